@@ -1,0 +1,73 @@
+"""A whole study, as the site and the documents present it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from pkreport.config.document import DocumentSettings
+from pkreport.model.output import Finding, Output, Table
+from pkreport.model.plot import Key
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True)
+class Overview:
+    """What the front page and the cover say of the study."""
+
+    id: str
+    title: str
+    protocol: str = ""
+    description: str = ""
+    data_cut: str = ""
+    simulated: bool = False
+    facts: tuple[tuple[str, str], ...] = ()
+    """Pairs such as ("Treated", "254")."""
+    subjects: Table | None = None
+    """Subjects in each population and arm."""
+    arms: tuple[Key, ...] = ()
+    findings: tuple[Finding, ...] = ()
+    """About the data as a whole. Each output carries its own."""
+
+
+@dataclass(frozen=True)
+class Records:
+    """The rows and columns of one dataset that any output used."""
+
+    dataset: str
+    data: pd.DataFrame
+    """Indexed by source row number. Dates are ISO text."""
+    labels: dict[str, str]
+    subject: str
+    """The column that identifies the subject."""
+
+
+@dataclass(frozen=True)
+class Narrative:
+    """A page that a person wrote."""
+
+    source: Path
+    study_file: Path
+
+
+@dataclass(frozen=True)
+class Report:
+    overview: Overview
+    outputs: tuple[Output, ...]
+    """In the order of their sections."""
+    document: DocumentSettings = field(default_factory=DocumentSettings)
+    records: tuple[Records, ...] = ()
+    narratives: tuple[Narrative, ...] = ()
+    manifest: dict[str, Any] = field(default_factory=dict)
+    formats: frozenset[str] = frozenset()
+    """What this build writes, so that pages link to nothing that is absent."""
+    left_out: tuple[tuple[str, str], ...] = ()
+    """What was not built, each with the reason."""
+    blind: bool = False
+    subjects: bool = True
+    """False when no file may hold a subject's identifier or records."""
+    templates: Path | None = None
+    """A folder of the user's own templates, searched before ours."""
