@@ -7,8 +7,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from pkreport.config.document import DocumentSettings
+from pkreport.model.changes import Changes
 from pkreport.model.output import Finding, Output, Table
 from pkreport.model.plot import Key
+from pkreport.model.profile import Profiles
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -60,6 +62,8 @@ class Report:
     """In the order of their sections."""
     document: DocumentSettings = field(default_factory=DocumentSettings)
     records: tuple[Records, ...] = ()
+    profiles: Profiles | None = None
+    changes: Changes | None = None
     narratives: tuple[Narrative, ...] = ()
     manifest: dict[str, Any] = field(default_factory=dict)
     formats: frozenset[str] = frozenset()
