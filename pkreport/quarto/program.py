@@ -1,0 +1,121 @@
+"""Find a Quarto that is new enough, and run it."""
+
+from __future__ import annotations
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+import sysconfig
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from pkreport.errors import ToolError
+from pkreport.quarto import conda
+
+OLDEST = (1, 9)
+HOW_TO_GET = (
+    "Install Quarto {}.{} or later from https://quarto.org/docs/download/ (its archives need no "
+    "administrator) and put it on PATH, or name its program in QUARTO_PATH. "
+    "`--to data` needs no Quarto."
+).format(*OLDEST)
+
+_COLOR_CODE = re.compile(r"\x1b\[[0-9;]*[A-Za-z]")
+# A build started by `quarto render` must not hand that project's settings to its own renders.
+_OUTER_RENDER = ("QUARTO_PROJECT_", "QUARTO_PROFILE", "QUARTO_DOCUMENT_", "QUARTO_EXECUTE_INFO")
+
+
+@dataclass(frozen=True)
+class Quarto:
+    program: Path
+    version: str
+    variables: Mapping[str, str] = field(default_factory=dict)
+    """What a conda build needs in its environment."""
+
+    def environment(self) -> dict[str, str]:
+        """The environment in which this Quarto runs, with our interpreter as its Python."""
+        ours = {k: v for k, v in os.environ.items() if not k.startswith(_OUTER_RENDER)}
+        return {**ours, **self.variables, "QUARTO_PYTHON": sys.executable, "NO_COLOR": "1"}
+
+    def render(self, folder: Path, *arguments: str, env: Mapping[str, str] | None = None) -> None:
+        """Run `quarto render ARGUMENTS` in `folder`, with `env` added to the environment."""
+        done = subprocess.run(
+            [self.program, "render", *arguments],
+            cwd=folder,
+            env={**self.environment(), **(env or {})},
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            encoding="utf-8",
+            errors="replace",
+        )
+        if done.returncode:
+            raise ToolError(f"Quarto failed (status {done.returncode}):\n{_gist(done.stdout)}")
+
+
+def find_quarto() -> Quarto:
+    """The Quarto to use. Where the machine has none, a pinned one is installed once."""
+    if quarto := installed_quarto():
+        return quarto
+    try:
+        conda.install()
+    except ToolError as error:
+        raise ToolError(f"{error}\n{HOW_TO_GET}") from error
+    if quarto := installed_quarto():
+        return quarto
+    raise ToolError(f"The Quarto in {conda.prefix()} does not start.\n{HOW_TO_GET}")
+
+
+def installed_quarto() -> Quarto | None:
+    """QUARTO_PATH, else the first that is new enough: on PATH, from quarto-cli, in our cache."""
+    if named := os.environ.get("QUARTO_PATH"):
+        return _named(named)
+    folders = [None, sysconfig.get_path("scripts"), conda.program_folder()]
+    for folder in folders:
+        quarto = _ask_version(shutil.which("quarto", path=folder))
+        if quarto and _new_enough(quarto):
+            return quarto
+    return None
+
+
+def _named(path: str) -> Quarto:
+    folders = os.pathsep.join([path, str(Path(path, "bin"))])
+    quarto = _ask_version(shutil.which(path) or shutil.which("quarto", path=folders))
+    if quarto is None:
+        raise ToolError(f"QUARTO_PATH is {path}, which is no working Quarto.\n{HOW_TO_GET}")
+    if not _new_enough(quarto):
+        raise ToolError(f"QUARTO_PATH names Quarto {quarto.version}, too old.\n{HOW_TO_GET}")
+    return quarto
+
+
+def _ask_version(found: str | None) -> Quarto | None:
+    if found is None:
+        return None
+    program = Path(found).absolute()
+    variables = conda.activation(program)
+    try:
+        done = subprocess.run(
+            [program, "--version"],
+            env={**os.environ, **variables},
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            encoding="utf-8",
+            errors="replace",
+            timeout=60,
+        )
+    except (OSError, subprocess.TimeoutExpired):
+        return None
+    version = re.search(r"^\d+\.\d+\.\d+", done.stdout, re.MULTILINE)
+    return Quarto(program, version[0], variables) if version and not done.returncode else None
+
+
+def _new_enough(quarto: Quarto) -> bool:
+    return tuple(map(int, quarto.version.split("."))) >= OLDEST
+
+
+def _gist(log: str) -> str:
+    """The end of Quarto's log, without the stack of its own JavaScript."""
+    text = _COLOR_CODE.sub("", log).partition("\nStack trace:")[0]
+    return "\n".join(text.strip().splitlines()[-40:])
