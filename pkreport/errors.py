@@ -44,6 +44,10 @@ class ToolError(Exception):
     """Something that pkreport relies on is missing or failed. Exit status 3."""
 
 
+class LeftOut(Exception):
+    """A figure cannot be in a blinded build, or one without subjects. The text says why."""
+
+
 def near_matches(word: str, choices: Iterable[str], most: int = 3) -> list[str]:
     """The choices that `word` may be a slip for, closest first, whatever their case."""
     folded = {choice.casefold(): choice for choice in choices}

@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     import pandas as pd
     from numpy.typing import NDArray
 
+    from pkreport.config.document import ExportSettings
+
 RESULT_KEYS = ("figure", "param", "panel", "group", "visit", "timepoint", "category", "stat")
 RESULT_COLUMNS = (*RESULT_KEYS, "value", "text")
 POINT_COLUMNS = (
@@ -151,3 +153,4 @@ class Output:
     findings: tuple[Finding, ...] = ()
     settings: dict[str, Any] = field(default_factory=dict)
     """The options in force, as JSON values."""
+    export: ExportSettings | None = None

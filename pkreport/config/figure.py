@@ -1,0 +1,210 @@
+"""The keys that figure kinds share. A kind's options inherit the groups that make sense for it."""
+
+from __future__ import annotations
+
+import re
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, BeforeValidator, Field, PlainSerializer, model_validator
+
+from pkreport.config.base import Column, ColumnName, Many, Name, Settings, Where
+from pkreport.config.document import ExportSettings
+from pkreport.config.statistics import StatFormat, Statistic
+
+_RESERVED = re.compile(r"con|prn|aux|nul|com\d|lpt\d", re.IGNORECASE)
+
+
+def _file_name(text: str) -> str:
+    if not re.fullmatch(r"[A-Za-z0-9]([\w.-]{0,62}[A-Za-z0-9_])?", text, re.ASCII) or ".." in text:
+        raise ValueError(f"{text!r} names files: use up to 64 letters, digits, - _ and dots.")
+    if _RESERVED.fullmatch(text.split(".")[0]):
+        raise ValueError(f"Windows allows no file named {text}; choose another id.")
+    return text
+
+
+def _none_is_empty(value: Any) -> Any:
+    return () if isinstance(value, str) and value.lower() == "none" else value
+
+
+def _distinct(items: tuple[str, ...]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(items))
+
+
+def _whiskers(value: Any) -> Any:
+    if value in ("tukey", "minmax"):
+        return value
+    if re.fullmatch(r"\d+(\.\d+)?", str(value)) and float(value) <= 25:
+        return float(value)
+    raise ValueError(f"{value} is not tukey, minmax, or a percentile from 0 to 25 such as 5.")
+
+
+class LoggedColumn(ColumnName):
+    """A column written as `log NAME`: its natural log is analysed."""
+
+
+def _analysed(text: str) -> ColumnName:
+    if logged := re.fullmatch(r"LOG(?:\s+(\S.*)|\s*\((.+)\))", text):
+        return LoggedColumn((logged[1] or logged[2]).strip())
+    return ColumnName(text)
+
+
+def _written(name: str) -> str:
+    return f"log {name}" if isinstance(name, LoggedColumn) else str(name)
+
+
+Analysed = Annotated[Name, AfterValidator(_analysed), PlainSerializer(_written)]
+Columns = Annotated[Many[Column], BeforeValidator(_none_is_empty), AfterValidator(_distinct)]
+Statistics = Annotated[Many[Statistic], BeforeValidator(_none_is_empty), AfterValidator(_distinct)]
+Whiskers = Annotated[Literal["tukey", "minmax"] | float, BeforeValidator(_whiskers)]
+BlqRule = Literal["as_is", "zero", "half_lloq", "lloq", "exclude"]
+Repeats = Literal["error", "all", "first", "last", "mean"]
+Marker = Literal[
+    "circle",
+    "square",
+    "diamond",
+    "cross",
+    "plus",
+    "triangle-up",
+    "triangle-down",
+    "triangle-left",
+    "triangle-right",
+]
+
+
+class AxisSettings(Settings):
+    scale: Literal["linear", "log", "log_decades"] | None = None
+    """`log` is fitted to the data; `log_decades` ends on powers of ten."""
+    min: float | None = None
+    """The lower end. Values beyond it are counted in a footnote and stay in the statistics."""
+    max: float | None = None
+    """The upper end."""
+    step: float | None = Field(None, gt=0)
+    """The distance between the ticks of a linear axis."""
+    label: str | None = None
+    """The axis title."""
+
+    @model_validator(mode="after")
+    def _has_room(self) -> Self:
+        ends = [end for end in (self.min, self.max) if end is not None]
+        if len(ends) == 2 and ends[0] >= ends[1]:
+            raise ValueError("min should be below max.")
+        if self.scale in ("log", "log_decades") and any(end <= 0 for end in ends):
+            raise ValueError("a log axis cannot end at or below zero; raise that end or remove it.")
+        return self
+
+
+class FigureOptions(Settings):
+    """What every kind takes."""
+
+    id: Annotated[str, AfterValidator(_file_name)]
+    """Names the figure in results, file names and `--only`."""
+    kind: str
+    """What is drawn."""
+    data: Name
+    """The dataset."""
+    population: str | None = None
+    """A key of `populations`. Without it every subject in the dataset counts."""
+    where: Where | None = None
+    """A SAS WHERE expression that selects records."""
+    subject: Column | None = None
+    """The column that identifies a subject: by default USUBJID, else SUBJID."""
+    title: str | None = None
+    """Replaces the generated title."""
+    name: str | None = None
+    """A short name for the site's navigation."""
+    number: str | None = None
+    """The output's number, such as 14.2.1.3. By default outputs are counted from 1."""
+    section: str | None = None
+    """The part of the site and documents in which it stands."""
+    footnotes: Many[str] = ()
+    """Printed after the generated footnotes."""
+    font_size: float | None = Field(None, ge=8, le=20)
+    """The size in points of the text inside a printed chart."""
+    export: ExportSettings | None = None
+    """Lays the PNG and SVG files out afresh, as for a slide."""
+    skip: bool = False
+    """Leaves the figure out, as when it is inherited through `extends`."""
+
+
+class PanelOptions(FigureOptions):
+    """For kinds that set arms side by side, in one panel or several."""
+
+    params: Annotated[Many[str], AfterValidator(_distinct)] = ()
+    """PARAMCD values, each with its own panel. By default all."""
+    group: Annotated[Columns, Field(max_length=2)] | None = None
+    """The column that separates arms, two columns, or `none`. By default actual treatment."""
+    pools: dict[str, Many[str]] = Field(default_factory=dict)
+    """Further groups, each made of several values of `group`."""
+    by: Columns = ()
+    """Columns that split the figure into panels."""
+
+
+class ValueOptions(PanelOptions):
+    """For kinds that analyse a measured value."""
+
+    y: Analysed | None = None
+    """The column to analyse, by default AVAL. `log NAME` analyses its natural log."""
+    visit: Column | None = None
+    """The column that names the visit: by default AVISIT, else VISIT."""
+    timepoint: Column | None = None
+    """The column that names the timepoint: by default ATPT, else PCTPT."""
+    blq: BlqRule = "as_is"
+    """What a result below the limit of quantification counts as."""
+    blq_predose: BlqRule | None = None
+    """The rule before the first dose: `zero` under `half_lloq` and `lloq`, else the same."""
+    lloq: float | None = Field(None, gt=0)
+    """The lower limit of quantification, where the record gives none."""
+    drop_after_blq: bool = False
+    """Drops what follows two BLQ results in a row after a profile's peak."""
+    repeats: Repeats | None = None
+    """What to do with several records of one subject in one cell."""
+
+
+class SummaryOptions(ValueOptions):
+    """For kinds that print statistics."""
+
+    stats: Statistics | None = None
+    """The statistics shown, in order. `p5` is the 5th percentile."""
+    stat_formats: dict[Statistic, StatFormat] = Field(default_factory=dict)
+    """A statistic's own label and decimals."""
+    percentile_definition: int = Field(5, ge=1, le=5)
+    """SAS's PCTLDEF."""
+    table: bool = False
+    """Prints the table of statistics after the figure; the site always has it."""
+
+
+class ChartOptions(FigureOptions):
+    """For kinds that draw."""
+
+    y_axis: AxisSettings = AxisSettings()
+    """The vertical axis."""
+    x_axis: AxisSettings = AxisSettings()
+    """The horizontal axis. An axis of visits takes only a label."""
+    marker_size: float = Field(1.0, gt=0, le=5)
+    """A factor on the width of markers."""
+
+
+class BoxOptions(SummaryOptions, ChartOptions):
+    """For kinds that draw boxes."""
+
+    whiskers: Whiskers = "tukey"
+    """`tukey`, `minmax`, or a percentile such as 5."""
+    box_width: float | None = Field(None, gt=0, le=1)
+    """The part of its slot that a box fills."""
+    scatter: bool = False
+    """Draws every value as a point."""
+
+
+class SharedOptions(BoxOptions):
+    """What `defaults` may set."""
+
+    id: str = "defaults"
+    kind: str = ""
+    data: Name = ""
+
+
+SELECTING = frozenset(
+    {"data", "population", "where", "subject", "params", "group", "by", "y"}
+    | {"visit", "timepoint", "repeats", "blq", "time", "interval", "status", "concentrations"}
+)
+"""Keys without which a figure would look at other records than the user meant."""

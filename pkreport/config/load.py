@@ -1,0 +1,131 @@
+"""From a study file's tree to a plan, with every problem that the file alone can show."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from pkreport.config.extends import figure_id, merge
+from pkreport.config.figure import SELECTING, FigureOptions, SharedOptions
+from pkreport.config.plan import Plan
+from pkreport.config.study_file import StudyFile
+from pkreport.config.validation import locate, validate
+from pkreport.config.yaml_file import Node
+from pkreport.errors import InputError, Problem, suggest
+
+_READ_APART = ("figures", "defaults")
+_PRESENTATION = frozenset({"study", "document", "pages", "keys", "values"})
+_TRUE = ("true", "yes", "on", "1")
+
+Kinds = Mapping[str, type[FigureOptions]]
+
+
+@dataclass(frozen=True)
+class Draft:
+    """A plan that may lack its faulty parts."""
+
+    plan: Plan
+    problems: tuple[Problem, ...]
+    sound: frozenset[str]
+    """Figures that select what the user meant, so that they are worth trying on the data."""
+
+
+def draft_plan(tree: Node, path: Path, kinds: Kinds, only: Collection[str] = ()) -> Draft:
+    """Raises InputError only when too little is left to check against the data."""
+    keys = tree.value if isinstance(tree.value, dict) else {}
+    study = validate(StudyFile, _without(tree, _READ_APART))
+    problems = [_hinted(problem) for problem in study.problems]
+    defaults = _defaults(keys.get("defaults"), problems)
+    nodes, figures, sound = [], [], set()
+    for name, node in _chosen(tree, only, problems).items():
+        if (model := _kind(name, node, kinds, problems)) is None:
+            continue
+        nodes.append(merge(_without(defaults, _keys(defaults) - model.model_fields.keys()), node))
+        figure = validate(model, nodes[-1], f"figures[{name}]")
+        problems += figure.problems
+        if figure.settings is not None:
+            figures.append(figure.settings)
+            if not figure.faulty & SELECTING and study.faulty <= _PRESENTATION:
+                sound.add(name)
+    if study.settings is None or study.faulty & {"columns", "reading"}:
+        raise InputError(*problems)
+    if "populations" not in study.faulty:
+        problems += _unknown_populations(study.settings, nodes)
+    tree = replace(tree, value=keys | {"figures": replace(tree, value=nodes)})
+    return Draft(Plan(study.settings, tuple(figures), tree, path), tuple(problems), frozenset(sound))
+
+
+def _keys(node: Node) -> set[str]:
+    return set(node.value) if isinstance(node.value, dict) else set()
+
+
+def _without(node: Node, names: Collection[str]) -> Node:
+    if not isinstance(node.value, dict):
+        return node
+    return replace(node, value={key: item for key, item in node.value.items() if key not in names})
+
+
+def _hinted(problem: Problem) -> Problem:
+    """StudyFile does not know the keys that are read apart, so it cannot suggest them."""
+    if problem.message.startswith("unknown key") and "." not in problem.key:
+        known = [*StudyFile.model_fields, *_READ_APART, "extends"]
+        return replace(problem, message=f"unknown key{suggest(problem.key, known)}")
+    return problem
+
+
+def _defaults(node: Node | None, problems: list[Problem]) -> Node:
+    if node is None or node.value is None:
+        return Node({}, "", None)
+    checked = validate(SharedOptions, node, "defaults")
+    problems += checked.problems
+    for key in sorted(own := _keys(node) & {"id", "kind", "number"}):
+        problems.append(locate(node, [key], "belongs to each figure. Move it there.", "defaults"))
+    return _without(node, checked.faulty | own)
+
+
+def _chosen(tree: Node, only: Collection[str], problems: list[Problem]) -> dict[str, Node]:
+    """The figures to build, by id. One without an id goes by its place in the list."""
+    listed = tree.child("figures")
+    if listed is None or listed.value is None:
+        listed = replace(tree, value=[])
+    if not isinstance(listed.value, list):
+        problems.append(locate(tree, ["figures"], "should be a list: start each with `- id:`."))
+        return {}
+    chosen: dict[str, Node] = {}
+    for place, node in enumerate(listed.value):
+        name, skip = figure_id(node) or str(place), node.child("skip")
+        if (skip and str(skip.value).lower() in _TRUE) or (only and name not in only):
+            continue
+        if first := next((chosen[key] for key in chosen if key.lower() == name.lower()), None):
+            message = f"the figure on line {first.line} has this id too. Give each its own."
+            problems.append(locate(node, ["id"], message, f"figures[{name}]"))
+        else:
+            chosen[name] = node
+    ids = [figure_id(node) for node in listed.value]
+    for name in only:
+        if name not in chosen:
+            why = ", since it is skipped." if name in ids else suggest(name, ids)
+            problems.append(Problem(f"no figure {name}{why}", tree.file, key="--only"))
+    return chosen
+
+
+def _kind(name: str, node: Node, kinds: Kinds, problems: list[Problem]) -> type[FigureOptions] | None:
+    kind = node.child("kind")
+    if kind and isinstance(kind.value, str) and kind.value in kinds:
+        return kinds[kind.value]
+    given = str(kind.value) if kind and kind.value else ""
+    message = f"{given} is no kind of figure" if given else "is required"
+    problems.append(locate(node, ["kind"], message + suggest(given, kinds), f"figures[{name}]"))
+    return None
+
+
+def _unknown_populations(study: StudyFile, figures: list[Node]) -> list[Problem]:
+    found = []
+    for figure in figures:
+        node = figure.child("population")
+        if node and isinstance(node.value, str) and node.value not in study.populations:
+            hint = suggest(node.value, study.populations)
+            message = f"`populations` does not define {node.value}{hint}"
+            found.append(locate(figure, ["population"], message, f"figures[{figure_id(figure)}]"))
+    return found

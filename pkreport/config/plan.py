@@ -1,0 +1,63 @@
+"""A study file, resolved: what to build from which files. Small, and it pickles."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from pkreport.config.extends import figure_id
+from pkreport.config.figure import FigureOptions
+from pkreport.config.study_file import StudyFile
+from pkreport.config.validation import Key, locate
+from pkreport.config.yaml_file import Node
+from pkreport.errors import InputError, Problem, suggest
+
+_FOR_FIGURES = {"reading", "populations", "columns", "values", "visits", "exclude"}
+
+
+@dataclass(frozen=True)
+class Plan:
+    file: StudyFile
+    figures: tuple[FigureOptions, ...]
+    tree: Node
+    """The study file as written, to tell where a key stands."""
+    path: Path
+    """The study file, or the bare folder of datasets."""
+    datasets: dict[str, Path] = field(default_factory=dict)
+    """By name in upper case."""
+    doubled: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    """Datasets with several files, which is an error once one is needed."""
+    inputs: tuple[Path, ...] = ()
+    """The study file and those that it extends."""
+    unused: tuple[tuple[str, str], ...] = ()
+    """Files that nothing could be made of, each with the reason."""
+    blind: bool = False
+    subjects: bool = True
+
+    def figure(self, id: str) -> FigureOptions:
+        for figure in self.figures:
+            if figure.id == id:
+                return figure
+        known = [figure.id for figure in self.figures]
+        raise InputError(Problem(f"has no figure {id}{suggest(id, known)}", self.path.name))
+
+    def settings_of(self, id: str) -> dict[str, Any]:
+        """Every setting that can change that figure, as JSON values. Their order matters."""
+        return {
+            "figure": self.figure(id).model_dump(mode="json"),
+            "study": self.file.model_dump(mode="json", include=_FOR_FIGURES),
+            "datasets": sorted(self.datasets),
+            "doubled": self.doubled,
+            "blind": self.blind,
+            "subjects": self.subjects,
+        }
+
+    def problem(self, key: Key, message: str, detail: str = "", figure: str = "") -> Problem:
+        """A problem at a key of the study file, or of one of its figures."""
+        if not figure:
+            return locate(self.tree, key, message, detail=detail)
+        listed = self.tree.child("figures")
+        nodes = listed.value if listed and isinstance(listed.value, list) else []
+        node = next((node for node in nodes if figure_id(node) == figure), self.tree)
+        return locate(node, key, message, f"figures[{figure}]", detail)
