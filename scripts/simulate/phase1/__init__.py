@@ -1,0 +1,1 @@
+"""SIM-101: ascending oral doses of a small molecule, simulastat, in healthy volunteers."""
