@@ -1,0 +1,96 @@
+-- Writes a finished page to page.json as HTML and as Typst, so that its code runs only once.
+local key = os.getenv("PKREPORT_PAGE")
+
+-- Reports are built and read offline, so an image is a file, never an address.
+local function fetch(image)
+  if not image.src:match("^https?://") then
+    local found, mime, content = pcall(pandoc.mediabag.fetch, image.src)
+    if found then return mime, content end
+  end
+  io.stderr:write("The image " .. image.src .. " is no file beside the page.\n")
+  os.exit(1)
+end
+
+-- The page's title takes level 1.
+local function lower_headings(doc)
+  local top = 6
+  doc:walk({ Header = function(header) top = math.min(top, header.level) end })
+  return doc:walk({
+    Header = function(header)
+      header.level = header.level - top + 2
+      return header
+    end,
+  })
+end
+
+local function to_html(doc)
+  doc = doc:walk({
+    Image = function(image)
+      local mime, content = fetch(image)
+      -- Only an SVG that is part of the page can use the page's font.
+      if mime == "image/svg+xml" and not image.attributes.width then
+        local rest = content:match("<svg(.*)")
+        return pandoc.RawInline("html", '<svg style="max-width:100%;height:auto"' .. rest)
+      end
+      image.src = "data:" .. mime .. ";base64," .. quarto.base64.encode(content)
+      return image
+    end,
+  })
+  return pandoc.write(doc, "html", { html_math_method = "mathml", wrap_text = "none" })
+end
+
+-- All pages share one document, in which labels must be unique and links must have a target.
+local function own_labels(doc)
+  local labels = {}
+  local function label(element)
+    if element.identifier == "" then return nil end
+    labels["#" .. element.identifier] = true
+    element.identifier = key .. "-" .. element.identifier
+    return element
+  end
+  doc = doc:walk({ Header = label, Div = label, Span = label, Figure = label, Table = label })
+  return doc:walk({
+    Link = function(link)
+      if labels[link.target] then
+        link.target = "#" .. key .. "-" .. link.target:sub(2)
+        return link
+      end
+      return link.target:match("^%a+:") and link or link.content
+    end,
+  })
+end
+
+local function to_typst(doc)
+  local assets, count = {}, 0
+  doc = own_labels(doc):walk({
+    Image = function(image)
+      local mime, content = fetch(image)
+      count = count + 1
+      image.src = string.format("%s-%d.%s", key, count, mime:match("/(%a+)"))
+      assets[#assets + 1] = { image.src, quarto.base64.encode(content) }
+      return image
+    end,
+    HorizontalRule = function() return pandoc.RawBlock("typst", "#line(length: 100%)") end,
+    Div = function(div)
+      if not div.classes:includes("caption") then return nil end
+      div.attributes["typst:sticky"] = "true"
+      div.attributes["typst:text:weight"] = "600"
+      return div
+    end,
+  })
+  return pandoc.write(doc, "typst-citations", { wrap_text = "none" }), assets
+end
+
+function Pandoc(doc)
+  doc = doc:walk({ Div = function(div) return div.classes:includes("hidden") and {} or nil end })
+  local page = lower_headings(doc.meta.bibliography and pandoc.utils.citeproc(doc) or doc)
+  local typst, assets = to_typst(page)
+  local file = assert(io.open("page.json", "wb"))
+  file:write(pandoc.json.encode({
+    title = pandoc.utils.stringify(doc.meta.title or ""),
+    html = to_html(page),
+    typst = typst,
+    assets = pandoc.List(assets),
+  }))
+  file:close()
+end
