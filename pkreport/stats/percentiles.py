@@ -7,6 +7,7 @@ from fractions import Fraction
 import numpy as np
 
 from pkreport.stats.cells import SortedCells
+from pkreport.stats.rounding import zero_noise
 
 
 def compute_percentile(cells: SortedCells, percent: float, definition: int = 5) -> np.ndarray:
@@ -23,12 +24,13 @@ def compute_percentile(cells: SortedCells, percent: float, definition: int = 5) 
     lower, upper = cells.at_rank(rank), cells.at_rank(rank + 1)
     match definition:
         case 1 | 4:
-            return lower + remainder / share.denominator * (upper - lower)
+            step = remainder / share.denominator * (upper - lower)
+            return zero_noise(lower + step, step)
         case 2:
             past_half = 2 * remainder - share.denominator
             return np.where((past_half > 0) | ((past_half == 0) & (rank % 2 == 1)), upper, lower)
         case 3:
             return np.where(remainder == 0, lower, upper)
         case 5:
-            return np.where(remainder == 0, (lower + upper) / 2, upper)
+            return np.where(remainder == 0, zero_noise((lower + upper) / 2, upper), upper)
     raise ValueError(f"percentile definitions run from 1 to 5, not {definition}")

@@ -95,6 +95,14 @@ def above(values: ArrayLike, threshold: ArrayLike) -> np.ndarray:
     return np.asarray(np.greater(values, threshold) & ~_is_on(values, threshold))
 
 
+def zero_noise(values: np.ndarray, scale: np.ndarray) -> np.ndarray:
+    """Zero for values that are only what doubles leave when numbers of size `scale` cancel.
+
+    The mean of 0.1, 0.2 and −0.3 would otherwise print as 0.0000000000000000185 to 3 figures.
+    """
+    return np.where(np.abs(values) < 1e-11 * np.abs(scale), 0.0, values)
+
+
 def _is_on(values: ArrayLike, threshold: ArrayLike) -> np.ndarray:
     """Whether only noise parts the two. Zero has no size to measure noise by, so its is fixed."""
     limits = np.asarray(threshold, dtype=float)

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from pkreport.stats.cells import SortedCells, sort_cells
 from pkreport.stats.intervals import compute_t_interval
 from pkreport.stats.percentiles import compute_percentile
+from pkreport.stats.rounding import zero_noise
 
 Whiskers = Literal["tukey", "minmax"] | float
 _Columns = dict[str, np.ndarray]
@@ -82,6 +83,7 @@ def _compute_moments(cells: SortedCells) -> tuple[np.ndarray, np.ndarray, np.nda
     deviations = cells.values - cells.spread(mean)
     squares = cells.total(deviations**2) - cells.total(deviations) ** 2 / n
     sd = np.where(n > 1, np.sqrt(np.maximum(squares, 0) / (n - 1)), np.nan)
+    mean, sd = zero_noise(mean, sd), zero_noise(sd, mean)
     return mean, sd, sd / np.sqrt(n)
 
 
@@ -92,8 +94,7 @@ def _hold_within(means: np.ndarray, cells: SortedCells) -> np.ndarray:
 
 def _describe(cells: SortedCells, confidence: float | None) -> _Columns:
     mean, sd, se = _compute_moments(cells)
-    # Changes that cancel leave a mean of 1e-17 rather than 0, which has no CV either.
-    cv = np.where(np.abs(mean) > 1e-11 * sd, 100 * sd / mean + 0.0, np.nan)
+    cv = np.where(mean != 0, 100 * sd / mean + 0.0, np.nan)
     columns = {"n": cells.sizes, "mean": mean, "sd": sd, "se": se, "cv": cv}
     if confidence is not None:
         low, high = compute_t_interval(mean, se, cells.sizes - 1, confidence)

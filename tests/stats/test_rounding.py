@@ -60,6 +60,14 @@ def test_halves_go_away_from_zero(value, places, text):
     assert repr(float(round_to(value, float(f"1e{-places}")))) == repr(float(text))
 
 
+def test_the_published_experiment_rounds_seven_of_182_halves_down():
+    """The cases of the CAMIS project's page on rounding in SAS. Only the count is compared."""
+    whole, digits = np.meshgrid([0, *(2**i for i in range(1, 26))], np.arange(1, 8))
+    halves = whole + (2.0**-digits + 5 * (1 / 10 ** (digits + 1)))
+    assert halves.size == 182
+    assert (round_to(halves, 1 / 10**digits) < halves).sum() == 7
+
+
 def test_any_unit_gives_the_decimal_result():
     assert round_to([0.9, 1.125, 12.5, 0.31], [0.3, 0.25, 5, 0.1]).tolist() == [0.9, 1.25, 15, 0.3]
     assert np.isnan(round_to([1, 1, 1, np.nan], [0, -1, np.nan, 1])).all()

@@ -100,6 +100,10 @@ def test_an_empty_cell_has_only_counts(values):
     assert row.dropna().to_dict() == {"n": 0, "n_geomean": 0}
 
 
+def test_an_infinite_value_is_not_lost():
+    assert describe([1, np.inf], "n mean median") == [2, np.inf, np.inf]
+
+
 def test_no_cells_give_no_rows():
     assert summarize(np.array([]), np.array([]), 0, confidence=0.9).table.empty
 
@@ -113,7 +117,11 @@ def test_a_large_offset_costs_no_precision():
     assert describe([1e9 + step for step in (4, 7, 13, 16)], "sd") == [math.sqrt(30)]
 
 
-def test_changes_that_cancel_have_no_cv():
+def test_what_cancels_in_decimal_arithmetic_is_zero():
+    changes = [140.1 - 140, 3.9 - 4]
+    assert describe(changes, "mean median") == [0, 0]
+    assert describe(changes, "median", definition=4) == [0]
+    assert describe([0.3, 0.1 + 0.2], "sd") == [0]
     assert np.isnan(describe([0.1, 0.2, -0.3], "cv")).all()
 
 
