@@ -1,0 +1,78 @@
+"""The data behind one output's page. Each panel has its own files, loaded when it is shown."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+from pkreport.model.output import Block, Output, Panel, Table
+from pkreport.model.plot import Chart, Reference
+from pkreport.site.packing import DATA, data_script, pack_rows, pack_table, publishable
+
+# The narrowest that a chart is shown without scrolling; it stretches from there.
+CHART_WIDTH = 800
+CHART_HEIGHT = 500
+# Leaves room for the player on a laptop's screen.
+ANIMATION_HEIGHT = 440
+
+
+def figure_files(output: Output, *, subjects: bool = True) -> dict[str, bytes]:
+    """An output's data scripts and thumbnail. Without `subjects`, none names a subject or a row."""
+    from pkreport.charts import thumbnail
+
+    contents: dict[str, Any] = {}
+    for number, panel in enumerate(output.panels):
+        details = [table for table in panel.details if publishable(table, subjects=subjects)]
+        contents[f"{number}"] = {
+            "blocks": [_pack_block(block, subjects) for block in panel.blocks],
+            "footnotes": panel.footnotes,
+            "details": [{"title": table.title, "rows": len(table.rows)} for table in details],
+        }
+        if details or (subjects and panel.cells):
+            contents[f"{number}-behind"] = {
+                "details": [pack_table(table, subjects=subjects, cells=True) for table in details],
+                "cells": _pack_cells(panel) if subjects else None,
+            }
+    if subjects:
+        for number, usage in enumerate(output.usage):
+            contents[f"rows-{number}"] = pack_rows(list(usage.reasons.values()))
+    if isinstance(block := cover(output)[1], Chart):
+        contents["thumbnail"] = thumbnail(block)
+    folder = f"{DATA}/figures/{output.id}"
+    return {f"{folder}/{name}.js": data_script(value) for name, value in contents.items()}
+
+
+def cover(output: Output) -> tuple[Panel | None, Block | None]:
+    """What stands for an output on the front page: its first chart, else its first table."""
+    blocks = [(panel, block) for panel in output.panels for block in panel.blocks]
+    charts = (pair for pair in blocks if isinstance(pair[1], Chart))
+    return next(charts, blocks[0] if blocks else (None, None))
+
+
+def _pack_block(block: Block, subjects: bool) -> dict[str, Any]:
+    from pkreport.charts import to_web
+
+    if isinstance(block, Table):
+        return {"table": pack_table(block, subjects=subjects, cells=True)}
+    height = ANIMATION_HEIGHT if block.animation else CHART_HEIGHT
+    return {"chart": to_web(block if subjects else _anonymous(block), CHART_WIDTH, height)}
+
+
+def _anonymous(chart: Chart) -> Chart:
+    """The chart without the columns that lead to a subject or to records."""
+
+    def strip(mark: Any) -> Any:
+        if isinstance(mark, Reference):
+            return mark
+        return replace(mark, data=mark.data.drop(columns=["subject", "cell"], errors="ignore"))
+
+    plots = (replace(plot, marks=tuple(map(strip, plot.marks))) for plot in chart.plots)
+    return replace(chart, plots=tuple(plots))
+
+
+def _pack_cells(panel: Panel) -> dict[str, Any]:
+    return {
+        "labels": [cell.label for cell in panel.cells],
+        "datasets": [cell.dataset for cell in panel.cells],
+        "rows": pack_rows([cell.rows for cell in panel.cells]),
+    }

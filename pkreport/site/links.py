@@ -1,0 +1,123 @@
+"""Where pages are, and the ways to them: navigation, the search index and downloads."""
+
+from __future__ import annotations
+
+import html
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import PurePosixPath
+from typing import TYPE_CHECKING, Any
+from urllib.parse import quote, urlencode
+
+from pkreport.model.output import Output, Panel, Table
+from pkreport.model.report import Report
+
+if TYPE_CHECKING:
+    from pkreport.quarto.narrative import Page
+
+FRONT = "index.html"
+SUBJECTS = "site/subjects.html"
+CHANGES = "site/changes.html"
+ABOUT = "site/about.html"
+
+_FILE_KINDS = {
+    "report.pdf": "Report, PDF",
+    "report.docx": "Report, Word",
+    "results.csv": "All statistics, CSV",
+    "accounting.csv": "Row accounting, CSV",
+    "manifest.json": "Manifest, JSON",
+    ".points.csv": "Points drawn, CSV",
+    ".csv": "CSV",
+    ".rtf": "RTF, for Word",
+    ".gif": "Animated GIF",
+    ".svg": "SVG, as printed",
+    ".png": "PNG, as printed",
+}
+
+
+@dataclass(frozen=True)
+class Link:
+    label: str
+    path: str
+    note: str = ""
+
+
+def figure_path(figure: str) -> str:
+    return f"site/figure-{figure}.html"
+
+
+def narrative_path(page: Page) -> str:
+    return f"site/page-{page.key}.html"
+
+
+def figure_address(figure: str, **state: str) -> str:
+    """The address of a figure's page in some state, from the output folder."""
+    fragment = urlencode({key: value for key, value in state.items() if value})
+    return quote(figure_path(figure)) + (f"#{fragment}" if fragment else "")
+
+
+def navigation(report: Report, pages: Sequence[Page]) -> list[tuple[str, list[Link]]]:
+    """Groups of links, each under its heading. Links under no heading stand alone."""
+    first = [Link("Overview", FRONT)]
+    if report.changes:
+        first.append(Link("Since the last cut", CHANGES))
+    sections: dict[str, list[Link]] = {}
+    for page in pages:
+        sections.setdefault("Narrative", []).append(Link(page.title, narrative_path(page)))
+    for output in report.outputs:
+        sections.setdefault(output.section, []).append(Link(output.name, figure_path(output.id)))
+    if report.profiles:
+        link = Link("Subject profiles", SUBJECTS, f"{len(report.profiles.subjects):,}")
+        sections.setdefault("Subjects", []).append(link)
+    return [("", first), *sections.items(), ("", [Link("About this build", ABOUT)])]
+
+
+def search_index(report: Report, pages: Sequence[Page]) -> list[tuple[str, str, str, str]]:
+    """What search can find: a label, where it is, its address, and more words to match."""
+    outputs = {figure_path(output.id): output for output in report.outputs}
+    words = {narrative_path(page): _plain(page.html) for page in pages}
+    for path, output in outputs.items():
+        words[path] = f"{output.id} {output.noun} {output.number}"
+    entries = [
+        (link.label, section, quote(link.path), words.get(link.path, ""))
+        for section, links in navigation(report, pages)
+        for link in links
+    ]
+    for output in report.outputs:
+        for panel in output.panels:
+            address = figure_address(output.id, panel=panel.key)
+            entries.append((panel.title, output.name, address, f"{panel.label} {panel.param}"))
+            if output.noun != "Listing":
+                entries += _row_entries(output, panel)
+    return entries
+
+
+def _row_entries(output: Output, panel: Panel) -> list[tuple[str, str, str, str]]:
+    """The names of the rows in a panel's searchable tables, such as adverse-event terms."""
+    return [
+        (name, output.name, figure_address(output.id, panel=panel.key, **{f"t{n}.find": name}), "")
+        for n, table in enumerate(panel.blocks)
+        if isinstance(table, Table) and table.interactive
+        for name in dict.fromkeys(row.values[0] for row in table.rows if not row.subject)
+        if name
+    ]
+
+
+def _plain(fragment: str) -> str:
+    prose = re.sub(r"<(svg|script|style)\b.*?</\1>|<[^>]*>", " ", fragment, flags=re.DOTALL)
+    return " ".join(html.unescape(prose).split())
+
+
+def downloads(paths: Sequence[str], output: Output | None = None) -> list[dict[str, Any]]:
+    """Files to offer. `figures/ID.KEY.*` belongs to the panel with that key; others to all."""
+    keys = {panel.key for panel in output.panels} if output else set()
+    found = []
+    for path in paths:
+        name = PurePosixPath(path).name
+        label = next((kind for end, kind in _FILE_KINDS.items() if name.endswith(end)), "File")
+        rest = path.removeprefix(f"figures/{output.id}." if output else "")
+        stems = (rest[: stop.start()] for stop in re.finditer(r"[./]", rest))
+        panel = max((stem for stem in stems if stem in keys), key=len, default=None)
+        found.append({"label": label, "name": name, "address": quote(path), "panel": panel})
+    return found

@@ -1,0 +1,160 @@
+"""A study's pages."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from pkreport.model.output import USED, Finding, Output, Table
+from pkreport.model.report import Report
+from pkreport.site import links
+from pkreport.site.assets import theme_files, write_files
+from pkreport.site.figures import cover
+from pkreport.site.layouts import LAYOUTS, environment, fill
+from pkreport.site.packing import DATA, data_script, folder_name, pack_table, publishable
+
+if TYPE_CHECKING:
+    from pkreport.quarto.narrative import Page
+
+_TOPICS = ("Safety", "ADA", "Data")
+
+# A page's path, its kind, its title, and what its parts need besides the study.
+_Plan = tuple[str, str, str, dict[str, Any]]
+
+
+@dataclass(frozen=True)
+class Notice:
+    """A finding with the ways to its evidence."""
+
+    finding: Finding
+    output: Output | None
+    evidence: str
+    """The name of the data file with its table, if it has one."""
+
+    @property
+    def address(self) -> str:
+        return links.figure_address(self.output.id, panel=self.finding.panel) if self.output else ""
+
+
+def write_site(
+    report: Report,
+    folder: Path,
+    layouts: Mapping[str, str],
+    *,
+    files: Mapping[str, Sequence[str]],
+    pages: Sequence[Page] = (),
+    portfolio: bool = False,
+) -> None:
+    """Write the pages, which load what `figure_files` and its kin return.
+
+    `files` lists what else the build writes, by figure id, with the whole study's under `""`.
+    Pages link to those only. With `portfolio`, they also link to the folder above.
+    """
+    if not report.subjects:
+        report, pages = replace(report, records=(), profiles=None), ()
+    env = environment(report.templates)
+    notices = gather_notices(report)
+    shared = {
+        "report": report,
+        "study": report.overview,
+        "navigation": links.navigation(report, pages),
+        "documents": links.downloads(files.get("", ())),
+        "notices": notices,
+        "portfolio": portfolio,
+        "used": USED,
+    }
+    everywhere = {
+        "profiles": report.profiles is not None,
+        "records": [(records.dataset, folder_name(records.dataset)) for records in report.records],
+    }
+    written = theme_files(env) | _data_files(report, notices, pages)
+    for path, kind, title, own in _plan(report, files, pages):
+        root = "../" * path.count("/")
+        config = {"kind": kind, "root": root, **everywhere, **own.get("config", {})}
+        context = {**shared, **own, "path": path, "kind": kind, "title": title, "root": root}
+        layout = layouts[kind if kind in LAYOUTS else "page"]
+        written[path] = fill(layout, env, {**context, "config": config})
+    write_files(written, folder)
+
+
+def gather_notices(report: Report) -> list[Notice]:
+    """Every finding once: safety first, then antibodies, then the data."""
+    outputs = {output.id: output for output in report.outputs}
+    raised = [(finding, "") for finding in report.overview.findings]
+    raised += [(finding, output.id) for output in report.outputs for finding in output.findings]
+    raised.sort(key=lambda pair: _TOPICS.index(pair[0].topic))
+    notices: dict[tuple[str, str], Notice] = {}
+    for finding, source in raised:
+        figure, table = finding.figure or source, finding.evidence
+        shown = table is not None and publishable(table, subjects=report.subjects)
+        evidence = f"evidence/{len(notices)}" if shown else ""
+        notices.setdefault((figure, finding.text), Notice(finding, outputs.get(figure), evidence))
+    return list(notices.values())
+
+
+def _data_files(report: Report, notices: list[Notice], pages: Sequence[Page]) -> dict[str, bytes]:
+    tables = {n.evidence: n.finding.evidence for n in notices if n.evidence and n.finding.evidence}
+    tables |= {f"changes/{number}": table for number, table in enumerate(_changed(report))}
+    contents: dict[str, Any] = {
+        name: pack_table(table, subjects=report.subjects) for name, table in tables.items()
+    }
+    contents["search"] = links.search_index(report, pages)
+    return {f"{DATA}/{name}.js": data_script(value) for name, value in contents.items()}
+
+
+def _changed(report: Report) -> list[Table]:
+    tables = report.changes.tables if report.changes else ()
+    return [table for table in tables if publishable(table, subjects=report.subjects)]
+
+
+def _plan(
+    report: Report, files: Mapping[str, Sequence[str]], pages: Sequence[Page]
+) -> Iterator[_Plan]:
+    yield links.FRONT, "front", "Overview", _front(report)
+    for output in report.outputs:
+        yield links.figure_path(output.id), "figure", output.name, _figure(output, files)
+    for page in pages:
+        yield links.narrative_path(page), "narrative", page.title, {"page": page}
+    if report.profiles:
+        yield links.SUBJECTS, "subjects", "Subject profiles", {}
+    if report.changes:
+        yield links.CHANGES, "changes", "Since the last cut", {"tables": _changed(report)}
+    addresses = {output.id: links.figure_address(output.id) for output in report.outputs}
+    yield links.ABOUT, "about", "About this build", {"addresses": addresses}
+
+
+def _front(report: Report) -> dict[str, Any]:
+    from pkreport.charts import key_svg
+
+    cards = []
+    for output in report.outputs:
+        panel, block = cover(output)
+        cards.append(
+            {
+                "output": output,
+                "address": links.figure_address(output.id, panel=panel.key if panel else ""),
+                "caption": panel.caption if panel else "",
+                "block": block,
+                "is_table": isinstance(block, Table),
+            }
+        )
+    table = report.overview.subjects
+    return {
+        "cards": cards,
+        "arms": [(arm.label, key_svg(arm)) for arm in report.overview.arms],
+        "config": {"populations": table and pack_table(table, subjects=False)},
+    }
+
+
+def _figure(output: Output, files: Mapping[str, Sequence[str]]) -> dict[str, Any]:
+    panels = [
+        {"key": panel.key, "label": panel.label, "title": panel.title, "param": panel.param}
+        for panel in output.panels
+    ]
+    return {
+        "output": output,
+        "downloads": links.downloads([*files.get(output.id, ()), *files.get("", ())], output),
+        "config": {"figure": output.id, "panels": panels},
+    }
