@@ -49,7 +49,7 @@ class Measure:
         return (level * exp(self.within * z) for z in drift(rng))
 
 
-ALT = Measure("ALT", "Alanine Aminotransferase", "U/L", 0, 17, 0.3, 0.19, (6, 34), 1.3, (6, 43))
+ALT = Measure("ALT", "Alanine Aminotransferase", "U/L", 0, 17, 0.32, 0.22, (6, 34), 1.3, (6, 43))
 AST = Measure("AST", "Aspartate Aminotransferase", "U/L", 0, 20, 0.17, 0.13, (9, 34), 1.1, (11, 36))
 CHEMISTRY = (
     ALT,

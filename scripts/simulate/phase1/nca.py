@@ -61,10 +61,10 @@ def _parameters(profile: pd.DataFrame) -> dict[str, float]:
     auc_inf = auc_last + points[-1][1] / slope
     if first["AVISITN"] == LAST_DOSING_DAY:
         clearance, auc = "CLFTAU", auc_tau
-    elif auc_last >= 0.8 * auc_inf:
+    elif first["PARAMCD"] == PARENT and auc_last >= 0.8 * auc_inf:
         clearance, auc = "CLFO", auc_inf
         values["AUCIFO"] = auc_inf
-    else:  # too much of the curve is extrapolated to trust the slope
+    else:  # 24 hours show too little of the terminal phase
         return values
     values["LAMZHL"] = log(2) / slope
     if first["PARAMCD"] == PARENT:

@@ -46,7 +46,8 @@ def draw_titers(patient: Patient) -> dict[int, int]:
 def _doublings(rng: Random, course: str) -> list[int | None]:
     """Twofold dilutions beyond the least one, for each sample."""
     samples = range(len(SAMPLED_WEEKS))
-    onset, plateau = rng.choice((1, 1, 2, 2, 3)), rng.uniform(3, 8)
+    onset, plateau = rng.choice((1, 1, 2, 2, 3)), rng.uniform(3.5, 8)
+    baseline = rng.choice((0, 1, 1, 2))
 
     def rise(sample: int, start: int) -> int:
         share = 1 - 0.55 ** (sample - onset + 1)
@@ -55,12 +56,12 @@ def _doublings(rng: Random, course: str) -> list[int | None]:
     if course == "persistent":
         return [rise(i, -1) if i >= onset else None for i in samples]
     if course == "boosted":
-        return [rise(i, 1) if i >= onset else 1 for i in samples]
+        return [rise(i, baseline) if i >= onset else baseline for i in samples]
     if course == "transient":
         last = onset + rng.choice((0, 1, 1, 2))
         return [rng.choice((-1, -1, 0, 1, 2)) if onset <= i <= last else None for i in samples]
     if course == "pre-existing":
-        return [rng.choice((1, 0, 0, -1, None)) if i else 1 for i in samples]
+        return [rng.choice((baseline, baseline - 1, None)) if i else baseline for i in samples]
     return [None for _ in samples]
 
 

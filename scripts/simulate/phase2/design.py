@@ -16,7 +16,6 @@ from scripts.simulate.subjects import (
     Subject,
     Visit,
     draw_body,
-    midnight,
     pick,
     stream,
 )
@@ -92,7 +91,7 @@ def _screen(rng: Random, screened: dict[str, int]) -> Row:
         "AGEGR1": "<65" if age < 65 else ">=65",
         "AGEGR1N": 1 if age < 65 else 2,
         "ETHNIC": "HISPANIC OR LATINO" if hispanic else "NOT HISPANIC OR LATINO",
-        **draw_body(rng, sex, race, bmi=rng.triangular(19, 39, 25)),
+        **draw_body(rng, sex, race, bmi=rng.triangular(21, 39, 25)),
     }
 
 
@@ -132,13 +131,7 @@ def _leave(patient: Patient) -> None:
     patient.end = last + 8 * HOUR
     if story.left_for == "DEATH":
         patient.end += story.delay * DAY
-    elif story.left_for == "LOST TO FOLLOW-UP":
-        patient.end += 42 * DAY
-    elif story.left_for:
+    elif story.left_for not in ("", "LOST TO FOLLOW-UP"):
         at = last + (49 if story.liver else 21) * DAY
         patient.visits.append(Visit("End of Treatment", 99, at))
         patient.end = at + 8 * HOUR
-
-
-def on_study(patient: Patient, cut: datetime) -> bool:
-    return midnight(patient.first_dose) <= cut

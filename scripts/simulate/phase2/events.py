@@ -71,7 +71,7 @@ def _laboratory_events(labs: list[Row]) -> list[tuple[Event, datetime]]:
     """The first marked value after baseline is reported, and lasts until one is not marked."""
     marked = {
         ("NEUT", "Neutropenia"): lambda value: value < 1.5,
-        ("CHOL", "Hypercholesterolaemia"): lambda value: value > 7.3,
+        ("CHOL", "Hypercholesterolaemia"): lambda value: value > 6.9,
     }
     events = []
     for (code, term), is_marked in marked.items():

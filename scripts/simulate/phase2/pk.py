@@ -8,7 +8,7 @@ from scripts.simulate.kinetics import Input, Sample, assay, compute_amounts, sam
 from scripts.simulate.phase2.design import DOSING_WEEKS, INFUSION, Patient
 from scripts.simulate.subjects import DAY, HOUR, MINUTE, Row, Visit, stream
 
-LLOQ = 0.2  # µg/mL
+LLOQ = 0.5  # µg/mL
 WEEK_HOURS = 168
 # Hours from the start of the infusion, by dosing week. Every dose has a predose sample too.
 WINDOWS = {0: ((1, 4), (24, 72), (144, 192)), 12: ((1, 4),), 24: ((1, 4), (24, 72), (144, 192))}
@@ -33,7 +33,7 @@ def concentration_rows(patient: Patient, titers: dict[int, int]) -> list[Row]:
     for sample, level in zip(samples, levels, strict=True):
         row = sample_columns(patient, sample, sample.dose.number * WEEK_HOURS) | ANALYTE
         row |= assay(rng, level, LLOQ, error=0.11) | _exclusion(patient, sample)
-        rows.append(row | NO_TIME if sample.nominal and rng.random() < 0.012 else row)
+        rows.append(row | NO_TIME if sample.nominal and rng.random() < 0.035 else row)
     return rows
 
 
@@ -73,7 +73,7 @@ def _concentrations(
     def rates(hour: float) -> np.ndarray:
         # Over a dosing interval, the titer that acts is the one found at its end.
         titer = next(t for week, t in titers.items() if week * WEEK_HOURS >= hour)
-        cleared = clearance * (1 + 9 * titer / (titer + 1400))
+        cleared = clearance * (1 + 11 * titer / (titer + 1400))
         return np.array(
             [
                 [-(cleared + exchange) / central, exchange / peripheral],

@@ -37,7 +37,7 @@ def _drug_effect(subject: Subject, measure: Measure, visit: Visit, value: float)
     ratio, onset = EFFECTS.get(measure.code, (1, 1))
     day = max(0, subject.days(visit.at))
     lapsed = max(0, day - subject.days(subject.doses[-1].at) - 28)
-    sensitivity = stream(subject.id, "sensitivity").lognormvariate(0, 0.3)
+    sensitivity = stream(subject.id, "sensitivity").lognormvariate(0, 0.38)
     share = (1 - exp(-day / onset)) * exp(-lapsed / 35) * STRENGTH[subject.dose] * sensitivity
     return value * ratio**share
 
@@ -57,10 +57,11 @@ def lab_rows(patient: Patient) -> list[Row]:
     def effect(subject: Subject, measure: Measure, visit: Visit, value: float) -> float:
         return _drug_effect(subject, measure, visit, value) + _liver_rise(patient, measure, visit)
 
-    rng = stream(patient.id, "laboratory")
+    rng = stream(patient.id, "clotted samples")
     retests = _retests(patient)
     rows = finding_rows(patient, LABS, patient.visits + retests, effect)
-    clotted = {visit.name for visit in patient.visits if rng.random() < 0.015}
+    clotted = {visit.name for visit in patient.visits if rng.random() < 0.02}
+    clotted.update(patient.story.clotted)
     liver_only = {visit.name for visit in retests if patient.story.liver}
     for row in rows:
         row["PARCAT1"] = findings.lab_category(row["PARAMCD"])

@@ -8,8 +8,8 @@ import pandas as pd
 from scripts.simulate import adam
 from scripts.simulate.events import STILL_OPEN
 from scripts.simulate.phase2 import antibodies, events, pk, safety
-from scripts.simulate.phase2.design import INFUSION, STUDY, Patient, enrol, on_study
-from scripts.simulate.subjects import DAY, Row
+from scripts.simulate.phase2.design import INFUSION, STUDY, Patient, enrol
+from scripts.simulate.subjects import DAY, Row, midnight
 
 CUT = datetime(2024, 9, 13)
 EARLIER_CUT = datetime(2024, 6, 14)
@@ -82,7 +82,7 @@ def _before_cleaning(records: Datasets) -> Datasets:
 
 
 def _adsl(patients: list[Patient], failures: list[Row], cut: datetime) -> pd.DataFrame:
-    rows = [adam.adsl_row(patient, cut) for patient in patients if on_study(patient, cut)]
+    rows = [adam.adsl_row(p, cut) for p in patients if midnight(p.first_dose) <= cut]
     rows += [row for row in failures if row["RFICDT"] <= cut]
     adsl = pd.DataFrame(rows).assign(STUDYID=STUDY, DCUTDT=cut)
     return adsl.sort_values("USUBJID", ignore_index=True)
