@@ -3,8 +3,16 @@
 MIB = 2**20
 
 FILE_BYTES = 20 * 1024 * MIB
-# Formats that are unpacked or parsed whole in memory: workbooks, R files, compressed JSON.
+# What is unpacked or parsed whole in memory: workbooks, R files, JSON and compressed files.
 UNPACKED_BYTES = 1024 * MIB
+# Real workbooks unpack to 5 to 30 times their size. Small ones may exceed the ratio.
+WORKBOOK_RATIO = 100
+WORKBOOK_RATIO_FROM_BYTES = 64 * MIB
+# Counted from A1 to the last cell with a value, since the whole rectangle is held in memory.
+SHEET_CELLS = 20_000_000
+COLUMNS = 20_000
+DEFINE_BYTES = 100 * MIB
+FOLDER_DEPTH = 8
 STUDY_FILE_BYTES = 2 * MIB
 YAML_DEPTH = 30
 # Counted with aliases expanded.

@@ -1,0 +1,1 @@
+"""Datasets: finding their files, and reading any format into the same plain columns."""

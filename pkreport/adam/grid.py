@@ -1,0 +1,94 @@
+"""The table in a text file or a sheet, among titles, notes and empty rows and columns."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from pkreport.adam import names
+from pkreport.adam.file import DataFile
+from pkreport.adam.table import Field, Table, Texts, held
+from pkreport.parse.numbers import Mask
+
+HEAD_ROWS = 200
+_NUMBER = re.compile(r"[-+]?[0-9][-0-9.,:/ ]*")
+
+
+def header_name(cell: str) -> str:
+    """A header cell as a name. NONMEM tables mark their header as a comment, as in `#ID`."""
+    return " ".join(cell.strip("\ufeff\u200b#@ ").split()).upper()
+
+
+def find_header(rows: Sequence[Sequence[str]]) -> int | None:
+    """Which of a file's first rows holds the column names; None if none does.
+
+    Titles fill few cells, so it is the first row that is about as full as the fullest, unless one
+    just below has more standard names, as under a row of labels.
+    """
+    filled = [[header_name(cell) for cell in row if cell.strip()] for row in rows]
+    widest = max(map(len, filled), default=0)
+    standard = [sum(names.named_kind(cell) is not None for cell in row) for row in filled[:50]]
+    full = [index for index, row in enumerate(filled) if 3 * len(row) >= 2 * widest > 0]
+    if not full:
+        return None
+    best = max(range(min(full[0] + 10, len(standard))), key=standard.__getitem__)
+    if standard[best] >= 2:
+        return best
+    first = max(full[:5], key=lambda index: _name_count(filled[index]) >= max(widest - 1, 2))
+    return first if 2 * _name_count(filled[first]) > len(filled[first]) else None
+
+
+def _name_count(cells: Sequence[str]) -> int:
+    return sum(not _NUMBER.fullmatch(cell) for cell in cells)
+
+
+def header_index(file: DataFile, rows: Sequence[Sequence[str]]) -> int:
+    if not any(cell.strip() for row in rows for cell in row):
+        raise file.error("is empty. Copy or export it again.")
+    asked = file.settings.header_row
+    index = asked - 1 if asked else find_header(rows)
+    if index is None or index >= len(rows):
+        message = (
+            "has no row of column names where one was looked for. Add one, or say where it is:"
+        )
+        raise file.error(message, header_row=1)
+    return index
+
+
+def grid_table(file: DataFile, header: Sequence[str], columns: Sequence[Texts]) -> Table:
+    """The records under a header. Empty rows are left out, and so are empty unnamed columns."""
+    titles = [header_name(cell) for cell in header]
+    filled = np.zeros(len(columns[0].codes), dtype=np.int32)
+    repeated = np.ones(len(filled), dtype=bool)
+    for title, column in zip(titles, columns, strict=True):
+        filled += (column.values != "").to_numpy()[column.codes]
+        if title and repeated.any():
+            repeated &= (column.values.str.upper() == title).to_numpy()[column.codes]
+    kept = (filled > 0) & ~repeated
+    kept &= ~_notes(file, columns, filled, sum(map(bool, titles)))
+    if not kept.all():
+        columns = [Texts.of(column.values, column.codes[kept], column.exact) for column in columns]
+    pairs = [
+        (Field(title or f"COLUMN{position}", "untyped"), column)
+        for position, (title, column) in enumerate(zip(titles, columns, strict=True), 1)
+        if title or (column.values != "").any()
+    ]
+    return Table([field for field, _ in pairs], int(kept.sum()), held([item for _, item in pairs]))
+
+
+def _notes(file: DataFile, columns: Sequence[Texts], filled: np.ndarray, width: int) -> Mask:
+    """Rows of one cell each after the last empty row: footnotes, which draw a warning."""
+    notes = np.zeros(len(filled), dtype=bool)
+    records = np.flatnonzero(filled > 1)
+    if width < 3 or not len(records):
+        return notes
+    gaps = np.flatnonzero(filled[records[-1] :] == 0)
+    if len(gaps):
+        start = records[-1] + gaps[0]
+        notes[start:] = filled[start:] > 0
+    for row in np.flatnonzero(notes)[:5]:
+        text = "".join(column.values[column.codes[row]] for column in columns)
+        file.warn(f'"{text[:60]}" stands below the table, and is taken for a note, not a record.')
+    return notes

@@ -1,0 +1,137 @@
+"""An open dataset, whose columns are read when first asked for and then kept."""
+
+from __future__ import annotations
+
+import importlib
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+
+import pandas as pd
+
+from pkreport import limits
+from pkreport.adam.arrow import frame_table
+from pkreport.adam.convert import Converter
+from pkreport.adam.define import Definition, find_definition
+from pkreport.adam.discover import FORMATS, REMEDIES, ending
+from pkreport.adam.file import DataFile
+from pkreport.adam.kinds import decide_kind
+from pkreport.adam.table import Column, Kind, Table, Texts
+from pkreport.config.reading import ReadingSettings
+from pkreport.errors import InputError, Problem, suggest
+
+
+@dataclass(frozen=True)
+class ColumnInfo:
+    label: str
+    kind: Kind
+
+
+class Source:
+    """One dataset. Text is trimmed, with "" for missing; everything else is a SAS number.
+
+    `warnings` grows as columns are read.
+    """
+
+    def __init__(self, file: DataFile, table: Table, definition: Definition) -> None:
+        self.file = file.path.name
+        self.label = table.label or definition.label
+        self.rows = table.rows
+        self.warnings = file.warnings
+        self._file, self._table = file, table
+        self._fields = [replace(field, name=field.name.strip().upper()) for field in table.fields]
+        self._positions = {field.name: position for position, field in enumerate(self._fields)}
+        self._series: dict[str, pd.Series] = {}
+        self._tokens: dict[str, Texts | None] = {}
+        self._check_names()
+        self.columns = {
+            field.name: ColumnInfo(
+                field.label.strip() or definition.labels.get(field.name, ""),
+                decide_kind(
+                    field,
+                    self._positions,
+                    file.settings,
+                    definition.kinds.get(field.name),
+                    partial(self._load_one, position),
+                ),
+            )
+            for position, field in enumerate(self._fields)
+        }
+
+    def read(self, names: Iterable[str]) -> pd.DataFrame:
+        """These columns, a row for each source row. Reports the problems of all at once."""
+        wanted = list(dict.fromkeys(name.upper() for name in names))
+        self._require(wanted)
+        new = [name for name in wanted if name not in self._series]
+        problems: list[Problem] = []
+        with self._file.reading():
+            columns = self._table.load([self._positions[name] for name in new]) if new else []
+            for name, column in zip(new, columns, strict=True):
+                try:
+                    self._keep(name, column)
+                except InputError as error:
+                    problems += error.problems
+        if problems:
+            raise InputError(*problems)
+        series = {name: self._series[name] for name in wanted}
+        return pd.DataFrame(series, index=pd.RangeIndex(self.rows), copy=False)
+
+    def tokens(self, name: str) -> pd.Series | None:
+        """The text (`BLQ`, `<0.05`, `1:160`) that stood in a numeric column, with "" elsewhere.
+
+        None if the column held no such text.
+        """
+        self.read([name])
+        tokens = self._tokens.get(name.upper())
+        return None if tokens is None else tokens.spread(tokens.values)
+
+    def _load_one(self, position: int) -> Column:
+        return next(iter(self._table.load([position])))
+
+    def _keep(self, name: str, column: Column) -> None:
+        converter = Converter(self._file, self._table, self._fields[self._positions[name]])
+        if (kind := self.columns[name].kind) == "text":
+            self._series[name] = converter.text(column)
+        else:
+            values, self._tokens[name] = converter.numbers(column, kind)
+            self._series[name] = pd.Series(values, copy=False)
+
+    def _require(self, names: Iterable[str], context: str = "") -> None:
+        if unknown := [name for name in names if name not in self._positions]:
+            messages = (f"has no column {n}{context}{suggest(n, self._positions)}" for n in unknown)
+            raise InputError(*(Problem(message, file=self.file) for message in messages))
+
+    def _check_names(self) -> None:
+        if len(self._fields) > limits.COLUMNS:
+            raise self._file.error(f"has more than the limit of {limits.COLUMNS:,} columns.")
+        counts = Counter(field.name for field in self._fields)
+        if twice := [name for name, count in counts.items() if count > 1]:
+            raise self._file.error(
+                f"has more than one column named {', '.join(twice[:5])} (letter case is ignored). "
+                "Rename or remove one."
+            )
+        settings = self._file.settings
+        self._require((*settings.text, *settings.number), ", which `reading` names")
+
+
+def open_dataset(path: Path, name: str, settings: ReadingSettings | None = None) -> Source:
+    """Opens the file of the dataset `name`, in the format that its ending names."""
+    file = DataFile(path, name.upper(), settings or ReadingSettings())
+    if (end := ending(path)) not in FORMATS:
+        remedy = REMEDIES.get(end, "use XPT, sas7bdat, Dataset-JSON, Parquet, CSV, xlsx or RDS")
+        raise file.error(f"is in a format that is not read; {remedy}.")
+    # Imported by name, so that a build loads only the libraries that its files need.
+    reader = importlib.import_module(f"pkreport.adam.formats.{FORMATS[end]}")
+    with file.reading():
+        file.check(FORMATS[end])
+        table = reader.read(file)
+        complete = all(field.label and field.stored != "untyped" for field in table.fields)
+        return Source(file, table, Definition() if complete else find_definition(file))
+
+
+def from_frame(frame: pd.DataFrame, name: str) -> Source:
+    """A pandas frame as a dataset. Named index levels count as columns."""
+    file = DataFile(Path(name.upper()), name.upper(), ReadingSettings())
+    return Source(file, frame_table(frame), Definition())
