@@ -1,0 +1,135 @@
+"""The fonts of a document, and how wide text is in them."""
+
+from __future__ import annotations
+
+import os
+import unicodedata
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+from PIL import ImageFont
+
+from pkreport.resources import FONT_FAMILY, FONT_FILES, font_folder
+
+OFFICE_FAMILY = "Arial"
+"""RTF and Word name a font that their readers have, since they cannot rely on ours."""
+
+# Thousandths of an em, regular and bold, so that pages break alike where Arial is not installed.
+_ARIAL = (
+    {191: "'", 222: "ijl", 260: "|", 278: " !,./:;I[\\]ft·", 334: "()-`r{}", 355: '"', 400: "*°"}
+    | {469: "^", 500: "Jcksvxyz", 549: "±≥≤", 556: "#$0123456789?L_abdeghnopqu–", 576: "µμ"}
+    | {584: "+<=>~−×", 611: "FTZ", 667: "&ABEKPSVXY", 722: "CDHNRUw", 778: "GOQ", 833: "Mm"}
+    | {889: "%", 944: "W"},
+    {238: "'", 280: " ,./I\\ijl·|", 333: "!()-:;[]`ft", 400: "*r{}°", 500: 'z"', 549: "±≥≤"}
+    | {556: "#$0123456789J_aceksvxy–", 584: "+<=>^~−×µμ", 611: "?FLTZbdghnopqu", 667: "EPSVXY"}
+    | {722: "&ABCDHKNRU", 778: "GOQw", 833: "M", 889: "%m", 944: "W"},
+)
+_FULL_WIDTH = 1.1
+"""Ems allowed for a character of unknown width: an ideograph and the space set round it."""
+
+_SAME_WIDTHS = {
+    "arial": "liberation sans",
+    "times new roman": "liberation serif",
+    "courier new": "liberation mono",
+    "calibri": "carlito",
+}
+_MACHINE_FOLDERS = (
+    *("/usr/share/fonts", "/usr/local/share/fonts", "~/.local/share/fonts", "~/.fonts"),
+    *("/System/Library/Fonts", "/Library/Fonts", "~/Library/Fonts"),
+    *("%WINDIR%/Fonts", "%LOCALAPPDATA%/Microsoft/Windows/Fonts"),
+)
+
+
+class Widths(dict[str, float]):
+    """Each character's width in ems, measured when first needed."""
+
+    def __init__(self, measure: Callable[[str], float]) -> None:
+        self._measure = measure
+
+    def __missing__(self, character: str) -> float:
+        wide = unicodedata.east_asian_width(character) in "WF"
+        self[character] = _FULL_WIDTH if wide else self._measure(character)
+        return self[character]
+
+
+@dataclass(frozen=True)
+class Face:
+    family: str
+    regular: Widths
+    bold: Widths
+    files: tuple[Path, ...] = ()
+
+    def width(self, text: str, size: float, bold: bool = False) -> float:
+        return sum(map((self.bold if bold else self.regular).__getitem__, text)) * size
+
+
+@dataclass(frozen=True)
+class Fonts:
+    pdf: Face
+    office: Face
+    widest: Face
+    """The wider of the two for each character. What fits in it fits in every format."""
+    found: bool
+    """Whether the PDF has the font that the study file names, or one with its widths."""
+
+
+@cache
+def load_fonts(family: str | None, folder: Path | None) -> Fonts:
+    """The faces for the `font` and `font_folder` settings."""
+    ours = _face(FONT_FAMILY, font_folder() / FONT_FILES[400], font_folder() / FONT_FILES[700])
+    named = None
+    if family:
+        named = ours if family.casefold() == FONT_FAMILY.casefold() else _find(family, folder)
+    pdf = named or ours
+    widths = (named.regular, named.bold) if named else tuple(map(_tabled, _ARIAL))
+    office = Face(family or OFFICE_FAMILY, widths[0], widths[1])
+    widest = Face("", _wider(pdf.regular, office.regular), _wider(pdf.bold, office.bold))
+    return Fonts(pdf, office, widest, found=bool(named or not family))
+
+
+def font_files(folder: Path) -> list[Path]:
+    return sorted(p for p in folder.rglob("*") if p.suffix.lower() in (".ttf", ".otf", ".ttc"))
+
+
+def _wider(one: Widths, other: Widths) -> Widths:
+    return Widths(lambda character: max(one[character], other[character]))
+
+
+def _tabled(table: dict[int, str]) -> Widths:
+    known = {character: width / 1000 for width, group in table.items() for character in group}
+    # An accented letter is as wide as its base.
+    return Widths(lambda char: known.get(unicodedata.normalize("NFKD", char)[0], _FULL_WIDTH))
+
+
+def _measured(file: Path) -> Widths:
+    font = ImageFont.truetype(file, 2048, layout_engine=ImageFont.Layout.BASIC)
+    return Widths(lambda character: font.getlength(character) / 2048)
+
+
+def _face(family: str, regular: Path, bold: Path) -> Face:
+    return Face(family, _measured(regular), _measured(bold), (regular, bold))
+
+
+def _find(family: str, folder: Path | None) -> Face | None:
+    known: dict[tuple[str, bool], tuple[str, Path]] = {}
+    for name, bold, file in _upright_fonts(folder):
+        known.setdefault((name.casefold(), bold), (name, file))
+    for wanted in (family.casefold(), _SAME_WIDTHS.get(family.casefold(), "")):
+        if regular := known.get((wanted, False)):
+            return _face(*regular, known.get((wanted, True), regular)[1])
+    return None
+
+
+def _upright_fonts(folder: Path | None) -> Iterator[tuple[str, bool, Path]]:
+    """Family, boldness and file of each regular and bold font, the user's own first."""
+    machine = [Path(os.path.expandvars(name)).expanduser() for name in _MACHINE_FOLDERS]
+    for place in filter(None, (folder, *machine)):
+        for file in font_files(place):
+            try:
+                name, style = ImageFont.truetype(file, 10).getname()
+            except OSError:
+                continue
+            if name and style in ("Regular", "Book", "Roman", "Normal", "Bold"):
+                yield name, style == "Bold", file

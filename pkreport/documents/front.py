@@ -1,0 +1,85 @@
+"""The pages that belong to no output: the cover, the contents, and what was left out."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from pkreport.documents.flow import Flow, height_of
+from pkreport.documents.page import GAP, Gap, Page, Pages, Piece, Text
+from pkreport.documents.pagination import SLACK, set_panel
+from pkreport.documents.running import marks
+from pkreport.documents.typeset import Typesetter
+from pkreport.model.output import Column, Panel, Row, Table
+from pkreport.model.report import Report
+
+NUMBER_ROOM = 36.0
+"""At the right of the contents list, for page numbers."""
+
+_MEANINGS = {
+    "BLINDED": "BLINDED: arms are pooled, and nothing that could reveal treatment is shown.",
+    "SIMULATED DATA": "SIMULATED DATA: these results describe no real subject.",
+}
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A line of the contents list."""
+
+    text: Text
+    page: int
+
+
+def cover(report: Report) -> Pages:
+    """What the study is, who is in it, and the marks that qualify the report."""
+    study, setter = report.overview, Typesetter.of(report.document)
+    facts = [("Protocol", study.protocol), ("Data cut", study.data_cut), *study.facts]
+    flow = Flow(setter, setter.height - SLACK)
+    paragraphs = [
+        ("cover-study", study.id if study.title != study.id else ""),
+        ("cover-title", study.title or "Study report"),
+        *(("cover-text", f"{name}: {value}") for name, value in facts if value),
+        *(("cover-mark", _MEANINGS.get(mark, mark)) for mark in marks(report)),
+        ("cover-text", study.description),
+    ]
+    for style, text in paragraphs:
+        if text:
+            flow.add_text(setter.text(style, text))
+    if study.subjects:
+        flow.add(Gap(min(4 * GAP, flow.left)))
+        flow.add_blocks([replace(study.subjects, title=study.subjects.title or "Subjects")], 0)
+    if len(flow.bodies) == 1:
+        flow.bodies[0].insert(0, Gap(flow.left / 3))
+    pages = [Page((), tuple(body), continued=at > 0) for at, body in enumerate(flow.bodies)]
+    return Pages(tuple(pages))
+
+
+def left_out(report: Report) -> Pages:
+    """The pages that say what was not built, and why. None, if everything was."""
+    if not report.left_out:
+        return Pages(())
+    columns = (Column("Output", "left"), Column("Reason", "left"))
+    table = Table(columns, tuple(Row(item) for item in report.left_out))
+    title = "Left out of this report"
+    setter = Typesetter.of(report.document)
+    return Pages(tuple(set_panel(Panel("", title, title, (table,)), (title, ""), setter, 0)))
+
+
+def contents(report: Report, listed: Sequence[Pages], before: int) -> list[list[Entry]]:
+    """The entries on each page of a contents list that follows `before` pages."""
+    setter = Typesetter.of(report.document)
+    flow = Flow(setter, setter.height - SLACK - height_of(contents_title(report)))
+    narrow = replace(setter, width=setter.width - NUMBER_ROOM)
+    pages = [page for output in listed for page in output.pages]
+    starts = [at for at, page in enumerate(pages) if not page.continued]
+    for at in starts:
+        flow.add(narrow.text("entry", pages[at].titles[0].text))
+    numbers = (before + len(flow.bodies) + at + 1 for at in starts)
+    return [
+        [Entry(text, next(numbers)) for text in body if isinstance(text, Text)]
+        for body in flow.bodies
+    ]
+
+
+def contents_title(report: Report) -> tuple[Piece, ...]:
+    return Typesetter.of(report.document).text("title", "Contents"), Gap(2 * GAP)

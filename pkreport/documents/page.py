@@ -1,0 +1,145 @@
+"""The page description that every format is written from. Lengths are in points."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import ClassVar, NamedTuple
+
+from pkreport.config.document import leading
+from pkreport.model.plot import INK
+
+GAP = 6.0
+"""Between the blocks of a page."""
+PAD_X = 4.0
+PAD_Y = 1.5
+"""Inside a table cell, on each side."""
+PPI = 300
+"""Of figures in formats that cannot hold them as vectors."""
+
+
+@dataclass(frozen=True)
+class Style:
+    name: str
+    size: float
+    bold: bool = False
+    align: str = "left"
+    color: str = INK
+    hang: float = 0.0
+    """How far the lines after the first are indented."""
+    after: float = 0.0
+
+    @property
+    def leading(self) -> float:
+        return leading(self.size)
+
+
+@dataclass(frozen=True)
+class Text:
+    """A paragraph. Word processors wrap `text` themselves, into no more lines than `lines`."""
+
+    kind: ClassVar = "text"
+    text: str
+    lines: tuple[str, ...]
+    style: Style
+
+    @property
+    def height(self) -> float:
+        return len(self.lines) * self.style.leading + self.style.after
+
+
+@dataclass(frozen=True)
+class Gap:
+    kind: ClassVar = "gap"
+    height: float = GAP
+
+
+@dataclass(frozen=True)
+class Picture:
+    kind: ClassVar = "picture"
+    svg: str
+    width: float
+    height: float
+
+    @cached_property
+    def png(self) -> bytes:
+        from pkreport.charts import to_png
+
+        return to_png(self.svg, PPI)
+
+
+class GridCell(NamedTuple):
+    text: str
+    lines: tuple[str, ...]
+    align: str = "left"
+    indent: float = 0.0
+    lead: str = ""
+    """The start of `text`, which stands left of `indent`. It lines decimal points up."""
+    span: int = 1
+    underline: bool = False
+
+
+class GridRow(NamedTuple):
+    cells: tuple[GridCell, ...]
+    height: float
+    bold: bool = False
+    shaded: bool = False
+
+
+@dataclass(frozen=True)
+class Grid:
+    """As much of a table as one page holds."""
+
+    kind: ClassVar = "grid"
+    widths: tuple[float, ...]
+    head: tuple[GridRow, ...]
+    body: tuple[GridRow, ...]
+
+    @property
+    def height(self) -> float:
+        # Word processors add the three rules to the height of the rows.
+        return sum(row.height for row in (*self.head, *self.body)) + 2
+
+
+Piece = Text | Gap | Picture | Grid
+
+
+@dataclass(frozen=True)
+class Page:
+    titles: tuple[Text, ...]
+    body: tuple[Piece, ...]
+    notes: tuple[Text, ...] = ()
+    panel: str = ""
+    """The key of the panel."""
+    label: str = ""
+    """The panel's entry in the contents list."""
+    continued: bool = False
+
+    @property
+    def pieces(self) -> tuple[Piece, ...]:
+        """Everything between header and footer, from the top."""
+        return (*self.titles, *self.body, *self.notes)
+
+    @property
+    def pictures(self) -> tuple[Picture, ...]:
+        return tuple(piece for piece in self.body if isinstance(piece, Picture))
+
+    def figures_alone(self) -> Page:
+        body = tuple(piece for picture in self.pictures for piece in (picture, Gap()))
+        return replace(self, body=body)
+
+
+@dataclass(frozen=True)
+class Pages:
+    """One output as printed, or the pages before the first."""
+
+    pages: tuple[Page, ...]
+    id: str = ""
+    number: str = ""
+    """Such as `Figure 14.2.1`."""
+    name: str = ""
+    section: str = ""
+    sources: tuple[str, ...] = ()
+    exports: tuple[Page, ...] = ()
+    """What the PNG and SVG files show."""
+    export_size: tuple[float, float] | None = None

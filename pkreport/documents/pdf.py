@@ -1,0 +1,147 @@
+"""The PDF: the pages go to Typst as data, and Quarto runs it."""
+
+from __future__ import annotations
+
+import json
+import tempfile
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from pkreport.charts import fallback_fonts
+from pkreport.documents import front
+from pkreport.documents.checks import characters
+from pkreport.documents.fonts import font_files, load_fonts
+from pkreport.documents.page import Grid, GridRow, Page, Pages, Picture, Piece, Text
+from pkreport.documents.running import Line, load_logo, running_lines
+from pkreport.documents.templating import cell_indent, document_title, geometry, template_folders
+from pkreport.documents.typeset import Typesetter, printable
+from pkreport.model.report import Report
+from pkreport.quarto import Quarto
+from pkreport.quarto.narrative import Page as NarrativePage
+from pkreport.resources import FONT_FAMILY, FONT_FILES, font_folder
+
+_STUDY_FIELDS = ("id", "title", "protocol", "data_cut", "description")
+
+
+def pdf_sources(
+    report: Report, outputs: Sequence[Pages], narratives: Sequence[NarrativePage] = ()
+) -> dict[str, bytes]:
+    """Every file that `render_pdf` needs, fonts included. Users' text is in `report.json` alone."""
+    settings = report.document
+    sources = _Sources(report)
+    for folder in reversed(template_folders(settings)):
+        for file in sorted(filter(Path.is_file, (folder / "pdf").rglob("*"))):
+            sources.files[file.relative_to(folder / "pdf").as_posix()] = file.read_bytes()
+    text = characters(report, outputs) + "".join(page.title + page.typst for page in narratives)
+    data = {
+        "title": document_title(report),
+        "study": {name: getattr(report.overview, name) for name in _STUDY_FIELDS},
+        "paper": geometry(settings),
+        "fonts": sources.add_fonts(text),
+        "logo": sources.add_logo(),
+        "styles": {
+            name: asdict(style) | {"leading": style.leading}
+            for name, style in Typesetter.of(settings).styles.items()
+        },
+        "cover": sources.section(front.cover(report)),
+        "left_out": sources.section(front.left_out(report)),
+        "narratives": [sources.narrative(page) for page in narratives],
+        "outputs": [sources.section(pages) for pages in outputs if pages.pages],
+    }
+    return sources.files | {"report.json": json.dumps(data, separators=(",", ":")).encode()}
+
+
+def render_pdf(sources: Mapping[str, bytes], quarto: Quarto) -> dict[str, bytes]:
+    """`report.pdf`, made in a temporary folder from `sources` and no font of the machine's."""
+    with tempfile.TemporaryDirectory(prefix="pkreport-pdf-", ignore_cleanup_errors=True) as name:
+        folder = Path(name)
+        for path, content in sources.items():
+            (folder / path).parent.mkdir(parents=True, exist_ok=True)
+            (folder / path).write_bytes(content)
+        quarto.render(folder, "report.qmd", env={"TYPST_IGNORE_SYSTEM_FONTS": "true"})
+        return {"report.pdf": (folder / "report.pdf").read_bytes()}
+
+
+class _Sources:
+    """Turns pages into JSON values, and gathers the files that those name."""
+
+    def __init__(self, report: Report) -> None:
+        self.report, self.settings = report, report.document
+        self.face = load_fonts(self.settings.font, self.settings.font_folder).pdf
+        self.files: dict[str, bytes] = {}
+        self.pictures = 0
+
+    def add_fonts(self, text: str) -> list[str]:
+        """The families that `text` needs, in the order to try them."""
+        fallbacks = fallback_fonts(text)
+        files = [font_folder() / name for name in FONT_FILES.values()]
+        files += [*self.face.files, *(file for _, file in fallbacks)]
+        files += font_files(self.settings.font_folder) if self.settings.font_folder else []
+        for number, file in enumerate(dict.fromkeys(files)):
+            self.files[f"fonts/{number}{file.suffix}"] = file.read_bytes()
+        return list(dict.fromkeys([self.face.family, FONT_FAMILY, *(f for f, _ in fallbacks)]))
+
+    def add_logo(self) -> dict[str, Any] | None:
+        if not (logo := load_logo(self.settings)):
+            return None
+        self.files["logo.png"] = logo.png
+        return {"file": "/logo.png", "width": logo.width, "height": logo.height}
+
+    def narrative(self, page: NarrativePage) -> dict[str, str]:
+        folder = f"narratives/{page.key}"
+        self.files[f"{folder}/page.typ"] = page.typst.encode("utf-8")
+        self.files |= {f"{folder}/{path}": content for path, content in page.assets.items()}
+        return {"title": printable(page.title), "file": f"/{folder}/page.typ"}
+
+    def section(self, pages: Pages) -> dict[str, Any]:
+        header, footer = running_lines(self.report, pages)
+        return {
+            "section": printable(pages.section),
+            "number": printable(pages.number),
+            "name": printable(pages.name),
+            "header": [_line(line) for line in header],
+            "footer": [_line(line) for line in footer],
+            "pages": [self._page(page) for page in pages.pages],
+        }
+
+    def _page(self, page: Page) -> dict[str, Any]:
+        return {
+            "title": page.titles[0].text if page.titles else "",
+            "label": printable(page.label),
+            "continued": page.continued,
+            "pieces": [{"kind": piece.kind} | self._piece(piece) for piece in page.pieces],
+        }
+
+    def _piece(self, piece: Piece) -> dict[str, Any]:
+        if isinstance(piece, Text):
+            return {"style": piece.style.name, "lines": piece.lines}
+        if isinstance(piece, Picture):
+            self.pictures += 1
+            name = f"figures/{self.pictures}.svg"
+            self.files[name] = piece.svg.encode("utf-8")
+            return {"file": f"/{name}", "width": piece.width, "height": piece.height}
+        if isinstance(piece, Grid):
+            head, body = ([self._row(row) for row in rows] for rows in (piece.head, piece.body))
+            return {"widths": piece.widths, "head": head, "body": body}
+        return {"height": piece.height}
+
+    def _row(self, row: GridRow) -> dict[str, Any]:
+        cells = [
+            (
+                "\n".join(cell.lines),
+                cell.align,
+                round(cell_indent(cell, row.bold, self.face, self.settings.font_size), 2),
+                cell.span,
+                cell.underline,
+            )
+            for cell in row.cells
+        ]
+        return {"height": row.height, "bold": row.bold, "shaded": row.shaded, "cells": cells}
+
+
+def _line(line: Line) -> dict[str, Any]:
+    parts = {"left": line.left, "center": line.center, "right": line.right}
+    runs = {name: [run._asdict() for run in part] for name, part in parts.items()}
+    return {"middle": line.middle, **runs}

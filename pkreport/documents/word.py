@@ -1,0 +1,76 @@
+"""The Word file, which holds every output behind a cover and a contents list."""
+
+from __future__ import annotations
+
+import io
+import os
+import zipfile
+from collections.abc import Sequence
+from datetime import UTC, datetime
+
+from pkreport.documents import front
+from pkreport.documents.page import Pages
+from pkreport.documents.templating import fill, office_context, sections
+from pkreport.model.report import Report
+
+# Each part of the package, and the template under word/ that fills it.
+_PARTS = {
+    "[Content_Types].xml": "types.xml",
+    "_rels/.rels": "package.rels",
+    "docProps/core.xml": "core.xml",
+    "word/document.xml": "document.xml",
+    "word/styles.xml": "styles.xml",
+    "word/settings.xml": "settings.xml",
+    "word/_rels/document.xml.rels": "document.rels",
+}
+
+
+def word_files(report: Report, outputs: Sequence[Pages]) -> dict[str, bytes]:
+    """`report.docx`."""
+    cover, listed = front.cover(report), [front.left_out(report), *outputs]
+    parts = sections(report, [cover, *listed])
+    pages = [page for part in parts for page in part.content.pages]
+    pictures = [picture for page in pages for picture in page.pictures]
+    contents = front.contents(report, listed, len(cover.pages))
+    context = office_context(report) | {
+        "sections": parts,
+        "contents": contents,
+        "contents_title": front.contents_title(report),
+        "number_room": front.NUMBER_ROOM,
+        "picture_count": len(pictures),
+        "page_count": len(pages) + len(contents),
+        "created": _created(),
+    }
+
+    def xml(template: str, **more: object) -> bytes:
+        return fill(report.document, f"word/{template}", context | more)
+
+    files = {name: xml(template) for name, template in _PARTS.items()}
+    for number, part in enumerate(parts, 1):
+        files[f"word/header{number}.xml"] = xml("header.xml", lines=part.header, number=number)
+        files[f"word/footer{number}.xml"] = xml("footer.xml", lines=part.footer)
+        if context["logo"]:
+            files[f"word/_rels/header{number}.xml.rels"] = xml("header.rels")
+            files["word/media/logo.png"] = context["logo"].png
+    for number, picture in enumerate(pictures, 1):
+        files[f"word/media/figure{number}.png"] = picture.png
+    return {"report.docx": _zipped(files)}
+
+
+def _created() -> str:
+    """The file's date. It has none unless SOURCE_DATE_EPOCH gives one, so that it can be cached."""
+    epoch = os.environ.get("SOURCE_DATE_EPOCH", "")
+    if not epoch.isdecimal():
+        return ""
+    return datetime.fromtimestamp(int(epoch), UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
+
+
+def _zipped(files: dict[str, bytes]) -> bytes:
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as archive:
+        for name, content in files.items():
+            entry = zipfile.ZipInfo(name)  # Dated 1980, whenever it is made.
+            entry.create_system = 0
+            method = zipfile.ZIP_STORED if name.endswith(".png") else zipfile.ZIP_DEFLATED
+            archive.writestr(entry, content, method)
+    return buffer.getvalue()
