@@ -1,4 +1,4 @@
-"""Comparisons by SAS's rules: missing is lowest, trailing blanks do not count, logic is two-valued."""
+"""Comparisons by SAS's rules: missing values are lowest, and trailing blanks do not count."""
 
 from __future__ import annotations
 
@@ -25,7 +25,7 @@ def compare_numbers(name: str, left: Numbers, right: Numbers) -> Truths:
 
 
 def compare_text(name: str, left: Text, right: Text, cut: Sequence[int] = ()) -> Truths:
-    """Pads the shorter side with blanks, or cuts both to the length of the sides in `cut` (0, 1)."""
+    """Pads the shorter side with blanks. `cut` lists the sides, 0 or 1, that limit the length."""
     test = getattr(operator, name)
 
     def padded(a: str, b: str) -> bool:

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import math
 import re
-from datetime import date
+from datetime import date, timedelta
 
-EPOCH = date(1960, 1, 1)
 DAY = 86_400
 MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
 
+_EPOCH = date(1960, 1, 1)
 # SAS 9.4 reads a two-digit year as one of the hundred from 1926.
 _YEAR_CUTOFF = 1926
 _SAS_DATE = re.compile(r"(\d\d?)[- /]?([A-Z]{3})[- /]?(\d{4}|\d\d)", re.A)
@@ -25,6 +25,13 @@ def literal(value: str | float) -> str:
     return repr(float(value)).removesuffix(".0") if math.isfinite(value) else "."
 
 
+def to_date(days: float) -> date | None:
+    """The date of a SAS day; None if it is missing or beyond the calendar."""
+    if (date.min - _EPOCH).days <= days <= (date.max - _EPOCH).days:
+        return _EPOCH + timedelta(math.floor(days))
+    return None
+
+
 def read_date(text: str) -> float:
     """Days from 1960-01-01 of `01JAN2021` or `2021-01-01`; NaN for anything else."""
     text = text.strip().upper()
@@ -33,9 +40,9 @@ def read_date(text: str) -> float:
             year = int(found[3])
             if len(found[3]) == 2:
                 year = _YEAR_CUTOFF + (year - _YEAR_CUTOFF) % 100
-            return float((date(year, MONTHS.index(found[2]) + 1, int(found[1])) - EPOCH).days)
+            return float((date(year, MONTHS.index(found[2]) + 1, int(found[1])) - _EPOCH).days)
         if found := _ISO_DATE.fullmatch(text):
-            return float((date(*map(int, found.groups())) - EPOCH).days)
+            return float((date(*map(int, found.groups())) - _EPOCH).days)
     except ValueError:
         pass
     return math.nan

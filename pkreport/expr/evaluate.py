@@ -85,7 +85,7 @@ class Evaluator:
         raise MistakeAt(node.start, f"{user} needs text, but {text} is a number; write {remedy}.")
 
     def _is_untyped(self, node: Node) -> bool:
-        """Whether this is a column with no values, whose type a CSV file or workbook cannot tell."""
+        """Whether this is a column with no values, whose type a CSV file cannot tell."""
         return node.kind == "column" and bool(is_missing(self.value(node)).all())
 
     def _alike(self, nodes: Sequence[Node]) -> list[Any]:

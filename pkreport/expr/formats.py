@@ -5,13 +5,11 @@ from __future__ import annotations
 import math
 import re
 from dataclasses import dataclass
-from datetime import date, timedelta
+from decimal import Decimal
 
-import numpy as np
-
-from pkreport.expr.constants import EPOCH, MONTHS, read_date, read_datetime, read_time
+from pkreport.expr.constants import MONTHS, read_date, read_datetime, read_time, to_date
 from pkreport.expr.tree import MistakeAt, shorten
-from pkreport.stats.rounding import round_to
+from pkreport.stats.rounding import format_fixed
 
 _FORMAT = re.compile(r"([a-z]\w*?)??([0-9]{0,2})\.([0-9]{0,2})", re.A)
 _NUMBER = re.compile(r"[-+]?(\d+(\.\d*)?|\.\d+)([eE][-+]?\d+)?", re.A)
@@ -58,13 +56,12 @@ class Format:
             return _best(value, self.width or _BEST_WIDTH)
         if self.name in _MOMENTS:
             return self._write_date(value)
-        text = _fixed(value, self.decimals)
+        text = format_fixed([value], self.decimals)[0]
         return text.zfill(self.width or 0) if self.name == "z" else text
 
     def _write_date(self, days: float) -> str:
-        if not (date.min - EPOCH).days <= days <= (date.max - EPOCH).days:
+        if not (day := to_date(days)):
             return "."
-        day = EPOCH + timedelta(math.floor(days))
         if self.name != "date":
             return day.isoformat()[2 if self.name == "yymmdd" and (self.width or 8) < 10 else 0 :]
         width = self.width or 7
@@ -84,18 +81,14 @@ def read_format(function: str, text: str, position: int, quiet: bool) -> Format:
     return Format(found[1] or "", int(found[2] or 0) or None, int(found[3] or 0), quiet)
 
 
-def _fixed(value: float, decimals: int) -> str:
-    return f"{round_to(np.array([value]), 10.0**-decimals)[0] + 0.0:.{decimals}f}"
-
-
 def _best(value: float, width: int) -> str:
     """As many digits as fit in `width`, with an exponent where that shows more of them."""
-    shortest = repr(value + 0.0).removesuffix(".0")
-    if len(shortest) <= width and "e" not in shortest:
+    shortest = f"{Decimal(repr(value + 0.0)):f}".removesuffix(".0")
+    if len(shortest) <= width:
         return shortest
     whole = len(str(int(abs(value)))) + (value < 0)
     if whole <= width and abs(value) >= 1e-4:
-        text = _fixed(value, max(0, width - whole - 1))
+        text = format_fixed([value], max(0, width - whole - 1))[0]
         return text.rstrip("0").rstrip(".") if "." in text else text
     exponent = f"E{math.floor(math.log10(abs(value)))}"
     digits = f"{value:.{max(1, width - len(exponent) - 2 - (value < 0))}e}".split("e")

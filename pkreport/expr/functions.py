@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from pkreport.errors import near_matches
-from pkreport.expr.constants import DAY, EPOCH, read_date
+from pkreport.expr.constants import DAY, read_date, to_date
 from pkreport.expr.formats import BEST
 from pkreport.expr.tree import MistakeAt, Node, shorten
 from pkreport.expr.values import Numbers, Value, choose, finite, is_missing, map_rows
@@ -95,15 +95,6 @@ def _fuzzed(values: Numbers) -> Numbers:
     return np.where(np.abs(values - whole) < _FUZZ, whole, values)
 
 
-def _round(values: Numbers, units: Numbers | None = None) -> Numbers:
-    values, units = np.broadcast_arrays(values, np.ones(1) if units is None else units)
-    result = np.full(len(values), np.nan)
-    for unit in np.unique(units[(units > 0) & np.isfinite(units)]):
-        rows = units == unit
-        result[rows] = round_to(values[rows], float(unit))
-    return result
-
-
 def _mod(values: Numbers, divisor: Numbers) -> Numbers:
     quotient = _fuzzed(values / divisor)
     remainder = np.fmod(values, divisor)
@@ -129,12 +120,7 @@ def _coalesce(*values: Value) -> Value:
 
 
 def _calendar(part: str) -> Function:
-    def of_day(days: float) -> float:
-        if not -138_061 <= days < 2_936_550:  # The years 1582 to 9999.
-            return math.nan
-        return getattr(EPOCH.fromordinal(EPOCH.toordinal() + math.floor(days)), part)
-
-    return _by_row(of_day, "number", float)
+    return _by_row(lambda days: getattr(to_date(days), part, math.nan), "number", float)
 
 
 def _mdy(month: float, day: float, year: float) -> float:
@@ -186,6 +172,11 @@ def _catx(separator: str, *values: str | float) -> str:
     return separator.join(filter(None, _stripped(*values)))[:_LONGEST]
 
 
+def _upcase(text: str) -> str:
+    """Leaves the micro sign alone: its Greek capital looks like the M of mega."""
+    return "µ".join(part.upper() for part in text.split("µ"))
+
+
 def _propcase(text: str) -> str:
     return re.sub(r"[^ /\-(.\t]+", lambda word: word[0].capitalize(), text)
 
@@ -210,7 +201,7 @@ FUNCTIONS = {
     "int": _numeric(lambda values: np.trunc(_fuzzed(values))),
     "floor": _numeric(lambda values: np.floor(_fuzzed(values))),
     "ceil": _numeric(lambda values: np.ceil(_fuzzed(values))),
-    "round": _numeric(_round, "number, number?"),
+    "round": _numeric(lambda values, unit=1.0: round_to(values, unit), "number, number?"),
     "mod": _numeric(_mod, "number, number"),
     "min": _numeric(lambda *values: reduce(np.fmin, values), _NUMBERS),
     "max": _numeric(lambda *values: reduce(np.fmax, values), _NUMBERS),
@@ -222,8 +213,8 @@ FUNCTIONS = {
     "month": _calendar("month"),
     "day": _calendar("day"),
     "mdy": _by_row(_mdy, "number, number, number", float),
-    "upcase": _by_row(str.upper),
-    "upper": _by_row(str.upper),
+    "upcase": _by_row(_upcase),
+    "upper": _by_row(_upcase),
     "lowcase": _by_row(str.lower),
     "lower": _by_row(str.lower),
     "propcase": _by_row(_propcase),

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import re
 from dataclasses import replace
 from functools import cache
 from typing import Any
@@ -104,7 +103,7 @@ class _Builder(Transformer):
 
     def comparison(self, parts: Parts) -> tuple[str, bool]:
         """The comparison's name, and whether a colon makes it one of prefixes."""
-        name = _COMPARISONS[parts[-1].casefold().removesuffix(":")]
+        name = _COMPARISONS[parts[-1].lower().removesuffix(":")]
         return _OPPOSITES[name] if len(parts) > 1 else name, parts[-1].endswith(":")
 
     def compare(self, parts: Parts) -> Node:
@@ -202,7 +201,7 @@ class _Builder(Transformer):
     def convert(self, parts: Parts) -> Node:
         from pkreport.expr.formats import read_format
 
-        kind = "put" if re.fullmatch("put", parts[0], re.I) else "input"
+        kind = "put" if parts[0].lower() == "put" else "input"
         quiet = bool(_tokens(parts, "QUIET"))
         return _node(kind, parts, read_format(kind, parts[-2], parts[-2].start_pos, quiet))
 

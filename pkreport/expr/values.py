@@ -38,7 +38,7 @@ def is_missing(value: Value) -> Truths:
 
 
 def finite(numbers: NDArray[Any]) -> Numbers:
-    """The result of a calculation: what overflowed or is undefined is the ordinary missing value."""
+    """A calculation's result: what overflowed or is undefined is the ordinary missing value."""
     return np.where(np.isfinite(numbers), numbers + 0.0, np.nan)
 
 

@@ -35,10 +35,18 @@ _LEVELS = ("very low|lowest", "low|lower", "mid|medium|middle|intermediate", "hi
 _LEVEL = re.compile("|".join(rf"\b({words})\b" for words in (*_LEVELS, "very high|highest")))
 _PLACEBO = re.compile(r"(?<![a-z])(?<!non.)(?:placebos?|pbo|plb|plc|pcb|vehicle|sham)(?![a-z])")
 _MATCHING = re.compile(r"(?:to[ -]match|matched to|matching to)")
-_SEQUENCE = re.compile(r"-?>|→|/(?! ?(?:kg|m2|m\^2|ml|day|d|dose)\b)|\b(?:then|to|followed by)\b")
+# A slash parts two periods, except in a unit, a route or a number.
+_SEQUENCE = re.compile(
+    r"-?>|→|/(?! ?(?:kg|m\^?2|ml|day|d|dose|iv|sc|im|po)\b|(?<=\d/)\d)|\b(?:then|to|followed by)\b"
+)
 _COMBINATION = re.compile(r"[+&;]|\b(?:and|plus|with)\b|(?<=placebo) ?[-,](?= ?[a-z])")
 _UNTREATED = re.compile(r"screen(?:ing)? fail|not (?:assigned|treated|randomi[sz]ed)|unassigned")
-_WORD = re.compile(rf"\S*?(?:{_DOSE.pattern})\S*|\S+", re.I)
+# A number stays with what it counts or measures.
+_WORD = re.compile(
+    rf"\S*?(?:{_DOSE.pattern})\S*"
+    r"|(?:cohort|part|arm|group|level|stage|phase) \d\S*|\(?[\d.]+ [^\W\d]\S*|\S+",
+    re.I,
+)
 
 
 def natural_key(text: str) -> tuple[Any, ...]:
@@ -60,7 +68,7 @@ def is_placebo(name: str) -> bool:
 
 @lru_cache(maxsize=4096)
 def arm_key(name: str) -> tuple[Any, ...]:
-    """Sorts placebo first, then by dose, then low before high, then naturally; the untreated last."""
+    """Sorts placebo first, then by dose, low before high, then naturally; the untreated last."""
     text = _normalize(name)
     group = 0 if is_placebo(name) else 2 if _UNTREATED.search(text) else 1
     doses, level = _doses(text), _LEVEL.search(text)
@@ -80,7 +88,7 @@ def short_labels(labels: Sequence[str]) -> list[str]:
         return list(labels)
     shared = set.intersection(*({_bare(word) for word in words[label]} for label in active))
     short = {label: _without(words[label], shared) for label in words}
-    # A bare number, as of Cohort 1 and Cohort 2, would read as a dose or a count.
+    # A bare number would read as a dose or a count.
     clear = all(any(char.isalpha() or char == "%" for char in text) for text in short.values())
     distinct = len(set(short.values())) == len(short)
     return [short[label] for label in labels] if clear and distinct and shared else list(labels)

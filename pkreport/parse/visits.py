@@ -116,7 +116,7 @@ def parse_visit(name: str) -> VisitName:
     kind: Literal["scheduled", "unscheduled"] = "unscheduled" if unscheduled else "scheduled"
     baseline = bool(_BASELINE.search(text))
     if "cycle" in counts:
-        return VisitName(kind, int(counts["cycle"]), prefix, _time(counts), None, baseline)
+        return VisitName(kind, int(counts["cycle"]), prefix, _days(counts), None, baseline)
     days = _time(counts)
     if days is None and baseline:
         days = 0.0
@@ -128,7 +128,7 @@ def parse_visit(name: str) -> VisitName:
 
 @lru_cache(maxsize=4096)
 def order_key(name: str) -> tuple[Any, ...] | None:
-    """Sorts visits that have no numbers into the order of a trial; None if the name does not tell."""
+    """Sorts visits that have no numbers into a trial's order; None if the name does not tell."""
     text = _normalize(name)
     counts, prefix = _read_counts(text)
     stage, time = _find_stage(text, counts), _time(counts)
@@ -168,11 +168,13 @@ def _read_counts(text: str) -> tuple[dict[str, float], str]:
             counts[unit] = number
             if unit == "cycle":
                 prefix = _prefix(text[: found.start()])
+                # A week or month before the cycle counts from the study's start, not the cycle's.
+                counts = {k: v for k, v in counts.items() if k not in ("year", "month", "week")}
     return counts, prefix
 
 
 def _signed(found: re.Match[str], unit: str, earlier: dict[str, float]) -> float | None:
-    """The hyphen is a minus in `Day -7` and `Day-1`, and not in `Week-4`. `Day-8` could be either."""
+    """The hyphen is a minus in `Day -7` and `Day-1`, not in `Week-4`. `Day-8` may be either."""
     number, gap = float(found["number"]), found["gap"]
     if not gap.endswith("-"):
         return number
@@ -184,7 +186,8 @@ def _signed(found: re.Match[str], unit: str, earlier: dict[str, float]) -> float
 
 
 def _prefix(text: str) -> str:
-    text = re.sub(rf"\b(visit|v) ?({_NUMBER})|\bvisit\b|^(start|end) of\b", " ", text)
+    text = _COUNT.sub(lambda found: found[0] if found[0].startswith("p") else " ", text)
+    text = re.sub(r"\bvisit\b|\b((start|end) )?of $", " ", text)
     text = re.sub(r"\b(cross|re)[ -](over|treatment)", r"\1\2", text)
     for words in (_UNSCHEDULED, _BASELINE):
         text = words.sub(" ", text)
@@ -206,13 +209,21 @@ def _find_stage(text: str, counts: dict[str, float]) -> _Stage:
 
 
 def _time(counts: dict[str, float]) -> float | None:
-    """In days. `Week 2 Day 3` is the second week's third day, and `Week 4 Day 29` is day 29."""
-    unit = next((unit for unit in reversed(_DAYS) if unit in counts), None)
-    hours = counts.get("hour", 0) + counts.get("minute", 0) / 60
-    if unit is None:
-        return hours / 24 if counts.keys() & {"hour", "minute"} else None
+    """The days stated, with any hours and minutes."""
+    days = _days(counts)
+    if not counts.keys() & {"hour", "minute"}:
+        return days
+    return (days or 0) + counts.get("hour", 0) / 24 + counts.get("minute", 0) / 1440
+
+
+def _days(counts: dict[str, float]) -> float | None:
+    """`Week 2 Day 3` is the second week's third day, and `Week 4 Day 29` is day 29."""
+    units = [unit for unit in counts if unit in _DAYS]
+    if not units:
+        return None
+    unit = min(units, key=_DAYS.__getitem__)
     days = counts[unit] * _DAYS[unit]
-    larger = next((u for u in reversed(_DAYS) if u in counts and _DAYS[u] > _DAYS[unit]), None)
-    if larger and 0 < days <= _DAYS[larger]:
-        days += max(0, counts[larger] - 1) * _DAYS[larger]
-    return days + hours / 24
+    for larger in units[: units.index(unit)][-1:]:
+        if 0 < days <= _DAYS[larger]:
+            days += max(0, counts[larger] - 1) * _DAYS[larger]
+    return days

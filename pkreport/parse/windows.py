@@ -41,7 +41,7 @@ _VISIT = re.compile(
     rf"(?P<amount>(?<![\w.]){_AMOUNT})|(?<![a-z])"
     r"(?:(?:cycle|day|week|wk|month|visit|period|part|cohort|[cdwv]) ?-?"
     r"|(?<!post.)(?<!pre.)(?<!after.)(?<!before.)(?:dose|sample) ?#?(?=\d+[ :,]+[^a-z]|\d+ p))"
-    rf"\d+(?![\d.]\d|\d| ?(?:h|min)(?:ou)?(?:r|ute)?s?\b)-?"
+    r"\d++(?!\.\d)-?"
 )
 _UNIT_FIRST = re.compile(rf"(?<![a-z])(hours?|hr|h|minutes?) ?(-?{_NUMBER}(?:-{_NUMBER})?)(?!\d)")
 _ISO_DURATION = re.compile(r"-?p(?:\d+d)?(?:t(?:[\d.]+[hms]){1,3})?")
@@ -94,12 +94,12 @@ def parse_timepoint(text: str) -> Timepoint:
 
 def strip_visit(timepoint: str, visit: str) -> str:
     """`Cycle 1 Day 15: predose` at the visit Cycle 1 Day 15 is `predose`. Never empty."""
-    words = re.findall(r"[^\W_]+", visit[:_LONGEST])
-    if not words or len(timepoint) > _LONGEST:
+    words = re.findall(r"-?\d+|[^\W\d_]+", visit[:_LONGEST])
+    if not any(word.isalpha() for word in words) or len(timepoint) > _LONGEST:
         return timepoint
     # The lookarounds keep Day 1 from matching in Day 15 or Day 1.5.
-    name = r"(?<![^\W_])" + r"[\s_,:/(.–-]*".join(map(re.escape, words)) + r"(?![^\W_]|\.\d)"
-    found = re.search(name, timepoint, re.I)
+    name = r"(?:[\s_,:/(.–]|-(?!\d))*+".join(map(re.escape, words))
+    found = re.search(rf"(?<![^\W_]){name}(?![^\W_]|\.\d)", timepoint, re.I)
     if not found:
         return timepoint
     head, tail = timepoint[: found.start()], timepoint[found.end() :]
@@ -122,7 +122,7 @@ def _normalize(text: str) -> str:
     text = _VISIT.sub(lambda found: found["amount"] or " ", text)
     if not _TIMES.search(text):
         text = _UNIT_FIRST.sub(r"\2 \1", text)
-    return re.sub(r"\bpre[ -]?dose ?(?:to |-(?= ))", "0 to ", text)
+    return re.sub(r"\bpre[ -]?dose to ", "0 to ", text)
 
 
 def _read_ends(found: re.Match[str]) -> tuple[float, float]:
