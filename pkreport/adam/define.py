@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from functools import lru_cache
-from pathlib import Path
 from xml.etree.ElementTree import Element, ParseError
 
 from defusedxml import ElementTree
 
 from pkreport import limits
+from pkreport.adam.discover import define_file
 from pkreport.adam.file import DataFile
 from pkreport.adam.table import Kind, sas_format_kind
 
@@ -23,12 +23,6 @@ class Definition:
     label: str = ""
     labels: dict[str, str] = field(default_factory=dict)
     kinds: dict[str, Kind] = field(default_factory=dict)
-
-
-def define_file(dataset_file: Path) -> Path | None:
-    """The define.xml in the folder of a dataset, in any letter case."""
-    found = sorted(dataset_file.parent.glob("[Dd][Ee][Ff][Ii][Nn][Ee].[Xx][Mm][Ll]"))
-    return found[0] if found else None
 
 
 def find_definition(file: DataFile) -> Definition:

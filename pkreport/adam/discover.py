@@ -54,6 +54,12 @@ def find_datasets(folder: Path) -> Discovery:
     return here if here.found else _sort_out(folder, _files_below(folder, limits.FOLDER_DEPTH))
 
 
+def define_file(dataset_file: Path) -> Path | None:
+    """The define.xml in the folder of a dataset, in any letter case."""
+    found = sorted(dataset_file.parent.glob("[Dd][Ee][Ff][Ii][Nn][Ee].[Xx][Mm][Ll]"))
+    return found[0] if found else None
+
+
 def _entries(folder: Path) -> list[Path]:
     visible = (path for path in folder.iterdir() if not path.name.startswith((".", "~$")))
     return sorted(visible, key=lambda path: (path.name.casefold(), path.name))

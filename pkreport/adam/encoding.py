@@ -10,9 +10,12 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
+from pkreport.adam.arrow import distinct
 from pkreport.adam.file import DataFile, rows_text
 from pkreport.adam.table import Texts
 
+# Gives each byte a character of its own, so that a library that decodes passes bytes through.
+BYTES = "ISO-8859-1"
 # Western text has accents here and there. Other scripts, misread, give runs of them.
 _NOT_WESTERN = re.compile(rb"[\x80-\x9f\xa1-\xff]{4}|[\x81\x8d\x8f\x90\x9d]")
 # First bytes of common UTF-8 characters. In Windows-1252 they are letters that end few words.
@@ -41,6 +44,13 @@ def decode_column(
         if rows := np.flatnonzero((np.array(faults, dtype=str) == fault)[codes]).tolist():
             file.warn(message.format(rows=rows_text(rows)), name)
     return Texts.of(list(texts), codes)
+
+
+def decode_passed(file: DataFile, name: str, array: pa.ChunkedArray, encoding: str | None) -> Texts:
+    """`decode_column` for text that a library has decoded as `BYTES`."""
+    values, codes = distinct(array)
+    raw = pa.array([(text or "").encode(BYTES) for text in values.to_pylist()], pa.binary())
+    return decode_column(file, name, raw, codes, encoding)
 
 
 def decode_label(raw: bytes, encoding: str | None) -> str:

@@ -6,11 +6,12 @@ import re
 from collections.abc import Sequence
 
 import numpy as np
+import pandas as pd
 
 from pkreport.adam import names
 from pkreport.adam.file import DataFile
 from pkreport.adam.table import Field, Table, Texts, held
-from pkreport.parse.numbers import Mask
+from pkreport.parse.numbers import Mask, is_number
 
 HEAD_ROWS = 200
 _NUMBER = re.compile(r"[-+]?[0-9][-0-9.,:/ ]*")
@@ -55,6 +56,13 @@ def header_index(file: DataFile, rows: Sequence[Sequence[str]]) -> int:
         )
         raise file.error(message, header_row=1)
     return index
+
+
+def doubts_point(cells: Sequence[str], commas_usual: bool = False) -> bool:
+    """Whether a sample of a file's cells gives reason to think that 1.234 may mean 1234."""
+    texts = pd.Series(cells, dtype="str").str.strip()
+    point, comma = is_number(texts, "."), is_number(texts, ",")
+    return not (point & ~comma).any() and (commas_usual or bool((comma & ~point).any()))
 
 
 def grid_table(file: DataFile, header: Sequence[str], columns: Sequence[Texts]) -> Table:

@@ -127,7 +127,9 @@ def open_dataset(path: Path, name: str, settings: ReadingSettings | None = None)
     with file.reading():
         file.check(FORMATS[end])
         table = reader.read(file)
-        complete = all(field.label and field.stored != "untyped" for field in table.fields)
+        complete = table.label and all(
+            field.label and field.stored != "untyped" for field in table.fields
+        )
         return Source(file, table, Definition() if complete else find_definition(file))
 
 

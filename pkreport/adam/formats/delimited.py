@@ -15,18 +15,23 @@ from dataclasses import dataclass, replace
 from itertools import islice
 from typing import Any, BinaryIO
 
-import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
 from pkreport import limits
 from pkreport.adam.arrow import distinct
-from pkreport.adam.encoding import decode_column, decode_label
+from pkreport.adam.encoding import BYTES, decode_column, decode_label, decode_passed
 from pkreport.adam.file import DataFile
-from pkreport.adam.grid import HEAD_ROWS, find_header, grid_table, header_index, header_name
-from pkreport.adam.table import Table
-from pkreport.parse.numbers import is_number
+from pkreport.adam.grid import (
+    HEAD_ROWS,
+    doubts_point,
+    find_header,
+    grid_table,
+    header_index,
+    header_name,
+)
+from pkreport.adam.table import Table, Texts
 
 _SEPARATORS = ",\t;|"
 _BYTE_ORDER_MARKS = {
@@ -37,9 +42,6 @@ _BYTE_ORDER_MARKS = {
 }
 _HEAD_BYTES = 2 * limits.MIB
 _BATCH_CELLS = 500_000
-# Latin-1 gives each byte a character of its own, which lets Python's reader pass bytes through.
-_BYTES = "latin-1"
-_Coded = tuple[pa.Array, Any]
 
 
 @dataclass(frozen=True)
@@ -58,11 +60,9 @@ def read(file: DataFile) -> Table:
     if b"\0" in head.rstrip(b"\0") or head.startswith(b"\0"):
         raise file.error("is not text, though its name says so. Give it the right ending.")
     layout = _layout(file, head)
-    coded = _read_quickly(file, layout) if layout.regular else None
-    coded = coded or _read_by_line(file, layout)
-    header = [decode_label(cell.encode(_BYTES), None) for cell in layout.header]
-    header += [""] * (len(coded) - len(header))
-    columns = [decode_column(file, header_name(name), *coded.pop(0), None) for name in header]
+    header = [header_name(decode_label(cell.encode(BYTES), None)) for cell in layout.header]
+    columns = _read_quickly(file, layout, header) if layout.regular else None
+    columns = columns or _read_by_line(file, layout, header)
     return replace(grid_table(file, header, columns), doubt_point=layout.doubt_point)
 
 
@@ -99,7 +99,7 @@ def _head_rows(lines: list[str], separator: str) -> list[list[str]]:
 
 def _layout(file: DataFile, head: bytes) -> _Layout:
     count = HEAD_ROWS + (file.settings.header_row or 0)
-    lines = list(islice(io.StringIO(head.decode(_BYTES), newline=""), count))
+    lines = list(islice(io.StringIO(head.decode(BYTES), newline=""), count))
     if declared := re.fullmatch(r'(?i)"?sep=(.)"?\s*', lines[0] if lines else ""):
         lines[0] = "\n"
     separator = file.settings.separator or (declared[1] if declared else _separator(lines))
@@ -113,9 +113,7 @@ def _layout(file: DataFile, head: bytes) -> _Layout:
         message = "has only one column, so it is not a table or has an unusual separator. Name it:"
         if not file.settings.separator:
             raise file.error(message, separator=";")
-    cells = pd.Series([cell.strip() for row in rows[index + 1 :] for cell in row], dtype="str")
-    point, comma = is_number(cells, "."), is_number(cells, ",")
-    doubt = not (point & ~comma).any() and bool(separator == ";" or (comma & ~point).any())
+    doubt = doubts_point([cell for row in rows[index + 1 :] for cell in row], separator == ";")
     regular = separator != " " and f'{separator} "'.encode() not in head
     return _Layout(separator, header, index + reader.line_num, regular, doubt)
 
@@ -135,7 +133,7 @@ def _separator(lines: list[str]) -> str:
     return " " if not fit(best)[0] and fit(" ")[1] == 2 else best
 
 
-def _read_quickly(file: DataFile, layout: _Layout) -> list[_Coded] | None:
+def _read_quickly(file: DataFile, layout: _Layout, header: list[str]) -> list[Texts] | None:
     """The columns, or None if the rows differ in length or a quote may have been left open."""
     titles = [str(position) for position in range(len(layout.header))]
     encoded = pa.dictionary(pa.int32(), pa.binary())
@@ -160,30 +158,26 @@ def _read_quickly(file: DataFile, layout: _Layout) -> list[_Coded] | None:
             return None
     arrays = table.columns
     del table
-    columns = [distinct(arrays.pop(0)) for _ in titles]
-    broken = (pc.any(pc.match_substring_regex(values, "[\r\n]")).as_py() for values, _ in columns)
-    return None if any(broken) else columns
+    coded = [distinct(arrays.pop(0)) for _ in titles]
+    if any(pc.any(pc.match_substring_regex(values, "[\r\n]")).as_py() for values, _ in coded):
+        return None
+    return [decode_column(file, name, *coded.pop(0), None) for name in header]
 
 
-def _read_by_line(file: DataFile, layout: _Layout) -> list[_Coded]:
-    width = len(layout.header)
-    parts: list[list[pa.Array]] = [[] for _ in range(width)]
+def _read_by_line(file: DataFile, layout: _Layout, header: list[str]) -> list[Texts]:
+    parts: list[list[pa.Array]] = [[pa.array([], pa.string()).dictionary_encode()] for _ in header]
     rows = _rows(file, layout)
-    while batch := list(islice(rows, _BATCH_CELLS // width + 1)):
+    while batch := list(islice(rows, _BATCH_CELLS // len(header) + 1)):
         for part, cells in zip(parts, zip(*batch, strict=True), strict=True):
             part.append(pa.array(cells, pa.string()).dictionary_encode())
-    columns = [distinct(pa.chunked_array(part or [pa.nulls(0)])) for part in parts]
-    return [
-        (pa.array([(text or "").encode(_BYTES) for text in values.to_pylist()], pa.binary()), codes)
-        for values, codes in columns
-    ]
+    return [decode_passed(file, name, pa.chunked_array(parts.pop(0)), None) for name in header]
 
 
 def _rows(file: DataFile, layout: _Layout) -> Iterator[list[str]]:
     """The rows below the header, each as long as the header."""
     width = len(layout.header)
     named = max(position for position, cell in enumerate(layout.header, 1) if cell.strip())
-    with io.TextIOWrapper(_open(file), _BYTES, newline="") as stream:
+    with io.TextIOWrapper(_open(file), BYTES, newline="") as stream:
         reader = _reader(islice(stream, layout.skip, None), layout.separator, True)
         line, after_gap, note = layout.skip + 1, False, None
         try:
@@ -211,7 +205,7 @@ def _uneven(file: DataFile, layout: _Layout, line: int, row: list[str]) -> Excep
         if len(row) > len(layout.header)
         else "The file is cut short, or the line is incomplete; mend or remove it."
     )
-    start = decode_label(layout.separator.join(row)[:60].encode(_BYTES), None)
+    start = decode_label(layout.separator.join(row)[:60].encode(BYTES), None)
     return file.error(
         f"line {line} has {len(row)} values where the header has {len(layout.header)}: "
         f'"{start}". {cause}'

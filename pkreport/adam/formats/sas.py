@@ -1,0 +1,83 @@
+"""SAS datasets (.sas7bdat), through pyreadstat."""
+
+from __future__ import annotations
+
+import codecs
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyreadstat
+
+from pkreport.adam.encoding import BYTES, decode_label, decode_passed
+from pkreport.adam.file import DataFile
+from pkreport.adam.table import Column, Field, Table, sas_format_kind
+from pkreport.missing import special_missing
+from pkreport.parse.numbers import Floats
+
+# pyreadstat makes a Python object of every value, so a large file is read in several passes.
+_CELLS_PER_PASS = 20_000_000
+
+
+def read(file: DataFile) -> Table:
+    _, metadata = _read(file, metadataonly=True)
+    names, formats = metadata.column_names, metadata.original_variable_types
+    encoding = file.settings.encoding or _declared_encoding(file)
+
+    def text(passed: str | None) -> str:
+        return decode_label((passed or "").encode(BYTES), encoding)
+
+    textual = {name: metadata.readstat_variable_types[name] == "string" for name in names}
+    fields = [
+        Field(
+            text(name), "string" if textual[name] else sas_format_kind(formats[name]), text(label)
+        )
+        for name, label in zip(names, metadata.column_labels, strict=True)
+    ]
+    # Counted by reading: that finds a cut file now, and leaves out rows deleted in place.
+    rows = len(_read(file, usecols=names[:1])[0][names[0]])
+
+    def load(positions: Sequence[int]) -> Iterator[Column]:
+        step = _CELLS_PER_PASS // (rows + 1) + 1
+        for start in range(0, len(positions), step):
+            batch = positions[start : start + step]
+            data, _ = _read(file, usecols=[names[position] for position in batch])
+            for position in batch:
+                cells = data.pop(names[position])
+                if textual[names[position]]:
+                    array = pa.chunked_array([pa.array(cells, pa.string())])
+                    yield decode_passed(file, fields[position].name, array, encoding)
+                else:
+                    yield _numbers(cells)
+
+    return Table(fields, rows, load, text(metadata.file_label))
+
+
+def _read(file: DataFile, encoding: str | None = BYTES, **options: Any) -> tuple[Any, Any]:
+    """Text is passed through as bytes, since one value cut short would otherwise stop the read."""
+    with file.open() as stream:
+        return pyreadstat.read_sas7bdat(
+            stream,
+            encoding=encoding,
+            user_missing=True,
+            disable_datetime_conversion=True,
+            output_format="dict",
+            **options,
+        )
+
+
+def _declared_encoding(file: DataFile) -> str | None:
+    """The file's encoding, or None where it is better found from the text."""
+    try:
+        name = codecs.lookup(_read(file, None, metadataonly=True)[1].file_encoding or "ascii").name
+    except (pyreadstat.ReadstatError, UnicodeError, LookupError):
+        return None
+    # Sessions that call themselves Latin-1 hold Windows-1252's quotes and dashes all the same.
+    return {"ascii": None, "iso8859-1": "cp1252"}.get(name, name)
+
+
+def _numbers(cells: list[float | str | None]) -> Floats:
+    """Special missing values arrive as letters."""
+    values = [special_missing(cell) if isinstance(cell, str) else cell for cell in cells]
+    return np.array(values, dtype=np.float64)
