@@ -5,24 +5,58 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Collection
 from dataclasses import replace
+from itertools import accumulate
+from typing import Any
 
 from pkreport.charts import to_png
-from pkreport.documents.flow import height_of
-from pkreport.documents.page import PPI, Page, Pages, Piece, Style, Text
+from pkreport.config.document import ExportSettings
+from pkreport.documents.flow import Flow, height_of
+from pkreport.documents.fonts import load_fonts, web_fonts
+from pkreport.documents.page import GAP, PPI, Gap, Page, Pages, Picture, Text
+from pkreport.documents.panels import set_footnotes, set_titles
 from pkreport.documents.running import marks
+from pkreport.documents.tables import CONTINUED
 from pkreport.documents.templating import fill
-from pkreport.documents.typeset import MUTED, Typesetter
+from pkreport.documents.typeset import MUTED, Typesetter, make_styles
+from pkreport.errors import InputError
+from pkreport.model.output import Panel
+from pkreport.model.plot import Chart
 from pkreport.model.report import Report
 from pkreport.resources import FONT_FAMILY
 
-EXPORT_MARGIN = 12.0
-
+_MARGIN = 12.0
+_LEAST_ROOM = 100.0
 _MOST_PIXELS = 6000
 
 
-def source_room(note: Style) -> float:
-    """Kept at the foot of a slide, for the study, the source and the marks."""
-    return 2 * note.leading
+def set_exports(
+    panel: Panel,
+    titles: tuple[str, str],
+    printed: list[Page],
+    export: ExportSettings,
+    setter: Typesetter,
+) -> list[Page]:
+    """What a panel's files show: its figures as printed, or laid out afresh."""
+    charts = [block for block in panel.blocks if isinstance(block, Chart)]
+    if not charts:
+        return []
+    setter = _export_setter(setter, export)
+    if export.font_size:
+        charts = [replace(chart, font_size=export.font_size) for chart in charts]
+    first, later = (set_titles(titles[0] + end, titles[1], setter) for end in ("", CONTINUED))
+    notes = set_footnotes(panel, setter) if export.titles else ()
+    if export.size or export.font_size:
+        # The source line is added when the file is written, and may take two lines.
+        around = height_of((*later, *notes)) + 2 * (GAP + setter.styles["note"].leading)
+        pictures = _draw(charts, setter, setter.height - (around if export.titles else 0))
+    else:
+        pictures = [picture for page in printed for picture in page.pictures]
+    if not export.titles:
+        return [Page((), (picture,), panel=panel.key) for picture in pictures]
+    return [
+        Page(later if at else first, (Gap(), picture, Gap()), notes, panel.key)
+        for at, picture in enumerate(pictures)
+    ]
 
 
 def export_files(report: Report, pages: Pages, formats: Collection[str]) -> dict[str, bytes]:
@@ -33,30 +67,53 @@ def export_files(report: Report, pages: Pages, formats: Collection[str]) -> dict
         seen[page.panel] += 1
         further = f"page{seen[page.panel]}" if seen[page.panel] > 1 else ""
         name = ".".join(filter(None, (f"figures/{pages.id}", page.panel, further)))
-        svg, longest = _compose(report, pages, page)
+        context = _arrange(report, pages, page)
+        bare = fill(report.document, "figure.svg", context | {"fonts": {}}).decode("utf-8")
         if "svg" in formats:
-            files[f"{name}.svg"] = svg.encode("utf-8")
+            context["fonts"] = web_fonts(bare)
+            files[f"{name}.svg"] = fill(report.document, "figure.svg", context)
         if "png" in formats:
-            files[f"{name}.png"] = to_png(svg, min(PPI, int(_MOST_PIXELS * 72 / longest)))
+            longer = max(context["width"], context["height"])
+            files[f"{name}.png"] = to_png(bare, min(PPI, int(_MOST_PIXELS * 72 / longer)))
     return files
 
 
-def _compose(report: Report, pages: Pages, page: Page) -> tuple[str, float]:
-    """One file's SVG, and the length of its longer side."""
-    size = pages.export_size
-    width = size[0] if size else report.document.body[0] + 2 * EXPORT_MARGIN
+def _export_setter(setter: Typesetter, export: ExportSettings) -> Typesetter:
+    """Files are set in the figure's own font, whatever the house font."""
+    setter = replace(setter, face=load_fonts(None, None).widest)
+    if export.size:
+        width, height = (side - 2 * _MARGIN for side in export.size)
+        setter = replace(setter, width=width, height=height)
+    if size := export.font_size:
+        setter = replace(setter, styles=make_styles(max(9, size * 0.7), size * 1.4, max(9, size)))
+    return setter
+
+
+def _draw(charts: list[Chart], setter: Typesetter, room: float) -> list[Picture]:
+    if room < _LEAST_ROOM:
+        raise InputError(
+            "The titles and footnotes leave no room for the figure in its PNG and SVG files. "
+            "Under `export`, set a larger size, a smaller font_size, or titles: false."
+        )
+    flow = Flow(setter, room + GAP)
+    flow.add_blocks(charts)
+    return [piece for body in flow.bodies for piece in body if isinstance(piece, Picture)]
+
+
+def _arrange(report: Report, pages: Pages, page: Page) -> dict[str, Any]:
+    """The size of one file, and how far down each of its pieces starts."""
+    width, height = pages.export_size or (report.document.body[0] + 2 * _MARGIN, 0)
     pieces = page.pieces
     if page.titles:
-        pieces += (_source(report, pages, page, width - 2 * EXPORT_MARGIN),)
-    height = max(size[1] if size else 0, height_of(pieces) + 2 * EXPORT_MARGIN)
-    placed: list[tuple[float, Piece]] = []
-    top = EXPORT_MARGIN
-    for piece in pieces:
-        placed.append((top, piece))
-        top += piece.height
-    frame = {"width": width, "height": height, "margin": EXPORT_MARGIN, "font": FONT_FAMILY}
-    svg = fill(report.document, "figure.svg", frame | {"placed": placed}).decode("utf-8")
-    return svg, max(width, height)
+        pieces += (_source(report, pages, page, width - 2 * _MARGIN),)
+    tops = accumulate((piece.height for piece in pieces), initial=_MARGIN)
+    return {
+        "width": width,
+        "height": max(height, height_of(pieces) + 2 * _MARGIN),
+        "margin": _MARGIN,
+        "font": FONT_FAMILY,
+        "placed": list(zip(tops, pieces, strict=False)),
+    }
 
 
 def _source(report: Report, pages: Pages, page: Page, width: float) -> Text:
@@ -69,5 +126,6 @@ def _source(report: Report, pages: Pages, page: Page, width: float) -> Text:
     }
     sentences = [f"{name} {value}" for name, value in facts.items() if value] + marks(report)
     note = page.notes[0].style if page.notes else setter.styles["note"]
-    setter = replace(setter, width=width, styles={"source": replace(note, color=MUTED)})
+    styles = {"source": replace(note, color=MUTED)}
+    setter = replace(_export_setter(setter, ExportSettings()), width=width, styles=styles)
     return setter.text("source", " ".join(f"{sentence}." for sentence in sentences))

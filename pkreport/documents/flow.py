@@ -51,7 +51,7 @@ class Flow:
             lines = text.lines[start : start + most]
             self.add(replace(text, text="\n".join(lines), lines=lines))
 
-    def add_blocks(self, blocks: Sequence[Chart | Table], font_size: float) -> None:
+    def add_blocks(self, blocks: Sequence[Chart | Table]) -> None:
         """Place a panel's blocks. A chart leaves room for small tables that follow it."""
         ready = [
             SetTable(block, self.setter, self.room) if isinstance(block, Table) else block
@@ -63,9 +63,10 @@ class Flow:
                     self.add(*pieces)
             else:
                 wanted = following.height if isinstance(following, SetTable) else 0.0
-                self._add_chart(block, wanted, block.font_size or font_size)
+                self._add_chart(block, wanted)
 
-    def _add_chart(self, chart: Chart, wanted: float, font_size: float) -> None:
+    def _add_chart(self, chart: Chart, wanted: float) -> None:
+        font_size = chart.font_size or self.setter.figure_size
         heights = (self.left - wanted, self.left, self.room - wanted)
         shared = [height for height in heights if _CHART_SHARE * self.room <= height]
         # A chart that needs several pages anyway takes each of them whole.

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import base64
+import io
 import os
+import string
 import unicodedata
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -87,6 +90,30 @@ def load_fonts(family: str | None, folder: Path | None) -> Fonts:
     office = Face(family or OFFICE_FAMILY, widths[0], widths[1])
     widest = Face("", _wider(pdf.regular, office.regular), _wider(pdf.bold, office.bold))
     return Fonts(pdf, office, widest, found=bool(named or not family))
+
+
+def web_fonts(text: str) -> dict[int, str]:
+    """Our font in each weight as base64 WOFF, cut down to what `text` needs."""
+    # Most files then ask for the same subset.
+    return _web_fonts(frozenset(text) | frozenset(string.printable + "µ±−–×≥≤"))
+
+
+@cache
+def _web_fonts(characters: frozenset[str]) -> dict[int, str]:
+    from fontTools import subset, ttLib
+
+    found = {}
+    for weight, name in FONT_FILES.items():
+        options = subset.Options(hinting=False, layout_features=["kern"])
+        options.drop_tables += ["BASE", "SVG"]
+        subsetter, buffer = subset.Subsetter(options), io.BytesIO()
+        subsetter.populate(text="".join(characters))
+        with ttLib.TTFont(font_folder() / name, recalcTimestamp=False) as font:
+            subsetter.subset(font)
+            font.flavor = "woff"
+            font.save(buffer)
+        found[weight] = base64.b64encode(buffer.getvalue()).decode("ascii")
+    return found
 
 
 def font_files(folder: Path) -> list[Path]:

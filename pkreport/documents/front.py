@@ -7,13 +7,13 @@ from dataclasses import dataclass, replace
 
 from pkreport.documents.flow import Flow, height_of
 from pkreport.documents.page import GAP, Gap, Page, Pages, Piece, Text
-from pkreport.documents.pagination import SLACK, set_panel
+from pkreport.documents.panels import SLACK, set_panel
 from pkreport.documents.running import marks
 from pkreport.documents.typeset import Typesetter
 from pkreport.model.output import Column, Panel, Row, Table
 from pkreport.model.report import Report
 
-NUMBER_ROOM = 36.0
+_NUMBER_ROOM = 36.0
 """At the right of the contents list, for page numbers."""
 
 _MEANINGS = {
@@ -47,7 +47,7 @@ def cover(report: Report) -> Pages:
             flow.add_text(setter.text(style, text))
     if study.subjects:
         flow.add(Gap(min(4 * GAP, flow.left)))
-        flow.add_blocks([replace(study.subjects, title=study.subjects.title or "Subjects")], 0)
+        flow.add_blocks([replace(study.subjects, title=study.subjects.title or "Subjects")])
     if len(flow.bodies) == 1:
         flow.bodies[0].insert(0, Gap(flow.left / 3))
     pages = [Page((), tuple(body), continued=at > 0) for at, body in enumerate(flow.bodies)]
@@ -62,14 +62,14 @@ def left_out(report: Report) -> Pages:
     table = Table(columns, tuple(Row(item) for item in report.left_out))
     title = "Left out of this report"
     setter = Typesetter.of(report.document)
-    return Pages(tuple(set_panel(Panel("", title, title, (table,)), (title, ""), setter, 0)))
+    return Pages(tuple(set_panel(Panel("", title, title, (table,)), title, "", setter)))
 
 
 def contents(report: Report, listed: Sequence[Pages], before: int) -> list[list[Entry]]:
     """The entries on each page of a contents list that follows `before` pages."""
     setter = Typesetter.of(report.document)
     flow = Flow(setter, setter.height - SLACK - height_of(contents_title(report)))
-    narrow = replace(setter, width=setter.width - NUMBER_ROOM)
+    narrow = replace(setter, width=setter.width - _NUMBER_ROOM)
     pages = [page for output in listed for page in output.pages]
     starts = [at for at, page in enumerate(pages) if not page.continued]
     for at in starts:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import ClassVar, NamedTuple
 
@@ -123,10 +123,6 @@ class Page:
     @property
     def pictures(self) -> tuple[Picture, ...]:
         return tuple(piece for piece in self.body if isinstance(piece, Picture))
-
-    def figures_alone(self) -> Page:
-        body = tuple(piece for picture in self.pictures for piece in (picture, Gap()))
-        return replace(self, body=body)
 
 
 @dataclass(frozen=True)

@@ -192,6 +192,8 @@ class SetTable:
         for heading in self._headings_over(end):
             if heading > start and sum(self.heights[heading:end]) <= _SHORT_GROUP * self.room:
                 return heading
+        while end - 1 > start and is_banner(self.rows[end - 1].values, self.rows[end - 1].heading):
+            end -= 1
         return end
 
 

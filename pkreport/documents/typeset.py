@@ -36,12 +36,14 @@ class Typesetter:
     height: float
     face: Face
     styles: dict[str, Style]
+    figure_size: float
+    """Of text inside a chart that sets none."""
 
     @classmethod
     def of(cls, settings: DocumentSettings) -> Typesetter:
         sizes = settings.font_size, settings.title_size, settings.subtitle_size
         face = load_fonts(settings.font, settings.font_folder).widest
-        return cls(*settings.body, face, make_styles(*sizes))
+        return cls(*settings.body, face, make_styles(*sizes), settings.figure_font_size)
 
     def text(self, style: str, text: str) -> Text:
         look, text = self.styles[style], printable(text)

@@ -36,7 +36,6 @@ def word_files(report: Report, outputs: Sequence[Pages]) -> dict[str, bytes]:
         "sections": parts,
         "contents": contents,
         "contents_title": front.contents_title(report),
-        "number_room": front.NUMBER_ROOM,
         "picture_count": len(pictures),
         "page_count": len(pages) + len(contents),
         "created": _created(),

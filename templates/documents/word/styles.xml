@@ -7,7 +7,7 @@
   <w:pPr>
     {{ tabs }}
     <w:spacing w:before="{{ before | twips }}" w:after="{{ (after or style.after) | twips }}" w:line="{{ style.leading | twips }}" w:lineRule="exact"/>
-    <w:ind w:left="{{ style.hang | twips }}" w:right="{{ (number_room if tabs else 0) | twips }}" w:hanging="{{ style.hang | twips }}"/>
+    <w:ind w:left="{{ style.hang | twips }}" w:hanging="{{ style.hang | twips }}"/>
     <w:jc w:val="{{ style.align }}"/>
     {% if outline %}<w:outlineLvl w:val="0"/>{% endif %}
   </w:pPr>

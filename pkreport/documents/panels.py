@@ -1,0 +1,75 @@
+"""The pages of one panel: titles and footnotes take their room first, and blocks get the rest."""
+
+from __future__ import annotations
+
+from pkreport.charts import Medium, layout
+from pkreport.documents.flow import Flow, height_of
+from pkreport.documents.page import GAP, Gap, Page, Text
+from pkreport.documents.tables import CONTINUED
+from pkreport.documents.typeset import Typesetter
+from pkreport.errors import InputError
+from pkreport.model.output import Panel
+from pkreport.model.plot import Chart
+
+SLACK = 4.0
+"""Points left empty on each page, for the rounding and the closing paragraph of word processors."""
+
+_NOTES_SHARE = 0.36
+"""Footnotes take at most this much of a page; the rest follow the panel's last page."""
+_MORE_NOTES = "Further footnotes follow on a page of their own."
+_LEAST_ROOM = 72.0
+
+
+def set_panel(panel: Panel, title: str, subtitle: str, setter: Typesetter) -> list[Page]:
+    first, later = (set_titles(title + end, subtitle, setter) for end in ("", CONTINUED))
+    room = setter.height - SLACK - height_of(later) - GAP
+    if room < _LEAST_ROOM / (1 - _NOTES_SHARE):
+        raise InputError(
+            "The titles leave no room on the page. "
+            "Shorten them, or set smaller font sizes or margins under `document`."
+        )
+    kept, moved = _split_notes(set_footnotes(panel, setter), room, setter)
+    flow = Flow(setter, room - height_of(kept))
+    flow.add_blocks(panel.blocks)
+    if not panel.blocks:
+        space = Gap(flow.room / 3)
+        flow.add(space, setter.text("message", "No data to show."), space)
+    filled = [(body, kept) for body in flow.bodies]
+    if moved:
+        flow = Flow(setter, room)
+        for note in moved:
+            flow.add_text(note)
+        filled += [(body, ()) for body in flow.bodies]
+    return [
+        Page(later if at else first, (Gap(), *body), notes, panel.key, panel.label, at > 0)
+        for at, (body, notes) in enumerate(filled)
+    ]
+
+
+def set_titles(title: str, subtitle: str, setter: Typesetter) -> tuple[Text, ...]:
+    texts = {"title": title, "subtitle": subtitle}
+    return tuple(setter.text(style, text) for style, text in texts.items() if text)
+
+
+def set_footnotes(panel: Panel, setter: Typesetter) -> tuple[Text, ...]:
+    """The panel's footnotes, with those about its axes before the closing list of abbreviations."""
+    axes: list[str] = []
+    for chart in panel.blocks:
+        if isinstance(chart, Chart):
+            medium = Medium(setter.width, setter.height, chart.font_size or setter.figure_size)
+            axes += layout(chart, medium)[0].notes
+    notes = (*panel.footnotes[:-1], *dict.fromkeys(axes), *panel.footnotes[-1:])
+    return tuple(setter.text("note", note) for note in notes)
+
+
+def _split_notes(
+    notes: tuple[Text, ...], room: float, setter: Typesetter
+) -> tuple[tuple[Text, ...], tuple[Text, ...]]:
+    """The footnotes that stand on each page, and those for which there is no room."""
+    if height_of(notes) <= _NOTES_SHARE * room:
+        return notes, ()
+    pointer = setter.text("note", _MORE_NOTES)
+    count = 0
+    while height_of([*notes[: count + 1], pointer]) <= _NOTES_SHARE * room:
+        count += 1
+    return (*notes[:count], pointer), notes[count:]
