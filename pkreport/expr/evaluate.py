@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from functools import partial, reduce
 from typing import Any
 
@@ -195,10 +196,10 @@ class Evaluator:
     # Tests
 
     def _or(self, node: Node) -> Truths:
-        return reduce(np.logical_or, map(self._truth, node.args))
+        return reduce(np.logical_or, map(self._truth, _as_lists(node.args, "eq")))
 
     def _and(self, node: Node) -> Truths:
-        return reduce(np.logical_and, map(self._truth, node.args))
+        return reduce(np.logical_and, map(self._truth, _as_lists(node.args, "ne")))
 
     def _not(self, node: Node) -> Truths:
         return ~self._truth(node.args[0])
@@ -232,6 +233,21 @@ class Evaluator:
     def _like(self, node: Node) -> Truths:
         sides = [self._text(arg, "like") for arg in node.args]
         return map_rows(partial(compare.is_like, escape=node.value), sides, bool)
+
+
+def _as_lists(tests: Sequence[Node], name: str) -> Iterator[Node]:
+    """Turns `x = 1 or x = 2` into `x in (1, 2)`, and `ne` likewise, for one pass over the rows."""
+    lists: dict[str, list[Node]] = {}
+    for test in tests:
+        kinds = [test.kind, *(arg.kind for arg in test.args)]
+        if kinds == ["compare", "column", "constant"] and test.value == ((name, False),):
+            column, constant = test.args
+            lists.setdefault(column.value, [column]).append(constant)
+        else:
+            yield test
+    for args in lists.values():
+        test = Node("in", False, tuple(args), args[0].start, args[-1].end)
+        yield test if name == "eq" else replace(test, kind="not", args=(test,))
 
 
 def _blank(as_text: bool) -> Value:

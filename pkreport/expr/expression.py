@@ -46,7 +46,7 @@ class Expression:
         from pkreport.expr.unmatched import find_unmatched
 
         with self._evaluator(frame) as evaluator:
-            return find_unmatched(self._tree, evaluator)
+            return find_unmatched(self._tree, evaluator) if len(frame) else []
 
     def suggest(self, name: str, choices: Iterable[str]) -> str:
         """The end of a message about the unknown column `name`, which may be an unquoted value."""

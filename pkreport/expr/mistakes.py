@@ -42,7 +42,7 @@ def explain_syntax(text: str, error: UnexpectedInput) -> MistakeAt:
     """The mistake behind a parser's error."""
     token = getattr(error, "token", None)
     if token is not None and token.type == "$END":
-        return MistakeAt(len(text.rstrip()), _unfinished(text, getattr(error, "accepts", set())))
+        return MistakeAt(len(text.rstrip()), _unfinished(text, getattr(error, "expected", set())))
     at = error.pos_in_stream or 0
     before = re.sub(r"\s+", " ", text[max(0, at - _NEARBY) : at])
     rest = text[at : at + _NEARBY]

@@ -31,13 +31,19 @@ _MOMENTS = {
     "dt": (read_datetime, "date and time", '"01JAN2021:14:30:00"dt'),
 }
 
+_STACK_PER_LEVEL = 10
+
 Parts = list[Any]
 
 
 def read_tree(text: str) -> Node:
     """The tree of `text`. Raises MistakeAt."""
+    parser = _parser().parse_interactive(text)
     try:
-        tree: Any = _parser().parse(text)
+        for token in parser.iter_parse():
+            # Nesting shows on the parser's stack long before the first node is complete.
+            _check_depth(len(parser.parser_state.state_stack) // _STACK_PER_LEVEL, token.start_pos)
+        tree: Any = parser.feed_eof()
     except UnexpectedInput as error:
         raise mistakes.explain_syntax(text, error) from None
     mistakes.refuse_traps(text, tree)
@@ -56,17 +62,17 @@ def _node(kind: str, parts: Parts, value: Any = None) -> Node:
     start = first.start if isinstance(first, Node) else first.start_pos
     end = last.end if isinstance(last, Node) else last.end_pos
     depth = 1 + max((arg.depth for arg in args), default=0)
-    return _within_depth(Node(kind, value, args, start, end, depth))
+    _check_depth(depth, start)
+    return Node(kind, value, args, start, end, depth)
 
 
-def _within_depth(node: Node) -> Node:
-    if node.depth > limits.EXPRESSION_DEPTH:
+def _check_depth(depth: int, position: int | None) -> None:
+    if depth > limits.EXPRESSION_DEPTH:
         raise MistakeAt(
-            node.start,
+            position or 0,
             f"the expression is nested more than {limits.EXPRESSION_DEPTH} deep; "
             "define its parts under columns.",
         )
-    return node
 
 
 def _tokens(parts: Parts, *types: str) -> list[Token]:
@@ -211,12 +217,8 @@ class _Builder(Transformer):
 
     def group(self, parts: Parts) -> Node:
         opening, inner, closing = parts
-        return _within_depth(
-            replace(
-                inner,
-                start=opening.start_pos,
-                end=closing.end_pos,
-                depth=inner.depth + inner.parenthesized,
-                parenthesized=True,
-            )
+        depth = inner.depth + inner.parenthesized
+        _check_depth(depth, opening.start_pos)
+        return replace(
+            inner, start=opening.start_pos, end=closing.end_pos, depth=depth, parenthesized=True
         )

@@ -61,8 +61,6 @@ def _equalities(node: Node, negated: bool) -> Iterator[tuple[Node, Any, bool]]:
 
 def _absent(name: str, column: Value, sought: dict[Any, bool]) -> Iterator[str]:
     is_text = isinstance(column, Text)
-    if not len(column.codes if isinstance(column, Text) else column):
-        return
     if isinstance(column, Text):
         held: list[Any] = sorted({level.rstrip(" ") for level in column.levels} - {""}, key=_folded)
     else:
@@ -104,7 +102,7 @@ def _unread(call: Node, evaluator: Evaluator) -> Iterator[str]:
     """What SAS would note in its log: text that `input` turned into a missing value."""
     text = evaluator.value(call.args[0])
     if isinstance(text, Text):
-        levels = {text.levels[code] for code in np.flatnonzero(np.bincount(text.codes))}
+        levels = {text.levels[code] for code in np.flatnonzero(np.bincount(text.codes)).tolist()}
         lost = sorted(t for t in levels if t.strip(" .") and math.isnan(call.value.read(t)))
         if lost:
             yield (

@@ -56,7 +56,7 @@ _POST_BASELINE = _words("post (base line|bl)|on (treatment|therapy)")
 _POSTDOSE = _words("post( dose)?|after")
 _DERIVED = _words(
     r"maximum|minimum|^max|^min|worst|highest|lowest|overall|end point|[lwb]ocf|lov|lvot|average"
-    r"|mean|nadir|^any( time)?|all visits|last(?! (dos|inj|inf))"
+    r"|mean|nadir|^any( time)?|all visits|last(?! (dos|inj|inf|day|visit))"
 )
 # The first that fits.
 _STAGES = {
@@ -67,6 +67,7 @@ _STAGES = {
     ),
     _Stage.END_OF_STUDY: _words(
         "end of (the )?(study|trial)|eos|study (end|exit|completion)|exit|final( visit)?$"
+        "|last visit"
     ),
     _Stage.END_OF_TREATMENT: _words(
         "end of (treatment|trt|therapy|dosing)|eot|et|ed|early (term|disc)[a-z]*|termination"

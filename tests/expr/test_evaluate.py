@@ -97,8 +97,11 @@ def test_columns_are_listed_once_in_order():
 
 def test_long_flat_expressions(frame):
     assert rows(" or ".join(f"x = {i}" for i in range(2, 1002)), frame) == [4, 5]
-    subjects = ", ".join(f'"01-701-{i:04}"' for i in range(5000))
+    subjects = ", ".join(f'"STUDY-01-{i:04}"' for i in range(5000))
     assert rows(f'c in ({subjects}, "ab")', frame) == [3]
+    assert rows(" and ".join(f"x ne {i}" for i in [".", *range(2, 1002)]), frame) == [2, 3]
+    branches = " ".join(f"when x = {i} then {i + 1}" for i in range(1000))
+    assert rows(f"case {branches} end = 6", frame) == [5]
     assert rows("x" + " + 1" * 2000 + " = 2001", frame) == [3]
     assert rows("(" * 50 + "abs(" * 45 + "x" + ")" * 95, frame) == [3, 4, 5]
 

@@ -17,6 +17,7 @@ from pkreport.expr import ExpressionError, parse
         ("trta = High Dose", 'needs quotes: "High Dose"'),
         ("c in (ALT, AST)", "text in a list needs quotes"),
         ("c in ('ALT', AST)", "text in a list needs quotes"),
+        ("c in ('ALT', 'AST'n)", "a list holds constants"),
         ("c in 'ALT'", "a list in parentheses"),
         ("c = ('A', 'B')", "write in"),
         ("c %in% c('A')", "write in"),

@@ -55,6 +55,7 @@ def test_cycles(name, cycle, prefix, day):
         ("Screening (Day -28 to -1)", -28),
         ("Week 24/End of Treatment", 168),
         ("Day 28 (last dose)", 28),
+        ("Week 12 (last visit)", 84),
         ("Baseline", 0),
         ("30-day follow-up", None),
         ("Follow-up Week 4", None),
@@ -91,6 +92,7 @@ def test_scheduled_visits_and_their_days(name, days):
         "Week 24 (LOCF)",
         "Visit 9 (End of Treatment)",
         "Final Visit",
+        "Last visit",
     ],
 )
 def test_labels_are_no_times(name):
@@ -124,7 +126,7 @@ def test_baseline():
 )
 def test_order(trial):
     visits = trial.split("|")
-    assert sorted(reversed(visits), key=order_key) == visits
+    assert sorted(visits[::-1], key=order_key) == visits
     assert sorted(random.Random(1).sample(visits, len(visits)), key=order_key) == visits
 
 
