@@ -10,6 +10,7 @@ Each mark holds a frame with the columns that its class names, and may add any o
 - `about`, `text`: a tooltip's context (arm, visit) and its exact values, lines parted by `\\n`.
 - `cell`: an index into `Panel.cells`, the records behind the row.
 - `frame`: the frame of an animation that shows the row. Without it, every frame does.
+- `new`: true for a point that the previous data cut did not have.
 """
 
 from __future__ import annotations
@@ -27,7 +28,12 @@ INK = "#1c2229"
 
 @dataclass(frozen=True)
 class Look:
-    """How one series is told from the others. `marker` is a Vega shape name, or `plus`."""
+    """How one series is told from the others.
+
+    `marker` is `circle`, `square`, `diamond`, `triangle-up` (`-down`, `-left`, `-right`), `cross`,
+    `star`, or one of the open `plus`, `x`, `stroke` and `tick`. A `marker_color` fills the marker,
+    and `color` then outlines it.
+    """
 
     color: str = INK
     marker: str = "circle"
@@ -134,7 +140,15 @@ class Reference:
     axis: Literal["x", "y"] = "y"
 
 
-Mark = Boxes | Points | Lines | Intervals | Labels | Reference
+@dataclass(frozen=True)
+class Corner:
+    """Text in a corner of the plot, such as a quadrant's count or a fitted slope."""
+
+    text: str
+    where: Literal["top left", "top right", "bottom left", "bottom right"] = "top left"
+
+
+Mark = Boxes | Points | Lines | Intervals | Labels | Reference | Corner
 
 
 @dataclass(frozen=True)
@@ -161,6 +175,8 @@ class Plot:
     table_heading: str = ""
     title: str = ""
     """Names the plot among several."""
+    width: float = 1.0
+    """Its share of a row of the grid, against the other plots there."""
 
 
 @dataclass(frozen=True)
@@ -193,7 +209,7 @@ class Animation:
 
 @dataclass(frozen=True)
 class Chart:
-    """One plot, or a grid of them on shared number axes, under one legend."""
+    """One plot, or a grid of them, under one legend. Plots with equal axes share their range."""
 
     plots: tuple[Plot, ...]
     legend: tuple[Key, ...] = ()

@@ -1,0 +1,184 @@
+"""An animation as pictures: a PNG for each frame, and a looping GIF."""
+
+from __future__ import annotations
+
+import io
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from PIL import GifImagePlugin, Image, ImageChops
+
+from pkreport.charts.fonts import wrap
+from pkreport.charts.layout import layout
+from pkreport.charts.scene import ALWAYS, LEFT, TEXT, TOP, Canvas, Layer, Medium, View, count, take
+from pkreport.charts.style import LEADING, MUTED, WHITE
+from pkreport.charts.svg import document, engine, fragment
+from pkreport.model.plot import Animation, Chart
+
+PPI = 100
+# In pixels.
+_MARGIN = 14
+_TITLE, _BODY, _NOTE = 17.0, 13.0, 11.5
+_BATCH = 24
+"""Frames that are drawn in one go, as a tall strip."""
+
+
+def frame_pngs(
+    chart: Chart, title: str, frames: Sequence[int] | None = None, subtitle: str = ""
+) -> list[bytes]:
+    """Pictures of some frames, by default all, each titled with its label."""
+    if chart.animation is None:
+        raise ValueError("The chart is not animated.")
+    stage = _stage(chart, chart.animation, title, subtitle)
+    numbers = range(len(chart.animation.frames)) if frames is None else frames
+    pngs = []
+    for picture in stage.pictures(numbers):
+        file = io.BytesIO()
+        picture.save(file, "PNG", compress_level=1, dpi=(PPI, PPI))
+        pngs.append(file.getvalue())
+    return pngs
+
+
+@dataclass(frozen=True)
+class _Stage:
+    size: tuple[int, int]
+    views: tuple[View, ...]
+    zoom: float
+    """Below 1 when the chart needs more room than the picture has."""
+
+    def pictures(self, numbers: Sequence[int]) -> Iterator[Image.Image]:
+        """What never moves is drawn once, and each frame's own marks are laid over it."""
+        width, height = self.size
+        still = self._paint(_showing(self.views, ALWAYS, 0), 1)
+        background = Image.new("RGB", self.size, WHITE)
+        background.paste(still, mask=still)
+        for start in range(0, len(numbers), _BATCH):
+            batch = numbers[start : start + _BATCH]
+            views = [
+                v
+                for k, n in enumerate(batch)
+                for v in _showing(self.views, n, k * height / self.zoom)
+            ]
+            strip = self._paint(views, len(batch))
+            for k in range(len(batch)):
+                marks = strip.crop((0, k * height, width, (k + 1) * height))
+                picture = background.copy()
+                picture.paste(marks, mask=marks)
+                yield picture
+
+    def _paint(self, views: Sequence[View], pictures: int) -> Image.Image:
+        body = f'<g transform="scale({self.zoom})">{fragment(views)}</g>'
+        png = engine().svg_to_png(document(self.size[0], self.size[1] * pictures, body))
+        return Image.open(io.BytesIO(png))
+
+
+def _showing(views: Sequence[View], frame: int, down: float) -> list[View]:
+    """Views with only the rows that belong to one frame, or with only those that never move."""
+
+    def own(layer: Layer) -> Layer:
+        frames = layer.rows.get("frame", np.full(count(layer.rows), ALWAYS))
+        return replace(
+            layer,
+            rows=take(layer.rows, frames < frame if layer.role == "trail" else frames == frame),
+        )
+
+    return [
+        replace(
+            view,
+            top=view.top + down,
+            layers=tuple(k for k in map(own, view.layers) if count(k.rows)),
+        )
+        for view in views
+    ]
+
+
+def _stage(chart: Chart, animation: Animation, title: str, subtitle: str) -> _Stage:
+    """Titles, chart and notes in the picture's room, at a smaller scale if they need more."""
+    size = (round(animation.inches[0] * PPI), round(animation.inches[1] * PPI))
+    chart = replace(chart, font_size=_BODY)
+    for zoom in 0.85 ** np.arange(12):
+        width, height = (length / zoom - 2 * _MARGIN for length in size)
+        head = _head(animation, title, subtitle, width)
+        medium = Medium(width, height - head.height, _BODY)
+        drawings = layout(chart, medium, moving=True)
+        foot = _foot(drawings[0].notes, width)
+        if foot.height:
+            drawings = layout(
+                chart, replace(medium, height=medium.height - foot.height), moving=True
+            )
+        if len(drawings) == 1 and drawings[0].height + head.height + foot.height <= height + 1:
+            break
+    body = [replace(view, top=view.top + head.height) for view in drawings[0].parts]
+    views = [head, *body, replace(foot, top=height - foot.height)]
+    placed = tuple(
+        replace(view, left=view.left + _MARGIN, top=view.top + _MARGIN) for view in views
+    )
+    return _Stage(size, placed, float(zoom))
+
+
+def _head(animation: Animation, title: str, subtitle: str, width: float) -> View:
+    """The title, followed by the label of the frame."""
+    titles = [
+        wrap(": ".join(filter(None, (title, f.label))), width, _TITLE, 700)
+        for f in animation.frames
+    ]
+    below = wrap(subtitle, width, _BODY)
+    depth = max(map(len, titles)) * _TITLE * LEADING
+    canvas = Canvas.blank(width, depth + len(below) * _BODY * LEADING + 6, _BODY)
+    lines = [(frame, row, line) for frame, own in enumerate(titles) for row, line in enumerate(own)]
+    frames, rows, labels = zip(*lines, strict=True) if lines else ((), (), ())
+    middles = (np.array(rows) + 0.5) * _TITLE * LEADING
+    canvas.add(
+        "text",
+        TEXT,
+        x=LEFT,
+        y=TOP,
+        dy=middles,
+        label=labels,
+        frame=frames,
+        size=_TITLE,
+        weight=700,
+        align="left",
+    )
+    canvas.write(below, LEFT, TOP, 0, depth, hang=1, align="left", color=MUTED)
+    return canvas.view()
+
+
+def _foot(notes: Sequence[str], width: float) -> View:
+    lines = wrap(" ".join(notes), width, _NOTE)
+    canvas = Canvas.blank(width, len(lines) * _NOTE * LEADING, _NOTE)
+    canvas.write(lines, LEFT, TOP, 0, 0, hang=1, align="left", color=MUTED)
+    return canvas.view()
+
+
+def to_gif(animation: Animation, pngs: Sequence[bytes]) -> bytes:
+    """A GIF of all the frames' pictures, with the last one repeated for the hold."""
+    palette = _palette([_open(pngs[k * (len(pngs) - 1) // 3]) for k in range(4)])
+    # Pillow's own writer would merge the repeated frames of the hold into one.
+    parts: list[bytes] = []
+    previous = None
+    for png in (*pngs, *pngs[-1:] * animation.hold):
+        picture = _open(png).quantize(palette=palette, dither=Image.Dither.NONE)
+        if previous is None:
+            parts += GifImagePlugin.getheader(
+                picture, info={"loop": 0} if animation.loop else {"duration": 1}
+            )[0]
+            box = (0, 0, *picture.size)
+        else:
+            box = ImageChops.difference(picture, previous).getbbox() or (0, 0, 1, 1)
+        milliseconds = max(20, round(animation.seconds * 100) * 10)
+        parts += GifImagePlugin.getdata(
+            picture.crop(box), box[:2], duration=milliseconds, disposal=1
+        )
+        previous = picture
+    return b"".join([*parts, b";"])
+
+
+def _open(png: bytes) -> Image.Image:
+    return Image.open(io.BytesIO(png))
+
+
+def _palette(pictures: Sequence[Image.Image]) -> Image.Image:
+    """One set of colours for all frames, so that nothing flickers."""
+    return Image.fromarray(np.vstack(pictures)).quantize(256, Image.Quantize.FASTOCTREE)

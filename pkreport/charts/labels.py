@@ -1,0 +1,209 @@
+"""Text among the marks: labels that avoid each other, references, and notes in corners."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pkreport.charts.fonts import block_width, wrap_evenly
+from pkreport.charts.marks import styled
+from pkreport.charts.panes import Along, Pane, above, below, holds
+from pkreport.charts.scene import (
+    ALWAYS,
+    BACKGROUND,
+    BOTTOM,
+    GUIDES,
+    LEFT,
+    RIGHT,
+    TOP,
+    Canvas,
+    count,
+    take,
+)
+from pkreport.charts.style import BAND, LEADING, MUTED, dashes
+from pkreport.model.plot import Corner, Intervals, Labels, Points, Reference
+
+Box = tuple[float, float, float, float]
+"""Left, top, right and bottom."""
+_SIDES = {"right": (1, 0), "left": (-1, 0), "above": (0, -1), "below": (0, 1), "center": (0, 0)}
+_REFERENCE_EMS = {"x": 16, "y": 8}
+
+
+def visible_references(pane: Pane, along: Along) -> list[tuple[Reference, float, float]]:
+    """The references that meet the axis, each with its ends there, from low to high."""
+    span, found = pane.span(along), []
+    for line in pane.references(along):
+        ends = np.array(sorted([line.low, line.low if line.high is None else line.high]))
+        if np.isfinite(ends).all() and not (above(span, ends)[0] or below(span, ends)[1]):
+            low, high = np.clip(ends, span.low, span.high)
+            found.append((line, low, high))
+    return sorted(found, key=lambda entry: entry[1] + entry[2])
+
+
+def reference_labels(pane: Pane, along: Along, size: float) -> list[list[str]]:
+    width = _REFERENCE_EMS[along] * size
+    return [wrap_evenly(line.label, width, size) for line, _, _ in visible_references(pane, along)]
+
+
+def draw_references(canvas: Canvas, pane: Pane, along: Along, labelled: bool, top: float) -> None:
+    """Lines and bands across the plot, with labels beyond its right or top edge."""
+    size, ruler = canvas.size, canvas.x if along == "x" else canvas.y
+    found = visible_references(pane, along)
+    across: dict[str, Any] = (
+        {"x": LEFT, "x2": RIGHT} if along == "y" else {"y": TOP, "y2": BOTTOM, "dy": top}
+    )
+    for line, low, high in found:
+        if low < high:
+            canvas.add(
+                "rect",
+                BACKGROUND,
+                **across,
+                **{along: low, f"{along}2": high},
+                fill=BAND,
+                opacity=0.7,
+            )
+        ends = [end for end in dict.fromkeys((line.low, line.high)) if end in (low, high)]
+        style = {"color": MUTED, "weight": 0.7 * canvas.pen, "dash": dashes((3.5, 2.5), canvas.pen)}
+        canvas.add("rule", GUIDES + 0.5, **across, **{along: np.array(ends, dtype=float)}, **style)
+    if not (labelled and found):
+        return
+    labels = reference_labels(pane, along, size)
+    wanted = np.array([ruler.at([low, high]).mean() for _, low, high in found])
+    extents = [
+        (block_width(lines, size) + size) * bool(lines)
+        if along == "x"
+        else len(lines) * size * LEADING
+        for lines in labels
+    ]
+    places = spread(wanted, np.array(extents), 0, ruler.length)
+    for (_, low, _), lines, place in zip(found, labels, places, strict=True):
+        aside = place - float(ruler.at(low))
+        if along == "y":
+            canvas.write(lines, RIGHT, low, 0.45 * size, aside, align="left", color=MUTED)
+        else:
+            canvas.write(lines, low, TOP, aside, -0.15 * size, hang=0, color=MUTED)
+
+
+def spread(wanted: NDArray[Any], extents: NDArray[Any], low: float, high: float) -> NDArray[Any]:
+    """Centres as near to those wanted as keeps the extents apart and between two bounds."""
+    places, order = wanted.astype(float), np.argsort(wanted, kind="stable")
+    for item in order:
+        places[item] = max(places[item], low + extents[item] / 2)
+        low = places[item] + extents[item] / 2
+    for item in order[::-1]:
+        places[item] = min(places[item], high - extents[item] / 2)
+        high = places[item] - extents[item] / 2
+    return places
+
+
+def draw_labels(canvas: Canvas, pane: Pane, top: float, bottom: float) -> int:
+    """Place corner notes and labels between `top` and `bottom`. Returns how many had no room."""
+    corners = list(_draw_corners(canvas, pane, top, bottom))
+    taken: dict[int, list[Box]] = defaultdict(list, {ALWAYS: corners})
+    area = (0.0, top - 0.5 * canvas.size, canvas.x.length + 0.3 * canvas.size, bottom)
+    omitted = 0
+    for mark, rows in pane.marks:
+        if not isinstance(mark, Labels) or not rows or not count(rows):
+            continue
+        rows = take(
+            rows, holds(pane.x, rows["x"]) & holds(pane.y, rows["y"]) & (rows["label"] != "")
+        )
+        colors = styled(pane, rows, lambda look: {"color": look.color})["color"]
+        frames = rows.get("frame", np.full(count(rows), ALWAYS))
+        marks = {frame: _obstacles(canvas, pane, frame) for frame in set(frames)}
+        places = zip(canvas.x.at(rows["x"]), canvas.y.at(rows["y"]), strict=True)
+        for row, (place, frame) in enumerate(zip(places, frames, strict=True)):
+            lines = wrap_evenly(
+                rows["label"][row], max(0.4 * canvas.x.length, 12 * canvas.size), canvas.size
+            )
+            others = [
+                box for key in taken if ALWAYS in (key, frame) or key == frame for box in taken[key]
+            ]
+            box = _best(
+                _candidates(place, lines, mark.side, canvas.size), area, others, marks[frame]
+            )
+            if box is None:
+                omitted += 1
+                continue
+            taken[frame].append(box)
+            dx, dy = (box[0] + box[2]) / 2 - place[0], (box[1] + box[3]) / 2 - place[1]
+            timing = {} if frame == ALWAYS else {"frame": frame}
+            canvas.write(lines, rows["x"][row], rows["y"][row], dx, dy, color=colors[row], **timing)
+    return omitted
+
+
+def _draw_corners(canvas: Canvas, pane: Pane, top: float, bottom: float) -> Iterator[Box]:
+    size = canvas.size
+    used: dict[str, float] = defaultdict(float)
+    corners = [mark for mark, _ in pane.marks if isinstance(mark, Corner)]
+    for corner in corners:
+        upper, left = "top" in corner.where, "left" in corner.where
+        sharing = {other.where for other in corners if ("top" in other.where) == upper}
+        lines = wrap_evenly(corner.text, canvas.x.length / len(sharing) - 1.5 * size, size)
+        width, height = block_width(lines, size), len(lines) * size * LEADING
+        inset = 0.2 * size + used[corner.where] + height / 2
+        used[corner.where] += height
+        middle = top + inset if upper else bottom - inset
+        edge, dx, align = (LEFT, 0.6 * size, "left") if left else (RIGHT, -0.4 * size, "right")
+        canvas.write(lines, edge, TOP, dx, middle, align=align, color=MUTED)
+        start = dx if left else canvas.x.length + dx - width
+        yield start, middle - height / 2, start + width, middle + height / 2
+
+
+def _obstacles(canvas: Canvas, pane: Pane, frame: int) -> NDArray[np.float64]:
+    """The boxes of the markers and error bars that a label had better not cover."""
+    boxes = [np.empty((0, 4))]
+    for mark, rows in pane.marks:
+        if "frame" in rows:
+            rows = take(rows, np.isin(rows["frame"], (frame, ALWAYS)))
+        if isinstance(mark, Points) and mark.role != "sample" and rows:
+            x, y, reach = canvas.x.at(rows["x"]), canvas.y.at(rows["y"]), 2.6 * canvas.pen
+            boxes.append(np.column_stack([x - reach, y - reach, x + reach, y + reach]))
+        elif isinstance(mark, Intervals) and mark.along == "y" and rows:
+            x, reach = canvas.x.at(rows["x"]), canvas.pen
+            ends = canvas.y.at(rows["high"]), canvas.y.at(rows["low"])
+            boxes.append(np.column_stack([x - reach, ends[0], x + reach, ends[1]]))
+    return np.concatenate(boxes)
+
+
+def _candidates(
+    place: tuple[float, float], lines: list[str], side: str, size: float
+) -> NDArray[np.float64]:
+    """Boxes for a label, the most wanted first: its own side, the others, then further off."""
+    half = np.array(
+        [block_width(lines, size) / 2 + 0.08 * size, len(lines) * size * LEADING / 2 - 0.08 * size]
+    )
+    own = _SIDES[side]
+    steps: list[tuple[float, float]] = [own]
+    if side != "center":
+        sides = [own, (-own[0], -own[1]), (own[1], own[0]), (-own[1], -own[0])]
+        slid = [
+            (x, y)
+            for y in (-0.6, 0.6, -1.2, 1.2, -1.8, 1.8, -2.6, 2.6)
+            for x in (own[0] or 1, -own[0] or -1)
+        ]
+        steps = [*sides, *slid]
+    centres = np.array(place) + np.array(steps) * (half + 0.36 * size)
+    return np.hstack([centres - half, centres + half])
+
+
+def _best(
+    candidates: NDArray[np.float64], area: Box, labels: Sequence[Box], marks: NDArray[np.float64]
+) -> Box | None:
+    """The first candidate that is clear of other labels, and if possible of marks too."""
+    inside = (candidates[:, :2] >= area[:2]).all(axis=1) & (candidates[:, 2:] <= area[2:]).all(
+        axis=1
+    )
+    free = candidates[inside & (_hits(candidates, np.array(labels).reshape(-1, 4)) == 0)]
+    return tuple(free[np.argmin(_hits(free, marks))]) if len(free) else None
+
+
+def _hits(boxes: NDArray[np.float64], others: NDArray[np.float64]) -> NDArray[np.int64]:
+    ours = boxes[:, None]
+    return (
+        ((ours[..., :2] < others[:, 2:]) & (ours[..., 2:] > others[:, :2])).all(axis=2).sum(axis=1)
+    )

@@ -1,0 +1,97 @@
+"""The legend: a sample of each look, and its meaning."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from pkreport.charts.fonts import block_width, text_width, wrap_evenly
+from pkreport.charts.marks import marker_style
+from pkreport.charts.scene import LEFT, MARKS, TOP, Canvas, View
+from pkreport.charts.style import LEADING, NEW, NONE, dashes
+from pkreport.model.plot import Chart, Key, Look, Points
+
+# In font sizes.
+_SPACE = 1.5
+_GAP = 0.45
+
+
+def legend_keys(chart: Chart) -> tuple[Key, ...]:
+    """The chart's keys, and one for the ring round new points if it has any."""
+    points = [mark.data for plot in chart.plots for mark in plot.marks if isinstance(mark, Points)]
+    if any("new" in data and data["new"].any() for data in points):
+        ring = Key("New since the previous data cut", Look(NEW, marker_size=1.5), ("hollow",))
+        return (*chart.legend, ring)
+    return chart.legend
+
+
+def legend_view(keys: Sequence[Key], width: float, size: float) -> View | None:
+    """Keys centred on one line if they fit, else in columns."""
+    if not keys:
+        return None
+    sample = max(sample_width(key, size) for key in keys) + _GAP * size
+    natural = [text_width(key.label, size) + sample + _SPACE * size for key in keys]
+    for lines in range(1, len(keys) + 1):
+        columns = -(-len(keys) // lines)
+        widths = [max(natural[column::columns]) for column in range(columns)]
+        if sum(widths) - _SPACE * size <= width:
+            break
+    if columns == 1 and len(keys) > 4:
+        columns, widths = 2, [width / 2] * 2
+    room = min(max(widths), width + _SPACE * size) - sample - _SPACE * size + 0.01
+    labels = [wrap_evenly(key.label, room, size) or [""] for key in keys]
+    widths = [
+        max(block_width(own, size) for own in labels[c::columns]) + sample + _SPACE * size
+        for c in range(columns)
+    ]
+    heights = [
+        (max(map(len, labels[start : start + columns])) * LEADING + 0.15) * size
+        for start in range(0, len(keys), columns)
+    ]
+    canvas = Canvas.blank(width, sum(heights) + 0.5 * size, size)
+    margin = (width - sum(widths) + _SPACE * size) / 2
+    for number, (key, label) in enumerate(zip(keys, labels, strict=True)):
+        row, column = divmod(number, columns)
+        left, middle = margin + sum(widths[:column]), sum(heights[:row]) + heights[row] / 2
+        draw_sample(canvas, key, left + sample - _GAP * size - sample_width(key, size), middle)
+        canvas.write(label, LEFT, TOP, left + sample, middle, align="left")
+    return canvas.view()
+
+
+def sample_width(key: Key, size: float) -> float:
+    body = 2.6 if "line" in key.shows else 1.2
+    return (
+        body + 0.9 * ("box" in key.shows and bool({"marker", "hollow"} & set(key.shows)))
+    ) * size
+
+
+def draw_sample(canvas: Canvas, key: Key, left: float, middle: float) -> None:
+    """A marker sits on its line, but beside a box."""
+    look, size, pen = key.look, canvas.size, canvas.pen
+    body = (2.6 if "line" in key.shows else 1.2) * size
+    centre, at = left + body / 2, {"x": LEFT, "y": TOP}
+    if "line" in key.shows:
+        line = {"color": look.color, "weight": 1.1 * pen, "dash": dashes(look.dash, 0.85 * pen)}
+        canvas.add("rule", MARKS, **at, dx=left, dx2=left + body, dy=middle, **line)
+    if "box" in key.shows:
+        half = 0.45 * size
+        corners = {
+            "dx": centre - half,
+            "dx2": centre + half,
+            "dy": middle - half,
+            "dy2": middle + half,
+        }
+        canvas.add(
+            "rect", MARKS + 1, **at, **corners, color=look.color, fill=look.fill, weight=0.75 * pen
+        )
+        centre = left + body + 0.5 * size
+    for shown, fill in (("marker", None), ("hollow", NONE)):
+        if shown in key.shows:
+            width = min(5.0, 9.0 / look.marker_size) * pen
+            canvas.add(
+                "point",
+                MARKS + 2,
+                **at,
+                dx=centre,
+                dy=middle,
+                **marker_style(look, width, pen, fill),
+            )

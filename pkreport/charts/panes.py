@@ -1,0 +1,207 @@
+"""Turn a chart's plots into panes: marks as arrays, on axes that are fitted and shared."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import groupby
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pkreport.charts.scene import ABOUT, Rows, in_frame
+from pkreport.charts.ticks import Span, fit
+from pkreport.model.plot import (
+    Axis,
+    Boxes,
+    Corner,
+    Intervals,
+    Labels,
+    Lines,
+    Mark,
+    NumberAxis,
+    Plot,
+    Points,
+    Reference,
+    Scale,
+    Slot,
+    SlotAxis,
+    StatRow,
+)
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Along = Literal["x", "y"]
+_NUMBERS = ("x", "y", "width", "low", "q1", "median", "q3", "high")
+
+
+@dataclass(frozen=True)
+class Slots:
+    """The slots on one page, and the stretch of the axis that holds them."""
+
+    low: float
+    high: float
+    slots: tuple[Slot, ...]
+    title: str = ""
+    log = False
+    strip = ""
+
+    @property
+    def positions(self) -> NDArray[np.float64]:
+        return np.array([slot.position for slot in self.slots], dtype=float)
+
+    def bands(self) -> list[tuple[Slot, ...]]:
+        """Runs of slots that belong together. A slot with no band is a run of its own."""
+        runs = [tuple(run) for _, run in groupby(self.slots, lambda slot: slot.band)]
+        return [part for run in runs for part in ([run] if run[0].band else zip(run))]
+
+
+@dataclass(frozen=True)
+class Pane:
+    """A plot, or the part of it that one page or one printed frame shows."""
+
+    plot: Plot
+    x: Span | Slots
+    y: Span | Slots
+    marks: tuple[tuple[Mark, Rows], ...]
+    table: tuple[tuple[StatRow, Rows], ...]
+    title: str
+
+    def span(self, along: Along) -> Span | Slots:
+        return self.x if along == "x" else self.y
+
+    def references(self, along: Along) -> list[Reference]:
+        return [m for m, _ in self.marks if isinstance(m, Reference) and m.axis == along]
+
+    def frozen_at(self, frame: int, title: str) -> Pane:
+        """One frame of an animation, as a still plot."""
+        return replace(
+            self,
+            marks=tuple((mark, in_frame(rows, frame)) for mark, rows in self.marks),
+            table=tuple((row, in_frame(rows, frame)) for row, rows in self.table),
+            title=title,
+        )
+
+
+def fit_panes(plots: Sequence[Plot], scale: Scale | None, intervals: int = 8) -> list[Pane]:
+    """Panes for plots, with `scale` on their y axes. Plots with equal axes share one range."""
+    marks = [tuple((mark, _mark_rows(mark)) for mark in plot.marks) for plot in plots]
+    spans = {
+        along: _spans([_axis(plot, along, scale) for plot in plots], marks, along, most)
+        for along, most in _intervals(intervals)
+    }
+    return [
+        Pane(plot, x, y, own, tuple((row, _rows(row.data)) for row in plot.table), plot.title)
+        for plot, x, y, own in zip(plots, spans["x"], spans["y"], marks, strict=True)
+    ]
+
+
+def _intervals(most: int) -> tuple[tuple[Along, int], ...]:
+    return ("x", most * 3 // 2), ("y", most)
+
+
+def _axis(plot: Plot, along: Along, scale: Scale | None) -> Axis:
+    if along == "x":
+        return plot.x
+    if scale is None or isinstance(plot.y, SlotAxis):
+        return plot.y
+    # Asking for a log view keeps the sort of log axis that the plot has.
+    return (
+        plot.y if (scale, plot.y.scale) == ("log", "log_decades") else replace(plot.y, scale=scale)
+    )
+
+
+def _spans(
+    axes: list[Axis], marks: Sequence[Sequence[tuple[Mark, Rows]]], along: Along, intervals: int
+) -> list[Span | Slots]:
+    sharing: dict[Axis, list[tuple[Mark, Rows]]] = defaultdict(list)
+    for axis, own in zip(axes, marks, strict=True):
+        sharing[axis].extend(own)
+    spans = {
+        axis: _slots(axis, shared, along)
+        if isinstance(axis, SlotAxis)
+        else _span(axis, shared, along, intervals)
+        for axis, shared in sharing.items()
+    }
+    return [spans[axis] for axis in axes]
+
+
+def _slots(axis: SlotAxis, marks: list[tuple[Mark, Rows]], along: Along) -> Slots:
+    slots = tuple(sorted(axis.slots, key=lambda slot: slot.position))
+    ends = (slots[0].position - 0.5, slots[-1].position + 0.5) if slots else (0.5, 1.5)
+    values = np.concatenate([ends, *(v for m, rows in marks for v, _ in _values(m, rows, along))])
+    return Slots(float(np.nanmin(values)), float(np.nanmax(values)), slots, axis.label)
+
+
+def _span(axis: NumberAxis, marks: list[tuple[Mark, Rows]], along: Along, intervals: int) -> Span:
+    found = [entry for mark, rows in marks for entry in _values(mark, rows, along)]
+    values = np.concatenate([np.array(axis.include, dtype=float), *(v for v, _ in found)])
+    log = axis.scale != "linear"
+    values = values[np.isfinite(values) & ((values > 0) | (not log))]
+    ends = (float(values.min()), float(values.max())) if len(values) else (math.nan, math.nan)
+    span = replace(fit(axis, *ends, intervals), title=axis.label)
+    if not log:
+        return span
+    if axis.label and "log scale" not in axis.label.lower():
+        span = replace(span, title=f"{axis.label}, log scale")
+    placed = np.concatenate([np.empty(0), *(v for v, is_placed in found if is_placed)])
+    if (placed <= 0).any():
+        return replace(span, strip="≤ 0" if (placed < 0).any() else axis.zero_label or "0")
+    return span
+
+
+def _values(mark: Mark, rows: Rows, along: Along) -> Iterator[tuple[NDArray[Any], bool]]:
+    """What a mark puts on an axis, and whether each needs a place of its own even at zero."""
+    if isinstance(mark, Reference):
+        if mark.axis == along:
+            yield np.array([mark.low, math.nan if mark.high is None else mark.high]), False
+    elif isinstance(mark, Boxes) and along == "x":
+        yield from ((rows["x"] + side * rows["width"] / 2, False) for side in (-1, 1))
+    elif isinstance(mark, Boxes):
+        yield from ((rows[name], name != "low") for name in ("low", "q1", "median", "q3", "high"))
+    elif isinstance(mark, Intervals) and mark.along == along:
+        yield from ((rows[name], False) for name in ("low", "high"))
+    elif not isinstance(mark, Corner):
+        yield rows[along], isinstance(mark, Points | Lines | Labels)
+
+
+def _mark_rows(mark: Mark) -> Rows:
+    return {} if isinstance(mark, Reference | Corner) else _rows(mark.data)
+
+
+def _rows(data: pd.DataFrame) -> Rows:
+    """The columns that drawing knows, with no missing value outside the coordinates."""
+    rows: Rows = {}
+    for name in data.columns:
+        blank = {**ABOUT, "label": "", "line": "", "new": False}.get(name)
+        if name in _NUMBERS:
+            rows[name] = data[name].to_numpy(dtype=float, na_value=np.nan)
+        elif isinstance(blank, str):
+            column = data[name] if data[name].dtype == "str" else data[name].astype("str")
+            rows[name] = column.to_numpy(dtype=object, na_value="")
+        elif blank is not None:
+            rows[name] = data[name].to_numpy(dtype=float, na_value=blank).astype(type(blank))
+    return rows
+
+
+def holds(span: Span | Slots, values: NDArray[Any]) -> NDArray[np.bool_]:
+    """Which values have a place on an axis or in its strip."""
+    on_axis = ~(below(span, values) | above(span, values)) & np.isfinite(values)
+    return on_axis | (values <= 0) if span.strip else on_axis
+
+
+def below(span: Span | Slots, values: NDArray[Any]) -> NDArray[np.bool_]:
+    return values < span.low - _tolerance(span, span.low)
+
+
+def above(span: Span | Slots, values: NDArray[Any]) -> NDArray[np.bool_]:
+    return values > span.high + _tolerance(span, span.high)
+
+
+def _tolerance(span: Span | Slots, end: float) -> float:
+    """A value that is on an end but for rounding error counts as on it."""
+    return 1e-8 * (end if span.log else span.high - span.low)

@@ -1,0 +1,150 @@
+"""What a pane needs to its left and right, and the least room in which it can be read."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from pkreport.charts.axes import LABEL_GAP
+from pkreport.charts.fonts import block_width, text_width, wrap, wrap_evenly
+from pkreport.charts.labels import reference_labels
+from pkreport.charts.panes import Along, Pane, Slots
+from pkreport.charts.scene import count
+from pkreport.charts.slots import GAP, label_unit, upright_unit
+from pkreport.charts.style import LEADING
+from pkreport.charts.table import Table
+from pkreport.model.plot import Boxes, Intervals, Labels
+
+# In font sizes.
+LEAST_WIDTH = 9.0
+_LEAST_BOX = 0.5
+_LEAST_DODGE = 0.42
+
+
+@dataclass(frozen=True)
+class Sides:
+    """A pane among its neighbours, which say once what they share."""
+
+    pane: Pane
+    size: float
+    name_limit: float
+    """The width at which names on the left are wrapped."""
+    title_limit: float
+    """The length at which the title of the y axis is wrapped."""
+    before: Pane | None = None
+    after: Pane | None = None
+
+    @property
+    def y_labelled(self) -> bool:
+        return self.before is None or self.before.y != self.pane.y
+
+    @property
+    def rows_named(self) -> bool:
+        def names(pane: Pane) -> list[tuple[str, str | None]]:
+            return [(row.name, row.series) for row, _ in pane.table]
+
+        return self.y_labelled or self.before is None or names(self.before) != names(self.pane)
+
+    @property
+    def references_labelled(self) -> bool:
+        after = self.after
+        return after is None or (after.y, after.references("y")) != (
+            self.pane.y,
+            self.pane.references("y"),
+        )
+
+    @cached_property
+    def table(self) -> Table:
+        return Table.of(self.pane, False, self.size, self.name_limit)
+
+    @cached_property
+    def inside(self) -> Table:
+        return Table.of(self.pane, True, self.size, self.name_limit)
+
+    @cached_property
+    def y_title(self) -> list[str]:
+        return (
+            wrap_evenly(self.pane.y.title, self.title_limit, self.size, 600)
+            if self.y_labelled
+            else []
+        )
+
+    @cached_property
+    def row_names(self) -> list[list[str]]:
+        """The lines of each slot's name, where the y axis is one of slots."""
+        slots = self.pane.y.slots if isinstance(self.pane.y, Slots) else ()
+        return [wrap(slot.label, self.name_limit, self.size) for slot in slots]
+
+    @cached_property
+    def y_labels_width(self) -> float:
+        y, size = self.pane.y, self.size
+        if not self.y_labelled:
+            return 0.0
+        if isinstance(y, Slots):
+            indent = 1.0 * size * any(slot.band for slot in y.slots)
+            widest = (
+                max((block_width(lines, size) for lines in self.row_names), default=0.0) + indent
+            )
+        else:
+            widest = block_width([y.strip, *(tick.label for tick in y.ticks)], size)
+        return widest + LABEL_GAP * size
+
+    @cached_property
+    def left(self) -> float:
+        size = self.size
+        title = (len(self.y_title) * LEADING + 0.5) * size if self.y_title else 0.0
+        needs = [self.y_labels_width + title + 0.1 * size, 0.6 * size]
+        if self.rows_named and self.pane.table:
+            heading = text_width(self.pane.plot.table_heading, size, 600)
+            names = max(
+                self.table.name_width,
+                self.inside.name_width,
+                heading * (heading <= self.name_limit),
+            )
+            needs.append(names + 0.9 * size)
+        return max(needs)
+
+    @cached_property
+    def right(self) -> float:
+        size = self.size
+        labels = reference_labels(self.pane, "y", size) if self.references_labelled else []
+        widest = max((block_width(lines, size) for lines in labels), default=0.0)
+        return max(widest + 0.6 * size, (0.9 if self.after else 0.6) * size)
+
+    def unit(self, comfortable: bool = False) -> float:
+        """The fewest pixels to a unit of a slot x axis; if `comfortable`, with nothing slanted."""
+        x, size = self.pane.x, self.size
+        if not isinstance(x, Slots):
+            return 0.0
+        needs = [label_unit(x, size), self.table.unit(not comfortable), self.inside.unit(False)]
+        needs.append(upright_unit(x, size) if comfortable else 0.0)
+        for mark, rows in self.pane.marks:
+            if isinstance(mark, Boxes) and rows and count(rows):
+                needs.append(_LEAST_BOX * size / max(float(np.median(rows["width"])), 0.02))
+            elif isinstance(mark, Labels) and rows and count(rows):
+                widest = min(block_width(list(set(rows["label"])), size), 8 * size) + GAP * size
+                crowd = 1.0 if mark.side == "center" else max(1.0, 0.6 / self._dodge(rows["x"]))
+                needs.append(widest * min(crowd, 5.0))
+        return max(*needs, self.dodge_unit("x"))
+
+    def dodge_unit(self, along: Along) -> float:
+        """The pixels to a unit of a slot axis that keep the error bars of one slot apart."""
+        bars = [
+            rows
+            for mark, rows in self.pane.marks
+            if isinstance(mark, Intervals) and mark.along != along
+        ]
+        closest = min((self._dodge(rows[along]) for rows in bars if rows), default=1.0)
+        return _LEAST_DODGE * self.size / closest * (1.3 if along == "y" else 1.0)
+
+    @staticmethod
+    def _dodge(places: np.ndarray) -> float:
+        return max(
+            float(np.diff(np.unique(places[np.isfinite(places)].round(6))).min(initial=1.0)), 0.04
+        )
+
+    def least_width(self, comfortable: bool = False) -> float:
+        x = self.pane.x
+        return max(LEAST_WIDTH * self.size, self.unit(comfortable) * (x.high - x.low))

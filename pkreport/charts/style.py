@@ -1,0 +1,49 @@
+"""The colours and marker outlines that every chart shares."""
+
+from __future__ import annotations
+
+MUTED = "#59626c"
+AXIS = "#8a929b"
+RULE = "#cfd4da"
+GRID = "#e8ebee"
+PANEL = "#f3f5f6"
+BAND = "#e8ebee"
+WHITE = "#ffffff"
+NEW = "#c2187a"
+NONE = "transparent"
+
+LEADING = 1.2
+"""The height of a line of text, in font sizes."""
+
+# Outlines within about ±1, scaled so that they look equally heavy.
+MARKERS = {
+    "circle": "M1,0A1,1,0,1,1,-1,0A1,1,0,1,1,1,0Z",
+    "square": "M-.88,-.88H.88V.88H-.88Z",
+    "diamond": "M0,-1.25L1.15,0L0,1.25L-1.15,0Z",
+    "triangle-up": "M0,-1.25L1.15,.8H-1.15Z",
+    "triangle-down": "M0,1.25L1.15,-.8H-1.15Z",
+    "triangle-right": "M1.25,0L-.8,1.15V-1.15Z",
+    "triangle-left": "M-1.25,0L.8,1.15V-1.15Z",
+    "cross": "M-.4,-1.1H.4V-.4H1.1V.4H.4V1.1H-.4V.4H-1.1V-.4H-.4Z",
+    "star": "M0,-1.3L.35,-.48L1.24,-.4L.57,.19L.76,1.05L0,.6L-.76,1.05L-.57,.19L-1.24,-.4L-.35,-.48Z",
+    "plus": "M-1.1,0H1.1M0,-1.1V1.1",
+    "x": "M-.9,-.9L.9,.9M-.9,.9L.9,-.9",
+    "stroke": "M-1.2,0H1.2",
+    "tick": "M0,-1.2V1.2",
+}
+MARKERS["triangle"] = MARKERS["triangle-up"]
+OPEN_MARKERS = frozenset({"plus", "x", "stroke", "tick"})
+"""Those with no inside, which only a stroke can show."""
+
+# Arrowheads whose tip is the origin, by the axis and the end of it that they point to.
+ARROWS = {
+    ("y", "low"): "M-1,-1.7L0,0L1,-1.7",
+    ("y", "high"): "M-1,1.7L0,0L1,1.7",
+    ("x", "low"): "M1.7,-1L0,0L1.7,1",
+    ("x", "high"): "M-1.7,-1L0,0L-1.7,1",
+}
+
+
+def dashes(pattern: tuple[float, ...], factor: float = 1.0) -> str:
+    """A dash pattern as SVG writes it."""
+    return ",".join(f"{length * factor:.3g}" for length in pattern)

@@ -1,0 +1,87 @@
+"""Draw fewer samples where thousands would swamp a page. Flags and summaries are never thinned."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from pkreport.charts.panes import Pane
+from pkreport.charts.scene import Rows, Ruler, count, take
+from pkreport.model.plot import Lines, Points
+
+_VERTICES_PER_POINT = 3
+
+
+def thin(panes: Sequence[Pane], most: int) -> tuple[list[Pane], list[str]]:
+    """Panes with at most about `most` sample points a mark and frame, and the footnotes."""
+    drawn: Counter[str] = Counter()
+    total: Counter[str] = Counter()
+    thinned = []
+    for pane in panes:
+        marks = []
+        for mark, rows in pane.marks:
+            if isinstance(mark, Points | Lines) and mark.role == "sample" and count(rows):
+                noun = "points" if isinstance(mark, Points) else "lines"
+                keep, units = (_points if noun == "points" else _lines)(pane, rows, most)
+                total[noun] += int(units.max()) + 1
+                drawn[noun] += len(np.unique(units[keep]))
+                rows = rows if keep.all() else take(rows, keep)
+            marks.append((mark, rows))
+        thinned.append(replace(pane, marks=tuple(marks)))
+    how = {
+        "points": "where points of one kind overlap, one stands for all",
+        "lines": "an even sample, with the highest and lowest of each group",
+    }
+    notes = [
+        f"{drawn[noun]:,} of {total[noun]:,} {noun} are drawn ({how[noun]}). "
+        "Statistics use all the data."
+        for noun in how
+        if drawn[noun] < total[noun]
+    ]
+    return thinned, notes
+
+
+def codes(rows: Rows, *names: str) -> NDArray[np.int64]:
+    """A number for each distinct combination of those of the columns that exist."""
+    combined = np.zeros(count(rows), dtype=np.int64)
+    for name in names:
+        if name in rows:
+            own, levels = pd.factorize(rows[name], use_na_sentinel=False)
+            combined = pd.factorize(combined * len(levels) + own)[0]
+    return combined
+
+
+def _points(pane: Pane, rows: Rows, most: int) -> tuple[NDArray[np.bool_], NDArray[Any]]:
+    """Keep one point of each look in each cell of a grid, so that lone points all stay."""
+    keep = np.ones(count(rows), dtype=bool)
+    most *= len(np.unique(rows["frame"])) if "frame" in rows else 1
+    if len(keep) > most:
+        group = codes(rows, "series", "frame", "new")
+        x, y = (
+            Ruler(span.low, span.high, 0, 1, 1, span.log, strip=-1.0 * span.log).at(rows[name])
+            for name, span in (("x", pane.x), ("y", pane.y))
+        )
+        for cells in (800, 560, 400, 280, 200, 140, 100, 70):
+            grid = {"group": group, "x": np.floor(x * cells), "y": np.floor(y * cells * 0.6)}
+            keep = ~pd.Index(codes(grid, *grid)).duplicated()
+            if keep.sum() <= most:
+                break
+    return keep, np.arange(len(keep))
+
+
+def _lines(pane: Pane, rows: Rows, most: int) -> tuple[NDArray[np.bool_], NDArray[Any]]:
+    line = codes(rows, "frame", "series", "line")
+    frames = len(np.unique(rows["frame"])) if "frame" in rows else 1
+    stride = -(-len(line) // (most * frames * _VERTICES_PER_POINT))
+    if stride == 1:
+        return np.ones(len(line), dtype=bool), line
+    values = pd.Series(rows["y"]).dropna()
+    groups = values.groupby(codes(rows, "frame", "series")[values.index])
+    extremes = line[np.concatenate([groups.idxmin(), groups.idxmax()])]
+    return (line % stride == 0) | np.isin(line, extremes), line
