@@ -7,7 +7,6 @@ import json
 import os
 import re
 import shutil
-import sys
 import tempfile
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -15,6 +14,7 @@ from pathlib import Path
 
 from pkreport.errors import InputError, Problem, ToolError
 from pkreport.limits import MIB
+from pkreport.quarto import kernel
 from pkreport.quarto.program import Quarto
 
 _HERE = Path(__file__).resolve().parent
@@ -26,11 +26,6 @@ _PROJECT = {
         {"at": "pre-render", "path": str(_HERE / "captions.lua")},
         {"at": "post-finalize", "path": str(_HERE / "fragments.lua")},
     ],
-}
-_KERNEL = {
-    "argv": [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"],
-    "display_name": "Python 3",
-    "language": "python",
 }
 # A file's name as a bare word, and between quotes or brackets, where it may hold spaces.
 _FILE_NAMES = (r"[\w./-]+\.\w+", r"""(?<=["'(<])[^"'()<>\n]+\.\w+(?=["')>])""")
@@ -85,7 +80,7 @@ def run_page(key: str, source: Path, study_file: Path | None, quarto: Quarto) ->
         copy = _copy_page(source, project)
         _write_json(project / "_quarto.yml", _PROJECT)
         # Found before any kernel that the user has registered, which may lack pkreport.
-        _write_json(jupyter / "kernels/python3/kernel.json", _KERNEL)
+        _write_json(jupyter / "kernels/python3/kernel.json", kernel.SPECIFICATION)
         env = {
             "JUPYTER_PATH": str(jupyter),
             "PKREPORT_PAGE": key,

@@ -1,0 +1,5 @@
+import sys
+
+from pkreport.cli import main
+
+sys.exit(main())

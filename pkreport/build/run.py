@@ -1,0 +1,76 @@
+"""A build from start to end: skip it if nothing changed, else stage it and swap it in."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from pkreport.build.cache import Cache
+from pkreport.build.checksums import checksum, digest
+from pkreport.build.folder import MANIFEST, copy_build, is_interrupted, refuse_overlap, staged
+from pkreport.build.inputs import Receipt
+from pkreport.build.options import Options, Progress, Summary
+from pkreport.build.portfolio import Front, find_studies, write_portfolio
+from pkreport.build.tasks import Tasks
+from pkreport.build.workers import Workers
+from pkreport.quarto import find_quarto
+
+
+@dataclass(frozen=True)
+class Builder:
+    workers: Workers
+    cache: Cache
+    progress: Progress = lambda stage: None
+
+    def build(
+        self, source: Path, out: Path, options: Options, front: Front | None = None
+    ) -> Summary:
+        """Build a study, or a folder of studies behind `front`, into `out`."""
+        out = out.resolve()
+        refuse_overlap(out, [source])
+        studies = find_studies(source)
+        if not studies and not is_interrupted(out):
+            summary = self._unchanged(source, out, options)
+            if summary:
+                return summary
+        try:
+            with staged(out) as folder:
+                if not studies:
+                    return self._write(source, folder, out, options)
+                tasks = Tasks(self.workers, self.cache)
+                return write_portfolio(source, folder, out, options, tasks, self._member, front)
+        finally:
+            self.cache.trim()
+
+    def _member(self, source: Path, folder: Path, out: Path, options: Options) -> Summary:
+        """One study of a portfolio, which is copied from the earlier build if it can be."""
+        if summary := self._unchanged(source, out, options):
+            copy_build(out, folder)
+            return summary
+        named = replace(self, progress=lambda stage: self.progress(f"{options.folder}: {stage}"))
+        return named._write(source, folder, out, options)
+
+    def _unchanged(self, source: Path, out: Path, options: Options) -> Summary | None:
+        receipt = self.cache.get(_receipt_key(source, out, options))
+        if receipt and receipt.holds_for(out) and receipt.quarto == _quarto_version(options):
+            return replace(receipt.summary, unchanged=True)
+        return None
+
+    def _write(self, source: Path, folder: Path, out: Path, options: Options) -> Summary:
+        from pkreport.build.study import write_study
+
+        tasks = Tasks(self.workers, self.cache)
+        summary, inputs = write_study(source, options, folder, out, tasks, self.progress)
+        receipt = Receipt(inputs, _quarto_version(options), checksum(folder / MANIFEST), summary)
+        replace(tasks, inputs=inputs).keep(_receipt_key(source, out, options), receipt)
+        return summary
+
+
+def _receipt_key(source: Path, out: Path, options: Options) -> str:
+    # A bare folder that gains a study file is another study.
+    study_files = sorted(source.glob("*.[yY]*[mM][lL]")) if source.is_dir() else []
+    return digest("receipt", source.absolute(), study_files, out, options.key)
+
+
+def _quarto_version(options: Options) -> str:
+    return find_quarto().version if options.wants("html", "pdf") else ""

@@ -1,0 +1,92 @@
+"""Serves a folder to this machine's browser, with a script that reloads and shows errors."""
+
+from __future__ import annotations
+
+import json
+import os
+import socketserver
+import uuid
+from http import HTTPStatus
+from http.server import SimpleHTTPRequestHandler
+from pathlib import Path
+from typing import Any
+
+from pkreport.resources import shipped
+
+LOOPBACK = "127.0.0.1"
+
+_STATE = "/.preview/state"
+_SCRIPT = "/.preview/reload.js"
+_WAITING = b"""<!doctype html><html lang="en"><meta charset="utf-8"><title>pkreport</title>
+<p style="font-family: sans-serif">The site appears here once it is built.</p>"""
+
+
+class Server(socketserver.ThreadingTCPServer):
+    daemon_threads = True
+    # On Windows this option would let two servers share a port.
+    allow_reuse_address = os.name != "nt"
+
+    def __init__(self, folder: Path, port: int) -> None:
+        super().__init__((LOOPBACK, port), _Handler)
+        self.folder = folder
+        self.build = ""
+        self.error = ""
+
+    def announce(self, error: str, *, rebuilt: bool) -> None:
+        """Tell open pages what to show, and whether to reload."""
+        self.error = error
+        if rebuilt:
+            self.build = uuid.uuid4().hex
+
+    def handle_error(self, request: Any, client_address: Any) -> None:
+        """A browser that leaves in the middle of a response is no error."""
+
+
+class _Handler(SimpleHTTPRequestHandler):
+    server: Server
+
+    def __init__(self, request: Any, address: Any, server: Server) -> None:
+        super().__init__(request, address, server, directory=str(server.folder))
+
+    def parse_request(self) -> bool:
+        if not super().parse_request():
+            return False
+        # Another site's page can reach loopback through a name of its own that points here.
+        if self.headers.get("Host", "").split(":")[0] not in (LOOPBACK, "localhost"):
+            self.send_error(HTTPStatus.FORBIDDEN)
+            return False
+        return True
+
+    def do_GET(self) -> None:
+        route = self.path.partition("?")[0]
+        file = Path(self.translate_path(route), "index.html" if route.endswith("/") else "")
+        if route == _STATE:
+            state = {"build": self.server.build, "error": self.server.error}
+            self._send(json.dumps(state).encode(), "application/json")
+        elif route == _SCRIPT:
+            self._send((shipped("templates") / "preview.js").read_bytes(), "text/javascript")
+        elif file.suffix == ".html":
+            # The build is read first: a page newer than its tag only costs one more reload.
+            tag = f'<script src="{_SCRIPT}" data-build="{self.server.build}"></script>'.encode()
+            found = file.is_file()
+            status = HTTPStatus.OK if found or route == "/" else HTTPStatus.NOT_FOUND
+            page = file.read_bytes() if found else _WAITING
+            self._send(page + tag, "text/html; charset=utf-8", status)
+        else:
+            super().do_GET()
+
+    def end_headers(self) -> None:
+        self.send_header("Cache-Control", "no-store")
+        # Data are scripts, which any other site's page could otherwise load.
+        self.send_header("Cross-Origin-Resource-Policy", "same-origin")
+        super().end_headers()
+
+    def log_message(self, format: str, *args: Any) -> None:
+        """Requests are not logged."""
+
+    def _send(self, content: bytes, kind: str, status: HTTPStatus = HTTPStatus.OK) -> None:
+        self.send_response(status)
+        self.send_header("Content-Type", kind)
+        self.send_header("Content-Length", str(len(content)))
+        self.end_headers()
+        self.wfile.write(content)

@@ -1,0 +1,120 @@
+"""The commands and their flags."""
+
+from __future__ import annotations
+
+from argparse import ArgumentParser, ArgumentTypeError
+from collections.abc import Callable
+from pathlib import Path
+
+import pkreport
+from pkreport.build.options import DEFAULT_FORMATS, FORMATS
+from pkreport.cli import commands
+from pkreport.errors import suggest
+
+_STATUSES = (
+    "Exit status: 0 done; 1 compare found differences, or --strict met a warning; "
+    "2 the study file, the data or the call is wrong; 3 anything else."
+)
+
+
+def parser() -> ArgumentParser:
+    top = ArgumentParser(
+        "pkreport", description=pkreport.__doc__, epilog=_STATUSES, allow_abbrev=False
+    )
+    top.add_argument("--version", action="version", version=f"pkreport {pkreport.__version__}")
+    group = top.add_subparsers(title="commands", metavar="COMMAND", required=True)
+
+    def command(run: Callable[..., int]) -> ArgumentParser:
+        about = run.__doc__
+        added = group.add_parser(run.__name__, help=about, description=about, allow_abbrev=False)
+        added.set_defaults(run=run)
+        return added
+
+    demo = command(commands.demo)
+    _out(demo, "pkreport-demo")
+    _formats(demo, DEFAULT_FORMATS)
+
+    build = command(commands.build)
+    _study(build)
+    _out(build, "pkreport-out")
+    _formats(build, DEFAULT_FORMATS)
+    _strict(build)
+    _work(build)
+    build.add_argument("--scheduler", metavar="ADDRESS", help="draw on this Dask cluster")
+    build.add_argument("--timings", action="store_true", help="print the time of each stage")
+
+    check = command(commands.check)
+    _study(check)
+    _strict(check)
+
+    preview = command(commands.preview)
+    _study(preview)
+    _formats(preview, frozenset({"data", "html"}))
+    _work(preview)
+    preview.add_argument(
+        "--port", type=_whole(0, 65535), default=0, metavar="N", help="default: any free port"
+    )
+    preview.add_argument("--no-browser", action="store_true", help="only print the address")
+
+    command(commands.doctor)
+    return top
+
+
+def _study(command: ArgumentParser) -> None:
+    add = command.add_argument
+    add(
+        "study",
+        type=Path,
+        metavar="STUDY",
+        help="a study file, a folder that holds study.yml, a bare folder of datasets, "
+        "or a folder of studies",
+    )
+    add("--only", type=_names, action="extend", default=[], metavar="ID,...", help="these figures")
+    add("--blind", action="store_true", help="pool the arms and leave out all that reveals them")
+    add("--no-subjects", action="store_true", help="publish no subject's identifier or records")
+
+
+def _out(command: ArgumentParser, default: str) -> None:
+    command.add_argument(
+        "--out", type=Path, default=Path(default), metavar="DIR", help=f"default: {default}"
+    )
+
+
+def _formats(command: ArgumentParser, default: frozenset[str]) -> None:
+    usual = ",".join(name for name in FORMATS[1:] if name in default)
+    about = f"from {','.join(FORMATS)}; data is always written; default: {usual}"
+    command.add_argument("--to", type=_format_set, default=default, metavar="LIST", help=about)
+
+
+def _strict(command: ArgumentParser) -> None:
+    command.add_argument("--strict", action="store_true", help="exit with 1 after any warning")
+
+
+def _work(command: ArgumentParser) -> None:
+    add = command.add_argument
+    add("--previous", type=Path, metavar="DIR", help="show what changed since this earlier build")
+    add("--jobs", type=_whole(1, 61), metavar="N", help="processes; default: one a core, up to 8")
+    add("--no-cache", action="store_true", help="neither read nor write the cache")
+
+
+def _names(text: str) -> list[str]:
+    if names := [name.strip() for name in text.split(",") if name.strip()]:
+        return names
+    raise ArgumentTypeError("the list is empty")
+
+
+def _format_set(text: str) -> frozenset[str]:
+    names = _names(text.lower())
+    for name in names:
+        if name not in FORMATS:
+            raise ArgumentTypeError(f"there is no format {name}{suggest(name, FORMATS)}")
+    return frozenset({"data", *names})
+
+
+def _whole(least: int, most: int) -> Callable[[str], int]:
+    def parse(text: str) -> int:
+        if not (text.isdecimal() and least <= int(text) <= most):
+            raise ArgumentTypeError(f"{text} is not a whole number from {least} to {most}")
+        return int(text)
+
+    return parse

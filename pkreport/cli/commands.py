@@ -1,0 +1,144 @@
+"""Each command turns its flags into one call, and that call's result into messages."""
+
+from __future__ import annotations
+
+import time
+from argparse import Namespace
+from contextlib import suppress
+from pathlib import Path
+
+from pkreport.build.options import Options, Summary
+from pkreport.cli.terminal import DONE, FAILED, OBJECTION, counted, sample, say, stages, status_of
+from pkreport.errors import InputError
+
+_MAIN_FILES = {
+    "Site": "index.html",
+    "PDF": "report.pdf",
+    "Word": "report.docx",
+    "Figures": "figures",
+    "Results": "results",
+}
+
+
+def demo(flags: Namespace) -> int:
+    """Build the example study, and leave its data and study file to start from."""
+    from pkreport.build.cache import Cache, cache_folder
+    from pkreport.build.demo import build_demo
+    from pkreport.build.run import Builder
+    from pkreport.build.workers import Workers
+
+    start = time.perf_counter()
+    with stages() as progress, Workers() as workers:
+        builder = Builder(workers, Cache(cache_folder()), progress)
+        summary, example = build_demo(builder, flags.out, flags.to)
+    status = report(summary, start)
+    show_paths(flags.out, Example=example)
+    return status
+
+
+def build(flags: Namespace) -> int:
+    """Build the review site and the documents."""
+    from pkreport.build.cache import Cache, cache_folder
+    from pkreport.build.run import Builder
+    from pkreport.build.workers import Workers
+
+    start = time.perf_counter()
+    with stages(flags.timings) as progress, Workers(flags.jobs, flags.scheduler) as workers:
+        builder = Builder(workers, Cache(None if flags.no_cache else cache_folder()), progress)
+        summary = builder.build(flags.study, flags.out, _options(flags))
+    status = report(summary, start)
+    show_paths(flags.out)
+    return status or _strictly(flags, len(summary.warnings))
+
+
+def check(flags: Namespace) -> int:
+    """Report every problem in the study file and the data, with nothing drawn."""
+    from pkreport.build.check import check_study
+    from pkreport.build.portfolio import find_studies
+
+    status, warnings = DONE, 0
+    studies = find_studies(flags.study)
+    for study in studies or [flags.study]:
+        name = study.name if studies else ""
+        with stages() as progress:
+            checked = check_study(study, flags.only, flags.blind, not flags.no_subjects, progress)
+        for finding in checked.findings:
+            text = ": ".join(filter(None, [name, finding.figure, finding.text]))
+            rows = f"\n{sample(finding.evidence)}" if finding.evidence else ""
+            say(text + rows, "warning" if finding.warning else "note")
+        if checked.problems:
+            status = status_of(InputError(*checked.problems), name)
+        doubts = sum(finding.warning for finding in checked.findings)
+        warnings += doubts
+        tally = f"{counted(len(checked.problems), 'error')}, {counted(doubts, 'warning')}."
+        say(f"{name}: {tally}" if name else tally)
+    return status or _strictly(flags, warnings)
+
+
+def preview(flags: Namespace) -> int:
+    """Serve the site on this machine alone, and rebuild and reload it on each change."""
+    import webbrowser
+
+    from pkreport.build.cache import Cache, cache_folder
+    from pkreport.build.preview import previewing
+    from pkreport.build.run import Builder
+    from pkreport.build.workers import Workers
+
+    flags.to |= {"html"}
+    with suppress(KeyboardInterrupt), Workers(flags.jobs) as workers:
+        builder = Builder(workers, Cache(None if flags.no_cache else cache_folder()))
+        with previewing(builder, flags.study, _options(flags), flags.port) as site:
+            print(site.address, flush=True)
+            say("Watching for changes. Press Ctrl+C to stop.")
+            if not flags.no_browser:
+                webbrowser.open(site.address)
+            while True:
+                start = time.perf_counter()
+                if summary := site.rebuild():
+                    report(summary, start)
+                site.wait_for_change()
+    return DONE
+
+
+def doctor(flags: Namespace) -> int:
+    """Show what is installed, what is missing, and how to get it."""
+    from pkreport.build.doctor import examine
+
+    parts = examine()
+    for part in parts:
+        print(f"{'ok' if part.sound else 'missing':8}{part.name:19}{part.text}")
+    return FAILED if any(part.needed and not part.sound for part in parts) else DONE
+
+
+def report(summary: Summary, start: float) -> int:
+    """Say how a build went, and return the worst status of the studies that failed."""
+    for name, reason in summary.left_out:
+        say(f"{name} is left out: {reason}", "note")
+    for warning in summary.warnings:
+        say(warning, "warning")
+    status = max((status_of(error, study) for study, error in summary.failures), default=DONE)
+    if summary.unchanged:
+        say("Nothing has changed since the last build.")
+    elif summary.outputs or not status:
+        say(f"Built {counted(summary.outputs, 'output')} in {time.perf_counter() - start:.1f} s.")
+    return status
+
+
+def show_paths(out: Path, **further: Path) -> None:
+    for label, path in (
+        {label: out / name for label, name in _MAIN_FILES.items()} | further
+    ).items():
+        if path.exists():
+            print(f"{label + ':':9}{path.absolute()}")
+
+
+def _options(flags: Namespace) -> Options:
+    previous = flags.previous and flags.previous.resolve()
+    return Options(flags.to, tuple(flags.only), flags.blind, not flags.no_subjects, previous)
+
+
+def _strictly(flags: Namespace, warnings: int) -> int:
+    if not (flags.strict and warnings):
+        return DONE
+    say(f"--strict met {counted(warnings, 'warning')}.", "error")
+    return OBJECTION

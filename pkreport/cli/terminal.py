@@ -1,0 +1,105 @@
+"""Messages and progress, both on standard error, and the exit statuses."""
+
+from __future__ import annotations
+
+import logging
+import re
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from typing import TYPE_CHECKING
+
+from pkreport.errors import InputError
+
+if TYPE_CHECKING:
+    from pkreport.model.output import Table
+
+DONE, OBJECTION, WRONG_INPUT, FAILED = range(4)
+
+_COLORS = {"error": "bold red", "warning": "bold yellow", "note": "bold"}
+# Text from a data file must not be able to steer the terminal.
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+_SAMPLE_ROWS = 5
+
+
+def say(text: str, label: str = "") -> None:
+    text = _CONTROL.sub("?", text)
+    if label and sys.stderr.isatty():
+        from rich.console import Console
+        from rich.text import Text
+
+        line = Text.assemble((f"{label}: ", _COLORS[label]), text)
+        Console(file=sys.stderr).print(line, soft_wrap=True)
+    else:
+        print(f"{label}: {text}" if label else text, file=sys.stderr)
+
+
+def status_of(error: Exception, study: str = "") -> int:
+    """Tell the user of `error`, and return its exit status."""
+    wrong_input = isinstance(error, InputError)
+    for problem in error.problems if isinstance(error, InputError) else [error]:
+        say(f"{study}: {problem}" if study else str(problem), "error")
+    return WRONG_INPUT if wrong_input else FAILED
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def sample(table: Table) -> str:
+    """A table's first rows, indented and aligned."""
+    rows = [[column.label for column in table.columns]]
+    rows += [list(row.values) for row in table.rows[:_SAMPLE_ROWS]]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+    if len(table.rows) > _SAMPLE_ROWS:
+        lines.append(f"and {len(table.rows) - _SAMPLE_ROWS:,} more")
+    return "\n".join(f"    {line}" for line in lines)
+
+
+@contextmanager
+def notices() -> Iterator[None]:
+    """Show what the lower layers log, such as the installation of Quarto."""
+
+    class Handler(logging.Handler):
+        def emit(self, record: logging.LogRecord) -> None:
+            say(record.getMessage())
+
+    log, handler = logging.getLogger("pkreport"), Handler()
+    log.setLevel(logging.INFO)
+    log.addHandler(handler)
+    try:
+        yield
+    finally:
+        log.removeHandler(handler)
+
+
+@contextmanager
+def stages(timings: bool = False) -> Iterator[Callable[[str], None]]:
+    """A function to call as each stage begins. A terminal shows the stage and the time taken."""
+    begun: list[tuple[str, float]] = []
+    with ExitStack() as stack:
+        show = stack.enter_context(_spinner()) if sys.stderr.isatty() else None
+
+        def begin(stage: str) -> None:
+            begun.append((stage, time.perf_counter()))
+            if show:
+                show(stage)
+
+        yield begin
+    if timings and begun:
+        ends = [*(start for _, start in begun[1:]), time.perf_counter()]
+        for (stage, start), end in zip(begun, ends, strict=True):
+            say(f"{end - start:7.2f} s  {stage}")
+
+
+@contextmanager
+def _spinner() -> Iterator[Callable[[str], None]]:
+    from rich.console import Console
+    from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+
+    columns = (SpinnerColumn(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False))
+    with Progress(*columns, console=Console(stderr=True), transient=True) as progress:
+        task = progress.add_task("Starting", total=None)
+        yield lambda stage: progress.update(task, description=stage)
