@@ -41,7 +41,7 @@ omitted:
 text: TEXT
 missing: MISSING
 
-WHERE.2: /where\s+(?=[\w(])/i
+WHERE.2: /where\s+(?=[\w("'])/i
 OR.2: /or\b|[|!¦](?![|!¦])/i
 AND.2: /and\b|&&?/i
 NOT.2: /not(\b|(?=in\b))|[\^~¬]/i

@@ -62,7 +62,7 @@ _DERIVED = _words(
 _STAGES = {
     _Stage.LONG_FOLLOW_UP: _words("long term (follow up|fup?)|ltfu|survival"),
     _Stage.FOLLOW_UP: _words(
-        "follow up|s?fup?|f/u|post (treatment|study|therapy)"
+        "follow up|s?fup?|f/u|(?<!day.1.)post (treatment|study|therapy)"
         "|(after|post) (the )?(last|final|eot|end of t[a-z]+)"
     ),
     _Stage.END_OF_STUDY: _words(
@@ -73,9 +73,9 @@ _STAGES = {
         "end of (treatment|trt|therapy|dosing)|eot|et|ed|early (term|disc)[a-z]*|termination"
         "|discontinu[a-z]+|withdraw[a-z]+|treatment (end|completion)|off treatment"
     ),
-    _Stage.SCREENING: _words("(pre|re)?screen(ing)?|scrn?|pre (base line|study|treatment)"),
+    _Stage.SCREENING: _words("(pre|re)?screen(ing)?|scrn?|pre (base line|study)|^pre treatment"),
     _Stage.RUN_IN: _words("run in|lead in"),
-    _Stage.EXTENSION: _words("extension|ext|ole|lte|cross over|re treatment"),
+    _Stage.EXTENSION: _words("extension|ext|ole|lte|open label|cross over|re treatment"),
     _Stage.MAINTENANCE: _words("maintenance"),
     _Stage.CONSOLIDATION: _words("consolidation"),
 }
@@ -101,6 +101,7 @@ _COUNT = re.compile(
     rf"(?<![a-z])(?P<unit>{_UNIT})\.?(?P<gap> ?[-+#:(]? ?-?)(?P<number>{_NUMBER})"
     rf"|(?P<leading>(?:(?<!\w)-)?{_NUMBER})[ -]?(?P<after>{_TIME_UNIT})(?![a-z]| ?-?[0-9])"
 )
+_TOLERANCE = re.compile(rf"(?:±|\+/?-) ?{_NUMBER}(?: ?(?:{_TIME_UNIT})\b)?")
 _ROMAN = ("i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x")
 _ROMAN_COUNT = re.compile(rf"\b(cycle|period|visit) ({'|'.join(_ROMAN)})\b")
 
@@ -121,7 +122,7 @@ def parse_visit(name: str) -> VisitName:
     days = _time(counts)
     if days is None and baseline:
         days = 0.0
-    from_start = stage is _Stage.TREATMENT or (stage < _Stage.TREATMENT and (days or 0) < 0)
+    from_start = stage is _Stage.TREATMENT or (stage < _Stage.TREATMENT and (days or 0) <= 0)
     return VisitName(
         kind, days=days if from_start and "period" not in counts else None, baseline=baseline
     )
@@ -154,6 +155,7 @@ def order_key(name: str) -> tuple[Any, ...] | None:
 def _normalize(name: str) -> str:
     text = unicodedata.normalize("NFKC", name.strip()[:_LONGEST]).casefold()
     text = " ".join(re.sub("[‐-―−]", "-", text).replace("_", " ").split())
+    text = _TOLERANCE.sub("", text)
     return _ROMAN_COUNT.sub(lambda found: f"{found[1]} {_ROMAN.index(found[2]) + 1}", text)
 
 

@@ -26,7 +26,7 @@ _SECONDS = {
     "weeks?|wks?|w": 604_800,
 }
 _UNIT = rf"(?:{'|'.join(_SECONDS)})(?![a-z])"
-_NUMBER = r"(?:\d{1,3}:[0-5]\d|(?:\d )?\d/[234](?!\d)|\d{1,6}(?:[.,]\d{1,9})?|\.\d{1,9})"
+_NUMBER = r"(?:\d{1,3}:[0-5]\d|(?:\d )?\d/[234](?!\d)|\d{1,6}(?:[.,]\d{1,20})?|\.\d{1,20})"
 # "1 h 30 min", and "1h30" where the minutes go without saying.
 _AMOUNT = rf"{_NUMBER}(?:[ -]?{_UNIT}(?:\.?,? ?{_NUMBER} ?{_UNIT}){{0,2}}(?:(?<=h)[0-5]\d\b)?)"
 _PART = re.compile(rf"({_NUMBER})[ -]?({_UNIT})?")
@@ -46,9 +46,9 @@ _VISIT = re.compile(
 _UNIT_FIRST = re.compile(rf"(?<![a-z])(hours?|hr|h|minutes?) ?(-?{_NUMBER}(?:-{_NUMBER})?)(?!\d)")
 _ISO_DURATION = re.compile(r"-?p(?:\d+d)?(?:t(?:[\d.]+[hms]){1,3})?")
 _DOSE = r"(?:dos|infus|inject|admin|treat|drug)"
+_WHICH = "(?:(?:to|the|start|of|next|first|morning|evening|am|pm|study)[ -])*"
 _BEFORE = re.compile(
-    rf"(?<![a-z])(?:pre(?:[ -]?{_DOSE}|(?![a-z]| ?-? ?[a-z]))"
-    rf"|(?:before|prior)(?: to)?(?: (?:the|start|of|next|first|morning|study|am))*(?: {_DOSE}|$))"
+    rf"(?<![a-z])(?:(?:pre|before|prior)[ -]?(?:{_WHICH}{_DOSE}|$)|pre(?![a-z]| ?-? ?[a-z]))"
 )
 _TROUGH = re.compile(r"\bc?trough")
 _AFTER = re.compile(r"(?<![a-z])(?:post|after)")
@@ -74,7 +74,8 @@ def parse_timepoint(text: str) -> Timepoint:
     text = _TOLERANCE.sub(" ", text)
     before = _BEFORE.search(text)
     predose = bool(before or _TROUGH.search(text))
-    found = _TIMES.search(text)
+    # In "2 h (1.5-2.5 h)" the window says more than the time.
+    found = max(_TIMES.finditer(text), key=lambda times: bool(times["from"]), default=None)
     if not found or _OTHER_EVENT.search(text):
         return Timepoint(0.0, 0.0, True) if predose else Timepoint()
     low, high = _read_ends(found)

@@ -22,7 +22,7 @@ seeded = settings(derandomize=True, database=None, deadline=None, max_examples=1
 )
 def test_order_of_arms(study):
     arms = study.split("|")
-    assert sorted(arms[::-1], key=arm_key) == arms
+    assert sorted(arms, key=arm_key, reverse=True) == arms[::-1]
 
 
 @pytest.mark.parametrize(
@@ -66,7 +66,7 @@ def test_not_placebo(name):
 
 def test_natural_key():
     names = ["", "2", "10", "a", "Site 0.25", "Site 0.5", "site 2", "Site 10"]
-    assert sorted(names[::-1], key=natural_key) == names
+    assert sorted(names, key=natural_key, reverse=True) == names[::-1]
 
 
 @pytest.mark.parametrize(
@@ -110,4 +110,4 @@ names = st.text(min_size=1) | st.lists(st.sampled_from(WORDS), min_size=1).map("
 def test_any_labels_stay_distinct_and_have_one_order(labels):
     short = short_labels(labels)
     assert all(short) and len(set(short)) == len(labels)
-    assert sorted(labels, key=arm_key) == sorted(labels[::-1], key=arm_key)
+    assert sorted(labels, key=arm_key) == sorted(labels, key=arm_key, reverse=True)[::-1]

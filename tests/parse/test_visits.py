@@ -56,6 +56,12 @@ def test_cycles(name, cycle, prefix, day):
         ("Week 24/End of Treatment", 168),
         ("Day 28 (last dose)", 28),
         ("Week 12 (last visit)", 84),
+        ("Week 4 ±3 days", 28),
+        ("Day 1 Pre-treatment", 1),
+        ("Day 1 Post-treatment", 1),
+        ("Week 4 Post-treatment", None),
+        ("Open-label Week 4", None),
+        ("Screening/Baseline", 0),
         ("Baseline", 0),
         ("30-day follow-up", None),
         ("Follow-up Week 4", None),
@@ -126,7 +132,7 @@ def test_baseline():
 )
 def test_order(trial):
     visits = trial.split("|")
-    assert sorted(visits[::-1], key=order_key) == visits
+    assert sorted(visits, key=order_key, reverse=True) == visits[::-1]
     assert sorted(random.Random(1).sample(visits, len(visits)), key=order_key) == visits
 
 

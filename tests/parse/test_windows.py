@@ -23,6 +23,9 @@ seeded = settings(derandomize=True, database=None, deadline=None, max_examples=1
         ("2 h (± 15 min)", 1.75, 2.25),
         ("30 Min Post-dose", 0.5, 0.5),
         ("5 Min Post-dose", 5 / 60, 5 / 60),
+        ("2 h (1.5-2.5 h)", 1.5, 2.5),
+        ("0.2500000000000000 h", 0.25, 0.25),
+        ("Pre-meal", None, None),
         ("1.5h Post-dose", 1.5, 1.5),
         ("1,5 h", 1.5, 1.5),
         (".5 HR", 0.5, 0.5),
@@ -63,6 +66,7 @@ def test_times_after_the_dose(text, low, high):
     [
         ("Pre-dose", 0, 0),
         ("PRE", 0, 0),
+        ("Pre-AM dose", 0, 0),
         ("Trough", 0, 0),
         ("Cycle 1 Day 15: predose", 0, 0),
         ("Predose Day 8", 0, 0),
