@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from pkreport.model.output import USED, Finding, Output, Table
+from pkreport.model.plot import Chart
 from pkreport.model.report import Report
 from pkreport.site import links
 from pkreport.site.assets import theme_files, write_files
@@ -156,5 +157,9 @@ def _figure(output: Output, files: Mapping[str, Sequence[str]]) -> dict[str, Any
     return {
         "output": output,
         "downloads": links.downloads([*files.get(output.id, ()), *files.get("", ())], output),
-        "config": {"figure": output.id, "panels": panels},
+        "config": {
+            "figure": output.id,
+            "panels": panels,
+            "charts": isinstance(cover(output)[1], Chart),
+        },
     }

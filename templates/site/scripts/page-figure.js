@@ -1,0 +1,100 @@
+// A figure's page. The address names the panel, the scale, the frame, the tab and the open records.
+
+const byId = (id) => document.getElementById(id);
+let panel = null;
+let markPanel = null;
+let requests = 0;
+
+async function show() {
+  const { figure, panels } = pk.config;
+  if (!panels.length) return;
+  const number = Math.max(0, panels.findIndex(({ key }) => key === pk.state.get("panel")));
+  const request = ++requests;
+  const file = `figures/${figure}/${number}`;
+  markPanel?.(number);
+  const library = pk.config.charts && pk.script("assets/vega.js");
+  const [data] = await Promise.all([pk.load(file), library, pk.fonts]);
+  if (request !== requests) return;
+
+  const before = panel;
+  before?.dispose();
+  panel = new pk.Panel(panels[number], file, data);
+  byId("blocks").replaceChildren(...panel.nodes);
+  byId("pictures").hidden = !panel.charts.length;
+  for (const item of document.querySelectorAll("#files [data-panel]")) {
+    item.hidden = item.dataset.panel !== panels[number].key;
+  }
+  await Promise.all([draw(), showTabs()]);
+  const records = pk.state.get("records");
+  if (records && panel.data.blocks.length) await panel.openCell?.(Number(records));
+}
+
+async function draw() {
+  const drawn = panel.draw();
+  const switched = panel.charts.find(({ chart }) => Object.keys(chart.variants).length > 1);
+  byId("scale").hidden = !switched;
+  for (const button of byId("scale").querySelectorAll("button")) {
+    button.setAttribute("aria-pressed", button.dataset.scale === switched?.scale);
+  }
+  byId("footnotes").replaceChildren(...panel.footnotes.map((note) => pk.el("li", {}, note)));
+  await drawn;
+}
+
+function showTabs() {
+  document.querySelectorAll("[data-detail]").forEach((pane) => pane.remove());
+  const pane = ({ title, rows }, number) =>
+    pk.el("div", {
+      class: "pane",
+      "data-tab": `table${number}`,
+      "data-detail": number,
+      "data-label": title || "Table",
+      "data-note": pk.plural(rows, "row"),
+    });
+  document.querySelector("[data-tab=notes]").after(...panel.data.details.map(pane));
+  const reveal = (node) => node.dataset.detail && panel.showDetail(node, Number(node.dataset.detail));
+  return pk.tabs(byId("tabs"), reveal);
+}
+
+function run(step) {
+  byId("blocks").setAttribute("aria-busy", "true");
+  return pk.attempt(byId("blocks"), step);
+}
+
+async function copyLink({ target }) {
+  try {
+    await navigator.clipboard.writeText(location.href);
+    target.textContent = "Copied";
+    setTimeout(() => (target.textContent = "Copy link"), 1500);
+  } catch {
+    // Some browsers keep the clipboard from local files.
+    const field = pk.el("input", { type: "text", readonly: true, value: location.href, "aria-label": "Link" });
+    await pk.dialog("Copy this link", (body) => body.append(field));
+    field.select();
+  }
+}
+
+function savePicture(format) {
+  const titles = [byId("title").textContent, byId("subtitle").textContent];
+  const footnotes = [...panel.footnotes, byId("source").textContent];
+  return pk.savePicture(panel.name, format, panel.charts, { titles, footnotes });
+}
+
+pk.pages.figure = () => {
+  const { panels } = pk.config;
+  const choose = (number) => {
+    pk.state.set({ panel: panels[number].key, records: "" });
+    run(show);
+  };
+  markPanel = byId("picker") && pk.picker(byId("picker"), panels, choose);
+  for (const button of byId("scale").querySelectorAll("button")) {
+    button.onclick = () => {
+      pk.state.set({ scale: button.dataset.scale });
+      run(draw);
+    };
+  }
+  for (const button of byId("pictures").children) {
+    button.onclick = () => pk.attempt(byId("blocks"), () => savePicture(button.dataset.picture));
+  }
+  byId("copy-link").onclick = copyLink;
+  return pk.state.follow(() => run(show));
+};

@@ -1,0 +1,132 @@
+// One page for all subjects: the list, or with #subject=ID one subject's profile.
+
+const place = document.getElementById("subject");
+// More lanes of values than this start folded to those with a flagged record.
+const MOST_LANES = 8;
+let redraw = null;
+
+function showList({ subjects, facts }) {
+  const columns = facts.map(pk.column);
+  const table = {
+    columns: ["Subject", ...facts.map(({ label }) => label)].map((label) => ({ label, align: "left" })),
+    rows: subjects.map((subject, row) => [subject, ...columns.map((column) => pk.plain(column.at(row)))]),
+    subject: subjects,
+    stub: 1,
+    interactive: true,
+  };
+  const unknown = pk.state.get("subject");
+  place.replaceChildren(
+    pk.el("h1", {}, "Subject profiles"),
+    unknown
+      ? pk.el("p", { class: "banner" }, `This build has no profile of ${unknown}.`)
+      : pk.el("p", { class: "subtitle" }, "Choose a subject here, or click a point or a row in any figure."),
+    pk.table(table, { key: "list", name: "subjects" }),
+  );
+}
+
+/** The subject's records in one shard's columns. */
+function recordsOf(packed, position) {
+  if (!packed) return [];
+  const { subject, ...rest } = packed;
+  const places = pk.column(subject);
+  const columns = Object.entries(rest).map(([name, column]) => [name, pk.column(column)]);
+  const records = [];
+  for (let row = 0; row < places.length; row++) {
+    if (places.at(row) !== position) continue;
+    records.push(Object.fromEntries(columns.map(([name, column]) => [name, column.at(row)])));
+  }
+  return records;
+}
+
+function listing({ records, draw, dataset }) {
+  const labels = ["", "Study day", "Context", "Value", "Flag", `${dataset} row`];
+  labels[0] = draw === "values" ? "Parameter" : "Record";
+  return {
+    columns: labels.map((label) => ({ label, align: "left" })),
+    rows: records.map((r) => [r.lane, pk.dayText(r, draw), r.about, r.text, r.flag, r.row].map(pk.plain)),
+    stub: 1,
+    interactive: true,
+  };
+}
+
+function groupHeading(subject, group) {
+  const { title, dataset, records } = group;
+  const open = (fill) => () => pk.dialog(`${subject}: ${title}`, fill);
+  const table = open((body) => body.append(pk.table(listing(group), { name: `${subject}-${dataset}` })));
+  const source = open((body) => pk.showRecords(body, dataset, records.map(({ row }) => row)));
+  const count = (some) => new Set(some.map(({ lane }) => lane)).size;
+  const [all, flagged] = [count(records), count(records.filter(({ flag }) => flag))];
+  const folds = group.draw === "values" && all > MOST_LANES;
+  const onchange = ({ target }) => pk.state.set({ [`all.${dataset}`]: target.checked ? 1 : "" });
+  const unfold = pk.el("input", { type: "checkbox", checked: Boolean(pk.state.get(`all.${dataset}`)), onchange });
+  return pk.el(
+    "div",
+    { class: "lanes-head" },
+    pk.el("h2", {}, title),
+    pk.el("small", {}, records.length ? pk.plural(records.length, "record") : "No records", group.log && records.length > 0 && ", log scale"),
+    folds && pk.el("label", {}, unfold, `Show all ${all} parameters (${flagged} flagged)`),
+    records.length > 0 && pk.button("Values", table, { class: "link push" }),
+    records.length > 0 && pk.hasRecords(dataset) && pk.button("Source records", source, { class: "link" }),
+  );
+}
+
+/** Stepping through subjects adds nothing to the history, so that Back still leads to the figure. */
+function toolbar(subjects, position) {
+  const step = (label, by) => {
+    const go = async () => {
+      pk.state.set({ subject: subjects[position + by] });
+      await show();
+      place.querySelector(`[data-step="${by}"]`).focus();
+    };
+    return pk.button(label, go, { disabled: !subjects[position + by], "data-step": by });
+  };
+  return pk.el(
+    "div",
+    { class: "toolbar" },
+    history.length > 1 && pk.button("‹ Back", () => history.back()),
+    pk.el("a", { class: "button", href: "#list" }, "All subjects"),
+    pk.el("span", { class: "segments" }, step("Previous", -1), step("Next", 1)),
+  );
+}
+
+async function showProfile(index, position) {
+  const subject = index.subjects[position];
+  const shard = await pk.load(`subjects/${Math.floor(position / index.perShard)}`);
+  if (subject !== pk.state.get("subject")) return;
+  const groups = index.lanes.map((lanes, i) => ({ ...lanes, records: recordsOf(shard[i], position) }));
+  const facts = index.facts.map((fact) => [fact.label, pk.plain(pk.column(fact).at(position))]);
+  const arm = index.arms.find(({ label }) => label === new Map(facts).get(index.arm));
+  const fact = ([label, value]) =>
+    value &&
+    pk.el("div", {}, pk.el("dt", {}, label), pk.el("dd", {}, label === index.arm && pk.symbol(arm?.marker), value));
+  const timeline = pk.el("div", { class: "timeline" });
+  place.replaceChildren(
+    pk.el("div", { class: "profile-head" }, pk.el("h1", {}, `Subject ${subject}`), toolbar(index.subjects, position)),
+    pk.el("dl", { class: "facts small" }, facts.map(fact)),
+    timeline,
+    pk.el("p", { class: "source" }, "A red diamond is a flagged record, a grey band the normal range, and an arrow a record with no end day. A hollow point has no number that its lane can show. Each lane has its own scale."),
+  );
+  redraw = () => pk.timeline(timeline, groups, arm?.color ?? "#14568f", (group) => groupHeading(subject, group));
+  redraw();
+}
+
+function show() {
+  place.setAttribute("aria-busy", "true");
+  return pk.attempt(place, async () => {
+    const [index] = await Promise.all([pk.load("subjects/index"), pk.fonts]);
+    const position = index.subjects.indexOf(pk.state.get("subject"));
+    redraw = null;
+    document.getElementById("footnotes").hidden = position < 0;
+    if (position < 0) showList(index);
+    else await showProfile(index, position);
+  });
+}
+
+pk.pages.subjects = () => {
+  let width = place.clientWidth;
+  new ResizeObserver(() => {
+    if (width !== place.clientWidth) redraw?.();
+    width = place.clientWidth;
+  }).observe(place);
+  return pk.state.follow(show);
+};

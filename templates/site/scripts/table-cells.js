@@ -1,0 +1,86 @@
+// The head and the rows of a table, as elements.
+
+const SIZE = 14;
+const WHOLE = /^[<>≤≥(]?\s*[−+-]?\d[\d,]*/;
+
+/** A value's part before the decimal point, and the rest. Words count as the first part. */
+function split(text) {
+  const whole = WHOLE.exec(text)?.[0] ?? text;
+  return [whole, text.slice(whole.length)];
+}
+
+/** The widest of each part in a column, so that its decimal points stand in line. */
+function partWidths(table, rows, column) {
+  const widths = [0, 0];
+  for (const row of rows) {
+    const text = table.rows[row][column] ?? "";
+    const weight = table.heading?.[row] ? 600 : 400;
+    split(text).forEach((part, i) => {
+      widths[i] = Math.max(widths[i], Math.ceil(pk.textWidth(part, SIZE, weight)));
+    });
+  }
+  return widths;
+}
+
+function aligned(text, widths) {
+  const part = (piece, i) => pk.el("span", { style: `min-width:${widths[i]}px` }, piece);
+  return pk.el("span", { class: "parts" }, split(text).map(part));
+}
+
+function spanRow(columns) {
+  const runs = [];
+  for (const { span } of columns) {
+    if (runs.at(-1)?.span === span) runs.at(-1).size++;
+    else runs.push({ span, size: 1 });
+  }
+  const cell = ({ span, size }) =>
+    span
+      ? pk.el("th", { scope: "colgroup", colspan: size }, pk.el("span", {}, span))
+      : pk.el("td", { colspan: size });
+  return pk.el("tr", { class: "spans" }, runs.map(cell));
+}
+
+/** With `sort`, each label is a button that calls it with the column's index. */
+pk.tableHead = ({ columns }, sort) => {
+  const cell = ({ label, align, marker, about }, index) => {
+    if (!label) return pk.el("td");
+    const content = [pk.symbol(marker), label];
+    const inner = sort ? pk.button(content, () => sort(index), { class: "sort" }) : content;
+    return pk.el("th", { scope: "col", class: align, title: about || null }, inner);
+  };
+  const spans = columns.some(({ span }) => span) && spanRow(columns);
+  return pk.el("thead", {}, spans, pk.el("tr", {}, columns.map(cell)));
+};
+
+/** `openCell` is called with the index of the records behind a value. */
+pk.tableRows = (table, rows, openCell) => {
+  const widths = table.columns.map(
+    ({ align }, column) => align === "decimal" && partWidths(table, rows, column),
+  );
+  return rows.map((row) => {
+    const values = table.rows[row];
+    const subject = table.subject?.[row];
+    const profile = pk.profileAddress(subject);
+    const named = profile ? Math.max(0, values.indexOf(subject)) : -1;
+    const indent = table.indent?.[row] ?? 0;
+
+    const cell = ({ align }, column) => {
+      const text = values[column] ?? "";
+      const records = table.cells?.[row][column] ?? null;
+      let content = widths[column] ? aligned(text, widths[column]) : text;
+      if (column === named) content = pk.el("a", { href: profile }, text ? content : subject);
+      else if (text && records !== null && openCell) {
+        const attributes = { class: "cell", title: "Show the records" };
+        content = pk.button(content, () => openCell(records), attributes);
+      }
+      const names = column < table.stub && text;
+      const attributes = {
+        scope: names ? "row" : null,
+        class: `${align}${text.length > 32 ? " long" : ""}`,
+        style: !column && indent ? `padding-left:${8 + 18 * indent}px` : null,
+      };
+      return pk.el(names ? "th" : "td", attributes, content);
+    };
+    return pk.el("tr", { class: table.heading?.[row] ? "heading" : null }, table.columns.map(cell));
+  });
+};

@@ -1,0 +1,163 @@
+// One subject's records as lanes on a shared study-day axis.
+
+const HEIGHT = { events: 26, spans: 26, values: 46 };
+const INSET = 12;
+const FLAG = "#b3261e";
+
+const frame = (width, height) => ({ width, height, viewBox: `0 0 ${width} ${height}`, "aria-hidden": "true" });
+const isNumber = (value) => Number.isFinite(value);
+const extent = (values) =>
+  values.reduce(([low, high], v) => [Math.min(low, v), Math.max(high, v)], [Infinity, -Infinity]);
+
+/** The axis over all of a subject's days. Ticks fall on whole weeks from day 1 when there is room. */
+function dayAxis(records, width) {
+  const [first, last] = extent([1, ...records.flatMap(({ day, end }) => [day, end]).filter(isNumber)]);
+  const span = Math.max(last - first, 1);
+  const steps = [1, 2, 7, 14, 28, 56, 84, 182, 364, 728, 1820, 3640];
+  const step = steps.find((days) => (days / span) * width >= 56) ?? Math.ceil(span / 8);
+  const ticks = [];
+  for (let day = 1 + Math.ceil((first - 1) / step) * step; day <= last; day += step) {
+    if (day !== 0) ticks.push(day);
+  }
+  return { ticks, width, x: (day) => INSET + ((day - first) / span) * (width - 2 * INSET) };
+}
+
+function dot(record, x, y, color, hollow = false) {
+  const paint = record.flag ? FLAG : color;
+  const attributes = { fill: hollow ? "#fff" : paint, stroke: paint };
+  // A flagged record differs in shape too, for readers who cannot tell the colours apart.
+  return record.flag
+    ? pk.svg("path", { d: `M${x} ${y - 5}l5 5-5 5-5-5z`, ...attributes })
+    : pk.svg("circle", { cx: x, cy: y, r: 2.8, ...attributes });
+}
+
+/** Each drawer returns its shapes, and the stretches of the lane that answer the pointer. */
+function events(records, { x, width }, { color }) {
+  const y = HEIGHT.events / 2;
+  const targets = records.map((record) => ({ record, from: x(record.day), to: x(record.day), y }));
+  const shapes = targets.flatMap(({ record, from }, i) => {
+    const room = (targets[i + 1]?.from ?? width + 8) - from;
+    const news = record.text !== targets[i - 1]?.record.text;
+    const fits = news && pk.textWidth(record.text, 12) + 16 < room;
+    return [dot(record, from, y, color), fits && pk.svg("text", { x: from + 8, y: y + 4 }, record.text)];
+  });
+  return { shapes, targets };
+}
+
+function spans(records, { x, width }, { color }) {
+  const y = HEIGHT.spans / 2;
+  const targets = records.map((record) => {
+    const from = x(record.day);
+    return { record, from, to: isNumber(record.end) ? Math.max(x(record.end), from + 4) : width - 7, y };
+  });
+  const shapes = targets.flatMap(({ record, from, to }) => {
+    const fill = record.flag ? FLAG : color;
+    const ongoing = !isNumber(record.end);
+    return [
+      pk.svg("rect", { x: from, y: y - 4, width: to - from, height: 8, fill, opacity: 0.65 }),
+      ongoing && pk.svg("path", { d: `M${to} ${y - 7}l7 7-7 7z`, fill }),
+      record.flag && dot(record, from, y, color),
+    ];
+  });
+  return { shapes, targets };
+}
+
+function values(records, { x }, { color, log }) {
+  const shown = (value) => isNumber(value) && (!log || value > 0);
+  const scaled = log ? Math.log : (value) => value;
+  const [low, high] = extent(records.flatMap((r) => [r.y, r.low, r.high]).filter(shown).map(scaled));
+  const floor = HEIGHT.values - 6;
+  const top = (value) => 7 + (floor - 9) * (high > low ? (high - scaled(value)) / (high - low) : 0.5);
+  const targets = records.map((record) => {
+    const at = x(record.day);
+    return { record, from: at, to: at, y: shown(record.y) ? top(record.y) : floor };
+  });
+  // Limits belong to the record, so each stretch of the band is its own.
+  const bands = targets.map(({ record, from }, i) => {
+    if (!shown(record.low) && !shown(record.high)) return null;
+    const left = i ? (targets[i - 1].from + from) / 2 : from - 6;
+    const right = targets[i + 1] ? (targets[i + 1].from + from) / 2 : from + 6;
+    const y = shown(record.high) ? top(record.high) : 0;
+    const height = Math.max(0, (shown(record.low) ? top(record.low) : HEIGHT.values) - y);
+    return pk.svg("rect", { class: "normal", x: left, y, width: right - left, height });
+  });
+  const joined = targets.filter(({ record }) => shown(record.y)).map(({ from, y }) => `${from},${y}`);
+  const line = pk.svg("polyline", { points: joined.join(" "), fill: "none", stroke: color });
+  const dots = targets.map(({ record, from, y }) => dot(record, from, y, color, !shown(record.y)));
+  return { shapes: [bands, line, dots], targets };
+}
+
+pk.dayText = ({ day, end }, draw) => {
+  const round = (value) => pk.plain(Math.round(value * 100) / 100);
+  if (!isNumber(day)) return "";
+  if (draw !== "spans") return round(day);
+  return isNumber(end) ? `${round(day)} to ${round(end)}` : `${round(day)}, no end`;
+};
+
+function answerPointer(picture, targets, draw) {
+  picture.onpointermove = picture.onpointerup = ({ clientX, clientY }) => {
+    const { left, top } = picture.getBoundingClientRect();
+    const [x, y] = [clientX - left, clientY - top];
+    const distance = (t) => Math.hypot(Math.max(t.from - x, 0, x - t.to), (t.y - y) / 2);
+    const target = targets.reduce((a, b) => (distance(b) <= distance(a) ? b : a), targets[0]);
+    if (!target || distance(target) > 24) return pk.tooltip.hide();
+    const { record } = target;
+    const about = [`Day ${pk.dayText(record, draw)}`, record.about].filter(Boolean).join(" · ");
+    const limits = [record.low, record.high];
+    const normal = limits.some(isNumber) && `Normal limits: ${limits.map((v) => pk.plain(v) || "none").join(" to ")}`;
+    const text = [record.text, record.flag, normal].filter(Boolean).join("\n");
+    const at = { x: left + Math.max(target.from, Math.min(x, target.to)), y: top + target.y };
+    pk.tooltip.show({ subject: record.lane, about, text }, at);
+  };
+  picture.onpointerleave = ({ pointerType }) => pointerType !== "touch" && pk.tooltip.hide();
+}
+
+/** What stands at a lane's right: the range of its values, or its last word. */
+function summary(records, draw) {
+  const numbers = records.map(({ y }) => y).filter(isNumber);
+  if (draw === "values" && numbers.length) {
+    const ends = extent(numbers).map((value) => pk.plain(Number(value.toPrecision(4))));
+    return [...new Set(ends)].join(" to ");
+  }
+  return draw === "spans" && records.length === 1 ? records[0].text : pk.plural(records.length, "record");
+}
+
+function lane(name, records, axis, group, color) {
+  const dated = records.filter(({ day }) => isNumber(day)).sort((a, b) => a.day - b.day);
+  const { shapes, targets } = { events, spans, values }[group.draw](dated, axis, { color, log: group.log });
+  const height = HEIGHT[group.draw];
+  const grid = axis.ticks.map((day) =>
+    pk.svg("path", { class: day === 1 ? "start" : "grid", d: `M${Math.round(axis.x(day)) + 0.5} 0v${height}` }),
+  );
+  const picture = pk.svg("svg", frame(axis.width, height), grid, shapes);
+  answerPointer(picture, targets, group.draw);
+  const flagged = records.some(({ flag }) => flag);
+  const undated = records.length - dated.length;
+  const note = summary(records, group.draw) + (undated ? `; ${undated} without a day` : "");
+  return pk.el(
+    "div",
+    { class: `lane${flagged ? " flagged" : ""}` },
+    pk.el("span", { class: "name", title: name }, name),
+    picture,
+    pk.el("small", { title: note }, note),
+  );
+}
+
+/** Draws `groups` (each a kind of lanes with its `records`) into `place`, under `heading(group)`. */
+pk.timeline = (place, groups, color, heading) => {
+  const track = pk.el("span");
+  const head = pk.el("div", { class: "lane axis" }, pk.el("span", {}, "Study day"), track, pk.el("span"));
+  place.replaceChildren(head);
+  const axis = dayAxis(groups.flatMap(({ records }) => records), track.clientWidth);
+  const labels = axis.ticks.map((day) => pk.svg("text", { x: axis.x(day), y: 19 }, String(day)));
+  track.append(pk.svg("svg", frame(axis.width, 28), labels));
+  for (const group of groups) {
+    const lanes = new Map();
+    for (const record of group.records) {
+      if (!lanes.has(record.lane)) lanes.set(record.lane, []);
+      lanes.get(record.lane).push(record);
+    }
+    const drawn = [...lanes].map(([name, records]) => lane(name, records, axis, group, color));
+    place.append(pk.el("section", {}, heading(group), drawn));
+  }
+};
