@@ -12,8 +12,8 @@ from PIL import GifImagePlugin, Image, ImageChops
 from pkreport.charts.fonts import wrap
 from pkreport.charts.layout import layout
 from pkreport.charts.scene import ALWAYS, LEFT, TEXT, TOP, Canvas, Layer, Medium, View, count, take
-from pkreport.charts.style import LEADING, MUTED, WHITE
-from pkreport.charts.svg import document, engine, fragment
+from pkreport.charts.style import LEADING, MUTED
+from pkreport.charts.svg import document, fragment, to_png
 from pkreport.model.plot import Animation, Chart
 
 PPI = 100
@@ -48,29 +48,31 @@ class _Stage:
     """Below 1 when the chart needs more room than the picture has."""
 
     def pictures(self, numbers: Sequence[int]) -> Iterator[Image.Image]:
-        """What never moves is drawn once, and each frame's own marks are laid over it."""
+        """Text costs most to paint, so what never changes of it is painted once."""
         width, height = self.size
-        still = self._paint(_showing(self.views, ALWAYS, 0), 1)
-        background = Image.new("RGB", self.size, WHITE)
-        background.paste(still, mask=still)
+        fixed = _showing(self.views, ALWAYS, 0)
+        lettering = self._paint(fragment(_only(fixed, text=True)), 1)
+        backdrop = f'<defs><g id="fixed">{fragment(_only(fixed, text=False))}</g></defs>'
         for start in range(0, len(numbers), _BATCH):
-            batch = numbers[start : start + _BATCH]
-            views = [
-                v
-                for k, n in enumerate(batch)
-                for v in _showing(self.views, n, k * height / self.zoom)
-            ]
-            strip = self._paint(views, len(batch))
+            batch = {k * height / self.zoom: n for k, n in enumerate(numbers[start:][:_BATCH])}
+            views = [view for down, n in batch.items() for view in _showing(self.views, n, down)]
+            backdrops = "".join(f'<use href="#fixed" y="{down}"/>' for down in batch)
+            strip = self._paint(backdrop + backdrops + fragment(views), len(batch))
             for k in range(len(batch)):
-                marks = strip.crop((0, k * height, width, (k + 1) * height))
-                picture = background.copy()
-                picture.paste(marks, mask=marks)
-                yield picture
+                picture = strip.crop((0, k * height, width, (k + 1) * height))
+                yield ImageChops.darker(picture, lettering)
 
-    def _paint(self, views: Sequence[View], pictures: int) -> Image.Image:
-        body = f'<g transform="scale({self.zoom})">{fragment(views)}</g>'
-        png = engine().svg_to_png(document(self.size[0], self.size[1] * pictures, body))
-        return Image.open(io.BytesIO(png))
+    def _paint(self, body: str, pictures: int) -> Image.Image:
+        body = f'<g transform="scale({self.zoom})">{body}</g>'
+        png = to_png(document(self.size[0], self.size[1] * pictures, body), ppi=72)
+        return _open(png).convert("RGB")
+
+
+def _only(views: Sequence[View], text: bool) -> list[View]:
+    return [
+        replace(view, layers=tuple(k for k in view.layers if (k.shape == "text") == text))
+        for view in views
+    ]
 
 
 def _showing(views: Sequence[View], frame: int, down: float) -> list[View]:

@@ -51,7 +51,7 @@ def choose_labels(span: Span, ruler: Ruler, along: Along, size: float) -> dict[T
         chosen[end] = side * max((clash(end, major) for major in spaced), default=0.0)
     if len(spaced) == len(majors):
         for tick in sorted(span.ticks, key=lambda tick: tick.rank):
-            air = 0.6 if tick.rank <= MAJOR + 1 else 1.2
+            air = 0.6 if tick.rank <= MAJOR + 1 else 2.4
             if tick.label and tick not in chosen and not any(clash(tick, t, air) for t in chosen):
                 chosen[tick] = 0.0
     return chosen

@@ -21,15 +21,18 @@ from pkreport.charts.scene import (
     RIGHT,
     TOP,
     Canvas,
+    Rows,
     count,
     take,
 )
 from pkreport.charts.style import BAND, LEADING, MUTED, dashes
-from pkreport.model.plot import Corner, Intervals, Labels, Points, Reference
+from pkreport.charts.thinning import codes
+from pkreport.model.plot import Corner, Intervals, Labels, Lines, Points, Reference
 
 Box = tuple[float, float, float, float]
 """Left, top, right and bottom."""
 _SIDES = {"right": (1, 0), "left": (-1, 0), "above": (0, -1), "below": (0, 1), "center": (0, 0)}
+_NEAR_CANDIDATES = 9
 _REFERENCE_EMS = {"x": 16, "y": 8}
 
 
@@ -145,7 +148,7 @@ def _draw_corners(canvas: Canvas, pane: Pane, top: float, bottom: float) -> Iter
         sharing = {other.where for other in corners if ("top" in other.where) == upper}
         lines = wrap_evenly(corner.text, canvas.x.length / len(sharing) - 1.5 * size, size)
         width, height = block_width(lines, size), len(lines) * size * LEADING
-        inset = 0.2 * size + used[corner.where] + height / 2
+        inset = 0.9 * size + used[corner.where] + height / 2
         used[corner.where] += height
         middle = top + inset if upper else bottom - inset
         edge, dx, align = (LEFT, 0.6 * size, "left") if left else (RIGHT, -0.4 * size, "right")
@@ -155,7 +158,7 @@ def _draw_corners(canvas: Canvas, pane: Pane, top: float, bottom: float) -> Iter
 
 
 def _obstacles(canvas: Canvas, pane: Pane, frame: int) -> NDArray[np.float64]:
-    """The boxes of the markers and error bars that a label had better not cover."""
+    """The boxes of the markers, lines and error bars that a label had better not cover."""
     boxes = [np.empty((0, 4))]
     for mark, rows in pane.marks:
         if "frame" in rows:
@@ -167,7 +170,21 @@ def _obstacles(canvas: Canvas, pane: Pane, frame: int) -> NDArray[np.float64]:
             x, reach = canvas.x.at(rows["x"]), canvas.pen
             ends = canvas.y.at(rows["high"]), canvas.y.at(rows["low"])
             boxes.append(np.column_stack([x - reach, ends[0], x + reach, ends[1]]))
+        elif isinstance(mark, Lines) and mark.role == "summary" and rows:
+            boxes.append(np.tile(_along_lines(canvas, rows), 2))
     return np.concatenate(boxes)
+
+
+def _along_lines(canvas: Canvas, rows: Rows) -> NDArray[np.float64]:
+    """Places on lines near each vertex, where the labels are."""
+    line = codes(rows, "series", "line")
+    order = np.argsort(line, kind="stable")
+    places = np.column_stack([canvas.x.at(rows["x"]), canvas.y.at(rows["y"])])[order]
+    joined = np.diff(line[order]) == 0
+    starts, ends = places[:-1][joined], places[1:][joined]
+    heading = (ends - starts) / np.maximum(np.hypot(*(ends - starts).T), 1e-9)[:, None]
+    steps = heading * (np.array([0.6, 1.2, 1.8]) * canvas.size)[:, None, None]
+    return np.concatenate([*(starts + steps), *(ends - steps)])
 
 
 def _candidates(
@@ -180,13 +197,9 @@ def _candidates(
     own = _SIDES[side]
     steps: list[tuple[float, float]] = [own]
     if side != "center":
-        sides = [own, (-own[0], -own[1]), (own[1], own[0]), (-own[1], -own[0])]
-        slid = [
-            (x, y)
-            for y in (-0.6, 0.6, -1.2, 1.2, -1.8, 1.8, -2.6, 2.6)
-            for x in (own[0] or 1, -own[0] or -1)
-        ]
-        steps = [*sides, *slid]
+        slid = [(x, y) for y in (-0.7, 0.7) for x in (own[0] or 1, -own[0] or -1)]
+        steps += [*slid[::2], *(step for step in _SIDES.values() if any(step)), *slid[1::2]]
+        steps += [(x, y * far) for far in (1.8, 2.6, 3.6) for x, y in slid]
     centres = np.array(place) + np.array(steps) * (half + 0.36 * size)
     return np.hstack([centres - half, centres + half])
 
@@ -198,8 +211,12 @@ def _best(
     inside = (candidates[:, :2] >= area[:2]).all(axis=1) & (candidates[:, 2:] <= area[2:]).all(
         axis=1
     )
-    free = candidates[inside & (_hits(candidates, np.array(labels).reshape(-1, 4)) == 0)]
-    return tuple(free[np.argmin(_hits(free, marks))]) if len(free) else None
+    free = np.flatnonzero(inside & (_hits(candidates, np.array(labels).reshape(-1, 4)) == 0))
+    if not len(free):
+        return None
+    # Far from its point a label is ambiguous, which is worse than touching a line.
+    cost = _hits(candidates[free], marks) + 2 * (free >= _NEAR_CANDIDATES)
+    return tuple(candidates[free[np.argmin(cost)]])
 
 
 def _hits(boxes: NDArray[np.float64], others: NDArray[np.float64]) -> NDArray[np.int64]:

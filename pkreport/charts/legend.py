@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from pkreport.charts.fonts import block_width, text_width, wrap_evenly
+from pkreport.charts.fonts import block_width, wrap_evenly
 from pkreport.charts.marks import marker_style
 from pkreport.charts.scene import LEFT, MARKS, TOP, Canvas, View
 from pkreport.charts.style import LEADING, NEW, NONE, dashes
@@ -28,21 +28,8 @@ def legend_view(keys: Sequence[Key], width: float, size: float) -> View | None:
     """Keys centred on one line if they fit, else in columns."""
     if not keys:
         return None
-    sample = max(sample_width(key, size) for key in keys) + _GAP * size
-    natural = [text_width(key.label, size) + sample + _SPACE * size for key in keys]
-    for lines in range(1, len(keys) + 1):
-        columns = -(-len(keys) // lines)
-        widths = [max(natural[column::columns]) for column in range(columns)]
-        if sum(widths) - _SPACE * size <= width:
-            break
-    if columns == 1 and len(keys) > 4:
-        columns, widths = 2, [width / 2] * 2
-    room = min(max(widths), width + _SPACE * size) - sample - _SPACE * size + 0.01
-    labels = [wrap_evenly(key.label, room, size) or [""] for key in keys]
-    widths = [
-        max(block_width(own, size) for own in labels[c::columns]) + sample + _SPACE * size
-        for c in range(columns)
-    ]
+    labels, widths = _columns(keys, width, size)
+    columns = len(widths)
     heights = [
         (max(map(len, labels[start : start + columns])) * LEADING + 0.15) * size
         for start in range(0, len(keys), columns)
@@ -52,9 +39,37 @@ def legend_view(keys: Sequence[Key], width: float, size: float) -> View | None:
     for number, (key, label) in enumerate(zip(keys, labels, strict=True)):
         row, column = divmod(number, columns)
         left, middle = margin + sum(widths[:column]), sum(heights[:row]) + heights[row] / 2
+        sample = _indent(keys[column::columns], size)
         draw_sample(canvas, key, left + sample - _GAP * size - sample_width(key, size), middle)
         canvas.write(label, LEFT, TOP, left + sample, middle, align="left")
     return canvas.view()
+
+
+def _columns(keys: Sequence[Key], width: float, size: float) -> tuple[list[list[str]], list[float]]:
+    """Each label's lines and each column's width, in as few rows as fit."""
+
+    def widths(labels: list[list[str]], columns: int) -> list[float]:
+        return [
+            max(block_width(own, size) for own in labels[column::columns])
+            + _indent(keys[column::columns], size)
+            + _SPACE * size
+            for column in range(columns)
+        ]
+
+    labels = [[key.label] for key in keys]
+    fewest = 2 if len(keys) > 4 else 1
+    for columns in sorted(
+        {-(-len(keys) // rows) for rows in range(1, len(keys) + 1)}, reverse=True
+    ):
+        if columns >= fewest and sum(widths(labels, columns)) - _SPACE * size <= width:
+            return labels, widths(labels, columns)
+    room = (width + _SPACE * size) / fewest - _indent(keys, size) - _SPACE * size
+    labels = [wrap_evenly(key.label, room, size) or [""] for key in keys]
+    return labels, widths(labels, fewest)
+
+
+def _indent(keys: Sequence[Key], size: float) -> float:
+    return max(sample_width(key, size) for key in keys) + _GAP * size
 
 
 def sample_width(key: Key, size: float) -> float:

@@ -92,8 +92,7 @@ class _Painter:
         """Markers shrink as a plot fills, and a mean stays inside its box."""
         pen, marks = self.canvas.pen, self.pane.marks
         widths = [rows["width"].min() for m, rows in marks if isinstance(m, Boxes) and count(rows)]
-        unit = (self.canvas.x.end - self.canvas.x.start) / (self.canvas.x.high - self.canvas.x.low)
-        box = min(widths, default=np.inf) * unit
+        box = min(widths, default=np.inf) * self.canvas.x.unit
         peers = [rows for m, rows in marks if isinstance(m, Points) and count(rows)]
         frames = max(
             (len(np.unique(rows["frame"])) for rows in peers if "frame" in rows), default=1

@@ -82,6 +82,11 @@ class Ruler:
     """Positions before which a heading pushes the rest along by `heading` pixels."""
     heading: float = 0.0
 
+    @property
+    def unit(self) -> float:
+        """The pixels to one unit of a linear scale."""
+        return abs(self.end - self.start) / (self.high - self.low)
+
     def scaled(self, values: ArrayLike) -> NDArray[np.float64]:
         """Where the Vega scale puts values."""
         held = np.clip(np.asarray(values, dtype=float), self.low, self.high)

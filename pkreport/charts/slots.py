@@ -10,7 +10,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from pkreport.charts.fonts import block_width, narrowest, text_width, wrap, wrap_evenly
+from pkreport.charts.fonts import block_width, narrowest, wrap, wrap_evenly
 from pkreport.charts.panes import Slots
 from pkreport.charts.scene import Ruler
 from pkreport.charts.style import LEADING
@@ -103,13 +103,13 @@ def label_unit(slots: Slots, size: float) -> float:
     slanted = lines * size * LEADING / SLANT / rooms.min(initial=math.inf)
     bands = (
         (narrowest(name, _BAND_LINES, size, 700) + 2 * GAP * size) / (high - low)
-        for name, low, high in band_spans(slots)
+        for name, low, high, _ in band_spans(slots)
     )
     return max([min(slanted, upright_unit(slots, size)), *bands])
 
 
-def band_spans(slots: Slots) -> list[tuple[str, float, float]]:
-    """Each band's name and the stretch of the axis that it may take: halfway to its neighbours."""
+def band_spans(slots: Slots) -> list[tuple[str, float, float, float]]:
+    """Each band's name, its ends if it reaches halfway to its neighbours, and its slots' extent."""
     runs = slots.bands()
     cuts = [
         slots.low,
@@ -121,19 +121,20 @@ def band_spans(slots: Slots) -> list[tuple[str, float, float]]:
         first, last = run[0].position, run[-1].position
         reach = min(first - low, high - last)
         if run[0].band:
-            spans.append((run[0].band, first - reach, last + reach))
+            spans.append((run[0].band, first - reach, last + reach, last - first))
     return spans
 
 
 def fit_bands(slots: Slots, ruler: Ruler, size: float) -> list[tuple[list[str], float, float]]:
     """Each band's lines of text and its ends."""
     fitted = []
-    for name, low, high in band_spans(slots):
-        room = float(np.ptp(ruler.at([low, high]))) - 2 * GAP * size + 0.01
-        lines = (
-            [name] if text_width(name, size, 700) <= room else wrap_evenly(name, room, size, 700)
-        )
-        fitted.append((lines, low, high))
+    for name, low, high, extent in band_spans(slots):
+        room = (high - low) * ruler.unit - 2 * GAP * size + 0.01
+        lines = wrap_evenly(name, room, size, 700)
+        # A band reaches past its slots only as far as its name needs.
+        wanted = max(extent + 1.1, (block_width(lines, size, 700) + 2.5 * size) / ruler.unit)
+        spare = max(0.0, high - low - wanted) / 2
+        fitted.append((lines, low + spare, high - spare))
     return fitted
 
 

@@ -33,6 +33,7 @@ from pkreport.charts.scene import (
     fuse,
     take,
 )
+from pkreport.charts.style import WHITE
 from pkreport.charts.thinning import codes
 from pkreport.model.plot import INK, Key
 from pkreport.resources import FONT_FAMILY, font_folder
@@ -44,7 +45,9 @@ _NOISE = re.compile(
     r' (?:class|role|aria-\w+|pointer-events)="[^"]*"| opacity="1"| stroke-dasharray=""'
 )
 _SCAFFOLD = re.compile(r'<path class="(?:back|fore)ground"[^>]*/>')
-_LONG_NUMBER = re.compile(r"(\.\d\d)\d+(?![\de])")
+_SPARE_DIGITS = re.compile(r"(?<=\.\d\d)\d++(?!e)")
+_ROOT = re.compile(r"<svg\b[^>]*>")
+_PAPER = f'<rect width="100%" height="100%" fill="{WHITE}"/>'
 _NOT_XML = re.compile("[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -54,19 +57,19 @@ def to_svg(drawing: Drawing) -> str:
 
 
 def to_png(svg: str, ppi: float = 200) -> bytes:
-    """An SVG whose units are points, at so many pixels to the inch."""
-    return engine().svg_to_png(svg, ppi=ppi)
+    """An SVG whose units are points, on white, at so many pixels to the inch."""
+    return engine().svg_to_png(_ROOT.sub(rf"\g<0>{_PAPER}", svg, count=1), ppi=ppi)
 
 
 def key_svg(key: Key, size: float = 13.0) -> str:
     """A legend's sample, without its label, to stand beside text of `size` pixels."""
     canvas = Canvas.blank(sample_width(key, size), 1.2 * size, size)
     draw_sample(canvas, key, 0, 0.6 * size)
-    body = "".join(_sample_shape(canvas.x, canvas.y, layer) for layer in canvas.layers)
+    body = "".join(_sample_shape(layer) for layer in canvas.layers)
     return document(canvas.x.length, canvas.y.length, body)
 
 
-def _sample_shape(x: Ruler, y: Ruler, layer: Layer) -> str:
+def _sample_shape(layer: Layer) -> str:
     """One shape of a legend's sample, which is too little to start Vega for."""
     (row,) = records(layer.rows)
     left, top, scale = row["dx"], row["dy"], 1.0
@@ -128,7 +131,7 @@ def _draw(x: Ruler, y: Ruler, layers: list[Layer]) -> str:
     }
     svg = engine().vega_to_svg(spec)
     body = svg[svg.index("<g") : svg.rindex("</svg>")]
-    return _LONG_NUMBER.sub(r"\1", _NOISE.sub("", _SCAFFOLD.sub("", body))).replace(
+    return _SPARE_DIGITS.sub("", _NOISE.sub("", _SCAFFOLD.sub("", body))).replace(
         '"transparent"', '"none"'
     )
 

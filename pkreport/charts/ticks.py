@@ -10,8 +10,8 @@ from itertools import count
 from pkreport.model.plot import NumberAxis
 
 END, MAJOR, MINOR = 0, 1, 2
-# Between two powers of ten, 2 and 5 are labelled first, then 3, then the others.
-_DIGIT_RANKS = {1: MAJOR, 2: MINOR, 5: MINOR, 3: MINOR + 1}
+# Between two powers of ten, 2 and 5 are labelled first, then 3, then 7, then the others.
+_DIGIT_RANKS = {1: MAJOR, 2: MINOR, 5: MINOR, 3: MINOR + 1, 7: MINOR + 2}
 _STEPS = {
     "hours": (0.25, 0.5, 1, 2, 4, 6, 12, 24, 48, 72, 168, 336, 504, 672, 1008, 1344, 2016, 4032),
     "days": (1, 2, 7, 14, 28, 56, 84, 168, 364),
@@ -106,7 +106,7 @@ def _log_ticks(least: float, most: float, decades: bool) -> list[Tick]:
         for digit in digits:
             value = float(f"{digit}e{exponent}")
             label = "" if decades and digit > 1 else _label(value)
-            ticks.append(Tick(value, label, _DIGIT_RANKS.get(digit, MINOR + 2)))
+            ticks.append(Tick(value, label, _DIGIT_RANKS.get(digit, MINOR + 3)))
     start = max(i for i, tick in enumerate(ticks) if tick.value <= least * (1 + _SLACK))
     stop = min(i for i, tick in enumerate(ticks) if tick.value >= most * (1 - _SLACK))
     return ticks[start : stop + 1]

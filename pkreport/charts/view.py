@@ -86,8 +86,7 @@ class Placed:
 
     @cached_property
     def table_slanted(self) -> bool:
-        unit = (self.x.end - self.x.start) / (self.x.high - self.x.low)
-        table = self.sides.table
+        unit, table = self.x.unit, self.sides.table
         return (
             isinstance(self.pane.x, Slots)
             and table.unit(False) > max(unit, table.unit(True)) + 1e-6
