@@ -67,7 +67,7 @@ pk.Chart = class {
         "aria-label": `${this.label}. The up and down keys read its marks.`,
         style: `width:${(100 * part.width) / widest}%;height:${part.height}px`,
       });
-      this.holders.push(Object.assign(node, { part }));
+      this.holders.push(Object.assign(node, { drawing: part }));
       return node;
     };
     const style = `min-width:${Math.round(0.9 * widest)}px`;
@@ -78,7 +78,7 @@ pk.Chart = class {
   }
 
   mount(holder) {
-    holder.mounted ??= embed(holder, holder.part, this.chart, this.signals).then((view) => {
+    holder.mounted ??= embed(holder, holder.drawing, this.chart, this.signals).then((view) => {
       holder.view = view;
       pk.pointAt(holder, view, this.actions);
     });
