@@ -95,6 +95,11 @@ def _fuzzed(values: Numbers) -> Numbers:
     return np.where(np.abs(values - whole) < _FUZZ, whole, values)
 
 
+def _round(values: Numbers, unit: Numbers | float = 1.0) -> Numbers:
+    # The reciprocal of a smaller unit would overflow.
+    return round_to(values, np.where(unit > 1e-290, unit, np.nan))
+
+
 def _mod(values: Numbers, divisor: Numbers) -> Numbers:
     quotient = _fuzzed(values / divisor)
     remainder = np.fmod(values, divisor)
@@ -201,7 +206,7 @@ FUNCTIONS = {
     "int": _numeric(lambda values: np.trunc(_fuzzed(values))),
     "floor": _numeric(lambda values: np.floor(_fuzzed(values))),
     "ceil": _numeric(lambda values: np.ceil(_fuzzed(values))),
-    "round": _numeric(lambda values, unit=1.0: round_to(values, unit), "number, number?"),
+    "round": _numeric(_round, "number, number?"),
     "mod": _numeric(_mod, "number, number"),
     "min": _numeric(lambda *values: reduce(np.fmin, values), _NUMBERS),
     "max": _numeric(lambda *values: reduce(np.fmax, values), _NUMBERS),

@@ -43,6 +43,7 @@ def value(text):
         ("round(-12.5)", -13),
         ("round(12, 5)", 10),
         ("round(1, .)", None),
+        ("round(1, 1e-320)", None),
         ("log(0)", None),
         ("log(exp(2))", 2),
         ("log10(1000) + log2(8) + sqrt(16) + abs(-1) + sign(-3)", 10),
