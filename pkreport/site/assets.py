@@ -17,7 +17,7 @@ def library_files() -> dict[str, bytes]:
     import vl_convert
 
     # Unwrapped, the bundle leaks short global names.
-    bundle = vl_convert.javascript_bundle("window.vega = vega; window.vegaLite = vegaLite;")
+    bundle = vl_convert.javascript_bundle("window.vegaEmbed = vegaEmbed;")
     return {f"{ASSETS}/vega.js": f"(function () {{\n{bundle}\n}})();\n".encode(), **font_files()}
 
 

@@ -23,12 +23,12 @@ async function embed(holder, { spec, data }, chart, signals) {
   const sets = Object.entries(data);
   const size = sets.reduce((sum, [, { length }]) => sum + length, 0);
   const renderer = chart.animation || size > MOST_SVG_ROWS ? "canvas" : "svg";
-  const compiled = vegaLite.compile({ ...spec, width: holder.clientWidth }).spec;
   const container = holder.appendChild(pk.el("div", { "aria-hidden": "true" }));
-  const view = new vega.View(vega.parse(compiled), { renderer, container, hover: false });
+  const options = { renderer, actions: false, defaultStyle: false, hover: false, tooltip: () => {} };
+  const { view } = await vegaEmbed(container, { ...spec, width: holder.clientWidth }, options);
   for (const [name, set] of sets) view.data(name, inflate(set, chart.columns));
   for (const [name, value] of Object.entries(signals)) view.signal(name, value);
-  view.tooltip(() => {});
+  holder.view = view;
   return view.runAsync();
 }
 
@@ -78,10 +78,9 @@ pk.Chart = class {
   }
 
   mount(holder) {
-    holder.mounted ??= embed(holder, holder.drawing, this.chart, this.signals).then((view) => {
-      holder.view = view;
-      pk.pointAt(holder, view, this.actions);
-    });
+    holder.mounted ??= embed(holder, holder.drawing, this.chart, this.signals).then((view) =>
+      pk.pointAt(holder, view, this.actions),
+    );
     return holder.mounted;
   }
 
