@@ -8,7 +8,7 @@ from fontTools.ttLib import TTFont, TTLibError
 
 from pkreport.charts import missing_characters
 from pkreport.documents import front
-from pkreport.documents.fonts import font_files, load_fonts
+from pkreport.documents.fonts import load_fonts, own_fonts
 from pkreport.documents.page import Grid, Pages, Picture, Text
 from pkreport.documents.running import running_lines
 from pkreport.model.report import Report
@@ -71,8 +71,7 @@ def _texts(report: Report, pages: Pages) -> Iterator[str]:
 
 def _without_font(report: Report, text: str) -> str:
     missing = missing_characters(text)
-    folder = report.document.font_folder
-    for file in font_files(folder) if missing and folder else ():
+    for file in own_fonts(report.document.font_folder) if missing else ():
         try:
             with TTFont(file, fontNumber=0, lazy=True) as font:
                 known = font.getBestCmap() or {}

@@ -68,9 +68,10 @@ def export_files(report: Report, pages: Pages, formats: Collection[str]) -> dict
         further = f"page{seen[page.panel]}" if seen[page.panel] > 1 else ""
         name = ".".join(filter(None, (f"figures/{pages.id}", page.panel, further)))
         context = _arrange(report, pages, page)
-        bare = fill(report.document, "figure.svg", context | {"fonts": {}}).decode("utf-8")
+        # As `to_png` takes it: with no unit, and no font, which it has.
+        bare = fill(report.document, "figure.svg", context | {"fonts": {}, "unit": ""}).decode()
         if "svg" in formats:
-            context["fonts"] = web_fonts(bare)
+            context |= {"fonts": web_fonts(bare), "unit": "pt"}
             files[f"{name}.svg"] = fill(report.document, "figure.svg", context)
         if "png" in formats:
             longer = max(context["width"], context["height"])

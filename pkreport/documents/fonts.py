@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import base64
 import io
-import os
 import string
 import unicodedata
 from collections.abc import Callable, Iterator
@@ -14,6 +13,7 @@ from pathlib import Path
 
 from PIL import ImageFont
 
+from pkreport.charts import font_files
 from pkreport.resources import FONT_FAMILY, FONT_FILES, font_folder
 
 OFFICE_FAMILY = "Arial"
@@ -38,11 +38,6 @@ _SAME_WIDTHS = {
     "courier new": "liberation mono",
     "calibri": "carlito",
 }
-_MACHINE_FOLDERS = (
-    *("/usr/share/fonts", "/usr/local/share/fonts", "~/.local/share/fonts", "~/.fonts"),
-    *("/System/Library/Fonts", "/Library/Fonts", "~/Library/Fonts"),
-    *("%WINDIR%/Fonts", "%LOCALAPPDATA%/Microsoft/Windows/Fonts"),
-)
 
 
 class Widths(dict[str, float]):
@@ -104,8 +99,8 @@ def _web_fonts(characters: frozenset[str]) -> dict[int, str]:
 
     found = {}
     for weight, name in FONT_FILES.items():
-        options = subset.Options(hinting=False, layout_features=["kern"])
-        options.drop_tables += ["BASE", "SVG"]
+        options = subset.Options(hinting=False)
+        options.drop_tables += ["BASE", "SVG", "GDEF", "GPOS", "GSUB"]
         subsetter, buffer = subset.Subsetter(options), io.BytesIO()
         subsetter.populate(text="".join(characters))
         with ttLib.TTFont(font_folder() / name, recalcTimestamp=False) as font:
@@ -116,8 +111,10 @@ def _web_fonts(characters: frozenset[str]) -> dict[int, str]:
     return found
 
 
-def font_files(folder: Path) -> list[Path]:
-    return sorted(p for p in folder.rglob("*") if p.suffix.lower() in (".ttf", ".otf", ".ttc"))
+def own_fonts(folder: Path | None) -> list[Path]:
+    """The font files under the `font_folder` setting."""
+    files = folder.rglob("*") if folder else ()
+    return sorted(p for p in files if p.suffix.lower() in (".ttf", ".otf", ".ttc"))
 
 
 def _wider(one: Widths, other: Widths) -> Widths:
@@ -151,12 +148,10 @@ def _find(family: str, folder: Path | None) -> Face | None:
 
 def _upright_fonts(folder: Path | None) -> Iterator[tuple[str, bool, Path]]:
     """Family, boldness and file of each regular and bold font, the user's own first."""
-    machine = [Path(os.path.expandvars(name)).expanduser() for name in _MACHINE_FOLDERS]
-    for place in filter(None, (folder, *machine)):
-        for file in font_files(place):
-            try:
-                name, style = ImageFont.truetype(file, 10).getname()
-            except OSError:
-                continue
-            if name and style in ("Regular", "Book", "Roman", "Normal", "Bold"):
-                yield name, style == "Bold", file
+    for file in (*own_fonts(folder), *font_files()):
+        try:
+            name, style = ImageFont.truetype(file, 10).getname()
+        except OSError:
+            continue
+        if name and style in ("Regular", "Book", "Roman", "Normal", "Bold"):
+            yield name, style == "Bold", file

@@ -12,7 +12,7 @@ from typing import Any
 from pkreport.charts import fallback_fonts
 from pkreport.documents import front
 from pkreport.documents.checks import characters
-from pkreport.documents.fonts import font_files, load_fonts
+from pkreport.documents.fonts import load_fonts, own_fonts
 from pkreport.documents.page import Grid, GridRow, Page, Pages, Picture, Piece, Text
 from pkreport.documents.running import Line, load_logo, running_lines
 from pkreport.documents.templating import cell_indent, document_title, geometry, template_folders
@@ -78,7 +78,7 @@ class _Sources:
         fallbacks = fallback_fonts(text)
         files = [font_folder() / name for name in FONT_FILES.values()]
         files += [*self.face.files, *(file for _, file in fallbacks)]
-        files += font_files(self.settings.font_folder) if self.settings.font_folder else []
+        files += own_fonts(self.settings.font_folder)
         for number, file in enumerate(dict.fromkeys(files)):
             self.files[f"fonts/{number}{file.suffix}"] = file.read_bytes()
         return list(dict.fromkeys([self.face.family, FONT_FAMILY, *(f for f, _ in fallbacks)]))

@@ -32,7 +32,8 @@ def word_files(report: Report, outputs: Sequence[Pages]) -> dict[str, bytes]:
     pages = [page for part in parts for page in part.content.pages]
     pictures = [picture for page in pages for picture in page.pictures]
     contents = front.contents(report, listed, len(cover.pages))
-    context = office_context(report) | {
+    context = office_context(report)
+    context |= {
         "sections": parts,
         "contents": contents,
         "contents_title": front.contents_title(report),

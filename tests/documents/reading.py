@@ -1,12 +1,10 @@
 """Read documents back with programs that had no part in writing them."""
 
-import math
 import shutil
 import subprocess
 from dataclasses import dataclass
 
 from lxml import etree
-from pypdf import PdfReader
 
 
 @dataclass
@@ -56,7 +54,7 @@ def read_pdf(path):
             float(page.get("width")),
             float(page.get("height")),
             [Word(word.text, *(float(word.get(side)) for side in sides)) for word in page],
-            " ".join(text.split()),
+            " ".join(text.replace("\u2060", "").split()),
         )
         for page, text in zip(tree.iter("{*}page"), texts, strict=False)
     ]
@@ -64,12 +62,8 @@ def read_pdf(path):
 
 def text_sizes(path):
     """Each run of text in a PDF, with its size in points as printed."""
-    found = []
-
-    def visit(text, user, matrix, _font, size):
-        if text.strip():
-            found.append((text, size * math.hypot(*user[:2]) * math.hypot(*matrix[:2])))
-
-    for page in PdfReader(path).pages:
-        page.extract_text(visitor_text=visit)
-    return found
+    xml = run("pdftohtml", "-xml", "-stdout", "-i", "-q", "-noroundcoord", "-zoom", "3", path)
+    tree = etree.fromstring(xml)
+    sizes = {font.get("id"): float(font.get("size")) / 3 for font in tree.iter("fontspec")}
+    runs = (("".join(text.itertext()), sizes[text.get("font")]) for text in tree.iter("text"))
+    return [(text, size) for text, size in runs if text.strip()]

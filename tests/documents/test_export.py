@@ -57,7 +57,7 @@ def test_a_slide_has_its_size_and_larger_text():
     panel = samples.panel(samples.chart())
     files = exported(panel, formats=("svg", "png"), size="10 x 5", font_size=16)
     assert Image.open(io.BytesIO(files["figures/one.png"])).size == (3000, 1500)
-    assert texts(files["figures/one.svg"])["Week 6"].get("font-size") == "16px"
+    assert texts(files["figures/one.svg"])["Week 6"].get("font-size") == "16"
 
 
 def test_titles_can_be_left_off():

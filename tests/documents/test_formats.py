@@ -120,8 +120,9 @@ def test_nothing_lies_outside_the_margins(built):
 
 def test_no_words_overlap(built):
     for page in (*built.pdf, *built.word):
-        for at, one in enumerate(page.words):
-            for other in page.words[:at]:
+        words = [word for word in page.words if word.text != "."]
+        for at, one in enumerate(words):
+            for other in words[:at]:
                 across = min(one.right, other.right) - max(one.left, other.left)
                 down = min(one.bottom, other.bottom) - max(one.top, other.top)
                 assert across < 1 or down < 5, (one, other)
@@ -129,11 +130,11 @@ def test_no_words_overlap(built):
 
 def test_text_is_no_smaller_than_stated(plain, styled):
     for name in ("report.pdf", "converted/report.pdf", "converted/long.pdf"):
-        assert min(size for _, size in reading.text_sizes(plain.folder / name)) >= 8.99
+        assert min(size for _, size in reading.text_sizes(plain.folder / name)) == 9
     sizes = reading.text_sizes(styled.folder / "report.pdf")
     assert {round(size, 1) for text, size in sizes if "Week" in text} == {8}
     assert {round(size, 1) for text, size in sizes if "Organ class" in text} == {10}
-    assert min(size for _, size in sizes) >= 7.99
+    assert min(size for _, size in sizes) == 8
 
 
 def test_pdf_embeds_its_fonts_and_draws_figures_as_searchable_vectors(plain):

@@ -1,7 +1,7 @@
 import json
-import shutil
 
 import pytest
+from fontTools.ttLib import TTFont
 from pydantic import ValidationError
 
 from pkreport.config.document import DocumentSettings, ExportSettings
@@ -93,20 +93,23 @@ def test_a_header_too_long_for_its_line_is_shortened_with_a_warning():
 def test_characters_that_no_font_has_draw_a_warning():
     report, pages = small(title=samples.SCRIPTS)
     assert check_documents(report, [pages]) == []
-    report, pages = small(title="\U00013460 \U0001e4d0")
+    report, pages = small(title="Tangut \U00017000")
     (warning,) = check_documents(report, [pages])
-    assert "U+1E4D0" in warning
+    assert "U+17000" in warning
 
 
 def test_a_font_is_found_in_the_users_folder_or_draws_a_warning(tmp_path):
-    report, pages = small(font="Source Sans Pro Light")
+    report, pages = small(font="House Sans")
     (warning,) = check_documents(report, [pages])
-    assert "Source Sans Pro Light is not on this machine" in warning
-    shutil.copy(font_folder() / "SourceSansPro-Light.ttf", tmp_path)
-    report, pages = small(font="Source Sans Pro Light", font_folder=str(tmp_path))
+    assert "House Sans is not on this machine" in warning
+    with TTFont(font_folder() / "SourceSansPro-Regular.ttf") as font:
+        for record in font["name"].names:
+            record.string = str(record).replace("Source Sans Pro", "House Sans")
+        font.save(tmp_path / "house.ttf")
+    report, pages = small(font="House Sans", font_folder=str(tmp_path))
     assert check_documents(report, [pages]) == []
     sources = pdf_sources(report, [pages])
-    assert (tmp_path / "SourceSansPro-Light.ttf").read_bytes() in sources.values()
+    assert (tmp_path / "house.ttf").read_bytes() in sources.values()
     assert str(tmp_path) not in json.dumps(list(sources)) + sources["report.json"].decode()
 
 
