@@ -42,9 +42,9 @@ class Drawing:
         # All that the documents say beside their pages; small enough to send with each task.
         self._front = replace(report, outputs=(), records=(), profiles=None, changes=None)
         self._style = _style_key(report.document, inputs)
-        # Points that are new since an earlier build are marked.
+        # The report has numbered the outputs, and marked points that an earlier build lacked.
         marks = options.previous and (inputs.checksum(options.previous), plan.file.keys)
-        self._keys = {id: digest(key, marks) for id, key in keys.items()}
+        self._keys = {out.id: digest(keys[out.id], out.number, marks) for out in report.outputs}
         printed = options.wants("pdf", "rtf", "docx", "png", "svg")
         self._pages = [self._start_pages(output) for output in report.outputs if printed]
         self._animations = {out.id: self._start_animations(out) for out in report.outputs}

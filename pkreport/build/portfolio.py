@@ -43,13 +43,13 @@ def find_studies(folder: Path) -> list[Path]:
     A portfolio has no study file of its own. One of its folders has a study file, or several
     have an ADSL of their own.
     """
-    if not folder.is_dir() or _has_study_file(folder):
+    if not folder.is_dir() or find_study_file(folder):
         return []
     inside = sorted(path for path in folder.glob("[!._]*") if path.is_dir())
     datasets = {path: _datasets(path) for path in inside if not read_manifest(path)}
-    if any(map(_has_study_file, datasets)):
+    if any(map(find_study_file, datasets)):
         return [
-            path for path, names in datasets.items() if _has_study_file(path) or "ADSL" in names
+            path for path, names in datasets.items() if find_study_file(path) or "ADSL" in names
         ]
     bare = [path for path, names in datasets.items() if "ADSL" in names]
     own = any(file.parent == folder for file, *_ in find_datasets(folder).found.values())
@@ -96,8 +96,10 @@ def write_portfolio(
     return replace(total, unchanged=same)
 
 
-def _has_study_file(folder: Path) -> bool:
-    return any((folder / name).is_file() for name in STUDY_FILES)
+def find_study_file(folder: Path) -> Path | None:
+    return next(
+        (path for path in sorted(folder.glob("*")) if path.name.lower() in STUDY_FILES), None
+    )
 
 
 def _datasets(folder: Path) -> set[str]:

@@ -10,7 +10,7 @@ from pkreport.build.checksums import checksum, digest
 from pkreport.build.folder import MANIFEST, copy_build, is_interrupted, refuse_overlap, staged
 from pkreport.build.inputs import Receipt
 from pkreport.build.options import Options, Progress, Summary
-from pkreport.build.portfolio import Front, find_studies, write_portfolio
+from pkreport.build.portfolio import Front, find_studies, find_study_file, write_portfolio
 from pkreport.build.tasks import Tasks
 from pkreport.build.workers import Workers
 from pkreport.quarto import find_quarto
@@ -68,8 +68,8 @@ class Builder:
 
 def _receipt_key(source: Path, out: Path, options: Options) -> str:
     # A bare folder that gains a study file is another study.
-    study_files = sorted(source.glob("*.[yY]*[mM][lL]")) if source.is_dir() else []
-    return digest("receipt", source.absolute(), study_files, out, options.key)
+    study_file = find_study_file(source) if source.is_dir() else None
+    return digest("receipt", (study_file or source).resolve(), out, options.key)
 
 
 def _quarto_version(options: Options) -> str:

@@ -54,7 +54,10 @@ def test_the_problems_of_all_figures_come_together_and_change_nothing(trial, out
 
 def test_a_build_does_not_replace_its_input(trial, out, capsys):
     trial.build(out)
-    assert trial.build(trial.folder / "adam") == 2
+    (trial.folder / "adam").rename(out / "adam")
+    (trial.folder / "study.yml").write_text(json.dumps(trial.settings | {"data": "../out/adam"}))
+    assert trial.build(out) == 2
+    trial.save()
     assert trial.build(out, "--previous", out) == 2
     assert capsys.readouterr().err.count("which this build reads") == 2
 
