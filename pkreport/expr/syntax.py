@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from dataclasses import replace
 from functools import cache
 from typing import Any
@@ -38,6 +39,8 @@ Parts = list[Any]
 
 def read_tree(text: str) -> Node:
     """The tree of `text`. Raises MistakeAt."""
+    if broken := re.search(r"[\ud800-\udfff]", text):
+        raise MistakeAt(broken.start(), "this character is damaged; type it again.")
     parser = _parser().parse_interactive(text)
     try:
         for token in parser.iter_parse():

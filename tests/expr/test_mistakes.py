@@ -32,6 +32,7 @@ from pkreport.expr import ExpressionError, parse
         ("x > 2021-01-31", '"01JAN2021"d'),
         ("x > '31feb2021'd", "is not a date"),
         ("x > 1e999", "too large"),
+        pytest.param("'\ud800'", "damaged", id="half a character"),
         ("c = 'A", "quote is not closed"),
         ("(x = 1", "add )"),
         ("x = 1)", "closes no parenthesis"),
