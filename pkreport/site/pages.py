@@ -55,7 +55,7 @@ def write_site(
     """
     if not report.subjects:
         report, pages = replace(report, records=(), profiles=None), ()
-    env = environment(report.templates)
+    env = environment(report.document.templates)
     notices = gather_notices(report)
     shared = {
         "report": report,
