@@ -13,7 +13,7 @@ from pathlib import Path
 
 from PIL import ImageFont
 
-from pkreport.charts import font_files
+from pkreport.machine_fonts import font_files
 from pkreport.resources import FONT_FAMILY, FONT_FILES, font_folder
 
 OFFICE_FAMILY = "Arial"
