@@ -5,7 +5,7 @@ The shapes are drawn by a few shared Altair layers, in the browser or by vl-conv
 """
 
 from pkreport.charts.animation import frame_pngs, to_gif
-from pkreport.charts.fonts import fallback_fonts, font_files, missing_characters, text_width, wrap
+from pkreport.charts.fonts import fallback_fonts, missing_characters, text_width, wrap
 from pkreport.charts.layout import layout
 from pkreport.charts.notebook import to_altair
 from pkreport.charts.scene import Drawing, Medium
@@ -17,7 +17,6 @@ __all__ = [
     "Drawing",
     "Medium",
     "fallback_fonts",
-    "font_files",
     "frame_pngs",
     "key_svg",
     "layout",

@@ -160,7 +160,7 @@ def to_gif(animation: Animation, pngs: Sequence[bytes]) -> bytes:
     # Pillow's own writer would merge the repeated frames of the hold into one.
     parts: list[bytes] = []
     previous = None
-    for png in (*pngs, *pngs[-1:] * animation.hold):
+    for png in (*pngs, *[pngs[-1]] * animation.hold):
         picture = _open(png).quantize(palette=palette, dither=Image.Dither.NONE)
         if previous is None:
             parts += GifImagePlugin.getheader(
@@ -183,4 +183,6 @@ def _open(png: bytes) -> Image.Image:
 
 def _palette(pictures: Sequence[Image.Image]) -> Image.Image:
     """One set of colours for all frames, so that nothing flickers."""
-    return Image.fromarray(np.vstack(pictures)).quantize(256, Image.Quantize.FASTOCTREE)
+    return Image.fromarray(np.vstack([np.asarray(picture) for picture in pictures])).quantize(
+        256, Image.Quantize.FASTOCTREE
+    )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -69,7 +70,7 @@ def _every_nth(ticks: list[Tick], clash: Any, air: float) -> list[Tick]:
     origin = next((number for number, tick in enumerate(ticks) if tick.value == 0), 0)
     for stride in range(1, len(ticks)):
         chosen = ticks[origin % stride :: stride]
-        if not any(clash(a, b, air) for a, b in zip(chosen, chosen[1:], strict=False)):
+        if not any(clash(a, b, air) for a, b in pairwise(chosen)):
             return chosen
     return ticks[:1]
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import re
 import struct
 import unicodedata
@@ -12,10 +11,14 @@ from pathlib import Path
 
 from fontTools.ttLib import TTFont, TTLibError
 
+from pkreport.machine_fonts import font_files
 from pkreport.resources import FONT_FILES, font_folder
 
 # A line may end after a space, a slash, or a hyphen that joins words.
-_WORD = re.compile(r".+?(?:\s+|(?<=[^\W\d])[-/](?=[^\W\d])|$)")
+_JOINT = r"(?<=[^\W\d])[-/](?=[^\W\d])"
+_WORD = re.compile(rf".+?(?:\s+|{_JOINT}|$)")
+# "Cycle 2" and "Day 15" stay whole if they can.
+_PHRASE = re.compile(rf".+?(?:\s++(?!\d{{1,3}}(?:\s|$))|{_JOINT}|$)")
 _PREFERRED = (
     *("notosanscjk-regular", "notosans-regular", "yugothr", "meiryo", "msyh", "malgun"),
     *("hiragino", "arial unicode", "segoeui", "dejavusans.", "sans"),
@@ -57,15 +60,24 @@ def wrap(text: str, width: float, size: float, weight: int = 400, split: bool = 
     lines: list[str] = []
     for paragraph in text.splitlines():
         line = ""
-        for word in _WORD.findall(paragraph.strip()):
-            too_long = split and _ems(word.rstrip(), weight) > most
-            for piece in word if too_long else (word,):
-                if line and _ems((line + piece).rstrip(), weight) > most:
-                    lines.append(line.rstrip())
-                    line = ""
-                line += piece
+        for piece in _pieces(paragraph.strip(), most, weight, split):
+            if line and _ems((line + piece).rstrip(), weight) > most:
+                lines.append(line.rstrip())
+                line = ""
+            line += piece
         lines.append(line.rstrip())
     return lines
+
+
+def _pieces(text: str, most: float, weight: int, split: bool) -> Iterator[str]:
+    """The largest parts that fit a line: all the text, a word with its number, a word, a letter."""
+
+    def fits(part: str) -> bool:
+        return _ems(part.rstrip(), weight) <= most
+
+    for phrase in [text] if fits(text) else _PHRASE.findall(text):
+        for word in [phrase] if fits(phrase) else _WORD.findall(phrase):
+            yield from word if split and not fits(word) else [word]
 
 
 @lru_cache(maxsize=5_000)
@@ -112,7 +124,7 @@ def _foreign(text: str) -> frozenset[str]:
 def _cover(chars: frozenset[str]) -> tuple[tuple[tuple[str, Path], ...], frozenset[str]]:
     """Fonts that hold the characters, and the characters that are left."""
     found = []
-    for path in font_files() if chars else ():
+    for path in _by_preference() if chars else ():
         family, held = _repertoire(path)
         if covered := {char for char in chars if ord(char) in held}:
             found.append((family, path))
@@ -123,7 +135,7 @@ def _cover(chars: frozenset[str]) -> tuple[tuple[tuple[str, Path], ...], frozens
 
 
 @cache
-def font_files() -> list[Path]:
+def _by_preference() -> list[Path]:
     """The machine's font files, plain sans-serif faces first."""
 
     def preference(path: Path) -> tuple[int, str]:
@@ -131,19 +143,7 @@ def font_files() -> list[Path]:
         ranks = (rank for rank, part in enumerate(_PREFERRED) if part in name)
         return next(ranks, len(_PREFERRED)), name
 
-    files = (path for folder in _font_folders() for path in folder.rglob("*"))
-    return sorted(
-        (p for p in files if p.suffix.lower() in {".ttf", ".otf", ".ttc"}), key=preference
-    )
-
-
-def _font_folders() -> Iterator[Path]:
-    yield from map(Path, ("/usr/share/fonts", "/usr/local/share/fonts"))
-    yield from map(Path, ("/System/Library/Fonts", "/Library/Fonts"))
-    yield from (Path.home() / part for part in (".fonts", ".local/share/fonts", "Library/Fonts"))
-    for variable, part in (("WINDIR", "Fonts"), ("LOCALAPPDATA", "Microsoft/Windows/Fonts")):
-        if variable in os.environ:
-            yield Path(os.environ[variable]) / part
+    return sorted(font_files(), key=preference)
 
 
 @cache

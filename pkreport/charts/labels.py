@@ -220,7 +220,8 @@ def _best(
 
 
 def _hits(boxes: NDArray[np.float64], others: NDArray[np.float64]) -> NDArray[np.int64]:
-    ours = boxes[:, None]
+    near = (others[:, 0] < boxes[:, 2].max()) & (others[:, 2] > boxes[:, 0].min())
+    ours, others = boxes[:, None], others[near]
     return (
         ((ours[..., :2] < others[:, 2:]) & (ours[..., 2:] > others[:, :2])).all(axis=2).sum(axis=1)
     )

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pkreport.charts.scene import ALWAYS, Layer, Rows, Ruler, Shape, View
+from pkreport.charts.scene import ALWAYS, STYLES, Layer, Rows, Ruler, Shape, View
 from pkreport.charts.style import NONE
 from pkreport.model.plot import INK
 from pkreport.resources import FONT_FAMILY
@@ -26,6 +26,23 @@ SCHEMA = "https://vega.github.io/schema/vega-lite/v6.json"
 CONFIG = {"aria": False, "font": f"{FONT_FAMILY}, sans-serif", "view": {"stroke": None}}
 _NOW = f"datum.frame == frame || datum.frame == {ALWAYS}"
 _MARKED = "subject != '' && datum.subject == subject"
+_LAYERS: dict[str, tuple[Shape, dict[str, Any]]] = {
+    **{shape: (shape, {}) for shape in STYLES},
+    "ring": (
+        "point",
+        {
+            "shape": "circle",
+            "size": 260,
+            "fill": NONE,
+            "stroke": INK,
+            "strokeWidth": 2,
+            "opacity": 1,
+        },
+    ),
+    "step": ("point", {"shape": "circle", "size": 14, "fill": INK, "strokeWidth": 0}),
+    "path": ("line", {"stroke": INK, "strokeWidth": 1.5, "strokeDash": [], "opacity": 0.8}),
+    "marked line": ("line", {"strokeWidth": 3, "opacity": 1}),
+}
 
 
 def _shape(shape: Shape, /, **style: Any) -> alt.Chart:
@@ -56,30 +73,19 @@ def _shape(shape: Shape, /, **style: Any) -> alt.Chart:
 
 @cache
 def _template(name: str) -> Spec:
-    """A layer by the name of its shape, or `axes`, `ring` or `path`."""
+    """A layer by the name of its shape or of its part in marking a subject, or `axes`."""
     import altair as alt
 
     with alt.utils.schemapi.debug_mode(False):
         if name == "axes":
-            scale = alt.Scale(clamp=True, nice=False, zero=False)
+            scaled: Spec = {"scale": alt.Scale(clamp=True, nice=False, zero=False), "axis": None}
             chart = alt.Chart(alt.InlineData([])).mark_point()
-            chart = chart.encode(
-                alt.X("x:Q", scale=scale, axis=None), alt.Y("y:Q", scale=scale, axis=None)
-            )
-        elif name == "ring":
-            chart = _shape(
-                "point", shape="circle", size=260, fill=NONE, stroke=INK, strokeWidth=2, opacity=1
-            )
-        elif name == "path":
-            chart = _shape("line", stroke=INK, strokeWidth=1.5, strokeDash=[], opacity=0.8).encode(
-                detail=[], order="frame:Q"
-            )
-        elif name == "step":
-            chart = _shape("point", shape="circle", size=14, fill=INK, strokeWidth=0, opacity=0.8)
-        elif name == "marked line":
-            chart = _shape("line", strokeWidth=3, opacity=1)
+            chart = chart.encode(alt.X("x:Q", **scaled), alt.Y("y:Q", **scaled))
         else:
-            chart = _shape(name)  # type: ignore[arg-type]
+            shape, style = _LAYERS[name]
+            chart = _shape(shape, **style)
+        if name == "path":
+            chart = chart.encode(detail=[], order="frame:Q")
         return chart.to_dict(validate=False, context={"top_level": False, "pre_transform": False})
 
 
@@ -111,16 +117,17 @@ def axes_spec(x: Spec, y: Spec) -> Spec:
     return {**template, "encoding": encoding}
 
 
-def view_layers(view: View, prefix: str, marking: bool) -> tuple[list[Spec], dict[str, Rows]]:
-    """A view's layers and their datasets. They use the parameters `frame` and, if `marking`, `subject`."""
-    specs = [axes_spec(scale_spec(view.x, stretch=marking), scale_spec(view.y))]
-    datasets, marks = {}, []
+def view_layers(view: View, prefix: str, site: bool) -> tuple[list[Spec], dict[str, Rows]]:
+    """A view's layers and datasets. They use the parameter `frame` and, on the site, `subject`."""
+    specs = [axes_spec(scale_spec(view.x, stretch=site), scale_spec(view.y))]
+    datasets = {}
+    marks: list[Spec] = []
     for number, layer in enumerate(view.layers):
         name = f"{prefix}{layer.shape}{number}"
         datasets[name] = layer.rows
         when = "datum.frame < frame" if layer.role == "trail" else _NOW * ("frame" in layer.rows)
         specs.append(layer_spec(layer.shape, name, when, layer.role == "data"))
-        if marking and layer.role == "data" and "subject" in layer.rows:
+        if site and layer.role == "data" and "subject" in layer.rows:
             marks += _marking(layer, name)
     return specs + marks, datasets
 

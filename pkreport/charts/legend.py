@@ -15,13 +15,14 @@ _SPACE = 1.5
 _GAP = 0.45
 
 
-def legend_keys(chart: Chart) -> tuple[Key, ...]:
+def legend_keys(chart: Chart, moving: bool) -> tuple[Key, ...]:
     """The chart's keys, and one for the ring round new points if it has any."""
+    keys = tuple(key for key in chart.legend if moving or not key.moving)
     points = [mark.data for plot in chart.plots for mark in plot.marks if isinstance(mark, Points)]
     if any("new" in data and data["new"].any() for data in points):
         ring = Key("New since the previous data cut", Look(NEW, marker_size=1.5), ("hollow",))
-        return (*chart.legend, ring)
-    return chart.legend
+        return (*keys, ring)
+    return keys
 
 
 def legend_view(keys: Sequence[Key], width: float, size: float) -> View | None:

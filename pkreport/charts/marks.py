@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from pkreport.charts.panes import Along, Pane, above, below, holds
-from pkreport.charts.scene import MARKS, Canvas, Rows, about, count, take
+from pkreport.charts.scene import MARKS, Canvas, Layer, Rows, about, count, take
 from pkreport.charts.style import ARROWS, MARKERS, NEW, NONE, OPEN_MARKERS, WHITE, dashes
 from pkreport.charts.thinning import codes
 from pkreport.model.plot import Boxes, Intervals, Lines, Look, Points
@@ -37,7 +37,7 @@ def draw_marks(canvas: Canvas, pane: Pane, trail: tuple[int, ...] = ()) -> None:
         if "frame" in layer.rows and (past := np.isin(layer.rows["frame"], trail)).any():
             rows = {k: v for k, v in take(layer.rows, past).items() if k not in ("about", "text")}
             rows["opacity"] = rows["opacity"] * TRAIL_OPACITY
-            canvas.layers.append(type(layer)(layer.shape, rows, MARKS - 0.5, "trail"))
+            canvas.layers.append(Layer(layer.shape, rows, MARKS - 0.5, "trail"))
 
 
 def marker_style(look: Look, width: float, pen: float, fill: str | None = None) -> dict[str, Any]:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from itertools import groupby
 from typing import TYPE_CHECKING
 
@@ -64,7 +63,7 @@ def _layered(view: Spec) -> alt.LayerChart:
 
 
 def _view(view: View, datasets: Spec) -> Spec:
-    layers, own = view_layers(view, f"view{len(datasets)}_", marking=False)
+    layers, own = view_layers(view, f"view{len(datasets)}_", site=False)
     datasets.update({name: records(rows) for name, rows in own.items()})
     for spec, layer in zip(layers[1:], view.layers, strict=True):
         fields = [{"field": name, "type": "nominal"} for name in _TOOLTIP if name in layer.rows]
@@ -89,4 +88,4 @@ def _frame_labels(animation: Animation) -> View:
         weight=700,
         align="left",
     )
-    return replace(canvas.view())
+    return canvas.view()

@@ -98,7 +98,8 @@ class Ruler:
     def shift(self, values: ArrayLike) -> NDArray[np.float64] | float:
         """The pixels to add to that."""
         if self.headings:
-            return np.searchsorted(self.headings, np.asarray(values), "right") * self.heading
+            passed = np.searchsorted(self.headings, np.asarray(values), "right")
+            return passed.astype(float) * self.heading
         return np.where(np.asarray(values) <= 0, self.strip, 0.0) if self.strip else 0.0
 
     def at(self, values: ArrayLike) -> NDArray[np.float64]:

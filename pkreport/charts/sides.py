@@ -18,7 +18,8 @@ from pkreport.charts.table import Table
 from pkreport.model.plot import Boxes, Intervals, Labels
 
 # In font sizes.
-LEAST_WIDTH = 9.0
+_LEAST_WIDTH = 7.0
+_FAIR_WIDTH = 11.0
 _LEAST_BOX = 0.5
 _LEAST_DODGE = 0.42
 
@@ -147,4 +148,5 @@ class Sides:
 
     def least_width(self, comfortable: bool = False) -> float:
         x = self.pane.x
-        return max(LEAST_WIDTH * self.size, self.unit(comfortable) * (x.high - x.low))
+        least = (_FAIR_WIDTH if comfortable else _LEAST_WIDTH) * self.size
+        return max(least, self.unit(comfortable) * (x.high - x.low))

@@ -20,8 +20,6 @@ SLANT = math.sqrt(0.5)
 """The sine and cosine of the angle at which crowded text is set."""
 GAP = 0.45
 """The least space between neighbouring labels, in font sizes."""
-_UPRIGHT_LINES = 3
-_BAND_LINES = 3
 # Slanted labels are wrapped to the shorter length if there is room, and else to the longer.
 _SLANTED_EMS = (9, 14)
 
@@ -44,12 +42,18 @@ def fit_labels(slots: Slots, ruler: Ruler, size: float) -> SlotLabels:
             for slot, room in zip(slots.slots, rooms, strict=True)
         )
         most = max(map(len, lines), default=0)
-        if most <= _UPRIGHT_LINES and _apart(lines, places, ruler.length, size):
+        if most <= _upright_lines(slots, size) and _apart(lines, places, ruler.length, size):
             return SlotLabels(lines, False, most * size * LEADING)
     allowed = max(1, int(rooms.min() * SLANT / (size * LEADING) + 1e-6))
     lines = tuple(_slanted(slot.label, allowed, size) for slot in slots.slots)
-    depth = max(block_width(own, size) + (len(own) + 1) * size * LEADING / 2 for own in lines)
-    return SlotLabels(lines, True, depth * SLANT + (max(map(len, lines)) - 1) * size * LEADING / 2)
+    depth = max(block_width(own, size) + len(own) * size * LEADING for own in lines)
+    return SlotLabels(lines, True, depth * SLANT)
+
+
+def _upright_lines(slots: Slots, size: float) -> int:
+    """Long names may take more lines, which is still less deep than slanting them."""
+    widest = block_width([slot.label for slot in slots.slots], size)
+    return min(max(3, math.ceil(widest / (5 * size))), 7)
 
 
 def _slanted(label: str, lines: int, size: float) -> list[str]:
@@ -89,9 +93,10 @@ def overhang(slots: Slots, labels: SlotLabels, ruler: Ruler, size: float) -> flo
     return float(max(reach - ruler.at(slots.positions)))
 
 
-def upright_unit(slots: Slots, size: float, lines: int = _UPRIGHT_LINES) -> float:
+def upright_unit(slots: Slots, size: float, lines: int = 0) -> float:
     """The pixels to a unit of the axis at which every label stands upright in so many lines."""
     rooms = _rooms(slots, slots.positions, slots.low, slots.high)
+    lines = lines or _upright_lines(slots, size)
     widths = [narrowest(slot.label, lines, size) + GAP * size for slot in slots.slots]
     return float(max(widths / rooms, default=0.0))
 
@@ -102,7 +107,7 @@ def label_unit(slots: Slots, size: float) -> float:
     lines = max((len(wrap(s.label, _SLANTED_EMS[1] * size, size)) for s in slots.slots), default=0)
     slanted = lines * size * LEADING / SLANT / rooms.min(initial=math.inf)
     bands = (
-        (narrowest(name, _BAND_LINES, size, 700) + 2 * GAP * size) / (high - low)
+        (narrowest(name, 2 + (len(name) > 30), size, 700) + 2 * GAP * size) / (high - low)
         for name, low, high, _ in band_spans(slots)
     )
     return max([min(slanted, upright_unit(slots, size)), *bands])

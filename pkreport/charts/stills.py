@@ -18,7 +18,8 @@ def prepare(
     chart: Chart, screen: bool, scale: Scale | None, moving: bool
 ) -> tuple[list[Pane], int | None, list[str]]:
     """The panes to lay out, the columns that they ask for, and the footnotes that they need."""
-    columns, scales, notes = chart.columns, [scale], []
+    columns, scales = chart.columns, [scale]
+    notes: list[str] = []
     on_numbers = any(isinstance(plot.y, NumberAxis) for plot in chart.plots)
     if chart.switch == "both" and scale is None and on_numbers and not (screen or chart.animation):
         scales = ["linear", "log"]

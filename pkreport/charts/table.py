@@ -21,6 +21,7 @@ from pkreport.charts.scene import (
     RIGHT,
     TEXT,
     Canvas,
+    Role,
     Rows,
     about,
     count,
@@ -124,7 +125,7 @@ class Table:
         kept = take(cells, np.isin(cells["x"], shown))
         starts = [self.offsets[key] for key in zip(kept["x"], kept["label"], strict=True)]
         style = {"angle": -45} if slanted else {"align": "left", "dx": -np.array(starts)}
-        role = "data" if kept.keys() & (ABOUT.keys() - {"frame", "series"}) else "guide"
+        role: Role = "data" if kept.keys() & (ABOUT.keys() - {"frame", "series"}) else "guide"
         canvas.add("text", TEXT, role, **kept, **style, y=BOTTOM, size=self.size)
         return count(cells) - count(kept)
 

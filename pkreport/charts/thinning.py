@@ -16,10 +16,11 @@ from pkreport.charts.scene import Rows, Ruler, count, take
 from pkreport.model.plot import Lines, Points
 
 _VERTICES_PER_POINT = 3
+_CELLS = 50
 
 
 def thin(panes: Sequence[Pane], most: int) -> tuple[list[Pane], list[str]]:
-    """Panes with at most about `most` sample points a mark and frame, and the footnotes."""
+    """Panes with about `most` sample points a mark and frame, and the footnotes."""
     drawn: Counter[str] = Counter()
     total: Counter[str] = Counter()
     thinned = []
@@ -35,7 +36,7 @@ def thin(panes: Sequence[Pane], most: int) -> tuple[list[Pane], list[str]]:
             marks.append((mark, rows))
         thinned.append(replace(pane, marks=tuple(marks)))
     how = {
-        "points": "where points of one kind overlap, one stands for all",
+        "points": "an even sample where they crowd, and all that stand alone",
         "lines": "an even sample, with the highest and lowest of each group",
     }
     notes = [
@@ -58,20 +59,20 @@ def codes(rows: Rows, *names: str) -> NDArray[np.int64]:
 
 
 def _points(pane: Pane, rows: Rows, most: int) -> tuple[NDArray[np.bool_], NDArray[Any]]:
-    """Keep one point of each look in each cell of a grid, so that lone points all stay."""
+    """Keep an equal share of each cell of a grid, and at least one of each look in it.
+
+    So the density shows as before, and lone points all stay.
+    """
     keep = np.ones(count(rows), dtype=bool)
     most *= len(np.unique(rows["frame"])) if "frame" in rows else 1
     if len(keep) > most:
-        group = codes(rows, "series", "frame", "new")
-        x, y = (
-            Ruler(span.low, span.high, 0, 1, 1, span.log, strip=-1.0 * span.log).at(rows[name])
-            for name, span in (("x", pane.x), ("y", pane.y))
-        )
-        for cells in (800, 560, 400, 280, 200, 140, 100, 70):
-            grid = {"group": group, "x": np.floor(x * cells), "y": np.floor(y * cells * 0.6)}
-            keep = ~pd.Index(codes(grid, *grid)).duplicated()
-            if keep.sum() <= most:
-                break
+        grid = {"group": codes(rows, "series", "frame")}
+        for name, span in (("x", pane.x), ("y", pane.y)):
+            ruler = Ruler(span.low, span.high, 0, _CELLS, _CELLS, span.log, strip=-2.0 * span.log)
+            grid[name] = np.floor(ruler.at(rows[name]))
+        cell = pd.Series(codes(grid, *grid))
+        keep = cell.groupby(cell).cumcount().to_numpy() % -(-len(keep) // most) == 0
+        keep |= rows.get("new", False)
     return keep, np.arange(len(keep))
 
 

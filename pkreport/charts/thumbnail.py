@@ -22,9 +22,7 @@ _NAME_EMS = 9
 
 
 def thumbnail(chart: Chart, width: float = 272, height: float = 168) -> str:
-    """SVG without titles, legend or statistics: the first slots, and an animation's fullest frame."""
-    if not chart.plots:
-        return document(width, height, "")
+    """SVG without titles, legend or statistics, of the first slots and the fullest frame."""
     plots = [replace(chart.plots[0], table=(), title="")]
     if isinstance(plots[0].x, SlotAxis) and isinstance(plots[0].y, SlotAxis):
         plots = [

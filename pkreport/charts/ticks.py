@@ -97,7 +97,7 @@ def _bounded(
 
 
 def _log_ticks(least: float, most: float, decades: bool) -> list[Tick]:
-    """Ticks at digits times powers of ten, from the last below `least` to the first above `most`."""
+    """The ticks at digits times powers of ten that enclose `least` and `most`."""
     first, last = math.floor(math.log10(least)) - 1, math.ceil(math.log10(most)) + 1
     spanned = math.log10(most) - math.log10(least)
     digits = range(1, 10) if spanned <= 6 else (1, 2, 5) if spanned <= 10 else (1,)

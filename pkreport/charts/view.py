@@ -15,7 +15,7 @@ from pkreport.charts.marks import draw_marks
 from pkreport.charts.panes import Along, Pane, Slots
 from pkreport.charts.scene import BOTTOM, LEFT, TOP, Canvas, Ruler, View, count
 from pkreport.charts.sides import Sides
-from pkreport.charts.slots import SlotLabels, fit_bands, fit_labels, upright_unit
+from pkreport.charts.slots import SlotLabels, fit_bands, fit_labels, overhang, upright_unit
 from pkreport.charts.style import LEADING
 from pkreport.charts.ticks import Span
 from pkreport.model.plot import Boxes
@@ -79,6 +79,11 @@ class Placed:
             if isinstance(span, Slots)
             else SlotLabels((), False, self.line)
         )
+
+    @cached_property
+    def overhang(self) -> float:
+        x = self.pane.x
+        return overhang(x, self.slot_labels, self.x, self.size) if isinstance(x, Slots) else 0.0
 
     @cached_property
     def bands(self) -> list[tuple[list[str], float, float]]:
@@ -176,10 +181,16 @@ class Placed:
         rows = self.sides.inside.heights(False)
         return sum(rows) + 0.3 * self.size * bool(rows)
 
+    @property
+    def reserved(self) -> float:
+        """The height within the plot area that bands and statistics take."""
+        return self._band_text + 0.4 * self.size * bool(self.bands) + self._foot
+
+    @cached_property
     def heights(self) -> tuple[float, float]:
         """The least and the greatest height that suit the plot area."""
         y, size = self.pane.y, self.size
-        fixed = self._band_text + self._foot
+        fixed = self.reserved
         if isinstance(y, Slots):
             rows = (y.high - y.low) * self.row_height
             fixed += len(self.headings) * self.heading_height

@@ -46,7 +46,7 @@ def to_web(chart: Chart, width: float = 800, height: float = 460) -> dict[str, A
         "scale": first,
         "variants": variants,
         "columns": columns.encoded,
-        "legend": [{"label": key.label, "svg": key_svg(key)} for key in legend_keys(chart)],
+        "legend": [{"label": key.label, "svg": key_svg(key)} for key in legend_keys(chart, True)],
         "animation": chart.animation and _player(chart.animation),
     }
 
@@ -62,7 +62,7 @@ def _player(animation: Animation) -> dict[str, Any]:
 
 
 def _view(view: View, columns: _Columns, moving: bool) -> dict[str, Any]:
-    layers, datasets = view_layers(view, "", marking=True)
+    layers, datasets = view_layers(view, "", site=True)
     sides = zip(("left", "top", "right", "bottom"), view.margins, strict=True)
     spec: Spec = {
         "$schema": SCHEMA,

@@ -186,6 +186,8 @@ class Key:
     label: str
     look: Look = Look()
     shows: tuple[Literal["box", "line", "marker", "hollow"], ...] = ("marker",)
+    moving: bool = False
+    """Explains interpolated frames, so print, which has none, leaves it out."""
 
 
 @dataclass(frozen=True)

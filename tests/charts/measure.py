@@ -1,7 +1,7 @@
 """Measure the text in rendered figures, and report what overlaps, is cut off or is too small.
 
 Widths come from FreeType through Pillow, not from the code that laid the figure out.
-`chart_faults(chart)` checks a chart in print and on screen, and returns an empty list if all is well.
+`chart_faults(chart)` checks a chart in print and on screen, and lists what is wrong.
 """
 
 import math

@@ -240,7 +240,7 @@ def animated_chart(arms=3, visits=10, between=4, subjects=36, long=False, trail=
     )
     x = SlotAxis(tuple(Slot(n, arm) for n, arm in enumerate(looks, 1)))
     plot = Plot(x, NumberAxis("Creatinine (µmol/L)"), marks, looks, (StatRow("Abnormal", counts),))
-    keys = (Key("Observed"), Key("Interpolated", shows=("hollow",)))
+    keys = (Key("Observed"), Key("Interpolated", shows=("hollow",), moving=True))
     return Chart((plot,), keys, animation=Animation(frames, 0.2, trail=trail))
 
 
