@@ -53,7 +53,9 @@ def draft_plan(tree: Node, path: Path, kinds: Kinds, only: Collection[str] = ())
     if "populations" not in study.faulty:
         problems += _unknown_populations(study.settings, nodes)
     tree = replace(tree, value=keys | {"figures": replace(tree, value=nodes)})
-    return Draft(Plan(study.settings, tuple(figures), tree, path), tuple(problems), frozenset(sound))
+    return Draft(
+        Plan(study.settings, tuple(figures), tree, path), tuple(problems), frozenset(sound)
+    )
 
 
 def _keys(node: Node) -> set[str]:
@@ -110,7 +112,9 @@ def _chosen(tree: Node, only: Collection[str], problems: list[Problem]) -> dict[
     return chosen
 
 
-def _kind(name: str, node: Node, kinds: Kinds, problems: list[Problem]) -> type[FigureOptions] | None:
+def _kind(
+    name: str, node: Node, kinds: Kinds, problems: list[Problem]
+) -> type[FigureOptions] | None:
     kind = node.child("kind")
     if kind and isinstance(kind.value, str) and kind.value in kinds:
         return kinds[kind.value]

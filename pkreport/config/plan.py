@@ -28,6 +28,10 @@ class Plan:
     """By name in upper case."""
     doubled: dict[str, tuple[str, ...]] = field(default_factory=dict)
     """Datasets with several files, which is an error once one is needed."""
+    data_folder: Path | None = None
+    """The folder that was searched for them, if any."""
+    pages: tuple[Path, ...] = ()
+    """The narrative pages to run."""
     inputs: tuple[Path, ...] = ()
     """The study file and those that it extends."""
     unused: tuple[tuple[str, str], ...] = ()

@@ -39,7 +39,7 @@ class Validated(Generic[Model]):
 
 
 def validate(model: type[Model], tree: Node, prefix: str = "") -> Validated[Model]:
-    values, problems = tree.plain(), []
+    values, problems = tree.plain(), list[Problem]()
     faulty: set[str] = set()
     while True:
         try:
@@ -108,8 +108,7 @@ def _owners(model: type[BaseModel], key: Key) -> list[type[BaseModel]]:
 
 
 def _models(annotation: Any) -> Iterator[type[BaseModel]]:
-    if not get_args(annotation) and isinstance(annotation, type):
-        if issubclass(annotation, BaseModel):
-            yield annotation
+    if isinstance(annotation, type(BaseModel)):
+        yield annotation
     for part in get_args(annotation):
         yield from _models(part)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from pkreport.config.document import DocumentSettings
@@ -48,14 +47,6 @@ class Records:
 
 
 @dataclass(frozen=True)
-class Narrative:
-    """A page that a person wrote."""
-
-    source: Path
-    study_file: Path
-
-
-@dataclass(frozen=True)
 class Report:
     overview: Overview
     outputs: tuple[Output, ...]
@@ -64,7 +55,6 @@ class Report:
     records: tuple[Records, ...] = ()
     profiles: Profiles | None = None
     changes: Changes | None = None
-    narratives: tuple[Narrative, ...] = ()
     manifest: dict[str, Any] = field(default_factory=dict)
     formats: frozenset[str] = frozenset()
     """What this build writes, so that pages link to nothing that is absent."""
@@ -73,5 +63,3 @@ class Report:
     blind: bool = False
     subjects: bool = True
     """False when no file may hold a subject's identifier or records."""
-    templates: Path | None = None
-    """A folder of the user's own templates, searched before ours."""

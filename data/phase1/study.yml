@@ -1,0 +1,34 @@
+# A simulated phase 1 dose escalation, with rich PK.
+version: 1
+study:
+  id: SIM-101
+  title: Ascending doses of simulastat in healthy adults, a phase 1 study
+  description: Five cohorts took simulastat or placebo by mouth, once daily for seven days.
+  simulated: true
+data: adam
+
+populations:
+  safety: {label: Safety Set, where: SAFFL = "Y"}
+  pk: {label: PK Analysis Set, where: PKFL = "Y"}
+
+defaults:
+  population: safety
+
+figures:
+  - id: profiles
+    kind: pk_profile
+    name: Mean profiles
+    data: adpc
+    population: pk
+    blq: zero
+  - id: individuals
+    kind: pk_profile
+    name: Individual profiles
+    data: adpc
+    population: pk
+    summary: individual
+    params: SIMULA
+    by: TRTA
+  - id: laboratory
+    kind: box_by_visit
+    data: adlb

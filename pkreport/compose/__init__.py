@@ -1,0 +1,1 @@
+"""What figure kinds are put together from: cells of statistics, shared marks and footnotes."""

@@ -1,0 +1,1 @@
+"""Columns and statuses that are worked out from selected records."""

@@ -1,0 +1,117 @@
+"""From a path that a user gave to a plan whose files are found and whose settings are sound."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator
+from dataclasses import replace
+from pathlib import Path
+
+from pkreport.adam.discover import ending, find_datasets
+from pkreport.config.extends import read_extended
+from pkreport.config.load import Draft, draft_plan
+from pkreport.config.plan import Plan
+from pkreport.config.yaml_file import Node
+from pkreport.errors import InputError, LeftOut, Problem
+from pkreport.figures import OPTIONS
+from pkreport.select.scope import Scope
+from pkreport.study import Study
+
+STUDY_FILES = ("study.yml", "study.yaml")
+
+
+def load_plan(
+    path: Path, *, only: Collection[str] = (), blind: bool = False, subjects: bool = True
+) -> Plan:
+    """`path` is a study file, a folder that holds one, or a bare folder of datasets.
+
+    One InputError holds all the mistakes in the file, and what the data show wrong besides.
+    """
+    tree, path, inputs = _read(path)
+    draft = draft_plan(tree, path, OPTIONS, only)
+    problems = list(draft.problems)
+    pages = () if only or blind or not subjects else draft.plan.file.pages
+    plan = replace(draft.plan, inputs=inputs, pages=pages, blind=blind, subjects=subjects)
+    try:
+        plan = _with_datasets(plan)
+    except InputError as error:
+        raise InputError(*problems, *error.problems) from None
+    if problems:
+        raise InputError(*problems, *_data_problems(replace(draft, plan=plan)))
+    return plan
+
+
+def find_study_file(folder: Path) -> Path | None:
+    found = (path for path in sorted(folder.iterdir()) if path.name.lower() in STUDY_FILES)
+    return next(found, None)
+
+
+def _read(path: Path) -> tuple[Node, Path, tuple[Path, ...]]:
+    if not path.exists():
+        raise InputError(f"{path} does not exist. Give a study file, or a folder of datasets.")
+    if path.is_dir():
+        if (file := find_study_file(path)) is None:
+            raise InputError(f"{path} holds no study.yml.")
+        path = file
+    elif ending(path) not in (".yml", ".yaml", ".txt", ".json", ""):
+        raise InputError(
+            f"{path.name} is no study file. Give a .yml file, or the folder of datasets."
+        )
+    tree, inputs = read_extended(path)
+    return tree, path.resolve(), inputs
+
+
+def _with_datasets(plan: Plan) -> Plan:
+    home = plan.path if plan.path.is_dir() else plan.path.parent
+    if isinstance(plan.file.data, dict):
+        paths = {name: _find(home, text) for name, text in plan.file.data.items()}
+        if lacking := [name for name, path in paths.items() if not path.is_file()]:
+            message = "{} is no file; give its path from the study file's folder."
+            raise InputError(
+                *(
+                    plan.problem(["data", name.lower()], message.format(plan.file.data[name]))
+                    for name in lacking
+                )
+            )
+        return replace(plan, datasets=paths)
+    folder = _find(home, plan.file.data)
+    if not folder.is_dir():
+        message = f"{plan.file.data} is no folder; give its path from the study file's folder."
+        raise InputError(plan.problem(["data"], message))
+    found = find_datasets(folder).found
+    return replace(
+        plan,
+        data_folder=folder,
+        datasets={name: files[0] for name, files in found.items() if len(files) == 1},
+        doubled={
+            name: tuple(file.relative_to(folder).as_posix() for file in files)
+            for name, files in found.items()
+            if len(files) > 1
+        },
+    )
+
+
+def _find(home: Path, text: str) -> Path:
+    """A path as written on any system: with either slash, and in any letter case."""
+    path = home / text.replace("\\", "/")
+    if path.exists() or path == path.parent:
+        return path
+    parent = _find(home, str(path.parent))
+    alike = [entry for entry in parent.glob("*") if entry.name.lower() == path.name.lower()]
+    return alike[0] if len(alike) == 1 else path
+
+
+def _data_problems(draft: Draft) -> Iterator[Problem]:
+    study = Study(draft.plan)
+    for figure in draft.plan.figures:
+        try:
+            if figure.id in draft.sound and figure.population in (
+                None,
+                *draft.plan.file.populations,
+            ):
+                study.output(figure.id)
+            else:
+                Scope(study.store, figure).check_columns()
+        except InputError as error:
+            yield from error.problems
+        except LeftOut:
+            continue

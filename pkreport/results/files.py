@@ -1,0 +1,81 @@
+"""The CSV files of a build: UTF-8, numbers at full precision, and no text that starts a formula."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from pkreport.model.output import RESULT_COLUMNS
+from pkreport.model.report import Report
+
+ROW = "_ROW"
+"""The column of `records/` that holds the row's number in its source file."""
+
+_NUMBER = r"^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?%?$"
+# Text that starts with an apostrophe gets one more too, so that reading it back is unambiguous.
+_FORMULA = r"^'*[-=+@\t\r]"
+_BATCH = 200_000
+
+
+def write_data(report: Report, folder: Path) -> None:
+    """`results/` and `records/`."""
+    results = [output.results for output in report.outputs]
+    write_csv(
+        pd.concat(results or [pd.DataFrame(columns=RESULT_COLUMNS)]), folder / "results/results.csv"
+    )
+    accounts = [
+        (output.id, usage.dataset, reason, len(rows))
+        for output in report.outputs
+        for usage in output.usage
+        for reason, rows in usage.reasons.items()
+    ]
+    accounting = pd.DataFrame(accounts, columns=["figure", "dataset", "reason", "rows"])
+    write_csv(accounting, folder / "results/accounting.csv")
+    for output in report.outputs:
+        if output.noun == "Figure" or len(output.points):
+            write_csv(output.points, folder / f"results/{output.id}.points.csv")
+    for records in report.records:
+        write_csv(
+            records.data.reset_index(names=ROW), folder / f"records/{records.dataset.lower()}.csv"
+        )
+
+
+def write_csv(frame: pd.DataFrame, path: Path) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with path.open("wb") as file:
+        file.write((",".join(_cells(pd.Series(frame.columns)).to_pylist()) + "\n").encode())
+        for start in range(0, len(frame), _BATCH):
+            *cells, last = (_cells(column) for _, column in frame[start : start + _BATCH].items())
+            lines = pc.binary_join_element_wise(
+                *cells, pc.binary_join_element_wise(last, "", "\n"), ","
+            )
+            file.write(
+                pc.binary_join(pa.ListArray.from_arrays([0, len(lines)], lines), "")[0].as_buffer()
+            )
+
+
+def restore_text(cells: pd.Series) -> pd.Series:
+    """Text as it was before `write_csv` made it inert."""
+    return cells.mask(cells.str.match(r"'+[-=+@\t\r]"), cells.str[1:])
+
+
+def _cells(column: pd.Series) -> pa.Array:
+    codes, distinct = pd.factorize(column, use_na_sentinel=False)
+    values = pa.array(
+        pd.Series(distinct).astype("str")
+        if column.dtype in ("category", object)
+        else pd.Series(distinct)
+    )
+    values = values.combine_chunks() if isinstance(values, pa.ChunkedArray) else values
+    text = pc.fill_null(pc.cast(values, pa.string()), "")
+    if not pd.api.types.is_numeric_dtype(column):
+        risky = pc.and_not(
+            pc.match_substring_regex(text, _FORMULA), pc.match_substring_regex(text, _NUMBER)
+        )
+        text = pc.if_else(risky, pc.binary_join_element_wise("'", text, ""), text)
+        quoted = pc.binary_join_element_wise('"', pc.replace_substring(text, '"', '""'), '"', "")
+        text = pc.if_else(pc.match_substring_regex(text, '[",;\t\r\n]'), quoted, text)
+    return text.take(codes)

@@ -1,0 +1,1 @@
+"""Which records count: one pipeline from datasets to ordered, accounted records."""

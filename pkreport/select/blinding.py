@@ -1,0 +1,45 @@
+"""What a blinded build may read.
+
+Columns are allowed by name rather than forbidden by name: a cumulative dose, a PK flag or an
+action taken reveals the arm as surely as TRTA does, and sponsors name those as they please.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection
+
+_REVEALING_DATASET = re.compile(r"(AD)?(PC|PP|PK|NCA|AB|ADA|IS|IM|EX|EC|DA|DOS|CONC).{0,4}")
+_REVEALING_COLUMN = re.compile(
+    r"(PC|PP|IS|EX|EC)(TESTCD|TEST|STRESC|STRESN|SPEC|TPT|DOSE|TRT|LLOQ)"
+    r"|ALLOQ|PKSUMXF|[NA][FR]RLT|DV|AMT|EVID|TITERN?"
+)
+_SAFE_COLUMN = re.compile(
+    r"""
+    STUDYID | U?SUBJID | SITEID | COUNTRY | REGION\dN? | DCUTDT
+    | AGE | AGEU | AGEGR\dN? | SEXN? | RACEN? | ETHNICN? | (WEIGHT|HEIGHT|BMI)BL
+    | (SAF|ITT|FAS|RAND|ENRL)FL | TRT[SE]DT | RANDDT | EOSDT | RFENDT | EO[ST]STT
+    | DC[ST]REAS | DCDECOD | DTHFL | DTHDT
+    | PARAM(CD|N|TYP)? | PARCAT\d | AVAL[CU]? | BASEC? | P?CHG | DTYPE | BASETYPE
+    | A?VISIT | AVISITN | VISITNUM | ATPTN? | APERIOD | ADT | ADTM | ATM | ADY
+    | ABLFL | ANL\d\dFL | ONTRTFL | ANR(LO|HI) | A1(LO|HI) | [AB]NRIND | [AB]TOXGRN? | R2ANR(LO|HI)
+    | (LB|VS|EG)(TESTCD|TEST|CAT|SPEC|STRES[CNU]|STNR(LO|HI)|NRIND|DTC|DY|TPT|TPTNUM)
+    | TRTEMFL | AE(TERM|DECOD|BODSYS|SOC|SEV|TOXGR|SER|REL|OUT|SDTH|STDTC|ENDTC) | ASEVN? | AREL
+    | A(ST|EN)D[TY]
+    """,
+    re.VERBOSE,
+)
+
+
+def name_reveals_arm(dataset: str) -> bool:
+    """Drug concentrations, antibodies and doses. Such a file is not even opened."""
+    return _REVEALING_DATASET.fullmatch(dataset) is not None
+
+
+def layout_reveals_arm(columns: Collection[str]) -> bool:
+    """The same kinds of data under another name."""
+    return any(_REVEALING_COLUMN.fullmatch(column) for column in columns)
+
+
+def is_safe(column: str) -> bool:
+    return _SAFE_COLUMN.fullmatch(column) is not None

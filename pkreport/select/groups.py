@@ -1,0 +1,149 @@
+"""The series of a figure: arms, or the values of other columns, and pools of them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from pkreport.errors import suggest
+from pkreport.model.plot import Look
+from pkreport.select import looks, standard
+from pkreport.select.dataset import Dataset
+from pkreport.select.levels import MISSING, Level, levels_of
+from pkreport.select.records import shown_levels
+from pkreport.select.selection import Selection
+from pkreport.select.text import combine, present, recode, reorder
+
+_PERIODS = tuple(f"TRT{period:02}A" for period in range(1, 21))
+_PLANNED = ("TRTP", "TRT01P", "ARM")
+
+Levels = tuple[pd.Categorical, dict[str, Level]]
+
+
+@dataclass(frozen=True)
+class Group:
+    value: str
+    """As the results spell it."""
+    label: str
+    short: str
+    look: Look
+    placebo: bool = False
+    param: str = ""
+    """Where parameters are overlaid, the one that this series shows."""
+    pooled: bool = False
+
+
+EVERYONE = Group("", "All subjects", "All", looks.tinted(looks.POOLED, 1))
+
+
+def add_groups(records: Selection, columns: Sequence[str | None] | None = None) -> None:
+    """Fills `series` and `records.groups`, from `group` or else from `columns`.
+
+    None among the columns stands for actual treatment, which is the default.
+    """
+    if columns is None:
+        columns = [None] if records.options.group is None else records.options.group
+    if records.scope.plan.blind:
+        columns = [name for name in columns if name and not standard.TREATMENT.match(name)]
+    found = {name: _levels(records, name) for name in columns}
+    parts = {name: levels for name, levels in found.items() if levels is not None}
+    records.overlaid = "PARAMCD" in parts
+    if not parts:
+        records.groups = {"": EVERYONE}
+        return
+    records.frame["series"], members = combine([values for values, _ in parts.values()])
+    for series, values in zip(records.frame["series"].cat.categories, members, strict=True):
+        records.groups[series] = _group(dict(zip(parts, values, strict=True)), parts)
+    _warn_of_no_arm(records, parts)
+
+
+def add_pools(records: Selection) -> None:
+    """Repeats the rows of each pool's members under the pool's name. Nothing is dropped after."""
+    pools = {} if records.scope.plan.blind else records.options.pools
+    copies = []
+    for place, (name, members) in enumerate(pools.items()):
+        if name in records.groups:
+            raise records.scope.error("pools", f"{name} is a group already. Rename the pool.")
+        chosen = [series for member in members for series in _pool_member(records, name, member)]
+        for param in dict.fromkeys(records.groups[series].param for series in chosen):
+            series = ", ".join(filter(None, (name, param)))
+            mine = [member for member in chosen if records.groups[member].param == param]
+            copies.append(records.frame[records.frame["series"].isin(mine)].assign(series=series))
+            look = looks.pool(len(copies) - 1 if param else place)
+            records.groups[series] = Group(name, series, series, look, param=param, pooled=True)
+    if copies:
+        records.frame = pd.concat([records.frame, *copies])
+        records.frame["series"] = reorder(records.frame["series"].astype("str"), records.groups)
+
+
+def treatment_columns(dataset: Dataset) -> list[str]:
+    """Where actual treatment may stand, or planned treatment in data that have no other."""
+    actual = [name for name in ("TRTA", *_PERIODS) if dataset.has(name)]
+    return actual or list(filter(None, [dataset.first(("ACTARM", *_PLANNED))]))
+
+
+def _pool_member(records: Selection, pool: str, member: str) -> list[str]:
+    groups = {series: group for series, group in records.groups.items() if not group.pooled}
+    for spelling in ("value", "label", "short"):
+        if found := [key for key, group in groups.items() if getattr(group, spelling) == member]:
+            return found
+    known = dict.fromkeys(group.value for group in groups.values() if group.value)
+    records.scope.warn(f"Pool {pool} names {member}, which has no records{suggest(member, known)}")
+    return []
+
+
+def _levels(records: Selection, column: str | None) -> Levels | None:
+    if column is not None:
+        return shown_levels(records, column, "group")
+    if not (columns := treatment_columns(records.dataset)):
+        return None
+    if columns[0] in _PLANNED:
+        records.scope.notes.append(f"Arms are as planned ({columns[0]}): no actual arm is given.")
+    levels = levels_of(records.dataset, columns)
+    return _actual_treatment(records, columns, list(levels)), levels
+
+
+def _actual_treatment(records: Selection, columns: list[str], arms: list[str]) -> pd.Categorical:
+    """The record's TRTA, else TRTxxA for its APERIOD, else the first period's."""
+    missing = arms.index(MISSING)
+    codes = np.full(len(records.frame), missing)
+    period = np.ones(len(codes))
+    if records.dataset.holds("APERIOD") and len(set(columns) & set(_PERIODS)) > 1:
+        period = records.numbers("APERIOD").fillna(1).to_numpy()
+    for column in columns:
+        wanted = codes == missing
+        if column in _PERIODS:
+            wanted &= period == _PERIODS.index(column) + 1
+        values = recode(records.categories(column), lambda value: value or MISSING)
+        codes[wanted] = reorder(values, arms).codes[wanted]
+    return pd.Categorical.from_codes(codes, pd.Index(arms, dtype="str"))
+
+
+def _group(values: dict[str | None, str], parts: dict[str | None, Levels]) -> Group:
+    """Of two columns, the first gives the colour and the second the dash and the marker."""
+    levels = [parts[name][1][value] for name, value in values.items()]
+    look = levels[0].look
+    if len(levels) > 1:
+        name = list(values)[-1]
+        style = looks.arm(present(parts[name][0]).index(values[name]))
+        look = replace(look, marker=style.marker, dash=style.dash)
+    return Group(
+        ", ".join(value for name, value in values.items() if name != "PARAMCD"),
+        ", ".join(level.label for level in levels),
+        ", ".join(level.short for level in levels),
+        look,
+        placebo=any(level.placebo for level in levels),
+        param=values.get("PARAMCD", ""),
+    )
+
+
+def _warn_of_no_arm(records: Selection, parts: dict[str | None, Levels]) -> None:
+    for name, (values, _) in parts.items():
+        if (name is None or standard.TREATMENT.fullmatch(name)) and (values == MISSING).any():
+            rows = records.frame[np.asarray(values == MISSING)]
+            subjects = records.scope.name_subjects(present(rows["subject"]))
+            text = f'{records.dataset.name} has records with no arm, shown as "No arm": {subjects}.'
+            records.scope.warn(text, records.sample(rows.index))

@@ -1,0 +1,36 @@
+"""The steps of selection in the orders that several kinds share."""
+
+from __future__ import annotations
+
+from pkreport.select.groups import add_groups
+from pkreport.select.records import drop_excluded, select_records
+from pkreport.select.repeats import settle_repeats, split_timepoints
+from pkreport.select.scope import Scope
+from pkreport.select.selection import Selection
+from pkreport.select.specimens import split_unlike
+from pkreport.select.values import add_values
+from pkreport.select.visits import keep_scheduled, order_visits
+
+
+def select_at_visits(scope: Scope, overlay: bool = False) -> Selection:
+    """Values at planned visits, ordered and grouped, with repeats still to settle.
+
+    `overlay` puts parameters of one unit in one panel, as PARAMCD in `group` does.
+    """
+    records = select_records(scope)
+    keep_scheduled(records)
+    add_values(records)
+    drop_excluded(records)
+    order_visits(records)
+    add_groups(records)
+    records.overlaid |= overlay
+    split_unlike(records)
+    return records
+
+
+def select_by_visit(scope: Scope, overlay: bool = False) -> Selection:
+    """A row for each subject, parameter and visit. Timepoints that repeat a visit become panels."""
+    records = select_at_visits(scope, overlay)
+    split_timepoints(records)
+    settle_repeats(records, ["visit", "timepoint"])
+    return records

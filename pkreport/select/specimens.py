@@ -1,0 +1,85 @@
+"""Specimens, analytes and units are never pooled: each that a parameter mixes gets a panel."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from pkreport.select import standard
+from pkreport.select.selection import Selection
+from pkreport.select.text import combine, constant, listed, present, recode
+
+
+def split_unlike(records: Selection) -> None:
+    """Adds `unit`, and `unlike`, which names what a panel must be split by."""
+    records.frame["unit"] = _units(records)
+    records.frame["unlike"] = constant("", len(records.frame))
+    holds = records.dataset.holds
+    for column in filter(holds, standard.SPECIMEN):
+        _split(records, records.categories(column), across_params=records.overlaid)
+    for column in filter(holds, (*standard.ANALYTE, "PARCAT1")):
+        _split(records, records.categories(column), across_params=False)
+    if mixed := _split(records, records.frame["unit"].array, across_params=False):
+        rows = records.frame[records.frame["param"].isin(mixed)].drop_duplicates(["param", "unit"])
+        records.scope.warn(
+            f"{listed(filter(None, mixed)) or records.dataset.name} comes in several units "
+            f"({listed(filter(None, present(rows['unit'])))}), each shown in its own panel. "
+            "To pool them, convert AVAL and AVALU in `columns`.",
+            records.sample(rows.index, *standard.UNIT),
+        )
+    if records.overlaid:
+        _split(records, records.frame["unit"].array, across_params=True)
+
+
+def _split(records: Selection, values: pd.Categorical, across_params: bool) -> list[str]:
+    """Splits the parameters that have several values, and returns them. Blanks join a sole one."""
+    frame, values = records.frame, _one_spelling(values)
+    stated = np.asarray(values != "")
+    if len(present(values[stated])) < 2:
+        return []
+    owners = frame.groupby(["unlike"] if across_params else ["unlike", "param"]).ngroup().to_numpy()
+    pairs = pd.unique(owners[stated] * len(values.categories) + values.codes[stated])
+    mixed = (np.bincount(pairs // len(values.categories), minlength=owners.max() + 1) > 1)[owners]
+    if mixed.any():
+        names = pd.Series(recode(values, lambda name: name or "not stated")).cat.add_categories("")
+        frame["unlike"], _ = combine([frame["unlike"].array, names.where(mixed, "").array])
+    return present(frame["param"][mixed])
+
+
+def _one_spelling(values: pd.Categorical) -> pd.Categorical:
+    """`ug/ml` and `µg/mL` are one unit, and `Plasma` and `PLASMA` one specimen."""
+    spellings: dict[str, str] = {}
+    folded = {
+        name: re.sub(r"μ|mc(?=g)", "u", name.casefold().replace(" ", ""))
+        for name in values.categories
+    }
+    for name in present(values):
+        spellings.setdefault(folded[name], name)
+    return recode(values, lambda name: spellings.get(folded[name], name))
+
+
+def _units(records: Selection) -> pd.Categorical:
+    """AVALU; else the unit in PARAM, since AVAL may have been converted; else SDTM's."""
+    found = [records.categories(name) for name in filter(records.dataset.holds, standard.UNIT)]
+    if records.dataset.holds("PARAM"):
+        found.insert(records.dataset.holds("AVALU"), recode(records.categories("PARAM"), unit_in))
+    if not found:
+        return constant("", len(records.frame))
+    units, members = combine(found)
+    first = {
+        name: next(filter(None, parts), "")
+        for name, parts in zip(units.categories, members, strict=True)
+    }
+    return _one_spelling(recode(units, first.__getitem__))
+
+
+def unit_in(name: str) -> str:
+    """The `U/L` of `Alanine Aminotransferase (U/L)`, but not the `ALT` of `... (ALT)`."""
+    found = re.search(r"\(((?:[^()]|\([^()]*\))+)\)$", name)
+    return (
+        found[1].strip()
+        if found and not re.fullmatch(r"[A-Z][A-Za-z]?[A-Z]{2,}\d*", found[1])
+        else ""
+    )

@@ -1,0 +1,41 @@
+"""CDISC's names for the columns that pkreport finds by itself, each list in order of preference."""
+
+from __future__ import annotations
+
+import re
+
+SUBJECT_DATASETS = ("ADSL", "DM")
+SUBJECT = ("USUBJID", "SUBJID")
+PARAM_CODE = ("PARAMCD", "PCTESTCD", "PPTESTCD", "ISTESTCD", "LBTESTCD", "VSTESTCD", "EGTESTCD")
+PARAM_NAME = ("PARAM", "PCTEST", "PPTEST", "ISTEST", "LBTEST", "VSTEST", "EGTEST")
+VISIT = ("AVISIT", "VISIT")
+TIMEPOINT = ("ATPT", "PCTPT")
+TIME_ORDER = ("ATPTN", "PCTPTNUM", "NRRLT")
+UNIT = ("AVALU", "PCSTRESU", "PPSTRESU", "ISSTRESU", "LBSTRESU", "VSSTRESU", "EGSTRESU")
+SPECIMEN = ("PCSPEC", "PPSPEC", "LBSPEC", "ISSPEC", "SPECIMEN")
+ANALYTE = ("ANALYTE", "PCTESTCD", "PPCAT")
+RESULT_TEXT = ("PCSTRESC", "AVALC", "AVALCAT1")
+LLOQ = ("ALLOQ", "PCLLOQ", "LLOQ")
+DATE_TEXT = ("PCDTC", "ISDTC", "LBDTC", "VSDTC", "EGDTC", "PPDTC")
+CHANGES = ("CHG", "PCHG", "BASE")
+
+TREATMENT = re.compile(r"TRT(\d\d)?[AP]|(ACT)?ARM")
+
+_NUMBERS = {
+    "VISIT": ("VISITNUM",),
+    "AVISIT": ("AVISITN", "VISITNUM"),
+    "PARAMCD": ("PARAMN",),
+    "ATPT": TIME_ORDER,
+    "PCTPT": TIME_ORDER,
+}
+
+
+def companions(column: str) -> tuple[str, ...]:
+    """The numeric columns that may give the order of a text column's values."""
+    return _NUMBERS.get(column, (f"{column}N", f"{column}NUM"))
+
+
+def is_identifier(column: str) -> bool:
+    return (
+        re.fullmatch(r"U?SUBJID|SUBJECT(ID)?|SUBJ|ID|RAND(NO|ID|NUM)|PATID|PT", column) is not None
+    )

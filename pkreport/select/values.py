@@ -1,0 +1,183 @@
+"""The analysed value of each record, with the rules for results beyond the limits."""
+
+from __future__ import annotations
+
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from pkreport.config.figure import LoggedColumn
+from pkreport.parse.results import classify_results, is_token
+from pkreport.parse.windows import parse_timepoint
+from pkreport.select import standard
+from pkreport.select.selection import Selection
+from pkreport.select.text import count, each, is_number
+from pkreport.select.visits import timepoint_column
+
+BELOW_LIMIT = "excluded as below the limit of quantification"
+_COUNTS_AS = {"zero": "0", "half_lloq": "half the LLOQ", "lloq": "the LLOQ"}
+
+
+def add_values(records: Selection, marked: np.ndarray | None = None) -> None:
+    """Adds `y`, the flags `blq` and `alq`, and `lloq`; drops the records that have no result.
+
+    A result beyond a limit may have no number: it stays, with `y` missing, to be counted.
+    `marked` says which rows are BLQ, in place of their text.
+    """
+    column = value_column(records)
+    frame = records.frame
+    frame["y"], texts = _read(records, column)
+    frame["blq"], frame["alq"], frame["lloq"] = _beyond_limits(records, column, texts)
+    if marked is not None:
+        frame["blq"] = marked
+    records.drop(frame["y"].isna() & ~frame["blq"] & ~frame["alq"], "no value")
+    if records.options.drop_after_blq:
+        _drop_after_blq(records)
+    _apply_rule(records)
+    if isinstance(column, LoggedColumn):
+        records.drop(records.frame["y"] <= 0, "no logarithm, being zero or less")
+        records.frame["y"] = np.log(records.frame["y"])
+    records.describers += [partial(_describe_blq, records), _describe_alq]
+
+
+def value_column(records: Selection) -> str:
+    return records.options.y or "AVAL"
+
+
+def _read(records: Selection, column: str) -> tuple[pd.Series, list[pd.Categorical]]:
+    """The numbers, and the text that stood among them."""
+    values = records.values(column, "y")
+    if is_number(values):
+        tokens = records.dataset.column(column).tokens
+        return values, [] if tokens is None else [pd.Categorical(tokens.iloc[values.index])]
+    numbers = pd.to_numeric(values, errors="coerce").astype(float)
+    wrong = ~np.isfinite(numbers) & ~values.isin(["", ".", "NA"]) & ~is_token(values)
+    if wrong.any():
+        message = f"{column} in {records.dataset.name} holds text. Name a column of numbers."
+        raise records.scope.error(
+            records.key("y"), message, records.show(values.index[wrong], column)
+        )
+    return numbers, [pd.Categorical(values)]
+
+
+def _beyond_limits(
+    records: Selection, column: str, texts: list[pd.Categorical]
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    dataset, size = records.dataset, len(records.frame)
+    if column not in standard.CHANGES and dataset.holds(column):
+        texts = [*texts, *map(records.categories, filter(dataset.holds, standard.RESULT_TEXT))]
+    below, above, limit = np.zeros(size, bool), np.zeros(size, bool), np.full(size, np.nan)
+    for place, text in enumerate(texts):
+        found = classify_results(pd.Series(text.categories, dtype="str"))
+        blq, alq = ((found["kind"] == kind).to_numpy()[text.codes] for kind in ("blq", "alq"))
+        stated = found["limit"].to_numpy()[text.codes]
+        if place and _are_ranges(records, blq | alq, stated):
+            continue
+        limit = np.where(np.isnan(limit) & blq, stated, limit)
+        below, above = below | blq, above | alq
+    for name in filter(dataset.has, standard.LLOQ):
+        limit = np.where(np.isnan(limit), records.numbers(name), limit)
+    return below, above & ~below, np.where(np.isnan(limit), records.options.lloq or np.nan, limit)
+
+
+def _are_ranges(records: Selection, beyond: np.ndarray, stated: np.ndarray) -> bool:
+    """AVALCAT1 may hold classes such as `<=450` or `>100`, in which the values differ freely."""
+    rows = beyond & ~np.isnan(stated)
+    values = records.frame["y"][rows].groupby([records.frame["param"][rows], stated[rows]])
+    return bool((values.nunique() > 3).any())
+
+
+def _rules(records: Selection) -> tuple[str, str]:
+    """The rule in general, and before the first dose."""
+    rule = records.options.blq
+    return rule, records.options.blq_predose or ("zero" if rule in ("half_lloq", "lloq") else rule)
+
+
+def _apply_rule(records: Selection) -> None:
+    rule, predose_rule = _rules(records)
+    frame = records.frame
+    early = before_first_dose(records) if rule != predose_rule else np.zeros(len(frame), bool)
+    for chosen, rows in ((rule, frame["blq"] & ~early), (predose_rule, frame["blq"] & early)):
+        if chosen in ("half_lloq", "lloq") and (unknown := rows & frame["lloq"].isna()).any():
+            message = (
+                f"{chosen} needs the limit of quantification, which {count(unknown.sum())} of "
+                f"{records.dataset.name} do not give. Set `lloq`, or define ALLOQ in `columns`."
+            )
+            raise records.scope.error(
+                records.key("blq"), message, records.show(frame.index[unknown])
+            )
+        if chosen == "exclude":
+            records.set_aside(rows, BELOW_LIMIT)
+        if chosen != "as_is":
+            values = {"zero": 0.0, "half_lloq": frame["lloq"] / 2, "lloq": frame["lloq"]}
+            frame["y"] = frame["y"].mask(rows, values.get(chosen, np.nan))
+
+
+def before_first_dose(records: Selection) -> np.ndarray:
+    """By the time from the first dose; else the predose records of a subject's first visit."""
+    dataset, time = records.dataset, pd.Series(np.nan, records.frame.index)
+    for name in filter(dataset.has, ("NFRLT", "AFRLT")):
+        time = time.fillna(records.numbers(name))
+    early = np.ones(len(time), bool)
+    if column := timepoint_column(records):
+        early = each(
+            records.categories(column), lambda text: not text or parse_timepoint(text).predose
+        )
+    if number := dataset.first(("AVISITN", "VISITNUM", "ADY")):
+        visit = records.numbers(number)
+        dosed = visit.where(~early).min()
+        early &= (visit <= (visit.min() if np.isnan(dosed) else dosed)).to_numpy()
+    elif column is None:
+        early[:] = False
+    return np.where(time.notna(), time <= 0, early)
+
+
+def _drop_after_blq(records: Selection) -> None:
+    dataset = records.dataset
+    if (time := dataset.first(("NFRLT", "AFRLT", "NRRLT", "ARRLT"))) is None:
+        message = f"{dataset.name} has no time such as NFRLT. Define one in `columns`."
+        raise records.scope.error(records.key("drop_after_blq"), message)
+    names = filter(dataset.holds, ("APERIOD", "ATPTREF", *standard.SPECIMEN, *standard.ANALYTE))
+    keys = [records.frame["subject"], records.frame["param"], *map(records.categories, names)]
+    frame = records.frame.assign(
+        time=records.numbers(time), profile=records.frame.groupby(keys).ngroup()
+    )
+    frame = frame[frame["time"].notna()].sort_values(["profile", "time"], kind="stable")
+    profile, measured = frame["profile"], frame["y"].mask(frame["blq"])
+    peaked = (measured == measured.groupby(profile).transform("max")).groupby(profile).cummax()
+    low = frame["blq"] & peaked
+    ended = (low & low.groupby(profile).shift(fill_value=False)).groupby(profile).cummax()
+    after = ended.groupby(profile).shift(fill_value=False)
+    records.drop(records.frame.index.isin(frame.index[after]), "following two BLQ results")
+
+
+def _describe_blq(records: Selection, rows: pd.DataFrame) -> str:
+    below = rows[rows["blq"]]
+    if below.empty:
+        return ""
+    rule, predose_rule = _rules(records)
+    text = f"BLQ: {count(len(below), 'result')}, {_treatment(rule, below)}"
+    if predose_rule != rule:
+        text += f"; before the first dose, {_treatment(predose_rule, below[:0])}"
+    return f"{text}."
+
+
+def _treatment(rule: str, below: pd.DataFrame) -> str:
+    if rule != "as_is":
+        return f"counted as {_COUNTS_AS[rule]}" if rule in _COUNTS_AS else "excluded"
+    blank = int(below["y"].isna().sum())
+    if blank and blank == len(below):
+        return "with no number, so counted in n BLQ and not in n"
+    return "used as recorded" + (
+        f"; {blank:,} with no number count in n BLQ and not in n" if blank else ""
+    )
+
+
+def _describe_alq(rows: pd.DataFrame) -> str:
+    above = rows[rows["alq"]]
+    if above.empty:
+        return ""
+    blank = int(above["y"].isna().sum())
+    lacking = f"; {blank:,} with no number count in n ALQ and not in n" if blank else ""
+    return f"ALQ: {count(len(above), 'result')}, used as recorded{lacking}."

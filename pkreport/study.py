@@ -1,0 +1,80 @@
+"""A planned study with its datasets open: each figure's output, and the report of them all."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from pkreport.adam.source import Source
+from pkreport.compose.output import build_output
+from pkreport.config.plan import Plan
+from pkreport.figures import find_kind
+from pkreport.model.output import SECTIONS, Finding, Output
+from pkreport.model.report import Report
+from pkreport.results.manifest import describe_build
+from pkreport.results.overview import describe_study
+from pkreport.results.records import used_records
+from pkreport.select.dataset import StudyData
+from pkreport.select.scope import Scope
+from pkreport.select.store import Store
+
+
+class Study:
+    def __init__(self, plan: Plan, given: Mapping[str, Source] | None = None) -> None:
+        """`given` holds datasets that are in memory rather than in files."""
+        self.plan, self.store = plan, Store(plan, given)
+
+    def output(self, id: str) -> Output:
+        """Raises InputError, or LeftOut where blinding or the want of subjects omits the figure."""
+        options = self.plan.figure(id)
+        return build_output(find_kind(options.kind), Scope(self.store, options))
+
+    def review(self) -> tuple[Finding, ...]:
+        """Doubts about the data as a whole, whatever the figures select."""
+        return ()
+
+    def report(
+        self,
+        outputs: Sequence[Output],
+        left_out: Sequence[tuple[str, str]] = (),
+        formats: Collection[str] = (),
+        previous: Path | None = None,
+    ) -> Report:
+        plan, data = self.plan, StudyData(self.store)
+        outputs = _numbered(sorted(outputs, key=lambda output: _section_rank(output, outputs)))
+        records = used_records(data, outputs) if plan.subjects else ()
+        findings = (*self.review(), *self._reading_warnings(outputs))
+        return Report(
+            overview=describe_study(data, outputs, findings),
+            outputs=outputs,
+            document=plan.file.document,
+            records=records,
+            manifest=describe_build(data, outputs),
+            formats=frozenset(formats),
+            left_out=(*left_out, *plan.unused),
+            blind=plan.blind,
+            subjects=plan.subjects,
+        )
+
+    def _reading_warnings(self, outputs: Sequence[Output]) -> list[Finding]:
+        names = sorted({name for output in outputs for name in output.sources})
+        texts = (text for name in names for text in sorted(self.store.source(name).warnings))
+        return [Finding("Data", text, warning=True) for text in texts]
+
+
+def _section_rank(output: Output, outputs: Sequence[Output]) -> int:
+    return [*SECTIONS, *(other.section for other in outputs)].index(output.section)
+
+
+def _numbered(outputs: Sequence[Output]) -> tuple[Output, ...]:
+    """Figures, tables and listings are each counted from 1, passing over the user's own numbers."""
+    taken = {(output.noun, output.number) for output in outputs}
+    numbered = []
+    for output in outputs:
+        number = output.number or next(
+            str(n) for n in range(1, len(outputs) + 1) if (output.noun, str(n)) not in taken
+        )
+        taken.add((output.noun, number))
+        numbered.append(replace(output, number=number))
+    return tuple(numbered)
