@@ -69,9 +69,11 @@ class Reader:
         """What axe-core finds on the page that is serious or critical."""
         from axe_playwright_python.sync_playwright import Axe
 
+        # Preloading is axe's own request for the style sheet, which file:// refuses.
+        options = {"preload": False, "resultTypes": ["violations"]}
         return [
             f"{fault['id']}: {node['html'][:200]}"
-            for fault in Axe().run(self.page).response["violations"]
+            for fault in Axe().run(self.page, options=options).response["violations"]
             if fault["impact"] in ("serious", "critical")
             for node in fault["nodes"][:3]
         ]

@@ -12,4 +12,5 @@ document.addEventListener("DOMContentLoaded", async () => {
   pk.startEvidence();
   await pk.attempt(document.getElementById("main"), () => pk.pages[pk.config.kind]?.());
   document.body.dataset.ready = "";
+  performance.mark("ready");
 });

@@ -1,0 +1,95 @@
+"""Time a step of an animation's slider, and the first chart, in Chromium from file://.
+
+Run from the project's root: python -m benchmarks.slider
+"""
+
+from __future__ import annotations
+
+import statistics
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from playwright.sync_api import sync_playwright
+
+from pkreport import site
+from pkreport.model.output import Panel
+from pkreport.model.plot import (
+    Animation,
+    Chart,
+    Frame,
+    Look,
+    NumberAxis,
+    Plot,
+    Points,
+    Slot,
+    SlotAxis,
+)
+from pkreport.model.report import Overview, Report
+from pkreport.quarto import find_quarto
+from tests.browser import LAPTOP, Reader, launch
+from tests.site.reports import output, write
+
+FRAMES = 50
+# Subjects, and the most milliseconds that a step may take.
+TARGETS = {250: 33, 2500: 100}
+
+# From the slider's event until Vega has painted the canvas. Reading a pixel makes it finish.
+STEP = """async (frame) => {
+  const slider = document.querySelector("input[type=range]");
+  await new Promise(requestAnimationFrame);
+  const start = performance.now();
+  slider.value = frame;
+  slider.dispatchEvent(new Event("input"));
+  await new Promise((resolve) => scheduler.postTask(resolve, { priority: "user-blocking" }));
+  const { view } = document.querySelector(".view");
+  if (view.signal("frame") !== frame) throw new Error("The frame was not drawn.");
+  document.querySelector(".view canvas").getContext("2d").getImageData(0, 0, 1, 1);
+  return performance.now() - start;
+}"""
+
+
+def animated(subjects: int) -> Chart:
+    """A random walk for each subject, in three arms."""
+    random = np.random.default_rng(1)
+    looks = {"A": Look("#686d72"), "B": Look("#2195db", "square"), "C": Look("#8f2800", "diamond")}
+    who, frame = np.divmod(np.arange(subjects * FRAMES), FRAMES)
+    y = (100 + random.normal(0, 2, (subjects, FRAMES)).cumsum(axis=1)).round(2).ravel()
+    points = pd.DataFrame(
+        {
+            "subject": [f"S-{number:04}" for number in who],
+            "series": np.array(list(looks))[who % 3],
+            "frame": frame,
+            "x": 1 + who % 3 + random.uniform(-0.35, 0.35, subjects)[who],
+            "y": y,
+            "text": [f"{value} U/L" for value in y],
+        }
+    )
+    x = SlotAxis(tuple(Slot(place, arm) for place, arm in enumerate(looks, 1)))
+    frames = tuple(Frame(f"Week {week}") for week in range(FRAMES))
+    plot = Plot(x, NumberAxis("Value"), (Points(points),), looks)
+    return Chart((plot,), animation=Animation(frames, 0.1))
+
+
+def main() -> None:
+    figures = (output(f"n{size}", [Panel("", "", "Value", (animated(size),))]) for size in TARGETS)
+    report = Report(Overview("BENCH", "Slider"), tuple(figures))
+    layouts = site.render_layouts(site.page_sources(), find_quarto())
+    with tempfile.TemporaryDirectory() as name, sync_playwright() as playwright:
+        folder = write(report, Path(name), layouts, site.library_files())
+        browser = launch(playwright)
+        print("subjects  first chart  median step  slowest tenth  target")
+        for size, target in TARGETS.items():
+            reader = Reader(browser.new_page(viewport=LAPTOP))
+            page = reader.open(folder / f"site/figure-n{size}.html")
+            first = page.evaluate("performance.getEntriesByName('ready')[0].startTime")
+            steps = [page.evaluate(STEP, frame) for frame in range(1, FRAMES)]
+            median, slow = statistics.median(steps), statistics.quantiles(steps, n=10)[-1]
+            print(f"{size:8}  {first:8.0f} ms  {median:8.1f} ms  {slow:10.1f} ms  {target:3} ms")
+            page.close()
+        browser.close()
+
+
+if __name__ == "__main__":
+    main()
