@@ -33,25 +33,33 @@ class Entry:
 def cover(report: Report) -> Pages:
     """What the study is, who is in it, and the marks that qualify the report."""
     study, setter = report.overview, Typesetter.of(report.document)
-    facts = [("Protocol", study.protocol), ("Data cut", study.data_cut), *study.facts]
+    dates = (("Protocol", study.protocol), ("Data cut", study.data_cut))
     flow = Flow(setter, setter.height - SLACK)
-    paragraphs = [
-        ("cover-study", study.id if study.title != study.id else ""),
-        ("cover-title", study.title or "Study report"),
-        *(("cover-text", f"{name}: {value}") for name, value in facts if value),
-        *(("cover-mark", _MEANINGS.get(mark, mark)) for mark in marks(report)),
-        ("cover-text", study.description),
+    groups = [
+        [
+            ("cover-study", study.id if study.title not in ("", study.id) else ""),
+            ("cover-title", study.title or study.id or "Study report"),
+            ("cover-text", study.description),
+        ],
+        [("cover-text", _facts(dates)), ("cover-text", _facts(study.facts))],
+        [("cover-mark", _MEANINGS.get(mark, mark)) for mark in marks(report)],
     ]
-    for style, text in paragraphs:
-        if text:
-            flow.add_text(setter.text(style, text))
+    for group in groups:
+        texts = [setter.text(style, text) for style, text in group if text]
+        for text in texts:
+            flow.add_text(text)
+        if texts and flow.left > 2 * GAP:
+            flow.add(Gap(2 * GAP))
     if study.subjects:
-        flow.add(Gap(min(4 * GAP, flow.left)))
         flow.add_blocks([replace(study.subjects, title=study.subjects.title or "Subjects")])
     if len(flow.bodies) == 1:
         flow.bodies[0].insert(0, Gap(flow.left / 3))
     pages = [Page((), tuple(body), continued=at > 0) for at, body in enumerate(flow.bodies)]
     return Pages(tuple(pages))
+
+
+def _facts(pairs: Sequence[tuple[str, str]]) -> str:
+    return "   ·   ".join(f"{name}: {value}" for name, value in pairs if value)
 
 
 def left_out(report: Report) -> Pages:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 from pkreport.charts import Medium, layout
 from pkreport.documents.flow import Flow, height_of
 from pkreport.documents.page import GAP, Gap, Page, Text
@@ -18,6 +20,9 @@ _NOTES_SHARE = 0.36
 """Footnotes take at most this much of a page; the rest follow the panel's last page."""
 _MORE_NOTES = "Further footnotes follow on a page of their own."
 _LEAST_ROOM = 72.0
+_FEW_LINES = 5
+"""Under a figure, more lines of footnotes than this are run together to give it room."""
+_SENTENCE = re.compile(r"[A-Z][A-Za-z]|\d+ [a-z]")
 
 
 def set_panel(panel: Panel, title: str, subtitle: str, setter: Typesetter) -> list[Page]:
@@ -53,13 +58,29 @@ def set_titles(title: str, subtitle: str, setter: Typesetter) -> tuple[Text, ...
 
 def set_footnotes(panel: Panel, setter: Typesetter) -> tuple[Text, ...]:
     """The panel's footnotes, with those about its axes before the closing list of abbreviations."""
+    charts = [block for block in panel.blocks if isinstance(block, Chart)]
     axes: list[str] = []
-    for chart in panel.blocks:
-        if isinstance(chart, Chart):
-            medium = Medium(setter.width, setter.height, chart.font_size or setter.figure_size)
-            axes += layout(chart, medium)[0].notes
+    for chart in charts:
+        medium = Medium(setter.width, setter.height, chart.font_size or setter.figure_size)
+        axes += layout(chart, medium)[0].notes
     notes = (*panel.footnotes[:-1], *dict.fromkeys(axes), *panel.footnotes[-1:])
-    return tuple(setter.text("note", note) for note in notes)
+    texts = [setter.text("note", note) for note in notes]
+    if charts and sum(len(text.lines) for text in texts) > _FEW_LINES:
+        texts[:-1] = _run_together(texts[:-1], setter)
+    return tuple(texts)
+
+
+def _run_together(notes: list[Text], setter: Typesetter) -> list[Text]:
+    """Plain sentences share a line where they fit. One with a sign, such as [1], does not."""
+    joined = notes[:1]
+    for note in notes[1:]:
+        both = setter.text("note", f"{joined[-1].text} {note.text}")
+        plain = joined[-1].text.endswith(".") and _SENTENCE.match(note.text)
+        if plain and len(both.lines) == len(joined[-1].lines):
+            joined[-1] = both
+        else:
+            joined.append(note)
+    return joined
 
 
 def _split_notes(

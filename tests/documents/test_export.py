@@ -34,7 +34,7 @@ def test_files_are_named_by_panel_and_page_and_tables_have_none():
 
 
 def test_a_file_carries_its_titles_every_footnote_and_its_source():
-    notes = [*samples.MARKUP, *(f"Note {at}." for at in range(40))]
+    notes = [*samples.MARKUP, *(f"[{at}] Note." for at in range(40))]
     (svg,) = exported(samples.panel(samples.chart(), footnotes=notes)).values()
     assert {
         "Figure 14.2.1  Concentration by visit",
@@ -43,7 +43,9 @@ def test_a_file_carries_its_titles_every_footnote_and_its_source():
         "Week 6",
         *notes,
     } <= texts(svg).keys()
-    assert float(texts(svg)["Note 39."].get("y")) < float(etree.fromstring(svg).get("height")[:-2])
+    assert float(texts(svg)["[39] Note."].get("y")) < float(
+        etree.fromstring(svg).get("height")[:-2]
+    )
 
 
 def test_an_svg_brings_its_font():
@@ -69,4 +71,4 @@ def test_titles_can_be_left_off():
 
 def test_a_size_too_small_for_its_footnotes_is_refused():
     with pytest.raises(InputError, match="titles: false"):
-        exported(samples.panel(samples.chart(), footnotes=["Note."] * 9), size="4 x 2.5")
+        exported(samples.panel(samples.chart(), footnotes=["* Note."] * 9), size="4 x 2.5")

@@ -131,8 +131,14 @@ def test_notes_about_the_axis_are_printed():
     assert "log" in axis
 
 
+def test_many_short_footnotes_share_lines_under_a_figure():
+    notes = ["One.", "2 samples.", "Three", "Four.", "[a] Five.", "b. Six.", "Last."]
+    (page,) = pages_of(samples.chart(), footnotes=notes)
+    assert [note.text for note in page.notes] == ["One. 2 samples. Three", *notes[3:]]
+
+
 def test_footnotes_that_would_crowd_the_figure_follow_it():
-    notes = [f"Note {at}." for at in range(80)] + ["Long. " * 3000]
+    notes = [f"[{at}] Note." for at in range(80)] + ["Long. " * 3000]
     first, *rest = pages_of(samples.chart(), footnotes=notes)
     assert first.pictures[0].height > 0.5 * HEIGHT
     assert "Further footnotes" in first.notes[-1].text

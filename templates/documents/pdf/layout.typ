@@ -1,6 +1,6 @@
 // The whole PDF: cover, contents, narrative pages, then the outputs by section.
 
-#import "pieces.typ": colors, paper, pieces, report
+#import "pieces.typ": colors, paper, paragraph, pieces, report
 #import "running.typ": footer, header
 #import "cover.typ": cover
 #import "narrative.typ": narrative
@@ -35,7 +35,7 @@
   for (index, sheet) in found.pages.enumerate() {
     if index == 0 { first-anchors } else { pagebreak() }
     if starts.len() > 1 and not sheet.continued { anchor(3, sheet.label) }
-    pieces(sheet)
+    pieces(sheet, tagged: found.pages.len() <= 20)
   }
 }
 
@@ -43,10 +43,10 @@
 
 #pagebreak()
 #anchor(1, "Contents", outlined: false)
-#align(center, text(size: report.styles.title.size * 1pt, weight: "bold")[Contents])
+#paragraph((style: "title", lines: ("Contents",)))
 #{
   set text(size: report.styles.entry.size * 1pt)
-  set outline.entry(fill: text(fill: colors.rule, repeat(gap: 0.25em)[.]))
+  set outline.entry(fill: text(fill: colors.rule, weight: "regular", repeat(gap: 0.25em)[.]))
   show outline.entry.where(level: 1): set text(weight: "bold")
   show outline.entry.where(level: 1): set block(above: 1.3em, sticky: true)
   outline(title: none, indent: 1.4em)

@@ -56,11 +56,12 @@
   block(width: 100%, align(center, drawn))
 }
 
-#let pieces(page) = {
+// Tags for screen readers make a table fifteen times as large, so long outputs go without.
+#let pieces(page, tagged: true) = {
   set block(spacing: 0pt)
   for piece in page.pieces {
     if piece.kind == "text" { paragraph(piece) }
-    if piece.kind == "grid" { ruled-table(piece) }
+    if piece.kind == "grid" { if tagged { ruled-table(piece) } else { pdf.artifact(ruled-table(piece)) } }
     if piece.kind == "picture" { picture(piece, page.title) }
     if piece.kind == "gap" { block(height: piece.height * 1pt) }
   }
