@@ -8,7 +8,7 @@ from dataclasses import replace
 from pkreport.charts import Medium, layout, to_svg
 from pkreport.documents.page import GAP, Gap, Picture, Piece, Text
 from pkreport.documents.tables import SetTable
-from pkreport.documents.typeset import Typesetter
+from pkreport.documents.typeset import Typesetter, printable
 from pkreport.model.output import Table
 from pkreport.model.plot import Chart
 
@@ -74,5 +74,16 @@ class Flow:
             drawings = layout(chart, Medium(self.setter.width, height - GAP, font_size))
             if len(drawings) == 1:
                 break
-        for drawing in drawings:
-            self.add(Picture(to_svg(drawing), drawing.width, drawing.height), Gap())
+        for at, drawing in enumerate(drawings):
+            statistics = "" if at else _statistics(chart)
+            self.add(Picture(to_svg(drawing), drawing.width, drawing.height, statistics), Gap())
+
+
+def _statistics(chart: Chart) -> str:
+    """Each row of the chart's tables in words, from left to right."""
+    rows = (
+        f"{plot.title} {row.name}: {', '.join(row.data.sort_values('x', kind='stable')['label'])}."
+        for plot in chart.plots
+        for row in plot.table
+    )
+    return "" if chart.animation else " ".join(printable(" ".join(rows)).split())

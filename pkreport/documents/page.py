@@ -60,6 +60,8 @@ class Picture:
     svg: str
     width: float
     height: float
+    statistics: str = ""
+    """The numbers under its axis, as the alternative text of formats that hold only pixels."""
 
     @cached_property
     def png(self) -> bytes:

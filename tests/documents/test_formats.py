@@ -202,6 +202,13 @@ def test_figures_in_word_are_300_pixels_to_the_inch(plain):
     assert image.px_width / shape.width.inches == pytest.approx(300, abs=1)
 
 
+def test_pictures_give_their_statistics_as_alternative_text(plain):
+    means = "Aspartate aminotransferase. Mean: 10.0, 20.0, 30.0, 40.0, 50.0, 60.0."
+    described = docx.Document(plain.folder / "report.docx").element.xpath("//wp:docPr/@descr")
+    assert described[1].endswith(means)
+    assert means.encode() in plain.files["figures/one.rtf"]
+
+
 def test_a_second_build_gives_the_same_bytes(plain, monkeypatch):
     monkeypatch.setenv("SOURCE_DATE_EPOCH", "1700000000")
     report = samples.everything()

@@ -30,7 +30,7 @@
       {% set count.pictures = count.pictures + 1 %}
 <w:p>
   <w:pPr><w:pStyle w:val="bare"/><w:jc w:val="center"/></w:pPr>
-  {{ word.image("figure" ~ count.pictures, count.pictures, piece.width, piece.height, pieces[0].text) }}
+  {{ word.image("figure" ~ count.pictures, count.pictures, piece.width, piece.height, (pieces[0].text ~ ". " ~ piece.statistics) | trim) }}
 </w:p>
     {% else %}
 {{ word.table(piece) }}
