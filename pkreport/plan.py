@@ -8,6 +8,7 @@ from pathlib import Path
 
 from pkreport.adam.discover import ending, find_datasets
 from pkreport.config.extends import read_extended
+from pkreport.config.find import find_study_file
 from pkreport.config.load import Draft, draft_plan
 from pkreport.config.plan import Plan
 from pkreport.config.yaml_file import Node
@@ -15,8 +16,6 @@ from pkreport.errors import InputError, LeftOut, Problem
 from pkreport.figures import OPTIONS
 from pkreport.select.scope import Scope
 from pkreport.study import Study
-
-STUDY_FILES = ("study.yml", "study.yaml")
 
 
 def load_plan(
@@ -38,11 +37,6 @@ def load_plan(
     if problems:
         raise InputError(*problems, *_data_problems(replace(draft, plan=plan)))
     return plan
-
-
-def find_study_file(folder: Path) -> Path | None:
-    found = (path for path in sorted(folder.iterdir()) if path.name.lower() in STUDY_FILES)
-    return next(found, None)
 
 
 def _read(path: Path) -> tuple[Node, Path, tuple[Path, ...]]:

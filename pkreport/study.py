@@ -58,6 +58,10 @@ class Study:
         )
 
     def _reading_warnings(self, outputs: Sequence[Output]) -> list[Finding]:
+        """A file warns as its columns are read, which an output from the cache has not done."""
+        data = StudyData(self.store)
+        for name, column in (pair for output in outputs for pair in output.consulted):
+            data.dataset(name).column(column)
         names = sorted({name for output in outputs for name in output.sources})
         texts = (text for name in names for text in sorted(self.store.source(name).warnings))
         return [Finding("Data", text, warning=True) for text in texts]

@@ -61,6 +61,7 @@ def build_output(kind: Kind, scope: Scope) -> Output:
         points=_stacked(sheets, "points", POINT_COLUMNS),
         usage=_usage(scope),
         sources=tuple(dict.fromkeys(dataset for dataset, _ in scope.data.consulted)),
+        consulted=tuple(pair for pair in scope.data.consulted if pair[1]),
         findings=tuple(dict.fromkeys(scope.findings)),
         settings=options.model_dump(mode="json"),
         export=options.export,

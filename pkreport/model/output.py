@@ -150,6 +150,8 @@ class Output:
     usage: tuple[Usage, ...]
     sources: tuple[str, ...] = ()
     """Every dataset that was consulted, in upper case."""
+    consulted: tuple[tuple[str, str], ...] = ()
+    """Every column that was read, with its dataset."""
     findings: tuple[Finding, ...] = ()
     settings: dict[str, Any] = field(default_factory=dict)
     """The options in force, as JSON values."""

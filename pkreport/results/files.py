@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from pathlib import Path
 
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from pkreport.model.output import RESULT_COLUMNS
+from pkreport.model.output import RESULT_COLUMNS, Output
 from pkreport.model.report import Report
 
 ROW = "_ROW"
@@ -26,14 +27,7 @@ def write_data(report: Report, folder: Path) -> None:
     write_csv(
         pd.concat(results or [pd.DataFrame(columns=RESULT_COLUMNS)]), folder / "results/results.csv"
     )
-    accounts = [
-        (output.id, usage.dataset, reason, len(rows))
-        for output in report.outputs
-        for usage in output.usage
-        for reason, rows in usage.reasons.items()
-    ]
-    accounting = pd.DataFrame(accounts, columns=["figure", "dataset", "reason", "rows"])
-    write_csv(accounting, folder / "results/accounting.csv")
+    write_csv(accounting(report.outputs), folder / "results/accounting.csv")
     for output in report.outputs:
         if output.noun == "Figure" or len(output.points):
             write_csv(output.points, folder / f"results/{output.id}.points.csv")
@@ -41,6 +35,16 @@ def write_data(report: Report, folder: Path) -> None:
         write_csv(
             records.data.reset_index(names=ROW), folder / f"records/{records.dataset.lower()}.csv"
         )
+
+
+def accounting(outputs: Iterable[Output]) -> pd.DataFrame:
+    rows = [
+        (output.id, usage.dataset, reason, len(rows))
+        for output in outputs
+        for usage in output.usage
+        for reason, rows in usage.reasons.items()
+    ]
+    return pd.DataFrame(rows, columns=["figure", "dataset", "reason", "rows"])
 
 
 def write_csv(frame: pd.DataFrame, path: Path) -> None:

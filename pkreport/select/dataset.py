@@ -85,7 +85,7 @@ class Dataset:
     def first(self, names: Iterable[str]) -> str | None:
         return next((name for name in names if self.has(name)), None)
 
-    def column(self, name: str) -> Column:
+    def column(self, name: str, expression: str = "") -> Column:
         """Raises ColumnError for an unknown name, and LeftOut for one that blinding hides."""
         if name in self._definitions:
             column = self.study.remember(
@@ -95,7 +95,7 @@ class Dataset:
             values, info = self.source.read([name])[name], self.source.columns[name]
             column = Column(values, info.label, info.kind, self.source.tokens(name))
         else:
-            column = self._borrowed(name)
+            column = self._borrowed(name, expression)
         self.study.consulted[self.name, name] = None
         return column
 
@@ -124,7 +124,7 @@ class Dataset:
 
     def inputs(self, text: str) -> pd.DataFrame:
         """The columns that an expression reads."""
-        columns = {name: self.values(name) for name in parse(text).columns}
+        columns = {name: self.column(name, text).values for name in parse(text).columns}
         return pd.DataFrame(columns, index=pd.RangeIndex(self.rows), copy=False)
 
     def subject_column(self) -> str:
@@ -166,7 +166,7 @@ class Dataset:
             return []
         return list(filter(None, [self.study.subject_level()]))
 
-    def _borrowed(self, name: str) -> Column:
+    def _borrowed(self, name: str, expression: str) -> Column:
         dataset, _, column = name.rpartition(".")
         if dataset == self.name:
             return self.column(column)
@@ -179,7 +179,8 @@ class Dataset:
             known += [*other.source.columns, *other._definitions]
         if name in known:
             raise LeftOut("It reads a column that may reveal the arm.")
-        raise ColumnError(f"{self.name} has no column {name}{suggest(name, dict.fromkeys(known))}")
+        hint = (parse(expression).suggest if expression else suggest)(name, dict.fromkeys(known))
+        raise ColumnError(f"{self.name} has no column {name}{hint}")
 
     def _derived(self, study: StudyData, name: str) -> Column:
         before = Dataset(study, self.name, list(self._definitions).index(name))

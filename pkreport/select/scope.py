@@ -77,24 +77,24 @@ class Scope:
         """Every column that the figure's own keys name, all at once."""
         dataset = self.dataset()
         problems: list[Problem] = []
-        for key, name in self._named_columns():
+        for key, name, expression in self._named_columns():
             try:
                 with self.at(key):
-                    dataset.column(name)
+                    dataset.column(name, expression)
             except InputError as error:
                 problems += error.problems
         if problems:
             raise InputError(*problems)
 
-    def _named_columns(self) -> Iterator[tuple[str, str]]:
+    def _named_columns(self) -> Iterator[tuple[str, str, str]]:
         for key, value in self.options:
             if self.plan.blind and key == "group":
                 continue
             for item in value if isinstance(value, tuple) else [value]:
                 if isinstance(item, ColumnName):
-                    yield key, item
+                    yield key, item, ""
                 elif isinstance(item, ExpressionText):
-                    yield from ((key, name) for name in parse(item).columns)
+                    yield from ((key, name, item) for name in parse(item).columns)
 
 
 def as_table(rows: pd.DataFrame | None, title: str = "") -> Table | None:
