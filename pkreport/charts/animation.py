@@ -12,7 +12,7 @@ from PIL import GifImagePlugin, Image, ImageChops
 from pkreport.charts.fonts import wrap
 from pkreport.charts.layout import layout
 from pkreport.charts.scene import ALWAYS, LEFT, TEXT, TOP, Canvas, Layer, Medium, View, count, take
-from pkreport.charts.style import LEADING, MUTED
+from pkreport.charts.style import LEADING, MUTED, WHITE
 from pkreport.charts.svg import document, fragment, to_png
 from pkreport.model.plot import Animation, Chart
 
@@ -27,7 +27,10 @@ _BATCH = 24
 def frame_pngs(
     chart: Chart, title: str, frames: Sequence[int] | None = None, subtitle: str = ""
 ) -> list[bytes]:
-    """Pictures of some frames, by default all, each titled with its label."""
+    """Pictures of some frames, by default all, each titled with its label.
+
+    Equal calls give equal bytes. In another subset, a frame may differ in its anti-aliasing.
+    """
     if chart.animation is None:
         raise ValueError("The chart is not animated.")
     stage = _stage(chart, chart.animation, title, subtitle)
@@ -183,6 +186,11 @@ def _open(png: bytes) -> Image.Image:
 
 def _palette(pictures: Sequence[Image.Image]) -> Image.Image:
     """One set of colours for all frames, so that nothing flickers."""
-    return Image.fromarray(np.vstack([np.asarray(picture) for picture in pictures])).quantize(
-        256, Image.Quantize.FASTOCTREE
-    )
+    palette = Image.fromarray(np.vstack([np.asarray(picture) for picture in pictures]))
+    palette = palette.quantize(256, Image.Quantize.FASTOCTREE)
+    # Quantizing averages the paper with its palest neighbours, and would turn it grey.
+    paper = Image.new("RGB", (1, 1), WHITE).quantize(palette=palette).tobytes()[0]
+    colors = palette.getpalette() or []
+    colors[3 * paper : 3 * paper + 3] = (255, 255, 255)
+    palette.putpalette(colors)
+    return palette

@@ -89,9 +89,7 @@ def draw_numbers(canvas: Canvas, span: Span, along: Along, labelled: bool, grid:
         _line(canvas, x=values, y=BOTTOM, dy2=lengths)
         across = {"x": values[long], "y": TOP, "y2": BOTTOM}
     if grid:
-        zero = (values[long] == 0) & (span.low < 0 < span.high)
-        colors = np.where(zero, AXIS, GRID)
-        canvas.add("rule", GUIDES, **across, color=colors, weight=0.6 * canvas.pen)
+        canvas.add("rule", GUIDES, **across, color=GRID, weight=0.6 * canvas.pen)
     texts = [(tick.label, tick.value, aside) for tick, aside in labels.items()]
     if span.strip:
         _draw_strip(canvas, along)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pkreport.charts.fonts import block_width, wrap_evenly
+from pkreport.charts.fonts import block_width, narrowest, wrap_evenly
 from pkreport.charts.marks import styled
 from pkreport.charts.panes import Along, Pane, above, below, holds
 from pkreport.charts.scene import (
@@ -47,12 +47,21 @@ def visible_references(pane: Pane, along: Along) -> list[tuple[Reference, float,
     return sorted(found, key=lambda entry: entry[1] + entry[2])
 
 
-def reference_labels(pane: Pane, along: Along, size: float) -> list[list[str]]:
+def reference_labels(
+    pane: Pane, along: Along, size: float, narrow: bool = False
+) -> list[list[str]]:
+    """The lines of each visible reference's label. In a grid, margins are `narrow`."""
+    labels = [line.label for line, _, _ in visible_references(pane, along)]
     width = _REFERENCE_EMS[along] * size
-    return [wrap_evenly(line.label, width, size) for line, _, _ in visible_references(pane, along)]
+    return [
+        wrap_evenly(label, min(width, narrowest(label, 2, size)) if narrow else width, size)
+        for label in labels
+    ]
 
 
-def draw_references(canvas: Canvas, pane: Pane, along: Along, labelled: bool, top: float) -> None:
+def draw_references(
+    canvas: Canvas, pane: Pane, along: Along, labels: list[list[str]], top: float
+) -> None:
     """Lines and bands across the plot, with labels beyond its right or top edge."""
     size, ruler = canvas.size, canvas.x if along == "x" else canvas.y
     found = visible_references(pane, along)
@@ -72,9 +81,8 @@ def draw_references(canvas: Canvas, pane: Pane, along: Along, labelled: bool, to
         ends = [end for end in dict.fromkeys((line.low, line.high)) if end in (low, high)]
         style = {"color": MUTED, "weight": 0.7 * canvas.pen, "dash": dashes((3.5, 2.5), canvas.pen)}
         canvas.add("rule", GUIDES + 0.5, **across, **{along: np.array(ends, dtype=float)}, **style)
-    if not (labelled and found):
+    if not labels:
         return
-    labels = reference_labels(pane, along, size)
     wanted = np.array([ruler.at([low, high]).mean() for _, low, high in found])
     extents = [
         (block_width(lines, size) + size) * bool(lines)

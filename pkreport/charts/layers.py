@@ -6,7 +6,6 @@ serves every figure, and nothing that a user wrote ever stands in a Vega express
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from functools import cache
 from typing import TYPE_CHECKING, Any
 
@@ -78,7 +77,7 @@ def _template(name: str) -> Spec:
 
     with alt.utils.schemapi.debug_mode(False):
         if name == "axes":
-            scaled: Spec = {"scale": alt.Scale(clamp=True, nice=False, zero=False), "axis": None}
+            scaled: Spec = {"scale": alt.Scale(clamp=True, nice=False), "axis": None}
             chart = alt.Chart(alt.InlineData([])).mark_point()
             chart = chart.encode(alt.X("x:Q", **scaled), alt.Y("y:Q", **scaled))
         else:
@@ -89,13 +88,10 @@ def _template(name: str) -> Spec:
         return chart.to_dict(validate=False, context={"top_level": False, "pre_transform": False})
 
 
-def layer_spec(name: str, data: str, when: str = "", interactive: bool = False) -> Spec:
-    """A shared layer over a dataset, showing the rows for which the expression `when` holds."""
-    template = _template(name)
-    spec = {**template, "data": {"name": data}}
-    if interactive:
-        spec["mark"] = {**template["mark"], "cursor": "pointer"}
-    return {**spec, "transform": [{"filter": when}]} if when else spec
+def layer_spec(name: str, data: str, *tests: str) -> Spec:
+    """A shared layer over a dataset, showing the rows that pass the expressions in `tests`."""
+    spec = {**_template(name), "data": {"name": data}}
+    return {**spec, "transform": [{"filter": test} for test in tests]} if tests else spec
 
 
 def scale_spec(ruler: Ruler, stretch: bool = False) -> Spec:
@@ -125,22 +121,29 @@ def view_layers(view: View, prefix: str, site: bool) -> tuple[list[Spec], dict[s
     for number, layer in enumerate(view.layers):
         name = f"{prefix}{layer.shape}{number}"
         datasets[name] = layer.rows
-        when = "datum.frame < frame" if layer.role == "trail" else _NOW * ("frame" in layer.rows)
-        specs.append(layer_spec(layer.shape, name, when, layer.role == "data"))
+        tests = ["datum.frame < frame"] if layer.role == "trail" else _timed(layer)
+        specs.append(layer_spec(layer.shape, name, *tests))
         if site and layer.role == "data" and "subject" in layer.rows:
             marks += _marking(layer, name)
     return specs + marks, datasets
 
 
-def _marking(layer: Layer, data: str) -> Sequence[Spec]:
-    """Layers that pick one subject out: rings round their points, and their path so far."""
-    moving = "frame" in layer.rows
-    now = f"{_MARKED} && ({_NOW})" if moving else _MARKED
+def _timed(layer: Layer) -> list[str]:
+    return [_NOW] if "frame" in layer.rows else []
+
+
+def _marking(layer: Layer, data: str) -> list[Spec]:
+    """Layers that pick one subject out: rings round their points, and their path so far.
+
+    The subject is tested first and apart, so that a change of frame revisits only their rows.
+    """
+    if layer.shape == "line":
+        return [layer_spec("marked line", data, _MARKED, *_timed(layer))]
     if layer.shape != "point":
-        return [layer_spec("marked line", data, now)] if layer.shape == "line" else []
-    past = f"{_MARKED} && datum.frame <= frame"
-    path = [layer_spec(name, data, past) for name in ("path", "step")] if moving else []
-    return [*path, layer_spec("ring", data, now)]
+        return []
+    parts = ("path", "step") if "frame" in layer.rows else ()
+    path = [layer_spec(name, data, _MARKED, "datum.frame <= frame") for name in parts]
+    return [*path, layer_spec("ring", data, _MARKED, *_timed(layer))]
 
 
 def plain(column: np.ndarray, name: str) -> list[Any]:

@@ -102,7 +102,7 @@ class _Painter:
         if mark.role == "summary":
             return float(np.clip(min(0.55 * box, 0.2 * room * pen), 3.6 * pen, 5.2 * pen))
         width = float(np.clip(0.13 * room, 2.3, 3.3 if widths else 4.4)) * pen
-        return width if mark.role == "sample" else max(width, 3.2 * pen)
+        return width if mark.role == "sample" else max(width, min(0.3 * room, 3.7) * pen)
 
     def lines(self, mark: Lines, rows: Rows) -> None:
         line = codes(rows, "frame", "series", "line")

@@ -121,7 +121,7 @@ class Layer:
     rows: Rows
     depth: float
     role: Role = "guide"
-    """`data` answers the pointer. A `trail` shows the rows of the frames before the current one."""
+    """`data` has tooltips. A `trail` shows the rows of the frames before the current one."""
 
 
 @dataclass(frozen=True)

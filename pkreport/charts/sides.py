@@ -48,13 +48,13 @@ class Sides:
 
         return self.y_labelled or self.before is None or names(self.before) != names(self.pane)
 
-    @property
-    def references_labelled(self) -> bool:
-        after = self.after
-        return after is None or (after.y, after.references("y")) != (
-            self.pane.y,
-            self.pane.references("y"),
-        )
+    @cached_property
+    def y_references(self) -> list[list[str]]:
+        """The labels in the right margin, unless the next pane has the same."""
+        pane, after = self.pane, self.after
+        if after and (after.y, after.references("y")) == (pane.y, pane.references("y")):
+            return []
+        return reference_labels(pane, "y", self.size, narrow=bool(self.before or after))
 
     @cached_property
     def table(self) -> Table:
@@ -110,8 +110,7 @@ class Sides:
     @cached_property
     def right(self) -> float:
         size = self.size
-        labels = reference_labels(self.pane, "y", size) if self.references_labelled else []
-        widest = max((block_width(lines, size) for lines in labels), default=0.0)
+        widest = max((block_width(lines, size) for lines in self.y_references), default=0.0)
         return max(widest + 0.6 * size, (0.9 if self.after else 0.6) * size)
 
     def unit(self, comfortable: bool = False) -> float:

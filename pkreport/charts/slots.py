@@ -21,7 +21,7 @@ SLANT = math.sqrt(0.5)
 GAP = 0.45
 """The least space between neighbouring labels, in font sizes."""
 # Slanted labels are wrapped to the shorter length if there is room, and else to the longer.
-_SLANTED_EMS = (9, 14)
+_SLANTED_EMS = (6.5, 14)
 
 
 @dataclass(frozen=True)

@@ -60,8 +60,8 @@ def fit(axis: NumberAxis, least: float, most: float, intervals: int = 8) -> Span
         ticks = _log_ticks(least, most, decades=False)
     else:
         ticks = _even_ticks(least, most, axis, intervals)
-    if low is None and not log and axis.unit in _STEPS and ticks[0].value / 3 < least < 0:
-        # A sample drawn just before the dose does not earn a whole step of negative time.
+    if low is None and not log and ticks[0].value / (3 if axis.unit else 6) < least < 0:
+        # A sample just before the dose, or an error bar just past zero, earns no whole step.
         return _bounded(ticks[1:], least, high, log, mark_low=False)
     return _bounded(ticks, low, high, log)
 

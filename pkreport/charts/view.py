@@ -197,7 +197,7 @@ class Placed:
             title = block_width(self.sides.y_title, size, 600)
             return max(fixed + rows, title), max(fixed + 1.5 * rows, title, 5 * size)
         strip = (axes.STRIP + axes.BREAK) * size * bool(y.strip)
-        references = sum(map(len, reference_labels(self.pane, "y", size))) * self.line
+        references = sum(map(len, self.sides.y_references)) * self.line
         least = max(LEAST_HEIGHT * size + fixed + strip, references)
         return least, max(least, 1.15 * self.width)
 
@@ -210,8 +210,8 @@ class Placed:
         canvas = Canvas(self.x, self._y_ruler(height, band, heading), size)
         self._draw_axes(canvas, band)
         self._draw_titles(canvas, top, band)
-        draw_references(canvas, pane, "y", self.sides.references_labelled, band)
-        draw_references(canvas, pane, "x", True, band)
+        draw_references(canvas, pane, "y", self.sides.y_references, band)
+        draw_references(canvas, pane, "x", reference_labels(pane, "x", size), band)
         draw_marks(canvas, pane, trail)
         named = self.sides.rows_named
         omitted = draw_labels(canvas, pane, band, height - self._foot)

@@ -58,7 +58,13 @@ def text_boxes(svg):
         )
         if node.tag.endswith("}text") and (node.text or "").strip():
             size = float(node.get("font-size").removesuffix("px"))
-            width = font(int(node.get("font-weight", 400))).getlength(node.text) * size / 1000
+            width = (
+                font(int(node.get("font-weight", "400").replace("bold", "700"))).getlength(
+                    node.text
+                )
+                * size
+                / 1000
+            )
             share = {"start": 0, "middle": 0.5, "end": 1}[node.get("text-anchor", "start")]
             left, base = float(node.get("x", 0)) - share * width, float(node.get("y", 0))
             xs, ys = (left, left + width), (base - ASCENT * size, base + DESCENT * size)
