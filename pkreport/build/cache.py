@@ -32,6 +32,11 @@ def cache_folder() -> Path:
     return Path(named).resolve() if named else user_cache_path("pkreport", False) / "builds"
 
 
+def library_folder() -> Path:
+    """For Vega's bundle, which is made once and is part of the installation, as Quarto is."""
+    return user_cache_path("pkreport", False) / "libraries"
+
+
 class Cache:
     def __init__(self, folder: Path | None) -> None:
         """With no folder, nothing is kept and nothing is found."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import pickle
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -110,9 +111,10 @@ class Drawing:
             for output in report.outputs
         ]
         if report.subjects:
-            jobs += [self._tasks.workers.anywhere(site.record_files, r) for r in report.records]
-            if report.profiles:
-                jobs.append(self._tasks.workers.anywhere(site.profile_files, report.profiles))
+            # These draw on every figure but seldom change with one, so each is its own key.
+            jobs += [start(pickle.dumps(part), site.record_files, part) for part in report.records]
+            if profiles := report.profiles:
+                jobs.append(start(pickle.dumps(profiles), site.profile_files, profiles))
         return jobs
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from pkreport.build.cache import Cache
+from pkreport.build.cache import Cache, library_folder
 from pkreport.build.checksums import checksum, digest
 from pkreport.build.folder import MANIFEST, copy_build, is_interrupted, refuse_overlap, staged
 from pkreport.build.inputs import Receipt
@@ -13,6 +13,7 @@ from pkreport.build.options import Options, Progress, Summary
 from pkreport.build.portfolio import Front, find_studies, find_study_file, write_portfolio
 from pkreport.build.tasks import Tasks
 from pkreport.build.workers import Workers
+from pkreport.limits import MIB
 from pkreport.quarto import find_quarto
 
 
@@ -41,6 +42,7 @@ class Builder:
                 return write_portfolio(source, folder, out, options, tasks, self._member, front)
         finally:
             self.cache.trim()
+            Cache(library_folder()).trim(16 * MIB)
 
     def _member(self, source: Path, folder: Path, out: Path, options: Options) -> Summary:
         """One study of a portfolio, which is copied from the earlier build if it can be."""
@@ -57,6 +59,9 @@ class Builder:
         return None
 
     def _write(self, source: Path, folder: Path, out: Path, options: Options) -> Summary:
+        if options.formats != {"data"}:
+            self.workers.warm_up()
+        self.progress("Reading the study")
         from pkreport.build.study import write_study
 
         tasks = Tasks(self.workers, self.cache)

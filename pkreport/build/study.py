@@ -8,6 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from pkreport import site
+from pkreport.build.cache import Cache, library_folder
 from pkreport.build.drawing import Drawing, start_layouts
 from pkreport.build.folder import refuse_overlap, write_files, write_manifest
 from pkreport.build.inputs import Inputs, input_paths
@@ -28,17 +29,15 @@ def write_study(
     source: Path, options: Options, folder: Path, out: Path, tasks: Tasks, progress: Progress
 ) -> tuple[Summary, Inputs]:
     """Build into the empty `folder`, which will become `out`."""
-    progress("Reading the study")
     since = time.time()
     plan = load_plan(source, only=options.only, blind=options.blind, subjects=options.subjects)
     inputs = Inputs.of(plan, options, since)
     refuse_overlap(out, inputs.checksums)
     tasks = replace(tasks, inputs=inputs)
     quarto = find_quarto() if options.wants("html", "pdf") else None
-    # These need no result, so Quarto and a worker see to them while the numbers are computed.
     if quarto and options.wants("html"):
         layouts = start_layouts(tasks, quarto, plan.file.document.templates)
-        library = tasks.anywhere((), site.library_files)
+        library = replace(tasks, cache=Cache(library_folder())).anywhere((), site.library_files)
 
     progress("Computing")
     study = Study(plan)

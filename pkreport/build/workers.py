@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import os
 import signal
 import threading
@@ -23,11 +24,15 @@ def default_jobs() -> int:
     return min(len(usable) or os.cpu_count() or 1, MOST_JOBS)
 
 
+def collect_less_often() -> None:
+    """Importing and laying out make many objects and few cycles, so most collections are waste."""
+    gc.set_threshold(50_000, 20, 20)
+
+
 class Workers:
     """Starts work, and returns a function that waits for its result.
 
-    With one job nothing runs until its result is asked for. Processes start with the first task,
-    so a build that finds everything cached starts none.
+    With one job nothing runs until its result is asked for. Processes start as tasks need them.
     """
 
     def __init__(self, jobs: int | None = None, scheduler: str | None = None) -> None:
@@ -51,6 +56,12 @@ class Workers:
         if self._executor:
             self._executor.shutdown(wait=False, cancel_futures=True)
         self._threads.shutdown(cancel_futures=True)
+
+    def warm_up(self) -> None:
+        """Let the cores that would idle while this process computes load what drawing needs."""
+        if not self._serial and self._executor is None:
+            for _ in range(self._jobs - 1):
+                self.anywhere(_load_drawing)
 
     def anywhere(self, function: Callable[..., T], *arguments: Any) -> Callable[[], T]:
         """For a pure function of values that pickle."""
@@ -104,6 +115,15 @@ class _Processes(Executor):
         self._pool.shutdown(cancel_futures=cancel_futures)
 
 
+def _load_drawing() -> None:
+    import altair  # noqa: F401
+
+    from pkreport.build import drawing  # noqa: F401
+    from pkreport.charts.svg import engine
+
+    engine().vegalite_to_vega({"mark": "point"})
+
+
 def _follow(pipe: Any) -> None:
     """End this worker when the build closes its end of the pipe, or is killed."""
 
@@ -113,5 +133,6 @@ def _follow(pipe: Any) -> None:
         finally:
             os._exit(0)
 
+    collect_less_often()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=watch, daemon=True).start()

@@ -6,6 +6,7 @@ import os
 import traceback
 from collections.abc import Sequence
 
+from pkreport.build.workers import collect_less_often
 from pkreport.cli.arguments import parser
 from pkreport.cli.terminal import FAILED, notices, say, status_of
 from pkreport.errors import InputError, ToolError
@@ -13,6 +14,7 @@ from pkreport.errors import InputError, ToolError
 
 def main(argv: Sequence[str] | None = None) -> int:
     arguments = parser().parse_args(argv)
+    collect_less_often()
     try:
         with notices():
             return arguments.run(arguments)

@@ -17,7 +17,7 @@ FORMATS = ("--to", "svg,gif,rtf", "--no-cache")
 @pytest.fixture(scope="module")
 def scheduler():
     """The scheduler, and the processes of its workers by their names."""
-    with LocalCluster(0, host="127.0.0.1", dashboard_address=None, processes=True) as local:
+    with LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address="127.0.0.1:0") as local:
         address = local.scheduler_address
         command = [sys.executable, "-m", "distributed.cli.dask_worker", address, "--nthreads", "1"]
         command += ["--host", "127.0.0.1", "--no-nanny", "--no-dashboard", "--name"]
