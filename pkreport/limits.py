@@ -5,9 +5,9 @@ MIB = 2**20
 FILE_BYTES = 20 * 1024 * MIB
 # What is unpacked or parsed whole in memory: workbooks, R files, JSON and compressed files.
 UNPACKED_BYTES = 1024 * MIB
-# Real workbooks unpack to 5 to 30 times their size. Small ones may exceed the ratio.
-WORKBOOK_RATIO = 100
-WORKBOOK_RATIO_FROM_BYTES = 64 * MIB
+# Past the first size, a file may unpack to at most this many times its own. Real ones reach 30.
+UNPACKED_RATIO_FROM_BYTES = 128 * MIB
+UNPACKED_RATIO = 100
 # Counted from A1 to the last cell with a value, since the whole rectangle is held in memory.
 SHEET_CELLS = 20_000_000
 COLUMNS = 20_000
@@ -19,6 +19,6 @@ YAML_DEPTH = 30
 YAML_NODES = 200_000
 EXTENDS_DEPTH = 10
 EXPRESSION_DEPTH = 100
-EXPRESSION_LENGTH = 100_000
+EXPRESSION_LENGTH = 500_000
 PANELS = 2_000
 FRAMES = 2_000

@@ -15,6 +15,8 @@ from pkreport.missing import special_missing
 from pkreport.parse import dates
 from pkreport.parse.dates import DAY, SPREADSHEET_EPOCH_DAY
 from pkreport.parse.numbers import (
+    BLANK,
+    SPECIAL_MISSING,
     AmbiguousError,
     Floats,
     Mask,
@@ -27,8 +29,6 @@ from pkreport.parse.numbers import (
 from pkreport.parse.results import is_token, limit_texts
 
 BOOLEAN = "TRUE|FALSE"
-_SPECIAL = r"\.[A-Z_]"
-_BLANK = rf"|\.|{_SPECIAL}|NA|#?N/A|N\.A\.|<NA>|NAN|NAT|NULL|NONE|\\N|[-–—]|--"
 _INFINITE = "[-+]?INF(?:INITY)?"
 # As a SAS date this is in 2051 and as a spreadsheet's in 1991, so it parts the two in any trial.
 _FIRST_SERIAL = 33_239
@@ -37,7 +37,7 @@ _LAST_SERIAL = 80_000
 
 def is_blank(values: pd.Series, settings: ReadingSettings) -> Mask:
     """Which texts spell a missing number or date."""
-    return matches(values, _BLANK) | values.isin(settings.missing).to_numpy()
+    return matches(values, BLANK) | values.isin(settings.missing).to_numpy()
 
 
 @dataclass(frozen=True)
@@ -65,8 +65,8 @@ class Converter:
         if names.is_flag(name):
             values = values.mask(values.isin(["NA", "."]), "")
             values = values.mask(matches(values, "TRUE"), "Y").mask(matches(values, "FALSE"), "N")
-        elif names.is_identifier(name) and matches(values, r"|[0-9]+\.0").all():
-            values = values.str.removesuffix(".0")
+        elif names.is_identifier(name) and matches(values, "|[0-9]+[.,]0").all():
+            values = values.str[:-2]
         elif name.endswith("DTC") and stored == "untyped":
             values = self._iso_again(values)
         return column.spread(values)
@@ -92,10 +92,10 @@ class Converter:
                 self._warn_infinite(column.rows(infinite))
             blank |= infinite | (tokens != "").to_numpy()
         else:
-            values = self._moments(texts, column.exact, kind)
+            values = self._moments(texts, kind)
         if (unread := np.isnan(values) & ~blank).any():
             raise self._unreadable(column, unread, kind)
-        special = matches(column.values, _SPECIAL)
+        special = matches(column.values, SPECIAL_MISSING)
         values[special] = [special_missing(text[1]) for text in column.values[special]]
         has_tokens = tokens is not None and (tokens != "").any()
         return values[column.codes], Texts(tokens, column.codes) if has_tokens else None
@@ -130,15 +130,17 @@ class Converter:
             )
             raise self.file.error(message, self.field.name, decimal=",") from None
 
-    def _moments(self, texts: pd.Series, exact: Mask | None, kind: Kind) -> Floats:
+    def _moments(self, texts: pd.Series, kind: Kind) -> Floats:
         """Dates, datetimes or times, whether written out or given as numbers."""
         if kind == "time":
             values = dates.time_seconds(texts)
         else:
             values = dates.iso_seconds(self._as_iso(texts)) / (DAY if kind == "date" else 1)
         counted = np.isnan(values) & is_number(texts)
+        if kind != "time" and not np.isnan(values).all():
+            counted &= ~matches(texts, "[0-9]{1,4}")  # Among written dates, 2021 is a year.
         if counted.any():
-            counts = parse_numbers(texts[counted].str.replace(",", "."))
+            counts = parse_numbers(texts[counted], self._decimal_mark(texts[counted]))
             values[counted] = self._from_counts(counts, kind)
         return values
 

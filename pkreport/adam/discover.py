@@ -120,7 +120,7 @@ def _head(path: Path) -> bytes:
 def _is_dataset_json(head: bytes) -> bool:
     # An empty file is kept, so that reading it tells the user what is wrong.
     keys = rb'"(datasetJSON\w+|itemGroupData|itemGroupOID|itemOID)"|"columns"[^]]*"dataType"'
-    return not head.strip() or re.search(keys, head[:8192]) is not None or b'"rows"' in head
+    return not head.strip() or re.search(keys, head) is not None
 
 
 def _is_table(head: bytes) -> bool:

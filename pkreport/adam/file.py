@@ -94,7 +94,7 @@ class DataFile:
 
     def check(self, expected: str) -> None:
         """Refuses a file that is empty, too large, or of another format than its name says."""
-        self.check_size(self.path.stat().st_size, limits.FILE_BYTES, "is larger than")
+        self.check_size(self.path.stat().st_size, limits.FILE_BYTES)
         with self.open() as stream:
             head = stream.read(256)
         if not head:
@@ -112,12 +112,19 @@ class DataFile:
                 "Give it the right ending (.csv for text), or export it again."
             )
 
-    def check_size(self, size: int, limit: int, verb: str = "unpacks to more than") -> None:
+    def check_size(self, size: int, limit: int, verb: str = "is larger than") -> None:
         if size > limit:
             raise self.error(
                 f"{verb} the limit of {limit // limits.MIB:,} MiB. "
-                "Save the dataset as Parquet, or split it."
+                "Save the dataset as Parquet or as plain CSV, or split it."
             )
+
+    def check_unpacked(self, size: int) -> None:
+        if size > limits.UNPACKED_RATIO_FROM_BYTES:
+            usual = max(
+                limits.UNPACKED_RATIO * self.path.stat().st_size, limits.UNPACKED_RATIO_FROM_BYTES
+            )
+            self.check_size(size, min(usual, limits.UNPACKED_BYTES), "unpacks to more than")
 
     def open(self) -> BinaryIO:
         """The content from its start, unpacked if it is compressed."""
@@ -129,7 +136,7 @@ class DataFile:
         size = 0
         for block in self._unpack():
             size += len(block)
-            self.check_size(size, limits.UNPACKED_BYTES)
+            self.check_unpacked(size)
         if not size:
             return None
         content = io.BytesIO()

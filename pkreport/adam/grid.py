@@ -11,7 +11,8 @@ import pandas as pd
 from pkreport.adam import names
 from pkreport.adam.file import DataFile
 from pkreport.adam.table import Field, Table, Texts, held
-from pkreport.parse.numbers import Mask, is_number
+from pkreport.parse.numbers import BLANK, Mask, is_number, matches
+from pkreport.parse.results import is_token
 
 HEAD_ROWS = 200
 _NUMBER = re.compile(r"[-+]?[0-9][-0-9.,:/ ]*")
@@ -22,15 +23,19 @@ def header_name(cell: str) -> str:
     return " ".join(cell.strip("\ufeff\u200b#@ ").split()).upper()
 
 
+def standard_names(row: Sequence[str]) -> int:
+    return sum(names.named_kind(header_name(cell)) is not None for cell in row if len(cell) < 40)
+
+
 def find_header(rows: Sequence[Sequence[str]]) -> int | None:
     """Which of a file's first rows holds the column names; None if none does.
 
     Titles fill few cells, so it is the first row that is about as full as the fullest, unless one
     just below has more standard names, as under a row of labels.
     """
-    filled = [[header_name(cell) for cell in row if cell.strip()] for row in rows]
+    filled = [[cell.strip() for cell in row if cell.strip()] for row in rows]
     widest = max(map(len, filled), default=0)
-    standard = [sum(names.named_kind(cell) is not None for cell in row) for row in filled[:50]]
+    standard = [standard_names(row) for row in rows[:50]]
     full = [index for index, row in enumerate(filled) if 3 * len(row) >= 2 * widest > 0]
     if not full:
         return None
@@ -68,14 +73,7 @@ def doubts_point(cells: Sequence[str], commas_usual: bool = False) -> bool:
 def grid_table(file: DataFile, header: Sequence[str], columns: Sequence[Texts]) -> Table:
     """The records under a header. Empty rows are left out, and so are empty unnamed columns."""
     titles = [header_name(cell) for cell in header]
-    filled = np.zeros(len(columns[0].codes), dtype=np.int32)
-    repeated = np.ones(len(filled), dtype=bool)
-    for title, column in zip(titles, columns, strict=True):
-        filled += (column.values != "").to_numpy()[column.codes]
-        if title and repeated.any():
-            repeated &= (column.values.str.upper() == title).to_numpy()[column.codes]
-    kept = (filled > 0) & ~repeated
-    kept &= ~_notes(file, columns, filled, sum(map(bool, titles)))
+    kept = _records(file, titles, columns)
     if not kept.all():
         columns = [Texts.of(column.values, column.codes[kept], column.exact) for column in columns]
     pairs = [
@@ -86,17 +84,51 @@ def grid_table(file: DataFile, header: Sequence[str], columns: Sequence[Texts]) 
     return Table([field for field, _ in pairs], int(kept.sum()), held([item for _, item in pairs]))
 
 
-def _notes(file: DataFile, columns: Sequence[Texts], filled: np.ndarray, width: int) -> Mask:
-    """Rows of one cell each after the last empty row: footnotes, which draw a warning."""
-    notes = np.zeros(len(filled), dtype=bool)
-    records = np.flatnonzero(filled > 1)
-    if width < 3 or not len(records):
-        return notes
-    gaps = np.flatnonzero(filled[records[-1] :] == 0)
-    if len(gaps):
-        start = records[-1] + gaps[0]
-        notes[start:] = filled[start:] > 0
-    for row in np.flatnonzero(notes)[:5]:
-        text = "".join(column.values[column.codes[row]] for column in columns)
-        file.warn(f'"{text[:60]}" stands below the table, and is taken for a note, not a record.')
-    return notes
+def _records(file: DataFile, titles: list[str], columns: Sequence[Texts]) -> Mask:
+    """Which rows are records. Any other that holds something new is named in a warning."""
+    filled = np.zeros(len(columns[0].codes), dtype=np.int32)
+    repeated = np.ones(len(filled), dtype=bool)
+    for title, column in zip(titles, columns, strict=True):
+        filled += (column.values != "").to_numpy()[column.codes]
+        if title and repeated.any():
+            repeated &= (column.values.str.upper() == title).to_numpy()[column.codes]
+    kept = (filled > 0) & ~repeated
+    rows = np.flatnonzero(kept)
+
+    def cells(row: int) -> pd.Series:
+        return pd.Series([column.values[column.codes[row]] for column in columns], dtype="str")
+
+    def leave_out(row: int, what: str) -> None:
+        kept[row] = False
+        text = ", ".join(filter(None, cells(row)))
+        file.warn(f'the row "{text[:60]}" is taken for {what}, not for a record.')
+
+    subject = np.array([names.is_identifier(title) for title in titles])
+    for row in rows[:0:-1][:HEAD_ROWS]:
+        if filled[row] == 1 and len(titles) > 2 and _is_note(cells(row), filled[row - 1]):
+            leave_out(row, "a note")
+        elif _is_total(cells(row), subject):
+            leave_out(row, "a total")
+        else:
+            break
+    if len(rows) > 1 and _is_units(cells(rows[0]), cells(rows[1]), subject):
+        leave_out(rows[0], "units or labels")
+    return kept
+
+
+def _is_note(cells: pd.Series, cells_above: int) -> bool:
+    return not cells_above or " " in "".join(cells)
+
+
+def _is_total(cells: pd.Series, subject: Mask) -> bool:
+    """Whether a row says Total, or the like, and names no subject."""
+    total = matches(cells, "(?:GRAND )?(?:TOTALS?|SUM|MEAN|AVERAGE):?")
+    return bool(total.any() and subject.any() and (total | (cells == ""))[subject].all())
+
+
+def _is_units(cells: pd.Series, below: pd.Series, subject: Mask) -> bool:
+    """Whether a first row has no number, and either no subject or words above the numbers."""
+    if is_number(cells).any():
+        return False
+    words = is_number(below) & ~subject & ~is_token(cells) & ~matches(cells, BLANK)
+    return bool((subject.any() and (cells[subject] == "").all()) or words.sum() > 1)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Container
+from collections.abc import Container, Iterator
 
 import numpy as np
 import pandas as pd
@@ -17,7 +17,8 @@ from pkreport.parse.results import is_token
 
 # Up to this share of a column's distinct values may be slips, to be reported with their rows.
 _STRAY_SHARE = 0.1
-_SAMPLE = 500
+_SAMPLE = 200
+_MIDNIGHT = r"[^:]*(?:[T: ](?:0?0:00(?::00(?:\.0+)?)?|12:00(?::00)? ?AM)(?:Z|[-+][0-9:]+)?)?"
 
 
 def decide_kind(
@@ -25,11 +26,12 @@ def decide_kind(
     others: Container[str],
     settings: ReadingSettings,
     defined: Kind | None,
-    load: Callable[[], Column],
+    content: Iterator[Column],
 ) -> Kind:
     """The first to speak decides: settings, the file's types, define.xml, the name, the content.
 
     Identifiers and --DTC columns are text even where the file stores them otherwise.
+    `content` yields the column, and is drawn on only if the decision needs it.
     """
     name, stored = field.name, field.stored
     if name in settings.number:
@@ -42,19 +44,38 @@ def decide_kind(
     if stored == "number":
         return named if named in ("date", "datetime", "time") else "number"
     if stored == "timestamp":
-        return "datetime" if named == "datetime" or _has_times(load()) else "date"
+        return "datetime" if named == "datetime" or _has_times(next(content)) else "date"
     if stored not in ("string", "untyped"):
         return stored
-    if stored == "untyped" and defined and not (defined == "number" and named != "text"):
+    if stored == "untyped" and defined not in (None, "number"):
         return defined
     if named == "text" or (stored == "string" and named is None):
         return "text"
-    column = load()
+    column = next(content)
     assert isinstance(column, Texts)
-    found = _content_kind(column.values, settings, named or defined)
-    if stored == "string" and found == "text":
-        return "text"
-    return _reconcile(name, named or defined, found, column.values)
+    values = column.values[~is_blank(column.values, settings)]
+    if values.empty:
+        return (
+            named
+            or defined
+            or ("number" if (column.values == ".").any() else names.usual_kind(name))
+        )
+    if stored == "string":
+        return _retyped(values, named)
+    found = _content_kind(values, named)
+    if named in (None, "date") and found in ("date", "datetime", "time"):
+        return found
+    return named or defined or found
+
+
+def _retyped(values: pd.Series, named: Kind | None) -> Kind:
+    """Text that a typed file holds under the name of a number or date is one, if it reads so."""
+    if named == "number":
+        return "number" if (is_number(values) | is_token(values)).any() else "text"
+    found = _content_kind(values, None)
+    if found == "date" and named == "datetime":
+        return named
+    return "text" if found == "number" else found
 
 
 def _has_times(seconds: Column) -> bool:
@@ -62,37 +83,20 @@ def _has_times(seconds: Column) -> bool:
     return bool((seconds[np.isfinite(seconds)] % DAY).any())
 
 
-def _reconcile(name: str, named: Kind | None, found: Kind | None, values: pd.Series) -> Kind:
-    """The kind of a column from what its name says and what it holds; None says nothing."""
-    if found is None:
-        return named or ("number" if (values == ".").any() else names.usual_kind(name))
-    if named in ("date", "number") and found in ("date", "datetime", "time"):
-        return "number" if named == "number" and name in ("AVAL", "DV") else found
-    return named or found
-
-
-def _content_kind(values: pd.Series, settings: ReadingSettings, named: Kind | None) -> Kind | None:
-    """What the values look like; None if all are missing."""
-    values = values[~is_blank(values, settings)]
-    if values.empty:
-        return None
-    if matches(values, BOOLEAN).all():
+def _content_kind(values: pd.Series, named: Kind | None) -> Kind:
+    """What values look like, none of them blank."""
+    if named == "number" or matches(values, BOOLEAN).all():
         return "number"
-    numbers = is_number(values)
-    if named == "number":
-        if (numbers | is_token(values)).any():
-            return "number"
-    elif named is None and matches(values, r"0[0-9]+|[0-9]{16,}").any():
+    if matches(values, r"0[0-9]+|[0-9]{16,}").any():
         return "text"  # Codes, which would lose their zeros or last digits as numbers.
-    elif numbers.any() and _mostly(numbers | is_token(values)):
+    numbers = is_number(values)
+    if numbers.any() and _mostly(numbers | is_token(values)):
         return "number"
     sample = values.iloc[:: len(values) // _SAMPLE + 1]
-    dates = is_date(sample)
-    if _mostly(dates) or (named in ("date", "datetime") and dates.any()):
-        if named is None and not is_date(values).all():
-            return "text"  # Partial dates.
-        return "datetime" if matches(values, r".*(?:[1-9]0?:[0-9]{2}|:0?[1-9]).*").any() else "date"
-    # 1:10 and 1:20 are titers, so times need two digits for the hour, or other hours.
+    # Partial dates stay text, unless the name says that they should not be partial.
+    if is_date(sample).any() if named else is_date(sample).all() and is_date(values).all():
+        return "date" if matches(values, _MIDNIGHT).all() else "datetime"
+    # 1:10 and 1:20 alone are titers.
     if not np.isnan(time_seconds(sample)).any() and (named or not is_token(sample).all()):
         return "time"
     return "text"

@@ -45,7 +45,7 @@ def named_kind(name: str, others: Container[str] = ()) -> Kind | None:
     """The kind that a standard name fixes. RACEN is a number if RACE is among the `others`."""
     if is_identifier(name) or is_flag(name):
         return "text"
-    if name.endswith("N") and (name[:-1] in others or f"{name[:-1]}L" in others):
+    if name.endswith("N") and name[:-1] + ("L" if name.endswith("FN") else "") in others:
         return "number"
     return next((kind for kind, pattern in _CERTAIN.items() if pattern.fullmatch(name)), None)
 

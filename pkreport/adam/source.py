@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import importlib
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from functools import partial
 from pathlib import Path
 
 import pandas as pd
@@ -45,6 +44,8 @@ class Source:
         self._positions = {field.name: position for position, field in enumerate(self._fields)}
         self._series: dict[str, pd.Series] = {}
         self._tokens: dict[str, Texts | None] = {}
+        self._expected: list[str] = []
+        self._loaded: dict[str, Column] = {}
         self._check_names()
         self.columns = {
             field.name: ColumnInfo(
@@ -54,11 +55,16 @@ class Source:
                     self._positions,
                     file.settings,
                     definition.kinds.get(field.name),
-                    partial(self._load_one, position),
+                    self._load([position]),
                 ),
             )
             for position, field in enumerate(self._fields)
         }
+
+    def expect(self, names: Iterable[str]) -> None:
+        """Says which columns may be asked for, so that one pass over the file can serve them all."""
+        if self._table.by_row:
+            self._expected += [name.upper() for name in names if name.upper() in self._positions]
 
     def read(self, names: Iterable[str]) -> pd.DataFrame:
         """These columns, a row for each source row. Reports the problems of all at once."""
@@ -66,13 +72,11 @@ class Source:
         self._require(wanted)
         new = [name for name in wanted if name not in self._series]
         problems: list[Problem] = []
-        with self._file.reading():
-            columns = self._table.load([self._positions[name] for name in new]) if new else []
-            for name, column in zip(new, columns, strict=True):
-                try:
-                    self._keep(name, column)
-                except InputError as error:
-                    problems += error.problems
+        for name, column in self._columns(new):
+            try:
+                self._keep(name, column)
+            except InputError as error:
+                problems += error.problems
         if problems:
             raise InputError(*problems)
         series = {name: self._series[name] for name in wanted}
@@ -87,8 +91,19 @@ class Source:
         tokens = self._tokens.get(name.upper())
         return None if tokens is None else tokens.spread(tokens.values)
 
-    def _load_one(self, position: int) -> Column:
-        return next(iter(self._table.load([position])))
+    def _columns(self, names: list[str]) -> Iterator[tuple[str, Column]]:
+        """These columns as stored. The expected ones are loaded with them, and wait unconverted."""
+        absent = [name for name in names if name not in self._loaded]
+        yield from ((name, self._loaded.pop(name)) for name in names if name not in absent)
+        if absent:
+            later = sorted({*self._expected} - {*names, *self._series, *self._loaded})
+            columns = self._load([self._positions[name] for name in later + absent])
+            self._loaded.update(zip(later, columns, strict=False))
+            yield from zip(absent, columns, strict=True)
+
+    def _load(self, positions: list[int]) -> Iterator[Column]:
+        with self._file.reading():
+            yield from self._table.load(positions)
 
     def _keep(self, name: str, column: Column) -> None:
         converter = Converter(self._file, self._table, self._fields[self._positions[name]])
@@ -127,10 +142,8 @@ def open_dataset(path: Path, name: str, settings: ReadingSettings | None = None)
     with file.reading():
         file.check(FORMATS[end])
         table = reader.read(file)
-        complete = table.label and all(
-            field.label and field.stored != "untyped" for field in table.fields
-        )
-        return Source(file, table, Definition() if complete else find_definition(file))
+    complete = table.label and all(f.label and f.stored != "untyped" for f in table.fields)
+    return Source(file, table, Definition() if complete else find_definition(file))
 
 
 def from_frame(frame: pd.DataFrame, name: str) -> Source:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import datetime as dt
 import re
+import unicodedata
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
@@ -22,6 +23,7 @@ Kind = Literal["text", "number", "date", "datetime", "time"]
 # hold numbers for want of a better type, and "timestamp" is a datetime that could be a date.
 Stored = Kind | Literal["untyped", "string", "timestamp", "boolean"]
 
+_SPACES = str.maketrans("\u00a0\u202f", "  ", "\0\u200b\ufeff")
 _SAS_FORMATS: dict[Kind, str] = {
     "datetime": r"DATETIME|DATEAMPM|MDYAMPM|[BE]8601(D[TNXZ]|LX)|IS8601D[TNZ]|NLDATM.*|EURDFDT"
     r"|DT(DATE|MONYY|WKDATX|YEAR|YYQC)",
@@ -45,12 +47,12 @@ class Texts:
 
     @classmethod
     def of(cls, values: Any, codes: NDArray[Any], exact: Mask | None = None) -> Texts:
-        """Trims the values, and drops those that no row holds."""
+        """Tidies the values, and drops those that no row holds."""
         used = np.zeros(len(values), dtype=bool)
         used[codes] = True
         texts = pd.Series(values, dtype="str")[used].fillna("").reset_index(drop=True)
         renumbered = (np.cumsum(used) - 1).astype(np.min_scalar_type(len(texts)))
-        return cls(texts.str.strip(), renumbered[codes], None if exact is None else exact[used])
+        return cls(_tidy(texts), renumbered[codes], None if exact is None else exact[used])
 
     @classmethod
     def from_cells(cls, cells: Iterable[object]) -> Texts:
@@ -72,6 +74,15 @@ class Texts:
         return np.flatnonzero(chosen[self.codes]).tolist()
 
 
+def _tidy(texts: pd.Series) -> pd.Series:
+    """Trims, and spells alike what looks alike: composed accents, and plain spaces."""
+    unusual = texts.str.contains(r"[^\x01-\x7f]")
+    if unusual.any():
+        tidied = [unicodedata.normalize("NFC", text).translate(_SPACES) for text in texts[unusual]]
+        texts[unusual] = tidied
+    return texts.str.strip()
+
+
 Column = Texts | Floats
 """Numbers, dates and times are SAS numbers, and booleans are 1 and 0."""
 
@@ -90,6 +101,8 @@ class Table:
     load: Callable[[Sequence[int]], Iterable[Column]]
     """Reads the columns at these positions."""
     label: str = ""
+    by_row: bool = False
+    """Whether each `load` passes over the whole file."""
     decimal: str | None = None
     """The decimal mark, where the format fixes it."""
     doubt_point: bool = False

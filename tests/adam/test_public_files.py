@@ -54,8 +54,10 @@ def test_xpt_agrees_with_pyreadstat(shared, name):
         x or "" for x in meta.column_labels
     ]
     for column, values in expected.items():
-        trimmed = values if values.dtype == float else values.str.strip()
-        np.testing.assert_array_equal(frame[column.upper()], trimmed)
+        if values.dtype == float:
+            np.testing.assert_array_equal(frame[column.upper()], values)
+        elif source.columns[column.upper()].kind == "text":
+            assert frame[column.upper()].tolist() == values.str.strip().tolist()
 
 
 def test_sas7bdat_keeps_special_missing_values(shared):

@@ -25,7 +25,7 @@ def read(file: DataFile) -> Table:
         items = metadata["columns"]
         fields = [Field(item["name"], _stored(item), item.get("label") or "") for item in items]
         parts, count = _transpose(file, rows, len(fields))
-    if count != int(metadata.get("records", count)):
+    if cell_text(metadata.get("records")) not in ("", str(count)):
         raise file.error(f"has {count:,} rows but says it has {metadata['records']}. {DAMAGED}")
     columns = [_column(parts.pop(0), field.stored) for field in fields]
     return Table(fields, count, held(columns), metadata.get("label") or "", decimal=".")
@@ -42,7 +42,7 @@ def _parse(file: DataFile, stream: BinaryIO) -> tuple[dict[str, Any], Iterable[A
         document = json.loads(first)
     except ValueError:
         size = stream.seek(0, io.SEEK_END)
-        file.check_size(size, limits.UNPACKED_BYTES, "is larger than")
+        file.check_size(size, limits.UNPACKED_BYTES)
         stream.seek(0)
         document = json.load(stream)
     if "clinicalData" in document or "referenceData" in document:

@@ -12,6 +12,7 @@ import io
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import islice
 from typing import Any, BinaryIO
 
@@ -30,6 +31,7 @@ from pkreport.adam.grid import (
     grid_table,
     header_index,
     header_name,
+    standard_names,
 )
 from pkreport.adam.table import Table, Texts
 
@@ -57,7 +59,7 @@ class _Layout:
 def read(file: DataFile) -> Table:
     with _open(file) as stream:
         head = stream.read(_HEAD_BYTES)
-    if b"\0" in head.rstrip(b"\0") or head.startswith(b"\0"):
+    if len(re.findall(rb"[\0-\x08]", head[:4096])) > len(head[:4096]) / 50:
         raise file.error("is not text, though its name says so. Give it the right ending.")
     layout = _layout(file, head)
     header = [header_name(decode_label(cell.encode(BYTES), None)) for cell in layout.header]
@@ -89,6 +91,8 @@ def _open(file: DataFile) -> BinaryIO:
 def _reader(lines: Iterator[str], separator: str, strict: bool) -> Any:
     if separator == " ":
         lines = (line.replace("\t", " ").strip() + "\n" for line in lines)
+    elif strict:  # A strict reader would refuse padding after a closing quote.
+        lines = map(partial(re.compile(f'" +(?=[{re.escape(separator)}\r\n])').sub, '"'), lines)
     return csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
 
 
@@ -119,18 +123,19 @@ def _layout(file: DataFile, head: bytes) -> _Layout:
 
 
 def _separator(lines: list[str]) -> str:
-    """The separator that gives most rows as many cells as the header, and then most columns."""
+    """The separator that finds most standard names, then the most even rows, then most columns."""
 
-    def fit(separator: str) -> tuple[bool, float, int]:
-        rows = _head_rows(lines, separator)
+    def fit(separator: str) -> tuple[int, float, int]:
+        rows = [row for row in _head_rows(lines, separator) if row]
         index = find_header(rows) or 0
-        widths = [len(row) for row in rows[index:] if row]
+        widths = [len(row) for row in rows[index:]]
         if not widths or widths[0] < 2:
-            return False, 0, 0
-        return True, round(widths.count(widths[0]) / len(widths) * 2), widths[0]
+            return 0, 0, 0
+        return standard_names(rows[index]), widths.count(widths[0]) / len(widths), widths[0]
 
-    best = max(_SEPARATORS, key=fit)
-    return " " if not fit(best)[0] and fit(" ")[1] == 2 else best
+    fits = {separator: fit(separator) for separator in _SEPARATORS}
+    best = max(fits, key=fits.__getitem__)
+    return " " if not any(fits[best]) and fit(" ")[1] > 0.75 else best
 
 
 def _read_quickly(file: DataFile, layout: _Layout, header: list[str]) -> list[Texts] | None:
@@ -205,8 +210,8 @@ def _uneven(file: DataFile, layout: _Layout, line: int, row: list[str]) -> Excep
         if len(row) > len(layout.header)
         else "The file is cut short, or the line is incomplete; mend or remove it."
     )
+    count = "1 value" if len(row) == 1 else f"{len(row)} values"
     start = decode_label(layout.separator.join(row)[:60].encode(BYTES), None)
     return file.error(
-        f"line {line} has {len(row)} values where the header has {len(layout.header)}: "
-        f'"{start}". {cause}'
+        f'line {line} has {count} where the header has {len(layout.header)}: "{start}". {cause}'
     )

@@ -25,7 +25,7 @@ def read(file: DataFile) -> Table:
     def load(positions: Sequence[int]) -> Iterator[Column]:
         with file.open() as stream:
             parquet = pq.ParquetFile(
-                stream, read_dictionary=strings, page_checksum_verification=True
+                stream, metadata=metadata, read_dictionary=strings, page_checksum_verification=True
             )
             for field in (fields[position] for position in positions):
                 array = parquet.read([field.name], use_threads=False).column(field.name)

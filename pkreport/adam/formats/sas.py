@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import codecs
+import struct
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -11,7 +12,7 @@ import pyarrow as pa
 import pyreadstat
 
 from pkreport.adam.encoding import BYTES, decode_label, decode_passed
-from pkreport.adam.file import DataFile
+from pkreport.adam.file import DAMAGED, DataFile
 from pkreport.adam.table import Column, Field, Table, sas_format_kind
 from pkreport.missing import special_missing
 from pkreport.parse.numbers import Floats
@@ -21,6 +22,7 @@ _CELLS_PER_PASS = 20_000_000
 
 
 def read(file: DataFile) -> Table:
+    _check_length(file)
     _, metadata = _read(file, metadataonly=True)
     names, formats = metadata.column_names, metadata.original_variable_types
     encoding = file.settings.encoding or _declared_encoding(file)
@@ -35,7 +37,7 @@ def read(file: DataFile) -> Table:
         )
         for name, label in zip(names, metadata.column_labels, strict=True)
     ]
-    # Counted by reading: that finds a cut file now, and leaves out rows deleted in place.
+    # Counted by reading, which leaves out rows deleted in place.
     rows = len(_read(file, usecols=names[:1])[0][names[0]])
 
     def load(positions: Sequence[int]) -> Iterator[Column]:
@@ -51,7 +53,18 @@ def read(file: DataFile) -> Table:
                 else:
                     yield _numbers(cells)
 
-    return Table(fields, rows, load, text(metadata.file_label))
+    return Table(fields, rows, load, text(metadata.file_label), by_row=True)
+
+
+def _check_length(file: DataFile) -> None:
+    """Compares the file's length with its header's, as pyreadstat misses some cuts."""
+    with file.open() as stream:
+        head = stream.read(224).ljust(224, b"\0")
+        size = stream.seek(0, 2)
+    layout = ("<" if head[37] == 1 else ">") + ("IIQ" if head[32] == 0x33 else "III")
+    header, page, pages = struct.unpack_from(layout, head, 200 if head[35] == 0x33 else 196)
+    if size < (expected := header + page * pages):
+        raise file.error(f"has {size:,} bytes but should have {expected:,}. {DAMAGED}")
 
 
 def _read(file: DataFile, encoding: str | None = BYTES, **options: Any) -> tuple[Any, Any]:

@@ -10,6 +10,7 @@ import html
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from functools import cache
 from pathlib import PurePosixPath
 from typing import IO, Any
 from zipfile import ZipFile
@@ -62,9 +63,7 @@ def read(file: DataFile) -> Table:
 
 def _check_size(file: DataFile, archive: ZipFile) -> None:
     """Refuses a workbook that unpacks too far, and reads it through to see that it says so truly."""
-    size = sum(part.file_size for part in archive.infolist())
-    usual = limits.WORKBOOK_RATIO * file.path.stat().st_size
-    file.check_size(size, min(limits.UNPACKED_BYTES, max(usual, limits.WORKBOOK_RATIO_FROM_BYTES)))
+    file.check_unpacked(sum(part.file_size for part in archive.infolist()))
     if "xl/workbook.xml" not in archive.namelist():
         raise file.error("is not what its name says: it is a zip archive but no workbook.")
     if damaged := archive.testzip():
@@ -72,32 +71,30 @@ def _check_size(file: DataFile, archive: ZipFile) -> None:
 
 
 def _choose_sheet(file: DataFile, archive: ZipFile) -> tuple[str, _Survey]:
-    """Unless one is named, hidden and empty sheets do not count."""
+    """Unless one is named, sheets that are hidden, empty or only notes do not count."""
     relations = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
     targets = {item.get("Id"): PurePosixPath("/xl", item.get("Target", "")) for item in relations}
     parts = {}
     for sheet in ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet"):
         key = next(value for name, value in sheet.items() if name.endswith("}id"))
-        part = str(targets[key]).lstrip("/")
-        shown = sheet.get("state", "visible") == "visible"
-        if file.settings.sheet or (shown and _has_values(archive, part)):
-            parts[sheet.get("name", "")] = part
-    name = list(parts)[file.choose("sheet", list(parts))]
-    with archive.open(parts[name]) as xml:
-        return name, _survey(xml)
-
-
-def _has_values(archive: ZipFile, part: str) -> bool:
-    with archive.open(part) as xml:
-        return any(re.search(rb"[<:](v|is)>", block) for block in _blocks(xml))
+        if file.settings.sheet or sheet.get("state", "visible") == "visible":
+            parts[sheet.get("name", "")] = str(targets[key]).lstrip("/")
+    survey = cache(lambda name: _survey(archive.open(parts[name])))
+    names = list(parts)
+    if not file.settings.sheet and file.dataset not in [name.strip().upper() for name in names]:
+        filled = [name for name in names if survey(name).columns]
+        names = [name for name in filled if survey(name).columns > 2] or filled or names
+    name = names[file.choose("sheet", names)]
+    return name, survey(name)
 
 
 def _blocks(xml: IO[bytes]) -> Iterator[bytes]:
     """The XML in blocks that end with a cell."""
     rest = b""
-    while block := xml.read(limits.MIB):
-        whole, end, rest = (rest[-limits.MIB :] + block).rpartition(b"c>")
-        yield whole + end
+    with xml:
+        while block := xml.read(limits.MIB):
+            whole, end, rest = (rest[-limits.MIB :] + block).rpartition(b"c>")
+            yield whole + end
 
 
 def _survey(xml: IO[bytes]) -> _Survey:

@@ -56,7 +56,7 @@ def read(file: DataFile) -> Table:
         stream.seek(bounds[chosen])
         variables, declared = _variables(stream)
         start, width = stream.tell(), sum(variable.width for variable in variables)
-        rows = _count_rows(file, stream, bounds[chosen + 1], width, declared)
+        rows = _count_rows(file, stream, bounds[chosen + 1], variables, declared)
     fields = [
         Field(
             label_text(variable.name),
@@ -79,7 +79,7 @@ def read(file: DataFile) -> Table:
             else:
                 yield _text(file, fields[position].name, parts.pop(0))
 
-    return Table(fields, rows, load, label_text(members[chosen][1]))
+    return Table(fields, rows, load, label_text(members[chosen][1]), by_row=True)
 
 
 def _member_bounds(stream: BinaryIO) -> list[int]:
@@ -145,18 +145,24 @@ def _long_labels(stream: BinaryIO, header: bytes, variables: list[_Variable]) ->
         variable.format = formats[0] if formats and formats[0] else variable.format
 
 
-def _count_rows(file: DataFile, stream: BinaryIO, end: int, width: int, declared: int) -> int:
+def _count_rows(
+    file: DataFile, stream: BinaryIO, end: int, variables: list[_Variable], declared: int
+) -> int:
     """The rows up to `end`. Version 5 stores no count, so a cut shows only in what is left over."""
-    start = stream.tell()
+    start, width = stream.tell(), sum(variable.width for variable in variables)
     rows, left = divmod(end - start, width)
-    stream.seek(max(start, end - left - _RECORD))
+    stream.seek(max(start, end - left - width - _RECORD))
     tail = stream.read(end - stream.tell())
-    blank = len(tail) - len(tail.rstrip(_PADDING))
-    if left > blank or rows < declared or end % _RECORD or (left >= _RECORD and not declared):
-        raise file.error(f"ends unexpectedly after row {rows:,}. {DAMAGED}")
-    # The last record is filled with blanks, which look like rows where rows are narrow.
+    # The last record is filled with blanks or zero bytes, which look like rows if rows are narrow.
+    # Where every column is a number, zero bytes are a true row of zeros.
+    has_text = not all(variable.numeric for variable in variables)
+    zeros = len(tail) - len(tail.rstrip(b"\0"))
     spaces = len(tail) - len(tail.rstrip(b" "))
-    return declared or rows - max(0, min(spaces, _RECORD - 1) - left) // width
+    filling = min(max(spaces, zeros if has_text else min(zeros, left)), _RECORD - 1)
+    unwritten = has_text and zeros >= width + _RECORD
+    if left > filling or rows < declared or end % _RECORD or unwritten:
+        raise file.error(f"does not end where a row ends, near row {rows + 1:,}. {DAMAGED}")
+    return max(declared, rows - (filling - left) // width)
 
 
 def _blocks(file: DataFile, start: int, rows: int, width: int) -> Iterator[NDArray[np.uint8]]:
