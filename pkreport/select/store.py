@@ -47,8 +47,7 @@ class Store:
         if name not in self.plan.datasets:
             raise InputError(self.plan.problem(["data"], self.absent(name)))
         source = open_dataset(self.plan.datasets[name], name, self.plan.file.reading.get(name))
-        if hasattr(source, "expect"):
-            source.expect(self._likely(source))
+        source.expect(self._likely(source))
         return source
 
     def _likely(self, source: Source) -> list[str]:
