@@ -20,6 +20,8 @@ if TYPE_CHECKING:
     from pkreport.quarto.narrative import Page
 
 _TOPICS = ("Safety", "ADA", "Data")
+# So many panels are listed beside a still chart, where the window has room.
+_LEAST_DOCKED = 5
 
 # A page's path, its kind, its title, and what its parts need besides the study.
 _Plan = tuple[str, str, str, dict[str, Any]]
@@ -150,16 +152,32 @@ def _front(report: Report) -> dict[str, Any]:
 
 
 def _figure(output: Output, files: Mapping[str, Sequence[str]]) -> dict[str, Any]:
+    params = list(dict.fromkeys(panel.param for panel in output.panels))
+    labels = _without_shared_start([panel.label for panel in output.panels])
     panels = [
-        {"key": panel.key, "label": panel.label, "title": panel.title, "param": panel.param}
-        for panel in output.panels
+        {"key": p.key, "label": label, "title": p.title, "param": p.param if params[1:] else ""}
+        for p, label in zip(output.panels, labels, strict=True)
     ]
+    first = cover(output)[1]
+    still = isinstance(first, Chart) and not first.animation
     return {
         "output": output,
+        "picker": {
+            "noun": "parameters" if len(params) == len(panels) else "panels",
+            "docks": still and len(panels) >= _LEAST_DOCKED,
+        },
         "downloads": links.downloads([*files.get(output.id, ()), *files.get("", ())], output),
         "config": {
             "figure": output.id,
             "panels": panels,
-            "charts": isinstance(cover(output)[1], Chart),
+            "charts": isinstance(first, Chart),
         },
     }
+
+
+def _without_shared_start(labels: list[str]) -> list[str]:
+    """What tells panels apart: `Drug (µg/mL), Low` and `Drug (µg/mL), High` give Low and High."""
+    parts = [label.split(", ") for label in labels]
+    while parts and all(len(own) > 1 and own[0] == parts[0][0] for own in parts):
+        parts = [own[1:] for own in parts]
+    return [", ".join(own) for own in parts]

@@ -88,7 +88,7 @@ def test_from_an_outlier_to_its_profile_and_back_to_the_same_view(reader, made):
     page.mouse.click(*place)
 
     expect(page.locator("h1")).to_have_text("Subject S-007")
-    expect(page.locator(".lane.flagged .name")).to_have_text("Albumin")
+    expect(page.locator(".lane.flagged.sought .name")).to_have_text("Albumin")
     page.get_by_role("button", name="Next").click()
     expect(page.locator("h1")).to_have_text("Subject S-008")
     page.get_by_role("button", name="Back").click()

@@ -24,7 +24,13 @@ async function embed(holder, { spec, data }, chart, signals) {
   const size = sets.reduce((sum, [, { length }]) => sum + length, 0);
   const renderer = chart.animation || size > MOST_SVG_ROWS ? "canvas" : "svg";
   const container = holder.appendChild(pk.el("div", { "aria-hidden": "true" }));
-  const options = { renderer, actions: false, defaultStyle: false, hover: false, tooltip: () => {} };
+  const options = {
+    renderer,
+    actions: false,
+    defaultStyle: false,
+    hover: false,
+    tooltip: () => {},
+  };
   const { view } = await vegaEmbed(container, { ...spec, width: holder.clientWidth }, options);
   for (const [name, set] of sets) view.data(name, inflate(set, chart.columns));
   for (const [name, value] of Object.entries(signals)) view.signal(name, value);

@@ -19,13 +19,20 @@ function showRows({ rows: file, group, dataset, reason, published }) {
     const all = ranges(rows);
     const records = () => pk.attempt(body, () => pk.showRecords(body, dataset, rows));
     const save = () =>
-      pk.save(`${dataset}-rows.csv`, new Blob([`row\r\n${rows.join("\r\n")}\r\n`], { type: "text/csv" }));
+      pk.save(
+        `${dataset}-rows.csv`,
+        new Blob([`row\r\n${rows.join("\r\n")}\r\n`], { type: "text/csv" }),
+      );
     const cut = all.length > MOST_RANGES ? " … The CSV file lists them all." : "";
     body.append(
       pk.el(
         "div",
         { class: "table-controls" },
-        pk.el("span", { class: "status" }, `${pk.plural(rows.length, "row")}, counted from 1 in the source file`),
+        pk.el(
+          "span",
+          { class: "status" },
+          `${pk.plural(rows.length, "row")}, counted from 1 in the source file`,
+        ),
         published !== undefined && pk.hasRecords(dataset) && pk.button("Show the records", records),
         pk.button("CSV", save),
       ),

@@ -11,7 +11,7 @@ pk.marks = (view) => {
     for (const item of mark.items) {
       if (mark.marktype === "group") {
         item.items.forEach((child) => walk(child, x + (item.x || 0), y + (item.y || 0)));
-      } else if (mark.interactive && item.opacity !== 0 && mark.marktype !== "line") {
+      } else if (mark.interactive && ["symbol", "rect", "rule"].includes(mark.marktype)) {
         const { datum, bounds } = item;
         if (!(datum?.text || datum?.subject || datum?.about) || bounds.empty()) continue;
         const box = { x1: x + bounds.x1, x2: x + bounds.x2, y1: y + bounds.y1, y2: y + bounds.y2 };
@@ -30,7 +30,8 @@ function nearest(marks, x, y) {
   for (const mark of marks) {
     const distance = mark.point
       ? Math.hypot(mark.x - x, mark.y - y)
-      : 5 + Math.hypot(Math.max(mark.x1 - x, 0, x - mark.x2), Math.max(mark.y1 - y, 0, y - mark.y2));
+      : 5 +
+        Math.hypot(Math.max(mark.x1 - x, 0, x - mark.x2), Math.max(mark.y1 - y, 0, y - mark.y2));
     if (distance <= least) [best, least] = [mark, distance];
   }
   return best;

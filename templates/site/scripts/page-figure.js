@@ -8,7 +8,10 @@ let requests = 0;
 async function show() {
   const { figure, panels } = pk.config;
   if (!panels.length) return;
-  const number = Math.max(0, panels.findIndex(({ key }) => key === pk.state.get("panel")));
+  const number = Math.max(
+    0,
+    panels.findIndex(({ key }) => key === pk.state.get("panel")),
+  );
   const request = ++requests;
   const file = `figures/${figure}/${number}`;
   markPanel?.(number);
@@ -51,7 +54,8 @@ function showTabs() {
       "data-note": pk.plural(rows, "row"),
     });
   document.querySelector("[data-tab=notes]").after(...panel.data.details.map(pane));
-  const reveal = (node) => node.dataset.detail && panel.showDetail(node, Number(node.dataset.detail));
+  const reveal = (node) =>
+    node.dataset.detail && panel.showDetail(node, Number(node.dataset.detail));
   return pk.tabs(byId("tabs"), reveal);
 }
 
@@ -67,7 +71,12 @@ async function copyLink({ target }) {
     setTimeout(() => (target.textContent = "Copy link"), 1500);
   } catch {
     // Some browsers keep the clipboard from local files.
-    const field = pk.el("input", { type: "text", readonly: true, value: location.href, "aria-label": "Link" });
+    const field = pk.el("input", {
+      type: "text",
+      readonly: true,
+      value: location.href,
+      "aria-label": "Link",
+    });
     await pk.dialog("Copy this link", (body) => body.append(field));
     field.select();
   }

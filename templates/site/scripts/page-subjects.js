@@ -8,8 +8,14 @@ let redraw = null;
 function showList({ subjects, facts }) {
   const columns = facts.map(pk.column);
   const table = {
-    columns: ["Subject", ...facts.map(({ label }) => label)].map((label) => ({ label, align: "left" })),
-    rows: subjects.map((subject, row) => [subject, ...columns.map((column) => pk.plain(column.at(row)))]),
+    columns: ["Subject", ...facts.map(({ label }) => label)].map((label) => ({
+      label,
+      align: "left",
+    })),
+    rows: subjects.map((subject, row) => [
+      subject,
+      ...columns.map((column) => pk.plain(column.at(row))),
+    ]),
     subject: subjects,
     stub: 1,
     interactive: true,
@@ -19,7 +25,11 @@ function showList({ subjects, facts }) {
     pk.el("h1", {}, "Subject profiles"),
     unknown
       ? pk.el("p", { class: "banner" }, `This build has no profile of ${unknown}.`)
-      : pk.el("p", { class: "subtitle" }, "Choose a subject here, or click a point or a row in any figure."),
+      : pk.el(
+          "p",
+          { class: "subtitle" },
+          "Choose a subject here, or click a point or a row in any figure.",
+        ),
     pk.table(table, { key: "list", name: "subjects" }),
   );
 }
@@ -39,11 +49,13 @@ function recordsOf(packed, position) {
 }
 
 function listing({ records, draw, dataset }) {
-  const labels = ["", "Study day", "Context", "Value", "Flag", `${dataset} row`];
-  labels[0] = draw === "values" ? "Parameter" : "Record";
+  const first = draw === "values" ? "Parameter" : "Record";
+  const labels = [first, "Study day", "Context", "Value", "Flag", `${dataset} row`];
   return {
     columns: labels.map((label) => ({ label, align: "left" })),
-    rows: records.map((r) => [r.lane, pk.dayText(r, draw), r.about, r.text, r.flag, r.row].map(pk.plain)),
+    rows: records.map((r) =>
+      [r.lane, pk.dayText(r, draw), r.about, r.text, r.flag, r.row].map(pk.plain),
+    ),
     stub: 1,
     interactive: true,
   };
@@ -52,21 +64,40 @@ function listing({ records, draw, dataset }) {
 function groupHeading(subject, group) {
   const { title, dataset, records } = group;
   const open = (fill) => () => pk.dialog(`${subject}: ${title}`, fill);
-  const table = open((body) => body.append(pk.table(listing(group), { name: `${subject}-${dataset}` })));
-  const source = open((body) => pk.showRecords(body, dataset, records.map(({ row }) => row)));
+  const table = open((body) =>
+    body.append(pk.table(listing(group), { name: `${subject}-${dataset}` })),
+  );
+  const source = open((body) =>
+    pk.showRecords(
+      body,
+      dataset,
+      records.map(({ row }) => row),
+    ),
+  );
   const count = (some) => new Set(some.map(({ lane }) => lane)).size;
   const [all, flagged] = [count(records), count(records.filter(({ flag }) => flag))];
   const folds = group.draw === "values" && all > MOST_LANES;
   const onchange = ({ target }) => pk.state.set({ [`all.${dataset}`]: target.checked ? 1 : "" });
-  const unfold = pk.el("input", { type: "checkbox", checked: Boolean(pk.state.get(`all.${dataset}`)), onchange });
+  const unfold = pk.el("input", {
+    type: "checkbox",
+    checked: Boolean(pk.state.get(`all.${dataset}`)),
+    onchange,
+  });
   return pk.el(
     "div",
     { class: "lanes-head" },
     pk.el("h2", {}, title),
-    pk.el("small", {}, records.length ? pk.plural(records.length, "record") : "No records", group.log && records.length > 0 && ", log scale"),
+    pk.el(
+      "small",
+      {},
+      records.length ? pk.plural(records.length, "record") : "No records",
+      group.log && records.length > 0 && ", log scale",
+    ),
     folds && pk.el("label", {}, unfold, `Show all ${all} parameters (${flagged} flagged)`),
     records.length > 0 && pk.button("Values", table, { class: "link push" }),
-    records.length > 0 && pk.hasRecords(dataset) && pk.button("Source records", source, { class: "link" }),
+    records.length > 0 &&
+      pk.hasRecords(dataset) &&
+      pk.button("Source records", source, { class: "link" }),
   );
 }
 
@@ -93,20 +124,33 @@ async function showProfile(index, position) {
   const subject = index.subjects[position];
   const shard = await pk.load(`subjects/${Math.floor(position / index.perShard)}`);
   if (subject !== pk.state.get("subject")) return;
-  const groups = index.lanes.map((lanes, i) => ({ ...lanes, records: recordsOf(shard[i], position) }));
+  const groups = index.lanes.map((lanes, i) => ({
+    ...lanes,
+    records: recordsOf(shard[i], position),
+  }));
   const facts = index.facts.map((fact) => [fact.label, pk.plain(pk.column(fact).at(position))]);
   const arm = index.arms.find(({ label }) => label === new Map(facts).get(index.arm));
   const fact = ([label, value]) =>
     value &&
-    pk.el("div", {}, pk.el("dt", {}, label), pk.el("dd", {}, label === index.arm && pk.symbol(arm?.marker), value));
+    pk.el(
+      "div",
+      {},
+      pk.el("dt", {}, label),
+      pk.el("dd", {}, label === index.arm && pk.symbol(arm?.marker), value),
+    );
   const timeline = pk.el("div", { class: "timeline" });
   place.replaceChildren(
-    pk.el("div", { class: "profile-head" }, pk.el("h1", {}, `Subject ${subject}`), toolbar(index.subjects, position)),
+    pk.el(
+      "div",
+      { class: "profile-head" },
+      pk.el("h1", {}, `Subject ${subject}`),
+      toolbar(index.subjects, position),
+    ),
     pk.el("dl", { class: "facts small" }, facts.map(fact)),
     timeline,
-    pk.el("p", { class: "source" }, "A red diamond is a flagged record, a grey band the normal range, and an arrow a record with no end day. A hollow point has no number that its lane can show. Each lane has its own scale."),
   );
-  redraw = () => pk.timeline(timeline, groups, arm?.color ?? "#14568f", (group) => groupHeading(subject, group));
+  redraw = () =>
+    pk.timeline(timeline, groups, arm?.color ?? "#14568f", (group) => groupHeading(subject, group));
   redraw();
 }
 

@@ -10,7 +10,8 @@ pk.Panel = class {
       block.chart ? this.addChart(block.chart) : this.addTable(block.table, number),
     );
     if (!data.blocks.length) {
-      const why = "No records were selected. The row accounting below says what became of each row.";
+      const why =
+        "No records were selected. The row accounting below says what became of each row.";
       this.nodes.push(pk.el("p", { class: "nothing" }, why));
     }
   }
@@ -59,7 +60,7 @@ pk.Panel = class {
   /** Rings a subject and draws their path through the frames. */
   mark(subject) {
     this.charts.forEach((chart) => chart.signal("subject", subject));
-    const profile = pk.profileAddress(subject);
+    const profile = pk.profileAddress(subject, this.entry.title);
     const content = subject && [
       "Following",
       pk.el("strong", {}, subject),
@@ -76,7 +77,7 @@ pk.Panel = class {
 
   /** What can be done with a mark, the likeliest first. */
   actions({ subject, cell }, { animation }) {
-    const profile = pk.profileAddress(subject);
+    const profile = pk.profileAddress(subject, this.entry.title);
     const followed = subject === pk.state.get("subject");
     const leave = () => {
       pk.state.flush();

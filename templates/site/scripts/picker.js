@@ -20,7 +20,10 @@ pk.picker = (root, panels, choose) => {
     const options = panels
       .map(({ label, param }, value) => ({ label, param, value, selected: value === current }))
       .filter(({ label, param }) => matches(`${label} ${param}`))
-      .map((option) => ({ ...option, note: option.label.includes(option.param) ? "" : option.param }));
+      .map((option) => ({
+        ...option,
+        note: option.label.includes(option.param) ? "" : option.param,
+      }));
     const coded = options.findIndex(({ param }) => query && param.toLowerCase() === query);
     pk.openOptions(input, list, focused || docked());
     input.value = focused || docked() ? typed : panels[current].label;

@@ -40,7 +40,13 @@ async function compose(charts, { titles, footnotes }) {
       const box = place(symbol ?? key);
       if (symbol) sheet.images.push({ ...box, svg: new XMLSerializer().serializeToString(symbol) });
       const x = box.x + (symbol ? box.width + 5 : 0);
-      sheet.texts.push({ text: key.textContent, x, y: box.y + box.height / 2 + 4.5, size: 14, weight: 400 });
+      sheet.texts.push({
+        text: key.textContent,
+        x,
+        y: box.y + box.height / 2 + 4.5,
+        size: 14,
+        weight: 400,
+      });
     }
     for (const holder of chart.holders) {
       sheet.images.push({ ...place(holder, chart.plots.scrollLeft), view: holder.view });
@@ -49,6 +55,14 @@ async function compose(charts, { titles, footnotes }) {
   }
   footnotes.forEach((note) => write(note, 12, 400));
   return { ...sheet, height: Math.ceil(y + MARGIN) };
+}
+
+/** Where the font is not installed, a wider one would overlap and lose the ends of labels. */
+function holdWidth(text) {
+  const size = parseFloat(text.getAttribute("font-size"));
+  const width = pk.textWidth(text.textContent, size, text.getAttribute("font-weight") ?? 400);
+  text.setAttribute("textLength", width.toFixed(1));
+  text.setAttribute("lengthAdjust", "spacingAndGlyphs");
 }
 
 async function toSvg({ width, height, texts, images }) {
@@ -62,8 +76,7 @@ async function toSvg({ width, height, texts, images }) {
     const font = { "font-family": pk.FONT, "font-size": size, "font-weight": weight };
     root.append(pk.svg("text", { x, y, fill: "#1c2229", ...font }, text));
   }
-  // Where the font is not installed, a viewer would otherwise fall back to a serif.
-  root.querySelectorAll("text").forEach((text) => text.setAttribute("font-family", pk.FONT));
+  root.querySelectorAll("text").forEach(holdWidth);
   return new Blob([new XMLSerializer().serializeToString(root)], { type: "image/svg+xml" });
 }
 

@@ -16,13 +16,18 @@ function stops(frames, width) {
   });
   const apart = (a, b) => a.right + 6 <= b.left;
   const pick = (step) =>
-    observed.filter((stop, i) => stop === observed.at(-1) || (i % step === 0 && apart(stop, observed.at(-1))));
+    observed.filter(
+      (stop, i) => stop === observed.at(-1) || (i % step === 0 && apart(stop, observed.at(-1))),
+    );
   let step = 1;
   while (!pick(step).every((stop, i, all) => !i || apart(all[i - 1], stop))) step++;
   const dot = ({ index, x }) => pk.el("i", { "data-frame": index, style: `left:${x}px` });
   const name = ({ index, label, left }) =>
     pk.el("span", { "data-frame": index, style: `left:${left}px` }, label);
-  return [...(observed.length * 10 < width ? observed : pick(step)).map(dot), ...pick(step).map(name)];
+  return [
+    ...(observed.length * 10 < width ? observed : pick(step)).map(dot),
+    ...pick(step).map(name),
+  ];
 }
 
 pk.Player = class {
@@ -43,7 +48,8 @@ pk.Player = class {
     this.toggle.onclick = () => (this.timer ? this.pause() : this.play());
     this.slider.oninput = () => this.seek(Number(this.slider.value), true);
     this.slider.onchange = pk.state.flush;
-    this.stops.onclick = ({ target }) => target.dataset.frame && this.seek(Number(target.dataset.frame));
+    this.stops.onclick = ({ target }) =>
+      target.dataset.frame && this.seek(Number(target.dataset.frame));
     for (const button of this.node.querySelectorAll(".step")) {
       button.onclick = () => this.seek(this.observed(Number(button.dataset.step)));
     }
@@ -63,10 +69,16 @@ pk.Player = class {
     const frame = {
       ArrowLeft: this.frame - 1,
       ArrowRight: this.frame + 1,
-      ...(within && { Home: 0, End: this.last, PageUp: this.observed(-1), PageDown: this.observed(1) }),
+      ...(within && {
+        Home: 0,
+        End: this.last,
+        PageUp: this.observed(-1),
+        PageDown: this.observed(1),
+      }),
     }[event.key];
     if (frame !== undefined) this.seek(frame, event.repeat);
-    else if (event.key === " " && !event.target.matches("button, summary, [type=checkbox]")) this.toggle.click();
+    else if (event.key === " " && !event.target.matches("button, summary, [type=checkbox]"))
+      this.toggle.click();
     else return;
     event.preventDefault();
   }
@@ -83,7 +95,7 @@ pk.Player = class {
     this.frame = Math.max(0, Math.min(this.last, frame));
     this.mark();
     this.drawing ??= (async () => {
-      for (let drawn = null; drawn !== this.frame; ) await this.draw((drawn = this.frame));
+      for (let drawn = null; drawn !== this.frame;) await this.draw((drawn = this.frame));
       this.drawing = null;
     })();
     return this.drawing;
@@ -120,7 +132,10 @@ pk.Player = class {
   wait() {
     const { seconds, hold } = this.animation;
     const beats = this.frame === this.last ? 1 + hold : 1;
-    this.timer = setTimeout(() => this.advance(), (1000 * seconds * beats) / Number(this.speed.value));
+    this.timer = setTimeout(
+      () => this.advance(),
+      (1000 * seconds * beats) / Number(this.speed.value),
+    );
   }
 
   advance() {

@@ -45,13 +45,16 @@ function asTable(index, rows) {
 
 function firstShards(shards) {
   let rows = 0;
-  return shards.filter(([, own], i) => i < FIRST_SHARDS && (rows += own.length) - own.length < FIRST_ROWS);
+  return shards.filter(
+    ([, own], i) => i < FIRST_SHARDS && (rows += own.length) - own.length < FIRST_ROWS,
+  );
 }
 
 /** Lists these source rows of a dataset in `place`. */
 pk.showRecords = async (place, dataset, rows, all = false) => {
   const folder = folderOf(dataset);
-  if (!folder) return place.replaceChildren(pk.el("p", {}, `This build holds no ${dataset} records.`));
+  if (!folder)
+    return place.replaceChildren(pk.el("p", {}, `This build holds no ${dataset} records.`));
   const index = await pk.load(`records/${folder}/index`);
   const shards = byShard(rows, index.shardRows);
   const wanted = all ? shards : firstShards(shards);

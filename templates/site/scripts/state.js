@@ -44,7 +44,9 @@ addEventListener("hashchange", () => {
 // Back must find the view as it was left.
 addEventListener("click", pk.state.flush, true);
 
-pk.profileAddress = (subject) =>
-  pk.config.profiles && subject
-    ? `${pk.config.root}site/subjects.html#${new URLSearchParams({ subject })}`
-    : null;
+/** `from` is the title of the figure that leads there. The profile points out lanes that it names. */
+pk.profileAddress = (subject, from) => {
+  if (!pk.config.profiles || !subject) return null;
+  const state = new URLSearchParams(from ? { subject, from } : { subject });
+  return `${pk.config.root}site/subjects.html#${state}`;
+};

@@ -82,10 +82,9 @@ pk.table = (table, { key, openCell, name, bare } = {}) => {
       if (column !== view.column) cell.removeAttribute("aria-sort");
       else cell.setAttribute("aria-sort", view.descending ? "descending" : "ascending");
     });
-    const all = pk.plural(table.rows.length, "row");
-    const kept = rows.length < table.rows.length ? `${pk.count(rows.length)} shown of ${all}` : all;
+    const all = rows.length < table.rows.length ? ` (${pk.count(table.rows.length)} in all)` : "";
     const range = last ? `${pk.count(from + 1)}–${pk.count(from + shown.length)} of ` : "";
-    status.textContent = range + kept;
+    status.textContent = range + pk.plural(rows.length, "row") + all;
     pager.hidden = !last;
     pager.firstChild.disabled = !view.page;
     pager.lastChild.disabled = view.page === last;
@@ -110,7 +109,12 @@ pk.table = (table, { key, openCell, name, bare } = {}) => {
     pk.button("‹ Previous", () => change({ page: view.page - 1 })),
     pk.button("Next ›", () => change({ page: view.page + 1 })),
   );
-  const save = () => pk.saveCsv(name, table.columns, rows.map((row) => table.rows[row]));
+  const save = () =>
+    pk.saveCsv(
+      name,
+      table.columns,
+      rows.map((row) => table.rows[row]),
+    );
   const controls = pk.el(
     "div",
     { class: "table-controls" },

@@ -34,8 +34,17 @@ pk.tabs = (list, reveal) => {
       choose((index + step + panes.length) % panes.length);
     };
     const attributes = { role: "tab", id: `tab-${tab}`, "aria-controls": pane.id, onkeydown };
-    return pk.button([label, note && [" ", pk.el("small", {}, note)]], () => choose(index), attributes);
+    return pk.button(
+      [label, note && [" ", pk.el("small", {}, note)]],
+      () => choose(index),
+      attributes,
+    );
   });
   list.replaceChildren(...tabs);
-  return open(Math.max(0, panes.findIndex((pane) => pane.dataset.tab === pk.state.get("tab"))));
+  return open(
+    Math.max(
+      0,
+      panes.findIndex((pane) => pane.dataset.tab === pk.state.get("tab")),
+    ),
+  );
 };

@@ -4,14 +4,22 @@ const HEIGHT = { events: 26, spans: 26, values: 46 };
 const INSET = 12;
 const FLAG = "#b3261e";
 
-const frame = (width, height) => ({ width, height, viewBox: `0 0 ${width} ${height}`, "aria-hidden": "true" });
+const frame = (width, height) => ({
+  width,
+  height,
+  viewBox: `0 0 ${width} ${height}`,
+  "aria-hidden": "true",
+});
 const isNumber = (value) => Number.isFinite(value);
 const extent = (values) =>
   values.reduce(([low, high], v) => [Math.min(low, v), Math.max(high, v)], [Infinity, -Infinity]);
 
 /** The axis over all of a subject's days. Ticks fall on whole weeks from day 1 when there is room. */
 function dayAxis(records, width) {
-  const [first, last] = extent([1, ...records.flatMap(({ day, end }) => [day, end]).filter(isNumber)]);
+  const [first, last] = extent([
+    1,
+    ...records.flatMap(({ day, end }) => [day, end]).filter(isNumber),
+  ]);
   const span = Math.max(last - first, 1);
   const steps = [1, 2, 7, 14, 28, 56, 84, 182, 364, 728, 1820, 3640];
   const step = steps.find((days) => (days / span) * width >= 56) ?? Math.ceil(span / 8);
@@ -39,7 +47,10 @@ function events(records, { x, width }, { color }) {
     const room = (targets[i + 1]?.from ?? width + 8) - from;
     const news = record.text !== targets[i - 1]?.record.text;
     const fits = news && pk.textWidth(record.text, 12) + 16 < room;
-    return [dot(record, from, y, color), fits && pk.svg("text", { x: from + 8, y: y + 4 }, record.text)];
+    return [
+      dot(record, from, y, color),
+      fits && pk.svg("text", { x: from + 8, y: y + 4 }, record.text),
+    ];
   });
   return { shapes, targets };
 }
@@ -48,7 +59,12 @@ function spans(records, { x, width }, { color }) {
   const y = HEIGHT.spans / 2;
   const targets = records.map((record) => {
     const from = x(record.day);
-    return { record, from, to: isNumber(record.end) ? Math.max(x(record.end), from + 4) : width - 7, y };
+    return {
+      record,
+      from,
+      to: isNumber(record.end) ? Math.max(x(record.end), from + 4) : width - 7,
+      y,
+    };
   });
   const shapes = targets.flatMap(({ record, from, to }) => {
     const fill = record.flag ? FLAG : color;
@@ -65,9 +81,15 @@ function spans(records, { x, width }, { color }) {
 function values(records, { x }, { color, log }) {
   const shown = (value) => isNumber(value) && (!log || value > 0);
   const scaled = log ? Math.log : (value) => value;
-  const [low, high] = extent(records.flatMap((r) => [r.y, r.low, r.high]).filter(shown).map(scaled));
+  const [low, high] = extent(
+    records
+      .flatMap((r) => [r.y, r.low, r.high])
+      .filter(shown)
+      .map(scaled),
+  );
   const floor = HEIGHT.values - 6;
-  const top = (value) => 7 + (floor - 9) * (high > low ? (high - scaled(value)) / (high - low) : 0.5);
+  const top = (value) =>
+    7 + (floor - 9) * (high > low ? (high - scaled(value)) / (high - low) : 0.5);
   const targets = records.map((record) => {
     const at = x(record.day);
     return { record, from: at, to: at, y: shown(record.y) ? top(record.y) : floor };
@@ -81,7 +103,9 @@ function values(records, { x }, { color, log }) {
     const height = Math.max(0, (shown(record.low) ? top(record.low) : HEIGHT.values) - y);
     return pk.svg("rect", { class: "normal", x: left, y, width: right - left, height });
   });
-  const joined = targets.filter(({ record }) => shown(record.y)).map(({ from, y }) => `${from},${y}`);
+  const joined = targets
+    .filter(({ record }) => shown(record.y))
+    .map(({ from, y }) => `${from},${y}`);
   const line = pk.svg("polyline", { points: joined.join(" "), fill: "none", stroke: color });
   const dots = targets.map(({ record, from, y }) => dot(record, from, y, color, !shown(record.y)));
   return { shapes: [bands, line, dots], targets };
@@ -104,7 +128,9 @@ function answerPointer(picture, targets, draw) {
     const { record } = target;
     const about = [`Day ${pk.dayText(record, draw)}`, record.about].filter(Boolean).join(" · ");
     const limits = [record.low, record.high];
-    const normal = limits.some(isNumber) && `Normal limits: ${limits.map((v) => pk.plain(v) || "none").join(" to ")}`;
+    const normal =
+      limits.some(isNumber) &&
+      `Normal limits: ${limits.map((v) => pk.plain(v) || "none").join(" to ")}`;
     const text = [record.text, record.flag, normal].filter(Boolean).join("\n");
     const at = { x: left + Math.max(target.from, Math.min(x, target.to)), y: top + target.y };
     pk.tooltip.show({ subject: record.lane, about, text }, at);
@@ -119,24 +145,33 @@ function summary(records, draw) {
     const ends = extent(numbers).map((value) => pk.plain(Number(value.toPrecision(4))));
     return [...new Set(ends)].join(" to ");
   }
-  return draw === "spans" && records.length === 1 ? records[0].text : pk.plural(records.length, "record");
+  return draw === "spans" && records.length === 1
+    ? records[0].text
+    : pk.plural(records.length, "record");
 }
 
 function lane(name, records, axis, group, color) {
   const dated = records.filter(({ day }) => isNumber(day)).sort((a, b) => a.day - b.day);
-  const { shapes, targets } = { events, spans, values }[group.draw](dated, axis, { color, log: group.log });
+  const { shapes, targets } = { events, spans, values }[group.draw](dated, axis, {
+    color,
+    log: group.log,
+  });
   const height = HEIGHT[group.draw];
   const grid = axis.ticks.map((day) =>
-    pk.svg("path", { class: day === 1 ? "start" : "grid", d: `M${Math.round(axis.x(day)) + 0.5} 0v${height}` }),
+    pk.svg("path", {
+      class: day === 1 ? "start" : "grid",
+      d: `M${Math.round(axis.x(day)) + 0.5} 0v${height}`,
+    }),
   );
   const picture = pk.svg("svg", frame(axis.width, height), grid, shapes);
   answerPointer(picture, targets, group.draw);
   const flagged = records.some(({ flag }) => flag);
+  const sought = group.draw === "values" && pk.state.get("from").startsWith(name);
   const undated = records.length - dated.length;
   const note = summary(records, group.draw) + (undated ? `; ${undated} without a day` : "");
   return pk.el(
     "div",
-    { class: `lane${flagged ? " flagged" : ""}` },
+    { class: `lane${flagged ? " flagged" : ""}${sought ? " sought" : ""}` },
     pk.el("span", { class: "name", title: name }, name),
     picture,
     pk.el("small", { title: note }, note),
@@ -146,9 +181,18 @@ function lane(name, records, axis, group, color) {
 /** Draws `groups` (each a kind of lanes with its `records`) into `place`, under `heading(group)`. */
 pk.timeline = (place, groups, color, heading) => {
   const track = pk.el("span");
-  const head = pk.el("div", { class: "lane axis" }, pk.el("span", {}, "Study day"), track, pk.el("span"));
+  const head = pk.el(
+    "div",
+    { class: "lane axis" },
+    pk.el("span", {}, "Study day"),
+    track,
+    pk.el("span"),
+  );
   place.replaceChildren(head);
-  const axis = dayAxis(groups.flatMap(({ records }) => records), track.clientWidth);
+  const axis = dayAxis(
+    groups.flatMap(({ records }) => records),
+    track.clientWidth,
+  );
   const labels = axis.ticks.map((day) => pk.svg("text", { x: axis.x(day), y: 19 }, String(day)));
   track.append(pk.svg("svg", frame(axis.width, 28), labels));
   for (const group of groups) {

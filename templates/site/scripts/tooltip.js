@@ -9,15 +9,24 @@ function hide() {
 pk.tooltip = {
   /** `actions` are [label, function] pairs: hints on hovering, buttons when pinned. */
   show({ subject, about, text }, { x, y }, actions = [], pinned = false) {
-    node ??= document.body.appendChild(pk.el("div", { id: "tooltip", role: "tooltip", "aria-live": "polite" }));
+    node ??= document.body.appendChild(
+      pk.el("div", { id: "tooltip", role: "tooltip", "aria-live": "polite" }),
+    );
     const [context, ...more] = (about ?? "").split("\n");
     const lines = [
-      pk.el("div", {}, subject && pk.el("strong", {}, subject), subject && context && " · ", context),
+      pk.el(
+        "div",
+        {},
+        subject && pk.el("strong", {}, subject),
+        subject && context && " · ",
+        context,
+      ),
       more.map((line) => pk.el("div", {}, line)),
       (text ?? "").split("\n").map((line) => pk.el("div", { class: "value" }, line)),
       pinned
         ? actions.map(([label, act]) => pk.button(label, () => (hide(), act())))
-        : actions.length > 0 && pk.el("div", { class: "hint" }, `Click: ${actions[0][0].toLowerCase()}`),
+        : actions.length > 0 &&
+          pk.el("div", { class: "hint" }, `Click: ${actions[0][0].toLowerCase()}`),
     ];
     node.replaceChildren(pk.el("div", {}, lines));
     node.classList.toggle("pinned", pinned);
