@@ -111,7 +111,9 @@ def _actual_treatment(records: Selection, columns: list[str], arms: list[str]) -
     missing = arms.index(MISSING)
     codes = np.full(len(records.frame), missing)
     period = np.ones(len(codes))
-    if records.dataset.holds("APERIOD") and len(set(columns) & set(_PERIODS)) > 1:
+    if "treated_in" in records.frame:  # ADSL, with a row for each period.
+        period = records.frame["treated_in"].to_numpy()
+    elif records.dataset.holds("APERIOD") and len(set(columns) & set(_PERIODS)) > 1:
         period = records.numbers("APERIOD").fillna(1).to_numpy()
     for column in columns:
         wanted = codes == missing

@@ -20,16 +20,19 @@ from pkreport.select.text import combine, count, each, present, reorder
 OUTSIDE = "outside the population"
 
 
-def select_records(scope: Scope, key: str = "", **changes: Any) -> Selection:
+def select_records(
+    scope: Scope, key: str = "", members: pd.Index | None = None, **changes: Any
+) -> Selection:
     """The figure's records, with `subject`, `param` and `panel` filled in.
 
     A kind that reads a second dataset passes the options that differ, such as `data` and
-    `where`, and the `key` under which they stand in the study file.
+    `where`, and the `key` under which they stand in the study file. `members` are the subjects
+    who count where the figure names no population.
     """
     options = scope.options.model_copy(update=changes)
     dataset = scope.dataset(options.data, f"{key}.data" if key else "data")
     records = Selection(scope, dataset, options, key)
-    _keep_population(records)
+    _keep_population(records, members)
     _keep_where(records)
     _keep_params(records)
     _keep_identified(records)
@@ -55,14 +58,15 @@ def drop_excluded(records: Selection) -> None:
             records.drop(mask[records.frame.index], f"excluded {reason}")
 
 
-def _keep_population(records: Selection) -> None:
+def _keep_population(records: Selection, members: pd.Index | None) -> None:
     scope, name = records.scope, records.options.population
-    if name is None:
+    if name is not None:
+        members, doubts = population_subjects(scope.data, name)
+        for doubt in doubts:
+            scope.warn(f"Population {name}: {doubt}")
+        scope.subtitle = f"{population_label(scope.data, name)} (N = {len(members):,})"
+    if members is None:
         return
-    members, doubts = population_subjects(scope.data, name)
-    for doubt in doubts:
-        scope.warn(f"Population {name}: {doubt}")
-    scope.subtitle = f"{population_label(scope.data, name)} (N = {len(members):,})"
     outside = ~records.frame["subject"].isin(members)
     if (roster := scope.data.subject_level()) and outside.any():
         strangers = set(present(records.frame["subject"][outside])) - set(roster.subjects())
