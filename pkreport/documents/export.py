@@ -10,10 +10,10 @@ from typing import Any
 
 from pkreport.charts import to_png
 from pkreport.config.document import ExportSettings
-from pkreport.documents.flow import Flow, height_of
+from pkreport.documents.flow import height_of
 from pkreport.documents.fonts import load_fonts, web_fonts
-from pkreport.documents.page import GAP, PPI, Gap, Page, Pages, Picture, Text
-from pkreport.documents.panels import set_footnotes, set_titles
+from pkreport.documents.page import GAP, PPI, Gap, Page, Pages, Text
+from pkreport.documents.panels import flow_above_notes, set_footnotes, set_titles
 from pkreport.documents.running import marks
 from pkreport.documents.tables import CONTINUED
 from pkreport.documents.templating import fill
@@ -44,17 +44,31 @@ def set_exports(
     if export.font_size:
         charts = [replace(chart, font_size=export.font_size) for chart in charts]
     first, later = (set_titles(titles[0] + end, titles[1], setter) for end in ("", CONTINUED))
-    notes = set_footnotes(panel, setter) if export.titles else ()
-    if export.size or export.font_size:
+
+    def room_above(notes: tuple[Text, ...]) -> float:
         # The source line is added when the file is written, and may take two lines.
         around = height_of((*later, *notes)) + 2 * (GAP + setter.styles["note"].leading)
-        pictures = _draw(charts, setter, setter.height - (around if export.titles else 0))
-    else:
-        pictures = [picture for page in printed for picture in page.pictures]
+        room = setter.height - (around if export.titles else 0)
+        if room < _LEAST_ROOM:
+            raise InputError(
+                "The titles and footnotes leave no room for the figure in its PNG and SVG files. "
+                "Under `export`, set a larger size, a smaller font_size, or titles: false."
+            )
+        return room + GAP
+
+    if export.size or export.font_size:
+        flow, _ = flow_above_notes(replace(panel, blocks=tuple(charts)), setter, room_above)
+        printed = [Page((), tuple(body)) for body in flow.finish()]
+    pictures = [picture for page in printed for picture in page.pictures]
     if not export.titles:
         return [Page((), (picture,), panel=panel.key) for picture in pictures]
     return [
-        Page(later if at else first, (Gap(), picture, Gap()), notes, panel.key)
+        Page(
+            later if at else first,
+            (Gap(), picture, Gap()),
+            set_footnotes(panel, picture.axis_notes, setter),
+            panel.key,
+        )
         for at, picture in enumerate(pictures)
     ]
 
@@ -88,17 +102,6 @@ def _export_setter(setter: Typesetter, export: ExportSettings) -> Typesetter:
     if size := export.font_size:
         setter = replace(setter, styles=make_styles(max(9, size * 0.7), size * 1.4, max(9, size)))
     return setter
-
-
-def _draw(charts: list[Chart], setter: Typesetter, room: float) -> list[Picture]:
-    if room < _LEAST_ROOM:
-        raise InputError(
-            "The titles and footnotes leave no room for the figure in its PNG and SVG files. "
-            "Under `export`, set a larger size, a smaller font_size, or titles: false."
-        )
-    flow = Flow(setter, room + GAP)
-    flow.add_blocks(charts)
-    return [piece for body in flow.bodies for piece in body if isinstance(piece, Picture)]
 
 
 def _arrange(report: Report, pages: Pages, page: Page) -> dict[str, Any]:

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
-from pkreport.charts import Medium, layout, to_svg
+from pkreport.charts import Drawing, Medium, layout, to_svg
 from pkreport.documents.page import GAP, Gap, Picture, Piece, Text
 from pkreport.documents.tables import SetTable
 from pkreport.documents.typeset import Typesetter, printable
@@ -16,7 +16,23 @@ _CHART_SHARE = 0.62
 """A chart shares its page with tables only if this much of the room stays its own."""
 
 
-def height_of(pieces: Iterable[Piece]) -> float:
+@dataclass(frozen=True)
+class _Undrawn:
+    """A chart's place on a page. Laying out is cheap and may be repeated; drawing is done once."""
+
+    drawing: Drawing
+    statistics: str
+
+    @property
+    def height(self) -> float:
+        return self.drawing.height
+
+    def draw(self) -> Picture:
+        found = self.drawing
+        return Picture(to_svg(found), found.width, found.height, found.notes, self.statistics)
+
+
+def height_of(pieces: Iterable[Piece | _Undrawn]) -> float:
     return sum(piece.height for piece in pieces)
 
 
@@ -25,21 +41,23 @@ class Flow:
 
     def __init__(self, setter: Typesetter, room: float) -> None:
         self.setter, self.room = setter, room
-        self.bodies: list[list[Piece]] = [[]]
+        self.axis_notes: list[str] = []
+        """What the charts, at the sizes that they were given, need said in footnotes."""
+        self._bodies: list[list[Piece | _Undrawn]] = [[]]
 
     @property
     def left(self) -> float:
-        return self.room - height_of(self.bodies[-1])
+        return self.room - height_of(self._bodies[-1])
 
-    def new_page(self) -> None:
-        if self.bodies[-1]:
-            self.bodies.append([])
+    def finish(self) -> list[list[Piece]]:
+        """Each page's body, with its charts drawn."""
+        return [[p.draw() if isinstance(p, _Undrawn) else p for p in body] for body in self._bodies]
 
-    def add(self, *pieces: Piece) -> None:
+    def add(self, *pieces: Piece | _Undrawn) -> None:
         """Place `pieces` together, on a new page if this one has no room for them."""
-        if height_of(pieces) > self.left + 0.01:
-            self.new_page()
-        self.bodies[-1] += pieces
+        if self._bodies[-1] and height_of(pieces) > self.left + 0.01:
+            self._bodies.append([])
+        self._bodies[-1] += pieces
 
     def add_text(self, text: Text) -> None:
         """Place a paragraph, which is parted only if it is taller than a page."""
@@ -52,7 +70,7 @@ class Flow:
             self.add(replace(text, text="\n".join(lines), lines=lines))
 
     def add_blocks(self, blocks: Sequence[Chart | Table]) -> None:
-        """Place a panel's blocks. A chart leaves room for small tables that follow it."""
+        """Place a panel's blocks. A chart leaves room for a small table that follows it."""
         ready = [
             SetTable(block, self.setter, self.room) if isinstance(block, Table) else block
             for block in blocks
@@ -62,8 +80,7 @@ class Flow:
                 for pieces in block.slices(self.left):
                     self.add(*pieces)
             else:
-                wanted = following.height if isinstance(following, SetTable) else 0.0
-                self._add_chart(block, wanted)
+                self._add_chart(block, following.height if isinstance(following, SetTable) else 0)
 
     def _add_chart(self, chart: Chart, wanted: float) -> None:
         font_size = chart.font_size or self.setter.figure_size
@@ -75,12 +92,12 @@ class Flow:
             if len(drawings) == 1:
                 break
         for at, drawing in enumerate(drawings):
-            statistics = "" if at else _statistics(chart)
-            self.add(Picture(to_svg(drawing), drawing.width, drawing.height, statistics), Gap())
+            self.axis_notes += drawing.notes
+            self.add(_Undrawn(drawing, "" if at else _statistics(chart)), Gap())
 
 
 def _statistics(chart: Chart) -> str:
-    """Each row of the chart's tables in words, from left to right."""
+    """Each row of a still chart's tables in words, from left to right."""
     rows = (
         f"{plot.title} {row.name}: {', '.join(row.data.sort_values('x', kind='stable')['label'])}."
         for plot in chart.plots

@@ -52,9 +52,10 @@ def cover(report: Report) -> Pages:
             flow.add(Gap(2 * GAP))
     if study.subjects:
         flow.add_blocks([replace(study.subjects, title=study.subjects.title or "Subjects")])
-    if len(flow.bodies) == 1:
-        flow.bodies[0].insert(0, Gap(flow.left / 3))
-    pages = [Page((), tuple(body), continued=at > 0) for at, body in enumerate(flow.bodies)]
+    bodies = flow.finish()
+    if len(bodies) == 1:
+        bodies[0].insert(0, Gap(flow.left / 3))
+    pages = [Page((), tuple(body), continued=at > 0) for at, body in enumerate(bodies)]
     return Pages(tuple(pages))
 
 
@@ -82,10 +83,10 @@ def contents(report: Report, listed: Sequence[Pages], before: int) -> list[list[
     starts = [at for at, page in enumerate(pages) if not page.continued]
     for at in starts:
         flow.add(narrow.text("entry", pages[at].titles[0].text))
-    numbers = (before + len(flow.bodies) + at + 1 for at in starts)
+    bodies = flow.finish()
+    numbers = (before + len(bodies) + at + 1 for at in starts)
     return [
-        [Entry(text, next(numbers)) for text in body if isinstance(text, Text)]
-        for body in flow.bodies
+        [Entry(text, next(numbers)) for text in body if isinstance(text, Text)] for body in bodies
     ]
 
 

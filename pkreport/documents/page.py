@@ -60,6 +60,7 @@ class Picture:
     svg: str
     width: float
     height: float
+    axis_notes: tuple[str, ...] = ()
     statistics: str = ""
     """The numbers under its axis, as the alternative text of formats that hold only pixels."""
 

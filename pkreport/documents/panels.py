@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Callable, Iterable
 
-from pkreport.charts import Medium, layout
 from pkreport.documents.flow import Flow, height_of
 from pkreport.documents.page import GAP, Gap, Page, Text
 from pkreport.documents.tables import CONTINUED
@@ -33,22 +33,39 @@ def set_panel(panel: Panel, title: str, subtitle: str, setter: Typesetter) -> li
             "The titles leave no room on the page. "
             "Shorten them, or set smaller font sizes or margins under `document`."
         )
-    kept, moved = _split_notes(set_footnotes(panel, setter), room, setter)
-    flow = Flow(setter, room - height_of(kept))
-    flow.add_blocks(panel.blocks)
+    flow, notes = flow_above_notes(
+        panel, setter, lambda notes: room - height_of(_split_notes(notes, room, setter)[0])
+    )
+    kept, moved = _split_notes(notes, room, setter)
     if not panel.blocks:
         space = Gap(flow.room / 3)
         flow.add(space, setter.text("message", "No data to show."), space)
-    filled = [(body, kept) for body in flow.bodies]
+    filled = [(body, kept) for body in flow.finish()]
     if moved:
         flow = Flow(setter, room)
         for note in moved:
             flow.add_text(note)
-        filled += [(body, ()) for body in flow.bodies]
+        filled += [(body, ()) for body in flow.finish()]
     return [
         Page(later if at else first, (Gap(), *body), notes, panel.key, panel.label, at > 0)
         for at, (body, notes) in enumerate(filled)
     ]
+
+
+def flow_above_notes(
+    panel: Panel, setter: Typesetter, room_above: Callable[[tuple[Text, ...]], float]
+) -> tuple[Flow, tuple[Text, ...]]:
+    """The panel's blocks in the room that its footnotes leave, and those footnotes.
+
+    A chart's own notes can depend on its size, so it is laid out again until they fit.
+    """
+    notes = set_footnotes(panel, (), setter)
+    while True:
+        flow = Flow(setter, room_above(notes))
+        flow.add_blocks(panel.blocks)
+        notes = set_footnotes(panel, flow.axis_notes, setter)
+        if room_above(notes) >= flow.room:
+            return flow, notes
 
 
 def set_titles(title: str, subtitle: str, setter: Typesetter) -> tuple[Text, ...]:
@@ -56,16 +73,12 @@ def set_titles(title: str, subtitle: str, setter: Typesetter) -> tuple[Text, ...
     return tuple(setter.text(style, text) for style, text in texts.items() if text)
 
 
-def set_footnotes(panel: Panel, setter: Typesetter) -> tuple[Text, ...]:
+def set_footnotes(panel: Panel, axes: Iterable[str], setter: Typesetter) -> tuple[Text, ...]:
     """The panel's footnotes, with those about its axes before the closing list of abbreviations."""
-    charts = [block for block in panel.blocks if isinstance(block, Chart)]
-    axes: list[str] = []
-    for chart in charts:
-        medium = Medium(setter.width, setter.height, chart.font_size or setter.figure_size)
-        axes += layout(chart, medium)[0].notes
     notes = (*panel.footnotes[:-1], *dict.fromkeys(axes), *panel.footnotes[-1:])
     texts = [setter.text("note", note) for note in notes]
-    if charts and sum(len(text.lines) for text in texts) > _FEW_LINES:
+    has_chart = any(isinstance(block, Chart) for block in panel.blocks)
+    if has_chart and sum(len(text.lines) for text in texts) > _FEW_LINES:
         texts[:-1] = _run_together(texts[:-1], setter)
     return tuple(texts)
 

@@ -15,7 +15,13 @@ from pkreport.documents.checks import characters
 from pkreport.documents.fonts import load_fonts, own_fonts
 from pkreport.documents.page import Grid, GridRow, Page, Pages, Picture, Piece, Text
 from pkreport.documents.running import Line, load_logo, running_lines
-from pkreport.documents.templating import cell_indent, document_title, geometry, template_folders
+from pkreport.documents.templating import (
+    cell_indent,
+    document_title,
+    geometry,
+    source_date,
+    template_folders,
+)
 from pkreport.documents.typeset import Typesetter, printable
 from pkreport.model.report import Report
 from pkreport.quarto import Quarto
@@ -37,6 +43,7 @@ def pdf_sources(
     text = characters(report, outputs) + "".join(page.title + page.typst for page in narratives)
     data = {
         "title": document_title(report),
+        "dated": bool(source_date()),
         "study": {name: getattr(report.overview, name) for name in _STUDY_FIELDS},
         "paper": geometry(settings),
         "fonts": sources.add_fonts(text),

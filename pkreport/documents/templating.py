@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import os
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import UTC, datetime
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -80,6 +82,14 @@ def document_title(report: Report) -> str:
     """For the file's properties."""
     names = dict.fromkeys(filter(None, (report.overview.id, report.overview.title)))
     return printable(": ".join(names))
+
+
+def source_date() -> str:
+    """A file's date: SOURCE_DATE_EPOCH, else none, since the clock would change its bytes."""
+    epoch = os.environ.get("SOURCE_DATE_EPOCH", "")
+    if not epoch.isdecimal():
+        return ""
+    return datetime.fromtimestamp(int(epoch), UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
 
 
 def office_context(report: Report) -> dict[str, Any]:

@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 import io
-import os
 import zipfile
 from collections.abc import Sequence
-from datetime import UTC, datetime
 
 from pkreport.documents import front
 from pkreport.documents.page import Pages
-from pkreport.documents.templating import fill, office_context, sections
+from pkreport.documents.templating import fill, office_context, sections, source_date
 from pkreport.model.report import Report
 
 # Each part of the package, and the template under word/ that fills it.
@@ -39,7 +37,7 @@ def word_files(report: Report, outputs: Sequence[Pages]) -> dict[str, bytes]:
         "contents_title": front.contents_title(report),
         "picture_count": len(pictures),
         "page_count": len(pages) + len(contents),
-        "created": _created(),
+        "created": source_date(),
     }
 
     def xml(template: str, **more: object) -> bytes:
@@ -55,14 +53,6 @@ def word_files(report: Report, outputs: Sequence[Pages]) -> dict[str, bytes]:
     for number, picture in enumerate(pictures, 1):
         files[f"word/media/figure{number}.png"] = picture.png
     return {"report.docx": _zipped(files)}
-
-
-def _created() -> str:
-    """The file's date. It has none unless SOURCE_DATE_EPOCH gives one, so that it can be cached."""
-    epoch = os.environ.get("SOURCE_DATE_EPOCH", "")
-    if not epoch.isdecimal():
-        return ""
-    return datetime.fromtimestamp(int(epoch), UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
 
 
 def _zipped(files: dict[str, bytes]) -> bytes:

@@ -63,7 +63,9 @@ def styled(tmp_path_factory):
         header=[{"left": "Sponsor {<x>} \\b", "right": "{page}/{pages}"}, "{study}: {title}"],
         footer=["Source: {source}.", {"center": "Confidential", "right": "{id}"}],
     )
-    return Built(report, folder)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.delenv("SOURCE_DATE_EPOCH", raising=False)
+        return Built(report, folder)
 
 
 @pytest.fixture(params=["plain", "styled"])

@@ -3,6 +3,7 @@
 import io
 import re
 import zipfile
+from datetime import UTC, datetime
 
 import docx
 import pytest
@@ -220,6 +221,12 @@ def test_a_second_build_gives_the_same_bytes(plain, monkeypatch):
     assert [name for name in plain.files if files[name] != plain.files[name]] == []
     with zipfile.ZipFile(io.BytesIO(files["report.docx"])) as archive:
         assert {entry.date_time[0] for entry in archive.infolist()} == {1980}
+
+
+def test_files_are_dated_by_source_date_epoch_or_not_at_all(plain, styled):
+    for built, date in ((plain, datetime(2023, 11, 14, 22, 13, 20, tzinfo=UTC)), (styled, None)):
+        assert PdfReader(built.folder / "report.pdf").metadata.creation_date == date
+        assert docx.Document(built.folder / "report.docx").core_properties.created == date
 
 
 def test_users_text_reaches_typst_only_as_data(plain):

@@ -1,12 +1,14 @@
 import pickle
 from collections import Counter
+from dataclasses import replace
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from pkreport.charts import layout
 from pkreport.config.document import DocumentSettings
-from pkreport.documents import paginate
+from pkreport.documents import flow, paginate
 from pkreport.documents.columns import lead
 from pkreport.documents.page import Grid, Text
 from pkreport.documents.typeset import Typesetter
@@ -129,6 +131,17 @@ def test_notes_about_the_axis_are_printed():
     first, axis, last = (note.text for note in page.notes)
     assert (first, last) == ("First.", "BLQ, below the limit.")
     assert "log" in axis
+
+
+def test_notes_are_those_of_the_size_at_which_a_chart_is_printed(monkeypatch):
+    def lay_out(chart, medium):
+        lines = ("* Squeezed.", f"* {medium.height:.0f} high.")
+        return [replace(drawing, notes=lines) for drawing in layout(chart, medium)]
+
+    monkeypatch.setattr(flow, "layout", lay_out)
+    (page,) = pages_of(samples.chart(), footnotes=[])
+    height = page.pictures[0].height
+    assert [note.text for note in page.notes] == ["* Squeezed.", f"* {height:.0f} high."]
 
 
 def test_many_short_footnotes_share_lines_under_a_figure():

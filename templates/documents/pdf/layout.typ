@@ -5,7 +5,8 @@
 #import "cover.typ": cover
 #import "narrative.typ": narrative
 
-#set document(title: report.title)
+// Typst takes the date from SOURCE_DATE_EPOCH.
+#set document(title: report.title, date: if report.dated { auto } else { none })
 #set text(font: report.fonts, fill: colors.ink, size: paper.size * 1pt, lang: "en")
 // Every character stays the one that a search would look for, and inside the margins.
 #set text(ligatures: false, hyphenate: false, overhang: false)
