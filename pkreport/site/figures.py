@@ -16,7 +16,7 @@ CHART_HEIGHT = 500
 ANIMATION_HEIGHT = 440
 
 
-def figure_files(output: Output, *, subjects: bool = True) -> dict[str, bytes]:
+def figure_files(output: Output, subjects: bool = True) -> dict[str, bytes]:
     """An output's data scripts and thumbnail. Without `subjects`, none names a subject or a row."""
     from pkreport.charts import thumbnail
 

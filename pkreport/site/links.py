@@ -119,5 +119,8 @@ def downloads(paths: Sequence[str], output: Output | None = None) -> list[dict[s
         rest = path.removeprefix(f"figures/{output.id}." if output else "")
         stems = (rest[: stop.start()] for stop in re.finditer(r"[./]", rest))
         panel = max((stem for stem in stems if stem in keys), key=len, default=None)
-        found.append({"label": label, "name": name, "address": quote(path), "panel": panel})
+        file = {"label": label, "name": name, "address": quote(path), "panel": panel, "frame": None}
+        if frame := re.search(r"\.frame(\d+)\.png$", name):
+            file |= {"label": "This frame, PNG", "frame": f"{int(frame[1])}"}
+        found.append(file)
     return found

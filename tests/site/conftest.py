@@ -6,6 +6,7 @@ from tests.site import reports
 
 FILES = {
     "": ["report.pdf", "results/results.csv"],
+    "moving": [f"figures/moving.frame{frame:04}.png" for frame in range(5)],
     "chemistry": [
         "results/chemistry.points.csv",
         "figures/chemistry.ALT.svg",

@@ -63,6 +63,8 @@ def test_dragging_the_slider_shows_the_frame_and_a_link_repeats_it(reader, made)
     expect(page.locator(".stops span")).to_have_text(["Week 2", "Week 4", "Week 8"])
     reader.open(page.evaluate("location.href"))
     assert_shows(reader, 3)
+    page.locator("#files summary").click()
+    expect(page.locator("#files li:visible", has_text="frame")).to_contain_text("frame0003.png")
 
 
 def test_the_keyboard_steps_and_plays(reader, clock):

@@ -85,9 +85,15 @@ pk.Chart = class {
 
   mount(holder) {
     holder.mounted ??= embed(holder, holder.drawing, this.chart, this.signals).then((view) =>
-      pk.pointAt(holder, view, this.actions),
+      pk.pointAt(holder, view, this.actions, (subject) => this.point(subject)),
     );
     return holder.mounted;
+  }
+
+  /** A still chart picks out every mark of the subject that is pointed at. */
+  point(subject) {
+    if (!this.chart.animation && subject !== (this.signals.subject ?? ""))
+      this.signal("subject", subject);
   }
 
   mountAll() {

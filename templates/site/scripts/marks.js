@@ -1,26 +1,33 @@
 // Pointing at a chart's marks by mouse, touch or keyboard. The nearest mark in reach answers.
 
 const REACH = 14;
+const SHAPES = ["symbol", "rect", "rule"];
 
-/** The visible items that have something to say, with their boxes in the view's pixels. */
+function locate({ datum, bounds, mark, x, y }, dx, dy) {
+  const box = { x1: dx + bounds.x1, x2: dx + bounds.x2, y1: dy + bounds.y1, y2: dy + bounds.y2 };
+  return mark.marktype === "symbol"
+    ? { datum, point: true, x: dx + x, y: dy + y }
+    : { datum, point: false, ...box, x: (box.x1 + box.x2) / 2, y: (box.y1 + box.y2) / 2 };
+}
+
+/** The visible items that have something to say, with their places in the view's pixels. */
 pk.marks = (view) => {
-  const found = [];
+  // Keyed, since the ring round a marked point repeats that point.
+  const found = new Map();
   const [left, top] = view.origin();
   const padding = view.padding();
-  (function walk(mark, x, y) {
-    for (const item of mark.items) {
-      if (mark.marktype === "group") {
+  (function walk({ marktype, items }, x, y) {
+    for (const item of items) {
+      const { text, subject, about } = item.datum ?? {};
+      if (marktype === "group") {
         item.items.forEach((child) => walk(child, x + (item.x || 0), y + (item.y || 0)));
-      } else if (mark.interactive && ["symbol", "rect", "rule"].includes(mark.marktype)) {
-        const { datum, bounds } = item;
-        if (!(datum?.text || datum?.subject || datum?.about) || bounds.empty()) continue;
-        const box = { x1: x + bounds.x1, x2: x + bounds.x2, y1: y + bounds.y1, y2: y + bounds.y2 };
-        const centre = { x: (box.x1 + box.x2) / 2, y: (box.y1 + box.y2) / 2 };
-        found.push({ datum, point: mark.marktype === "symbol", ...box, ...centre });
+      } else if (SHAPES.includes(marktype) && (text || subject || about)) {
+        const mark = locate(item, x, y);
+        found.set([mark.x, mark.y, subject, about, text].join(), mark);
       }
     }
   })(view.scenegraph().root, left + padding.left, top + padding.top);
-  return found;
+  return [...found.values()];
 };
 
 /** A point right under the pointer wins over the box that it lies on. */
@@ -37,8 +44,11 @@ function nearest(marks, x, y) {
   return best;
 }
 
-/** `actions(datum)` lists what can be done with a mark. A click, or Enter, does the first. */
-pk.pointAt = (holder, view, actions) => {
+/**
+ * `actions(datum)` lists what can be done with a mark. A click, or Enter, does the first.
+ * `pointed(subject)` is told whose mark is pointed at.
+ */
+pk.pointAt = (holder, view, actions, pointed) => {
   const halo = holder.appendChild(pk.el("div", { class: "halo", hidden: true }));
   let touched = false;
   let focus = -1;
@@ -46,6 +56,7 @@ pk.pointAt = (holder, view, actions) => {
   function show(mark, pinned = false) {
     halo.hidden = !mark?.point;
     holder.style.cursor = mark && actions(mark.datum).length ? "pointer" : "";
+    pointed(mark?.datum.subject ?? "");
     if (!mark) return pk.tooltip.hide();
     const { left, top } = holder.getBoundingClientRect();
     Object.assign(halo.style, { left: `${mark.x}px`, top: `${mark.y}px` });

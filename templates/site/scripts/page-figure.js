@@ -24,9 +24,6 @@ async function show() {
   panel = new pk.Panel(panels[number], file, data);
   byId("blocks").replaceChildren(...panel.nodes);
   byId("pictures").hidden = !panel.charts.length;
-  for (const item of document.querySelectorAll("#files [data-panel]")) {
-    item.hidden = item.dataset.panel !== panels[number].key;
-  }
   await Promise.all([draw(), showTabs()]);
   const records = pk.state.get("records");
   if (records && panel.data.blocks.length) await panel.openCell?.(Number(records));
@@ -82,6 +79,15 @@ async function copyLink({ target }) {
   }
 }
 
+/** Of the files that the build wrote, the menu lists those of the panel and the frame shown. */
+function offerFiles() {
+  panel.player?.pause();
+  const shown = { panel: panel.entry.key, frame: String(panel.player?.frame) };
+  for (const item of byId("files").querySelectorAll("li")) {
+    item.hidden = Object.entries(item.dataset).some(([name, value]) => value !== shown[name]);
+  }
+}
+
 function savePicture(format) {
   const titles = [byId("title").textContent, byId("subtitle").textContent];
   const footnotes = [...panel.footnotes, byId("source").textContent];
@@ -104,6 +110,7 @@ pk.pages.figure = () => {
   for (const button of byId("pictures").children) {
     button.onclick = () => pk.attempt(byId("blocks"), () => savePicture(button.dataset.picture));
   }
+  byId("files")?.addEventListener("click", () => panel && offerFiles());
   byId("copy-link").onclick = copyLink;
   return pk.state.follow(() => run(show));
 };
