@@ -1,0 +1,157 @@
+"""A point for each subject, moving from visit to visit between the normal limits."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+from pydantic import Field
+
+from pkreport.compose.abnormal import find_abnormal
+from pkreport.compose.cells import BASIC
+from pkreport.compose.frames import Animate, FrameOptions, Steps, select_steps
+from pkreport.compose.frames_between import Timeline, fill_gaps, plan_timeline
+from pkreport.compose.frames_stage import Stage, arrange_arms
+from pkreport.compose.kind import Kind, Sheet
+from pkreport.compose.marks import legend, number_axis, series_looks
+from pkreport.compose.normal_range import normal_range
+from pkreport.compose.notes import describe_geomean
+from pkreport.config.base import Where
+from pkreport.config.figure import SummaryOptions
+from pkreport.model.plot import Chart, Key, Look, Mark, Plot, Points, StatRow
+from pkreport.select.parts import Part
+from pkreport.select.scope import Scope
+from pkreport.select.text import constant
+
+_RING = "\tabnormal"
+_GREY = Look("#59626c")
+
+
+class Options(SummaryOptions, FrameOptions):
+    animate: Animate = "visit"
+    """What the slider steps through: `visit`, `group`, `subject`, or any column."""
+    between: int = Field(0, ge=0)
+    """Interpolated frames between neighbouring visits."""
+    interpolate: Literal["linear", "spline", "step"] = "linear"
+    """How a subject moves between visits."""
+    abnormal: Where | None = None
+    """Which records are abnormal. By default LBNRIND tells, else ANRIND, else the limits."""
+    normal_range: bool = True
+    """Draws the limits of the normal range."""
+
+
+def build(scope: Scope, options: Options) -> Iterator[Sheet]:
+    for part, steps in select_steps(scope, options.animate):
+        if options.between and steps.key != "visit":
+            message = "only visits have frames between them. Remove it, or set `animate: visit`."
+            raise scope.error("between", message)
+        yield _sheet(part, steps, options)
+
+
+def _sheet(part: Part, steps: Steps, options: Options) -> Sheet:
+    limits, limits_note = normal_range(part) if options.normal_range else ([], "")
+    abnormal, rule = find_abnormal(part, options.abnormal, bool(limits))
+    timeline = plan_timeline(part, options.between) if options.between else None
+    counted = "n_subjects" if options.repeats == "all" else "n"
+    shown = ("n_abnormal", counted) if options.stats is None else options.stats
+    numbers = list(timeline.visits.values()) if timeline else None
+    stage = _with_abnormal(arrange_arms(part, steps, [*BASIC, *shown], numbers), abnormal)
+
+    cells = stage.cells
+    rows = cells.rows[cells.rows["y"].notna()]
+    samples, points = stage.samples(rows, spread=0.9)
+    flagged = rows["abnormal"].to_numpy()
+    looks = series_looks(part)
+    keys = [*legend(part, looks, "marker")] if stage.keyed else []
+    marks: list[Mark] = [*limits, Points(samples[~flagged]), Points(samples[flagged], "flag")]
+    table, heading = stage.stat_rows(shown)
+    notes = [rule, limits_note, describe_geomean(cells, shown)]
+
+    if timeline:
+        gaps = fill_gaps(part, rows, timeline, options.interpolate)
+        marks.insert(len(limits), Points(_moving_marks(samples, gaps, timeline), hollow=True))
+        points = pd.concat(
+            [points.assign(interpolated=False), _moving_points(points, gaps, timeline)]
+        )
+        bridged = gaps["frame"].isin(timeline.visits.values()).any()
+        keys += [
+            Key("Observed", _GREY, moving=not bridged),
+            Key("Interpolated", _GREY, ("hollow",), moving=not bridged),
+        ]
+        table = tuple(_carried(row, timeline) for row in table)
+        notes.append(
+            f"{timeline.describe(options.interpolate)} Between visits, the numbers in "
+            "parentheses are those of the visit before."
+        )
+    if abnormal is not None:
+        looks[_RING] = Look(marker_size=2.2 * options.marker_size)
+        marks.append(Points(samples[flagged].assign(series=_RING), "flag", hollow=True))
+        keys.append(Key("Abnormal", Look(marker_size=1.6), ("hollow",)))
+
+    y = number_axis(options.y_axis, part.quantity())
+    plot = Plot(stage.axis, y, tuple(marks), looks, table, heading)
+    animation = options.animation(timeline.frames if timeline else steps.frames)
+    detail = stage.detail()
+    return Sheet(
+        steps.title(part, "individual {} by visit", "values"),
+        [Chart((plot,), tuple(keys), animation=animation), *[detail] * options.table],
+        cells.results(),
+        points.sort_values(["frame", "x", "subject"], kind="stable"),
+        notes,
+        [detail],
+        cells.records(),
+        part,
+    )
+
+
+def _with_abnormal(stage: Stage, abnormal: np.ndarray | None) -> Stage:
+    """Adds `abnormal` to the rows, and to each cell the distinct subjects who are so."""
+    cells = stage.cells
+    rows = cells.rows.assign(abnormal=False if abnormal is None else abnormal)
+    subjects = rows.loc[rows["abnormal"], ["cell", "subject"]].drop_duplicates()
+    counts = np.bincount(subjects["cell"], minlength=len(cells.table))
+    cells = replace(
+        cells,
+        rows=rows,
+        table=cells.table.assign(n_abnormal=np.nan if abnormal is None else counts),
+        stats=tuple(dict.fromkeys(["n", "n_abnormal", *cells.stats])),
+        formats=replace(cells.formats, labels={"n_abnormal": "Abnormal"}),
+    )
+    return replace(stage, cells=cells)
+
+
+def _moving_marks(samples: pd.DataFrame, gaps: pd.DataFrame, timeline: Timeline) -> pd.DataFrame:
+    """Their tooltips say that they are interpolated, and give no value that was never measured."""
+    labels = pd.Categorical([frame.label for frame in timeline.frames])
+    marks = samples[["subject", "series", "x"]].iloc[gaps["source"]].reset_index(drop=True)
+    return marks.assign(
+        y=gaps["y"],
+        frame=gaps["frame"],
+        about=labels[gaps["frame"].to_numpy()],
+        text=constant("Interpolated, not measured", len(gaps)),
+    )
+
+
+def _moving_points(points: pd.DataFrame, gaps: pd.DataFrame, timeline: Timeline) -> pd.DataFrame:
+    """One that bridges a missed visit names that visit; those between visits name none."""
+    names = {frame: visit for visit, frame in timeline.visits.items()}
+    visits = pd.Categorical([names.get(frame, "") for frame in range(len(timeline.frames))])
+    moving = points.iloc[gaps["source"]].reset_index(drop=True)
+    frames = gaps["frame"].to_numpy()
+    return moving.assign(y=gaps["y"], frame=frames, visit=visits[frames], interpolated=True)
+
+
+def _carried(row: StatRow, timeline: Timeline) -> StatRow:
+    """Between visits the last visit's numbers stay, in parentheses, long enough to be read."""
+    frames = np.arange(len(timeline.frames))
+    observed = np.array([frame.observed for frame in timeline.frames])
+    last = pd.DataFrame({"frame": np.maximum.accumulate(frames * observed), "shown": frames})
+    data = row.data.merge(last)
+    labels = data["label"].where(data["frame"] == data["shown"], "(" + data["label"] + ")")
+    return replace(row, data=data.assign(label=labels, frame=data["shown"]).drop(columns="shown"))
+
+
+KIND = Kind(Options, build, "Subjects over time")
