@@ -8,11 +8,10 @@ from dataclasses import replace
 from itertools import accumulate
 from typing import Any
 
-from pkreport.charts import to_png
 from pkreport.config.document import ExportSettings
 from pkreport.documents.flow import height_of
 from pkreport.documents.fonts import load_fonts, web_fonts
-from pkreport.documents.page import GAP, PPI, Gap, Page, Pages, Text
+from pkreport.documents.page import GAP, PPI, Gap, Page, Pages, Text, rasterize
 from pkreport.documents.panels import flow_above_notes, set_footnotes, set_titles
 from pkreport.documents.running import marks
 from pkreport.documents.tables import CONTINUED
@@ -82,14 +81,14 @@ def export_files(report: Report, pages: Pages, formats: Collection[str]) -> dict
         further = f"page{seen[page.panel]}" if seen[page.panel] > 1 else ""
         name = ".".join(filter(None, (f"figures/{pages.id}", page.panel, further)))
         context = _arrange(report, pages, page)
-        # As `to_png` takes it: with no unit, and no font, which it has.
+        # The rasterizer has the font, and takes lengths without a unit for points.
         bare = fill(report.document, "figure.svg", context | {"fonts": {}, "unit": ""}).decode()
         if "svg" in formats:
             context |= {"fonts": web_fonts(bare), "unit": "pt"}
             files[f"{name}.svg"] = fill(report.document, "figure.svg", context)
         if "png" in formats:
             longer = max(context["width"], context["height"])
-            files[f"{name}.png"] = to_png(bare, min(PPI, int(_MOST_PIXELS * 72 / longer)))
+            files[f"{name}.png"] = rasterize(bare, min(PPI, int(_MOST_PIXELS * 72 / longer)))
     return files
 
 

@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+import io
 from dataclasses import dataclass
 from functools import cached_property
 from typing import ClassVar, NamedTuple
 
+from PIL import Image
+
+from pkreport.charts import to_png
 from pkreport.config.document import leading
 from pkreport.model.plot import INK
 
@@ -16,6 +20,13 @@ PAD_Y = 1.5
 """Inside a table cell, on each side."""
 PPI = 300
 """Of figures in formats that cannot hold them as vectors."""
+
+
+def rasterize(svg: str, ppi: int) -> bytes:
+    """An opaque PNG, packed again without loss to a third of the size that vl-convert gives."""
+    buffer = io.BytesIO()
+    Image.open(io.BytesIO(to_png(svg, ppi))).convert("RGB").save(buffer, "PNG", dpi=(ppi, ppi))
+    return buffer.getvalue()
 
 
 @dataclass(frozen=True)
@@ -66,9 +77,7 @@ class Picture:
 
     @cached_property
     def png(self) -> bytes:
-        from pkreport.charts import to_png
-
-        return to_png(self.svg, PPI)
+        return rasterize(self.svg, PPI)
 
 
 class GridCell(NamedTuple):

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from PIL import Image
 
+from pkreport.charts import to_png
 from pkreport.config.document import PLACEHOLDER, DocumentSettings, RunningLine
 from pkreport.documents.page import Pages
 from pkreport.documents.typeset import Typesetter, printable
@@ -93,8 +94,6 @@ def load_logo(settings: DocumentSettings) -> Logo | None:
 @lru_cache(maxsize=1)
 def _as_png(content: bytes, is_svg: bool) -> tuple[bytes, float]:
     if is_svg:
-        from pkreport.charts import to_png
-
         content = to_png(content.decode("utf-8-sig"), 600)
     image = Image.open(io.BytesIO(content)).convert("RGBA")
     image.thumbnail((2400, 600))
