@@ -8,6 +8,7 @@ study:
     for 24 weeks, with follow-up to Week 32.
   simulated: true
 data: adam
+pages: [../../reports/phase2.qmd]
 
 populations:
   safety: {label: Safety Set, where: SAFFL = "Y"}

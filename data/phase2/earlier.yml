@@ -1,0 +1,3 @@
+# The same study at its first data cut, for `--previous`.
+extends: study.yml
+data: earlier
