@@ -107,7 +107,9 @@ class Drawing:
     def _start_site_data(self, report: Report) -> list[Job[Files]]:
         start = self._tasks.anywhere
         jobs = [
-            start((self._keys[output.id], report.subjects), _figure_files, output, report.subjects)
+            start(
+                (self._keys[output.id], report.subjects), site.figure_files, output, report.subjects
+            )
             for output in report.outputs
         ]
         if report.subjects:
@@ -125,7 +127,3 @@ def _style_key(settings: DocumentSettings, inputs: Inputs) -> str:
 
 def _paginate(output: Output, settings: DocumentSettings, raster: bool) -> Pages:
     return documents.paginate(output, settings, raster=raster)
-
-
-def _figure_files(output: Output, subjects: bool) -> Files:
-    return site.figure_files(output, subjects=subjects)

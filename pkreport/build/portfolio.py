@@ -18,10 +18,10 @@ from pkreport.build.folder import (
 )
 from pkreport.build.options import Options, Summary
 from pkreport.build.tasks import Tasks
+from pkreport.config.find import find_study_file
 from pkreport.errors import InputError, ToolError
 from pkreport.quarto import Quarto, find_quarto
 
-STUDY_FILES = ("study.yml", "study.yaml")
 FRONT_PAGE = "index.qmd"
 # The front page's own scripts and styles are in a folder of this name.
 _RESERVED = "site"
@@ -94,12 +94,6 @@ def write_portfolio(
     write_manifest(folder, {"versions": versions(quarto), "studies": built})
     same = checksum(folder / MANIFEST) == checksum(out / MANIFEST)
     return replace(total, unchanged=same)
-
-
-def find_study_file(folder: Path) -> Path | None:
-    return next(
-        (path for path in sorted(folder.glob("*")) if path.name.lower() in STUDY_FILES), None
-    )
 
 
 def _datasets(folder: Path) -> set[str]:

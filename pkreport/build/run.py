@@ -10,9 +10,10 @@ from pkreport.build.checksums import checksum, digest
 from pkreport.build.folder import MANIFEST, copy_build, is_interrupted, refuse_overlap, staged
 from pkreport.build.inputs import Receipt
 from pkreport.build.options import Options, Progress, Summary
-from pkreport.build.portfolio import Front, find_studies, find_study_file, write_portfolio
+from pkreport.build.portfolio import Front, find_studies, write_portfolio
 from pkreport.build.tasks import Tasks
 from pkreport.build.workers import Workers
+from pkreport.config.find import find_study_file
 from pkreport.limits import MIB
 from pkreport.quarto import find_quarto
 
