@@ -51,19 +51,22 @@ class _Stage:
     """Below 1 when the chart needs more room than the picture has."""
 
     def pictures(self, numbers: Sequence[int]) -> Iterator[Image.Image]:
-        """Text costs most to paint, so what never changes of it is painted once."""
+        """What never moves is painted once, and shows through each frame's own marks."""
         width, height = self.size
         fixed = _showing(self.views, ALWAYS, 0)
-        lettering = self._paint(fragment(_only(fixed, text=True)), 1)
-        backdrop = f'<defs><g id="fixed">{fragment(_only(fixed, text=False))}</g></defs>'
+        # Boxes hide what lies behind them, so with those only the text can be painted once.
+        layers = (layer for view in self.views for layer in view.layers)
+        opaque = any(layer.shape == "rect" and "frame" in layer.rows for layer in layers)
+        still = self._paint(fragment(_only(fixed, text=True) if opaque else fixed), 1)
+        behind = fragment(_only(fixed, text=False)) if opaque else ""
         for start in range(0, len(numbers), _BATCH):
             batch = {k * height / self.zoom: n for k, n in enumerate(numbers[start:][:_BATCH])}
             views = [view for down, n in batch.items() for view in _showing(self.views, n, down)]
-            backdrops = "".join(f'<use href="#fixed" y="{down}"/>' for down in batch)
-            strip = self._paint(backdrop + backdrops + fragment(views), len(batch))
+            backdrops = "".join(f'<g transform="translate(0,{y})">{behind}</g>' for y in batch)
+            strip = self._paint(backdrops + fragment(views), len(batch))
             for k in range(len(batch)):
                 picture = strip.crop((0, k * height, width, (k + 1) * height))
-                yield ImageChops.darker(picture, lettering)
+                yield ImageChops.darker(picture, still)
 
     def _paint(self, body: str, pictures: int) -> Image.Image:
         body = f'<g transform="scale({self.zoom})">{body}</g>'

@@ -85,7 +85,7 @@ def _sides(line: Sequence[Pane], medium: Medium, title_limit: float) -> list[Sid
     size = medium.font_size
     names = medium.width * (0.32 if isinstance(line[0].y, Slots) else 0.24)
     return [
-        Sides(pane, size, names, max(title_limit, 8 * size), before, after)
+        Sides(pane, size, names, title_limit, before, after)
         for pane, before, after in zip(line, [None, *line], [*line[1:], None], strict=False)
     ]
 

@@ -128,7 +128,10 @@ class _Painter:
         )
 
     def boxes(self, rows: Rows) -> None:
-        rows = take(rows, holds(self.pane.x, rows["x"]) & np.isfinite(rows["median"]))
+        whole = np.isfinite([rows[name] for name in ("low", "q1", "median", "q3", "high")]).all(
+            axis=0
+        )
+        rows = take(rows, holds(self.pane.x, rows["x"]) & whole)
         rows = {**rows, **styled(self.pane, rows, lambda k: {"color": k.color, "fill": k.fill})}
         y, pen = self.pane.y, self.canvas.pen
         for hinge, end in (("q1", "low"), ("q3", "high")):
@@ -166,9 +169,7 @@ class _Painter:
 
     def intervals(self, along: Along, rows: Rows) -> None:
         across: Along = "x" if along == "y" else "y"
-        drawn = holds(self.pane.span(across), rows[across]) & np.isfinite(
-            rows["low"] + rows["high"]
-        )
+        drawn = holds(self.pane.span(across), rows[across]) & (rows["low"] <= rows["high"])
         if self.pane.span(along).log:
             drawn &= rows["high"] > 0
         rows = take(rows, drawn)

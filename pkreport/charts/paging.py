@@ -31,7 +31,7 @@ def pages(panes: Sequence[Pane], medium: Medium, columns: int | None) -> list[li
     # The titles of y axes can be wrapped only once the height of the plots is known.
     drafts = _pack(place(lines, medium), medium)
     shortest = min(min(plot_heights(page, medium)) for page in drafts)
-    return _pack(place(lines, medium, shortest + 2 * medium.font_size), medium)
+    return _pack(place(lines, medium, shortest), medium)
 
 
 def plot_heights(page: Sequence[Row], medium: Medium) -> list[float]:

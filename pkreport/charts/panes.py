@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import weakref
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -36,6 +37,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 Along = Literal["x", "y"]
+_CONVERTED: dict[int, Rows] = {}
+_BLANKS = {**ABOUT, "label": "", "line": "", "new": False}
 _NUMBERS = ("x", "y", "width", "low", "q1", "median", "q3", "high")
 
 
@@ -60,7 +63,7 @@ class Slots:
         return [part for run in runs for part in ([run] if run[0].band else zip(run))]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Pane:
     """A plot, or the part of it that one page or one printed frame shows."""
 
@@ -174,17 +177,23 @@ def _mark_rows(mark: Mark) -> Rows:
 
 
 def _rows(data: pd.DataFrame) -> Rows:
+    """A frame as arrays, converted once while it lives, since each medium and scale asks anew."""
+    if id(data) not in _CONVERTED:
+        _CONVERTED[id(data)] = _convert(data)
+        weakref.finalize(data, _CONVERTED.pop, id(data))
+    return _CONVERTED[id(data)]
+
+
+def _convert(data: pd.DataFrame) -> Rows:
     """The columns that drawing knows, with no missing value outside the coordinates."""
     rows: Rows = {}
-    for name in data.columns:
-        blank = {**ABOUT, "label": "", "line": "", "new": False}.get(name)
-        if name in _NUMBERS:
-            rows[name] = data[name].to_numpy(dtype=float, na_value=np.nan)
-        elif isinstance(blank, str):
-            column = data[name] if data[name].dtype == "str" else data[name].astype("str")
-            rows[name] = column.to_numpy(dtype=object, na_value="")
-        elif blank is not None:
-            rows[name] = data[name].to_numpy(dtype=float, na_value=blank).astype(type(blank))
+    for name in [name for name in data.columns if name in _NUMBERS or name in _BLANKS]:
+        column, blank = data[name], _BLANKS.get(name, math.nan)
+        if isinstance(blank, str):
+            text = column if column.dtype == "str" else column.astype("str")
+            rows[name] = text.to_numpy(dtype=object, na_value="")
+        else:
+            rows[name] = column.to_numpy(dtype=float, na_value=blank).astype(type(blank))
     return rows
 
 

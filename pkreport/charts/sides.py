@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from pkreport.charts.axes import LABEL_GAP
+from pkreport.charts.axes import LABEL_GAP, extent
 from pkreport.charts.fonts import block_width, text_width, wrap, wrap_evenly
 from pkreport.charts.labels import reference_labels
 from pkreport.charts.panes import Along, Pane, Slots
@@ -15,6 +15,7 @@ from pkreport.charts.scene import count
 from pkreport.charts.slots import GAP, label_unit, upright_unit
 from pkreport.charts.style import LEADING
 from pkreport.charts.table import Table
+from pkreport.charts.ticks import Span
 from pkreport.model.plot import Boxes, Intervals, Labels
 
 # In font sizes.
@@ -66,11 +67,14 @@ class Sides:
 
     @cached_property
     def y_title(self) -> list[str]:
-        return (
-            wrap_evenly(self.pane.y.title, self.title_limit, self.size, 600)
-            if self.y_labelled
-            else []
-        )
+        limit = max(self.title_limit - self.foot, 7 * self.size)
+        return wrap_evenly(self.pane.y.title, limit, self.size, 600) if self.y_labelled else []
+
+    @property
+    def foot(self) -> float:
+        """The height of the statistics inside the plot."""
+        rows = self.inside.heights(False)
+        return sum(rows) + 0.3 * self.size * bool(rows)
 
     @cached_property
     def row_names(self) -> list[list[str]]:
@@ -148,4 +152,9 @@ class Sides:
     def least_width(self, comfortable: bool = False) -> float:
         x = self.pane.x
         least = (_FAIR_WIDTH if comfortable else _LEAST_WIDTH) * self.size
+        if isinstance(x, Span):
+            named = (x.ticks[0].label, x.ticks[-1].label, x.strip)
+            return max(
+                least, 1.5 * sum(extent(label, "x", self.size) for label in named) + 3 * self.size
+            )
         return max(least, self.unit(comfortable) * (x.high - x.low))

@@ -6,6 +6,7 @@ a millisecond on measuring each string again, which is most of a figure's time.
 
 from __future__ import annotations
 
+import json
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -129,7 +130,13 @@ def _draw(x: Ruler, y: Ruler, layers: list[Layer]) -> str:
             {**d, "values": values[d["name"]]} if d["name"] in values else d for d in vega["data"]
         ],
     }
-    svg = engine().vega_to_svg(spec)
+    return _render(json.dumps(spec))
+
+
+@lru_cache(maxsize=4)
+def _render(vega: str) -> str:
+    """Vega's shapes without its scaffolding. The panels of a figure repeat their legend."""
+    svg = engine().vega_to_svg(vega)
     body = svg[svg.index("<g") : svg.rindex("</svg>")]
     return _SPARE_DIGITS.sub("", _NOISE.sub("", _SCAFFOLD.sub("", body))).replace(
         '"transparent"', '"none"'

@@ -6,6 +6,7 @@ import math
 import re
 from collections import defaultdict
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -50,8 +51,9 @@ class Table:
     """For each position and value, how far left of the position the value starts."""
     widths: dict[float, float]
 
-    @classmethod
-    def of(cls, pane: Pane, inside: bool, size: float, name_width: float) -> Table:
+    @staticmethod
+    @lru_cache(maxsize=16)
+    def of(pane: Pane, inside: bool, size: float, name_width: float) -> Table:
         rows = tuple(
             (row, take(cells, holds(pane.x, cells["x"]) & (cells["label"] != "")) if cells else {})
             for row, cells in pane.table
@@ -68,7 +70,7 @@ class Table:
         for x in sorted(columns):
             starts, widths[x] = _align(columns[x], size)
             offsets.update({(x, label): start for label, start in starts.items()})
-        return cls(pane, rows, names, size, offsets, widths)
+        return Table(pane, rows, names, size, offsets, widths)
 
     @property
     def name_width(self) -> float:

@@ -7,30 +7,25 @@ from dataclasses import replace
 
 from pkreport.charts.fonts import text_width, wrap
 from pkreport.charts.panes import Pane, Slots, fit_panes
-from pkreport.charts.scene import count, in_frame
+from pkreport.charts.scene import count
 from pkreport.charts.sides import Sides
 from pkreport.charts.svg import document, fragment
 from pkreport.charts.thinning import thin
 from pkreport.charts.view import Placed
-from pkreport.model.plot import Animation, Boxes, Chart, Corner, Labels, Reference, SlotAxis
+from pkreport.model.plot import Animation, Boxes, Chart, Corner, Labels, NumberAxis, Reference
 
 _SIZE = 11.0
 _MOST_POINTS = 400
-_MOST_ROWS = 7
+_MOST_ROWS, _MOST_COLUMNS = 7, 24
 _BOX_PIXELS = 9
 _NAME_EMS = 9
 
 
 def thumbnail(chart: Chart, width: float = 272, height: float = 168) -> str:
     """SVG without titles, legend or statistics, of the first slots and the fullest frame."""
-    plots = [replace(chart.plots[0], table=(), title="")]
-    if isinstance(plots[0].x, SlotAxis) and isinstance(plots[0].y, SlotAxis):
-        plots = [
-            replace(plot, table=(), title="")
-            for plot in chart.plots
-            if not isinstance(plot.x, SlotAxis)
-        ][:1] or plots
-    (pane,) = fit_panes(plots, None, intervals=5)
+    # A plot with slots on both axes is a column of numbers beside the picture.
+    drawn = [p for p in chart.plots if NumberAxis in (type(p.x), type(p.y))] or chart.plots
+    (pane,) = fit_panes([replace(drawn[0], table=(), title="")], None, intervals=5)
     if chart.animation:
         pane = pane.frozen_at(_fullest(pane, chart.animation), "")
     marks = [
@@ -39,12 +34,13 @@ def thumbnail(chart: Chart, width: float = 272, height: float = 168) -> str:
         if not isinstance(mark, Labels | Corner)
     ]
     x, y = replace(pane.x, title=""), replace(pane.y, title="")
-    if isinstance(x, Slots):
-        boxes = sum(count(rows) for mark, rows in marks if isinstance(mark, Boxes) and rows)
-        share = width * 0.8 / _BOX_PIXELS / max(boxes, 1)
-        x = _first(x, max(1, min(int(len(x.slots) * share), 24)), width * 0.85)
     if isinstance(y, Slots):
         y = _first(y, _MOST_ROWS, math.inf)
+    if isinstance(x, Slots):
+        room = width - Sides(replace(pane, y=y), _SIZE, math.inf, height).left - _SIZE
+        boxes = sum(count(rows) for mark, rows in marks if isinstance(mark, Boxes) and rows)
+        share = room / _BOX_PIXELS / max(boxes, 1)
+        x = _first(x, max(1, min(int(len(x.slots) * share), _MOST_COLUMNS)), room)
     (pane,), _ = thin([replace(pane, x=x, y=y, marks=tuple(marks))], _MOST_POINTS)
     sides = Sides(pane, _SIZE, math.inf, height)
     cell = Placed(sides, sides.left, width - sides.left - sides.right, sides.right)
@@ -55,14 +51,8 @@ def thumbnail(chart: Chart, width: float = 272, height: float = 168) -> str:
 def _fullest(pane: Pane, animation: Animation) -> int:
     """The last of the observed frames that show the most."""
     observed = [number for number, frame in enumerate(animation.frames) if frame.observed]
-    moving = [
-        {"frame": rows["frame"], "x": rows["frame"]} for _, rows in pane.marks if "frame" in rows
-    ]
-    return max(
-        reversed(observed),
-        key=lambda n: sum(count(in_frame(rows, n)) for rows in moving),
-        default=0,
-    )
+    frames = [rows["frame"] for _, rows in pane.marks if "frame" in rows]
+    return max(reversed(observed), key=lambda n: sum((own == n).sum() for own in frames), default=0)
 
 
 def _first(slots: Slots, most: int, width: float) -> Slots:

@@ -176,15 +176,9 @@ class Placed:
         )
 
     @property
-    def _foot(self) -> float:
-        """The height of the statistics inside the plot."""
-        rows = self.sides.inside.heights(False)
-        return sum(rows) + 0.3 * self.size * bool(rows)
-
-    @property
     def reserved(self) -> float:
         """The height within the plot area that bands and statistics take."""
-        return self._band_text + 0.4 * self.size * bool(self.bands) + self._foot
+        return self._band_text + 0.4 * self.size * bool(self.bands) + self.sides.foot
 
     @cached_property
     def heights(self) -> tuple[float, float]:
@@ -214,8 +208,10 @@ class Placed:
         draw_references(canvas, pane, "x", reference_labels(pane, "x", size), band)
         draw_marks(canvas, pane, trail)
         named = self.sides.rows_named
-        omitted = draw_labels(canvas, pane, band, height - self._foot)
-        omitted += self.sides.inside.draw(canvas, 0.1 * size - self._foot, self.left, named, False)
+        omitted = draw_labels(canvas, pane, band, height - self.sides.foot)
+        omitted += self.sides.inside.draw(
+            canvas, 0.1 * size - self.sides.foot, self.left, named, False
+        )
         omitted += self.sides.table.draw(
             canvas, self._axis_depth + 0.1 * size, self.left, named, self.table_slanted
         )
@@ -224,8 +220,8 @@ class Placed:
     def _y_ruler(self, height: float, band: float, heading: float) -> Ruler:
         y, inset = self.pane.y, _INSET * self.size
         if isinstance(y, Span):
-            return _number_ruler(y, "y", height, inset + self._foot, inset + band, self.size)
-        end = height - self._foot - len(self.headings) * heading
+            return _number_ruler(y, "y", height, inset + self.sides.foot, inset + band, self.size)
+        end = height - self.sides.foot - len(self.headings) * heading
         return Ruler(
             y.low, y.high, band, end, height, headings=tuple(self.headings), heading=heading
         )
@@ -267,7 +263,7 @@ class Placed:
             weight=600,
         )
         length = block_width(self.sides.y_title, size, 600)
-        centre = max((band + canvas.y.length - self._foot) / 2, length / 2 - top)
+        centre = max((band + canvas.y.length - self.sides.foot) / 2, length / 2 - top)
         aside = self.sides.y_labels_width + 0.5 * size
         canvas.write(self.sides.y_title, LEFT, TOP, -aside, centre, hang=0, angle=-90, weight=600)
         if self.sides.rows_named:

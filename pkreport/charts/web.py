@@ -6,10 +6,6 @@ from dataclasses import dataclass, field
 from itertools import groupby
 from typing import Any
 
-import numpy as np
-import pandas as pd
-from numpy.typing import NDArray
-
 from pkreport.charts.layers import CONFIG, SCHEMA, Spec, plain, view_layers
 from pkreport.charts.layout import layout
 from pkreport.charts.legend import legend_keys
@@ -86,24 +82,19 @@ class _Columns:
     _known: dict[Any, int] = field(default_factory=dict)
 
     def dataset(self, rows: Rows) -> dict[str, Any]:
-        return {
-            "length": count(rows),
-            "fields": {name: self._add(name, rows[name]) for name in rows},
-        }
+        fields = {name: self._add(tuple(plain(rows[name], name))) for name in rows}
+        return {"length": count(rows), "fields": fields}
 
-    def _add(self, name: str, column: NDArray[Any]) -> int:
-        if (column == column[0]).all():
-            codes, levels = np.empty(0, dtype=int), plain(column[:1], name)
-        else:
-            codes, distinct = pd.factorize(column)
-            levels = plain(distinct, name)
-        key = (codes.tobytes(), *levels)
-        if key not in self._known:
-            self._known[key] = len(self.encoded)
-            if len(levels) == 1:
-                self.encoded.append({"value": levels[0]})
-            elif len(levels) > 0.7 * len(codes):
-                self.encoded.append({"values": plain(column, name)})
-            else:
-                self.encoded.append({"levels": levels, "codes": codes.tolist()})
-        return self._known[key]
+    def _add(self, values: tuple[Any, ...]) -> int:
+        constant = values.count(values[0]) == len(values)
+        index = self._known.setdefault(values[:1] if constant else values, len(self.encoded))
+        if index == len(self.encoded):
+            self.encoded.append({"value": values[0]} if constant else _encode(values))
+        return index
+
+
+def _encode(values: tuple[Any, ...]) -> dict[str, Any]:
+    levels = {value: code for code, value in enumerate(dict.fromkeys(values))}
+    if len(levels) > 0.7 * len(values):
+        return {"values": list(values)}
+    return {"levels": list(levels), "codes": [levels[value] for value in values]}

@@ -81,7 +81,7 @@ def test_text_fits_thumbnails(name):
 def test_the_measure_finds_each_fault():
     svg = """<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 100 100">
         <text x="10" y="20" font-size="9">Baseline</text>
-        <g transform="translate(20,30)"><text transform="rotate(-45)" font-size="9">Week 2</text></g>
+        <text transform="translate(20,30) rotate(-45)" font-size="9">Week 2</text>
         <text x="90" y="50" font-size="9">Follow-up</text>
         <text x="10" y="80" font-size="7">tiny</text></svg>"""
     assert faults(svg) == ["too small: tiny", "cut off: Follow-up", "overlap: Baseline | Week 2"]
