@@ -42,11 +42,6 @@ class Study(Mapping[str, Figure]):
         return f"<Study with the figures {', '.join(self)}>"
 
     @property
-    def figures(self) -> Mapping[str, Figure]:
-        """The study itself, for those who look for its figures here."""
-        return self
-
-    @property
     def results(self) -> pd.DataFrame:
         """Every figure's statistics, as in results.csv."""
         tables = [figure.results for figure in self.values()]

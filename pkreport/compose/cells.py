@@ -16,9 +16,10 @@ from pkreport.model.plot import StatRow
 from pkreport.select.parts import Part
 from pkreport.stats.summary import summarize
 
-BASIC = ("n", "mean", "sd", "se", "median", "q1", "q3", "min", "max")
-BOX = (*BASIC, "whisker_low", "whisker_high", "n_outliers")
-CONCENTRATION = ("n", "n_blq", *BASIC[1:], "cv", "geomean", "geocv", "n_geomean")
+_FENCED = ("whisker_low", "whisker_high", "n_outliers")
+BOX = ("n", "mean", "sd", "se", "median", "q1", "q3", "min", "max", *_FENCED)
+"""In the results of every summary, shown or not."""
+CONCENTRATION = ("n", "n_blq", *BOX[1:], "cv", "geomean", "geocv", "n_geomean")
 
 
 @dataclass(frozen=True)
@@ -76,7 +77,7 @@ class Cells:
 
     def detail(self, headings: Mapping[str, Sequence[str]], title: str = "Statistics") -> Table:
         """The table behind a figure. `headings` are the leading columns, which name each cell."""
-        stats = [stat for stat in self.stats if not stat.startswith("whisker")]
+        stats = [stat for stat in self.stats if stat not in _FENCED]
         columns = [Column(name, "left") for name in headings]
         columns += [Column(self.formats.label(stat)) for stat in stats]
         values = zip(*headings.values(), *(self.text[stat] for stat in stats), strict=True)

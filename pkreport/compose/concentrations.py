@@ -81,7 +81,7 @@ def _suppress(cells: Cells) -> str:
             table[stat] = table[stat].mask(over_half)
         elif stat == "geomean":
             table[stat] = table[stat].mask(over_half | (over_third & (table["time"] <= 0)))
-        elif stat != "max" and not is_count(stat):
+        elif stat == "n_outliers" or not (stat == "max" or is_count(stat)):
             table[stat] = table[stat].mask(over_third)
     return (
         "Where over one third of the results are BLQ, only the median, the maximum and, after "

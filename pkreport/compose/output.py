@@ -38,7 +38,8 @@ def build_output(kind: Kind, scope: Scope) -> Output:
     if kind.lists_subjects and not plan.subjects:
         raise LeftOut("It is about single subjects.")
     scope.check_columns()
-    sheets = list(kind.build(scope, scope.options)) or [_empty_sheet(kind, scope)]
+    with scope.at("data"):
+        sheets = list(kind.build(scope, scope.options)) or [_empty_sheet(kind, scope)]
     options = scope.options
     if plan.blind:  # Free text may name an arm.
         free = {"title": None, "name": None, "section": None, "footnotes": ()}

@@ -105,7 +105,7 @@ def find_breaks(points: pd.DataFrame, line: np.ndarray, tau: float | None) -> np
     """Which of the points, in order of line and time, start a new stretch of their line.
 
     A line that crossed unsampled doses would show a steady fall where there were peaks. Without
-    `tau`, the dosing interval, it goes on to the next dose only if sampling covered half the way.
+    `tau`, the dosing interval, it goes on to the next dose only if sampling covered most of the way.
     Troughs alone are always joined.
     """
     starts = np.append(True, line[1:] != line[:-1])[: len(line)]
@@ -114,7 +114,7 @@ def find_breaks(points: pd.DataFrame, line: np.ndarray, tau: float | None) -> np
     before = points[["nominal", "dose", "trough"]].shift()
     step = points["dose"] - before["dose"]
     if tau is None:
-        sampled = points["dose"] - before["nominal"] <= before["nominal"] - before["dose"]
+        sampled = points["dose"] - before["nominal"] < before["nominal"] - before["dose"]
     else:
         sampled = (step <= tau * 1.001) & (before["nominal"] > before["dose"])
     return starts | ((step > 0) & ~sampled).to_numpy()

@@ -15,13 +15,13 @@ from pkreport.model.output import Output
 
 def paginate(output: Output, settings: DocumentSettings, *, raster: bool = False) -> Pages:
     """The pages of one output, with its figures drawn. With `raster`, as PNG too."""
-    number = f"{output.noun} {output.number}".strip()
+    number = f"{output.noun} {output.number}" if output.number else ""
     setter, export = Typesetter.of(settings), output.export or ExportSettings()
     pages: list[Page] = []
     exports: list[Page] = []
     try:
         for panel in output.panels:
-            titles = (f"{number}  {panel.title}", output.subtitle)
+            titles = (f"{number}  {panel.title}".lstrip(), output.subtitle)
             printed = set_panel(panel, *titles, setter)
             pages += printed
             exports += set_exports(panel, titles, printed, export, setter)

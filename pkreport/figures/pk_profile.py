@@ -113,7 +113,7 @@ def _summary(part: Part, options: Options, x: NumberAxis) -> Sheet:
     plot = Plot(x, _y_axis(part, options), marks, looks, rows)
     notes = [bars.note, _describe_breaks(breaks, line), suppressed]
     return Sheet(
-        part.title(f"{_CENTRES[centre]} {{}}{bars.title} against time", "concentration"),
+        part.title(f"{_CENTRES[centre]} {{}}{bars.title}", "profile"),
         [_chart([plot], legend, options), *[detail] * options.table],
         results,
         summary_points(cells, centre, "time"),
@@ -153,7 +153,7 @@ def _individuals(part: Part, options: Options, x: NumberAxis) -> Iterator[Sheet]
         if options.per_subject and page:
             plots = [plot(samples[samples["subject"] == subject], subject) for subject in page]
         yield Sheet(
-            part.title("individual {} against time", "concentrations"),
+            part.title("individual {}", "profiles"),
             [_chart(plots, legend, options)],
             points=point_rows(part, rows[mine], rows["time"][mine]),
             notes=["Each line is one subject.", _describe_breaks(breaks, line)],

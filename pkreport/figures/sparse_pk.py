@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from pydantic import AfterValidator, Field
 
-from pkreport.compose.cells import BOX, CONCENTRATION, Cells, summarize_cells
+from pkreport.compose.cells import CONCENTRATION, Cells, summarize_cells
 from pkreport.compose.formats import Formats
 from pkreport.compose.kind import Kind, Sheet
 from pkreport.compose.marks import (
@@ -94,7 +94,7 @@ def _require_windows(records: Selection) -> None:
 
 def _sheet(part: Part, options: Options, time: str | None) -> Sheet:
     shown = _SHOWN if options.stats is None else options.stats
-    keys, stats = ["visit", "timepoint", "series"], [*CONCENTRATION, *BOX, *shown]
+    keys, stats = ["visit", "timepoint", "series"], [*CONCENTRATION, *shown]
     cells = summarize_cells(part, keys, stats, Formats())
     small = cells.table["mean"].abs().between(0, 1, inclusive="neither").any()
     formats = Formats(None if small else 1, own=options.stat_formats, labels={"n": "N"})

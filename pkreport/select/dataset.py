@@ -21,7 +21,7 @@ from pkreport.select.text import as_categories, as_text, is_number, recode
 T = TypeVar("T")
 
 
-class ColumnError(Exception):
+class ColumnError(InputError):
     """A column or dataset that cannot be had. The caller knows which key asked for it."""
 
 
@@ -222,7 +222,10 @@ class Dataset:
         )
         rows, twice = find_record(mine, [key[chosen] for key in theirs])
         if twice.size:
-            shown = [other.subject_column(), *rule.per, *parse(rule.value).columns]
+            shown = [other.subject_column(), "PARAMCD", "AVISIT", *rule.per]
+            shown += [
+                name for text in (rule.at, rule.value) if text for name in parse(text).columns
+            ]
             raise ColumnError(
                 f"several records of {other.name} match for one subject. Narrow `at`, or add "
                 f"the column that tells them apart to `per`.\n{other.show(chosen[twice], shown)}"

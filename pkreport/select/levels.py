@@ -116,13 +116,17 @@ def _arrange(numbers: Mapping[str, float | None], styles: Mapping[str, ValueStyl
 def _dress(values: list[str], styles: Mapping[str, ValueStyle], arms: bool) -> dict[str, Level]:
     chosen = {value: styles.get(value, ValueStyle()) for value in values}
     labels = {value: style.label or value for value, style in chosen.items()}
-    real = [value for value in values if not _NO_LEVEL.fullmatch(value)]
+    controls = [
+        v
+        for v, style in chosen.items()
+        if (is_placebo(v) if style.placebo is None else style.placebo)
+    ]
+    real = [v for v in values if not _NO_LEVEL.fullmatch(v) and v not in controls]
     shorts = dict(zip(real, short_labels([labels[value] for value in real]), strict=True))
-    levels, controls, others = {}, 0, 0
+    levels, others = {}, 0
     for value, style in chosen.items():
-        placebo = is_placebo(value) if style.placebo is None else style.placebo
-        if placebo:
-            look, controls = looks.control(controls), controls + 1
+        if placebo := value in controls:
+            look = looks.control(controls.index(value))
         elif _NO_LEVEL.fullmatch(value):
             look = looks.UNKNOWN
         else:
@@ -130,7 +134,7 @@ def _dress(values: list[str], styles: Mapping[str, ValueStyle], arms: bool) -> d
         look = replace(look, color=style.color or look.color, marker=style.marker or look.marker)
         short = style.short or (shorts.get(value) if arms else None) or labels[value]
         levels[value] = Level(
-            labels[value], short, looks.tinted(look, others * (not placebo)), placebo
+            labels[value], short, looks.tinted(look, 0 if placebo else others), placebo
         )
     return levels
 

@@ -82,7 +82,7 @@ def split_parts(
         frame.get("unlike", blank),
         frame["timepoint"] if by_timepoint else blank,
     ]
-    pieces = frame.groupby([pd.Categorical(key) for key in keys])
+    pieces = frame.groupby([pd.Series(pd.Categorical(key), frame.index) for key in keys])
     if pieces.ngroups > limits.PANELS:
         message = (
             f"would give {pieces.ngroups:,} panels, and the limit is {limits.PANELS:,}. "

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -19,18 +20,18 @@ BELOW_LIMIT = "excluded as below the limit of quantification"
 _COUNTS_AS = {"zero": "0", "half_lloq": "half the LLOQ", "lloq": "the LLOQ"}
 
 
-def add_values(records: Selection, marked: np.ndarray | None = None) -> None:
+def add_values(records: Selection, mark: Callable[[pd.DataFrame], pd.Series] | None = None) -> None:
     """Adds `y`, the flags `blq` and `alq`, and `lloq`; drops the records that have no result.
 
     A result beyond a limit may have no number: it stays, with `y` missing, to be counted.
-    `marked` says which rows are BLQ, in place of their text.
+    `mark` has the last word on which rows are BLQ, given their `y` and what their text says.
     """
     column = value_column(records)
     frame = records.frame
     frame["y"], texts = _read(records, column)
     frame["blq"], frame["alq"], frame["lloq"] = _beyond_limits(records, column, texts)
-    if marked is not None:
-        frame["blq"] = marked
+    if mark is not None:
+        frame["blq"] = mark(frame)
     records.drop(frame["y"].isna() & ~frame["blq"] & ~frame["alq"], "no value")
     if records.options.drop_after_blq:
         _drop_after_blq(records)
@@ -45,12 +46,12 @@ def value_column(records: Selection) -> str:
     return records.options.y or "AVAL"
 
 
-def _read(records: Selection, column: str) -> tuple[pd.Series, list[pd.Categorical]]:
+def _read(records: Selection, column: str) -> tuple[pd.Series, pd.Categorical | None]:
     """The numbers, and the text that stood among them."""
     values = records.values(column, "y")
     if is_number(values):
         tokens = records.dataset.column(column).tokens
-        return values, [] if tokens is None else [pd.Categorical(tokens.iloc[values.index])]
+        return values, None if tokens is None else pd.Categorical(tokens.iloc[values.index])
     numbers = pd.to_numeric(values, errors="coerce").astype(float)
     wrong = ~np.isfinite(numbers) & ~values.isin(["", ".", "NA"]) & ~is_token(values)
     if wrong.any():
@@ -58,22 +59,24 @@ def _read(records: Selection, column: str) -> tuple[pd.Series, list[pd.Categoric
         raise records.scope.error(
             records.key("y"), message, records.show(values.index[wrong], column)
         )
-    return numbers, [pd.Categorical(values)]
+    return numbers, pd.Categorical(values)
 
 
 def _beyond_limits(
-    records: Selection, column: str, texts: list[pd.Categorical]
+    records: Selection, column: str, texts: pd.Categorical | None
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     dataset, size = records.dataset, len(records.frame)
+    sources = {} if texts is None else {column: texts}
     if column not in standard.CHANGES and dataset.holds(column):
-        texts = [*texts, *map(records.categories, filter(dataset.holds, standard.RESULT_TEXT))]
+        for name in filter(dataset.holds, standard.RESULT_TEXT):
+            sources.setdefault(name, records.categories(name))
     below, above, limit = np.zeros(size, bool), np.zeros(size, bool), np.full(size, np.nan)
-    for place, text in enumerate(texts):
+    for name, text in sources.items():
         found = classify_results(pd.Series(text.categories, dtype="str"))
         blq, alq = ((found["kind"] == kind).to_numpy()[text.codes] for kind in ("blq", "alq"))
         stated = found["limit"].to_numpy()[text.codes]
-        if place and _are_ranges(records, blq | alq, stated):
-            continue
+        if name == "AVALCAT1" and _are_classes(records.frame["y"], stated):
+            blq, alq = blq & np.isnan(stated), alq & np.isnan(stated)
         limit = np.where(np.isnan(limit) & blq, stated, limit)
         below, above = below | blq, above | alq
     for name in filter(dataset.has, standard.LLOQ):
@@ -81,11 +84,10 @@ def _beyond_limits(
     return below, above & ~below, np.where(np.isnan(limit), records.options.lloq or np.nan, limit)
 
 
-def _are_ranges(records: Selection, beyond: np.ndarray, stated: np.ndarray) -> bool:
-    """AVALCAT1 may hold classes such as `<=450` or `>100`, in which the values differ freely."""
-    rows = beyond & ~np.isnan(stated)
-    values = records.frame["y"][rows].groupby([records.frame["param"][rows], stated[rows]])
-    return bool((values.nunique() > 3).any())
+def _are_classes(values: pd.Series, stated: np.ndarray) -> bool:
+    """`<=450` is a class if its values are measured; a limit if they are the usual stand-ins."""
+    share = (values / stated).dropna().round(3)
+    return not share.isin([0, 0.5, 0.707, 1]).all()
 
 
 def _rules(records: Selection) -> tuple[str, str]:
@@ -139,9 +141,9 @@ def _drop_after_blq(records: Selection) -> None:
         message = f"{dataset.name} has no time such as NFRLT. Define one in `columns`."
         raise records.scope.error(records.key("drop_after_blq"), message)
     names = filter(dataset.holds, ("APERIOD", "ATPTREF", *standard.SPECIMEN, *standard.ANALYTE))
-    keys = [records.frame["subject"], records.frame["param"], *map(records.categories, names)]
+    keys = records.frame[["subject", "param"]].assign(**{n: records.categories(n) for n in names})
     frame = records.frame.assign(
-        time=records.numbers(time), profile=records.frame.groupby(keys).ngroup()
+        time=records.numbers(time), profile=keys.groupby(list(keys)).ngroup()
     )
     frame = frame[frame["time"].notna()].sort_values(["profile", "time"], kind="stable")
     profile, measured = frame["profile"], frame["y"].mask(frame["blq"])
