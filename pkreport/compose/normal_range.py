@@ -9,15 +9,14 @@ from pkreport.config.figure import LoggedColumn
 from pkreport.model.plot import Reference
 from pkreport.select.parts import Part
 from pkreport.select.selection import Selection
+from pkreport.select.standard import NORMAL_LIMITS
 from pkreport.select.values import value_column
-
-_LIMITS = (("A1LO", "A1HI"), ("ANRLO", "ANRHI"))
 
 
 def read_limits(records: Selection, rows: pd.DataFrame | None = None) -> pd.DataFrame:
     """The first pair of columns, low then high, that holds a limit for these rows, if any."""
     index = (records.frame if rows is None else rows).index
-    for pair in _LIMITS:
+    for pair in NORMAL_LIMITS:
         held = {
             name: records.numbers(name, rows=rows).array
             for name in pair

@@ -139,6 +139,17 @@ class PanelOptions(FigureOptions):
     """Columns that split the figure into panels."""
 
 
+class LaterOptions(PanelOptions):
+    """For kinds that look for the worst value after baseline."""
+
+    y: Column | None = None
+    """The column that is compared with the normal range, by default AVAL."""
+    visit: Column | None = None
+    """The column that names the visit: by default AVISIT, else VISIT."""
+    timepoint: Column | None = None
+    """The column that names the timepoint: by default ATPT."""
+
+
 class ValueOptions(PanelOptions):
     """For kinds that analyse a measured value."""
 

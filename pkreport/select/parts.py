@@ -52,9 +52,9 @@ class Part:
         named = f"{self.name}: {words}" if self.name else words[0].upper() + words[1:]
         return ", ".join(filter(None, (named, self.detail)))
 
-    def quantity(self, name: str = "") -> str:
-        """What an axis of the analysed value measures, with its unit."""
-        column, unit = self.records.options.y or "AVAL", self.unit
+    def quantity(self, name: str = "", column: str = "") -> str:
+        """What an axis of the analysed value, or of `column`, measures, with its unit."""
+        column, unit = column or self.records.options.y or "AVAL", self.unit
         if column in ("CHG", "PCHG"):
             name, unit = "Change from baseline", "%" if column == "PCHG" else unit
         elif column == "BASE":
