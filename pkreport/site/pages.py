@@ -166,6 +166,7 @@ def _figure(output: Output, files: Mapping[str, Sequence[str]]) -> dict[str, Any
             "noun": "parameters" if len(params) == len(panels) else "panels",
             "docks": still and len(panels) >= _LEAST_DOCKED,
         },
+        "controls": len(panels) > 1 or (isinstance(first, Chart) and first.switch != "none"),
         "downloads": links.downloads([*files.get(output.id, ()), *files.get("", ())], output),
         "config": {
             "figure": output.id,

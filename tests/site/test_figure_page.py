@@ -178,7 +178,7 @@ def test_a_long_listing_is_paged_sorted_by_value_and_saved_safely(reader, made):
     page = reader.open(made / "site/figure-listing.html")
     values = page.locator("#blocks tbody td:nth-child(2)")
     page.get_by_role("button", name="Next").click()
-    expect(page.get_by_role("status")).to_have_text("201–400 of 450 rows")
+    expect(page.get_by_role("status")).to_have_text("401–450 of 450 rows")
     page.get_by_role("button", name="Value").click()
     expect(values.first).to_have_text("446.5")
     page.get_by_role("button", name="Value").click()
@@ -188,3 +188,17 @@ def test_a_long_listing_is_paged_sorted_by_value_and_saved_safely(reader, made):
     assert len(rows) == 451
     assert rows[1] == ["S-001", "-2.5", ""]
     assert rows[8] == ["S-008", "4.5", "'=1+1"]
+
+
+def test_a_page_that_starts_inside_a_group_repeats_its_heading(reader, made):
+    page = reader.open(made / "site/figure-events.html")
+    names = page.evaluate(
+        """() => {
+          const rows = Array.from({ length: 402 }, (_, row) => [row ? `Term ${row}` : "Class"]);
+          const indent = rows.map((_, row) => (row ? 1 : 0));
+          const node = pk.table({ columns: [{ label: "Term" }], rows, indent });
+          node.querySelector(".segments").lastChild.click();
+          return [...node.querySelectorAll("tbody tr")].map((row) => row.textContent);
+        }"""
+    )
+    assert names == ["Class", "Term 400", "Term 401"]

@@ -76,7 +76,7 @@ pk.tableRows = (table, rows, openCell) => {
       const names = column < table.stub && text;
       const attributes = {
         scope: names ? "row" : null,
-        class: `${align}${text.length > 32 ? " long" : ""}`,
+        class: `${align}${text.length > 18 && text.includes(" ") ? " long" : ""}`,
         style: !column && indent ? `padding-left:${8 + 18 * indent}px` : null,
       };
       return pk.el(names ? "th" : "td", attributes, content);

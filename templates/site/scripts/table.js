@@ -1,8 +1,10 @@
 // A table of finished strings with its controls. Only a page of rows is ever in the document.
 
-const PAGE = 200;
+const PAGE = 400;
 // Longer tables scroll under their head, and can be searched.
-const LONG = 24;
+const LONG = 60;
+
+const searchable = ({ interactive, rows }) => interactive || rows.length > LONG;
 
 function readView(key) {
   const get = (name) => (key ? pk.state.get(`${key}.${name}`) : "");
@@ -26,6 +28,17 @@ function writeView(key, { find, least, column, descending, page }) {
   });
 }
 
+/** The headings that a page repeats when it starts inside a group. */
+function headingsOver({ indent }, rows, first) {
+  const found = [];
+  for (let at = first, depth = indent?.[rows[at]]; depth > 0 && at--;) {
+    if (indent[rows[at]] >= depth) continue;
+    found.unshift(rows[at]);
+    depth = indent[rows[at]];
+  }
+  return found;
+}
+
 function filters(table, view, change) {
   const find = pk.el("input", {
     type: "search",
@@ -41,10 +54,7 @@ function filters(table, view, change) {
     value: view.least,
     oninput: () => change({ least: Number(least.value) || 0 }),
   });
-  return [
-    (table.interactive || table.rows.length > LONG) && find,
-    table.threshold && pk.el("label", {}, table.threshold, least),
-  ];
+  return [searchable(table) && find, table.threshold && pk.el("label", {}, table.threshold, least)];
 }
 
 /**
@@ -77,14 +87,17 @@ pk.table = (table, { key, openCell, name, bare } = {}) => {
     view.page = Math.min(view.page, last);
     const from = view.page * PAGE;
     const shown = bare ? rows : rows.slice(from, from + PAGE);
-    body.replaceChildren(...pk.tableRows(table, shown, openCell));
+    body.replaceChildren(
+      ...pk.tableRows(table, [...headingsOver(table, rows, from), ...shown], openCell),
+    );
     [...head.lastChild.children].forEach((cell, column) => {
       if (column !== view.column) cell.removeAttribute("aria-sort");
       else cell.setAttribute("aria-sort", view.descending ? "descending" : "ascending");
     });
     const all = rows.length < table.rows.length ? ` (${pk.count(table.rows.length)} in all)` : "";
     const range = last ? `${pk.count(from + 1)}–${pk.count(from + shown.length)} of ` : "";
-    status.textContent = range + pk.plural(rows.length, "row") + all;
+    status.textContent =
+      searchable(table) || all ? range + pk.plural(rows.length, "row") + all : "";
     pager.hidden = !last;
     pager.firstChild.disabled = !view.page;
     pager.lastChild.disabled = view.page === last;
