@@ -184,7 +184,9 @@ def test_a_long_listing_is_paged_sorted_by_value_and_saved_safely(reader, made):
     page.get_by_role("button", name="Value").click()
     assert values.all_text_contents()[:4] == ["-2.5", "-1.5", "-0.5", "0.5"]
 
-    rows = list(csv.reader(download(page, "CSV").read_text(encoding="utf-8-sig").splitlines()))
+    rows = list(
+        csv.reader(download(page, "Save as CSV").read_text(encoding="utf-8-sig").splitlines())
+    )
     assert len(rows) == 451
     assert rows[1] == ["S-001", "-2.5", ""]
     assert rows[8] == ["S-008", "4.5", "'=1+1"]

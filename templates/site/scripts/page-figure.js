@@ -19,12 +19,16 @@ async function show() {
   const [data] = await Promise.all([pk.load(file), library, pk.fonts]);
   if (request !== requests) return;
 
-  const before = panel;
-  before?.dispose();
+  panel?.dispose();
   panel = new pk.Panel(panels[number], file, data);
   byId("blocks").replaceChildren(...panel.nodes);
   byId("pictures").hidden = !panel.charts.length;
   await Promise.all([draw(), showTabs()]);
+  // Search leads to rows of a table that may stand below a chart.
+  const sought = document.querySelector(
+    "#blocks .chart ~ .table [type=search]:not(:placeholder-shown)",
+  );
+  sought?.closest(".table").scrollIntoView({ block: "nearest" });
   const records = pk.state.get("records");
   if (records && panel.data.blocks.length) await panel.openCell?.(Number(records));
 }

@@ -34,8 +34,10 @@ pk.Panel = class {
 
   /** Brings the charts to the state in the address. */
   async draw() {
+    document.getElementById("title").style.minHeight = "";
     this.title();
     if (this.player) {
+      this.reserveTitle();
       this.player.show(parseInt(pk.state.get("frame"), 10) || 0);
       this.mark(pk.state.get("subject"));
     }
@@ -55,6 +57,17 @@ pk.Panel = class {
     const label = shown && [": ", pk.el("span", { class: "frame" }, shown.label), between];
     const heading = document.getElementById("title");
     heading.replaceChildren(pk.el("span", {}, this.entry.title, label));
+  }
+
+  /** Makes room for the longest title, so that the chart stands still as the frames change. */
+  reserveTitle() {
+    const lengths = this.player.animation.frames.map(
+      ({ label, observed }) => label.length + (observed ? 0 : 8),
+    );
+    this.title(lengths.indexOf(Math.max(...lengths)));
+    const heading = document.getElementById("title");
+    heading.style.minHeight = `${heading.offsetHeight}px`;
+    this.title();
   }
 
   /** Rings a subject and draws their path through the frames. */

@@ -27,6 +27,12 @@ function aligned(text, widths) {
   return pk.el("span", { class: "parts" }, split(text).map(part));
 }
 
+/** A label, with a closing "(N = 86)" whole on a line of its own. */
+function caption(label) {
+  const [, name, size] = /^(.+?\s)(\(N ?= ?[\d,]+\))$/is.exec(label) ?? [null, label];
+  return [name, size && pk.el("small", {}, size)];
+}
+
 function spanRow(columns) {
   const runs = [];
   for (const { span } of columns) {
@@ -35,7 +41,7 @@ function spanRow(columns) {
   }
   const cell = ({ span, size }) =>
     span
-      ? pk.el("th", { scope: "colgroup", colspan: size }, pk.el("span", {}, span))
+      ? pk.el("th", { scope: "colgroup", colspan: size }, pk.el("span", {}, caption(span)))
       : pk.el("td", { colspan: size });
   return pk.el("tr", { class: "spans" }, runs.map(cell));
 }
@@ -44,7 +50,7 @@ function spanRow(columns) {
 pk.tableHead = ({ columns }, sort) => {
   const cell = ({ label, align, marker, about }, index) => {
     if (!label) return pk.el("td");
-    const content = [pk.symbol(marker), label];
+    const content = [pk.symbol(marker), caption(label)];
     const inner = sort ? pk.button(content, () => sort(index), { class: "sort" }) : content;
     return pk.el("th", { scope: "col", class: align, title: about || null }, inner);
   };

@@ -134,8 +134,9 @@ pk.table = (table, { key, openCell, name, bare } = {}) => {
     filters(table, view, change),
     status,
     pager,
-    name && pk.button("CSV", save, { title: "Download these rows" }),
+    name && pk.button("Save as CSV", save, { class: "link" }),
   );
   show();
-  return pk.el("div", { class: "table" }, !bare && controls, scroller);
+  const parts = searchable(table) || table.threshold ? [controls, scroller] : [scroller, controls];
+  return pk.el("div", { class: "table" }, bare ? scroller : parts);
 };
