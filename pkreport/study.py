@@ -9,6 +9,7 @@ from pathlib import Path
 from pkreport.adam.source import Source
 from pkreport.compose.output import build_output
 from pkreport.config.plan import Plan
+from pkreport.derive.ada_status import look_up_status
 from pkreport.figures import find_kind
 from pkreport.model.output import SECTIONS, Finding, Output
 from pkreport.model.report import Report
@@ -23,7 +24,7 @@ from pkreport.select.store import Store
 class Study:
     def __init__(self, plan: Plan, given: Mapping[str, Source] | None = None) -> None:
         """`given` holds datasets that are in memory rather than in files."""
-        self.plan, self.store = plan, Store(plan, given)
+        self.plan, self.store = plan, Store(plan, look_up_status, given)
 
     def output(self, id: str) -> Output:
         """Raises InputError, or LeftOut where blinding or the want of subjects omits the figure."""

@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable
 
 from pkreport.compose.cells import Cells
+from pkreport.config.ada import StatusLookUp
 from pkreport.config.figure import BoxOptions
 from pkreport.config.study_file import LookUp
 from pkreport.select.scope import Scope
@@ -54,7 +55,7 @@ def describe_geomean(cells: Cells, shown: Iterable[str]) -> str:
     """Says how many values the geometric statistics rest on, where that is not all."""
     if not any(stat.startswith("geo") for stat in shown):
         return ""
-    total, used = int(cells.table["n"].sum()), int(cells.table["n_geomean"].sum())
+    total, used = cells.table[["n", "n_geomean"]].dropna().sum().astype(int)
     if used == total:
         return ""
     return f"Geometric statistics use the values above zero: {used:,} of {count(total, 'value')}."
@@ -66,12 +67,20 @@ def describe_definitions(scope: Scope) -> str:
     for dataset, definitions in scope.plan.file.columns.items():
         for name, rule in definitions.items():
             if (dataset, name) in scope.data.consulted:
-                text = _describe_look_up(rule) if isinstance(rule, LookUp) else rule
+                text = rule if isinstance(rule, str) else _describe_look_up(rule)
                 texts.append(f"{name} = {' '.join(text.split())}")
     return f"Derived: {'; '.join(texts)}." if texts else ""
 
 
-def _describe_look_up(rule: LookUp) -> str:
+def _describe_look_up(rule: LookUp | StatusLookUp) -> str:
+    if isinstance(rule, StatusLookUp):
+        given = "" if rule.derive else "as the sponsor gives it, else "
+        return f"the subject's {rule.ada_status} ADA status in {rule.data}, " + (
+            f"where {rule.flags[rule.ada_status]}"
+            if rule.ada_status in rule.flags
+            else f"{given}from the samples (boosted at {rule.boost_fold:g}-fold, "
+            f"persistent at {rule.persistent_weeks:g} weeks)"
+        )
     words = [f"the subject's {rule.value}"]
     words += [f"in {rule.data}"] if rule.data else []
     words += [f"where {rule.at}"] if rule.at else []

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, Discriminator, Field, Tag
 
+from pkreport.config.ada import StatusLookUp
 from pkreport.config.base import Color, Many, Name, RelativePath, Settings, Where
 from pkreport.config.document import DocumentSettings
 from pkreport.config.figure import Marker
@@ -94,8 +95,16 @@ def _shape(value: Any) -> str:
     return "<mapping>" if isinstance(value, dict | Settings) else "<text>"
 
 
+def _definition(value: Any) -> str:
+    status = "ada_status" in value if isinstance(value, dict) else isinstance(value, StatusLookUp)
+    return "<status>" if status else _shape(value)
+
+
 Definition = Annotated[
-    Annotated[Where, Tag("<text>")] | Annotated[LookUp, Tag("<mapping>")], Discriminator(_shape)
+    Annotated[Where, Tag("<text>")]
+    | Annotated[LookUp, Tag("<mapping>")]
+    | Annotated[StatusLookUp, Tag("<status>")],
+    Discriminator(_definition),
 ]
 DataPaths = Annotated[
     Annotated[str, Tag("<text>")] | Annotated[dict[Name, str], Tag("<mapping>")],

@@ -152,6 +152,34 @@ def order_key(name: str) -> tuple[Any, ...] | None:
     return (stage, natural_key(prefix), *place, -math.inf if time is None else time, *last)
 
 
+def states_order(name: str) -> bool:
+    """Whether the name alone places a visit: Screening and Week 8 do, Follow-up does not."""
+    text = _normalize(name)
+    counts, _ = _read_counts(text)
+    early = _find_stage(text, counts) <= _Stage.TREATMENT
+    return order_key(name) is not None and (early or bool(counts.keys() - {"visit", "period"}))
+
+
+def is_pretreatment(name: str) -> bool:
+    """Screening, Baseline, and the visit of the first dose, whose samples are taken before it."""
+    text, visit = _normalize(name), parse_visit(name)
+    counts, _ = _read_counts(text)
+    stage = _find_stage(text, counts)
+    if stage is not _Stage.TREATMENT or visit.baseline or _POSTDOSE.search(text):
+        return stage < _Stage.TREATMENT or visit.baseline
+    if visit.cycle is not None:
+        return not visit.prefix and visit.cycle <= 1 and (visit.day or 1) <= 1
+    return visit.days is not None and visit.days <= 1
+
+
+def follows_first_dose(name: str) -> bool:
+    """Whether the name says so. Visit 2 and an unscheduled visit may lie on either side."""
+    text = _normalize(name)
+    counts, _ = _read_counts(text)
+    timed = bool(counts.keys() - {"visit", "period"})
+    return not is_pretreatment(name) and (timed or _find_stage(text, counts) > _Stage.TREATMENT)
+
+
 def _normalize(name: str) -> str:
     text = unicodedata.normalize("NFKC", name.strip()[:_LONGEST]).casefold()
     text = " ".join(re.sub("[‐-―−]", "-", text).replace("_", " ").split())

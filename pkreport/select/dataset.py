@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from pandas.api.extensions import take
 
+from pkreport.config.ada import StatusLookUp
 from pkreport.config.study_file import LookUp
 from pkreport.errors import InputError, LeftOut, Problem, suggest
 from pkreport.expr import ExpressionError, parse
@@ -188,6 +189,10 @@ class Dataset:
         try:
             if isinstance(definition, LookUp):
                 column = before._looked_up(definition)
+            elif isinstance(definition, StatusLookUp):
+                statuses = study.store.find_status(study, definition)
+                places = statuses.index.get_indexer(before.subjects())
+                column = _taken(Column(statuses.astype("str"), "ADA status", "text"), places)
             else:
                 column = before._computed(definition)
         except ColumnError as error:

@@ -22,14 +22,17 @@ _IDENTITY = ("subject", "param", "panel", "unlike", "series")
 _DAY = 86_400
 
 
-def settle_repeats(records: Selection, cell: Sequence[str], default: Repeats = "error") -> None:
+def settle_repeats(
+    records: Selection, cell: Sequence[str], default: Repeats = "error", sample: Sequence[str] = ()
+) -> None:
     """Leaves each subject one row in each `cell`, unless `repeats` is `all`; then adds the pools.
 
-    `cell` names working columns, beyond the parameter, the panel and the series.
+    `cell` names working columns, beyond the parameter, the panel and the series. Where a cell
+    may hold several samples, the columns `sample` tell them apart, and so a copy from a repeat.
     """
     rule, key = records.options.repeats or default, _key(records, cell)
     if records.frame.duplicated(key).any():
-        _refuse_copies(records, key)
+        _refuse_copies(records, [*key, *sample])
         if rule == "error":
             _refuse_repeats(records, key)
         elif rule == "mean":
@@ -45,6 +48,13 @@ def settle_repeats(records: Selection, cell: Sequence[str], default: Repeats = "
         records.scope.notes.append("A subject who is in a pool twice counts once, by their mean.")
 
 
+def keep_repeats(records: Selection, cell: Sequence[str]) -> None:
+    """For kinds in which every record is a point: refuses only copies, then adds the pools."""
+    _refuse_copies(records, _key(records, cell))
+    _describe_derived(records)
+    add_pools(records)
+
+
 def split_timepoints(records: Selection) -> None:
     """Fills `timepoint` for parameters whose repeats at a visit it explains: each gets a panel."""
     timepoints = ordered_timepoints(records)
@@ -54,7 +64,7 @@ def split_timepoints(records: Selection) -> None:
     timed = frame.assign(timepoint=timepoints)
     split = np.full(len(frame), records.options.timepoint is not None)
     if records.options.repeats in (None, "error") and (repeated := frame.duplicated(key)).any():
-        _refuse_copies(records, key)
+        refuse_copies(records, ["visit"])
         split |= frame["param"].isin(
             frame["param"][repeated & ~timed.duplicated([*key, "timepoint"])]
         )
@@ -82,12 +92,12 @@ def _key(records: Selection, cell: Sequence[str]) -> list[str]:
     return [*(name for name in _IDENTITY if name in records.frame), *cell]
 
 
-def _refuse_copies(records: Selection, key: list[str]) -> None:
+def refuse_copies(records: Selection, cell: Sequence[str]) -> None:
     """A derived record beside its original counts one sample twice, whatever `repeats` says."""
     if not records.dataset.holds("DTYPE"):
         return
     frame = records.frame.assign(dtype=records.categories("DTYPE"))
-    cells = frame.groupby(key, dropna=False).ngroup()
+    cells = frame.groupby(_key(records, cell), dropna=False).ngroup()
     original = frame["dtype"] == ""
     copies = ~original & cells.isin(cells[original])
     if not copies.any():
@@ -161,14 +171,19 @@ def _describe_means(merged: pd.Series, rows: pd.DataFrame) -> str:
 
 
 def _describe_all(key: list[str], rows: pd.DataFrame) -> str:
-    """Names the first cell with repeats, which shows how far n overstates the subjects."""
+    """Names the first cell with repeats, which shows how far n overstates the subjects.
+
+    One whose values are all equal, as changes are at baseline, has no error bar and comes last.
+    """
     rows = rows[rows["y"].notna()]
     cell = [name for name in key if name != "subject"]
-    sizes = rows.groupby(cell, dropna=False)["subject"].agg(["size", "nunique"])
+    cells = rows.groupby(cell, dropna=False)
+    sizes = cells["subject"].agg(["size", "nunique"])
+    sizes["varies"] = cells["y"].min() < cells["y"].max()
     sizes = sizes[sizes["size"] > sizes["nunique"]].reset_index()
     if sizes.empty:
         return ""
-    first = sizes.iloc[0]
+    first = sizes.loc[sizes["varies"].idxmax()]
     place = ", ".join(filter(None, (str(first[name]) for name in cell if name != "unlike")))
     return (
         f"Every record counts, so n counts records and not subjects ({place}: "

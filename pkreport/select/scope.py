@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import pandas as pd
 
-from pkreport.config.base import ColumnName, ExpressionText
+from pkreport.config.base import ColumnName, ExpressionText, Settings
 from pkreport.config.figure import FigureOptions
 from pkreport.errors import InputError, Problem
 from pkreport.expr import parse
@@ -75,10 +75,11 @@ class Scope:
 
     def check_columns(self) -> None:
         """Every column that the figure's own keys name, all at once."""
-        dataset = self.dataset()
+        self.dataset()
         problems: list[Problem] = []
-        for key, name, expression in self._named_columns():
+        for data, key, name, expression in self._named_columns(self.options):
             try:
+                dataset = self.dataset(data, f"{key.rpartition('.')[0]}.data".lstrip("."))
                 with self.at(key):
                     dataset.column(name, expression)
             except InputError as error:
@@ -86,15 +87,19 @@ class Scope:
         if problems:
             raise InputError(*problems)
 
-    def _named_columns(self) -> Iterator[tuple[str, str, str]]:
-        for key, value in self.options:
+    def _named_columns(self, keys: Any, above: str = "") -> Iterator[tuple[str, str, str, str]]:
+        """A mapping with `data` of its own, such as `concentrations`, names that dataset's."""
+        for key, value in keys:
             if self.plan.blind and key == "group":
                 continue
             for item in value if isinstance(value, tuple) else [value]:
                 if isinstance(item, ColumnName):
-                    yield key, item, ""
+                    yield keys.data, above + key, item, ""
                 elif isinstance(item, ExpressionText):
-                    yield from ((key, name, item) for name in parse(item).columns)
+                    for name in parse(item).columns:
+                        yield keys.data, above + key, name, item
+                elif isinstance(item, Settings) and getattr(item, "data", None):
+                    yield from self._named_columns(item, f"{key}.")
 
 
 def as_table(rows: pd.DataFrame | None, title: str = "") -> Table | None:

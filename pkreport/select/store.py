@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from typing import Any
 
 from pkreport.adam.source import Source, open_dataset
@@ -19,8 +19,11 @@ _USUAL = re.compile(
 
 
 class Store:
-    def __init__(self, plan: Plan, given: Mapping[str, Source] | None = None) -> None:
-        self.plan = plan
+    def __init__(
+        self, plan: Plan, find_status: Callable[..., Any], given: Mapping[str, Source] | None = None
+    ) -> None:
+        """`find_status` answers an `ada_status` look-up, which takes a whole derivation."""
+        self.plan, self.find_status = plan, find_status
         self.opened = dict(given or {})
         self.names = tuple(sorted({*plan.datasets, *plan.doubled, *self.opened}))
         self.memo: dict[Hashable, Any] = {}

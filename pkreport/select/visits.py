@@ -36,6 +36,13 @@ def visit_column(records: Selection) -> str:
     raise records.scope.error(records.key("visit"), message)
 
 
+def name_visits(records: Selection) -> None:
+    """Fills `visit`, unordered, for kinds that keep every visit and can do without one."""
+    if column := records.options.visit or records.dataset.first(standard.VISIT):
+        names = records.categories(column, "visit")
+        records.frame["visit"] = recode(names, lambda name: "" if name == "." else name)
+
+
 def keep_scheduled(records: Selection) -> None:
     """Fills `visit`, as yet unordered, and drops the records that belong to no planned visit."""
     names = records.categories(visit_column(records), "visit")
@@ -60,6 +67,24 @@ def order_visits(records: Selection, names: Sequence[str] | None = None) -> None
     }
     refuse_shared_labels(records, {name: visit.label for name, visit in records.visits.items()})
     records.frame["visit"] = reorder(records.frame["visit"], records.visits)
+
+
+def add_any_visits(records: Selection) -> None:
+    """For tables in which a visit only tells rows apart: it may be of any kind, or absent."""
+    if column := records.options.visit or records.dataset.first(standard.VISIT):
+        records.frame["visit"] = records.categories(column, "visit")
+    names = present(records.frame["visit"])
+    numbers = numbers_of(records, column, names) if column else {}
+    names.sort(
+        key=lambda name: (numbers.get(name, np.inf), order_key(name) or (), natural_key(name))
+    )
+    records.visits = {
+        name: Visit(
+            visit_style(records, name).label or name, True, numbers.get(name), parse_visit(name)
+        )
+        for name in names
+    }
+    records.frame["visit"] = reorder(records.frame["visit"], names)
 
 
 def timepoint_column(records: Selection) -> str | None:
@@ -125,7 +150,7 @@ def refuse_shared_labels(records: Selection, labels: Mapping[str, str]) -> None:
     counts = pd.Series(list(labels.values()), dtype="str").value_counts()
     if shared := [name for name, label in labels.items() if counts[label] > 1]:
         message = f"{listed(shared)} would share a label. Give each its own in the study file:"
-        lines = _lines(records, {name: {"label": name} for name in shared})
+        lines = visit_lines(records, {name: {"label": name} for name in shared})
         raise records.scope.error(records.key("visit"), message, lines)
 
 
@@ -137,11 +162,11 @@ def unknown_order(
         f"{'come' if len(unknown) > 1 else 'comes'} among the visits. "
         "Put this in the study file, and mend the order:"
     )
-    lines = _lines(records, {name: {"order": order} for name, order in orders.items()})
+    lines = visit_lines(records, {name: {"order": order} for name, order in orders.items()})
     return records.scope.error(records.key("visit"), message, lines)
 
 
-def _lines(records: Selection, changes: Mapping[str, Mapping[str, object]]) -> str:
+def visit_lines(records: Selection, changes: Mapping[str, Mapping[str, object]]) -> str:
     """The whole `visits` key with these changes, so that it works when pasted."""
     given = records.scope.plan.file.visits
     entries = {name: style.model_dump(exclude_none=True) for name, style in given.items()}
@@ -176,10 +201,10 @@ def _chronological(records: Selection, names: list[str], numbers: dict[str, floa
         raise unknown_order(records, unknown, orders)
     else:
         order = [*known, *unknown]
-    return _fit_in(order, given, scale) if scale else place_ordered(order, given)
+    return fit_in(order, given, scale) if scale else place_ordered(order, given)
 
 
-def _fit_in(order: list[str], given: Mapping[str, float], scale: Mapping[str, float]) -> list[str]:
+def fit_in(order: list[str], given: Mapping[str, float], scale: Mapping[str, float]) -> list[str]:
     """Each given visit goes before the first that is later on the scale, or else last."""
     order = list(order)
     for name in sorted(given, key=given.__getitem__):

@@ -1,0 +1,194 @@
+"""How many subjects of each arm have antibodies, of which sort, from when, and how strong."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+from pydantic import Field
+
+from pkreport.compose.kind import Kind, Sheet
+from pkreport.config.ada import StatusOptions
+from pkreport.derive.ada_samples import warn_of_titers
+from pkreport.derive.ada_status import (
+    Statuses,
+    derive_statuses,
+    describe_rules,
+    disagreements,
+    select_histories,
+)
+from pkreport.model.output import Cell, Column, Row, Table
+from pkreport.select.groups import add_groups, add_pools
+from pkreport.select.parts import Part, split_parts
+from pkreport.select.scope import Scope, as_table
+from pkreport.select.text import count
+from pkreport.stats.rounding import format_fixed
+from pkreport.stats.summary import summarize
+
+
+class Options(StatusOptions):
+    percentile_definition: int = Field(5, ge=1, le=5)
+    """SAS's PCTLDEF."""
+
+
+@dataclass(frozen=True)
+class Line:
+    """A row of the table: the subjects who are `category`, out of those who are `among`."""
+
+    category: str
+    label: str
+    among: str = ""
+    indent: int = 0
+
+
+_COUNTS = (
+    Line(
+        "baseline_positive",
+        "Positive at baseline, of those with a baseline result",
+        "baseline_tested",
+    ),
+    Line("evaluable", "Evaluable, of those with any result", "tested"),
+    Line("emergent", "Treatment-emergent, of the evaluable", "evaluable"),
+    Line("induced", "Induced, of the evaluable who were not positive at baseline", "naive", 1),
+    Line("persistent", "Persistent, of the induced", "induced", 2),
+    Line("transient", "Transient, of the induced", "induced", 2),
+    Line("boosted", "Boosted, of the evaluable who were positive at baseline", "primed", 1),
+    Line("neutralizing", "Neutralizing, of the evaluable", "evaluable"),
+)
+_MEASURES = (
+    Line("onset", "Onset in treatment-emergent subjects (study day)"),
+    Line("peak", "Highest titer of treatment-emergent subjects"),
+)
+_STATS = {"n": "n", "median": "Median", "min": "Minimum", "max": "Maximum"}
+
+
+def build(scope: Scope, options: Options) -> Iterator[Sheet]:
+    records = select_histories(scope)
+    warn_of_titers(records)
+    add_groups(records)
+    add_pools(records)
+    parts = [replace(part, name=part.frame["assay"].iloc[0]) for part in split_parts(records)]
+    for part in parts:
+        statuses = derive_statuses(records, part.frame)
+        _raise_finding(part, statuses, part.key if len(parts) > 1 else "")
+        yield _sheet(part, statuses, options)
+
+
+def _sheet(part: Part, statuses: Statuses, options: Options) -> Sheet:
+    table = statuses.table
+    table = table.assign(
+        tested=True,
+        naive=table["evaluable"] & (~table["baseline_positive"] | table["induced"]),
+        primed=table["evaluable"] & (table["baseline_positive"] | table["boosted"]),
+    )
+    arms = {series: part.frame[part.frame["series"] == series] for series in part.groups}
+    members = {series: table[table.index.isin(rows["subject"])] for series, rows in arms.items()}
+    rows, results, cells = list[Row](), list[tuple[str, str, str, float, str]](), list[Cell]()
+
+    def add(line: Line, label: str, stats: dict[str, dict[str, float]], form: str) -> None:
+        """A row of the table, from each arm's statistics."""
+        texts = []
+        for series, values in stats.items():
+            group, mine = part.groups[series], members[series]
+            printed = {stat: _text(line, stat, value) for stat, value in values.items()}
+            results.extend((group.value, line.category, s, values[s], printed[s]) for s in values)
+            texts.append(form.format(**printed).replace(" (NC%)", ""))
+            subjects = mine.index[
+                mine[line.category].notna() if not line.among else mine[line.category]
+            ]
+            behind = arms[series].index[arms[series]["subject"].isin(subjects)]
+            cells.append(part.records.cell(f"{group.label}, {line.label}", behind.to_numpy()))
+        places = range(len(cells) - len(texts), len(cells))
+        rows.append(Row((label, *texts), (None, *places), line.indent if line.among else 1))
+
+    for line in _COUNTS:
+        if line.category != "neutralizing" or statuses.assayed:
+            shares = {series: _share(mine, line) for series, mine in members.items()}
+            add(line, line.label, shares, "{n}/{denominator} ({percent}%)")
+    for line in _MEASURES:
+        rows.append(Row((line.label, *[""] * len(members)), heading=True))
+        found = {
+            series: _describe(mine[line.category], options) for series, mine in members.items()
+        }
+        for stat, label in _STATS.items():
+            add(
+                line,
+                label,
+                {series: {stat: one[stat]} for series, one in found.items()},
+                f"{{{stat}}}",
+            )
+
+    columns = [Column("Subjects, n/N (%)", "left")]
+    columns += [Column(group.label, "center", look=group.look) for group in part.groups.values()]
+    differing = disagreements(statuses)
+    details = [as_table(differing, "Sponsor's status and samples")] if len(differing) else []
+    return Sheet(
+        ", ".join(filter(None, ("Incidence of anti-drug antibodies", part.label))),
+        [Table(tuple(columns), tuple(rows))],
+        pd.DataFrame(results, columns=["group", "category", "stat", "value", "text"]),
+        notes=[*describe_rules(options, statuses), _describe_undated(part, statuses)],
+        details=list(filter(None, details)),
+        cells=cells,
+        part=part,
+    )
+
+
+def _share(subjects: pd.DataFrame, line: Line) -> dict[str, float]:
+    n = subjects[line.category].sum()
+    total = (subjects[line.among] | subjects[line.category]).sum()
+    return {"n": n, "denominator": total, "percent": 100 * n / total if total else np.nan}
+
+
+def _describe(values: pd.Series, options: Options) -> pd.Series:
+    cells = np.zeros(len(values), dtype=int)
+    return summarize(
+        values.to_numpy(), cells, 1, definition=options.percentile_definition
+    ).table.loc[0]
+
+
+def _text(line: Line, stat: str, value: float) -> str:
+    """Whole days and titers have no decimals."""
+    whole = stat not in ("percent", "median") and round(value, 9) % 1 == 0
+    return format_fixed([value], 0 if whole else 1)[0]
+
+
+def _describe_undated(part: Part, statuses: Statuses) -> str:
+    rows = part.frame[part.frame["binding"] & part.frame["later"] & ~part.frame.index.duplicated()]
+    undated = (rows["day"].isna() & (rows["result"] == "positive")).sum()
+    text = f"{count(undated, 'positive sample')} with no date or day: not in onset or duration."
+    return text if undated else ""
+
+
+def _raise_finding(part: Part, statuses: Statuses, panel: str) -> None:
+    table = statuses.table
+    emergent = table[table["emergent"]]
+    if emergent.empty:
+        return
+    arms = part.frame.drop_duplicates("subject").set_index("subject")["series"]
+    evidence = {
+        "Subject": emergent.index,
+        "Group": [part.groups[arms[subject]].label for subject in emergent.index],
+        "Status": [
+            ", ".join(
+                name
+                for name in ("induced", "boosted", "persistent", "transient", "neutralizing")
+                if flags[name]
+            )
+            for _, flags in emergent.iterrows()
+        ],
+        "Onset (day)": format_fixed(emergent["onset"], 0),
+        "Highest titer": format_fixed(emergent["peak"], 0),
+    }
+    neutralizing = emergent["neutralizing"].sum()
+    text = (
+        f"Treatment-emergent antibodies in {len(emergent):,} of "
+        f"{count(table['evaluable'].sum(), 'evaluable subject')}"
+        f"{f', neutralizing in {neutralizing:,}' if neutralizing else ''}"
+        f"{f' ({part.label})' if part.label else ''}."
+    )
+    part.records.scope.find("ADA", text, pd.DataFrame(evidence), panel)
+
+
+KIND = Kind(Options, build, "ADA incidence", "Immunogenicity", "Table", reveals_arm=True)
