@@ -60,6 +60,14 @@ def header_index(file: DataFile, rows: Sequence[Sequence[str]]) -> int:
             "has no row of column names where one was looked for. Add one, or say where it is:"
         )
         raise file.error(message, header_row=1)
+    width = sum(bool(cell.strip()) for cell in rows[index])
+    for number, row in enumerate([] if asked else rows[:index], 1):
+        cells = [cell.strip() for cell in row if cell.strip()]
+        if _name_count(cells) < len(cells) >= width:
+            file.warn(
+                f"row {number} is taken for a title, and row {index + 1} for the column names. "
+                f"If that is wrong, say where they are: {file.setting_line(header_row=number)}"
+            )
     return index
 
 

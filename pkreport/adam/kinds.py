@@ -12,7 +12,7 @@ from pkreport.adam.convert import BOOLEAN, is_blank
 from pkreport.adam.table import Column, Field, Kind, Texts
 from pkreport.config.reading import ReadingSettings
 from pkreport.parse.dates import DAY, is_date, time_seconds
-from pkreport.parse.numbers import is_number, matches
+from pkreport.parse.numbers import Floats, is_number, matches
 from pkreport.parse.results import is_token
 
 # Up to this share of a column's distinct values may be slips, to be reported with their rows.
@@ -39,15 +39,17 @@ def decide_kind(
     if name in settings.text or names.is_identifier(name) or name.endswith("DTC"):
         return "text"
     named = names.named_kind(name, others)
+    if stored in ("number", "boolean") and named == "text" and np.isnan(_numbers(content)).all():
+        return "text"  # pandas and R make an empty column numeric, whatever it was meant to hold.
     if stored == "boolean":
         return "text" if names.is_flag(name) else "number"
     if stored == "number":
         return named if named in ("date", "datetime", "time") else "number"
     if stored == "timestamp":
-        return "datetime" if named == "datetime" or _has_times(next(content)) else "date"
+        return "datetime" if named == "datetime" or np.nansum(_numbers(content) % DAY) else "date"
     if stored not in ("string", "untyped"):
         return stored
-    if stored == "untyped" and defined not in (None, "number"):
+    if stored == "untyped" and defined is not None and defined != "number":
         return defined
     if named == "text" or (stored == "string" and named is None):
         return "text"
@@ -55,13 +57,13 @@ def decide_kind(
     assert isinstance(column, Texts)
     values = column.values[~is_blank(column.values, settings)]
     if values.empty:
-        return (
-            named
-            or defined
-            or ("number" if (column.values == ".").any() else names.usual_kind(name))
-        )
-    if stored == "string":
-        return _retyped(values, named)
+        dots = (column.values == ".").any()  # How SAS writes a missing number.
+        return named or defined or ("number" if dots else names.usual_kind(name))
+    return _retyped(values, named) if stored == "string" else _inferred(values, named, defined)
+
+
+def _inferred(values: pd.Series, named: Kind | None, defined: Kind | None) -> Kind:
+    """The content decides last, except that it may show a date to have a time of day."""
     found = _content_kind(values, named)
     if named in (None, "date") and found in ("date", "datetime", "time"):
         return found
@@ -78,9 +80,10 @@ def _retyped(values: pd.Series, named: Kind | None) -> Kind:
     return "text" if found == "number" else found
 
 
-def _has_times(seconds: Column) -> bool:
-    assert not isinstance(seconds, Texts)
-    return bool((seconds[np.isfinite(seconds)] % DAY).any())
+def _numbers(content: Iterator[Column]) -> Floats:
+    """A column's numbers. Dataset-JSON may write them as text, and those count as present."""
+    column = next(content)
+    return np.zeros(1) if isinstance(column, Texts) else column
 
 
 def _content_kind(values: pd.Series, named: Kind | None) -> Kind:
@@ -90,17 +93,14 @@ def _content_kind(values: pd.Series, named: Kind | None) -> Kind:
     if matches(values, r"0[0-9]+|[0-9]{16,}").any():
         return "text"  # Codes, which would lose their zeros or last digits as numbers.
     numbers = is_number(values)
-    if numbers.any() and _mostly(numbers | is_token(values)):
+    if numbers.any() and np.mean(~numbers & ~is_token(values)) <= _STRAY_SHARE:
         return "number"
     sample = values.iloc[:: len(values) // _SAMPLE + 1]
-    # Partial dates stay text, unless the name says that they should not be partial.
-    if is_date(sample).any() if named else is_date(sample).all() and is_date(values).all():
+    dates = is_date(sample)
+    # A column with partial dates stays text, unless its name promises whole ones.
+    if (named and dates.any()) or (dates.all() and is_date(values).all()):
         return "date" if matches(values, _MIDNIGHT).all() else "datetime"
     # 1:10 and 1:20 alone are titers.
     if not np.isnan(time_seconds(sample)).any() and (named or not is_token(sample).all()):
         return "time"
     return "text"
-
-
-def _mostly(mask: np.ndarray) -> bool:
-    return bool((~mask).sum() <= _STRAY_SHARE * len(mask))

@@ -11,7 +11,7 @@ _IDENTIFIER = re.compile(
     r"(U?SUBJ|SUBJECT|PAT|PATIENT|PT|SITE|STUDY|INV|POOL|RAND|SCR|SAMPLE)[ _.]?(ID|NO|NUM|NUMBER)"
     r"|ID|SUBJ|SUBJECT|PATIENT|SITE|[A-Z]{2}(SP|REF|GRP|LNK)ID"
 )
-_FLAG = re.compile(r"\w*(FL|FLAG\d*)|DTYPE|(PKSUM|NCA)XF|\w+(DTF|TMF)")
+_FLAG = re.compile(r"\w{2,}FL|\w*FLAG\d*|DTYPE|(PKSUM|NCA)XF|\w+(DTF|TMF)")
 _CERTAIN: dict[Kind, re.Pattern[str]] = {
     "text": re.compile(
         r"AVALC|BASEC|\w*(DTC|STRESC|STRESU|STNRC|ORRES|ORRESU|ORNRLO|ORNRHI|TESTCD|TPT)"
@@ -27,8 +27,8 @@ _CERTAIN: dict[Kind, re.Pattern[str]] = {
     "time": re.compile(r"(A|AST|AEN|TRT[SE]|(TR|AP)\d\d[SE]|PCRFT|FANL)TM"),
 }
 _USUALLY_NUMBER = re.compile(
-    r"\w*(?<!AC)(?<!IO)(?<!AI)(?<!ME)(?<!SO)N|\w*(DY|SEQ|NUM|DOSE[AP]?|DURD?|BL|[^A]CD)"
-    r"|CONC|TIME|TAD|WEIGHT|HEIGHT|BMI"
+    r"\w*(?<!AC)(?<!IO)(?<!AI)(?<!ME)(?<!SO)N|\w*(DY|SEQ|NUM|DOSE[AP]?|DURD?|BL)"
+    r"|\w\w(LLT|PT|HLT|HLGT|SOC|BDSY)CD|CONC|TIME|TAD|WEIGHT|HEIGHT|BMI"
 )
 
 

@@ -62,7 +62,7 @@ class Source:
         }
 
     def expect(self, names: Iterable[str]) -> None:
-        """Says which columns may be asked for, so that one pass over the file can serve them all."""
+        """Says which columns may be asked for, so that one pass over the file serves them all."""
         if self._table.by_row:
             self._expected += [name.upper() for name in names if name.upper() in self._positions]
 

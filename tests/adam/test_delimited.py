@@ -54,6 +54,10 @@ def test_a_row_that_is_no_record_is_left_out_with_a_warning(opened, read, conten
     assert f"is taken for {what}" in opened(content).warnings[0]
 
 
+def test_a_full_row_of_values_above_the_header_draws_a_warning(opened):
+    assert "row 1 is taken for a title" in opened("1,A,2\n" + CLEAN).warnings[0]
+
+
 def test_sparse_first_and_last_records_are_kept(read):
     columns = read("USUBJID,AVAL,CHG\nA,BLQ,NS\nB,1,2\nC,,\nD,,\n")
     assert columns["USUBJID"] == ["A", "B", "C", "D"]

@@ -107,7 +107,7 @@ def test_ambiguity_stops_and_names_the_setting_that_settles_it(read, name, value
 
 def test_a_point_is_doubted_only_beside_decimal_commas(read):
     assert read("ID;NFRLT;AVAL\n1;0.5;1.234")["AVAL"] == [1.234]
-    with pytest.raises(InputError, match="AVAL: .* ambiguous"):
+    with pytest.raises(InputError, match=r"AVAL: .* ambiguous"):
         read("ID;NFRLT;AVAL\n1;0,5;1.234")
 
 

@@ -12,7 +12,6 @@ import io
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import partial
 from itertools import islice
 from typing import Any, BinaryIO
 
@@ -92,7 +91,9 @@ def _reader(lines: Iterator[str], separator: str, strict: bool) -> Any:
     if separator == " ":
         lines = (line.replace("\t", " ").strip() + "\n" for line in lines)
     elif strict:  # A strict reader would refuse padding after a closing quote.
-        lines = map(partial(re.compile(f'" +(?=[{re.escape(separator)}\r\n])').sub, '"'), lines)
+        mark = re.escape(separator)
+        padded = re.compile(rf'((?:^|{mark}) *+"[^"]++") ++(?=[{mark}\r\n])')
+        lines = (padded.sub(r"\1", line) if '" ' in line else line for line in lines)
     return csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
 
 

@@ -27,7 +27,7 @@ from pkreport.parse.numbers import Floats
 class _Parser(ParserXDR):
     """Parses each distinct string once, which saves nine tenths of the time and memory."""
 
-    def _parse_vector_value(self, *references: Any) -> list[RObject]:  # type: ignore[override]
+    def _parse_vector_value(self, *references: Any) -> list[RObject]:
         length, stream = self.parse_int(), self.file
         seen: dict[bytes, RObject] = {}
         items = []

@@ -69,6 +69,7 @@ def _check_length(file: DataFile) -> None:
 
 def _read(file: DataFile, encoding: str | None = BYTES, **options: Any) -> tuple[Any, Any]:
     """Text is passed through as bytes, since one value cut short would otherwise stop the read."""
+    stream: Any
     with file.open() as stream:
         return pyreadstat.read_sas7bdat(
             stream,

@@ -25,6 +25,7 @@ from pkreport.adam.table import Table, Texts, cell_text
 
 _CELL = rb"<(?:\w{1,9}:)?c "
 _FILLED = re.compile(_CELL + rb'[^<>]{0,80}?\br="([A-Z]{1,3})(\d{1,9})"[^<>/]{0,200}>(?!</)')
+_UNNUMBERED_ROW = re.compile(rb"<(?:\w{1,9}:)?row(?![^<>]{0,200}\br=)[ >]")
 _REFERENCE = re.compile(rb'\br="([A-Z]{1,3})(\d{1,9})"')
 _ERROR = re.compile(_CELL + rb'([^<>]*\bt="e"[^<>]*)>(?:<f[^<]*(?:</f>)?)?<v>([^<]*)')
 _UNCALCULATED = re.compile(_CELL + rb"([^<>]*)><f[^<>]*>([^<]*)</f>(?:<v ?/>|<v></v>)?</c>")
@@ -44,8 +45,8 @@ def read(file: DataFile) -> Table:
         name, survey = _choose_sheet(file, archive)
     if survey.rows * survey.columns > limits.SHEET_CELLS:
         raise file.error(
-            f"sheet {name} spans {survey.rows:,} rows and {survey.columns:,} columns, more than the "
-            f"limit of {limits.SHEET_CELLS:,} cells. Remove stray cells, or save it as CSV."
+            f"sheet {name} spans {survey.rows:,} rows and {survey.columns:,} columns, more than "
+            f"the limit of {limits.SHEET_CELLS:,} cells. Remove stray cells, or save it as CSV."
         )
     with file.open() as stream, CalamineWorkbook.from_filelike(stream) as workbook:
         rows: list[list[Any]] = workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
@@ -62,7 +63,7 @@ def read(file: DataFile) -> Table:
 
 
 def _check_size(file: DataFile, archive: ZipFile) -> None:
-    """Refuses a workbook that unpacks too far, and reads it through to see that it says so truly."""
+    """Refuses a workbook that unpacks too far, or further than it says."""
     file.check_unpacked(sum(part.file_size for part in archive.infolist()))
     if "xl/workbook.xml" not in archive.namelist():
         raise file.error("is not what its name says: it is a zip archive but no workbook.")
@@ -104,6 +105,11 @@ def _survey(xml: IO[bytes]) -> _Survey:
             letters, numbers = map(set, zip(*cells, strict=True))
             survey.columns = max(survey.columns, *map(_column_number, letters))
             survey.rows = max(survey.rows, *map(int, numbers))
+        # Rows and cells that give no address follow on from the one before.
+        survey.rows += len(_UNNUMBERED_ROW.findall(block))
+        if not cells and b"v>" in block:
+            widths = (row.count(b"v>") // 2 for row in block.split(b"row>"))
+            survey.columns = max(survey.columns, *widths)
         faults = _ERROR.findall(block) if b't="e"' in block else []
         if b"</f>" in block:
             # A formula whose result is empty text has that type, and is truly empty.
