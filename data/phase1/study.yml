@@ -21,6 +21,19 @@ figures:
     data: adpc
     population: pk
     blq: zero
+  - id: concentrations
+    kind: pk_table
+    data: adpc
+    population: pk
+    params: SIMULA
+    blq: zero
+    suppress: true
+  - id: parameters
+    kind: pk_parameters
+    data: adpp
+    population: pk
+    where: PPCAT = "Simulastat"
+    dose: DOSEA
   - id: individuals
     kind: pk_profile
     name: Individual profiles
@@ -32,3 +45,22 @@ figures:
   - id: laboratory
     kind: box_by_visit
     data: adlb
+  - id: concentration-qtc
+    kind: scatter
+    name: Concentration and QTcF
+    data: adeg
+    params: QTCF
+    where: ABLFL ne "Y"
+    x: CONC
+    y: CHG
+    fit: true
+  - id: ae-overview
+    kind: ae_overview
+    data: adae
+  - id: ae-incidence
+    kind: ae_incidence
+    data: adae
+    top: 8
+  - id: demographics
+    kind: demographics
+    data: adsl

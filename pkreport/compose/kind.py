@@ -33,6 +33,8 @@ class Sheet:
     """Gives the panel its key, label and footnotes, and fills in the keys of its results."""
     label: str = ""
     """For the picker, where there is no part or a part has several sheets."""
+    key: str = ""
+    """Stands for the label in file names and addresses, where that is too long."""
 
 
 @dataclass(frozen=True)

@@ -86,7 +86,7 @@ def _keys(sheets: Sequence[Sheet]) -> Iterator[str]:
     """Distinct even where letter case does not count, as in the file names of Windows."""
     seen: set[str] = set()
     for sheet in sheets:
-        own = "-".join(re.findall(r"[A-Za-z0-9_]+", sheet.label))[:40]
+        own = "-".join(re.findall(r"[A-Za-z0-9_]+", sheet.key or sheet.label))[:40]
         key = base = "-".join(filter(None, (sheet.part.key if sheet.part else "", own)))
         number = 1
         while key.lower() in seen or (not key and len(sheets) > 1):

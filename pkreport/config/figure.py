@@ -181,7 +181,7 @@ class SummaryOptions(ValueOptions):
     percentile_definition: int = Field(5, ge=1, le=5)
     """SAS's PCTLDEF."""
     table: bool = False
-    """Prints the table of statistics after the figure; the site always has it."""
+    """Prints a figure's table of statistics after it; the site always has it."""
 
 
 class ChartOptions(FigureOptions):

@@ -12,15 +12,18 @@ from pkreport.select.selection import Selection
 from pkreport.select.text import combine, constant, listed, present, recode
 
 
-def split_unlike(records: Selection) -> None:
-    """Adds `unit`, and `unlike`, which names what a panel must be split by."""
+def split_unlike(records: Selection, across_params: bool = False) -> None:
+    """Adds `unit`, and `unlike`, which names what a panel must be split by.
+
+    `across_params` is for a table of several parameters, which holds one specimen and analyte.
+    """
     records.frame["unit"] = _units(records)
     records.frame["unlike"] = constant("", len(records.frame))
     holds = records.dataset.holds
     for column in filter(holds, standard.SPECIMEN):
-        _split(records, records.categories(column), across_params=records.overlaid)
+        _split(records, records.categories(column), across_params or records.overlaid)
     for column in filter(holds, (*standard.ANALYTE, "PARCAT1")):
-        _split(records, records.categories(column), across_params=False)
+        _split(records, records.categories(column), across_params and column != "PARCAT1")
     if mixed := _split(records, records.frame["unit"].array, across_params=False):
         rows = records.frame[records.frame["param"].isin(mixed)].drop_duplicates(["param", "unit"])
         records.scope.warn(
