@@ -32,7 +32,7 @@ def settle_repeats(
     """
     rule, key = records.options.repeats or default, _key(records, cell)
     if records.frame.duplicated(key).any():
-        _refuse_copies(records, [*key, *sample])
+        refuse_copies(records, [*cell, *sample])
         if rule == "error":
             _refuse_repeats(records, key)
         elif rule == "mean":
@@ -50,7 +50,7 @@ def settle_repeats(
 
 def keep_repeats(records: Selection, cell: Sequence[str]) -> None:
     """For kinds in which every record is a point: refuses only copies, then adds the pools."""
-    _refuse_copies(records, _key(records, cell))
+    refuse_copies(records, cell)
     _describe_derived(records)
     add_pools(records)
 
