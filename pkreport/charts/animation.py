@@ -5,14 +5,15 @@ from __future__ import annotations
 import io
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from PIL import GifImagePlugin, Image, ImageChops
 
-from pkreport.charts.fonts import wrap
+from pkreport.charts.fonts import block_width, text_width, wrap
 from pkreport.charts.layout import layout
-from pkreport.charts.scene import ALWAYS, LEFT, TEXT, TOP, Canvas, Layer, Medium, View, count, take
-from pkreport.charts.style import LEADING, MUTED, WHITE
+from pkreport.charts.scene import ALWAYS, LEFT, TOP, Canvas, Layer, Medium, View, count, take
+from pkreport.charts.style import ACCENT, LEADING, MUTED, WHITE
 from pkreport.charts.svg import document, fragment, to_png
 from pkreport.model.plot import Animation, Chart
 
@@ -126,29 +127,19 @@ def _stage(chart: Chart, animation: Animation, title: str, subtitle: str) -> _St
 
 
 def _head(animation: Animation, title: str, subtitle: str, width: float) -> View:
-    """The title, followed by the label of the frame."""
-    titles = [
-        wrap(": ".join(filter(None, (title, f.label))), width, _TITLE, 700)
-        for f in animation.frames
-    ]
-    below = wrap(subtitle, width, _BODY)
-    depth = max(map(len, titles)) * _TITLE * LEADING
+    """The title and then the label of the frame, on a line of its own unless all fit."""
+    line, below = _TITLE * LEADING, wrap(subtitle, width, _BODY)
+    fixed = wrap(f"{title}:", width, _TITLE, 700) if title else []
+    labels = [wrap(frame.label, width, _TITLE, 700) for frame in animation.frames]
+    row, indent = len(fixed) - 1, text_width(f"{fixed[-1]} ", _TITLE, 700) if fixed else width
+    if indent + max(block_width(own, _TITLE, 700) for own in labels) > width:
+        row, indent = row + 1, 0.0
+    depth = (row + max(1, *map(len, labels))) * line
     canvas = Canvas.blank(width, depth + len(below) * _BODY * LEADING + 6, _BODY)
-    lines = [(frame, row, line) for frame, own in enumerate(titles) for row, line in enumerate(own)]
-    frames, rows, labels = zip(*lines, strict=True) if lines else ((), (), ())
-    middles = (np.array(rows) + 0.5) * _TITLE * LEADING
-    canvas.add(
-        "text",
-        TEXT,
-        x=LEFT,
-        y=TOP,
-        dy=middles,
-        label=labels,
-        frame=frames,
-        size=_TITLE,
-        weight=700,
-        align="left",
-    )
+    heavy: dict[str, Any] = {"hang": 1, "align": "left", "size": _TITLE, "weight": 700}
+    canvas.write(fixed, LEFT, TOP, 0, 0, **heavy)
+    for frame, own in enumerate(labels):
+        canvas.write(own, LEFT, TOP, indent, row * line, color=ACCENT, frame=frame, **heavy)
     canvas.write(below, LEFT, TOP, 0, depth, hang=1, align="left", color=MUTED)
     return canvas.view()
 

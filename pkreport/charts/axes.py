@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import pairwise
 from typing import Any
 
@@ -39,12 +39,12 @@ def choose_labels(span: Span, ruler: Ruler, along: Along, size: float) -> dict[T
 
     ends = [tick for tick in span.ticks if tick.rank == END]
     majors = [tick for tick in span.ticks if tick.rank == MAJOR]
-    regular = majors if span.log else list(span.ticks)
-    air = 0.0 if span.log else 0.5
-    spaced = _every_nth([t for t in regular if t in majors or _on_step(t, majors)], clash, air)
     if not span.log:
-        inner = [t for t in spaced if t.rank != END and not any(clash(t, end) for end in ends)]
-        return dict.fromkeys([*ends, *inner], 0.0)
+        spaced = _every_nth([t for t in span.ticks if _on_step(t, majors)], clash, 0.5)
+        # An end between two steps is a bound that the user chose.
+        kept = [end for end in ends if len(spaced) < 2 or not _on_step(end, majors)]
+        return dict.fromkeys(kept + [t for t in spaced if not any(clash(t, k) for k in kept)], 0.0)
+    spaced = _every_nth(majors, clash, 0.0)
     # Ends and powers of ten are all labelled, so an end that is close to one gives way outwards.
     chosen = dict.fromkeys(spaced, 0.0)
     outwards = np.sign(ruler.end - ruler.start)
@@ -65,7 +65,9 @@ def _on_step(end: Tick, majors: list[Tick]) -> bool:
     return abs(steps - round(steps)) < 1e-6
 
 
-def _every_nth(ticks: list[Tick], clash: Any, air: float) -> list[Tick]:
+def _every_nth(
+    ticks: list[Tick], clash: Callable[[Tick, Tick, float], float], air: float
+) -> list[Tick]:
     """The densest regular choice of ticks whose labels keep apart, with zero if it is a tick."""
     origin = next((number for number, tick in enumerate(ticks) if tick.value == 0), 0)
     for stride in range(1, len(ticks)):
@@ -147,7 +149,7 @@ def draw_columns(canvas: Canvas, slots: Slots, labels: SlotLabels, top: float) -
         color=RULE,
         weight=0.75 * canvas.pen,
     )
-    for slot, lines in zip(slots.slots, labels.lines, strict=True):
+    for slot, lines in zip(slots.slots, labels.lines, strict=False):
         if labels.slanted:
             drop = (LABEL_GAP + 0.35 * len(lines) * LEADING) * size
             canvas.write(lines, slot.position, BOTTOM, 0, drop, align="right", angle=-45)
@@ -171,13 +173,16 @@ def draw_rows(
     slots: Slots,
     names: Sequence[list[str]],
     headings: Sequence[list[str]],
-    left: float,
+    margins: tuple[float, float],
 ) -> None:
-    """Slots down the side of the plot, under their bands. `left` is the room for their names."""
-    size, ruler = canvas.size, canvas.y
-    across: dict[str, Any] = {"x": LEFT, "x2": RIGHT, "weight": 0.6 * canvas.pen}
-    canvas.add("rule", GUIDES, **across, y=slots.positions, color=GRID)
-    canvas.add("rule", GUIDES, **across, y=_partings(slots), dx=-left, color=AXIS)
+    """Slots down the side of the plot, under their bands. Stripes run on into the `margins`."""
+    size, ruler, left = canvas.size, canvas.y, margins[0]
+    across: dict[str, Any] = {"x": LEFT, "x2": RIGHT, "dx": -left, "dx2": margins[1]}
+    runs = slots.bands() if ruler.headings else [slots.slots]
+    striped = np.array([slot.position for run in runs for slot in run[1::2]])
+    half = ruler.unit * np.diff(slots.positions).min(initial=1.0) / 2
+    canvas.add("rect", BACKGROUND, **across, y=striped, dy=-half, dy2=half, fill=PANEL)
+    canvas.add("rule", GUIDES, **across, y=_partings(slots), color=AXIS, weight=0.6 * canvas.pen)
     for slot, lines in zip(slots.slots, names, strict=False):
         if ruler.headings:
             canvas.write(
@@ -192,7 +197,7 @@ def draw_rows(
             canvas.write(lines, LEFT, slot.position, -LABEL_GAP * size, 0, align="right")
     if ruler.headings:
         shade = {"dy": 0.15 * size - ruler.heading, "dy2": -0.15 * size, "fill": BAND}
-        canvas.add("rect", AXES, x=LEFT, x2=RIGHT, dx=-left, y=np.array(ruler.headings), **shade)
+        canvas.add("rect", AXES, **across, y=np.array(ruler.headings), **shade)
     for position, lines in zip(ruler.headings, headings, strict=False):
         canvas.write(
             lines, LEFT, position, 0.3 * size - left, -ruler.heading / 2, align="left", weight=700

@@ -4,16 +4,20 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import chain, pairwise, repeat
 
 from pkreport.charts.panes import Pane, Slots
 from pkreport.charts.scene import Medium
 from pkreport.charts.sides import Sides
 from pkreport.charts.view import Placed
 
+# In font sizes.
+ROW_GAP = 0.7
 SCREEN_HEIGHT = 13.0
-"""In font sizes, the least height of a plot area in a grid on a screen."""
+"""The least height of a plot area in a grid on a screen."""
+
 _MOST_COLUMNS = 6
 _BEST_SHAPE = 1.3
 _FEW_PANES = 30
@@ -54,6 +58,31 @@ class Row:
 
     def fits(self, comfortably: bool = False) -> bool:
         return all(cell.width >= cell.sides.least_width(comfortably) for cell in self.cells)
+
+
+def least_height(rows: Sequence[Row], medium: Medium) -> float:
+    gaps = ROW_GAP * medium.font_size * (len(rows) - 1)
+    return sum(row.margins + row.least for row in rows) + gaps
+
+
+def fits_one_page(rows: Sequence[Row], medium: Medium) -> bool:
+    return least_height(share_x_axes(rows, medium), medium) <= medium.height
+
+
+def share_x_axes(page: Sequence[Row], medium: Medium) -> list[Row]:
+    """On a page, only the lowest plot of a column labels the x axis that it shares."""
+
+    def shared(cell: Placed, below: Placed | None) -> Placed:
+        same = below is not None and (below.pane.x, below.pane.y) == (cell.pane.x, cell.pane.y)
+        return replace(cell, x_labelled=False) if same and not cell.pane.table else cell
+
+    if medium.screen:
+        return list(page)
+    upper = [
+        Row(tuple(map(shared, row.cells, chain(below.cells, repeat(None)))))
+        for row, below in pairwise(page)
+    ]
+    return [*upper, page[-1]]
 
 
 def place(lines: Sequence[Sequence[Pane]], medium: Medium, title_limit: float = 0) -> list[Row]:
@@ -109,9 +138,9 @@ def _cost(row: Row, panes: int, medium: Medium) -> tuple[int, float]:
     """For a grid of such rows: its pages, then how ill-shaped, empty and cramped it is."""
     columns = len(row.cells)
     lines = math.ceil(panes / columns)
-    per_page = (
-        lines if medium.screen else max(1, int(medium.height / (row.fair + medium.font_size)))
-    )
+    per_page = max(1, int(medium.height / (row.fair + medium.font_size)))
+    if medium.screen or fits_one_page([row] * lines, medium):
+        per_page = lines
     least = max(row.least, SCREEN_HEIGHT * medium.font_size * medium.screen)
     height = max(medium.height / min(lines, per_page) - row.margins, least)
     shape = abs(math.log(row.cells[0].width / height / _BEST_SHAPE))

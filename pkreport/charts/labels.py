@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from typing import Any
+from functools import cache, partial
+from itertools import repeat
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -113,38 +115,49 @@ def spread(wanted: NDArray[Any], extents: NDArray[Any], low: float, high: float)
 
 def draw_labels(canvas: Canvas, pane: Pane, top: float, bottom: float) -> int:
     """Place corner notes and labels between `top` and `bottom`. Returns how many had no room."""
-    corners = list(_draw_corners(canvas, pane, top, bottom))
-    taken: dict[int, list[Box]] = defaultdict(list, {ALWAYS: corners})
-    area = (0.0, top - 0.5 * canvas.size, canvas.x.length + 0.3 * canvas.size, bottom)
+    size = canvas.size
+    taken: dict[int, list[Box]] = defaultdict(list)
+    taken[ALWAYS] += _draw_corners(canvas, pane, top, bottom)
+    area = (0.0, top - 0.5 * size, canvas.x.length + 0.3 * size, bottom)
+    obstacles = cache(partial(_obstacles, canvas, pane))
     omitted = 0
-    for mark, rows in pane.marks:
-        if not isinstance(mark, Labels) or not rows or not count(rows):
-            continue
-        rows = take(
-            rows, holds(pane.x, rows["x"]) & holds(pane.y, rows["y"]) & (rows["label"] != "")
+    for label in _labels(pane):
+        place = (float(canvas.x.at(label.x)), float(canvas.y.at(label.y)))
+        lines = wrap_evenly(label.text, max(0.4 * canvas.x.length, 12 * size), size)
+        frames = list(taken) if label.frame == ALWAYS else (ALWAYS, label.frame)
+        others = [box for frame in frames for box in taken[frame]]
+        box = _best(
+            _candidates(place, lines, label.side, size), area, others, obstacles(label.frame)
         )
-        colors = styled(pane, rows, lambda look: {"color": look.color})["color"]
-        frames = rows.get("frame", np.full(count(rows), ALWAYS))
-        marks = {frame: _obstacles(canvas, pane, frame) for frame in set(frames)}
-        places = zip(canvas.x.at(rows["x"]), canvas.y.at(rows["y"]), strict=True)
-        for row, (place, frame) in enumerate(zip(places, frames, strict=True)):
-            lines = wrap_evenly(
-                rows["label"][row], max(0.4 * canvas.x.length, 12 * canvas.size), canvas.size
-            )
-            others = [
-                box for key in taken if ALWAYS in (key, frame) or key == frame for box in taken[key]
-            ]
-            box = _best(
-                _candidates(place, lines, mark.side, canvas.size), area, others, marks[frame]
-            )
-            if box is None:
-                omitted += 1
-                continue
-            taken[frame].append(box)
-            dx, dy = (box[0] + box[2]) / 2 - place[0], (box[1] + box[3]) / 2 - place[1]
-            timing = {} if frame == ALWAYS else {"frame": frame}
-            canvas.write(lines, rows["x"][row], rows["y"][row], dx, dy, color=colors[row], **timing)
+        if box is None:
+            omitted += 1
+            continue
+        taken[label.frame].append(box)
+        dx, dy = (box[0] + box[2]) / 2 - place[0], (box[1] + box[3]) / 2 - place[1]
+        timing = {} if label.frame == ALWAYS else {"frame": label.frame}
+        canvas.write(lines, label.x, label.y, dx, dy, color=label.color, **timing)
     return omitted
+
+
+class _Label(NamedTuple):
+    x: float
+    y: float
+    text: str
+    color: str
+    frame: int
+    side: str
+
+
+def _labels(pane: Pane) -> Iterator[_Label]:
+    for mark, rows in pane.marks:
+        if isinstance(mark, Labels) and rows:
+            shown = holds(pane.x, rows["x"]) & holds(pane.y, rows["y"]) & (rows["label"] != "")
+            rows = take(rows, shown)
+            colors = styled(pane, rows, lambda look: {"color": look.color})["color"]
+            frames = rows.get("frame", np.full(count(rows), ALWAYS))
+            yield from map(
+                _Label, rows["x"], rows["y"], rows["label"], colors, frames, repeat(mark.side)
+            )
 
 
 def _draw_corners(canvas: Canvas, pane: Pane, top: float, bottom: float) -> Iterator[Box]:
@@ -180,19 +193,22 @@ def _obstacles(canvas: Canvas, pane: Pane, frame: int) -> NDArray[np.float64]:
             boxes.append(np.column_stack([x - reach, ends[0], x + reach, ends[1]]))
         elif isinstance(mark, Lines) and mark.role == "summary" and rows:
             boxes.append(np.tile(_along_lines(canvas, rows), 2))
+        elif isinstance(mark, Reference) and mark.axis == "y":
+            level = float(canvas.y.at(mark.low))
+            boxes.append(np.array([[0, level, canvas.x.length, level]]))
     return np.concatenate(boxes)
 
 
 def _along_lines(canvas: Canvas, rows: Rows) -> NDArray[np.float64]:
-    """Places on lines near each vertex, where the labels are."""
+    """Closely spaced places on lines."""
     line = codes(rows, "series", "line")
     order = np.argsort(line, kind="stable")
     places = np.column_stack([canvas.x.at(rows["x"]), canvas.y.at(rows["y"])])[order]
-    joined = np.diff(line[order]) == 0
+    joined = (np.diff(line[order]) == 0) & np.diff(places, axis=0).any(axis=1)
     starts, ends = places[:-1][joined], places[1:][joined]
-    heading = (ends - starts) / np.maximum(np.hypot(*(ends - starts).T), 1e-9)[:, None]
-    steps = heading * (np.array([0.6, 1.2, 1.8]) * canvas.size)[:, None, None]
-    return np.concatenate([*(starts + steps), *(ends - steps)])
+    longest = np.nanmax(np.hypot(*(ends - starts).T), initial=0)
+    shares = np.linspace(0, 1, 2 + int(longest / (0.7 * canvas.size)))
+    return (starts + (ends - starts) * shares[:, None, None]).reshape(-1, 2)
 
 
 def _candidates(
@@ -200,15 +216,15 @@ def _candidates(
 ) -> NDArray[np.float64]:
     """Boxes for a label, the most wanted first: its own side, the others, then further off."""
     half = np.array(
-        [block_width(lines, size) / 2 + 0.08 * size, len(lines) * size * LEADING / 2 - 0.08 * size]
+        [block_width(lines, size) / 2 + 0.16 * size, len(lines) * size * LEADING / 2 - 0.08 * size]
     )
     own = _SIDES[side]
     steps: list[tuple[float, float]] = [own]
     if side != "center":
-        slid = [(x, y) for y in (-0.7, 0.7) for x in (own[0] or 1, -own[0] or -1)]
+        slid = [(x, y) for y in (-0.85, 0.85) for x in (own[0] or 1, -own[0] or -1)]
         steps += [*slid[::2], *(step for step in _SIDES.values() if any(step)), *slid[1::2]]
         steps += [(x, y * far) for far in (1.8, 2.6, 3.6) for x, y in slid]
-    centres = np.array(place) + np.array(steps) * (half + 0.36 * size)
+    centres = np.array(place) + np.array(steps) * (half + 0.33 * size)
     return np.hstack([centres - half, centres + half])
 
 
@@ -223,7 +239,7 @@ def _best(
     if not len(free):
         return None
     # Far from its point a label is ambiguous, which is worse than touching a line.
-    cost = _hits(candidates[free], marks) + 2 * (free >= _NEAR_CANDIDATES)
+    cost = _hits(candidates[free], marks) + 3 * (free >= _NEAR_CANDIDATES)
     return tuple(candidates[free[np.argmin(cost)]])
 
 

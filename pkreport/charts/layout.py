@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from pkreport.charts.grid import Row
+from pkreport.charts.grid import ROW_GAP, Row
 from pkreport.charts.legend import legend_keys, legend_view
-from pkreport.charts.paging import ROW_GAP, pages, plot_heights
+from pkreport.charts.paging import pages, plot_heights
 from pkreport.charts.scene import Drawing, Medium, View
 from pkreport.charts.stills import prepare
 from pkreport.model.plot import Chart, Scale
@@ -31,7 +31,9 @@ def layout(
     room = replace(medium, height=medium.height - head, font_size=size)
     frames = chart.animation.frames if chart.animation and chart.animation.trail and moving else ()
     trail = tuple(number for number, frame in enumerate(frames) if frame.observed)
-    drawn = [_draw(page, room, head, trail) for page in pages(panes, room, columns)]
+    # A picture of a frame has a fixed size, which its plots should fill.
+    fill = moving and not medium.screen
+    drawn = [_draw(page, room, head, trail, fill) for page in pages(panes, room, columns)]
     if omitted := sum(count for _, count in drawn):
         notes.append(_NO_ROOM.format(omitted))
     return [
@@ -49,11 +51,11 @@ def _font_size(chart: Chart, medium: Medium, panes: int) -> float:
 
 
 def _draw(
-    page: list[Row], medium: Medium, top: float, trail: tuple[int, ...]
+    page: list[Row], medium: Medium, top: float, trail: tuple[int, ...], fill: bool
 ) -> tuple[tuple[View, ...], int]:
     """A page's views from `top` down, and how many labels found no room."""
     views, omitted = [], 0
-    for row, height in zip(page, plot_heights(page, medium), strict=True):
+    for row, height in zip(page, plot_heights(page, medium, fill), strict=True):
         left, heading = 0.0, max(cell.heading_height for cell in row.cells)
         for cell in row.cells:
             view, missed = cell.draw(row.top, height, row.bottom, heading, trail)

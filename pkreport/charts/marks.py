@@ -100,7 +100,11 @@ class _Painter:
         area = self.canvas.x.length * self.canvas.y.length / pen**2
         room = np.sqrt(area * frames / max(1, sum(map(count, peers))))
         if mark.role == "summary":
-            return float(np.clip(min(0.55 * box, 0.2 * room * pen), 3.6 * pen, 5.2 * pen))
+            return float(
+                np.clip(
+                    min(0.55 * box, 0.2 * room * pen), 3.6 * pen, (6.0 if widths else 5.2) * pen
+                )
+            )
         width = float(np.clip(0.13 * room, 2.3, 3.3 if widths else 4.4)) * pen
         return width if mark.role == "sample" else max(width, min(0.3 * room, 3.7) * pen)
 

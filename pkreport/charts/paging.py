@@ -5,16 +5,24 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import pairwise
 
-from pkreport.charts.grid import SCREEN_HEIGHT, Row, chunks, count_columns, place
+from pkreport.charts.grid import (
+    ROW_GAP,
+    SCREEN_HEIGHT,
+    Row,
+    chunks,
+    count_columns,
+    fits_one_page,
+    least_height,
+    place,
+    share_x_axes,
+)
 from pkreport.charts.panes import Pane, Slots
 from pkreport.charts.scene import Medium
 from pkreport.charts.slots import paginate
-from pkreport.charts.view import LEAST_HEIGHT, Placed
+from pkreport.charts.view import LEAST_HEIGHT
 
 # In font sizes.
-ROW_GAP = 0.7
 _SCREEN_HEIGHT_ALONE = 21.0
 _SCREEN_ROWS = 60.0
 """On a screen, a long y axis of slots repeats its x axis after so much."""
@@ -34,15 +42,14 @@ def pages(panes: Sequence[Pane], medium: Medium, columns: int | None) -> list[li
     return _pack(place(lines, medium, shortest), medium)
 
 
-def plot_heights(page: Sequence[Row], medium: Medium) -> list[float]:
-    """Share what the margins leave of the height equally, within each row's limits."""
+def plot_heights(page: Sequence[Row], medium: Medium, fill: bool = False) -> list[float]:
+    """Share what the margins leave of the height equally; unless to `fill`, within limits."""
     size = medium.font_size
-    needed = sum(row.margins + row.least for row in page) + ROW_GAP * size * (len(page) - 1)
-    spare = max(0.0, medium.height - needed) / len(page)
+    spare = max(0.0, medium.height - least_height(page, medium)) / len(page)
     if medium.screen and not isinstance(page[0].cells[0].pane.y, Slots):
         roomy = SCREEN_HEIGHT if len(page[0].cells) > 1 else _SCREEN_HEIGHT_ALONE
         spare = max(spare, (roomy - LEAST_HEIGHT) * size)
-    return [min(row.least + spare, row.most) for row in page]
+    return [min(row.least + spare, math.inf if fill else row.most) for row in page]
 
 
 def _cut_across(pane: Pane, medium: Medium) -> list[Pane]:
@@ -89,26 +96,13 @@ def _cut_rows(line: Line, slots: Slots, medium: Medium) -> list[Slots]:
 def _pack(rows: list[Row], medium: Medium) -> list[list[Row]]:
     """Fill pages with rows. In print, the parts of one plot get a page each."""
     filled = [rows[:1]]
+    whole = fits_one_page(rows, medium)
     for row in rows[1:]:
         page = filled[-1]
         needed = sum(own.fair + ROW_GAP * medium.font_size for own in page) + row.fair
         continues = page[-1].cells[0].pane.marks is row.cells[0].pane.marks
-        if medium.screen or not (continues or needed > medium.height):
+        if medium.screen or (not continues and (whole or needed <= medium.height)):
             page.append(row)
         else:
             filled.append([row])
-    return [_share_titles(page) for page in filled]
-
-
-def _share_titles(page: list[Row]) -> list[Row]:
-    """In a grid, only the lowest plot of a column names the x axis that it shares."""
-
-    def titled(cell: Placed, below: Placed | None) -> Placed:
-        shared = below is not None and (below.pane.x, below.pane.y) == (cell.pane.x, cell.pane.y)
-        return replace(cell, x_titled=False) if shared and cell.x_title else cell
-
-    upper = [
-        Row(tuple(map(titled, row.cells, (*below.cells, *[None] * len(row.cells)))))
-        for row, below in pairwise(page)
-    ]
-    return [*upper, page[-1]]
+    return [share_x_axes(page, medium) for page in filled]

@@ -209,7 +209,7 @@ class Canvas:
         (x, left), (y, down) = self.x.anchor(x), self.y.anchor(y)
         angle = np.radians(style.get("angle", 0))
         for number, line in enumerate(lines):
-            step = (number + 0.5 - len(lines) * (1 - hang)) * self.size * LEADING
+            step = (number + 0.5 - len(lines) * (1 - hang)) * style.get("size", self.size) * LEADING
             place = {"dx": dx + left - step * np.sin(angle), "dy": dy + down + step * np.cos(angle)}
             self._texts.append({"label": line, "x": x, "y": y, **place, **style})
 

@@ -22,7 +22,7 @@ from pkreport.model.plot import Boxes, Intervals, Labels
 _LEAST_WIDTH = 7.0
 _FAIR_WIDTH = 11.0
 _LEAST_BOX = 0.5
-_LEAST_DODGE = 0.42
+_LEAST_DODGE = {"x": 0.42, "y": 0.55}
 
 
 @dataclass(frozen=True)
@@ -129,8 +129,9 @@ class Sides:
                 needs.append(_LEAST_BOX * size / max(float(np.median(rows["width"])), 0.02))
             elif isinstance(mark, Labels) and rows and count(rows):
                 widest = min(block_width(list(set(rows["label"])), size), 8 * size) + GAP * size
-                crowd = 1.0 if mark.side == "center" else max(1.0, 0.6 / self._dodge(rows["x"]))
-                needs.append(widest * min(crowd, 5.0))
+                # Labels can stand on both sides of a slot's points, and above each other.
+                crowd = len(np.unique(rows["x"])) / max(len(x.slots), 1) / 2
+                needs.append(widest * min(max(crowd, 1.0), 5.0))
         return max(*needs, self.dodge_unit("x"))
 
     def dodge_unit(self, along: Along) -> float:
@@ -140,14 +141,9 @@ class Sides:
             for mark, rows in self.pane.marks
             if isinstance(mark, Intervals) and mark.along != along
         ]
-        closest = min((self._dodge(rows[along]) for rows in bars if rows), default=1.0)
-        return _LEAST_DODGE * self.size / closest * (1.3 if along == "y" else 1.0)
-
-    @staticmethod
-    def _dodge(places: np.ndarray) -> float:
-        return max(
-            float(np.diff(np.unique(places[np.isfinite(places)].round(6))).min(initial=1.0)), 0.04
-        )
+        places = (np.unique(rows[along].round(6)) for rows in bars if rows)
+        closest = min((np.nanmin(np.diff(own), initial=1.0) for own in places), default=1.0)
+        return _LEAST_DODGE[along] * self.size / max(float(closest), 0.04)
 
     def least_width(self, comfortable: bool = False) -> float:
         x = self.pane.x

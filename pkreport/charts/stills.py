@@ -33,7 +33,7 @@ def prepare(
         labels = [chart.animation.frames[number].label for number in frames]
         columns = len(frames) if len(panes) > 1 else None
         panes = [
-            pane.frozen_at(number, ": ".join(filter(None, (pane.title, label))))
+            pane.frozen_at(number, "\n".join(filter(None, (pane.title, label))))
             for pane in panes
             for number, label in zip(frames, labels, strict=True)
         ]
@@ -49,8 +49,8 @@ def _printed_frames(animation: Animation, plots: int) -> tuple[list[int], list[s
     most = _MOST_FRAMES if plots == 1 else _MOST_FRAMES_OF_A_GRID
     if len(observed) <= most or len(observed) * plots <= _MOST_FRAMES:
         return observed, []
-    stride = math.ceil((len(observed) - 1) / (most - 1))
-    chosen = [*observed[:-1:stride], observed[-1]]
+    stride = math.ceil((len(observed) - 1) / (most - 0.5))
+    chosen = [*observed[: -1 - stride // 2 : stride], observed[-1]]
     note = (
         f"{len(chosen)} of the {len(observed)} observed frames are printed; the site has them all."
     )

@@ -9,6 +9,7 @@ GRID = "#e8ebee"
 PANEL = "#f3f5f6"
 BAND = "#e8ebee"
 WHITE = "#ffffff"
+ACCENT = "#14568f"
 NEW = "#c2187a"
 NONE = "transparent"
 

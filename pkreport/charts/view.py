@@ -34,7 +34,7 @@ class Placed:
     left: float
     width: float
     right: float
-    x_titled: bool = True
+    x_labelled: bool = True
 
     @property
     def pane(self) -> Pane:
@@ -73,12 +73,9 @@ class Placed:
 
     @cached_property
     def slot_labels(self) -> SlotLabels:
-        span = self.pane.x
-        return (
-            fit_labels(span, self.x, self.size)
-            if isinstance(span, Slots)
-            else SlotLabels((), False, self.line)
-        )
+        if self.x_labelled and isinstance(self.pane.x, Slots):
+            return fit_labels(self.pane.x, self.x, self.size)
+        return SlotLabels((), False, self.line * self.x_labelled)
 
     @cached_property
     def overhang(self) -> float:
@@ -105,7 +102,7 @@ class Placed:
 
     @cached_property
     def x_title(self) -> list[str]:
-        return wrap_evenly(self.pane.x.title, self.width, self.size, 600) if self.x_titled else []
+        return wrap_evenly(self.pane.x.title, self.width, self.size, 600) if self.x_labelled else []
 
     @cached_property
     def heading(self) -> tuple[list[str], bool]:
@@ -230,22 +227,17 @@ class Placed:
         x, y, labelled = self.pane.x, self.pane.y, self.sides.y_labelled
         axes.draw_frame(canvas, band, y_line=isinstance(y, Span))
         if isinstance(x, Span):
-            axes.draw_numbers(canvas, x, "x", True, grid=isinstance(y, Slots) or x.log)
+            axes.draw_numbers(canvas, x, "x", self.x_labelled, grid=isinstance(y, Slots) or x.log)
         else:
             axes.draw_columns(canvas, x, self.slot_labels, band)
             axes.draw_bands(canvas, self.bands, band - 0.4 * self.size)
         if isinstance(y, Span):
             axes.draw_numbers(canvas, y, "y", labelled, grid=True)
-        elif labelled:
-            axes.draw_rows(
-                canvas,
-                y,
-                self.sides.row_names,
-                list(self.headings.values()),
-                self.sides.y_labels_width,
-            )
         else:
-            axes.draw_rows(canvas, y, [], [], self.left)
+            names = self.sides.row_names if labelled else []
+            left = self.sides.y_labels_width if labelled else self.left
+            right = self.right if self.sides.after else 0.0
+            axes.draw_rows(canvas, y, names, list(self.headings.values()), (left, right))
 
     def _draw_titles(self, canvas: Canvas, top: float, band: float) -> None:
         size, x = self.size, canvas.x
