@@ -18,8 +18,6 @@ populations:
 columns:
   adlb:
     TROUGH: {data: adpc, value: AVAL, at: ATPT = "Predose", per: AVISIT}
-
-columns:
   adsl:
     ADA: {data: adab, value: AVALC, at: PARAMCD = "ADASTAT1"}
 

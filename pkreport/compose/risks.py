@@ -10,8 +10,18 @@ import pandas as pd
 from pkreport.compose.counts import Counts
 from pkreport.compose.marks import legend, number_axis, series_looks
 from pkreport.errors import suggest
-from pkreport.model.plot import Chart, Intervals, Labels, Plot, Points, Reference, Slot, SlotAxis
-from pkreport.select import looks
+from pkreport.model.plot import (
+    Chart,
+    Intervals,
+    Labels,
+    Mark,
+    Plot,
+    Points,
+    Reference,
+    Slot,
+    SlotAxis,
+)
+from pkreport.select.levels import MISSING
 from pkreport.select.selection import Selection
 from pkreport.stats.proportions import risk_difference
 
@@ -24,7 +34,7 @@ def choose_reference(subjects: Selection, name: str | None) -> str | None:
     if subjects.scope.plan.blind or not groups or (name or "").lower() == "none":
         return None
     if name is None:
-        return next((series for series, group in groups.items() if group.placebo), [*groups][0])
+        return max(groups, key=lambda series: groups[series].placebo)
     for spelling in ("value", "label", "short"):
         for series, group in groups.items():
             if getattr(group, spelling) == name:
@@ -42,9 +52,7 @@ def compared_with(subjects: Selection, reference: str | None) -> list[str]:
     return [
         series
         for series, group in subjects.groups.items()
-        if series != reference
-        and group.look.color != looks.UNKNOWN.color
-        and not (group.pooled and series in overlapping)
+        if series not in (reference, MISSING) and not (group.pooled and series in overlapping)
     ]
 
 
@@ -91,7 +99,7 @@ def dot_plot(
         marks["text"] += [f"\nDifference: {difference_text(counts, *pair)}" for pair in pairs]
         label = f"Risk difference from {part.groups[against].short}, percentage points (95% CI)"
         bars = Intervals(marks[["y", "low", "high", "series"]], "x")
-        below = (Reference(0, axis="x"), bars)
+        below: tuple[Mark, ...] = (Reference(0, axis="x"), bars)
     else:
         label, below = "Subjects (%)", ()
     points = Points(marks[["x", "y", "series", "about", "text", "cell"]], "summary")

@@ -1,4 +1,4 @@
-"""The sorts of adverse event that an overview counts, from the columns and terms that CDISC uses."""
+"""The sorts of adverse event that an overview counts, told from CDISC's columns and terms."""
 
 from __future__ import annotations
 

@@ -17,6 +17,9 @@ _TESTS = {
     ),
     "ALP": (r"ALP|ALKP(H|HOS)?|AP", r"alkaline phosphatase(?!.*(bone|iso))|alp\b"),
 }
+NOT_ON_X = ("bilirubin", "ALP")
+"""Any other test is an aminotransferase."""
+
 _DERIVED = re.compile(r"change|ratio|elevated|ULN|[<>]", re.IGNORECASE)
 
 
@@ -36,10 +39,19 @@ def find_liver_tests(names: Mapping[str, str]) -> dict[str, str]:
 
 
 def derive_peaks(rows: pd.DataFrame) -> pd.DataFrame:
-    """For each subject and series, the record with the highest `multiple`; of ties, the first.
+    """Each subject's highest aminotransferase `x` and bilirubin `y`, under each series.
 
-    The result is indexed by those two, and has the record's own index as `row`.
+    `rows` have `test`, `multiple` and `day`. `row` is the index of a peak's record; bilirubin's
+    columns end in `_y` and ALP's in `_alp`. `gap` counts the days from x to y. Of equal values,
+    the earliest is the peak.
     """
-    ordered = rows.rename_axis("row").reset_index()
+    ordered = rows[["series", "subject", "test", "multiple", "day"]].rename_axis("row")
     ordered = ordered.sort_values(["multiple", "day", "test"], ascending=[False, True, True])
-    return ordered.drop_duplicates(["series", "subject"]).set_index(["series", "subject"])
+    key, tests = ["series", "subject"], ordered["test"]
+    x, y, alp = (
+        ordered[chosen].reset_index().drop_duplicates(key).set_index(key)
+        for chosen in (~tests.isin(NOT_ON_X), tests == "bilirubin", tests == "ALP")
+    )
+    peaks = x.join(y, rsuffix="_y").join(alp, rsuffix="_alp").sort_index().reset_index()
+    first, second = (peaks[name] - (peaks[name] > 0) for name in ("day", "day_y"))  # No day 0.
+    return peaks.rename(columns={"multiple": "x", "multiple_y": "y"}).assign(gap=second - first)

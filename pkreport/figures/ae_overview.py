@@ -18,7 +18,7 @@ from pkreport.model.output import Column, Row, Table
 from pkreport.select.parts import Part
 from pkreport.select.scope import Scope
 from pkreport.select.selection import Selection
-from pkreport.select.subjects import select_events, select_subjects, split_events
+from pkreport.select.subjects import is_yes, select_events, select_subjects, split_events
 from pkreport.select.text import count, each, listed, present
 
 _EVIDENCE = ("AEDECOD", "ASTDY", "AESEV", "AEREL", "AEOUT")
@@ -36,16 +36,16 @@ def build(scope: Scope, options: Options) -> Iterator[Sheet]:
     for name in ("fatal", "serious"):
         if name in chosen:
             _report(events, name, chosen[name])
+    _report_other_deaths(subjects, events.frame["subject"][chosen.get("fatal", [])])
     for part, sizes in split_events(events, subjects):
         yield _sheet(part, sizes, chosen)
 
 
 def _choose_rows(events: Selection, options: Options) -> dict[str, pd.Index]:
     """The events in each row of the table. Footnotes say how each row was told, or why not."""
-    own = {
-        name.lower() if name.lower() in EVENT_TYPES else name: where
-        for name, where in options.rows.items()
-    }
+    own = {_row_name(events, name, where): where for name, where in options.rows.items()}
+    if "any" in own:
+        raise events.scope.error("rows.any", "is the first row. Narrow it with `where`.")
     chosen, rules, absent = {"any": events.frame.index}, [], []
     for name in dict.fromkeys([*EVENT_TYPES, *own]):
         if name in own:
@@ -66,6 +66,12 @@ def _choose_rows(events: Selection, options: Options) -> dict[str, pd.Index]:
         state = "absent, empty or blinded" if events.scope.plan.blind else "absent or empty"
         events.scope.notes.append(f"Left out, since the column is {state}: {listed(absent)}.")
     return chosen
+
+
+def _row_name(events: Selection, name: str, where: str) -> str:
+    if name.lower() in EVENT_TYPES:
+        return name.lower()
+    return where if events.scope.plan.blind else name  # A user's own words may name an arm.
 
 
 def _recognise(events: Selection, name: str, sort: EventType) -> tuple[np.ndarray, str] | None:
@@ -115,6 +121,19 @@ def _report(events: Selection, name: str, index: pd.Index) -> None:
     events.scope.find("Safety", text, evidence)
 
 
+def _report_other_deaths(subjects: Selection, fatal: pd.Series) -> None:
+    """A death may follow the treatment-emergent period, or be recorded as no event."""
+    if not subjects.dataset.holds("DTHFL"):
+        return
+    died = subjects.frame["subject"][is_yes(subjects.categories("DTHFL"))].drop_duplicates()
+    if len(others := died[~died.isin(set(fatal))]):
+        subjects.scope.find(
+            "Safety",
+            f"{count(len(others), 'subject')} died (DTHFL = Y) with no fatal event counted here.",
+            subjects.sample(others.index, "DTHDT", "DTHCAUS", most=len(others)),
+        )
+
+
 def _sheet(part: Part, sizes: np.ndarray, chosen: Mapping[str, pd.Index]) -> Sheet:
     frame, noun = part.frame, event_noun(part.records)
     members = (frame[frame.index.isin(index)] for index in chosen.values())
@@ -135,4 +154,4 @@ def _sheet(part: Part, sizes: np.ndarray, chosen: Mapping[str, pd.Index]) -> She
     )
 
 
-KIND = Kind(Options, build, "Overview", "Adverse events", "Table")
+KIND = Kind(Options, build, "Event overview", "Adverse events", "Table")

@@ -142,6 +142,9 @@ def _section(part: Part, column: str, sizes: np.ndarray) -> _Section:
         section = _summarised(part, column, name)
     else:
         section = _counted(part, column, name, sizes)
+    if column.endswith("FL") and [row.values[0] for row in section.rows] == ["Y"]:
+        (row,) = section.rows
+        return replace(section, rows=[Row((name, *row.values[1:]), row.cells)])
     heading = Row((name, *[""] * len(part.groups)), heading=True)
     return replace(section, rows=[heading, *section.rows])
 
@@ -185,7 +188,7 @@ def _summarised(part: Part, column: str, name: str) -> _Section:
 
 
 def _counted(part: Part, column: str, name: str, sizes: np.ndarray) -> _Section:
-    """A missing value is a category, but for reasons and flags, where it means that none applies."""
+    """A blank is a category, but for reasons and flags, where it means that none applies."""
     values, levels = shown_levels(part.records, column, "columns")
     own = pd.Series(values, part.records.frame.index)
     own = own[~own.index.duplicated()].loc[part.frame.index]

@@ -57,7 +57,7 @@ class Options(FigureOptions):
 
 
 def build(scope: Scope, options: Options) -> Iterator[Sheet]:
-    records = select_records(scope)
+    records = select_records(scope, params=tuple(dict.fromkeys(options.params)))
     subject = options.subject or records.dataset.subject_column()
     columns = list(options.columns) or _usual_columns(records, subject)
     keys = [_ranks(records, name) for name in options.sort or [subject]]
@@ -78,7 +78,7 @@ def _usual_columns(records: Selection, subject: str) -> list[str]:
 
 
 def _ranks(records: Selection, name: str) -> np.ndarray:
-    """Numbers to sort by. Missing values come first, as in SAS; arms and visits keep their order."""
+    """Missing values sort first, as in SAS; arms and visits keep their own order."""
     values = records.values(name, "sort")
     if is_number(values):
         ranks = values.fillna(-np.inf).to_numpy()

@@ -22,16 +22,15 @@ from pkreport.config import base
 from pkreport.config.figure import ChartOptions, ValueOptions
 from pkreport.model.output import Cell, Column, Row, Table
 from pkreport.model.plot import Chart, Key, Lines, Look, Mark, Plot, Points
-from pkreport.select import standard
 from pkreport.select.groups import EVERYONE, Group, add_groups
 from pkreport.select.parts import Part, split_parts
 from pkreport.select.records import drop_excluded, select_records
-from pkreport.select.repeats import record_times, settle_repeats
+from pkreport.select.repeats import keep_repeats, record_times, settle_repeats
 from pkreport.select.scope import Scope
 from pkreport.select.selection import Selection
 from pkreport.select.specimens import split_unlike
 from pkreport.select.values import add_values
-from pkreport.select.visits import timepoint_column
+from pkreport.select.visits import name_visits, timepoint_column
 from pkreport.stats.models import fit_line
 from pkreport.stats.rounding import format_fixed, format_significant
 
@@ -73,10 +72,9 @@ def _select(scope: Scope, options: Options, x: str) -> Selection:
     records.drop(records.frame["x"].isna(), f"no value of {x}")
     if options.fit:
         drop_excluded(records)
-    visit = options.visit or records.dataset.first(standard.VISIT)
-    for name, column in (("visit", visit), ("timepoint", timepoint_column(records))):
-        if column:
-            records.frame[name] = records.categories(column, name)
+    name_visits(records)
+    if timepoint := timepoint_column(records):
+        records.frame["timepoint"] = records.categories(timepoint, "timepoint")
     add_groups(records)
     split_unlike(records)
     frame = records.frame
@@ -84,8 +82,10 @@ def _select(scope: Scope, options: Options, x: str) -> Selection:
     if options.repeats == "mean":
         subjects = frame.groupby(["subject", "param", "panel", "unlike", "series"])
         frame["x"] = subjects["x"].transform("mean")
-    every = options.repeats in (None, "all")
-    settle_repeats(records, ["visit", "timepoint"] if every else [], "all")
+    if options.repeats in (None, "all"):
+        keep_repeats(records, ["visit", "timepoint", "x"])
+    else:
+        settle_repeats(records, [])
     return records
 
 

@@ -89,9 +89,8 @@ def _describe_source(
         text = f"Categories are those of {indicator}."
     else:
         text = f"Categories come from each record's own limits ({listed(limits)})"
-        text += f", or from {indicator} for {count(unjudged)} lacking them or a value" * (
-            unjudged > 0
-        )
+        if unjudged:
+            text += f", or from {indicator} for {count(unjudged)} lacking them or a value"
         text += "; a value on a limit is normal."
     if differing := int(_disagree(rows).sum()):
         text += f" {indicator} and the limits disagree in {differing:,} of {count(len(rows))}."
@@ -115,10 +114,16 @@ def _add_start(records: Selection, options: Options) -> None:
     if holds("BASE") and options.y in (None, "AVAL") and not options.indicator:
         carried["BASE"] = judge_by_limits(records.numbers("BASE"), frame["low"], frame["high"])
     for name, places in carried.items():
-        if (start.isna() & places.notna()).any():
-            records.scope.notes.append(f"Where no baseline record is selected, {name} serves.")
+        filled = frame.index[frame["later"] & start.isna() & places.notna()]
+        records.describers.append(partial(_describe_carried, name, filled))
         start = start.fillna(places)
     frame["start"] = start
+
+
+def _describe_carried(column: str, filled: pd.Index, rows: pd.DataFrame) -> str:
+    subjects = rows["subject"][rows.index.isin(filled)].nunique()
+    text = f"{column} gives the baseline of {count(subjects, 'subject')} with no baseline record."
+    return text if subjects else ""
 
 
 def _sheet(part: Part, absent: str) -> Sheet:

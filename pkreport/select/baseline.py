@@ -14,8 +14,8 @@ from pkreport.select.populations import population_subjects
 from pkreport.select.repeats import REPEAT
 from pkreport.select.selection import Selection
 from pkreport.select.subjects import is_yes
-from pkreport.select.text import count, each, is_number, present, recode
-from pkreport.select.visits import ordered_timepoints, visit_kind
+from pkreport.select.text import count, each, is_number, present
+from pkreport.select.visits import name_visits, ordered_timepoints, visit_kind
 
 _FLAGS = ("ABLFL", "LBBLFL", "VSBLFL", "EGBLFL")
 _DAYS = ("ADY", "LBDY", "VSDY", "EGDY")
@@ -31,9 +31,7 @@ def mark_later(records: Selection) -> None:
     Adds the flag `later`, and `baseline`, the place of each row's baseline record or -1.
     It needs `y` and `unlike`. Timepoints with baselines of their own fill `timepoint`.
     """
-    if column := records.options.visit or records.dataset.first(standard.VISIT):
-        names = records.categories(column, "visit")
-        records.frame["visit"] = recode(names, lambda name: "" if name == "." else name)
+    name_visits(records)
     times = _numeric(records, _TIMES)
     day, named = study_days(records), _named_early(records, times)
     flag = _baseline_flag(records)
@@ -185,5 +183,5 @@ def _copies(records: Selection, day: pd.Series) -> pd.Series:
         derived = each(kinds, bool)
         carried = each(kinds, lambda kind: bool(_CARRIED.search(kind)))
         copies |= carried & beside(later & ~carried, [frame["param"]])
-        copies |= derived & beside(later & ~derived, [*profile, frame["visit"], day])
+        copies |= derived & beside(later & ~derived, [*profile[:-1], frame["visit"], day])
     return copies & later
