@@ -60,7 +60,6 @@ figures:
   - id: ae-incidence
     kind: ae_incidence
     data: adae
-    top: 8
   - id: demographics
     kind: demographics
     data: adsl

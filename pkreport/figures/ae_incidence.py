@@ -32,6 +32,8 @@ from pkreport.select.text import constant, count, recode
 from pkreport.stats.rounding import at_least
 
 UNCODED = "Uncoded"
+_DOTS = 40
+"""As many as stand apart on a printed page."""
 
 
 class Options(EventOptions, ChartOptions):
@@ -45,8 +47,8 @@ class Options(EventOptions, ChartOptions):
     """The order of organ classes, and of the terms in each."""
     min_percent: float = Field(0, ge=0, le=100)
     """Shows only the terms that reach this percentage in some group. The results keep all."""
-    top: int = Field(15, ge=0)
-    """How many of the most frequent terms the dot plot shows."""
+    top: int | None = Field(None, ge=0)
+    """How many of the most frequent terms the dot plot shows: by default up to 15."""
 
 
 def build(scope: Scope, options: Options) -> Iterator[Sheet]:
@@ -116,12 +118,12 @@ def _sheet(
     table = _table(counts, shown, [])
     blocks: list[Block] = [table]
     notes = [describe_none(part), COUNTING, _describe_cut(lines, terms, options.min_percent)]
-    points = None
-    top = terms.sort_values(["subjects", "term"], ascending=[False, True])[: options.top]
+    points, drawn = None, compared or list(part.groups)
+    most = min(15, max(_DOTS // len(drawn), 4)) if options.top is None else options.top
+    top = terms.sort_values(["subjects", "term"], ascending=[False, True])[:most]
     if len(top):
         twice = top["term"].duplicated(keep=False)
         labels = top["term"].mask(twice, top["term"] + " (" + top["organ"] + ")")
-        drawn = compared or list(part.groups)
         chart, dots = dot_plot(counts, list(top.index), list(labels), against, drawn)
         points = dots.join(lines, on="line").rename(columns={"organ": "panel", "term": "param"})
         blocks.insert(0, chart)
