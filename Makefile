@@ -14,6 +14,7 @@ demo: .venv/.installed
 
 test: lint
 	sh .ci/install-tools
+	$(BIN)/python -m compileall -q pkreport
 	$(BIN)/python -c 'from pkreport.quarto import find_quarto; find_quarto()'
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 

@@ -5,6 +5,7 @@ times. Run it on an idle machine, and compare only figures from one run.
 """
 
 import argparse
+import compileall
 import re
 import sys
 import tempfile
@@ -14,6 +15,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 from measure import measure
+
+import pkreport
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 DATASETS = ("cdisc-pilot/adlbc.parquet", "cdisc-pilot/advs.parquet", "pharmaverse/adpc.parquet")
@@ -28,6 +31,8 @@ def main():
     parser.add_argument("--shared", type=Path, default=SHARED, help="holds peer/ and data/")
     parser.add_argument("--no-baseline", action="store_true", help="time pkreport alone")
     flags = parser.parse_args()
+    # As pip does on installing; a checkout may be set never to write bytecode.
+    compileall.compile_dir(Path(pkreport.__file__).parent, quiet=1)
     for scale in map(int, flags.scales.split(",")):
         with tempfile.TemporaryDirectory(prefix="pkreport-benchmark-") as name:
             folder = Path(name)

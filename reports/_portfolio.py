@@ -33,14 +33,13 @@ def build(out, title, body):
     from pkreport.build.workers import Workers
     from pkreport.cli.commands import report, show_paths
     from pkreport.cli.terminal import say, status_of
-    from pkreport.errors import InputError, ToolError
 
     start = time.perf_counter()
     try:
         with Workers() as workers:
             builder = Builder(workers, Cache(cache_folder()), say)
             summary = builder.build(Path("data"), out, Options(), Front(title, body))
-    except (InputError, ToolError) as error:
+    except Exception as error:
         return status_of(error)
     status = report(summary, start)
     show_paths(out)

@@ -10,7 +10,7 @@ from pathlib import Path
 from pkreport import documents, site
 from pkreport.build.animations import animation_files, animations
 from pkreport.build.checksums import digest
-from pkreport.build.inputs import Inputs
+from pkreport.build.inputs import Inputs, compared_paths
 from pkreport.build.options import Options, source_date
 from pkreport.build.tasks import Files, Job, Tasks, gather
 from pkreport.config.document import DocumentSettings
@@ -44,7 +44,8 @@ class Drawing:
         self._front = replace(report, outputs=(), records=(), profiles=None, changes=None)
         self._style = _style_key(report.document, inputs)
         # The report has numbered the outputs, and marked points that an earlier build lacked.
-        marks = options.previous and (inputs.checksum(options.previous), plan.file.keys)
+        earlier = [inputs.checksum(path) for path in compared_paths(options.previous)]
+        marks = earlier and (earlier, plan.file.keys)
         self._keys = {out.id: digest(keys[out.id], out.number, marks) for out in report.outputs}
         printed = options.wants("pdf", "rtf", "docx", "png", "svg")
         self._pages = [self._start_pages(output) for output in report.outputs if printed]

@@ -150,9 +150,19 @@ def _finish_swap(out: Path, new: Path, old: Path) -> None:
                 "name. Move that folder away, and the next build will finish the replacement."
             )
         new.rename(out)
-    for folder in (old, new):
-        if folder.exists():
+    for folder in filter(Path.exists, (old, new)):
+        try:
             shutil.rmtree(folder)
+        except PermissionError:
+            _make_writable(folder)
+            shutil.rmtree(folder)
+
+
+def _make_writable(folder: Path) -> None:
+    """What blocks a removal is a read-only folder or, on Windows, a read-only file."""
+    for path in [folder, *folder.rglob("*")]:
+        if not path.is_symlink() and (path.is_dir() or os.name == "nt"):
+            path.chmod(0o700)
 
 
 def _refuse_foreign(out: Path) -> None:
@@ -180,9 +190,12 @@ def _rename_aside(out: Path, old: Path) -> None:
 def _carry_over(earlier: Path, new: Path) -> None:
     """Give `new` whatever a person added to the earlier build."""
     own = _own_files(earlier)
-    for name in _entries(earlier, empty_folders=True):
+    added = [name for name in _entries(earlier, empty_folders=True) if name not in own]
+    folders = {folder for name in added for folder in Path(name).parents}
+    theirs = [folder for folder in folders if not (new / folder).exists()]
+    for name in added:
         source, target = earlier / name, new / name
-        if name in own or (source.is_dir() and target.is_dir()):
+        if source.is_dir() and not source.is_symlink() and target.is_dir():
             continue
         if os.path.lexists(target) or any(folder.is_file() for folder in target.parents):
             raise InputError(
@@ -190,6 +203,8 @@ def _carry_over(earlier: Path, new: Path) -> None:
                 "Move or rename it."
             )
         _copy(source, target)
+    for folder in theirs:
+        shutil.copymode(earlier / folder, new / folder)
 
 
 def _own_files(folder: Path) -> set[str]:

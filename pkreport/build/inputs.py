@@ -32,9 +32,14 @@ def input_paths(plan: Plan, previous: Path | None = None) -> list[Path]:
         document.logo,
         document.font_folder,
         document.templates,
-        previous,
+        *compared_paths(previous),
     ]
     return list(dict.fromkeys(path.absolute() for path in paths if path))
+
+
+def compared_paths(previous: Path | None) -> list[Path]:
+    """What `--previous` reads of an earlier build."""
+    return [previous / name for name in (MANIFEST, "results", "records")] if previous else []
 
 
 def _search(folder: Path | None, datasets: Iterable[Path]) -> str:

@@ -19,7 +19,7 @@ from pkreport.build.folder import (
 from pkreport.build.options import Options, Summary
 from pkreport.build.tasks import Tasks
 from pkreport.config.find import find_study_file
-from pkreport.errors import InputError, ToolError
+from pkreport.errors import InputError
 from pkreport.quarto import Quarto, find_quarto
 
 FRONT_PAGE = "index.qmd"
@@ -72,6 +72,8 @@ def write_portfolio(
 
     studies = find_studies(source)
     refuse_overlap(out, filter(None, [*studies, options.previous]))
+    if options.previous and "studies" not in (read_manifest(options.previous) or {}):
+        raise InputError(f"--previous {options.previous} is no build of a folder of studies.")
     quarto = find_quarto() if options.wants("html", "pdf") else None
     cards: list[site.StudyCard] = []
     total = Summary(0)
@@ -80,14 +82,14 @@ def write_portfolio(
         (folder / name).mkdir()
         try:
             summary = build_member(study, folder / name, out / name, _for_study(options, name))
-        except (InputError, ToolError) as error:
+        except Exception as error:
             _keep_earlier(out / name, folder / name, options)
             card = site.StudyCard(name, name, error=_public_reason(error))
             summary = Summary(0, failures=(("", error),), card=card)
         cards += filter(None, [summary.card])
         total = _add(total, name, summary)
     if quarto and options.wants("html"):
-        front = front or _front(source / FRONT_PAGE, options, quarto)
+        front = front or _front(source / FRONT_PAGE, folder, options, tasks, quarto)
         layouts = start_layouts(tasks, quarto, None)()
         site.write_portfolio(front.title, cards, folder, layouts, intro_html=front.html)
     built = {card.folder: "failed" if card.error else "built" for card in cards}
@@ -106,8 +108,6 @@ def _datasets(folder: Path) -> set[str]:
 def _for_study(options: Options, name: str) -> Options:
     """A study that the earlier portfolio lacks is new, and has nothing to be compared with."""
     previous = options.previous
-    if previous and "studies" not in (read_manifest(previous) or {}):
-        raise InputError(f"--previous {previous} is no earlier build of a folder of studies.")
     earlier = previous / name if previous and read_manifest(previous / name) else None
     return replace(options, folder=name, previous=earlier)
 
@@ -123,7 +123,7 @@ def _public_reason(error: Exception) -> str:
     """The message itself may hold records, arms and paths, so it stays off the published page."""
     if isinstance(error, InputError):
         return "Its study file or its data have a problem, which `pkreport check` shows."
-    return "A program that the build needs failed. The build's messages say which."
+    return "The build failed, and its messages say why."
 
 
 def _add(total: Summary, name: str, summary: Summary) -> Summary:
@@ -135,11 +135,13 @@ def _add(total: Summary, name: str, summary: Summary) -> Summary:
     )
 
 
-def _front(page: Path, options: Options, quarto: Quarto) -> Front:
-    from pkreport.quarto.narrative import run_page
+def _front(page: Path, folder: Path, options: Options, tasks: Tasks, quarto: Quarto) -> Front:
+    from pkreport.quarto.narrative import page_files, run_page
 
     # Like any page that a person wrote, it may name arms and subjects.
     if not page.is_file() or options.blind or not options.subjects:
         return Front()
-    written = run_page("index", page, None, quarto)
+    read = [*page_files(page), *sorted(folder.glob(f"*/{MANIFEST}"))]
+    key = [checksum(file) for file in read], quarto.version
+    written = tasks.here(key, run_page, "index", page, None, quarto)()
     return Front(written.title, written.html)

@@ -14,7 +14,7 @@ from pkreport.build.options import Options, Summary
 from pkreport.build.portfolio import find_studies
 from pkreport.build.run import Builder
 from pkreport.build.server import LOOPBACK, Server
-from pkreport.errors import InputError, ToolError
+from pkreport.errors import InputError
 from pkreport.plan import load_plan
 
 # Files are polled, since network drives announce no changes.
@@ -35,7 +35,7 @@ class Preview:
         try:
             summary = self._builder.build(self._source, self._server.folder, self._options)
             rebuilt = not summary.unchanged
-        except (InputError, ToolError) as error:
+        except Exception as error:
             summary, rebuilt = Summary(0, failures=(("", error),)), False
         errors = (f"{study}\n{error}".strip() for study, error in summary.failures)
         shown = self._server.error
@@ -54,7 +54,7 @@ class Preview:
         paths = {self._source if self._source.is_dir() else self._source.parent}
         for study in find_studies(self._source) or [self._source]:
             paths.add(study)
-            with suppress(InputError):
+            with suppress(Exception):  # The build will report it.
                 plan = load_plan(study, only=self._options.only)
                 for path in input_paths(plan, self._options.previous):
                     paths |= {path.parent, *path.glob("**/")}

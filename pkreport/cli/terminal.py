@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import logging
+import os
 import re
 import sys
 import time
+import traceback
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING
 
-from pkreport.errors import InputError
+from pkreport.errors import InputError, ToolError
 
 if TYPE_CHECKING:
     from pkreport.model.output import Table
@@ -37,10 +39,22 @@ def say(text: str, label: str = "") -> None:
 
 def status_of(error: Exception, study: str = "") -> int:
     """Tell the user of `error`, and return its exit status."""
-    wrong_input = isinstance(error, InputError)
-    for problem in error.problems if isinstance(error, InputError) else [error]:
-        say(f"{study}: {problem}" if study else str(problem), "error")
-    return WRONG_INPUT if wrong_input else FAILED
+    for message in _messages(error):
+        say(f"{study}: {message}" if study else message, "error")
+    return WRONG_INPUT if isinstance(error, InputError) else FAILED
+
+
+def _messages(error: Exception) -> list[str]:
+    if isinstance(error, InputError):
+        return [str(problem) for problem in error.problems]
+    if isinstance(error, ToolError):
+        return [str(error)]
+    if os.environ.get("PKREPORT_DEBUG"):
+        return ["".join(traceback.format_exception(error))]
+    if isinstance(error, OSError | MemoryError):
+        return [str(error) or "out of memory"]
+    advice = "This is a fault in pkreport. Set PKREPORT_DEBUG=1 to see where it arose."
+    return [f"{type(error).__name__}: {error}\n{advice}"]
 
 
 def counted(number: int, noun: str) -> str:

@@ -32,11 +32,13 @@ def test_a_build_holds_exactly_its_own_outputs_and_leaves_nothing_beside(out):
 
 def test_files_that_a_person_added_are_carried_over_each_time(out):
     write_files(out, {"notes.txt": b"mine", "results/qc/check.txt": b"also"})
+    (out / "results/qc").chmod(0o500)
     (out / "empty").mkdir()
     (out / "link").symlink_to("nowhere")
     build(out, a="2")
     build(out, a="3")
     assert contents(out) == {"results/a": "3", "notes.txt": "mine", "results/qc/check.txt": "also"}
+    assert (out / "results/qc").stat().st_mode & 0o777 == 0o500
     assert (out / "empty").is_dir()
     assert (out / "link").readlink() == Path("nowhere")
 

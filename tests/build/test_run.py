@@ -5,7 +5,7 @@ import sys
 
 import psutil
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from pkreport.study import Study
@@ -153,7 +153,7 @@ EDITS = st.one_of(
 )
 
 
-@settings(max_examples=8)
+@settings(max_examples=8, phases=[Phase.generate])  # Shrinking would take minutes.
 @given(edits=st.lists(EDITS, min_size=2, max_size=3))
 def test_after_any_edits_a_cached_build_equals_a_cold_one(tmp_path_factory, edits):
     folder = tmp_path_factory.mktemp("edits")
