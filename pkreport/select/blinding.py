@@ -9,7 +9,10 @@ from __future__ import annotations
 import re
 from collections.abc import Collection
 
-_REVEALING_DATASET = re.compile(r"(AD)?(PC|PP|PK|NCA|AB|ADA|IS|IM|EX|EC|DA|DOS|CONC).{0,4}")
+# ADAE is no ADA dataset, nor ECG one of exposure, though their names start alike.
+_REVEALING_DATASET = re.compile(
+    r"(?!ADAE)(AD)?(PC|PP|PK|NCA|AB|ADA|IS|IM|EX|EC(?!G)|DA|DOS|CONC).{0,4}"
+)
 _REVEALING_COLUMN = re.compile(
     r"(PC|PP|IS|EX|EC)(TESTCD|TEST|STRESC|STRESN|SPEC|TPT|DOSE|TRT|LLOQ)"
     r"|ALLOQ|PKSUMXF|[NA][FR]RLT|DV|AMT|EVID|TITERN?"
