@@ -104,7 +104,9 @@ figures:
     kind: animated_scatter
     name: Laboratory values, animated
     data: adlb
-    params: [NEUT, ALT]
+    params: [ALT, NEUT]
+    where: AVISIT ne "End of Treatment"
+    y_axis: {scale: log}
     between: 4
     frame_seconds: 0.2
   - id: qtcf-animated
@@ -135,7 +137,7 @@ figures:
   - id: grass
     kind: grass
     data: adae
-    baseline: {data: adlb, param: NEUT}
+    baseline: {data: adlb, param: CREAT}
   - id: demographics
     kind: demographics
     data: adsl

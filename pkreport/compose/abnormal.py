@@ -34,6 +34,8 @@ def find_abnormal(part: Part, rule: str | None, drawn: bool) -> tuple[np.ndarray
     if not drawn:
         return flags, f"Abnormal: {words}."
     differing = part.frame.index[limited & (flags != outside)].nunique()
+    if not differing:
+        return flags, f"Abnormal: {words}. No record disagrees with its {limits}."
     return flags, f"Abnormal: {words}. This disagrees with the {limits} in {count(differing)}."
 
 

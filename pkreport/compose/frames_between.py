@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
+from pkreport.compose.formats import Formats
 from pkreport.compose.frames import refuse_frames
-from pkreport.model.plot import Frame
+from pkreport.model.plot import Frame, StatRow
 from pkreport.select.parts import Part
 from pkreport.select.text import each, listed, present
 from pkreport.select.visits import Visit
@@ -35,14 +36,40 @@ class Timeline:
     basis: str
     """Where the times come from, in words."""
 
+    def marks(self, gaps: pd.DataFrame, samples: pd.DataFrame, formats: Formats) -> pd.DataFrame:
+        """What `fill_gaps` found, each in the place and look of the sample that it left."""
+        codes, values = pd.factorize(gaps["y"].round(formats.decimals or 0))
+        texts = [f"About {text} (interpolated)" for text in formats.text("y", values)]
+        labels = pd.Categorical([frame.label for frame in self.frames])
+        return _moved(samples[["subject", "series", "x"]], gaps).assign(
+            about=labels[gaps["frame"].to_numpy()], text=pd.Categorical(texts)[codes]
+        )
+
+    def points(self, gaps: pd.DataFrame, observed: pd.DataFrame) -> pd.DataFrame:
+        """The same for the points file. Only one that bridges a missed visit names a visit."""
+        names = {frame: visit for visit, frame in self.visits.items()}
+        visits = pd.Categorical([names.get(frame, "") for frame in range(len(self.frames))])
+        return _moved(observed, gaps).assign(
+            visit=visits[gaps["frame"].to_numpy()], interpolated=True
+        )
+
+    def carry(self, row: StatRow) -> StatRow:
+        """Between visits the last visit's numbers stay, in parentheses, long enough to be read."""
+        frames = np.arange(len(self.frames))
+        last = np.maximum.accumulate(frames * [frame.observed for frame in self.frames])
+        data = row.data.merge(pd.DataFrame({"frame": last, "shown": frames}))
+        shown = data.pop("shown")
+        labels = data["label"].where(data["frame"] == shown, "(" + data["label"] + ")")
+        return replace(row, data=data.assign(label=labels, frame=shown))
+
     def describe(self, method: Method) -> str:
-        labels = [
-            f.label for f, time in zip(self.frames, self.times, strict=True) if np.isnan(time)
-        ]
+        untimed = [self.frames[at].label for at in np.flatnonzero(np.isnan(self.times))]
+        never = f", but never to or from {listed(untimed)}" if untimed else ""
         return (
             f"Open markers are interpolated {_METHODS[method]} on {self.basis}, between visits "
-            "and across a missed one. They enter no statistic or count."
-        ) + (f" None is interpolated to or from {listed(labels)}." if labels else "")
+            f"and across a missed one{never}. They enter no statistic or count: between visits, "
+            "the numbers in parentheses are those of the visit before."
+        )
 
 
 def plan_timeline(part: Part, between: int) -> Timeline:
@@ -122,3 +149,7 @@ def _tracks(part: Part, rows: pd.DataFrame) -> np.ndarray:
     if not places.duplicated(["subject", "visit"]).any():
         lane = np.where(pooled, lane, -1)
     return rows.groupby(["subject", "param", lane]).ngroup().to_numpy()
+
+
+def _moved(rows: pd.DataFrame, gaps: pd.DataFrame) -> pd.DataFrame:
+    return rows.iloc[gaps["source"]].reset_index(drop=True).assign(y=gaps["y"], frame=gaps["frame"])

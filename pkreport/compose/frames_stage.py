@@ -33,8 +33,10 @@ class Stage:
 
     @property
     def keyed(self) -> bool:
-        """Whether the series need a legend, being named by neither the axis nor the frame."""
-        return self.shared or self.steps.key not in ("visit", "series")
+        """Whether the series need a legend, being named in full by neither axis nor frame."""
+        if self.steps.key == "visit" and not self.shared:
+            return any(own.short != own.label for own in self.cells.part.groups.values())
+        return self.shared or self.steps.key != "series"
 
     def stat_rows(self, stats: Sequence[str]) -> tuple[tuple[StatRow, ...], str]:
         """The table under the axis, and its heading."""
@@ -83,7 +85,7 @@ def arrange_arms(
     if frames is not None:
         table["frame"] = np.asarray(frames)[table["frame"]]
     table["slot"] = table["x"] = positions(table["series"], part.groups)
-    slots = (Slot(place, group.label) for place, group in enumerate(part.groups.values(), 1))
+    slots = (Slot(place, group.short) for place, group in enumerate(part.groups.values(), 1))
     axis = SlotAxis(tuple(slots), part.records.options.x_axis.label or "")
     return Stage(cells, steps, axis, 0.8, shared=False)
 

@@ -12,7 +12,7 @@ from pkreport.compose.marks import box_marks, legend, mean_marks, number_axis, s
 from pkreport.compose.normal_range import normal_range
 from pkreport.compose.notes import describe_boxes, describe_geomean
 from pkreport.config.figure import BoxOptions
-from pkreport.model.plot import Chart, Key, Look, Plot, Points
+from pkreport.model.plot import Chart, Key, Look, Mark, Plot, Points
 from pkreport.select.parts import Part
 from pkreport.select.scope import Scope
 
@@ -42,7 +42,7 @@ def _sheet(part: Part, steps: Steps, options: Options) -> Sheet:
     looks = series_looks(part)
     keys = legend(part, looks, "box") if stage.keyed else ()
     limits, limits_note = normal_range(part) if options.normal_range else ([], "")
-    marks = (
+    marks: tuple[Mark, ...] = (
         *limits,
         box_marks(cells, share * stage.width, shown),
         Points(samples[~outlier]),

@@ -11,9 +11,9 @@ import pandas as pd
 from pydantic import Field
 
 from pkreport.compose.abnormal import find_abnormal
-from pkreport.compose.cells import BASIC
+from pkreport.compose.cells import BOX
 from pkreport.compose.frames import Animate, FrameOptions, Steps, select_steps
-from pkreport.compose.frames_between import Timeline, fill_gaps, plan_timeline
+from pkreport.compose.frames_between import fill_gaps, plan_timeline
 from pkreport.compose.frames_stage import Stage, arrange_arms
 from pkreport.compose.kind import Kind, Sheet
 from pkreport.compose.marks import legend, number_axis, series_looks
@@ -21,13 +21,11 @@ from pkreport.compose.normal_range import normal_range
 from pkreport.compose.notes import describe_geomean
 from pkreport.config.base import Where
 from pkreport.config.figure import SummaryOptions
-from pkreport.model.plot import Chart, Key, Look, Mark, Plot, Points, StatRow
+from pkreport.model.plot import Chart, Key, Look, Mark, Plot, Points
 from pkreport.select.parts import Part
 from pkreport.select.scope import Scope
-from pkreport.select.text import constant
 
 _RING = "\tabnormal"
-_GREY = Look("#59626c")
 
 
 class Options(SummaryOptions, FrameOptions):
@@ -58,7 +56,7 @@ def _sheet(part: Part, steps: Steps, options: Options) -> Sheet:
     counted = "n_subjects" if options.repeats == "all" else "n"
     shown = ("n_abnormal", counted) if options.stats is None else options.stats
     numbers = list(timeline.visits.values()) if timeline else None
-    stage = _with_abnormal(arrange_arms(part, steps, [*BASIC, *shown], numbers), abnormal)
+    stage = _with_abnormal(arrange_arms(part, steps, [*BOX, *shown], numbers), abnormal)
 
     cells = stage.cells
     rows = cells.rows[cells.rows["y"].notna()]
@@ -72,24 +70,18 @@ def _sheet(part: Part, steps: Steps, options: Options) -> Sheet:
 
     if timeline:
         gaps = fill_gaps(part, rows, timeline, options.interpolate)
-        marks.insert(len(limits), Points(_moving_marks(samples, gaps, timeline), hollow=True))
-        points = pd.concat(
-            [points.assign(interpolated=False), _moving_points(points, gaps, timeline)]
-        )
+        marks.append(Points(timeline.marks(gaps, samples, cells.formats), hollow=True))
+        points = pd.concat([points.assign(interpolated=False), timeline.points(gaps, points)])
         bridged = gaps["frame"].isin(timeline.visits.values()).any()
-        keys += [
-            Key("Observed", _GREY, moving=not bridged),
-            Key("Interpolated", _GREY, ("hollow",), moving=not bridged),
-        ]
-        table = tuple(_carried(row, timeline) for row in table)
-        notes.append(
-            f"{timeline.describe(options.interpolate)} Between visits, the numbers in "
-            "parentheses are those of the visit before."
-        )
+        keys.append(Key("Interpolated", Look(), ("hollow",), moving=not bridged))
+        table = tuple(map(timeline.carry, table))
+        notes.append(timeline.describe(options.interpolate))
+        if options.repeats == "all":
+            notes.append("Between visits, a subject is drawn once, from the mean of their records.")
     if abnormal is not None:
         looks[_RING] = Look(marker_size=2.2 * options.marker_size)
         marks.append(Points(samples[flagged].assign(series=_RING), "flag", hollow=True))
-        keys.append(Key("Abnormal", Look(marker_size=1.6), ("hollow",)))
+        keys.append(Key("Abnormal", Look(marker_size=2), ("hollow",)))
 
     y = number_axis(options.y_axis, part.quantity())
     plot = Plot(stage.axis, y, tuple(marks), looks, table, heading)
@@ -121,37 +113,6 @@ def _with_abnormal(stage: Stage, abnormal: np.ndarray | None) -> Stage:
         formats=replace(cells.formats, labels={"n_abnormal": "Abnormal"}),
     )
     return replace(stage, cells=cells)
-
-
-def _moving_marks(samples: pd.DataFrame, gaps: pd.DataFrame, timeline: Timeline) -> pd.DataFrame:
-    """Their tooltips say that they are interpolated, and give no value that was never measured."""
-    labels = pd.Categorical([frame.label for frame in timeline.frames])
-    marks = samples[["subject", "series", "x"]].iloc[gaps["source"]].reset_index(drop=True)
-    return marks.assign(
-        y=gaps["y"],
-        frame=gaps["frame"],
-        about=labels[gaps["frame"].to_numpy()],
-        text=constant("Interpolated, not measured", len(gaps)),
-    )
-
-
-def _moving_points(points: pd.DataFrame, gaps: pd.DataFrame, timeline: Timeline) -> pd.DataFrame:
-    """One that bridges a missed visit names that visit; those between visits name none."""
-    names = {frame: visit for visit, frame in timeline.visits.items()}
-    visits = pd.Categorical([names.get(frame, "") for frame in range(len(timeline.frames))])
-    moving = points.iloc[gaps["source"]].reset_index(drop=True)
-    frames = gaps["frame"].to_numpy()
-    return moving.assign(y=gaps["y"], frame=frames, visit=visits[frames], interpolated=True)
-
-
-def _carried(row: StatRow, timeline: Timeline) -> StatRow:
-    """Between visits the last visit's numbers stay, in parentheses, long enough to be read."""
-    frames = np.arange(len(timeline.frames))
-    observed = np.array([frame.observed for frame in timeline.frames])
-    last = pd.DataFrame({"frame": np.maximum.accumulate(frames * observed), "shown": frames})
-    data = row.data.merge(last)
-    labels = data["label"].where(data["frame"] == data["shown"], "(" + data["label"] + ")")
-    return replace(row, data=data.assign(label=labels, frame=data["shown"]).drop(columns="shown"))
 
 
 KIND = Kind(Options, build, "Subjects over time")
