@@ -129,9 +129,9 @@ def _stage(chart: Chart, animation: Animation, title: str, subtitle: str) -> _St
 def _head(animation: Animation, title: str, subtitle: str, width: float) -> View:
     """The title and then the label of the frame, on a line of its own unless all fit."""
     line, below = _TITLE * LEADING, wrap(subtitle, width, _BODY)
-    fixed = wrap(f"{title}:", width, _TITLE, 700) if title else []
+    fixed = wrap(title, width, _TITLE, 700)
     labels = [wrap(frame.label, width, _TITLE, 700) for frame in animation.frames]
-    row, indent = len(fixed) - 1, text_width(f"{fixed[-1]} ", _TITLE, 700) if fixed else width
+    row, indent = len(fixed) - 1, text_width(f"{fixed[-1]}   ", _TITLE, 700) if fixed else width
     if indent + max(block_width(own, _TITLE, 700) for own in labels) > width:
         row, indent = row + 1, 0.0
     depth = (row + max(1, *map(len, labels))) * line

@@ -135,10 +135,11 @@ def draw_frame(canvas: Canvas, top: float, y_line: bool) -> None:
             _line(canvas, **place, **({"y": BOTTOM} if along == "x" else {"x": LEFT}))
 
 
-def draw_columns(canvas: Canvas, slots: Slots, labels: SlotLabels, top: float) -> None:
-    """Slots along the foot of the plot."""
+def draw_columns(canvas: Canvas, slots: Slots, labels: SlotLabels, top: float, heads: bool) -> None:
+    """Slots along the foot of the plot, or as the `heads` of columns."""
     size = canvas.size
-    _line(canvas, x=slots.positions, y=BOTTOM, dy2=TICK * size)
+    if not heads:
+        _line(canvas, x=slots.positions, y=BOTTOM, dy2=TICK * size)
     canvas.add(
         "rule",
         GUIDES,
@@ -150,7 +151,9 @@ def draw_columns(canvas: Canvas, slots: Slots, labels: SlotLabels, top: float) -
         weight=0.75 * canvas.pen,
     )
     for slot, lines in zip(slots.slots, labels.lines, strict=False):
-        if labels.slanted:
+        if heads:
+            canvas.write(lines, slot.position, TOP, 0, -0.2 * size, hang=0)
+        elif labels.slanted:
             drop = (LABEL_GAP + 0.35 * len(lines) * LEADING) * size
             canvas.write(lines, slot.position, BOTTOM, 0, drop, align="right", angle=-45)
         else:

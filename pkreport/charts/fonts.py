@@ -17,8 +17,8 @@ from pkreport.resources import FONT_FILES, font_folder
 # A line may end after a space, a slash, or a hyphen that joins words.
 _JOINT = r"(?<=[^\W\d])[-/](?=[^\W\d])"
 _WORD = re.compile(rf".+?(?:\s+|{_JOINT}|$)")
-# "Cycle 2" and "Day 15" stay whole if they can.
-_PHRASE = re.compile(rf".+?(?:\s++(?!\d{{1,3}}(?:\s|$))|{_JOINT}|$)")
+# "Cycle 2", "± SE" and "n = 40" stay whole if they can.
+_PHRASE = re.compile(rf".+?(?:(?<![±≥≤<>=])\s++(?!=|\d{{1,3}}(?:\s|$))|{_JOINT}|$)")
 _PREFERRED = (
     *("notosanscjk-regular", "notosans-regular", "yugothr", "meiryo", "msyh", "malgun"),
     *("hiragino", "arial unicode", "segoeui", "dejavusans.", "sans"),

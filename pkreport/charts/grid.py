@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain, pairwise, repeat
 
-from pkreport.charts.panes import Pane, Slots
+from pkreport.charts.panes import Pane
 from pkreport.charts.scene import Medium
 from pkreport.charts.sides import Sides
 from pkreport.charts.view import Placed
@@ -111,10 +111,8 @@ def place(lines: Sequence[Sequence[Pane]], medium: Medium, title_limit: float = 
 
 
 def _sides(line: Sequence[Pane], medium: Medium, title_limit: float) -> list[Sides]:
-    size = medium.font_size
-    names = medium.width * (0.32 if isinstance(line[0].y, Slots) else 0.24)
     return [
-        Sides(pane, size, names, title_limit, before, after)
+        Sides(pane, medium.font_size, medium.width, title_limit, before, after)
         for pane, before, after in zip(line, [None, *line], [*line[1:], None], strict=False)
     ]
 

@@ -20,6 +20,7 @@ from pkreport.charts.scene import (
     BOTTOM,
     GUIDES,
     LEFT,
+    MARKS,
     RIGHT,
     TOP,
     Canvas,
@@ -27,7 +28,7 @@ from pkreport.charts.scene import (
     count,
     take,
 )
-from pkreport.charts.style import BAND, LEADING, MUTED, dashes
+from pkreport.charts.style import BAND, LEADING, MUTED, WHITE, dashes, legible
 from pkreport.charts.thinning import codes
 from pkreport.model.plot import Corner, Intervals, Labels, Lines, Points, Reference
 
@@ -120,6 +121,9 @@ def draw_labels(canvas: Canvas, pane: Pane, top: float, bottom: float) -> int:
     taken[ALWAYS] += _draw_corners(canvas, pane, top, bottom)
     area = (0.0, top - 0.5 * size, canvas.x.length + 0.3 * size, bottom)
     obstacles = cache(partial(_obstacles, canvas, pane))
+    # A label that a line would strike through gets a white veil, just above the last line.
+    lined = [n for n, (mark, _) in enumerate(pane.marks) if isinstance(mark, Lines | Intervals)]
+    veil = MARKS + max(lined, default=-1) + 0.6
     omitted = 0
     for label in _labels(pane):
         place = (float(canvas.x.at(label.x)), float(canvas.y.at(label.y)))
@@ -136,6 +140,13 @@ def draw_labels(canvas: Canvas, pane: Pane, top: float, bottom: float) -> int:
         dx, dy = (box[0] + box[2]) / 2 - place[0], (box[1] + box[3]) / 2 - place[1]
         timing = {} if label.frame == ALWAYS else {"frame": label.frame}
         canvas.write(lines, label.x, label.y, dx, dy, color=label.color, **timing)
+        if _hits(np.array([box]), obstacles(label.frame)):
+            corners = dict(
+                zip(("dx", "dy", "dx2", "dy2"), np.subtract(box, place * 2), strict=True)
+            )
+            canvas.add(
+                "rect", veil, x=label.x, y=label.y, **corners, **timing, fill=WHITE, opacity=0.8
+            )
     return omitted
 
 
@@ -153,7 +164,7 @@ def _labels(pane: Pane) -> Iterator[_Label]:
         if isinstance(mark, Labels) and rows:
             shown = holds(pane.x, rows["x"]) & holds(pane.y, rows["y"]) & (rows["label"] != "")
             rows = take(rows, shown)
-            colors = styled(pane, rows, lambda look: {"color": look.color})["color"]
+            colors = styled(pane, rows, lambda look: {"color": legible(look.color)})["color"]
             frames = rows.get("frame", np.full(count(rows), ALWAYS))
             yield from map(
                 _Label, rows["x"], rows["y"], rows["label"], colors, frames, repeat(mark.side)

@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from pkreport.charts.panes import Along, Pane, above, below, holds
-from pkreport.charts.scene import MARKS, Canvas, Layer, Rows, about, count, take
+from pkreport.charts.scene import ABOUT, MARKS, Canvas, Layer, Rows, about, count, take
 from pkreport.charts.style import ARROWS, MARKERS, NEW, NONE, OPEN_MARKERS, WHITE, dashes
 from pkreport.charts.thinning import codes
 from pkreport.model.plot import Boxes, Intervals, Lines, Look, Points
@@ -33,11 +33,21 @@ def draw_marks(canvas: Canvas, pane: Pane, trail: tuple[int, ...] = ()) -> None:
             painter.lines(mark, rows)
         elif isinstance(mark, Intervals):
             painter.intervals(mark.along, rows)
-    for layer in list(canvas.layers) if trail else ():
-        if "frame" in layer.rows and (past := np.isin(layer.rows["frame"], trail)).any():
-            rows = {k: v for k, v in take(layer.rows, past).items() if k not in ("about", "text")}
-            rows["opacity"] = rows["opacity"] * TRAIL_OPACITY
-            canvas.layers.append(Layer(layer.shape, rows, MARKS - 0.5, "trail"))
+    if trail:
+        canvas.layers += [_trail(layer, trail) for layer in canvas.layers if "frame" in layer.rows]
+
+
+def _trail(layer: Layer, frames: tuple[int, ...]) -> Layer:
+    """Faint copies of rows. What stands still is copied once, or the copies would add up."""
+    past = np.flatnonzero(np.isin(layer.rows["frame"], frames))
+    rows = take(layer.rows, past[np.argsort(layer.rows["frame"][past], kind="stable")])
+    if layer.shape != "line":
+        rows = take(
+            rows, ~pd.Index(codes(rows, "x", "y", "x2", "y2", "shape", "color")).duplicated()
+        )
+    rows = {name: column for name, column in rows.items() if name == "frame" or name not in ABOUT}
+    rows["opacity"] = rows["opacity"] * TRAIL_OPACITY
+    return Layer(layer.shape, rows, MARKS - 0.5, "trail")
 
 
 def marker_style(look: Look, width: float, pen: float, fill: str | None = None) -> dict[str, Any]:

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
+from functools import reduce
+from operator import or_
 
 import numpy as np
 
@@ -114,16 +116,14 @@ def _losses(
 
 
 def _lost_values(marks: list[tuple[Mark, Rows]], span: Span, along: Along) -> np.ndarray:
-    """The values of points and lines that are off the axis. A marker on a line counts once."""
-    seen: Counter[tuple[float, float, int]] = Counter()
-    for kind in (Points, Lines):
-        found: Counter[tuple[float, float, int]] = Counter()
-        for mark, rows in marks:
-            if isinstance(mark, kind):
-                off = below(span, rows[along]) | above(span, rows[along])
-                other = rows["x" if along == "y" else "y"]
-                frames = rows.get("frame", np.zeros(len(off)))
-                off &= np.isfinite(other)
-                found.update(zip(rows[along][off], other[off], frames[off], strict=True))
-        seen |= found
-    return np.array([place[0] for place in seen.elements()])
+    """The values that are off the axis. A marker, its ring and its line count as one."""
+    found: dict[object, Counter[tuple[float, ...]]] = defaultdict(Counter)
+    for mark, rows in marks:
+        if isinstance(mark, Points | Lines) and rows:
+            other = rows["x" if along == "y" else "y"]
+            off = (below(span, rows[along]) | above(span, rows[along])) & np.isfinite(other)
+            frames = rows.get("frame", np.zeros(len(off)))
+            sort = mark.hollow if isinstance(mark, Points) else "line"
+            found[sort].update(zip(rows[along][off], other[off], frames[off], strict=True))
+    once: Counter[tuple[float, ...]] = reduce(or_, found.values(), Counter())
+    return np.array([place[0] for place in once.elements()])

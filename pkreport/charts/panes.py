@@ -57,10 +57,10 @@ class Slots:
     def positions(self) -> NDArray[np.float64]:
         return np.array([slot.position for slot in self.slots], dtype=float)
 
-    def bands(self) -> list[tuple[Slot, ...]]:
+    def bands(self, unprinted: bool = False) -> list[tuple[Slot, ...]]:
         """Runs of slots that belong together. A slot with no band is a run of its own."""
-        runs = [tuple(run) for _, run in groupby(self.slots, lambda slot: slot.band)]
-        return [part for run in runs for part in ([run] if run[0].band else zip(run))]
+        runs = groupby(self.slots, lambda slot: slot.band or slot.together * unprinted)
+        return [part for name, run in runs for part in ([tuple(run)] if name else zip(run))]
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,6 +73,8 @@ class Pane:
     marks: tuple[tuple[Mark, Rows], ...]
     table: tuple[tuple[StatRow, Rows], ...]
     title: str
+    heading: str = ""
+    """Names a row of frames of one plot, once."""
 
     def span(self, along: Along) -> Span | Slots:
         return self.x if along == "x" else self.y
@@ -87,6 +89,7 @@ class Pane:
             marks=tuple((mark, in_frame(rows, frame)) for mark, rows in self.marks),
             table=tuple((row, in_frame(rows, frame)) for row, rows in self.table),
             title=title,
+            heading=self.title,
         )
 
 

@@ -257,7 +257,10 @@ def join(parts: Sequence[Rows]) -> Rows:
 
 def fuse(layers: Iterable[Layer]) -> list[Layer]:
     """Order layers by depth and join like neighbours, since each layer costs Vega time."""
-    ordered = sorted(layers, key=lambda layer: (layer.depth, layer.shape, layer.role))
+    ordered = sorted(
+        (layer for layer in layers if count(layer.rows)),
+        key=lambda layer: (layer.depth, layer.shape, layer.role),
+    )
     fused = []
     for (shape, _), run in groupby(ordered, lambda layer: (layer.shape, layer.role)):
         parts = list(run)

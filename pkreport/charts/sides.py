@@ -31,12 +31,16 @@ class Sides:
 
     pane: Pane
     size: float
-    name_limit: float
-    """The width at which names on the left are wrapped."""
+    row_width: float
     title_limit: float
     """The length at which the title of the y axis is wrapped."""
     before: Pane | None = None
     after: Pane | None = None
+
+    @property
+    def name_limit(self) -> float:
+        """The width at which names on the left are wrapped."""
+        return self.row_width * (0.32 if isinstance(self.pane.y, Slots) else 0.24)
 
     @property
     def y_labelled(self) -> bool:
@@ -88,7 +92,7 @@ class Sides:
         if not self.y_labelled:
             return 0.0
         if isinstance(y, Slots):
-            indent = 1.0 * size * any(slot.band for slot in y.slots)
+            indent = (1.0 if any(slot.band for slot in y.slots) else 0.3) * size
             widest = (
                 max((block_width(lines, size) for lines in self.row_names), default=0.0) + indent
             )

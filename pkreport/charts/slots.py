@@ -45,11 +45,21 @@ def fit_labels(slots: Slots, ruler: Ruler, size: float) -> SlotLabels:
         )
         most = max(map(len, lines), default=0)
         if most <= _upright_lines(slots, size) and _apart(lines, places, ruler.length, size):
-            return SlotLabels(lines, False, most * size * LEADING)
+            return SlotLabels(_alike(slots, lines, size), False, most * size * LEADING)
     allowed = max(1, int(rooms.min() * SLANT / (size * LEADING) + 1e-6))
     lines = tuple(_slanted(slot.label, allowed, size) for slot in slots.slots)
     depth = max(block_width(own, size) + len(own) * size * LEADING for own in lines)
     return SlotLabels(lines, True, depth * SLANT)
+
+
+def _alike(slots: Slots, lines: tuple[list[str], ...], size: float) -> tuple[list[str], ...]:
+    """Where some labels must wrap, those that are nearly as long wrap in the same way."""
+    most = max(map(len, lines), default=0)
+    width = max((block_width(own, size) for own in lines if len(own) == most), default=0.0)
+    again = (wrap(slot.label, width, size, split=False) for slot in slots.slots)
+    return tuple(
+        new if len(old) < len(new) <= most else old for old, new in zip(lines, again, strict=True)
+    )
 
 
 def _upright_lines(slots: Slots, size: float) -> int:
@@ -147,15 +157,15 @@ def fit_bands(slots: Slots, ruler: Ruler, size: float) -> list[tuple[list[str], 
     return fitted
 
 
-def paginate(slots: Slots, fits: Callable[[Slots], bool], whole_bands: bool = True) -> list[Slots]:
+def paginate(slots: Slots, fits: Callable[[Slots], bool]) -> list[Slots]:
     """The fewest pages that fit, about equally full. Only a band too long for a page is cut."""
     if fits(slots) or len(slots.slots) < 2:
         return [slots]
     index = {slot: number for number, slot in enumerate(slots.slots)}
     runs = [
         part
-        for run in slots.bands()
-        for part in ([run] if whole_bands and fits(_part(slots, index, run)) else zip(run))
+        for run in slots.bands(unprinted=True)
+        for part in ([run] if fits(_part(slots, index, run)) else zip(run))
     ]
 
     def fill(most: float) -> list[Slots]:

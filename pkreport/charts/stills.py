@@ -33,7 +33,7 @@ def prepare(
         labels = [chart.animation.frames[number].label for number in frames]
         columns = len(frames) if len(panes) > 1 else None
         panes = [
-            pane.frozen_at(number, "\n".join(filter(None, (pane.title, label))))
+            pane.frozen_at(number, label)
             for pane in panes
             for number, label in zip(frames, labels, strict=True)
         ]

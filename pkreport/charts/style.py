@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from PIL import ImageColor
+
 MUTED = "#59626c"
 AXIS = "#8a929b"
 RULE = "#cfd4da"
@@ -43,6 +45,13 @@ ARROWS = {
     ("x", "low"): "M1.7,-1L0,0L1.7,1",
     ("x", "high"): "M-1.7,-1L0,0L-1.7,1",
 }
+
+
+def legible(color: str) -> str:
+    """A series' colour for text, darkened if it is too pale to read on white."""
+    red, green, blue = ImageColor.getrgb(color)[:3]
+    factor = min(1.0, 108 / max(0.3 * red + 0.59 * green + 0.11 * blue, 1))
+    return "#" + "".join(f"{round(part * factor):02x}" for part in (red, green, blue))
 
 
 def dashes(pattern: tuple[float, ...], factor: float = 1.0) -> str:

@@ -77,6 +77,12 @@ class Placed:
             return fit_labels(self.pane.x, self.x, self.size)
         return SlotLabels((), False, self.line * self.x_labelled)
 
+    @property
+    def _head(self) -> float:
+        """With slots on both axes a plot is a table, and upright labels head its columns."""
+        is_table = isinstance(self.pane.x, Slots) and isinstance(self.pane.y, Slots)
+        return self.slot_labels.height * (is_table and not self.slot_labels.slanted)
+
     @cached_property
     def overhang(self) -> float:
         x = self.pane.x
@@ -96,16 +102,18 @@ class Placed:
 
     @cached_property
     def title(self) -> list[str]:
-        return wrap_evenly(
-            self.pane.title, self.width + self.right - 0.4 * self.size, self.size, 700
-        )
+        size, heading = self.size, self.pane.heading * (self.sides.before is None)
+        return [
+            *wrap_evenly(heading, self.sides.row_width - self.left, size, 700),
+            *wrap_evenly(self.pane.title, self.width + self.right - 0.4 * size, size, 700),
+        ]
 
     @cached_property
     def x_title(self) -> list[str]:
         return wrap_evenly(self.pane.x.title, self.width, self.size, 600) if self.x_labelled else []
 
     @cached_property
-    def heading(self) -> tuple[list[str], bool]:
+    def table_heading(self) -> tuple[list[str], bool]:
         """The table's heading, and whether it needs a row of its own."""
         if not (self.sides.table.rows and self.pane.plot.table_heading):
             return [], False
@@ -120,15 +128,14 @@ class Placed:
 
     @cached_property
     def top(self) -> float:
-        return (len(self.title) + self._reference_lines) * self.line + (
-            0.55 if self.title else 0.3
-        ) * self.size
+        lines = len(self.title) + self._reference_lines
+        return lines * self.line + self._head + (0.55 if self.title else 0.3) * self.size
 
     @cached_property
     def _axis_depth(self) -> float:
         """From the foot of the plot to the table."""
-        lines, own_row = self.heading
-        labels = max(self.slot_labels.height, self.line * bool(lines))
+        lines, own_row = self.table_heading
+        labels = max(self.slot_labels.height - self._head, self.line * bool(lines))
         title = len(self.x_title) * self.line + 0.25 * self.size if self.x_title else 0.0
         return (
             (axes.LABEL_GAP + 0.3) * self.size + labels + title + own_row * len(lines) * self.line
@@ -190,7 +197,7 @@ class Placed:
         strip = (axes.STRIP + axes.BREAK) * size * bool(y.strip)
         references = sum(map(len, self.sides.y_references)) * self.line
         least = max(LEAST_HEIGHT * size + fixed + strip, references)
-        return least, max(least, 1.15 * self.width)
+        return least, max(least, 1.4 * self.width)
 
     def draw(
         self, top: float, height: float, bottom: float, heading: float, trail: tuple[int, ...]
@@ -229,7 +236,7 @@ class Placed:
         if isinstance(x, Span):
             axes.draw_numbers(canvas, x, "x", self.x_labelled, grid=isinstance(y, Slots) or x.log)
         else:
-            axes.draw_columns(canvas, x, self.slot_labels, band)
+            axes.draw_columns(canvas, x, self.slot_labels, band, heads=bool(self._head))
             axes.draw_bands(canvas, self.bands, band - 0.4 * self.size)
         if isinstance(y, Span):
             axes.draw_numbers(canvas, y, "y", labelled, grid=True)
@@ -241,10 +248,10 @@ class Placed:
 
     def _draw_titles(self, canvas: Canvas, top: float, band: float) -> None:
         size, x = self.size, canvas.x
-        above = self._reference_lines * self.line + 0.35 * size
+        above = self._reference_lines * self.line + self._head + 0.35 * size
         canvas.write(self.title, LEFT, TOP, 0, -above, hang=0, align="left", weight=700)
         middle = float(np.sqrt(x.low * x.high)) if x.log else (x.low + x.high) / 2
-        depth = (axes.LABEL_GAP + 0.25) * size + self.slot_labels.height
+        depth = (axes.LABEL_GAP + 0.25) * size + self.slot_labels.height - self._head
         canvas.write(
             self.x_title,
             middle,
@@ -260,7 +267,9 @@ class Placed:
         canvas.write(self.sides.y_title, LEFT, TOP, -aside, centre, hang=0, angle=-90, weight=600)
         if self.sides.rows_named:
             place = (0.2 * size - self.left, self._axis_depth - 0.2 * size)
-            canvas.write(self.heading[0], LEFT, BOTTOM, *place, hang=0, align="left", weight=600)
+            canvas.write(
+                self.table_heading[0], LEFT, BOTTOM, *place, hang=0, align="left", weight=600
+            )
 
 
 def _number_ruler(

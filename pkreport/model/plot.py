@@ -72,6 +72,8 @@ class Slot:
     """Neighbouring slots with one band stand under its name, and on one page."""
     apart: bool = False
     """A rule parts this slot from the one before."""
+    together: str = ""
+    """Neighbouring slots with one value stay on one page, as in a band, but nothing is printed."""
 
 
 @dataclass(frozen=True)

@@ -262,3 +262,30 @@ def test_png_has_the_size_asked_for_on_white():
     picture = Image.open(io.BytesIO(to_png(svg, ppi=144))).convert("RGBA")
     assert picture.size == (2 * drawing.width, round(2 * drawing.height))
     assert picture.getpixel((0, 0)) == (255, 255, 255, 255)
+
+
+def test_a_ringed_point_on_a_line_counts_once_but_equal_records_count_each():
+    data = pd.DataFrame({"x": [1.0, 2, 2], "y": [1.0, 9, 9], "line": ""})
+    marks = (Lines(data[:2]), Points(data[:2]), Points(data[2:]), Points(data[1:2], hollow=True))
+    drawing, _ = draw(Chart((Plot(NumberAxis(), NumberAxis(max=5), marks),)))
+    assert drawing.notes[0].startswith("2 values above")
+
+
+def test_slots_that_belong_together_share_a_page_without_a_band():
+    slots = [Slot(n, f"C{n // 3}, {n % 3}", together=f"visit {n // 3}") for n in range(75)]
+    pages = [
+        texts(page)
+        for page in layout(Chart((Plot(SlotAxis(tuple(slots)), NumberAxis(), ()),)), PAGE)
+    ]
+    counts = [sum(text.startswith("C") for text in page) for page in pages]
+    assert counts == [39, 36] and not any("visit" in text for page in pages for text in page)
+
+
+def test_printed_frames_of_several_plots_name_each_plot_once():
+    chart = samples.animated_chart(1, 29, 0, 2)
+    drawing, _ = draw(
+        replace(chart, plots=tuple(replace(chart.plots[0], title=arm) for arm in "AB"))
+    )
+    titles = [text for text in texts(drawing) if text in "AB" or "Week" in text]
+    frames = [f"Week {n}" for n in (2, 16, 30, 44, 58)]
+    assert titles == ["A", *frames, "B", *frames]
