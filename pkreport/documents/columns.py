@@ -23,6 +23,7 @@ _LONGEST_WORD = 22
 
 # Up to the end of the first number's whole part, or all of a short word such as NC.
 _LEAD = re.compile(r"[^\w\n]{0,3}\d+|[^\s\d]{1,4}$")
+_GROUP_SIZE = re.compile(r" +(?=\(N ?= ?[\d,]+\)$)")
 
 
 @dataclass
@@ -41,6 +42,11 @@ def lead(text: str) -> str:
     """The part of a number that stands left of the column's decimal point; empty for prose."""
     match = _LEAD.match(text)
     return match[0] if match and len(text) <= 32 and "\n" not in text else ""
+
+
+def heading_text(label: str) -> str:
+    """A column's label or span, with a closing `(N = 84)` on a line of its own."""
+    return _GROUP_SIZE.sub("\n", printable(label))
 
 
 def is_banner(values: tuple[str, ...], heading: bool) -> bool:
@@ -66,7 +72,7 @@ def measure_columns(table: Table, setter: Typesetter) -> list[Measure]:
 def span_groups(table: Table, columns: list[int]) -> list[tuple[str, list[int]]]:
     """Neighbouring columns under one span; a column under none is a group of its own."""
     groups = groupby(columns, lambda index: table.columns[index].span or index)
-    return [(printable(key) if isinstance(key, str) else "", list(run)) for key, run in groups]
+    return [(heading_text(key) if isinstance(key, str) else "", list(run)) for key, run in groups]
 
 
 def split_columns(table: Table, measures: list[Measure], width: float) -> list[list[int]]:
@@ -106,13 +112,23 @@ def fit_widths(measures: list[Measure], width: float) -> tuple[float, ...]:
     least = sum(measure.least for measure in measures)
     natural = sum(measure.natural for measure in measures)
     if natural <= width:
-        widths = [measure.natural + (width - natural) / len(measures) for measure in measures]
+        widths = _level([measure.natural for measure in measures], width)
     elif least >= width:
         widths = [measure.least * width / least for measure in measures]
     else:
         widths = _share(measures, width - least)
     # In whole twips, the unit of RTF and Word.
     return tuple(math.floor(each * 20) / 20 for each in widths)
+
+
+def _level(needs: list[float], width: float) -> list[float]:
+    """Widen the narrowest columns first, so that like columns end up equally wide."""
+    padding = min((width - sum(needs)) / len(needs) / 2, 2 * INDENT)
+    needs = [need + padding for need in needs]
+    narrow = sorted(needs)
+    while len(narrow) > 1 and narrow[-1] > width / len(narrow):
+        width -= narrow.pop()
+    return [max(need, width / len(narrow)) for need in needs]
 
 
 def _share(measures: list[Measure], spare: float) -> list[float]:
@@ -147,7 +163,7 @@ def _measure(table: Table, index: int, setter: Typesetter) -> Measure:
         elif (needed := indent + _widest(text.split("\n"), setter, bold)) > word:
             whole = max(whole, needed)
             word = max(word, indent + _widest(words(text), setter, bold))
-    label = printable(column.label)
+    label = heading_text(column.label)
     word = min(max(word, _widest(words(label), setter, True)), _LONGEST_WORD * size)
     wrapped = min(whole, (_WIDE_TEXT if index == 0 and table.stub else _NARROW_TEXT) * size)
     heading = _widest(label.split("\n"), setter, True)

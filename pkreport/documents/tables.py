@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cache
+from itertools import takewhile
 
 from pkreport.documents.columns import (
     INDENT,
     MARGIN,
     Measure,
     fit_widths,
+    heading_text,
     is_banner,
     lead,
     measure_columns,
@@ -63,8 +66,8 @@ class Part:
             for span, members in span_groups(self.table, self.columns)
         )
         labels = tuple(
-            self._wrapped(columns[index].label, [index], self._prose_align(index), True)
-            for index in self.columns
+            self._wrapped(heading_text(columns[at].label), [at], self._prose_align(at), True)
+            for at in self.columns
         )
         rows = (spans, labels) if any(cell.text for cell in spans) else (labels,)
         return tuple(self.line(cells, True, _HEAD_PAD) for cells in rows)
@@ -120,6 +123,8 @@ class SetTable:
                 self.rows.append(row)
                 self.lines.append(lines)
         self.heights = [max(line.height for line in lines) for lines in self.lines]
+        # In a listing, a blank is a missing value.
+        self.dittos = 0 if table.interactive else table.stub - 1
         self.grouped = any(row.heading for row in table.rows)
 
     @property
@@ -134,6 +139,7 @@ class SetTable:
             room = self.room
         start = 0
         while True:
+            self._restore_stub(start, room)
             repeated = self._repeated_headings(start, room)
             end = self._end(start, room - sum(max(r.height for r in rows) for rows in repeated))
             for index, part in enumerate(self.parts):
@@ -171,6 +177,20 @@ class SetTable:
                 indent = self.rows[before].indent
                 found += [before] if self.rows[before].heading else []
         return found[::-1]
+
+    def _restore_stub(self, start: int, room: float) -> None:
+        """Spell out, on a page's first row, the leading names that were blank for "as above"."""
+        if not (start and self.dittos) or self.rows[start].heading:
+            return
+        if self.rows[start] is self.rows[start - 1]:  # The rest of a row that was cut.
+            return
+        values = list(self.rows[start].values)
+        above = list(takewhile(lambda row: not row.heading, reversed(self.rows[:start])))
+        for index in takewhile(lambda index: not values[index], range(self.dittos)):
+            values[index] = next((row.values[index] for row in above if row.values[index]), "")
+        lines = [part.row(replace(self.rows[start], values=tuple(values))) for part in self.parts]
+        if (height := max(line.height for line in lines)) <= room:
+            self.lines[start], self.heights[start] = lines, height
 
     def _repeated_headings(self, start: int, room: float) -> list[list[GridRow]]:
         if not start:

@@ -101,6 +101,22 @@ def test_no_page_ends_on_a_heading(before):
     assert all(stubs(grid)[-1] != "Heading" for grid in found)
 
 
+@pytest.mark.parametrize(("listing", "expected"), [(False, "Day 7"), (True, "")])
+def test_a_name_left_blank_for_as_above_is_spelled_out_on_a_new_page(listing, expected):
+    rows = tuple(Row(({0: "Day 1", 9: "Day 7"}.get(at, ""), str(at), "1.0")) for at in range(40))
+    columns = (Column("Visit", "left"), Column("Time", "left"), Column("Mean"))
+    _, second = grids(pages_of(Table(columns, rows, stub=2, interactive=listing)))
+    assert stubs(second)[:2] == [expected, ""]
+
+
+def test_arms_get_equal_columns_with_their_size_on_a_second_line():
+    columns = (Column("", "left"), Column("Placebo (N = 86)"), Column("A longer name (N = 84)"))
+    (grid,) = grids(pages_of(Table(columns, (Row(("Long label " * 9, "1", "2")),))))
+    assert grid.head[0].cells[1].lines == ("Placebo", "(N = 86)")
+    assert grid.widths[0] > grid.widths[1] == grid.widths[2]
+    assert sum(grid.widths) == pytest.approx(WIDTH, abs=0.2)
+
+
 def test_a_wide_table_repeats_its_stub_and_keeps_spans_whole():
     parts = grids(pages_of(samples.wide_table(5, 5)))
     assert len(parts) > 1

@@ -1,13 +1,12 @@
 // A page that a person wrote. Unlike the outputs, it is broken into pages by Typst.
 
-#import "pieces.typ": colors, paper, report, rule
+#import "pieces.typ": colors, paper, paragraph, rule
 
 #let narrative(entry) = {
-  let title = report.styles.title
   set text(size: calc.max(10.5, paper.size) * 1pt)
   set par(leading: 0.6em, spacing: 1em)
   set heading(outlined: false, bookmarked: true)
-  show heading: set text(size: 1.1em)
+  show heading: set text(size: calc.max(11.5, paper.size) * 1pt)
   show heading: set block(above: 1.4em, below: 0.7em)
   show link: set text(fill: rgb("#14568f"))
   show raw: set text(size: paper.size * 1pt)
@@ -18,7 +17,6 @@
   set table(stroke: (_, y) => (bottom: if y == 0 { rule } else { 0.5pt + colors.shade }))
   show table: set text(size: paper.size * 1pt)
   show table.cell.where(y: 0): set text(weight: "bold")
-  align(center, text(size: title.size * 1pt, weight: "bold", entry.title))
-  parbreak()
+  paragraph((style: "title", lines: (entry.title,)))
   include entry.file
 }
