@@ -52,6 +52,6 @@ def derive_peaks(rows: pd.DataFrame) -> pd.DataFrame:
         ordered[chosen].reset_index().drop_duplicates(key).set_index(key)
         for chosen in (~tests.isin(NOT_ON_X), tests == "bilirubin", tests == "ALP")
     )
-    peaks = x.join(y, rsuffix="_y").join(alp, rsuffix="_alp").sort_index().reset_index()
+    peaks = x.join(y.add_suffix("_y")).join(alp.add_suffix("_alp")).sort_index().reset_index()
     first, second = (peaks[name] - (peaks[name] > 0) for name in ("day", "day_y"))  # No day 0.
     return peaks.rename(columns={"multiple": "x", "multiple_y": "y"}).assign(gap=second - first)

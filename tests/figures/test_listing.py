@@ -1,0 +1,65 @@
+import pickle
+from datetime import date
+
+import pytest
+
+from pkreport.errors import InputError, LeftOut
+from tests.helpers import stat, table, warnings
+
+ADPC = table("""
+    USUBJID,TRTA,PARAMCD,AVISIT,AVAL,PKSUMXF
+    10,Drug 10 mg,A,Week 10,0.1234567891,Y
+    10,Drug 10 mg,A,Week 2,,
+    9,Drug 5 mg,B,Week 2,1200,
+""").assign(ADT=[date(2021, 3, 4), None, date(2020, 12, 31)])
+
+
+def listed(output, panel=0):
+    return [row.values for row in output.panels[panel].blocks[0].rows]
+
+
+def test_values_are_as_recorded_and_excluded_records_stay(figure):
+    study = {"exclude": [{"data": "adpc", "where": "AVAL > 5", "reason": "haemolysed"}]}
+    output = figure("listing", {"adpc": ADPC}, study, columns=["usubjid", "ADT", "AVAL"])
+    assert listed(output) == [
+        ("9", "2020-12-31", "1200"),
+        ("10", "2021-03-04", "0.1234567891"),
+        ("10", "", ""),
+    ]
+    assert [row.subject for row in output.panels[0].blocks[0].rows] == ["9", "10", "10"]
+    assert stat(output, "n") == [3]
+
+
+@pytest.mark.parametrize(
+    ("sort", "expected"),
+    [
+        ("AVAL", ["", "0.1234567891", "1200"]),
+        ("-AVAL", ["1200", "0.1234567891", ""]),
+        (["AVISIT", "aval desc"], ["1200", "", "0.1234567891"]),
+        ("TRTA", ["1200", "0.1234567891", ""]),
+    ],
+)
+def test_sorting_is_by_number_visit_and_dose(figure, sort, expected):
+    output = figure("listing", {"adpc": ADPC}, columns="AVAL", sort=sort)
+    assert [value for (value,) in listed(output)] == expected
+
+
+def test_a_narrow_dataset_is_listed_whole_and_params_split_it(figure):
+    output = figure("listing", {"adpc": ADPC}, params=["B", "A"])
+    assert listed(output) == [("9", "Drug 5 mg", "B", "Week 2", "1200", "", "2020-12-31")]
+    assert len(listed(output, 1)) == 2
+
+
+def test_mistakes_and_an_empty_selection_are_told(figure):
+    with pytest.raises(InputError, match=r"(?s)no column AVL.*no column ADTT"):
+        figure("listing", {"adpc": ADPC}, columns="AVL", sort="-ADTT")
+    assert "No records" in warnings(figure("listing", {"adpc": ADPC}, where="AVAL > 9999"))
+
+
+def test_blind_lists_only_safe_columns_and_no_subjects_nothing(figure):
+    data = {"adlb": ADPC.drop(columns="PKSUMXF")}
+    assert b"Drug" not in pickle.dumps(figure("listing", data, blind=True))
+    with pytest.raises(LeftOut):
+        figure("listing", data, blind=True, columns="TRTA")
+    with pytest.raises(LeftOut):
+        figure("listing", data, subjects=False)

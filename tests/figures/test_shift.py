@@ -1,0 +1,119 @@
+import pytest
+
+from pkreport.errors import InputError
+from tests.helpers import notes, reasons, stat, table, warnings
+
+ADLB = table("""
+    USUBJID,PARAMCD,AVISIT,ADY,ABLFL,DTYPE,AVAL,ANRLO,ANRHI,ANRIND
+    a,K,Screening,-9,,,9,3,5,H
+    a,K,Baseline,1,Y,,4,3,5,N
+    a,K,Week 2,15,,,2,3,5,N
+    a,K,Unscheduled,17,,,4.5,3,4,N
+    a,K,Maximum,17,,MAXIMUM,4.5,3,4,N
+    a,K,End of Treatment,17,,,4.5,3,4,N
+    b,K,Week 2,15,,,5,3,5,N
+    c,K,Baseline,1,Y,,6,3,5,H
+    c,K,Week 2,15,,LOCF,6,3,5,H
+    d,K,Baseline,1,Y,,6,3,5,H
+    d,K,Week 2,15,,,,3,5,
+    d,K,Week 4,29,,CALCULATION,7,3,5,H
+""")
+
+
+def shifts(output, **keys):
+    cells = zip(stat(output, "n", "category", **keys), stat(output, "n", **keys), strict=True)
+    return {name: n for name, n in cells if n}
+
+
+def test_each_subject_counts_once_in_each_direction_by_each_records_own_limits(figure):
+    output = figure("shift", {"adlb": ADLB})
+    assert shifts(output) == {
+        "maximum: Normal to High": 1,
+        "maximum: High to High": 1,
+        "maximum: Missing to Normal": 1,
+        "minimum: Normal to Low": 1,
+        "minimum: High to High": 1,
+        "minimum: Missing to Normal": 1,
+    }
+    assert set(stat(output, "denominator")) == {3}
+    assert reasons(output) == {
+        "no value": [11],
+        "not after baseline": [1],
+        "a derived copy": [5, 6, 9],
+        "a baseline with no later value": [8],
+        "used": [2, 3, 4, 7, 10, 12],
+    }
+    assert "1 subject with no value after baseline" in notes(output)
+    assert "ANRIND and the limits disagree in 2 of 6 records" in notes(output)
+
+
+def test_a_cell_opens_to_the_baseline_and_the_worst_record(figure):
+    panel = figure("shift", {"adlb": ADLB}).panels[0]
+    normal = panel.blocks[0].rows[2]
+    assert normal.values == ("Normal", "0", "0", "1 (33.3)", "1 (33.3)", "0", "0")
+    assert panel.cells[normal.cells[3]].rows.tolist() == [2, 4]
+
+
+def test_an_indicator_serves_when_asked_or_when_there_are_no_limits(figure):
+    for output in (
+        figure("shift", {"adlb": ADLB}, indicator="ANRIND"),
+        figure("shift", {"adlb": ADLB.drop(columns=["ANRLO", "ANRHI"])}),
+    ):
+        assert shifts(output)["maximum: Normal to Normal"] == 1
+        assert "Categories are those of ANRIND" in notes(output)
+    with pytest.raises(InputError, match="neither normal limits nor ANRIND"):
+        figure("shift", {"adlb": ADLB.drop(columns=["ANRLO", "ANRHI", "ANRIND"])})
+
+
+def test_a_value_on_a_limit_in_decimal_arithmetic_is_normal(figure):
+    rows = {"USUBJID": ["a"], "AVAL": [0.1 + 0.2], "A1HI": [0.3]}
+    assert "maximum: Missing to Normal" in shifts(figure("shift", {"adlb": rows}))
+
+
+def test_later_records_may_carry_the_baseline(figure):
+    rows = table("USUBJID,AVISIT,AVAL,BASE,ANRLO,ANRHI\na,Week 2,4,2,3,5")
+    assert "maximum: Low to Normal" in shifts(figure("shift", {"adlb": rows}))
+    output = figure("shift", {"adlb": rows.assign(BNRIND="HIGH")})
+    assert "maximum: High to Normal" in shifts(output)
+    assert "BNRIND gives the baseline of 1 subject" in notes(output)
+
+
+def test_without_a_flag_the_last_early_record_is_the_baseline(figure):
+    output = figure("shift", {"adlb": ADLB[:4].drop(columns="ABLFL")})
+    assert list(shifts(output)) == ["maximum: Normal to High", "minimum: Normal to Low"]
+
+
+def test_timepoints_with_baselines_of_their_own_get_a_panel_each(figure):
+    rows = table("""
+        USUBJID,PARAMCD,AVISITN,ATPT,ABLFL,AVAL,ANRHI
+        a,SYSBP,0,Lying,Y,150,140
+        a,SYSBP,0,Standing,Y,120,140
+        a,SYSBP,2,Lying,,120,140
+        a,SYSBP,2,Standing,,150,140
+    """)
+    output = figure("shift", {"advs": rows})
+    assert "maximum: High to Normal" in shifts(output, timepoint="Lying")
+    assert "maximum: Normal to High" in shifts(output, timepoint="Standing")
+    assert "several baselines" in warnings(figure("shift", {"advs": rows.drop(columns="ATPT")}))
+
+
+def test_each_period_of_a_crossover_has_its_own_baseline_where_it_is_flagged(figure):
+    rows = table("""
+        USUBJID,TRTA,ADY,ABLFL,AVAL,ANRHI
+        a,A,1,Y,4,5
+        a,A,8,,6,5
+        a,B,15,Y,6,5
+        a,B,22,,4,5
+    """)
+    output = figure("shift", {"adlb": rows}, pools={"Both": ["A", "B"]})
+    assert "maximum: Normal to High" in shifts(output, group="A")
+    assert "maximum: High to Normal" in shifts(output, group="B")
+    assert shifts(output, group="Both") == {
+        "maximum: Normal to High": 1,
+        "minimum: Normal to Normal": 1,
+    }
+
+
+def test_an_empty_selection_says_so(figure):
+    assert "No records were selected" in warnings(figure("shift", {"adlb": ADLB}, where="ADY > 99"))
+    assert "No records were selected" in warnings(figure("shift", {"adlb": ADLB}, where="ADY < 2"))
