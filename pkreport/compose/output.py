@@ -21,7 +21,7 @@ from pkreport.select.text import count
 
 _SECTIONS = {
     r"PC|PP|PK|NCA|CONC": "Pharmacokinetics",
-    r"AB|ADA|IS|IM": "Immunogenicity",
+    r"AB|ADA(?!E)|IS|IM": "Immunogenicity",
     r"LB|LAB": "Laboratory",
     r"VS|VIT": "Vital signs",
     r"EG|ECG": "ECG",

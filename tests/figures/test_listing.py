@@ -63,3 +63,7 @@ def test_blind_lists_only_safe_columns_and_no_subjects_nothing(figure):
         figure("listing", data, blind=True, columns="TRTA")
     with pytest.raises(LeftOut):
         figure("listing", data, subjects=False)
+
+
+def test_a_listing_of_events_stands_among_the_adverse_events(figure):
+    assert figure("listing", {"adae": ADPC}).section == "Adverse events"
