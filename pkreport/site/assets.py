@@ -42,7 +42,7 @@ def _sources(env: jinja2.Environment, folder: str, suffix: str) -> list[str]:
     return [env.loader.get_source(env, name)[0] + "\n" for name in names]
 
 
-def write_files(files: Mapping[str, bytes], folder: Path) -> None:
+def write_files(folder: Path, files: Mapping[str, bytes]) -> None:
     for name, content in files.items():
         path = folder / name
         path.parent.mkdir(parents=True, exist_ok=True)

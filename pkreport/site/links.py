@@ -67,10 +67,10 @@ def navigation(report: Report, pages: Sequence[Page]) -> list[tuple[str, list[Li
         sections.setdefault("Narrative", []).append(Link(page.title, narrative_path(page)))
     for output in report.outputs:
         sections.setdefault(output.section, []).append(Link(output.name, figure_path(output.id)))
+    last = [Link("About this build", ABOUT)]
     if report.profiles:
-        link = Link("Subject profiles", SUBJECTS, f"{len(report.profiles.subjects):,}")
-        sections.setdefault("Subjects", []).append(link)
-    return [("", first), *sections.items(), ("", [Link("About this build", ABOUT)])]
+        last.insert(0, Link("Subject profiles", SUBJECTS, f"{len(report.profiles.subjects):,}"))
+    return [("", first), *sections.items(), ("", last)]
 
 
 def search_index(report: Report, pages: Sequence[Page]) -> list[tuple[str, str, str, str]]:

@@ -79,7 +79,7 @@ def write_site(
         context = {**shared, **own, "path": path, "kind": kind, "title": title, "root": root}
         layout = layouts[kind if kind in LAYOUTS else "page"]
         written[path] = fill(layout, env, {**context, "config": config})
-    write_files(written, folder)
+    write_files(folder, written)
 
 
 def gather_notices(report: Report) -> list[Notice]:

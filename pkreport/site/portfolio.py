@@ -70,4 +70,4 @@ def write_portfolio(
         "config": {"kind": "portfolio", "root": ""},
     }
     page = fill(layouts["page"], env, context)
-    write_files({FRONT: page, **theme_files(env), **font_files()}, folder)
+    write_files(folder, {FRONT: page, **theme_files(env), **font_files()})

@@ -227,6 +227,6 @@ def write(report, folder, layouts, library, **options):
             files |= site.record_files(records)
         if report.profiles:
             files |= site.profile_files(report.profiles)
-    write_files(files, folder)
+    write_files(folder, files)
     site.write_site(report, folder, layouts, **{"files": {}, **options})
     return folder

@@ -27,7 +27,7 @@ pk.startNavigation = () => {
   document.getElementById("skip").onclick = () => document.getElementById("main").focus();
 
   const here = navigation.querySelector("[aria-current]");
-  if (here && here.offsetTop > navigation.clientHeight - 60) {
+  if (here && here.offsetTop > navigation.clientHeight - 120) {
     navigation.scrollTop = here.offsetTop - navigation.clientHeight / 2;
   }
 };
