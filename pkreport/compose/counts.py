@@ -100,7 +100,7 @@ def group_sizes(part: Part, rows: pd.DataFrame) -> np.ndarray:
 def event_columns(counts: Counts) -> list[Column]:
     """Under each group, its subjects and their events."""
     return [
-        Column(label, "right", heading)
+        Column(label, span=heading)
         for heading in counts.headings()
         for label in ("n (%)", "Events")
     ]

@@ -80,7 +80,8 @@ def dot_plot(
     part = counts.part
     cells = _cells(counts, lines, labels)
     y = SlotAxis(tuple(Slot(place, label) for place, label in enumerate(labels, 1)))
-    headings = (Slot(at, group.short) for at, group in enumerate(part.groups.values(), 1))
+    sized = enumerate(zip(part.groups.values(), counts.text["denominator"][0], strict=True), 1)
+    headings = (Slot(at, f"{group.short} (N={size})") for at, (group, size) in sized)
     numbers = Labels(cells.assign(x=cells["at"] + 1)[["x", "y", "label", "cell"]], "center")
     table = Plot(SlotAxis(tuple(headings), "Subjects, n (%)"), y, (numbers,))
 

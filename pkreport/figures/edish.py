@@ -129,13 +129,11 @@ def _chart(counts: Counts, peaks: pd.DataFrame, shown: pd.DataFrame, enzymes: st
         Points(points[~usual], "flag"),
         *_corners(counts),
     )
-    x, y = (
-        number_axis(settings, f"Peak {name} (× ULN)", scale="log", include=(line / 4, line * 3))
-        for settings, name, line in (
-            (options.x_axis, enzymes, options.x_line),
-            (options.y_axis, "bilirubin", options.y_line),
-        )
-    )
+    # Every quadrant has room, and the upper corners' text stands above the highest point.
+    across = (options.x_line / 4, options.x_line * 3)
+    up = (options.y_line / 4, 2 * max(options.y_line * 1.5, peaks["y"].max()))
+    x = number_axis(options.x_axis, f"Peak {enzymes} (× ULN)", scale="log", include=across)
+    y = number_axis(options.y_axis, "Peak bilirubin (× ULN)", scale="log", include=up)
     keys = legend(part, looks, "marker")
     arms = (key for key, group in zip(keys, part.groups.values(), strict=False) if not group.pooled)
     return Chart((Plot(x, y, marks, looks),), tuple(arms), switch="none")
@@ -144,9 +142,11 @@ def _chart(counts: Counts, peaks: pd.DataFrame, shown: pd.DataFrame, enzymes: st
 def _corners(counts: Counts) -> Iterator[Corner]:
     """Each quadrant's name and counts, but for the lower left, where most points lie."""
     groups = counts.part.groups.values()
+    room = sum(len(group.short) + 5 for group in groups) <= 50  # Else the table alone has them.
     for meaning, where, numbers in zip(_MEANINGS, _CORNERS, counts.text["n"], strict=False):
         sizes = (f"{group.short}: {n}" for group, n in zip(groups, numbers, strict=True))
-        lines = [Corner(meaning, where), Corner(" · ".join(sizes), where)]
+        texts = [meaning, "; ".join(sizes)] if room else [meaning]
+        lines = [Corner(text, where) for text in texts]
         yield from lines if "top" in where else reversed(lines)
 
 

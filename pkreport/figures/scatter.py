@@ -223,7 +223,7 @@ def _describe_fit(text: pd.DataFrame, groups: dict[str, Group], rows: pd.DataFra
         if rows["subject"].duplicated().any()
         else ""
     )
-    return f"Ordinary least squares on the values themselves. {' '.join(lines)}{caution}"
+    return f"Ordinary least squares, whatever the axes' scales. {' '.join(lines)}{caution}"
 
 
 KIND = Kind(Options, build, "Scatter plot")

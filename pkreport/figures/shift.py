@@ -156,7 +156,7 @@ def _sheet(part: Part, absent: str) -> Sheet:
 
 
 def _table(counts: Counts) -> Table:
-    columns = [Column(name, "right", span) for span in _WORST.values() for name in CATEGORIES]
+    columns = [Column(name, span=span) for span in _WORST.values() for name in CATEGORIES]
     rows = []
     for at, heading in enumerate(counts.headings()):
         rows.append(Row((heading, *[""] * len(columns)), heading=True))

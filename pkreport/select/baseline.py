@@ -33,7 +33,8 @@ def mark_later(records: Selection) -> None:
     """
     name_visits(records)
     times = _numeric(records, _TIMES)
-    day, named = study_days(records), _named_early(records, times)
+    day = study_days(records)
+    named = _named_early(records, times[day.isna()])
     flag = _baseline_flag(records)
     marked = is_yes(records.categories(flag)) if flag else (named | (day <= 1)).to_numpy()
     _split_timepoints(records, marked)
@@ -108,14 +109,14 @@ def _baseline_flag(records: Selection) -> str | None:
 
 
 def _named_early(records: Selection, times: pd.DataFrame) -> pd.Series:
-    """Rows whose visit is, by its name or number, no later than baseline."""
+    """Rows whose visit is no later than baseline, by its name or its number among `times`."""
 
     def is_early(name: str) -> bool:
         visit = parse_visit(name)
         return visit.baseline or (visit.days or 0) < 0 or bool(_SCREENING.search(name))
 
     named = pd.Series(each(records.frame["visit"], is_early), records.frame.index)
-    return named | (times["AVISITN"] <= 0) if "AVISITN" in times else named
+    return named | (times.reindex(index=named.index, columns=["AVISITN"])["AVISITN"] <= 0)
 
 
 def _split_timepoints(records: Selection, marked: np.ndarray) -> None:
