@@ -28,7 +28,7 @@ _SIGNATURES = [
     (rb"\0{12}\xc2\xea\x81\x60", "a SAS dataset (.sas7bdat)", "sas"),
     (rb"PAR1", "a Parquet file (.parquet)", "parquet"),
     (rb"PK\x03\x04", "a workbook (.xlsx) or a zip archive", "workbook"),
-    (rb"RD[XAB][23]\n|[XB]\n\0\0\0|A\r?\n[23]\r?\n", "an R file (.rds or .rda)", "r"),
+    (rb"RD[XAB][23]\n|X\n\0\0\0|B\n[\0\2\3]\0\0|A\r?\n[23]\r?\n", "an R file (.rds or .rda)", "r"),
     (rb'(\xef\xbb\xbf)?\s*(\{\s*"|\[\s*[{[])', "JSON (.json)", "dataset_json"),
     (rb"\*\*COMPRESSED\*\*|LIB CONTROL", "a PROC CPORT file, which only SAS can read", ""),
     (rb"\xd0\xcf\x11\xe0", "an old (.xls) or password-protected workbook", ""),

@@ -1,3 +1,4 @@
+import struct
 from pathlib import Path
 
 import numpy as np
@@ -24,6 +25,12 @@ def test_classes_and_labels_as_r_writes_them(opened, read):
         "DTYPE": ["", "", ""],
         "PARAM": ["café", "µg", ""],
     }
+
+
+def test_little_endian_files_are_recognised(read):
+    content = b"B\n" + struct.pack("<4i", 2, 0x40403, 0x20300, 254)  # NULL, saved with xdr = FALSE.
+    with pytest.raises(InputError, match="holds no table"):
+        read(content, "a.rds")
 
 
 def test_a_file_without_a_data_frame_is_refused(read, tmp_path):
