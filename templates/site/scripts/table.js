@@ -1,10 +1,11 @@
 // A table of finished strings with its controls. Only a page of rows is ever in the document.
 
 const PAGE = 400;
-// Longer tables scroll under their head, and can be searched.
+// Longer tables scroll under their head.
 const LONG = 60;
 
-const searchable = ({ interactive, rows }) => interactive || rows.length > LONG;
+const counted = ({ interactive, threshold, rows }) =>
+  interactive || threshold || rows.length > LONG;
 
 function readView(key) {
   const get = (name) => (key ? pk.state.get(`${key}.${name}`) : "");
@@ -54,7 +55,7 @@ function filters(table, view, change) {
     value: view.least,
     oninput: () => change({ least: Number(least.value) || 0 }),
   });
-  return [searchable(table) && find, table.threshold && pk.el("label", {}, table.threshold, least)];
+  return [table.interactive && find, table.threshold && pk.el("label", {}, table.threshold, least)];
 }
 
 /**
@@ -96,8 +97,7 @@ pk.table = (table, { key, openCell, name, bare } = {}) => {
     });
     const all = rows.length < table.rows.length ? ` (${pk.count(table.rows.length)} in all)` : "";
     const range = last ? `${pk.count(from + 1)}–${pk.count(from + shown.length)} of ` : "";
-    status.textContent =
-      searchable(table) || all ? range + pk.plural(rows.length, "row") + all : "";
+    status.textContent = counted(table) ? range + pk.plural(rows.length, "row") + all : "";
     pager.hidden = !last;
     pager.firstChild.disabled = !view.page;
     pager.lastChild.disabled = view.page === last;
@@ -137,6 +137,6 @@ pk.table = (table, { key, openCell, name, bare } = {}) => {
     name && pk.button("Save as CSV", save, { class: "link" }),
   );
   show();
-  const parts = searchable(table) || table.threshold ? [controls, scroller] : [scroller, controls];
+  const parts = counted(table) ? [controls, scroller] : [scroller, controls];
   return pk.el("div", { class: "table" }, bare ? scroller : parts);
 };

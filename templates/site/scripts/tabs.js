@@ -16,10 +16,11 @@ pk.tabs = (list, reveal) => {
     await pk.attempt(pane, () => reveal(pane));
   }
 
-  function choose(index) {
+  async function choose(index) {
     pk.state.set({ tab: index ? panes[index].dataset.tab : "" });
     tabs[index].focus({ preventScroll: true });
-    open(index);
+    await open(index);
+    list.parentElement.scrollIntoView({ block: "nearest" });
   }
 
   const tabs = panes.map((pane, index) => {
