@@ -1,4 +1,4 @@
-"""Time pkreport beside the same report in R and Quarto: `python benchmarks/run.py`.
+"""Time pkreport beside the same report in R and Quarto: `python -m benchmarks.run`.
 
 The workload and the baseline are in `../shared/peer`. Each scale repeats every subject that many
 times. Run it on an idle machine, and compare only figures from one run.
@@ -14,9 +14,9 @@ from pathlib import Path
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
-from measure import measure
 
 import pkreport
+from benchmarks.measure import measure
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 DATASETS = ("cdisc-pilot/adlbc.parquet", "cdisc-pilot/advs.parquet", "pharmaverse/adpc.parquet")

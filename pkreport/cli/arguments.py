@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from argparse import ArgumentParser, ArgumentTypeError
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 
 import pkreport
@@ -56,6 +57,19 @@ def parser() -> ArgumentParser:
     )
     preview.add_argument("--no-browser", action="store_true", help="only print the address")
 
+    compare = command(commands.compare)
+    for name in ("a", "b"):
+        compare.add_argument(name, type=Path, metavar=name.upper(), help="a build, or a table")
+    compare.add_argument(
+        "--tolerance",
+        type=_tolerance,
+        default=1e-9,
+        metavar="X",
+        help="the difference allowed; default: 1e-9",
+    )
+    compare.add_argument("--relative", action="store_true", help="as a share of the larger value")
+    _only(compare)
+
     command(commands.doctor)
     return top
 
@@ -69,9 +83,15 @@ def _study(command: ArgumentParser) -> None:
         help="a study file, a folder that holds study.yml, a bare folder of datasets, "
         "or a folder of studies",
     )
-    add("--only", type=_names, action="extend", default=[], metavar="ID,...", help="these figures")
+    _only(command)
     add("--blind", action="store_true", help="pool the arms and leave out all that reveals them")
     add("--no-subjects", action="store_true", help="publish no subject's identifier or records")
+
+
+def _only(command: ArgumentParser) -> None:
+    command.add_argument(
+        "--only", type=_names, action="extend", default=[], metavar="ID,...", help="these figures"
+    )
 
 
 def _out(command: ArgumentParser, default: str) -> None:
@@ -109,6 +129,13 @@ def _format_set(text: str) -> frozenset[str]:
         if name not in FORMATS:
             raise ArgumentTypeError(f"there is no format {name}{suggest(name, FORMATS)}")
     return frozenset({"data", *names})
+
+
+def _tolerance(text: str) -> float:
+    with suppress(ValueError):
+        if 0 <= float(text) < float("inf"):
+            return float(text)
+    raise ArgumentTypeError(f"{text} is not a number of zero or more")
 
 
 def _whole(least: int, most: int) -> Callable[[str], int]:

@@ -100,6 +100,32 @@ def preview(flags: Namespace) -> int:
     return DONE
 
 
+def compare(flags: Namespace) -> int:
+    """Compare two builds' results, or one with an independent programmer's table."""
+    from pkreport.results import comparison
+
+    found = comparison.compare(flags.a, flags.b, flags.tolerance, flags.relative, flags.only)
+    for note in found.notes:
+        say(note, "note")
+    faults = {
+        "differing": found.differing,
+        "missing from B": found.missing,
+        "extra in B": found.extra,
+    }
+    for fault, cells in faults.items():
+        for cell in cells.to_dict("records"):
+            values = (
+                f"{side.upper()} {cell.pop(side):.15g}".replace("nan", "none") for side in "ab"
+            )
+            shown = ", ".join(values)
+            say(
+                f"{fault}: {', '.join(f'{key} {text}' for key, text in cell.items() if text)}: {shown}"
+            )
+    tally = ", ".join(f"{len(cells):,} {fault}" for fault, cells in faults.items())
+    say(f"Compared {counted(found.compared, 'cell')}: {tally}.")
+    return OBJECTION if any(map(len, faults.values())) else DONE
+
+
 def doctor(flags: Namespace) -> int:
     """Show what is installed, what is missing, and how to get it."""
     from pkreport.build.doctor import examine

@@ -4,6 +4,7 @@ import shutil
 import subprocess
 
 import pytest
+import yaml
 
 from pkreport.build.portfolio import find_studies
 from pkreport.quarto import find_quarto
@@ -79,11 +80,16 @@ def test_what_counts_as_a_portfolio(tmp_path, files, studies):
     assert [folder.name for folder in find_studies(tmp_path)] == studies
 
 
-def test_plain_quarto_render_builds_both_examples(tmp_path, phase1_build, phase2_build):
-    """In a copy of the project. The two builds have filled the cache."""
+def test_plain_quarto_render_builds_both_examples(tmp_path):
+    """In a copy of the project, cut to the first figure and the one that the narrative quotes."""
     for folder in ("data", "reports"):
         shutil.copytree(ROOT / folder, tmp_path / folder)
     shutil.copy(ROOT / "_quarto.yml", tmp_path)
+    for file in tmp_path.glob("data/*/study.yml"):
+        study = yaml.safe_load(file.read_text("utf-8"))
+        first, *rest = study["figures"]
+        study["figures"] = [first, *(figure for figure in rest if figure["id"] == "troughs")]
+        file.write_text(yaml.safe_dump(study, sort_keys=False), "utf-8")
     quarto = find_quarto()
     subprocess.run([quarto.program, "render"], cwd=tmp_path, env=quarto.environment(), check=True)
     front = (tmp_path / "_site/index.html").read_text("utf-8")
