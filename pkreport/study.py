@@ -12,10 +12,12 @@ from pkreport.config.plan import Plan
 from pkreport.derive.ada_status import look_up_status
 from pkreport.figures import find_kind
 from pkreport.model.output import SECTIONS, Finding, Output
-from pkreport.model.report import Report
+from pkreport.model.report import Records, Report
+from pkreport.results.changes import with_changes
 from pkreport.results.manifest import describe_build
 from pkreport.results.overview import describe_study
-from pkreport.results.records import used_records
+from pkreport.results.profiles import gather_profiles
+from pkreport.results.records import gather_records, used_rows
 from pkreport.select.dataset import StudyData
 from pkreport.select.scope import Scope
 from pkreport.select.store import Store
@@ -44,19 +46,27 @@ class Study:
     ) -> Report:
         plan, data = self.plan, StudyData(self.store)
         outputs = _numbered(sorted(outputs, key=lambda output: _section_rank(output, outputs)))
-        records = used_records(data, outputs) if plan.subjects else ()
         findings = (*self.review(), *self._reading_warnings(outputs))
-        return Report(
-            overview=describe_study(data, outputs, findings),
+        overview = describe_study(StudyData(self.store), outputs, findings)
+        profiles, records = None, tuple[Records, ...]()
+        if plan.subjects:
+            used, subjects = used_rows(StudyData(self.store), outputs)
+            if "html" in formats and subjects:
+                profiles = gather_profiles(data, outputs, overview, subjects)
+            records = gather_records(data, outputs, used, profiles)
+        report = Report(
+            overview=overview,
             outputs=outputs,
             document=plan.file.document,
             records=records,
-            manifest=describe_build(data, outputs),
+            profiles=profiles,
+            manifest=describe_build(data, outputs, overview.data_cut),
             formats=frozenset(formats),
             left_out=(*left_out, *plan.unused),
             blind=plan.blind,
             subjects=plan.subjects,
         )
+        return with_changes(report, data, previous) if previous else report
 
     def _reading_warnings(self, outputs: Sequence[Output]) -> list[Finding]:
         """A file warns as its columns are read, which an output from the cache has not done."""

@@ -113,14 +113,8 @@ def compare(flags: Namespace) -> int:
         "extra in B": found.extra,
     }
     for fault, cells in faults.items():
-        for cell in cells.to_dict("records"):
-            values = (
-                f"{side.upper()} {cell.pop(side):.15g}".replace("nan", "none") for side in "ab"
-            )
-            shown = ", ".join(values)
-            say(
-                f"{fault}: {', '.join(f'{key} {text}' for key, text in cell.items() if text)}: {shown}"
-            )
+        for line in comparison.describe(cells):
+            say(f"{fault}: {line}")
     tally = ", ".join(f"{len(cells):,} {fault}" for fault, cells in faults.items())
     say(f"Compared {counted(found.compared, 'cell')}: {tally}.")
     return OBJECTION if any(map(len, faults.values())) else DONE

@@ -95,6 +95,7 @@ def sample_marks(cells: Cells, rows: pd.DataFrame, x: np.ndarray | pd.Series) ->
     """A point for each of `rows`, some of `cells.rows`, with its subject and exact value."""
     return rows[["subject", "series", "y"]].assign(
         x=np.asarray(x),
+        row=rows.index + 1,
         about=pd.Categorical(cells.table["about"])[rows["cell"].to_numpy()],
         text=value_text(
             rows, cells.part.unit if cells.part.quantity().endswith(f"({cells.part.unit})") else ""

@@ -156,7 +156,7 @@ def _anonymous(block: Block) -> Block:
 def _anonymous_mark(mark: Mark) -> Mark:
     if isinstance(mark, Reference | Corner):
         return mark
-    data = mark.data.drop(columns=["subject", "cell"], errors="ignore")
+    data = mark.data.drop(columns=["subject", "cell", "row"], errors="ignore")
     if "line" in data:
         data["line"] = data["line"].factorize()[0]
     return replace(mark, data=data)

@@ -15,7 +15,7 @@ from pkreport.config.yaml_file import Node
 from pkreport.errors import InputError, Problem, suggest
 
 _READ_APART = ("figures", "defaults")
-_PRESENTATION = frozenset({"study", "document", "pages", "keys", "values"})
+_PRESENTATION = frozenset({"study", "document", "pages", "keys", "profiles", "values"})
 _TRUE = ("true", "yes", "on", "1")
 
 Kinds = Mapping[str, type[FigureOptions]]

@@ -133,6 +133,8 @@ class StudyFile(Settings):
     """Records to keep out of summaries."""
     keys: dict[Name, Many[Name]] = Field(default_factory=dict)
     """For each dataset, the columns that match a record with itself in another data cut."""
+    profiles: Many[Name] | None = None
+    """The datasets that subject profiles show: by default all that are known. `[]` for none."""
     pages: Many[RelativePath] = ()
     """Quarto pages (`.qmd`) to run and include. They are programs: list only your own."""
     document: DocumentSettings = Field(default_factory=DocumentSettings)

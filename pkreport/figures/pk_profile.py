@@ -135,6 +135,7 @@ def _individuals(part: Part, options: Options, x: NumberAxis) -> Iterator[Sheet]
     samples = rows[["subject", "y"]].assign(
         x=rows["time"], series=keys, about=labels + ", time " + times, line=breaks.cumsum()
     )
+    samples["row"] = rows.index + 1
     samples["text"] = value_text(rows, "" if options.per_dose else part.unit)
 
     def plot(chosen: pd.DataFrame, title: str = "") -> Plot:

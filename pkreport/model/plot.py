@@ -10,6 +10,7 @@ Each mark holds a frame with the columns that its class names, and may add any o
 - `about`, `text`: a tooltip's context (arm, visit) and its exact values, lines parted by `\\n`.
 - `cell`: an index into `Panel.cells`, the records behind the row.
 - `frame`: the frame of an animation that shows the row. Without it, every frame does.
+- `row`: the source row that a point is, counted from 1.
 - `new`: true for a point that the previous data cut did not have.
 """
 
@@ -32,7 +33,7 @@ class Look:
 
     `marker` is `circle`, `square`, `diamond`, `triangle-up` (`-down`, `-left`, `-right`), `cross`,
     `star`, or one of the open `plus`, `x`, `stroke` and `tick`. A `marker_color` fills the marker,
-    and `color` then outlines it.
+    and `color` outlines it if it is pale.
     """
 
     color: str = INK

@@ -12,7 +12,9 @@ from pkreport.model.plot import Key
 from pkreport.model.profile import Profiles
 
 if TYPE_CHECKING:
+    import numpy as np
     import pandas as pd
+    from numpy.typing import NDArray
 
 
 @dataclass(frozen=True)
@@ -36,7 +38,7 @@ class Overview:
 
 @dataclass(frozen=True)
 class Records:
-    """The rows and columns of one dataset that any output used."""
+    """The rows and columns of one dataset that any output or profile used."""
 
     dataset: str
     data: pd.DataFrame
@@ -44,6 +46,10 @@ class Records:
     labels: dict[str, str]
     subject: str
     """The column that identifies the subject."""
+    used: NDArray[np.bool_] | None = None
+    """Which rows figures used, where some are here for subject profiles alone."""
+    used_columns: tuple[str, ...] = ()
+    """Likewise for columns."""
 
 
 @dataclass(frozen=True)

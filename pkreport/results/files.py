@@ -5,12 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterable
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
+from pandas.api.types import is_numeric_dtype
 
 from pkreport.model.output import RESULT_COLUMNS, Output
-from pkreport.model.report import Report
+from pkreport.model.report import Records, Report
 
 ROW = "_ROW"
 """The column of `records/` that holds the row's number in its source file."""
@@ -32,9 +34,17 @@ def write_data(report: Report, folder: Path) -> None:
         if output.noun == "Figure" or len(output.points):
             write_csv(output.points, folder / f"results/{output.id}.points.csv")
     for records in report.records:
-        write_csv(
-            records.data.reset_index(names=ROW), folder / f"records/{records.dataset.lower()}.csv"
-        )
+        if len(rows := published(records)):
+            write_csv(
+                rows.reset_index(names=ROW), folder / f"records/{records.dataset.lower()}.csv"
+            )
+
+
+def published(records: Records) -> pd.DataFrame:
+    """What figures used, without what only subject profiles show."""
+    if records.used is None:
+        return records.data
+    return records.data.loc[records.used, list(records.used_columns)]
 
 
 def accounting(outputs: Iterable[Output]) -> pd.DataFrame:
@@ -66,16 +76,22 @@ def restore_text(cells: pd.Series) -> pd.Series:
     return cells.mask(cells.str.match(r"'+[-=+@\t\r]"), cells.str[1:])
 
 
-def _cells(column: pd.Series) -> pa.Array:
+def cell_text(column: pd.Series) -> pd.Series:
+    """A column as text, as it reads back from a file."""
+    codes, text = _distinct_text(column)
+    return pd.Series(text.take(codes), column.index, dtype="str")
+
+
+def _distinct_text(column: pd.Series) -> tuple[np.ndarray, pa.Array]:
     codes, distinct = pd.factorize(column, use_na_sentinel=False)
-    values = pa.array(
-        pd.Series(distinct).astype("str")
-        if column.dtype in ("category", object)
-        else pd.Series(distinct)
-    )
-    values = values.combine_chunks() if isinstance(values, pa.ChunkedArray) else values
-    text = pc.fill_null(pc.cast(values, pa.string()), "")
-    if not pd.api.types.is_numeric_dtype(column):
+    values = pd.Series(distinct)
+    array = pa.chunked_array(pa.array(values if is_numeric_dtype(values) else values.astype("str")))
+    return codes, pc.fill_null(pc.cast(array.combine_chunks(), pa.string()), "")
+
+
+def _cells(column: pd.Series) -> pa.Array:
+    codes, text = _distinct_text(column)
+    if not is_numeric_dtype(column):
         risky = pc.and_not(
             pc.match_substring_regex(text, _FORMULA), pc.match_substring_regex(text, _NUMBER)
         )

@@ -15,16 +15,19 @@ from pkreport.select.dataset import StudyData
 FORMAT = 1
 
 
-def describe_build(data: StudyData, outputs: Sequence[Output]) -> dict[str, Any]:
+def describe_build(data: StudyData, outputs: Sequence[Output], data_cut: str) -> dict[str, Any]:
     """A blinded build gives neither checksums, which follow the arms, nor the study's settings."""
     plan = data.plan
     manifest: dict[str, Any] = {"format": FORMAT, "blind": plan.blind, "subjects": plan.subjects}
+    manifest |= {"data_cut": data_cut} if data_cut else {}
     if not plan.blind:
-        read = sorted({name for output in outputs for name in output.sources} & {*plan.datasets})
+        read = {name for output in outputs for name in output.sources} | {
+            name for name, column in data.consulted if column
+        }
         manifest["inputs"] = [
             *(
                 {"dataset": name, **_file(plan.datasets[name]), "rows": data.dataset(name).rows}
-                for name in read
+                for name in sorted(read & plan.datasets.keys())
             ),
             *({"dataset": "", **_file(path), "rows": None} for path in plan.inputs),
         ]

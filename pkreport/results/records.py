@@ -7,11 +7,13 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from pkreport.model.output import USED, Output, Usage
+from pkreport.errors import InputError, suggest
+from pkreport.model.output import USED, Output
+from pkreport.model.profile import Profiles
 from pkreport.model.report import Records
 from pkreport.select import standard
 from pkreport.select.dataset import Dataset, StudyData
-from pkreport.select.text import as_text
+from pkreport.select.text import as_text, present
 
 _EVENT_KEYS = (("AEDECOD", "AETERM", "CMDECOD", "CMTRT"), ("ASTDT", "AESTDTC", "ASTDY", "CMSTDTC"))
 _FINDING_KEYS = (
@@ -24,17 +26,59 @@ _FINDING_KEYS = (
 )
 
 
-def used_records(data: StudyData, outputs: Sequence[Output]) -> tuple[Records, ...]:
-    uses: dict[str, list[Usage]] = {}
-    for output in outputs:
-        for usage in output.usage:
-            uses.setdefault(usage.dataset, []).append(usage)
-    return tuple(_records(data.dataset(name), uses[name]) for name in sorted(uses))
+def used_rows(
+    data: StudyData, outputs: Sequence[Output]
+) -> tuple[dict[str, np.ndarray], list[str]]:
+    """For each dataset, whether any figure used each row; and the subjects of those rows.
+
+    A subject's own record in ADSL counts as used with any of theirs.
+    """
+    used: dict[str, np.ndarray] = {}
+    for usage in (usage for output in outputs for usage in output.usage):
+        rows = used.setdefault(usage.dataset, np.zeros(data.dataset(usage.dataset).rows, bool))
+        rows[usage.reasons[USED] - 1] = True
+    subjects = {
+        s for name, rows in used.items() for s in present(data.dataset(name).subjects()[rows])
+    }
+    if roster := data.subject_level():
+        used[roster.name] = np.asarray(roster.subjects().isin(subjects))
+    return used, sorted(subjects)
+
+
+def gather_records(
+    data: StudyData,
+    outputs: Sequence[Output],
+    used: dict[str, np.ndarray],
+    profiles: Profiles | None,
+) -> tuple[Records, ...]:
+    """With the further rows, and the columns, that the profiles consulted through `data`."""
+    shown = {name: rows.copy() for name, rows in used.items()}
+    for lanes in profiles.lanes if profiles else ():
+        rows = shown.setdefault(lanes.dataset, np.zeros(data.dataset(lanes.dataset).rows, bool))
+        rows[lanes.data["row"] - 1] = True
+    by_figures = {pair for output in outputs for pair in output.consulted}
+    by_profiles = set(data.consulted) if profiles else set()
+    records = []
+    for name in sorted(shown):
+        dataset = data.dataset(name)
+        own = _columns(dataset, by_figures)
+        rows = np.flatnonzero(shown[name])
+        names = list(dict.fromkeys([*own, *_columns(dataset, by_profiles)]))
+        labels = {column: dataset.column(column).label for column in names}
+        frame = pd.DataFrame({column: _values(dataset, column, rows) for column in names}, rows + 1)
+        mine = used[name][rows] if name in used else np.zeros(len(rows), bool)
+        records.append(Records(name, frame, labels, names[0], mine, tuple(own)))
+    return tuple(records)
 
 
 def record_keys(dataset: Dataset) -> list[str]:
     """The columns, beyond the subject, that tell a record from the others in any data cut."""
-    if declared := dataset.study.plan.file.keys.get(dataset.name):
+    plan = dataset.study.plan
+    if declared := plan.file.keys.get(dataset.name):
+        if not plan.blind and (unknown := [name for name in declared if not dataset.has(name)]):
+            hint = suggest(unknown[0], dataset.source.columns)
+            message = f"{dataset.name} has no column {unknown[0]}{hint}"
+            raise InputError(plan.problem(["keys", dataset.name.lower()], message))
         return list(filter(dataset.has, declared))
     if dataset.name in standard.SUBJECT_DATASETS:
         return []
@@ -43,25 +87,20 @@ def record_keys(dataset: Dataset) -> list[str]:
     return list(dict.fromkeys(filter(None, found)))
 
 
-def _records(dataset: Dataset, uses: Sequence[Usage]) -> Records:
-    used = np.zeros(dataset.rows + 1, dtype=bool)
-    for usage in uses:
-        used[usage.reasons[USED]] = True
-    rows, subject = np.flatnonzero(used), dataset.subject_column()
-    consulted = {name for usage in uses for name in usage.columns}
-    in_file_order = [name for name in dataset.source.columns if name in consulted]
-    names = dict.fromkeys([subject, *record_keys(dataset), *in_file_order, *sorted(consulted)])
-    columns, labels = {}, {}
-    for name in names:
-        column = dataset.column(name)
-        labels[name] = column.label
-        if name == subject:
-            columns[name] = dataset.subjects()[rows - 1]
-        elif column.kind != "number":
-            columns[name] = dataset.categories(name)[rows - 1]
-        elif column.tokens is None:
-            columns[name] = column.values.to_numpy()[rows - 1]
-        else:
-            text = as_text(column.values).where(column.tokens == "", column.tokens)
-            columns[name] = text.array[rows - 1]
-    return Records(dataset.name, pd.DataFrame(columns, index=rows), labels, subject)
+def _columns(dataset: Dataset, consulted: set[tuple[str, str]]) -> list[str]:
+    """The subject, the keys, and then those consulted in the order of the file."""
+    names = {column for name, column in consulted if name == dataset.name and column}
+    in_file = [name for name in dataset.source.columns if name in names]
+    first = [dataset.subject_column(), *record_keys(dataset)]
+    return list(dict.fromkeys([*first, *in_file, *sorted(names)]))
+
+
+def _values(dataset: Dataset, name: str, rows: np.ndarray) -> object:
+    column = dataset.column(name)
+    if name == dataset.subject_column():
+        return dataset.subjects()[rows]
+    if column.kind != "number":
+        return dataset.categories(name)[rows]
+    if column.tokens is None:
+        return column.values.to_numpy()[rows]
+    return as_text(column.values).where(column.tokens == "", column.tokens).array[rows]

@@ -17,7 +17,12 @@ from pkreport.select.scope import Scope
 from pkreport.select.selection import Selection
 from pkreport.select.text import combine, count, each, present, reorder
 
-OUTSIDE = "outside the population"
+DESELECTED = OUTSIDE, FILTERED, OTHER_PARAM = (
+    "outside the population",
+    "filtered out",
+    "another parameter",
+)
+"""The reasons that are the user's own choice. Such rows are published nowhere."""
 
 
 def select_records(
@@ -85,7 +90,7 @@ def _keep_where(records: Selection) -> None:
         mask = records.matches(where)
         for doubt in parse(where).unmatched(records.dataset.inputs(where)):
             records.scope.warn(doubt)
-        records.drop(~mask, "filtered out", footnote=False)
+        records.drop(~mask, FILTERED, footnote=False)
         records.scope.notes.append(f"Records: {records.dataset.name} where {where}.")
 
 
@@ -105,7 +110,7 @@ def _keep_params(records: Selection) -> None:
             if code not in codes.categories:
                 hint = suggest(code, filter(None, codes.categories))
                 records.scope.warn(f"{name} has no parameter {code}{hint}")
-        records.drop(~np.asarray(codes.isin(wanted)), "another parameter", footnote=False)
+        records.drop(~np.asarray(codes.isin(wanted)), OTHER_PARAM, footnote=False)
         records.frame["param"] = reorder(codes[codes.isin(wanted)], wanted)
     else:
         records.frame["param"] = ordered_categories(records, column, missing="")[0]
