@@ -4,7 +4,7 @@
 The shapes are drawn by a few shared Altair layers, in the browser or by vl-convert.
 """
 
-from pkreport.charts.animation import frame_pngs, to_gif
+from pkreport.charts.animation import frame_batches, frame_pngs, to_gif
 from pkreport.charts.fonts import fallback_fonts, missing_characters, text_width, wrap
 from pkreport.charts.layout import layout
 from pkreport.charts.notebook import to_altair
@@ -17,6 +17,7 @@ __all__ = [
     "Drawing",
     "Medium",
     "fallback_fonts",
+    "frame_batches",
     "frame_pngs",
     "key_svg",
     "layout",

@@ -12,7 +12,8 @@ from PIL import GifImagePlugin, Image, ImageChops
 
 from pkreport.charts.fonts import block_width, text_width, wrap
 from pkreport.charts.layout import layout
-from pkreport.charts.scene import ALWAYS, LEFT, TOP, Canvas, Layer, Medium, View, count, take
+from pkreport.charts.rows import ALWAYS, count, take
+from pkreport.charts.scene import LEFT, TOP, Canvas, Layer, Medium, View
 from pkreport.charts.style import ACCENT, LEADING, MUTED, WHITE
 from pkreport.charts.svg import document, fragment, to_png
 from pkreport.model.plot import Animation, Chart
@@ -23,6 +24,14 @@ _MARGIN = 14
 _TITLE, _BODY, _NOTE = 17.0, 13.0, 11.5
 _BATCH = 24
 """Frames that are drawn in one go, as a tall strip."""
+
+
+def frame_batches(chart: Chart) -> list[range]:
+    """How to share frames among calls of `frame_pngs`, each of which lays the whole chart out."""
+    frames = range(len(chart.animation.frames) if chart.animation else 0)
+    rows = sum(len(getattr(mark, "data", ())) for plot in chart.plots for mark in plot.marks)
+    step = max(12, rows // 20_000)
+    return [frames[start : start + step] for start in frames[::step]]
 
 
 def frame_pngs(

@@ -3,19 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from pkreport.charts.fonts import text_width
-from pkreport.charts.panes import Along, Slots
+from pkreport.charts.panes import ACROSS, Along, Slots
 from pkreport.charts.scene import AXES, BACKGROUND, BOTTOM, GUIDES, LEFT, RIGHT, TOP, Canvas, Ruler
 from pkreport.charts.slots import SlotLabels
 from pkreport.charts.style import AXIS, BAND, GRID, LEADING, PANEL, RULE
 from pkreport.charts.ticks import END, MAJOR, Span, Tick
 
 # In font sizes.
+INSET = 0.6
 TICK = 0.4
 LABEL_GAP = 0.65
 STRIP = 1.7
@@ -56,6 +58,31 @@ def choose_labels(span: Span, ruler: Ruler, along: Along, size: float) -> dict[T
             if tick.label and tick not in chosen and not any(clash(tick, t, air) for t in chosen):
                 chosen[tick] = 0.0
     return chosen
+
+
+def number_ruler(
+    span: Span, along: Along, length: float, before: float, after: float, size: float
+) -> Ruler:
+    """A ruler that leaves so much before its low end and after its high end, and more if the
+    strip for zeros or the labels of its ends need it."""
+    strip = max(STRIP * size, extent(span.strip, along, size)) if span.strip else 0.0
+    gap = max(BREAK * size + 0.4 * size, extent(span.ticks[0].label, along, size) / 2)
+
+    def ruler(low_aside: float, high_aside: float) -> Ruler:
+        centre = before - INSET * size + strip / 2
+        start = (centre + strip / 2 + gap if strip else before) + low_aside
+        end = max(length - after - high_aside, start + size)
+        drawn = Ruler(
+            span.low, span.high, start, end, length, span.log, (centre - start) * bool(strip)
+        )
+        if along == "x":
+            return drawn
+        return replace(drawn, start=length - start, end=length - end, strip=-drawn.strip)
+
+    if not span.log:
+        return ruler(0, 0)
+    asides = choose_labels(span, ruler(0, 0), along, size)
+    return ruler(*(1.15 * abs(asides[span.ticks[end]]) for end in (0, -1)))
 
 
 def _on_step(end: Tick, majors: list[Tick]) -> bool:
@@ -105,7 +132,7 @@ def draw_numbers(canvas: Canvas, span: Span, along: Along, labelled: bool, grid:
 
 def _draw_strip(canvas: Canvas, along: Along) -> None:
     """The strip that holds zeros, and the two strokes that mark the break in the axis."""
-    size, across = canvas.size, "x" if along == "y" else "y"
+    size, across = canvas.size, ACROSS[along]
     half, inwards = STRIP * size / 2, -1 if along == "y" else 1
     strip = {along: 0.0, f"d{along}": -half, f"d{along}2": half, across: LEFT, f"{across}2": RIGHT}
     canvas.add("rect", BACKGROUND, **strip, fill=PANEL)

@@ -9,9 +9,9 @@ from functools import cached_property
 from itertools import chain, pairwise, repeat
 
 from pkreport.charts.panes import Pane
+from pkreport.charts.placing import Placed
 from pkreport.charts.scene import Medium
 from pkreport.charts.sides import Sides
-from pkreport.charts.view import Placed
 
 # In font sizes.
 ROW_GAP = 0.7
@@ -87,7 +87,10 @@ def share_x_axes(page: Sequence[Row], medium: Medium) -> list[Row]:
 
 def place(lines: Sequence[Sequence[Pane]], medium: Medium, title_limit: float = 0) -> list[Row]:
     """Rows in which the plot areas of a column line up. Titles of y axes wrap at `title_limit`."""
-    grid = [_sides(line, medium, title_limit or medium.height / 2) for line in lines]
+    # A short last row leaves its right margin to the row above, so that the gaps stay even.
+    beyond = [*lines[0][len(lines[-1]) :], None][0]
+    limit = title_limit or medium.height / 2
+    grid = [_sides(line, medium, limit, beyond if line is lines[-1] else None) for line in lines]
     columns = [[line[c] for line in grid if c < len(line)] for c in range(len(grid[0]))]
     lefts = [max(sides.left for sides in column) for column in columns]
     rights = [max(sides.right for sides in column) for column in columns]
@@ -110,10 +113,12 @@ def place(lines: Sequence[Sequence[Pane]], medium: Medium, title_limit: float = 
     return rows
 
 
-def _sides(line: Sequence[Pane], medium: Medium, title_limit: float) -> list[Sides]:
+def _sides(
+    line: Sequence[Pane], medium: Medium, title_limit: float, beyond: Pane | None = None
+) -> list[Sides]:
     return [
         Sides(pane, medium.font_size, medium.width, title_limit, before, after)
-        for pane, before, after in zip(line, [None, *line], [*line[1:], None], strict=False)
+        for pane, before, after in zip(line, [None, *line], [*line[1:], beyond], strict=False)
     ]
 
 

@@ -14,22 +14,9 @@ from numpy.typing import NDArray
 from pkreport.charts.fonts import block_width, narrowest, wrap_evenly
 from pkreport.charts.marks import styled
 from pkreport.charts.panes import Along, Pane, above, below, holds
-from pkreport.charts.scene import (
-    ALWAYS,
-    BACKGROUND,
-    BOTTOM,
-    GUIDES,
-    LEFT,
-    MARKS,
-    RIGHT,
-    TOP,
-    Canvas,
-    Rows,
-    count,
-    take,
-)
+from pkreport.charts.rows import ALWAYS, Rows, codes, count, take
+from pkreport.charts.scene import BACKGROUND, BOTTOM, GUIDES, LEFT, MARKS, RIGHT, TOP, Canvas
 from pkreport.charts.style import BAND, LEADING, MUTED, WHITE, dashes, legible
-from pkreport.charts.thinning import codes
 from pkreport.model.plot import Corner, Intervals, Labels, Lines, Points, Reference
 
 Box = tuple[float, float, float, float]
@@ -161,7 +148,7 @@ class _Label(NamedTuple):
 
 def _labels(pane: Pane) -> Iterator[_Label]:
     for mark, rows in pane.marks:
-        if isinstance(mark, Labels) and rows:
+        if isinstance(mark, Labels):
             shown = holds(pane.x, rows["x"]) & holds(pane.y, rows["y"]) & (rows["label"] != "")
             rows = take(rows, shown)
             colors = styled(pane, rows, lambda look: {"color": legible(look.color)})["color"]
@@ -195,14 +182,14 @@ def _obstacles(canvas: Canvas, pane: Pane, frame: int) -> NDArray[np.float64]:
     for mark, rows in pane.marks:
         if "frame" in rows:
             rows = take(rows, np.isin(rows["frame"], (frame, ALWAYS)))
-        if isinstance(mark, Points) and mark.role != "sample" and rows:
+        if isinstance(mark, Points) and mark.role != "sample":
             x, y, reach = canvas.x.at(rows["x"]), canvas.y.at(rows["y"]), 2.6 * canvas.pen
             boxes.append(np.column_stack([x - reach, y - reach, x + reach, y + reach]))
-        elif isinstance(mark, Intervals) and mark.along == "y" and rows:
+        elif isinstance(mark, Intervals) and mark.along == "y":
             x, reach = canvas.x.at(rows["x"]), canvas.pen
             ends = canvas.y.at(rows["high"]), canvas.y.at(rows["low"])
             boxes.append(np.column_stack([x - reach, ends[0], x + reach, ends[1]]))
-        elif isinstance(mark, Lines) and mark.role == "summary" and rows:
+        elif isinstance(mark, Lines) and mark.role == "summary":
             boxes.append(np.tile(_along_lines(canvas, rows), 2))
         elif isinstance(mark, Reference) and mark.axis == "y":
             level = float(canvas.y.at(mark.low))

@@ -11,7 +11,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pkreport.charts.scene import ALWAYS, STYLES, Layer, Rows, Ruler, Shape, View
+from pkreport.charts.rows import ALWAYS, Rows
+from pkreport.charts.scene import STYLES, Layer, Ruler, Shape, View
 from pkreport.charts.style import NONE
 from pkreport.model.plot import INK
 from pkreport.resources import FONT_FAMILY

@@ -9,6 +9,7 @@ from pkreport.charts.legend import legend_keys, legend_view
 from pkreport.charts.paging import pages, plot_heights
 from pkreport.charts.scene import Drawing, Medium, View
 from pkreport.charts.stills import prepare
+from pkreport.charts.view import draw_view
 from pkreport.model.plot import Chart, Scale
 
 _SMALLEST_PRINT = 8.0
@@ -58,7 +59,7 @@ def _draw(
     for row, height in zip(page, plot_heights(page, medium, fill), strict=True):
         left, heading = 0.0, max(cell.heading_height for cell in row.cells)
         for cell in row.cells:
-            view, missed = cell.draw(row.top, height, row.bottom, heading, trail)
+            view, missed = draw_view(cell, row.top, height, row.bottom, heading, trail)
             views.append(replace(view, left=left, top=top))
             left, omitted = left + view.width, omitted + missed
         top += row.margins + height + ROW_GAP * medium.font_size

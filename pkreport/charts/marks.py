@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -10,10 +11,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from pkreport.charts.panes import Along, Pane, above, below, holds
-from pkreport.charts.scene import ABOUT, MARKS, Canvas, Layer, Rows, about, count, take
-from pkreport.charts.style import ARROWS, MARKERS, NEW, NONE, OPEN_MARKERS, WHITE, dashes
-from pkreport.charts.thinning import codes
+from pkreport.charts.clipping import cut_lines
+from pkreport.charts.panes import ACROSS, FIVE_NUMBERS, Along, Pane, above, below, holds
+from pkreport.charts.rows import ABOUT, Rows, about, codes, count, count_frames, table, take
+from pkreport.charts.scene import MARKS, Canvas, Layer
+from pkreport.charts.style import ARROWS, MARKERS, NEW, NONE, OPEN_MARKERS, WHITE, dashes, lightness
 from pkreport.model.plot import Boxes, Intervals, Lines, Look, Points
 
 TRAIL_OPACITY = 0.16
@@ -22,8 +24,6 @@ TRAIL_OPACITY = 0.16
 def draw_marks(canvas: Canvas, pane: Pane, trail: tuple[int, ...] = ()) -> None:
     """Draw a pane's marks. `trail` lists the frames that stay faintly in view once passed."""
     for order, (mark, rows) in enumerate(pane.marks):
-        if not rows or not count(rows):
-            continue
         painter = _Painter(canvas, pane, MARKS + order)
         if isinstance(mark, Boxes):
             painter.boxes(rows)
@@ -42,9 +42,8 @@ def _trail(layer: Layer, frames: tuple[int, ...]) -> Layer:
     past = np.flatnonzero(np.isin(layer.rows["frame"], frames))
     rows = take(layer.rows, past[np.argsort(layer.rows["frame"][past], kind="stable")])
     if layer.shape != "line":
-        rows = take(
-            rows, ~pd.Index(codes(rows, "x", "y", "x2", "y2", "shape", "color")).duplicated()
-        )
+        same = codes(rows, "x", "y", "x2", "y2", "shape", "color")
+        rows = take(rows, ~pd.Index(same).duplicated())
     rows = {name: column for name, column in rows.items() if name == "frame" or name not in ABOUT}
     rows["opacity"] = rows["opacity"] * TRAIL_OPACITY
     return Layer(layer.shape, rows, MARKS - 0.5, "trail")
@@ -54,7 +53,7 @@ def marker_style(look: Look, width: float, pen: float, fill: str | None = None) 
     """The style of a marker `width` across. With a `fill` it is hollow."""
     color = look.marker_color or look.color
     is_open = look.marker in OPEN_MARKERS
-    outlined = look.marker_color not in (None, look.color) and not is_open and fill is None
+    outlined = color != look.color and lightness(color) > 0.5 and not is_open and fill is None
     return {
         "shape": MARKERS.get(look.marker, MARKERS["circle"]),
         "size": round((width * look.marker_size) ** 2, 2),
@@ -68,16 +67,9 @@ def styled(pane: Pane, rows: Rows, style: Callable[[Look], dict[str, Any]]) -> R
     """Style columns for rows, from the look of each one's series."""
     looks = pane.plot.looks
     plain = looks.get("", Look())
-    index, names = (
-        pd.factorize(rows["series"]) if "series" in rows else (np.zeros(count(rows), int), ())
-    )
-    styles = [style(looks.get(name, plain)) for name in names] or [style(plain)]
-    return {
-        key: np.array([s[key] for s in styles], dtype=object if isinstance(value, str) else float)[
-            index
-        ]
-        for key, value in styles[0].items()
-    }
+    index, names = pd.factorize(rows.get("series", np.full(count(rows), "", dtype=object)))
+    styles = [style(looks.get(name, plain)) for name in (*names, "")]
+    return take(table(**{key: [own[key] for own in styles] for key in styles[0]}), index)
 
 
 @dataclass(frozen=True)
@@ -100,31 +92,28 @@ class _Painter:
 
     def _marker_width(self, mark: Points) -> float:
         """Markers shrink as a plot fills, and a mean stays inside its box."""
-        pen, marks = self.canvas.pen, self.pane.marks
-        widths = [rows["width"].min() for m, rows in marks if isinstance(m, Boxes) and count(rows)]
-        box = min(widths, default=np.inf) * self.canvas.x.unit
-        peers = [rows for m, rows in marks if isinstance(m, Points) and count(rows)]
-        frames = max(
-            (len(np.unique(rows["frame"])) for rows in peers if "frame" in rows), default=1
-        )
-        area = self.canvas.x.length * self.canvas.y.length / pen**2
-        room = np.sqrt(area * frames / max(1, sum(map(count, peers))))
-        if mark.role == "summary":
-            return float(
-                np.clip(
-                    min(0.55 * box, 0.2 * room * pen), 3.6 * pen, (6.0 if widths else 5.2) * pen
-                )
-            )
-        width = float(np.clip(0.13 * room, 2.3, 3.3 if widths else 4.4)) * pen
-        return width if mark.role == "sample" else max(width, min(0.3 * room, 3.7) * pen)
+        canvas, points = self.canvas, self.pane.rows_of(Points)
+        boxes = [
+            rows["width"].min() * canvas.x.unit / canvas.pen for rows in self.pane.rows_of(Boxes)
+        ]
+        shown = sum(map(count, points)) / max(map(count_frames, points))
+        # The distance between the points, were they spread evenly.
+        room = math.sqrt(canvas.x.length * canvas.y.length / shown) / canvas.pen
+        sample = min(max(0.13 * room, 2.3), 3.3 if boxes else 4.4)
+        summary = min(0.55 * min(boxes, default=math.inf), 0.2 * room, 6.0 if boxes else 5.2)
+        widths = {
+            "sample": sample,
+            "flag": max(sample, min(0.3 * room, 3.7)),
+            "summary": max(summary, 3.6),
+        }
+        return widths[mark.role] * canvas.pen
 
     def lines(self, mark: Lines, rows: Rows) -> None:
         line = codes(rows, "frame", "series", "line")
-        rows = _cut_lines(self.pane, take({**rows, "line": line}, np.argsort(line, kind="stable")))
+        rows = cut_lines(self.pane, take({**rows, "line": line}, np.argsort(line, kind="stable")))
         pen = self.canvas.pen
-        over_boxes = any(isinstance(other, Boxes) for other, _ in self.pane.marks)
         if mark.role == "summary":
-            weight, opacity = (0.9 if over_boxes else 1.25), 1.0
+            weight, opacity = (0.9 if self.pane.rows_of(Boxes) else 1.25), 1.0
         else:
             weight, opacity = (0.9, 0.9) if line.max() < 12 else (0.6, 0.55)
         style = styled(
@@ -142,47 +131,26 @@ class _Painter:
         )
 
     def boxes(self, rows: Rows) -> None:
-        whole = np.isfinite([rows[name] for name in ("low", "q1", "median", "q3", "high")]).all(
-            axis=0
-        )
-        rows = take(rows, holds(self.pane.x, rows["x"]) & whole)
-        rows = {**rows, **styled(self.pane, rows, lambda k: {"color": k.color, "fill": k.fill})}
         y, pen = self.pane.y, self.canvas.pen
+        whole = np.isfinite([rows[name] for name in FIVE_NUMBERS]).all(axis=0)
+        rows = take(rows, holds(self.pane.x, rows["x"]) & whole)
+        rows |= styled(self.pane, rows, lambda look: {"color": look.color, "fill": look.fill})
         for hinge, end in (("q1", "low"), ("q3", "high")):
-            reach = (
-                take(rows, rows[hinge] != rows[end]) if not y.strip else take(rows, rows[hinge] > 0)
-            )
-            self._stems("y", reach, hinge, end, cap=0.2)
-        seen = ~above(y, rows["q1"]) & (holds(y, rows["q1"]) | ~below(y, rows["q3"]))
-        body = take(rows, seen)
-        self.canvas.add(
-            "rect",
-            self.depth + 0.1,
-            "data",
-            **_across(body, 0.5),
-            **about(body),
-            y=body["q1"],
-            y2=body["q3"],
-            color=body["color"],
-            fill=body["fill"],
-            weight=0.75 * pen,
-        )
-        if y.strip:
-            # A whisker that rises out of the strip.
-            self._stems(
-                "y", take(rows, (rows["q3"] <= 0) & (rows["high"] > 0)), "q3", "high", cap=0.2
-            )
+            # What lies wholly in the strip for zeros needs neither whisker nor arrow.
+            own = take(rows, np.maximum(rows[hinge], rows[end]) > 0) if y.strip else rows
+            self._bar("y", own, hinge, end)
+            capped = take(own, ~self._off("y", own[end]) & (own[end] != own[hinge]))
+            self._rule(capped, 0, **_across(capped, 0.2), y=capped[end])
+            self._arrows("y", own, end)
+        body = take(rows, ~above(y, rows["q1"]) & (holds(y, rows["q1"]) | ~below(y, rows["q3"])))
+        place = {**_across(body, 0.5), "y": body["q1"], "y2": body["q3"], **about(body)}
+        paint = {"color": body["color"], "fill": body["fill"], "weight": 0.75 * pen}
+        self.canvas.add("rect", self.depth + 0.1, "data", **place, **paint)
         middle = take(rows, holds(y, rows["median"]))
         self._rule(middle, 0.2, **_across(middle, 0.5), y=middle["median"], weight=1.7 * pen)
-        for end in ("low", "high"):
-            self._arrows(
-                "y",
-                rows if not y.strip else take(rows, rows["q1" if end == "low" else end] > 0),
-                end,
-            )
 
     def intervals(self, along: Along, rows: Rows) -> None:
-        across: Along = "x" if along == "y" else "y"
+        across = ACROSS[along]
         drawn = holds(self.pane.span(across), rows[across]) & (rows["low"] <= rows["high"])
         if self.pane.span(along).log:
             drawn &= rows["high"] > 0
@@ -196,15 +164,10 @@ class _Painter:
             self._rule(capped, 0, **{across: capped[across], along: capped[end]}, **cap)
             self._arrows(along, rows, end)
 
-    def _stems(self, along: Along, rows: Rows, hinge: str, end: str, cap: float) -> None:
-        self._bar(along, rows, hinge, end)
-        capped = take(rows, ~self._off(along, rows[end]))
-        self._rule(capped, 0, **_across(capped, cap), y=capped[end])
-
     def _bar(self, along: Along, rows: Rows, start: str, end: str) -> None:
         """A line that stops at the ends of the axis, short of the strip."""
         span = self.pane.span(along)
-        across = "x" if along == "y" else "y"
+        across = ACROSS[along]
         ends = (np.clip(rows[name], span.low, span.high) for name in (start, end))
         self._rule(
             rows, 0, **{across: rows[across]}, **dict(zip((along, f"{along}2"), ends, strict=True))
@@ -213,7 +176,7 @@ class _Painter:
     def _arrows(self, along: Along, rows: Rows, end: str) -> None:
         span = self.pane.span(along)
         cut = take(rows, (below if end == "low" else above)(span, rows[end]))
-        across = "x" if along == "y" else "y"
+        across = ACROSS[along]
         self.canvas.add(
             "point",
             self.depth + 0.3,
@@ -227,7 +190,7 @@ class _Painter:
 
     def _off(self, along: Along, values: NDArray[Any]) -> NDArray[np.bool_]:
         span = self.pane.span(along)
-        return below(span, values) | above(span, values) | np.isnan(values)
+        return below(span, values) | above(span, values)
 
     def _rule(self, rows: Rows, lift: float, **place: Any) -> None:
         place.setdefault("weight", 0.75 * self.canvas.pen)
@@ -240,36 +203,3 @@ def _across(rows: Rows, share: float) -> Rows:
 
 def _timing(rows: Rows) -> Rows:
     return {"frame": rows["frame"]} if "frame" in rows else {}
-
-
-def _cut_lines(pane: Pane, rows: Rows) -> Rows:
-    """End lines where they leave the axes, and break them at values that have no place there."""
-    spans = {"x": pane.x, "y": pane.y}
-    with np.errstate(divide="ignore", invalid="ignore"):
-        warp = {name: np.log if span.log else np.asarray for name, span in spans.items()}
-        values = {name: warp[name](rows[name]) for name in spans}
-        finite = np.isfinite(values["x"] + values["y"])
-        first = np.flatnonzero((np.diff(rows["line"]) == 0) & finite[:-1] & finite[1:])
-        # The share of each segment's length at which it enters and leaves (Liang and Barsky).
-        enter, leave = np.zeros(len(first)), np.ones(len(first))
-        for name, span in spans.items():
-            start, step = values[name][first], np.diff(values[name])[first]
-            low, high = warp[name](span.low), warp[name](span.high)
-            slack = 1e-8 * (high - low)
-            crossings = (low - slack - start) / step, (high + slack - start) / step
-            enter = np.maximum(enter, np.minimum(*crossings))
-            leave = np.minimum(leave, np.maximum(*crossings))
-    seen = enter < leave
-    first, enter, leave = first[seen], enter[seen], leave[seen]
-    begins = np.ones(len(first), dtype=bool)
-    begins[1:] = (np.diff(first) > 1) | (leave[:-1] < 1)
-    # Each segment gives its end, and its start too where it begins a new stretch.
-    wanted = np.column_stack([begins, np.ones(len(first), dtype=bool)]).ravel()
-    share = np.column_stack([enter, leave]).ravel()[wanted]
-    origin = first.repeat(2)[wanted]
-    cut = take(rows, np.column_stack([first, first + 1]).ravel()[wanted])
-    inside = (share > 0) & (share < 1)
-    for name, span in spans.items():
-        between = values[name][origin] * (1 - share) + values[name][origin + 1] * share
-        cut[name] = np.where(inside, np.exp(between) if span.log else between, cut[name])
-    return {**cut, "line": np.cumsum(begins).repeat(2)[wanted]}

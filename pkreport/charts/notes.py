@@ -9,12 +9,11 @@ from operator import or_
 
 import numpy as np
 
-from pkreport.charts.panes import Along, Pane, above, below
-from pkreport.charts.scene import ALWAYS, Rows, take
+from pkreport.charts.panes import ACROSS, Along, Pane, above, below
+from pkreport.charts.rows import ALWAYS, Rows, take
 from pkreport.charts.ticks import Span
 from pkreport.model.plot import Animation, Boxes, Intervals, Lines, Mark, Points
 
-_ALONG: tuple[Along, ...] = ("y", "x")
 # Each sentence in the singular and the plural.
 _SENTENCES = {
     "strip": (
@@ -62,7 +61,7 @@ def axis_notes(panes: Sequence[Pane], animation: Animation | None) -> list[str]:
     observed = [ALWAYS, *(number for number, frame in enumerate(frames) if frame.observed)]
     counts: Counter[tuple[str, tuple[tuple[str, str], ...]]] = Counter()
     for pane in panes:
-        for along in _ALONG:
+        for along in ACROSS.values():
             span = pane.span(along)
             if isinstance(span, Span):
                 for sentence, number, words in _losses(pane, span, along, observed):
@@ -119,8 +118,8 @@ def _lost_values(marks: list[tuple[Mark, Rows]], span: Span, along: Along) -> np
     """The values that are off the axis. A marker, its ring and its line count as one."""
     found: dict[object, Counter[tuple[float, ...]]] = defaultdict(Counter)
     for mark, rows in marks:
-        if isinstance(mark, Points | Lines) and rows:
-            other = rows["x" if along == "y" else "y"]
+        if isinstance(mark, Points | Lines):
+            other = rows[ACROSS[along]]
             off = (below(span, rows[along]) | above(span, rows[along])) & np.isfinite(other)
             frames = rows.get("frame", np.zeros(len(off)))
             sort = mark.hollow if isinstance(mark, Points) else "line"

@@ -18,9 +18,9 @@ from pkreport.charts.grid import (
     share_x_axes,
 )
 from pkreport.charts.panes import Pane, Slots
+from pkreport.charts.placing import LEAST_HEIGHT
 from pkreport.charts.scene import Medium
 from pkreport.charts.slots import paginate
-from pkreport.charts.view import LEAST_HEIGHT
 
 # In font sizes.
 _SCREEN_HEIGHT_ALONE = 21.0

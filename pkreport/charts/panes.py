@@ -5,15 +5,16 @@ from __future__ import annotations
 import math
 import weakref
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
-from pkreport.charts.scene import ABOUT, Rows, in_frame
+from pkreport.charts.rows import ABOUT, Rows, count, in_frame
 from pkreport.charts.ticks import Span, fit
 from pkreport.model.plot import (
     Axis,
@@ -33,13 +34,12 @@ from pkreport.model.plot import (
     StatRow,
 )
 
-if TYPE_CHECKING:
-    import pandas as pd
-
 Along = Literal["x", "y"]
+ACROSS: dict[Along, Along] = {"x": "y", "y": "x"}
 _CONVERTED: dict[int, Rows] = {}
 _BLANKS = {**ABOUT, "label": "", "line": "", "new": False}
-_NUMBERS = ("x", "y", "width", "low", "q1", "median", "q3", "high")
+FIVE_NUMBERS = ("low", "q1", "median", "q3", "high")
+_NUMBERS = ("x", "y", "width", *FIVE_NUMBERS)
 
 
 @dataclass(frozen=True)
@@ -79,6 +79,9 @@ class Pane:
     def span(self, along: Along) -> Span | Slots:
         return self.x if along == "x" else self.y
 
+    def rows_of(self, kind: type[Mark]) -> list[Rows]:
+        return [rows for mark, rows in self.marks if isinstance(mark, kind)]
+
     def references(self, along: Along) -> list[Reference]:
         return [m for m, _ in self.marks if isinstance(m, Reference) and m.axis == along]
 
@@ -86,7 +89,7 @@ class Pane:
         """One frame of an animation, as a still plot."""
         return replace(
             self,
-            marks=tuple((mark, in_frame(rows, frame)) for mark, rows in self.marks),
+            marks=_filled((mark, in_frame(rows, frame)) for mark, rows in self.marks),
             table=tuple((row, in_frame(rows, frame)) for row, rows in self.table),
             title=title,
             heading=self.title,
@@ -95,30 +98,20 @@ class Pane:
 
 def fit_panes(plots: Sequence[Plot], scale: Scale | None, intervals: int = 8) -> list[Pane]:
     """Panes for plots, with `scale` on their y axes. Plots with equal axes share one range."""
-    marks = [tuple((mark, _mark_rows(mark)) for mark in plot.marks) for plot in plots]
-    spans = {
-        along: _spans([_axis(plot, along, scale) for plot in plots], marks, along, most)
-        for along, most in _intervals(intervals)
-    }
+    marks = [_filled((mark, _mark_rows(mark)) for mark in plot.marks) for plot in plots]
+    xs = _spans([plot.x for plot in plots], marks, "x", intervals * 3 // 2)
+    ys = _spans([_rescaled(plot.y, scale) for plot in plots], marks, "y", intervals)
     return [
         Pane(plot, x, y, own, tuple((row, _rows(row.data)) for row in plot.table), plot.title)
-        for plot, x, y, own in zip(plots, spans["x"], spans["y"], marks, strict=True)
+        for plot, x, y, own in zip(plots, xs, ys, marks, strict=True)
     ]
 
 
-def _intervals(most: int) -> tuple[tuple[Along, int], ...]:
-    return ("x", most * 3 // 2), ("y", most)
-
-
-def _axis(plot: Plot, along: Along, scale: Scale | None) -> Axis:
-    if along == "x":
-        return plot.x
-    if scale is None or isinstance(plot.y, SlotAxis):
-        return plot.y
-    # Asking for a log view keeps the sort of log axis that the plot has.
-    return (
-        plot.y if (scale, plot.y.scale) == ("log", "log_decades") else replace(plot.y, scale=scale)
-    )
+def _rescaled(axis: Axis, scale: Scale | None) -> Axis:
+    """Asking for a log view keeps the sort of log axis that the plot has."""
+    if scale is None or isinstance(axis, SlotAxis) or (scale, axis.scale) == ("log", "log_decades"):
+        return axis
+    return replace(axis, scale=scale)
 
 
 def _spans(
@@ -168,11 +161,18 @@ def _values(mark: Mark, rows: Rows, along: Along) -> Iterator[tuple[NDArray[Any]
     elif isinstance(mark, Boxes) and along == "x":
         yield from ((rows["x"] + side * rows["width"] / 2, False) for side in (-1, 1))
     elif isinstance(mark, Boxes):
-        yield from ((rows[name], name != "low") for name in ("low", "q1", "median", "q3", "high"))
+        yield from ((rows[name], name != "low") for name in FIVE_NUMBERS)
     elif isinstance(mark, Intervals) and mark.along == along:
         yield from ((rows[name], False) for name in ("low", "high"))
     elif not isinstance(mark, Corner):
         yield rows[along], isinstance(mark, Points | Lines | Labels)
+
+
+def _filled(marks: Iterable[tuple[Mark, Rows]]) -> tuple[tuple[Mark, Rows], ...]:
+    """Without the marks whose data have no rows."""
+    return tuple(
+        (mark, rows) for mark, rows in marks if isinstance(mark, Reference | Corner) or count(rows)
+    )
 
 
 def _mark_rows(mark: Mark) -> Rows:
@@ -193,8 +193,9 @@ def _convert(data: pd.DataFrame) -> Rows:
     for name in [name for name in data.columns if name in _NUMBERS or name in _BLANKS]:
         column, blank = data[name], _BLANKS.get(name, math.nan)
         if isinstance(blank, str):
-            text = column if column.dtype == "str" else column.astype("str")
-            rows[name] = text.to_numpy(dtype=object, na_value="")
+            # Rows share their strings, of which a large animation would otherwise make millions.
+            index, distinct = pd.factorize(column)
+            rows[name] = np.array([*map(str, distinct.tolist()), ""], dtype=object)[index]
         else:
             rows[name] = column.to_numpy(dtype=float, na_value=blank).astype(type(blank))
     return rows

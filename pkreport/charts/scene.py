@@ -16,18 +16,12 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from pkreport.charts.rows import ABOUT, Rows, count, join, table
 from pkreport.charts.style import LEADING, NONE
 from pkreport.model.plot import INK
 
-Rows = dict[str, NDArray[Any]]
-"""Columns of equal length. Plain arrays, because a chart makes hundreds of these small tables."""
 Shape = Literal["rect", "rule", "line", "point", "text"]
 Role = Literal["guide", "data", "trail"]
-
-ALWAYS = -1
-"""The `frame` of a row that every frame shows."""
-ABOUT = {"series": "", "subject": "", "about": "", "text": "", "cell": -1, "frame": ALWAYS}
-"""Columns that travel with a row for the site's sake, and their values where a row has none."""
 
 _STROKE = {"color": INK, "weight": 1.0, "opacity": 1.0}
 STYLES: dict[Shape, dict[str, Any]] = {
@@ -225,36 +219,6 @@ class Canvas:
         return View(self.x, self.y, tuple(fuse(layers)), margins)
 
 
-def table(**columns: Any) -> Rows:
-    """Rows from arrays and single values, in the order of the columns' names."""
-    arrays = {name: np.asarray(columns[name]) for name in sorted(columns)}
-    length = next((len(array) for array in arrays.values() if array.ndim), 1)
-    for name, array in arrays.items():
-        array = array.astype(object) if array.dtype.kind == "U" else array
-        arrays[name] = array if array.ndim else array.repeat(length)
-    return arrays
-
-
-def count(rows: Rows) -> int:
-    return len(next(iter(rows.values())))
-
-
-def take(rows: Rows, which: NDArray[Any]) -> Rows:
-    return {name: column[which] for name, column in rows.items()}
-
-
-def join(parts: Sequence[Rows]) -> Rows:
-    """Stack rows. Only the `ABOUT` columns may be absent from some."""
-    if len(parts) == 1:
-        return parts[0]
-
-    def column(rows: Rows, name: str) -> NDArray[Any]:
-        return rows[name] if name in rows else table(v=ABOUT[name])["v"].repeat(count(rows))
-
-    names = sorted(set().union(*parts))
-    return {name: np.concatenate([column(rows, name) for rows in parts]) for name in names}
-
-
 def fuse(layers: Iterable[Layer]) -> list[Layer]:
     """Order layers by depth and join like neighbours, since each layer costs Vega time."""
     ordered = sorted(
@@ -271,16 +235,3 @@ def fuse(layers: Iterable[Layer]) -> list[Layer]:
             ]
         fused.append(replace(parts[0], rows=join(tables)))
     return fused
-
-
-def in_frame(rows: Rows, frame: int) -> Rows:
-    """The rows that one frame shows, as those of a still picture."""
-    if "frame" not in rows:
-        return rows
-    shown = take(rows, (rows["frame"] == frame) | (rows["frame"] == ALWAYS))
-    del shown["frame"]
-    return shown
-
-
-def about(rows: Rows) -> Rows:
-    return {name: rows[name] for name in ABOUT if name in rows}

@@ -11,7 +11,6 @@ from pkreport.charts.axes import LABEL_GAP, extent
 from pkreport.charts.fonts import block_width, text_width, wrap, wrap_evenly
 from pkreport.charts.labels import reference_labels
 from pkreport.charts.panes import Along, Pane, Slots
-from pkreport.charts.scene import count
 from pkreport.charts.slots import GAP, label_unit, upright_unit
 from pkreport.charts.style import LEADING
 from pkreport.charts.table import Table
@@ -129,9 +128,9 @@ class Sides:
         needs = [label_unit(x, size), self.table.unit(not comfortable), self.inside.unit(False)]
         needs.append(upright_unit(x, size) if comfortable else 0.0)
         for mark, rows in self.pane.marks:
-            if isinstance(mark, Boxes) and rows and count(rows):
+            if isinstance(mark, Boxes):
                 needs.append(_LEAST_BOX * size / max(float(np.median(rows["width"])), 0.02))
-            elif isinstance(mark, Labels) and rows and count(rows):
+            elif isinstance(mark, Labels):
                 widest = min(block_width(list(set(rows["label"])), size), 8 * size) + GAP * size
                 # Labels can stand on both sides of a slot's points, and above each other.
                 crowd = len(np.unique(rows["x"])) / max(len(x.slots), 1) / 2
@@ -145,7 +144,7 @@ class Sides:
             for mark, rows in self.pane.marks
             if isinstance(mark, Intervals) and mark.along != along
         ]
-        places = (np.unique(rows[along].round(6)) for rows in bars if rows)
+        places = (np.unique(rows[along].round(6)) for rows in bars)
         closest = min((np.nanmin(np.diff(own), initial=1.0) for own in places), default=1.0)
         return _LEAST_DODGE[along] * self.size / max(float(closest), 0.04)
 

@@ -23,6 +23,8 @@ GAP = 0.45
 """The least space between neighbouring labels, in font sizes."""
 # Slanted labels are wrapped to the shorter length if there is room, and else to the longer.
 _SLANTED_EMS = (6.5, 14)
+_SLANTED_AIR = 0.3
+"""In lines, what parts slanted labels of several lines from each other."""
 
 
 @dataclass(frozen=True)
@@ -46,7 +48,7 @@ def fit_labels(slots: Slots, ruler: Ruler, size: float) -> SlotLabels:
         most = max(map(len, lines), default=0)
         if most <= _upright_lines(slots, size) and _apart(lines, places, ruler.length, size):
             return SlotLabels(_alike(slots, lines, size), False, most * size * LEADING)
-    allowed = max(1, int(rooms.min() * SLANT / (size * LEADING) + 1e-6))
+    allowed = max(1, int(rooms.min() * SLANT / (size * LEADING) - _SLANTED_AIR + 1e-6))
     lines = tuple(_slanted(slot.label, allowed, size) for slot in slots.slots)
     depth = max(block_width(own, size) + len(own) * size * LEADING for own in lines)
     return SlotLabels(lines, True, depth * SLANT)
@@ -119,7 +121,9 @@ def label_unit(slots: Slots, size: float) -> float:
     """The fewest pixels to a unit of the axis at which labels and bands can be read."""
     rooms = _rooms(slots, slots.positions, slots.low - 1, slots.high + 1)
     lines = max((len(wrap(s.label, _SLANTED_EMS[1] * size, size)) for s in slots.slots), default=0)
-    slanted = lines * size * LEADING / SLANT / rooms.min(initial=math.inf)
+    slanted = (
+        (lines + _SLANTED_AIR * (lines > 1)) * size * LEADING / SLANT / rooms.min(initial=math.inf)
+    )
     bands = (
         (narrowest(name, 2 + (len(name) > 30), size, 700) + 2 * GAP * size) / (high - low)
         for name, low, high, _ in band_spans(slots)

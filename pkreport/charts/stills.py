@@ -9,7 +9,7 @@ from pkreport.charts.panes import Pane, fit_panes
 from pkreport.charts.thinning import thin
 from pkreport.model.plot import Animation, Chart, NumberAxis, Scale
 
-_MOST_POINTS = {"screen": 15_000, "print": 4_000}
+_MOST_POINTS = {"screen": 15_000, "print": 4_000, "frame": 3_000}
 _MOST_FRAMES = 24
 _MOST_FRAMES_OF_A_GRID = 5
 
@@ -38,7 +38,9 @@ def prepare(
             for number, label in zip(frames, labels, strict=True)
         ]
     notes = axis_notes(panes, chart.animation) + notes
-    most = _MOST_POINTS["screen" if screen else "print"] // min(max(len(panes), 1), 4)
+    most = _MOST_POINTS["screen" if screen else "print"] // min(len(panes), 4)
+    if chart.animation and moving:
+        most = _MOST_POINTS["frame"]
     thinned, thinning = thin(panes, most)
     return thinned, columns, notes + thinning
 

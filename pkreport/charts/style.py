@@ -15,6 +15,8 @@ ACCENT = "#14568f"
 NEW = "#c2187a"
 NONE = "transparent"
 
+_PALEST_TEXT = 0.42
+
 LEADING = 1.2
 """The height of a line of text, in font sizes."""
 
@@ -47,11 +49,16 @@ ARROWS = {
 }
 
 
+def lightness(color: str) -> float:
+    """From 0 for black to 1 for white."""
+    red, green, blue = ImageColor.getrgb(color)[:3]
+    return (0.3 * red + 0.59 * green + 0.11 * blue) / 255
+
+
 def legible(color: str) -> str:
     """A series' colour for text, darkened if it is too pale to read on white."""
-    red, green, blue = ImageColor.getrgb(color)[:3]
-    factor = min(1.0, 108 / max(0.3 * red + 0.59 * green + 0.11 * blue, 1))
-    return "#" + "".join(f"{round(part * factor):02x}" for part in (red, green, blue))
+    factor = _PALEST_TEXT / max(lightness(color), _PALEST_TEXT)
+    return "#" + "".join(f"{round(part * factor):02x}" for part in ImageColor.getrgb(color)[:3])
 
 
 def dashes(pattern: tuple[float, ...], factor: float = 1.0) -> str:

@@ -21,21 +21,9 @@ import pandas as pd
 from pkreport.charts.fonts import fallback_fonts
 from pkreport.charts.layers import CONFIG, SCHEMA, Spec, axes_spec, layer_spec, records, scale_spec
 from pkreport.charts.legend import draw_sample, sample_width
-from pkreport.charts.scene import (
-    ABOUT,
-    Canvas,
-    Drawing,
-    Layer,
-    Rows,
-    Ruler,
-    Shape,
-    View,
-    count,
-    fuse,
-    take,
-)
+from pkreport.charts.rows import ABOUT, Rows, codes, count, take
+from pkreport.charts.scene import Canvas, Drawing, Layer, Ruler, Shape, View, fuse
 from pkreport.charts.style import WHITE
-from pkreport.charts.thinning import codes
 from pkreport.model.plot import INK, Key
 from pkreport.resources import FONT_FAMILY, font_folder
 

@@ -13,22 +13,8 @@ import numpy as np
 from pkreport.charts.fonts import block_width, text_width, wrap_evenly
 from pkreport.charts.marks import marker_style
 from pkreport.charts.panes import Pane, holds
-from pkreport.charts.scene import (
-    ABOUT,
-    AXES,
-    BACKGROUND,
-    BOTTOM,
-    LEFT,
-    RIGHT,
-    TEXT,
-    Canvas,
-    Role,
-    Rows,
-    about,
-    count,
-    join,
-    take,
-)
+from pkreport.charts.rows import ABOUT, Rows, about, count, join, take
+from pkreport.charts.scene import AXES, BACKGROUND, BOTTOM, LEFT, RIGHT, TEXT, Canvas, Role
 from pkreport.charts.slots import GAP, SLANT
 from pkreport.charts.style import LEADING, PANEL, RULE
 from pkreport.model.plot import Look, StatRow
@@ -110,7 +96,7 @@ class Table:
         ):
             if named:
                 self._name(canvas, row, name, left, middle)
-            if cells and count(cells):
+            if count(cells):
                 placed.append(
                     {
                         "x": cells["x"],

@@ -7,15 +7,26 @@ from dataclasses import replace
 
 from pkreport.charts.fonts import text_width, wrap
 from pkreport.charts.panes import Pane, Slots, fit_panes
-from pkreport.charts.scene import count
+from pkreport.charts.placing import Placed
+from pkreport.charts.rows import count
 from pkreport.charts.sides import Sides
 from pkreport.charts.svg import document, fragment
 from pkreport.charts.thinning import thin
-from pkreport.charts.view import Placed
-from pkreport.model.plot import Animation, Boxes, Chart, Corner, Labels, NumberAxis, Reference
+from pkreport.charts.view import draw_view
+from pkreport.model.plot import (
+    Animation,
+    Boxes,
+    Chart,
+    Corner,
+    Labels,
+    Mark,
+    NumberAxis,
+    Points,
+    Reference,
+)
 
 _SIZE = 11.0
-_MOST_POINTS = 400
+_MOST_POINTS = 300
 _MOST_ROWS, _MOST_COLUMNS = 7, 24
 _BOX_PIXELS = 9
 _NAME_EMS = 9
@@ -28,24 +39,27 @@ def thumbnail(chart: Chart, width: float = 272, height: float = 168) -> str:
     (pane,) = fit_panes([replace(drawn[0], table=(), title="")], None, intervals=5)
     if chart.animation:
         pane = pane.frozen_at(_fullest(pane, chart.animation), "")
-    marks = [
-        (replace(mark, label="") if isinstance(mark, Reference) else mark, rows)
-        for mark, rows in pane.marks
-        if not isinstance(mark, Labels | Corner)
-    ]
+    marks = [(_plain(m), rows) for m, rows in pane.marks if not isinstance(m, Labels | Corner)]
     x, y = replace(pane.x, title=""), replace(pane.y, title="")
     if isinstance(y, Slots):
         y = _first(y, _MOST_ROWS, math.inf)
     if isinstance(x, Slots):
         room = width - Sides(replace(pane, y=y), _SIZE, math.inf, height).left - _SIZE
-        boxes = sum(count(rows) for mark, rows in marks if isinstance(mark, Boxes) and rows)
+        boxes = sum(map(count, pane.rows_of(Boxes)))
         share = room / _BOX_PIXELS / max(boxes, 1)
         x = _first(x, max(1, min(int(len(x.slots) * share), _MOST_COLUMNS)), room)
     (pane,), _ = thin([replace(pane, x=x, y=y, marks=tuple(marks))], _MOST_POINTS)
     sides = Sides(pane, _SIZE, math.inf, height)
     cell = Placed(sides, sides.left, width - sides.left - sides.right, sides.right)
-    view, _ = cell.draw(cell.top, height - cell.top - cell.bottom, cell.bottom, 0, ())
+    view, _ = draw_view(cell, cell.top, height - cell.top - cell.bottom, cell.bottom)
     return document(width, height, fragment([view]))
+
+
+def _plain(mark: Mark) -> Mark:
+    """A reference without its label, and a crowd of flags as samples, which can be thinned."""
+    if isinstance(mark, Points) and mark.role == "flag" and len(mark.data) > _MOST_POINTS:
+        return replace(mark, role="sample")
+    return replace(mark, label="") if isinstance(mark, Reference) else mark
 
 
 def _fullest(pane: Pane, animation: Animation) -> int:

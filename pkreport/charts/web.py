@@ -9,7 +9,8 @@ from typing import Any
 from pkreport.charts.layers import CONFIG, SCHEMA, Spec, plain, view_layers
 from pkreport.charts.layout import layout
 from pkreport.charts.legend import legend_keys
-from pkreport.charts.scene import Medium, Rows, View, count
+from pkreport.charts.rows import Rows, count
+from pkreport.charts.scene import Medium, View
 from pkreport.charts.svg import key_svg
 from pkreport.model.plot import Animation, Chart, NumberAxis, Scale
 

@@ -2,10 +2,12 @@ import io
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 from PIL import Image, ImageSequence
 
-from pkreport.charts import frame_pngs, to_gif
+from pkreport.charts import frame_batches, frame_pngs, to_gif
+from pkreport.model.plot import Points
 from tests.charts.samples import animated_chart
 
 CHART = animated_chart(visits=3, between=1, subjects=6)
@@ -57,3 +59,11 @@ def test_a_chart_too_big_for_the_picture_is_drawn_whole_at_a_smaller_scale():
     picture = pixels(png)
     assert picture.shape == (640, 800, 3)
     assert (picture[..., 0] - picture[..., 1] > 100).any()
+
+
+def test_batches_hold_every_frame_once_and_are_fewer_for_a_large_chart():
+    small = animated_chart(subjects=2)
+    assert [len(batch) for batch in frame_batches(small)] == [12, 12, 12, 10]
+    crowd = Points(pd.DataFrame({"x": np.ones(600_000), "y": 1.0}))
+    large = replace(small, plots=(replace(small.plots[0], marks=(crowd,)),))
+    assert frame_batches(large) == [range(30), range(30, 46)]
