@@ -36,7 +36,7 @@ def connect(cells: Cells, stat: str) -> Lines:
     marks = cells.marks((), y=stat)
     visits = cells.part.records.visits
     timed = np.array([visits[name].timed for name in cells.table["visit"]])
-    return Lines(marks.loc[timed[marks.index], ["x", "y", "series"]].assign(line=0))
+    return Lines(marks[timed[marks.index]].filter(["x", "y", "series", "frame"]).assign(line=0))
 
 
 def series_rows(cells: Cells, stats: Sequence[str]) -> tuple[tuple[StatRow, ...], str]:

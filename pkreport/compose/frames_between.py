@@ -84,7 +84,7 @@ def plan_timeline(part: Part, between: int) -> Timeline:
     for name, visit in visits.items():
         time = next(clock) if visit.timed else np.nan
         if times and not np.isnan(times[-1] + time):
-            label = f"{frames[-1].label} to {visit.label} (interpolated)"
+            label = f"{frames[-1].label} to {visit.label}"
             frames += [Frame(label, observed=False)] * between
             times += np.linspace(times[-1], time, between + 2)[1:-1].tolist()
         numbers[name] = len(frames)

@@ -11,6 +11,7 @@ import pandas as pd
 from pydantic import Field
 
 from pkreport.compose.abnormal import find_abnormal
+from pkreport.compose.by_visit import connect
 from pkreport.compose.cells import BOX
 from pkreport.compose.frames import Animate, FrameOptions, Steps, select_steps
 from pkreport.compose.frames_between import fill_gaps, plan_timeline
@@ -60,11 +61,13 @@ def _sheet(part: Part, steps: Steps, options: Options) -> Sheet:
 
     cells = stage.cells
     rows = cells.rows[cells.rows["y"].notna()]
-    samples, points = stage.samples(rows, spread=0.9)
+    alone = steps.noun == "subject"
+    samples, points = stage.samples(rows, spread=0 if alone else 0.9)
     flagged = rows["abnormal"].to_numpy()
     looks = series_looks(part)
     keys = [*legend(part, looks, "marker")] if stage.keyed else []
-    marks: list[Mark] = [*limits, Points(samples[~flagged]), Points(samples[flagged], "flag")]
+    marks: list[Mark] = [*limits, connect(cells, "mean")] if alone else [*limits]
+    marks += [Points(samples[~flagged]), Points(samples[flagged], "flag")]
     table, heading = stage.stat_rows(shown)
     notes = [rule, limits_note, describe_geomean(cells, shown)]
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -16,36 +16,22 @@ from pkreport.compose.frames_climb import LEFT_MARKER, Climb, weekly_frames
 from pkreport.compose.kind import Kind, Sheet
 from pkreport.compose.marks import number_axis
 from pkreport.config.base import Column as ColumnName
-from pkreport.config.base import Name, Settings, Where
 from pkreport.config.figure import PanelOptions
+from pkreport.derive.baselines import Baseline, derive_baselines
 from pkreport.derive.weekly_events import compute_running_counts, compute_week, derive_leaving
 from pkreport.expr import parse
 from pkreport.model.output import Cell, Column, Row, Table
 from pkreport.model.plot import Chart, Key, Look, Plot
 from pkreport.select.groups import add_pools
-from pkreport.select.parts import Part, param_names, split_parts
-from pkreport.select.records import drop_excluded, select_records
-from pkreport.select.repeats import settle_repeats
+from pkreport.select.parts import Part, split_parts
 from pkreport.select.scope import Scope
 from pkreport.select.selection import Selection
-from pkreport.select.specimens import split_unlike
-from pkreport.select.subjects import is_yes, select_events, select_subjects
+from pkreport.select.subjects import select_events, select_subjects
 from pkreport.select.text import count, listed, present
 
 _HEADINGS = ("Subjects", "With an event", "Events", "Highest count", "Left the study")
 _COLUMNS = 4
 _GREY = Look("#59626c")
-
-
-class Baseline(Settings):
-    data: Name
-    """The dataset, such as ADLB."""
-    param: str
-    """The PARAMCD."""
-    where: Where | None = None
-    """Narrows the records with ABLFL = Y, or stands in for that flag in a dataset without it."""
-    repeats: Literal["error", "first", "last", "mean"] = "error"
-    """What to do with several baseline records of one subject."""
 
 
 class Options(PanelOptions, FrameOptions):
@@ -74,7 +60,7 @@ def build(scope: Scope, options: Options) -> Iterator[Sheet]:
             "`where` chooses events, so the subjects that it leaves out are drawn at zero. "
             "To choose subjects, use `population` or `by`."
         )
-    quantity = _add_baselines(subjects, options.baseline)
+    quantity = derive_baselines(subjects, options.baseline)
     weeks = _add_weeks(events, subjects, options)
     leaving = derive_leaving(subjects)
     notes = [
@@ -89,37 +75,6 @@ def build(scope: Scope, options: Options) -> Iterator[Sheet]:
     ]
     for part in split_parts(subjects, by_param=False):
         yield _sheet(part, events, weeks, quantity, notes, options)
-
-
-def _add_baselines(subjects: Selection, baseline: Baseline) -> str:
-    """Adds `x`, and drops the subjects who have none. Returns the parameter in words."""
-    scope = subjects.scope
-    own: dict[str, Any] = {"params": (baseline.param,), "by": (), "pools": {}, "subject": None}
-    members = pd.Index(present(subjects.frame["subject"]))
-    values = select_records(scope, "baseline", members, y=None, **own, **dict(baseline))
-    if values.dataset.holds("ABLFL"):
-        values.drop(~is_yes(values.categories("ABLFL")), "not the baseline")
-    elif not baseline.where:
-        message = f"{baseline.data} has no ABLFL. Say here which records are the baseline."
-        raise scope.error("baseline.where", message)
-    values.frame["y"] = values.numbers("AVAL")
-    values.drop(values.frame["y"].isna(), "no value")
-    drop_excluded(values)
-    split_unlike(values)
-    if len(unlike := present(values.frame["unlike"])) > 1:
-        message = f"{baseline.param} comes as {listed(unlike)}, which are never pooled. Choose one."
-        raise scope.error("baseline.where", message)
-    settle_repeats(values, [])
-    scope.notes += [describe(values.frame) for describe in values.describers]
-
-    found = values.frame["y"].set_axis(values.frame["subject"].astype("str"))
-    subjects.frame["x"] = found.reindex(subjects.frame["subject"].astype("str")).to_numpy()
-    lacking = subjects.frame[subjects.frame["x"].isna()]
-    subjects.describers.append(lambda rows: _describe_lacking(lacking, rows))
-    subjects.drop(subjects.frame["x"].isna(), "no baseline value", footnote=False)
-    name = param_names(values).get(baseline.param, baseline.param)
-    unit = next(filter(None, present(values.frame["unit"])), "")
-    return name if unit.casefold() in name.casefold() else f"{name} ({unit})"
 
 
 def _add_weeks(events: Selection, subjects: Selection, options: Options) -> int:
@@ -139,11 +94,6 @@ def _add_weeks(events: Selection, subjects: Selection, options: Options) -> int:
     )
     add_pools(events)
     return weeks
-
-
-def _describe_lacking(lacking: pd.DataFrame, rows: pd.DataFrame) -> str:
-    number = lacking["subject"][lacking["panel"] == rows["panel"].iloc[0]].nunique()
-    return f"Not drawn: {count(number, 'subject')} without a baseline value." if number else ""
 
 
 def _describe_left_out(events: Selection) -> str:

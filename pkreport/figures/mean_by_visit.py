@@ -84,13 +84,12 @@ def _plot(stage: Stage, shown: tuple[str, ...], options: Options) -> Plot:
     cells, bars = stage.cells, BARS["mean", options.error]
     counts = [stat for stat in ("n", "n_subjects") if stat in cells.stats]
     means = cells.marks(dict.fromkeys([*counts, "mean", *bars.stats, *shown]), y="mean")
-    places = means.filter(["x", "y", "series", "frame"])
-    lines = Lines(places.loc[connect(cells, "mean").data.index].assign(line=0))
     marks: list[Mark] = [Reference(0)] if options.y in ("CHG", "PCHG") else []
-    marks += [*bar_marks(cells, bars), lines, Points(means, "summary")]
+    marks += [*bar_marks(cells, bars), connect(cells, "mean"), Points(means, "summary")]
     series = len(cells.part.groups) if stage.shared else 1
     characters = series * len(stage.axis.slots) * (max(map(len, cells.text["n"])) + 1)
     if options.stats is None and series <= _LABELLED_SERIES and characters <= _LABELLED_CHARACTERS:
+        places = means.filter(["x", "y", "series", "frame"])
         marks.append(Labels(places.assign(label=pd.Series(cells.text["n"]))))
         shown = ()
     y = number_axis(options.y_axis, cells.part.quantity())

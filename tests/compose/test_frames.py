@@ -6,7 +6,7 @@ import pytest
 from pkreport import limits
 from pkreport.errors import InputError, LeftOut
 from pkreport.model.output import RESULT_KEYS
-from pkreport.model.plot import Points
+from pkreport.model.plot import Lines, Points
 from tests.charts.measure import chart_faults
 from tests.helpers import marks, plot, stat
 
@@ -94,6 +94,13 @@ def test_results_with_no_number_leave_an_empty_plot(figure, kind):
     output = figure(kind, {"advs": ADVS.assign(AVAL=float("nan"), AVALC="BLQ")}, animate="visit")
     assert (stat(output, "n"), stat(output, "n_blq")) == ([0] * 4, [2] * 4)
     assert output.points.empty
+
+
+def test_a_subject_alone_in_a_frame_is_joined_from_visit_to_visit(figure):
+    output = figure("animated_scatter", {"advs": ADVS}, animate="subject")
+    for kind in (Lines, Points):
+        drawn = marks(output, kind)[0].data.query("frame == 3")
+        assert drawn[["x", "y"]].values.tolist() == [[1, 65], [2, 73]]
 
 
 def test_too_many_frames_are_refused(figure):
