@@ -25,7 +25,7 @@ from pkreport.model.plot import Chart, Key, Lines, Look, Mark, Plot, Points
 from pkreport.select.groups import EVERYONE, Group, add_groups
 from pkreport.select.parts import Part, split_parts
 from pkreport.select.records import drop_excluded, select_records
-from pkreport.select.repeats import keep_repeats, record_times, settle_repeats
+from pkreport.select.repeats import keep_repeats, record_times, refuse_copies, settle_repeats
 from pkreport.select.scope import Scope
 from pkreport.select.selection import Selection
 from pkreport.select.specimens import split_unlike
@@ -83,6 +83,10 @@ def _select(scope: Scope, options: Options, x: str) -> Selection:
         subjects = frame.groupby(["subject", "param", "panel", "unlike", "series"])
         frame["x"] = subjects["x"].transform("mean")
     if options.repeats in (None, "all"):
+        # A maximum or a last value stands under a visit of its own, but keeps its original's date.
+        taken = record_times(records)[0]
+        frame["taken"] = np.where(np.isnan(taken), -1 - frame["order"], taken)
+        refuse_copies(records, ["taken", "x", "y"])
         keep_repeats(records, ["visit", "timepoint", "x"])
     else:
         settle_repeats(records, [])

@@ -54,8 +54,9 @@ def test_repeats_leaves_each_subject_one_point(figure):
     assert points[["x", "y"]].values.tolist()[0] == [20, 6.5]
 
 
-def test_a_copy_beside_its_original_is_refused(figure):
-    rows = ADEG.iloc[[0, 0]].assign(DTYPE=["", "COPY"])
+@pytest.mark.parametrize("visit", ["Day 8", "Maximum"])
+def test_a_copy_beside_its_original_is_refused(figure, visit):
+    rows = ADEG.iloc[[0, 0]].assign(DTYPE=["", "MAXIMUM"], AVISIT=["Day 8", visit], ADT=22281.0)
     with pytest.raises(InputError, match=r"missing\(DTYPE\)"):
         figure("scatter", {"adeg": rows}, x="CONC")
 
