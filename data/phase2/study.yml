@@ -74,7 +74,8 @@ figures:
     data: adab
     population: pk
     where: AVISIT ne "Day 1"
-    concentrations: {data: adpc}
+    concentrations: {data: adpc, where: AVISIT ne "Day 1"}
+    blq: half_lloq
     by: TRTA
   - id: ada-troughs
     kind: pk_profile
@@ -84,6 +85,7 @@ figures:
     population: pk
     where: ATPT = "Predose" and AVISIT ne "Day 1"
     group: [TRTA, ADA]
+    blq: half_lloq
     summary: median
   - id: laboratory
     kind: box_by_visit

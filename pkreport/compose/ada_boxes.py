@@ -24,6 +24,7 @@ from pkreport.compose.marks import box_marks, jitter, mean_marks, point_rows, sa
 from pkreport.compose.notes import describe_boxes
 from pkreport.config.base import Color, Column, Many
 from pkreport.config.figure import BoxOptions, Columns, Marker
+from pkreport.config.study_file import ValueStyle
 from pkreport.derive.ada_records import NEGATIVE, POSITIVE, is_overall
 from pkreport.model.plot import (
     INK,
@@ -37,7 +38,7 @@ from pkreport.model.plot import (
     SlotAxis,
     StatRow,
 )
-from pkreport.parse.titers import parse_result, parse_titer
+from pkreport.parse.titers import Titer, parse_result, parse_titer
 from pkreport.select import looks as palette
 from pkreport.select.cycles import order_slots
 from pkreport.select.groups import Group
@@ -125,7 +126,7 @@ def match_statuses(values: pd.Categorical, statuses: Sequence[str]) -> pd.Catego
     for status in statuses:
         alike = [text for text in held if text.casefold() == status.casefold()]
         alike = alike or [text for text in held if _meaning(text) == status.casefold()]
-        worded = len(alike) == 1 and parse_titer(alike[0]) == parse_titer("")
+        worded = len(alike) == 1 and parse_titer(alike[0]) == Titer()
         order.append(alike[0] if worded or alike[:1] == [status] else status)
         found = dict.fromkeys(alike, order[-1]) | found
     return recode(values, lambda text: found.get(text, "")).set_categories(
@@ -168,23 +169,23 @@ def summarize_slots(part: Part, stats: Iterable[str], formats: Formats) -> Cells
 
 
 def _group(part: Part, arm: Group, status: str, place: int) -> Group:
-    options = part.records.options
-    named = list(part.groups) != [""]
-    style = part.records.scope.plan.file.values.get(options.status or "", {}).get(status)
-    label = (style and style.label) or status
-    short = (style and (style.short or style.label)) or _SHORT.get(status.casefold(), status)
-    look = arm.look if named else Look(INK, marker_color=arm.look.color)
+    """Boxes take the look of their status, or else of their arm."""
+    options, named = part.records.options, any(part.groups)
+    styles = part.records.scope.plan.file.values.get(options.status or "", {})
+    style = styles.get(status, ValueStyle())
     if status:
-        look = _LOOKS.get(parse_result(status)) if place < len(_LOOKS) else None  # type: ignore[assignment]
-        look = look or palette.category(place + 1)
-        look = replace(
-            look,
-            **(style.model_dump(include={"color", "marker"}, exclude_none=True) if style else {}),
-        )
-    look = _styled(replace(look, fill="#ffffff", dash=()), options, place)
+        look = _LOOKS.get(status.casefold()) or palette.category(place)
+        look = replace(look, color=style.color or look.color, marker=style.marker or look.marker)
+    else:
+        look = arm.look if named else Look(INK, marker_color=arm.look.color)
+    look = replace(look, fill="#ffffff", dash=(), marker_size=options.marker_size)
+    label = style.label or status
+    short = style.short or style.label or _SHORT.get(status.casefold(), status)
     words = ((arm.value, status), (arm.label * named, label), (arm.short * named, short))
     value, label, short = (", ".join(filter(None, pair)) for pair in words)
-    return Group(value, label, short, look)
+    return Group(
+        value, label, short, look if named and not status else _styled(look, options, place)
+    )
 
 
 def _styled(look: Look, options: AdaBoxOptions, place: int) -> Look:
@@ -216,9 +217,7 @@ def box_sheet(
     slot = rows["cell"].to_numpy() + 1.0
     samples = sample_marks(cells, rows, slot + jitter(rows) * 0.8 * width * options.scatter)
     looks = {series: group.look for series, group in part.groups.items()}
-    keys = [
-        Key(group.label, group.look, ("box", "marker")) for s, group in part.groups.items() if s
-    ]
+    keys = _legend(cells)
     means = mean_marks(cells, looks, "diamond")
     for series in part.groups:
         looks[f"{series}\tmean"] = Look(INK, "diamond", marker_color="#ffffff", marker_size=1.2)
@@ -246,15 +245,26 @@ def box_sheet(
     )
 
 
+def _legend(cells: Cells) -> list[Key]:
+    """The statuses, or else the arms: whichever gives the boxes their look."""
+    keys = {}
+    for series, group in cells.part.groups.items():
+        arm, _, status = series.partition("\t")
+        label = group.label.removeprefix(f"{cells.part.records.groups[arm].label}, ")
+        keys[status or arm] = Key(label, group.look, ("box", "marker"))
+    return [key for name, key in keys.items() if name]
+
+
 def _axis(cells: Cells) -> SlotAxis:
     """Ticks such as `C1, Neg`. Where arms are separated, the visit stands over its boxes."""
     table, visits = cells.table, cells.labels("visit")
     shorts = [cells.part.groups[series].short for series in table["series"]]
     if table["arm"].any():
-        slots = map(Slot, table["x"], shorts, visits)
+        slots = list(map(Slot, table["x"], shorts, visits))
     else:
         ticks = (", ".join(filter(None, words)) for words in zip(visits, shorts, strict=True))
-        slots = map(Slot, table["x"], ticks)
+        places = zip(table["x"], ticks, visits, strict=True)
+        slots = [Slot(x, tick, together=visit) for x, tick, visit in places]
     return SlotAxis(tuple(slots), cells.part.records.options.x_axis.label or "")
 
 

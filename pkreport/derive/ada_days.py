@@ -35,8 +35,8 @@ def _study_days(records: Selection) -> pd.Series:
     for name in filter(dataset.holds, ("ADY", "ISDY")):
         day = day.fillna(records.numbers(name))
     dates = np.floor(frame["when"] / DAY)
-    if name := dataset.first(("TRTSDT", "RFXSTDTC", "RFSTDTC")):
-        stated = records.values(name)
+    if first_dose := dataset.first(("TRTSDT", "RFXSTDTC", "RFSTDTC")):
+        stated = records.values(first_dose)
         start = stated if is_number(stated) else np.floor(iso_seconds(stated) / DAY)
     else:  # The baseline sample stands in for the first dose.
         first = dates.groupby(frame["subject"]).transform("min")

@@ -51,9 +51,9 @@ def keep_predose(records: Selection) -> None:
 
 def _refuse_several_times(records: Selection) -> None:
     """Two planned samples at one visit are no repeats, and either may go with the result."""
-    names = [*filter(records.dataset.has, ("NFRLT", "NRRLT"))] or [timepoint_column(records)]
+    nominal = list(filter(records.dataset.has, ("NFRLT", "NRRLT")))
     keys = [records.frame[name] for name in ("subject", "param", "unlike", "visit")]
-    for name in filter(None, names):
+    for name in nominal or filter(None, [timepoint_column(records)]):
         times = records.values(name)
         times = times.round(9) if name.endswith("RLT") else times.mask(times == "")
         if (several := times.groupby(keys).transform("nunique") > 1).any():

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from pkreport.parse.titers import parse_result, parse_titer
+from pkreport.parse.titers import Titer, parse_result, parse_titer
 from pkreport.select import standard
 from pkreport.select.dataset import Dataset
 from pkreport.select.selection import Selection
@@ -69,35 +69,53 @@ class Reading:
 
 
 def read_records(records: Selection) -> Reading:
-    dataset, options = records.dataset, records.options
-    column = options.y or next(filter(dataset.holds, _TITER_COLUMNS), "")
+    dataset = records.dataset
+    column = str(records.options.y or next(filter(dataset.holds, _TITER_COLUMNS), ""))
     frame = _read_titers(dataset, column)
     keys, members = combine(
         [_text(dataset, *names) for names in (standard.PARAM_CODE, ["ISTSTOPO"], ["ISBDAGNT"])]
     )
     frame["test"] = keys.codes
-    sources = [options.result] if options.result else filter(dataset.holds, RESULT_COLUMNS)
-    texts = {name: dataset.categories(name) for name in sources}
-    visits = dataset.categories(options.visit) if options.visit else _text(dataset, *standard.VISIT)
     tests = []
     for place, (code, tier, agent) in enumerate(members):
         rows = np.flatnonzero(keys.codes == place)
-        held = (name for name, text in texts.items() if options.result or has_results(text[rows]))
-        if source := next(held, ""):
-            frame.loc[rows, "result"] = each(texts[source][rows], parse_result)
-            if source not in _SHARED_COLUMNS or column not in _SHARED_COLUMNS:
-                frame.loc[rows, "weak"] |= each(texts[source][rows], lambda t: parse_titer(t).weak)
-        elif has_results(pd.Categorical(frame["result"].iloc[rows])):
-            source = column
+        source = _read_results(records, frame, rows, column)
         name, words, target = _describe(dataset, rows, code, tier)
-        overall = bool(each(visits[rows], is_overall).all()) and len(members) > 1
-        role, flag = _role(words, frame.iloc[rows], column, bool(source), overall)
-        if role == "result" and not source:  # Coded as 0 and 1.
+        flag = next((flag for flag, names in _FLAGS.items() if re.search(names, words)), "")
+        if len(members) > 1 and _about_subjects(records, rows, bool(flag), words):
+            role = "flag" if flag else ""
+        else:
+            role, flag = _role(words, frame.iloc[rows], column, bool(source)), ""
+        if role in ("result", "flag") and not source:  # Coded as 0 and 1.
             codes = frame["titer"].iloc[rows].map({0: NEGATIVE, 1: POSITIVE})
             frame.loc[rows, "result"], source = codes.fillna(""), column
         neutralizing = bool(_NEUTRALIZING.search(words))
         tests.append(Test(code, name, role, neutralizing, agent or target, source, flag))
-    return Reading(frame, tuple(tests), str(column))
+    return Reading(frame, tuple(tests), column)
+
+
+def _read_results(records: Selection, frame: pd.DataFrame, rows: np.ndarray, titers: str) -> str:
+    """Fills one test's `result` from the first column that holds some, and names that column."""
+    dataset, source = records.dataset, records.options.result
+    held = filter(dataset.holds, RESULT_COLUMNS)
+    source = source or next((n for n in held if has_results(dataset.categories(n)[rows])), "")
+    if not source:
+        return titers if (frame["result"].iloc[rows] == NEGATIVE).any() else ""
+    texts = dataset.categories(source)[rows]
+    frame.loc[rows, "result"] = each(texts, parse_result)
+    frame.loc[rows, "weak"] |= each(texts, lambda text: parse_titer(text).weak)
+    return str(source)
+
+
+def _about_subjects(records: Selection, rows: np.ndarray, flag: bool, words: str) -> bool:
+    """Whether a test stands at no visit, or is named like a status and has a record a subject."""
+    dataset = records.dataset
+    visits = _text(dataset, *filter(None, [records.options.visit, *standard.VISIT]))
+    overall = each(visits, is_overall)
+    if overall[rows].all() and not overall.all():
+        return True
+    once = not dataset.subjects(records.options.subject)[rows].duplicated().any()
+    return flag and once and not re.search(r"tit(er|re)|result|by visit", words)
 
 
 def is_overall(visit: str) -> bool:
@@ -148,9 +166,9 @@ def _text(dataset: Dataset, *names: str) -> pd.Categorical:
 
 
 def has_results(texts: pd.Categorical) -> bool:
-    """A 0 or a 1 may as well be a concentration."""
+    """Words such as POSITIVE. A titer is no result, and a 0 or a 1 may be a concentration."""
     return any(
-        parse_result(text) in (POSITIVE, NEGATIVE) and re.search(r"[^\d.]", text)
+        parse_result(text) in (POSITIVE, NEGATIVE) and parse_titer(text) == Titer()
         for text in texts.unique()
     )
 
@@ -166,22 +184,17 @@ def _describe(dataset: Dataset, rows: np.ndarray, code: str, tier: str) -> tuple
     return name or code, f"{words} {'' if tier else unit}".lower(), target[1] if target else ""
 
 
-def _role(
-    words: str, rows: pd.DataFrame, column: str, has_results: bool, overall: bool
-) -> tuple[str, str]:
-    """By its name where that tells, else by what it holds; and the status that a flag gives."""
-    if overall:
-        flag = next((flag for flag, names in _FLAGS.items() if re.search(names, words)), "")
-        return "flag" if flag and has_results else "", flag
-    measured = rows["weak"].any() or not rows["titer"].dropna().isin([0, 1]).all()
+def _role(words: str, rows: pd.DataFrame, column: str, stated: bool) -> str:
+    """By a test's name where that tells, else by its numbers and any `stated` results."""
+    measured = not rows["titer"].dropna().isin([0, 1]).all()
     if column and column not in _SHARED_COLUMNS:
-        return "titer" if measured or not has_results or rows["titer"].any() else "result", ""
+        return "titer" if measured or not stated or rows["titer"].any() else "result"
     if _PER_VISIT.search(words) or "concentration" in words:
-        return "", ""
+        return ""
     if re.search(r"tit(er|re)|quantif|dilution", words):
-        return "titer", ""
-    if re.search(r"screen|scrn", words):
-        return "screen" if has_results else "", ""
-    if re.search(r"result|confirm", words) and not rows["titer"].dropna().gt(1).all():
-        return "result" if has_results or not measured else "titer", ""
-    return "titer" if measured or not (has_results or words.strip()) else "result" * has_results, ""
+        return "titer"
+    if re.search(r"screen|scrn|confirm", words):
+        return ("result" if "confirm" in words else "screen") if stated else ""
+    if measured or (rows["weak"].any() and "result" not in words):
+        return "titer"
+    return "result" if stated or "result" in words else ""

@@ -9,15 +9,22 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pkreport.derive.ada_records import NEGATIVE, POSITIVE, Reading, Test, read_records
+from pkreport.config.ada import SampleKeys
+from pkreport.derive.ada_doubts import warn_of_where
+from pkreport.derive.ada_records import (
+    NEGATIVE,
+    POSITIVE,
+    Reading,
+    Test,
+    read_records,
+)
 from pkreport.errors import suggest
-from pkreport.expr import parse
 from pkreport.select import standard
 from pkreport.select.records import select_records
 from pkreport.select.repeats import record_times
 from pkreport.select.scope import Scope
 from pkreport.select.selection import Selection
-from pkreport.select.text import constant, count, listed
+from pkreport.select.text import constant, listed
 
 OTHER_PARAMETER = "another parameter"
 _SAMPLE_ROLES = ("titer", "result", "screen")
@@ -50,29 +57,13 @@ def select_samples(scope: Scope, subject_level: bool = False, **changes: Any) ->
     _keep_assays(records, reading, assays, subject_level)
     _merge_tests(records, reading)
     _scale_titers(records)
-    _warn_of_where(records, reading, assays)
+    if assays:
+        warn_of_where(records, reading, assays[0].lead.neutralizing)
     blank = (records.frame["result"] == "") & (records.frame["flag"] != "")
     records.drop(blank, "no status", footnote=False)
     records.drop(records.frame["result"] == "", "no result")
     scope.notes.append(" ".join(_describe(records, reading, assay) for assay in assays))
     return records
-
-
-def may_be_logs(records: Selection) -> bool:
-    titers = records.frame["titer"].dropna()
-    return records.options.titer_scale is None and len(titers) > 0 and bool((titers < 10).all())
-
-
-def warn_of_titers(records: Selection) -> None:
-    frame, scope = records.frame, records.scope
-    if may_be_logs(records):
-        scope.warn(
-            f"All titers in {records.dataset.name} are below 10. If they are logarithms, set "
-            "`titer_scale: log10`; if not, `titer_scale: dilution`."
-        )
-    if (odd := (frame["result"] == NEGATIVE) & frame["titer"].notna()).any():
-        text = f"{records.dataset.name} gives a titer for {count(odd.sum(), 'negative sample')}."
-        scope.warn(text, records.sample(frame.index[odd]))
 
 
 def _choose_assays(records: Selection, reading: Reading, subject_level: bool) -> list[Assay]:
@@ -200,7 +191,7 @@ def _merge_tests(records: Selection, reading: Reading) -> None:
     rank = frame["role"].map({"result": 0, "titer": 1, "screen": 3}) + 2 * ~_settled(frame)
     stated = frame["result"][frame["result"] != ""]
     stated = stated.iloc[np.argsort(rank[stated.index].to_numpy(), kind="stable")]
-    frame["result"] = samples.map(stated.groupby(samples).first()).fillna("").astype("str")
+    frame["result"] = stated.groupby(samples).first().reindex(samples, fill_value="").array
     frame["weak"] &= frame["result"] == POSITIVE
     lead = frame["role"].map({"titer": 0, "result": 1}).fillna(2).groupby(samples).idxmin()
     records.drop(~frame.index.isin(lead), OTHER_PARAMETER, footnote=False)
@@ -232,45 +223,15 @@ def _scale_titers(records: Selection) -> None:
     frame[["titer", "limit"]] = 10 ** frame[["titer", "limit"]].clip(upper=_HIGHEST_LOG)
 
 
-def _warn_of_where(records: Selection, reading: Reading, assays: list[Assay]) -> None:
-    """A filter that is meant for titers also takes negative or weak samples out of the counts."""
-    if not records.options.where or not assays:
-        return
-    kinds = {assay.lead.neutralizing for assay in assays[:1]}
-    tests = [
-        at
-        for at, test in enumerate(reading.tests)
-        if test.role in ("titer", "result") and test.neutralizing in kinds
-    ]
-    gone = reading.frame.iloc[records.reasons().get("filtered out", np.array([], dtype=int))]
-    gone = gone[gone["test"].isin(tests)]
-    silent = not any(reading.tests[at].result_column for at in tests)
-    negative = (gone["result"] == NEGATIVE) | (silent & ~(gone["titer"] > 0) & ~gone["undone"])
-    read = set(parse(records.options.where).columns)
-    sources = {reading.titer_column, *(reading.tests[at].result_column for at in tests)}
-    kept = records.frame[records.frame["role"] != "flag"]
-    lost = []
-    if negative.any() and not (kept["result"] == NEGATIVE).any():
-        lost.append("the negative samples")
-    elif negative.any() and read & sources:
-        lost.append("some negative samples")
-    if (gone["weak"] & ~negative).any() and read & {"DTYPE", *sources} and not kept["weak"].any():
-        lost.append("the positive samples that were too weak to titrate")
-    if lost:
-        records.scope.warn(
-            f"`where` removes {listed(lost)} of {records.dataset.name}, so counts and percentages "
-            "leave them out. Remove that condition: titers are selected without it."
-        )
-
-
 def _describe(records: Selection, reading: Reading, assay: Assay) -> str:
     def source(column: str, test: Test) -> str:
         return f"{column} of {test.code}" if test.code else column
 
     stating = [test for test in assay.tests if test.result_column]
-    results = listed(dict.fromkeys(source(test.result_column, test) for test in stating))
+    stating.sort(key=lambda test: test.role != "result")
+    results = ", else ".join(dict.fromkeys(source(test.result_column, test) for test in stating))
     parts = [f"results from {results}" if stating else "a record with no titer is negative"]
-    if assay.lead.role == "titer":
+    if assay.lead.role == "titer" and isinstance(records.scope.options, SampleKeys):
         logs = ", converted from log10" if records.options.titer_scale == "log10" else ""
         parts.insert(0, f"titers from {source(reading.titer_column, assay.lead)}{logs}")
     kind = "NAb" if assay.lead.neutralizing else "ADA"

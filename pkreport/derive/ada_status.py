@@ -10,8 +10,9 @@ import pandas as pd
 
 from pkreport.config.ada import Status, StatusKeys, StatusLookUp, StatusOptions
 from pkreport.derive.ada_days import derive_days
+from pkreport.derive.ada_doubts import may_be_logs
 from pkreport.derive.ada_records import NEGATIVE, POSITIVE
-from pkreport.derive.ada_samples import may_be_logs, select_samples
+from pkreport.derive.ada_samples import select_samples
 from pkreport.errors import InputError
 from pkreport.parse.titers import parse_result
 from pkreport.select.dataset import ColumnError, StudyData
@@ -84,7 +85,7 @@ def _from_samples(rows: pd.DataFrame, options: StatusKeys) -> pd.DataFrame:
     # A weak sample's titer is below its limit, so that many times the limit is a sure rise.
     lowest = samples[["titer", "limit"]].min().min()
     base = first["titer"].fillna(first["limit"].fillna(lowest).where(first["weak"].eq(True)))
-    rise = np.log10(positive["titer"] / positive["subject"].map(base))
+    rise = np.log10(positive["titer"] / base[positive["subject"]].to_numpy())
     risen = rise.notna() & ~above(least_rise(options), rise)
     emerging = positive[risen | ~positive["subject"].isin(subjects[started])]
     days = positive.groupby("subject")["day"].agg(["min", "max"]).reindex(subjects)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import partial
+from typing import Any
 
 import pandas as pd
 from pydantic import ValidationInfo, field_validator
@@ -83,7 +84,12 @@ def _usual_source(scope: Scope, options: Options) -> Concentrations | None:
         return None
     column = next(filter(dataset.holds, standard.PARAM_CODE), None)
     codes = " ".join(dataset.categories(column).categories).upper() if column else ""
-    if not (dataset.holds("ISTESTCD") or any(word in codes for word in ("TIT", "RESULT"))):
+    coded = not dataset.holds("AVAL") or set(dataset.categories("AVAL").categories) <= {
+        "",
+        "0",
+        "1",
+    }
+    if not (dataset.holds("ISTESTCD") or "TIT" in codes or "RESULT" in codes or (codes and coded)):
         return None
     if "ADPC" not in scope.data.store.names:
         message = (
@@ -125,14 +131,15 @@ def _matched(scope: Scope, options: Options, source: Concentrations) -> list[Sel
 
 def _select_results(scope: Scope, options: Options) -> Selection:
     """The most recent result of each subject, assay and visit."""
-    changes = {"y": None, "result": None, "titer_scale": None, "repeats": "last", "pools": {}}
+    changes: dict[str, Any] = {"repeats": "last", "pools": {}}
+    changes |= dict.fromkeys(("y", "result", "titer_scale"))
     if options.status:
-        results = select_records(scope, **changes)  # type: ignore[arg-type]
+        results = select_records(scope, **changes)
         keep_scheduled(results)
         _add_statuses(results, options)
         results.frame["unlike"] = results.frame["timepoint"]
     else:
-        results = select_samples(scope, **changes)  # type: ignore[arg-type]
+        results = select_samples(scope, **changes)
         keep_scheduled(results)
         stated = pd.Categorical(results.frame["result"].str.upper())
         results.frame["status"] = match_statuses(stated, options.statuses)
@@ -147,7 +154,7 @@ def _select_concentrations(scope: Scope, options: Options, source: Concentration
         key: name if name and dataset.holds(name) else None
         for key, name in (("subject", options.subject), ("timepoint", options.timepoint))
     }
-    records = select_records(scope, "concentrations", **dict(source), **own, params=(), by=())  # type: ignore[arg-type]
+    records = select_records(scope, "concentrations", **dict(source), **own, params=(), by=())
     keep_scheduled(records)
     exposure.keep_predose(records)
     _add_concentrations(records, options)

@@ -11,7 +11,7 @@ from pydantic import Field
 
 from pkreport.compose.kind import Kind, Sheet
 from pkreport.config.ada import StatusOptions
-from pkreport.derive.ada_samples import warn_of_titers
+from pkreport.derive.ada_doubts import warn_of_titers
 from pkreport.derive.ada_status import (
     Statuses,
     derive_statuses,
@@ -35,7 +35,7 @@ class Options(StatusOptions):
 
 @dataclass(frozen=True)
 class Line:
-    """A row of the table: the subjects who are `category`, out of those who are `among`."""
+    """The subjects who are `category`, out of those who are `among`; or else a measure."""
 
     category: str
     label: str
@@ -43,7 +43,7 @@ class Line:
     indent: int = 0
 
 
-_COUNTS = (
+_LINES = (
     Line(
         "baseline_positive",
         "Positive at baseline, of those with a baseline result",
@@ -56,8 +56,6 @@ _COUNTS = (
     Line("transient", "Transient, of the induced", "induced", 2),
     Line("boosted", "Boosted, of the evaluable who were positive at baseline", "primed", 1),
     Line("neutralizing", "Neutralizing, of the evaluable", "evaluable"),
-)
-_MEASURES = (
     Line("onset", "Onset in treatment-emergent subjects (study day)"),
     Line("peak", "Highest titer of treatment-emergent subjects"),
 )
@@ -80,45 +78,22 @@ def _sheet(part: Part, statuses: Statuses, options: Options) -> Sheet:
     table = statuses.table
     table = table.assign(
         tested=True,
-        naive=table["evaluable"] & (~table["baseline_positive"] | table["induced"]),
-        primed=table["evaluable"] & (table["baseline_positive"] | table["boosted"]),
+        naive=table["evaluable"] & ~table["baseline_positive"],
+        primed=table["evaluable"] & table["baseline_positive"],
     )
-    arms = {series: part.frame[part.frame["series"] == series] for series in part.groups}
-    members = {series: table[table.index.isin(rows["subject"])] for series, rows in arms.items()}
-    rows, results, cells = list[Row](), list[tuple[str, str, str, float, str]](), list[Cell]()
-
-    def add(line: Line, label: str, stats: dict[str, dict[str, float]], form: str) -> None:
-        """A row of the table, from each arm's statistics."""
-        texts = []
-        for series, values in stats.items():
-            group, mine = part.groups[series], members[series]
-            printed = {stat: _text(line, stat, value) for stat, value in values.items()}
-            results.extend((group.value, line.category, s, values[s], printed[s]) for s in values)
-            texts.append(form.format(**printed).replace(" (NC%)", ""))
-            subjects = mine.index[
-                mine[line.category].notna() if not line.among else mine[line.category]
-            ]
-            behind = arms[series].index[arms[series]["subject"].isin(subjects)]
-            cells.append(part.records.cell(f"{group.label}, {line.label}", behind.to_numpy()))
-        places = range(len(cells) - len(texts), len(cells))
-        rows.append(Row((label, *texts), (None, *places), line.indent if line.among else 1))
-
-    for line in _COUNTS:
-        if line.category != "neutralizing" or statuses.assayed:
-            shares = {series: _share(mine, line) for series, mine in members.items()}
-            add(line, line.label, shares, "{n}/{denominator} ({percent}%)")
-    for line in _MEASURES:
-        rows.append(Row((line.label, *[""] * len(members)), heading=True))
-        found = {
-            series: _describe(mine[line.category], options) for series, mine in members.items()
-        }
-        for stat, label in _STATS.items():
-            add(
-                line,
-                label,
-                {series: {stat: one[stat]} for series, one in found.items()},
-                f"{{{stat}}}",
-            )
+    arms = {series: part.frame["subject"][part.frame["series"] == series] for series in part.groups}
+    rows, results, cells = list[Row](), list[tuple[object, ...]](), list[Cell]()
+    for line in (line for line in _LINES if line.category != "neutralizing" or statuses.assayed):
+        entries = []
+        for series, subjects in arms.items():
+            group, mine = part.groups[series], table[table.index.isin(subjects)]
+            values, counted = _share(mine, line) if line.among else _measure(mine, line, options)
+            texts = {stat: _text(stat, value) for stat, value in values.items()}
+            results += [(group.value, line.category, s, values[s], texts[s]) for s in values]
+            behind = subjects.index[subjects.isin(counted)].to_numpy()
+            cells.append(part.records.cell(f"{group.label}, {line.label}", behind))
+            entries.append(texts)
+        rows += _rows(line, entries, (None, *range(len(cells) - len(arms), len(cells))))
 
     columns = [Column("Subjects, n/N (%)", "left")]
     columns += [Column(group.label, "center", look=group.look) for group in part.groups.values()]
@@ -128,33 +103,47 @@ def _sheet(part: Part, statuses: Statuses, options: Options) -> Sheet:
         ", ".join(filter(None, ("Incidence of anti-drug antibodies", part.label))),
         [Table(tuple(columns), tuple(rows))],
         pd.DataFrame(results, columns=["group", "category", "stat", "value", "text"]),
-        notes=[*describe_rules(options, statuses), _describe_undated(part, statuses)],
+        notes=[*describe_rules(options, statuses), _describe_undated(part)],
         details=list(filter(None, details)),
         cells=cells,
         part=part,
     )
 
 
-def _share(subjects: pd.DataFrame, line: Line) -> dict[str, float]:
-    n = subjects[line.category].sum()
-    total = (subjects[line.among] | subjects[line.category]).sum()
-    return {"n": n, "denominator": total, "percent": 100 * n / total if total else np.nan}
+def _share(subjects: pd.DataFrame, line: Line) -> tuple[dict[str, float], pd.Index]:
+    """One whom the sponsor gives a status is in its denominator, whatever the samples show."""
+    counted = subjects.index[subjects[line.category]]
+    n, total = len(counted), (subjects[line.among] | subjects[line.category]).sum()
+    return {"n": n, "denominator": total, "percent": 100 * n / total if total else np.nan}, counted
 
 
-def _describe(values: pd.Series, options: Options) -> pd.Series:
+def _measure(
+    subjects: pd.DataFrame, line: Line, options: Options
+) -> tuple[dict[str, float], pd.Index]:
+    values = subjects[line.category].dropna()
     cells = np.zeros(len(values), dtype=int)
-    return summarize(
-        values.to_numpy(), cells, 1, definition=options.percentile_definition
-    ).table.loc[0]
+    summary = summarize(values.to_numpy(), cells, 1, definition=options.percentile_definition)
+    return {stat: summary.table[stat][0] for stat in _STATS}, values.index
 
 
-def _text(line: Line, stat: str, value: float) -> str:
+def _text(stat: str, value: float) -> str:
     """Whole days and titers have no decimals."""
     whole = stat not in ("percent", "median") and round(value, 9) % 1 == 0
     return format_fixed([value], 0 if whole else 1)[0]
 
 
-def _describe_undated(part: Part, statuses: Statuses) -> str:
+def _rows(line: Line, entries: list[dict[str, str]], cells: tuple[int | None, ...]) -> list[Row]:
+    """A share takes one row, and a measure a heading with a row for each statistic."""
+    if line.among:
+        shares = ("{n}/{denominator} ({percent}%)".format(**texts) for texts in entries)
+        return [Row((line.label, *(s.removesuffix(" (NC%)") for s in shares)), cells, line.indent)]
+    return [
+        Row((line.label, *[""] * len(entries)), heading=True),
+        *(Row((name, *(one[stat] for one in entries)), cells, 1) for stat, name in _STATS.items()),
+    ]
+
+
+def _describe_undated(part: Part) -> str:
     rows = part.frame[part.frame["binding"] & part.frame["later"] & ~part.frame.index.duplicated()]
     undated = (rows["day"].isna() & (rows["result"] == "positive")).sum()
     text = f"{count(undated, 'positive sample')} with no date or day: not in onset or duration."

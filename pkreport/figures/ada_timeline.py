@@ -12,8 +12,8 @@ from pkreport.compose.kind import Kind, Sheet
 from pkreport.compose.marks import exact_text, number_axis, point_rows, positions, visit_axis
 from pkreport.config.ada import StatusOptions
 from pkreport.config.figure import ChartOptions
+from pkreport.derive.ada_doubts import warn_of_titers
 from pkreport.derive.ada_records import NEGATIVE, POSITIVE
-from pkreport.derive.ada_samples import warn_of_titers
 from pkreport.derive.ada_status import derive_statuses, describe_rules, select_histories
 from pkreport.model.plot import INK, Axis, Chart, Key, Lines, Look, Plot, Points, Slot, SlotAxis
 from pkreport.select.cycles import order_slots
@@ -27,11 +27,13 @@ from pkreport.select.visits import keep_scheduled
 _GREY = "#8a929b"
 _SHADES = ("#fde3b4", "#f9b45f", "#e8762b", "#b3400b", "#5c1a02")
 _OTHERS = {
-    NEGATIVE: Key("Negative", Look(_GREY, marker_color="#ffffff", marker_size=0.7)),
+    NEGATIVE: Key("Negative", Look("#59626c", marker_color="#ffffff", marker_size=0.8)),
     "other": Key("Unclear result", Look(_GREY, "x")),
-    POSITIVE: Key("Positive, no titer", Look(INK, "diamond", marker_color="#ffffff")),
+    POSITIVE: Key(
+        "Positive, no titer", Look(INK, "diamond", marker_color="#ffffff", marker_size=1.5)
+    ),
 }
-_RING = Key("NAb positive", Look(INK, marker_size=2), ("hollow",))
+_RING = Key("NAb positive", Look(INK, marker_size=2.4), ("hollow",))
 _WORDS = ("persistent", "transient", "boosted")
 
 
@@ -145,7 +147,7 @@ def _shade(rows: pd.DataFrame) -> tuple[pd.Series, dict[str, Key]]:
         steps = np.minimum(logs / (logs.max() or 1) * len(_SHADES) + 1e-9, len(_SHADES) - 1)
         for step, mine in titers.groupby(steps.astype(int)):
             ends = dict.fromkeys(_titer_text([mine.min(), mine.max()]))
-            look = Look(INK, marker_color=_SHADES[step], marker_size=1.2)
+            look = Look(INK, marker_color=_SHADES[step], marker_size=1.5)
             keys[f"titer {step}"] = Key(f"Titer {' to '.join(ends)}", look)
             classes[mine.index] = f"titer {step}"
     return classes, {name: key for name, key in _OTHERS.items() if (classes == name).any()} | keys

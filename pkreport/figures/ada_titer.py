@@ -22,8 +22,9 @@ from pkreport.compose.kind import Kind, Sheet
 from pkreport.compose.marks import number_axis
 from pkreport.config.ada import SampleKeys
 from pkreport.config.figure import Analysed, LoggedColumn, Whiskers
+from pkreport.derive.ada_doubts import warn_of_titers
 from pkreport.derive.ada_records import POSITIVE
-from pkreport.derive.ada_samples import select_samples, warn_of_titers
+from pkreport.derive.ada_samples import select_samples
 from pkreport.model.plot import StatRow
 from pkreport.select.groups import add_groups, treatment_columns
 from pkreport.select.parts import Part, split_parts

@@ -83,7 +83,7 @@ def _sort_cycles(order: list[str]) -> list[str]:
         dated = {visit.cycle for visit in visits.values()}
         dated -= {visit.cycle for visit in visits.values() if visit.day is None}
         keys = {name: (v.cycle, v.day if v.cycle in dated else 0) for name, v in visits.items()}
-        for at, name in zip(taken, sorted(keys, key=keys.__getitem__), strict=True):  # type: ignore[arg-type]
+        for at, name in zip(taken, sorted(keys, key=keys.__getitem__), strict=True):
             moved[at] = name
     return moved
 

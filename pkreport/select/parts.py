@@ -133,6 +133,7 @@ def _left_out(records: Selection, rows: pd.DataFrame, panel: str, wider: bool) -
     for (param, place, reason), size in records.left_out.items():
         if param in params and place in ("", panel):
             totals[reason] = totals.get(reason, 0) + size
+            wider |= place != panel
     if not totals:
         return ""
     reasons = "; ".join(f"{count(size)}, {reason}" for reason, size in totals.items())
@@ -142,6 +143,7 @@ def _left_out(records: Selection, rows: pd.DataFrame, panel: str, wider: bool) -
 def _note_absent(records: Selection, by_param: bool) -> None:
     """Parameters and panels whose every row was dropped have no page on which to say so."""
     shown = set(records.frame.groupby(["param", "panel"]).size().index)
+    shown |= {(param, "") for param, _ in shown}  # Rows that were dropped before they had a panel.
     absent: dict[str, int] = {}
     for (param, panel, _), size in records.left_out.items():
         if (param or panel) and (param, panel) not in shown and (by_param or param):

@@ -4,7 +4,14 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from pkreport.parse.visits import VisitName, order_key, parse_visit
+from pkreport.parse.visits import (
+    VisitName,
+    follows_first_dose,
+    is_pretreatment,
+    order_key,
+    parse_visit,
+    states_order,
+)
 
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=100)
 
@@ -161,3 +168,23 @@ def test_any_two_names_can_be_ordered(first, second):
     assert parse_visit(f"  {first} ") == parse_visit(first)
     a, b = order_key(first), order_key(second)
     assert a is None or b is None or (a < b) + (a == b) + (a > b) == 1
+
+
+@pytest.mark.parametrize(
+    ("name", "placed", "before", "after"),
+    [
+        ("Screening", True, True, False),
+        ("Cycle 1 Day 1", True, True, False),
+        ("Day 1 Postdose", True, False, True),
+        ("Crossover Cycle 1", True, False, True),
+        ("Week 2", True, False, True),
+        ("Visit 2", True, False, False),
+        ("Follow-up Week 4", True, False, True),
+        ("FOLLOW-UP", False, False, True),
+        ("End of Treatment", False, False, True),
+        ("Interim", False, False, False),
+    ],
+)
+def test_what_a_name_says_of_its_place(name, placed, before, after):
+    assert states_order(name) == placed
+    assert (is_pretreatment(name), follows_first_dose(name)) == (before, after)
