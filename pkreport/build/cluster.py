@@ -23,14 +23,17 @@ class Cluster(Executor):
     def __init__(self, address: str) -> None:
         try:
             from distributed import Client
+            from distributed.comm import get_address_host_port
         except ImportError as error:
             raise ToolError("--scheduler needs Dask: pip install distributed") from error
         try:
-            self._client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+            get_address_host_port(address)
         except ValueError as error:
             raise InputError(
                 f"--scheduler {address} is no address ({error}). Write one such as tcp://host:8786."
             ) from error
+        try:
+            self._client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
         except (OSError, TypeError) as error:
             raise ToolError(
                 f"No Dask scheduler answers at {address} ({error}). "

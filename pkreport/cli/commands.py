@@ -126,7 +126,7 @@ def doctor(flags: Namespace) -> int:
 
     parts = examine()
     for part in parts:
-        print(f"{'ok' if part.sound else 'missing':8}{part.name:19}{part.text}")
+        print(f"{'ok' if part.sound else 'missing':8}{part.name:22}{part.text}")
     return FAILED if any(part.needed and not part.sound for part in parts) else DONE
 
 
@@ -145,9 +145,8 @@ def report(summary: Summary, start: float) -> int:
 
 
 def show_paths(out: Path, **further: Path) -> None:
-    for label, path in (
-        {label: out / name for label, name in _MAIN_FILES.items()} | further
-    ).items():
+    paths = {label: out / name for label, name in _MAIN_FILES.items()}
+    for label, path in (paths | further).items():
         if path.exists():
             print(f"{label + ':':9}{path.absolute()}")
 

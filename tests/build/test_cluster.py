@@ -63,3 +63,8 @@ def test_a_scheduler_that_does_not_answer_is_named(trial, out, monkeypatch, caps
         assert trial.build(out, "--scheduler", address) == 3
     assert f"No Dask scheduler answers at {address}" in capsys.readouterr().err
     assert not out.exists()
+
+
+@pytest.mark.parametrize("address", ["127.0.0.1", "127.0.0.1:port", "http://127.0.0.1:8787"])
+def test_what_is_no_address_is_the_callers_mistake(trial, out, address):
+    assert trial.build(out, "--scheduler", address) == 2
