@@ -79,10 +79,15 @@ def number_ruler(
             return drawn
         return replace(drawn, start=length - start, end=length - end, strip=-drawn.strip)
 
-    if not span.log:
-        return ruler(0, 0)
-    asides = choose_labels(span, ruler(0, 0), along, size)
-    return ruler(*(1.15 * abs(asides[span.ticks[end]]) for end in (0, -1)))
+    fitted = ruler(0, 0)
+    # Room for a label that gives way shortens the scale, so that it must give way further.
+    for _ in range(3 * span.log):
+        asides = choose_labels(span, fitted, along, size)
+        wanted = [1.1 * abs(asides[span.ticks[end]]) for end in (0, -1)]
+        if not any(wanted):
+            break
+        fitted = ruler(*wanted)
+    return fitted
 
 
 def _on_step(end: Tick, majors: list[Tick]) -> bool:

@@ -134,7 +134,7 @@ def _timed(layer: Layer) -> list[str]:
 
 
 def _marking(layer: Layer, data: str) -> list[Spec]:
-    """Layers that pick one subject out: rings round their points, and their path so far.
+    """Layers that pick one subject out: rings, and their path so far with a dot where measured.
 
     The subject is tested first and apart, so that a change of frame revisits only their rows.
     """
@@ -142,8 +142,9 @@ def _marking(layer: Layer, data: str) -> list[Spec]:
         return [layer_spec("marked line", data, _MARKED, *_timed(layer))]
     if layer.shape != "point":
         return []
-    parts = ("path", "step") if "frame" in layer.rows else ()
-    path = [layer_spec(name, data, _MARKED, "datum.frame <= frame") for name in parts]
+    past = (_MARKED, "datum.frame <= frame")
+    steps = layer_spec("step", data, *past, f"datum.fill != '{NONE}'")
+    path = [layer_spec("path", data, *past), steps] if "frame" in layer.rows else []
     return [*path, layer_spec("ring", data, _MARKED, *_timed(layer))]
 
 

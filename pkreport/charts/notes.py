@@ -118,7 +118,8 @@ def _lost_values(marks: list[tuple[Mark, Rows]], span: Span, along: Along) -> np
     """The values that are off the axis. A marker, its ring and its line count as one."""
     found: dict[object, Counter[tuple[float, ...]]] = defaultdict(Counter)
     for mark, rows in marks:
-        if isinstance(mark, Points | Lines):
+        interpolated = isinstance(mark, Points) and mark.hollow and mark.role == "sample"
+        if isinstance(mark, Points | Lines) and not interpolated:
             other = rows[ACROSS[along]]
             off = (below(span, rows[along]) | above(span, rows[along])) & np.isfinite(other)
             frames = rows.get("frame", np.zeros(len(off)))

@@ -51,7 +51,8 @@ class Placed:
         span, size = self.pane.x, self.size
         if isinstance(span, Span):
             first, last = (text_width(span.ticks[end].label, size) / 2 for end in (0, -1))
-            cells = max(self.sides.table.widths.values(), default=0.0) / 2
+            tables = (self.sides.table, self.sides.inside)
+            cells = max((width / 2 for own in tables for width in own.widths.values()), default=0.0)
             start = max(axes.INSET * size, first - 0.5 * size, cells)
             end = max(axes.INSET * size, max(last, cells) - self.right + 0.3 * size)
             return axes.number_ruler(span, "x", self.width, start, end, size)

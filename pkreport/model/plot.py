@@ -106,6 +106,7 @@ class Points:
     A `summary` is a statistic and a `flag` a record that must be seen, such as an outlier.
     """
     hollow: bool = False
+    """A hollow `sample` is interpolated rather than measured, so no footnote counts it."""
 
 
 @dataclass(frozen=True)

@@ -289,3 +289,10 @@ def test_printed_frames_of_several_plots_name_each_plot_once():
     titles = [text for text in texts(drawing) if text in "AB" or "Week" in text]
     frames = [f"Week {n}" for n in (2, 16, 30, 44, 58)]
     assert titles == ["A", *frames, "B", *frames]
+
+
+def test_interpolated_points_enter_no_count():
+    data = pd.DataFrame({"x": [1.0, 2], "y": 9.0})
+    marks = (Points(data[:1]), Points(data[1:], hollow=True))
+    drawing, _ = draw(Chart((Plot(NumberAxis(), NumberAxis(max=5), marks),)))
+    assert drawing.notes[0].startswith("1 value above")

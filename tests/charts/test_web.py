@@ -62,8 +62,8 @@ def test_parameters_choose_the_frame_and_mark_a_subject():
     view = first_view(web)
     assert [frame["observed"] for frame in web["animation"]["frames"]] == [True, False] * 2 + [True]
     assert symbols(screen_svg(web, view, frame=3)) == 5
-    # A ring, and a dot for each of the four frames so far.
-    assert symbols(screen_svg(web, view, frame=3, subject="0-002")) == 5 + 1 + 4
+    # A ring, and a dot for each of the two observed frames so far.
+    assert symbols(screen_svg(web, view, frame=3, subject="0-002")) == 5 + 1 + 2
 
 
 def test_a_trail_keeps_earlier_observed_frames():
