@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
+from itertools import count
 from pathlib import Path
 
 from pkreport.adam.source import Source
@@ -18,6 +19,7 @@ from pkreport.results.manifest import describe_build
 from pkreport.results.overview import describe_study
 from pkreport.results.profiles import gather_profiles
 from pkreport.results.records import gather_records, used_rows
+from pkreport.results.review import review_study
 from pkreport.select.dataset import StudyData
 from pkreport.select.scope import Scope
 from pkreport.select.store import Store
@@ -35,7 +37,7 @@ class Study:
 
     def review(self) -> tuple[Finding, ...]:
         """Doubts about the data as a whole, whatever the figures select."""
-        return ()
+        return review_study(self.store)
 
     def report(
         self,
@@ -75,6 +77,11 @@ class Study:
             data.dataset(name).column(column)
         names = sorted({name for output in outputs for name in output.sources})
         texts = (text for name in names for text in sorted(self.store.source(name).warnings))
+        if self.plan.blind or not self.plan.subjects:  # A warning may quote a row.
+            doubted = (name for name in names if self.store.source(name).warnings)
+            texts = (
+                f"Reading {name} drew warnings; `pkreport check` lists them." for name in doubted
+            )
         return [Finding("Data", text, warning=True) for text in texts]
 
 
@@ -83,13 +90,7 @@ def _section_rank(output: Output, outputs: Sequence[Output]) -> int:
 
 
 def _numbered(outputs: Sequence[Output]) -> tuple[Output, ...]:
-    """Figures, tables and listings are each counted from 1, passing over the user's own numbers."""
-    taken = {(output.noun, output.number) for output in outputs}
-    numbered = []
-    for output in outputs:
-        number = output.number or next(
-            str(n) for n in range(1, len(outputs) + 1) if (output.noun, str(n)) not in taken
-        )
-        taken.add((output.noun, number))
-        numbered.append(replace(output, number=number))
-    return tuple(numbered)
+    """Counted from 1, passing over the user's own numbers."""
+    taken = {output.number for output in outputs}
+    free = (str(number) for number in count(1) if str(number) not in taken)
+    return tuple(replace(output, number=output.number or next(free)) for output in outputs)

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from jinja2 import Environment, FileSystemLoader
 
+from pkreport.config.document import ExportSettings
 from pkreport.errors import InputError, suggest
 from pkreport.model.output import Output
 from pkreport.model.plot import Chart
@@ -42,7 +43,12 @@ def save(report: Report, path: Path) -> list[Path]:
 
 def preview(report: Report) -> dict[str, str]:
     """The first panel. A still figure is a picture, and an animation has its slider."""
-    first = replace(report.outputs[0], panels=report.outputs[0].panels[:1])
+    (output,), (width, height) = report.outputs, report.document.body
+    # Less than a page high, so that a narrative page prints it at full size under some text.
+    export = output.export or ExportSettings.model_validate(
+        {"size": [f"{width}pt", f"{0.8 * height}pt"]}
+    )
+    first = replace(output, panels=output.panels[:1], export=export)
     pictures = _contents(replace(report, outputs=(first,)), "svg")
     bundle = {"image/svg+xml": next(iter(pictures.values())).decode()} if pictures else {}
     blocks = first.panels[0].blocks

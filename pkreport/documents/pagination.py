@@ -21,7 +21,7 @@ def paginate(output: Output, settings: DocumentSettings, *, raster: bool = False
     exports: list[Page] = []
     try:
         for panel in output.panels:
-            titles = (f"{number}  {panel.title}".lstrip(), output.subtitle)
+            titles = (f"{output.heading(panel)}  {panel.title}".lstrip(), output.subtitle)
             printed = set_panel(panel, *titles, setter)
             pages += printed
             exports += set_exports(panel, titles, printed, export, setter)

@@ -156,3 +156,9 @@ class Output:
     settings: dict[str, Any] = field(default_factory=dict)
     """The options in force, as JSON values."""
     export: ExportSettings | None = None
+
+    def heading(self, panel: Panel) -> str:
+        """Such as `Figure 3`. An output may have both charts and tables, under its one number."""
+        drawn = any(isinstance(block, Chart) for block in panel.blocks)
+        tabular = "Table" if self.noun == "Figure" and panel.blocks else self.noun
+        return f"{'Figure' if drawn else tabular} {self.number}" if self.number else ""

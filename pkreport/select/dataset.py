@@ -142,12 +142,19 @@ class Dataset:
     def subjects(self, column: str | None = None) -> pd.Categorical:
         """Each record's subject, spelled as in ADSL so that datasets join."""
         own = column or self.subject_column()
+        key = ("subjects", self.name, own in self._definitions, own)
+        return self.study.remember(
+            key, lambda study: Dataset(study, self.name, len(self._definitions))._subjects(own)
+        )
+
+    def _subjects(self, own: str) -> pd.Categorical:
         found = self.categories(own)
-        for other in self._subject_level():
-            shared = own if other.holds(own) else other.subject_column()
-            names = match_subjects(found.categories, other.categories(shared), other.subjects())
-            return recode(found, lambda name, names=names: names.get(name, name))  # type: ignore[misc]
-        return found
+        if not self._subject_level():
+            return found
+        (other,) = self._subject_level()
+        shared = own if other.holds(own) else other.subject_column()
+        names = match_subjects(found.categories, other.categories(shared), other.subjects())
+        return recode(found, lambda name: names.get(name, name))
 
     def from_subject(self, other: Dataset, name: str) -> Column:
         """A column of a dataset that has one value for each subject."""

@@ -63,6 +63,17 @@ def drop_excluded(records: Selection) -> None:
             records.drop(mask[records.frame.index], f"excluded {reason}")
 
 
+def warn_of_strangers(records: Selection) -> None:
+    """Subjects whom ADSL lacks are in no population, and have no arm."""
+    if (roster := records.scope.data.subject_level()) is None:
+        return
+    subjects = records.frame["subject"]
+    if strangers := set(present(subjects)) - {"", *roster.subjects().categories}:
+        named = records.scope.name_subjects(strangers)
+        text = f"{records.dataset.name} has {named} missing from {roster.name}."
+        records.scope.warn(text, records.sample(subjects.index[subjects.isin(strangers)]))
+
+
 def _keep_population(records: Selection, members: pd.Index | None) -> None:
     scope, name = records.scope, records.options.population
     if name is not None:
@@ -73,15 +84,8 @@ def _keep_population(records: Selection, members: pd.Index | None) -> None:
     if members is None:
         return
     outside = ~records.frame["subject"].isin(members)
-    if (roster := scope.data.subject_level()) and outside.any():
-        strangers = set(present(records.frame["subject"][outside])) - set(roster.subjects())
-        if strangers:
-            rows = records.frame.index[records.frame["subject"].isin(strangers)]
-            scope.warn(
-                f"{records.dataset.name} has {scope.name_subjects(strangers)} missing from "
-                f"{roster.name}, and so outside the population.",
-                records.sample(rows),
-            )
+    if outside.any():
+        warn_of_strangers(records)
     records.drop(outside, OUTSIDE, footnote=False)
 
 

@@ -17,7 +17,7 @@ def split_unlike(records: Selection, across_params: bool = False) -> None:
 
     `across_params` is for a table of several parameters, which holds one specimen and analyte.
     """
-    records.frame["unit"] = _units(records)
+    records.frame["unit"] = read_units(records)
     records.frame["unlike"] = constant("", len(records.frame))
     holds = records.dataset.holds
     for column in filter(holds, standard.SPECIMEN):
@@ -63,7 +63,7 @@ def _one_spelling(values: pd.Categorical) -> pd.Categorical:
     return recode(values, lambda name: spellings.get(folded[name], name))
 
 
-def _units(records: Selection) -> pd.Categorical:
+def read_units(records: Selection) -> pd.Categorical:
     """AVALU; else the unit in PARAM, since AVAL may have been converted; else SDTM's."""
     found = [records.categories(name) for name in filter(records.dataset.holds, standard.UNIT)]
     if records.dataset.holds("PARAM"):
