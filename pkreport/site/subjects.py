@@ -66,10 +66,7 @@ def profile_files(profiles: Profiles) -> dict[str, bytes]:
         "subjects": subjects.index.tolist(),
         "facts": [{"label": name, **pack_column(subjects[name])} for name in subjects.columns],
         "arm": profiles.arm,
-        "arms": [
-            {"label": arm.label, "color": arm.look.color, "marker": marker_svg(arm.look)}
-            for arm in profiles.arms
-        ],
+        "arms": [{"label": arm.label, "marker": marker_svg(arm.look)} for arm in profiles.arms],
         "lanes": [
             {"title": lanes.title, "dataset": lanes.dataset, "draw": lanes.draw, "log": lanes.log}
             for lanes in profiles.lanes

@@ -151,7 +151,7 @@ def profiles(data):
     )
     spans = pd.DataFrame(
         {"subject": "S-007", "lane": ["Rash", "Headache", "Cough"], "text": "Mild"}
-        | {"day": [10.0, 30.0, np.nan], "end": [20.0, np.nan, np.nan], "row": [1, 2, 3]}
+        | {"day": [-900.0, 30.0, np.nan], "end": [20.0, np.nan, np.nan], "row": [1, 2, 3]}
     )
     doses = pd.DataFrame(
         {"subject": SUBJECTS, "lane": "Drug", "day": 1.0, "text": "5 mg", "row": 1}

@@ -2,6 +2,11 @@
 
 const HEIGHT = { events: 26, spans: 26, values: 46 };
 const INSET = 12;
+const ARROW = 7;
+// A medication begun years before would squeeze the study into a corner.
+const EARLIEST_SPAN = -42;
+const LEAST_WIDTH = 120;
+const COLOR = "#14568f";
 const FLAG = "#b3261e";
 
 const frame = (width, height) => ({
@@ -14,12 +19,14 @@ const isNumber = (value) => Number.isFinite(value);
 const extent = (values) =>
   values.reduce(([low, high], v) => [Math.min(low, v), Math.max(high, v)], [Infinity, -Infinity]);
 
-/** The axis over all of a subject's days. Ticks fall on whole weeks from day 1 when there is room. */
-function dayAxis(records, width) {
-  const [first, last] = extent([
-    1,
-    ...records.flatMap(({ day, end }) => [day, end]).filter(isNumber),
-  ]);
+/** The axis over a subject's days. Ticks fall on whole weeks from day 1 when there is room. */
+function dayAxis(groups, width) {
+  const days = groups.flatMap(({ records, draw }) =>
+    draw === "spans"
+      ? records.flatMap(({ day, end }) => [day, end]).filter((day) => day >= EARLIEST_SPAN)
+      : records.map(({ day }) => day),
+  );
+  const [first, last] = extent([1, ...days.filter(isNumber)]);
   const span = Math.max(last - first, 1);
   const steps = [1, 2, 7, 14, 28, 56, 84, 182, 364, 728, 1820, 3640];
   const step = steps.find((days) => (days / span) * width >= 56) ?? Math.ceil(span / 8);
@@ -27,11 +34,11 @@ function dayAxis(records, width) {
   for (let day = 1 + Math.ceil((first - 1) / step) * step; day <= last; day += step) {
     if (day !== 0) ticks.push(day);
   }
-  return { ticks, width, x: (day) => INSET + ((day - first) / span) * (width - 2 * INSET) };
+  return { first, ticks, width, x: (day) => INSET + ((day - first) / span) * (width - 2 * INSET) };
 }
 
-function dot(record, x, y, color, hollow = false) {
-  const paint = record.flag ? FLAG : color;
+function dot(record, x, y, hollow = false) {
+  const paint = record.flag ? FLAG : COLOR;
   const attributes = { fill: hollow ? "#fff" : paint, stroke: paint };
   // A flagged record differs in shape too, for readers who cannot tell the colours apart.
   return record.flag
@@ -40,45 +47,41 @@ function dot(record, x, y, color, hollow = false) {
 }
 
 /** Each drawer returns its shapes, and the stretches of the lane that answer the pointer. */
-function events(records, { x, width }, { color }) {
+function events(records, { x, width }) {
   const y = HEIGHT.events / 2;
   const targets = records.map((record) => ({ record, from: x(record.day), to: x(record.day), y }));
   const shapes = targets.flatMap(({ record, from }, i) => {
     const room = (targets[i + 1]?.from ?? width + 8) - from;
     const news = record.text !== targets[i - 1]?.record.text;
     const fits = news && pk.textWidth(record.text, 12) + 16 < room;
-    return [
-      dot(record, from, y, color),
-      fits && pk.svg("text", { x: from + 8, y: y + 4 }, record.text),
-    ];
+    return [dot(record, from, y), fits && pk.svg("text", { x: from + 8, y: y + 4 }, record.text)];
   });
   return { shapes, targets };
 }
 
-function spans(records, { x, width }, { color }) {
+function spans(records, { x, first, width }) {
   const y = HEIGHT.spans / 2;
+  const place = (day) => (day < first ? ARROW : x(day));
   const targets = records.map((record) => {
-    const from = x(record.day);
-    return {
-      record,
-      from,
-      to: isNumber(record.end) ? Math.max(x(record.end), from + 4) : width - 7,
-      y,
-    };
+    const from = place(record.day);
+    const to = isNumber(record.end) ? Math.max(place(record.end), from + 4) : width - ARROW;
+    return { record, from, to, y };
   });
   const shapes = targets.flatMap(({ record, from, to }) => {
-    const fill = record.flag ? FLAG : color;
-    const ongoing = !isNumber(record.end);
+    const fill = record.flag ? FLAG : COLOR;
+    const arrow = (at, by) =>
+      pk.svg("path", { d: `M${at} ${y - ARROW}l${by} ${ARROW} ${-by} ${ARROW}z`, fill });
     return [
-      pk.svg("rect", { x: from, y: y - 4, width: to - from, height: 8, fill, opacity: 0.65 }),
-      ongoing && pk.svg("path", { d: `M${to} ${y - 7}l7 7-7 7z`, fill }),
-      record.flag && dot(record, from, y, color),
+      pk.svg("rect", { x: from, y: y - 4, width: to - from, height: 8, fill, opacity: 0.6 }),
+      record.day < first && arrow(from, -ARROW),
+      !isNumber(record.end) && arrow(to, ARROW),
+      record.flag && dot(record, from, y),
     ];
   });
   return { shapes, targets };
 }
 
-function values(records, { x }, { color, log }) {
+function values(records, { x }, log) {
   const shown = (value) => isNumber(value) && (!log || value > 0);
   const scaled = log ? Math.log : (value) => value;
   const [low, high] = extent(
@@ -106,8 +109,8 @@ function values(records, { x }, { color, log }) {
   const joined = targets
     .filter(({ record }) => shown(record.y))
     .map(({ from, y }) => `${from},${y}`);
-  const line = pk.svg("polyline", { points: joined.join(" "), fill: "none", stroke: color });
-  const dots = targets.map(({ record, from, y }) => dot(record, from, y, color, !shown(record.y)));
+  const line = pk.svg("polyline", { points: joined.join(" "), fill: "none", stroke: COLOR });
+  const dots = targets.map(({ record, from, y }) => dot(record, from, y, !shown(record.y)));
   return { shapes: [bands, line, dots], targets };
 }
 
@@ -150,12 +153,9 @@ function summary(records, draw) {
     : pk.plural(records.length, "record");
 }
 
-function lane(name, records, axis, group, color) {
+function lane(name, records, axis, group) {
   const dated = records.filter(({ day }) => isNumber(day)).sort((a, b) => a.day - b.day);
-  const { shapes, targets } = { events, spans, values }[group.draw](dated, axis, {
-    color,
-    log: group.log,
-  });
+  const { shapes, targets } = { events, spans, values }[group.draw](dated, axis, group.log);
   const height = HEIGHT[group.draw];
   const grid = axis.ticks.map((day) =>
     pk.svg("path", {
@@ -179,7 +179,7 @@ function lane(name, records, axis, group, color) {
 }
 
 /** Draws `groups` (each a kind of lanes with its `records`) into `place`, under `heading(group)`. */
-pk.timeline = (place, groups, color, heading) => {
+pk.timeline = (place, groups, heading) => {
   const track = pk.el("span");
   const head = pk.el(
     "div",
@@ -189,10 +189,7 @@ pk.timeline = (place, groups, color, heading) => {
     pk.el("span"),
   );
   place.replaceChildren(head);
-  const axis = dayAxis(
-    groups.flatMap(({ records }) => records),
-    track.clientWidth,
-  );
+  const axis = dayAxis(groups, Math.max(track.clientWidth, LEAST_WIDTH));
   const labels = axis.ticks.map((day) => pk.svg("text", { x: axis.x(day), y: 19 }, String(day)));
   track.append(pk.svg("svg", frame(axis.width, 28), labels));
   for (const group of groups) {
@@ -201,7 +198,7 @@ pk.timeline = (place, groups, color, heading) => {
       if (!lanes.has(record.lane)) lanes.set(record.lane, []);
       lanes.get(record.lane).push(record);
     }
-    const drawn = [...lanes].map(([name, records]) => lane(name, records, axis, group, color));
+    const drawn = [...lanes].map(([name, records]) => lane(name, records, axis, group));
     place.append(pk.el("section", {}, heading(group), drawn));
   }
 };
