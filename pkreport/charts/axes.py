@@ -63,8 +63,7 @@ def choose_labels(span: Span, ruler: Ruler, along: Along, size: float) -> dict[T
 def number_ruler(
     span: Span, along: Along, length: float, before: float, after: float, size: float
 ) -> Ruler:
-    """A ruler that leaves so much before its low end and after its high end, and more if the
-    strip for zeros or the labels of its ends need it."""
+    """A ruler with room `before` and `after` it, and more for a strip or its ends' labels."""
     strip = max(STRIP * size, extent(span.strip, along, size)) if span.strip else 0.0
     gap = max(BREAK * size + 0.4 * size, extent(span.ticks[0].label, along, size) / 2)
 
@@ -172,16 +171,8 @@ def draw_columns(canvas: Canvas, slots: Slots, labels: SlotLabels, top: float, h
     size = canvas.size
     if not heads:
         _line(canvas, x=slots.positions, y=BOTTOM, dy2=TICK * size)
-    canvas.add(
-        "rule",
-        GUIDES,
-        x=_partings(slots),
-        y=TOP,
-        y2=BOTTOM,
-        dy=top,
-        color=RULE,
-        weight=0.75 * canvas.pen,
-    )
+    parting = {"y": TOP, "y2": BOTTOM, "dy": top, "color": RULE, "weight": 0.75 * canvas.pen}
+    canvas.add("rule", GUIDES, x=_partings(slots), **parting)
     for slot, lines in zip(slots.slots, labels.lines, strict=False):
         if heads:
             canvas.write(lines, slot.position, TOP, 0, -0.2 * size, hang=0)
@@ -220,14 +211,8 @@ def draw_rows(
     canvas.add("rule", GUIDES, **across, y=_partings(slots), color=AXIS, weight=0.6 * canvas.pen)
     for slot, lines in zip(slots.slots, names, strict=False):
         if ruler.headings:
-            canvas.write(
-                lines,
-                LEFT,
-                slot.position,
-                -left + (0.3 + 0.7 * bool(slot.band)) * size,
-                0,
-                align="left",
-            )
+            indent = (1.0 if slot.band else 0.3) * size
+            canvas.write(lines, LEFT, slot.position, indent - left, 0, align="left")
         else:
             canvas.write(lines, LEFT, slot.position, -LABEL_GAP * size, 0, align="right")
     if ruler.headings:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from pkreport.charts.fonts import wrap
 from pkreport.charts.layers import CONFIG, Spec, records, view_layers
 from pkreport.charts.layout import layout
-from pkreport.charts.scene import LEFT, TEXT, TOP, Canvas, Medium, View
+from pkreport.charts.scene import LEFT, TOP, Canvas, Medium, View
 from pkreport.model.plot import Animation, Chart, Scale
 
 if TYPE_CHECKING:
@@ -30,62 +30,35 @@ def to_altair(chart: Chart, title: str = "", scale: Scale | None = None) -> alt.
         rows.insert(0, [_frame_labels(chart.animation)])
     datasets: Spec = {}
     apart = {"resolve": {"scale": {"x": "independent", "y": "independent"}}, "spacing": 6}
-    spec: Spec = {
-        "config": CONFIG,
-        "vconcat": [{"hconcat": [_view(view, datasets) for view in row], **apart} for row in rows],
-        "datasets": datasets,
-        **apart,
-    }
+    with alt.utils.schemapi.debug_mode(False):
+        lines = [alt.hconcat(*(_view(view, datasets) for view in row), **apart) for row in rows]
+        composed = alt.vconcat(*lines, config=CONFIG, datasets=datasets, **apart)
     if title or drawing.notes:
         notes = [line for note in drawing.notes for line in wrap(note, _MEDIUM.width, 11)]
-        lines = wrap(title, _MEDIUM.width, 16, 700) or [""]
-        spec["title"] = {"text": lines, "subtitle": notes, "anchor": "start", "fontSize": 15}
-    with alt.utils.schemapi.debug_mode(False):
-        composed = alt.VConcatChart(
-            vconcat=[
-                alt.HConcatChart(**{**row, "hconcat": [_layered(view) for view in row["hconcat"]]})
-                for row in spec.pop("vconcat")
-            ],
-            **spec,
-        )
+        heading = wrap(title, _MEDIUM.width, 15, 700) or [""]
+        composed.title = alt.Title(heading, subtitle=notes, anchor="start", fontSize=15)
     if not chart.animation:
         return composed
     slider = alt.binding_range(min=0, max=len(chart.animation.frames) - 1, step=1, name="Frame ")
     return composed.add_params(alt.param(name="frame", value=0, bind=slider))
 
 
-def _layered(view: Spec) -> alt.LayerChart:
+def _view(view: View, datasets: Spec) -> alt.LayerChart:
     import altair as alt
 
-    return alt.LayerChart(
-        **{**view, "layer": [alt.Chart.from_dict(layer, validate=False) for layer in view["layer"]]}
-    )
-
-
-def _view(view: View, datasets: Spec) -> Spec:
     layers, own = view_layers(view, f"view{len(datasets)}_", site=False)
     datasets.update({name: records(rows) for name, rows in own.items()})
     for spec, layer in zip(layers[1:], view.layers, strict=True):
         fields = [{"field": name, "type": "nominal"} for name in _TOOLTIP if name in layer.rows]
         if layer.role == "data" and fields and layer.shape != "line":
             spec["encoding"] = {**spec["encoding"], "tooltip": fields}
-    return {"width": view.x.length, "height": view.y.length, "layer": layers}
+    charts = [alt.Chart.from_dict(spec, validate=False) for spec in layers]
+    return alt.LayerChart(layer=charts, width=view.x.length, height=view.y.length)
 
 
 def _frame_labels(animation: Animation) -> View:
     """A line of text that names the frame on show."""
     canvas = Canvas.blank(_MEDIUM.width, 18, 14)
-    labels = [frame.label for frame in animation.frames]
-    canvas.add(
-        "text",
-        TEXT,
-        x=LEFT,
-        y=TOP,
-        dy=9,
-        label=labels,
-        frame=range(len(labels)),
-        size=14,
-        weight=700,
-        align="left",
-    )
+    for number, frame in enumerate(animation.frames):
+        canvas.write([frame.label], LEFT, TOP, 0, 9, frame=number, weight=700, align="left")
     return canvas.view()

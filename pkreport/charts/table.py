@@ -6,14 +6,14 @@ import math
 import re
 from collections import defaultdict
 from dataclasses import dataclass
-from functools import lru_cache
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from pkreport.charts.fonts import block_width, text_width, wrap_evenly
 from pkreport.charts.marks import marker_style
 from pkreport.charts.panes import Pane, holds
-from pkreport.charts.rows import ABOUT, Rows, about, count, join, take
+from pkreport.charts.rows import ABOUT, Rows, about, count, join, table, take
 from pkreport.charts.scene import AXES, BACKGROUND, BOTTOM, LEFT, RIGHT, TEXT, Canvas, Role
 from pkreport.charts.slots import GAP, SLANT
 from pkreport.charts.style import LEADING, PANEL, RULE
@@ -23,13 +23,16 @@ _NUMBER = re.compile(r"([<>≤≥]?[-−+]?[\d,]+)(\.\d*)?")
 _MARKER_EMS = 1.1
 _SLANT_EMS = 2.1
 """Only values as short as counts are slanted."""
+_MEASURED: WeakKeyDictionary[Pane, dict[tuple[bool, float, float], Table]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
 class Table:
     """The rows under one pane, or those inside it, measured."""
 
-    pane: Pane
+    ends: tuple[float, float]
+    """Those of the x axis."""
+    looks: dict[str, Look]
     rows: tuple[tuple[StatRow, Rows], ...]
     names: tuple[list[str], ...]
     size: float
@@ -38,8 +41,15 @@ class Table:
     widths: dict[float, float]
 
     @staticmethod
-    @lru_cache(maxsize=16)
     def of(pane: Pane, inside: bool, size: float, name_width: float) -> Table:
+        """Measured once for a pane, however often the layout tries it in another place."""
+        known, key = _MEASURED.setdefault(pane, {}), (inside, size, name_width)
+        if key not in known:
+            known[key] = Table._measure(pane, *key)
+        return known[key]
+
+    @staticmethod
+    def _measure(pane: Pane, inside: bool, size: float, name_width: float) -> Table:
         rows = tuple(
             (row, take(cells, holds(pane.x, cells["x"]) & (cells["label"] != "")) if cells else {})
             for row, cells in pane.table
@@ -56,7 +66,7 @@ class Table:
         for x in sorted(columns):
             starts, widths[x] = _align(columns[x], size)
             offsets.update({(x, label): start for label, start in starts.items()})
-        return Table(pane, rows, names, size, offsets, widths)
+        return Table((pane.x.low, pane.x.high), pane.plot.looks, rows, names, size, offsets, widths)
 
     @property
     def name_width(self) -> float:
@@ -74,7 +84,7 @@ class Table:
         widths = np.array([0.0, *self.widths.values(), 0.0])
         if slanted and widths.max() <= _SLANT_EMS * self.size:
             widths = np.minimum(widths, self.size * (1.1 / SLANT - GAP))
-        gaps = np.diff([self.pane.x.low, *self.widths, self.pane.x.high])
+        gaps = np.diff([self.ends[0], *self.widths, self.ends[1]])
         needs = (widths[:-1] + widths[1:]) / 2 + GAP * self.size
         needs[[0, -1]] -= GAP * self.size
         return float(max(needs[gaps > 0] / gaps[gaps > 0], default=0.0))
@@ -87,30 +97,23 @@ class Table:
 
     def draw(self, canvas: Canvas, top: float, left: float, named: bool, slanted: bool) -> int:
         """Draw from `top` below the plot and `left` of it. Returns the values left out."""
-        heights = self.heights(slanted)
-        tops = top + np.cumsum([0.0, *heights])
-        shown = self._shown(canvas, slanted)
-        placed = []
-        for (row, cells), name, middle in zip(
-            self.rows, self.names, (tops[:-1] + tops[1:]) / 2, strict=True
-        ):
-            if named:
-                self._name(canvas, row, name, left, middle)
-            if count(cells):
-                placed.append(
-                    {
-                        "x": cells["x"],
-                        "label": cells["label"],
-                        **about(cells),
-                        "dy": np.full(count(cells), middle),
-                    }
-                )
-        if self.rows and not self.rows[0][0].inside:
-            self._rules(canvas, tops, left if named else 0.0)
-        if not placed:
+        if not self.rows:
             return 0
-        cells = join(placed)
-        kept = take(cells, np.isin(cells["x"], shown))
+        tops = top + np.cumsum([0.0, *self.heights(slanted)])
+        middles = (tops[:-1] + tops[1:]) / 2
+        for number in range(len(self.rows)) if named else ():
+            self._name(canvas, self.rows[number][0], self.names[number], left, middles[number])
+        if not self.rows[0][0].inside:
+            self._rules(canvas, tops, left if named else 0.0)
+        placed = [
+            table(x=cells["x"], label=cells["label"], dy=middle, **about(cells))
+            for (_, cells), middle in zip(self.rows, middles, strict=True)
+            if count(cells)
+        ]
+        return self._values(canvas, join(placed), slanted) if placed else 0
+
+    def _values(self, canvas: Canvas, cells: Rows, slanted: bool) -> int:
+        kept = take(cells, np.isin(cells["x"], self._shown(canvas, slanted)))
         starts = [self.offsets[key] for key in zip(kept["x"], kept["label"], strict=True)]
         style = {"angle": -45} if slanted else {"align": "left", "dx": -np.array(starts)}
         role: Role = "data" if kept.keys() & (ABOUT.keys() - {"frame", "series"}) else "guide"
@@ -134,7 +137,7 @@ class Table:
     ) -> None:
         indent = -left + 0.2 * self.size
         if row.series is not None:
-            look = self.pane.plot.looks.get(row.series, Look())
+            look = self.looks.get(row.series, Look())
             style = marker_style(look, 4.6 * canvas.pen / look.marker_size, canvas.pen)
             canvas.add(
                 "point", AXES, x=LEFT, y=BOTTOM, dx=indent + 0.4 * self.size, dy=middle, **style

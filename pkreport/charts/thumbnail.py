@@ -39,7 +39,11 @@ def thumbnail(chart: Chart, width: float = 272, height: float = 168) -> str:
     (pane,) = fit_panes([replace(drawn[0], table=(), title="")], None, intervals=5)
     if chart.animation:
         pane = pane.frozen_at(_fullest(pane, chart.animation), "")
-    marks = [(_plain(m), rows) for m, rows in pane.marks if not isinstance(m, Labels | Corner)]
+    marks = [
+        (_plain(mark), {name: column for name, column in rows.items() if name != "new"})
+        for mark, rows in pane.marks
+        if not isinstance(mark, Labels | Corner)
+    ]
     x, y = replace(pane.x, title=""), replace(pane.y, title="")
     if isinstance(y, Slots):
         y = _first(y, _MOST_ROWS, math.inf)

@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 from PIL import Image
 
-from pkreport.charts import layout, to_png, to_svg
+from pkreport.charts import layout, thumbnail, to_png, to_svg
 from pkreport.charts.style import ARROWS
 from pkreport.model.plot import (
     Boxes,
@@ -296,3 +296,8 @@ def test_interpolated_points_enter_no_count():
     marks = (Points(data[:1]), Points(data[1:], hollow=True))
     drawing, _ = draw(Chart((Plot(NumberAxis(), NumberAxis(max=5), marks),)))
     assert drawing.notes[0].startswith("1 value above")
+
+
+def test_a_thumbnail_leaves_out_the_rings_round_new_points():
+    svg = thumbnail(SAMPLES["scatter"])
+    assert len(markers(svg)) > 80 and "#c2187a" not in svg
