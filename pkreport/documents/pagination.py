@@ -13,7 +13,7 @@ from pkreport.errors import InputError
 from pkreport.model.output import Output
 
 
-def paginate(output: Output, settings: DocumentSettings, *, raster: bool = False) -> Pages:
+def paginate(output: Output, settings: DocumentSettings, raster: bool = False) -> Pages:
     """The pages of one output, with its figures drawn. With `raster`, as PNG too."""
     number = f"{output.noun} {output.number}" if output.number else ""
     setter, export = Typesetter.of(settings), output.export or ExportSettings()
