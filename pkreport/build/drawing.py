@@ -10,11 +10,10 @@ from pathlib import Path
 from pkreport import documents, site
 from pkreport.build.animations import animation_files, animations
 from pkreport.build.checksums import digest
-from pkreport.build.inputs import Inputs, compared_paths
+from pkreport.build.inputs import Inputs
 from pkreport.build.options import Options, source_date
 from pkreport.build.tasks import Files, Job, Tasks, gather
 from pkreport.config.document import DocumentSettings
-from pkreport.config.plan import Plan
 from pkreport.documents import Pages
 from pkreport.model.output import Output
 from pkreport.model.report import Report
@@ -34,7 +33,6 @@ class Drawing:
         self,
         report: Report,
         keys: Mapping[str, str],
-        plan: Plan,
         inputs: Inputs,
         options: Options,
         tasks: Tasks,
@@ -43,10 +41,12 @@ class Drawing:
         # All that the documents say beside their pages; small enough to send with each task.
         self._front = replace(report, outputs=(), records=(), profiles=None, changes=None)
         self._style = _style_key(report.document, inputs)
-        # The report has numbered the outputs, and marked points that an earlier build lacked.
-        earlier = [inputs.checksum(path) for path in compared_paths(options.previous)]
-        marks = earlier and (earlier, plan.file.keys)
-        self._keys = {out.id: digest(keys[out.id], out.number, marks) for out in report.outputs}
+        # The report has numbered the outputs, and may have marked points that are new since an
+        # earlier build. Which those are depends on the whole study, so the panels speak for it.
+        self._keys = {
+            out.id: digest(keys[out.id], out.number, report.changes and pickle.dumps(out.panels))
+            for out in report.outputs
+        }
         printed = options.wants("pdf", "rtf", "docx", "png", "svg")
         self._pages = [self._start_pages(output) for output in report.outputs if printed]
         self._animations = {out.id: self._start_animations(out) for out in report.outputs}
@@ -92,7 +92,7 @@ class Drawing:
     def _start_pages(self, output: Output) -> Job[Pages]:
         raster = self._options.wants("rtf", "docx")
         key = (self._keys[output.id], self._style, raster)
-        return self._tasks.anywhere(key, _paginate, output, self._front.document, raster)
+        return self._tasks.anywhere(key, documents.paginate, output, self._front.document, raster)
 
     def _start_animations(self, output: Output) -> list[Job[Files]]:
         formats = sorted(self._options.formats & {"gif", "png"})
@@ -124,7 +124,3 @@ class Drawing:
 def _style_key(settings: DocumentSettings, inputs: Inputs) -> str:
     files = (settings.logo, settings.font_folder, settings.templates)
     return digest(settings.model_dump(mode="json"), [inputs.checksum(file) for file in files])
-
-
-def _paginate(output: Output, settings: DocumentSettings, raster: bool) -> Pages:
-    return documents.paginate(output, settings, raster=raster)

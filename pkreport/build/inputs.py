@@ -32,14 +32,9 @@ def input_paths(plan: Plan, previous: Path | None = None) -> list[Path]:
         document.logo,
         document.font_folder,
         document.templates,
-        *compared_paths(previous),
+        *(previous / name for name in (MANIFEST, "results", "records") if previous),
     ]
     return list(dict.fromkeys(path.absolute() for path in paths if path))
-
-
-def compared_paths(previous: Path | None) -> list[Path]:
-    """What `--previous` reads of an earlier build."""
-    return [previous / name for name in (MANIFEST, "results", "records")] if previous else []
 
 
 def _search(folder: Path | None, datasets: Iterable[Path]) -> str:

@@ -47,7 +47,7 @@ def write_study(
 
     progress("Drawing")
     narratives = start_narratives(plan, inputs, tasks, quarto) if quarto else []
-    drawing = Drawing(report, computed.keys, plan, inputs, options, tasks)
+    drawing = Drawing(report, computed.keys, inputs, options, tasks)
     write_data(report, folder)
     pages = drawing.pages()
     stories = gather(narratives)

@@ -148,6 +148,7 @@ EDITS = st.one_of(
             ("columns", "adlb", {"AVAL": "AVAL * 2"}),
             ("flags", "--no-subjects", None),
             ("flags", "--blind", None),
+            ("flags", "--only=mean", None),
         ]
     ),
 )
@@ -172,6 +173,18 @@ def test_after_any_edits_a_cached_build_equals_a_cold_one(tmp_path_factory, edit
         assert trial.build(folder / "cached", *flags) == 0
     trial.build(folder / "cold", *flags, "--no-cache")
     assert checksums(folder / "cached") == checksums(folder / "cold")
+
+
+def test_marks_for_new_points_follow_the_earlier_build(trial, out):
+    earlier, flags = out.with_name("earlier"), ("--to", "svg", "--only", "box", "--previous")
+    trial.build(earlier)
+    trial.values["adlb"][4] = 500
+    trial.save()
+    trial.build(out, *flags, earlier)
+    marked = checksums(out / "figures")
+    trial.build(earlier)
+    trial.build(out, *flags, earlier)
+    assert checksums(out / "figures") != marked
 
 
 def test_cached_serial_and_parallel_builds_in_other_folders_are_equal(tmp_path):
