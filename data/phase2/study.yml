@@ -60,6 +60,8 @@ figures:
     population: ada
   - id: ada-titers
     kind: ada_titer
+    name: ADA titers
+    title: Anti-drug antibody titer by visit, both simumab arms
     data: adab
     population: ada
     where: TRTA ne "Placebo"
@@ -80,6 +82,7 @@ figures:
   - id: ada-troughs
     kind: pk_profile
     name: Troughs by ADA status
+    title: Median trough concentrations (Q1 to Q3) by arm and treatment-emergent ADA
     section: Immunogenicity
     data: adpc
     population: pk

@@ -114,8 +114,9 @@ def _about_subjects(records: Selection, rows: np.ndarray, flag: bool, words: str
     overall = each(visits, is_overall)
     if overall[rows].all() and not overall.all():
         return True
-    once = not dataset.subjects(records.options.subject)[rows].duplicated().any()
-    return flag and once and not re.search(r"tit(er|re)|result|by visit", words)
+    if not flag or re.search(r"tit(er|re)|result|by visit", words):
+        return False
+    return not dataset.subjects(records.options.subject)[rows].duplicated().any()
 
 
 def is_overall(visit: str) -> bool:

@@ -19,7 +19,7 @@ from pkreport.select.dataset import ColumnError, StudyData
 from pkreport.select.records import drop_excluded
 from pkreport.select.scope import Scope
 from pkreport.select.selection import Selection
-from pkreport.select.text import count, each, listed
+from pkreport.select.text import count, each, listed, present
 from pkreport.stats.rounding import above
 
 STATUSES: tuple[Status, ...] = get_args(Status)
@@ -57,6 +57,12 @@ def select_histories(scope: Scope) -> Selection:
     if column := options.neutralizing or next(held, None):
         frame["nab"] = each(records.categories(column), parse_result)
     return records
+
+
+def whole_histories(histories: pd.DataFrame, rows: pd.DataFrame) -> pd.DataFrame:
+    """All that one panel's subjects have in its assay: a status must not depend on the panels."""
+    same = (histories[["param", "unlike"]] == rows[["param", "unlike"]].iloc[0]).all(axis=1)
+    return histories[same & histories["subject"].isin(present(rows["subject"]))]
 
 
 def derive_statuses(records: Selection, rows: pd.DataFrame) -> Statuses:

@@ -211,9 +211,10 @@ def _settle(records: Selection, options: Options) -> None:
 def _sheet(part: Part, options: Options) -> Sheet:
     shown = _SHOWN if options.stats is None else options.stats
     cells = summarize_slots(part, [*CONCENTRATION, *shown], Formats(own=options.stat_formats))
+    plain = "values" if "concentration" in part.name.lower() else "concentration"
     return box_sheet(
         cells,
-        part.title(f"predose {{}} by {options.x} and ADA status", "concentration"),
+        part.title(f"predose {{}} by {options.x} and ADA status", plain),
         number_axis(options.y_axis, part.quantity("Concentration")),
         [cells.stat_row(stat) for stat in shown],
         ["Means are arithmetic.", describe_geomean(cells, shown)],

@@ -18,12 +18,13 @@ from pkreport.derive.ada_status import (
     describe_rules,
     disagreements,
     select_histories,
+    whole_histories,
 )
 from pkreport.model.output import Cell, Column, Row, Table
 from pkreport.select.groups import add_groups, add_pools
 from pkreport.select.parts import Part, split_parts
 from pkreport.select.scope import Scope, as_table
-from pkreport.select.text import count
+from pkreport.select.text import count, present
 from pkreport.stats.rounding import format_fixed
 from pkreport.stats.summary import summarize
 
@@ -69,7 +70,7 @@ def build(scope: Scope, options: Options) -> Iterator[Sheet]:
     add_pools(records)
     parts = [replace(part, name=part.frame["assay"].iloc[0]) for part in split_parts(records)]
     for part in parts:
-        statuses = derive_statuses(records, part.frame)
+        statuses = derive_statuses(records, whole_histories(records.frame, part.frame))
         _raise_finding(part, statuses, part.key if len(parts) > 1 else "")
         yield _sheet(part, statuses, options)
 
@@ -77,7 +78,7 @@ def build(scope: Scope, options: Options) -> Iterator[Sheet]:
 def _sheet(part: Part, statuses: Statuses, options: Options) -> Sheet:
     table = statuses.table
     table = table.assign(
-        tested=True,
+        tested=table["evaluable"] | table["baseline_tested"],
         naive=table["evaluable"] & ~table["baseline_positive"],
         primed=table["evaluable"] & table["baseline_positive"],
     )
@@ -86,7 +87,7 @@ def _sheet(part: Part, statuses: Statuses, options: Options) -> Sheet:
     for line in (line for line in _LINES if line.category != "neutralizing" or statuses.assayed):
         entries = []
         for series, subjects in arms.items():
-            group, mine = part.groups[series], table[table.index.isin(subjects)]
+            group, mine = part.groups[series], table[table.index.isin(present(subjects))]
             values, counted = _share(mine, line) if line.among else _measure(mine, line, options)
             texts = {stat: _text(stat, value) for stat, value in values.items()}
             results += [(group.value, line.category, s, values[s], texts[s]) for s in values]

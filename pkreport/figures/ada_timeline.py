@@ -14,7 +14,12 @@ from pkreport.config.ada import StatusOptions
 from pkreport.config.figure import ChartOptions
 from pkreport.derive.ada_doubts import warn_of_titers
 from pkreport.derive.ada_records import NEGATIVE, POSITIVE
-from pkreport.derive.ada_status import derive_statuses, describe_rules, select_histories
+from pkreport.derive.ada_status import (
+    derive_statuses,
+    describe_rules,
+    select_histories,
+    whole_histories,
+)
 from pkreport.model.plot import INK, Axis, Chart, Key, Lines, Look, Plot, Points, Slot, SlotAxis
 from pkreport.select.cycles import order_slots
 from pkreport.select.groups import add_groups
@@ -49,10 +54,9 @@ def build(scope: Scope, options: Options) -> Iterator[Sheet]:
     _keep_positive_subjects(records)
     dated = _place(records)
     for part in split_parts(records):
-        own = histories.loc[part.frame.index[:1]]
-        mine = (histories[["param", "unlike"]] == own[["param", "unlike"]].iloc[0]).all(axis=1)
-        rows = histories[mine & histories["subject"].isin(part.frame["subject"])]
-        yield _sheet(replace(part, name=own["assay"].iloc[0]), rows, options, dated)
+        rows = whole_histories(histories, part.frame)
+        if part.frame["binding"].any():
+            yield _sheet(replace(part, name=rows["assay"].iloc[0]), rows, options, dated)
 
 
 def _keep_positive_subjects(records: Selection) -> None:

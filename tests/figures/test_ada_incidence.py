@@ -134,6 +134,11 @@ def test_emergent_antibodies_are_a_finding(incidence):
     assert incidence(samples({"1": (0, 0)})).findings == ()
 
 
+def test_a_status_does_not_depend_on_the_panels(incidence):
+    rows = samples({"unaffected": (40, 40)}).assign(APHASE=["Before", "During"])
+    assert stat(incidence(rows, by="APHASE"), "n", category="induced") == [0, 0]
+
+
 def test_arms_and_pools(incidence):
     rows = samples()
     rows.loc[rows["USUBJID"] == "never", "TRTA"] = "Placebo"
