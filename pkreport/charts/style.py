@@ -20,9 +20,9 @@ _PALEST_TEXT = 0.42
 LEADING = 1.2
 """The height of a line of text, in font sizes."""
 
-# Outlines within about ±1, scaled so that they look equally heavy.
+# Outlines within about ±1, scaled so that they look equally heavy. Vega's own circle is quicker.
 MARKERS = {
-    "circle": "M1,0A1,1,0,1,1,-1,0A1,1,0,1,1,1,0Z",
+    "circle": "circle",
     "square": "M-.88,-.88H.88V.88H-.88Z",
     "diamond": "M0,-1.25L1.15,0L0,1.25L-1.15,0Z",
     "triangle-up": "M0,-1.25L1.15,.8H-1.15Z",

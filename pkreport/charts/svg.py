@@ -28,6 +28,7 @@ from pkreport.model.plot import INK, Key
 from pkreport.resources import FONT_FAMILY, font_folder
 
 _ANCHORS = {"left": "", "center": ' text-anchor="middle"', "right": ' text-anchor="end"'}
+_CIRCLE = "M1,0A1,1,0,1,1,-1,0A1,1,0,1,1,1,0Z"
 _BASELINE = 0.3
 """From the middle of a line to its baseline, in font sizes, as Vega has it."""
 _NOISE = re.compile(
@@ -64,7 +65,8 @@ def _sample_shape(layer: Layer) -> str:
     left, top, scale = row["dx"], row["dy"], 1.0
     if layer.shape == "point":
         scale = row["size"] ** 0.5 / 2
-        outline = f'd="{row["shape"]}" transform="translate({left},{top}) scale({scale:.2f})"'
+        path = _CIRCLE if row["shape"] == "circle" else row["shape"]
+        outline = f'd="{path}" transform="translate({left},{top}) scale({scale:.2f})"'
     elif layer.shape == "rect":
         outline = f'd="M{left},{top}H{row["dx2"]}V{row["dy2"]}H{left}Z"'
     else:

@@ -48,7 +48,7 @@ def centres(svg):
 
 def markers(svg):
     """The centres of round markers."""
-    found = re.findall(r'<path transform="translate\(([^,]+),([^)]+)\)" d="M[\d.]+,0C', svg)
+    found = re.findall(r'<path transform="translate\(([^,]+),([^)]+)\)" d="M[\d.]+,0A', svg)
     return np.array(found, dtype=float).reshape(-1, 2)
 
 
