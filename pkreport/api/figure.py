@@ -18,6 +18,7 @@ from pkreport.model.report import Report
 from pkreport.results.files import accounting
 from pkreport.results.overview import describe_study
 from pkreport.select.dataset import StudyData
+from pkreport.select.text import as_plain
 from pkreport.study import Study
 
 if TYPE_CHECKING:
@@ -42,7 +43,7 @@ class Figure:
     @property
     def points(self) -> pd.DataFrame:
         """Every point drawn, as in the points file."""
-        return self._output.points.copy()
+        return as_plain(self._output.points)
 
     @property
     def accounting(self) -> pd.DataFrame:

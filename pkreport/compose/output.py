@@ -8,6 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+from pandas.api.types import union_categoricals
 
 from pkreport.compose.kind import Kind, Sheet
 from pkreport.compose.notes import describe_definitions, spell_out
@@ -15,9 +16,10 @@ from pkreport.compose.privacy import withhold
 from pkreport.errors import LeftOut
 from pkreport.model.output import POINT_COLUMNS, RESULT_COLUMNS, Block, Output, Panel, Table, Usage
 from pkreport.model.plot import Chart, NumberAxis
+from pkreport.select.parts import Part
 from pkreport.select.scope import Scope
 from pkreport.select.selection import account
-from pkreport.select.text import count
+from pkreport.select.text import as_plain, constant, count
 
 _SECTIONS = {
     r"PC|PP|PK|NCA|CONC": "Pharmacokinetics",
@@ -45,8 +47,9 @@ def build_output(kind: Kind, scope: Scope) -> Output:
         free = {"title": None, "name": None, "section": None, "footnotes": ()}
         options = options.model_copy(update=free)
     shared = [*scope.notes, describe_definitions(scope)]
+    font_size = getattr(options, "font_size", None)
     panels = [
-        _panel(sheet, key, options.title, shared, options.footnotes, options.font_size)
+        _panel(sheet, key, options.title, shared, options.footnotes, font_size)
         for sheet, key in zip(sheets, _keys(sheets), strict=True)
     ]
     output = Output(
@@ -58,14 +61,14 @@ def build_output(kind: Kind, scope: Scope) -> Output:
         number=options.number or "",
         subtitle=scope.subtitle or _subtitle(scope),
         panels=tuple(panels),
-        results=_stacked(sheets, "results", RESULT_COLUMNS).assign(figure=options.id),
+        results=as_plain(_stacked(sheets, "results", RESULT_COLUMNS)).assign(figure=options.id),
         points=_stacked(sheets, "points", POINT_COLUMNS),
         usage=_usage(scope),
         sources=tuple(dict.fromkeys(dataset for dataset, _ in scope.data.consulted)),
         consulted=tuple(pair for pair in scope.data.consulted if pair[1]),
         findings=tuple(dict.fromkeys(scope.findings)),
         settings=options.model_dump(mode="json"),
-        export=options.export,
+        export=getattr(options, "export", None),
     )
     return withhold(output, scope)
 
@@ -141,17 +144,27 @@ def _printed(blocks: Iterable[Block]) -> Iterator[str]:
 
 
 def _stacked(sheets: Sequence[Sheet], name: str, columns: Sequence[str]) -> pd.DataFrame:
-    frames = []
-    for sheet in sheets:
-        if (frame := getattr(sheet, name)) is not None and len(frame):
-            keys = {key: getattr(sheet.part, key, "") for key in ("param", "panel", "timepoint")}
-            lacking = {
-                key: keys.get(key, _BLANKS.get(key, "")) for key in columns if key not in frame
-            }
-            frames.append(frame.assign(**lacking)[list(columns)])
-    kinds = {name: type(_BLANKS.get(name, "")).__name__ for name in columns}
-    frames = [frame.astype(kinds) for frame in frames or [pd.DataFrame(columns=list(columns))]]
-    return pd.concat(frames, ignore_index=True)
+    """The sheets' results or points in one frame, with text as categories to save memory."""
+    pieces = [(sheet.part, getattr(sheet, name)) for sheet in sheets]
+    pieces = [(part, rows) for part, rows in pieces if rows is not None and len(rows)]
+    stacked = {}
+    for column in columns:
+        if column in _BLANKS:
+            blank = _BLANKS[column]
+            values = (rows.get(column, np.full(len(rows), blank)) for _, rows in pieces)
+            stacked[column] = np.concatenate([[], *values]).astype(type(blank))
+        else:
+            texts = [_text_column(part, rows, column) for part, rows in pieces]
+            stacked[column] = union_categoricals(texts or [constant("", 0)])
+    return pd.DataFrame(stacked)
+
+
+def _text_column(part: Part | None, rows: pd.DataFrame, column: str) -> pd.Categorical:
+    if column not in rows:
+        keyed = column in ("param", "panel", "timepoint")
+        return constant(getattr(part, column, "") if keyed else "", len(rows))
+    codes, names = pd.factorize(rows[column], use_na_sentinel=False)
+    return pd.Categorical.from_codes(codes, pd.Index(list(names), dtype="str").fillna(""))
 
 
 def _usage(scope: Scope) -> tuple[Usage, ...]:

@@ -93,8 +93,7 @@ class Dataset:
                 ("column", self.name, name), lambda study: self._derived(study, name)
             )
         elif self.holds(name):
-            values, info = self.source.read([name])[name], self.source.columns[name]
-            column = Column(values, info.label, info.kind, self.source.tokens(name))
+            column = self.study.remember(("stored", self.name, name), lambda _: self._stored(name))
         else:
             column = self._borrowed(name, expression)
         self.study.consulted[self.name, name] = None
@@ -168,6 +167,10 @@ class Dataset:
         mine = self.subjects()
         places = pd.Index(pairs["subject"].astype("str")).get_indexer(mine.categories)
         return _taken(column, np.append(pairs.index, -1)[places][mine.codes])
+
+    def _stored(self, name: str) -> Column:
+        values, info = self.source.read([name])[name], self.source.columns[name]
+        return Column(values, info.label, info.kind, self.source.tokens(name))
 
     def _subject_level(self) -> list[Dataset]:
         if self.name in standard.SUBJECT_DATASETS:

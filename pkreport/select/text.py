@@ -31,6 +31,11 @@ def as_categories(values: pd.Series, kind: str = "number") -> pd.Categorical:
     return pd.Categorical.from_codes(places[codes], names, validate=False)
 
 
+def as_plain(frame: pd.DataFrame) -> pd.DataFrame:
+    """With its categories as ordinary text."""
+    return frame.astype(dict.fromkeys(frame.select_dtypes("category"), "str"))
+
+
 def constant(text: str, length: int) -> pd.Categorical:
     return pd.Categorical.from_codes(np.zeros(length, dtype=np.int8), [text], validate=False)
 
