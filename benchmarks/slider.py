@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import Page, sync_playwright
 
 from pkreport import site
 from pkreport.model.output import Panel
@@ -72,6 +72,24 @@ def animated(subjects: int) -> Chart:
     return Chart((plot,), animation=Animation(frames, 0.1))
 
 
+def measure(page: Page, path: Path) -> list[float]:
+    """Milliseconds to the first chart and for a step, each by the clock and on the processor."""
+    page.goto(path.with_name("about.html").as_uri())
+    session = page.context.new_cdp_session(page)
+    session.send("Performance.enable", {"timeDomain": "threadTicks"})
+
+    def busy() -> float:
+        metrics = session.send("Performance.getMetrics")["metrics"]
+        return 1000 * next(m["value"] for m in metrics if m["name"] == "TaskDuration")
+
+    page.goto(path.as_uri())
+    Reader(page).settle()
+    first = page.evaluate("performance.getEntriesByName('ready')[0].startTime")
+    loading = busy()
+    steps = [page.evaluate(STEP, frame) for frame in range(1, FRAMES)]
+    return [first, loading, statistics.median(steps), (busy() - loading) / len(steps)]
+
+
 def main() -> None:
     figures = (output(f"n{size}", [Panel("", "", "Value", (animated(size),))]) for size in TARGETS)
     report = Report(Overview("BENCH", "Slider"), tuple(figures))
@@ -79,14 +97,12 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as name, sync_playwright() as playwright:
         folder = write(report, Path(name), layouts, site.library_files())
         browser = launch(playwright)
-        print("subjects  first chart  median step  slowest tenth  target")
+        heads = ("subjects", "first chart", "its processor", "median step", "its processor")
+        print(*(f"{head:>14}" for head in (*heads, "step target")))
         for size, target in TARGETS.items():
-            reader = Reader(browser.new_page(viewport=LAPTOP))
-            page = reader.open(folder / f"site/figure-n{size}.html")
-            first = page.evaluate("performance.getEntriesByName('ready')[0].startTime")
-            steps = [page.evaluate(STEP, frame) for frame in range(1, FRAMES)]
-            median, slow = statistics.median(steps), statistics.quantiles(steps, n=10)[-1]
-            print(f"{size:8}  {first:8.0f} ms  {median:8.1f} ms  {slow:10.1f} ms  {target:3} ms")
+            page = browser.new_page(viewport=LAPTOP)
+            times = measure(page, folder / f"site/figure-n{size}.html")
+            print(f"{size:14}", *(f"{time:11.0f} ms" for time in (*times, target)))
             page.close()
         browser.close()
 

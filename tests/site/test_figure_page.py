@@ -6,7 +6,7 @@ import xml.etree.ElementTree as ET
 from PIL import Image
 from playwright.sync_api import expect
 
-from tests.browser import TABLET
+from tests.browser import TABLET, Reader
 from tests.site import reports
 
 PAGE = "site/figure-chemistry.html"
@@ -206,3 +206,14 @@ def test_a_page_that_starts_inside_a_group_repeats_its_heading(reader, made):
         }"""
     )
     assert names == ["Class", "Term 400", "Term 401"]
+
+
+def test_on_a_touch_screen_a_tap_shows_the_tooltip_before_it_leads_anywhere(chromium, made):
+    with chromium.new_context(viewport=TABLET, has_touch=True) as context:
+        reader = Reader(context.new_page())
+        page = reader.open(made / PAGE, "panel=ALB")
+        page.touchscreen.tap(*outlier(reader)["at"])
+        expect(page.locator("#tooltip")).to_contain_text("129.5 U/L")
+        page.get_by_role("button", name="Open the profile").tap()
+        expect(page.locator("h1")).to_have_text("Subject S-007")
+    assert reader.problems == []

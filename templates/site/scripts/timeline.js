@@ -52,9 +52,8 @@ function events(records, { x, width }) {
   const targets = records.map((record) => ({ record, from: x(record.day), to: x(record.day), y }));
   const shapes = targets.flatMap(({ record, from }, i) => {
     const room = (targets[i + 1]?.from ?? width + 8) - from;
-    const news = record.text !== targets[i - 1]?.record.text;
-    const fits = news && pk.textWidth(record.text, 12) + 16 < room;
-    return [dot(record, from, y), fits && pk.svg("text", { x: from + 8, y: y + 4 }, record.text)];
+    const label = [record.text, "…"].find((text) => pk.textWidth(text, 12) + 14 < room);
+    return [dot(record, from, y), label && pk.svg("text", { x: from + 7, y: y + 4 }, label)];
   });
   return { shapes, targets };
 }
@@ -145,7 +144,7 @@ function answerPointer(picture, targets, draw) {
 function summary(records, draw) {
   const numbers = records.map(({ y }) => y).filter(isNumber);
   if (draw === "values" && numbers.length) {
-    const ends = extent(numbers).map((value) => pk.plain(Number(value.toPrecision(4))));
+    const ends = extent(numbers).map((value) => pk.plain(Number(value.toPrecision(6))));
     return [...new Set(ends)].join(" to ");
   }
   return draw === "spans" && records.length === 1
