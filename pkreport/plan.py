@@ -7,13 +7,18 @@ from dataclasses import replace
 from pathlib import Path
 
 from pkreport.adam.discover import ending, find_datasets
+from pkreport.compose.blinded import blinded_plan
+from pkreport.compose.privacy import anonymous_plan
 from pkreport.config.extends import read_extended
 from pkreport.config.find import find_study_file
 from pkreport.config.load import Draft, draft_plan
 from pkreport.config.plan import Plan
 from pkreport.config.yaml_file import Node
 from pkreport.errors import InputError, LeftOut, Problem
-from pkreport.figures import OPTIONS
+from pkreport.figures import OPTIONS, find_kind
+from pkreport.select.blinding import name_reveals_arm
+from pkreport.select.dataset import StudyData
+from pkreport.init import propose_study
 from pkreport.select.scope import Scope
 from pkreport.study import Study
 
@@ -25,6 +30,8 @@ def load_plan(
 
     One InputError holds all the mistakes in the file, and what the data show wrong besides.
     """
+    if _is_bare(path):
+        return propose_study(path, only=only, blind=blind, subjects=subjects).study.plan
     tree, path, inputs = _read(path)
     draft = draft_plan(tree, path, OPTIONS, only)
     problems = list(draft.problems)
@@ -36,16 +43,29 @@ def load_plan(
         raise InputError(*problems, *error.problems) from None
     if problems:
         raise InputError(*problems, *_data_problems(replace(draft, plan=plan)))
-    return plan
+    if blind:
+        plan = blinded_plan(plan, find_kind)
+    return plan if subjects else anonymous_plan(StudyData(Study(plan).store))
+
+
+def open_study(
+    path: Path, *, only: Collection[str] = (), blind: bool = False, subjects: bool = True
+) -> Study:
+    """The study of `load_plan`. A bare folder's keeps the outputs by which its plan was tried."""
+    if _is_bare(path):
+        return propose_study(path, only=only, blind=blind, subjects=subjects).study
+    return Study(load_plan(path, only=only, blind=blind, subjects=subjects))
+
+
+def _is_bare(path: Path) -> bool:
+    return path.is_dir() and find_study_file(path) is None
 
 
 def _read(path: Path) -> tuple[Node, Path, tuple[Path, ...]]:
     if not path.exists():
         raise InputError(f"{path} does not exist. Give a study file, or a folder of datasets.")
     if path.is_dir():
-        if (file := find_study_file(path)) is None:
-            raise InputError(f"{path} holds no study.yml.")
-        path = file
+        path = find_study_file(path) or path
     elif ending(path) not in (".yml", ".yaml", ".txt", ".json", ""):
         raise InputError(
             f"{path.name} is no study file. Give a .yml file, or the folder of datasets."
@@ -58,6 +78,7 @@ def _with_datasets(plan: Plan) -> Plan:
     home = plan.path if plan.path.is_dir() else plan.path.parent
     if isinstance(plan.file.data, dict):
         paths = {name: _find(home, text) for name, text in plan.file.data.items()}
+        paths = {n: path for n, path in paths.items() if not (plan.blind and name_reveals_arm(n))}
         if lacking := [name for name, path in paths.items() if not path.is_file()]:
             message = "{} is no file; give its path from the study file's folder."
             raise InputError(

@@ -44,6 +44,12 @@ def parser() -> ArgumentParser:
     build.add_argument("--scheduler", metavar="ADDRESS", help="draw on this Dask cluster")
     build.add_argument("--timings", action="store_true", help="print the time of each stage")
 
+    init = command(commands.init)
+    init.add_argument("data", type=Path, metavar="DATA_DIR", help="a folder of datasets")
+    init.add_argument(
+        "--out", type=Path, default=Path("study.yml"), metavar="FILE", help="default: study.yml"
+    )
+
     check = command(commands.check)
     _study(check)
     _strict(check)
@@ -70,6 +76,7 @@ def parser() -> ArgumentParser:
     compare.add_argument("--relative", action="store_true", help="as a share of the larger value")
     _only(compare)
 
+    command(commands.schema)
     command(commands.doctor)
     return top
 

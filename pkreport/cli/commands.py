@@ -51,6 +51,20 @@ def build(flags: Namespace) -> int:
     return status or _strictly(flags, len(summary.warnings))
 
 
+def init(flags: Namespace) -> int:
+    """Write a commented study file with every figure that a folder's datasets support."""
+    from pkreport.init import write_study_file
+
+    with stages() as progress:
+        progress("Looking at the data")
+        plan = write_study_file(flags.data, flags.out)
+    for name, reason in plan.unused:
+        say(f"{name} is left out: {reason}", "note")
+    say(f"Wrote {counted(len(plan.figures), 'figure')}. Read the file, then `pkreport build` it.")
+    print(flags.out)
+    return DONE
+
+
 def check(flags: Namespace) -> int:
     """Report every problem in the study file and the data, with nothing drawn."""
     from pkreport.build.check import check_study
@@ -118,6 +132,15 @@ def compare(flags: Namespace) -> int:
     tally = ", ".join(f"{len(cells):,} {fault}" for fault, cells in faults.items())
     say(f"Compared {counted(found.compared, 'cell')}: {tally}.")
     return OBJECTION if any(map(len, faults.values())) else DONE
+
+
+def schema(flags: Namespace) -> int:
+    """Print the study file's JSON Schema, with which editors complete and check it."""
+    from pkreport.config.schema import schema_text
+    from pkreport.figures import OPTIONS
+
+    print(schema_text(OPTIONS), end="")
+    return DONE
 
 
 def doctor(flags: Namespace) -> int:

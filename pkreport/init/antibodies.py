@@ -1,0 +1,96 @@
+"""Figures of anti-drug antibodies, and of the concentrations that go with them."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from pkreport.config.ada import StatusOptions
+from pkreport.derive.ada_records import read_records
+from pkreport.init.concentrations import Profile
+from pkreport.init.draft import Draft
+from pkreport.init.subjects import arm_column, choose_subjects
+from pkreport.init.text import bare, noted
+from pkreport.init.visits import number_visits, visit_column
+from pkreport.parse.visits import is_pretreatment
+from pkreport.select import standard
+from pkreport.select.records import select_records
+from pkreport.select.scope import Scope
+from pkreport.select.text import present
+
+# A dilution of ten million is beyond any assay.
+_HIGHEST_LOG = 7
+
+
+def add_antibodies(draft: Draft, name: str, profile: Profile | None) -> None:
+    number_visits(draft, name)
+    arm = arm_column(draft, name)
+    population, where = choose_subjects(draft, name, "ada")
+    titers = _titers(draft, name)
+    scale = {}
+    if titers and max(titers) < _HIGHEST_LOG and any(titer % 1 for titer in titers):
+        why = f"Titers run from {min(titers):g} to {max(titers):g}, so they are taken as log10."
+        scale = {"titer_scale": noted("log10", why)}
+    keys: dict[str, Any] = {"population": population, "where": where.setting(), **scale}
+    draft.add("ada-incidence", "ada_incidence", name, **keys)
+    if titers:
+        draft.add("ada-titers", "ada_titer", name, **keys, by=arm, y_axis={"scale": "log"})
+    else:
+        draft.unused["ada-titers"] = f"{name} holds no titer."
+    draft.add("ada-timeline", "ada_timeline", name, **keys)
+    if profile:
+        _add_by_sample(draft, name, profile)
+    if profile and profile.keys:
+        status = {"ada_status": "emergent", "data": name.lower(), **scale}
+        draft.add(
+            "ada-profiles",
+            "pk_profile",
+            profile.choice.records.dataset.name,
+            name="Profiles by ADA status",
+            section="Immunogenicity",
+            **profile.keys,
+            group="ADA",
+            by=profile.arm,
+            summary="median",
+            needs={"ADA": noted(status, "Whether the subject has treatment-emergent antibodies.")},
+        )
+
+
+def _titers(draft: Draft, name: str) -> list[float]:
+    """The distinct titers above zero, as they are written."""
+    options = StatusOptions(id="look", kind="", data=name)
+    reading = read_records(select_records(Scope(draft.so_far().store, options)))
+    tests = [place for place, test in enumerate(reading.tests) if test.role == "titer"]
+    titers = reading.frame["titer"][reading.frame["test"].isin(tests)]
+    return list(titers[titers > 0].unique())
+
+
+def _add_by_sample(draft: Draft, name: str, profile: Profile) -> None:
+    """Concentrations by the result of the same visit's sample, if visits after dosing match."""
+    dataset, choice = draft.dataset(name), profile.choice
+    own = visit_column(dataset)
+    visits = {visit.casefold() for visit in present(dataset.categories(own))} if own else set()
+
+    def shared(column: str) -> int:
+        names = filter(None, present(choice.text(column)))
+        return sum(visit.casefold() in visits and not is_pretreatment(visit) for visit in names)
+
+    columns = list(filter(choice.records.dataset.holds, standard.VISIT))
+    source = choice.records.dataset.name
+    if not any(map(shared, columns)):
+        draft.unused["ada-concentrations"] = f"{name} and {source} share no visit after dosing."
+        return
+    best = max(columns, key=shared)
+    keys = choice.settings()
+    draft.add(
+        "ada-concentrations",
+        "ada_concentration",
+        name,
+        population=keys["population"],
+        concentrations={
+            "data": source.lower(),
+            "where": bare(keys["where"]),
+            "visit": best if best != columns[0] else None,
+        },
+        blq=keys.get("blq"),
+        by=profile.arm if profile.arm and dataset.has(profile.arm) else None,
+    )

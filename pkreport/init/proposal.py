@@ -1,0 +1,183 @@
+"""From a folder to its study file: figures are proposed for each dataset, and then tried."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Collection, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from pkreport.adam.discover import find_datasets
+from pkreport.config.plan import Plan
+from pkreport.errors import InputError, LeftOut, Problem
+from pkreport.init.antibodies import add_antibodies
+from pkreport.init.concentrations import add_concentrations
+from pkreport.init.draft import FILE, Draft, Figure
+from pkreport.init.events import add_events
+from pkreport.init.measures import add_laboratory, add_other, add_signs
+from pkreport.init.parameters import add_parameters
+from pkreport.init.subjects import add_demographics, add_populations
+from pkreport.init.survey import find_roles, open_folder
+from pkreport.init.text import comment
+from pkreport.model.output import Output
+from pkreport.study import Study
+
+_HEADING = (
+    "Written by `pkreport init` from what the datasets hold. Each choice has its reason above it: "
+    "check them against the analysis plan."
+)
+
+
+class _Tried(Study):
+    """A study whose outputs were computed as its figures were tried."""
+
+    def __init__(self, plan: Plan, draft: Draft, outputs: Mapping[str, Output]) -> None:
+        super().__init__(plan, draft.opened)
+        self._outputs = outputs
+
+    def output(self, id: str) -> Output:
+        return self._outputs.get(id) or super().output(id)
+
+
+@dataclass(frozen=True)
+class Proposal:
+    study: Study
+    _draft: Draft
+
+    def text(self, home: Path) -> str:
+        """The study file, for the folder `home`."""
+        draft = self._draft
+        data: Any = _path_from(home, draft.folder)
+        if draft.files.keys() - find_datasets(draft.folder).found.keys():
+            data = {name.lower(): _path_from(home, path) for name, path in draft.files.items()}
+        unused = [
+            line
+            for name, reason in self.study.plan.unused
+            for line in comment(f"{name}: {reason}", hanging="  ")
+        ]
+        ending = "\n".join(["", "# Not used", *unused, ""]) if unused else ""
+        return "\n".join([*comment(_HEADING), draft.text(draft.figures, data) + ending])
+
+
+def propose_study(
+    folder: Path, *, only: Collection[str] = (), blind: bool = False, subjects: bool = True
+) -> Proposal:
+    """Raises InputError if a dataset cannot be read, or if no figure can be made."""
+    draft = open_folder(folder.resolve(), blind, subjects)
+    _add_figures(draft, find_roles(draft))
+    outputs = _try_figures(draft, only)
+    if not draft.figures:
+        raise _nothing_usable(folder, draft)
+    if lacking := [id for id in only if id in draft.unused]:
+        raise InputError(
+            *(Problem(f"{id} is left out: {draft.unused[id]}", key="--only") for id in lacking)
+        )
+    unused = () if only else tuple(draft.unused.items())
+    plan = replace(draft.plan(draft.figures, only), unused=unused)
+    return Proposal(_Tried(plan, draft, outputs), draft)
+
+
+def write_study_file(folder: Path, file: Path) -> Plan:
+    """Never replaces a file."""
+    if not folder.is_dir():
+        raise InputError(f"{folder} is no folder. Give the folder that holds the datasets.")
+    if file.exists():
+        raise InputError(f"{file} exists already. Name a new file with --out.")
+    if file.suffix.lower() not in (".yml", ".yaml"):
+        raise InputError(f"{file} is no name for a study file. End it with .yml.")
+    proposal = propose_study(folder)
+    try:
+        file.parent.mkdir(parents=True, exist_ok=True)
+        with file.open("x", encoding="utf-8", newline="\n") as stream:
+            stream.write(proposal.text(file.parent))
+    except OSError as error:
+        raise InputError(
+            f"{file} cannot be written: {error.strerror}. Try another --out."
+        ) from None
+    return proposal.study.plan
+
+
+def _add_figures(draft: Draft, roles: Mapping[str, list[str]]) -> None:
+    def for_each(role: str, add: Callable[[Draft, str], Any]) -> list[Any]:
+        return [_attempt(draft, name, add) for name in roles[role]]
+
+    for_each("subjects", add_populations)
+    profile = next(filter(None, for_each("concentrations", add_concentrations)), None)
+    for_each("parameters", add_parameters)
+    for_each("antibodies", partial(add_antibodies, profile=profile))
+    # The largest goes first, so that an extract such as ADLBHY adds only what is new.
+    roles["laboratory"].sort(key=lambda name: -draft.dataset(name).rows)
+    for_each("laboratory", partial(add_laboratory, shown={}, alone=len(roles["laboratory"]) == 1))
+    for_each("vitals", partial(add_signs, id="vitals", section="Vital signs"))
+    for_each("ecg", partial(add_signs, id="ecg", section="ECG"))
+    for_each("events", partial(add_events, laboratory=roles["laboratory"]))
+    for_each("subjects", add_demographics)
+    for_each("other", add_other)
+
+
+def _attempt(draft: Draft, name: str, add: Callable[[Draft, str], Any]) -> Any:
+    try:
+        return add(draft, name)
+    except (InputError, LeftOut) as error:
+        draft.columns.pop(name, None)
+        draft.leave(name, _reason(draft, error))
+        return None
+
+
+def _try_figures(draft: Draft, only: Collection[str]) -> dict[str, Output]:
+    """Keeps the figures that build and show something, and returns their outputs."""
+    study, outputs, kept = draft.study(draft.plan(draft.figures)), {}, []
+    for figure in draft.figures:
+        try:
+            if not only or figure.id in only:
+                figure, outputs[figure.id] = _mended(draft, study, figure)
+            kept.append(figure)
+        except (InputError, LeftOut) as error:
+            draft.unused[figure.id] = _reason(draft, error)
+    draft.figures = kept
+    return outputs
+
+
+def _mended(draft: Draft, study: Study, figure: Figure) -> tuple[Figure, Output]:
+    try:
+        output = study.output(figure.id)
+    except InputError as error:
+        if figure.otherwise is None:
+            raise
+        draft.unused[f"{figure.id}, {next(iter(figure.otherwise))}"] = _reason(draft, error)
+        simpler = Figure(figure.keys | figure.otherwise)
+        return _mended(draft, draft.study(draft.plan([simpler])), simpler)
+    if not any(panel.blocks for panel in output.panels):
+        raise LeftOut("It has no records to show.")
+    return figure, output
+
+
+def _reason(draft: Draft, error: InputError | LeftOut) -> str:
+    """Why something cannot be used. A fault in a file is no such reason, and is raised again."""
+    if isinstance(error, LeftOut):
+        return str(error)
+    if faults := [problem for problem in error.problems if problem.file not in (FILE, "")]:
+        raise InputError(*faults)
+    if draft.blind or not draft.subjects:  # A message may name an arm or a subject.
+        return "It does not build from these data; `pkreport init` says why."
+    message = error.problems[0].message
+    return f"{message[0].upper()}{message[1:].rstrip(':.')}."
+
+
+def _nothing_usable(folder: Path, draft: Draft) -> InputError:
+    reasons = "\n".join(f"{name}: {reason}" for name, reason in draft.unused.items())
+    message = (
+        f"{folder} holds no study.yml, and no dataset that a figure can be made from. Give a "
+        "folder of ADaM or SDTM datasets (XPT, sas7bdat, Dataset-JSON, Parquet, CSV, xlsx or RDS), "
+        "or write a study file that maps your columns with `columns`."
+    )
+    return InputError(Problem(message, detail=reasons))
+
+
+def _path_from(home: Path, path: Path) -> str:
+    with suppress(ValueError):  # On Windows no relative path leads to another drive.
+        path = Path(os.path.relpath(path, home.resolve()))
+    return path.as_posix()

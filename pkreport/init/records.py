@@ -1,0 +1,141 @@
+"""Which records count: flags, derived rows and repeats are judged by what they do in the data."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+from pkreport.expr import literal
+from pkreport.init.draft import Where, one_of
+from pkreport.init.subjects import flagged
+from pkreport.init.text import noted
+from pkreport.select import standard
+from pkreport.select.selection import Selection
+from pkreport.select.text import listed, present
+
+SERIES = ["subject", "param", "unlike", "series"]
+"""What kinds keep apart by themselves."""
+
+# A flag that marks a worst value reaches about one visit in each series.
+_MOST_VISITS = 0.8
+_NOT_OBSERVED = re.compile(r"OCF|^[LWB]C$|MIN|MAX|WORST|BEST|PHANTOM|IMPUT", re.IGNORECASE)
+
+
+@dataclass
+class Choice:
+    """A figure's keys, and in `rows` the records that they leave."""
+
+    records: Selection
+    where: Where
+    rows: pd.DataFrame
+    keys: dict[str, Any] = field(default_factory=dict)
+
+    def settings(self, where: Where | None = None) -> dict[str, Any]:
+        population = self.records.options.population
+        return {"population": population, "where": (where or self.where).setting(), **self.keys}
+
+    def matches(self, clause: str) -> pd.Series:
+        return pd.Series(self.records.dataset.matches(clause)[self.rows.index], self.rows.index)
+
+    def keep(self, clause: str, why: str) -> None:
+        """Adds the condition, unless it would change nothing or leave nothing."""
+        kept = self.matches(clause)
+        if kept.any() and not kept.all():
+            self.where, self.rows = self.where.also(clause, why), self.rows[kept]
+
+    def text(self, column: str | None) -> pd.Series:
+        """A column of those rows as text, which is blank if the dataset lacks it."""
+        if column is None or not self.records.dataset.has(column):
+            return pd.Series("", self.rows.index, dtype="category")
+        return pd.Series(self.records.categories(column, rows=self.rows), self.rows.index)
+
+    def held(self, *columns: str) -> str | None:
+        return next(filter(self.records.dataset.holds, columns), None)
+
+    def repeats(self, cell: Sequence[str], *columns: str | None) -> pd.Series:
+        """The rows that share their cell, and their values of these columns, with another."""
+        keys = self.rows[list(cell)].assign(**{name: self.text(name) for name in columns if name})
+        return keys.duplicated(keep=False)
+
+
+def choose_flagged(choice: Choice, baseline: str, unplanned: Sequence[str]) -> None:
+    """ANL01FL, if it marks most visits. `baseline` and `unplanned` select records that stay."""
+    if not (flag := flagged(choice.records.dataset, "ANL01FL")):
+        return
+    rows, marked = choice.rows, choice.matches(flag)
+    early = choice.matches(baseline) if baseline else marked & False
+    later = rows.assign(marked=marked)[~rows["visit"].isin(rows["visit"][early])]
+    if not later.groupby([*SERIES, "visit"])["marked"].any().mean() >= _MOST_VISITS:
+        return
+    kept = [flag, *([baseline] if (early & ~marked).any() else [])]
+    if not (marked | early).all():
+        why = "ANL01FL marks the record to analyse at each visit."
+        why += " Baselines lack that flag." * (len(kept) > 1)
+        why += " Records at no planned visit stay, for subject profiles." * bool(unplanned)
+        choice.keep(" or ".join([*kept, *unplanned]), why)
+
+
+def choose_originals(choice: Choice, cell: Sequence[str], averages: bool = False) -> None:
+    """Leaves out derived rows that stand beside an original, and imputed ones.
+
+    Those that replace their original stay. With `averages`, so do the means of replicates, in
+    place of the replicates.
+    """
+    if not choice.held("DTYPE"):
+        return
+    kinds = choice.text("DTYPE")
+    cells = choice.rows.groupby(list(cell), dropna=False).ngroup()
+    beside = present(kinds[(kinds != "") & cells.isin(cells[kinds == ""])])
+    means = [kind for kind in beside if re.search("AVERAGE|MEAN|AVG", kind, re.IGNORECASE)]
+    replicated = choice.repeats(cell, "DTYPE", choice.held(*standard.TIMEPOINT))[kinds == ""].any()
+    if averages and means and replicated and cells.isin(cells[kinds.isin(means)]).all():
+        choice.keep(one_of("DTYPE", means), "Each mean stands for its replicates.")
+        return
+    added = [kind for kind in present(kinds) if kind in beside or _NOT_OBSERVED.search(kind)]
+    if not added:
+        return
+    every = set(added) == set(filter(None, present(kinds)))
+    clause = "missing(DTYPE)" if every else one_of("DTYPE", added, negated=True)
+    params = choice.rows["param"]
+    observed = present(params[~kinds.isin(added)])
+    if derived := [code for code in present(params[kinds.isin(beside)]) if code not in observed]:
+        clause += f" or {one_of('PARAMCD', derived)}"
+    choice.keep(clause, f"Rows with DTYPE {listed(added)} only repeat or stand in for others.")
+
+
+def choose_baseline_type(choice: Choice, cell: Sequence[str]) -> None:
+    """Where each record is there once for each definition of baseline, one definition."""
+    timepoint = choice.held(*standard.TIMEPOINT)
+    if not choice.held("BASETYPE") or not choice.repeats(cell, timepoint).any():
+        return
+    types, cells = choice.text("BASETYPE"), choice.rows.groupby(list(cell), dropna=False).ngroup()
+    reach = cells.groupby(types).nunique()
+    if reach.max() == cells.nunique() and not choice.repeats(cell, timepoint, "BASETYPE").any():
+        why = f"Records are repeated for each BASETYPE: {listed(present(types))}."
+        choice.keep(f"BASETYPE = {literal(str(reach.idxmax()))}", why)
+
+
+def settle_repeats(choice: Choice, cell: Sequence[str], *columns: str | None) -> None:
+    """Says what to do where a subject still has several records in a cell."""
+    repeated = choice.repeats(cell, *columns)
+    if not repeated.any():
+        return
+
+    def agree_in(column: str) -> bool:
+        extra = {name: choice.text(name) for name in filter(None, (*columns, column))}
+        keys = choice.rows[list(cell)].assign(**extra)[repeated]
+        return len(keys.drop_duplicates()) == len(keys.drop_duplicates([*cell, *columns_given]))
+
+    columns_given = list(filter(None, columns))
+    day = choice.held("ADT", "ADY", *standard.DATE_TEXT)
+    if agree_in("AVAL"):
+        rule = noted("first", "Some records are there more than once, with equal values.")
+    elif day is None or agree_in(day):
+        rule = noted("mean", "Some subjects have replicates. Or choose first, last or all.")
+    else:
+        rule = noted("last", "Some subjects were tested again. Or choose first, mean or all.")
+    choice.keys["repeats"] = rule

@@ -1,0 +1,152 @@
+"""What each file of a folder is, by its name and by its columns."""
+
+from __future__ import annotations
+
+import re
+from collections import defaultdict
+from pathlib import Path
+from typing import Any
+
+from pkreport.adam.discover import FORMATS, ending, find_datasets
+from pkreport.config.find import find_study_file
+from pkreport.config.yaml_file import read_yaml
+from pkreport.errors import InputError, LeftOut, Problem
+from pkreport.init.draft import Draft
+from pkreport.init.tables import is_table
+from pkreport.select import standard
+from pkreport.select.dataset import Dataset
+from pkreport.select.text import listed
+
+# For each role: the start of its name, with or without AD; its columns; two of its parameters.
+_SIGNS = {
+    "events": (r"AE", r"AEDECOD|AETERM", ""),
+    "parameters": (r"PP(?!K)|PKP", r"PPTESTCD", r"CMAX|TMAX|AUC.*"),
+    "antibodies": (r"AB|ADA(?![ES])|IS|IM", r"ISTESTCD", r"ADA(?!S\d).*|NAB.*|TIT(ER|RE).*"),
+    "concentrations": (r"PC|PK|NCA|CONC", r"PC(TESTCD|STRESC|TPT)|[NA][FR]RLT|PKSUMXF", ""),
+    "laboratory": (r"LB|LAB", r"LBTESTCD", r"ALT|AST|BILI|CREAT|HGB|PLAT|WBC|GLUC|SODIUM"),
+    "vitals": (r"VS|VIT", r"VSTESTCD", r"SYSBP|DIABP|SBP|DBP|PULSE|TEMP"),
+    "ecg": (r"EG|ECG", r"EGTESTCD", r"QT.*|PR(AG)?|QRS.*"),
+}
+_VALUES = r"AVALC?|(PC|PP|IS|LB|VS|EG)STRES[CN]|TIT(ERN?|RE)|ADATITER"
+_DOSES_AND_MEDICATIONS = r"(AD)?(EX|CM)"
+_PAPERWORK = re.compile(r"SPEC|DEFINE|METADATA|CODELIST|ISSUE|REPORT|TRACKER")
+
+
+def open_folder(folder: Path, blind: bool, subjects: bool) -> Draft:
+    """Every dataset opened. One that cannot be is an error, since a report would lack it."""
+    found = find_datasets(folder)
+    files = {name: paths[0] for name, paths in found.found.items()}
+    draft = Draft(folder, files, blind, subjects, _reading(folder), unused=dict(found.ignored))
+    store, problems = draft.so_far().store, list[Problem]()
+    for name, paths in found.found.items():
+        try:
+            source = store.source(name)
+            source.read(filter(source.columns.__contains__, standard.SUBJECT))
+        except LeftOut as reason:
+            draft.leave(name, str(reason))
+        except InputError as error:
+            if FORMATS[ending(paths[0])] == "workbook" and _PAPERWORK.search(name):
+                draft.leave(name, "It is a workbook that holds no dataset.")
+                del files[name]
+            else:
+                problems += error.problems
+        if len(paths) > 1:
+            both = listed(path.relative_to(folder).as_posix() for path in paths)
+            problems.append(Problem(f"{both} each hold {name}. Keep one of them in the folder."))
+    if problems:
+        raise InputError(*problems)
+    return draft
+
+
+def find_roles(draft: Draft) -> dict[str, list[str]]:
+    """The datasets of each role. ADaM goes before SDTM, and both before any other table."""
+    _name_subject_level(draft)
+    ranked: dict[str, list[tuple[int, str]]] = defaultdict(list)
+    for name in draft.files:
+        if draft.file_name(name) in draft.unused:
+            continue
+        dataset = draft.dataset(name)
+        if not dataset.rows:
+            draft.leave(name, "It has no records.")
+        elif role := _role(dataset):
+            ranked[role].append((_rank(dataset), name))
+        else:
+            draft.leave(name, _why_not(dataset))
+    roles: dict[str, list[str]] = defaultdict(list)
+    for role, entries in ranked.items():
+        best = min(entries)[0]
+        roles[role] = [name for rank, name in entries if rank == best or role == "other"]
+        for name in (name for _, name in entries if name not in roles[role]):
+            draft.leave(name, f"{listed(roles[role])} is used in its place.")
+    return roles
+
+
+def _reading(folder: Path) -> dict[str, Any]:
+    """Only a study file can settle what a dataset's file leaves open."""
+    file = find_study_file(folder)
+    node = read_yaml(file).child("reading") if file else None
+    return node.plain() if node else {}
+
+
+def _name_subject_level(draft: Draft) -> None:
+    """Only a dataset named ADSL or DM lends its columns to the others."""
+    if "ADSL" in draft.files:
+        return
+    for name in draft.files:
+        if name == "DM" or draft.file_name(name) in draft.unused:
+            continue
+        dataset = draft.dataset(name)
+        subject = next(filter(dataset.holds, standard.SUBJECT), None)
+        described = all(map(dataset.holds, ("AGE", "SEX"))) and not _holds(dataset, _VALUES)
+        shaped = described and "DM" not in draft.files and not _holds(dataset, r"AE[A-Z]+")
+        if subject and (name.startswith("ADSL") or shaped) and dataset.values(subject).is_unique:
+            draft.files["ADSL"], draft.opened["ADSL"] = draft.files.pop(name), dataset.source
+            del draft.opened[name]
+            return
+
+
+def _holds(dataset: Dataset, pattern: str) -> bool:
+    """The names of columns tell nothing of the arms, so a blinded build may see them all."""
+    return any(re.fullmatch(pattern, column) for column in dataset.source.columns)
+
+
+def _role(dataset: Dataset) -> str:
+    name = dataset.name
+    if name in standard.SUBJECT_DATASETS:
+        return "subjects"
+    if is_table(dataset):
+        return "concentrations"
+    if not any(map(dataset.holds, standard.SUBJECT)) or re.fullmatch(_DOSES_AND_MEDICATIONS, name):
+        return ""
+    if not _holds(dataset, _VALUES):
+        return "events" if _holds(dataset, _SIGNS["events"][1]) else ""
+    signs = {role: sign for role, sign in _SIGNS.items() if role != "events"}
+    codes = dataset.categories("PARAMCD").categories if dataset.holds("PARAMCD") else ()
+    found = [
+        *(role for role, sign in signs.items() if re.match(f"AD({sign[0]})", name)),
+        *(role for role, sign in signs.items() if re.fullmatch(f"({sign[0]})([\\W_].*)?", name)),
+        *(role for role, sign in signs.items() if _holds(dataset, sign[1])),
+        *(
+            role
+            for role, sign in signs.items()
+            if sign[2] and sum(bool(re.fullmatch(sign[2], code)) for code in codes) > 1
+        ),
+        *["antibodies"] * _holds(dataset, r"TIT(ERN?|RE)|ADATITER"),
+        *["other"] * (dataset.holds("AVAL") and any(map(dataset.holds, standard.VISIT))),
+    ]
+    return found[0] if found else ""
+
+
+def _rank(dataset: Dataset) -> int:
+    if is_table(dataset):
+        return 2
+    analysed = re.match(r"AD(?!A(\b|_))", dataset.name) or _holds(dataset, r"AVALC?|TRTEMFL")
+    return 0 if analysed else 1
+
+
+def _why_not(dataset: Dataset) -> str:
+    if re.fullmatch(_DOSES_AND_MEDICATIONS, dataset.name):
+        return "No figure is drawn from doses or medications; subject profiles show them."
+    if not any(map(dataset.holds, standard.SUBJECT)):
+        return "It has neither USUBJID nor SUBJID, nor the columns ID, TIME and DV."
+    return "It holds no concentrations, antibodies, adverse events or values by visit."

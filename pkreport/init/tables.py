@@ -1,0 +1,133 @@
+"""A pharmacometrician's table, with ID, TIME and DV, mapped onto ADaM's names."""
+
+from __future__ import annotations
+
+import re
+
+from pkreport.init.draft import Draft, Where, named, one_of
+from pkreport.init.subjects import flagged
+from pkreport.init.text import noted
+from pkreport.select.dataset import Dataset
+from pkreport.select.groups import treatment_columns
+from pkreport.select.text import is_number, present
+
+_SUBJECT = ("USUBJID", "SUBJID", "ID", "#ID", "SUBJECT", "SUBJ")
+_VALUE = ("LIDV", "DV", "CONC", "CONCENTRATION")
+_TIME = ("AFRLT", "TIME", "TAFD", "ATIME")
+_NOMINAL = ("NFRLT", "NOMTIME", "NTIME", "NOMT", "NT", "TNOM", "NTIM", "NOM_TIME", "NTAFD")
+_CENSORED = ("CENS", "BLQ", "BQL", "BLOQ", "BLQFL", "BLQFN")
+_ARM = ("TRTACT", "TRT", "TREATMENT", "DOSEGRP", "GROUP", "COHORT", "DOSE")
+_ANALYTE = ("NAME", "ANALYTE", "DVID", "YTYPE", "CMT")
+_ALIKE = {
+    "AVALU": ("EVENTU", "DVU", "DVUNIT", "LIDV_UNIT", "CONCU", "UNIT"),
+    "FRLTU": ("TIMEUNIT", "TIMEU"),
+    "APERIOD": ("PERIOD",),
+}
+_MOST_ARMS = 10
+# Times are planned ones if most samples share theirs with a few other subjects.
+_SHARED_TIMES = 0.9
+
+
+def is_table(dataset: Dataset) -> bool:
+    """Also true of ADPPK, which has ADaM's names beside these."""
+    wanted = (_SUBJECT, _VALUE, (*_TIME, *_NOMINAL))
+    return all(_held(dataset, names) for names in wanted) and (
+        dataset.holds("EVID") or not dataset.holds("AVAL")
+    )
+
+
+def map_table(draft: Draft, name: str) -> Where:
+    """Defines the columns that PK figures read, and returns what selects the concentrations."""
+    dataset = draft.dataset(name)
+    where = _observations(dataset)
+    chosen = dataset.matches(where.setting().value or "1 = 1")
+
+    def define(**columns: object) -> None:
+        draft.define(name, **{new: old for new, old in columns.items() if not dataset.holds(new)})
+
+    subject = named(str(_held(dataset, _SUBJECT)))
+    define(USUBJID=noted(subject, "The table's columns, by ADaM's names."))
+    _map_values(draft, dataset)
+    define(**{new: old for new, olds in _ALIKE.items() if (old := _held(dataset, olds))})
+    if time := _held(dataset, _TIME):
+        define(AFRLT=time)
+    if nominal := _held(dataset, _NOMINAL):
+        define(NFRLT=nominal)
+    else:
+        times = dataset.values(str(time))[chosen]
+        if (times.map(times.value_counts()) > 2).mean() >= _SHARED_TIMES:
+            define(NFRLT=noted(time, f"Subjects share their {time}, so it is taken as nominal."))
+    analytes = (
+        n
+        for n in filter(dataset.holds, _ANALYTE)
+        if len(present(dataset.categories(n)[chosen])) > 1
+    )
+    if analyte := next(analytes, None):
+        where = _map_analyte(
+            draft, dataset, analyte, present(dataset.categories(analyte)[chosen]), where
+        )
+    if not any(map(dataset.holds, treatment_columns(dataset))):
+        _map_arm(draft, dataset)
+    return where
+
+
+def _held(dataset: Dataset, names: tuple[str, ...]) -> str | None:
+    return next(filter(dataset.holds, names), None)
+
+
+def _censored(dataset: Dataset) -> str:
+    return next(filter(None, (flagged(dataset, flag) for flag in _CENSORED)), "")
+
+
+def _observations(dataset: Dataset) -> Where:
+    where = Where()
+    if dataset.holds("C") and "C" in dataset.categories("C").categories:
+        where = where.also('C ne "C"', "Rows marked C are commented out.")
+    if dataset.holds("EVID"):
+        where = where.also("EVID = 0", "Only observations: the other rows are doses and events.")
+    elif dataset.holds("AMT") and is_number(dataset.values("AMT")):
+        where = where.also("not (AMT > 0)", "Rows with an amount are doses.")
+    if dataset.holds("MDV"):
+        kept = " or ".join(filter(None, ("MDV ne 1", _censored(dataset))))
+        where = where.also(kept, "MDV marks rows with no result. One that is BLQ still counts.")
+    return where
+
+
+def _map_values(draft: Draft, dataset: Dataset) -> None:
+    value = str(_held(dataset, _VALUE))
+    if dataset.holds("AVAL"):
+        return
+    if not (censored := _censored(dataset)):
+        draft.define(dataset.name, AVAL=value)
+        return
+    why = f"On a censored row, {value} is the limit or a stand-in, and no measurement."
+    draft.define(
+        dataset.name,
+        AVAL=noted(f"case when {censored} then . else {value} end", why),
+        AVALC=f'case when {censored} then "BLQ" end',
+    )
+
+
+def _map_analyte(
+    draft: Draft, dataset: Dataset, column: str, names: list[str], where: Where
+) -> Where:
+    if not dataset.holds("PARAMCD"):
+        text = f'catx(" ", "{column}", {column})' if is_number(dataset.values(column)) else column
+        draft.define(dataset.name, PARAMCD=noted(text, f"Each {column} gets its own panel."))
+    drug = [name for name in names if re.search(r"conc|\bpk\b", name, re.IGNORECASE)]
+    if 0 < len(drug) < len(names):
+        return where.also(one_of(column, drug), "The other observations are no concentrations.")
+    return where
+
+
+def _map_arm(draft: Draft, dataset: Dataset) -> None:
+    """Labels go before numbers. A column with many values, as a dose by weight, is no arm."""
+    columns = [
+        column
+        for column in filter(dataset.holds, _ARM)
+        if len(present(dataset.categories(column))) <= _MOST_ARMS
+    ]
+    for column in sorted(columns, key=lambda column: is_number(dataset.values(column)))[:1]:
+        numbered = f'catx(" ", "{column.capitalize()}", {column})'
+        text = numbered if is_number(dataset.values(column)) else column
+        draft.define(dataset.name, TRTA=noted(text, "The arm."))

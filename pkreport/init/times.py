@@ -1,0 +1,95 @@
+"""The time axis of concentrations: which column gives it, and whether doses share it."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from pkreport.expr import literal
+from pkreport.init.draft import Draft, cases
+from pkreport.init.records import SERIES, Choice
+from pkreport.init.text import noted
+from pkreport.parse.windows import parse_timepoint
+from pkreport.select import standard
+from pkreport.select.text import listed, present
+
+INTERVALS = ("ATPTREF", "PCTPTREF", "AVISIT", "VISIT", "APERIOD", "OCC")
+"""Columns that may tell one dose's samples from another's."""
+
+_FEW_SAMPLES = 4
+
+
+def define_times(draft: Draft, name: str) -> None:
+    """Where the data give no nominal time, the timepoints' names do."""
+    dataset = draft.dataset(name)
+    column = next(filter(dataset.holds, standard.TIMEPOINT), None)
+    if column is None or dataset.holds("NFRLT") or dataset.holds("NRRLT"):
+        return
+    names = list(filter(None, present(dataset.categories(column))))
+    hours = {text: time for text in names if (time := _hours(text)) is not None}
+    if len(hours) < 2:
+        return
+    why = f"Hours since the dose, as {column} names them. A window counts at its middle."
+    if unknown := [text for text in names if text not in hours]:
+        why += f" Add the times of {listed(unknown)}, which are left out until then."
+    times = cases(
+        column, ((text, _spelled(hours[text])) for text in sorted(hours, key=hours.__getitem__))
+    )
+    draft.define(name, NRRLT=noted(times, why), RRLTU=literal("h"))
+
+
+def _hours(text: str) -> float | None:
+    when = parse_timepoint(text)
+    if when.low is None or when.high is None:
+        return None
+    return max(0.0, (when.low + when.high) / 2)
+
+
+def _spelled(hours: float) -> str:
+    """Five minutes are exact only as a fraction."""
+    return literal(hours) if round(hours, 4) == hours else f"{literal(round(hours * 60, 6))} / 60"
+
+
+def choose_time(choice: Choice) -> tuple[str | None, str | None]:
+    """The column of nominal time, if any, and the one that parts doses which share it."""
+    time = choice.held("NFRLT", "NRRLT")
+    if time is None:
+        return None, None
+    crossed = (choice.rows.groupby("subject")["series"].nunique() > 1).any()
+    if crossed and choice.held("NRRLT"):  # Periods are compared from their own doses.
+        time = "NRRLT"
+    originals = Choice(choice.records, choice.where, choice.rows[choice.text("DTYPE") == ""])
+    repeated = originals.repeats(SERIES, time)
+    for column in filter(choice.records.dataset.holds, INTERVALS):
+        if originals.repeats(SERIES, time, column).sum() < repeated.sum() / 2:
+            return time, column
+    return time, None
+
+
+def time_keys(
+    choice: Choice, time: str | None, interval: str | None, actual: bool
+) -> dict[str, Any]:
+    """Only the keys that differ from what the kinds assume."""
+    if actual and choice.held(measured := f"A{(time or 'NFRLT')[1:]}"):
+        time = measured
+    assumed = "RRLT" if interval else "FRLT"
+    why = "Samples after different doses share their times, and are kept apart."
+    return {
+        "time": None if time is None or time.endswith(assumed) else time,
+        "interval": noted(interval, why),
+    }
+
+
+def is_sparse(choice: Choice) -> bool:
+    """A few samples at each visit, under timepoints that come back from visit to visit."""
+    visit, timepoint = choice.held(*standard.VISIT), choice.held(*standard.TIMEPOINT)
+    if visit is None:
+        return False
+    rows = choice.rows.assign(visit=choice.text(visit), timepoint=choice.text(timepoint))
+    if timepoint is None:
+        return choice.held("NFRLT", "NRRLT", "AFRLT", "ARRLT") is None
+    at_visit = rows.groupby([*SERIES, "visit"])["timepoint"].nunique().groupby(SERIES).max()
+    returns = rows.groupby("timepoint")["visit"].nunique().max() > 1
+    return bool(
+        at_visit.median() <= _FEW_SAMPLES
+        and (returns or rows.groupby(SERIES).size().median() <= _FEW_SAMPLES)
+    )
