@@ -13,11 +13,11 @@ from pkreport.compose.kind import Kind, Sheet
 from pkreport.compose.marks import exact_text, legend, number_axis, series_looks
 from pkreport.config.figure import ChartOptions, LaterOptions
 from pkreport.derive.liver import NOT_ON_X, derive_peaks
+from pkreport.derive.liver_records import find_tests, keep_liver_tests
 from pkreport.model.output import Column, Row, Table
 from pkreport.model.plot import Chart, Corner, Mark, Plot, Points, Reference
 from pkreport.select.baseline import count_absent
 from pkreport.select.groups import add_pools
-from pkreport.select.liver import find_tests, keep_liver_tests
 from pkreport.select.parts import Part, split_parts
 from pkreport.select.records import select_records
 from pkreport.select.scope import Scope, as_table
