@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from pandas.api.types import union_categoricals
 
+from pkreport.compose.blinded import pool_arms
 from pkreport.compose.kind import Kind, Sheet
 from pkreport.compose.notes import describe_definitions, spell_out
 from pkreport.compose.privacy import withhold
@@ -39,13 +40,12 @@ def build_output(kind: Kind, scope: Scope) -> Output:
         raise LeftOut("It would reveal the arm.")
     if kind.lists_subjects and not plan.subjects:
         raise LeftOut("It is about single subjects.")
+    if plan.blind:
+        pool_arms(scope)
     scope.check_columns()
     with scope.at("data"):
         sheets = list(kind.build(scope, scope.options)) or [_empty_sheet(kind, scope)]
     options = scope.options
-    if plan.blind:  # Free text may name an arm.
-        free = {"title": None, "name": None, "section": None, "footnotes": ()}
-        options = options.model_copy(update=free)
     shared = [*scope.notes, describe_definitions(scope)]
     font_size = getattr(options, "font_size", None)
     panels = [

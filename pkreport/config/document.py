@@ -53,13 +53,13 @@ TextSize = Annotated[float, Field(ge=9, le=24, multiple_of=0.5)]
 
 
 class Margins(Settings):
-    top: Length = 54.0
+    top: Length = Field("0.75in", validate_default=True)
     """Above the header."""
-    bottom: Length = 36.0
+    bottom: Length = Field("0.5in", validate_default=True)
     """Below the footer."""
-    left: Length = 54.0
+    left: Length = Field("0.75in", validate_default=True)
     """At the left edge."""
-    right: Length = 54.0
+    right: Length = Field("0.75in", validate_default=True)
     """At the right edge."""
 
     @model_validator(mode="before")
@@ -124,14 +124,16 @@ class DocumentSettings(Settings):
     """Lines at the foot of each page, likewise."""
     logo: RelativePath | None = None
     """A PNG, JPEG or SVG file, shown above the header."""
-    logo_height: Length = 24.0
+    logo_height: Length = Field("24pt", validate_default=True)
     """How tall the logo is printed."""
     draft: bool | str = False
     """Marks each page DRAFT, or with the words given."""
     templates: RelativePath | None = None
     """A folder of your own templates. A file in it replaces ours of the same name."""
 
-    @field_validator("paper", mode="before")
+    @field_validator(
+        "paper", mode="before", json_schema_input_type=Literal["letter", "a4", "Letter", "A4"]
+    )
     @classmethod
     def _any_case(cls, value: Any) -> Any:
         return value.lower() if isinstance(value, str) else value
@@ -197,7 +199,7 @@ class ExportSettings(Settings):
     titles: bool = True
     """Whether the files carry titles, footnotes and the source."""
 
-    @field_validator("size", mode="before")
+    @field_validator("size", mode="before", json_schema_input_type=str | tuple[Length, Length])
     @classmethod
     def _sides(cls, value: Any) -> Any:
         if not isinstance(value, str):

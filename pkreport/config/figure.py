@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, PlainSerializer, model_validator
 
@@ -54,7 +54,11 @@ def _written(name: str) -> str:
 
 Analysed = Annotated[Name, AfterValidator(_analysed), PlainSerializer(_written)]
 Columns = Annotated[Many[Column], BeforeValidator(_none_is_empty), AfterValidator(_distinct)]
-Statistics = Annotated[Many[Statistic], BeforeValidator(_none_is_empty), AfterValidator(_distinct)]
+Statistics = Annotated[
+    Many[Statistic],
+    BeforeValidator(_none_is_empty, json_schema_input_type=Many[Statistic] | Literal["none"]),
+    AfterValidator(_distinct),
+]
 Whiskers = Annotated[Literal["tukey", "minmax"] | float, BeforeValidator(_whiskers)]
 BlqRule = Literal["as_is", "zero", "half_lloq", "lloq", "exclude"]
 Repeats = Literal["error", "all", "first", "last", "mean"]
@@ -96,6 +100,9 @@ class AxisSettings(Settings):
 class FigureOptions(Settings):
     """What every kind takes."""
 
+    unused: ClassVar[tuple[str, ...]] = ()
+    """Inherited keys that mean nothing to the kind: it refuses them, and `defaults` skips them."""
+
     id: Annotated[str, AfterValidator(_file_name)]
     """Names the figure in results, file names and `--only`."""
     kind: str
@@ -103,7 +110,7 @@ class FigureOptions(Settings):
     data: Name
     """The dataset."""
     population: str | None = None
-    """A key of `populations`. Without it every subject in the dataset counts."""
+    """A key of `populations`. By default all subjects; for adverse events, SAFFL = Y."""
     where: Where | None = None
     """A SAS WHERE expression that selects records."""
     subject: Column | None = None
@@ -118,10 +125,6 @@ class FigureOptions(Settings):
     """The part of the site and documents in which it stands."""
     footnotes: Many[str] = ()
     """Printed after the generated footnotes."""
-    font_size: float | None = Field(None, ge=8, le=20)
-    """The size in points of the text inside a printed chart."""
-    export: ExportSettings | None = None
-    """Lays the PNG and SVG files out afresh, as for a slide."""
     skip: bool = False
     """Leaves the figure out, as when it is inherited through `extends`."""
 
@@ -193,6 +196,10 @@ class ChartOptions(FigureOptions):
     """The horizontal axis. An axis of visits takes only a label."""
     marker_size: float = Field(1.0, gt=0, le=5)
     """A factor on the width of markers."""
+    font_size: float | None = Field(None, ge=8, le=20)
+    """The size in points of the text inside a printed chart."""
+    export: ExportSettings | None = None
+    """Lays the PNG and SVG files out afresh, as for a slide."""
 
 
 class BoxOptions(SummaryOptions, ChartOptions):
@@ -212,7 +219,11 @@ class SharedOptions(BoxOptions):
     id: str = "defaults"
     kind: str = ""
     data: Name = ""
+    """The dataset."""
 
+
+OWN_KEYS = frozenset({"id", "kind", "number"})
+"""Keys that `defaults` may not set."""
 
 SELECTING = frozenset(
     {"data", "population", "where", "subject", "params", "group", "by", "y"}

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from pkreport.config.extends import figure_id, merge
-from pkreport.config.figure import SELECTING, FigureOptions, SharedOptions
+from pkreport.config.figure import OWN_KEYS, SELECTING, FigureOptions, SharedOptions
 from pkreport.config.plan import Plan
 from pkreport.config.study_file import StudyFile
 from pkreport.config.validation import locate, validate
@@ -41,7 +41,11 @@ def draft_plan(tree: Node, path: Path, kinds: Kinds, only: Collection[str] = ())
     for name, node in _chosen(tree, only, problems).items():
         if (model := _kind(name, node, kinds, problems)) is None:
             continue
-        nodes.append(merge(_without(defaults, _keys(defaults) - model.model_fields.keys()), node))
+        taken = model.model_fields.keys() - set(model.unused)
+        nodes.append(merge(_without(defaults, _keys(defaults) - taken), node))
+        for key in (key for key in model.unused if key in node.plain()):
+            message = "does not apply to this kind. Remove it."
+            problems.append(locate(node, [key], message, f"figures[{name}]"))
         figure = validate(model, nodes[-1], f"figures[{name}]")
         problems += figure.problems
         if figure.settings is not None:
@@ -81,7 +85,7 @@ def _defaults(node: Node | None, problems: list[Problem]) -> Node:
         return Node({}, "", None)
     checked = validate(SharedOptions, node, "defaults")
     problems += checked.problems
-    for key in sorted(own := _keys(node) & {"id", "kind", "number"}):
+    for key in sorted(own := _keys(node) & OWN_KEYS):
         problems.append(locate(node, [key], "belongs to each figure. Move it there.", "defaults"))
     return _without(node, checked.faulty | own)
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from typing import Annotated
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, Field, WithJsonSchema
 
 from pkreport.config.base import Settings
 from pkreport.errors import suggest
@@ -36,11 +36,12 @@ LABELS = {
     "geo_ci_high": "GeoMean upper 95% CI",
     "n_geomean": "n GeoMean",
 }
+_PERCENTILE = r"p\d{1,2}(\.\d{1,3})?"
 
 
 def percentile_of(stat: str) -> float | None:
     """The 5 of `p5`."""
-    return float(stat[1:]) if re.fullmatch(r"p\d{1,2}(\.\d{1,3})?", stat) else None
+    return float(stat[1:]) if re.fullmatch(_PERCENTILE, stat) else None
 
 
 def _statistic(text: str) -> str:
@@ -52,7 +53,8 @@ def _statistic(text: str) -> str:
     return name
 
 
-Statistic = Annotated[str, AfterValidator(_statistic)]
+_SPELLINGS = [{"enum": list(LABELS)}, {"type": "string", "pattern": f"^{_PERCENTILE}$"}]
+Statistic = Annotated[str, AfterValidator(_statistic), WithJsonSchema({"anyOf": _SPELLINGS})]
 
 
 class StatFormat(Settings):

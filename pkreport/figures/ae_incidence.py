@@ -37,6 +37,8 @@ _DOTS = 40
 
 
 class Options(EventOptions, ChartOptions):
+    unused = ("y_axis",)
+
     organ_class: base.Column | None = None
     """The column that gathers terms: by default AEBODSYS, else AESOC."""
     term: base.Column | None = None

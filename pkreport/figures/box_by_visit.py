@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import BeforeValidator
 
@@ -36,7 +36,11 @@ from pkreport.select.text import present
 
 class Options(BoxOptions):
     connect: Annotated[
-        Statistic | None, BeforeValidator(lambda stat: None if stat == "none" else stat)
+        Statistic | None,
+        BeforeValidator(
+            lambda stat: None if stat == "none" else stat,
+            json_schema_input_type=Statistic | Literal["none"],
+        ),
     ] = "median"
     """The statistic that a line joins for each arm, or `none`."""
     normal_range: bool = False

@@ -62,6 +62,8 @@ class Options(PanelOptions):
     """The statistics of a numeric characteristic, in order."""
     stat_formats: dict[Statistic, StatFormat] = Field(default_factory=dict)
     """A statistic's own label and decimals."""
+    percentile_definition: int = Field(5, ge=1, le=5)
+    """SAS's PCTLDEF."""
 
 
 @dataclass(frozen=True)
@@ -167,7 +169,15 @@ def _summarised(part: Part, column: str, name: str) -> _Section:
     values = part.records.numbers(column, rows=frame).to_numpy()
     place = reorder(frame["series"], part.groups).codes
     percents = [percent for stat in stats if (percent := percentile_of(stat)) is not None]
-    table = summarize(values, place, len(part.groups), confidence=0.95, percentiles=percents).table
+    definition = part.records.options.percentile_definition
+    table = summarize(
+        values,
+        place,
+        len(part.groups),
+        definition=definition,
+        confidence=0.95,
+        percentiles=percents,
+    ).table
     table = table.assign(n_subjects=table["n"], n_blq=0, n_alq=0)
     formats = fit_formats(values[~frame.index.duplicated()], part.records.options.stat_formats)
     text = {stat: formats.text(stat, table[stat]) for stat in stats}

@@ -36,6 +36,8 @@ _RATIO_HEADS = ("Parameter", "Test", "n test", "n reference", "Ratio", "Lower", 
 
 
 class Options(SummaryOptions, ChartOptions):
+    unused = ("table", "drop_after_blq")
+
     dose: ColumnOption | None = None
     """A dose column. Adds dose proportionality, for Cmax and AUCs unless `params` names others."""
     reference: str | None = None

@@ -25,7 +25,11 @@ from pkreport.select.visits import add_any_visits
 _SHOWN = ("n", "n_blq", "mean", "sd", "cv", "geomean", "geocv", "median", "min", "max")
 
 
-def build(scope: Scope, options: ConcentrationOptions) -> Iterator[Sheet]:
+class Options(ConcentrationOptions):
+    unused = ("table",)
+
+
+def build(scope: Scope, options: Options) -> Iterator[Sheet]:
     records, time = select_concentrations(scope, options)
     add_any_visits(records)
     refuse_copies(
@@ -48,7 +52,7 @@ def _part_intervals(records: Selection) -> None:
         records.frame = frame
 
 
-def _sheet(part: Part, options: ConcentrationOptions, time_heading: str) -> Sheet:
+def _sheet(part: Part, options: Options, time_heading: str) -> Sheet:
     shown = _SHOWN if options.stats is None else options.stats
     keys = ["series", "category", "visit", "timepoint"]
     cells, suppressed = summarize_concentrations(part, keys, shown, options)
@@ -74,11 +78,4 @@ def _sheet(part: Part, options: ConcentrationOptions, time_heading: str) -> Shee
     )
 
 
-KIND = Kind(
-    ConcentrationOptions,
-    build,
-    "Concentration table",
-    "Pharmacokinetics",
-    "Table",
-    reveals_arm=True,
-)
+KIND = Kind(Options, build, "Concentration table", "Pharmacokinetics", "Table", reveals_arm=True)

@@ -63,3 +63,8 @@ def test_blind_pools_the_arms_and_no_subjects_refuses_identifiers(figure):
     assert b"Drug" not in pickle.dumps(output)
     with pytest.raises(LeftOut):
         figure("demographics", {"adsl": ADSL}, subjects=False, columns="USUBJID")
+
+
+def test_quartiles_follow_the_percentile_definition(figure):
+    output = figure("demographics", {"adsl": ADSL}, stats=["q3"], percentile_definition=1)
+    assert stat(output, "q3", group="Drug") == [50]
