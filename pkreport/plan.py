@@ -16,9 +16,9 @@ from pkreport.config.plan import Plan
 from pkreport.config.yaml_file import Node
 from pkreport.errors import InputError, LeftOut, Problem
 from pkreport.figures import OPTIONS, find_kind
+from pkreport.init import propose_study
 from pkreport.select.blinding import name_reveals_arm
 from pkreport.select.dataset import StudyData
-from pkreport.init import propose_study
 from pkreport.select.scope import Scope
 from pkreport.study import Study
 

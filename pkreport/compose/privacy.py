@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
-import re
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
+from functools import cache, partial
 from typing import Any
 
+from pkreport.config.plan import Plan
+from pkreport.config.prose import renamed, reworded
 from pkreport.model.output import Block, Output, Panel, Table
 from pkreport.model.plot import Chart, Corner, Mark, Reference
+from pkreport.select import standard
 from pkreport.select.dataset import StudyData
+from pkreport.select.identifiers import strike, study_identifiers
 from pkreport.select.scope import Scope
-from pkreport.select.standard import is_identifier
 
-WITHHELD = "[withheld]"
 _BLIND_SETTINGS = (
     "id",
     "kind",
@@ -36,48 +38,23 @@ def withhold(output: Output, scope: Scope) -> Output:
         output = replace(output, settings=safe)
     if scope.plan.subjects:
         return output
-    return _without_subjects(output, redactor(study_identifiers(scope.data, output.sources)))
+    return _without_subjects(output, redactor(scope.data, output.sources))
 
 
-def study_identifiers(data: StudyData, datasets: Iterable[str]) -> set[str]:
-    """Every spelling of a subject in these datasets."""
-    names: set[str] = set()
-    for dataset in map(data.dataset, datasets):
-        columns = [*dataset.source.columns, *data.plan.file.columns.get(dataset.name, {})]
-        named = [figure.subject for figure in data.plan.figures if figure.data == dataset.name]
-        for column in filter(
-            dataset.holds, [*filter(is_identifier, columns), *filter(None, named)]
-        ):
-            names.update(dataset.categories(column).categories)
-    return names - {""}
+def anonymous_plan(data: StudyData) -> Plan:
+    """The plan with every identifier struck from its free text."""
+    plan = data.plan
+    redact = redactor(data, [*standard.SUBJECT_DATASETS, *(one.data for one in plan.figures)])
+    populations = {
+        key: population.model_copy(update={"label": population.label or key})
+        for key, population in plan.file.populations.items()
+    }
+    plan = replace(plan, file=plan.file.model_copy(update={"populations": populations}))
+    return renamed(reworded(plan, redact), lambda id: redact(id) != id)
 
 
-def redactor(identifiers: Collection[str]) -> Redactor:
-    """Strikes identifiers from text that a user wrote, such as a `where` or a footnote.
-
-    One that is a bare number could as well be a count or a dose. It is struck only from text
-    that speaks of a subject or of an identifier's column.
-    """
-
-    def redact(text: str) -> str:
-        words = re.findall(r"\w+", text.upper())
-        named = any(is_identifier(word) and word != "SUBJECT" for word in words)
-
-        def strike(found: re.Match[str]) -> str:
-            word = found[0]
-            if word not in identifiers:
-                return word
-            after = re.search(r"(subject|patient|participant)s?\W*$", text[: found.start()], re.I)
-            return WITHHELD if named or after or not word.isdecimal() or len(word) > 3 else word
-
-        struck = re.sub(r"\w+(?:[-/.:]\w+)*", strike, text)
-        return re.sub(
-            r"""(["']).+?\1""",
-            lambda quoted: WITHHELD if quoted[0][1:-1] in identifiers else quoted[0],
-            struck,
-        )
-
-    return redact
+def redactor(data: StudyData, datasets: Iterable[str]) -> Redactor:
+    return cache(partial(strike, study_identifiers(data, datasets)))
 
 
 def redact_all(value: Any, redact: Redactor) -> Any:
@@ -91,11 +68,11 @@ def redact_all(value: Any, redact: Redactor) -> Any:
 
 def _without_subjects(output: Output, redact: Redactor) -> Output:
     usage = (
-        replace(use, reasons=_renamed(use.reasons, redact), columns=()) for use in output.usage
+        replace(use, reasons=_struck_reasons(use.reasons, redact), columns=())
+        for use in output.usage
     )
     return replace(
         output,
-        name=redact(output.name),
         panels=tuple(_anonymous_panel(panel, redact) for panel in output.panels),
         points=output.points.assign(subject=""),
         usage=tuple(usage),
@@ -106,21 +83,19 @@ def _without_subjects(output: Output, redact: Redactor) -> Output:
     )
 
 
-def _renamed(reasons: dict[str, Any], redact: Redactor) -> dict[str, Any]:
-    renamed: dict[str, Any] = {}
+def _struck_reasons(reasons: dict[str, Any], redact: Redactor) -> dict[str, Any]:
+    struck: dict[str, Any] = {}
     for reason, rows in reasons.items():
         name = redact(reason)
-        while name in renamed:
+        while name in struck:
             name += "′"
-        renamed[name] = rows
-    return renamed
+        struck[name] = rows
+    return struck
 
 
 def _anonymous_panel(panel: Panel, redact: Redactor) -> Panel:
     return replace(
         panel,
-        title=redact(panel.title),
-        label=redact(panel.label),
         footnotes=tuple(map(redact, panel.footnotes)),
         blocks=tuple(_anonymous(block) for block in panel.blocks if not _names_subjects(block)),
         details=tuple(_unlinked(table) for table in panel.details if not _names_subjects(table)),

@@ -114,7 +114,7 @@ def _sheet(part: Part, options: Options, time: str | None) -> Sheet:
     dots, width = _place_dots(cells, options)
     drawn = dots[dots["x"].notna()] if options.scatter else dots[:0]
     samples = sample_marks(cells, drawn, drawn["drawn_x"])
-    samples["text"] = samples["text"].astype("str") + _timing(drawn)
+    samples["text"] = samples["text"].astype("str") + pd.array(_timing(drawn), "str")
     outside = drawn["outside"].to_numpy()
 
     looks = series_looks(part, fill="#ffffff", dash=())

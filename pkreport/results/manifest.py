@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from pkreport.compose.privacy import redact_all, redactor, study_identifiers
+from pkreport.compose.privacy import redact_all, redactor
 from pkreport.model.output import Output
 from pkreport.select.dataset import StudyData
 
@@ -33,7 +33,7 @@ def describe_build(data: StudyData, outputs: Sequence[Output], data_cut: str) ->
         ]
         settings = plan.file.model_dump(mode="json", by_alias=True, exclude={"data", "version"})
         if not plan.subjects:
-            settings = redact_all(settings, redactor(study_identifiers(data, read)))
+            settings = redact_all(settings, redactor(data, read))
         manifest["settings"] = {key: value for key, value in settings.items() if value}
     return manifest | {"figures": {output.id: output.settings for output in outputs}}
 

@@ -11,6 +11,7 @@ from pkreport.errors import InputError, LeftOut
 from pkreport.model.output import Column, Finding, Output, Row, Table
 from pkreport.model.plot import Key
 from pkreport.model.report import Overview
+from pkreport.select import standard
 from pkreport.select.dataset import ColumnError, Dataset, StudyData
 from pkreport.select.groups import treatment_columns
 from pkreport.select.levels import MISSING, Level, levels_of
@@ -24,14 +25,15 @@ def describe_study(
     study, blind = data.plan.file.study, data.plan.blind
     used = [usage.dataset for output in outputs for usage in output.usage]
     roster = data.subject_level() or (data.dataset(used[0]) if used else None)
+    if roster and blind and not any(map(roster.shows, standard.SUBJECT)):
+        roster = None
     id = study.id or _sole_value(roster, "STUDYID") or "Study"
     table, arms = _subjects(data, roster) if roster else (None, ())
     return Overview(
         id=id,
-        # A title often names the arms.
-        title="Blinded review" if blind else study.title or "Study review",
+        title=study.title or ("Blinded review" if blind else "Study review"),
         protocol=study.protocol or id,
-        description="" if blind else study.description,
+        description=study.description,
         data_cut=study.data_cut or _sole_value(roster, "DCUTDT"),
         simulated=study.simulated,
         facts=_facts(roster) if roster else (),
@@ -42,7 +44,7 @@ def describe_study(
 
 
 def _sole_value(dataset: Dataset | None, column: str) -> str:
-    if dataset is None or not dataset.holds(column):
+    if dataset is None or not dataset.shows(column):
         return ""
     values = list(filter(None, dataset.categories(column).categories))
     return values[0] if len(values) == 1 else ""
@@ -59,7 +61,7 @@ def _facts(roster: Dataset) -> tuple[tuple[str, str], ...]:
         ("Ongoing", "EOSSTT", ("ONGOING",)),
         ("Discontinued", "EOSSTT", ("DISCONTINUED",)),
     ):
-        if roster.holds(column):
+        if roster.shows(column):
             chosen = each(roster.categories(column), str.upper)
             facts.append((label, len(present(subjects[np.isin(chosen, words)]))))
     return tuple((label, f"{number:,}") for label, number in facts if number)

@@ -130,7 +130,7 @@ def _facts(data: StudyData, subjects: Sequence[str]) -> pd.DataFrame:
             " / ".join(dict.fromkeys(filter(None, arms))) for arms in zip(*labels, strict=True)
         ]
     for label, names in _FACTS.items():
-        if name := next(filter(roster.holds, names), None):
+        if name := next(filter(roster.shows, names), None):
             column = roster.column(name)
             facts[label] = list(as_text(column.values, column.kind))
     table = pd.DataFrame(facts, pd.Index(roster.subjects(), dtype="str"), dtype="str")

@@ -40,7 +40,7 @@ def used_rows(
     subjects = {
         s for name, rows in used.items() for s in present(data.dataset(name).subjects()[rows])
     }
-    if roster := data.subject_level():
+    if used and (roster := data.subject_level()):
         used[roster.name] = np.asarray(roster.subjects().isin(subjects))
     return used, sorted(subjects)
 
@@ -83,7 +83,7 @@ def record_keys(dataset: Dataset) -> list[str]:
     if dataset.name in standard.SUBJECT_DATASETS:
         return []
     choices = _EVENT_KEYS if any(map(dataset.holds, _EVENT_KEYS[0])) else _FINDING_KEYS
-    found = (next(filter(dataset.holds, names), None) for names in choices)
+    found = (next(filter(dataset.shows, names), None) for names in choices)
     return list(dict.fromkeys(filter(None, found)))
 
 

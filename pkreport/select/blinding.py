@@ -13,13 +13,16 @@ from collections.abc import Collection
 _REVEALING_DATASET = re.compile(
     r"(?!ADAE)(AD)?(PC|PP|PK|NCA|AB|ADA|IS|IM|EX|EC(?!G)|DA|DOS|CONC).{0,4}"
 )
+# These may carry a dose or a time since the dose, which is hidden like any other such column.
+_SAFETY_DATASET = re.compile(r"(AD)?(SL|DM|AE|LB|VS|EG|CM|MH).{0,4}")
+_PLACEBO = re.compile(r"placebo|(?<![a-z])(pbo|vehicle|sham)(?![a-z])", re.IGNORECASE)
 _REVEALING_COLUMN = re.compile(
     r"(PC|PP|IS|EX|EC)(TESTCD|TEST|STRESC|STRESN|SPEC|TPT|DOSE|TRT|LLOQ)"
     r"|ALLOQ|PKSUMXF|[NA][FR]RLT|DV|AMT|EVID|TITERN?"
 )
 _SAFE_COLUMN = re.compile(
     r"""
-    STUDYID | U?SUBJID | SITEID | COUNTRY | REGION\dN? | DCUTDT
+    STUDYID | U?SUBJID | SUBJECT | ID | SITEID | COUNTRY | REGION\dN? | DCUTDT
     | AGE | AGEU | AGEGR\dN? | SEXN? | RACEN? | ETHNICN? | (WEIGHT|HEIGHT|BMI)BL
     | (SAF|ITT|FAS|RAND|ENRL)FL | TRT[SE]DT | RANDDT | EOSDT | RFENDT | EO[ST]STT
     | DC[ST]REAS | DCDECOD | DTHFL | DTHDT
@@ -39,9 +42,17 @@ def name_reveals_arm(dataset: str) -> bool:
     return _REVEALING_DATASET.fullmatch(dataset) is not None
 
 
-def layout_reveals_arm(columns: Collection[str]) -> bool:
+def is_safety_dataset(dataset: str) -> bool:
+    return _SAFETY_DATASET.fullmatch(dataset) is not None
+
+
+def layout_reveals_arm(dataset: str, columns: Collection[str]) -> bool:
     """The same kinds of data under another name."""
-    return any(_REVEALING_COLUMN.fullmatch(column) for column in columns)
+    return not is_safety_dataset(dataset) and any(map(_REVEALING_COLUMN.fullmatch, columns))
+
+
+def names_placebo(text: str) -> bool:
+    return _PLACEBO.search(text) is not None
 
 
 def is_safe(column: str) -> bool:

@@ -44,7 +44,7 @@ class StudyData:
         """Pairs of dataset and column; the column is "" where only the layout was looked at."""
 
     def dataset(self, name: str) -> Dataset:
-        if name not in self.store.names:
+        if name not in self.store.names and not self.store.withholds(name):
             raise ColumnError(self.store.absent(name))
         self.consulted[name, ""] = None
         return Dataset(self, name)
@@ -77,8 +77,17 @@ class Dataset:
     def holds(self, name: str) -> bool:
         """Whether the column is this dataset's own, and may be read."""
         if name in self._definitions:
-            return True
+            return not (self.study.plan.blind and standard.TREATMENT.match(name))
         return name in self.source.columns and (not self.study.plan.blind or blinding.is_safe(name))
+
+    def shows(self, name: str) -> bool:
+        """Whether it holds the column, and blinding hides none of the inputs that define it."""
+        if self.study.plan.blind and name in self._definitions:
+            try:
+                self.column(name)
+            except LeftOut:
+                return False
+        return self.holds(name)
 
     def has(self, name: str) -> bool:
         return self.holds(name) or any(other.holds(name) for other in self._subject_level())
@@ -88,7 +97,7 @@ class Dataset:
 
     def column(self, name: str, expression: str = "") -> Column:
         """Raises ColumnError for an unknown name, and LeftOut for one that blinding hides."""
-        if name in self._definitions:
+        if name in self._definitions and self.holds(name):
             column = self.study.remember(
                 ("column", self.name, name), lambda study: self._derived(study, name)
             )
@@ -196,6 +205,8 @@ class Dataset:
     def _derived(self, study: StudyData, name: str) -> Column:
         before = Dataset(study, self.name, list(self._definitions).index(name))
         definition = self._definitions[name]
+        if study.plan.blind and blinding.names_placebo(str(definition)):
+            raise LeftOut("It reads a column that may reveal the arm.")
         try:
             if isinstance(definition, LookUp):
                 column = before._looked_up(definition)

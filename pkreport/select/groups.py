@@ -46,8 +46,6 @@ def add_groups(records: Selection, columns: Sequence[str | None] | None = None) 
     """
     if columns is None:
         columns = [None] if records.options.group is None else records.options.group
-    if records.scope.plan.blind:
-        columns = [name for name in columns if name and not standard.TREATMENT.match(name)]
     found = {name: _levels(records, name) for name in columns}
     parts = {name: levels for name, levels in found.items() if levels is not None}
     records.overlaid = "PARAMCD" in parts

@@ -11,6 +11,7 @@ from pkreport.errors import InputError, LeftOut, suggest
 from pkreport.expr import parse
 from pkreport.select import standard
 from pkreport.select.dataset import ColumnError
+from pkreport.select.identifiers import strike, study_identifiers
 from pkreport.select.levels import MISSING, ordered_categories
 from pkreport.select.populations import population_label, population_subjects
 from pkreport.select.scope import Scope
@@ -159,6 +160,9 @@ def shown_levels(
 def names_subjects(records: Selection, column: str) -> bool:
     """Whether a column is an identifier, or holds the identifiers under another name."""
     if standard.is_identifier(column) or column == records.options.subject:
+        return True
+    known = study_identifiers(records.scope.data, [records.dataset.name])
+    if any(strike(known, value) != value for value in present(records.categories(column))):
         return True
     pairs = zip(records.categories(column)[:200], records.frame["subject"][:200], strict=True)
     named = [subject in value for value, subject in pairs if value]

@@ -129,6 +129,9 @@ def _refuse_repeats(records: Selection, key: list[str]) -> None:
         f"{records.dataset.name} has repeated records in a cell for {subjects}. "
         "Narrow `where`, or set `repeats` to all, first, last or mean."
     )
+    if records.dataset.holds("APERIOD"):
+        periods = records.frame[key].assign(period=records.categories("APERIOD"))
+        message += "" if periods.duplicated().any() else " `by: APERIOD` would keep them apart."
     rows = repeated.sort_values(key, kind="stable").index
     raise records.scope.error(
         records.key("repeats"), message, records.show(rows, records.options.y or "AVAL")

@@ -90,9 +90,9 @@ class Scope:
     def _named_columns(self, keys: Any, above: str = "") -> Iterator[tuple[str, str, str, str]]:
         """A mapping with `data` of its own, such as `concentrations`, names that dataset's."""
         for key, value in keys:
-            if self.plan.blind and key == "group":
-                continue
             for item in value if isinstance(value, tuple) else [value]:
+                if key == "group" and item == "TRTA" and keys.data in standard.SUBJECT_DATASETS:
+                    continue  # There it stands for each period's treatment.
                 if isinstance(item, ColumnName):
                     yield keys.data, above + key, item, ""
                 elif isinstance(item, ExpressionText):

@@ -29,13 +29,17 @@ class Store:
         self.memo: dict[Hashable, Any] = {}
 
     def source(self, name: str) -> Source:
-        if self.plan.blind and blinding.name_reveals_arm(name):
+        if self.withholds(name):
             raise LeftOut("Its data reveal the arm.")
         if name not in self.opened:
             self.opened[name] = self._open(name)
-        if self.plan.blind and blinding.layout_reveals_arm(self.opened[name].columns):
+        if self.plan.blind and blinding.layout_reveals_arm(name, self.opened[name].columns):
             raise LeftOut("Its data reveal the arm.")
         return self.opened[name]
+
+    def withholds(self, name: str) -> bool:
+        """Whether blinding hides the dataset, which then need not even be there."""
+        return self.plan.blind and (name in self.plan.withheld or blinding.name_reveals_arm(name))
 
     def absent(self, name: str) -> str:
         """What to tell a user who asked for a dataset that is not there."""

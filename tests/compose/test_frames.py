@@ -118,9 +118,8 @@ def test_an_unknown_column_is_named(figure):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_blinded_animation_has_no_arms(figure, kind):
-    assert labels(figure(kind, {"advs": ADVS}, blind=True, animate="group")) == ["All subjects"]
-    with pytest.raises(LeftOut):
-        figure(kind, {"advs": ADVS}, blind=True, animate="TRTA")
+    for step in ("group", "TRTA"):
+        assert labels(figure(kind, {"advs": ADVS}, blind=True, animate=step)) == ["All subjects"]
 
 
 def test_without_subjects_none_is_a_frame_or_a_mark(figure):
