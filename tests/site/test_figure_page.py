@@ -152,6 +152,8 @@ def test_a_profile_shows_each_kind_of_lane_and_loses_no_record(reader, made):
     # The rash began on day -900, which must not squeeze the study's own days.
     expect(page.locator(".lane.axis text").first).to_have_text("1")
     expect(page.locator(".lane", has_text="Cough")).to_contain_text("1 without a day")
+    page.get_by_label("The first study day shown").fill("20")
+    expect(page.locator(".lane", has_text="Potassium").locator("circle")).to_have_count(2)
     page.get_by_role("button", name="Source records").click()
     expect(page.locator("dialog tbody a")).to_have_text(["S-007"] * 15)
 

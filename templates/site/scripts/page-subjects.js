@@ -149,8 +149,7 @@ async function showProfile(index, position) {
     pk.el("dl", { class: "facts small" }, facts.map(fact)),
     timeline,
   );
-  redraw = () => pk.timeline(timeline, groups, (group) => groupHeading(subject, group));
-  redraw();
+  redraw = pk.timeline(timeline, groups, (group) => groupHeading(subject, group));
 }
 
 function show() {

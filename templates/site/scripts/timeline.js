@@ -5,6 +5,7 @@ const INSET = 12;
 const ARROW = 7;
 // A medication begun years before would squeeze the study into a corner.
 const EARLIEST_SPAN = -42;
+const ENDS = ["first", "last"];
 const LEAST_WIDTH = 120;
 const COLOR = "#14568f";
 const FLAG = "#b3261e";
@@ -26,15 +27,24 @@ function dayAxis(groups, width) {
       ? records.flatMap(({ day, end }) => [day, end]).filter((day) => day >= EARLIEST_SPAN)
       : records.map(({ day }) => day),
   );
-  const [first, last] = extent([1, ...days.filter(isNumber)]);
-  const span = Math.max(last - first, 1);
-  const steps = [1, 2, 7, 14, 28, 56, 84, 182, 364, 728, 1820, 3640];
+  const whole = extent([1, ...days.filter(isNumber)]);
+  const asked = ENDS.map((name) => parseFloat(pk.state.get(name)));
+  const wanted = whole.map((day, i) => (isNumber(asked[i]) ? asked[i] : day));
+  const [first, last] = wanted[0] < wanted[1] ? wanted : whole;
+  const span = last - first || 1;
+  const steps = [0.25, 0.5, 1, 2, 7, 14, 28, 56, 84, 182, 364, 728, 1820, 3640];
   const step = steps.find((days) => (days / span) * width >= 56) ?? Math.ceil(span / 8);
-  const ticks = [];
-  for (let day = 1 + Math.ceil((first - 1) / step) * step; day <= last; day += step) {
-    if (day !== 0) ticks.push(day);
-  }
-  return { first, ticks, width, x: (day) => INSET + ((day - first) / span) * (width - 2 * INSET) };
+  const start = 1 + Math.ceil((first - 1) / step) * step;
+  const length = Math.floor((last - start) / step) + 1;
+  // There is no study day 0.
+  const ticks = Array.from({ length }, (_, i) => start + i * step).filter((day) => day !== 0);
+  return {
+    first,
+    last,
+    ticks,
+    width,
+    x: (day) => INSET + ((day - first) / span) * (width - 2 * INSET),
+  };
 }
 
 function dot(record, x, y, hollow = false) {
@@ -58,9 +68,9 @@ function events(records, { x, width }) {
   return { shapes, targets };
 }
 
-function spans(records, { x, first, width }) {
+function spans(records, { x, first, last, width }) {
   const y = HEIGHT.spans / 2;
-  const place = (day) => (day < first ? ARROW : x(day));
+  const place = (day) => (day < first ? ARROW : x(Math.min(day, last)));
   const targets = records.map((record) => {
     const from = place(record.day);
     const to = isNumber(record.end) ? Math.max(place(record.end), from + 4) : width - ARROW;
@@ -73,7 +83,7 @@ function spans(records, { x, first, width }) {
     return [
       pk.svg("rect", { x: from, y: y - 4, width: to - from, height: 8, fill, opacity: 0.6 }),
       record.day < first && arrow(from, -ARROW),
-      !isNumber(record.end) && arrow(to, ARROW),
+      !(record.end <= last && isNumber(record.end)) && arrow(to, ARROW),
       record.flag && dot(record, from, y),
     ];
   });
@@ -154,8 +164,14 @@ function summary(records, draw) {
 
 function lane(name, records, axis, group) {
   const dated = records.filter(({ day }) => isNumber(day)).sort((a, b) => a.day - b.day);
-  const { shapes, targets } = { events, spans, values }[group.draw](dated, axis, group.log);
-  const height = HEIGHT[group.draw];
+  // Results in words, such as an ECG's interpretation, are written out.
+  const worded = group.draw === "values" && !records.some(({ y }) => isNumber(y));
+  const draw = worded ? "events" : group.draw;
+  const shown = dated.filter(
+    ({ day }) => day <= axis.last && (draw === "spans" || day >= axis.first),
+  );
+  const { shapes, targets } = { events, spans, values }[draw](shown, axis, group.log);
+  const height = HEIGHT[draw];
   const grid = axis.ticks.map((day) =>
     pk.svg("path", {
       class: day === 1 ? "start" : "grid",
@@ -177,27 +193,49 @@ function lane(name, records, axis, group) {
   );
 }
 
-/** Draws `groups` (each a kind of lanes with its `records`) into `place`, under `heading(group)`. */
+/** Fields that narrow the axis, as to one day of rich sampling. */
+function dayFields(changed) {
+  const field = (name) =>
+    pk.el("input", {
+      type: "number",
+      step: "any",
+      value: pk.state.get(name),
+      placeholder: name,
+      "aria-label": `The ${name} study day shown`,
+      oninput: ({ target }) => {
+        pk.state.set({ [name]: target.value });
+        changed();
+      },
+    });
+  return pk.el("span", { class: "days" }, "Study day", ENDS.map(field));
+}
+
+function section(group, axis, heading) {
+  const lanes = new Map();
+  for (const record of group.records) {
+    if (!lanes.has(record.lane)) lanes.set(record.lane, []);
+    lanes.get(record.lane).push(record);
+  }
+  const drawn = [...lanes].map(([name, records]) => lane(name, records, axis, group));
+  return pk.el("section", {}, heading(group), drawn);
+}
+
+/**
+ * Draws `groups` (each a kind of lanes with its `records`) into `place`, under `heading(group)`.
+ * Returns a function that draws them again.
+ */
 pk.timeline = (place, groups, heading) => {
   const track = pk.el("span");
-  const head = pk.el(
-    "div",
-    { class: "lane axis" },
-    pk.el("span", {}, "Study day"),
-    track,
-    pk.el("span"),
-  );
-  place.replaceChildren(head);
-  const axis = dayAxis(groups, Math.max(track.clientWidth, LEAST_WIDTH));
-  const labels = axis.ticks.map((day) => pk.svg("text", { x: axis.x(day), y: 19 }, String(day)));
-  track.append(pk.svg("svg", frame(axis.width, 28), labels));
-  for (const group of groups) {
-    const lanes = new Map();
-    for (const record of group.records) {
-      if (!lanes.has(record.lane)) lanes.set(record.lane, []);
-      lanes.get(record.lane).push(record);
-    }
-    const drawn = [...lanes].map(([name, records]) => lane(name, records, axis, group));
-    place.append(pk.el("section", {}, heading(group), drawn));
+  const body = pk.el("div");
+
+  function draw() {
+    const axis = dayAxis(groups, Math.max(track.clientWidth, LEAST_WIDTH));
+    const labels = axis.ticks.map((day) => pk.svg("text", { x: axis.x(day), y: 19 }, String(day)));
+    track.replaceChildren(pk.svg("svg", frame(axis.width, 28), labels));
+    body.replaceChildren(...groups.map((group) => section(group, axis, heading)));
   }
+
+  place.replaceChildren(pk.el("div", { class: "lane axis" }, dayFields(draw), track), body);
+  draw();
+  return draw;
 };
