@@ -31,7 +31,7 @@ def load_plan(
     One InputError holds all the mistakes in the file, and what the data show wrong besides.
     """
     if _is_bare(path):
-        return propose_study(path, only=only, blind=blind, subjects=subjects).study.plan
+        return open_study(path, only=only, blind=blind, subjects=subjects).plan
     tree, path, inputs = _read(path)
     draft = draft_plan(tree, path, OPTIONS, only)
     problems = list(draft.problems)
@@ -43,18 +43,23 @@ def load_plan(
         raise InputError(*problems, *error.problems) from None
     if problems:
         raise InputError(*problems, *_data_problems(replace(draft, plan=plan)))
-    if blind:
-        plan = blinded_plan(plan, find_kind)
-    return plan if subjects else anonymous_plan(StudyData(Study(plan).store))
+    return _guarded(plan)
 
 
 def open_study(
     path: Path, *, only: Collection[str] = (), blind: bool = False, subjects: bool = True
 ) -> Study:
     """The study of `load_plan`. A bare folder's keeps the outputs by which its plan was tried."""
-    if _is_bare(path):
-        return propose_study(path, only=only, blind=blind, subjects=subjects).study
-    return Study(load_plan(path, only=only, blind=blind, subjects=subjects))
+    if not _is_bare(path):
+        return Study(load_plan(path, only=only, blind=blind, subjects=subjects))
+    study = propose_study(path, only=only, blind=blind, subjects=subjects).study
+    return study if subjects and not blind else Study(_guarded(study.plan))
+
+
+def _guarded(plan: Plan) -> Plan:
+    if plan.blind:
+        plan = blinded_plan(plan, find_kind)
+    return plan if plan.subjects else anonymous_plan(StudyData(Study(plan).store))
 
 
 def _is_bare(path: Path) -> bool:

@@ -13,6 +13,7 @@ from pkreport.init.text import bare, noted
 from pkreport.init.visits import number_visits, visit_column
 from pkreport.parse.visits import is_pretreatment
 from pkreport.select import standard
+from pkreport.select.dataset import Dataset
 from pkreport.select.records import select_records
 from pkreport.select.scope import Scope
 from pkreport.select.text import present
@@ -37,7 +38,10 @@ def add_antibodies(draft: Draft, name: str, profile: Profile | None) -> None:
     else:
         draft.unused["ada-titers"] = f"{name} holds no titer."
     draft.add("ada-timeline", "ada_timeline", name, **keys)
-    if profile:
+    if column := _own_concentration(draft.dataset(name)):
+        own = {"population": population, "where": where.setting(), "y": column, "by": arm}
+        draft.add("ada-concentrations", "ada_concentration", name, **own)
+    elif profile:
         _add_by_sample(draft, name, profile)
     if profile and profile.keys:
         status = {"ada_status": "emergent", "data": name.lower(), **scale}
@@ -53,6 +57,15 @@ def add_antibodies(draft: Draft, name: str, profile: Profile | None) -> None:
             summary="median",
             needs={"ADA": noted(status, "Whether the subject has treatment-emergent antibodies.")},
         )
+
+
+def _own_concentration(dataset: Dataset) -> str | None:
+    """In a dataset with a record for each sample, whose titer or result has a column of its own."""
+    apart = any(map(dataset.holds, ("TITERN", "TITER", "TITRE", "ADATITER", "ADARES")))
+    numbers = filter(dataset.holds, ("PCSTRESN", "CONC", "AVAL") if apart else ())
+    return next(
+        (n for n in numbers if set(dataset.categories(n).categories) - {"", "0", "1"}), None
+    )
 
 
 def _titers(draft: Draft, name: str) -> list[float]:

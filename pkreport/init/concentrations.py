@@ -6,6 +6,7 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
+from pkreport.errors import LeftOut
 from pkreport.init.draft import Draft, Where, one_of
 from pkreport.init.records import SERIES, Choice, choose_originals, settle_repeats
 from pkreport.init.subjects import arm_column, choose_subjects, look_at
@@ -33,7 +34,7 @@ class Profile:
     """None where there is no nominal time."""
 
 
-def add_concentrations(draft: Draft, name: str) -> Profile | None:
+def add_concentrations(draft: Draft, name: str) -> Profile:
     table = is_table(draft.dataset(name))
     observations = map_table(draft, name) if table else Where()
     _map_sdtm(draft, name)
@@ -45,34 +46,51 @@ def add_concentrations(draft: Draft, name: str) -> Profile | None:
     records = look_at(draft, name, population, where)
     add_values(records)
     if records.frame.empty:
-        draft.leave(name, "It has no concentration.")
-        return None
+        raise LeftOut("It has no concentration.")
     choice = Choice(records, where, records.frame)
     _choose_samples(choice, arm)
     time, interval = choose_time(choice)
     _settle(choice, time, interval)
-    sparse = is_sparse(choice)
-    drawn = _in_circulation(choice)
-    timed = time_keys(choice, time, interval, actual=False)
-    lines = choice.settings(drawn) | timed if time else None
-    if sparse:
-        log = {"scale": "log"}
-        draft.add("pk-samples", "sparse_pk", name, **choice.settings(drawn), by=arm, y_axis=log)
-        lines = _troughs(choice, drawn) if time == "NFRLT" and not interval else None
+    add = _add_sparse if is_sparse(choice) else _add_rich
+    return Profile(choice, arm, add(draft, choice, arm, time, interval))
+
+
+def _add_rich(
+    draft: Draft, choice: Choice, arm: str | None, time: str | None, interval: str | None
+) -> dict[str, Any] | None:
+    name, drawn = choice.records.dataset.name, choice.settings(_in_circulation(choice))
+    lines = drawn | time_keys(choice, time, interval, actual=False) if time else None
     if lines:
-        called = "Trough concentrations" if sparse else "Mean profiles"
-        draft.add(
-            "pk-troughs" if sparse else "pk-profiles", "pk_profile", name, name=called, **lines
-        )
-    if time:
-        draft.add("pk-table", "pk_table", name, **choice.settings(), **timed)
-    else:
+        draft.add("pk-profiles", "pk_profile", name, name="Mean profiles", **lines)
+    _add_table(draft, choice, time, interval)
+    keys = drawn | time_keys(choice, time, interval, actual=True)
+    keys |= {"repeats": None, "summary": "individual", "by": arm}
+    draft.add("pk-individuals", "pk_profile", name, name="Individual profiles", **keys)
+    return lines
+
+
+def _add_sparse(
+    draft: Draft, choice: Choice, arm: str | None, time: str | None, interval: str | None
+) -> dict[str, Any] | None:
+    name, where = choice.records.dataset.name, _in_circulation(choice)
+    keys = choice.settings(where) | {"by": arm, "y_axis": {"scale": "log"}}
+    if choice.held("ARRLT"):  # Dots stand at their actual time only within a known window.
+        keys["otherwise"] = {"kind": "box_by_visit"}
+    draft.add("pk-samples", "sparse_pk", name, **keys)
+    lines = _troughs(choice, where) if time == "NFRLT" and not interval else None
+    if lines:
+        draft.add("pk-troughs", "pk_profile", name, name="Trough concentrations", **lines)
+    _add_table(draft, choice, time, interval)
+    return lines
+
+
+def _add_table(draft: Draft, choice: Choice, time: str | None, interval: str | None) -> None:
+    name = choice.records.dataset.name
+    if time is None:
         draft.unused["pk-table"] = f"{name} has no nominal time. Define NFRLT in `columns`."
-    if not sparse:
-        keys = choice.settings(drawn) | time_keys(choice, time, interval, actual=True)
-        keys |= {"repeats": None, "summary": "individual", "by": arm}
-        draft.add("pk-individuals", "pk_profile", name, name="Individual profiles", **keys)
-    return Profile(choice, arm, lines)
+    else:
+        keys = choice.settings() | time_keys(choice, time, interval, actual=False)
+        draft.add("pk-table", "pk_table", name, **keys)
 
 
 def _map_sdtm(draft: Draft, name: str) -> None:
@@ -83,9 +101,9 @@ def _map_sdtm(draft: Draft, name: str) -> None:
 
 
 def _choose_samples(choice: Choice, arm: str | None) -> None:
-    if column := choice.held(*standard.PARAM_CODE):
-        if doses := list(filter(_DOSING.fullmatch, present(choice.rows["param"]))):
-            choice.keep(one_of(column, doses, negated=True), "Those rows are doses.")
+    doses = list(filter(_DOSING.fullmatch, present(choice.rows["param"])))
+    if doses and (column := choice.held(*standard.PARAM_CODE)):
+        choice.keep(one_of(column, doses, negated=True), "Those rows are doses.")
     arms, measured = choice.text(arm), (choice.rows["y"] > 0) & ~choice.rows["blq"]
     empty = [name for name in present(arms) if name not in present(arms[measured])]
     if arm and (placebo := list(filter(is_placebo, empty))):
@@ -94,16 +112,13 @@ def _choose_samples(choice: Choice, arm: str | None) -> None:
 
 def _settle(choice: Choice, time: str | None, interval: str | None) -> None:
     """A sample that is copied as the next dose's predose belongs once on each time scale."""
-    places = (
-        [time, interval]
-        if time
-        else [choice.held(*standard.VISIT), choice.held(*standard.TIMEPOINT), choice.held("AFRLT")]
-    )
-    columns = list(filter(None, places))
-    if time:  # A record without a time has no place to share.
+    place = [time, interval]
+    if time is None:
+        place = [choice.held(*names) for names in (standard.VISIT, standard.TIMEPOINT, ["AFRLT"])]
+    elif not (choice.text(time) == "").all():  # A record without a time shares no place.
         choice.rows = choice.rows[choice.text(time) != ""]
-    choice.rows = choice.rows.assign(**{f"at {name}": choice.text(name) for name in columns})
-    cell = [*SERIES, *(f"at {name}" for name in columns)]
+    cell = [*SERIES, *filter(None, place)]
+    choice.rows = choice.rows.assign(**{name: choice.text(name) for name in filter(None, place)})
     choose_originals(choice, cell)
     settle_repeats(choice, cell)
     if (choice.rows["blq"] & choice.rows["y"].isna()).any():

@@ -20,6 +20,8 @@ from pkreport.init.text import Noted, bare, write_yaml
 from pkreport.select.dataset import Dataset, StudyData
 from pkreport.study import Study
 
+READING = "reading.yml"
+"""A file in the folder of datasets that may hold the study file's `reading` key."""
 FILE = "study.yml"
 """What messages call a study file that was never written."""
 
@@ -53,6 +55,11 @@ class Where:
             for clause, _ in self.clauses
         ]
         return Noted(" and ".join(texts), tuple(why for _, why in self.clauses))
+
+
+def id_with(id: str, dataset: str) -> str:
+    """For a figure that several datasets have."""
+    return "-".join([id, *re.findall(r"[a-z0-9]+", dataset.lower()[:30])])
 
 
 def named(column: str) -> str:
@@ -92,9 +99,9 @@ class Draft:
         self.columns[dataset] |= columns
 
     def add(self, id: str, kind: str, data: str, **keys: Any) -> None:
-        """`needs` and `otherwise` are a Figure's `columns` and `otherwise`."""
+        """The keys `needs` and `otherwise` are a Figure's `columns` and `otherwise`."""
         if any(figure.id == id for figure in self.figures):
-            id = f"{id}-{re.sub(r'[^a-z0-9]+', '-', data.lower())[:30]}".strip("-")
+            id = id_with(id, data)
         while any(figure.id == id for figure in self.figures):
             id += "-2"
         needs, otherwise = keys.pop("needs", {}), keys.pop("otherwise", None)
@@ -103,6 +110,12 @@ class Draft:
 
     def leave(self, dataset: str, reason: str) -> None:
         self.unused[self.file_name(dataset)] = reason
+
+    def hide(self, dataset: str, reason: str) -> None:
+        """Leaves it out of the plan too, so that nothing at all reads it."""
+        self.leave(dataset, reason)
+        self.opened.pop(dataset, None)
+        del self.files[dataset]
 
     def file_name(self, dataset: str) -> str:
         return self.files[dataset].relative_to(self.folder).as_posix()

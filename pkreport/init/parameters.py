@@ -30,13 +30,9 @@ def add_parameters(draft: Draft, name: str) -> None:
     cell = [*SERIES, "visit"]
     choose_originals(choice, cell)
     _settle(choice, cell)
-    crossed = (choice.rows.groupby("subject")["series"].nunique() > 1).any()
-    model: dict[str, Any] = {}
-    if crossed:  # The power model takes subjects to be independent, and these are not.
-        model = _reference(choice, arm)
-    else:
-        model = _dose(choice, arm)
-    otherwise = dict.fromkeys(model) or None
+    # The power model takes subjects to be independent, which in a crossover they are not.
+    model = _reference(choice, arm) if choice.crossed else _dose(choice, arm)
+    otherwise = dict.fromkeys(model.keys() - {"needs"}) or None
     draft.add(
         "pk-parameters", "pk_parameters", name, **choice.settings(), **model, otherwise=otherwise
     )

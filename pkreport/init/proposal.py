@@ -15,13 +15,13 @@ from pkreport.config.plan import Plan
 from pkreport.errors import InputError, LeftOut, Problem
 from pkreport.init.antibodies import add_antibodies
 from pkreport.init.concentrations import add_concentrations
-from pkreport.init.draft import FILE, Draft, Figure
+from pkreport.init.draft import FILE, READING, Draft, Figure
 from pkreport.init.events import add_events
 from pkreport.init.measures import add_laboratory, add_other, add_signs
 from pkreport.init.parameters import add_parameters
 from pkreport.init.subjects import add_demographics, add_populations
 from pkreport.init.survey import find_roles, open_folder
-from pkreport.init.text import comment
+from pkreport.init.text import bare, comment
 from pkreport.model.output import Output
 from pkreport.study import Study
 
@@ -29,6 +29,10 @@ _HEADING = (
     "Written by `pkreport init` from what the datasets hold. Each choice has its reason above it: "
     "check them against the analysis plan."
 )
+_SETTING = (
+    f"To give that setting, save it as {READING} in the folder of datasets, and run this again."
+)
+_REMOVAL = "Every dataset in the folder must be sound. Mend that file, or move it elsewhere."
 
 
 class _Tried(Study):
@@ -66,9 +70,13 @@ def propose_study(
     folder: Path, *, only: Collection[str] = (), blind: bool = False, subjects: bool = True
 ) -> Proposal:
     """Raises InputError if a dataset cannot be read, or if no figure can be made."""
-    draft = open_folder(folder.resolve(), blind, subjects)
-    _add_figures(draft, find_roles(draft))
-    outputs = _try_figures(draft, only)
+    try:
+        draft = open_folder(folder.resolve(), blind, subjects)
+        _add_figures(draft, find_roles(draft))
+        outputs = _try_figures(draft, only)
+    except InputError as error:
+        remedy = _SETTING if "reading:" in str(error) else _REMOVAL
+        raise InputError(*error.problems, remedy) from None
     if not draft.figures:
         raise _nothing_usable(folder, draft)
     if lacking := [id for id in only if id in draft.unused]:
@@ -76,7 +84,8 @@ def propose_study(
             *(Problem(f"{id} is left out: {draft.unused[id]}", key="--only") for id in lacking)
         )
     unused = () if only else tuple(draft.unused.items())
-    plan = replace(draft.plan(draft.figures, only), unused=unused)
+    inputs = tuple(filter(Path.is_file, [draft.folder / READING]))
+    plan = replace(draft.plan(draft.figures, only), unused=unused, inputs=inputs)
     return Proposal(_Tried(plan, draft, outputs), draft)
 
 
@@ -111,8 +120,8 @@ def _add_figures(draft: Draft, roles: Mapping[str, list[str]]) -> None:
     # The largest goes first, so that an extract such as ADLBHY adds only what is new.
     roles["laboratory"].sort(key=lambda name: -draft.dataset(name).rows)
     for_each("laboratory", partial(add_laboratory, shown={}, alone=len(roles["laboratory"]) == 1))
-    for_each("vitals", partial(add_signs, id="vitals", section="Vital signs"))
-    for_each("ecg", partial(add_signs, id="ecg", section="ECG"))
+    for_each("vitals", partial(add_signs, id="vitals", domain="VS"))
+    for_each("ecg", partial(add_signs, id="ecg", domain="EG"))
     for_each("events", partial(add_events, laboratory=roles["laboratory"]))
     for_each("subjects", add_demographics)
     for_each("other", add_other)
@@ -147,7 +156,8 @@ def _mended(draft: Draft, study: Study, figure: Figure) -> tuple[Figure, Output]
     except InputError as error:
         if figure.otherwise is None:
             raise
-        draft.unused[f"{figure.id}, {next(iter(figure.otherwise))}"] = _reason(draft, error)
+        key = next(iter(figure.otherwise))
+        draft.unused[f"{figure.id} with {key} {bare(figure.keys[key])}"] = _reason(draft, error)
         simpler = Figure(figure.keys | figure.otherwise)
         return _mended(draft, draft.study(draft.plan([simpler])), simpler)
     if not any(panel.blocks for panel in output.panels):

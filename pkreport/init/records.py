@@ -27,7 +27,7 @@ _NOT_OBSERVED = re.compile(r"OCF|^[LWB]C$|MIN|MAX|WORST|BEST|PHANTOM|IMPUT", re.
 
 @dataclass
 class Choice:
-    """A figure's keys, and in `rows` the records that they leave."""
+    """A figure's keys, and in `rows` the records that they leave. Each rule narrows it."""
 
     records: Selection
     where: Where
@@ -56,10 +56,18 @@ class Choice:
     def held(self, *columns: str) -> str | None:
         return next(filter(self.records.dataset.holds, columns), None)
 
+    def cells(self, cell: Sequence[str], *columns: str | None) -> pd.DataFrame:
+        """Each row's working columns `cell`, and these columns of the dataset."""
+        return self.rows[list(cell)].assign(**{name: self.text(name) for name in columns if name})
+
     def repeats(self, cell: Sequence[str], *columns: str | None) -> pd.Series:
-        """The rows that share their cell, and their values of these columns, with another."""
-        keys = self.rows[list(cell)].assign(**{name: self.text(name) for name in columns if name})
-        return keys.duplicated(keep=False)
+        """The rows that agree with another in all of those."""
+        return self.cells(cell, *columns).duplicated(keep=False)
+
+    @property
+    def crossed(self) -> bool:
+        """Whether some subject has records under several treatments."""
+        return bool((self.rows.groupby("subject")["series"].nunique() > 1).any())
 
 
 def choose_flagged(choice: Choice, baseline: str, unplanned: Sequence[str]) -> None:
@@ -71,12 +79,17 @@ def choose_flagged(choice: Choice, baseline: str, unplanned: Sequence[str]) -> N
     later = rows.assign(marked=marked)[~rows["visit"].isin(rows["visit"][early])]
     if not later.groupby([*SERIES, "visit"])["marked"].any().mean() >= _MOST_VISITS:
         return
-    kept = [flag, *([baseline] if (early & ~marked).any() else [])]
-    if not (marked | early).all():
-        why = "ANL01FL marks the record to analyse at each visit."
-        why += " Baselines lack that flag." * (len(kept) > 1)
-        why += " Records at no planned visit stay, for subject profiles." * bool(unplanned)
-        choice.keep(" or ".join([*kept, *unplanned]), why)
+    if (marked | early).all():
+        return
+    kept, why = [flag], "ANL01FL marks the record to analyse at each visit."
+    if (early & ~marked).any():
+        kept, why = [*kept, baseline], f"{why} Baselines lack it."
+    reached = present(rows["param"][marked])
+    if passed := [code for code in present(later["param"]) if code not in reached]:
+        kept, why = [*kept, one_of("PARAMCD", passed)], f"{why} Some parameters never have it."
+    if unplanned:
+        kept, why = [*kept, *unplanned], f"{why} Unplanned records stay, for subject profiles."
+    choice.keep(" or ".join(kept), why)
 
 
 def choose_originals(choice: Choice, cell: Sequence[str], averages: bool = False) -> None:
@@ -126,11 +139,10 @@ def settle_repeats(choice: Choice, cell: Sequence[str], *columns: str | None) ->
         return
 
     def agree_in(column: str) -> bool:
-        extra = {name: choice.text(name) for name in filter(None, (*columns, column))}
-        keys = choice.rows[list(cell)].assign(**extra)[repeated]
-        return len(keys.drop_duplicates()) == len(keys.drop_duplicates([*cell, *columns_given]))
+        keys = choice.cells(cell, *columns)[repeated]
+        both = keys.assign(compared=choice.text(column))
+        return len(keys.drop_duplicates()) == len(both.drop_duplicates())
 
-    columns_given = list(filter(None, columns))
     day = choice.held("ADT", "ADY", *standard.DATE_TEXT)
     if agree_in("AVAL"):
         rule = noted("first", "Some records are there more than once, with equal values.")

@@ -8,10 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from pkreport.adam.discover import FORMATS, ending, find_datasets
-from pkreport.config.find import find_study_file
 from pkreport.config.yaml_file import read_yaml
 from pkreport.errors import InputError, LeftOut, Problem
-from pkreport.init.draft import Draft
+from pkreport.init.draft import READING, Draft
 from pkreport.init.tables import is_table
 from pkreport.select import standard
 from pkreport.select.dataset import Dataset
@@ -27,8 +26,10 @@ _SIGNS = {
     "vitals": (r"VS|VIT", r"VSTESTCD", r"SYSBP|DIABP|SBP|DBP|PULSE|TEMP"),
     "ecg": (r"EG|ECG", r"EGTESTCD", r"QT.*|PR(AG)?|QRS.*"),
 }
-_VALUES = r"AVALC?|(PC|PP|IS|LB|VS|EG)STRES[CN]|TIT(ERN?|RE)|ADATITER"
+_ADA_COLUMNS = r"TIT(ERN?|RE)|ADA(TITER|RES|RSLT|RESULT)"
+_VALUES = rf"AVALC?|(PC|PP|IS|LB|VS|EG)STRES[CN]|{_ADA_COLUMNS}"
 _DOSES_AND_MEDICATIONS = r"(AD)?(EX|CM)"
+_REVEALING = ("concentrations", "parameters", "antibodies", "other")
 _PAPERWORK = re.compile(r"SPEC|DEFINE|METADATA|CODELIST|ISSUE|REPORT|TRACKER")
 
 
@@ -36,18 +37,20 @@ def open_folder(folder: Path, blind: bool, subjects: bool) -> Draft:
     """Every dataset opened. One that cannot be is an error, since a report would lack it."""
     found = find_datasets(folder)
     files = {name: paths[0] for name, paths in found.found.items()}
-    draft = Draft(folder, files, blind, subjects, _reading(folder), unused=dict(found.ignored))
+    draft = Draft(
+        folder, files, blind, subjects, _reading(folder / READING), unused=dict(found.ignored)
+    )
     store, problems = draft.so_far().store, list[Problem]()
     for name, paths in found.found.items():
         try:
             source = store.source(name)
             source.read(filter(source.columns.__contains__, standard.SUBJECT))
         except LeftOut as reason:
-            draft.leave(name, str(reason))
+            draft.hide(name, str(reason))
+            continue
         except InputError as error:
             if FORMATS[ending(paths[0])] == "workbook" and _PAPERWORK.search(name):
-                draft.leave(name, "It is a workbook that holds no dataset.")
-                del files[name]
+                draft.hide(name, "It is a workbook that holds no dataset.")
             else:
                 problems += error.problems
         if len(paths) > 1:
@@ -62,29 +65,32 @@ def find_roles(draft: Draft) -> dict[str, list[str]]:
     """The datasets of each role. ADaM goes before SDTM, and both before any other table."""
     _name_subject_level(draft)
     ranked: dict[str, list[tuple[int, str]]] = defaultdict(list)
-    for name in draft.files:
-        if draft.file_name(name) in draft.unused:
-            continue
+    for name in list(draft.files):
         dataset = draft.dataset(name)
         if not dataset.rows:
             draft.leave(name, "It has no records.")
-        elif role := _role(dataset):
-            ranked[role].append((_rank(dataset), name))
-        else:
+        elif not (role := _role(dataset)):
             draft.leave(name, _why_not(dataset))
+        elif draft.blind and role in _REVEALING:
+            draft.hide(name, "Its data may reveal the arm.")
+        else:
+            ranked[role].append((_rank(dataset), name))
+            if role == "concentrations" and _holds(dataset, _ADA_COLUMNS):
+                ranked["antibodies"].append((1, name))
     roles: dict[str, list[str]] = defaultdict(list)
     for role, entries in ranked.items():
         best = min(entries)[0]
         roles[role] = [name for rank, name in entries if rank == best or role == "other"]
-        for name in (name for _, name in entries if name not in roles[role]):
+    used = {name for names in roles.values() for name in names}
+    for role, entries in ranked.items():
+        for name in (name for _, name in entries if name not in used):
             draft.leave(name, f"{listed(roles[role])} is used in its place.")
     return roles
 
 
-def _reading(folder: Path) -> dict[str, Any]:
-    """Only a study file can settle what a dataset's file leaves open."""
-    file = find_study_file(folder)
-    node = read_yaml(file).child("reading") if file else None
+def _reading(file: Path) -> dict[str, Any]:
+    """What the datasets' files leave open must be settled before any can be looked at."""
+    node = read_yaml(file).child("reading") if file.is_file() else None
     return node.plain() if node else {}
 
 
@@ -92,9 +98,7 @@ def _name_subject_level(draft: Draft) -> None:
     """Only a dataset named ADSL or DM lends its columns to the others."""
     if "ADSL" in draft.files:
         return
-    for name in draft.files:
-        if name == "DM" or draft.file_name(name) in draft.unused:
-            continue
+    for name in sorted(draft.files.keys() - {"DM"}):
         dataset = draft.dataset(name)
         subject = next(filter(dataset.holds, standard.SUBJECT), None)
         described = all(map(dataset.holds, ("AGE", "SEX"))) and not _holds(dataset, _VALUES)
@@ -131,7 +135,7 @@ def _role(dataset: Dataset) -> str:
             for role, sign in signs.items()
             if sign[2] and sum(bool(re.fullmatch(sign[2], code)) for code in codes) > 1
         ),
-        *["antibodies"] * _holds(dataset, r"TIT(ERN?|RE)|ADATITER"),
+        *["antibodies"] * _holds(dataset, _ADA_COLUMNS),
         *["other"] * (dataset.holds("AVAL") and any(map(dataset.holds, standard.VISIT))),
     ]
     return found[0] if found else ""

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from typing import Any
 
 _WIDTH = 96
-_WORDS = re.compile(r"(?!(?i:null|true|false|yes|no|on|off|[yn])$)\w[\w ./-]*(?<! )")
-_SENTENCE = re.compile(r"(?!.*(: | #))[A-Za-z]\w*[ (].*[^: ]")
+_WORDS = re.compile(r"(?!(?i:null|true|false|yes|no)$)(\w|\.\.?(/|$))[\w ./-]*(?<! )")
+_SENTENCE = re.compile(r"(?!.*(: | #))[A-Za-z]\w*[ (,].*[^: ]")
 # Folding gives back a single blank, so a line may break only where there is one.
 _BREAK = re.compile(r"(?<=\S) (?=(?:when|else|and|or) )|(?<=,) (?=\S)")
 
@@ -52,7 +52,9 @@ def _mapping(keys: Mapping[str, Any], indent: str, said: set[str]) -> Iterator[s
             yield from comment(why, indent) if why not in said else ()
             said.add(why)
         start = f"{indent}{_scalar(key)}:"
-        if isinstance(value, dict):
+        if isinstance(value, dict) and indent and (line := _one_line(value)):
+            yield f"{start} {line}"
+        elif isinstance(value, dict):
             yield start
             yield from _mapping(value, f"{indent}  ", said)
         elif isinstance(value, list) and isinstance(value[0], dict):
@@ -66,11 +68,20 @@ def _mapping(keys: Mapping[str, Any], indent: str, said: set[str]) -> Iterator[s
             yield from _text(start, value, f"{indent}  ")
 
 
+def _one_line(keys: Mapping[str, Any]) -> str:
+    """A few plain words in braces; empty for anything more."""
+    given = {key: value for key, value in keys.items() if value}
+    words = (*given, *given.values())
+    if len(given) > 3 or not all(isinstance(w, str) and _WORDS.fullmatch(w) for w in words):
+        return ""
+    return f"{{{', '.join(f'{key}: {value}' for key, value in given.items())}}}"
+
+
 def _text(start: str, value: str | float, indent: str) -> list[str]:
-    if not (isinstance(value, str) and value.isprintable() and _SENTENCE.fullmatch(value)):
+    if not (isinstance(value, str) and value.isprintable() and value == value.strip()):
         return [f"{start} {_scalar(value)}"]
     if len(start) + len(value) < _WIDTH:
-        return [f"{start} {value}"]
+        return [f"{start} {value if _SENTENCE.fullmatch(value) else _scalar(value)}"]
     first, *pieces = _BREAK.split(value)
     lines = [indent + first]
     for piece in pieces:

@@ -54,8 +54,7 @@ def choose_time(choice: Choice) -> tuple[str | None, str | None]:
     time = choice.held("NFRLT", "NRRLT")
     if time is None:
         return None, None
-    crossed = (choice.rows.groupby("subject")["series"].nunique() > 1).any()
-    if crossed and choice.held("NRRLT"):  # Periods are compared from their own doses.
+    if choice.crossed and choice.held("NRRLT"):  # Periods are compared from their own doses.
         time = "NRRLT"
     originals = Choice(choice.records, choice.where, choice.rows[choice.text("DTYPE") == ""])
     repeated = originals.repeats(SERIES, time)
