@@ -6,9 +6,11 @@ import functools
 import hashlib
 import json
 import os
+import pickle
 import sys
 from collections.abc import Iterable
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any
 
 import pkreport
@@ -30,6 +32,13 @@ def checksum(path: Path) -> str:
 def digest(*values: Any) -> str:
     """One name for JSON values, bytes and paths. The order of a mapping counts."""
     return hashlib.sha256(json.dumps(values, default=_as_text).encode()).hexdigest()
+
+
+def pickle_digest(value: object) -> str:
+    """A name for any value. Equal values may get different names, which costs only time."""
+    found = hashlib.sha256()
+    pickle.dump(value, SimpleNamespace(write=found.update), pickle.HIGHEST_PROTOCOL)
+    return found.hexdigest()
 
 
 @functools.cache

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import pickle
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from pkreport import documents, site
 from pkreport.build.animations import animation_files, animations
-from pkreport.build.checksums import digest
+from pkreport.build.checksums import digest, pickle_digest
 from pkreport.build.inputs import Inputs
 from pkreport.build.options import Options, source_date
 from pkreport.build.tasks import Files, Job, Tasks, gather
@@ -44,7 +43,7 @@ class Drawing:
         # The report has numbered the outputs, and may have marked points that are new since an
         # earlier build. Which those are depends on the whole study, so the panels speak for it.
         self._keys = {
-            out.id: digest(keys[out.id], out.number, report.changes and pickle.dumps(out.panels))
+            out.id: digest(keys[out.id], out.number, report.changes and pickle_digest(out.panels))
             for out in report.outputs
         }
         printed = options.wants("pdf", "rtf", "docx", "png", "svg")
@@ -115,9 +114,9 @@ class Drawing:
         ]
         if report.subjects:
             # These draw on every figure but seldom change with one, so each is its own key.
-            jobs += [start(pickle.dumps(part), site.record_files, part) for part in report.records]
+            jobs += [start(pickle_digest(part), site.record_files, part) for part in report.records]
             if profiles := report.profiles:
-                jobs.append(start(pickle.dumps(profiles), site.profile_files, profiles))
+                jobs.append(start(pickle_digest(profiles), site.profile_files, profiles))
         return jobs
 
 
