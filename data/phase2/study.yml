@@ -18,6 +18,8 @@ populations:
 columns:
   adlb:
     TROUGH: {data: adpc, value: AVAL, at: ATPT = "Predose", per: AVISIT}
+  adpc:
+    WEEK: NFRLT / 168
   adsl:
     ADA: {data: adab, value: AVALC, at: PARAMCD = "ADASTAT1"}
 
@@ -42,6 +44,8 @@ figures:
     data: adpc
     population: pk
     where: ATPT = "Predose" and AVISIT ne "Day 1"
+    time: WEEK
+    x_axis: {label: Week, step: 4}
   - id: exposure-response
     kind: scatter
     name: Exposure and CRP
@@ -87,6 +91,8 @@ figures:
     data: adpc
     population: pk
     where: ATPT = "Predose" and AVISIT ne "Day 1"
+    time: WEEK
+    x_axis: {label: Week, step: 4}
     group: [TRTA, ADA]
     blq: half_lloq
     summary: median
@@ -94,6 +100,7 @@ figures:
     kind: box_by_visit
     data: adlb
     normal_range: true
+    y_axis: {scale: log}
   - id: shifts
     kind: shift
     data: adlb

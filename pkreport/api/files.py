@@ -46,7 +46,7 @@ def preview(report: Report) -> dict[str, str]:
     (output,), (width, height) = report.outputs, report.document.body
     # Less than a page high, so that a narrative page prints it at full size under some text.
     export = output.export or ExportSettings.model_validate(
-        {"size": [f"{width}pt", f"{0.8 * height}pt"]}
+        {"size": [f"{width}pt", f"{0.7 * height}pt"]}
     )
     first = replace(output, panels=output.panels[:1], export=export)
     pictures = _contents(replace(report, outputs=(first,)), "svg")

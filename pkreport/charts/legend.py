@@ -20,7 +20,7 @@ def legend_keys(chart: Chart, moving: bool) -> tuple[Key, ...]:
     keys = tuple(key for key in chart.legend if moving or not key.moving)
     points = [mark.data for plot in chart.plots for mark in plot.marks if isinstance(mark, Points)]
     if any("new" in data and data["new"].any() for data in points):
-        ring = Key("New since the previous data cut", Look(NEW, marker_size=1.5), ("hollow",))
+        ring = Key("New or changed since the last cut", Look(NEW, marker_size=1.5), ("hollow",))
         return (*keys, ring)
     return keys
 

@@ -49,5 +49,7 @@ def normal_range(part: Part) -> tuple[list[Reference], str]:
         note += " Limits differ between subjects, and a band shows their range."
         if records.dataset.has("SEX"):
             by_sex = limits.groupby(records.categories("SEX", rows=part.frame)).nunique()
-            note += " `by: SEX` would settle them." if by_sex.max(axis=None) <= 1 else ""
+            note += (
+                " Panels by sex (by: SEX) would settle them." if by_sex.max(axis=None) <= 1 else ""
+            )
     return marks, note

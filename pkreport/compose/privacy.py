@@ -10,7 +10,7 @@ from typing import Any
 from pkreport.config.plan import Plan
 from pkreport.config.prose import renamed, reworded
 from pkreport.model.output import Block, Output, Panel, Table
-from pkreport.model.plot import Chart, Corner, Mark, Reference
+from pkreport.model.plot import Chart
 from pkreport.select import standard
 from pkreport.select.dataset import StudyData
 from pkreport.select.identifiers import strike, study_identifiers
@@ -114,24 +114,6 @@ def _unlinked(table: Table) -> Table:
 def _anonymous(block: Block) -> Block:
     if not isinstance(block, Chart):
         return _unlinked(block)
-    plots = (
-        replace(
-            plot,
-            marks=tuple(map(_anonymous_mark, plot.marks)),
-            table=tuple(
-                replace(row, data=row.data.drop(columns="cell", errors="ignore"))
-                for row in plot.table
-            ),
-        )
-        for plot in block.plots
+    return block.without("subject", "cell", "row").with_data(
+        lambda rows: rows.assign(line=rows["line"].factorize()[0]) if "line" in rows else rows
     )
-    return replace(block, plots=tuple(plots))
-
-
-def _anonymous_mark(mark: Mark) -> Mark:
-    if isinstance(mark, Reference | Corner):
-        return mark
-    data = mark.data.drop(columns=["subject", "cell", "row"], errors="ignore")
-    if "line" in data:
-        data["line"] = data["line"].factorize()[0]
-    return replace(mark, data=data)

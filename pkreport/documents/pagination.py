@@ -10,7 +10,8 @@ from pkreport.documents.page import Page, Pages
 from pkreport.documents.panels import set_panel
 from pkreport.documents.typeset import Typesetter
 from pkreport.errors import InputError
-from pkreport.model.output import Output
+from pkreport.model.output import Output, Panel
+from pkreport.model.plot import Chart
 
 
 def paginate(output: Output, settings: DocumentSettings, raster: bool = False) -> Pages:
@@ -20,7 +21,7 @@ def paginate(output: Output, settings: DocumentSettings, raster: bool = False) -
     pages: list[Page] = []
     exports: list[Page] = []
     try:
-        for panel in output.panels:
+        for panel in map(_unmarked, output.panels):
             titles = (f"{output.heading(panel)}  {panel.title}".lstrip(), output.subtitle)
             printed = set_panel(panel, *titles, setter)
             pages += printed
@@ -42,3 +43,9 @@ def paginate(output: Output, settings: DocumentSettings, raster: bool = False) -
         exports=tuple(exports),
         export_size=export.size,
     )
+
+
+def _unmarked(panel: Panel) -> Panel:
+    """What is new since the last data cut is for reviewers on the site; a document stands alone."""
+    blocks = (one.without("new") if isinstance(one, Chart) else one for one in panel.blocks)
+    return replace(panel, blocks=tuple(blocks))

@@ -16,8 +16,9 @@ Each mark holds a frame with the columns that its class names, and may add any o
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Literal
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any, Literal
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -226,3 +227,18 @@ class Chart:
     animation: Animation | None = None
     font_size: float | None = None
     """Points in print, where the study file sets it."""
+
+    def with_data(self, change: Callable[[pd.DataFrame], pd.DataFrame]) -> Chart:
+        """The chart with `change` applied to the rows of each mark and each row of statistics."""
+
+        def changed(items: tuple[Any, ...]) -> tuple[Any, ...]:
+            return tuple(
+                replace(item, data=change(item.data)) if hasattr(item, "data") else item
+                for item in items
+            )
+
+        plots = (replace(p, marks=changed(p.marks), table=changed(p.table)) for p in self.plots)
+        return replace(self, plots=tuple(plots))
+
+    def without(self, *columns: str) -> Chart:
+        return self.with_data(lambda rows: rows.drop(columns=list(columns), errors="ignore"))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +13,7 @@ import pandas as pd
 from pkreport.errors import InputError
 from pkreport.model.changes import Changes
 from pkreport.model.output import RESULT_KEYS, Output, Panel, Table
-from pkreport.model.plot import Chart, Mark, Points
+from pkreport.model.plot import Chart
 from pkreport.model.report import Records, Report
 from pkreport.results.differences import compare_records, differ
 from pkreport.results.files import cell_text, published
@@ -24,7 +25,6 @@ from pkreport.select.scope import as_table
 from pkreport.select.text import listed
 
 NEW, CHANGED, REMOVED = "New", "Changed", "Removed"
-_RINGED = "Ringed points are new or changed since the previous build."
 
 
 @dataclass(frozen=True)
@@ -183,25 +183,20 @@ def _moved(old: StoredBuild, report: Report, notes: list[str]) -> pd.DataFrame:
 def _marked(output: Output, rows: dict[str, np.ndarray], newcomers: set[str]) -> Output:
     """Points that know their `row` are new with their record, and others with their subject."""
 
-    def mark(one: Mark, dataset: str) -> Mark:
-        if not isinstance(one, Points) or "subject" not in one.data:
-            return one
-        new = one.data["subject"].isin(newcomers)
-        if "row" in one.data:
-            new |= one.data["row"].isin(rows.get(dataset, ()))
-        return replace(one, data=one.data.assign(new=new)) if new.any() else one
+    def mark(points: pd.DataFrame, dataset: str) -> pd.DataFrame:
+        if "subject" not in points or "line" in points:
+            return points
+        new = points["subject"].isin(newcomers)
+        if "row" in points:
+            new |= points["row"].isin(rows.get(dataset, ()))
+        return points.assign(new=new) if new.any() else points
 
     def mark_panel(panel: Panel) -> Panel:
         dataset = panel.cells[0].dataset if panel.cells else output.settings["data"]
-        blocks, any_new = list(panel.blocks), False
-        for place, block in enumerate(blocks):
-            if isinstance(block, Chart):
-                plots = [
-                    replace(p, marks=tuple(mark(m, dataset) for m in p.marks)) for p in block.plots
-                ]
-                any_new |= any("new" in getattr(m, "data", ()) for p in plots for m in p.marks)
-                blocks[place] = replace(block, plots=tuple(plots))
-        notes = (*panel.footnotes, _RINGED) if any_new else panel.footnotes
-        return replace(panel, blocks=tuple(blocks), footnotes=notes)
+        blocks = (
+            block.with_data(partial(mark, dataset=dataset)) if isinstance(block, Chart) else block
+            for block in panel.blocks
+        )
+        return replace(panel, blocks=tuple(blocks))
 
     return replace(output, panels=tuple(map(mark_panel, output.panels)))

@@ -89,7 +89,9 @@ def _subjects(data: StudyData, roster: Dataset) -> tuple[Table | None, tuple[Key
     arms = [Column(levels[arm].label, look=levels[arm].look) for arm in members]
     table = Table((Column("Population", "left"), *arms, Column("Total")), tuple(rows))
     return table, tuple(
-        Key(levels[arm].label, levels[arm].look, ("line", "marker")) for arm in members
+        Key(levels[arm].label, levels[arm].look, ("line", "marker"))
+        for arm in members
+        if arm != MISSING
     )
 
 

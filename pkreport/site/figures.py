@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import Any
 
 from pkreport.model.output import Block, Output, Panel, Table
-from pkreport.model.plot import Chart, Reference
+from pkreport.model.plot import Chart
 from pkreport.site.packing import DATA, data_script, pack_rows, pack_table, publishable
 
 # The narrowest that a chart is shown without scrolling; it stretches from there.
@@ -55,19 +54,8 @@ def _pack_block(block: Block, subjects: bool) -> dict[str, Any]:
     if isinstance(block, Table):
         return {"table": pack_table(block, subjects=subjects, cells=True)}
     height = ANIMATION_HEIGHT if block.animation else CHART_HEIGHT
-    return {"chart": to_web(block if subjects else _anonymous(block), CHART_WIDTH, height)}
-
-
-def _anonymous(chart: Chart) -> Chart:
-    """The chart without the columns that lead to a subject or to records."""
-
-    def strip(mark: Any) -> Any:
-        if isinstance(mark, Reference):
-            return mark
-        return replace(mark, data=mark.data.drop(columns=["subject", "cell"], errors="ignore"))
-
-    plots = (replace(plot, marks=tuple(map(strip, plot.marks))) for plot in chart.plots)
-    return replace(chart, plots=tuple(plots))
+    chart = block if subjects else block.without("subject", "cell")
+    return {"chart": to_web(chart, CHART_WIDTH, height)}
 
 
 def _pack_cells(panel: Panel) -> dict[str, Any]:

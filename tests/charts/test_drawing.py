@@ -243,7 +243,7 @@ def test_labels_that_find_no_room_are_counted():
 def test_new_points_are_ringed_and_explained():
     drawing, svg = draw(SAMPLES["scatter"])
     assert svg.count('stroke="#c2187a"') == 4 + 1
-    assert "New since the previous data cut" in texts(drawing)
+    assert "New or changed since the last cut" in texts(drawing)
 
 
 def test_users_text_stays_text():

@@ -31,7 +31,7 @@ def test_the_points_are_the_outliers_or_else_all(figure):
 def test_limits_that_differ_are_a_band_until_the_panels_settle_them(figure):
     output = figure("animated_box", {"adeg": ADEG})
     assert [(band.low, band.high) for band in marks(output, Reference)] == [(8, 9)]
-    assert "`by: SEX`" in notes(output)
+    assert "by: SEX" in notes(output)
     split = figure("animated_box", {"adeg": ADEG}, by="SEX")
     assert [marks(split, Reference, panel)[0].label for panel in (0, 1)] == ["ULN 8", "ULN 9"]
 

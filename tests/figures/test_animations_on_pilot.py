@@ -68,7 +68,7 @@ def test_boxes_have_a_frame_for_each_visit_and_the_limits(pilot):
 def test_limits_that_differ_by_sex_are_a_range(pilot):
     output = pilot("both")
     assert all(band.low < band.high for band in marks(output, Reference))
-    assert "`by: SEX`" in notes(output)
+    assert "by: SEX" in notes(output)
 
 
 @pytest.mark.parametrize(

@@ -55,4 +55,4 @@ def test_jitter_does_not_depend_on_the_order_of_rows(figure):
 def test_limits_that_differ_are_a_band_and_suggest_what_settles_them(figure):
     output = figure("box_by_visit", {"adlb": ADLB}, normal_range=True)
     assert [(mark.low, mark.high) for mark in marks(output, Reference)] == [(2, None), (8, 9)]
-    assert "`by: SEX`" in notes(output)
+    assert "by: SEX" in notes(output)
