@@ -53,6 +53,8 @@ _TOO_LIGHT = 215
 
 
 class AdaBoxOptions(BoxOptions):
+    """For kinds that draw boxes by visit or cycle, and by antibody result."""
+
     group: Annotated[Columns, Field(max_length=2)] | None = ()
     """The column that separates arms. By default they are pooled."""
     x: Literal["visit", "cycle"] = "visit"

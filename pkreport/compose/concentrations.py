@@ -22,6 +22,8 @@ from pkreport.select.values import add_values
 
 
 class ConcentrationOptions(SummaryOptions):
+    """For kinds that set concentrations against time."""
+
     time: Column | None = None
     """The time: by default NFRLT, or AFRLT for individuals; with `interval`, NRRLT or ARRLT."""
     interval: Column | None = None

@@ -21,6 +21,8 @@ Status = Literal[
 
 
 class SampleKeys(Settings):
+    """For kinds that read antibody results and titers."""
+
     result: Column | None = None
     """The sample's result: by default AVALC, else ISSTRESC, where they hold results."""
     titer_scale: Literal["dilution", "log10"] | None = None
@@ -28,6 +30,8 @@ class SampleKeys(Settings):
 
 
 class StatusKeys(SampleKeys):
+    """For kinds and columns that need each subject's antibody status."""
+
     y: Column | None = None
     """The titer: by default TITERN, TITER, AVAL or ISSTRESN."""
     visit: Column | None = None

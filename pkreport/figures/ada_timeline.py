@@ -43,7 +43,7 @@ _WORDS = ("persistent", "transient", "boosted")
 
 
 class Options(StatusOptions, ChartOptions):
-    pass
+    unused = ("pools",)
 
 
 def build(scope: Scope, options: Options) -> Iterator[Sheet]:

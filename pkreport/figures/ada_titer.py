@@ -41,6 +41,8 @@ _LABELS = {"n_positive": "Positive", "denominator": "N", "percent": "%", "geomea
 
 
 class Options(AdaBoxOptions, SampleKeys):
+    unused = ("blq", "blq_predose", "lloq", "drop_after_blq")
+
     y: Analysed | None = None
     """The titer: by default TITERN, TITER, AVAL or ISSTRESN. `log NAME` takes natural logs."""
     whiskers: Whiskers = 5.0
