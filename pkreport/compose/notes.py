@@ -68,8 +68,17 @@ def describe_definitions(scope: Scope) -> str:
         for name, rule in definitions.items():
             if (dataset, name) in scope.data.consulted:
                 text = rule if isinstance(rule, str) else _describe_look_up(rule)
+                text += _count_unmatched(scope, dataset, name) if isinstance(rule, LookUp) else ""
                 texts.append(f"{name} = {' '.join(text.split())}")
     return f"Derived: {'; '.join(texts)}." if texts else ""
+
+
+def _count_unmatched(scope: Scope, name: str, column: str) -> str:
+    dataset = scope.dataset(name)
+    unmatched = dataset.column(column).unmatched
+    if unmatched and unmatched == dataset.rows:
+        scope.warn(f"The look-up for {column} matches no record. Check its `at` and `per`.")
+    return f" (no match for {unmatched:,} of {count(dataset.rows)} in {name})" if unmatched else ""
 
 
 def _describe_look_up(rule: LookUp | StatusLookUp) -> str:

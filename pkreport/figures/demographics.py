@@ -102,8 +102,10 @@ def _chosen(
 ) -> list[str]:
     if given is not None:
         return list(given)
-    found = filter(None, map(subjects.dataset.first, usual))
-    return [name for name in found if any(present(subjects.categories(name)))]
+    dataset = subjects.dataset
+    found = filter(None, map(dataset.first, usual))
+    shown = (name for name in found if dataset.shows(name) or not dataset.holds(name))
+    return [name for name in shown if any(present(subjects.categories(name)))]
 
 
 def _sheet(part: Part, tables: dict[str, list[str]]) -> Sheet:

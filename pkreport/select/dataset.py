@@ -33,6 +33,8 @@ class Column:
     kind: str
     tokens: pd.Series | None = None
     """Text such as BLQ that stood among the numbers."""
+    unmatched: int = 0
+    """The rows for which a look-up found no record."""
 
 
 class StudyData:
@@ -93,7 +95,15 @@ class Dataset:
         return self.holds(name) or any(other.holds(name) for other in self._subject_level())
 
     def first(self, names: Iterable[str]) -> str | None:
-        return next((name for name in names if self.has(name)), None)
+        """The first of these columns that it has. One that is blank throughout gives way."""
+        found = list(filter(self.has, names))
+        if len(found) < 2:
+            return next(iter(found), None)
+        return next(filter(self.is_filled, found), found[0])
+
+    def is_filled(self, name: str) -> bool:
+        values = self.values(name)
+        return bool((values.notna() if is_number(values) else values != "").any())
 
     def column(self, name: str, expression: str = "") -> Column:
         """Raises ColumnError for an unknown name, and LeftOut for one that blinding hides."""
@@ -256,7 +266,8 @@ class Dataset:
                 f"several records of {other.name} match for one subject. Narrow `at`, or add "
                 f"the column that tells them apart to `per`.\n{other.show(chosen[twice], shown)}"
             )
-        return _taken(other._computed(rule.value), np.append(chosen, -1)[rows])
+        found = _taken(other._computed(rule.value), np.append(chosen, -1)[rows])
+        return replace(found, unmatched=int((rows < 0).sum()))
 
     def sample(self, rows: np.ndarray, columns: Iterable[str], most: int = 6) -> pd.DataFrame:
         """The first few of these rows as text, each with its number in the file."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -12,7 +12,7 @@ from pkreport.errors import suggest
 from pkreport.model.plot import Look
 from pkreport.select import looks, standard
 from pkreport.select.dataset import Dataset
-from pkreport.select.levels import MISSING, Level, levels_of
+from pkreport.select.levels import MISSING, Level, levels_of, warn_of_spellings
 from pkreport.select.records import shown_levels
 from pkreport.select.selection import Selection
 from pkreport.select.text import combine, present, recode, reorder
@@ -34,6 +34,8 @@ class Group:
     param: str = ""
     """Where parameters are overlaid, the one that this series shows."""
     pooled: bool = False
+    parts: tuple[tuple[str, Level], ...] = field(default=(), compare=False)
+    """The value and level in each column of `group`, but PARAMCD."""
 
 
 EVERYONE = Group("", "All subjects", "All", looks.tinted(looks.POOLED, 1))
@@ -65,13 +67,15 @@ def add_pools(records: Selection) -> None:
     for place, (name, members) in enumerate(pools.items()):
         if name in records.groups:
             raise records.scope.error("pools", f"{name} is a group already. Rename the pool.")
-        chosen = [series for member in members for series in _pool_member(records, name, member)]
-        for param in dict.fromkeys(records.groups[series].param for series in chosen):
-            series = ", ".join(filter(None, (name, param)))
-            mine = [member for member in chosen if records.groups[member].param == param]
+        joined: dict[tuple[str, str, str], list[str]] = {}
+        for member in members:
+            for series, value, label in _pool_member(records, name, member):
+                joined.setdefault((value, label, records.groups[series].param), []).append(series)
+        for (value, label, param), mine in joined.items():
+            series, label = (", ".join(filter(None, (text, param))) for text in (value, label))
             copies.append(records.frame[records.frame["series"].isin(mine)].assign(series=series))
-            look = looks.pool(len(copies) - 1 if param else place)
-            records.groups[series] = Group(name, series, series, look, param=param, pooled=True)
+            look = looks.pool(len(copies) - 1 if len(joined) > 1 else place)
+            records.groups[series] = Group(value, label, label, look, param=param, pooled=True)
     if copies:
         records.frame = pd.concat([records.frame, *copies])
         records.frame["series"] = reorder(records.frame["series"].astype("str"), records.groups)
@@ -80,14 +84,31 @@ def add_pools(records: Selection) -> None:
 def treatment_columns(dataset: Dataset) -> list[str]:
     """Where actual treatment may stand, or planned treatment in data that have no other."""
     actual = [name for name in ("TRTA", *_PERIODS) if dataset.has(name)]
-    return actual or list(filter(None, [dataset.first(("ACTARM", *_PLANNED))]))
+    if any(map(dataset.is_filled, actual)):
+        return actual
+    return list(filter(None, [dataset.first(("ACTARM", *_PLANNED))])) or actual
 
 
-def _pool_member(records: Selection, pool: str, member: str) -> list[str]:
+def _pool_member(records: Selection, pool: str, member: str) -> list[tuple[str, str, str]]:
+    """The member's series, each with the value and label of the pool that it joins.
+
+    A member that is a value of one of two columns is pooled within each value of the other.
+    """
     groups = {series: group for series, group in records.groups.items() if not group.pooled}
     for spelling in ("value", "label", "short"):
         if found := [key for key, group in groups.items() if getattr(group, spelling) == member]:
-            return found
+            return [(series, pool, pool) for series in found]
+    within = []
+    for series, group in groups.items():
+        names = [
+            (pool, pool) if member in (value, level.label) else (value, level.label)
+            for value, level in group.parts
+        ]
+        if (pool, pool) in names:
+            value, label = map(", ".join, zip(*names, strict=True))
+            within.append((series, value, label))
+    if within:
+        return within
     known = dict.fromkeys(group.value for group in groups.values() if group.value)
     records.scope.warn(f"Pool {pool} names {member}, which has no records{suggest(member, known)}")
     return []
@@ -95,13 +116,17 @@ def _pool_member(records: Selection, pool: str, member: str) -> list[str]:
 
 def _levels(records: Selection, column: str | None) -> Levels | None:
     if column is not None:
-        return shown_levels(records, column, "group")
+        values, levels = shown_levels(records, column, "group")
+        warn_of_spellings(records, column, present(values))
+        return values, levels
     if not (columns := treatment_columns(records.dataset)):
         return None
     if columns[0] in _PLANNED:
         records.scope.notes.append(f"Arms are as planned ({columns[0]}): no actual arm is given.")
     levels = levels_of(records.dataset, columns)
-    return _actual_treatment(records, columns, list(levels)), levels
+    values = _actual_treatment(records, columns, list(levels))
+    warn_of_spellings(records, columns[0], present(values))
+    return values, levels
 
 
 def _actual_treatment(records: Selection, columns: list[str], arms: list[str]) -> pd.Categorical:
@@ -137,6 +162,7 @@ def _group(values: dict[str | None, str], parts: dict[str | None, Levels]) -> Gr
         look,
         placebo=any(level.placebo for level in levels),
         param=values.get("PARAMCD", ""),
+        parts=tuple((v, parts[name][1][v]) for name, v in values.items() if name != "PARAMCD"),
     )
 
 

@@ -62,6 +62,17 @@ def levels_of(dataset: Dataset, columns: Sequence[str], missing: str = MISSING) 
     return {value: levels[value] for value in order} | {missing: unknown}
 
 
+def warn_of_spellings(records: Selection, column: str, values: Iterable[str]) -> None:
+    """`Week 2` and `WEEK 2` stay apart, as they would in SAS, but are seldom meant to."""
+    seen: dict[str, str] = {}
+    for value in values:
+        if (other := seen.setdefault("".join(value.casefold().split()), value)) != value:
+            records.scope.warn(
+                f'{column} holds both "{other}" and "{value}", which are shown apart. '
+                f"To join them, define {column} in `columns`, as with upcase({column})."
+            )
+
+
 def place_ordered(natural: Iterable[str], places: Mapping[str, float]) -> list[str]:
     """The values in their natural order, but for those with a place, counted from 1."""
     order, last = [value for value in natural if value not in places], -1

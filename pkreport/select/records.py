@@ -103,7 +103,7 @@ def _keep_params(records: Selection) -> None:
     if "params" not in type(records.options).model_fields:
         return
     wanted, name = records.options.params, records.dataset.name
-    column = next(filter(records.dataset.holds, standard.PARAM_CODE), None)
+    column = next(filter(records.dataset.holds, (*standard.PARAM_CODE, *standard.PARAM_NAME)), None)
     if column is None:
         if wanted:
             message = f"{name} has no column PARAMCD. Remove `params`, or define it in `columns`."

@@ -141,7 +141,8 @@ def _refuse_repeats(records: Selection, key: list[str]) -> None:
 def _keep_one(records: Selection, key: list[str], rule: str) -> None:
     """An undated record gives way to a dated one; between equals, the order of rows decides."""
     undated = -np.inf if rule == "last" else np.inf
-    times = [np.where(np.isnan(time), undated, time) for time in record_times(records)]
+    days = [records.numbers("ADY").to_numpy()] if records.dataset.holds("ADY") else []
+    times = [np.where(np.isnan(time), undated, time) for time in (*record_times(records), *days)]
     ordered = records.frame.iloc[np.lexsort([records.frame.index, *reversed(times)])]
     records.drop(ordered.duplicated(key, keep=rule).reindex(records.frame.index), REPEAT)
     which = "most recent" if rule == "last" else "earliest"

@@ -32,8 +32,24 @@ def split_unlike(records: Selection, across_params: bool = False) -> None:
             "To pool them, convert AVAL and AVALU in `columns`.",
             records.sample(rows.index, *standard.UNIT),
         )
+    _split_names(records)
     if records.overlaid:
         _split(records, records.frame["unit"].array, across_params=True)
+
+
+def _split_names(records: Selection) -> None:
+    """A code should stand for one name, unless the study file has made it stand for several."""
+    defined = records.scope.plan.file.columns.get(records.dataset.name, {})
+    if not records.dataset.holds("PARAM") or {"PARAMCD", "AVAL", "AVALU"} & defined.keys():
+        return
+    if mixed := _split(records, records.categories("PARAM"), across_params=False):
+        rows = records.frame.assign(name=records.categories("PARAM"))
+        rows = rows[rows["param"].isin(mixed)].drop_duplicates(["param", "name"])
+        records.scope.warn(
+            f"{listed(code or 'A blank PARAMCD' for code in mixed)} has several names in PARAM, "
+            "each shown in its own panel. To pool them, define PARAM in `columns`.",
+            records.sample(rows.index, "PARAM"),
+        )
 
 
 def _split(records: Selection, values: pd.Categorical, across_params: bool) -> list[str]:

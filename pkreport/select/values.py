@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from functools import partial
 
@@ -29,7 +30,10 @@ def add_values(records: Selection, mark: Callable[[pd.DataFrame], pd.Series] | N
     column = value_column(records)
     frame = records.frame
     frame["y"], texts = _read(records, column)
+    frame["y"] = frame["y"].mask(_not_taken(records, column))
     frame["blq"], frame["alq"], frame["lloq"] = _beyond_limits(records, column, texts)
+    if _is_converted(records, column):
+        frame["lloq"] = _converted_limit(records, column)
     if mark is not None:
         frame["blq"] = mark(frame)
     records.drop(frame["y"].isna() & ~frame["blq"] & ~frame["alq"], "no value")
@@ -62,6 +66,16 @@ def _read(records: Selection, column: str) -> tuple[pd.Series, pd.Categorical | 
     return numbers, pd.Categorical(values)
 
 
+def _not_taken(records: Selection, column: str) -> np.ndarray:
+    """Zeros that only fill the place of a sample whose result is NS, NOT DONE or the like."""
+    zero = (records.frame["y"] == 0).to_numpy()
+    if column not in ("AVAL", "PCSTRESN") or not records.dataset.holds("PCSTRESC"):
+        return np.zeros_like(zero)
+    text = records.categories("PCSTRESC")
+    kinds = classify_results(pd.Series(text.categories, dtype="str"))["kind"]
+    return zero & (kinds == "missing").to_numpy()[text.codes]
+
+
 def _beyond_limits(
     records: Selection, column: str, texts: pd.Categorical | None
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -82,6 +96,27 @@ def _beyond_limits(
     for name in filter(dataset.has, standard.LLOQ):
         limit = np.where(np.isnan(limit), records.numbers(name), limit)
     return below, above & ~below, np.where(np.isnan(limit), records.options.lloq or np.nan, limit)
+
+
+def _is_converted(records: Selection, column: str) -> bool:
+    """Whether the study file computes the value, as to change its unit."""
+    rule = records.scope.plan.file.columns.get(records.dataset.name, {}).get(column)
+    return isinstance(rule, str) and re.search(r"[*/]|\blog\w*\s*\(", rule, re.I) is not None
+
+
+def _converted_limit(records: Selection, column: str) -> pd.Series | float:
+    """A limit in the data is in the old unit, so only one from the study file can serve."""
+    defined = records.scope.plan.file.columns[records.dataset.name]
+    if name := next((name for name in standard.LLOQ if name in defined), None):
+        return records.numbers(name).fillna(records.options.lloq or np.nan)
+    needed = {"half_lloq", "lloq"} & set(_rules(records)) and records.frame["blq"].any()
+    if needed and not records.options.lloq:
+        message = (
+            f"{column} is computed in `columns`, so the data's limit of quantification may be "
+            "in another unit. Define ALLOQ there too, or set `lloq`."
+        )
+        raise records.scope.error(records.key("blq"), message)
+    return records.options.lloq or np.nan
 
 
 def _are_classes(values: pd.Series, stated: np.ndarray) -> bool:

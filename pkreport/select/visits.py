@@ -15,7 +15,7 @@ from pkreport.parse.doses import natural_key
 from pkreport.parse.visits import VisitName, order_key, parse_visit
 from pkreport.parse.windows import parse_timepoint
 from pkreport.select import standard
-from pkreport.select.levels import place_ordered
+from pkreport.select.levels import place_ordered, warn_of_spellings
 from pkreport.select.selection import Selection
 from pkreport.select.text import each, is_number, listed, present, recode, reorder
 
@@ -56,6 +56,7 @@ def order_visits(records: Selection, names: Sequence[str] | None = None) -> None
     """Orders `visit` and fills `records.visits`, for the visits in play or for all of `names`."""
     names = list(names or present(records.frame["visit"]))
     numbers = numbers_of(records, visit_column(records), names)
+    warn_of_spellings(records, visit_column(records), names)
     records.visits = {
         name: Visit(
             visit_style(records, name).label or name,
@@ -184,23 +185,25 @@ def _yaml(value: object) -> str:
 
 
 def _chronological(records: Selection, names: list[str], numbers: dict[str, float]) -> list[str]:
-    """By the visits' numbers or else their names; then the study file's orders are fitted in."""
+    """By the visits' numbers. Those without one are fitted in by name, or by the study file."""
     given = {name: at for name in names if (at := visit_style(records, name).order) is not None}
     rest = [name for name in names if name not in given]
     cycles = {name: float(n) for name in rest if (n := parse_visit(name).cycle) is not None}
     scale = cycles or {name: numbers[name] for name in rest if name in numbers}
-    known = sorted(
-        (name for name in rest if order_key(name)), key=lambda name: order_key(name) or ()
-    )
-    unknown = sorted((name for name in rest if name not in known), key=natural_key)
-    if all(name in numbers for name in rest):
-        order = sorted([*known, *unknown], key=numbers.__getitem__)
-    elif unknown and len(names) > 1:
-        start = int(max([*scale.values(), *given.values(), len(known)])) + 1
+    rest.sort(key=lambda name: (not order_key(name), order_key(name) or (), natural_key(name)))
+    order = sorted((name for name in rest if name in numbers), key=numbers.__getitem__)
+    named = all(map(order_key, order))
+    unknown = []
+    for name in (name for name in rest if name not in numbers):
+        key = order_key(name)
+        if len(names) > 1 and not (key and (named or visit_kind(records, name) == "label")):
+            unknown.append(name)
+        later = (at for at, other in enumerate(order) if (order_key(other) or ()) > (key or ()))
+        order.insert(next(later, len(order)), name)
+    if unknown:
+        start = int(max([*scale.values(), *given.values(), len(rest) - len(unknown)])) + 1
         orders = {name: float(at) for at, name in enumerate(unknown, start)}
         raise unknown_order(records, unknown, orders)
-    else:
-        order = [*known, *unknown]
     return fit_in(order, given, scale) if scale else place_ordered(order, given)
 
 
