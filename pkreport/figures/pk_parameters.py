@@ -17,7 +17,7 @@ from pkreport.compose.tables import stat_table
 from pkreport.config.base import Column as ColumnOption
 from pkreport.config.figure import ChartOptions, SummaryOptions
 from pkreport.errors import suggest
-from pkreport.model.output import Column, Row, Table
+from pkreport.model.output import Cell, Column, Row, Table
 from pkreport.select.groups import add_groups
 from pkreport.select.parts import Part, param_names, split_parts
 from pkreport.select.records import drop_excluded, select_records
@@ -145,14 +145,9 @@ def _describe_unfit(number: int, why: str) -> str:
 
 
 def _ratios(part: Part, options: Options, reference: str) -> Sheet:
-    formats, rows, results, cells, notes, unfit = (
-        Formats(3, own=options.stat_formats),
-        [],
-        [],
-        [],
-        [],
-        0,
-    )
+    formats, unfit = Formats(3, own=options.stat_formats), 0
+    rows, results, notes = [], [], []
+    cells: list[Cell] = []
     for param, visit, values in _modelled(part):
         ratios, note = compare_with(values, reference)
         notes.append(note)

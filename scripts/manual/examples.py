@@ -18,7 +18,7 @@ _ANY_FIGURE = {"id": "example", "kind": "box_by_visit", "data": "adlb", "params"
 
 
 def code_blocks(page: Path, language: str) -> list[str]:
-    fenced = re.findall(r"^(`{3,})(\w*)\n(.*?)^\1$", page.read_text("utf-8"), re.M | re.S)
+    fenced = re.findall(r"^(`{3,})(\w*).*?\n(.*?)^\1$", page.read_text("utf-8"), re.M | re.S)
     return [text for _, name, text in fenced if name == language]
 
 

@@ -12,7 +12,8 @@ import pkreport
 from scripts.manual.examples import DOCS, ROOT, code_blocks, study_keys, write_example
 
 _WIDTH = 1100
-_COLORS = 96
+_COLORS = 64
+_AFTER_COVER_AND_CONTENTS = 3
 
 
 def draw_pictures() -> None:
@@ -31,8 +32,8 @@ def _first_page(figure: pkreport.Figure, folder: Path) -> Path:
         return figure.save(folder / "figure.png")[0]
     except pkreport.InputError:  # A table has no picture of its own.
         (pdf,) = figure.save(folder / "table.pdf")
-    command = ["pdftoppm", "-png", "-singlefile", "-r", "200", pdf, folder / "table"]
-    subprocess.run(command, check=True)
+    options = ["-png", "-singlefile", "-r", "200", "-f", str(_AFTER_COVER_AND_CONTENTS)]
+    subprocess.run(["pdftoppm", *options, pdf, folder / "table"], check=True)
     return folder / "table.png"
 
 
@@ -41,4 +42,4 @@ def _shrunk(picture: Image.Image) -> Image.Image:
     picture = picture.convert("RGB")
     inked = picture.crop(ImageOps.invert(picture).getbbox())
     inked = ImageOps.contain(inked, (_WIDTH, _WIDTH), Image.Resampling.LANCZOS)
-    return ImageOps.expand(inked, 12, "white").quantize(_COLORS, Image.Quantize.FASTOCTREE)
+    return ImageOps.expand(inked, 12, "white").quantize(_COLORS, Image.Quantize.MAXCOVERAGE)
