@@ -2,6 +2,7 @@
 
 import html
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -18,7 +19,8 @@ def main():
     if python.exists() and Path(sys.prefix).resolve() != ENVIRONMENT.resolve():
         return subprocess.call([python, __file__])
     out = Path(os.environ["QUARTO_PROJECT_OUTPUT_DIR"])
-    title, _, body = (out / "reports/index.html").read_text("utf-8").partition("\n")
+    page = (out / "reports/index.html").read_text("utf-8")
+    title, body = re.search(r"(?s)<title>(.*?)</title>.*?<body>(.*)</body>", page).groups()
     shutil.rmtree(out / "reports")
     if not find_spec("pkreport") or not find_spec("vl_convert"):
         return "pkreport is not installed. Run `make demo` or `pip install .` first."

@@ -44,7 +44,6 @@ def write_study(
     computed = compute_outputs(study, plan, inputs, tasks)
     report = study.report(computed.outputs, computed.left_out, options.formats, options.previous)
     report = replace(report, manifest={"versions": versions(quarto), **report.manifest})
-    del study  # Its datasets are most of a large build's memory.
 
     progress("Drawing")
     narratives = start_narratives(plan, inputs, tasks, quarto) if quarto else []
