@@ -20,7 +20,7 @@ def main():
         return subprocess.call([python, __file__])
     out = Path(os.environ["QUARTO_PROJECT_OUTPUT_DIR"])
     page = (out / "reports/index.html").read_text("utf-8")
-    title, body = re.search(r"(?s)<title>(.*?)</title>.*?<body>(.*)</body>", page).groups()
+    title, body = re.search(r'(?s)<p id="title">(.*?)</p>(.*)</body>', page).groups()
     shutil.rmtree(out / "reports")
     if not find_spec("pkreport") or not find_spec("vl_convert"):
         return "pkreport is not installed. Run `make demo` or `pip install .` first."

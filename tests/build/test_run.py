@@ -176,15 +176,15 @@ def test_after_any_edits_a_cached_build_equals_a_cold_one(tmp_path_factory, edit
 
 
 def test_marks_for_new_points_follow_the_earlier_build(trial, out):
-    earlier, flags = out.with_name("earlier"), ("--to", "svg", "--only", "box", "--previous")
+    earlier, flags = out.with_name("earlier"), ("--to", "html", "--only", "box", "--previous")
     trial.build(earlier)
     trial.values["adlb"][4] = 500
     trial.save()
     trial.build(out, *flags, earlier)
-    marked = checksums(out / "figures")
+    marked = checksums(out / "site/data/figures")
     trial.build(earlier)
     trial.build(out, *flags, earlier)
-    assert checksums(out / "figures") != marked
+    assert checksums(out / "site/data/figures") != marked
 
 
 def test_cached_serial_and_parallel_builds_in_other_folders_are_equal(tmp_path):
