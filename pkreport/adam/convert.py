@@ -49,6 +49,7 @@ class Converter:
     field: Field
 
     def text(self, column: Column) -> pd.Series:
+        """As categories where the file held text."""
         name, stored = self.field.name, self.field.stored
         if not isinstance(column, Texts):
             if stored == "boolean":
@@ -61,7 +62,7 @@ class Converter:
             return dates.iso_text(column, "datetime" if stored == "timestamp" else stored)
         values = column.values
         if name in self.file.settings.text:
-            return column.spread(values)
+            return column.categories(values)
         if names.is_flag(name):
             values = values.mask(values.isin(["NA", "."]), "")
             values = values.mask(matches(values, "TRUE"), "Y").mask(matches(values, "FALSE"), "N")
@@ -69,7 +70,7 @@ class Converter:
             values = values.str[:-2]
         elif name.endswith("DTC") and stored == "untyped":
             values = self._iso_again(values)
-        return column.spread(values)
+        return column.categories(values)
 
     def numbers(self, column: Column, kind: Kind) -> tuple[Floats, Texts | None]:
         """The SAS numbers, and the known tokens that stood in place of some."""

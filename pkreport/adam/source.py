@@ -17,7 +17,7 @@ from pkreport.adam.define import Definition, find_definition
 from pkreport.adam.discover import FORMATS, REMEDIES, ending
 from pkreport.adam.file import DataFile
 from pkreport.adam.kinds import decide_kind
-from pkreport.adam.table import Column, Kind, Table, Texts
+from pkreport.adam.table import Column, Kind, Table, Texts, expanded
 from pkreport.config.reading import ReadingSettings
 from pkreport.errors import InputError, Problem, suggest
 
@@ -68,6 +68,11 @@ class Source:
 
     def read(self, names: Iterable[str]) -> pd.DataFrame:
         """These columns, a row for each source row. Reports the problems of all at once."""
+        series = {name: expanded(column) for name, column in self.compact(names).items()}
+        return pd.DataFrame(series, index=pd.RangeIndex(self.rows), copy=False)
+
+    def compact(self, names: Iterable[str]) -> dict[str, pd.Series]:
+        """The same columns as they are kept, in which text may be sorted categories."""
         wanted = list(dict.fromkeys(name.upper() for name in names))
         self._require(wanted)
         new = [name for name in wanted if name not in self._series]
@@ -79,15 +84,14 @@ class Source:
                 problems += error.problems
         if problems:
             raise InputError(*problems)
-        series = {name: self._series[name] for name in wanted}
-        return pd.DataFrame(series, index=pd.RangeIndex(self.rows), copy=False)
+        return {name: self._series[name] for name in wanted}
 
     def tokens(self, name: str) -> pd.Series | None:
         """The text (`BLQ`, `<0.05`, `1:160`) that stood in a numeric column, with "" elsewhere.
 
         None if the column held no such text.
         """
-        self.read([name])
+        self.compact([name])
         tokens = self._tokens.get(name.upper())
         return None if tokens is None else tokens.spread(tokens.values)
 

@@ -69,6 +69,12 @@ class Texts:
         """One text for each distinct value, repeated over the rows."""
         return pd.Series(pa.array(values, pa.large_string()).take(self.codes), dtype="str")
 
+    def categories(self, values: pd.Series) -> pd.Series:
+        """The same as sorted categories, which take a byte or two a row."""
+        places, names = pd.factorize(values, sort=True)
+        codes = places.astype(np.min_scalar_type(-len(names) - 1))[self.codes]
+        return pd.Series(pd.Categorical.from_codes(codes, names, validate=False))
+
     def rows(self, chosen: Mask) -> list[int]:
         """The positions of the rows that hold one of the `chosen` values."""
         return np.flatnonzero(chosen[self.codes]).tolist()
@@ -133,3 +139,11 @@ def cell_text(cell: object) -> str:
     if isinstance(cell, dt.date | dt.time):
         return cell.isoformat()
     return cell.decode(errors="replace") if isinstance(cell, bytes) else str(cell)
+
+
+def expanded(column: pd.Series) -> pd.Series:
+    """Categories as plain text; any other column as it is."""
+    if column.dtype != "category":
+        return column
+    text = pa.array(column.cat.categories, pa.large_string()).take(column.cat.codes.to_numpy())
+    return pd.Series(text, column.index, dtype="str")

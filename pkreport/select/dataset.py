@@ -11,6 +11,7 @@ import pandas as pd
 from pandas.api.extensions import take
 
 from pkreport.config.ada import StatusLookUp
+from pkreport.adam.table import expanded
 from pkreport.config.study_file import LookUp
 from pkreport.errors import InputError, LeftOut, Problem, suggest
 from pkreport.expr import ExpressionError, parse
@@ -28,11 +29,17 @@ class ColumnError(InputError):
 
 @dataclass(frozen=True)
 class Column:
-    values: pd.Series
+    stored: pd.Series
+    """Numbers, text, or text as sorted categories."""
     label: str
     kind: str
     tokens: pd.Series | None = None
     """Text such as BLQ that stood among the numbers."""
+
+    @property
+    def values(self) -> pd.Series:
+        return expanded(self.stored)
+
     unmatched: int = 0
     """The rows for which a look-up found no record."""
 
@@ -124,6 +131,8 @@ class Dataset:
     def categories(self, name: str) -> pd.Categorical:
         """The column as text, whatever its type."""
         column = self.column(name)
+        if column.stored.dtype == "category":
+            return column.stored.array
         return self.study.remember(
             ("categories", self.name, name in self._definitions, name),
             lambda _: as_categories(column.values, column.kind),
@@ -188,7 +197,7 @@ class Dataset:
         return _taken(column, np.append(pairs.index, -1)[places][mine.codes])
 
     def _stored(self, name: str) -> Column:
-        values, info = self.source.read([name])[name], self.source.columns[name]
+        values, info = self.source.compact([name])[name], self.source.columns[name]
         return Column(values, info.label, info.kind, self.source.tokens(name))
 
     def _subject_level(self) -> list[Dataset]:
@@ -229,7 +238,7 @@ class Dataset:
         except ColumnError as error:
             raise InputError(self._problem(name, str(error))) from None
         if name in standard.SUBJECT:
-            return replace(column, values=as_text(column.values), kind="text")
+            return replace(column, stored=as_text(column.values), kind="text")
         return column
 
     def _problem(self, name: str, text: str) -> Problem:
@@ -275,7 +284,7 @@ class Dataset:
         table = {"Row": [str(row + 1) for row in rows]}
         for name in filter(self.has, columns):
             column = self.column(name)
-            table[name] = list(as_text(column.values.iloc[rows], column.kind))
+            table[name] = list(as_text(column.stored.iloc[rows], column.kind))
         return pd.DataFrame(table)
 
     def show(self, rows: np.ndarray, columns: Iterable[str]) -> str:
@@ -291,4 +300,4 @@ def _taken(column: Column, rows: np.ndarray) -> Column:
         return pd.Series(take(source, rows, allow_fill=True, fill_value=missing))
 
     tokens = None if column.tokens is None else pick(column.tokens)
-    return replace(column, values=pick(column.values), tokens=tokens)
+    return replace(column, stored=pick(column.values), tokens=tokens)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from unicodedata import normalize
 
 import pandas as pd
 
@@ -66,7 +67,8 @@ def warn_of_spellings(records: Selection, column: str, values: Iterable[str]) ->
     """`Week 2` and `WEEK 2` stay apart, as they would in SAS, but are seldom meant to."""
     seen: dict[str, str] = {}
     for value in values:
-        if (other := seen.setdefault("".join(value.casefold().split()), value)) != value:
+        folded = "".join(normalize("NFKC", value).casefold().split())
+        if (other := seen.setdefault(folded, value)) != value:
             records.scope.warn(
                 f'{column} holds both "{other}" and "{value}", which are shown apart. '
                 f"To join them, define {column} in `columns`, as with upcase({column})."
@@ -103,7 +105,7 @@ def _numbers(dataset: Dataset, columns: Iterable[str]) -> dict[str, float | None
     for column in columns:
         values = dataset.categories(column)
         ranks = [column, *filter(dataset.has, standard.companions(column))]
-        rank = next((name for name in ranks if is_number(dataset.values(name))), None)
+        rank = next((name for name in ranks if is_number(dataset.column(name).stored)), None)
         least = dataset.values(rank).groupby(values).min().dropna().to_dict() if rank else {}
         for value in filter(None, values.categories):
             if found.get(value) is None:

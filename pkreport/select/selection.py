@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from pkreport.adam.table import expanded
 from pkreport.model.output import USED, Cell, Usage
 from pkreport.select.dataset import Dataset
 from pkreport.select.scope import Scope
@@ -62,7 +63,7 @@ class Selection:
         """A column of the dataset, for the rows in play or for `rows`, a part of them."""
         index = (self.frame if rows is None else rows).index
         with self.scope.at(self.key(key)):
-            return self.dataset.values(name).iloc[index]
+            return expanded(self.dataset.column(name).stored.iloc[index])
 
     def numbers(self, name: str, key: str = "data", rows: pd.DataFrame | None = None) -> pd.Series:
         values = self.values(name, key, rows)

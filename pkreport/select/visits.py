@@ -125,7 +125,7 @@ def numbers_of(
     for rank in filter(
         dataset.has, dict.fromkeys([column, *standard.companions(column), *further])
     ):
-        if not is_number(values := dataset.values(rank)):
+        if not is_number(values := dataset.column(rank).stored):
             continue
         # The rows in play decide, since other parameters may number the same names otherwise.
         found = values.iloc[records.frame.index].groupby(records.categories(column)).min().dropna()
