@@ -7,25 +7,28 @@ from typing import Any
 from pkreport.config.ada import StatusOptions
 from pkreport.derive.ada_records import read_records
 from pkreport.init.concentrations import Profile
-from pkreport.init.draft import Draft
-from pkreport.init.subjects import arm_column, choose_subjects
+from pkreport.init.draft import Draft, Where, one_of
+from pkreport.init.records import SERIES, Choice, choose_originals
+from pkreport.init.subjects import arm_column, choose_subjects, look_at
 from pkreport.init.text import bare, noted
-from pkreport.init.visits import number_visits, visit_column
+from pkreport.init.visits import is_planned, settle_visits, visit_column
+from pkreport.parse.doses import is_placebo
 from pkreport.parse.visits import is_pretreatment
 from pkreport.select import standard
 from pkreport.select.dataset import Dataset
 from pkreport.select.records import select_records
 from pkreport.select.scope import Scope
-from pkreport.select.text import present
+from pkreport.select.text import each, present
 
 # A dilution of ten million is beyond any assay.
 _HIGHEST_LOG = 7
 
 
 def add_antibodies(draft: Draft, name: str, profile: Profile | None) -> None:
-    number_visits(draft, name)
+    settle_visits(draft, name)
     arm = arm_column(draft, name)
     population, where = choose_subjects(draft, name, "ada")
+    where = _without_copies(draft, name, population, where)
     titers = _titers(draft, name)
     scale = {}
     if titers and max(titers) < _HIGHEST_LOG and any(titer % 1 for titer in titers):
@@ -34,7 +37,13 @@ def add_antibodies(draft: Draft, name: str, profile: Profile | None) -> None:
     keys: dict[str, Any] = {"population": population, "where": where.setting(), **scale}
     draft.add("ada-incidence", "ada_incidence", name, **keys)
     if titers:
-        draft.add("ada-titers", "ada_titer", name, **keys, by=arm, y_axis={"scale": "log"})
+        shown: dict[str, Any] = {
+            "by": arm,
+            "y_axis": {"scale": "log"},
+            "stats": ["geomean", "median", "n"],
+        }
+        shown |= {"where": _on_drug(draft.dataset(name), arm, where).setting()}
+        draft.add("ada-titers", "ada_titer", name, **keys | shown)
     else:
         draft.unused["ada-titers"] = f"{name} holds no titer."
     draft.add("ada-timeline", "ada_timeline", name, **keys)
@@ -42,21 +51,28 @@ def add_antibodies(draft: Draft, name: str, profile: Profile | None) -> None:
         own = {"population": population, "where": where.setting(), "y": column, "by": arm}
         draft.add("ada-concentrations", "ada_concentration", name, **own)
     elif profile:
-        _add_by_sample(draft, name, profile)
+        _add_by_sample(draft, name, where, profile)
     if profile and profile.keys:
         status = {"ada_status": "emergent", "data": name.lower(), **scale}
-        draft.add(
-            "ada-profiles",
-            "pk_profile",
-            profile.choice.records.dataset.name,
-            name="Profiles by ADA status",
-            section="Immunogenicity",
-            **profile.keys,
-            group="ADA",
-            by=profile.arm,
-            summary="median",
-            needs={"ADA": noted(status, "Whether the subject has treatment-emergent antibodies.")},
-        )
+        _add_by_subject(draft, profile, status | {"where": where.setting().value})
+
+
+def _without_copies(draft: Draft, name: str, population: str | None, where: Where) -> Where:
+    records = look_at(draft, name, population, where)
+    choice = Choice(records, where, records.frame)
+    if column := choice.held(*standard.VISIT):
+        visits = choice.text(column)
+        choice.rows = choice.rows.assign(visit=visits)[each(visits, is_planned).astype(bool)]
+        choose_originals(choice, [*SERIES, "visit"])
+    return choice.where
+
+
+def _on_drug(dataset: Dataset, arm: str | None, where: Where) -> Where:
+    arms = present(dataset.categories(arm)) if arm else []
+    placebo = list(filter(is_placebo, arms))
+    if not arm or not 0 < len(placebo) < len(arms):
+        return where
+    return where.also(one_of(arm, placebo, negated=True), "Placebo is in the incidence table.")
 
 
 def _own_concentration(dataset: Dataset) -> str | None:
@@ -77,7 +93,7 @@ def _titers(draft: Draft, name: str) -> list[float]:
     return list(titers[titers > 0].unique())
 
 
-def _add_by_sample(draft: Draft, name: str, profile: Profile) -> None:
+def _add_by_sample(draft: Draft, name: str, where: Where, profile: Profile) -> None:
     """Concentrations by the result of the same visit's sample, if visits after dosing match."""
     dataset, choice = draft.dataset(name), profile.choice
     own = visit_column(dataset)
@@ -99,6 +115,7 @@ def _add_by_sample(draft: Draft, name: str, profile: Profile) -> None:
         "ada_concentration",
         name,
         population=keys["population"],
+        where=where.setting(),
         concentrations={
             "data": source.lower(),
             "where": bare(keys["where"]),
@@ -106,4 +123,20 @@ def _add_by_sample(draft: Draft, name: str, profile: Profile) -> None:
         },
         blq=keys.get("blq"),
         by=profile.arm if profile.arm and dataset.has(profile.arm) else None,
+    )
+
+
+def _add_by_subject(draft: Draft, profile: Profile, status: dict[str, Any]) -> None:
+    draft.add(
+        "ada-profiles",
+        "pk_profile",
+        profile.choice.records.dataset.name,
+        name="Profiles by ADA status",
+        title="Median concentrations by treatment-emergent ADA status",
+        section="Immunogenicity",
+        **profile.keys or {},
+        group="ADA",
+        by=profile.arm,
+        summary="median",
+        needs={"ADA": noted(status, "Whether the subject has treatment-emergent antibodies.")},
     )

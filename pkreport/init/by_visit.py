@@ -13,8 +13,8 @@ from pkreport.init.text import noted
 from pkreport.init.visits import (
     gather_baselines,
     is_planned,
-    number_visits,
     select_unplanned,
+    settle_visits,
     visit_column,
 )
 from pkreport.parse.visits import parse_visit
@@ -36,12 +36,12 @@ def choose_measurements(draft: Draft, name: str) -> Choice:
     dataset = draft.dataset(name)
     if (column := visit_column(dataset)) is None or not dataset.holds("AVAL"):
         raise LeftOut("It needs AVAL, and AVISIT or VISIT. Define them in `columns`.")
-    number_visits(draft, name)
+    settle_visits(draft, name)
     gather_baselines(draft, name)
     population, where = choose_subjects(draft, name)
     records = look_at(draft, name, population, where)
     rows = records.frame.assign(visit=records.categories(column))
-    rows = rows[each(rows["visit"], is_planned).astype(bool) & (records.categories("AVAL") != "")]
+    rows = rows[each(rows["visit"], is_planned).astype(bool) & records.matches("not missing(AVAL)")]
     if rows.empty:
         raise LeftOut("It has no number at a planned visit.")
     choice = Choice(records, where, rows)
@@ -77,7 +77,7 @@ def _map_sdtm(draft: Draft, name: str) -> None:
 
 
 def _choose_params(choice: Choice) -> None:
-    seen = choice.rows.assign(coded=choice.text("AVAL").isin(["0", "1"])).groupby("param")
+    seen = choice.rows.assign(coded=choice.matches("AVAL in (0, 1)")).groupby("param")
     dull = seen["coded"].all() | (seen["visit"].nunique() < 2)
     if dull.any() and (column := choice.held(*standard.PARAM_CODE)):
         why = "Parameters that are only 0 or 1, or were measured at one visit, are not drawn."

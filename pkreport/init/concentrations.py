@@ -8,12 +8,12 @@ from typing import Any
 
 from pkreport.errors import LeftOut
 from pkreport.init.draft import Draft, Where, one_of
-from pkreport.init.records import SERIES, Choice, choose_originals, settle_repeats
-from pkreport.init.subjects import arm_column, choose_subjects, look_at
+from pkreport.init.records import SERIES, Choice, choose_flagged, choose_originals, settle_repeats
+from pkreport.init.subjects import arm_column, choose_subjects, flagged, look_at
 from pkreport.init.tables import is_table, map_table
 from pkreport.init.text import noted
 from pkreport.init.times import choose_time, define_times, is_sparse, time_keys
-from pkreport.init.visits import number_visits
+from pkreport.init.visits import settle_visits
 from pkreport.parse.doses import is_placebo
 from pkreport.parse.windows import parse_timepoint
 from pkreport.select import standard
@@ -39,7 +39,7 @@ def add_concentrations(draft: Draft, name: str) -> Profile:
     observations = map_table(draft, name) if table else Where()
     _map_sdtm(draft, name)
     define_times(draft, name)
-    number_visits(draft, name)
+    settle_visits(draft, name)
     arm = arm_column(draft, name)
     population, where = choose_subjects(draft, name, "pk")
     where = Where([*where.clauses, *observations.clauses])
@@ -80,6 +80,9 @@ def _add_sparse(
     lines = _troughs(choice, where) if time == "NFRLT" and not interval else None
     if lines:
         draft.add("pk-troughs", "pk_profile", name, name="Trough concentrations", **lines)
+    elif time:
+        lines = choice.settings(where) | time_keys(choice, time, interval, actual=False)
+        draft.add("pk-profiles", "pk_profile", name, name="Mean profiles", **lines)
     _add_table(draft, choice, time, interval)
     return lines
 
@@ -119,6 +122,8 @@ def _settle(choice: Choice, time: str | None, interval: str | None) -> None:
         choice.rows = choice.rows[choice.text(time) != ""]
     cell = [*SERIES, *filter(None, place)]
     choice.rows = choice.rows.assign(**{name: choice.text(name) for name in filter(None, place)})
+    choice.rows["visit"] = choice.text(place[0])
+    choose_flagged(choice, flagged(choice.records.dataset, "ABLFL"))
     choose_originals(choice, cell)
     settle_repeats(choice, cell)
     if (choice.rows["blq"] & choice.rows["y"].isna()).any():

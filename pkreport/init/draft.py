@@ -62,6 +62,14 @@ def id_with(id: str, dataset: str) -> str:
     return "-".join([id, *re.findall(r"[a-z0-9]+", dataset.lower()[:30])])
 
 
+def filled(dataset: Dataset, *columns: str) -> str | None:
+    """The first of these columns that is the dataset's own and has some value."""
+    held = filter(dataset.holds, columns)
+    return next(
+        (name for name in held if dataset.matches(f"not missing({named(name)})").any()), None
+    )
+
+
 def named(column: str) -> str:
     """A column as an expression spells it."""
     return column if re.fullmatch(r"[A-Z_][A-Z0-9_]*", column) else f"{literal(column)}n"

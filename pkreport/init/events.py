@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import Any
 
 from pkreport.init.draft import Draft
@@ -31,24 +32,25 @@ def add_events(draft: Draft, name: str, laboratory: list[str]) -> None:
         draft.add("ae-incidence", "ae_incidence", name, **keys, term=term)
     else:
         draft.unused["ae-incidence"] = "Percentages need all subjects, from ADSL or DM."
+        _add_listing(draft, name, "events", "Adverse events", keys)
     if serious := flagged(dataset, "AESER"):
-        arm = arm_column(draft, name) if draft.subjects else None
-        columns = [dataset.subject_column(), arm, *map(dataset.first, _LISTED)]
-        draft.add(
-            "serious-events",
-            "listing",
-            name,
-            title="Serious adverse events",
-            section="Adverse events",
-            population=population,
-            where=where.also(serious, "Every serious event, emergent or not.").setting(),
-            columns=list(filter(None, columns)),
-            sort=list(filter(None, [columns[0], dataset.first(_LISTED[1])])),
+        chosen = where.also(serious, "Every serious event, emergent or not.").setting()
+        _add_listing(
+            draft, name, "serious-events", "Serious adverse events", keys | {"where": chosen}
         )
     else:
         draft.unused["serious-events"] = f"No record of {name} has AESER = Y."
     if counted and dataset.holds("ASTDY") and (source := _creatinine(draft, laboratory)):
         draft.add("ae-animated", "grass", name, **keys, baseline={"data": source, "param": "CREAT"})
+
+
+def _add_listing(draft: Draft, name: str, id: str, title: str, keys: dict[str, Any]) -> None:
+    arm, dataset = arm_column(draft, name), draft.dataset(name)
+    subject, start = dataset.subject_column(), dataset.first(_LISTED[1])
+    columns = list(filter(None, [subject, arm, *map(dataset.first, _LISTED)]))
+    section = None if re.match(r"(AD)?AE", name) else "Adverse events"
+    keys = keys | {"columns": columns, "sort": [subject, start] if start else None}
+    draft.add(id, "listing", name, title=title, section=section, **keys)
 
 
 def _define_emergent(draft: Draft, name: str) -> None:

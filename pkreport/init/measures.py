@@ -37,12 +37,17 @@ def add_laboratory(draft: Draft, name: str, shown: dict[str, str], alone: bool) 
     shown |= dict.fromkeys(params, name)
 
     def add(id: str, kind: str, what: str, keys: dict[str, Any]) -> None:
-        called = None if alone else f"{_TOPICS.get(name, name)} {what}"
+        called = f"{'Laboratory' if alone else _TOPICS.get(name, name)} {what}"
         id = id if alone else id_with(id, name)
         draft.add(id, kind, name, name=called, **_section(name, "LB"), **keys)
 
     ranged = bool(choice.held(*(high for _, high in standard.NORMAL_LIMITS)))
-    add("laboratory", "box_by_visit", "by visit", choice.settings() | {"normal_range": ranged})
+    add(
+        "laboratory",
+        "box_by_visit",
+        "values by visit",
+        choice.settings() | {"normal_range": ranged},
+    )
     # Shifts and eDISH look at every record after baseline, and know a derived copy by themselves.
     if ranged or choice.held("ANRIND"):
         add("shifts", "shift", "shifts", measured.settings())
@@ -59,9 +64,10 @@ def add_laboratory(draft: Draft, name: str, shown: dict[str, str], alone: bool) 
 def add_signs(draft: Draft, name: str, id: str, domain: str) -> None:
     """Vital signs and ECG: the values, and their mean change."""
     choice = choose_by_visit(choose_measurements(draft, name))
-    draft.add(id, "box_by_visit", name, **_section(name, domain), **choice.settings())
-    if choice.held("CHG") and (choice.text("CHG") != "").any():
-        keys = {"name": "Mean change", **_section(name, domain), "y": "CHG"}
+    keys = {"name": f"{_SECTIONS[domain]} by visit", **_section(name, domain)}
+    draft.add(id, "box_by_visit", name, **keys, **choice.settings())
+    if choice.held("CHG"):
+        keys |= {"name": f"{_SECTIONS[domain]}, mean change", "y": "CHG"}
         draft.add(f"{id}-change", "mean_by_visit", name, **keys, **_along_time(choice))
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from pkreport.expr import literal
 from pkreport.init.draft import Draft, cases, one_of
-from pkreport.init.records import SERIES, Choice, choose_originals, settle_repeats
+from pkreport.init.records import SERIES, Choice, choose_flagged, choose_originals, settle_repeats
 from pkreport.init.subjects import arm_column, choose_subjects, look_at
 from pkreport.init.text import noted
 from pkreport.select import standard
@@ -25,9 +25,10 @@ def add_parameters(draft: Draft, name: str) -> None:
     arm = arm_column(draft, name)
     population, where = choose_subjects(draft, name, "pp", "pk")
     records = look_at(draft, name, population, where)
-    choice = Choice(records, where, records.frame[records.categories("AVAL") != ""])
+    choice = Choice(records, where, records.frame[records.matches("not missing(AVAL)")])
     choice.rows = choice.rows.assign(visit=choice.text(choice.held(*standard.VISIT)))
     cell = [*SERIES, "visit"]
+    choose_flagged(choice)
     choose_originals(choice, cell)
     _settle(choice, cell)
     # The power model takes subjects to be independent, which in a crossover they are not.
@@ -42,8 +43,8 @@ def _settle(choice: Choice, cell: list[str]) -> None:
     """Values that differ are of different doses or intervals, and so are never averaged."""
 
     def differing(*columns: str | None) -> list[str]:
-        unlike = choice.repeats(cell, *columns) & ~choice.repeats(cell, *columns, "AVAL")
-        return present(choice.rows["param"][unlike])
+        distinct = choice.cells(cell, *columns, "AVAL").drop_duplicates()
+        return present(distinct["param"][distinct.drop(columns="AVAL").duplicated()])
 
     held = filter(choice.records.dataset.holds, _OCCASIONS if differing() else ())
     occasion = next((name for name in held if len(differing(name)) < len(differing())), None)

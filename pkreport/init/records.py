@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 
 from pkreport.expr import literal
-from pkreport.init.draft import Where, one_of
+from pkreport.init.draft import Where, filled, one_of
 from pkreport.init.subjects import flagged
 from pkreport.init.text import noted
 from pkreport.select import standard
@@ -54,7 +54,7 @@ class Choice:
         return pd.Series(self.records.categories(column, rows=self.rows), self.rows.index)
 
     def held(self, *columns: str) -> str | None:
-        return next(filter(self.records.dataset.holds, columns), None)
+        return filled(self.records.dataset, *columns)
 
     def cells(self, cell: Sequence[str], *columns: str | None) -> pd.DataFrame:
         """Each row's working columns `cell`, and these columns of the dataset."""
@@ -70,7 +70,7 @@ class Choice:
         return bool((self.rows.groupby("subject")["series"].nunique() > 1).any())
 
 
-def choose_flagged(choice: Choice, baseline: str, unplanned: Sequence[str]) -> None:
+def choose_flagged(choice: Choice, baseline: str = "", unplanned: Sequence[str] = ()) -> None:
     """ANL01FL, if it marks most visits. `baseline` and `unplanned` select records that stay."""
     if not (flag := flagged(choice.records.dataset, "ANL01FL")):
         return
@@ -81,7 +81,7 @@ def choose_flagged(choice: Choice, baseline: str, unplanned: Sequence[str]) -> N
         return
     if (marked | early).all():
         return
-    kept, why = [flag], "ANL01FL marks the record to analyse at each visit."
+    kept, why = [flag], "ANL01FL marks the records to analyse."
     if (early & ~marked).any():
         kept, why = [*kept, baseline], f"{why} Baselines lack it."
     reached = present(rows["param"][marked])

@@ -16,15 +16,19 @@ from pkreport.select import standard
 from pkreport.select.dataset import Dataset
 from pkreport.select.text import listed
 
-# For each role: the start of its name, with or without AD; its columns; two of its parameters.
+# For each role: its name, with or without AD; its columns; its parameters, of which two must show.
 _SIGNS = {
-    "events": (r"AE", r"AEDECOD|AETERM", ""),
-    "parameters": (r"PP(?!K)|PKP", r"PPTESTCD", r"CMAX|TMAX|AUC.*"),
-    "antibodies": (r"AB|ADA(?![ES])|IS|IM", r"ISTESTCD", r"ADA(?!S\d).*|NAB.*|TIT(ER|RE).*"),
+    "parameters": (r"PP(?!K)|PKP(?!D)", r"PPTESTCD", r"CMAX|TMAX|AUC.*"),
+    "antibodies": (
+        r"(AB|ADA|IS|IMM?|NAB)(?![A-Z])",
+        r"ISTESTCD",
+        r"ADA(?!S(?!TAT)).*|NAB.*|TIT(ER|RE).*",
+    ),
     "concentrations": (r"PC|PK|NCA|CONC", r"PC(TESTCD|STRESC|TPT)|[NA][FR]RLT|PKSUMXF", ""),
     "laboratory": (r"LB|LAB", r"LBTESTCD", r"ALT|AST|BILI|CREAT|HGB|PLAT|WBC|GLUC|SODIUM"),
     "vitals": (r"VS|VIT", r"VSTESTCD", r"SYSBP|DIABP|SBP|DBP|PULSE|TEMP"),
-    "ecg": (r"EG|ECG", r"EGTESTCD", r"QT.*|PR(AG)?|QRS.*"),
+    "ecg": (r"EC?G(?!FR)", r"EGTESTCD", r"QT.*|PR(AG)?|QRS.*"),
+    "other": (r"PD|QS|EFF", "", ""),
 }
 _ADA_COLUMNS = r"TIT(ERN?|RE)|ADA(TITER|RES|RSLT|RESULT)"
 _VALUES = rf"AVALC?|(PC|PP|IS|LB|VS|EG)STRES[CN]|{_ADA_COLUMNS}"
@@ -123,22 +127,18 @@ def _role(dataset: Dataset) -> str:
     if not any(map(dataset.holds, standard.SUBJECT)) or re.fullmatch(_DOSES_AND_MEDICATIONS, name):
         return ""
     if not _holds(dataset, _VALUES):
-        return "events" if _holds(dataset, _SIGNS["events"][1]) else ""
-    signs = {role: sign for role, sign in _SIGNS.items() if role != "events"}
+        return "events" if _holds(dataset, r"AEDECOD|AETERM") else ""
     codes = dataset.categories("PARAMCD").categories if dataset.holds("PARAMCD") else ()
-    found = [
-        *(role for role, sign in signs.items() if re.match(f"AD({sign[0]})", name)),
-        *(role for role, sign in signs.items() if re.fullmatch(f"({sign[0]})([\\W_].*)?", name)),
-        *(role for role, sign in signs.items() if _holds(dataset, sign[1])),
-        *(
-            role
-            for role, sign in signs.items()
-            if sign[2] and sum(bool(re.fullmatch(sign[2], code)) for code in codes) > 1
-        ),
-        *["antibodies"] * _holds(dataset, _ADA_COLUMNS),
-        *["other"] * (dataset.holds("AVAL") and any(map(dataset.holds, standard.VISIT))),
-    ]
-    return found[0] if found else ""
+    named, shaped, coded = [], [], []
+    for role, (start, columns, params) in _SIGNS.items():
+        named += [role] * bool(re.match(f"AD({start})|({start})(?![A-Z])", name))
+        shaped += [role] * _holds(dataset, columns)
+        coded += [role] * (sum(bool(code and re.fullmatch(params, code)) for code in codes) > 1)
+    if "parameters" in coded and "concentrations" in named:  # ADPK may hold either.
+        return "parameters"
+    shaped += ["antibodies"] * _holds(dataset, _ADA_COLUMNS)
+    by_visit = dataset.holds("AVAL") and any(map(dataset.holds, standard.VISIT))
+    return [*named, *shaped, *coded, "other" if by_visit else ""][0]
 
 
 def _rank(dataset: Dataset) -> int:
@@ -153,4 +153,6 @@ def _why_not(dataset: Dataset) -> str:
         return "No figure is drawn from doses or medications; subject profiles show them."
     if not any(map(dataset.holds, standard.SUBJECT)):
         return "It has neither USUBJID nor SUBJID, nor the columns ID, TIME and DV."
+    if dataset.holds("PARAMCD") and not dataset.holds("AVAL"):
+        return "It has parameters, but no AVAL. Define that in `columns`."
     return "It holds no concentrations, antibodies, adverse events or values by visit."

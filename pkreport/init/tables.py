@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import re
 
-from pkreport.init.draft import Draft, Where, named, one_of
+from pkreport.errors import LeftOut
+from pkreport.init.draft import Draft, Where, filled, named, one_of
 from pkreport.init.subjects import flagged
 from pkreport.init.text import noted
 from pkreport.select.dataset import Dataset
@@ -15,6 +16,7 @@ _SUBJECT = ("USUBJID", "SUBJID", "ID", "#ID", "SUBJECT", "SUBJ")
 _VALUE = ("LIDV", "DV", "CONC", "CONCENTRATION")
 _TIME = ("AFRLT", "TIME", "TAFD", "ATIME")
 _NOMINAL = ("NFRLT", "NOMTIME", "NTIME", "NOMT", "NT", "TNOM", "NTIM", "NOM_TIME", "NTAFD")
+_NEEDED = (_SUBJECT, _VALUE, (*_TIME, *_NOMINAL))
 _CENSORED = ("CENS", "BLQ", "BQL", "BLOQ", "BLQFL", "BLQFN")
 _ARM = ("TRTACT", "TRT", "TREATMENT", "DOSEGRP", "GROUP", "COHORT", "DOSE")
 _ANALYTE = ("NAME", "ANALYTE", "DVID", "YTYPE", "CMT")
@@ -30,8 +32,7 @@ _SHARED_TIMES = 0.9
 
 def is_table(dataset: Dataset) -> bool:
     """Also true of ADPPK, which has ADaM's names beside these."""
-    wanted = (_SUBJECT, _VALUE, (*_TIME, *_NOMINAL))
-    return all(_held(dataset, names) for names in wanted) and (
+    return all(any(map(dataset.holds, names)) for names in _NEEDED) and (
         dataset.holds("EVID") or not dataset.holds("AVAL")
     )
 
@@ -39,19 +40,21 @@ def is_table(dataset: Dataset) -> bool:
 def map_table(draft: Draft, name: str) -> Where:
     """Defines the columns that PK figures read, and returns what selects the concentrations."""
     dataset = draft.dataset(name)
+    if not all(filled(dataset, *names) for names in _NEEDED):
+        raise LeftOut("It has no subject, no time or no concentration.")
     where = _observations(dataset)
     chosen = dataset.matches(where.setting().value or "1 = 1")
 
     def define(**columns: object) -> None:
         draft.define(name, **{new: old for new, old in columns.items() if not dataset.holds(new)})
 
-    subject = named(str(_held(dataset, _SUBJECT)))
+    subject = named(str(filled(dataset, *_SUBJECT)))
     define(USUBJID=noted(subject, "The table's columns, by ADaM's names."))
     _map_values(draft, dataset)
-    define(**{new: old for new, olds in _ALIKE.items() if (old := _held(dataset, olds))})
-    if time := _held(dataset, _TIME):
+    define(**{new: old for new, olds in _ALIKE.items() if (old := filled(dataset, *olds))})
+    if time := filled(dataset, *_TIME):
         define(AFRLT=time)
-    if nominal := _held(dataset, _NOMINAL):
+    if nominal := filled(dataset, *_NOMINAL):
         define(NFRLT=nominal)
     else:
         times = dataset.values(str(time))[chosen]
@@ -69,10 +72,6 @@ def map_table(draft: Draft, name: str) -> Where:
     if not any(map(dataset.holds, treatment_columns(dataset))):
         _map_arm(draft, dataset)
     return where
-
-
-def _held(dataset: Dataset, names: tuple[str, ...]) -> str | None:
-    return next(filter(dataset.holds, names), None)
 
 
 def _censored(dataset: Dataset) -> str:
@@ -94,7 +93,7 @@ def _observations(dataset: Dataset) -> Where:
 
 
 def _map_values(draft: Draft, dataset: Dataset) -> None:
-    value = str(_held(dataset, _VALUE))
+    value = str(filled(dataset, *_VALUE))
     if dataset.holds("AVAL"):
         return
     if not (censored := _censored(dataset)):

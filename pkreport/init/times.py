@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from pkreport.expr import literal
-from pkreport.init.draft import Draft, cases
+from pkreport.init.draft import Draft, cases, filled
 from pkreport.init.records import SERIES, Choice
 from pkreport.init.text import noted
 from pkreport.parse.windows import parse_timepoint
@@ -21,8 +21,8 @@ _FEW_SAMPLES = 4
 def define_times(draft: Draft, name: str) -> None:
     """Where the data give no nominal time, the timepoints' names do."""
     dataset = draft.dataset(name)
-    column = next(filter(dataset.holds, standard.TIMEPOINT), None)
-    if column is None or dataset.holds("NFRLT") or dataset.holds("NRRLT"):
+    column = filled(dataset, *standard.TIMEPOINT)
+    if column is None or filled(dataset, "NFRLT", "NRRLT"):
         return
     names = list(filter(None, present(dataset.categories(column))))
     hours = {text: time for text in names if (time := _hours(text)) is not None}

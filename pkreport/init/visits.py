@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from pkreport.expr import literal
-from pkreport.init.draft import Draft, cases
+from pkreport.init.draft import Draft, cases, filled
 from pkreport.init.subjects import flagged
 from pkreport.init.text import noted
 from pkreport.parse.visits import order_key, parse_visit
@@ -32,7 +32,15 @@ def select_unplanned(dataset: Dataset, column: str) -> list[str]:
     return [*blank, *(f"{column} =: {literal(start)}" for start in starts)]
 
 
-def number_visits(draft: Draft, name: str) -> None:
+def settle_visits(draft: Draft, name: str) -> None:
+    """Defines what the dataset lacks for its visits to have names and an order."""
+    dataset = draft.dataset(name)
+    if dataset.holds("AVISIT") and filled(dataset, *standard.VISIT) == "VISIT":
+        draft.define(name, AVISIT=noted("VISIT", "AVISIT is empty."))
+    _number_visits(draft, name)
+
+
+def _number_visits(draft: Draft, name: str) -> None:
     """Where neither numbers nor names give the order, the usual study day does."""
     dataset = draft.dataset(name)
     if (column := visit_column(dataset)) is None or is_number(dataset.values(column)):

@@ -143,3 +143,8 @@ def test_sdtm_without_screen_failures(tmp_path):
     assert means(study.output("vitals")) == MEANS
     assert set(study.output("vitals").results["group"]) == {"Placebo", "Drug"}
     assert stat(study.output("ae-incidence"), "n", param="Rash", group="Placebo") == [1]
+
+
+def test_visit_stands_in_for_an_empty_avisit(tmp_path):
+    rows = by_visit(VISIT=lambda rows: rows["AVISIT"]).assign(AVISIT="")
+    assert means(vitals(tmp_path, rows)) == MEANS

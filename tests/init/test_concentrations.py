@@ -32,6 +32,25 @@ def test_rows_that_replace_their_original_stay(tmp_path):
     assert means(bare(tmp_path, ["pk-table"], adsl=adsl(), adpk=rows)) == MEANS
 
 
+def test_a_sample_without_the_analysis_flag_stays_out(tmp_path):
+    rows = samples(ANL01FL="Y")
+    rows.loc[29, ["AVAL", "ANL01FL"]] = 999, ""
+    assert means(bare(tmp_path, ["pk-table"], adsl=adsl(), adpc=rows)) == [*MEANS[:4], 11.5]
+
+
+@pytest.mark.parametrize(
+    ("name", "params", "id"),
+    [
+        ("adpk", ["CMAX", "AUCLST"], "pk-parameters"),
+        ("adisi", ["ADASCOG", "ADASTOT"], "means-adisi"),
+        ("adpd", ["CRP"], "means-adpd"),
+    ],
+)
+def test_names_that_mislead(tmp_path, name, params, id):
+    rows = by_visit(params=params, **({"NFRLT": 1} if name == "adpd" else {}))
+    assert ids(bare(tmp_path, **{name: rows})) == [id]
+
+
 def test_days_that_share_their_times_are_not_pooled(tmp_path):
     days = pd.concat([samples(AVISIT="Day 1"), samples(AVISIT="Day 14", AVAL=50)])
     days["ATPT"] = days.pop("NFRLT").map(lambda hours: f"{hours} h" if hours else "Predose")
@@ -67,7 +86,7 @@ def test_a_crossover_is_compared_from_each_dose_and_with_its_reference(tmp_path)
 def test_parameters_count_once_and_doses_come_from_the_arms(tmp_path):
     subjects = adsl(TRT01A=["X 5 mg"] * 3 + ["X 20 mg"] * 3)
     cmax = pd.DataFrame({"USUBJID": SUBJECTS, "PARAMCD": "CMAX", "AVAL": [1, 2, 3, 4, 8, 12]})
-    partial = [cmax.assign(PARAMCD="AUCINT", AVAL=value) for value in (1, 2)]
+    partial = [cmax.assign(PARAMCD="AUCINT", AVAL=value) for value in (1, 1, 2, 2)]
     output = bare(tmp_path, adsl=subjects, adpp=[cmax, cmax, *partial]).output("pk-parameters")
     assert stat(output, "n", group="X 5 mg") == [3]
     assert stat(output, "slope") == pytest.approx([1])
@@ -107,6 +126,14 @@ def test_titers_are_logarithms_only_if_they_look_it(tmp_path, written, median):
     rows["AVAL"] = np.repeat(written * 2, 2)
     output = bare(tmp_path, ["ada-titers"], adsl=adsl(), adada=rows).output("ada-titers")
     assert stat(output, "median", panel=ARM) == pytest.approx([median] * 2)
+
+
+def test_weak_positives_stay_and_carried_titers_do_not(tmp_path):
+    rows = by_visit(["Baseline", "Week 4"], ["TITER"], AVALC="POSITIVE", AVAL=40, DTYPE="")
+    rows.loc[11, "DTYPE"] = "MRT"
+    carried = rows[rows["AVISIT"] == "Week 4"].assign(AVISIT="Week 8", DTYPE="LOCF")
+    output = bare(tmp_path, ["ada-titers"], adsl=adsl(), adab=[rows, carried]).output("ada-titers")
+    assert stat(output, "n_positive", panel=ARM) == [3, 3]
 
 
 def test_a_record_for_each_sample_gives_concentrations_by_ada_result(tmp_path):

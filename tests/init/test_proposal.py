@@ -123,3 +123,9 @@ def test_only(folder, tmp_path, capsys):
     assert ids(open_study(folder, only=["vitals"])) == ["vitals"]
     assert build(folder, tmp_path / "out", "--only", "vital") == 2
     assert "did you mean vitals?" in capsys.readouterr().err
+
+
+def test_events_without_adsl_are_listed_and_not_counted(tmp_path):
+    study = bare(tmp_path, adae=pd.DataFrame({"USUBJID": ["A1"], "AEDECOD": "Rash"}))
+    assert ids(study) == ["events"]
+    assert "need all subjects" in dict(study.plan.unused)["ae-incidence"]

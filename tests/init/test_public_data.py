@@ -65,7 +65,10 @@ def test_concentrations_from_adam_and_from_sdtm(shared, tmp_path, names):
     found = results.assign(time=results["timepoint"].astype(float).round(6))
     found = found.set_index(["panel", "time", "stat"])["value"].to_dict()
     for _, row in published(shared, "pk_by_time").iterrows():
-        assert_agree(found, [row.PARCAT1, round(float(row.NFRLT), 6)], row["n":])
+        # The table has three significant digits, but drops trailing zeros.
+        printed = {name: f"{float(text):#.3g}" for name, text in row["mean":].items()}
+        printed |= dict(row[["n", "n_blq", "cv", "geocv"]])
+        assert_agree(found, [row.PARCAT1, round(float(row.NFRLT), 6)], printed)
 
 
 @pytest.mark.parametrize(
