@@ -10,8 +10,7 @@ from pathlib import Path
 from pkreport.build.options import Progress
 from pkreport.errors import InputError, LeftOut, Problem
 from pkreport.model.output import Finding, Output
-from pkreport.plan import load_plan
-from pkreport.study import Study
+from pkreport.plan import open_study
 
 
 @dataclass
@@ -31,10 +30,10 @@ def check_study(
 ) -> Checked:
     progress("Reading the study")
     try:
-        plan = load_plan(source, only=only, blind=blind, subjects=subjects)
+        study = open_study(source, only=only, blind=blind, subjects=subjects)
     except InputError as error:
         return Checked(list(error.problems))
-    study, checked = Study(plan), Checked()
+    checked = Checked()
     outputs: list[Output] = []
 
     def compute(id: str) -> list[Finding]:
@@ -44,7 +43,7 @@ def check_study(
             return [Finding("Data", f"left out: {reason}", figure=id)]
         return [replace(found, figure=id) for found in outputs[-1].findings if found.warning]
 
-    for figure in plan.figures:
+    for figure in study.plan.figures:
         progress(f"Computing {figure.id}")
         checked.attempt(partial(compute, figure.id))
     progress("Reviewing the data")

@@ -9,11 +9,13 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from pkreport.adam.discover import find_datasets
 from pkreport.build.inputs import input_paths
 from pkreport.build.options import Options, Summary
 from pkreport.build.portfolio import find_studies
 from pkreport.build.run import Builder
 from pkreport.build.server import LOOPBACK, Server
+from pkreport.config.find import find_study_file
 from pkreport.errors import InputError
 from pkreport.plan import load_plan
 
@@ -55,10 +57,15 @@ class Preview:
         for study in find_studies(self._source) or [self._source]:
             paths.add(study)
             with suppress(Exception):  # The build will report it.
-                plan = load_plan(study, only=self._options.only)
-                for path in input_paths(plan, self._options.previous):
+                for path in self._inputs(study):
                     paths |= {path.parent, *path.glob("**/")}
         return paths
+
+    def _inputs(self, study: Path) -> list[Path]:
+        if study.is_dir() and not find_study_file(study):
+            # Planning a bare folder would compute every figure.
+            return [file for files in find_datasets(study).found.values() for file in files]
+        return input_paths(load_plan(study, only=self._options.only), self._options.previous)
 
 
 @contextmanager

@@ -18,11 +18,10 @@ from pkreport.build.tasks import Files, Job, Tasks, gather
 from pkreport.build.versions import versions
 from pkreport.config.plan import Plan
 from pkreport.model.report import Report
-from pkreport.plan import load_plan
+from pkreport.plan import open_study
 from pkreport.quarto import Quarto, find_quarto
 from pkreport.quarto.narrative import Page, page_keys, run_page
 from pkreport.results import write_data
-from pkreport.study import Study
 
 
 def write_study(
@@ -30,7 +29,8 @@ def write_study(
 ) -> tuple[Summary, Inputs]:
     """Build into the empty `folder`, which will become `out`."""
     since = time.time()
-    plan = load_plan(source, only=options.only, blind=options.blind, subjects=options.subjects)
+    study = open_study(source, only=options.only, blind=options.blind, subjects=options.subjects)
+    plan = study.plan
     inputs = Inputs.of(plan, options, since)
     refuse_overlap(out, inputs.checksums)
     tasks = replace(tasks, inputs=inputs)
@@ -40,7 +40,6 @@ def write_study(
         library = replace(tasks, cache=Cache(library_folder())).anywhere((), site.library_files)
 
     progress("Computing")
-    study = Study(plan)
     computed = compute_outputs(study, plan, inputs, tasks)
     report = study.report(computed.outputs, computed.left_out, options.formats, options.previous)
     report = replace(report, manifest={"versions": versions(quarto), **report.manifest})

@@ -224,3 +224,12 @@ def is_running(process):
         return process.status() != psutil.STATUS_ZOMBIE
     except psutil.NoSuchProcess:
         return False
+
+
+def test_a_bare_folder_is_another_study_once_it_gains_a_study_file(trial, out):
+    folder = trial.folder / "adam"
+    assert run("build", folder, "--out", out, "--to", "data") == 0
+    assert not (out / "results/box.points.csv").exists()
+    (folder / "study.yml").write_text(json.dumps(trial.settings | {"data": "."}))
+    assert run("build", folder, "--out", out, "--to", "data") == 0
+    assert (out / "results/box.points.csv").exists()
