@@ -150,7 +150,7 @@ def _rank(dataset: Dataset) -> int:
 
 def _why_not(dataset: Dataset) -> str:
     if re.fullmatch(_DOSES_AND_MEDICATIONS, dataset.name):
-        return "No figure is drawn from doses or medications; subject profiles show them."
+        return "Doses and medications appear only in subject profiles."
     if not any(map(dataset.holds, standard.SUBJECT)):
         return "It has neither USUBJID nor SUBJID, nor the columns ID, TIME and DV."
     if dataset.holds("PARAMCD") and not dataset.holds("AVAL"):

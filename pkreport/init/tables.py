@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import re
 
+import numpy as np
+
 from pkreport.errors import LeftOut
 from pkreport.init.draft import Draft, Where, filled, named, one_of
 from pkreport.init.subjects import flagged
@@ -52,25 +54,10 @@ def map_table(draft: Draft, name: str) -> Where:
     define(USUBJID=noted(subject, "The table's columns, by ADaM's names."))
     _map_values(draft, dataset)
     define(**{new: old for new, olds in _ALIKE.items() if (old := filled(dataset, *olds))})
-    if time := filled(dataset, *_TIME):
-        define(AFRLT=time)
-    if nominal := filled(dataset, *_NOMINAL):
-        define(NFRLT=nominal)
-    else:
-        times = dataset.values(str(time))[chosen]
-        if (times.map(times.value_counts()) > 2).mean() >= _SHARED_TIMES:
-            define(NFRLT=noted(time, f"Subjects share their {time}, so it is taken as nominal."))
-    analytes = (
-        n
-        for n in filter(dataset.holds, _ANALYTE)
-        if len(present(dataset.categories(n)[chosen])) > 1
-    )
-    if analyte := next(analytes, None):
-        where = _map_analyte(
-            draft, dataset, analyte, present(dataset.categories(analyte)[chosen]), where
-        )
+    define(**_times(dataset, chosen))
+    where = _map_analytes(draft, dataset, chosen, where)
     if not any(map(dataset.holds, treatment_columns(dataset))):
-        _map_arm(draft, dataset)
+        _map_arm(draft, dataset, chosen)
     return where
 
 
@@ -107,9 +94,21 @@ def _map_values(draft: Draft, dataset: Dataset) -> None:
     )
 
 
-def _map_analyte(
-    draft: Draft, dataset: Dataset, column: str, names: list[str], where: Where
-) -> Where:
+def _times(dataset: Dataset, chosen: np.ndarray) -> dict[str, object]:
+    time, nominal = filled(dataset, *_TIME), filled(dataset, *_NOMINAL)
+    if time and not nominal:
+        times = dataset.values(time)[chosen]
+        if (times.map(times.value_counts()) > 2).mean() >= _SHARED_TIMES:
+            why = f"Subjects share their {time}, so it is taken as nominal."
+            return {"AFRLT": time, "NFRLT": noted(time, why)}
+    return {"AFRLT": time, "NFRLT": nominal}
+
+
+def _map_analytes(draft: Draft, dataset: Dataset, chosen: np.ndarray, where: Where) -> Where:
+    found = {n: present(dataset.categories(n)[chosen]) for n in filter(dataset.holds, _ANALYTE)}
+    if (column := next((n for n, names in found.items() if len(names) > 1), None)) is None:
+        return where
+    names = found[column]
     if not dataset.holds("PARAMCD"):
         text = f'catx(" ", "{column}", {column})' if is_number(dataset.values(column)) else column
         draft.define(dataset.name, PARAMCD=noted(text, f"Each {column} gets its own panel."))
@@ -119,14 +118,30 @@ def _map_analyte(
     return where
 
 
-def _map_arm(draft: Draft, dataset: Dataset) -> None:
+def _map_arm(draft: Draft, dataset: Dataset, chosen: np.ndarray) -> None:
     """Labels go before numbers. A column with many values, as a dose by weight, is no arm."""
-    columns = [
-        column
-        for column in filter(dataset.holds, _ARM)
-        if len(present(dataset.categories(column))) <= _MOST_ARMS
-    ]
-    for column in sorted(columns, key=lambda column: is_number(dataset.values(column)))[:1]:
-        numbered = f'catx(" ", "{column.capitalize()}", {column})'
-        text = numbered if is_number(dataset.values(column)) else column
-        draft.define(dataset.name, TRTA=noted(text, "The arm."))
+
+    def is_arm(column: str) -> bool:
+        names = present(dataset.categories(column)[chosen])
+        return names != [""] and len(names) <= _MOST_ARMS
+
+    columns = [column for column in _ARM if dataset.holds(column) and is_arm(column)]
+    if not columns:
+        _map_first_dose(draft, dataset)
+        return
+    column = min(columns, key=lambda column: is_number(dataset.values(column)))
+    numbered = f'catx(" ", "{column.capitalize()}", {column})'
+    text = numbered if is_number(dataset.values(column)) else column
+    draft.define(dataset.name, TRTA=noted(text, "The arm."))
+
+
+def _map_first_dose(draft: Draft, dataset: Dataset) -> None:
+    """With no arm, a few sizes of dose still should not share a mean."""
+    if not (filled(dataset, "AMT") and (time := filled(dataset, *_TIME))):
+        return
+    at = f"AMT > 0 and {time} = 0"
+    first = dataset.matches(at)
+    subjects = dataset.categories(str(filled(dataset, *_SUBJECT)))[first]
+    if 1 < dataset.values("AMT")[first].nunique() <= _MOST_ARMS and not subjects.duplicated().any():
+        dose = {"value": 'catx(" ", "Dose", AMT)', "at": at}
+        draft.define(dataset.name, TRTA=noted(dose, "The first dose stands for the arm."))

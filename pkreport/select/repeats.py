@@ -15,7 +15,7 @@ from pkreport.select import standard
 from pkreport.select.groups import add_pools
 from pkreport.select.selection import Selection
 from pkreport.select.text import count, each, is_number, listed, present
-from pkreport.select.visits import ordered_timepoints
+from pkreport.select.visits import ordered_timepoints, timepoint_column
 
 REPEAT = "a repeat"
 _IDENTITY = ("subject", "param", "panel", "unlike", "series")
@@ -58,7 +58,7 @@ def keep_repeats(records: Selection, cell: Sequence[str]) -> None:
 def split_timepoints(records: Selection) -> None:
     """Fills `timepoint` for parameters whose repeats at a visit it explains: each gets a panel."""
     timepoints = ordered_timepoints(records)
-    if timepoints is None:
+    if timepoints is None or timepoint_column(records) == records.options.visit:
         return
     frame, key = records.frame, _key(records, ["visit"])
     timed = frame.assign(timepoint=timepoints)

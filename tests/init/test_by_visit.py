@@ -3,7 +3,7 @@
 import pandas as pd
 import pytest
 
-from tests.helpers import reasons, stat
+from tests.helpers import notes, reasons, stat
 from tests.init.folders import adsl, bare, by_visit, ids
 
 MEANS = [101, 111, 121, 131]
@@ -123,6 +123,7 @@ def test_serial_measurements_are_drawn_along_their_timepoints(tmp_path):
     rows = [by_visit(["Day 1"], ATPT=f"{h} h postdose", ATPTN=h, CHG=h) for h in (1, 2, 12)]
     study = bare(tmp_path, ["ecg-change"], adsl=adsl(), adeg=rows)
     assert means(study.output("ecg-change"), panel="Day 1") == [1, 2, 12]
+    assert "pooled" not in notes(study.output("ecg-change"))
 
 
 def test_laboratory_data_are_known_by_shape_and_twins_and_extracts_are_left_out(tmp_path):

@@ -115,6 +115,11 @@ def test_a_table_without_arm_or_nominal_time_has_individual_profiles(tmp_path):
     assert len(study.output("pk-individuals").points) == 30
 
 
+def test_without_an_arm_the_first_dose_parts_the_subjects(tmp_path):
+    rows = nonmem(AMT=lambda rows: rows["EVID"] * np.where(rows["ID"] > 3, 3, 100))
+    assert means(bare(tmp_path, ["pk-table"], pk=rows), group="Dose 3") == [0, *MEANS[1:]]
+
+
 def test_a_table_keeps_its_analytes_apart(tmp_path):
     study = bare(tmp_path, ["pk-table"], pk=[nonmem(CMT=2), nonmem(CMT=3, DV=9)])
     assert means(study, param="CMT 3", group="") == [0, 9, 9, 9, 9]
