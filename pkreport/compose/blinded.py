@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from typing import Any
 
 from pkreport.compose.kind import Kind
 from pkreport.config.plan import Plan
@@ -72,7 +73,7 @@ def _arm_names(plan: Plan) -> Iterator[str]:
         yield getattr(figure, "reference", None) or ""
         for members in getattr(figure, "pools", {}).values():
             yield from members
-    rules = [*plan.figures, *plan.file.populations.values(), *plan.file.exclude]
+    rules: list[Any] = [*plan.figures, *plan.file.populations.values(), *plan.file.exclude]
     for where in filter(None, (rule.where for rule in rules)):
         for test in re.split(r"(?i)\b(?:and|or)\b", where):
             if standard.TREATMENT.search(test.upper()):
@@ -81,7 +82,7 @@ def _arm_names(plan: Plan) -> Iterator[str]:
 
 def pool_arms(scope: Scope) -> None:
     """Takes out of the figure's options each column that only parts or lists what is hidden."""
-    dataset, options, changes = scope.dataset(), scope.options, {}
+    dataset, options, changes = scope.dataset(), scope.options, dict[str, Any]()
     for key in (*_SPLITS, *_COLUMN_LISTS):
         if isinstance(names := getattr(options, key, None), tuple):
             kept = tuple(name for name in names if not _is_hidden(dataset, name))

@@ -10,7 +10,7 @@ import pandas as pd
 from pkreport.compose.cells import CONCENTRATION, Cells, summarize_cells
 from pkreport.compose.formats import Formats, is_count
 from pkreport.config.base import Column
-from pkreport.config.figure import SummaryOptions
+from pkreport.config.figure import LoggedColumn, SummaryOptions
 from pkreport.derive.pk_times import derive_times
 from pkreport.select.groups import add_groups
 from pkreport.select.parts import Part
@@ -45,9 +45,10 @@ def select_concentrations(
         drop_excluded(records)
     if options.per_dose:
         dose = records.numbers(options.per_dose, "per_dose")
-        records.frame["y"] /= dose
-        records.frame["lloq"] = np.nan
         records.drop(~(dose > 0), "no dose")
+        y, dose = records.frame["y"], dose[dose > 0]
+        records.frame["y"] = y - np.log(dose) if isinstance(options.y, LoggedColumn) else y / dose
+        records.frame["lloq"] = np.nan
     add_groups(records)
     split_unlike(records)
     return records, time

@@ -37,7 +37,7 @@ from pkreport.select.repeats import settle_repeats
 from pkreport.select.scope import Scope, as_table
 from pkreport.select.selection import Selection
 from pkreport.select.text import count, listed, present
-from pkreport.select.visits import ordered_timepoints
+from pkreport.select.visits import ordered_timepoints, timepoint_label
 
 _PER_HOUR = 0.1875
 _WINDOW_WIDTH = 0.8
@@ -182,7 +182,8 @@ def _timing(dots: pd.DataFrame) -> list[str]:
 
 
 def _ticks(cells: Cells) -> list[str]:
-    return list(map(strip_visit, cells.table["timepoint"], cells.table["visit"]))
+    labels = (timepoint_label(cells.part.records, name) for name in cells.table["timepoint"])
+    return list(map(strip_visit, labels, cells.table["visit"]))
 
 
 def _axis(cells: Cells, options: Options) -> SlotAxis:

@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from pkreport.compose.privacy import redactor
 from pkreport.config.figure import ValueOptions
 from pkreport.derive.sampling import derive_windows
 from pkreport.errors import InputError, LeftOut, suggest
@@ -48,8 +49,11 @@ def review_study(store: Store) -> tuple[Finding, ...]:
             with suppress(InputError, LeftOut):
                 check(_fresh(scope))
         findings += scope.findings
-    kept = (one if plan.subjects else replace(one, evidence=None) for one in findings)
-    return tuple(dict.fromkeys(kept))
+    if not plan.subjects:
+        names = [*standard.SUBJECT_DATASETS, *(figure.data for figure in plan.figures)]
+        redact = redactor(StudyData(store), names)
+        findings = [replace(one, text=redact(one.text), evidence=None) for one in findings]
+    return tuple(dict.fromkeys(findings))
 
 
 def _fresh(scope: Scope) -> Selection:

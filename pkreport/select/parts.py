@@ -14,6 +14,7 @@ from pkreport.select import standard
 from pkreport.select.groups import Group
 from pkreport.select.selection import Selection
 from pkreport.select.text import constant, count, listed, present
+from pkreport.select.visits import timepoint_label
 
 
 @dataclass(frozen=True)
@@ -92,7 +93,11 @@ def split_parts(
     names = param_names(records)
     _note_absent(records, by_param)
     for (param, panel, unlike, timepoint), rows in pieces:
-        details = (records.panel_labels.get(panel, panel), unlike, timepoint)
+        details = (
+            records.panel_labels.get(panel, panel),
+            unlike,
+            timepoint_label(records, timepoint),
+        )
         notes = (
             *(describe(rows) for describe in records.describers),
             _left_out(records, rows, panel, bool(unlike or timepoint)),

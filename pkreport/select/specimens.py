@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -24,6 +25,10 @@ def split_unlike(records: Selection, across_params: bool = False) -> None:
         _split(records, records.categories(column), across_params or records.overlaid)
     for column in filter(holds, (*standard.ANALYTE, "PARCAT1")):
         _split(records, records.categories(column), across_params and column != "PARCAT1")
+    for column, word in (("PPSTINT", "from"), ("PPENINT", "to")):  # AUCINT has any interval.
+        if holds(column):
+            ends = recode(records.categories(column), partial(_worded, word))
+            _split(records, ends, across_params=False)
     if mixed := _split(records, records.frame["unit"].array, across_params=False):
         rows = records.frame[records.frame["param"].isin(mixed)].drop_duplicates(["param", "unit"])
         records.scope.warn(
@@ -35,6 +40,10 @@ def split_unlike(records: Selection, across_params: bool = False) -> None:
     _split_names(records)
     if records.overlaid:
         _split(records, records.frame["unit"].array, across_params=True)
+
+
+def _worded(word: str, time: str) -> str:
+    return time and f"{word} {time}"
 
 
 def _split_names(records: Selection) -> None:

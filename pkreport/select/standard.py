@@ -21,6 +21,7 @@ NORMAL_LIMITS = (("A1LO", "A1HI"), ("ANRLO", "ANRHI"))
 CHANGES = ("CHG", "PCHG", "BASE")
 
 TREATMENT = re.compile(r"TRT(\d\d)?[AP]|(ACT)?ARM")
+_IDENTIFIER = re.compile(r"(U?SUBJ(ECT)?|PAT(IENT)?|RAND|SCRN?)_?(ID|NO|NUM)|SUBJ(ECT)?|ID|PT")
 
 _NUMBERS = {
     "VISIT": ("VISITNUM",),
@@ -37,6 +38,4 @@ def companions(column: str) -> tuple[str, ...]:
 
 
 def is_identifier(column: str) -> bool:
-    return (
-        re.fullmatch(r"U?SUBJID|SUBJECT(ID)?|SUBJ|ID|RAND(NO|ID|NUM)|PATID|PT", column) is not None
-    )
+    return _IDENTIFIER.fullmatch(column) is not None

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Hashable, Mapping
+from pathlib import PurePath
 from typing import Any
 
+from pkreport.adam.discover import find_datasets
 from pkreport.adam.source import Source, open_dataset
 from pkreport.config.plan import Plan
 from pkreport.errors import InputError, LeftOut, suggest
@@ -43,6 +45,10 @@ class Store:
 
     def absent(self, name: str) -> str:
         """What to tell a user who asked for a dataset that is not there."""
+        folder = self.plan.data_folder
+        for file, reason in find_datasets(folder).ignored if folder else ():
+            if PurePath(file).name.upper().startswith(f"{name}."):
+                return f"there is no dataset {name}: {file} is {reason}."
         return f"there is no dataset {name}{suggest(name, self.names)}"
 
     def _open(self, name: str) -> Source:

@@ -10,7 +10,9 @@ import numpy as np
 import pandas as pd
 
 from pkreport.config.figure import LoggedColumn
+from pkreport.expr import parse
 from pkreport.parse.results import classify_results, is_token
+from pkreport.parse.visits import is_pretreatment, states_order
 from pkreport.parse.windows import parse_timepoint
 from pkreport.select import standard
 from pkreport.select.selection import Selection
@@ -18,6 +20,7 @@ from pkreport.select.text import count, each, is_number
 from pkreport.select.visits import timepoint_column
 
 BELOW_LIMIT = "excluded as below the limit of quantification"
+_RESULT = re.compile(r"AVAL\w*|\w*(STRES|ORRES|CONC|TITER|RESULT)\w*|DV")
 _COUNTS_AS = {"zero": "0", "half_lloq": "half the LLOQ", "lloq": "the LLOQ"}
 
 
@@ -81,7 +84,7 @@ def _beyond_limits(
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     dataset, size = records.dataset, len(records.frame)
     sources = {} if texts is None else {column: texts}
-    if column not in standard.CHANGES and dataset.holds(column):
+    if _is_result(records, column):
         for name in filter(dataset.holds, standard.RESULT_TEXT):
             sources.setdefault(name, records.categories(name))
     below, above, limit = np.zeros(size, bool), np.zeros(size, bool), np.full(size, np.nan)
@@ -96,6 +99,17 @@ def _beyond_limits(
     for name in filter(dataset.has, standard.LLOQ):
         limit = np.where(np.isnan(limit), records.numbers(name), limit)
     return below, above & ~below, np.where(np.isnan(limit), records.options.lloq or np.nan, limit)
+
+
+def _is_result(records: Selection, column: str) -> bool:
+    """Whether a text such as BLQ speaks of this column, and not a time or a QTc beside it."""
+    dataset = records.dataset
+    if column in standard.CHANGES or not dataset.holds(column):
+        return False
+    if _RESULT.fullmatch(column) or not dataset.holds("AVAL"):
+        return True
+    rule = records.scope.plan.file.columns.get(dataset.name, {}).get(column)
+    return isinstance(rule, str) and any(map(_RESULT.fullmatch, parse(rule).columns))
 
 
 def _is_converted(records: Selection, column: str) -> bool:
@@ -167,7 +181,15 @@ def before_first_dose(records: Selection) -> np.ndarray:
         early &= (visit <= (visit.min() if np.isnan(dosed) else dosed)).to_numpy()
     elif column is None:
         early[:] = False
+    if visits := records.options.visit or dataset.first(standard.VISIT):
+        early &= ~each(records.categories(visits), _is_on_treatment)
     return np.where(time.notna(), time <= 0, early)
+
+
+def _is_on_treatment(visit: str) -> bool:
+    """Cycle 2 or Week 4 is, even as the first visit selected. Dosing may start in Week 1."""
+    first_week = re.fullmatch(r"(?i)w(ee)?k ?0?1", visit)
+    return states_order(visit) and not is_pretreatment(visit) and not first_week
 
 
 def _drop_after_blq(records: Selection) -> None:

@@ -114,7 +114,15 @@ def ordered_timepoints(records: Selection) -> pd.Categorical | None:
 
     complete = len(numbers) == len([name for name in names if name])
     numbers = numbers if complete else {}
-    return reorder(values, sorted(names, key=key))
+    styles = records.scope.plan.file.values.get(column, {})
+    places = {name: at for name in names if name in styles and (at := styles[name].order)}
+    return reorder(values, place_ordered(sorted(names, key=key), places))
+
+
+def timepoint_label(records: Selection, name: str) -> str:
+    styles = records.scope.plan.file.values
+    style = styles.get(timepoint_column(records) or "", {}).get(name) if name and styles else None
+    return (style and style.label) or name
 
 
 def numbers_of(
@@ -140,7 +148,12 @@ def numbers_of(
 def visit_style(records: Selection, name: str) -> VisitStyle:
     styles = records.scope.plan.file.visits
     alike = (style for key, style in styles.items() if key.casefold() == name.casefold())
-    return styles.get(name) or next(alike, VisitStyle())
+    if style := styles.get(name) or next(alike, None):
+        return style
+    for column in filter(None, (records.options.visit, *standard.VISIT)):
+        if given := records.scope.plan.file.values.get(column, {}).get(name):
+            return VisitStyle(label=given.label, order=given.order)
+    return VisitStyle()
 
 
 def visit_kind(records: Selection, name: str) -> str:

@@ -1,13 +1,13 @@
 """A small made-up study that every kind can draw, in any shape that a test asks for."""
 
 import json
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from pkreport.cli import main
 from pkreport.figures import OPTIONS
+from pkreport.model.output import RESULT_KEYS
 from pkreport.plan import load_plan
 from pkreport.study import Study
 
@@ -44,9 +44,13 @@ def entries(**keys):
     return [
         entry
         | ({"params": "ALT"} if entry["data"] == "adlb" and kind != "edish" else {})
-        | {key: value for key, value in keys.items() if key in OPTIONS[kind].model_fields}
+        | {key: value for key, value in keys.items() if _takes(kind, key)}
         for kind, entry in KINDS.items()
     ]
+
+
+def _takes(kind, key):
+    return key in OPTIONS[kind].model_fields and key not in OPTIONS[kind].unused
 
 
 def datasets(arms=ARMS, size=12, visits=3, allocation=0, subject="S-77-{:04}", visit="Week {}"):
@@ -167,9 +171,16 @@ def save(folder, data, figures, **keys):
     return folder
 
 
-def outputs(study):
-    opened = Study(load_plan(Path(study)))
-    return {figure.id: opened.output(figure.id) for figure in opened.plan.figures}
+def outputs(folder, data, figures):
+    """Each figure's output, once its results' keys are seen to be unique and its rows to add up."""
+    study = Study(load_plan(save(folder, data, figures)))
+    made = {figure.id: study.output(figure.id) for figure in study.plan.figures}
+    for id, output in made.items():
+        assert not output.results.duplicated(list(RESULT_KEYS)).any(), id
+        for usage in output.usage:
+            rows = np.sort(np.concatenate(list(usage.reasons.values())))
+            assert np.array_equal(rows, np.arange(len(data[usage.dataset.lower()])) + 1), id
+    return made
 
 
 def build(study, out, formats="data", *flags):

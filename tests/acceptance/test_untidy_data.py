@@ -3,7 +3,7 @@
 import pytest
 
 from pkreport.errors import InputError
-from tests.helpers import notes, reasons, stat, table, warnings
+from tests.helpers import notes, plot, reasons, stat, table, warnings
 
 
 @pytest.fixture
@@ -77,3 +77,45 @@ def test_a_zero_that_stands_for_no_sample_is_missing(figure):
     rows = table("USUBJID,NFRLT,AVAL,PCSTRESC\n1,1,0,NS\n2,1,4,4\n3,1,0,BLQ")
     output = figure("pk_table", {"adpc": rows})
     assert (stat(output, "mean"), reasons(output)["no value"]) == ([2], [1])
+
+
+def test_a_blq_rule_changes_the_concentration_and_no_other_column(figure):
+    rows = table("USUBJID,AVAL,PCSTRESC,QTCF\n1,0.2,BLQ,400\n2,3,3,410")
+    study = {"columns": {"adpc": {"HALF": "AVAL / 2"}}}
+    for y, expected in (("QTCF", [400, 410]), ("HALF", [0, 1.5])):
+        output = figure("scatter", {"adpc": rows}, study, x="QTCF", y=y, blq="zero")
+        assert output.points["y"].tolist() == expected
+
+
+def test_areas_over_different_intervals_are_never_pooled(figure):
+    rows = table("USUBJID,PARAMCD,PPENINT,AVAL\n1,AUCINT,12,10\n2,AUCINT,24,20")
+    assert stat(figure("pk_parameters", {"adpp": rows}), "mean", panel="to 24") == [20]
+
+
+def test_a_later_trough_is_not_before_the_first_dose_for_being_the_first_selected(figure):
+    rows = table("""
+        USUBJID,AVISIT,AVISITN,ATPT,AVAL
+        1,Cycle 1 Day 1,1,Predose,<2
+        1,Cycle 2 Day 1,2,Predose,<2
+    """)
+    for where, expected in (("AVISITN > 0", [0, 1]), ("AVISITN > 1", [1])):
+        output = figure("sparse_pk", {"adpc": rows}, blq="half_lloq", where=where)
+        assert stat(output, "mean") == expected
+
+
+def test_a_value_is_divided_by_its_dose_before_its_log_is_taken(figure):
+    rows = table("USUBJID,NFRLT,DOSEA,AVAL\n1,1,10,100")
+    output = figure("pk_table", {"adpc": rows}, y="log AVAL", per_dose="DOSEA")
+    assert stat(output, "mean") == [pytest.approx(2.302585093)]
+
+
+def test_values_label_and_order_timepoints_and_visits_too(figure):
+    rows = table("USUBJID,AVISIT,ATPT,AVAL\n1,WK2,STANDING,1\n1,WK2,SUPINE,2")
+    values = {"ATPT": {"SUPINE": {"label": "Lying", "order": 1}}, "AVISIT": {"WK2": {"label": "2"}}}
+    output = figure("sparse_pk", {"advs": rows}, {"values": values})
+    assert stat(output, "n", "timepoint") == ["SUPINE", "STANDING"]
+    assert [f"{slot.band} {slot.label}" for slot in plot(output).x.slots] == [
+        "2 Lying",
+        "2 STANDING",
+    ]
+    assert figure("box_by_visit", {"advs": rows}, {"values": values}).panels[0].label == "Lying"
