@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 from pandas.api.extensions import take
 
-from pkreport.config.ada import StatusLookUp
 from pkreport.adam.table import expanded
+from pkreport.config.ada import StatusLookUp
 from pkreport.config.study_file import LookUp
 from pkreport.errors import InputError, LeftOut, Problem, suggest
 from pkreport.expr import ExpressionError, parse
