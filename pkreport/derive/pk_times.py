@@ -105,8 +105,8 @@ def find_breaks(points: pd.DataFrame, line: np.ndarray, tau: float | None) -> np
     """Which of the points, in order of line and time, start a new stretch of their line.
 
     A line that crossed unsampled doses would show a steady fall where there were peaks. Without
-    `tau`, the dosing interval, it goes on to the next dose only if sampling covered most of the way.
-    Troughs alone are always joined.
+    `tau`, the dosing interval, it goes on to the next dose only if sampling covered most of the
+    way. Troughs alone are always joined.
     """
     starts = np.append(True, line[1:] != line[:-1])[: len(line)]
     if points["trough"].all():

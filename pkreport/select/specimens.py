@@ -89,18 +89,23 @@ def _one_spelling(values: pd.Categorical) -> pd.Categorical:
 
 
 def read_units(records: Selection) -> pd.Categorical:
-    """AVALU; else the unit in PARAM, since AVAL may have been converted; else SDTM's."""
+    """AVALU; else the unit in PARAM, since AVAL may have been converted; else SDTM's.
+
+    A parameter takes all its units from one of these, as they spell a unit differently.
+    """
     found = [records.categories(name) for name in filter(records.dataset.holds, standard.UNIT)]
     if records.dataset.holds("PARAM"):
         found.insert(records.dataset.holds("AVALU"), recode(records.categories("PARAM"), unit_in))
     if not found:
         return constant("", len(records.frame))
-    units, members = combine(found)
-    first = {
-        name: next(filter(None, parts), "")
-        for name, parts in zip(units.categories, members, strict=True)
-    }
-    return _one_spelling(recode(units, first.__getitem__))
+    units, members = combine([records.frame["param"].array, *found])
+    stated: dict[str, set[int]] = {}
+    for param, *parts in members:
+        stated.setdefault(param, set()).update(at for at, part in enumerate(parts) if part)
+    chosen = (parts[min(stated[param], default=0)] for param, *parts in members)
+    return _one_spelling(
+        recode(units, dict(zip(units.categories, chosen, strict=True)).__getitem__)
+    )
 
 
 def unit_in(name: str) -> str:

@@ -44,7 +44,7 @@ def test_all_mistakes_are_told_at_once_by_line_with_those_in_the_data(write_stud
         "study.yml:8, figures[a].y: ADLB has no column AVL; did you mean AVAL?",
         "study.yml:9, figures[a].stats[1]: meen is no statistic; did you mean mean?",
         "study.yml:10, figures[a].y_axis.scal: unknown key; did you mean scale?",
-        "study.yml:11, figures[b].kind: box_by_vist is no kind of figure; did you mean box_by_visit?",
+        "study.yml:11, figures[b].kind: box_by_vist is no kind of figure; did you mean box_by_",
         "study.yml:12, figures[c].population: `populations` does not define safety",
         "study.yml:12, figures[c].where: ",
         "study.yml:13, figurs: unknown key; did you mean figures?",

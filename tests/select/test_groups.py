@@ -103,3 +103,9 @@ def test_specimens_and_units_are_never_pooled(figure):
     output = figure("box_by_visit", {"adpc": data})
     assert stat(output, "n", "panel") == ["PLASMA", "URINE", "ng/mL", "µg/mL"]
     assert "Y comes in several units" in warnings(output)
+
+
+def test_a_blank_unit_is_not_filled_from_a_column_that_spells_units_otherwise(figure):
+    data = one_each(["A"] * 2, PARAM="Drug (total)", AVALU=["ng/mL", ""], PCSTRESU="ug/L")
+    output = figure("box_by_visit", {"adpc": data})
+    assert (stat(output, "n"), warnings(output)) == ([2], "")
