@@ -85,9 +85,8 @@ def _contents(report: Report, ending: str) -> dict[str, bytes]:
 
 def _html(output: Output) -> str:
     """Every panel, with the chart library inside, so that it needs no network."""
-    import vl_convert
-
     from pkreport.charts import to_altair
+    from pkreport.site.assets import vega_script
 
     specs = {
         id(block): to_altair(block).to_dict(validate=False)
@@ -99,6 +98,6 @@ def _html(output: Output) -> str:
     return templates.get_template("figure.html").render(
         output=output,
         spec_of=lambda block: specs.get(id(block)),
-        library=vl_convert.javascript_bundle().replace("</script", "<\\/script") if specs else "",
+        library=vega_script().replace("</script", "<\\/script") if specs else "",
         mark=hashlib.sha256(repr(list(specs.values())).encode()).hexdigest()[:12],
     )

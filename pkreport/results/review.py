@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -42,7 +43,9 @@ def review_study(store: Store) -> tuple[Finding, ...]:
     findings = [Finding("Data", text, warning=True) for text in _review_settings(StudyData(store))]
     for name in dict.fromkeys(figure.data for figure in plan.figures):
         first = next(figure for figure in plan.figures if figure.data == name)
-        own = {key: getattr(first, key, None) for key in ("subject", "visit", "timepoint")}
+        own: dict[str, Any] = {
+            key: getattr(first, key, None) for key in ("subject", "visit", "timepoint")
+        }
         scope = Scope(store, ValueOptions.model_construct(id="", kind="", data=name, **own))
         for check in (warn_of_strangers, _units, _visits, _repeats, _concentrations):
             # A figure that needs what is wrong here stops, and says so.
@@ -66,9 +69,9 @@ def _review_settings(data: StudyData) -> Iterator[str]:
     file, names = data.plan.file, data.store.names
     if data.plan.blind:
         return
-    named = {"columns": file.columns, "reading": file.reading, "keys": file.keys}
-    for key, datasets in {**named, "exclude": [rule.data for rule in file.exclude]}.items():
-        for name in [name for name in datasets if name not in names]:
+    named = {key: list(getattr(file, key)) for key in ("columns", "reading", "keys")}
+    for key, given in (named | {"exclude": [rule.data for rule in file.exclude]}).items():
+        for name in [name for name in given if name not in names]:
             yield f"`{key}` is not applied, as {data.store.absent(name)}"
     used = {figure.data for figure in data.plan.figures}.union(standard.SUBJECT_DATASETS)
     datasets = [data.dataset(name) for name in names if name in used]

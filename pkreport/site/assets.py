@@ -13,12 +13,16 @@ ASSETS = "site/assets"
 
 
 def library_files() -> dict[str, bytes]:
-    """Vega and the font. Bundling takes a second or two, and depends on vl-convert alone."""
+    return {f"{ASSETS}/vega.js": vega_script().encode(), **font_files()}
+
+
+def vega_script() -> str:
+    """Bundling takes a second or two, and depends on vl-convert alone."""
     import vl_convert
 
     # Unwrapped, the bundle leaks short global names.
     bundle = vl_convert.javascript_bundle("window.vegaEmbed = vegaEmbed;")
-    return {f"{ASSETS}/vega.js": f"(function () {{\n{bundle}\n}})();\n".encode(), **font_files()}
+    return f"(function () {{\n{bundle}\n}})();\n"
 
 
 def font_files() -> dict[str, bytes]:
