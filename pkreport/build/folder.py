@@ -26,13 +26,6 @@ _LITTER = {".DS_Store", "Thumbs.db", "desktop.ini"}
 log = logging.getLogger(__name__)
 
 
-def write_files(folder: Path, files: Mapping[str, bytes]) -> None:
-    for name, content in files.items():
-        path = folder / name
-        path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_bytes(content)
-
-
 def write_manifest(folder: Path, content: Mapping[str, Any]) -> None:
     """Close a build: every file now in `folder` is listed as the build's own."""
     files = {name: checksum(folder / name) for name in _entries(folder)}

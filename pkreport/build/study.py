@@ -10,13 +10,14 @@ from pathlib import Path
 from pkreport import site
 from pkreport.build.cache import Cache, library_folder
 from pkreport.build.drawing import Drawing, start_layouts
-from pkreport.build.folder import refuse_overlap, write_files, write_manifest
+from pkreport.build.folder import refuse_overlap, write_manifest
 from pkreport.build.inputs import Inputs, input_paths
 from pkreport.build.options import Options, Progress, Summary
 from pkreport.build.outputs import compute_outputs
 from pkreport.build.tasks import Files, Job, Tasks, gather
 from pkreport.build.versions import versions
 from pkreport.config.plan import Plan
+from pkreport.disk import write_files
 from pkreport.model.report import Report
 from pkreport.plan import open_study
 from pkreport.quarto import Quarto, find_quarto

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from pkreport.charts import fallback_fonts
+from pkreport.disk import write_files
 from pkreport.documents import front
 from pkreport.documents.checks import characters
 from pkreport.documents.fonts import load_fonts, own_fonts
@@ -64,9 +65,7 @@ def render_pdf(sources: Mapping[str, bytes], quarto: Quarto) -> dict[str, bytes]
     """`report.pdf`, made in a temporary folder from `sources` and no font of the machine's."""
     with tempfile.TemporaryDirectory(prefix="pkreport-pdf-", ignore_cleanup_errors=True) as name:
         folder = Path(name)
-        for path, content in sources.items():
-            (folder / path).parent.mkdir(parents=True, exist_ok=True)
-            (folder / path).write_bytes(content)
+        write_files(folder, sources)
         quarto.render(folder, "report.qmd", env={"TYPST_IGNORE_SYSTEM_FONTS": "true"})
         return {"report.pdf": (folder / "report.pdf").read_bytes()}
 

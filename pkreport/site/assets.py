@@ -2,9 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from pathlib import Path
-
 import jinja2
 
 from pkreport.resources import FONT_FILES, font_folder
@@ -44,10 +41,3 @@ def _sources(env: jinja2.Environment, folder: str, suffix: str) -> list[str]:
     assert env.loader is not None
     names = env.list_templates(filter_func=lambda n: n.startswith(folder) and n.endswith(suffix))
     return [env.loader.get_source(env, name)[0] + "\n" for name in names]
-
-
-def write_files(folder: Path, files: Mapping[str, bytes]) -> None:
-    for name, content in files.items():
-        path = folder / name
-        path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_bytes(content)

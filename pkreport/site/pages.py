@@ -7,11 +7,12 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from pkreport.disk import write_files
 from pkreport.model.output import USED, Finding, Output, Table
 from pkreport.model.plot import Chart
 from pkreport.model.report import Report
 from pkreport.site import links
-from pkreport.site.assets import theme_files, write_files
+from pkreport.site.assets import theme_files
 from pkreport.site.figures import cover
 from pkreport.site.layouts import LAYOUTS, environment, fill
 from pkreport.site.packing import DATA, data_script, folder_name, pack_table, publishable

@@ -7,8 +7,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from pkreport.disk import write_files
 from pkreport.model.report import Report
-from pkreport.site.assets import font_files, theme_files, write_files
+from pkreport.site.assets import font_files, theme_files
 from pkreport.site.layouts import environment, fill
 from pkreport.site.links import FRONT
 from pkreport.site.pages import gather_notices

@@ -3,7 +3,8 @@ from pathlib import Path
 
 import pytest
 
-from pkreport.build.folder import is_whole, staged, write_files, write_manifest
+from pkreport.build.folder import is_whole, staged, write_manifest
+from pkreport.disk import write_files
 from pkreport.errors import InputError
 
 

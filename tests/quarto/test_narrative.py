@@ -5,7 +5,7 @@ import pytest
 from PIL import Image
 from pypdf import PdfReader
 
-from pkreport.build.folder import write_files
+from pkreport.disk import write_files
 from pkreport.errors import InputError
 from pkreport.quarto import find_quarto
 from pkreport.quarto.narrative import page_files, page_keys, run_page

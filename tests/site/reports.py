@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from pkreport import site
+from pkreport.disk import write_files
 from pkreport.model.changes import Changes
 from pkreport.model.output import Cell, Column, Finding, Output, Panel, Row, Table, Usage
 from pkreport.model.plot import (
@@ -24,7 +25,6 @@ from pkreport.model.plot import (
 from pkreport.model.profile import Lanes, Profiles
 from pkreport.model.report import Overview, Records, Report
 from pkreport.quarto.narrative import Page
-from pkreport.site.assets import write_files
 
 HOSTILE = (
     """</script><script>window.broken=1</script> {{< env HOME >}} "a" 'b' <!-- part: head -->"""
