@@ -21,7 +21,7 @@ _SET_WORDS = re.compile(
     r"|enrolled|screened|randomi[sz]ed|intent(ion)?|to|treat|m?itt|fas|saf)\b\W*)+",
     re.IGNORECASE,
 )
-_ARM_WORDS = re.compile(r"active|(high|mid|low)\W?dose|\d\W?mg")
+_ARM_WORDS = re.compile(r"(?<![a-z])active|(high|mid|low)\W?dose|\d\W?mg")
 _PLAIN_WORDS = frozenset({"all", "and", "any", "the", "with", "plus"})
 _SPLITS = ("group", "by")
 _COLUMN_LISTS = ("columns", "disposition", "sort")

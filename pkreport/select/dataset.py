@@ -152,6 +152,8 @@ class Dataset:
 
     def inputs(self, text: str) -> pd.DataFrame:
         """The columns that an expression reads."""
+        if self.study.plan.blind and blinding.names_placebo(text):  # A footnote would quote it.
+            raise LeftOut("It would reveal the arm.")
         columns = {name: self.column(name, text).values for name in parse(text).columns}
         return pd.DataFrame(columns, index=pd.RangeIndex(self.rows), copy=False)
 
@@ -224,8 +226,6 @@ class Dataset:
     def _derived(self, study: StudyData, name: str) -> Column:
         before = Dataset(study, self.name, list(self._definitions).index(name))
         definition = self._definitions[name]
-        if study.plan.blind and blinding.names_placebo(str(definition)):
-            raise LeftOut("It reads a column that may reveal the arm.")
         try:
             if isinstance(definition, LookUp):
                 column = before._looked_up(definition)

@@ -197,8 +197,11 @@ def _drop_after_blq(records: Selection) -> None:
     if (time := dataset.first(("NFRLT", "AFRLT", "NRRLT", "ARRLT"))) is None:
         message = f"{dataset.name} has no time such as NFRLT. Define one in `columns`."
         raise records.scope.error(records.key("drop_after_blq"), message)
-    names = filter(dataset.holds, ("APERIOD", "ATPTREF", *standard.SPECIMEN, *standard.ANALYTE))
+    apart = ("APERIOD", "TRTA", "ATPTREF", *standard.SPECIMEN, *standard.ANALYTE)
+    names = filter(dataset.holds, apart)
     keys = records.frame[["subject", "param"]].assign(**{n: records.categories(n) for n in names})
+    if dataset.has("NFRLT") and dataset.has("NRRLT"):  # Each dose starts a profile of its own.
+        keys["dose"] = (records.numbers("NFRLT") - records.numbers("NRRLT")).round(6).fillna(0)
     frame = records.frame.assign(
         time=records.numbers(time), profile=keys.groupby(list(keys)).ngroup()
     )

@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -64,7 +65,7 @@ def order_visits(records: Selection, names: Sequence[str] | None = None) -> None
             numbers.get(name),
             parse_visit(name),
         )
-        for name in _chronological(records, names, numbers)
+        for name in _chronological(records, names, _firm_numbers(records, names, numbers))
     }
     refuse_shared_labels(records, {name: visit.label for name, visit in records.visits.items()})
     records.frame["visit"] = reorder(records.frame["visit"], records.visits)
@@ -126,7 +127,11 @@ def timepoint_label(records: Selection, name: str) -> str:
 
 
 def numbers_of(
-    records: Selection, column: str, names: Sequence[str], further: Sequence[str] = ()
+    records: Selection,
+    column: str,
+    names: Sequence[str],
+    further: Sequence[str] = (),
+    end: Literal["min", "max"] = "min",
 ) -> dict[str, float]:
     """The number of each name, from the first companion column that has them all, or the most."""
     dataset, best = records.dataset, dict[str, float]()
@@ -136,9 +141,12 @@ def numbers_of(
         if not is_number(values := dataset.column(rank).stored):
             continue
         # The rows in play decide, since other parameters may number the same names otherwise.
-        found = values.iloc[records.frame.index].groupby(records.categories(column)).min().dropna()
+        in_play = values.iloc[records.frame.index]
+        found = in_play.groupby(records.categories(column)).agg(end).dropna()
         if not set(names) <= set(found.index):
-            found = found.combine_first(values.groupby(dataset.categories(column)).min().dropna())
+            found = found.combine_first(
+                values.groupby(dataset.categories(column)).agg(end).dropna()
+            )
         best = max(best, {name: found[name] for name in names if name in found}, key=len)
         if len(best) == len(names):
             break
@@ -195,6 +203,21 @@ def visit_lines(records: Selection, changes: Mapping[str, Mapping[str, object]])
 
 def _yaml(value: object) -> str:
     return f"{value:.12g}" if isinstance(value, float) else json.dumps(value, ensure_ascii=False)
+
+
+def _firm_numbers(
+    records: Selection, names: list[str], numbers: dict[str, float]
+) -> dict[str, float]:
+    """A name with several numbers goes by what it says, where that tells.
+
+    End of Treatment keeps each subject's own last VISITNUM, and parameters may count apart.
+    """
+    highest = numbers_of(records, visit_column(records), names, end="max")
+    loose = {name for name in numbers if highest[name] != numbers[name] and order_key(name)}
+    labels = {name for name in loose if visit_kind(records, name) == "label"}
+    if loose - labels and all(map(order_key, names)):
+        return {}
+    return {name: number for name, number in numbers.items() if name not in labels}
 
 
 def _chronological(records: Selection, names: list[str], numbers: dict[str, float]) -> list[str]:

@@ -40,6 +40,7 @@ NEED_ARMS = [
     {**ALT, "id": "derived", "y": "PERMG"},
     {**ALT, "id": "looked-up", "where": "CMAX > 50"},
     {**ALT, "id": "spelled-out", "where": 'GUESS ne ""'},
+    {**ALT, "id": "quoted", "where": 'SEX ne "Placebo"'},
     {"id": "doses", "kind": "listing", "data": "adex"},
 ]
 KEYS = {

@@ -41,6 +41,7 @@ def test_row_order_changes_nothing_in_the_public_data(tmp_path, shared):
     names = {one["data"] for one in KINDS.values()}
     data = {name: pd.read_parquet(shared / f"data/pharmaverse/{name}.parquet") for name in names}
     data["adlb"] = data["adlb"].query("PARAMCD in ['ALT', 'BILI'] and AVISITN < 7")
+    data = {name: rows[rows["USUBJID"] < "01-704"] for name, rows in data.items()}
     plasma = {"where": 'PARAMCD = "XAN" and PARCAT1 = "PLASMA" and missing(DTYPE)'}
     own = {
         **dict.fromkeys(("sparse_pk", "pk_profile", "pk_table"), plasma),

@@ -65,7 +65,7 @@ def test_no_record_listing_or_profile_is_left_and_every_summary_is(anonymous):
     [
         ("Subjects 7, 12 and 007 withdrew", "Subjects #, # and # withdrew"),
         ("SUBJID not in (7,12)", "SUBJID not in (#,#)"),
-        ('PATNO ne "7"', "PATNO ne #"),
+        ('WHO ne "7"', "WHO ne #"),
         ("12 subjects at Week 7", "12 subjects at Week 7"),
         ("1015 and PT A 1 left; the slope is 0.1015", "# and # left; the slope is 0.1015"),
     ],

@@ -119,3 +119,24 @@ def test_values_label_and_order_timepoints_and_visits_too(figure):
         "2 STANDING",
     ]
     assert figure("box_by_visit", {"advs": rows}, {"values": values}).panels[0].label == "Lying"
+
+
+def test_a_visit_with_several_numbers_goes_by_its_name(boxes):
+    head = "USUBJID,PARAMCD,VISIT,VISITNUM,AVAL|1,A,Week 2,2,1|1,A,Week 10,3,1"
+    ended = boxes(f"{head}|1,A,End of Treatment,3,1|2,A,End of Treatment,2,1")
+    assert stat(ended, "n", "visit") == ["Week 2", "Week 10", "End of Treatment"]
+    counted_apart = boxes(f"{head}|1,B,Week 1,10,1|1,B,Week 2,20,1")
+    assert stat(counted_apart, "n", "visit", param="B") == ["Week 1", "Week 2"]
+
+
+def test_two_blq_results_end_only_the_profile_of_their_own_dose(figure):
+    rows = table("""
+        USUBJID,NFRLT,NRRLT,AVAL
+        1,1,1,5
+        1,8,8,BLQ
+        1,12,12,BLQ
+        1,24,24,1
+        1,169,1,4
+    """)
+    output = figure("pk_table", {"adpc": rows}, drop_after_blq=True)
+    assert reasons(output)["following two BLQ results"] == [4]
