@@ -57,12 +57,12 @@ def test_by_arm_parameters_of_one_unit_become_the_series(figure):
         "mean_by_visit", {"advs": pd.concat([ADVS, *others])}, animate="group", stats="n"
     )
     charts = [panel.blocks[0] for panel in output.panels]
-    assert [[key.label for key in chart.legend] for chart in charts] == [[], ["DIABP", "SYSBP"]]
-    drug = marks(output, Points, 1)[0].data.query("frame == 1")
+    assert [[key.label for key in chart.legend] for chart in charts] == [["DIABP", "SYSBP"], []]
+    drug = marks(output, Points)[0].data.query("frame == 1")
     assert drug[["series", "y"]].values.tolist() == [["DIABP", 11], ["SYSBP", 1]]
-    assert [row.name for row in plot(output, 1).table] == ["DIABP", "SYSBP"]
+    assert [row.name for row in plot(output).table] == ["DIABP", "SYSBP"]
     assert stat(output, "n", param="PULSE", group="Placebo") == [3, 1, 1]
-    assert chart_faults(charts[1]) == []
+    assert chart_faults(charts[0]) == []
 
 
 def test_by_visit_the_lines_grow(figure):

@@ -89,7 +89,7 @@ def test_by_splits_into_panels_and_two_group_columns_combine(figure):
 def test_paramcd_overlays_parameters_of_one_unit(figure):
     data = one_each(["A"] * 3, PARAMCD=["P", "M", "W"], AVALU=["ng/mL", "ng/ml", "kg"])
     output = figure("mean_by_visit", {"adlb": data}, group=["TRTA", "PARAMCD"])
-    assert [len(panel.blocks[0].legend) for panel in output.panels] == [1, 2]
+    assert [len(panel.blocks[0].legend) for panel in output.panels] == [2, 1]
     assert sorted(stat(output, "n", "param", group="A")) == ["M", "P", "W"]
 
 
