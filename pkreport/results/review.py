@@ -17,6 +17,7 @@ from pkreport.errors import InputError, LeftOut, suggest
 from pkreport.model.output import Finding
 from pkreport.parse.visits import order_key
 from pkreport.select import standard
+from pkreport.select.blq import before_first_dose
 from pkreport.select.dataset import StudyData
 from pkreport.select.populations import population_subjects
 from pkreport.select.records import select_records, warn_of_strangers
@@ -25,7 +26,7 @@ from pkreport.select.selection import Selection
 from pkreport.select.specimens import read_units
 from pkreport.select.store import Store
 from pkreport.select.text import count, each, listed, present
-from pkreport.select.values import add_values, before_first_dose
+from pkreport.select.values import add_values
 from pkreport.select.visits import numbers_of, visit_kind, visit_style
 
 _SAMPLE_ROWS = 20

@@ -1,4 +1,4 @@
-"""The analysed value of each record, with the rules for results beyond the limits."""
+"""The analysed value of each record, and whether it lies beyond a limit of quantification."""
 
 from __future__ import annotations
 
@@ -12,16 +12,18 @@ import pandas as pd
 from pkreport.config.figure import LoggedColumn
 from pkreport.expr import parse
 from pkreport.parse.results import classify_results, is_token
-from pkreport.parse.visits import is_pretreatment, states_order
-from pkreport.parse.windows import parse_timepoint
 from pkreport.select import standard
+from pkreport.select.blq import (
+    apply_blq_rule,
+    blq_rules,
+    describe_alq,
+    describe_blq,
+    drop_after_blq,
+)
 from pkreport.select.selection import Selection
-from pkreport.select.text import count, each, is_number
-from pkreport.select.visits import timepoint_column
+from pkreport.select.text import is_number
 
-BELOW_LIMIT = "excluded as below the limit of quantification"
 _RESULT = re.compile(r"AVAL\w*|\w*(STRES|ORRES|CONC|TITER|RESULT)\w*|DV")
-_COUNTS_AS = {"zero": "0", "half_lloq": "half the LLOQ", "lloq": "the LLOQ"}
 
 
 def add_values(records: Selection, mark: Callable[[pd.DataFrame], pd.Series] | None = None) -> None:
@@ -41,12 +43,12 @@ def add_values(records: Selection, mark: Callable[[pd.DataFrame], pd.Series] | N
         frame["blq"] = mark(frame)
     records.drop(frame["y"].isna() & ~frame["blq"] & ~frame["alq"], "no value")
     if records.options.drop_after_blq:
-        _drop_after_blq(records)
-    _apply_rule(records)
+        drop_after_blq(records)
+    apply_blq_rule(records)
     if isinstance(column, LoggedColumn):
         records.drop(records.frame["y"] <= 0, "no logarithm, being zero or less")
         records.frame["y"] = np.log(records.frame["y"])
-    records.describers += [partial(_describe_blq, records), _describe_alq]
+    records.describers += [partial(describe_blq, records), describe_alq]
 
 
 def value_column(records: Selection) -> str:
@@ -123,7 +125,7 @@ def _converted_limit(records: Selection, column: str) -> pd.Series | float:
     defined = records.scope.plan.file.columns[records.dataset.name]
     if name := next((name for name in standard.LLOQ if name in defined), None):
         return records.numbers(name).fillna(records.options.lloq or np.nan)
-    needed = {"half_lloq", "lloq"} & set(_rules(records)) and records.frame["blq"].any()
+    needed = {"half_lloq", "lloq"} & set(blq_rules(records)) and records.frame["blq"].any()
     if needed and not records.options.lloq:
         message = (
             f"{column} is computed in `columns`, so the data's limit of quantification may be "
@@ -137,109 +139,3 @@ def _are_classes(values: pd.Series, stated: np.ndarray) -> bool:
     """`<=450` is a class if its values are measured; a limit if they are the usual stand-ins."""
     share = (values / stated).dropna().round(3)
     return not share.isin([0, 0.5, 0.707, 1]).all()
-
-
-def _rules(records: Selection) -> tuple[str, str]:
-    """The rule in general, and before the first dose."""
-    rule = records.options.blq
-    return rule, records.options.blq_predose or ("zero" if rule in ("half_lloq", "lloq") else rule)
-
-
-def _apply_rule(records: Selection) -> None:
-    rule, predose_rule = _rules(records)
-    frame = records.frame
-    early = before_first_dose(records) if rule != predose_rule else np.zeros(len(frame), bool)
-    for chosen, rows in ((rule, frame["blq"] & ~early), (predose_rule, frame["blq"] & early)):
-        if chosen in ("half_lloq", "lloq") and (unknown := rows & frame["lloq"].isna()).any():
-            message = (
-                f"{chosen} needs the limit of quantification, which {count(unknown.sum())} of "
-                f"{records.dataset.name} do not give. Set `lloq`, or define ALLOQ in `columns`."
-            )
-            raise records.scope.error(
-                records.key("blq"), message, records.show(frame.index[unknown])
-            )
-        if chosen == "exclude":
-            records.set_aside(rows, BELOW_LIMIT)
-        if chosen != "as_is":
-            values = {"zero": 0.0, "half_lloq": frame["lloq"] / 2, "lloq": frame["lloq"]}
-            frame["y"] = frame["y"].mask(rows, values.get(chosen, np.nan))
-
-
-def before_first_dose(records: Selection) -> np.ndarray:
-    """By the time from the first dose; else the predose records of a subject's first visit."""
-    dataset, time = records.dataset, pd.Series(np.nan, records.frame.index)
-    for name in filter(dataset.has, ("NFRLT", "AFRLT")):
-        time = time.fillna(records.numbers(name))
-    early = np.ones(len(time), bool)
-    if column := timepoint_column(records):
-        early = each(
-            records.categories(column), lambda text: not text or parse_timepoint(text).predose
-        )
-    if number := dataset.first(("AVISITN", "VISITNUM", "ADY")):
-        visit = records.numbers(number)
-        dosed = visit.where(~early).min()
-        early &= (visit <= (visit.min() if np.isnan(dosed) else dosed)).to_numpy()
-    elif column is None:
-        early[:] = False
-    if visits := records.options.visit or dataset.first(standard.VISIT):
-        early &= ~each(records.categories(visits), _is_on_treatment)
-    return np.where(time.notna(), time <= 0, early)
-
-
-def _is_on_treatment(visit: str) -> bool:
-    """Cycle 2 or Week 4 is, even as the first visit selected. Dosing may start in Week 1."""
-    first_week = re.fullmatch(r"(?i)w(ee)?k ?0?1", visit)
-    return states_order(visit) and not is_pretreatment(visit) and not first_week
-
-
-def _drop_after_blq(records: Selection) -> None:
-    dataset = records.dataset
-    if (time := dataset.first(("NFRLT", "AFRLT", "NRRLT", "ARRLT"))) is None:
-        message = f"{dataset.name} has no time such as NFRLT. Define one in `columns`."
-        raise records.scope.error(records.key("drop_after_blq"), message)
-    apart = ("APERIOD", "TRTA", "ATPTREF", *standard.SPECIMEN, *standard.ANALYTE)
-    names = filter(dataset.holds, apart)
-    keys = records.frame[["subject", "param"]].assign(**{n: records.categories(n) for n in names})
-    if dataset.has("NFRLT") and dataset.has("NRRLT"):  # Each dose starts a profile of its own.
-        keys["dose"] = (records.numbers("NFRLT") - records.numbers("NRRLT")).round(6).fillna(0)
-    frame = records.frame.assign(
-        time=records.numbers(time), profile=keys.groupby(list(keys)).ngroup()
-    )
-    frame = frame[frame["time"].notna()].sort_values(["profile", "time"], kind="stable")
-    profile, measured = frame["profile"], frame["y"].mask(frame["blq"])
-    peaked = (measured == measured.groupby(profile).transform("max")).groupby(profile).cummax()
-    low = frame["blq"] & peaked
-    ended = (low & low.groupby(profile).shift(fill_value=False)).groupby(profile).cummax()
-    after = ended.groupby(profile).shift(fill_value=False)
-    records.drop(records.frame.index.isin(frame.index[after]), "following two BLQ results")
-
-
-def _describe_blq(records: Selection, rows: pd.DataFrame) -> str:
-    below = rows[rows["blq"]]
-    if below.empty:
-        return ""
-    rule, predose_rule = _rules(records)
-    text = f"BLQ: {count(len(below), 'result')}, {_treatment(rule, below)}"
-    if predose_rule != rule:
-        text += f"; before the first dose, {_treatment(predose_rule, below[:0])}"
-    return f"{text}."
-
-
-def _treatment(rule: str, below: pd.DataFrame) -> str:
-    if rule != "as_is":
-        return f"counted as {_COUNTS_AS[rule]}" if rule in _COUNTS_AS else "excluded"
-    blank = int(below["y"].isna().sum())
-    if blank and blank == len(below):
-        return "with no number, so counted in n BLQ and not in n"
-    return "used as recorded" + (
-        f"; {blank:,} with no number count in n BLQ and not in n" if blank else ""
-    )
-
-
-def _describe_alq(rows: pd.DataFrame) -> str:
-    above = rows[rows["alq"]]
-    if above.empty:
-        return ""
-    blank = int(above["y"].isna().sum())
-    lacking = f"; {blank:,} with no number count in n ALQ and not in n" if blank else ""
-    return f"ALQ: {count(len(above), 'result')}, used as recorded{lacking}."
