@@ -33,6 +33,7 @@ def main():
     flags = parser.parse_args()
     # As pip does on installing; a checkout may be set never to write bytecode.
     compileall.compile_dir(Path(pkreport.__file__).parent, quiet=1)
+    warm_up(flags.shared)
     for scale in map(int, flags.scales.split(",")):
         with tempfile.TemporaryDirectory(prefix="pkreport-benchmark-") as name:
             folder = Path(name)
@@ -40,6 +41,13 @@ def main():
             compared = not flags.no_baseline and scale <= LARGEST_BASELINE
             baseline = run_baseline(flags.shared, folder, scale) if compared else {}
             run_pkreport(scaled_study(flags.shared, folder, scale), folder, baseline)
+
+
+def warm_up(shared):
+    """What happens once on a machine, such as installing Quarto, is not timed."""
+    with tempfile.TemporaryDirectory(prefix="pkreport-benchmark-") as out:
+        command = [sys.executable, "-m", "pkreport", "build", shared / "peer/study.yml"]
+        measure([*command, "--out", out, "--only", "w3", "--no-cache"])
 
 
 def scaled_study(shared, folder, scale):

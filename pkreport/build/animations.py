@@ -10,8 +10,6 @@ from pkreport.build.workers import Workers
 from pkreport.model.output import Output
 from pkreport.model.plot import Chart
 
-FRAMES_PER_TASK = 12
-
 
 def animations(output: Output) -> Iterator[tuple[str, Chart, str]]:
     """Each animated chart, with the stem of its files' paths and its title."""
@@ -26,10 +24,9 @@ def animation_files(
     workers: Workers, stem: str, chart: Chart, title: str, subtitle: str, formats: Collection[str]
 ) -> Files:
     assert chart.animation is not None
-    frames = range(len(chart.animation.frames))
     jobs = [
-        workers.anywhere(charts.frame_pngs, chart, title, frames[at:][:FRAMES_PER_TASK], subtitle)
-        for at in frames[::FRAMES_PER_TASK]
+        workers.anywhere(charts.frame_pngs, chart, title, frames, subtitle)
+        for frames in charts.frame_batches(chart)
     ]
     pngs = [png for job in jobs for png in job()]
     files = {}
