@@ -43,9 +43,11 @@ from pkreport.select import looks as palette
 from pkreport.select.cycles import order_slots
 from pkreport.select.groups import Group
 from pkreport.select.parts import Part
+from pkreport.select.records import select_records
+from pkreport.select.scope import Scope
 from pkreport.select.selection import Selection
-from pkreport.select.text import listed, present, recode
-from pkreport.select.visits import visit_column, visit_kind
+from pkreport.select.text import each, listed, present, recode
+from pkreport.select.visits import keep_scheduled, visit_column, visit_kind
 
 _SHORT = {NEGATIVE: "Neg", POSITIVE: "Pos"}
 _LOOKS = {NEGATIVE: Look("#14568f", "circle"), POSITIVE: Look("#b3400b", "triangle-up")}
@@ -117,6 +119,14 @@ def fill_slots(records: Selection, options: AdaBoxOptions) -> dict[str, str]:
         names = list(dict.fromkeys([*names, *planned]))
     records.frame["sampled"] = records.frame["visit"]
     return order_slots(records, names, pool=options.x == "cycle")
+
+
+def check_slots(scope: Scope) -> None:
+    """Refuses slots without an order or a label of their own, whatever the other columns."""
+    records = select_records(scope, by=())
+    keep_scheduled(records)
+    records.drop(each(records.frame["visit"], is_overall), "no visit")
+    fill_slots(records, records.options)
 
 
 def match_statuses(values: pd.Categorical, statuses: Sequence[str]) -> pd.Categorical:

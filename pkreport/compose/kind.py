@@ -53,3 +53,5 @@ class Kind:
     """Left out of a blinded build."""
     lists_subjects: bool = False
     """Left out of a build without subjects."""
+    check: Callable[[Scope], None] | None = None
+    """Raises for what else is wrong, where a missing column keeps `build` from running."""

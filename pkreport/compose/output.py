@@ -14,7 +14,7 @@ from pkreport.compose.blinded import pool_arms
 from pkreport.compose.kind import Kind, Sheet
 from pkreport.compose.notes import describe_definitions, spell_out
 from pkreport.compose.privacy import withhold
-from pkreport.errors import LeftOut
+from pkreport.errors import InputError, LeftOut
 from pkreport.model.output import POINT_COLUMNS, RESULT_COLUMNS, Block, Output, Panel, Table, Usage
 from pkreport.model.plot import Chart, NumberAxis
 from pkreport.select.parts import Part
@@ -42,7 +42,7 @@ def build_output(kind: Kind, scope: Scope) -> Output:
         raise LeftOut("It is about single subjects.")
     if plan.blind:
         pool_arms(scope)
-    scope.check_columns()
+    _check_columns(kind, scope)
     with scope.at("data"):
         sheets = list(kind.build(scope, scope.options)) or [_empty_sheet(kind, scope)]
     options = scope.options
@@ -71,6 +71,20 @@ def build_output(kind: Kind, scope: Scope) -> Output:
         export=getattr(options, "export", None),
     )
     return withhold(output, scope)
+
+
+def _check_columns(kind: Kind, scope: Scope) -> None:
+    try:
+        scope.check_columns()
+    except InputError as missing:
+        problems = list(missing.problems)
+        try:
+            if kind.check:
+                with scope.at("data"):
+                    kind.check(scope)
+        except InputError as further:
+            problems += further.problems
+        raise InputError(*problems) from None
 
 
 def _empty_sheet(kind: Kind, scope: Scope) -> Sheet:

@@ -12,6 +12,7 @@ from pydantic import ValidationInfo, field_validator
 from pkreport.compose.ada_boxes import (
     AdaBoxOptions,
     box_sheet,
+    check_slots,
     fill_slots,
     match_statuses,
     summarize_slots,
@@ -221,4 +222,11 @@ def _sheet(part: Part, options: Options) -> Sheet:
     )
 
 
-KIND = Kind(Options, build, "Concentration by ADA status", "Immunogenicity", reveals_arm=True)
+KIND = Kind(
+    Options,
+    build,
+    "Concentration by ADA status",
+    "Immunogenicity",
+    reveals_arm=True,
+    check=check_slots,
+)

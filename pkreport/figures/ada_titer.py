@@ -12,6 +12,7 @@ import pandas as pd
 from pkreport.compose.ada_boxes import (
     AdaBoxOptions,
     box_sheet,
+    check_slots,
     fill_slots,
     match_statuses,
     summarize_slots,
@@ -156,4 +157,4 @@ def _notes(cells: Cells, options: Options, shown: tuple[str, ...]) -> Iterator[s
         yield "GMT = geometric mean titer."
 
 
-KIND = Kind(Options, build, "ADA titers", "Immunogenicity", reveals_arm=True)
+KIND = Kind(Options, build, "ADA titers", "Immunogenicity", reveals_arm=True, check=check_slots)

@@ -14,6 +14,7 @@ from pkreport.compose.notes import describe_boxes, describe_geomean
 from pkreport.config.figure import BoxOptions
 from pkreport.model.plot import Chart, Key, Look, Mark, Plot, Points
 from pkreport.select.parts import Part
+from pkreport.select.pipelines import check_visits
 from pkreport.select.scope import Scope
 
 
@@ -68,4 +69,4 @@ def _sheet(part: Part, steps: Steps, options: Options) -> Sheet:
     )
 
 
-KIND = Kind(Options, build, "Boxes over time")
+KIND = Kind(Options, build, "Boxes over time", check=check_visits)

@@ -24,6 +24,7 @@ from pkreport.config.base import Where
 from pkreport.config.figure import SummaryOptions
 from pkreport.model.plot import Chart, Key, Look, Mark, Plot, Points
 from pkreport.select.parts import Part
+from pkreport.select.pipelines import check_visits
 from pkreport.select.scope import Scope
 
 _RING = "\tabnormal"
@@ -118,4 +119,4 @@ def _with_abnormal(stage: Stage, abnormal: np.ndarray | None) -> Stage:
     return replace(stage, cells=cells)
 
 
-KIND = Kind(Options, build, "Subjects over time")
+KIND = Kind(Options, build, "Subjects over time", check=check_visits)

@@ -29,7 +29,7 @@ from pkreport.config.statistics import Statistic
 from pkreport.model.plot import Chart, Key, Look, Mark, Plot, Points
 from pkreport.select.looks import PLACEBO
 from pkreport.select.parts import Part, split_parts
-from pkreport.select.pipelines import select_by_visit
+from pkreport.select.pipelines import check_visits, select_by_visit
 from pkreport.select.scope import Scope
 from pkreport.select.text import present
 
@@ -99,4 +99,4 @@ def _sheet(part: Part, options: Options) -> Sheet:
     )
 
 
-KIND = Kind(Options, build, "Boxes by visit")
+KIND = Kind(Options, build, "Boxes by visit", check=check_visits)

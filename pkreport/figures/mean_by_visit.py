@@ -22,6 +22,7 @@ from pkreport.model.plot import Chart, Intervals, Labels, Lines, Mark, Plot, Poi
 from pkreport.select import looks
 from pkreport.select.groups import Group
 from pkreport.select.parts import Part, param_names
+from pkreport.select.pipelines import check_visits
 from pkreport.select.scope import Scope
 from pkreport.select.text import present
 
@@ -126,4 +127,4 @@ def _growing(rows: pd.DataFrame, frames: int) -> pd.DataFrame:
     return pd.concat(rows[rows["frame"] <= frame].assign(frame=frame) for frame in range(frames))
 
 
-KIND = Kind(Options, build, "Means by visit")
+KIND = Kind(Options, build, "Means by visit", check=check_visits)

@@ -32,7 +32,7 @@ from pkreport.model.output import Table
 from pkreport.model.plot import INK, Chart, Plot, Points, Slot, SlotAxis
 from pkreport.parse.windows import strip_visit
 from pkreport.select.parts import Part, split_parts
-from pkreport.select.pipelines import select_at_visits
+from pkreport.select.pipelines import check_visits, select_at_visits
 from pkreport.select.repeats import settle_repeats
 from pkreport.select.scope import Scope, as_table
 from pkreport.select.selection import Selection
@@ -230,4 +230,4 @@ def _outside_table(cells: Cells, dots: pd.DataFrame) -> list[Table]:
     return list(filter(None, [as_table(table, "Outside the window")])) if len(rows) else []
 
 
-KIND = Kind(Options, build, "Samples by window")
+KIND = Kind(Options, build, "Samples by window", check=check_visits)

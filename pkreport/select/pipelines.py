@@ -34,3 +34,10 @@ def select_by_visit(scope: Scope, overlay: bool = False) -> Selection:
     split_timepoints(records)
     settle_repeats(records, ["visit", "timepoint"])
     return records
+
+
+def check_visits(scope: Scope) -> None:
+    """Refuses visits without an order or a label of their own, whatever the other columns."""
+    records = select_records(scope, by=())
+    keep_scheduled(records)
+    order_visits(records)

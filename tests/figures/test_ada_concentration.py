@@ -131,6 +131,14 @@ def test_mistakes_are_reported_together(shared_record):
         assert words in str(error.value)
 
 
+def test_a_missing_column_hides_no_fault_in_the_visits(shared_record):
+    with pytest.raises(InputError) as error:
+        shared_record(SHARED.replace("Cycle 2", "FOLLOW-UP"), blq_flag="FLAG", by="REGOIN")
+    assert len(error.value.problems) == 3
+    for words in ("FLAG", "REGOIN", "order of FOLLOW-UP"):
+        assert words in str(error.value)
+
+
 def test_a_wrong_list_hides_no_fault_in_the_visits(shared_record):
     with pytest.raises(InputError) as error:
         shared_record(SHARED.replace("Cycle 2", "FOLLOW-UP"), colors=["red"])

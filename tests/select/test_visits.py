@@ -57,6 +57,24 @@ def test_an_unknown_order_prints_lines_that_work_when_pasted(figure):
     assert [slot.label for slot in plot(output).x.slots] == ["W2", "Week 10", 'Biopsy: "deep"']
 
 
+BY_VISIT = ["box_by_visit", "mean_by_visit", "sparse_pk", "animated_box", "animated_scatter"]
+
+
+@pytest.mark.parametrize("kind", BY_VISIT)
+def test_a_missing_column_and_an_unknown_order_are_told_together(figure, kind):
+    with pytest.raises(InputError) as error:
+        figure(kind, at(["Week 10", "Biopsy", "Week 2"]), y="CONC")
+    column, visits = error.value.problems
+    assert "CONC" in column.message and "does not tell where Biopsy" in visits.message
+
+
+@pytest.mark.parametrize("key", ["where", "visit", "subject", "by"])
+def test_a_missing_column_is_told_once(figure, key):
+    with pytest.raises(InputError, match="CONC") as error:
+        figure("box_by_visit", at(["Week 2"]), **{key: "CONC > 1" if key == "where" else "CONC"})
+    assert len(error.value.problems) == 1
+
+
 def test_two_visits_with_one_label_print_lines_that_work_when_pasted(figure):
     data = at(["Week 2", "Week 4"])
     with pytest.raises(InputError, match="would share a label") as error:
