@@ -14,9 +14,12 @@ from pathlib import Path
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
+from playwright.sync_api import sync_playwright
 
 import pkreport
 from benchmarks.measure import measure
+from benchmarks.slider import first_chart
+from tests.browser import LAPTOP, launch
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 DATASETS = ("cdisc-pilot/adlbc.parquet", "cdisc-pilot/advs.parquet", "pharmaverse/adpc.parquet")
@@ -101,6 +104,18 @@ def run_pkreport(study, folder, baseline):
         show(f"{figure} edited; HTML, PDF", build(formats="html,pdf"), baseline.get(figure))
     stages = re.findall(r"^ *([\d.]+ s)  (.+)$", cold.log, re.MULTILINE)
     print("Stages of the cold build:", ", ".join(f"{name} {time}" for time, name in stages))
+    print("First chart from file://:", ", ".join(first_charts(folder / "out")))
+
+
+def first_charts(out):
+    """Each figure's page in a new browser context, so that no script is cached."""
+    with sync_playwright() as playwright:
+        browser = launch(playwright)
+        for path in sorted(out.glob("site/figure-*.html")):
+            page = browser.new_page(viewport=LAPTOP)
+            yield f"{path.stem.removeprefix('figure-')} {first_chart(page, path):.0f} ms"
+            page.close()
+        browser.close()
 
 
 def show(label, run, baseline):

@@ -72,6 +72,13 @@ def animated(subjects: int) -> Chart:
     return Chart((plot,), animation=Animation(frames, 0.1))
 
 
+def first_chart(page: Page, path: Path) -> float:
+    """Milliseconds from asking for a page until its chart is drawn."""
+    page.goto(path.as_uri())
+    Reader(page).settle()
+    return page.evaluate("performance.getEntriesByName('ready')[0].startTime")
+
+
 def measure(page: Page, path: Path) -> list[float]:
     """Milliseconds to the first chart and for a step, each by the clock and on the processor."""
     page.goto(path.with_name("about.html").as_uri())
@@ -82,9 +89,7 @@ def measure(page: Page, path: Path) -> list[float]:
         metrics = session.send("Performance.getMetrics")["metrics"]
         return 1000 * next(m["value"] for m in metrics if m["name"] == "TaskDuration")
 
-    page.goto(path.as_uri())
-    Reader(page).settle()
-    first = page.evaluate("performance.getEntriesByName('ready')[0].startTime")
+    first = first_chart(page, path)
     loading = busy()
     steps = [page.evaluate(STEP, frame) for frame in range(1, FRAMES)]
     return [first, loading, statistics.median(steps), (busy() - loading) / len(steps)]
