@@ -2,6 +2,7 @@ import gzip
 import json
 import zlib
 from datetime import date, datetime, time
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -38,6 +39,7 @@ NATIVE = SAS.assign(
     ATM=[time(8), None, time(0, 0, 1)],
 )
 SAS_FORMATS = {"ADT": "DATE9.", "ADTM": "DATETIME20.", "ATM": "TIME8."}
+SAS7BDAT = Path(__file__).with_name("same.sas7bdat").read_bytes()  # Made by same.R.
 
 
 def rows_of(frame):
@@ -86,6 +88,7 @@ def for_r():
 WRITERS = {
     "v5.xpt": xpt(5),
     "v8.XPT": xpt(8),
+    "a.sas7bdat": lambda path: path.write_bytes(SAS7BDAT),
     "a.parquet": NATIVE.to_parquet,
     "a.csv": lambda path: NATIVE.to_csv(path, index=False),
     "sas.csv.gz": lambda path: SAS.to_csv(path, index=False, na_rep="."),
@@ -116,6 +119,20 @@ def assert_as_expected(source):
 def test_one_dataset_reads_the_same_in_every_format(tmp_path, file):
     WRITERS[file](tmp_path / file)
     assert_as_expected(open_dataset(tmp_path / file, "ADPC"))
+
+
+def test_a_row_deleted_in_place_in_a_sas7bdat_stays_deleted(tmp_path):
+    """SAS counts such rows in the header, flags their page, and sets their bits after its rows."""
+    content = bytearray(SAS7BDAT)
+    sizes, page = content.index(b"\xf7" * 4), len(content) - 4096
+    row_length, rows = content[sizes + 40], content[sizes + 48]
+    content[sizes + 56] = 1
+    content[page + 32] |= 0x80
+    content[page + 40 + rows * row_length] = 0b0100_0000
+    (tmp_path / "a.sas7bdat").write_bytes(content)
+    source = open_dataset(tmp_path / "a.sas7bdat", "ADPC")
+    kept = EXPECTED.drop(1).reset_index(drop=True)
+    pd.testing.assert_frame_equal(source.read(source.columns), kept)
 
 
 @pytest.mark.parametrize("frame", [SAS, NATIVE, NATIVE.astype(object), NATIVE.convert_dtypes()])
