@@ -22,7 +22,8 @@ def check_documents(report: Report, outputs: Sequence[Pages]) -> list[str]:
     if not load_fonts(settings.font, settings.font_folder).found:
         warnings.append(
             f"document.font: {settings.font} is not on this machine, so the PDF is set in "
-            f"{FONT_FAMILY}, and RTF and Word pages may break elsewhere than planned. "
+            f"{FONT_FAMILY}. In RTF and Word, pages may break elsewhere than planned and "
+            "decimal points may not line up. "
             "Put its files in a folder and name that in document.font_folder."
         )
     if missing := _without_font(report, characters(report, outputs)):
