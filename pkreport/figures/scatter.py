@@ -11,7 +11,6 @@ import pandas as pd
 
 from pkreport.compose.kind import Kind, Sheet
 from pkreport.compose.marks import (
-    exact_text,
     legend,
     number_axis,
     point_rows,
@@ -29,7 +28,7 @@ from pkreport.select.repeats import keep_repeats, record_times, refuse_copies, s
 from pkreport.select.scope import Scope
 from pkreport.select.selection import Selection
 from pkreport.select.specimens import split_unlike
-from pkreport.select.values import add_values
+from pkreport.select.values import add_value_pairs, as_y
 from pkreport.select.visits import name_visits, timepoint_column
 from pkreport.stats.models import fit_line
 from pkreport.stats.rounding import format_fixed, format_significant
@@ -66,10 +65,7 @@ def build(scope: Scope, options: Options) -> Iterator[Sheet]:
 def _select(scope: Scope, options: Options, x: str) -> Selection:
     """Every record is a point, unless `repeats` leaves each subject one."""
     records = select_records(scope)
-    add_values(records)
-    records.frame["x"] = records.numbers(x, "x")
-    records.drop(records.frame["y"].isna(), "beyond a limit of quantification, with no number")
-    records.drop(records.frame["x"].isna(), f"no value of {x}")
+    add_value_pairs(records, x)
     if options.fit:
         drop_excluded(records)
     name_visits(records)
@@ -82,6 +78,7 @@ def _select(scope: Scope, options: Options, x: str) -> Selection:
     if options.repeats == "mean":
         subjects = frame.groupby(["subject", "param", "panel", "unlike", "series"])
         frame["x"] = subjects["x"].transform("mean")
+        frame[["x_blq", "x_alq"]] = subjects[["x_blq", "x_alq"]].transform("all")
     if options.repeats in (None, "all"):
         # A maximum or a last value stands under a visit of its own, but keeps its original's date.
         taken = record_times(records)[0]
@@ -167,7 +164,7 @@ def _samples(part: Part, rows: pd.DataFrame, x: str) -> pd.DataFrame:
     labels = rows["series"].map({series: group.label for series, group in part.groups.items()})
     places = zip(labels, rows["visit"], rows["timepoint"], strict=True)
     y = part.records.options.y or "AVAL"
-    values = zip(exact_text(rows["x"]), value_text(rows), strict=True)
+    values = zip(value_text(as_y(rows)), value_text(rows), strict=True)
     return rows[["subject", "series", "x", "y"]].assign(
         about=[", ".join(filter(None, place)) for place in places],
         text=[f"{x}: {across}\n{y}: {up}" for across, up in values],

@@ -24,7 +24,8 @@ def blq_rules(records: Selection) -> tuple[str, str]:
     return rule, records.options.blq_predose or ("zero" if rule in ("half_lloq", "lloq") else rule)
 
 
-def apply_blq_rule(records: Selection) -> None:
+def apply_blq_rule(records: Selection, counted: bool = True) -> None:
+    """Where no n BLQ has `counted` the excluded results, a footnote does."""
     rule, predose_rule = blq_rules(records)
     frame = records.frame
     early = before_first_dose(records) if rule != predose_rule else np.zeros(len(frame), bool)
@@ -38,7 +39,7 @@ def apply_blq_rule(records: Selection) -> None:
                 records.key("blq"), message, records.show(frame.index[unknown])
             )
         if chosen == "exclude":
-            records.set_aside(rows, BELOW_LIMIT)
+            records.set_aside(rows, BELOW_LIMIT, footnote=not counted)
         if chosen != "as_is":
             values = {"zero": 0.0, "half_lloq": frame["lloq"] / 2, "lloq": frame["lloq"]}
             frame["y"] = frame["y"].mask(rows, values.get(chosen, np.nan))

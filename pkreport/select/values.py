@@ -24,40 +24,81 @@ from pkreport.select.selection import Selection
 from pkreport.select.text import is_number
 
 _RESULT = re.compile(r"AVAL\w*|\w*(STRES|ORRES|CONC|TITER|RESULT)\w*|DV")
+_X_COLUMNS = {"x": "y", "x_blq": "blq", "x_alq": "alq"}
 
 
-def add_values(records: Selection, mark: Callable[[pd.DataFrame], pd.Series] | None = None) -> None:
+def add_values(
+    records: Selection,
+    mark: Callable[[pd.DataFrame], pd.Series] | None = None,
+    counted: bool = True,
+) -> None:
     """Adds `y`, the flags `blq` and `alq`, and `lloq`; drops the records that have no result.
 
     A result beyond a limit may have no number: it stays, with `y` missing, to be counted.
     `mark` has the last word on which rows are BLQ, given their `y` and what their text says.
     """
     column = value_column(records)
+    _measure(records, column, "y", _is_result(records, column))
     frame = records.frame
-    frame["y"], texts = _read(records, column)
-    frame["y"] = frame["y"].mask(_not_taken(records, column))
-    frame["blq"], frame["alq"], frame["lloq"] = _beyond_limits(records, column, texts)
-    if _is_converted(records, column):
-        frame["lloq"] = _converted_limit(records, column)
     if mark is not None:
         frame["blq"] = mark(frame)
     records.drop(frame["y"].isna() & ~frame["blq"] & ~frame["alq"], "no value")
     if records.options.drop_after_blq:
         drop_after_blq(records)
-    apply_blq_rule(records)
+    apply_blq_rule(records, counted)
     if isinstance(column, LoggedColumn):
         records.drop(records.frame["y"] <= 0, "no logarithm, being zero or less")
         records.frame["y"] = np.log(records.frame["y"])
     records.describers += [partial(describe_blq, records), describe_alq]
 
 
+def add_value_pairs(records: Selection, column: str) -> None:
+    """As `add_values`, and adds `column` as `x`, with `x_blq` and `x_alq`, under the same rule.
+
+    Only records with a number for both stay.
+    """
+    # A text such as BLQ speaks of one column, and the analysed one has the first claim.
+    described = _holds_results(records, column) and not _is_result(records, value_column(records))
+    _measure(records, column, "x", described)
+    if records.options.drop_after_blq:
+        drop_after_blq(records)
+    apply_blq_rule(records, counted=False)
+    records.frame = records.frame.rename(columns={own: x for x, own in _X_COLUMNS.items()})
+    add_values(records, counted=False)
+    frame = records.frame
+    beyond = frame["y"].isna() | (frame["x"].isna() & (frame["x_blq"] | frame["x_alq"]))
+    records.drop(beyond, "beyond a limit of quantification, with no number")
+    records.drop(records.frame["x"].isna(), f"no value of {column}")
+    records.describers.append(partial(_describe_x, records, column))
+
+
+def as_y(rows: pd.DataFrame) -> pd.DataFrame:
+    """The `x` of each pair and its flags, under the names of an analysed value."""
+    return rows[list(_X_COLUMNS)].rename(columns=_X_COLUMNS)
+
+
+def _describe_x(records: Selection, column: str, rows: pd.DataFrame) -> str:
+    notes = " ".join(filter(None, (describe_blq(records, as_y(rows)), describe_alq(as_y(rows)))))
+    return f"In {column}, {notes}" if notes else ""
+
+
 def value_column(records: Selection) -> str:
     return records.options.y or "AVAL"
 
 
-def _read(records: Selection, column: str) -> tuple[pd.Series, pd.Categorical | None]:
+def _measure(records: Selection, column: str, key: str, described: bool) -> None:
+    """`described` says that the dataset's text results, such as AVALC, speak of this column."""
+    frame = records.frame
+    frame["y"], texts = _read(records, column, key)
+    frame["y"] = frame["y"].mask(_not_taken(records, column))
+    frame["blq"], frame["alq"], frame["lloq"] = _beyond_limits(records, column, texts, described)
+    if _is_converted(records, column):
+        frame["lloq"] = _converted_limit(records, column)
+
+
+def _read(records: Selection, column: str, key: str) -> tuple[pd.Series, pd.Categorical | None]:
     """The numbers, and the text that stood among them."""
-    values = records.values(column, "y")
+    values = records.values(column, key)
     if is_number(values):
         tokens = records.dataset.column(column).tokens
         return values, None if tokens is None else pd.Categorical(tokens.iloc[values.index])
@@ -66,7 +107,7 @@ def _read(records: Selection, column: str) -> tuple[pd.Series, pd.Categorical | 
     if wrong.any():
         message = f"{column} in {records.dataset.name} holds text. Name a column of numbers."
         raise records.scope.error(
-            records.key("y"), message, records.show(values.index[wrong], column)
+            records.key(key), message, records.show(values.index[wrong], column)
         )
     return numbers, pd.Categorical(values)
 
@@ -82,11 +123,11 @@ def _not_taken(records: Selection, column: str) -> np.ndarray:
 
 
 def _beyond_limits(
-    records: Selection, column: str, texts: pd.Categorical | None
+    records: Selection, column: str, texts: pd.Categorical | None, described: bool
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     dataset, size = records.dataset, len(records.frame)
     sources = {} if texts is None else {column: texts}
-    if _is_result(records, column):
+    if described:
         for name in filter(dataset.holds, standard.RESULT_TEXT):
             sources.setdefault(name, records.categories(name))
     below, above, limit = np.zeros(size, bool), np.zeros(size, bool), np.full(size, np.nan)
@@ -108,9 +149,14 @@ def _is_result(records: Selection, column: str) -> bool:
     dataset = records.dataset
     if column in standard.CHANGES or not dataset.holds(column):
         return False
-    if _RESULT.fullmatch(column) or not dataset.holds("AVAL"):
+    return _holds_results(records, column) or not any(map(dataset.holds, ("AVAL", "PCSTRESN")))
+
+
+def _holds_results(records: Selection, column: str) -> bool:
+    """By its name, or those of the columns that define it."""
+    if _RESULT.fullmatch(column):
         return True
-    rule = records.scope.plan.file.columns.get(dataset.name, {}).get(column)
+    rule = records.scope.plan.file.columns.get(records.dataset.name, {}).get(column)
     return isinstance(rule, str) and any(map(_RESULT.fullmatch, parse(rule).columns))
 
 

@@ -73,3 +73,39 @@ def test_blind_hides_the_arms_and_no_subjects_the_subjects(figure):
     options = {"x": "ADY", "fit": "group", "join": True}
     assert b"Drug" not in pickle.dumps(figure("scatter", {"adeg": ADEG}, blind=True, **options))
     assert b"s-1" not in pickle.dumps(figure("scatter", {"adeg": ADEG}, subjects=False, **options))
+
+
+ADPC = table("""
+    USUBJID,TRTA,NFRLT,AVAL,AVALC,DQTCF
+    s-1,Drug,1,,<2,3
+    s-1,Drug,2,10,10,6
+    s-2,Drug,1,4,4,1
+    s-2,Drug,2,20,20,12
+""")
+SDTM_PC = ADPC.rename(columns={"AVAL": "PCSTRESN", "AVALC": "PCSTRESC"})
+
+
+@pytest.mark.parametrize(("rule", "value"), [("zero", 0), ("half_lloq", 1), ("lloq", 2)])
+@pytest.mark.parametrize(("rows", "column"), [(ADPC, "AVAL"), (SDTM_PC, "PCSTRESN")])
+def test_the_blq_rule_follows_the_concentration_to_either_axis(figure, rows, column, rule, value):
+    concentrations, changes = [value, 10, 4, 20], [3, 6, 1, 12]
+    across = figure("scatter", {"adpc": rows}, x=column, y="DQTCF", blq=rule, fit=True)
+    assert across.points[["x", "y"]].T.values.tolist() == [concentrations, changes]
+    assert stat(across, "slope") == pytest.approx([linregress(concentrations, changes).slope])
+    assert f"In {column}, BLQ: 1 result, counted as" in notes(across)
+    upright = figure("scatter", {"adpc": rows}, x="DQTCF", y=column, blq=rule)
+    assert upright.points[["x", "y"]].T.values.tolist() == [changes, concentrations]
+
+
+@pytest.mark.parametrize("axes", [{"x": "AVAL", "y": "DQTCF"}, {"x": "DQTCF", "y": "AVAL"}])
+@pytest.mark.parametrize(
+    ("rule", "reason"),
+    [
+        ("exclude", "excluded as below the limit of quantification"),
+        ("as_is", "beyond a limit of quantification, with no number"),
+    ],
+)
+def test_a_blq_result_that_is_no_point_is_footnoted(figure, axes, rule, reason):
+    output = figure("scatter", {"adpc": ADPC}, blq=rule, **axes)
+    assert reasons(output) == {reason: [1], "used": [2, 3, 4]}
+    assert f"1 record, {reason}" in notes(output)
