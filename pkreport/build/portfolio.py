@@ -41,19 +41,20 @@ def find_studies(folder: Path) -> list[Path]:
     """The studies of a portfolio. Empty when `folder` is one study, or no folder.
 
     A portfolio has no study file of its own. One of its folders has a study file, or several
-    have an ADSL of their own.
+    have an ADSL of their own. DM counts too, but one folder of each may be a single study.
     """
     if not folder.is_dir() or find_study_file(folder):
         return []
     inside = sorted(path for path in folder.glob("[!._]*") if path.is_dir())
     datasets = {path: _datasets(path) for path in inside if not read_manifest(path)}
-    if any(map(find_study_file, datasets)):
-        return [
-            path for path, names in datasets.items() if find_study_file(path) or "ADSL" in names
-        ]
-    bare = [path for path, names in datasets.items() if "ADSL" in names]
+    studies = [
+        path for path, names in datasets.items() if find_study_file(path) or names & {"ADSL", "DM"}
+    ]
+    if any(map(find_study_file, studies)):
+        return studies
+    bare = [path for path in studies if "ADSL" in datasets[path]] or studies
     own = any(file.parent == folder for file, *_ in find_datasets(folder).found.values())
-    return bare if len(bare) > 1 and not own else []
+    return studies if len(bare) > 1 and not own else []
 
 
 def write_portfolio(

@@ -14,6 +14,8 @@ _PROSE = frozenset(
     {"title", "name", "section", "footnotes", "label", "short", "description"}
     | {"left", "center", "right", "draft"}
 )
+_NAMED = ("rows", "pools")
+"""Settings whose keys are printed."""
 
 Rewording = Callable[[str], str | None]
 """Gives the text to print instead, or None for the default."""
@@ -43,7 +45,13 @@ def _reword(value: Any, change: Rewording, key: str = "") -> Any:
                 changed[name] = fields[name].get_default(call_default_factory=True) if lost else new
         return value.model_copy(update=changed)
     if isinstance(value, dict):
-        return {name: _reword(item, change) for name, item in value.items()}
+        entries: dict[Any, Any] = {}
+        for name, item in value.items():
+            shown = (change(name) or name) if key in _NAMED else name
+            while shown in entries:
+                shown += "′"
+            entries[shown] = _reword(item, change)
+        return entries
     if isinstance(value, tuple):
         return tuple(_reword(item, change, key) for item in value)
     return change(value) if key in _PROSE and isinstance(value, str) and value else value

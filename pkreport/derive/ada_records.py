@@ -18,7 +18,7 @@ from pkreport.select.text import combine, constant, each, is_number
 POSITIVE, NEGATIVE = "positive", "negative"
 RESULT_COLUMNS = ("AVALC", "ISSTRESC", "ADARES", "ADARSLT", "ADARESULT", "RESULT")
 
-_TITER_COLUMNS = ("TITERN", "TITER", "TITRE", "ADATITER", "AVAL", "ISSTRESN", "ISSTRESC")
+_TITER_COLUMNS = ("TITERN", "TITER", "TITRE", "ADATITER", "AVAL", "ISSTRESN", "ISSTRESC", "AVALC")
 _SHARED_COLUMNS = ("AVAL", "ISSTRESN", "AVALC", "ISSTRESC")
 _WEAK_TYPES = ("MRT", "MRD")
 """DTYPE of a positive sample that was given the least titer that can be reported."""

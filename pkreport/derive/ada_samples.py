@@ -188,6 +188,7 @@ def _merge_tests(records: Selection, reading: Reading) -> None:
     frame["when"] = record_times(records)[0]
 
     samples = _number_samples(records)
+    _weigh_screens(frame, samples)
     rank = frame["role"].map({"result": 0, "titer": 1, "screen": 3}) + 2 * ~_settled(frame)
     stated = frame["result"][frame["result"] != ""]
     stated = stated.iloc[np.argsort(rank[stated.index].to_numpy(), kind="stable")]
@@ -195,6 +196,16 @@ def _merge_tests(records: Selection, reading: Reading) -> None:
     frame["weak"] &= frame["result"] == POSITIVE
     lead = frame["role"].map({"titer": 0, "result": 1}).fillna(2).groupby(samples).idxmin()
     records.drop(~frame.index.isin(lead), OTHER_PARAMETER, footnote=False)
+
+
+def _weigh_screens(frame: pd.DataFrame, samples: pd.Series) -> None:
+    """`<20` overturns no negative screen, and a positive one awaits any confirmatory test."""
+    screens = frame["role"] == "screen"
+    cleared = (screens & (frame["result"] == NEGATIVE)).groupby(samples).transform("any")
+    assay = [frame[name] for name in ("param", "unlike", "neutralizing")]
+    tiered = (frame["role"] == "result").groupby(assay).transform("any")
+    results = frame["result"].mask(frame["weak"] & cleared, NEGATIVE)
+    frame["result"] = results.mask(screens & tiered & (results == POSITIVE), "other")
 
 
 def _settled(frame: pd.DataFrame) -> pd.Series:

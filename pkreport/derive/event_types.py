@@ -55,13 +55,21 @@ EVENT_TYPES = {
                 ("AREL", "AEREL"),
                 "y|yes|related|suspected|reasonable possibility"
                 "|(possibl[ey]|probabl[ey]|definite(ly)?|(very )?likely|certain(ly)?)( related)?",
-                r"n|no|none|unrelated|(\w+ )?not .*|no .*|(unlikely|remote|doubtful).*",
+                r"n|no|none|unrelated|(unlikely|remote|doubtful).*|no (reasonable|relat|causal).*"
+                r"|(\w+ )?not (\w+ )?(related|suspected|likely|applicable).*",
             ),
         ),
     ),
     "fatal": EventType(
         "Fatal",
-        (Reading(("AESDTH",), _YES, _NO), Reading(("AEOUT",), "fatal|death|died", ".*")),
+        (
+            Reading(("AESDTH",), _YES, _NO),
+            Reading(
+                ("AEOUT",),
+                r"((result\w+ in|led to|subject|patient) )?(fatal|death|died)\b.*",
+                r"|.*(recover|resolv|ongoing|continu|persist|sequel|improv|stable|unknown).*",
+            ),
+        ),
     ),
     "ended treatment": EventType(
         "Ended treatment",

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -18,6 +19,8 @@ from pkreport.select.scope import Scope
 from pkreport.select.selection import Selection
 from pkreport.select.text import constant, count, each, listed
 from pkreport.stats.rounding import at_least
+
+_NOT_BLOOD = re.compile(r"urin|fa?ec[ae]|stool|\bcsf\b|fluid|saliva|ascit", re.IGNORECASE)
 
 
 def find_tests(
@@ -51,6 +54,9 @@ def find_tests(
 
 def keep_liver_tests(records: Selection, tests: dict[str, str]) -> None:
     """Adds `test`, `multiple` and `day`, and keeps the subjects who can be drawn."""
+    for name in filter(records.dataset.holds, (*standard.SPECIMEN, "LBCAT", "PARCAT1")):
+        other = each(records.categories(name), lambda text: bool(_NOT_BLOOD.search(text)))
+        records.drop(other, "not a blood sample")
     frame, column = records.frame, records.options.y or "AVAL"
     _, limit, limits = normal_limits(records)
     if len(frame) and limit.isna().all():

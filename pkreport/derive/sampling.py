@@ -7,7 +7,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from pkreport.parse.windows import hours_per, parse_timepoint
+from pkreport.parse.windows import counts_from_end, hours_per, parse_timepoint
 from pkreport.select.selection import Selection
 from pkreport.select.text import each, listed, present
 from pkreport.stats.rounding import above
@@ -45,7 +45,8 @@ def derive_windows(records: Selection, windows: Windows, time: str | None) -> pd
     """For each row: `predose`; its window `low` to `high`; its `time`; and whether `outside`.
 
     All are in hours. The window comes from `windows`, else a range in the timepoint's text, else
-    NRRLT, else a single time in the text. A single time has no width to lie outside of.
+    NRRLT, else a single time in the text. A single time has no width to lie outside of,
+    and a range after the end of an infusion counts as one, since that end is not known.
     """
     timepoints = records.frame["timepoint"]
     given = {text.casefold(): window for text, window in windows.items()}
@@ -56,7 +57,9 @@ def derive_windows(records: Selection, windows: Windows, time: str | None) -> pd
 
     low = each(timepoints, lambda text: stated(text)[0]).astype(float)
     high = each(timepoints, lambda text: stated(text)[1]).astype(float)
-    declared = each(timepoints, lambda text: text.casefold() in given)
+    declared = each(timepoints, lambda text: text.casefold() in given).astype(bool)
+    shifted = each(timepoints, counts_from_end).astype(bool) & ~declared
+    low, high = np.where(shifted, [(low + high) / 2] * 2, [low, high])
     if records.dataset.has("NRRLT"):
         nominal = hours(records, "NRRLT").to_numpy()
         single = ~(low < high) & ~declared & ~np.isnan(nominal)

@@ -27,13 +27,14 @@ from pkreport.derive.ada_doubts import warn_of_titers
 from pkreport.derive.ada_records import POSITIVE
 from pkreport.derive.ada_samples import select_samples
 from pkreport.model.plot import StatRow
-from pkreport.select.groups import add_groups, treatment_columns
+from pkreport.select.groups import add_groups
 from pkreport.select.parts import Part, split_parts
 from pkreport.select.records import drop_excluded
 from pkreport.select.repeats import settle_repeats
 from pkreport.select.scope import Scope
 from pkreport.select.selection import Selection
 from pkreport.select.text import count, listed
+from pkreport.select.treatment import treatment_columns
 from pkreport.select.visits import keep_scheduled
 
 _SHOWN = ("mean", "median", "n")

@@ -21,7 +21,7 @@ from pkreport.select.selection import Selection
 from pkreport.select.subjects import is_yes, select_events, select_subjects, split_events
 from pkreport.select.text import count, each, listed, present
 
-_EVIDENCE = ("AEDECOD", "ASTDY", "AESEV", "AEREL", "AEOUT")
+_EVIDENCE = ("AEDECOD", "ASTDY", "AESEV", "AETOXGR", "AEREL", "AEOUT")
 
 
 class Options(EventOptions):
@@ -111,7 +111,9 @@ def _report(events: Selection, name: str, index: pd.Index) -> None:
     rows = events.frame.loc[index].sort_values("subject", kind="stable")
     if rows.empty:
         return
-    evidence = events.dataset.sample(rows.index.to_numpy(), _EVIDENCE, len(rows))
+    coded = events.dataset.holds("AEDECOD") and "" not in events.categories("AEDECOD", rows=rows)
+    columns = _EVIDENCE if coded else ("AETERM", *_EVIDENCE)
+    evidence = events.dataset.sample(rows.index.to_numpy(), columns, len(rows))
     evidence = evidence.drop(columns="Row")
     if list(events.groups) != [""]:
         evidence.insert(0, "Group", [events.groups[series].label for series in rows["series"]])

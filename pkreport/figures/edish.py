@@ -48,7 +48,9 @@ def build(scope: Scope, options: Options) -> Iterator[Sheet]:
     tests = find_tests(scope, options.params, options.bilirubin, options.alp)
     records = select_records(scope, params=tuple(tests))
     enzymes = " or ".join(test for test in tests.values() if test not in NOT_ON_X)
-    describe_absent = count_absent(records, f"lacking bilirubin, or {enzymes}, after baseline")
+    describe_absent = count_absent(
+        records, f"lacking bilirubin, or {enzymes}, or its upper limit, after baseline"
+    )
     keep_liver_tests(records, tests)
     add_pools(records)
     for part in split_parts(records, by_timepoint=False, by_param=False):

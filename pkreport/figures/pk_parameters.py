@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -18,6 +19,7 @@ from pkreport.config.base import Column as ColumnOption
 from pkreport.config.figure import ChartOptions, SummaryOptions
 from pkreport.errors import suggest
 from pkreport.model.output import Cell, Column, Row, Table
+from pkreport.parse.visits import split_period
 from pkreport.select.groups import add_groups
 from pkreport.select.parts import Part, param_names, split_parts
 from pkreport.select.records import drop_excluded, select_records
@@ -25,7 +27,8 @@ from pkreport.select.repeats import settle_repeats
 from pkreport.select.scope import Scope
 from pkreport.select.selection import Selection
 from pkreport.select.specimens import split_unlike
-from pkreport.select.text import constant, count, present
+from pkreport.select.text import constant, count, present, recode
+from pkreport.select.treatment import crosses_over
 from pkreport.select.values import add_values
 from pkreport.select.visits import add_any_visits
 
@@ -51,10 +54,11 @@ def build(scope: Scope, options: Options) -> Iterator[Sheet]:
     add_groups(records)
     add_any_visits(records)
     split_unlike(records, across_params=True)
-    _add_periods(records)
+    by_design = crosses_over(records.frame)
+    _add_periods(records, by_design)
     if options.dose:
         records.frame["dose"] = records.numbers(options.dose, "dose")
-    settle_repeats(records, ["visit"])
+    settle_repeats(records, ["visit", "period"] if by_design else ["visit"])
     reference = _find_reference(records, options.reference)
     for part in split_parts(records, by_param=False):
         yield _summary(part, options)
@@ -64,14 +68,25 @@ def build(scope: Scope, options: Options) -> Iterator[Sheet]:
             yield from _proportionality(part, options)
 
 
-def _add_periods(records: Selection) -> None:
-    """Where subjects cross over and each visit is a period, periods are compared, not parted."""
+def _add_periods(records: Selection, by_design: bool) -> None:
+    """Where subjects cross over, the periods are compared, not parted."""
     frame, cell = records.frame, ["subject", "param", "panel", "unlike"]
+    visits = frame["visit"].array
+    named = recode(visits, lambda name: split_period(name)[0] or name)
     has_periods = records.dataset.holds("APERIOD")
-    frame["period"] = records.categories("APERIOD") if has_periods else frame["visit"]
+    frame["period"] = records.categories("APERIOD") if has_periods else named
     crossed = (frame.groupby(cell)["series"].nunique() > 1).any()
     if crossed and (frame.groupby([*cell, "series"])["visit"].nunique() == 1).all():
         frame["visit"] = constant("", len(frame))
+    elif by_design:
+        sole = has_periods and (frame.groupby("period")["visit"].nunique() == 1).all()
+        frame["visit"] = recode(visits, lambda name: "" if sole else split_period(name)[1])
+        for name, visit in list(records.visits.items()):
+            within = split_period(name)[1]
+            records.visits.setdefault(within, replace(visit, label=within))
+    if by_design and (frame.groupby([*cell, "series", "visit"])["period"].nunique() > 1).any():
+        note = "A treatment was given in several periods, so the summary's n counts records."
+        records.scope.notes.append(note)
 
 
 def _find_reference(records: Selection, name: str | None) -> str | None:
@@ -151,6 +166,12 @@ def _ratios(part: Part, options: Options, reference: str) -> Sheet:
     for param, visit, values in _modelled(part):
         ratios, note = compare_with(values, reference)
         notes.append(note)
+        if len(ratios) and not ratios["within_subject"].any() and crosses_over(part.frame):
+            part.records.scope.warn(
+                f"Subjects cross over, but none has two treatments at {visit}, so its ratios "
+                "compare different subjects. To compare periods, give their visits one name, "
+                "and define APERIOD, in `columns`."
+            )
         unfit += int((values["y"] <= 0).sum())
         heading = _heading(part, param, visit)
         for series in [series for series in part.groups if series in ratios.index]:

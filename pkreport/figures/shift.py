@@ -38,7 +38,7 @@ class Options(LaterOptions):
 
 def build(scope: Scope, options: Options) -> Iterator[Sheet]:
     records = select_records(scope)
-    describe_absent = count_absent(records, "with no value after baseline")
+    describe_absent = count_absent(records, "with no value after baseline that can be classed")
     _judge(records, options)
     drop_excluded(records)
     add_groups(records)

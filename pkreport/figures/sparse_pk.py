@@ -74,7 +74,8 @@ def build(scope: Scope, options: Options) -> Iterator[Sheet]:
         records.frame["timepoint"] = timepoints
     time = options.time or records.dataset.first(["ARRLT"])
     records.frame = records.frame.join(derive_windows(records, options.windows, time))
-    records.frame["centred"] = records.frame["predose"] | (time is None)
+    unplanned = (records.frame["timepoint"] == "") & records.frame["low"].isna()
+    records.frame["centred"] = records.frame["predose"] | unplanned | (time is None)
     _require_windows(records)
     settle_repeats(records, ["visit", "timepoint"])
     for part in split_parts(records, by_timepoint=False):
@@ -86,7 +87,7 @@ def _require_windows(records: Selection) -> None:
     if lacking := present(frame["timepoint"][~frame["centred"] & frame["low"].isna()]):
         lines = [f"  {json.dumps(text, ensure_ascii=False)}: [0, 1]" for text in lacking]
         message = (
-            f"the planned time of {listed(text or 'a blank timepoint' for text in lacking)} is "
+            f"the planned time of {listed(lacking)} is "
             "neither in its text nor in NRRLT. Give its window in hours:"
         )
         raise records.scope.error("windows", message, "\n".join(["windows:", *lines]))

@@ -9,7 +9,7 @@ from pkreport.init import records as rules
 from pkreport.init.draft import Draft, one_of
 from pkreport.init.records import SERIES, Choice
 from pkreport.init.subjects import choose_subjects, flagged, look_at
-from pkreport.init.text import noted
+from pkreport.init.text import bare, noted
 from pkreport.init.visits import (
     gather_baselines,
     is_planned,
@@ -54,7 +54,7 @@ def choose_measurements(draft: Draft, name: str) -> Choice:
 
 
 def choose_by_visit(measured: Choice) -> Choice:
-    choice = replace(measured, keys={})
+    choice = replace(measured, keys=dict(measured.keys))
     column = str(visit_column(choice.records.dataset))
     _choose_params(choice)
     flag = flagged(choice.records.dataset, "ABLFL")
@@ -101,7 +101,8 @@ def _part_repeats(choice: Choice) -> None:
         return int(choice.cells(_CELL, *columns).duplicated().sum())
 
     if repeats(timepoint, period) < repeats(timepoint):
-        choice.keys["by"] = noted(period, "Periods share the names of their visits.")
+        by = [bare(choice.keys["by"]), period] if "by" in choice.keys else period
+        choice.keys["by"] = noted(by, "Periods share the names of their visits.")
     rules.settle_repeats(choice, _CELL, timepoint, period)
     if "repeats" in choice.keys and repeats(timepoint, period) < repeats(period):
         choice.keys["timepoint"] = noted(timepoint, "Each timepoint gets its own panel.")

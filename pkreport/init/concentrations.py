@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from pkreport.errors import LeftOut
-from pkreport.init.draft import Draft, Where, one_of
+from pkreport.expr import literal
+from pkreport.init.draft import Draft, Where, cases, one_of
 from pkreport.init.records import SERIES, Choice, choose_flagged, choose_originals, settle_repeats
 from pkreport.init.subjects import arm_column, choose_subjects, flagged, look_at
 from pkreport.init.tables import is_table, map_table
@@ -15,11 +16,15 @@ from pkreport.init.text import noted
 from pkreport.init.times import choose_time, define_times, is_sparse, time_keys
 from pkreport.init.visits import settle_visits
 from pkreport.parse.doses import is_placebo
+from pkreport.parse.visits import split_period
 from pkreport.parse.windows import parse_timepoint
 from pkreport.select import standard
 from pkreport.select.text import present
+from pkreport.select.treatment import crosses_over
 from pkreport.select.values import add_values
 
+_RICH = 5
+"""The fewest sampling times that make a profile of one dosing interval."""
 _DOSING = re.compile(r"(EX|TOT|CUM)?DOS(E|ING)\w?|AMT", re.IGNORECASE)
 _EXCRETED = re.compile(r"urin|f(a)?ec|stool", re.IGNORECASE)
 
@@ -50,9 +55,27 @@ def add_concentrations(draft: Draft, name: str) -> Profile:
     choice = Choice(records, where, records.frame)
     _choose_samples(choice, arm)
     time, interval = choose_time(choice)
+    unsettled = replace(choice, keys={})
     _settle(choice, time, interval)
     add = _add_sparse if is_sparse(choice) else _add_rich
-    return Profile(choice, arm, add(draft, choice, arm, time, interval))
+    lines = add(draft, choice, arm, time, interval)
+    if add is _add_rich and time == "NFRLT" and not interval:
+        _add_intervals(draft, unsettled)
+    return Profile(choice, arm, lines)
+
+
+def _add_intervals(draft: Draft, choice: Choice) -> None:
+    """On an axis of weeks, the profiles after the first and the last dose are two spikes."""
+    if not (choice.held("NRRLT") and choice.held("ATPTREF")):
+        return
+    times = choice.text("NRRLT").groupby(choice.text("ATPTREF")).nunique()
+    if len(rich := list(filter(None, times.index[times >= _RICH]))) < 2:
+        return
+    choice.keep(one_of("ATPTREF", rich), "These doses were followed by a full profile.")
+    _settle(choice, "NRRLT", "ATPTREF")
+    keys = choice.settings(_in_circulation(choice)) | {"interval": "ATPTREF"}
+    name = choice.records.dataset.name
+    draft.add("pk-intervals", "pk_profile", name, name="Mean profiles by dosing interval", **keys)
 
 
 def _add_rich(
@@ -93,7 +116,20 @@ def _add_table(draft: Draft, choice: Choice, time: str | None, interval: str | N
         draft.unused["pk-table"] = f"{name} has no nominal time. Define NFRLT in `columns`."
     else:
         keys = choice.settings() | time_keys(choice, time, interval, actual=False)
-        draft.add("pk-table", "pk_table", name, **keys)
+        draft.add("pk-table", "pk_table", name, **keys, **({} if interval else _periods(choice)))
+
+
+def _periods(choice: Choice) -> dict[str, Any]:
+    """A crossover's table summarises each treatment over the periods."""
+    column = choice.held(*standard.VISIT)
+    days = {name: split_period(name)[1] for name in present(choice.text(column))}
+    if column is None or not crosses_over(choice.rows) or len(set(days.values())) == len(days):
+        return {}
+    rule = cases(column, ((name, literal(day)) for name, day in days.items()))
+    return {
+        "visit": noted("PERVISIT", "Subjects cross over, so the periods are pooled."),
+        "needs": {"PERVISIT": noted(rule, "The visit within its period.")},
+    }
 
 
 def _map_sdtm(draft: Draft, name: str) -> None:

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 from typing import Any
 
 from pkreport.init.draft import Draft
 from pkreport.init.subjects import arm_column, choose_subjects, flagged
 from pkreport.init.text import noted
 from pkreport.select import standard
+from pkreport.select.dataset import Dataset
 
 _LISTED = (
     ("AEDECOD", "AETERM"),
@@ -47,10 +49,20 @@ def add_events(draft: Draft, name: str, laboratory: list[str]) -> None:
 def _add_listing(draft: Draft, name: str, id: str, title: str, keys: dict[str, Any]) -> None:
     arm, dataset = arm_column(draft, name), draft.dataset(name)
     subject, start = dataset.subject_column(), dataset.first(_LISTED[1])
-    columns = list(filter(None, [subject, arm, *map(dataset.first, _LISTED)]))
+    shown = (name for names in _LISTED for name in _complete(dataset, names))
+    columns = list(filter(None, [subject, arm, *shown]))
     section = None if re.match(r"(AD)?AE", name) else "Adverse events"
     keys = keys | {"columns": columns, "sort": [subject, start] if start else None}
     draft.add(id, "listing", name, title=title, section=section, **keys)
+
+
+def _complete(dataset: Dataset, names: tuple[str, ...]) -> Iterator[str]:
+    """The first of these columns, and any that fills its blanks, as for an uncoded term."""
+    if first := dataset.first(names):
+        yield first
+        for other in filter(dataset.has, names):
+            if dataset.matches(f"missing({first}) and not missing({other})").any():
+                yield other
 
 
 def _define_emergent(draft: Draft, name: str) -> None:

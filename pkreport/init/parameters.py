@@ -12,6 +12,7 @@ from pkreport.init.subjects import arm_column, choose_subjects, look_at
 from pkreport.init.text import noted
 from pkreport.select import standard
 from pkreport.select.text import is_number, present
+from pkreport.select.treatment import crosses_over
 
 _DOSES = ("DOSEA", "DOSE", "DOSEP", "DOSE01A", "TRTDOSE")
 _OCCASIONS = ("ATPTREF", "PPTPTREF", "APERIOD")
@@ -28,6 +29,8 @@ def add_parameters(draft: Draft, name: str) -> None:
     choice = Choice(records, where, records.frame[records.matches("not missing(AVAL)")])
     choice.rows = choice.rows.assign(visit=choice.text(choice.held(*standard.VISIT)))
     cell = [*SERIES, "visit"]
+    if crosses_over(choice.rows):  # A treatment may be given in several periods.
+        choice.rows, cell = choice.rows.assign(period=choice.text("APERIOD")), [*cell, "period"]
     choose_flagged(choice)
     choose_originals(choice, cell)
     _settle(choice, cell)

@@ -15,7 +15,7 @@ from pkreport.init.subjects import flagged
 from pkreport.init.text import noted
 from pkreport.select import standard
 from pkreport.select.selection import Selection
-from pkreport.select.text import listed, present
+from pkreport.select.text import combine, listed, present
 
 SERIES = ["subject", "param", "unlike", "series"]
 """What kinds keep apart by themselves."""
@@ -121,15 +121,30 @@ def choose_originals(choice: Choice, cell: Sequence[str], averages: bool = False
 
 
 def choose_baseline_type(choice: Choice, cell: Sequence[str]) -> None:
-    """Where each record is there once for each definition of baseline, one definition."""
+    """One definition of baseline where each repeats the records; a panel for each where not."""
     timepoint = choice.held(*standard.TIMEPOINT)
     if not choice.held("BASETYPE") or not choice.repeats(cell, timepoint).any():
         return
-    types, cells = choice.text("BASETYPE"), choice.rows.groupby(list(cell), dropna=False).ngroup()
+    types = choice.text("BASETYPE")
+
+    def shared(*columns: str | None) -> int:
+        keys = choice.cells(cell, *columns)
+        groups = keys.groupby(list(keys), dropna=False).ngroup()
+        return int((types.groupby(groups).transform("nunique") > 1).sum())
+
+    if shared(timepoint, "AVAL") < shared(timepoint) / 2:
+        choice.keys["by"] = noted("BASETYPE", "Each BASETYPE has measurements of its own.")
+        choice.rows = choice.rows.assign(
+            unlike=combine([choice.rows["unlike"].array, types.array])[0]
+        )
+        return
+    cells = choice.rows.groupby(list(cell), dropna=False).ngroup()
     reach = cells.groupby(types).nunique()
     if reach.max() == cells.nunique() and not choice.repeats(cell, timepoint, "BASETYPE").any():
+        whole = [str(name) for name in reach.index[reach == reach.max()]]
+        chosen = next((name for name in whole if "LAST" in name.upper()), whole[0])
         why = f"Records are repeated for each BASETYPE: {listed(present(types))}."
-        choice.keep(f"BASETYPE = {literal(str(reach.idxmax()))}", why)
+        choice.keep(f"BASETYPE = {literal(chosen)}", why)
 
 
 def settle_repeats(choice: Choice, cell: Sequence[str], *columns: str | None) -> None:

@@ -8,7 +8,7 @@ from pkreport.config.figure import ValueOptions
 from pkreport.init.draft import Draft, Where, cases, one_of
 from pkreport.init.text import noted
 from pkreport.select.dataset import Dataset, StudyData
-from pkreport.select.groups import add_groups, treatment_columns
+from pkreport.select.groups import add_groups
 from pkreport.select.populations import population_subjects
 from pkreport.select.records import select_records
 from pkreport.select.scope import Scope
@@ -16,6 +16,7 @@ from pkreport.select.selection import Selection
 from pkreport.select.specimens import split_unlike
 from pkreport.select.subjects import is_yes
 from pkreport.select.text import is_number, present
+from pkreport.select.treatment import by_period, treatment_columns
 
 # ADAFL is not among them: some sponsors mean "ADA positive" by it.
 _SETS = {
@@ -84,10 +85,15 @@ def arm_column(draft: Draft, name: str) -> str | None:
     """One column that holds each record's treatment, for keys such as `by`."""
     dataset = draft.dataset(name)
     columns = treatment_columns(dataset)
-    if len(columns) > 1 and "TRTA" not in columns and dataset.holds("APERIOD"):
-        periods = cases("APERIOD", ((int(column[3:5]), column) for column in columns))
-        draft.define(name, TRTA=noted(periods, "The treatment of the record's period."))
-        return "TRTA"
+    periods = by_period(columns)
+    if len(periods) > 1 and len(periods) == len(columns):
+        own = f"TRT{columns[0][-1]}"
+        if dataset.holds("APERIOD"):
+            rule = noted(cases("APERIOD", periods.items()), "The treatment of the record's period.")
+            draft.define(name, **{own: rule})
+            return own
+        if dataset.holds("TRTP"):
+            return "TRTP"
     return columns[0] if columns else None
 
 

@@ -5,14 +5,16 @@ from __future__ import annotations
 import re
 
 import numpy as np
+import pandas as pd
 
 from pkreport.errors import LeftOut
 from pkreport.init.draft import Draft, Where, filled, named, one_of
 from pkreport.init.subjects import flagged
 from pkreport.init.text import noted
+from pkreport.parse.results import classify_results
 from pkreport.select.dataset import Dataset
-from pkreport.select.groups import treatment_columns
 from pkreport.select.text import is_number, present
+from pkreport.select.treatment import treatment_columns
 
 _SUBJECT = ("USUBJID", "SUBJID", "ID", "#ID", "SUBJECT", "SUBJ")
 _VALUE = ("LIDV", "DV", "CONC", "CONCENTRATION")
@@ -65,6 +67,16 @@ def _censored(dataset: Dataset) -> str:
     return next(filter(None, (flagged(dataset, flag) for flag in _CENSORED)), "")
 
 
+def _worded(dataset: Dataset) -> str:
+    """Selects the rows whose value is a text such as BLQ, which a column of numbers lacks."""
+    column = dataset.column(value := str(filled(dataset, *_VALUE)))
+    if column.tokens is not None:
+        return f"missing({value})"
+    texts = pd.Series(present(dataset.categories(value)), dtype="str")
+    limits = texts[classify_results(texts)["kind"].isin(["blq", "alq"])]
+    return one_of(value, limits) if len(limits) else ""
+
+
 def _observations(dataset: Dataset) -> Where:
     where = Where()
     if dataset.holds("C") and "C" in dataset.categories("C").categories:
@@ -74,7 +86,7 @@ def _observations(dataset: Dataset) -> Where:
     elif dataset.holds("AMT") and is_number(dataset.values("AMT")):
         where = where.also("not (AMT > 0)", "Rows with an amount are doses.")
     if dataset.holds("MDV"):
-        kept = " or ".join(filter(None, ("MDV ne 1", _censored(dataset))))
+        kept = " or ".join(filter(None, ("MDV ne 1", _censored(dataset), _worded(dataset))))
         where = where.also(kept, "MDV marks rows with no result. One that is BLQ still counts.")
     return where
 

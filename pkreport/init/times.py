@@ -56,7 +56,8 @@ def choose_time(choice: Choice) -> tuple[str | None, str | None]:
         return None, None
     if choice.crossed and choice.held("NRRLT"):  # Periods are compared from their own doses.
         time = "NRRLT"
-    originals = Choice(choice.records, choice.where, choice.rows[choice.text("DTYPE") == ""])
+    timed = (choice.text("DTYPE") == "") & (choice.text(time) != "")
+    originals = Choice(choice.records, choice.where, choice.rows[timed])
     repeated = originals.repeats(SERIES, time)
     for column in filter(choice.records.dataset.holds, INTERVALS):
         if originals.repeats(SERIES, time, column).sum() < repeated.sum() / 2:

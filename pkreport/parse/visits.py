@@ -48,6 +48,7 @@ def _words(pattern: str) -> re.Pattern[str]:
     return re.compile(f"(?<![a-z])(?:{pattern.replace(' ', '[ -]?')})(?![a-z])")
 
 
+_PERIOD = re.compile(r"(?<![a-z])(?:(?:treatment )?period ?|p)0?(\d+)", re.IGNORECASE)
 _LONGEST = 300
 _UNSCHEDULED = _words(r"(un|non) sched\w*|uns(ch?)?|unsv|usv|unplanned|ad hoc")
 _BASELINE = _words(r"(?<!post.)(?<!pre.)(?<!from.)(base line|bl|bsl)")
@@ -258,3 +259,12 @@ def _days(counts: dict[str, float]) -> float | None:
         if 0 < days <= _DAYS[larger]:
             days += max(0, counts[larger] - 1) * _DAYS[larger]
     return days
+
+
+def split_period(name: str) -> tuple[str, str]:
+    """`Period 2, Day 7` and `P2D7` are period 2, and `Day 7` and `D7`. Either may be empty."""
+    found = _PERIOD.search(name)
+    if found is None:
+        return "", name
+    rest = f"{name[: found.start()]} {name[found.end() :]}"
+    return found[1], " ".join(rest.split()).strip(" ,:;/_-")

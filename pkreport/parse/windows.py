@@ -53,6 +53,7 @@ _BEFORE = re.compile(
 _TROUGH = re.compile(r"\bc?trough")
 _AFTER = re.compile(r"(?<![a-z])(?:post|after)")
 _OTHER_EVENT = re.compile(r"(?:before|prior to|pre)[ -](?:the )?(?:end|eoi)|\bfor \d")
+_FROM_END = re.compile(r"\beoi\b|\bend[ -]of\b")
 _AT_MOST = re.compile(r"(?:within|up to|[<≤]=?) ?$")
 _OVER = re.compile(r"(?:over|more than|[>≥]=?) ?$")
 
@@ -152,3 +153,8 @@ def _number(text: str) -> float:
     if "/" in text:
         return int(text[:-3] or 0) + int(text[-3]) / int(text[-1])
     return float(text.replace(",", "" if re.fullmatch(r"[1-9]\d?,\d{3}", text) else "."))
+
+
+def counts_from_end(text: str) -> bool:
+    """Whether its time runs from an infusion's end, while relative times run from the start."""
+    return _FROM_END.search(text.casefold()) is not None

@@ -15,8 +15,8 @@ from pkreport.select.text import as_text, is_number, listed
 
 _KEYS = {
     "figure": ("FIGURE", "OUTPUT"),
-    "param": ("PARAMCD", "PARAM"),
-    "panel": ("PANEL",),
+    "param": ("PARAMCD", "PARAM", "AEDECOD"),
+    "panel": ("PANEL", "AEBODSYS"),
     "group": ("GROUP", "ARM", "TRTA", "TRT01A", "ACTARM", "TREATMENT", "TRT"),
     "visit": ("AVISIT", "VISIT", "AVISITN", "VISITNUM"),
     "timepoint": ("TIMEPOINT", "NFRLT", "NRRLT", "TIME", "ATPT", "PCTPT"),

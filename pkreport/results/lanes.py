@@ -106,8 +106,12 @@ def _values(rows: _Rows, frame: pd.DataFrame) -> pd.DataFrame:
         above(y, high) + 2 * (above(low, y) & ~above(y, high)), ["", "High", "Low"]
     )
     frame = frame.assign(y=y, low=low, high=high, flag=flags)
-    if len((specimens := rows.text("PCSPEC")).unique()) > 1:
-        frame["lane"] = combine([frame["lane"].array, specimens])[0]
+    for names in (standard.SPECIMEN, standard.POSITION):
+        sorts = pd.Series(rows.text(*names))
+        mixed = sorts.where(sorts != "").groupby(frame["lane"]).transform("nunique") > 1
+        if mixed.any():
+            named = pd.Categorical(np.where(mixed, sorts, ""))
+            frame["lane"] = combine([frame["lane"].array, named])[0]
     hours = each(rows.text("FRLTU"), lambda unit: hours_per(unit or "h") or np.nan)
     elapsed = pd.Series(rows.numbers("AFRLT")).fillna(pd.Series(rows.numbers("NFRLT"))) * hours
     frame["day"] = (1 + elapsed / 24).fillna(frame["day"])

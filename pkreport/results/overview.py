@@ -13,10 +13,10 @@ from pkreport.model.plot import Key
 from pkreport.model.report import Overview
 from pkreport.select import standard
 from pkreport.select.dataset import ColumnError, Dataset, StudyData
-from pkreport.select.groups import treatment_columns
 from pkreport.select.levels import MISSING, Level, levels_of
 from pkreport.select.populations import population_label, population_subjects
 from pkreport.select.text import each, present
+from pkreport.select.treatment import treatment_columns
 
 
 def describe_study(

@@ -17,10 +17,10 @@ from pkreport.model.report import Overview
 from pkreport.results.lanes import lane_rows
 from pkreport.select import standard
 from pkreport.select.dataset import Dataset, StudyData
-from pkreport.select.groups import treatment_columns
 from pkreport.select.levels import levels_of
 from pkreport.select.records import DESELECTED
 from pkreport.select.text import as_text, listed
+from pkreport.select.treatment import treatment_columns
 
 _FACTS = {
     "Sex": ("SEX",),

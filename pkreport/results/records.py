@@ -20,6 +20,7 @@ _FINDING_KEYS = (
     standard.PARAM_CODE,
     standard.SPECIMEN,
     standard.ANALYTE,
+    standard.POSITION,
     standard.VISIT,
     (*standard.TIMEPOINT, "NFRLT"),
     ("DTYPE",),

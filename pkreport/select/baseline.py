@@ -8,20 +8,24 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
+from pkreport.parse.dates import iso_seconds
 from pkreport.parse.visits import parse_visit
+from pkreport.parse.windows import parse_timepoint
 from pkreport.select import standard
 from pkreport.select.populations import population_subjects
 from pkreport.select.repeats import REPEAT
 from pkreport.select.selection import Selection
 from pkreport.select.subjects import is_yes
 from pkreport.select.text import count, each, is_number, present
-from pkreport.select.visits import name_visits, ordered_timepoints, visit_kind
+from pkreport.select.visits import name_visits, ordered_timepoints, timepoint_column, visit_kind
 
 _FLAGS = ("ABLFL", "LBBLFL", "VSBLFL", "EGBLFL")
 _DAYS = ("ADY", "LBDY", "VSDY", "EGDY")
-_TIMES = ("ADTM", "ADT", *_DAYS, "AVISITN", "VISITNUM", "ATPTN")
+_TIMES = ("ADTM", "ADT", *_DAYS, "AVISITN", "VISITNUM")
+_CLOCK = ("ATM", "ATPTN")
 _PROFILE = ["subject", "param", "unlike", "timepoint"]
 _CARRIED = re.compile(r"MIN|MAX|LOV|OCF|^[LWB]C$|COPY|LAST|WORST|BEST|ENDPOINT", re.IGNORECASE)
+_POSTDOSE = re.compile(r"(post|after)[ -]?(the )?(dos|infus|inject)", re.IGNORECASE)
 _SCREENING = re.compile(r"screen|run.?in|pre.?(treatment|baseline|study)", re.IGNORECASE)
 
 
@@ -36,12 +40,15 @@ def mark_later(records: Selection) -> None:
     day = study_days(records)
     named = _named_early(records, times[day.isna()])
     flag = _baseline_flag(records)
-    marked = is_yes(records.categories(flag)) if flag else (named | (day <= 1)).to_numpy()
+    clock = _times_of_day(records)
+    dosed = (clock["dosed"] == 1) & ~(day < 1)
+    unflagged = (named | (day <= 1)) & ~(dosed & (day == 1))
+    marked = is_yes(records.categories(flag)) if flag else unflagged.to_numpy()
     _split_timepoints(records, marked)
     frame = records.frame
-    frame["baseline"] = _find_baselines(records, times[marked], flag)
-    order = _against_baseline(frame, times)
-    early = marked | (day < 1) | (order <= 0) | (named & ~((order > 0) & (day >= 1)))
+    frame["baseline"] = _find_baselines(records, times.join(clock)[marked], flag)
+    order = _against_baseline(frame, times, clock)
+    early = marked | (day < 1) | (order <= 0) | (named & ~((order > 0) & ((day >= 1) | dosed)))
     frame["later"] = ~early
     spare = early & ~frame.index.isin(frame["baseline"])
     if flag:
@@ -95,6 +102,22 @@ def _numeric(records: Selection, names: tuple[str, ...]) -> pd.DataFrame:
     return pd.DataFrame(numbers, records.frame.index)
 
 
+def _times_of_day(records: Selection) -> pd.DataFrame:
+    """What orders the records of one visit, in falling rank."""
+
+    def is_dosed(text: str) -> bool:
+        when = parse_timepoint(text)
+        return not when.predose and ((when.high or 0) > 0 or bool(_POSTDOSE.search(text)))
+
+    clock, column = _numeric(records, _CLOCK), timepoint_column(records)
+    clock["dosed"] = each(records.categories(column), is_dosed).astype(float) if column else 0.0
+    for name in filter(records.dataset.holds, standard.DATE_TEXT):
+        texts = records.categories(name)
+        stated = pd.Series(texts.categories, dtype="str")
+        clock[name] = iso_seconds(stated.where(stated.str.contains("T"), ""))[texts.codes]
+    return clock
+
+
 def _baseline_flag(records: Selection) -> str | None:
     dataset, notes = records.dataset, records.scope.notes
     for name in filter(dataset.holds, _FLAGS):
@@ -133,14 +156,14 @@ def _split_timepoints(records: Selection, marked: np.ndarray) -> None:
 
 
 def _find_baselines(records: Selection, times: pd.DataFrame, flag: str | None) -> np.ndarray:
-    """That of the row's own treatment where a crossover has one for each, else the subject's.
+    """That of the row's own treatment and panel where each has one, else the subject's.
 
     `times` holds the candidates. Of several that are flagged the first is taken, so that no
     later record is lost; of unflagged ones, the last.
     """
     frame, found = records.frame, np.full(len(records.frame), -1)
     candidates = times.sort_values(list(times), kind="stable").index
-    for key in (_PROFILE, [*_PROFILE, "series"]):
+    for key in (_PROFILE, [*_PROFILE, "series"], [*_PROFILE, "series", "panel"]):
         profile = frame.groupby(key).ngroup()
         chosen = profile[candidates].drop_duplicates(keep="first" if flag else "last")
         places = np.full(len(frame), -1)
@@ -150,20 +173,30 @@ def _find_baselines(records: Selection, times: pd.DataFrame, flag: str | None) -
         subjects = records.scope.name_subjects(frame["subject"][others])
         records.scope.warn(
             f"{records.dataset.name} has several baselines of one parameter for {subjects}. "
-            "The first is used; to choose another, narrow `where`.",
+            "The first is used. Choose another with `where`, or keep them apart with `by`.",
             records.sample(others, flag, "BASETYPE"),
         )
     return found
 
 
-def _against_baseline(frame: pd.DataFrame, times: pd.DataFrame) -> pd.Series:
+def _against_baseline(frame: pd.DataFrame, times: pd.DataFrame, clock: pd.DataFrame) -> pd.Series:
     """1 after the baseline, -1 before it, 0 at its visit, and missing where that is unknown."""
-    order = pd.Series(np.nan, frame.index)
+
+    def gap(values: pd.Series) -> pd.Series:
+        return values - values.reindex(frame["baseline"]).to_numpy()
+
+    def first_difference(columns: pd.DataFrame) -> pd.Series:
+        order = pd.Series(np.nan, frame.index)
+        for _, values in columns.items():
+            order = order.fillna(np.sign(gap(values)).replace(0, np.nan))
+        return order
+
+    same_visit = gap(frame["visit"].cat.codes.where(frame["visit"] != "")) == 0
+    same_day = same_visit.copy()
     for _, values in times.items():
-        gap = values - values.reindex(frame["baseline"]).to_numpy()
-        order = order.fillna(np.sign(gap.where(gap != 0)))
-    visits = frame["visit"].cat.codes.where(frame["visit"] != "")
-    return order.mask(order.isna() & (visits == visits.reindex(frame["baseline"]).to_numpy()), 0)
+        same_day |= gap(values) == 0
+    order = first_difference(times).fillna(first_difference(clock).where(same_day))
+    return order.mask(order.isna() & same_visit, 0)
 
 
 def _copies(records: Selection, day: pd.Series) -> pd.Series:

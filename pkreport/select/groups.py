@@ -15,9 +15,9 @@ from pkreport.select.dataset import Dataset
 from pkreport.select.levels import MISSING, Level, levels_of, warn_of_spellings
 from pkreport.select.records import shown_levels
 from pkreport.select.selection import Selection
-from pkreport.select.text import combine, present, recode, reorder
+from pkreport.select.text import combine, present, reorder
+from pkreport.select.treatment import planned_columns, read_treatment, treatment_columns
 
-_PERIODS = tuple(f"TRT{period:02}A" for period in range(1, 21))
 _PLANNED = ("TRTP", "TRT01P", "ARM")
 
 Levels = tuple[pd.Categorical, dict[str, Level]]
@@ -81,14 +81,6 @@ def add_pools(records: Selection) -> None:
         records.frame["series"] = reorder(records.frame["series"].astype("str"), records.groups)
 
 
-def treatment_columns(dataset: Dataset) -> list[str]:
-    """Where actual treatment may stand, or planned treatment in data that have no other."""
-    actual = [name for name in ("TRTA", *_PERIODS) if dataset.has(name)]
-    if any(map(dataset.is_filled, actual)):
-        return actual
-    return list(filter(None, [dataset.first(("ACTARM", *_PLANNED))])) or actual
-
-
 def _pool_member(records: Selection, pool: str, member: str) -> list[tuple[str, str, str]]:
     """The member's series, each with the value and label of the pool that it joins.
 
@@ -114,37 +106,27 @@ def _pool_member(records: Selection, pool: str, member: str) -> list[tuple[str, 
     return []
 
 
+def arm_columns(dataset: Dataset, column: str | None) -> list[str]:
+    """What a record's arm is read from, unless the dataset itself has the `group` column."""
+    if column is None:
+        return treatment_columns(dataset)
+    return planned_columns(dataset) if column == "TRTP" and not dataset.has(column) else []
+
+
 def _levels(records: Selection, column: str | None) -> Levels | None:
-    if column is not None:
+    columns = arm_columns(records.dataset, column)
+    if column is not None and not columns:
         values, levels = shown_levels(records, column, "group")
         warn_of_spellings(records, column, present(values))
         return values, levels
-    if not (columns := treatment_columns(records.dataset)):
+    if not columns:
         return None
-    if columns[0] in _PLANNED:
+    if column is None and columns[0] in _PLANNED:
         records.scope.notes.append(f"Arms are as planned ({columns[0]}): no actual arm is given.")
     levels = levels_of(records.dataset, columns)
-    values = _actual_treatment(records, columns, list(levels))
+    values = read_treatment(records, columns, list(levels))
     warn_of_spellings(records, columns[0], present(values))
     return values, levels
-
-
-def _actual_treatment(records: Selection, columns: list[str], arms: list[str]) -> pd.Categorical:
-    """The record's TRTA, else TRTxxA for its APERIOD, else the first period's."""
-    missing = arms.index(MISSING)
-    codes = np.full(len(records.frame), missing)
-    period = np.ones(len(codes))
-    if "treated_in" in records.frame:  # ADSL, with a row for each period.
-        period = records.frame["treated_in"].to_numpy()
-    elif records.dataset.holds("APERIOD") and len(set(columns) & set(_PERIODS)) > 1:
-        period = records.numbers("APERIOD").fillna(1).to_numpy()
-    for column in columns:
-        wanted = codes == missing
-        if column in _PERIODS:
-            wanted &= period == _PERIODS.index(column) + 1
-        values = recode(records.categories(column), lambda value: value or MISSING)
-        codes[wanted] = reorder(values, arms).codes[wanted]
-    return pd.Categorical.from_codes(codes, pd.Index(arms, dtype="str"))
 
 
 def _group(values: dict[str | None, str], parts: dict[str | None, Levels]) -> Group:

@@ -29,6 +29,8 @@ def split_unlike(records: Selection, across_params: bool = False) -> None:
         if holds(column):
             ends = recode(records.categories(column), partial(_worded, word))
             _split(records, ends, across_params=False)
+    for column in filter(holds, standard.POSITION):
+        _split_positions(records, records.categories(column))
     if mixed := _split(records, records.frame["unit"].array, across_params=False):
         rows = records.frame[records.frame["param"].isin(mixed)].drop_duplicates(["param", "unit"])
         records.scope.warn(
@@ -44,6 +46,20 @@ def split_unlike(records: Selection, across_params: bool = False) -> None:
 
 def _worded(word: str, time: str) -> str:
     return time and f"{word} {time}"
+
+
+def _split_positions(records: Selection, positions: pd.Categorical) -> None:
+    """Lying and standing at one time are two measurements; either of them alone is just one."""
+    frame = records.frame
+    cells = frame[["subject", "param", "panel", "series", "unlike"]]
+    for key, usual in (("visit", standard.VISIT), ("timepoint", standard.TIMEPOINT)):
+        if column := getattr(records.options, key, None) or records.dataset.first(usual):
+            cells = cells.assign(**{key: records.categories(column, key)})
+    stated = cells.assign(position=_one_spelling(positions))[np.asarray(positions != "")]
+    stated = stated.drop_duplicates()
+    several = frame["param"].isin(stated["param"][stated.duplicated(list(cells))]).to_numpy()
+    chosen = pd.Categorical(np.where(several, positions, ""))
+    _split(records, chosen, across_params=False)
 
 
 def _split_names(records: Selection) -> None:

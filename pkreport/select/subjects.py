@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -11,12 +10,13 @@ import pandas as pd
 
 from pkreport.expr import parse
 from pkreport.select.dataset import Dataset
-from pkreport.select.groups import add_groups, add_pools, treatment_columns
+from pkreport.select.groups import add_groups, add_pools, arm_columns
 from pkreport.select.parts import Part, split_parts
 from pkreport.select.records import drop_excluded, select_records
 from pkreport.select.scope import Scope
 from pkreport.select.selection import Selection
 from pkreport.select.text import count, each, present, reorder
+from pkreport.select.treatment import by_period
 
 
 def is_yes(flags: pd.Categorical) -> np.ndarray:
@@ -47,8 +47,10 @@ def group_subjects(subjects: Selection) -> None:
         scope.warn(f"{name} has several records for {named}; the first of each is used.")
         subjects.drop(twice, "a repeat")
     columns = _group_columns(subjects)
-    if None in columns:
-        _repeat_for_periods(subjects)
+    for column in columns:
+        if periods := by_period(arm_columns(subjects.dataset, column)):
+            _repeat_for_periods(subjects, periods)
+            break
     add_groups(subjects, columns)
     add_pools(subjects)
     subjects.frame = subjects.frame.drop_duplicates(["subject", "series"])
@@ -132,7 +134,7 @@ def _group_columns(subjects: Selection) -> list[str | None]:
         if name is None or roster.has(name) or name in roster.source.columns:
             columns.append(name)
         elif name in ("TRTA", "TRTP"):
-            columns.append(None if name == "TRTA" else "TRT01P")
+            columns.append(None if name == "TRTA" else name)
         else:
             message = (
                 f"percentages are of each group's subjects in {roster.name}, which has no {name}. "
@@ -142,17 +144,15 @@ def _group_columns(subjects: Selection) -> list[str | None]:
     return columns
 
 
-def _repeat_for_periods(subjects: Selection) -> None:
+def _repeat_for_periods(subjects: Selection, periods: dict[int, str]) -> None:
     """A row for each period in which a subject was treated, and one for a subject who never was."""
-    frame, periods = subjects.frame, []
-    for name in treatment_columns(subjects.dataset):
-        if found := re.fullmatch(r"TRT(\d\d)A", name):
-            treated = np.asarray(subjects.categories(name) != "")
-            periods.append(frame[treated].assign(treated_in=int(found[1])))
-    if periods:
-        rows = pd.concat(periods)
-        never = frame[~frame.index.isin(rows.index)].assign(treated_in=1)
-        subjects.frame = pd.concat([rows, never]).sort_index(kind="stable")
+    frame = subjects.frame
+    rows = pd.concat(
+        frame[np.asarray(subjects.categories(name) != "")].assign(treated_in=number)
+        for number, name in periods.items()
+    )
+    never = frame[~frame.index.isin(rows.index)].assign(treated_in=1)
+    subjects.frame = pd.concat([rows, never]).sort_index(kind="stable")
 
 
 def _join_series(events: Selection, subjects: Selection) -> None:

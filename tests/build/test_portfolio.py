@@ -71,6 +71,8 @@ def test_a_rebuild_equals_a_cold_build_and_keeps_a_persons_files(trials, out):
         (["adsl.xpt", "old/adsl.xpt", "older/adsl.xpt"], []),
         (["a/adsl.xpt", "b/adam/adsl.xpt"], ["a", "b"]),
         (["a/study.yml", "b/adsl.xpt", "_team/study.yml", "docs/notes.pdf"], ["a", "b"]),
+        (["a/adsl.csv", "b/adsl.csv", "c/dm.csv"], ["a", "b", "c"]),
+        (["a/dm.csv", "b/dm.csv"], ["a", "b"]),
     ],
 )
 def test_what_counts_as_a_portfolio(tmp_path, files, studies):

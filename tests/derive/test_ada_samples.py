@@ -107,3 +107,26 @@ def test_a_layout_that_cannot_be_told_names_the_key(figure):
 def test_text_that_is_neither_titer_nor_result_draws_a_warning(figure):
     rows = table(LAYOUTS["titers alone"]).replace("1:40", "see note")
     assert "neither positive nor negative" in warnings(figure("ada_titer", {"ada": rows}))
+
+
+TIERS = table("""
+    USUBJID,PARAMCD,PARAM,AVISIT,ADY,AVALC
+    1,SCR,ADA Screening,Week 4,29,NEGATIVE
+    1,TIT,ADA Titer,Week 4,29,<20
+    2,SCR,ADA Screening,Week 4,29,POSITIVE
+    2,CON,ADA Confirmatory,Week 4,29,NOT DONE
+    3,SCR,ADA Screening,Week 4,29,POSITIVE
+    3,CON,ADA Confirmatory,Week 4,29,POSITIVE
+    3,TIT,ADA Titer,Week 4,29,1:160
+    4,SCR,ADA Screening,Week 4,29,POSITIVE
+    4,CON,ADA Confirmatory,Week 4,29,POSITIVE
+    4,TIT,ADA Titer,Week 4,29,<20
+""")
+
+
+def test_only_confirmed_samples_are_positive_and_avalc_alone_may_hold_titers(figure):
+    output = figure("ada_incidence", {"adab": TIERS})
+    assert stat(output, "n", category="emergent") == [2]
+    assert stat(output, "denominator", category="emergent") == [4]
+    assert "1 sample whose result is neither" in warnings(output)
+    assert stat(figure("ada_titer", {"adab": TIERS}), "median") == [160]

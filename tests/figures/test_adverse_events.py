@@ -199,3 +199,28 @@ def test_blind_pools_the_arms_and_no_subjects_names_nobody(figure, kind):
     charts = [block for block in output.panels[0].blocks if isinstance(block, Chart)]
     assert not any(map(print_faults, charts))
     assert b"s-1" not in pickle.dumps(figure(kind, DATA, subjects=False))
+
+
+@pytest.mark.parametrize(
+    ("column", "value", "row", "subjects", "warned"),
+    [
+        ("AEOUT", "DEATH RELATED TO ADVERSE EVENT", "fatal", 1, False),
+        ("AEOUT", "NOT RECOVERED/NOT RESOLVED", "fatal", 0, False),
+        ("AEOUT", "5", "fatal", 0, True),
+        ("AEREL", "NOT EXCLUDED", "related", 0, True),
+        ("AEREL", "NOT ASSESSED", "related", 0, True),
+        ("AEREL", "Definitely not related", "related", 0, False),
+    ],
+)
+def test_an_unknown_word_is_never_a_silent_no(figure, column, value, row, subjects, warned):
+    output = figure("ae_overview", {"adae": ADAE[:1].assign(**{column: value}), "adsl": ADSL})
+    assert stat(output, "n", category=row, group="Placebo") == [subjects]
+    assert (f"{column} holds {value}" in warnings(output)) == warned
+
+
+def test_the_names_of_rows_and_pools_lose_their_identifiers_without_subjects(figure):
+    rows = {f"Without {subject}": f'USUBJID ne "{subject}"' for subject in ("s-1", "s-3")}
+    pools = {"Like s-3": ["Placebo", "Drug 5 mg"]}
+    output = figure("ae_overview", DATA, subjects=False, rows=rows, pools=pools)
+    assert b"s-3" not in pickle.dumps(output)
+    assert stat(output, "n", group="Placebo")[-2:] == [0, 1]

@@ -107,3 +107,13 @@ def test_the_public_studies_give_the_peaks_of_a_plain_calculation(shared, tmp_pa
     peaks = peaks.unstack().dropna()
     assert points["x"].to_dict() == pytest.approx(peaks[False].to_dict())
     assert points["y"].to_dict() == pytest.approx(peaks[True].to_dict())
+
+
+@pytest.mark.parametrize(
+    ("column", "usual", "other"), [("LBSPEC", "SERUM", "URINE"), ("LBCAT", "CHEM", "Urinalysis")]
+)
+def test_bilirubin_in_urine_is_no_peak(figure, column, usual, other):
+    urine = ADLB.iloc[[7]].assign(AVAL=5, ANRHI=1, **{column: other})
+    output = figure("edish", {"adlb": pd.concat([ADLB.assign(**{column: usual}), urine])})
+    assert output.points["y"].tolist() == [0.5, 2]
+    assert reasons(output)["not a blood sample"] == [12]

@@ -1,3 +1,4 @@
+import pandas as pd
 import pytest
 
 from pkreport.errors import InputError
@@ -117,3 +118,43 @@ def test_each_period_of_a_crossover_has_its_own_baseline_where_it_is_flagged(fig
 def test_an_empty_selection_says_so(figure):
     assert "No records were selected" in warnings(figure("shift", {"adlb": ADLB}, where="ADY > 99"))
     assert "No records were selected" in warnings(figure("shift", {"adlb": ADLB}, where="ADY < 2"))
+
+
+DAY_1 = table("""
+    USUBJID,PARAMCD,AVISIT,ADY,ABLFL,AVAL,ANRLO,ANRHI
+    a,K,Day 1,1,Y,4,3,5
+    a,K,Day 1,1,,9,3,5
+    a,K,Day 8,8,,4,3,5
+""")
+
+
+@pytest.mark.parametrize(
+    "clock",
+    [
+        {"ATM": ["08:00", "16:00", "07:00"]},
+        {"ATPT": ["Pre-dose", "8 h post-dose", ""]},
+        {"ATPT": ["", "Postdose", ""]},
+        {"ATPT": ["Pre-dose", "8 h post-dose", ""], "ABLFL": ""},
+        {"LBDTC": ["2023-01-01T08:00", "2023-01-01T16:00", "2023-01-08"]},
+    ],
+)
+def test_a_record_after_the_dose_on_the_baselines_day_is_later(figure, clock):
+    assert shifts(figure("shift", {"adlb": DAY_1.assign(**clock)})) == {
+        "maximum: Normal to High": 1,
+        "minimum: Normal to Normal": 1,
+    }
+
+
+def test_the_time_of_day_does_not_order_different_visits(figure):
+    rows = DAY_1.iloc[:2].assign(AVISIT=["Day 1", "Day 8"], ATPTN=[2, 1]).drop(columns="ADY")
+    assert "maximum: Normal to High" in shifts(figure("shift", {"adlb": rows}))
+
+
+@pytest.mark.parametrize(("column", "options"), [("VSPOS", {}), ("SIDE", {"by": "SIDE"})])
+def test_each_position_or_panel_has_its_own_baseline(figure, column, options):
+    rows = DAY_1.iloc[[0, 2]]
+    both = pd.concat([rows.assign(**{column: "ONE"}), rows.assign(AVAL=9, **{column: "TWO"})])
+    output = figure("shift", {"advs": both}, **options)
+    assert "maximum: Normal to Normal" in shifts(output, panel="ONE")
+    assert "maximum: High to High" in shifts(output, panel="TWO")
+    assert not warnings(output)

@@ -103,3 +103,15 @@ def test_a_statistic_may_have_its_own_label_and_decimals(figure):
     assert [(row.name, *row.data["label"]) for row in plot(output).table] == [
         ("Upper decile", "5.000")
     ]
+
+
+def test_a_window_after_an_infusions_end_is_not_held_against_times_from_its_start(figure):
+    data = one_box("2-4 h post EOI", [4.0, 4.5], NRRLT=4.0)
+    output = figure("sparse_pk", data)
+    assert output.points["x"].tolist() == pytest.approx([1, 1 + 0.5 * 0.1875])
+    assert "outside" not in notes(output)
+    assert "outside" in notes(figure("sparse_pk", data, windows={"2-4 h post EOI": [3, 4.2]}))
+
+
+def test_a_sample_with_no_timepoint_is_centred(figure):
+    assert figure("sparse_pk", one_box("", [500.0, 700.0])).points["x"].tolist() == [1, 1]

@@ -149,3 +149,23 @@ def test_sdtm_without_screen_failures(tmp_path):
 def test_visit_stands_in_for_an_empty_avisit(tmp_path):
     rows = by_visit(VISIT=lambda rows: rows["AVISIT"]).assign(AVISIT="")
     assert means(vitals(tmp_path, rows)) == MEANS
+
+
+@pytest.mark.parametrize("column", ["VSPOS", "BASETYPE"])
+def test_lying_and_standing_are_neither_averaged_nor_chosen_between(tmp_path, column):
+    lying = by_visit(**{column: "SUPINE"})
+    output = vitals(
+        tmp_path, [lying, lying.assign(AVAL=lying["AVAL"] - 50, **{column: "STANDING"})]
+    )
+    assert means(output, panel="SUPINE") == MEANS
+    assert means(output, panel="STANDING") == [mean - 50 for mean in MEANS]
+
+
+def test_positions_that_never_meet_share_a_panel(tmp_path):
+    rows = by_visit(VSPOS=lambda rows: rows["USUBJID"].map({"A1": "SITTING"}).fillna("SUPINE"))
+    assert means(vitals(tmp_path, rows)) == MEANS
+
+
+def test_of_two_definitions_of_baseline_the_last_is_kept(tmp_path):
+    output = vitals(tmp_path, [by_visit(BASETYPE="FIRST"), by_visit(BASETYPE="LAST")])
+    assert reasons(output)["used"] == list(range(25, 49))

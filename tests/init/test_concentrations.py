@@ -149,3 +149,28 @@ def test_a_record_for_each_sample_gives_concentrations_by_ada_result(tmp_path):
     study = bare(tmp_path, adsl=adsl(), adpc=rows)
     assert means(study, "ada-concentrations", panel=ARM, group="POSITIVE") == [105, 115]
     assert stat(study.output("ada-titers"), "median", panel=ARM) == [40, 40]
+
+
+@pytest.mark.parametrize("word", ["BLQ", "<0.5"])
+def test_a_blq_text_counts_though_mdv_marks_it(tmp_path, word):
+    rows = samples().rename(columns={"USUBJID": "ID", "NFRLT": "TIME", "AVAL": "DV"})
+    below = (rows["TIME"] == 8) & (rows["ID"] < "B")
+    rows = rows.assign(DV=rows["DV"].astype(str).mask(below, word), EVID=0, MDV=below.astype(int))
+    output = bare(tmp_path, ["pk-table"], pk=rows).output("pk-table")
+    assert [stat(output, name, timepoint="8") for name in ("n", "n_blq")] == [[6], [3]]
+
+
+def test_samples_with_no_time_are_no_repeats(tmp_path):
+    untimed = [samples([0], AVISIT=visit, NFRLT=np.nan) for visit in ("Week 8", "Week 12")]
+    study = bare(tmp_path, adsl=adsl(), adpc=[samples(AVISIT="Day 1"), *untimed])
+    assert set(study.output("pk-profiles").results["category"]) == {""}
+
+
+def test_each_richly_sampled_dose_gets_a_profile_from_its_own_time(tmp_path):
+    def dose(day, times=(0, 1, 2, 4, 8)):
+        rows = samples(times, ATPTREF=f"Day {day}", NRRLT=lambda rows: rows["NFRLT"])
+        return rows.assign(NFRLT=rows["NFRLT"] + 24 * (day - 1), AVAL=rows["AVAL"] * day)
+
+    study = bare(tmp_path, adsl=adsl(), adpc=[dose(1), dose(7, [0]), dose(14)])
+    assert means(study, "pk-intervals", category="Day 14") == [14 * mean for mean in MEANS]
+    assert set(study.output("pk-intervals").results["category"]) == {"Day 1", "Day 14"}

@@ -129,3 +129,12 @@ def test_events_without_adsl_are_listed_and_not_counted(tmp_path):
     study = bare(tmp_path, adae=pd.DataFrame({"USUBJID": ["A1"], "AEDECOD": "Rash"}))
     assert ids(study) == ["events"]
     assert "need all subjects" in dict(study.plan.unused)["ae-incidence"]
+
+
+def test_a_listing_names_an_uncoded_event_and_its_partial_date(tmp_path):
+    events = pd.DataFrame(
+        {"USUBJID": ["A1", "B1"], "AETERM": ["ARREST", "RASH"], "AEDECOD": ["", "Rash"]}
+        | {"ASTDT": ["", "2023-01-05"], "AESTDTC": ["2023-02", "2023-01-05"], "AESER": "Y"}
+    )
+    output = bare(tmp_path, adsl=adsl(), adae=events).output("serious-events")
+    assert {"ARREST", "2023-02"} <= set(output.panels[0].blocks[0].rows[0].values)
