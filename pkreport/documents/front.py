@@ -52,6 +52,8 @@ def cover(report: Report) -> Pages:
             flow.add(Gap(2 * GAP))
     if study.subjects:
         flow.add_blocks([replace(study.subjects, title=study.subjects.title or "Subjects")])
+    if study.subjects_note:
+        flow.add_text(setter.text("note", study.subjects_note))
     bodies = flow.finish()
     if len(bodies) == 1:
         bodies[0].insert(0, Gap(flow.left / 3))

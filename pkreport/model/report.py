@@ -34,6 +34,8 @@ class Overview:
     arms: tuple[Key, ...] = ()
     findings: tuple[Finding, ...] = ()
     """About the data as a whole. Each output carries its own."""
+    subjects_note: str = ""
+    """Why the arms of `subjects` add up to more than its total, where they do."""
 
 
 @dataclass(frozen=True)

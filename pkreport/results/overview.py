@@ -28,7 +28,7 @@ def describe_study(
     if roster and blind and not any(map(roster.shows, standard.SUBJECT)):
         roster = None
     id = study.id or _sole_value(roster, "STUDYID") or "Study"
-    table, arms = _subjects(data, roster) if roster else (None, ())
+    table, arms, note = _subjects(data, roster) if roster else (None, (), "")
     return Overview(
         id=id,
         title=study.title or ("Blinded review" if blind else "Study review"),
@@ -40,6 +40,7 @@ def describe_study(
         subjects=table,
         arms=arms,
         findings=tuple(findings),
+        subjects_note=note,
     )
 
 
@@ -67,12 +68,12 @@ def _facts(roster: Dataset) -> tuple[tuple[str, str], ...]:
     return tuple((label, f"{number:,}") for label, number in facts if number)
 
 
-def _subjects(data: StudyData, roster: Dataset) -> tuple[Table | None, tuple[Key, ...]]:
-    """A subject counts under each treatment received, and once in the total."""
+def _subjects(data: StudyData, roster: Dataset) -> tuple[Table | None, tuple[Key, ...], str]:
+    """The table of populations and arms, the arms' keys, and the table's footnote."""
     try:
         subjects = roster.subjects()
     except ColumnError:
-        return None, ()
+        return None, (), ""
     members, levels = _arms(roster, subjects)
     whole = roster.name in ("ADSL", "DM")
     sets = {"All subjects" if whole else f"Subjects in {roster.name}": set(present(subjects))}
@@ -88,11 +89,14 @@ def _subjects(data: StudyData, roster: Dataset) -> tuple[Table | None, tuple[Key
     )
     arms = [Column(levels[arm].label, look=levels[arm].look) for arm in members]
     table = Table((Column("Population", "left"), *arms, Column("Total")), tuple(rows))
-    return table, tuple(
+    keys = tuple(
         Key(levels[arm].label, levels[arm].look, ("line", "marker"))
         for arm in members
         if arm != MISSING
     )
+    switched = sum(map(len, members.values())) > len(set().union(*members.values()))
+    note = "A subject counts under each treatment received, and once in the total."
+    return table, keys, note if switched else ""
 
 
 def _arms(
