@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 __version__ = "0.1.0"
 
-_KINDS = [module.name for module in pkgutil.iter_modules([f"{__path__[0]}/figures"])]
+_KINDS = [module.name for module in pkgutil.iter_modules([f"{__path__[0]}/kinds"])]
 
 __all__ = ["Figure", "InputError", "Study", "ToolError", "load_study"]
 __all__ += _KINDS

@@ -6,21 +6,21 @@ from collections.abc import Collection, Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from pkreport.adam.discover import ending, find_datasets
-from pkreport.compose.blinded import blinded_plan
-from pkreport.compose.privacy import anonymous_plan
+from pkreport.analysis.scope import Scope
 from pkreport.config.extends import read_extended
 from pkreport.config.find import find_study_file
 from pkreport.config.load import Draft, draft_plan
 from pkreport.config.plan import Plan
 from pkreport.config.yaml_file import Node
 from pkreport.errors import InputError, LeftOut, Problem
-from pkreport.figures import OPTIONS, find_kind
 from pkreport.init import propose_study
-from pkreport.select.blinding import name_reveals_arm
-from pkreport.select.dataset import StudyData
-from pkreport.select.scope import Scope
+from pkreport.kinds import OPTIONS, find_kind
+from pkreport.privacy.anonymous import anonymous_plan
+from pkreport.privacy.blinded import blinded_plan
+from pkreport.reading.discover import ending, find_datasets
 from pkreport.study import Study
+from pkreport.trial.blinding import name_reveals_arm
+from pkreport.trial.dataset import StudyData
 
 
 def load_plan(

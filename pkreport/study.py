@@ -7,22 +7,22 @@ from dataclasses import replace
 from itertools import count
 from pathlib import Path
 
-from pkreport.adam.source import Source
-from pkreport.compose.output import build_output
+from pkreport.analysis.scope import Scope
+from pkreport.assembly import build_output
+from pkreport.compare.changes import with_changes
 from pkreport.config.plan import Plan
-from pkreport.derive.ada_status import look_up_status
-from pkreport.figures import find_kind
+from pkreport.derivations.ada_status import look_up_status
+from pkreport.exports.manifest import describe_build
+from pkreport.kinds import find_kind
 from pkreport.model.output import SECTIONS, Finding, Output
 from pkreport.model.report import Records, Report
-from pkreport.results.changes import with_changes
-from pkreport.results.manifest import describe_build
-from pkreport.results.overview import describe_study
-from pkreport.results.profiles import gather_profiles
-from pkreport.results.records import gather_records, used_rows
-from pkreport.results.review import review_study
-from pkreport.select.dataset import StudyData
-from pkreport.select.scope import Scope
-from pkreport.select.store import Store
+from pkreport.reading.source import Source
+from pkreport.review.checks import review_study
+from pkreport.review.overview import describe_study
+from pkreport.review.profiles import gather_profiles
+from pkreport.review.published import gather_records, used_rows
+from pkreport.trial.catalog import Store
+from pkreport.trial.dataset import StudyData
 
 
 class Study:

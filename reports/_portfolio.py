@@ -28,13 +28,13 @@ def main():
 
 
 def build(out, title, body):
-    from pkreport.build.cache import Cache, cache_folder
-    from pkreport.build.options import Options
-    from pkreport.build.portfolio import Front
-    from pkreport.build.run import Builder
-    from pkreport.build.workers import Workers
     from pkreport.cli.commands import report, show_paths
     from pkreport.cli.terminal import say, status_of
+    from pkreport.pipeline.cache import Cache, cache_folder
+    from pkreport.pipeline.options import Options
+    from pkreport.pipeline.portfolio import Front
+    from pkreport.pipeline.run import Builder
+    from pkreport.pipeline.workers import Workers
 
     start = time.perf_counter()
     try:

@@ -11,15 +11,15 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from pkreport.api import files
+from pkreport.columns import as_plain
 from pkreport.errors import InputError, suggest
+from pkreport.exports.files import accounting
 from pkreport.model.output import RESULT_KEYS, Output
 from pkreport.model.plot import Chart
 from pkreport.model.report import Report
-from pkreport.results.files import accounting
-from pkreport.results.overview import describe_study
-from pkreport.select.dataset import StudyData
-from pkreport.select.text import as_plain
+from pkreport.review.overview import describe_study
 from pkreport.study import Study
+from pkreport.trial.dataset import StudyData
 
 if TYPE_CHECKING:
     import altair as alt

@@ -10,11 +10,11 @@ from jinja2 import Environment, FileSystemLoader
 
 from pkreport.config.document import ExportSettings
 from pkreport.errors import InputError, suggest
+from pkreport.exports.files import write_csv
 from pkreport.model.output import Output
 from pkreport.model.plot import Chart
 from pkreport.model.report import Report
 from pkreport.resources import shipped
-from pkreport.results.files import write_csv
 
 _ENDINGS = ("pdf", "rtf", "docx", "png", "svg", "gif", "html", "csv")
 
@@ -59,7 +59,7 @@ def preview(report: Report) -> dict[str, str]:
 
 def _contents(report: Report, ending: str) -> dict[str, bytes]:
     from pkreport import charts, documents
-    from pkreport.build.animations import animations
+    from pkreport.pipeline.animations import animations
     from pkreport.quarto import find_quarto
 
     (output,) = report.outputs

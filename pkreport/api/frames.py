@@ -10,12 +10,12 @@ from typing import Any
 
 import pandas as pd
 
-from pkreport.adam.source import from_frame
 from pkreport.api.figure import Figure
 from pkreport.config.load import draft_plan
 from pkreport.config.yaml_file import Node
 from pkreport.errors import InputError
-from pkreport.figures import OPTIONS, find_kind
+from pkreport.kinds import OPTIONS, find_kind
+from pkreport.reading.source import from_frame
 from pkreport.study import Study
 
 _USAGE = """
@@ -45,7 +45,7 @@ def kind_function(kind: str) -> Callable[..., Figure]:
         return Figure(opened, opened.output(draft.plan.figures[0].id))
 
     draw.__name__ = draw.__qualname__ = kind
-    draw.__doc__ = f"{import_module(f'pkreport.figures.{kind}').__doc__}{_USAGE}"
+    draw.__doc__ = f"{import_module(f'pkreport.kinds.{kind}').__doc__}{_USAGE}"
     return draw
 
 

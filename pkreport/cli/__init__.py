@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from pkreport.build.workers import collect_less_often
 from pkreport.cli.arguments import parser
 from pkreport.cli.terminal import FAILED, notices, say, status_of
+from pkreport.pipeline.workers import collect_less_often
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -8,9 +8,9 @@ from contextlib import suppress
 from pathlib import Path
 
 import pkreport
-from pkreport.build.options import DEFAULT_FORMATS, FORMATS
 from pkreport.cli import commands
 from pkreport.errors import suggest
+from pkreport.pipeline.options import DEFAULT_FORMATS, FORMATS
 
 _STATUSES = (
     "Exit status: 0 done; 1 compare found differences, or --strict met a warning; "

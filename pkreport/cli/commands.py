@@ -7,9 +7,9 @@ from argparse import Namespace
 from contextlib import suppress
 from pathlib import Path
 
-from pkreport.build.options import Options, Summary
 from pkreport.cli.terminal import DONE, FAILED, OBJECTION, counted, sample, say, stages, status_of
 from pkreport.errors import InputError
+from pkreport.pipeline.options import Options, Summary
 
 _MAIN_FILES = {
     "Site": "index.html",
@@ -22,10 +22,10 @@ _MAIN_FILES = {
 
 def demo(flags: Namespace) -> int:
     """Build the example study, and leave its data and study file to start from."""
-    from pkreport.build.cache import Cache, cache_folder
-    from pkreport.build.demo import build_demo
-    from pkreport.build.run import Builder
-    from pkreport.build.workers import Workers
+    from pkreport.pipeline.cache import Cache, cache_folder
+    from pkreport.pipeline.demo import build_demo
+    from pkreport.pipeline.run import Builder
+    from pkreport.pipeline.workers import Workers
 
     start = time.perf_counter()
     with stages() as progress, Workers() as workers:
@@ -38,9 +38,9 @@ def demo(flags: Namespace) -> int:
 
 def build(flags: Namespace) -> int:
     """Build the review site and the documents."""
-    from pkreport.build.cache import Cache, cache_folder
-    from pkreport.build.run import Builder
-    from pkreport.build.workers import Workers
+    from pkreport.pipeline.cache import Cache, cache_folder
+    from pkreport.pipeline.run import Builder
+    from pkreport.pipeline.workers import Workers
 
     start = time.perf_counter()
     with stages(flags.timings) as progress, Workers(flags.jobs, flags.scheduler) as workers:
@@ -67,8 +67,8 @@ def init(flags: Namespace) -> int:
 
 def check(flags: Namespace) -> int:
     """Report every problem in the study file and the data, with nothing drawn."""
-    from pkreport.build.check import check_study
-    from pkreport.build.portfolio import find_studies
+    from pkreport.pipeline.check import check_study
+    from pkreport.pipeline.portfolio import find_studies
 
     status, warnings = DONE, 0
     studies = find_studies(flags.study)
@@ -93,10 +93,10 @@ def preview(flags: Namespace) -> int:
     """Serve the site on this machine alone, and rebuild and reload it on each change."""
     import webbrowser
 
-    from pkreport.build.cache import Cache, cache_folder
-    from pkreport.build.preview import previewing
-    from pkreport.build.run import Builder
-    from pkreport.build.workers import Workers
+    from pkreport.pipeline.cache import Cache, cache_folder
+    from pkreport.pipeline.preview import previewing
+    from pkreport.pipeline.run import Builder
+    from pkreport.pipeline.workers import Workers
 
     flags.to |= {"html"}
     with suppress(KeyboardInterrupt), Workers(flags.jobs) as workers:
@@ -116,7 +116,7 @@ def preview(flags: Namespace) -> int:
 
 def compare(flags: Namespace) -> int:
     """Compare two builds' results, or one with an independent programmer's table."""
-    from pkreport.results import comparison
+    from pkreport.compare import comparison
 
     found = comparison.compare(flags.a, flags.b, flags.tolerance, flags.relative, flags.only)
     for note in found.notes:
@@ -137,7 +137,7 @@ def compare(flags: Namespace) -> int:
 def schema(flags: Namespace) -> int:
     """Print the study file's JSON Schema, with which editors complete and check it."""
     from pkreport.config.schema import schema_text
-    from pkreport.figures import OPTIONS
+    from pkreport.kinds import OPTIONS
 
     print(schema_text(OPTIONS), end="")
     return DONE
@@ -145,7 +145,7 @@ def schema(flags: Namespace) -> int:
 
 def doctor(flags: Namespace) -> int:
     """Show what is installed, what is missing, and how to get it."""
-    from pkreport.build.doctor import examine
+    from pkreport.pipeline.doctor import examine
 
     parts = examine()
     for part in parts:

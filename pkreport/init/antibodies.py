@@ -4,8 +4,11 @@ from __future__ import annotations
 
 from typing import Any
 
+from pkreport.analysis.query import select_records
+from pkreport.analysis.scope import Scope
+from pkreport.columns import each, present
 from pkreport.config.ada import StatusOptions
-from pkreport.derive.ada_records import read_records
+from pkreport.derivations.ada_records import read_records
 from pkreport.init.concentrations import Profile
 from pkreport.init.draft import Draft, Where, one_of
 from pkreport.init.records import SERIES, Choice, choose_originals
@@ -14,11 +17,8 @@ from pkreport.init.text import bare, noted
 from pkreport.init.visits import is_planned, settle_visits, visit_column
 from pkreport.parse.doses import is_placebo
 from pkreport.parse.visits import is_pretreatment
-from pkreport.select import standard
-from pkreport.select.dataset import Dataset
-from pkreport.select.records import select_records
-from pkreport.select.scope import Scope
-from pkreport.select.text import each, present
+from pkreport.trial import standard
+from pkreport.trial.dataset import Dataset
 
 # A dilution of ten million is beyond any assay.
 _HIGHEST_LOG = 7

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from pkreport.columns import each, present
 from pkreport.errors import LeftOut
 from pkreport.init import records as rules
 from pkreport.init.draft import Draft, one_of
@@ -18,8 +19,7 @@ from pkreport.init.visits import (
     visit_column,
 )
 from pkreport.parse.visits import parse_visit
-from pkreport.select import standard
-from pkreport.select.text import each, present
+from pkreport.trial import standard
 
 _CELL = [*SERIES, "visit"]
 _SDTM_ENDINGS = {

@@ -6,6 +6,9 @@ import re
 from dataclasses import dataclass, replace
 from typing import Any
 
+from pkreport.analysis.treatment import crosses_over
+from pkreport.analysis.values import add_values
+from pkreport.columns import present
 from pkreport.errors import LeftOut
 from pkreport.expr import literal
 from pkreport.init.draft import Draft, Where, cases, one_of
@@ -18,10 +21,7 @@ from pkreport.init.visits import settle_visits
 from pkreport.parse.doses import is_placebo
 from pkreport.parse.visits import split_period
 from pkreport.parse.windows import parse_timepoint
-from pkreport.select import standard
-from pkreport.select.text import present
-from pkreport.select.treatment import crosses_over
-from pkreport.select.values import add_values
+from pkreport.trial import standard
 
 _RICH = 5
 """The fewest sampling times that make a profile of one dosing interval."""

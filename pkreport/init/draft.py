@@ -9,16 +9,16 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from pkreport.adam.source import Source
 from pkreport.config.load import draft_plan
 from pkreport.config.plan import Plan
 from pkreport.config.yaml_file import parse_yaml
 from pkreport.errors import InputError
 from pkreport.expr import literal
-from pkreport.figures import OPTIONS
 from pkreport.init.text import Noted, bare, write_yaml
-from pkreport.select.dataset import Dataset, StudyData
+from pkreport.kinds import OPTIONS
+from pkreport.reading.source import Source
 from pkreport.study import Study
+from pkreport.trial.dataset import Dataset, StudyData
 
 READING = "reading.yml"
 """A file in the folder of datasets that may hold the study file's `reading` key."""

@@ -9,8 +9,8 @@ from typing import Any
 from pkreport.init.draft import Draft
 from pkreport.init.subjects import arm_column, choose_subjects, flagged
 from pkreport.init.text import noted
-from pkreport.select import standard
-from pkreport.select.dataset import Dataset
+from pkreport.trial import standard
+from pkreport.trial.dataset import Dataset
 
 _LISTED = (
     ("AEDECOD", "AETERM"),

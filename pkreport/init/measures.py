@@ -5,7 +5,9 @@ from __future__ import annotations
 import re
 from typing import Any
 
-from pkreport.derive.liver import find_liver_tests
+from pkreport.analysis.facets import param_names
+from pkreport.columns import each, present
+from pkreport.derivations.liver import find_liver_tests
 from pkreport.errors import LeftOut
 from pkreport.init.by_visit import choose_by_visit, choose_measurements
 from pkreport.init.draft import Draft, Where, id_with, one_of
@@ -14,9 +16,8 @@ from pkreport.init.text import noted
 from pkreport.init.visits import visit_column
 from pkreport.parse.visits import parse_visit
 from pkreport.parse.windows import parse_timepoint
-from pkreport.select import standard
-from pkreport.select.parts import param_names
-from pkreport.select.text import each, listed, present
+from pkreport.trial import standard
+from pkreport.wording import listed
 
 _MOST_OTHER_PARAMS = 12
 _SERIAL_TIMEPOINTS = 3

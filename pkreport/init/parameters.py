@@ -5,14 +5,14 @@ from __future__ import annotations
 import re
 from typing import Any
 
+from pkreport.analysis.treatment import crosses_over
+from pkreport.columns import is_number, present
 from pkreport.expr import literal
 from pkreport.init.draft import Draft, cases, one_of
 from pkreport.init.records import SERIES, Choice, choose_flagged, choose_originals, settle_repeats
 from pkreport.init.subjects import arm_column, choose_subjects, look_at
 from pkreport.init.text import noted
-from pkreport.select import standard
-from pkreport.select.text import is_number, present
-from pkreport.select.treatment import crosses_over
+from pkreport.trial import standard
 
 _DOSES = ("DOSEA", "DOSE", "DOSEP", "DOSE01A", "TRTDOSE")
 _OCCASIONS = ("ATPTREF", "PPTPTREF", "APERIOD")

@@ -10,7 +10,6 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from pkreport.adam.discover import find_datasets
 from pkreport.config.plan import Plan
 from pkreport.errors import InputError, LeftOut, Problem
 from pkreport.init.antibodies import add_antibodies
@@ -23,6 +22,7 @@ from pkreport.init.subjects import add_demographics, add_populations
 from pkreport.init.survey import find_roles, open_folder
 from pkreport.init.text import bare, comment
 from pkreport.model.output import Output
+from pkreport.reading.discover import find_datasets
 from pkreport.study import Study
 
 _HEADING = (

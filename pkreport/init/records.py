@@ -9,13 +9,14 @@ from typing import Any
 
 import pandas as pd
 
+from pkreport.analysis.slice import Selection
+from pkreport.columns import combine, present
 from pkreport.expr import literal
 from pkreport.init.draft import Where, filled, one_of
 from pkreport.init.subjects import flagged
 from pkreport.init.text import noted
-from pkreport.select import standard
-from pkreport.select.selection import Selection
-from pkreport.select.text import combine, listed, present
+from pkreport.trial import standard
+from pkreport.wording import listed
 
 SERIES = ["subject", "param", "unlike", "series"]
 """What kinds keep apart by themselves."""

@@ -4,19 +4,19 @@ from __future__ import annotations
 
 import re
 
+from pkreport.analysis.groups import add_groups
+from pkreport.analysis.query import select_records
+from pkreport.analysis.scope import Scope
+from pkreport.analysis.slice import Selection
+from pkreport.analysis.specimens import split_unlike
+from pkreport.analysis.subjects import is_yes
+from pkreport.analysis.treatment import by_period, treatment_columns
+from pkreport.columns import is_number, present
 from pkreport.config.figure import ValueOptions
 from pkreport.init.draft import Draft, Where, cases, one_of
 from pkreport.init.text import noted
-from pkreport.select.dataset import Dataset, StudyData
-from pkreport.select.groups import add_groups
-from pkreport.select.populations import population_subjects
-from pkreport.select.records import select_records
-from pkreport.select.scope import Scope
-from pkreport.select.selection import Selection
-from pkreport.select.specimens import split_unlike
-from pkreport.select.subjects import is_yes
-from pkreport.select.text import is_number, present
-from pkreport.select.treatment import by_period, treatment_columns
+from pkreport.trial.dataset import Dataset, StudyData
+from pkreport.trial.populations import population_subjects
 
 # ADAFL is not among them: some sponsors mean "ADA positive" by it.
 _SETS = {

@@ -7,14 +7,14 @@ from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
-from pkreport.adam.discover import FORMATS, ending, find_datasets
 from pkreport.config.yaml_file import read_yaml
 from pkreport.errors import InputError, LeftOut, Problem
 from pkreport.init.draft import READING, Draft
 from pkreport.init.tables import is_table
-from pkreport.select import standard
-from pkreport.select.dataset import Dataset
-from pkreport.select.text import listed
+from pkreport.reading.discover import FORMATS, ending, find_datasets
+from pkreport.trial import standard
+from pkreport.trial.dataset import Dataset
+from pkreport.wording import listed
 
 # For each role: its name, with or without AD; its columns; its parameters, of which two must show.
 _SIGNS = {

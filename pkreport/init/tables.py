@@ -7,14 +7,14 @@ import re
 import numpy as np
 import pandas as pd
 
+from pkreport.analysis.treatment import treatment_columns
+from pkreport.columns import is_number, present
 from pkreport.errors import LeftOut
 from pkreport.init.draft import Draft, Where, filled, named, one_of
 from pkreport.init.subjects import flagged
 from pkreport.init.text import noted
 from pkreport.parse.results import classify_results
-from pkreport.select.dataset import Dataset
-from pkreport.select.text import is_number, present
-from pkreport.select.treatment import treatment_columns
+from pkreport.trial.dataset import Dataset
 
 _SUBJECT = ("USUBJID", "SUBJID", "ID", "#ID", "SUBJECT", "SUBJ")
 _VALUE = ("LIDV", "DV", "CONC", "CONCENTRATION")

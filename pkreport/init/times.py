@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from typing import Any
 
+from pkreport.columns import present
 from pkreport.expr import literal
 from pkreport.init.draft import Draft, cases, filled
 from pkreport.init.records import SERIES, Choice
 from pkreport.init.text import noted
 from pkreport.parse.windows import parse_timepoint
-from pkreport.select import standard
-from pkreport.select.text import listed, present
+from pkreport.trial import standard
+from pkreport.wording import listed
 
 INTERVALS = ("ATPTREF", "PCTPTREF", "AVISIT", "VISIT", "APERIOD", "OCC")
 """Columns that may tell one dose's samples from another's."""

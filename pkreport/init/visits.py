@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
+from pkreport.columns import is_number, present
 from pkreport.expr import literal
 from pkreport.init.draft import Draft, cases, filled
 from pkreport.init.subjects import flagged
 from pkreport.init.text import noted
 from pkreport.parse.visits import order_key, parse_visit
-from pkreport.select import standard
-from pkreport.select.dataset import Dataset
-from pkreport.select.text import is_number, present
+from pkreport.trial import standard
+from pkreport.trial.dataset import Dataset
 
 _DAYS = ("ADY", "LBDY", "VSDY", "EGDY", "PCDY", "ISDY", "NFRLT")
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal
 
 from pkreport.model.plot import Chart, Look
+from pkreport.model.reading import Reading
 
 if TYPE_CHECKING:
     import numpy as np
@@ -153,6 +154,7 @@ class Output:
     consulted: tuple[tuple[str, str], ...] = ()
     """Every column that was read, with its dataset."""
     findings: tuple[Finding, ...] = ()
+    readings: tuple[Reading, ...] = ()
     settings: dict[str, Any] = field(default_factory=dict)
     """The options in force, as JSON values."""
     export: ExportSettings | None = None

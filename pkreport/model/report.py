@@ -10,6 +10,7 @@ from pkreport.model.changes import Changes
 from pkreport.model.output import Finding, Output, Table
 from pkreport.model.plot import Key
 from pkreport.model.profile import Profiles
+from pkreport.model.reading import Reading
 
 if TYPE_CHECKING:
     import numpy as np
@@ -61,6 +62,8 @@ class Report:
     """In the order of their sections."""
     document: DocumentSettings = field(default_factory=DocumentSettings)
     records: tuple[Records, ...] = ()
+    readings: tuple[Reading, ...] = ()
+    """How the data were read, doubts first."""
     profiles: Profiles | None = None
     changes: Changes | None = None
     manifest: dict[str, Any] = field(default_factory=dict)

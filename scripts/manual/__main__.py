@@ -3,7 +3,7 @@
 from argparse import ArgumentParser
 
 from pkreport.config.schema import schema_text
-from pkreport.figures import OPTIONS
+from pkreport.kinds import OPTIONS
 from scripts.manual.examples import DOCS
 from scripts.manual.pictures import draw_pictures
 from scripts.manual.reference import reference_page

@@ -14,7 +14,7 @@ from pkreport.config.base import Settings
 from pkreport.config.figure import FigureOptions
 from pkreport.config.schema import TEXT, Schema, keys_of, study_schema
 from pkreport.config.statistics import LABELS
-from pkreport.figures import OPTIONS, find_kind
+from pkreport.kinds import OPTIONS, find_kind
 
 _INTRODUCTION = """\
 # Reference of keys

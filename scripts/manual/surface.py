@@ -7,11 +7,11 @@ from argparse import ArgumentParser
 from collections.abc import Iterator
 
 import pkreport
-from pkreport.build.options import FORMATS
 from pkreport.cli.arguments import parser
 from pkreport.config.schema import Schema, study_schema
 from pkreport.config.statistics import LABELS
-from pkreport.figures import OPTIONS
+from pkreport.kinds import OPTIONS
+from pkreport.pipeline.options import FORMATS
 from scripts.manual.examples import ROOT
 
 SNAPSHOT = ROOT / "tests/manual/public-surface.txt"

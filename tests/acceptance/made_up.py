@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from pkreport.cli import main
-from pkreport.figures import OPTIONS
+from pkreport.kinds import OPTIONS
 from pkreport.model.output import RESULT_KEYS
 from pkreport.plan import load_plan
 from pkreport.study import Study

@@ -14,8 +14,8 @@ from tests.acceptance.made_up import (
     read_csv,
     save,
 )
-from tests.build.trial import checksums
 from tests.helpers import stat
+from tests.pipeline.trial import checksums
 
 ARM_NAMES = "placebo|zorbamab"
 FORMATS = "html,pdf,rtf,docx"

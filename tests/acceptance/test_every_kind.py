@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from pkreport.figures import OPTIONS
+from pkreport.kinds import OPTIONS
 from tests.acceptance.made_up import (
     ARMS,
     KINDS,

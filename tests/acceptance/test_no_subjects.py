@@ -2,7 +2,7 @@
 
 import pytest
 
-from pkreport.select.identifiers import strike
+from pkreport.trial.identifiers import strike
 from tests.acceptance.contents import holding, readable
 from tests.acceptance.made_up import KINDS, build, datasets, entries, read_csv, save
 

@@ -6,8 +6,8 @@ import pytest
 
 from pkreport.cli.arguments import parser
 from pkreport.cli.terminal import say
-from tests.build.trial import BOX, MEAN, Trial, run
 from tests.builds import ROOT
+from tests.pipeline.trial import BOX, MEAN, Trial, run
 
 
 @pytest.fixture

@@ -12,7 +12,7 @@ from jsonschema import Draft7Validator
 from nbclient import NotebookClient
 
 import pkreport
-from pkreport import figures
+from pkreport import kinds as figures
 from pkreport.cli import main
 from scripts.manual.examples import DOCS, ROOT, code_blocks, study_keys, write_example
 
@@ -92,7 +92,7 @@ def test_the_example_of_a_new_kind_builds(adlb, tmp_path, monkeypatch, request):
     (module,) = code_blocks(DOCS / "contributing.md", "python")
     (tmp_path / "median_by_visit.py").write_text(module, encoding="utf-8")
     monkeypatch.setattr(figures, "__path__", [*figures.__path__, str(tmp_path)])
-    request.addfinalizer(lambda: sys.modules.pop("pkreport.figures.median_by_visit", None))
+    request.addfinalizer(lambda: sys.modules.pop("pkreport.kinds.median_by_visit", None))
     study = write_example("- {id: crp, kind: median_by_visit, data: adlb, params: CRP}", tmp_path)
     out = tmp_path / "out"
     assert main(["build", str(study), "--out", str(out), "--to", "svg,rtf", "--jobs", "1"]) == 0

@@ -7,7 +7,7 @@ from scripts.manual.examples import DOCS, ROOT
 
 PACKAGE = ROOT / "pkreport"
 WRITERS = {"charts", "quarto", "documents", "site"}
-COMPUTING = {"adam", "expr", "stats", "select", "derive", "compose", "figures"}
+COMPUTING = {"reading", "expr", "stats", "trial", "analysis", "derivations", "layout", "kinds"}
 
 
 def layers():
@@ -50,5 +50,5 @@ def test_writers_compute_nothing_and_kinds_write_nothing():
 
 
 def test_nothing_imports_a_kind_by_its_name():
-    kinds = {("figures", path.stem) for path in (PACKAGE / "figures").glob("*.py")}
+    kinds = {("kinds", path.stem) for path in (PACKAGE / "kinds").glob("*.py")}
     assert [(file, module) for file, module in IMPORTS if module[:2] in kinds] == []

@@ -6,7 +6,7 @@ from urllib.parse import unquote
 import pytest
 
 import pkreport
-from pkreport.figures import OPTIONS
+from pkreport.kinds import OPTIONS
 from scripts.manual.examples import DOCS, ROOT, code_blocks, study_keys
 from scripts.manual.reference import reference_page
 from scripts.manual.surface import command_names

@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 
 from pkreport.cli import main
+from pkreport.compare.comparison import compare
 from pkreport.plan import load_plan
-from pkreport.results.comparison import compare
 from pkreport.study import Study
 from scripts.manual.examples import DOCS, ROOT
 from scripts.manual.surface import SNAPSHOT, public_names

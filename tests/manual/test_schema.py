@@ -6,7 +6,7 @@ from jsonschema import Draft7Validator
 
 from pkreport.cli import main
 from pkreport.errors import InputError
-from pkreport.figures import OPTIONS
+from pkreport.kinds import OPTIONS
 from pkreport.plan import load_plan
 from scripts.manual.examples import DOCS, ROOT
 

@@ -1,0 +1,1 @@
+"""Queries that give slices of records, and the summaries and counts of those slices."""

@@ -1,0 +1,222 @@
+"""Each subject's baseline and what came after it, for kinds that look for the worst later value."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+
+from pkreport.analysis.repeats import REPEAT
+from pkreport.analysis.schedule import name_visits, ordered_timepoints, timepoint_column, visit_kind
+from pkreport.analysis.slice import Selection
+from pkreport.analysis.subjects import is_yes
+from pkreport.columns import each, is_number, present
+from pkreport.parse.dates import iso_seconds
+from pkreport.parse.visits import parse_visit
+from pkreport.parse.windows import parse_timepoint
+from pkreport.trial import standard
+from pkreport.trial.populations import population_subjects
+from pkreport.wording import count
+
+_FLAGS = ("ABLFL", "LBBLFL", "VSBLFL", "EGBLFL")
+_DAYS = ("ADY", "LBDY", "VSDY", "EGDY")
+_TIMES = ("ADTM", "ADT", *_DAYS, "AVISITN", "VISITNUM")
+_CLOCK = ("ATM", "ATPTN")
+_PROFILE = ["subject", "param", "unlike", "timepoint"]
+_CARRIED = re.compile(r"MIN|MAX|LOV|OCF|^[LWB]C$|COPY|LAST|WORST|BEST|ENDPOINT", re.IGNORECASE)
+_POSTDOSE = re.compile(r"(post|after)[ -]?(the )?(dos|infus|inject)", re.IGNORECASE)
+_SCREENING = re.compile(r"screen|run.?in|pre.?(treatment|baseline|study)", re.IGNORECASE)
+
+
+def mark_later(records: Selection) -> None:
+    """Keeps baselines and the records after them, unscheduled ones included, and no copies.
+
+    Adds the flag `later`, and `baseline`, the place of each row's baseline record or -1.
+    It needs `y` and `unlike`. Timepoints with baselines of their own fill `timepoint`.
+    """
+    name_visits(records)
+    times = _numeric(records, _TIMES)
+    day = study_days(records)
+    named = _named_early(records, times[day.isna()])
+    flag = _baseline_flag(records)
+    clock = _times_of_day(records)
+    dosed = (clock["dosed"] == 1) & ~(day < 1)
+    unflagged = (named | (day <= 1)) & ~(dosed & (day == 1))
+    marked = is_yes(records.categories(flag)) if flag else unflagged.to_numpy()
+    _split_timepoints(records, marked)
+    frame = records.frame
+    frame["baseline"] = _find_baselines(records, times.join(clock)[marked], flag)
+    order = _against_baseline(frame, times, clock)
+    early = marked | (day < 1) | (order <= 0) | (named & ~((order > 0) & ((day >= 1) | dosed)))
+    frame["later"] = ~early
+    spare = early & ~frame.index.isin(frame["baseline"])
+    if flag:
+        records.drop(spare & marked, REPEAT)
+    records.drop(spare[records.frame.index], "not after baseline")
+    records.drop(_copies(records, day[records.frame.index]), "a derived copy")
+
+
+def study_days(records: Selection) -> pd.Series:
+    """ADY, or its like; else counted from TRTSDT; else missing."""
+    days = pd.Series(np.nan, records.frame.index)
+    for _, values in _numeric(records, _DAYS).items():
+        days = days.fillna(values)
+    if records.dataset.holds("ADT") and records.dataset.has("TRTSDT"):
+        taken, start = records.values("ADT"), records.values("TRTSDT")
+        if is_number(taken) and is_number(start):
+            days = days.fillna(taken - start + (taken >= start))
+    return days
+
+
+def normal_limits(records: Selection) -> tuple[pd.Series, pd.Series, list[str]]:
+    """Each record's own lower and upper limit, and the columns that gave any."""
+    ends, used = [], []
+    for names in zip(*standard.NORMAL_LIMITS, strict=True):
+        limit = pd.Series(np.nan, records.frame.index)
+        for name in filter(records.dataset.holds, names):
+            values = records.numbers(name)
+            used += [name] * bool((limit.isna() & values.notna()).any())
+            limit = limit.fillna(values)
+        ends.append(limit)
+    return ends[0], ends[1], used
+
+
+def count_absent(records: Selection, lacking: str) -> Callable[[pd.DataFrame], str]:
+    """Call before records are dropped. Gives the footnote on subjects whom a panel's rows lack."""
+    pairs = records.frame[["panel", "subject"]].drop_duplicates()
+    known = {panel: set(rows["subject"]) for panel, rows in pairs.groupby("panel")}
+    if records.options.population and not records.options.by:
+        known[""] = set(population_subjects(records.scope.data, records.options.population)[0])
+
+    def describe(rows: pd.DataFrame) -> str:
+        absent = known[rows["panel"].iloc[0]].difference(present(rows["subject"]))
+        return f"Not counted: {count(len(absent), 'subject')} {lacking}." if absent else ""
+
+    return describe
+
+
+def _numeric(records: Selection, names: tuple[str, ...]) -> pd.DataFrame:
+    columns = {name: records.values(name) for name in filter(records.dataset.holds, names)}
+    numbers = {name: values for name, values in columns.items() if is_number(values)}
+    return pd.DataFrame(numbers, records.frame.index)
+
+
+def _times_of_day(records: Selection) -> pd.DataFrame:
+    """What orders the records of one visit, in falling rank."""
+
+    def is_dosed(text: str) -> bool:
+        when = parse_timepoint(text)
+        return not when.predose and ((when.high or 0) > 0 or bool(_POSTDOSE.search(text)))
+
+    clock, column = _numeric(records, _CLOCK), timepoint_column(records)
+    clock["dosed"] = each(records.categories(column), is_dosed).astype(float) if column else 0.0
+    for name in filter(records.dataset.holds, standard.DATE_TEXT):
+        texts = records.categories(name)
+        stated = pd.Series(texts.categories, dtype="str")
+        clock[name] = iso_seconds(stated.where(stated.str.contains("T"), ""))[texts.codes]
+    return clock
+
+
+def _baseline_flag(records: Selection) -> str | None:
+    dataset, notes = records.dataset, records.scope.notes
+    for name in filter(dataset.holds, _FLAGS):
+        if is_yes(dataset.categories(name)).any():
+            notes.append(f"Baseline is {name} = Y. Later records include unscheduled visits.")
+            return name
+    notes.append(
+        f"{dataset.name} flags no baseline, so it is the last record at a baseline or screening "
+        "visit, or up to day 1. Later records include unscheduled visits."
+    )
+    return None
+
+
+def _named_early(records: Selection, times: pd.DataFrame) -> pd.Series:
+    """Rows whose visit is no later than baseline, by its name or its number among `times`."""
+
+    def is_early(name: str) -> bool:
+        visit = parse_visit(name)
+        return visit.baseline or (visit.days or 0) < 0 or bool(_SCREENING.search(name))
+
+    named = pd.Series(each(records.frame["visit"], is_early), records.frame.index)
+    return named | (times.reindex(index=named.index, columns=["AVISITN"])["AVISITN"] <= 0)
+
+
+def _split_timepoints(records: Selection, marked: np.ndarray) -> None:
+    """Blood pressure lying and standing has a baseline for each, and so a panel for each."""
+    if (timepoints := ordered_timepoints(records)) is None:
+        return
+    frame = records.frame
+    values = pd.Series(timepoints, frame.index)
+    baselines = frame.assign(timepoint=values)[marked].drop_duplicates(_PROFILE)
+    split = baselines["param"][baselines.duplicated(_PROFILE[:-1])]
+    if "" not in values.cat.categories:
+        values = values.cat.add_categories("")
+    frame["timepoint"] = values.where(frame["param"].isin(split), "")
+
+
+def _find_baselines(records: Selection, times: pd.DataFrame, flag: str | None) -> np.ndarray:
+    """That of the row's own treatment and panel where each has one, else the subject's.
+
+    `times` holds the candidates. Of several that are flagged the first is taken, so that no
+    later record is lost; of unflagged ones, the last.
+    """
+    frame, found = records.frame, np.full(len(records.frame), -1)
+    candidates = times.sort_values(list(times), kind="stable").index
+    for key in (_PROFILE, [*_PROFILE, "series"], [*_PROFILE, "series", "panel"]):
+        profile = frame.groupby(key).ngroup()
+        chosen = profile[candidates].drop_duplicates(keep="first" if flag else "last")
+        places = np.full(len(frame), -1)
+        places[chosen] = chosen.index
+        found = np.where(places[profile] >= 0, places[profile], found)
+    if flag and len(others := candidates.difference(chosen.index)):
+        subjects = records.scope.name_subjects(frame["subject"][others])
+        records.scope.warn(
+            f"{records.dataset.name} has several baselines of one parameter for {subjects}. "
+            "The first is used. Choose another with `where`, or keep them apart with `by`.",
+            records.sample(others, flag, "BASETYPE"),
+        )
+    return found
+
+
+def _against_baseline(frame: pd.DataFrame, times: pd.DataFrame, clock: pd.DataFrame) -> pd.Series:
+    """1 after the baseline, -1 before it, 0 at its visit, and missing where that is unknown."""
+
+    def gap(values: pd.Series) -> pd.Series:
+        return values - values.reindex(frame["baseline"]).to_numpy()
+
+    def first_difference(columns: pd.DataFrame) -> pd.Series:
+        order = pd.Series(np.nan, frame.index)
+        for _, values in columns.items():
+            order = order.fillna(np.sign(gap(values)).replace(0, np.nan))
+        return order
+
+    same_visit = gap(frame["visit"].cat.codes.where(frame["visit"] != "")) == 0
+    same_day = same_visit.copy()
+    for _, values in times.items():
+        same_day |= gap(values) == 0
+    order = first_difference(times).fillna(first_difference(clock).where(same_day))
+    return order.mask(order.isna() & same_visit, 0)
+
+
+def _copies(records: Selection, day: pd.Series) -> pd.Series:
+    """Later rows that only repeat others: a maximum, a value carried forward, End of Treatment.
+
+    A derived row that replaces its original stays, as do derived rows that `where` chose alone.
+    """
+    frame, later = records.frame, records.frame["later"]
+    label = each(frame["visit"], lambda name: visit_kind(records, name) == "label")
+
+    def beside(others: pd.Series, keys: list[pd.Series]) -> pd.Series:
+        return others.groupby(keys, dropna=False).transform("any")
+
+    profile = [frame[name] for name in _PROFILE]
+    copies = label & beside(later & ~label, [*profile, day, frame["y"]])
+    if records.dataset.holds("DTYPE"):
+        kinds = records.categories("DTYPE")
+        derived = each(kinds, bool)
+        carried = each(kinds, lambda kind: bool(_CARRIED.search(kind)))
+        copies |= carried & beside(later & ~carried, [frame["param"]])
+        copies |= derived & beside(later & ~derived, [*profile[:-1], frame["visit"], day])
+    return copies & later

@@ -1,0 +1,126 @@
+"""What results below the limit of quantification count as, and the footnotes that say so."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from pkreport.analysis.schedule import timepoint_column
+from pkreport.analysis.slice import Selection
+from pkreport.columns import each
+from pkreport.parse.visits import is_pretreatment, states_order
+from pkreport.parse.windows import parse_timepoint
+from pkreport.trial import standard
+from pkreport.wording import count
+
+BELOW_LIMIT = "excluded as below the limit of quantification"
+_COUNTS_AS = {"zero": "0", "half_lloq": "half the LLOQ", "lloq": "the LLOQ"}
+
+
+def blq_rules(records: Selection) -> tuple[str, str]:
+    """The rule in general, and before the first dose."""
+    rule = records.options.blq
+    return rule, records.options.blq_predose or ("zero" if rule in ("half_lloq", "lloq") else rule)
+
+
+def apply_blq_rule(records: Selection, counted: bool = True) -> None:
+    """Where no n BLQ has `counted` the excluded results, a footnote does."""
+    rule, predose_rule = blq_rules(records)
+    frame = records.frame
+    early = before_first_dose(records) if rule != predose_rule else np.zeros(len(frame), bool)
+    for chosen, rows in ((rule, frame["blq"] & ~early), (predose_rule, frame["blq"] & early)):
+        if chosen in ("half_lloq", "lloq") and (unknown := rows & frame["lloq"].isna()).any():
+            message = (
+                f"{chosen} needs the limit of quantification, which {count(unknown.sum())} of "
+                f"{records.dataset.name} do not give. Set `lloq`, or define ALLOQ in `columns`."
+            )
+            raise records.scope.error(
+                records.key("blq"), message, records.show(frame.index[unknown])
+            )
+        if chosen == "exclude":
+            records.set_aside(rows, BELOW_LIMIT, footnote=not counted)
+        if chosen != "as_is":
+            values = {"zero": 0.0, "half_lloq": frame["lloq"] / 2, "lloq": frame["lloq"]}
+            frame["y"] = frame["y"].mask(rows, values.get(chosen, np.nan))
+
+
+def before_first_dose(records: Selection) -> np.ndarray:
+    """By the time from the first dose; else the predose records of a subject's first visit."""
+    dataset, time = records.dataset, pd.Series(np.nan, records.frame.index)
+    for name in filter(dataset.has, ("NFRLT", "AFRLT")):
+        time = time.fillna(records.numbers(name))
+    early = np.ones(len(time), bool)
+    if column := timepoint_column(records):
+        early = each(
+            records.categories(column), lambda text: not text or parse_timepoint(text).predose
+        )
+    if number := dataset.first(("AVISITN", "VISITNUM", "ADY")):
+        visit = records.numbers(number)
+        dosed = visit.where(~early).min()
+        early &= (visit <= (visit.min() if np.isnan(dosed) else dosed)).to_numpy()
+    elif column is None:
+        early[:] = False
+    if visits := records.options.visit or dataset.first(standard.VISIT):
+        early &= ~each(records.categories(visits), _is_on_treatment)
+    return np.where(time.notna(), time <= 0, early)
+
+
+def _is_on_treatment(visit: str) -> bool:
+    """Cycle 2 or Week 4 is, even as the first visit selected. Dosing may start in Week 1."""
+    first_week = re.fullmatch(r"(?i)w(ee)?k ?0?1", visit)
+    return states_order(visit) and not is_pretreatment(visit) and not first_week
+
+
+def drop_after_blq(records: Selection) -> None:
+    dataset = records.dataset
+    if (time := dataset.first(("NFRLT", "AFRLT", "NRRLT", "ARRLT"))) is None:
+        message = f"{dataset.name} has no time such as NFRLT. Define one in `columns`."
+        raise records.scope.error(records.key("drop_after_blq"), message)
+    apart = ("APERIOD", "TRTA", "ATPTREF", *standard.SPECIMEN, *standard.ANALYTE)
+    names = filter(dataset.holds, apart)
+    keys = records.frame[["subject", "param"]].assign(**{n: records.categories(n) for n in names})
+    if dataset.has("NFRLT") and dataset.has("NRRLT"):  # Each dose starts a profile of its own.
+        keys["dose"] = (records.numbers("NFRLT") - records.numbers("NRRLT")).round(6).fillna(0)
+    frame = records.frame.assign(
+        time=records.numbers(time), profile=keys.groupby(list(keys)).ngroup()
+    )
+    frame = frame[frame["time"].notna()].sort_values(["profile", "time"], kind="stable")
+    profile, measured = frame["profile"], frame["y"].mask(frame["blq"])
+    peaked = (measured == measured.groupby(profile).transform("max")).groupby(profile).cummax()
+    low = frame["blq"] & peaked
+    ended = (low & low.groupby(profile).shift(fill_value=False)).groupby(profile).cummax()
+    after = ended.groupby(profile).shift(fill_value=False)
+    records.drop(records.frame.index.isin(frame.index[after]), "following two BLQ results")
+
+
+def describe_blq(records: Selection, rows: pd.DataFrame) -> str:
+    below = rows[rows["blq"]]
+    if below.empty:
+        return ""
+    rule, predose_rule = blq_rules(records)
+    text = f"BLQ: {count(len(below), 'result')}, {_treatment(rule, below)}"
+    if predose_rule != rule:
+        text += f"; before the first dose, {_treatment(predose_rule, below[:0])}"
+    return f"{text}."
+
+
+def _treatment(rule: str, below: pd.DataFrame) -> str:
+    if rule != "as_is":
+        return f"counted as {_COUNTS_AS[rule]}" if rule in _COUNTS_AS else "excluded"
+    blank = int(below["y"].isna().sum())
+    if blank and blank == len(below):
+        return "with no number, so counted in n BLQ and not in n"
+    return "used as recorded" + (
+        f"; {blank:,} with no number count in n BLQ and not in n" if blank else ""
+    )
+
+
+def describe_alq(rows: pd.DataFrame) -> str:
+    above = rows[rows["alq"]]
+    if above.empty:
+        return ""
+    blank = int(above["y"].isna().sum())
+    lacking = f"; {blank:,} with no number count in n ALQ and not in n" if blank else ""
+    return f"ALQ: {count(len(above), 'result')}, used as recorded{lacking}."

@@ -1,0 +1,92 @@
+"""Concentrations at nominal times, as profiles and tables share them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+import pandas as pd
+
+from pkreport.analysis.cells import CONCENTRATION, Cells, summarize_cells
+from pkreport.analysis.facets import Part
+from pkreport.analysis.formats import Formats, is_count
+from pkreport.analysis.groups import add_groups
+from pkreport.analysis.query import drop_excluded, select_records
+from pkreport.analysis.sample_times import derive_times
+from pkreport.analysis.scope import Scope
+from pkreport.analysis.slice import Selection
+from pkreport.analysis.specimens import split_unlike
+from pkreport.analysis.values import add_values
+from pkreport.config.base import Column
+from pkreport.config.figure import LoggedColumn, SummaryOptions
+
+
+class ConcentrationOptions(SummaryOptions):
+    """For kinds that set concentrations against time."""
+
+    time: Column | None = None
+    """The time: by default NFRLT, or AFRLT for individuals; with `interval`, NRRLT or ARRLT."""
+    interval: Column | None = None
+    """A column such as ATPTREF that names the dosing interval. Time runs from the last dose."""
+    per_dose: Column | None = None
+    """A dose column by which concentrations are divided."""
+    suppress: bool = False
+    """Hides statistics where over a third, or over half, of the results are BLQ."""
+
+
+def select_concentrations(
+    scope: Scope, options: ConcentrationOptions, individual: bool = False
+) -> tuple[Selection, str]:
+    """Records with `time` and `category`, their repeats not yet settled; and the time's column."""
+    records = select_records(scope)
+    time = derive_times(records, options.time, options.interval, individual)
+    add_values(records)
+    if not individual:
+        drop_excluded(records)
+    if options.per_dose:
+        dose = records.numbers(options.per_dose, "per_dose")
+        records.drop(~(dose > 0), "no dose")
+        y, dose = records.frame["y"], dose[dose > 0]
+        records.frame["y"] = y - np.log(dose) if isinstance(options.y, LoggedColumn) else y / dose
+        records.frame["lloq"] = np.nan
+    add_groups(records)
+    split_unlike(records)
+    return records, time
+
+
+def concentration_label(part: Part, options: ConcentrationOptions) -> str:
+    label = part.quantity("Concentration")
+    if not options.per_dose:
+        return label
+    units = part.records.dataset.first(("DOSEU", "EXDOSU"))
+    stated = set(part.records.categories(units, rows=part.frame)) - {""} if units else set()
+    return f"{label} per {stated.pop() if len(stated) == 1 else 'unit'} of dose"
+
+
+def summarize_concentrations(
+    part: Part, keys: Sequence[str], stats: Iterable[str], options: ConcentrationOptions
+) -> tuple[Cells, str]:
+    """Three significant figures, with the suppression rules applied; and their footnote."""
+    cells = summarize_cells(part, keys, [*CONCENTRATION, *stats], Formats(own=options.stat_formats))
+    cells.table["time"] = cells.rows.groupby("cell")["time"].first()
+    return cells, _suppress(cells) if options.suppress else ""
+
+
+def _suppress(cells: Cells) -> str:
+    table = cells.table
+    below, results = (
+        table["n_blq"],
+        pd.Series(np.bincount(cells.rows["cell"], minlength=len(table))),
+    )
+    over_third, over_half = 3 * below > results, 2 * below > results
+    for stat in cells.stats:
+        if stat == "median":
+            table[stat] = table[stat].mask(over_half)
+        elif stat == "geomean":
+            table[stat] = table[stat].mask(over_half | (over_third & (table["time"] <= 0)))
+        elif stat == "n_outliers" or not (stat == "max" or is_count(stat)):
+            table[stat] = table[stat].mask(over_third)
+    return (
+        "Where over one third of the results are BLQ, only the median, the maximum and, after "
+        "dosing, the geometric mean are given; where over half are, only the maximum."
+    )

@@ -1,0 +1,113 @@
+"""Subjects counted by line and group, with their percentages, in each form that is shown."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from pkreport.analysis.facets import Part
+from pkreport.columns import reorder
+from pkreport.model.output import Cell, Column
+from pkreport.stats.rounding import format_fixed
+
+SUBJECTS = ("n", "denominator", "percent")
+EVENTS = (*SUBJECTS, "n_events")
+
+
+@dataclass(frozen=True)
+class Counts:
+    """Each statistic is an array with a row for each line and a column for each group."""
+
+    part: Part
+    values: Mapping[str, np.ndarray]
+    rows: Sequence[np.ndarray]
+    """The records of each cell, line by line."""
+
+    @cached_property
+    def text(self) -> dict[str, np.ndarray]:
+        """Counts are whole, and all else has one decimal."""
+        return {
+            stat: np.array(format_fixed(values, int(values.dtype == float)), dtype=object).reshape(
+                values.shape
+            )
+            for stat, values in self.values.items()
+        }
+
+    def shares(self, line: int) -> list[str]:
+        """`12 (14.0)` for each group, and a bare `0`."""
+        pairs = zip(self.text["n"][line], self.text["percent"][line], strict=True)
+        return [n if n == "0" else f"{n} ({percent})" for n, percent in pairs]
+
+    def places(self, line: int) -> list[int | None]:
+        """For each group, its index into `cells`; None where it has no records."""
+        size = len(self.part.groups)
+        return [at if len(self.rows[at]) else None for at in range(line * size, (line + 1) * size)]
+
+    def cells(self, labels: Iterable[str]) -> list[Cell]:
+        """The records behind each count, given each line in words."""
+        names = (
+            f"{label}, {group.label}" for label in labels for group in self.part.groups.values()
+        )
+        return list(map(self.part.records.cell, names, self.rows))
+
+    def headings(self) -> list[str]:
+        """Each group with its size."""
+        pairs = zip(self.part.groups.values(), self.text["denominator"][0], strict=True)
+        return [f"{group.label} (N = {size})" for group, size in pairs]
+
+    def results(self, stats: Sequence[str] = SUBJECTS, **keys: Sequence[str]) -> pd.DataFrame:
+        """`keys` give each line's place in the results, as in `category=[...]`."""
+        groups = [group.value for group in self.part.groups.values()]
+        columns = {name: np.repeat(key, len(groups) * len(stats)) for name, key in keys.items()}
+        return pd.DataFrame(columns).assign(
+            group=np.tile(np.repeat(groups, len(stats)), len(self.values["n"])),
+            stat=list(stats) * len(self.rows),
+            value=np.stack([self.values[stat] for stat in stats], axis=-1).ravel(),
+            text=np.stack([self.text[stat] for stat in stats], axis=-1).ravel(),
+        )
+
+
+def count_subjects(part: Part, rows: pd.DataFrame, lines: int, sizes: np.ndarray) -> Counts:
+    """Distinct subjects, and records, by `line` and `series`. `sizes` are the denominators.
+
+    A record that belongs to several lines has a row for each.
+    """
+    shape = (lines, len(part.groups))
+    cell = rows["line"].to_numpy(np.intp) * shape[1] + reorder(rows["series"], part.groups).codes
+    records = np.bincount(cell, minlength=lines * shape[1])
+    distinct = pd.DataFrame({"cell": cell, "subject": rows["subject"].array}).drop_duplicates()
+    n = np.bincount(distinct["cell"], minlength=len(records)).reshape(shape)
+    values = {
+        "n": n,
+        "denominator": np.broadcast_to(sizes, shape),
+        "percent": 100 * n / np.where(sizes > 0, sizes, np.nan),
+        "n_events": records.reshape(shape),
+    }
+    ordered = rows.index.to_numpy()[np.argsort(cell, kind="stable")]
+    return Counts(part, values, np.split(ordered, np.cumsum(records)[:-1]))
+
+
+def group_sizes(part: Part, rows: pd.DataFrame) -> np.ndarray:
+    """The distinct subjects that each of the panel's groups has among `rows`."""
+    series = rows.drop_duplicates(["subject", "series"])["series"]
+    return np.bincount(reorder(series, part.groups).codes, minlength=len(part.groups))
+
+
+def event_columns(counts: Counts) -> list[Column]:
+    """Under each group, its subjects and their events."""
+    return [
+        Column(label, span=heading)
+        for heading in counts.headings()
+        for label in ("n (%)", "Events")
+    ]
+
+
+def event_values(counts: Counts, line: int) -> tuple[list[str], list[int | None]]:
+    """One line's values under `event_columns`, and their cells."""
+    pairs = zip(counts.shares(line), counts.text["n_events"][line], strict=True)
+    places = [place for place in counts.places(line) for _ in range(2)]
+    return [text for pair in pairs for text in pair], places

@@ -1,0 +1,160 @@
+"""A selection cut into panels: one for each parameter, `by` value, specimen and split timepoint."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import pandas as pd
+
+from pkreport import limits
+from pkreport.analysis.groups import Group
+from pkreport.analysis.schedule import timepoint_label
+from pkreport.analysis.slice import Selection
+from pkreport.columns import constant, present
+from pkreport.config.figure import LoggedColumn
+from pkreport.trial import standard
+from pkreport.wording import count, listed
+
+
+@dataclass(frozen=True)
+class Part:
+    """The rows of one panel. `param`, `panel` and `timepoint` are spelled as in the results."""
+
+    records: Selection
+    frame: pd.DataFrame
+    param: str
+    panel: str
+    timepoint: str
+    name: str
+    """The parameter in words."""
+    detail: str
+    """What sets this panel apart from the parameter's others."""
+    unit: str
+    groups: dict[str, Group]
+    """Those with rows here, in order."""
+    notes: tuple[str, ...]
+
+    @property
+    def label(self) -> str:
+        return ", ".join(filter(None, (self.name, self.detail)))
+
+    @property
+    def key(self) -> str:
+        """Safe in a file name and an address."""
+        text = " ".join((self.param, self.panel, self.timepoint))
+        return "-".join(re.findall(r"[A-Za-z0-9_]+", text))[:60].rstrip("-")
+
+    def title(self, what: str, plain: str = "values") -> str:
+        """`mean {} by visit` gives `Albumin: mean change from baseline by visit, Female`."""
+        column = getattr(self.records.options, "y", None) or "AVAL"
+        changes = {"CHG": "change from baseline", "PCHG": "percent change from baseline"}
+        words = what.replace("{}", changes.get(column, plain))
+        named = f"{self.name}: {words}" if self.name else words[0].upper() + words[1:]
+        return ", ".join(filter(None, (named, self.detail)))
+
+    def quantity(self, name: str = "", column: str = "") -> str:
+        """What an axis of the analysed value, or of `column`, measures, with its unit."""
+        column, unit = column or self.records.options.y or "AVAL", self.unit
+        if column in ("CHG", "PCHG"):
+            name, unit = "Change from baseline", "%" if column == "PCHG" else unit
+        elif column == "BASE":
+            name = "Baseline value"
+        elif column != "AVAL" and not column.endswith("STRESN"):
+            name, unit = self.records.dataset.column(column).label or str(column), ""
+        name = name or ("Value" if self.records.overlaid else self.name) or "Value"
+        text = (
+            name
+            if not unit or name.casefold().endswith(f"({unit})".casefold())
+            else f"{name} ({unit})"
+        )
+        return f"Natural log of {text}" if isinstance(column, LoggedColumn) else text
+
+
+def split_parts(
+    records: Selection, by_timepoint: bool = True, by_param: bool = True
+) -> Iterator[Part]:
+    """In order. `by_timepoint` is false for kinds that have timepoints on an axis."""
+    frame, blank = records.frame, constant("", len(records.frame))
+    by_param = by_param and not records.overlaid
+    keys = [
+        frame["param"] if by_param else blank,
+        frame["panel"],
+        frame.get("unlike", blank),
+        frame["timepoint"] if by_timepoint else blank,
+    ]
+    pieces = frame.groupby([pd.Series(pd.Categorical(key), frame.index) for key in keys])
+    if pieces.ngroups > limits.PANELS:
+        message = (
+            f"would give {pieces.ngroups:,} panels, and the limit is {limits.PANELS:,}. "
+            "Name fewer `params`, or split by a column with fewer values."
+        )
+        raise records.scope.error("by", message)
+    names = param_names(records)
+    _note_absent(records, by_param)
+    for (param, panel, unlike, timepoint), rows in pieces:
+        details = (
+            records.panel_labels.get(panel, panel),
+            unlike,
+            timepoint_label(records, timepoint),
+        )
+        notes = (
+            *(describe(rows) for describe in records.describers),
+            _left_out(records, rows, panel, bool(unlike or timepoint)),
+        )
+        yield Part(
+            records,
+            rows,
+            param,
+            ", ".join(filter(None, (panel, unlike))),
+            timepoint,
+            listed(filter(None, map(names.get, present(rows["param"]))), 3)
+            if by_param or records.overlaid
+            else "",
+            ", ".join(filter(None, details)),
+            next(filter(None, present(rows["unit"])), "") if "unit" in rows else "",
+            {series: records.groups[series] for series in present(rows["series"])}
+            if records.groups
+            else {},
+            tuple(filter(None, notes)),
+        )
+
+
+def param_names(records: Selection) -> dict[str, str]:
+    """Each PARAMCD in words: its label in the study file, else PARAM."""
+    codes = records.frame["param"]
+    names = {code: code for code in present(codes)}
+    if column := next(filter(records.dataset.holds, standard.PARAM_NAME), None):
+        pairs = pd.DataFrame({"code": codes.array, "name": records.categories(column)})
+        pairs = pairs.drop_duplicates().sort_values("name", ascending=False)
+        names |= {code: name for code, name in pairs.itertuples(index=False) if name}
+    styles = records.scope.plan.file.values.get("PARAMCD", {})
+    return names | {code: style.label for code, style in styles.items() if style.label}
+
+
+def _left_out(records: Selection, rows: pd.DataFrame, panel: str, wider: bool) -> str:
+    """Rows are dropped before specimens and timepoints are split, so their count may be `wider`."""
+    params, totals = {"", *present(rows["param"])}, dict[str, int]()
+    for (param, place, reason), size in records.left_out.items():
+        if param in params and place in ("", panel):
+            totals[reason] = totals.get(reason, 0) + size
+            wider |= place != panel
+    if not totals:
+        return ""
+    reasons = "; ".join(f"{count(size)}, {reason}" for reason, size in totals.items())
+    return f"Not used{', over all panels of this parameter' if wider else ''}: {reasons}."
+
+
+def _note_absent(records: Selection, by_param: bool) -> None:
+    """Parameters and panels whose every row was dropped have no page on which to say so."""
+    shown = set(records.frame.groupby(["param", "panel"]).size().index)
+    shown |= {(param, "") for param, _ in shown}  # Rows that were dropped before they had a panel.
+    absent: dict[str, int] = {}
+    for (param, panel, _), size in records.left_out.items():
+        if (param or panel) and (param, panel) not in shown and (by_param or param):
+            name = ", ".join(filter(None, (param, panel)))
+            absent[name] = absent.get(name, 0) + size
+    if absent and shown:
+        text = f"{listed(absent)} ({count(sum(absent.values()))})"
+        records.scope.notes.append(f"No record could be used for {text}.")

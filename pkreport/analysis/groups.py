@@ -1,0 +1,157 @@
+"""The series of a figure: arms, or the values of other columns, and pools of them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+
+from pkreport.analysis.levels import MISSING, Level, levels_of, warn_of_spellings
+from pkreport.analysis.query import shown_levels
+from pkreport.analysis.slice import Selection
+from pkreport.analysis.treatment import planned_columns, read_treatment, treatment_columns
+from pkreport.columns import combine, present, reorder
+from pkreport.errors import suggest
+from pkreport.model.plot import Look
+from pkreport.trial import looks, standard
+from pkreport.trial.dataset import Dataset
+
+_PLANNED = ("TRTP", "TRT01P", "ARM")
+
+Levels = tuple[pd.Categorical, dict[str, Level]]
+
+
+@dataclass(frozen=True)
+class Group:
+    value: str
+    """As the results spell it."""
+    label: str
+    short: str
+    look: Look
+    placebo: bool = False
+    param: str = ""
+    """Where parameters are overlaid, the one that this series shows."""
+    pooled: bool = False
+    parts: tuple[tuple[str, Level], ...] = field(default=(), compare=False)
+    """The value and level in each column of `group`, but PARAMCD."""
+
+
+EVERYONE = Group("", "All subjects", "All", looks.tinted(looks.POOLED, 1))
+
+
+def add_groups(records: Selection, columns: Sequence[str | None] | None = None) -> None:
+    """Fills `series` and `records.groups`, from `group` or else from `columns`.
+
+    None among the columns stands for actual treatment, which is the default.
+    """
+    if columns is None:
+        columns = [None] if records.options.group is None else records.options.group
+    found = {name: _levels(records, name) for name in columns}
+    parts = {name: levels for name, levels in found.items() if levels is not None}
+    records.overlaid = "PARAMCD" in parts
+    if not parts:
+        records.groups = {"": EVERYONE}
+        return
+    records.frame["series"], members = combine([values for values, _ in parts.values()])
+    for series, values in zip(records.frame["series"].cat.categories, members, strict=True):
+        records.groups[series] = _group(dict(zip(parts, values, strict=True)), parts)
+    _warn_of_no_arm(records, parts)
+
+
+def add_pools(records: Selection) -> None:
+    """Repeats the rows of each pool's members under the pool's name. Nothing is dropped after."""
+    pools = {} if records.scope.plan.blind else records.options.pools
+    copies = []
+    for place, (name, members) in enumerate(pools.items()):
+        if name in records.groups:
+            raise records.scope.error("pools", f"{name} is a group already. Rename the pool.")
+        joined: dict[tuple[str, str, str], list[str]] = {}
+        for member in members:
+            for series, value, label in _pool_member(records, name, member):
+                joined.setdefault((value, label, records.groups[series].param), []).append(series)
+        for (value, label, param), mine in joined.items():
+            series, label = (", ".join(filter(None, (text, param))) for text in (value, label))
+            copies.append(records.frame[records.frame["series"].isin(mine)].assign(series=series))
+            look = looks.pool(len(copies) - 1 if len(joined) > 1 else place)
+            records.groups[series] = Group(value, label, label, look, param=param, pooled=True)
+    if copies:
+        records.frame = pd.concat([records.frame, *copies])
+        records.frame["series"] = reorder(records.frame["series"].astype("str"), records.groups)
+
+
+def _pool_member(records: Selection, pool: str, member: str) -> list[tuple[str, str, str]]:
+    """The member's series, each with the value and label of the pool that it joins.
+
+    A member that is a value of one of two columns is pooled within each value of the other.
+    """
+    groups = {series: group for series, group in records.groups.items() if not group.pooled}
+    for spelling in ("value", "label", "short"):
+        if found := [key for key, group in groups.items() if getattr(group, spelling) == member]:
+            return [(series, pool, pool) for series in found]
+    within = []
+    for series, group in groups.items():
+        names = [
+            (pool, pool) if member in (value, level.label) else (value, level.label)
+            for value, level in group.parts
+        ]
+        if (pool, pool) in names:
+            value, label = map(", ".join, zip(*names, strict=True))
+            within.append((series, value, label))
+    if within:
+        return within
+    known = dict.fromkeys(group.value for group in groups.values() if group.value)
+    records.scope.warn(f"Pool {pool} names {member}, which has no records{suggest(member, known)}")
+    return []
+
+
+def arm_columns(dataset: Dataset, column: str | None) -> list[str]:
+    """What a record's arm is read from, unless the dataset itself has the `group` column."""
+    if column is None:
+        return treatment_columns(dataset)
+    return planned_columns(dataset) if column == "TRTP" and not dataset.has(column) else []
+
+
+def _levels(records: Selection, column: str | None) -> Levels | None:
+    columns = arm_columns(records.dataset, column)
+    if column is not None and not columns:
+        values, levels = shown_levels(records, column, "group")
+        warn_of_spellings(records, column, present(values))
+        return values, levels
+    if not columns:
+        return None
+    if column is None and columns[0] in _PLANNED:
+        records.scope.notes.append(f"Arms are as planned ({columns[0]}): no actual arm is given.")
+    levels = levels_of(records.dataset, columns)
+    values = read_treatment(records, columns, list(levels))
+    warn_of_spellings(records, columns[0], present(values))
+    return values, levels
+
+
+def _group(values: dict[str | None, str], parts: dict[str | None, Levels]) -> Group:
+    """Of two columns, the first gives the colour and the second the dash and the marker."""
+    levels = [parts[name][1][value] for name, value in values.items()]
+    look = levels[0].look
+    if len(levels) > 1:
+        name = list(values)[-1]
+        style = looks.arm(present(parts[name][0]).index(values[name]))
+        look = replace(look, marker=style.marker, dash=style.dash)
+    return Group(
+        ", ".join(value for name, value in values.items() if name != "PARAMCD"),
+        ", ".join(level.label for level in levels),
+        ", ".join(level.short for level in levels),
+        look,
+        placebo=any(level.placebo for level in levels),
+        param=values.get("PARAMCD", ""),
+        parts=tuple((v, parts[name][1][v]) for name, v in values.items() if name != "PARAMCD"),
+    )
+
+
+def _warn_of_no_arm(records: Selection, parts: dict[str | None, Levels]) -> None:
+    for name, (values, _) in parts.items():
+        if (name is None or standard.TREATMENT.fullmatch(name)) and (values == MISSING).any():
+            rows = records.frame[np.asarray(values == MISSING)]
+            subjects = records.scope.name_subjects(present(rows["subject"]))
+            text = f'{records.dataset.name} has records with no arm, shown as "No arm": {subjects}.'
+            records.scope.warn(text, records.sample(rows.index))

@@ -1,0 +1,163 @@
+"""A column's values in their order, each with its label and look, alike in every figure."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from unicodedata import normalize
+
+import pandas as pd
+
+from pkreport.analysis.slice import Selection
+from pkreport.columns import is_number, recode, reorder
+from pkreport.config.study_file import ValueStyle
+from pkreport.errors import InputError
+from pkreport.model.plot import Look
+from pkreport.parse.doses import arm_key, is_placebo, short_labels
+from pkreport.trial import looks, standard
+from pkreport.trial.dataset import Dataset
+
+MISSING = "(missing)"
+_NO_LEVEL = re.compile(
+    r"\(missing\)|missing|unknown|screen(ing)? fail\w*|not (assigned|treated|evaluable)", re.I
+)
+
+
+@dataclass(frozen=True)
+class Level:
+    label: str
+    short: str
+    look: Look
+    placebo: bool = False
+
+
+def ordered_categories(
+    records: Selection, column: str, key: str = "data", missing: str = MISSING
+) -> tuple[pd.Categorical, dict[str, Level]]:
+    """The column for the rows in play, and the level of each value, both in axis order."""
+    values = recode(records.categories(column, key), lambda value: value or missing)
+    levels = levels_of(records.dataset, [column], missing)
+    return reorder(values, levels), levels
+
+
+def levels_of(dataset: Dataset, columns: Sequence[str], missing: str = MISSING) -> dict[str, Level]:
+    """Of all the values in the dataset, so that a filter changes no arm's colour.
+
+    Arms take their looks from their order in ADSL, which holds them all.
+    """
+    arms = bool(standard.TREATMENT.fullmatch(columns[0]))
+    styles = _styles(dataset, columns, arms)
+    numbers = _numbers(dataset, columns)
+    if roster := dataset.study.subject_level():
+        shared = _treatment_columns(roster, columns) if arms else filter(roster.holds, columns)
+        known = _numbers(roster, shared)
+    else:
+        known = {}
+    ranks = known if all(map(pd.isna, numbers.values())) else numbers
+    order = _arrange({value: ranks.get(value) for value in numbers}, styles)
+    everyone = list(dict.fromkeys([*_arrange(known, styles), *order]))
+    levels = _dress(everyone, styles, arms)
+    _refuse_shared_labels(dataset, columns[0], {value: levels[value].label for value in order})
+    unknown = Level("No arm" if arms else "Missing", "No arm" if arms else "Missing", looks.UNKNOWN)
+    return {value: levels[value] for value in order} | {missing: unknown}
+
+
+def warn_of_spellings(records: Selection, column: str, values: Iterable[str]) -> None:
+    """`Week 2` and `WEEK 2` stay apart, as they would in SAS, but are seldom meant to."""
+    seen: dict[str, str] = {}
+    for value in values:
+        folded = "".join(normalize("NFKC", value).casefold().split())
+        if (other := seen.setdefault(folded, value)) != value:
+            records.scope.warn(
+                f'{column} holds both "{other}" and "{value}", which are shown apart. '
+                f"To join them, define {column} in `columns`, as with upcase({column})."
+            )
+
+
+def place_ordered(natural: Iterable[str], places: Mapping[str, float]) -> list[str]:
+    """The values in their natural order, but for those with a place, counted from 1."""
+    order, last = [value for value in natural if value not in places], -1
+    for value in sorted(places, key=places.__getitem__):
+        last = min(max(int(places[value]) - 1, last + 1), len(order))
+        order.insert(last, value)
+    return order
+
+
+def _treatment_columns(roster: Dataset, columns: Sequence[str]) -> list[str]:
+    periods = [f"TRT{period:02}A" for period in range(1, 21)]
+    found = [*filter(roster.holds, periods), *filter(roster.holds, columns)]
+    return found or list(filter(roster.holds, ("ACTARM", "TRT01P", "ARM")))[:1]
+
+
+def _styles(dataset: Dataset, columns: Sequence[str], arms: bool) -> dict[str, ValueStyle]:
+    given = dataset.study.plan.file.values
+    names = [*(filter(standard.TREATMENT.fullmatch, given) if arms else ()), *reversed(columns)]
+    styles = {value: style for name in names for value, style in given.get(name, {}).items()}
+    return {
+        re.sub(r"^(-?\d+)\.0+$", r"\1", value): style for value, style in styles.items()
+    } | styles
+
+
+def _numbers(dataset: Dataset, columns: Iterable[str]) -> dict[str, float | None]:
+    """Each value, with the number that orders it where there is one."""
+    found: dict[str, float | None] = {}
+    for column in columns:
+        values = dataset.categories(column)
+        ranks = [column, *filter(dataset.has, standard.companions(column))]
+        rank = next((name for name in ranks if is_number(dataset.column(name).stored)), None)
+        least = dataset.values(rank).groupby(values).min().dropna().to_dict() if rank else {}
+        for value in filter(None, values.categories):
+            if found.get(value) is None:
+                found[value] = least.get(value)
+    return found
+
+
+def _arrange(numbers: Mapping[str, float | None], styles: Mapping[str, ValueStyle]) -> list[str]:
+    def key(value: str) -> tuple[object, ...]:
+        number = numbers[value]
+        return (bool(_NO_LEVEL.fullmatch(value)), number is None, number or 0, arm_key(value))
+
+    places = {
+        value: style.order
+        for value, style in styles.items()
+        if value in numbers and style.order is not None
+    }
+    return place_ordered(sorted(numbers, key=key), places)
+
+
+def _dress(values: list[str], styles: Mapping[str, ValueStyle], arms: bool) -> dict[str, Level]:
+    chosen = {value: styles.get(value, ValueStyle()) for value in values}
+    labels = {value: style.label or value for value, style in chosen.items()}
+    controls = [
+        v
+        for v, style in chosen.items()
+        if (is_placebo(v) if style.placebo is None else style.placebo)
+    ]
+    real = [v for v in values if not _NO_LEVEL.fullmatch(v) and v not in controls]
+    shorts = dict(zip(real, short_labels([labels[value] for value in real]), strict=True))
+    levels, others = {}, 0
+    for value, style in chosen.items():
+        if placebo := value in controls:
+            look = looks.control(controls.index(value))
+        elif _NO_LEVEL.fullmatch(value):
+            look = looks.UNKNOWN
+        else:
+            look, others = (looks.arm if arms else looks.category)(others), others + 1
+        look = replace(look, color=style.color or look.color, marker=style.marker or look.marker)
+        short = style.short or (shorts.get(value) if arms else None) or labels[value]
+        levels[value] = Level(
+            labels[value], short, looks.tinted(look, 0 if placebo else others), placebo
+        )
+    return levels
+
+
+def _refuse_shared_labels(dataset: Dataset, column: str, labels: Mapping[str, str]) -> None:
+    owners: dict[str, str] = {}
+    for value, label in labels.items():
+        if (other := owners.setdefault(label, value)) != value:
+            message = (
+                f"{other} and {value} would both be labelled {label}. Give each its own label, "
+                "or join them with `pools` or `columns`."
+            )
+            raise InputError(dataset.study.plan.problem(["values", column], message))

@@ -1,0 +1,205 @@
+"""A kind's sheets made into an output: titles, footnotes, results, points and accounting."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from pandas.api.types import union_categoricals
+
+from pkreport.analysis.facets import Part
+from pkreport.analysis.scope import Scope
+from pkreport.analysis.slice import account
+from pkreport.columns import as_plain, constant
+from pkreport.errors import InputError, LeftOut
+from pkreport.layout.notes import describe_definitions, spell_out
+from pkreport.layout.sheet import Kind, Sheet
+from pkreport.model.output import POINT_COLUMNS, RESULT_COLUMNS, Block, Output, Panel, Table, Usage
+from pkreport.model.plot import Chart, NumberAxis
+from pkreport.privacy.anonymous import withhold
+from pkreport.privacy.blinded import pool_arms
+from pkreport.wording import count
+
+_SECTIONS = {
+    r"PC|PP|PK|NCA|CONC": "Pharmacokinetics",
+    r"AB|ADA(?!E)|IS|IM": "Immunogenicity",
+    r"LB|LAB": "Laboratory",
+    r"VS|VIT": "Vital signs",
+    r"EG|ECG": "ECG",
+    r"AE": "Adverse events",
+    r"SL|DM|DS|CM|MH|EX": "Subjects",
+}
+_BLANKS = {"value": np.nan, "x": np.nan, "y": np.nan, "frame": np.nan, "interpolated": False}
+
+
+def build_output(kind: Kind, scope: Scope) -> Output:
+    plan = scope.plan
+    if plan.blind and kind.reveals_arm:
+        raise LeftOut("It would reveal the arm.")
+    if kind.lists_subjects and not plan.subjects:
+        raise LeftOut("It is about single subjects.")
+    if plan.blind:
+        pool_arms(scope)
+    _check_columns(kind, scope)
+    with scope.at("data"):
+        sheets = list(kind.build(scope, scope.options)) or [_empty_sheet(kind, scope)]
+    options = scope.options
+    shared = [*scope.notes, describe_definitions(scope)]
+    font_size = getattr(options, "font_size", None)
+    panels = [
+        _panel(sheet, key, options.title, shared, options.footnotes, font_size)
+        for sheet, key in zip(sheets, _keys(sheets), strict=True)
+    ]
+    output = Output(
+        id=options.id,
+        kind=options.kind,
+        section=options.section or kind.section or _section(options.data),
+        name=options.name or options.title or kind.name,
+        noun=kind.noun,
+        number=options.number or "",
+        subtitle=scope.subtitle or _subtitle(scope),
+        panels=tuple(panels),
+        results=as_plain(_stacked(sheets, "results", RESULT_COLUMNS)).assign(figure=options.id),
+        points=_stacked(sheets, "points", POINT_COLUMNS),
+        usage=_usage(scope),
+        sources=tuple(dict.fromkeys(dataset for dataset, _ in scope.data.consulted)),
+        consulted=tuple(pair for pair in scope.data.consulted if pair[1]),
+        findings=tuple(dict.fromkeys(scope.findings)),
+        readings=tuple(scope.data.readings),
+        settings=options.model_dump(mode="json"),
+        export=getattr(options, "export", None),
+    )
+    return withhold(output, scope)
+
+
+def _check_columns(kind: Kind, scope: Scope) -> None:
+    try:
+        scope.check_columns()
+    except InputError as missing:
+        problems = list(missing.problems)
+        try:
+            if kind.check:
+                with scope.at("data"):
+                    kind.check(scope)
+        except InputError as further:
+            problems += further.problems
+        raise InputError(*problems) from None
+
+
+def _empty_sheet(kind: Kind, scope: Scope) -> Sheet:
+    reasons = [
+        f"{count(len(rows))} of {usage.dataset}, {reason}"
+        for usage in _usage(scope)
+        for reason, rows in usage.reasons.items()
+        if len(rows)
+    ]
+    text = f"No records were selected{': ' if reasons else ''}{'; '.join(reasons)}."
+    scope.warn(text)
+    return Sheet(kind.name, (), notes=[text])
+
+
+def _keys(sheets: Sequence[Sheet]) -> Iterator[str]:
+    """Distinct even where letter case does not count, as in the file names of Windows."""
+    seen: set[str] = set()
+    for sheet in sheets:
+        own = "-".join(re.findall(r"[A-Za-z0-9_]+", sheet.key or sheet.label))[:40]
+        key = base = "-".join(filter(None, (sheet.part.key if sheet.part else "", own)))
+        number = 1
+        while key.lower() in seen or (not key and len(sheets) > 1):
+            key, number = f"{base or 'panel'}-{number}", number + 1
+        seen.add(key.lower())
+        yield key if len(sheets) > 1 else ""
+
+
+def _panel(
+    sheet: Sheet,
+    key: str,
+    title: str | None,
+    shared: Sequence[str],
+    own: Sequence[str],
+    font_size: float | None,
+) -> Panel:
+    part = sheet.part
+    label = ", ".join(filter(None, (part.label if part else "", sheet.label)))
+    heading = f"{title}: {label}" if title and key and label else title or sheet.title
+    notes = [*filter(None, (*sheet.notes, *(part.notes if part else ()), *shared))]
+    plain = [note for note in notes if not note.startswith(("Records:", "Derived:"))]
+    abbreviations = spell_out([sheet.title, *plain, *_printed(sheet.blocks)])
+    return Panel(
+        key=key,
+        label=label or heading,
+        title=heading,
+        blocks=tuple(
+            replace(block, font_size=font_size) if isinstance(block, Chart) else block
+            for block in sheet.blocks
+        ),
+        param=part.param if part else "",
+        footnotes=tuple(dict.fromkeys(filter(None, (*notes, abbreviations, *own)))),
+        details=tuple(sheet.details),
+        cells=tuple(sheet.cells),
+        caption=label,
+    )
+
+
+def _printed(blocks: Iterable[Block]) -> Iterator[str]:
+    """The text in which an abbreviation may stand."""
+    for block in blocks:
+        if isinstance(block, Table):
+            yield from (f"{column.span} {column.label}" for column in block.columns)
+            yield from (" ".join(row.values) for row in block.rows[:500])
+            continue
+        yield from (key.label for key in block.legend)
+        for plot in block.plots:
+            yield from (axis.label for axis in (plot.x, plot.y) if isinstance(axis, NumberAxis))
+            yield from (getattr(mark, "label", "") for mark in plot.marks)
+            for row in plot.table:
+                yield from (row.name, *row.data["label"].unique())
+
+
+def _stacked(sheets: Sequence[Sheet], name: str, columns: Sequence[str]) -> pd.DataFrame:
+    """The sheets' results or points in one frame, with text as categories to save memory."""
+    pieces = [(sheet.part, getattr(sheet, name)) for sheet in sheets]
+    pieces = [(part, rows) for part, rows in pieces if rows is not None and len(rows)]
+    stacked = {}
+    for column in columns:
+        if column in _BLANKS:
+            blank = _BLANKS[column]
+            values = (rows.get(column, np.full(len(rows), blank)) for _, rows in pieces)
+            stacked[column] = np.concatenate([[], *values]).astype(type(blank))
+        else:
+            texts = [_text_column(part, rows, column) for part, rows in pieces]
+            stacked[column] = union_categoricals(texts or [constant("", 0)])
+    return pd.DataFrame(stacked)
+
+
+def _text_column(part: Part | None, rows: pd.DataFrame, column: str) -> pd.Categorical:
+    if column not in rows:
+        keyed = column in ("param", "panel", "timepoint")
+        return constant(getattr(part, column, "") if keyed else "", len(rows))
+    codes, names = pd.factorize(rows[column], use_na_sentinel=False)
+    return pd.Categorical.from_codes(codes, pd.Index(list(names), dtype="str").fillna(""))
+
+
+def _usage(scope: Scope) -> tuple[Usage, ...]:
+    names = dict.fromkeys(selection.dataset.name for selection in scope.selections)
+    return tuple(
+        account(
+            [selection for selection in scope.selections if selection.dataset.name == name],
+            (column for dataset, column in scope.data.consulted if dataset == name and column),
+        )
+        for name in names
+    )
+
+
+def _subtitle(scope: Scope) -> str:
+    if not scope.selections:
+        return ""
+    return f"Subjects with data (N = {scope.selections[0].frame['subject'].nunique():,})"
+
+
+def _section(dataset: str) -> str:
+    names = (name for start, name in _SECTIONS.items() if re.match(f"(AD)?({start})", dataset))
+    return next(names, "Other")

@@ -1,0 +1,82 @@
+"""Columns as numbers, as text, and as categories of text."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+
+import numpy as np
+import pandas as pd
+
+from pkreport.parse.dates import iso_text
+from pkreport.parse.numbers import number_text
+
+
+def is_number(values: pd.Series) -> bool:
+    return values.dtype == np.float64
+
+
+def as_text(values: pd.Series, kind: str = "number") -> pd.Series:
+    """Numbers in their shortest spelling, dates as ISO text, and "" for what is missing."""
+    if not is_number(values):
+        return values
+    numbers = values.to_numpy()
+    text = iso_text(numbers, kind) if kind in ("date", "datetime", "time") else number_text(numbers)
+    return text.set_axis(values.index)
+
+
+def as_categories(values: pd.Series, kind: str = "number") -> pd.Categorical:
+    """Sorted by value, so that nothing later depends on the order of rows."""
+    codes, distinct = pd.factorize(values, sort=True, use_na_sentinel=False)
+    places, names = pd.factorize(as_text(pd.Series(distinct), kind))
+    return pd.Categorical.from_codes(places[codes], names, validate=False)
+
+
+def as_plain(frame: pd.DataFrame) -> pd.DataFrame:
+    """With its categories as ordinary text."""
+    return frame.astype(dict.fromkeys(frame.select_dtypes("category"), "str"))
+
+
+def constant(text: str, length: int) -> pd.Categorical:
+    return pd.Categorical.from_codes(np.zeros(length, dtype=np.int8), [text], validate=False)
+
+
+def recode(values: pd.Series | pd.Categorical, rename: Callable[[str], str]) -> pd.Categorical:
+    """Each category renamed. Those that come to share a name merge."""
+    values = pd.Categorical(values)
+    places, names = pd.factorize(pd.Series(map(rename, values.categories), dtype="str"))
+    return pd.Categorical.from_codes(places[values.codes], names, validate=False)
+
+
+def reorder(values: pd.Series | pd.Categorical, order: Iterable[str]) -> pd.Categorical:
+    return pd.Categorical(values).set_categories(pd.Index(list(order), dtype="str"))
+
+
+def present(values: pd.Series | pd.Categorical) -> list[str]:
+    """The categories that occur, in their order."""
+    values = pd.Categorical(values)
+    return list(values.categories[np.bincount(values.codes, minlength=len(values.categories)) > 0])
+
+
+def each(values: pd.Series | pd.Categorical, compute: Callable[[str], object]) -> np.ndarray:
+    """`compute` of every row, worked out once for each category."""
+    values = pd.Categorical(values)
+    return np.array([compute(name) for name in values.categories] or [False])[values.codes]
+
+
+def combine(parts: Sequence[pd.Categorical]) -> tuple[pd.Categorical, list[tuple[str, ...]]]:
+    """The combinations that occur, in order and joined by commas, and the parts of each."""
+    sizes = [max(len(part.categories), 1) for part in parts]
+    flat = np.ravel_multi_index([part.codes for part in parts], sizes)
+    codes, distinct = pd.factorize(flat, sort=True)
+    places = np.unravel_index(distinct, sizes)
+    members = list(
+        zip(*(part.categories[at] for part, at in zip(parts, places, strict=True)), strict=True)
+    )
+    names: dict[str, None] = {}
+    for member in members:
+        name = ", ".join(filter(None, member))
+        while name in names:  # "a, b" with "c" must not merge with "a" with "b, c".
+            name += "′"
+        names[name] = None
+    categories = pd.Index(list(names), dtype="str")
+    return pd.Categorical.from_codes(codes, categories, validate=False), members

@@ -1,0 +1,1 @@
+"""One build against another, or against a table that was programmed independently."""

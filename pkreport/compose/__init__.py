@@ -1,1 +1,0 @@
-"""What figure kinds are put together from: cells of statistics, shared marks and footnotes."""

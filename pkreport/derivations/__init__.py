@@ -1,0 +1,1 @@
+"""Functions from records to new records, each of which keeps its source rows."""

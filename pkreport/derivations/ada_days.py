@@ -1,0 +1,105 @@
+"""When each antibody sample was taken: its study day, its order, and whether before treatment."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+from pkreport.analysis.sampling import hours
+from pkreport.analysis.schedule import numbers_of, visit_style
+from pkreport.analysis.slice import Selection
+from pkreport.columns import constant, each, is_number, present
+from pkreport.parse.dates import DAY, iso_seconds
+from pkreport.parse.visits import follows_first_dose, is_pretreatment, order_key, parse_visit
+from pkreport.trial import standard
+
+_BASELINE_FLAGS = ("ABLFL", "ISBLFL", "ISLOBXFL")
+_CODES = 9_990
+"""Nominal times from here on, such as 99997, are codes."""
+
+
+def derive_days(records: Selection) -> None:
+    """Fills `visit`; adds `day`, `order` (rising within a subject), `baseline` and `later`."""
+    frame = records.frame
+    column = records.options.visit or records.dataset.first(standard.VISIT)
+    frame["visit"] = records.categories(column) if column else constant("", len(frame))
+    frame["day"] = _study_days(records)
+    frame["order"] = _order(records, column)
+    _mark_baseline(records)
+
+
+def _study_days(records: Selection) -> pd.Series:
+    """ADY or ISDY, else by the dates, else by the time since the first dose, else as planned."""
+    frame, dataset = records.frame, records.dataset
+    day = pd.Series(np.nan, frame.index)
+    for name in filter(dataset.holds, ("ADY", "ISDY")):
+        day = day.fillna(records.numbers(name))
+    dates = np.floor(frame["when"] / DAY)
+    if first_dose := dataset.first(("TRTSDT", "RFXSTDTC", "RFSTDTC")):
+        stated = records.values(first_dose)
+        start = stated if is_number(stated) else np.floor(iso_seconds(stated) / DAY)
+    else:  # The baseline sample stands in for the first dose.
+        first = dates.groupby(frame["subject"]).transform("min")
+        start = dates.where(_starts(records)).groupby(frame["subject"]).transform("max")
+        start = start.fillna(first.where(day.isna().groupby(frame["subject"]).transform("all")))
+    day = day.fillna((dates - start) + (dates >= start))
+    for name in filter(dataset.holds, ("AFRLT", "NFRLT")):
+        elapsed = hours(records, name, "data").where(records.numbers(name) < _CODES) / 24
+        day = day.fillna(np.floor(elapsed) + (elapsed >= 0))
+    if dataset.holds("VISITDY"):
+        day = day.fillna(records.numbers("VISITDY"))
+    planned = each(frame["visit"], lambda name: parse_visit(name).days).astype(float)
+    return day.fillna(pd.Series(planned, frame.index))
+
+
+def _starts(records: Selection) -> pd.Series:
+    """Flagged as baseline, or at a visit whose name says that it precedes treatment."""
+    return _flagged(records) | each(records.frame["visit"], is_pretreatment)
+
+
+def _flagged(records: Selection) -> pd.Series:
+    flagged = pd.Series(False, records.frame.index)
+    for name in filter(records.dataset.holds, _BASELINE_FLAGS):
+        flagged |= each(records.categories(name), lambda flag: flag.upper() in ("Y", "1"))
+    return flagged
+
+
+def _order(records: Selection, column: str | None) -> np.ndarray:
+    """By time for a subject whose samples all have one; else by the visits' numbers or names."""
+    frame = records.frame
+    names = present(frame["visit"])
+    numbers = numbers_of(records, column, names) if column else {}
+
+    def key(name: str) -> tuple[object, ...]:
+        number = numbers[name] if len(numbers) == len(names) else 0
+        by_name = order_key(name) or (np.inf,)
+        return (number, by_name[0], visit_style(records, name).order or 0, by_name)
+
+    ranks = {name: rank for rank, name in enumerate(sorted(names, key=key))}
+    samples = frame["flag"] == ""
+    times = [
+        frame[name].where(
+            (frame[name].notna() | ~samples).groupby(frame["subject"]).transform("all"), 0
+        )
+        for name in ("day", "when")
+    ]
+    visits = each(frame["visit"], lambda name: ranks.get(name, 0))
+    return np.argsort(np.lexsort([frame.index, frame["when"], visits, *times]))
+
+
+def _mark_baseline(records: Selection) -> None:
+    """The flagged sample, else the last before treatment. What follows it is `later`."""
+    frame, flagged = records.frame, _flagged(records)
+    samples = frame["flag"] == ""
+    keys = [frame[name] for name in ("subject", "param", "unlike", "neutralizing")]
+    # A day 1 may only be that of a subject's first sample, so a visit's own time outranks it.
+    dated = (frame["day"] <= 1) & ~each(frame["visit"], follows_first_dose)
+    early = flagged | (~flagged.groupby(keys).transform("any") & (_starts(records) | dated))
+    last = frame["order"].where(early & samples).groupby(keys).transform("max")
+    frame["baseline"] = frame["order"] == last
+    frame["later"] = samples & ~(frame["order"] <= last)
+    if samples.any() and not frame["baseline"].any():
+        records.scope.warn(
+            f"{records.dataset.name} shows no baseline sample, so every positive subject counts "
+            "as induced. If there are some, define ABLFL in `columns`."
+        )

@@ -1,0 +1,112 @@
+"""The liver tests after baseline, as multiples of their upper limits."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from pkreport.analysis.baseline import mark_later, normal_limits, study_days
+from pkreport.analysis.groups import add_groups
+from pkreport.analysis.query import drop_excluded
+from pkreport.analysis.scope import Scope
+from pkreport.analysis.slice import Selection
+from pkreport.columns import constant, each
+from pkreport.derivations.liver import NOT_ON_X, find_liver_tests
+from pkreport.derivations.normal_ranges import compute_multiples
+from pkreport.errors import suggest
+from pkreport.stats.rounding import at_least
+from pkreport.trial import standard
+from pkreport.wording import count, listed
+
+_NOT_BLOOD = re.compile(r"urin|fa?ec[ae]|stool|\bcsf\b|fluid|saliva|ascit", re.IGNORECASE)
+
+
+def find_tests(
+    scope: Scope, params: Sequence[str], bilirubin: str | None, alp: str | None
+) -> dict[str, str]:
+    """Each test's name, by its code. `params` names the aminotransferases."""
+    dataset = scope.dataset()
+    code, name = (
+        next(filter(dataset.holds, names), None)
+        for names in (standard.PARAM_CODE, standard.PARAM_NAME)
+    )
+    if code is None:
+        raise scope.error("data", f"{dataset.name} has no PARAMCD. Define it in `columns`.")
+    pairs = pd.DataFrame({0: dataset.categories(code), 1: dataset.categories(name or code)})
+    names = dict(sorted(pairs.drop_duplicates().itertuples(index=False, name=None)))
+    known = {code: test for test, code in find_liver_tests(names).items()}
+    others = {test: code for code, test in known.items() if test in NOT_ON_X}
+    for test, given in (("bilirubin", bilirubin), ("ALP", alp)):
+        if given and given not in names:
+            message = f"{dataset.name} has no parameter {given}{suggest(given, names)}"
+            raise scope.error(test.lower(), message)
+        others |= {test: given} if given else {}
+    enzymes = [code for code in params or known if code not in others.values()]
+    if "bilirubin" not in others or not enzymes:
+        key, test = ("bilirubin", "total bilirubin") if enzymes else ("params", "ALT or AST")
+        raise scope.error(key, f"found no {test} in {dataset.name}. Give its PARAMCD here.")
+    return {code: known.get(code, code) for code in enzymes} | {
+        code: test for test, code in others.items()
+    }
+
+
+def keep_liver_tests(records: Selection, tests: dict[str, str]) -> None:
+    """Adds `test`, `multiple` and `day`, and keeps the subjects who can be drawn."""
+    for name in filter(records.dataset.holds, (*standard.SPECIMEN, "LBCAT", "PARCAT1")):
+        other = each(records.categories(name), lambda text: bool(_NOT_BLOOD.search(text)))
+        records.drop(other, "not a blood sample")
+    frame, column = records.frame, records.options.y or "AVAL"
+    _, limit, limits = normal_limits(records)
+    if len(frame) and limit.isna().all():
+        message = f"{records.dataset.name} has no upper limit. Define ANRHI in `columns`."
+        raise records.scope.error("data", message)
+    frame["y"], frame["day"] = records.numbers(column, "y"), study_days(records)
+    frame["multiple"] = compute_multiples(frame["y"], limit)
+    frame["test"], frame["unlike"] = frame["param"].map(tests), constant("", len(frame))
+    _warn_of_unmeasured(records, column)
+    records.drop(frame["y"].isna(), "no value")
+    drop_excluded(records)
+    add_groups(records)
+    mark_later(records)
+    records.drop(~records.frame["later"], "not after baseline")
+    records.drop(records.frame["multiple"].isna(), "no upper limit of normal")
+    frame = records.frame
+    has = pd.DataFrame({"x": ~frame["test"].isin(NOT_ON_X)})
+    has["y"] = frame["test"] == "bilirubin"
+    paired = has.groupby([frame[key] for key in ("subject", "panel", "series")]).transform("any")
+    unpaired = ~paired.all(axis=1)
+    _warn_of_unpaired(records, frame[unpaired], has[unpaired])
+    records.drop(unpaired, "no later value of the other test")
+    upper = listed(name for name in limits if name.endswith("HI"))
+    records.scope.notes.insert(0, f"Multiples are of each record's own upper limit ({upper}).")
+
+
+def _warn_of_unmeasured(records: Selection, column: str) -> None:
+    """A result such as `>5000` has no number, yet may be the highest of all."""
+    beyond = np.zeros(len(records.frame), bool)
+    for name in filter(records.dataset.holds, ("AVALC", "LBSTRESC")):
+        beyond |= each(records.categories(name), lambda text: text.startswith(">"))
+    if (tokens := records.dataset.column(column).tokens) is not None:
+        beyond |= tokens.iloc[records.frame.index].str.match(">|ALQ").to_numpy()
+    if len(rows := records.frame[beyond & records.frame["y"].isna()]):
+        records.scope.warn(
+            f"{records.scope.name_subjects(rows['subject'])} had a liver test above its measuring "
+            f"range, with no number, so a peak may be too low. Give {column} one in `columns`.",
+            records.sample(rows.index, "AVALC", "LBSTRESC"),
+        )
+
+
+def _warn_of_unpaired(records: Selection, rows: pd.DataFrame, has: pd.DataFrame) -> None:
+    options = records.options
+    high = has["x"] & at_least(rows["multiple"], options.x_line)
+    high |= has["y"] & at_least(rows["multiple"], options.y_line)
+    if high.any():
+        records.scope.find(
+            "Safety",
+            f"{count(rows['subject'][high].nunique(), 'subject')} reached one line of the eDISH "
+            "plot, but cannot be drawn for want of the other test.",
+            records.sample(rows.index[high], "AVAL", most=int(high.sum())),
+        )

@@ -1,1 +1,0 @@
-"""Columns and statuses that are worked out from selected records."""

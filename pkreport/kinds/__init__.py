@@ -1,0 +1,34 @@
+"""The figure kinds. Each module here is one, under its own name, imported when first used."""
+
+from __future__ import annotations
+
+import importlib
+import pkgutil
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING
+
+from pkreport.config.figure import FigureOptions
+
+if TYPE_CHECKING:
+    from pkreport.layout.sheet import Kind
+
+
+def find_kind(name: str) -> Kind:
+    return importlib.import_module(f"{__name__}.{name}").KIND
+
+
+class _Options(Mapping[str, type[FigureOptions]]):
+    def __getitem__(self, name: str) -> type[FigureOptions]:
+        if name not in list(self):
+            raise KeyError(name)
+        return find_kind(name).options
+
+    def __iter__(self) -> Iterator[str]:
+        return (module.name for module in pkgutil.iter_modules(__path__))
+
+    def __len__(self) -> int:
+        return sum(1 for _ in self)
+
+
+OPTIONS = _Options()
+"""Each kind's options, by the kind's name."""

@@ -1,0 +1,233 @@
+"""Predose concentration by visit, and by the ADA result of the same sample."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+import pandas as pd
+from pydantic import ValidationInfo, field_validator
+
+from pkreport.analysis.cells import CONCENTRATION
+from pkreport.analysis.facets import Part, split_parts
+from pkreport.analysis.formats import Formats
+from pkreport.analysis.groups import add_groups
+from pkreport.analysis.query import drop_excluded, select_records
+from pkreport.analysis.repeats import record_times, settle_repeats
+from pkreport.analysis.schedule import keep_scheduled
+from pkreport.analysis.scope import Scope
+from pkreport.analysis.slice import Selection
+from pkreport.analysis.specimens import split_unlike
+from pkreport.analysis.values import add_values
+from pkreport.columns import each, present
+from pkreport.config.base import Column, ColumnName, Name, Settings, Where
+from pkreport.config.figure import Analysed
+from pkreport.derivations import ada_exposure as exposure
+from pkreport.derivations.ada_records import RESULT_COLUMNS, has_results
+from pkreport.derivations.ada_samples import select_samples
+from pkreport.layout.ada_boxes import (
+    AdaBoxOptions,
+    box_sheet,
+    check_slots,
+    fill_slots,
+    match_statuses,
+    summarize_slots,
+)
+from pkreport.layout.marks import number_axis
+from pkreport.layout.notes import describe_geomean
+from pkreport.layout.sheet import Kind, Sheet
+from pkreport.parse.titers import parse_result
+from pkreport.stats.rounding import above
+from pkreport.trial import standard
+from pkreport.wording import listed
+
+_SHOWN = ("n", "n_blq", "mean", "median", "sd")
+
+
+class Concentrations(Settings):
+    data: Name = "ADPC"
+    """The dataset of concentrations."""
+    where: Where | None = None
+    """Selects its records."""
+    y: Analysed | None = None
+    """The concentration: by default AVAL."""
+    visit: Column | None = None
+    """The column whose visits are named as those of the ADA results."""
+
+
+class Options(AdaBoxOptions):
+    status: Column | None = None
+    """The sample's ADA result: by default AVALC, else ISSTRESC, where they hold results."""
+    concentrations: Concentrations | None = None
+    """Where the concentrations are, if not on the records of the results."""
+    blq_flag: Name | None = None
+    """A column beside the concentration that holds 1 or Y where it is BLQ."""
+    blq_threshold: float | None = None
+    """Without `blq_flag`, a value at or below this is BLQ too."""
+
+    @field_validator("blq_flag")
+    @classmethod
+    def _own_column(cls, name: str | None, info: ValidationInfo) -> str | None:
+        return ColumnName(name) if name and not info.data.get("concentrations") else name
+
+
+def build(scope: Scope, options: Options) -> Iterator[Sheet]:
+    source = options.concentrations or _usual_source(scope, options)
+    for records in _matched(scope, options, source) if source else [_shared(scope, options)]:
+        for part in split_parts(records):
+            yield _sheet(part, options)
+
+
+def _usual_source(scope: Scope, options: Options) -> Concentrations | None:
+    """In ADAB and IS, the value beside a result is a titer or a code, and no concentration."""
+    dataset = scope.dataset()
+    if options.y or options.blq_flag or options.status not in (None, "AVALC", "ISSTRESC"):
+        return None
+    column = next(filter(dataset.holds, standard.PARAM_CODE), None)
+    codes = " ".join(dataset.categories(column).categories).upper() if column else ""
+    coded = not dataset.holds("AVAL") or set(dataset.categories("AVAL").categories) <= {
+        "",
+        "0",
+        "1",
+    }
+    if not (dataset.holds("ISTESTCD") or "TIT" in codes or "RESULT" in codes or (codes and coded)):
+        return None
+    if "ADPC" not in scope.data.store.names:
+        message = (
+            f"{dataset.name} holds antibody tests, and there is no ADPC. Name the dataset of "
+            "concentrations here, as in {data: adpk}, or their column in `y`."
+        )
+        raise scope.error("concentrations", message)
+    return Concentrations()
+
+
+def _shared(scope: Scope, options: Options) -> Selection:
+    """Records that hold both the result and the concentration."""
+    records = select_records(scope)
+    keep_scheduled(records)
+    exposure.drop_postdose(records)
+    _add_concentrations(records, options)
+    _add_statuses(records, options)
+    fill_slots(records, options)
+    add_groups(records)
+    split_unlike(records)
+    _settle(records, options)
+    return records
+
+
+def _matched(scope: Scope, options: Options, source: Concentrations) -> list[Selection]:
+    """For each assay, the concentrations, with the slot, status, arm and panel of their result."""
+    results = _select_results(scope, options)
+    assays = [rows for _, rows in results.frame.groupby(["param", "unlike"])]
+    found = [_select_concentrations(scope, options, source) for _ in assays]
+    partners = exposure.match_results(found, results, assays)
+    fill_slots(results, options)
+    add_groups(results)
+    for records, rows in zip(found, partners, strict=True):
+        exposure.take_from_results(records, results, rows, named=len(assays) > 1)
+        _settle(records, options)
+    exposure.account_for_results(results, found, partners)
+    return found
+
+
+def _select_results(scope: Scope, options: Options) -> Selection:
+    """The most recent result of each subject, assay and visit."""
+    changes: dict[str, Any] = {"repeats": "last", "pools": {}}
+    changes |= dict.fromkeys(("y", "result", "titer_scale"))
+    if options.status:
+        results = select_records(scope, **changes)
+        keep_scheduled(results)
+        _add_statuses(results, options)
+        results.frame["unlike"] = results.frame["timepoint"]
+    else:
+        results = select_samples(scope, **changes)
+        keep_scheduled(results)
+        stated = pd.Categorical(results.frame["result"].str.upper())
+        results.frame["status"] = match_statuses(stated, options.statuses)
+    results.frame["when"] = record_times(results)[0]
+    settle_repeats(results, ["visit"], sample=["when"])
+    return results
+
+
+def _select_concentrations(scope: Scope, options: Options, source: Concentrations) -> Selection:
+    dataset = scope.dataset(source.data, "concentrations.data")
+    own = {
+        key: name if name and dataset.holds(name) else None
+        for key, name in (("subject", options.subject), ("timepoint", options.timepoint))
+    }
+    records = select_records(scope, "concentrations", **dict(source), **own, params=(), by=())
+    keep_scheduled(records)
+    exposure.keep_predose(records)
+    _add_concentrations(records, options)
+    split_unlike(records)
+    return records
+
+
+def _add_concentrations(records: Selection, options: Options) -> None:
+    add_values(records, partial(_is_blq, records, options))
+    drop_excluded(records)
+    records.frame["when"] = record_times(records)[0]
+
+
+def _is_blq(records: Selection, options: Options, frame: pd.DataFrame) -> pd.Series:
+    if options.blq_flag:
+        records.scope.notes.append(f"A result is BLQ where {options.blq_flag} is 1 or Y.")
+        with records.scope.at("blq_flag"):
+            flags = records.dataset.categories(options.blq_flag)[frame.index]
+        return pd.Series(each(flags, lambda flag: flag.upper() in ("1", "Y")), frame.index)
+    below, rules = frame["blq"], ["its text says so"]
+    if records.dataset.holds("DTYPE"):
+        imputed = each(records.categories("DTYPE"), lambda kind: kind.upper() == "LLOQ")
+        below, rules = below | imputed, rules + ["DTYPE is LLOQ"] * bool(imputed.any())
+    if options.blq_threshold is not None:
+        below = below | (frame["y"].notna() & ~above(frame["y"], options.blq_threshold))
+        rules.append(f"it is at or below {options.blq_threshold:g}")
+    if len(rules) > 1:
+        records.scope.notes.append(f"A result is BLQ where {', or '.join(rules)}.")
+    return below
+
+
+def _add_statuses(records: Selection, options: Options) -> None:
+    held = filter(records.dataset.holds, RESULT_COLUMNS)
+    column = options.status or next((n for n in held if has_results(records.categories(n))), None)
+    if column is None and len(records.frame):
+        message = f"{records.dataset.name} shows no ADA results. Name their column here."
+        raise records.scope.error("status", message)
+    values = records.categories(column) if column else records.frame["timepoint"].array
+    records.frame["status"] = statuses = match_statuses(values, options.statuses)
+    if len(values) and (statuses == "").all():
+        held_values = listed(filter(None, present(values))) or "nothing"
+        records.scope.warn(f"{column} holds none of `statuses`, but {held_values}.")
+    records.drop((statuses == "") & (each(values, parse_result) == ""), "no result")
+    records.scope.notes.append(f"ADA status is that of the same sample ({column}).")
+
+
+def _settle(records: Selection, options: Options) -> None:
+    """The most recent record counts whatever its status; a mean is of one status."""
+    cell = ["visit", "status"] if options.repeats == "mean" else ["visit"]
+    settle_repeats(records, cell, "last", sample=["sampled", "when"])
+    records.drop(records.frame["status"] == "", "another status")
+
+
+def _sheet(part: Part, options: Options) -> Sheet:
+    shown = _SHOWN if options.stats is None else options.stats
+    cells = summarize_slots(part, [*CONCENTRATION, *shown], Formats(own=options.stat_formats))
+    plain = "values" if "concentration" in part.name.lower() else "concentration"
+    return box_sheet(
+        cells,
+        part.title(f"predose {{}} by {options.x} and ADA status", plain),
+        number_axis(options.y_axis, part.quantity("Concentration")),
+        [cells.stat_row(stat) for stat in shown],
+        ["Means are arithmetic.", describe_geomean(cells, shown)],
+    )
+
+
+KIND = Kind(
+    Options,
+    build,
+    "Concentration by ADA status",
+    "Immunogenicity",
+    reveals_arm=True,
+    check=check_slots,
+)

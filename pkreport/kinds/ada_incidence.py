@@ -1,0 +1,185 @@
+"""How many subjects of each arm have antibodies, of which sort, from when, and how strong."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+from pydantic import Field
+
+from pkreport.analysis.facets import Part, split_parts
+from pkreport.analysis.groups import add_groups, add_pools
+from pkreport.analysis.scope import Scope, as_table
+from pkreport.columns import present
+from pkreport.config.ada import StatusOptions
+from pkreport.derivations.ada_doubts import warn_of_titers
+from pkreport.derivations.ada_status import (
+    Statuses,
+    derive_statuses,
+    describe_rules,
+    disagreements,
+    select_histories,
+    whole_histories,
+)
+from pkreport.layout.sheet import Kind, Sheet
+from pkreport.model.output import Cell, Column, Row, Table
+from pkreport.stats.rounding import format_fixed
+from pkreport.stats.summary import summarize
+from pkreport.wording import count
+
+
+class Options(StatusOptions):
+    percentile_definition: int = Field(5, ge=1, le=5)
+    """SAS's PCTLDEF."""
+
+
+@dataclass(frozen=True)
+class Line:
+    """The subjects who are `category`, out of those who are `among`; or else a measure."""
+
+    category: str
+    label: str
+    among: str = ""
+    indent: int = 0
+
+
+_LINES = (
+    Line(
+        "baseline_positive",
+        "Positive at baseline, of those with a baseline result",
+        "baseline_tested",
+    ),
+    Line("evaluable", "Evaluable, of those with any result", "tested"),
+    Line("emergent", "Treatment-emergent, of the evaluable", "evaluable"),
+    Line("induced", "Induced, of the evaluable who were not positive at baseline", "naive", 1),
+    Line("persistent", "Persistent, of the induced", "induced", 2),
+    Line("transient", "Transient, of the induced", "induced", 2),
+    Line("boosted", "Boosted, of the evaluable who were positive at baseline", "primed", 1),
+    Line("neutralizing", "Neutralizing, of the evaluable", "evaluable"),
+    Line("onset", "Onset in treatment-emergent subjects (study day)"),
+    Line("peak", "Highest titer of treatment-emergent subjects"),
+)
+_STATS = {"n": "n", "median": "Median", "min": "Minimum", "max": "Maximum"}
+
+
+def build(scope: Scope, options: Options) -> Iterator[Sheet]:
+    records = select_histories(scope)
+    warn_of_titers(records)
+    add_groups(records)
+    add_pools(records)
+    parts = [replace(part, name=part.frame["assay"].iloc[0]) for part in split_parts(records)]
+    for part in parts:
+        statuses = derive_statuses(records, whole_histories(records.frame, part.frame))
+        _raise_finding(part, statuses, part.key if len(parts) > 1 else "")
+        yield _sheet(part, statuses, options)
+
+
+def _sheet(part: Part, statuses: Statuses, options: Options) -> Sheet:
+    table = statuses.table
+    table = table.assign(
+        tested=table["evaluable"] | table["baseline_tested"],
+        naive=table["evaluable"] & ~table["baseline_positive"],
+        primed=table["evaluable"] & table["baseline_positive"],
+    )
+    arms = {series: part.frame["subject"][part.frame["series"] == series] for series in part.groups}
+    rows, results, cells = list[Row](), list[tuple[object, ...]](), list[Cell]()
+    for line in (line for line in _LINES if line.category != "neutralizing" or statuses.assayed):
+        entries = []
+        for series, subjects in arms.items():
+            group, mine = part.groups[series], table[table.index.isin(present(subjects))]
+            values, counted = _share(mine, line) if line.among else _measure(mine, line, options)
+            texts = {stat: _text(stat, value) for stat, value in values.items()}
+            results += [(group.value, line.category, s, values[s], texts[s]) for s in values]
+            behind = subjects.index[subjects.isin(counted)].to_numpy()
+            cells.append(part.records.cell(f"{group.label}, {line.label}", behind))
+            entries.append(texts)
+        rows += _rows(line, entries, (None, *range(len(cells) - len(arms), len(cells))))
+
+    columns = [Column("Subjects, n/N (%)", "left")]
+    columns += [Column(group.label, "center", look=group.look) for group in part.groups.values()]
+    differing = disagreements(statuses)
+    details = [as_table(differing, "Sponsor's status and samples")] if len(differing) else []
+    return Sheet(
+        ", ".join(filter(None, ("Incidence of anti-drug antibodies", part.label))),
+        [Table(tuple(columns), tuple(rows))],
+        pd.DataFrame(results, columns=["group", "category", "stat", "value", "text"]),
+        notes=[*describe_rules(options, statuses), _describe_undated(part)],
+        details=list(filter(None, details)),
+        cells=cells,
+        part=part,
+    )
+
+
+def _share(subjects: pd.DataFrame, line: Line) -> tuple[dict[str, float], pd.Index]:
+    """One whom the sponsor gives a status is in its denominator, whatever the samples show."""
+    counted = subjects.index[subjects[line.category]]
+    n, total = len(counted), (subjects[line.among] | subjects[line.category]).sum()
+    return {"n": n, "denominator": total, "percent": 100 * n / total if total else np.nan}, counted
+
+
+def _measure(
+    subjects: pd.DataFrame, line: Line, options: Options
+) -> tuple[dict[str, float], pd.Index]:
+    values = subjects[line.category].dropna()
+    cells = np.zeros(len(values), dtype=int)
+    summary = summarize(values.to_numpy(), cells, 1, definition=options.percentile_definition)
+    return {stat: summary.table[stat][0] for stat in _STATS}, values.index
+
+
+def _text(stat: str, value: float) -> str:
+    """Whole days and titers have no decimals."""
+    whole = stat not in ("percent", "median") and round(value, 9) % 1 == 0
+    return format_fixed([value], 0 if whole else 1)[0]
+
+
+def _rows(line: Line, entries: list[dict[str, str]], cells: tuple[int | None, ...]) -> list[Row]:
+    """A share takes one row, and a measure a heading with a row for each statistic."""
+    if line.among:
+        shares = ("{n}/{denominator} ({percent}%)".format(**texts) for texts in entries)
+        return [Row((line.label, *(s.removesuffix(" (NC%)") for s in shares)), cells, line.indent)]
+    return [
+        Row((line.label, *[""] * len(entries)), heading=True),
+        *(Row((name, *(one[stat] for one in entries)), cells, 1) for stat, name in _STATS.items()),
+    ]
+
+
+def _describe_undated(part: Part) -> str:
+    rows = part.frame[part.frame["binding"] & part.frame["later"] & ~part.frame.index.duplicated()]
+    undated = (rows["day"].isna() & (rows["result"] == "positive")).sum()
+    text = f"{count(undated, 'positive sample')} with no date or day: not in onset or duration."
+    return text if undated else ""
+
+
+def _raise_finding(part: Part, statuses: Statuses, panel: str) -> None:
+    table = statuses.table
+    emergent = table[table["emergent"]]
+    if emergent.empty:
+        return
+    arms = part.frame.drop_duplicates("subject").set_index("subject")["series"]
+    evidence = {
+        "Subject": emergent.index,
+        "Group": [part.groups[arms[subject]].label for subject in emergent.index],
+        "Status": [
+            ", ".join(
+                name
+                for name in ("induced", "boosted", "persistent", "transient", "neutralizing")
+                if flags[name]
+            )
+            for _, flags in emergent.iterrows()
+        ],
+        "Onset (day)": format_fixed(emergent["onset"], 0),
+        "Highest titer": format_fixed(emergent["peak"], 0),
+    }
+    neutralizing = emergent["neutralizing"].sum()
+    text = (
+        f"Treatment-emergent antibodies in {len(emergent):,} of "
+        f"{count(table['evaluable'].sum(), 'evaluable subject')}"
+        f"{f', neutralizing in {neutralizing:,}' if neutralizing else ''}"
+        f"{f' ({part.label})' if part.label else ''}."
+    )
+    part.records.scope.find("ADA", text, pd.DataFrame(evidence), panel)
+
+
+KIND = Kind(Options, build, "ADA incidence", "Immunogenicity", "Table", reveals_arm=True)

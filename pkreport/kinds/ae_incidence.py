@@ -1,0 +1,197 @@
+"""Subjects with events by organ class and term, and the differences in risk between arms."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+from pydantic import Field
+
+from pkreport.analysis.counts import EVENTS, Counts, count_subjects, event_columns, event_values
+from pkreport.analysis.events import COUNTING, EventOptions, describe_none, event_noun, held_column
+from pkreport.analysis.facets import Part
+from pkreport.analysis.scope import Scope
+from pkreport.analysis.slice import Selection
+from pkreport.analysis.subjects import select_events, select_subjects, split_events
+from pkreport.columns import constant, recode
+from pkreport.config import base
+from pkreport.config.figure import ChartOptions
+from pkreport.layout.risks import (
+    DIFFERENCE,
+    add_differences,
+    choose_reference,
+    compared_with,
+    difference_text,
+    dot_plot,
+)
+from pkreport.layout.sheet import Kind, Sheet
+from pkreport.model.output import Block, Column, Row, Table
+from pkreport.stats.rounding import at_least
+from pkreport.wording import count
+
+UNCODED = "Uncoded"
+_DOTS = 40
+"""As many as stand apart on a printed page."""
+
+
+class Options(EventOptions, ChartOptions):
+    unused = ("y_axis",)
+
+    organ_class: base.Column | None = None
+    """The column that gathers terms: by default AEBODSYS, else AESOC."""
+    term: base.Column | None = None
+    """The column of the coded term: by default AEDECOD."""
+    reference: str | None = None
+    """The group that the others are compared with, or `none`: by default placebo."""
+    sort: Literal["incidence", "name"] = "incidence"
+    """The order of organ classes, and of the terms in each."""
+    min_percent: float = Field(0, ge=0, le=100)
+    """Shows only the terms that reach this percentage in some group. The results keep all."""
+    top: int | None = Field(None, ge=0)
+    """How many of the most frequent terms the dot plot shows: by default up to 15."""
+
+
+def build(scope: Scope, options: Options) -> Iterator[Sheet]:
+    subjects = select_subjects(scope, safety=True)
+    events = select_events(subjects, options.emergent)
+    _add_terms(events, options)
+    reference = choose_reference(subjects, options.reference)
+    compared = compared_with(subjects, reference)
+    for part, sizes in split_events(events, subjects):
+        others = [series for series in compared if series in part.groups]
+        against = reference if reference and others and reference in part.groups else ""
+        yield _sheet(part, sizes, options, against, others if against else [])
+
+
+def _add_terms(events: Selection, options: Options) -> None:
+    """Adds `organ` and `term`. Without a column of organ classes, `organ` is empty."""
+    organ = options.organ_class or held_column(events, ("AEBODSYS", "AESOC"))
+    term = options.term or next(filter(events.dataset.holds, ("AEDECOD", "AETERM")), None)
+    if term is None:
+        message = f"{events.dataset.name} has no AEDECOD. Name the column of the coded term here."
+        raise events.scope.error("term", message)
+    for name, column in (("organ", organ), ("term", term)):
+        if column is None:
+            events.frame[name] = constant("", len(events.frame))
+        else:
+            events.frame[name] = recode(events.categories(column), lambda text: text or UNCODED)
+    by = " and ".join(filter(None, (organ, term)))
+    events.scope.notes.append(f"Events are counted by {by}.")
+
+
+def _lines(frame: pd.DataFrame, sort: str) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The table's lines in order: any event, then each organ class followed by its terms.
+
+    Also the events, each repeated for the lines that it counts in.
+    """
+    terms = frame[["subject", "series", "organ", "term"]].astype({"organ": "str", "term": "str"})
+    organs = terms[terms["organ"] != ""].assign(term="")
+    rows = pd.concat([terms.assign(organ="", term=""), organs, terms])
+    subjects = rows.groupby(["organ", "term"])["subject"].nunique().to_dict() | {("", ""): 0}
+
+    def rank(line: tuple[str, str]) -> tuple[object, ...]:
+        name = line[1] or line[0]
+        return name == UNCODED, -subjects[line] * (sort == "incidence"), name.casefold(), name
+
+    order = sorted(
+        subjects, key=lambda line: (any(line), rank((line[0], "")), bool(line[1]), rank(line))
+    )
+    index = pd.MultiIndex.from_tuples(order, names=["organ", "term"])
+    rows["line"] = index.get_indexer(pd.MultiIndex.from_frame(rows[["organ", "term"]]))
+    return index.to_frame(index=False).assign(subjects=[subjects[line] for line in order]), rows
+
+
+def _sheet(
+    part: Part, sizes: np.ndarray, options: Options, against: str, compared: list[str]
+) -> Sheet:
+    noun = event_noun(part.records)
+    lines, rows = _lines(part.frame, options.sort)
+    counts = count_subjects(part, rows, len(lines), sizes)
+    counts = add_differences(counts, against) if against else counts
+    lines["label"] = lines["term"].where(lines["term"] != "", lines["organ"])
+    lines.loc[0, "label"] = f"Any {noun}"
+    lines["percent"] = counts.values["percent"].max(axis=1)
+    terms = lines[(lines["term"] != "") & at_least(lines["percent"], options.min_percent)]
+    headings = (lines["term"] == "") & lines["organ"].isin(["", *terms["organ"]])
+    shown = lines[headings | lines.index.isin(terms.index)]
+
+    table = _table(counts, shown, [])
+    blocks: list[Block] = [table]
+    notes = [describe_none(part), COUNTING, _describe_cut(lines, terms, options.min_percent)]
+    points, drawn = None, compared or list(part.groups)
+    most = min(15, max(_DOTS // len(drawn), 4)) if options.top is None else options.top
+    top = terms.sort_values(["subjects", "term"], ascending=[False, True])[:most]
+    if len(top):
+        twice = top["term"].duplicated(keep=False)
+        labels = top["term"].mask(twice, top["term"] + " (" + top["organ"] + ")")
+        chart, dots = dot_plot(counts, list(top.index), list(labels), against, drawn)
+        points = dots.join(lines, on="line").rename(columns={"organ": "panel", "term": "param"})
+        blocks.insert(0, chart)
+        if len(top) < len(terms):
+            notes.append(f"The plot shows the most frequent {len(top)} of {len(terms):,} terms.")
+    details = []
+    if against:
+        notes.append(_describe_differences(part, against))
+        details.append(replace(_table(counts, shown, compared), title="Risk differences"))
+    return Sheet(
+        part.title(f"{noun}s by {'organ class and ' if lines['organ'].any() else ''}term"),
+        blocks,
+        _results(counts, lines, compared),
+        points,
+        notes,
+        details,
+        counts.cells(lines["label"]),
+        part,
+    )
+
+
+def _table(counts: Counts, lines: pd.DataFrame, compared: list[str]) -> Table:
+    """With groups to compare, their differences stand in place of the numbers of events."""
+    rows = []
+    for line, organ, term, label, percent in lines[
+        ["organ", "term", "label", "percent"]
+    ].itertuples():
+        values, places = event_values(counts, line)
+        if compared:
+            differences = [difference_text(counts, line, series) for series in compared]
+            values, places = values[::2] + differences, places[::2] + [None] * len(compared)
+        indent, weight = int(bool(organ and term)), percent if term else None
+        rows.append(Row((label, *values), (None, *places), indent, not term, weight=weight))
+    columns = event_columns(counts)
+    if compared:
+        labels = (counts.part.groups[series].short for series in compared)
+        span = "Risk difference (95% CI)"
+        columns = columns[::2] + [Column(label, "center", span) for label in labels]
+    stub = Column("Organ class and term" if lines["organ"].any() else "Term", "left")
+    return Table((stub, *columns), tuple(rows), interactive=True, threshold="Least incidence (%)")
+
+
+def _results(counts: Counts, lines: pd.DataFrame, compared: list[str]) -> pd.DataFrame:
+    """The organ class takes `panel`, so the `by` values go in `category`."""
+    stats = EVENTS + DIFFERENCE if compared else EVENTS
+    results = counts.results(stats, panel=list(lines["organ"]), param=list(lines["term"]))
+    wanted = results["group"].isin([counts.part.groups[series].value for series in compared])
+    return results[wanted | results["stat"].isin(EVENTS)].assign(category=counts.part.panel)
+
+
+def _describe_cut(lines: pd.DataFrame, terms: pd.DataFrame, least: float) -> str:
+    if not (hidden := int((lines["term"] != "").sum()) - len(terms)):
+        return ""
+    return (
+        f"Not shown: {count(hidden, 'term')} below {least:g}% in every group. "
+        "Their events still count in their organ class and in the first row."
+    )
+
+
+def _describe_differences(part: Part, against: str) -> str:
+    return (
+        f"A risk difference is a group's percentage less that of {part.groups[against].label}. "
+        "Its Miettinen–Nurminen interval takes the groups as independent, and is not adjusted "
+        "for the number of terms."
+    )
+
+
+KIND = Kind(Options, build, "Incidence by term", "Adverse events")

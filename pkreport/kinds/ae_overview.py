@@ -1,0 +1,160 @@
+"""Subjects with any, serious, severe, related and fatal events, and events that ended treatment."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+import pandas as pd
+from pydantic import Field
+
+from pkreport.analysis.counts import EVENTS, count_subjects, event_columns, event_values
+from pkreport.analysis.events import COUNTING, EventOptions, describe_none, event_noun, held_column
+from pkreport.analysis.facets import Part
+from pkreport.analysis.scope import Scope
+from pkreport.analysis.slice import Selection
+from pkreport.analysis.subjects import is_yes, select_events, select_subjects, split_events
+from pkreport.columns import each, present
+from pkreport.config.base import Where
+from pkreport.derivations.event_types import EVENT_TYPES, EventType, Reading
+from pkreport.expr import parse
+from pkreport.layout.sheet import Kind, Sheet
+from pkreport.model.output import Column, Row, Table
+from pkreport.wording import count, listed
+
+_EVIDENCE = ("AEDECOD", "ASTDY", "AESEV", "AETOXGR", "AEREL", "AEOUT")
+
+
+class Options(EventOptions):
+    rows: dict[str, Where] = Field(default_factory=dict)
+    """Further rows, each with its condition. A name such as `related` redefines that row."""
+
+
+def build(scope: Scope, options: Options) -> Iterator[Sheet]:
+    subjects = select_subjects(scope, safety=True)
+    events = select_events(subjects, options.emergent)
+    chosen = _choose_rows(events, options)
+    for name in ("fatal", "serious"):
+        if name in chosen:
+            _report(events, name, chosen[name])
+    _report_other_deaths(subjects, events.frame["subject"][chosen.get("fatal", [])])
+    for part, sizes in split_events(events, subjects):
+        yield _sheet(part, sizes, chosen)
+
+
+def _choose_rows(events: Selection, options: Options) -> dict[str, pd.Index]:
+    """The events in each row of the table. Footnotes say how each row was told, or why not."""
+    own = {_row_name(events, name, where): where for name, where in options.rows.items()}
+    if "any" in own:
+        raise events.scope.error("rows.any", "is the first row. Narrow it with `where`.")
+    chosen, rules, absent = {"any": events.frame.index}, [], []
+    for name in dict.fromkeys([*EVENT_TYPES, *own]):
+        if name in own:
+            mask, rule = events.matches(own[name], f"rows.{name}"), own[name]
+            for doubt in parse(rule).unmatched(events.dataset.inputs(rule)):
+                events.scope.warn(doubt)
+        elif found := _recognise(events, name, EVENT_TYPES[name]):
+            mask, rule = found
+        else:
+            columns = [column for way in EVENT_TYPES[name].readings for column in way.columns]
+            usual = next(column for column in columns if column.startswith("AE"))
+            absent.append(f"{_label(name).lower()} ({usual})")
+            continue
+        chosen[name] = events.frame.index[mask]
+        rules.append(f"{_label(name)}: {rule}.")
+    events.scope.notes.append(" ".join(rules))
+    if absent:
+        state = "absent, empty or blinded" if events.scope.plan.blind else "absent or empty"
+        events.scope.notes.append(f"Left out, since the column is {state}: {listed(absent)}.")
+    return chosen
+
+
+def _row_name(events: Selection, name: str, where: str) -> str:
+    if name.lower() in EVENT_TYPES:
+        return name.lower()
+    return where if events.scope.plan.blind else name  # A user's own words may name an arm.
+
+
+def _recognise(events: Selection, name: str, sort: EventType) -> tuple[np.ndarray, str] | None:
+    masks, rules = [], []
+    for reading in sort.readings:
+        column = held_column(events, reading.columns)
+        if column is None and reading.is_flag:
+            column = next(filter(events.dataset.holds, reading.columns), None)
+        if column is not None:
+            masks.append(each(events.categories(column), reading.judge).astype(bool))
+            rules.append(_describe(events, name, reading, column))
+    return (np.any(masks, axis=0), ", or ".join(rules)) if masks else None
+
+
+def _describe(events: Selection, name: str, reading: Reading, column: str) -> str:
+    """The values that count, and those that could not be judged."""
+    counted = list(filter(reading.judge, events.dataset.categories(column).categories))
+    rule = f"{column} is {' or '.join(counted)}" if counted else f"none by {column}"
+    values = events.categories(column)
+    unclear = [value for value in present(values) if reading.judge(value) is None]
+    if strange := list(filter(None, unclear)):
+        events.scope.warn(
+            f'{column} holds {listed(strange)}, which the row "{name}" does not count. To settle '
+            f"it, give the condition, as in `rows: {{{name}: {column} in (...)}}`."
+        )
+    if unclear:
+        which = listed(value or "no value" for value in unclear)
+        rule += f" (not counted: {count(values.isin(unclear).sum(), 'event')} with {which})"
+    return rule
+
+
+def _label(name: str) -> str:
+    return EVENT_TYPES[name].label if name in EVENT_TYPES else name
+
+
+def _report(events: Selection, name: str, index: pd.Index) -> None:
+    rows = events.frame.loc[index].sort_values("subject", kind="stable")
+    if rows.empty:
+        return
+    coded = events.dataset.holds("AEDECOD") and "" not in events.categories("AEDECOD", rows=rows)
+    columns = _EVIDENCE if coded else ("AETERM", *_EVIDENCE)
+    evidence = events.dataset.sample(rows.index.to_numpy(), columns, len(rows))
+    evidence = evidence.drop(columns="Row")
+    if list(events.groups) != [""]:
+        evidence.insert(0, "Group", [events.groups[series].label for series in rows["series"]])
+    evidence.insert(0, "Subject", list(rows["subject"]))
+    subjects = count(rows["subject"].nunique(), "subject")
+    text = f"{subjects} had {count(len(rows), f'{name} {event_noun(events)}')}."
+    events.scope.find("Safety", text, evidence)
+
+
+def _report_other_deaths(subjects: Selection, fatal: pd.Series) -> None:
+    """A death may follow the treatment-emergent period, or be recorded as no event."""
+    if not subjects.dataset.holds("DTHFL"):
+        return
+    died = subjects.frame["subject"][is_yes(subjects.categories("DTHFL"))].drop_duplicates()
+    if len(others := died[~died.isin(set(fatal))]):
+        subjects.scope.find(
+            "Safety",
+            f"{count(len(others), 'subject')} died (DTHFL = Y) with no fatal event counted here.",
+            subjects.sample(others.index, "DTHDT", "DTHCAUS", most=len(others)),
+        )
+
+
+def _sheet(part: Part, sizes: np.ndarray, chosen: Mapping[str, pd.Index]) -> Sheet:
+    frame, noun = part.frame, event_noun(part.records)
+    members = (frame[frame.index.isin(index)] for index in chosen.values())
+    rows = pd.concat(member.assign(line=line) for line, member in enumerate(members))
+    counts = count_subjects(part, rows, len(chosen), sizes)
+    labels = [f"Any {noun}", *map(_label, list(chosen)[1:])]
+    lines = []
+    for line, label in enumerate(labels):
+        values, places = event_values(counts, line)
+        lines.append(Row((label, *values), (None, *places), indent=int(line > 0)))
+    return Sheet(
+        part.title(f"overview of {noun}s"),
+        [Table((Column("Subjects with", "left"), *event_columns(counts)), tuple(lines))],
+        counts.results(EVENTS, category=list(chosen)),
+        notes=[describe_none(part), COUNTING],
+        cells=counts.cells(labels),
+        part=part,
+    )
+
+
+KIND = Kind(Options, build, "Event overview", "Adverse events", "Table")

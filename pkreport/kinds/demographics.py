@@ -1,0 +1,222 @@
+"""The population by arm, and its disposition."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+from pydantic import Field
+
+from pkreport.analysis.counts import count_subjects, group_sizes
+from pkreport.analysis.facets import Part, split_parts
+from pkreport.analysis.formats import fit_formats
+from pkreport.analysis.groups import EVERYONE
+from pkreport.analysis.levels import MISSING
+from pkreport.analysis.query import drop_excluded, select_records, shown_levels
+from pkreport.analysis.scope import Scope
+from pkreport.analysis.slice import Selection
+from pkreport.analysis.subjects import group_subjects
+from pkreport.columns import is_number, present, reorder
+from pkreport.config.figure import Columns, PanelOptions, Statistics
+from pkreport.config.statistics import StatFormat, Statistic, percentile_of
+from pkreport.layout.sheet import Kind, Sheet
+from pkreport.model.output import Cell, Column, Row, Table
+from pkreport.stats.summary import summarize
+
+TOTAL = "Total"
+
+# Each is the first of its columns that the dataset has.
+_CHARACTERISTICS = {
+    ("AAGE", "AGE"): "Age",
+    ("AGEGR1",): "Age group",
+    ("SEX",): "Sex",
+    ("RACE",): "Race",
+    ("ETHNIC",): "Ethnicity",
+    ("REGION1",): "Region",
+    ("WEIGHTBL", "WEIGHT"): "Weight",
+    ("HEIGHTBL", "HEIGHT"): "Height",
+    ("BMIBL", "BMI"): "BMI",
+}
+_DISPOSITION = {
+    ("EOTSTT",): "Status at the end of treatment",
+    ("DCTREAS",): "Reason for stopping treatment",
+    ("EOSSTT", "DCDECOD"): "Status at the end of the study",
+    ("DCSREAS",): "Reason for leaving the study",
+    ("DTHFL",): "Died",
+}
+_NAMES = {name: text for names, text in (_CHARACTERISTICS | _DISPOSITION).items() for name in names}
+
+
+class Options(PanelOptions):
+    columns: Columns | None = None
+    """The characteristics: by default age, sex, race, ethnicity, region and size, where present."""
+    disposition: Columns | None = None
+    """The columns of the disposition, or `none`: by default statuses, reasons and death."""
+    categorical: Columns = ()
+    """Numeric columns whose values are counted, and not summarised."""
+    total: bool = True
+    """Adds a column for all subjects."""
+    stats: Statistics = ("n", "mean", "sd", "median", "min", "max")
+    """The statistics of a numeric characteristic, in order."""
+    stat_formats: dict[Statistic, StatFormat] = Field(default_factory=dict)
+    """A statistic's own label and decimals."""
+    percentile_definition: int = Field(5, ge=1, le=5)
+    """SAS's PCTLDEF."""
+
+
+@dataclass(frozen=True)
+class _Section:
+    """One column of the dataset. Its rows point into its own `cells`."""
+
+    rows: list[Row]
+    cells: list[Cell]
+    results: pd.DataFrame
+
+
+def build(scope: Scope, options: Options) -> Iterator[Sheet]:
+    subjects = select_records(scope)
+    drop_excluded(subjects)
+    group_subjects(subjects)
+    if options.total:
+        _add_total(subjects)
+    tables = {
+        "Characteristic": _chosen(subjects, options.columns, list(_CHARACTERISTICS)),
+        "Disposition": _chosen(subjects, options.disposition, list(_DISPOSITION)),
+    }
+    for part in split_parts(subjects):
+        yield _sheet(part, tables)
+
+
+def _add_total(subjects: Selection) -> None:
+    if len(subjects.groups) > 1 and TOTAL not in subjects.groups:
+        subjects.groups[TOTAL] = replace(EVERYONE, value=TOTAL, label=TOTAL, pooled=True)
+        everyone = subjects.frame.drop_duplicates("subject").assign(series=TOTAL)
+        subjects.frame = pd.concat([subjects.frame, everyone])
+        subjects.frame["series"] = reorder(subjects.frame["series"].astype("str"), subjects.groups)
+
+
+def _chosen(
+    subjects: Selection, given: Sequence[str] | None, usual: list[tuple[str, ...]]
+) -> list[str]:
+    if given is not None:
+        return list(given)
+    dataset = subjects.dataset
+    found = filter(None, map(dataset.first, usual))
+    shown = (name for name in found if dataset.shows(name) or not dataset.holds(name))
+    return [name for name in shown if any(present(subjects.categories(name)))]
+
+
+def _sheet(part: Part, tables: dict[str, list[str]]) -> Sheet:
+    sizes = group_sizes(part, part.frame)
+    everyone = count_subjects(part, part.frame.assign(line=0), 1, sizes)
+    arms = [Column(heading) for heading in everyone.headings()]
+    cells, results, blocks = everyone.cells(["Subjects"]), [everyone.results(("n",))], []
+    seen: set[str] = set()
+    for stub, columns in tables.items():
+        rows = []
+        for column in (name for name in columns if name not in seen):
+            seen.add(column)
+            section = _section(part, column, sizes)
+            for row in section.rows:
+                places = (None if at is None else at + len(cells) for at in row.cells)
+                rows.append(replace(row, cells=tuple(places)))
+            cells += section.cells
+            results.append(section.results.assign(param=column))
+        if rows:
+            blocks.append(Table((Column(stub, "left"), *arms), tuple(rows)))
+    counted = Row(("Subjects", *everyone.text["n"][0]), (None, *everyone.places(0)))
+    return Sheet(
+        part.title("demographics and disposition" if tables["Disposition"] else "demographics"),
+        blocks or [Table((Column("", "left"), *arms), (counted,))],
+        pd.concat(results).fillna({"param": "", "category": ""}),
+        notes=["Categories show n (%). Percentages are of N, the group's subjects."],
+        cells=cells,
+        part=part,
+    )
+
+
+def _section(part: Part, column: str, sizes: np.ndarray) -> _Section:
+    records = part.records
+    source = records.dataset.column(column)
+    numeric = is_number(source.values) and source.kind == "number"
+    name = _heading(part, column, numeric)
+    if numeric and column not in records.options.categorical and not column.endswith("FL"):
+        section = _summarised(part, column, name)
+    else:
+        section = _counted(part, column, name, sizes)
+    if column.endswith("FL") and [row.values[0] for row in section.rows] == ["Y"]:
+        (row,) = section.rows
+        return replace(section, rows=[Row((name, *row.values[1:]), row.cells)])
+    heading = Row((name, *[""] * len(part.groups)), heading=True)
+    return replace(section, rows=[heading, *section.rows])
+
+
+def _heading(part: Part, column: str, numeric: bool) -> str:
+    """A measurement keeps its own label, which may hold its unit."""
+    records, label = part.records, part.records.dataset.column(column).label
+    if column in ("AGE", "AAGE") and records.dataset.has("AGEU"):
+        units = {unit.lower() for unit in present(records.categories("AGEU", rows=part.frame))}
+        if len(units := units - {""}) > 1:
+            message = f"{column} comes in several units (AGEU). Convert it in `columns`."
+            raise records.scope.error("columns", message)
+        return f"Age ({units.pop()})" if units else "Age"
+    names = (label, _NAMES.get(column)) if numeric else (_NAMES.get(column), label)
+    return next(filter(None, names), column)
+
+
+def _summarised(part: Part, column: str, name: str) -> _Section:
+    stats, frame = part.records.options.stats, part.frame
+    values = part.records.numbers(column, rows=frame).to_numpy()
+    place = reorder(frame["series"], part.groups).codes
+    percents = [percent for stat in stats if (percent := percentile_of(stat)) is not None]
+    definition = part.records.options.percentile_definition
+    table = summarize(
+        values,
+        place,
+        len(part.groups),
+        definition=definition,
+        confidence=0.95,
+        percentiles=percents,
+    ).table
+    table = table.assign(n_subjects=table["n"], n_blq=0, n_alq=0)
+    formats = fit_formats(values[~frame.index.duplicated()], part.records.options.stat_formats)
+    text = {stat: formats.text(stat, table[stat]) for stat in stats}
+    places = (None, *range(len(part.groups)))
+    groups = list(enumerate(part.groups.values()))
+    return _Section(
+        [Row((formats.label(stat), *text[stat]), places, 1) for stat in stats],
+        [
+            part.records.cell(f"{name}, {group.label}", frame.index[place == at].to_numpy())
+            for at, group in groups
+        ],
+        pd.DataFrame(
+            {"group": group.value, "stat": stat, "value": table[stat][at], "text": text[stat][at]}
+            for at, group in groups
+            for stat in stats
+        ),
+    )
+
+
+def _counted(part: Part, column: str, name: str, sizes: np.ndarray) -> _Section:
+    """A blank is a category, but for reasons and flags, where it means that none applies."""
+    values, levels = shown_levels(part.records, column, "columns")
+    own = pd.Series(values, part.records.frame.index)
+    own = own[~own.index.duplicated()].loc[part.frame.index]
+    blank_is_none = column.endswith(("FL", "REAS", "REASCD", "CAUS"))
+    names = [value for value in present(values) if value != MISSING or not blank_is_none]
+    rows = part.frame.assign(line=reorder(own, names).codes)
+    counts = count_subjects(part, rows[rows["line"] >= 0], len(names), sizes)
+    labels = [levels[value].label for value in names]
+    return _Section(
+        [
+            Row((label, *counts.shares(line)), (None, *counts.places(line)), 1)
+            for line, label in enumerate(labels)
+        ],
+        counts.cells(f"{name}: {label}" for label in labels),
+        counts.results(category=names),
+    )
+
+
+KIND = Kind(Options, build, "Demographics", "Subjects", "Table")

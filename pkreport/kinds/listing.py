@@ -1,0 +1,137 @@
+"""Chosen columns of any dataset, sorted."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from typing import Annotated
+
+import numpy as np
+import pandas as pd
+from pydantic import AfterValidator, PlainSerializer
+
+from pkreport.analysis.facets import Part, split_parts
+from pkreport.analysis.levels import ordered_categories
+from pkreport.analysis.query import select_records
+from pkreport.analysis.scope import Scope
+from pkreport.analysis.slice import Selection
+from pkreport.columns import as_text, is_number, reorder
+from pkreport.config.base import ColumnName, Many, Name
+from pkreport.config.figure import Columns, FigureOptions
+from pkreport.layout.sheet import Kind, Sheet
+from pkreport.model.output import Column, Row, Table
+from pkreport.parse.visits import order_key
+from pkreport.trial import standard
+from pkreport.wording import count
+
+_WIDEST = 12
+_USUAL = re.compile(
+    r"TRTA|TRT01A|PARAM|AVISIT|ATPT|[NA]FRLT|ADT|ADY|AVAL[CU]?|PCSTRESC|CHG|ANRIND|DTYPE|PKSUMXF"
+    r"|AE(DECOD|SEV|SER|REL|ACN|OUT)|(CM|EX)(TRT|DOSE|DOSU)|A(ST|EN)DT"
+)
+_USUAL_OF_SUBJECTS = re.compile(r"TRT\d\dA|AGE|SEX|RACE|TRT[SE]DT|EOSSTT|DCSREAS|DCDECOD")
+
+
+class _Descending(ColumnName):
+    """A column written as `-NAME` or `NAME desc`."""
+
+
+def _sort_key(text: str) -> ColumnName:
+    if found := re.fullmatch(r"(?:-|DESCENDING )\s*(\S.*)|(\S.*?)\s+DESC(?:ENDING)?", text):
+        return _Descending(found[1] or found[2])
+    return ColumnName(text)
+
+
+def _written(name: str) -> str:
+    return f"-{name}" if isinstance(name, _Descending) else str(name)
+
+
+class Options(FigureOptions):
+    columns: Columns = ()
+    """The columns, in order: by default all of a narrow dataset, else the usual ones."""
+    sort: Many[Annotated[Name, AfterValidator(_sort_key), PlainSerializer(_written)]] = ()
+    """The columns to sort by, by default the subject. `-NAME` puts the largest first."""
+    params: Many[str] = ()
+    """PARAMCD values, each with its own listing. By default all, in one."""
+    by: Columns = ()
+    """Columns that split the listing."""
+
+
+def build(scope: Scope, options: Options) -> Iterator[Sheet]:
+    records = select_records(scope, params=tuple(dict.fromkeys(options.params)))
+    subject = options.subject or records.dataset.subject_column()
+    columns = list(options.columns) or _usual_columns(records, subject)
+    keys = [_ranks(records, name) for name in options.sort or [subject]]
+    records.frame = records.frame.iloc[np.lexsort(keys[::-1])]
+    for part in split_parts(records, by_param=bool(options.params)):
+        yield _sheet(part, columns, subject)
+
+
+def _usual_columns(records: Selection, subject: str) -> list[str]:
+    dataset = records.dataset
+    defined = list(records.scope.plan.file.columns.get(dataset.name, {}))
+    names = list(filter(dataset.holds, dataset.source.columns))
+    usual = _USUAL_OF_SUBJECTS if dataset.name in standard.SUBJECT_DATASETS else _USUAL
+    known = list(filter(usual.fullmatch, names))
+    if len(names) > _WIDEST and len(known) > 2:
+        names = [name for name in known if name != "TRT01A" or "TRTA" not in known]
+    return list(dict.fromkeys([subject, *names, *([] if records.scope.plan.blind else defined)]))
+
+
+def _ranks(records: Selection, name: str) -> np.ndarray:
+    """Missing values sort first, as in SAS; arms and visits keep their own order."""
+    values = records.values(name, "sort")
+    if is_number(values):
+        ranks = values.fillna(-np.inf).to_numpy()
+    else:
+        ranks = _ordered(records, name).codes.astype(float)
+        ranks[(values == "").to_numpy()] = -1
+    return -ranks if isinstance(name, _Descending) else ranks
+
+
+def _ordered(records: Selection, name: str) -> pd.Categorical:
+    values, dataset = records.categories(name), records.dataset
+    if (
+        standard.TREATMENT.fullmatch(name)
+        or name in records.scope.plan.file.values
+        or any(map(dataset.has, standard.companions(name)))
+    ):
+        return ordered_categories(records, name)[0]
+    names = list(values.categories)
+    if name in standard.VISIT:
+        names.sort(key=lambda visit: (not order_key(visit), order_key(visit) or ()))
+    elif all(text.isdecimal() for text in names if text):
+        names.sort(key=lambda text: text.zfill(40))
+    return reorder(values, names)
+
+
+def _sheet(part: Part, names: list[str], subject: str) -> Sheet:
+    frame, dataset = part.frame, part.records.dataset
+    columns, texts = [], []
+    for name in names:
+        column = dataset.column(name)
+        text = as_text(column.values.iloc[frame.index], column.kind)
+        if column.tokens is not None:
+            text = text.mask(text == "", column.tokens.iloc[frame.index])
+        numeric = column.kind == "number" and is_number(column.values) and name != subject
+        columns.append(Column(column.label or name, "decimal" if numeric else "left"))
+        texts.append(text.tolist())
+    pairs = zip(zip(*texts, strict=True), frame["subject"].tolist(), strict=True)
+    rows = tuple(Row(values, subject=owner) for values, owner in pairs)
+    sizes = [len(frame), frame["subject"].nunique()]
+    order = (
+        f"{name} (descending)" if isinstance(name, _Descending) else name
+        for name in part.records.options.sort or [subject]
+    )
+    return Sheet(
+        part.title(f"listing of {dataset.name}"),
+        [Table(tuple(columns), rows, interactive=True)],
+        pd.DataFrame(
+            {"stat": ["n", "n_subjects"], "value": sizes, "text": [f"{n:,}" for n in sizes]}
+        ),
+        notes=[f"{count(sizes[0])} of {count(sizes[1], 'subject')}, sorted by {', '.join(order)}."],
+        part=part,
+    )
+
+
+KIND = Kind(Options, build, "Listing", noun="Listing", lists_subjects=True)

@@ -1,0 +1,171 @@
+"""The category at baseline against the worst later one, high and low apart."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+from itertools import product
+
+import numpy as np
+import pandas as pd
+
+from pkreport.analysis.baseline import count_absent, mark_later, normal_limits
+from pkreport.analysis.counts import Counts, count_subjects, group_sizes
+from pkreport.analysis.facets import Part, split_parts
+from pkreport.analysis.groups import add_groups, add_pools
+from pkreport.analysis.query import drop_excluded, select_records
+from pkreport.analysis.scope import Scope
+from pkreport.analysis.slice import Selection
+from pkreport.analysis.specimens import split_unlike
+from pkreport.columns import present
+from pkreport.config import base
+from pkreport.config.figure import LaterOptions
+from pkreport.derivations.normal_ranges import CATEGORIES, judge_by_indicator, judge_by_limits
+from pkreport.layout.sheet import Kind, Sheet
+from pkreport.model.output import Column, Row, Table
+from pkreport.wording import count, listed
+
+_INDICATORS = ("ANRIND", "LBNRIND")
+_BASELINES = (*CATEGORIES, "Missing")
+_WORST = {"maximum": "Highest after baseline", "minimum": "Lowest after baseline"}
+_LINES = tuple(product(_WORST, _BASELINES, CATEGORIES))
+
+
+class Options(LaterOptions):
+    indicator: base.Column | None = None
+    """A column such as ANRIND that gives the category, in place of each record's limits."""
+
+
+def build(scope: Scope, options: Options) -> Iterator[Sheet]:
+    records = select_records(scope)
+    describe_absent = count_absent(records, "with no value after baseline that can be classed")
+    _judge(records, options)
+    drop_excluded(records)
+    add_groups(records)
+    if records.overlaid:
+        raise scope.error("group", "a shift table has a page for each parameter. Remove PARAMCD.")
+    split_unlike(records)
+    mark_later(records)
+    frame = records.frame
+    alone = ~frame["later"] & ~frame.index.isin(frame["baseline"][frame["later"]])
+    records.drop(alone, "a baseline with no later value")
+    _add_start(records, options)
+    add_pools(records)
+    for part in split_parts(records):
+        if len(later := part.frame[part.frame["later"]]):
+            groups = {series: part.groups[series] for series in present(later["series"])}
+            yield _sheet(replace(part, frame=later, groups=groups), describe_absent(later))
+
+
+def _judge(records: Selection, options: Options) -> None:
+    """Adds `place` in CATEGORIES: `by_limits` where they can tell, else `by_indicator`."""
+    dataset, frame, value = records.dataset, records.frame, options.y or "AVAL"
+    indicator = options.indicator or next(filter(dataset.holds, _INDICATORS), None)
+    frame["low"], frame["high"], limits = normal_limits(records)
+    if not limits and indicator is None and len(frame):
+        message = (
+            f"{dataset.name} has neither normal limits nor ANRIND. Define ANRLO and ANRHI in "
+            "`columns`, or name the column of categories in `indicator`."
+        )
+        raise records.scope.error("data", message)
+    frame["y"] = records.numbers(value, "y") if limits or dataset.has(value) else np.nan
+    frame["by_limits"] = judge_by_limits(frame["y"], frame["low"], frame["high"])
+    frame["by_indicator"] = (
+        judge_by_indicator(records.categories(indicator)) if indicator else np.nan
+    )
+    frame["place"] = frame["by_limits"].mask(frame["by_limits"].isna() | bool(options.indicator))
+    frame["place"] = frame["place"].fillna(frame["by_indicator"])
+    records.drop(frame["place"].isna() & frame["y"].isna(), "no value")
+    records.drop(records.frame["place"].isna(), "no normal range")
+    records.describers.append(partial(_describe_source, limits, indicator, bool(options.indicator)))
+
+
+def _describe_source(
+    limits: list[str], indicator: str | None, chosen: bool, rows: pd.DataFrame
+) -> str:
+    rows = rows[~rows.index.duplicated()]
+    unjudged = int(rows["by_limits"].isna().sum())
+    if chosen or unjudged == len(rows):
+        text = f"Categories are those of {indicator}."
+    else:
+        text = f"Categories come from each record's own limits ({listed(limits)})"
+        if unjudged:
+            text += f", or from {indicator} for {count(unjudged)} lacking them or a value"
+        text += "; a value on a limit is normal."
+    if differing := int(_disagree(rows).sum()):
+        text += f" {indicator} and the limits disagree in {differing:,} of {count(len(rows))}."
+    return text
+
+
+def _disagree(rows: pd.DataFrame) -> pd.Series:
+    return (rows["by_limits"] - rows["by_indicator"]).abs() > 0
+
+
+def _add_start(records: Selection, options: Options) -> None:
+    """Adds `start`, the place in _BASELINES.
+
+    Where `where` or the dataset leaves out the baseline record, later ones may carry its result.
+    """
+    frame, holds = records.frame, records.dataset.holds
+    start = frame["place"].reindex(frame["baseline"]).set_axis(frame.index)
+    carried: dict[str, pd.Series] = {}
+    if holds("BNRIND") and (options.indicator == "ANRIND" or not _disagree(frame).any()):
+        carried["BNRIND"] = pd.Series(judge_by_indicator(records.categories("BNRIND")), frame.index)
+    if holds("BASE") and options.y in (None, "AVAL") and not options.indicator:
+        carried["BASE"] = judge_by_limits(records.numbers("BASE"), frame["low"], frame["high"])
+    for name, places in carried.items():
+        filled = frame.index[frame["later"] & start.isna() & places.notna()]
+        records.describers.append(partial(_describe_carried, name, filled))
+        start = start.fillna(places)
+    frame["start"] = start
+
+
+def _describe_carried(column: str, filled: pd.Index, rows: pd.DataFrame) -> str:
+    subjects = rows["subject"][rows.index.isin(filled)].nunique()
+    text = f"{column} gives the baseline of {count(subjects, 'subject')} with no baseline record."
+    return text if subjects else ""
+
+
+def _sheet(part: Part, absent: str) -> Sheet:
+    rows = part.frame
+    subjects = rows.groupby(["subject", "series"])
+    start = subjects["start"].transform("first").fillna(len(CATEGORIES)).to_numpy()
+    lined = []
+    for direction, extreme in enumerate(("max", "min")):
+        worst = subjects["place"].transform(extreme).to_numpy()
+        line = (direction * len(_BASELINES) + start) * len(CATEGORIES) + worst
+        lined.append(rows.assign(line=line)[rows["place"].to_numpy() == worst])
+    shifts = pd.concat(lined)
+    baselines = shifts[shifts["baseline"] >= 0].set_index("baseline")
+    counts = count_subjects(
+        part, pd.concat([shifts, baselines]), len(_LINES), group_sizes(part, rows)
+    )
+    names = [f"{extreme}: {first} to {last}" for extreme, first, last in _LINES]
+    note = (
+        "Cells show n (%) of N, the subjects with a value after baseline. Each counts once by "
+        "their highest category, and once by their lowest."
+    )
+    return Sheet(
+        part.title("shift from baseline to the worst later value"),
+        [_table(counts)],
+        counts.results(category=names),
+        notes=[note, absent],
+        cells=counts.cells(name.capitalize() for name in names),
+        part=part,
+    )
+
+
+def _table(counts: Counts) -> Table:
+    columns = [Column(name, span=span) for span in _WORST.values() for name in CATEGORIES]
+    rows = []
+    for at, heading in enumerate(counts.headings()):
+        rows.append(Row((heading, *[""] * len(columns)), heading=True))
+        for name in _BASELINES:
+            lines = [line for line, (_, first, _) in enumerate(_LINES) if first == name]
+            values = (counts.shares(line)[at] for line in lines)
+            rows.append(Row((name, *values), (None, *(counts.places(n)[at] for n in lines)), 1))
+    return Table((Column("Group and baseline", "left"), *columns), tuple(rows))
+
+
+KIND = Kind(Options, build, "Shifts from baseline", noun="Table")

@@ -1,0 +1,1 @@
+"""Tables and marks, made from results."""

@@ -1,0 +1,125 @@
+"""The tasks that turn a study's outputs into files, each with the key under which it is cached."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from pkreport import documents, site
+from pkreport.config.document import DocumentSettings
+from pkreport.documents import Pages
+from pkreport.model.output import Output
+from pkreport.model.report import Report
+from pkreport.pipeline.animations import animation_files, animations
+from pkreport.pipeline.checksums import digest, pickle_digest
+from pkreport.pipeline.inputs import Inputs
+from pkreport.pipeline.options import Options, source_date
+from pkreport.pipeline.tasks import Files, Job, Tasks, gather
+from pkreport.quarto import Quarto
+from pkreport.quarto.narrative import Page
+
+
+def start_layouts(tasks: Tasks, quarto: Quarto, templates: Path | None) -> Job[dict[str, str]]:
+    sources = site.page_sources(templates)
+    return tasks.here((sources, quarto.version), site.render_layouts, sources, quarto)
+
+
+class Drawing:
+    """Starts all that needs only the outputs: printed pages first, since the PDF waits for them."""
+
+    def __init__(
+        self,
+        report: Report,
+        keys: Mapping[str, str],
+        inputs: Inputs,
+        options: Options,
+        tasks: Tasks,
+    ) -> None:
+        self._tasks, self._options, self._outputs = tasks, options, report.outputs
+        # All that the documents say beside their pages; small enough to send with each task.
+        self._front = replace(report, outputs=(), records=(), profiles=None, changes=None)
+        self._style = _style_key(report.document, inputs)
+        # The report has numbered the outputs, and may have marked points that are new since an
+        # earlier build. Which those are depends on the whole study, so the panels speak for it.
+        self._keys = {
+            out.id: digest(keys[out.id], out.number, report.changes and pickle_digest(out.panels))
+            for out in report.outputs
+        }
+        printed = options.wants("pdf", "rtf", "docx", "png", "svg")
+        self._pages = [self._start_pages(output) for output in report.outputs if printed]
+        self._animations = {out.id: self._start_animations(out) for out in report.outputs}
+        self.site_data = self._start_site_data(report) if options.wants("html") else []
+
+    def pages(self) -> list[Pages]:
+        return gather(self._pages)
+
+    def start_documents(
+        self, pages: Sequence[Pages], narratives: Sequence[Page], quarto: Quarto | None
+    ) -> tuple[list[Job[Files]], list[str]]:
+        """The PDF and the Word file, and warnings about them."""
+        jobs = []
+        if quarto and self._options.wants("pdf"):
+            sources = documents.pdf_sources(self._front, pages, narratives)
+            key = (sources, quarto.version, source_date())
+            jobs.append(self._tasks.here(key, documents.render_pdf, sources, quarto))
+        if self._options.wants("docx"):
+            made_from = (self._page_key(*(output.id for output in self._outputs)), source_date())
+            jobs.append(self._tasks.here(made_from, documents.word_files, self._front, pages))
+        checked = self._options.wants("pdf", "rtf", "docx")
+        return jobs, documents.check_documents(self._front, pages) if checked else []
+
+    def start_exports(self, all_pages: Sequence[Pages]) -> dict[str, list[Job[Files]]]:
+        """What goes under `figures/`, by output."""
+        jobs = {id: list(started) for id, started in self._animations.items()}
+        pictures = sorted(self._options.formats & {"png", "svg"})
+        start = self._tasks.anywhere
+        for pages in all_pages:
+            key = self._page_key(pages.id)
+            if self._options.wants("rtf"):
+                jobs[pages.id].append(start(key, documents.rtf_files, self._front, pages))
+            if pictures:
+                arguments = (self._front, pages, pictures)
+                jobs[pages.id].append(start((key, pictures), documents.export_files, *arguments))
+        return jobs
+
+    def _page_key(self, *ids: str) -> str:
+        front = self._front
+        said = repr((front.overview, front.left_out, front.blind, front.subjects))
+        return digest([self._keys[id] for id in ids], self._style, said)
+
+    def _start_pages(self, output: Output) -> Job[Pages]:
+        raster = self._options.wants("rtf", "docx")
+        key = (self._keys[output.id], self._style, raster)
+        return self._tasks.anywhere(key, documents.paginate, output, self._front.document, raster)
+
+    def _start_animations(self, output: Output) -> list[Job[Files]]:
+        formats = sorted(self._options.formats & {"gif", "png"})
+        return [
+            self._tasks.here(
+                (self._keys[output.id], stem, formats),
+                animation_files,
+                *(self._tasks.workers, stem, chart, title, output.subtitle, formats),
+            )
+            for stem, chart, title in (animations(output) if formats else ())
+        ]
+
+    def _start_site_data(self, report: Report) -> list[Job[Files]]:
+        start = self._tasks.anywhere
+        jobs = [
+            start(
+                (self._keys[output.id], report.subjects), site.figure_files, output, report.subjects
+            )
+            for output in report.outputs
+        ]
+        if report.subjects:
+            # These draw on every figure but seldom change with one, so each is its own key.
+            jobs += [start(pickle_digest(part), site.record_files, part) for part in report.records]
+            if profiles := report.profiles:
+                jobs.append(start(pickle_digest(profiles), site.profile_files, profiles))
+        return jobs
+
+
+def _style_key(settings: DocumentSettings, inputs: Inputs) -> str:
+    files = (settings.logo, settings.font_folder, settings.templates)
+    return digest(settings.model_dump(mode="json"), [inputs.checksum(file) for file in files])

@@ -1,0 +1,82 @@
+"""A build from start to end: skip it if nothing changed, else stage it and swap it in."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from pkreport.config.find import find_study_file
+from pkreport.limits import MIB
+from pkreport.pipeline.cache import Cache, library_folder
+from pkreport.pipeline.checksums import checksum, digest
+from pkreport.pipeline.folder import MANIFEST, copy_build, is_interrupted, refuse_overlap, staged
+from pkreport.pipeline.inputs import Receipt
+from pkreport.pipeline.options import Options, Progress, Summary
+from pkreport.pipeline.portfolio import Front, find_studies, write_portfolio
+from pkreport.pipeline.tasks import Tasks
+from pkreport.pipeline.workers import Workers
+from pkreport.quarto import find_quarto
+
+
+@dataclass(frozen=True)
+class Builder:
+    workers: Workers
+    cache: Cache
+    progress: Progress = lambda stage: None
+
+    def build(
+        self, source: Path, out: Path, options: Options, front: Front | None = None
+    ) -> Summary:
+        """Build a study, or a folder of studies behind `front`, into `out`."""
+        out = out.resolve()
+        refuse_overlap(out, [source])
+        studies = find_studies(source)
+        if not studies and not is_interrupted(out):
+            summary = self._unchanged(source, out, options)
+            if summary:
+                return summary
+        try:
+            with staged(out) as folder:
+                if not studies:
+                    return self._write(source, folder, out, options)
+                tasks = Tasks(self.workers, self.cache)
+                return write_portfolio(source, folder, out, options, tasks, self._member, front)
+        finally:
+            self.cache.trim()
+            Cache(library_folder()).trim(16 * MIB)
+
+    def _member(self, source: Path, folder: Path, out: Path, options: Options) -> Summary:
+        """One study of a portfolio, which is copied from the earlier build if it can be."""
+        if summary := self._unchanged(source, out, options):
+            copy_build(out, folder)
+            return summary
+        named = replace(self, progress=lambda stage: self.progress(f"{options.folder}: {stage}"))
+        return named._write(source, folder, out, options)
+
+    def _unchanged(self, source: Path, out: Path, options: Options) -> Summary | None:
+        receipt = self.cache.get(_receipt_key(source, out, options))
+        if receipt and receipt.holds_for(out) and receipt.quarto == _quarto_version(options):
+            return replace(receipt.summary, unchanged=True)
+        return None
+
+    def _write(self, source: Path, folder: Path, out: Path, options: Options) -> Summary:
+        if options.formats != {"data"}:
+            self.workers.warm_up()
+        self.progress("Reading the study")
+        from pkreport.pipeline.study import write_study
+
+        tasks = Tasks(self.workers, self.cache)
+        summary, inputs = write_study(source, options, folder, out, tasks, self.progress)
+        receipt = Receipt(inputs, _quarto_version(options), checksum(folder / MANIFEST), summary)
+        replace(tasks, inputs=inputs).keep(_receipt_key(source, out, options), receipt)
+        return summary
+
+
+def _receipt_key(source: Path, out: Path, options: Options) -> str:
+    # A bare folder that gains a study file is another study.
+    study_file = find_study_file(source) if source.is_dir() else None
+    return digest("receipt", (study_file or source).resolve(), out, options.key)
+
+
+def _quarto_version(options: Options) -> str:
+    return find_quarto().version if options.wants("html", "pdf") else ""

@@ -1,0 +1,107 @@
+"""The build of one study. It reads from top to bottom; each `start_` function returns at once."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from pkreport import site
+from pkreport.config.plan import Plan
+from pkreport.disk import write_files
+from pkreport.exports.files import write_data
+from pkreport.model.report import Report
+from pkreport.pipeline.cache import Cache, library_folder
+from pkreport.pipeline.drawing import Drawing, start_layouts
+from pkreport.pipeline.folder import refuse_overlap, write_manifest
+from pkreport.pipeline.inputs import Inputs, input_paths
+from pkreport.pipeline.options import Options, Progress, Summary
+from pkreport.pipeline.outputs import compute_outputs
+from pkreport.pipeline.tasks import Files, Job, Tasks, gather
+from pkreport.pipeline.versions import versions
+from pkreport.plan import open_study
+from pkreport.quarto import Quarto, find_quarto
+from pkreport.quarto.narrative import Page, page_keys, run_page
+
+
+def write_study(
+    source: Path, options: Options, folder: Path, out: Path, tasks: Tasks, progress: Progress
+) -> tuple[Summary, Inputs]:
+    """Build into the empty `folder`, which will become `out`."""
+    since = time.time()
+    study = open_study(source, only=options.only, blind=options.blind, subjects=options.subjects)
+    plan = study.plan
+    inputs = Inputs.of(plan, options, since)
+    refuse_overlap(out, inputs.checksums)
+    tasks = replace(tasks, inputs=inputs)
+    quarto = find_quarto() if options.wants("html", "pdf") else None
+    if quarto and options.wants("html"):
+        layouts = start_layouts(tasks, quarto, plan.file.document.templates)
+        library = replace(tasks, cache=Cache(library_folder())).anywhere((), site.library_files)
+
+    progress("Computing")
+    computed = compute_outputs(study, plan, inputs, tasks)
+    report = study.report(computed.outputs, computed.left_out, options.formats, options.previous)
+    report = replace(report, manifest={"versions": versions(quarto), **report.manifest})
+
+    progress("Drawing")
+    narratives = start_narratives(plan, inputs, tasks, quarto) if quarto else []
+    drawing = Drawing(report, computed.keys, inputs, options, tasks)
+    write_data(report, folder)
+    pages = drawing.pages()
+    stories = gather(narratives)
+    documents, warnings = drawing.start_documents(pages, stories, quarto)
+    downloads = {id: _write(jobs, folder) for id, jobs in drawing.start_exports(pages).items()}
+    _write(drawing.site_data, folder)
+
+    progress("Assembling")
+    downloads[""] = _write(documents, folder)
+    if options.wants("html"):
+        _write([library], folder)
+        files = _with_results(downloads, folder)
+        portfolio = bool(options.folder)
+        site.write_site(report, folder, layouts(), files=files, pages=stories, portfolio=portfolio)
+    write_manifest(folder, report.manifest)
+    return _summary(report, options, inputs, warnings), inputs
+
+
+def start_narratives(plan: Plan, inputs: Inputs, tasks: Tasks, quarto: Quarto) -> list[Job[Page]]:
+    """A page may quote anything in the study, so any change runs it again."""
+    files = {str(path): inputs.checksum(path) for path in input_paths(plan)}
+    read = files, inputs.found, quarto.version
+    return [
+        tasks.here((key, source, read), run_page, key, source, plan.path, quarto)
+        for key, source in page_keys(plan.pages).items()
+    ]
+
+
+def _write(jobs: Iterable[Job[Files]], folder: Path) -> list[str]:
+    names: list[str] = []
+    for files in gather(jobs):
+        write_files(folder, files)
+        names += files
+    return names
+
+
+def _with_results(downloads: Mapping[str, Sequence[str]], folder: Path) -> dict[str, list[str]]:
+    """The files that the site offers, by figure, with those of the whole study under `""`."""
+    offered = {}
+    for id, names in downloads.items():
+        tables = [f"{id}.points"] if id else ["results", "accounting"]
+        paths = (f"results/{table}.csv" for table in tables)
+        offered[id] = [*names, *(path for path in paths if (folder / path).exists())]
+    return offered
+
+
+def _summary(report: Report, options: Options, inputs: Inputs, warnings: Sequence[str]) -> Summary:
+    findings = [("", finding) for finding in report.overview.findings]
+    findings += [(out.id, finding) for out in report.outputs for finding in out.findings]
+    texts = [f"{id}: {found.text}" if id else found.text for id, found in findings if found.warning]
+    texts += [f"{path.name} was saved during the build. Build again." for path in inputs.touched()]
+    return Summary(
+        outputs=len(report.outputs),
+        warnings=tuple(dict.fromkeys([*texts, *warnings])),
+        left_out=report.left_out,
+        card=site.study_card(report, options.folder) if options.folder else None,
+    )

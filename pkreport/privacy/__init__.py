@@ -1,0 +1,1 @@
+"""What a blinded build, or one without subjects, keeps out of its outputs."""

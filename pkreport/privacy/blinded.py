@@ -1,0 +1,114 @@
+"""A study file as a blinded build takes it: without its prose, and with its arms pooled."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import Any
+
+from pkreport.analysis.scope import Scope
+from pkreport.config.plan import Plan
+from pkreport.config.prose import renamed, reworded
+from pkreport.errors import InputError, LeftOut
+from pkreport.layout.sheet import Kind
+from pkreport.parse.visits import parse_visit
+from pkreport.trial import blinding, standard
+from pkreport.trial.dataset import Dataset
+
+_SET_WORDS = re.compile(
+    r"((safety|full|analysis|set|population|subjects|participants|patients|all|as|treated|modified"
+    r"|enrolled|screened|randomi[sz]ed|intent(ion)?|to|treat|m?itt|fas|saf)\b\W*)+",
+    re.IGNORECASE,
+)
+_ARM_WORDS = re.compile(r"(?<![a-z])active|(high|mid|low)\W?dose|\d\W?mg")
+_PLAIN_WORDS = frozenset({"all", "and", "any", "the", "with", "plus"})
+_SPLITS = ("group", "by")
+_COLUMN_LISTS = ("columns", "disposition", "sort")
+
+
+def blinded_plan(plan: Plan, find_kind: Callable[[str], Kind]) -> Plan:
+    """The arms' names are never read, so no free text can be shown to be without them."""
+    words = {word for text in _arm_names(plan) for word in re.findall(r"[a-z]{3,}", text.lower())}
+    words -= _PLAIN_WORDS
+
+    def names_arm(id: str) -> bool:
+        id = id.lower()
+        return bool(
+            blinding.names_placebo(id)
+            or _ARM_WORDS.search(id)
+            or any(
+                word in id if len(word) > 4 else word in re.split(r"[^a-z]", id) for word in words
+            )
+        )
+
+    populations = {}
+    for key, population in plan.file.populations.items():
+        plain = filter(_SET_WORDS.fullmatch, (population.label or key, key, "Analysis set"))
+        populations[key] = population.model_copy(update={"label": next(plain)})
+    plan = renamed(reworded(plan, lambda text: None), names_arm)
+    lines = {"header", "footer"}
+    kept = {key: value for key, value in plan.file.document if key not in lines}
+    document = type(plan.file.document).model_construct(**kept)
+    withheld = {figure.data for figure in plan.figures if find_kind(figure.kind).reveals_arm}
+    withheld = {name for name in withheld if not blinding.is_safety_dataset(name)} | {
+        name
+        for name, path in plan.datasets.items()
+        if blinding.name_reveals_arm(name) or blinding.name_reveals_arm(path.stem.upper())
+    }
+    return replace(
+        plan,
+        file=plan.file.model_copy(update={"populations": populations, "document": document}),
+        datasets={name: path for name, path in plan.datasets.items() if name not in withheld},
+        withheld=frozenset(withheld),
+    )
+
+
+def _arm_names(plan: Plan) -> Iterator[str]:
+    """Those that the study file spells out."""
+    for column in filter(standard.TREATMENT.match, plan.file.values):
+        for value, style in plan.file.values[column].items():
+            yield from (value, style.label or "", style.short or "")
+    for figure in plan.figures:
+        yield getattr(figure, "reference", None) or ""
+        for members in getattr(figure, "pools", {}).values():
+            yield from members
+    rules: list[Any] = [*plan.figures, *plan.file.populations.values(), *plan.file.exclude]
+    for where in filter(None, (rule.where for rule in rules)):
+        for test in re.split(r"(?i)\b(?:and|or)\b", where):
+            if standard.TREATMENT.search(test.upper()):
+                yield from (quoted for _, quoted in re.findall(r"""(["'])(.*?)\1""", test))
+
+
+def pool_arms(scope: Scope) -> None:
+    """Takes out of the figure's options each column that only parts or lists what is hidden."""
+    dataset, options, changes = scope.dataset(), scope.options, dict[str, Any]()
+    for key in (*_SPLITS, *_COLUMN_LISTS):
+        if isinstance(names := getattr(options, key, None), tuple):
+            kept = tuple(name for name in names if not _is_hidden(dataset, name))
+            changes[key] = kept if kept or key != "columns" else names
+    if (step := getattr(options, "animate", None)) and step.isupper() and _is_hidden(dataset, step):
+        changes["animate"] = "group"
+    if "repeats" in type(options).model_fields and _visits_recur(dataset):
+        changes["by"] = tuple(dict.fromkeys([*changes["by"], "APERIOD"]))
+    scope.options = options.model_copy(update=changes)
+
+
+def _is_hidden(dataset: Dataset, name: str) -> bool:
+    try:
+        dataset.column(name)
+    except LeftOut:
+        return True
+    except InputError:  # The check of the figure's columns will name it.
+        return bool(standard.TREATMENT.match(name))
+    return False
+
+
+def _visits_recur(dataset: Dataset) -> bool:
+    """In a crossover it may be the arm alone that tells Day 1 of one period from the next."""
+    visit = dataset.first(standard.VISIT)
+    if visit is None or not dataset.holds("APERIOD"):
+        return False
+    periods = dataset.values("APERIOD").groupby([dataset.subjects(), dataset.categories(visit)])
+    recurring = periods.nunique().loc[lambda counts: counts > 1].index.get_level_values(1)
+    return any(name and parse_visit(name).kind == "scheduled" for name in recurring.unique())

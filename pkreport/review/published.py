@@ -1,0 +1,107 @@
+"""The rows and columns that a build used, gathered once for each dataset."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from pkreport.columns import as_text, present
+from pkreport.errors import InputError, suggest
+from pkreport.model.output import USED, Output
+from pkreport.model.profile import Profiles
+from pkreport.model.report import Records
+from pkreport.trial import standard
+from pkreport.trial.dataset import Dataset, StudyData
+
+_EVENT_KEYS = (("AEDECOD", "AETERM", "CMDECOD", "CMTRT"), ("ASTDT", "AESTDTC", "ASTDY", "CMSTDTC"))
+_FINDING_KEYS = (
+    standard.PARAM_CODE,
+    standard.SPECIMEN,
+    standard.ANALYTE,
+    standard.POSITION,
+    standard.VISIT,
+    (*standard.TIMEPOINT, "NFRLT"),
+    ("DTYPE",),
+)
+
+
+def used_rows(
+    data: StudyData, outputs: Sequence[Output]
+) -> tuple[dict[str, np.ndarray], list[str]]:
+    """For each dataset, whether any figure used each row; and the subjects of those rows.
+
+    A subject's own record in ADSL counts as used with any of theirs.
+    """
+    used: dict[str, np.ndarray] = {}
+    for usage in (usage for output in outputs for usage in output.usage):
+        rows = used.setdefault(usage.dataset, np.zeros(data.dataset(usage.dataset).rows, bool))
+        rows[usage.reasons[USED] - 1] = True
+    subjects = {
+        s for name, rows in used.items() for s in present(data.dataset(name).subjects()[rows])
+    }
+    if used and (roster := data.subject_level()):
+        used[roster.name] = np.asarray(roster.subjects().isin(subjects))
+    return used, sorted(subjects)
+
+
+def gather_records(
+    data: StudyData,
+    outputs: Sequence[Output],
+    used: dict[str, np.ndarray],
+    profiles: Profiles | None,
+) -> tuple[Records, ...]:
+    """With the further rows, and the columns, that the profiles consulted through `data`."""
+    shown = {name: rows.copy() for name, rows in used.items()}
+    for lanes in profiles.lanes if profiles else ():
+        rows = shown.setdefault(lanes.dataset, np.zeros(data.dataset(lanes.dataset).rows, bool))
+        rows[lanes.data["row"] - 1] = True
+    by_figures = {pair for output in outputs for pair in output.consulted}
+    by_profiles = set(data.consulted) if profiles else set()
+    records = []
+    for name in sorted(shown):
+        dataset = data.dataset(name)
+        own = _columns(dataset, by_figures)
+        rows = np.flatnonzero(shown[name])
+        names = list(dict.fromkeys([*own, *_columns(dataset, by_profiles)]))
+        labels = {column: dataset.column(column).label for column in names}
+        frame = pd.DataFrame({column: _values(dataset, column, rows) for column in names}, rows + 1)
+        mine = used[name][rows] if name in used else np.zeros(len(rows), bool)
+        records.append(Records(name, frame, labels, names[0], mine, tuple(own)))
+    return tuple(records)
+
+
+def record_keys(dataset: Dataset) -> list[str]:
+    """The columns, beyond the subject, that tell a record from the others in any data cut."""
+    plan = dataset.study.plan
+    if declared := plan.file.keys.get(dataset.name):
+        if not plan.blind and (unknown := [name for name in declared if not dataset.has(name)]):
+            hint = suggest(unknown[0], dataset.source.columns)
+            message = f"{dataset.name} has no column {unknown[0]}{hint}"
+            raise InputError(plan.problem(["keys", dataset.name.lower()], message))
+        return list(filter(dataset.has, declared))
+    if dataset.name in standard.SUBJECT_DATASETS:
+        return []
+    choices = _EVENT_KEYS if any(map(dataset.holds, _EVENT_KEYS[0])) else _FINDING_KEYS
+    found = (next(filter(dataset.shows, names), None) for names in choices)
+    return list(dict.fromkeys(filter(None, found)))
+
+
+def _columns(dataset: Dataset, consulted: set[tuple[str, str]]) -> list[str]:
+    """The subject, the keys, and then those consulted in the order of the file."""
+    names = {column for name, column in consulted if name == dataset.name and column}
+    in_file = [name for name in dataset.source.columns if name in names]
+    first = [dataset.subject_column(), *record_keys(dataset)]
+    return list(dict.fromkeys([*first, *in_file, *sorted(names)]))
+
+
+def _values(dataset: Dataset, name: str, rows: np.ndarray) -> object:
+    column = dataset.column(name)
+    if name == dataset.subject_column():
+        return dataset.subjects()[rows]
+    if column.kind != "number":
+        return dataset.categories(name)[rows]
+    if column.tokens is None:
+        return column.values.to_numpy()[rows]
+    return as_text(column.values).where(column.tokens == "", column.tokens).array[rows]

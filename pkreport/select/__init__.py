@@ -1,1 +1,0 @@
-"""Which records count: one pipeline from datasets to ordered, accounted records."""

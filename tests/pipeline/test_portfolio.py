@@ -1,0 +1,103 @@
+import json
+import re
+import shutil
+import subprocess
+
+import pytest
+import yaml
+
+from pkreport.pipeline.portfolio import find_studies
+from pkreport.quarto import find_quarto
+from tests.builds import ROOT
+from tests.pipeline.trial import BOX, Trial, checksums, run
+
+
+@pytest.fixture
+def trials(tmp_path):
+    return {name: Trial(tmp_path / "studies" / name, [BOX]) for name in ("a", "b", "c")}
+
+
+def build(trials, out, *flags):
+    return run(
+        "build", trials["a"].folder.parent, "--out", out, "--to", "data", "--jobs", 1, *flags
+    )
+
+
+def spoil(trial):
+    trial.settings["figures"][0]["y"] = "AVL"
+    trial.save()
+
+
+def test_a_failing_study_is_reported_and_stops_no_other(trials, out, capsys):
+    spoil(trials["b"])
+    assert build(trials, out, "--to", "html") == 2
+    assert re.search(r"error: b: .*AVL", capsys.readouterr().err)
+    front = (out / "index.html").read_text("utf-8")
+    assert re.findall(r'href="(\w)/index.html"', front) == ["a", "c"]
+    assert "pkreport check" in front
+    assert not (out / "b").exists()
+    for page in out.rglob("*.html"):
+        assert not re.search(r'(?:href|src)="/', page.read_text("utf-8"))
+
+
+def test_a_failing_study_keeps_its_earlier_build_unless_that_could_unblind(trials, out):
+    build(trials, out)
+    before = checksums(out / "b")
+    spoil(trials["b"])
+    build(trials, out)
+    assert checksums(out / "b") == before
+    assert json.loads((out / "manifest.json").read_text())["studies"]["b"] == "failed"
+    build(trials, out, "--blind")
+    assert not (out / "b").exists()
+
+
+def test_a_rebuild_equals_a_cold_build_and_keeps_a_persons_files(trials, out):
+    build(trials, out)
+    (out / "a/notes.txt").write_text("mine")
+    trials["b"].values["adlb"][0] = 5
+    trials["b"].save()
+    shutil.rmtree(trials["c"].folder)
+    assert build(trials, out) == 0
+    (out / "a/notes.txt").unlink()
+    build(trials, out.with_name("cold"), "--no-cache")
+    assert checksums(out) == checksums(out.with_name("cold"))
+
+
+@pytest.mark.parametrize(
+    ("files", "studies"),
+    [
+        (["study.yml", "a/study.yml"], []),
+        (["adam/adsl.xpt", "sdtm/dm.xpt"], []),
+        (["adsl.xpt", "old/adsl.xpt", "older/adsl.xpt"], []),
+        (["a/adsl.xpt", "b/adam/adsl.xpt"], ["a", "b"]),
+        (["a/study.yml", "b/adsl.xpt", "_team/study.yml", "docs/notes.pdf"], ["a", "b"]),
+        (["a/adsl.csv", "b/adsl.csv", "c/dm.csv"], ["a", "b", "c"]),
+        (["a/dm.csv", "b/dm.csv"], ["a", "b"]),
+    ],
+)
+def test_what_counts_as_a_portfolio(tmp_path, files, studies):
+    for name in files:
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).touch()
+    assert [folder.name for folder in find_studies(tmp_path)] == studies
+
+
+def test_plain_quarto_render_builds_both_examples(tmp_path):
+    """In a copy of the project, cut to the first figure and the one that the narrative quotes."""
+    for folder in ("data", "reports"):
+        shutil.copytree(ROOT / folder, tmp_path / folder)
+    shutil.copy(ROOT / "_quarto.yml", tmp_path)
+    for file in tmp_path.glob("data/*/study.yml"):
+        study = yaml.safe_load(file.read_text("utf-8"))
+        first, *rest = study["figures"]
+        study["figures"] = [first, *(figure for figure in rest if figure["id"] == "troughs")]
+        file.write_text(yaml.safe_dump(study, sort_keys=False), "utf-8")
+    quarto = find_quarto()
+    subprocess.run([quarto.program, "render"], cwd=tmp_path, env=quarto.environment(), check=True)
+    front = (tmp_path / "_site/index.html").read_text("utf-8")
+    assert re.search(r"<h1[^>]*>Example studies</h1>", front)
+    assert front.count("</body>") == 1
+    assert "Both trials are simulated" in front
+    for study in ("phase1", "phase2"):
+        assert f'href="{study}/index.html"' in front
+        assert (tmp_path / "_site" / study / "report.pdf").stat().st_size

@@ -1,0 +1,18 @@
+import os
+
+import pytest
+
+from pkreport.errors import ToolError
+from pkreport.pipeline.workers import Workers
+
+
+def test_one_job_stays_in_this_process():
+    with Workers(1) as workers:
+        assert workers.anywhere(os.getpid)() == os.getpid()
+
+
+def test_a_dead_process_is_an_error_after_which_work_can_go_on():
+    with Workers(2) as workers:
+        with pytest.raises(ToolError, match="--jobs 1"):
+            workers.anywhere(os._exit, 1)()
+        assert workers.anywhere(os.getpid)() != os.getpid()

@@ -1,0 +1,171 @@
+"""What kind each column is, and how its values are read."""
+
+from decimal import Decimal
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from pkreport.errors import InputError
+from pkreport.missing import missing_rank
+from pkreport.reading.source import from_frame
+
+
+def column(name, *values):
+    return "\n".join([f"ROW\t{name}", *(f"{n}\t{v}" for n, v in enumerate(values, 1))])
+
+
+@pytest.mark.parametrize(
+    ("name", "written", "kind", "expected"),
+    [
+        ("SUBJID", ["007", "7"], "text", ["007", "7"]),
+        ("ID", ["1001.0", "1002.0"], "text", ["1001", "1002"]),
+        ("ID", ["1.10", "1.0"], "text", ["1.10", "1.0"]),
+        ("EVID", ["0", "1"], "number", [0, 1]),
+        ("KIT", ["007", "12"], "text", ["007", "12"]),
+        ("AVALC", ["1.50", "2"], "text", ["1.50", "2"]),
+        ("CONC", ["1.50", "NA", "."], "number", [1.5, None, None]),
+        ("REGION", ["NA", "NA"], "text", ["NA", "NA"]),
+        ("COHORT", ["1", "2", "Expansion"], "text", ["1", "2", "Expansion"]),
+        ("TITER", ["1:10", "1:20"], "text", ["1:10", "1:20"]),
+        ("DTYPE", ["NA", ".", "COPY"], "text", ["", "", "COPY"]),
+        ("SAFFL", ["NA", "TRUE", "N"], "text", ["", "Y", "N"]),
+        ("AVISITN", [""], "number", [None]),
+        ("AEACN", [""], "text", [""]),
+        ("DTHDT", [""], "date", [None]),
+        ("ADT", ["2021-01-01", "01JAN2021", "NA"], "date", [22281, 22281, None]),
+        ("ADT", ["22281", "-1"], "date", [22281, -1]),
+        ("ADT", ["44197"], "date", [22281]),
+        ("ADT", ["20210101"], "date", [22281]),
+        ("ADT", ["2021-01-01 00:00:00"], "date", [22281]),
+        ("ADTM", ["44197.3333333333"], "datetime", [22281 * 86400 + 28800]),
+        ("ADTM", ["2021-01-01"], "datetime", [22281 * 86400]),
+        ("ATM", ["0.5", "0.25"], "time", [43200, 21600]),
+        ("DRAWN", ["13/01/2021 08:00"], "datetime", [22293 * 86400 + 28800]),
+        ("ONSET", ["2021-01-01", "2021-01"], "text", ["2021-01-01", "2021-01"]),
+        (
+            "PCDTC",
+            ["1/13/2021 8:05", "2021", "44197"],
+            "text",
+            ["2021-01-13T08:05", "2021", "2021-01-01"],
+        ),
+    ],
+)
+def test_the_name_and_then_the_content_decide(opened, read, name, written, kind, expected):
+    assert opened(column(name, *written)).columns[name].kind == kind
+    assert read(column(name, *written))[name] == expected
+
+
+def test_known_tokens_are_kept_beside_the_numbers(opened):
+    source = opened(column("AVAL", "1,5", "BLQ", "<0,05", ">1.500", "NS", "1:160", "Negative", "."))
+    np.testing.assert_equal(source.read(["aval"])["AVAL"].to_numpy(), [1.5, *[np.nan] * 7])
+    expected = ["", "BLQ", "<0.05", ">1500", "NS", "1:160", "Negative", ""]
+    assert source.tokens("AVAL").tolist() == expected
+    assert source.tokens("ROW") is None
+
+
+def test_special_missing_values_keep_their_letter(opened):
+    values = opened(column("AVAL", ".a", ".", "._", "1")).read(["AVAL"])["AVAL"].to_numpy()
+    assert missing_rank(values).tolist() == [2, 1, 0, 28]
+
+
+@pytest.mark.parametrize(
+    ("name", "written", "message"),
+    [
+        (
+            "AVAL",
+            ["1", "1O", "2", "1O"],
+            'adpc.csv, AVAL: text that is not a number in rows 2, 4: "1O"',
+        ),
+        ("LEVEL", [*map(str, range(20)), "high"], "not a number in row 21"),
+        ("AVAL", ["1.5", "2.5", "3,5"], "not a number in row 3"),
+        ("ADT", ["2021-01-01", "2021-02-30", "2021"], "not a date in rows 2, 3"),
+    ],
+)
+def test_other_text_is_an_error_only_when_the_column_is_read(opened, name, written, message):
+    source = opened(column(name, *written))
+    assert len(source.read(["ROW"])) == len(written)
+    with pytest.raises(InputError, match=message):
+        source.read([name])
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "key", "answers"),
+    [
+        ("AVAL", "1,234", "decimal", {",": 1.234, ".": 1234}),
+        ("ADT", "03/04/2021", "date_order", {"dmy": 22373, "mdy": 22343}),
+        ("BRTHDT", "21916", "date_numbers", {"sas": 21916, "spreadsheet": 0}),
+    ],
+)
+def test_ambiguity_stops_and_names_the_setting_that_settles_it(read, name, value, key, answers):
+    with pytest.raises(InputError, match=f"{name}: .*{value}.* ambiguous") as caught:
+        read(column(name, value))
+    assert f'reading: {{adpc: {{{key}: "{next(iter(answers))}"}}}}' in str(caught.value)
+    for answer, expected in answers.items():
+        assert read(column(name, value), **{key: answer})[name] == [expected]
+
+
+def test_a_point_is_doubted_only_beside_decimal_commas(read):
+    assert read("ID;NFRLT;AVAL\n1;0.5;1.234")["AVAL"] == [1.234]
+    with pytest.raises(InputError, match=r"AVAL: .* ambiguous"):
+        read("ID;NFRLT;AVAL\n1;0,5;1.234")
+
+
+def test_settings_force_a_kind_and_name_missing_values(read):
+    columns = read(
+        "ID,AVAL,DV\n07,1.50,-99\n8,x,lost", text="aval", number="ID", missing=[-99, "lost"]
+    )
+    assert columns == {"ID": [7, 8], "AVAL": ["1.50", "x"], "DV": [None, None]}
+    with pytest.raises(InputError, match="no column AVL, which `reading` names; did you mean AVAL"):
+        read("ID,AVAL\n1,2", text="avl")
+
+
+def test_infinite_values_are_missing_with_a_warning(opened):
+    frame = pd.DataFrame({"PCHG": [1, np.inf]})
+    for source in (opened(column("PCHG", 1, "Inf")), from_frame(frame, "adlb")):
+        assert source.read(["PCHG"])["PCHG"].isna().tolist() == [False, True]
+        assert "PCHG: infinite values in row 2" in source.warnings[0]
+
+
+def test_the_problems_of_all_columns_are_reported_together(read):
+    with pytest.raises(InputError) as caught:
+        read("ID,AVAL,CHG\n1,x,y\n")
+    assert [problem.key for problem in caught.value.problems] == ["AVAL", "CHG"]
+
+
+def test_any_plain_frame_is_a_dataset():
+    frame = pd.DataFrame(
+        {
+            "usubjid": [2**60 + 1, 2],
+            "trta": pd.Categorical([" Low", None], ["High", " Low"]),
+            "arm": ["Mare\u0301", "Maré"],
+            "age": pd.array([61, None], "Int64"),
+            "saffl": [True, False],
+            "dead": pd.array([True, None], "boolean"),
+            "adt": pd.to_datetime(["2021-01-01", None]),
+            "adtm": pd.to_datetime(["2021-01-01 08:00", None]).tz_localize("Asia/Tokyo"),
+            "gap": pd.to_timedelta(["25h", None]),
+            "aval": [1.234, "BLQ"],
+            "base": np.array([2.4, 1], np.float32),
+            "chg": [Decimal("162.9"), None],
+        }
+    )
+    source = from_frame(frame.set_index("usubjid"), "adpc")
+    expected = {
+        "USUBJID": ["1152921504606846977", "2"],
+        "TRTA": ["Low", ""],
+        "ARM": ["Maré", "Maré"],
+        "AGE": [61, np.nan],
+        "SAFFL": ["Y", "N"],
+        "DEAD": [1, np.nan],
+        "ADT": [22281, np.nan],
+        "ADTM": [22281 * 86400 + 28800, np.nan],
+        "GAP": [90000, np.nan],
+        "AVAL": [1.234, np.nan],
+        "BASE": [2.4, 1],
+        "CHG": [162.9, np.nan],
+    }
+    pd.testing.assert_frame_equal(
+        source.read(source.columns), pd.DataFrame(expected), check_exact=True
+    )
+    assert source.tokens("AVAL").tolist() == ["", "BLQ"]
