@@ -37,6 +37,8 @@ class Overview:
     """About the data as a whole. Each output carries its own."""
     subjects_note: str = ""
     """Why the arms of `subjects` add up to more than its total, where they do."""
+    design: str = ""
+    """The design, in one sentence."""
 
 
 @dataclass(frozen=True)
