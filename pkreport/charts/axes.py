@@ -39,6 +39,14 @@ def choose_labels(span: Span, ruler: Ruler, along: Along, size: float) -> dict[T
         ) / 2 + air * size
         return max(0.0, needed - abs(places[one] - places[other]))
 
+    if span.chosen:
+        # Where the user's ticks crowd, the outer ones and then the shortest labels come first.
+        fitting: list[Tick] = []
+        inner = sorted(span.ticks[1:-1], key=lambda tick: len(tick.label))
+        for tick in (span.ticks[0], span.ticks[-1], *inner):
+            if not any(clash(tick, other) for other in fitting):
+                fitting.append(tick)
+        return dict.fromkeys(fitting, 0.0)
     ends = [tick for tick in span.ticks if tick.rank == END]
     majors = [tick for tick in span.ticks if tick.rank == MAJOR]
     if not span.log:
@@ -80,7 +88,7 @@ def number_ruler(
 
     fitted = ruler(0, 0)
     # Room for a label that gives way shortens the scale, so that it must give way further.
-    for _ in range(3 * span.log):
+    for _ in range(3 if span.log and not span.chosen else 0):
         asides = choose_labels(span, fitted, along, size)
         wanted = [1.1 * abs(asides[span.ticks[end]]) for end in (0, -1)]
         if not any(wanted):

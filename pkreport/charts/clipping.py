@@ -1,11 +1,49 @@
-"""Cut lines at the ends of the axes. Vega's clamped scales would bend them instead."""
+"""Cut lines and ribbons at the ends of the axes. Vega's clamped scales would bend them instead."""
 
 from __future__ import annotations
 
 import numpy as np
 
 from pkreport.charts.panes import Pane
-from pkreport.charts.rows import Rows, take
+from pkreport.charts.rows import Rows, count, take
+
+
+def as_steps(rows: Rows) -> Rows:
+    """Rows in the order of their `line`, with a corner under each row after a line's first."""
+    follows = np.append(np.diff(rows["line"]) == 0, False)
+    source = np.arange(len(follows)).repeat(1 + follows)
+    corner = np.append(False, np.diff(source) == 0)
+    return {**take(rows, source), "x": rows["x"][source + corner]}
+
+
+def cut_ribbons(pane: Pane, rows: Rows) -> Rows:
+    """Give bands a vertex wherever an edge meets the end of an axis, and hold them within."""
+    whole = ~np.isnan(rows["x"] + rows["low"] + rows["high"])
+    line = np.cumsum(~whole | np.append(True, np.diff(rows["line"]) != 0))
+    rows = take({**rows, "line": line}, whole)
+    spans = {"x": pane.x, "low": pane.y, "high": pane.y}
+    first = np.flatnonzero(np.diff(rows["line"]) == 0)
+    places, shares = [np.arange(count(rows), dtype=float)], {}
+    for name, span in spans.items():
+        # As a share of the axis. What a log axis cannot hold lies far beyond its low end.
+        ends = np.array([span.low, span.high])
+        values = np.log(np.maximum(rows[name], span.low * 1e-9)) if span.log else rows[name]
+        low, high = np.log(ends) if span.log else ends
+        shares[name] = np.clip((values - low) / (high - low), -1e9, 1e9)
+        for end in (0, 1):
+            with np.errstate(divide="ignore", invalid="ignore"):
+                way = (end - shares[name][first]) / np.diff(shares[name])[first]
+            places.append((first + way)[(way > 0) & (way < 1)])
+    at = np.sort(np.concatenate(places))
+    cut = take(rows, at.astype(int))
+    for name, span in spans.items() if len(at) else ():
+        share = np.interp(at, places[0], shares[name]).clip(0, 1)
+        cut[name] = (
+            span.low * (span.high / span.low) ** share
+            if span.log
+            else span.low + (span.high - span.low) * share
+        )
+    return cut
 
 
 def cut_lines(pane: Pane, rows: Rows) -> Rows:

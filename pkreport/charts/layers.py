@@ -60,6 +60,7 @@ def _shape(shape: Shape, /, **style: Any) -> alt.Chart:
         "rect": {**stroke, **far_end, **columns(fill="fill")},
         "rule": {**stroke, **far_end, **dash},
         "line": {**stroke, **dash, "strokeJoin": "round", "order": False},
+        "area": {**columns(fill="fill", opacity="opacity", y2Offset="dy2"), "order": False},
         "point": {**stroke, **columns(fill="fill", shape="shape", size="size")},
         "text": {**text, **columns(angle="angle", text="label"), "baseline": "middle"},
     }
@@ -68,6 +69,8 @@ def _shape(shape: Shape, /, **style: Any) -> alt.Chart:
     chart = chart.encode(alt.X("x:Q"), alt.Y("y:Q"))
     if shape in ("rect", "rule"):
         return chart.encode(x2="x2:Q", y2="y2:Q")
+    if shape == "area":
+        return chart.encode(y2="y2:Q", detail="line:N")
     return chart.encode(detail="line:N") if shape == "line" else chart
 
 

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from pkreport.charts.fonts import block_width, wrap_evenly
 from pkreport.charts.marks import marker_style
 from pkreport.charts.scene import LEFT, MARKS, TOP, Canvas, View
-from pkreport.charts.style import LEADING, NEW, NONE, dashes
+from pkreport.charts.style import LEADING, NEW, NONE, TINT, dashes
 from pkreport.model.plot import Chart, Key, Look, Points
 
 # In font sizes.
@@ -17,6 +17,8 @@ _GAP = 0.45
 
 def legend_keys(chart: Chart, moving: bool) -> tuple[Key, ...]:
     """The chart's keys, and one for the ring round new points if it has any."""
+    if chart.legend_place == "none":
+        return ()
     keys = tuple(key for key in chart.legend if moving or not key.moving)
     points = [mark.data for plot in chart.plots for mark in plot.marks if isinstance(mark, Points)]
     if any("new" in data and data["new"].any() for data in points):
@@ -25,8 +27,8 @@ def legend_keys(chart: Chart, moving: bool) -> tuple[Key, ...]:
     return keys
 
 
-def legend_view(keys: Sequence[Key], width: float, size: float) -> View | None:
-    """Keys centred on one line if they fit, else in columns."""
+def legend_view(keys: Sequence[Key], width: float, size: float, below: bool = False) -> View | None:
+    """Keys centred on one line if they fit, else in columns, above the plots or `below`."""
     if not keys:
         return None
     labels, widths = _columns(keys, width, size)
@@ -40,9 +42,26 @@ def legend_view(keys: Sequence[Key], width: float, size: float) -> View | None:
     for number, (key, label) in enumerate(zip(keys, labels, strict=True)):
         row, column = divmod(number, columns)
         left, middle = margin + sum(widths[:column]), sum(heights[:row]) + heights[row] / 2
+        middle += 0.5 * size if below else 0.0
         sample = _indent(keys[column::columns], size)
         draw_sample(canvas, key, left + sample - _GAP * size - sample_width(key, size), middle)
         canvas.write(label, LEFT, TOP, left + sample, middle, align="left")
+    return canvas.view()
+
+
+def legend_column(keys: Sequence[Key], widest: float, size: float) -> View | None:
+    """Keys one below the other, to stand beside the plots."""
+    if not keys:
+        return None
+    indent = _indent(keys, size) + 0.5 * size
+    labels = [wrap_evenly(key.label, widest - indent, size) or [""] for key in keys]
+    heights = [(len(label) * LEADING + 0.3) * size for label in labels]
+    width = indent + max(block_width(label, size) for label in labels) + 0.1 * size
+    canvas = Canvas.blank(width, sum(heights), size)
+    for number, (key, label) in enumerate(zip(keys, labels, strict=True)):
+        middle = sum(heights[:number]) + heights[number] / 2
+        draw_sample(canvas, key, indent - _GAP * size - sample_width(key, size), middle)
+        canvas.write(label, LEFT, TOP, indent, middle, align="left")
     return canvas.view()
 
 
@@ -85,6 +104,11 @@ def draw_sample(canvas: Canvas, key: Key, left: float, middle: float) -> None:
     look, size, pen = key.look, canvas.size, canvas.pen
     body = (2.6 if "line" in key.shows else 1.2) * size
     centre, at = left + body / 2, {"x": LEFT, "y": TOP}
+    if "band" in key.shows:
+        ends = {"dx": left, "dx2": left + body, "dy": middle - 0.45 * size}
+        canvas.add(
+            "rect", MARKS - 1, **at, **ends, dy2=middle + 0.45 * size, fill=look.color, opacity=TINT
+        )
     if "line" in key.shows:
         line = {"color": look.color, "weight": 1.1 * pen, "dash": dashes(look.dash, 0.85 * pen)}
         canvas.add("rule", MARKS, **at, dx=left, dx2=left + body, dy=middle, **line)

@@ -1,4 +1,4 @@
-"""Draw the data: boxes, points, lines and error bars."""
+"""Draw the data: boxes, points, lines, ribbons, bars and error bars."""
 
 from __future__ import annotations
 
@@ -11,12 +11,22 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from pkreport.charts.clipping import cut_lines
+from pkreport.charts.clipping import as_steps, cut_lines, cut_ribbons
 from pkreport.charts.panes import ACROSS, FIVE_NUMBERS, Along, Pane, above, below, holds
 from pkreport.charts.rows import ABOUT, Rows, about, codes, count, count_frames, table, take
 from pkreport.charts.scene import MARKS, Canvas, Layer
-from pkreport.charts.style import ARROWS, MARKERS, NEW, NONE, OPEN_MARKERS, WHITE, dashes, lightness
-from pkreport.model.plot import Boxes, Intervals, Lines, Look, Points
+from pkreport.charts.style import (
+    ARROWS,
+    MARKERS,
+    NEW,
+    NONE,
+    OPEN_MARKERS,
+    TINT,
+    WHITE,
+    dashes,
+    lightness,
+)
+from pkreport.model.plot import Bars, Boxes, Intervals, Lines, Look, Points, Ribbon
 
 TRAIL_OPACITY = 0.16
 
@@ -32,7 +42,11 @@ def draw_marks(canvas: Canvas, pane: Pane, trail: tuple[int, ...] = ()) -> None:
         elif isinstance(mark, Lines):
             painter.lines(mark, rows)
         elif isinstance(mark, Intervals):
-            painter.intervals(mark.along, rows)
+            painter.intervals(mark, rows)
+        elif isinstance(mark, Ribbon):
+            painter.ribbon(mark, rows)
+        elif isinstance(mark, Bars):
+            painter.bars(mark.along, rows)
     if trail:
         canvas.layers += [_trail(layer, trail) for layer in canvas.layers if "frame" in layer.rows]
 
@@ -41,7 +55,7 @@ def _trail(layer: Layer, frames: tuple[int, ...]) -> Layer:
     """Faint copies of rows. What stands still is copied once, or the copies would add up."""
     past = np.flatnonzero(np.isin(layer.rows["frame"], frames))
     rows = take(layer.rows, past[np.argsort(layer.rows["frame"][past], kind="stable")])
-    if layer.shape != "line":
+    if layer.shape not in ("line", "area"):
         same = codes(rows, "x", "y", "x2", "y2", "shape", "color")
         rows = take(rows, ~pd.Index(same).duplicated())
     rows = {name: column for name, column in rows.items() if name == "frame" or name not in ABOUT}
@@ -110,7 +124,8 @@ class _Painter:
 
     def lines(self, mark: Lines, rows: Rows) -> None:
         line = codes(rows, "frame", "series", "line")
-        rows = cut_lines(self.pane, take({**rows, "line": line}, np.argsort(line, kind="stable")))
+        rows = take({**rows, "line": line}, np.argsort(line, kind="stable"))
+        rows = cut_lines(self.pane, as_steps(rows) if mark.step else rows)
         pen = self.canvas.pen
         if mark.role == "summary":
             weight, opacity = (0.9 if self.pane.rows_of(Boxes) else 1.25), 1.0
@@ -129,6 +144,32 @@ class _Painter:
             weight=round(weight * pen, 2),
             opacity=opacity,
         )
+
+    def ribbon(self, mark: Ribbon, rows: Rows) -> None:
+        line = codes(rows, "frame", "series")
+        rows = take({**rows, "line": line}, np.lexsort((rows["x"], line)))
+        rows = cut_ribbons(self.pane, as_steps(rows) if mark.step else rows)
+        place = {"x": rows["x"], "y": rows["low"], "y2": rows["high"], "line": rows["line"]}
+        style = styled(self.pane, rows, lambda look: {"fill": look.color})
+        series = {name: rows[name] for name in ("frame", "series") if name in rows}
+        self.canvas.add("area", self.depth, **place, **series, **style, opacity=TINT)
+
+    def bars(self, along: Along, rows: Rows) -> None:
+        span, across = self.pane.span(along), ACROSS[along]
+        meets = ~(above(span, rows["low"]) | below(span, rows["high"]))
+        drawn = holds(self.pane.span(across), rows[across]) & (rows["low"] <= rows["high"]) & meets
+        rows = take(rows, drawn)
+        rows |= styled(self.pane, rows, lambda look: {"color": look.color, "fill": look.fill})
+        place = {
+            along: np.clip(rows["low"], span.low, span.high),
+            f"{along}2": np.clip(rows["high"], span.low, span.high),
+            **_across(rows, 0.5, across),
+        }
+        paint = {"color": rows["color"], "fill": rows["fill"], "weight": 0.6 * self.canvas.pen}
+        self.canvas.add("rect", self.depth, "data", **place, **about(rows), **paint)
+        # A bar that rises from zero has no end there to mark.
+        self._arrows(along, take(rows, rows["low"] != 0), "low")
+        self._arrows(along, rows, "high")
 
     def boxes(self, rows: Rows) -> None:
         y, pen = self.pane.y, self.canvas.pen
@@ -149,8 +190,8 @@ class _Painter:
         middle = take(rows, holds(y, rows["median"]))
         self._rule(middle, 0.2, **_across(middle, 0.5), y=middle["median"], weight=1.7 * pen)
 
-    def intervals(self, along: Along, rows: Rows) -> None:
-        across = ACROSS[along]
+    def intervals(self, mark: Intervals, rows: Rows) -> None:
+        along, across = mark.along, ACROSS[mark.along]
         drawn = holds(self.pane.span(across), rows[across]) & (rows["low"] <= rows["high"])
         if self.pane.span(along).log:
             drawn &= rows["high"] > 0
@@ -158,7 +199,7 @@ class _Painter:
         rows = {**rows, **styled(self.pane, rows, lambda look: {"color": look.color})}
         self._bar(along, rows, "low", "high")
         half = 2.0 * self.canvas.pen
-        for end in ("low", "high"):
+        for end in mark.caps:
             capped = take(rows, ~self._off(along, rows[end]))
             cap = {f"d{across}": -half, f"d{across}2": half}
             self._rule(capped, 0, **{across: capped[across], along: capped[end]}, **cap)
@@ -197,8 +238,9 @@ class _Painter:
         self.canvas.add("rule", self.depth + lift, **place, **_timing(rows), color=rows["color"])
 
 
-def _across(rows: Rows, share: float) -> Rows:
-    return {"x": rows["x"] - share * rows["width"], "x2": rows["x"] + share * rows["width"]}
+def _across(rows: Rows, share: float, axis: Along = "x") -> Rows:
+    reach = share * rows["width"]
+    return {axis: rows[axis] - reach, f"{axis}2": rows[axis] + reach}
 
 
 def _timing(rows: Rows) -> Rows:

@@ -11,8 +11,8 @@ import numpy as np
 
 from pkreport.charts.panes import ACROSS, Along, Pane, above, below
 from pkreport.charts.rows import ALWAYS, Rows, take
-from pkreport.charts.ticks import Span
-from pkreport.model.plot import Animation, Boxes, Intervals, Lines, Mark, Points
+from pkreport.charts.ticks import Span, label_of
+from pkreport.model.plot import Animation, Bars, Boxes, Intervals, Lines, Mark, Points, Ribbon
 
 # Each sentence in the singular and the plural.
 _SENTENCES = {
@@ -48,6 +48,14 @@ _SENTENCES = {
         "An arrow marks 1 error bar that extends {limit}.",
         "Arrows mark {n} error bars that extend {limit}.",
     ),
+    "block outside": (
+        "1 bar extends {limit} and is cut there.",
+        "{n} bars extend {limit} and are cut there.",
+    ),
+    "ribbon outside": (
+        "A shaded band extends {limit} and is cut there.",
+        "Shaded bands extend {limit} and are cut there.",
+    ),
     "reference": (
         "1 reference line lies off the {axis} and is not drawn.",
         "{n} reference lines lie off the {axis} and are not drawn.",
@@ -80,8 +88,8 @@ def _losses(
     axis = "axis" if along == "y" else "x axis"
     zero = {"0": "of zero", "≤ 0": "of zero or less"}.get(span.strip, f"of {span.strip}")
     strip = {"zero": zero, "beside": "below" if along == "y" else "left of"}
-    under = {"limit": f"below the {axis} minimum of {span.ticks[0].label}"}
-    over = {"limit": f"above the {axis} maximum of {span.ticks[-1].label}"}
+    under = {"limit": f"below the {axis} minimum of {label_of(span.low, span)}"}
+    over = {"limit": f"above the {axis} maximum of {label_of(span.high, span)}"}
 
     def ends(
         name: str, low: np.ndarray, high: np.ndarray
@@ -110,6 +118,12 @@ def _losses(
                 {},
             )
             yield from ends("bar outside", rows["low"], rows["high"])
+        elif isinstance(mark, Bars) and mark.along == along:
+            low = np.where(rows["low"] == 0, np.nan, rows["low"])
+            yield from ends("block outside", low, rows["high"])
+        elif isinstance(mark, Ribbon) and along == "y":
+            yield "ribbon outside", int(below(span, rows["low"]).any()), under
+            yield "ribbon outside", int(above(span, rows["high"]).any()), over
     lines = np.array([line.low for line in pane.references(along) if line.high is None])
     yield "reference", int((below(span, lines) | above(span, lines)).sum()), {"axis": axis}
 

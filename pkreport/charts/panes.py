@@ -18,9 +18,9 @@ from pkreport.charts.rows import ABOUT, Rows, count, in_frame
 from pkreport.charts.ticks import Span, fit
 from pkreport.model.plot import (
     Axis,
+    Bars,
     Boxes,
     Corner,
-    Intervals,
     Labels,
     Lines,
     Mark,
@@ -32,6 +32,7 @@ from pkreport.model.plot import (
     Slot,
     SlotAxis,
     StatRow,
+    columns_on,
 )
 
 Along = Literal["x", "y"]
@@ -111,7 +112,8 @@ def _rescaled(axis: Axis, scale: Scale | None) -> Axis:
     """Asking for a log view keeps the sort of log axis that the plot has."""
     if scale is None or isinstance(axis, SlotAxis) or (scale, axis.scale) == ("log", "log_decades"):
         return axis
-    return replace(axis, scale=scale)
+    same_sort = (scale == "linear") == (axis.scale == "linear")
+    return replace(axis, scale=scale, ticks=axis.ticks if same_sort else ())
 
 
 def _spans(
@@ -158,14 +160,13 @@ def _values(mark: Mark, rows: Rows, along: Along) -> Iterator[tuple[NDArray[Any]
     if isinstance(mark, Reference):
         if mark.axis == along:
             yield np.array([mark.low, math.nan if mark.high is None else mark.high]), False
-    elif isinstance(mark, Boxes) and along == "x":
-        yield from ((rows["x"] + side * rows["width"] / 2, False) for side in (-1, 1))
+    elif isinstance(mark, Boxes | Bars) and columns_on(mark, along) == (along,):
+        yield from ((rows[along] + side * rows["width"] / 2, False) for side in (-1, 1))
     elif isinstance(mark, Boxes):
         yield from ((rows[name], name != "low") for name in FIVE_NUMBERS)
-    elif isinstance(mark, Intervals) and mark.along == along:
-        yield from ((rows[name], False) for name in ("low", "high"))
-    elif not isinstance(mark, Corner):
-        yield rows[along], isinstance(mark, Points | Lines | Labels)
+    else:
+        placed = isinstance(mark, Points | Lines | Labels)
+        yield from ((rows[name], placed) for name in columns_on(mark, along))
 
 
 def _filled(marks: Iterable[tuple[Mark, Rows]]) -> tuple[tuple[Mark, Rows], ...]:

@@ -1,4 +1,4 @@
-"""A laid-out chart: layers of five plain shapes, each a table with its style in columns.
+"""A laid-out chart: layers of six plain shapes, each a table with its style in columns.
 
 A shape is placed by `x` and `y` in data units, on the view's scales, and then moved by `dx` and
 `dy` pixels. The scales clamp, so whatever lies off them (a zero on a log axis, a tick label, a row
@@ -20,7 +20,7 @@ from pkreport.charts.rows import ABOUT, Rows, count, join, table
 from pkreport.charts.style import LEADING, NONE
 from pkreport.model.plot import INK
 
-Shape = Literal["rect", "rule", "line", "point", "text"]
+Shape = Literal["rect", "rule", "line", "area", "point", "text"]
 Role = Literal["guide", "data", "trail"]
 
 _STROKE = {"color": INK, "weight": 1.0, "opacity": 1.0}
@@ -28,6 +28,7 @@ STYLES: dict[Shape, dict[str, Any]] = {
     "rect": {**_STROKE, "color": NONE, "fill": NONE},
     "rule": {**_STROKE, "dash": ""},
     "line": {**_STROKE, "dash": ""},
+    "area": {"fill": NONE, "opacity": 1.0},
     "point": {**_STROKE, "fill": NONE},
     "text": {"color": INK, "weight": 400, "align": "center", "angle": 0},
 }
@@ -229,7 +230,7 @@ def fuse(layers: Iterable[Layer]) -> list[Layer]:
     for (shape, _), run in groupby(ordered, lambda layer: (layer.shape, layer.role)):
         parts = list(run)
         tables = [part.rows for part in parts]
-        if shape == "line":
+        if shape in ("line", "area"):
             tables = [
                 {**rows, "line": rows["line"] * len(parts) + k} for k, rows in enumerate(tables)
             ]

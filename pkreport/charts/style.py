@@ -15,6 +15,9 @@ ACCENT = "#14568f"
 NEW = "#c2187a"
 NONE = "transparent"
 
+TINT = 0.16
+"""The opacity of a ribbon, through which other ribbons must show."""
+
 _PALEST_TEXT = 0.42
 
 LEADING = 1.2

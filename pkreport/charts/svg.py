@@ -72,6 +72,7 @@ def _sample_shape(layer: Layer) -> str:
     else:
         outline = f'd="M{left},{top}H{row["dx2"]}" stroke-dasharray="{row["dash"] or "none"}"'
     paint = f'fill="{escape(row.get("fill", "none"))}" stroke="{escape(row["color"])}"'
+    paint += f' opacity="{row["opacity"]}"' if row["opacity"] < 1 else ""
     return f'<path {outline} {paint} stroke-width="{row["weight"] / scale:.2f}"/>'
 
 

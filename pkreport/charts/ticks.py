@@ -39,6 +39,8 @@ class Span:
     title: str = ""
     strip: str = ""
     """Names the strip for values that a log axis cannot hold; empty when there are none."""
+    chosen: bool = False
+    """The ticks are the user's, so they may be unevenly spaced and need not reach the ends."""
 
 
 def fit(axis: NumberAxis, least: float, most: float, intervals: int = 8) -> Span:
@@ -51,6 +53,13 @@ def fit(axis: NumberAxis, least: float, most: float, intervals: int = 8) -> Span
     low, high = (
         None if log and end is not None and end <= 0 else end for end in (axis.min, axis.max)
     )
+    wanted = [value for value in axis.ticks if value > 0 or not log]
+    if wanted:
+        values = [value for value in (least, most, *wanted) if not math.isnan(value)]
+        least, most = _extent(min(values), max(values), low, high, log, whole=False)
+        shown = {*wanted, *(end for end in (low, high) if end is not None)}
+        chosen = (Tick(v, _label(v), MAJOR) for v in sorted(shown) if least <= v <= most)
+        return Span(least, most, tuple(chosen), log, chosen=True)
     least, most = _extent(least, most, low, high, log, whole=axis.unit == "count")
     if axis.scale == "log_decades":
         first = math.floor(math.log10(least) + _SLACK)
@@ -64,6 +73,11 @@ def fit(axis: NumberAxis, least: float, most: float, intervals: int = 8) -> Span
         # A sample just before the dose, or an error bar just past zero, earns no whole step.
         return _bounded(ticks[1:], least, high, log, mark_low=False)
     return _bounded(ticks, low, high, log)
+
+
+def label_of(value: float, span: Span) -> str:
+    """A value as the axis prints it."""
+    return next((tick.label for tick in span.ticks if tick.value == value), _label(value))
 
 
 def _extent(

@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 Scale = Literal["linear", "log", "log_decades"]
+LegendPlace = Literal["top", "bottom", "right", "none"]
 
 INK = "#1c2229"
 
@@ -62,6 +63,8 @@ class NumberAxis:
     """Steers linear ticks: multiples of 6 or 24 hours, of 7 days, or whole numbers."""
     zero_label: str = "0"
     """Names the strip that holds what a log axis cannot."""
+    ticks: tuple[float, ...] = ()
+    """The values to label, in place of those that would be chosen. They suit `scale` alone."""
 
 
 @dataclass(frozen=True)
@@ -117,6 +120,28 @@ class Lines:
     data: pd.DataFrame
     role: Literal["sample", "summary"] = "summary"
     """A `sample` line is one subject's, drawn thin."""
+    step: bool = False
+    """Each value holds until the next row's `x`, as in a Kaplan-Meier curve."""
+
+
+@dataclass(frozen=True)
+class Ribbon:
+    """Columns `x`, `low`, `high`: a band between two curves, in a tint of its series' colour.
+
+    Rows with one `series` are joined in the order of `x`. A missing end breaks the band.
+    """
+
+    data: pd.DataFrame
+    step: bool = False
+    """Each row's ends hold until the next row's `x`."""
+
+
+@dataclass(frozen=True)
+class Bars:
+    """Filled bars: columns `y`, `width` (in y units), `low`, `high`; or `x` when along y."""
+
+    data: pd.DataFrame
+    along: Literal["x", "y"] = "x"
 
 
 @dataclass(frozen=True)
@@ -125,6 +150,8 @@ class Intervals:
 
     data: pd.DataFrame
     along: Literal["x", "y"] = "y"
+    caps: tuple[Literal["low", "high"], ...] = ("low", "high")
+    """The ends that are limits. The other end of a one-sided bar is the statistic itself."""
 
 
 @dataclass(frozen=True)
@@ -153,7 +180,20 @@ class Corner:
     where: Literal["top left", "top right", "bottom left", "bottom right"] = "top left"
 
 
-Mark = Boxes | Points | Lines | Intervals | Labels | Reference | Corner
+Mark = Boxes | Points | Lines | Ribbon | Bars | Intervals | Labels | Reference | Corner
+
+
+def columns_on(mark: Mark, along: Literal["x", "y"]) -> tuple[str, ...]:
+    """The columns of a mark's data that are positions on one axis."""
+    if isinstance(mark, Reference | Corner):
+        return ()
+    if isinstance(mark, Boxes) and along == "y":
+        return ("low", "q1", "median", "q3", "high")
+    if isinstance(mark, Ribbon) and along == "y":
+        return ("low", "high")
+    if isinstance(mark, Bars | Intervals) and along == mark.along:
+        return ("low", "high")
+    return (along,)
 
 
 @dataclass(frozen=True)
@@ -190,7 +230,8 @@ class Key:
 
     label: str
     look: Look = Look()
-    shows: tuple[Literal["box", "line", "marker", "hollow"], ...] = ("marker",)
+    shows: tuple[Literal["box", "band", "line", "marker", "hollow"], ...] = ("marker",)
+    """A `box` stands for boxes and bars, and a `band` for a ribbon."""
     moving: bool = False
     """Explains interpolated frames, so print, which has none, leaves it out."""
 
@@ -227,6 +268,7 @@ class Chart:
     animation: Animation | None = None
     font_size: float | None = None
     """Points in print, where the study file sets it."""
+    legend_place: LegendPlace = "top"
 
     def with_data(self, change: Callable[[pd.DataFrame], pd.DataFrame]) -> Chart:
         """The chart with `change` applied to the rows of each mark and each row of statistics."""

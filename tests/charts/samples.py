@@ -5,6 +5,7 @@ import pandas as pd
 
 from pkreport.model.plot import (
     Animation,
+    Bars,
     Boxes,
     Chart,
     Corner,
@@ -18,6 +19,7 @@ from pkreport.model.plot import (
     Plot,
     Points,
     Reference,
+    Ribbon,
     Slot,
     SlotAxis,
     StatRow,
@@ -220,6 +222,32 @@ def forest_chart(terms=14, long=False):
     return Chart(plots, tuple(Key(arm, look) for arm, look in looks.items()), 2, "none")
 
 
+def survival_chart(**axis):
+    looks, parts = arms_of(2), []
+    for number, arm in enumerate(looks):
+        y = (0.88 - 0.12 * number) ** np.arange(7)
+        reach = 0.04 * np.sqrt(np.arange(7))
+        times = np.array([0, 9, 20, 44, 60, 91, 120]) * (1 - 0.1 * number)
+        parts.append(pd.DataFrame({"x": times, "y": y, "low": y - reach, "high": y + reach}))
+        parts[-1] = parts[-1].assign(series=arm, line="")
+    data = pd.concat(parts, ignore_index=True)
+    marks = (Ribbon(data, step=True), Lines(data, step=True))
+    x, y = NumberAxis("Days", ticks=(0, 1, 2, 30, 60, 90)), NumberAxis("Event-free", **axis)
+    keys = tuple(Key(arm, look, ("band", "line")) for arm, look in looks.items())
+    return Chart((Plot(x, y, marks, looks),), keys, legend_place="right")
+
+
+def swimmer_chart(**axis):
+    looks = arms_of(3)
+    data = pd.DataFrame({"y": np.arange(1.0, 13), "series": np.repeat(list(looks), 4)})
+    data = data.assign(low=0.0, high=10 * data.y, width=0.6, subject=[f"S{n}" for n in data.index])
+    rows = SlotAxis(tuple(Slot(*row) for row in data[["y", "subject", "series"]].to_numpy()))
+    marks = (Bars(data), Points(data.assign(x=data.high / 2), "flag"))
+    keys = tuple(Key(arm, look, ("box",)) for arm, look in looks.items())
+    plot = Plot(NumberAxis("Study day", unit="days", **axis), rows, marks, looks)
+    return Chart((plot,), keys, switch="none", legend_place="bottom")
+
+
 def animated_chart(arms=3, visits=10, between=4, subjects=36, long=False, trail=False):
     looks, random = arms_of(arms, long), np.random.default_rng(5)
     steps = np.arange((visits - 1) * (between + 1) + 1) / (between + 1)
@@ -247,6 +275,8 @@ def animated_chart(arms=3, visits=10, between=4, subjects=36, long=False, trail=
 SAMPLES = {
     "box": box_chart(),
     "mean": mean_chart(),
+    "survival": survival_chart(),
+    "swimmer": swimmer_chart(),
     "sparse": sparse_chart(),
     "profile": mean_profile_chart(),
     "subjects": subjects_chart(),
