@@ -88,7 +88,7 @@ def _with_results(downloads: Mapping[str, Sequence[str]], folder: Path) -> dict[
     """The files that the site offers, by figure, with those of the whole study under `""`."""
     offered = {}
     for id, names in downloads.items():
-        tables = [f"{id}.points"] if id else ["results", "accounting"]
+        tables = [f"{id}.points"] if id else ["results", "accounting", "readings"]
         paths = (f"results/{table}.csv" for table in tables)
         offered[id] = [*names, *(path for path in paths if (folder / path).exists())]
     return offered

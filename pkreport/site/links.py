@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 FRONT = "index.html"
 SUBJECTS = "site/subjects.html"
 CHANGES = "site/changes.html"
+READINGS = "site/readings.html"
 ABOUT = "site/about.html"
 
 _FILE_KINDS = {
@@ -26,6 +27,7 @@ _FILE_KINDS = {
     "report.docx": "Report, Word",
     "results.csv": "All statistics, CSV",
     "accounting.csv": "Row accounting, CSV",
+    "readings.csv": "How the data were read, CSV",
     "manifest.json": "Manifest, JSON",
     ".points.csv": "Points drawn, CSV",
     ".csv": "CSV",
@@ -62,6 +64,8 @@ def navigation(report: Report, pages: Sequence[Page]) -> list[tuple[str, list[Li
     first = [Link("Overview", FRONT)]
     if report.changes:
         first.append(Link("Since the last cut", CHANGES))
+    if report.readings:
+        first.append(Link("How the data were read", READINGS))
     sections: dict[str, list[Link]] = {}
     for page in pages:
         sections.setdefault("Narrative", []).append(Link(page.title, narrative_path(page)))
@@ -79,6 +83,7 @@ def search_index(report: Report, pages: Sequence[Page]) -> list[tuple[str, str, 
     words = {narrative_path(page): _plain(page.html) for page in pages}
     for path, output in outputs.items():
         words[path] = f"{output.id} {output.noun} {output.number}"
+    words[READINGS] = " ".join(dict.fromkeys(["doubts", *(one.topic for one in report.readings)]))
     entries = [
         (link.label, section, quote(link.path), words.get(link.path, ""))
         for section, links in navigation(report, pages)

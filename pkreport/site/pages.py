@@ -125,6 +125,8 @@ def _plan(
         yield links.SUBJECTS, "subjects", "Subject profiles", {}
     if report.changes:
         yield links.CHANGES, "changes", "Since the last cut", {"tables": _changed(report)}
+    if report.readings:
+        yield links.READINGS, "readings", "How the data were read", {}
     addresses = {output.id: links.figure_address(output.id) for output in report.outputs}
     yield links.ABOUT, "about", "About this build", {"addresses": addresses}
 

@@ -5,7 +5,7 @@ from pkreport.quarto import find_quarto
 from tests.site import reports
 
 FILES = {
-    "": ["report.pdf", "results/results.csv"],
+    "": ["report.pdf", "results/results.csv", "results/readings.csv"],
     "moving": [f"figures/moving.frame{frame:04}.png" for frame in range(5)],
     "chemistry": [
         "results/chemistry.points.csv",

@@ -23,6 +23,7 @@ from pkreport.model.plot import (
     SlotAxis,
 )
 from pkreport.model.profile import Lanes, Profiles
+from pkreport.model.reading import Reading
 from pkreport.model.report import Overview, Records, Report
 from pkreport.quarto.narrative import Page
 
@@ -172,10 +173,15 @@ def report():
     added = Table((Column("Subject", "left"),), (Row(("S-012",), subject="S-012"),), "Subjects")
     moved = Table((Column("Statistic", "left"), Column("Now")), (Row(("n", "12")),), "Statistics")
     nothing = output("nothing", [Panel("", "", "Nothing", (), footnotes=("No row matched.",))])
+    overview = Overview("T-1", "A study", "T-1-01", "Made for tests.", "2024-06-01", True)
     return Report(
-        Overview("T-1", "A study", "T-1-01", "Made for tests.", "2024-06-01", True, (), subjects),
+        replace(overview, subjects=subjects, design="One arm of 12 subjects."),
         (chemistry(data), moving(), nothing, events(), listing(450)),
         records=(Records("ADLB", data, {"AVAL": "Analysis Value"}, "USUBJID"),),
+        readings=(
+            Reading("", "design", "The arms are parallel."),
+            Reading("ADLB", "units", "AVAL is in U/L.", "Two units occur.", "unit: U/L", True),
+        ),
         profiles=profiles(data),
         changes=Changes("2024-03-01", (("New subjects", "1"),), (added, moved)),
         manifest={
@@ -212,6 +218,7 @@ def hostile_report():
         records=(Records(HOSTILE, facts.set_axis([2]), {}, HOSTILE),),
         profiles=Profiles(facts, (Lanes(HOSTILE, HOSTILE, "events", lane),)),
         changes=Changes(HOSTILE, ((HOSTILE, HOSTILE),), (table,), (HOSTILE,)),
+        readings=(Reading(*[HOSTILE] * 5),),
         manifest={"inputs": [{HOSTILE: HOSTILE}]},
         left_out=((HOSTILE, HOSTILE),),
     )

@@ -40,7 +40,7 @@ def test_the_picker_is_searched_and_worked_by_keyboard(reader, made):
 
     page.locator("#files summary").click()
     expect(page.locator("#files small:visible")).to_have_text(
-        ["chemistry.points.csv", "chemistry.ALB.svg", "report.pdf", "results.csv"]
+        ["chemistry.points.csv", "chemistry.ALB.svg", "report.pdf", "results.csv", "readings.csv"]
     )
 
 

@@ -24,6 +24,7 @@ PAGES = (
     "site/subjects.html#subject=S-007",
     "site/changes.html",
     "site/page-summary.html",
+    "site/readings.html",
     "site/about.html",
 )
 
@@ -72,6 +73,17 @@ def test_search_finds_parameters_subjects_prose_and_terms(reader, made, query, h
     expect(page.locator("#search-results li")).to_have_count(1)
     page.keyboard.press("Enter")
     expect(page.locator("h1")).to_have_text(heading)
+
+
+def test_the_front_page_states_the_design_and_leads_to_the_readings_doubts_first(reader, made):
+    page = reader.open(made / "index.html")
+    expect(page.locator("main")).to_contain_text("One arm of 12 subjects.")
+    expect(page.locator(".attention .mark")).to_have_text("1 doubt")
+    page.locator("main").get_by_role("link", name="How the data were read").click()
+    expect(page.locator(".readings li")).to_contain_text(["Doubt AVAL is in U/L.", "are parallel"])
+    expect(page.locator(".doubt code")).to_have_text("unit: U/L")
+    link = page.get_by_role("link", name="Download as CSV")
+    expect(link).to_have_attribute("href", "../results/readings.csv")
 
 
 def test_on_a_tablet_the_pages_fold_into_a_menu(reader, made):
