@@ -79,7 +79,7 @@ def test_the_front_page_states_the_design_and_leads_to_the_readings_doubts_first
     page = reader.open(made / "index.html")
     expect(page.locator("main")).to_contain_text("One arm of 12 subjects.")
     expect(page.locator(".attention .mark")).to_have_text("1 doubt")
-    page.locator("main").get_by_role("link", name="How the data were read").click()
+    page.locator(".attention").get_by_role("link", name="How the data were read").click()
     expect(page.locator(".readings li")).to_contain_text(["Doubt AVAL is in U/L.", "are parallel"])
     expect(page.locator(".doubt code")).to_have_text("unit: U/L")
     link = page.get_by_role("link", name="Download as CSV")
