@@ -123,23 +123,24 @@ def draw_numbers(canvas: Canvas, span: Span, along: Along, labelled: bool, grid:
     values = np.array([tick.value for tick in span.ticks])
     long = np.array([tick in labels for tick in span.ticks])
     lengths = np.where(long, TICK, 0.55 * TICK) * size
+    ties = f"{along} tick"
     if along == "y":
-        _line(canvas, x=LEFT, y=values, dx2=-lengths)
+        _line(canvas, x=LEFT, y=values, dx2=-lengths, ties=ties)
         across: dict[str, Any] = {"x": LEFT, "x2": RIGHT, "y": values[long]}
     else:
-        _line(canvas, x=values, y=BOTTOM, dy2=lengths)
+        _line(canvas, x=values, y=BOTTOM, dy2=lengths, ties=ties)
         across = {"x": values[long], "y": TOP, "y2": BOTTOM}
     if grid:
-        canvas.add("rule", GUIDES, **across, color=GRID, weight=0.6 * canvas.pen)
+        canvas.add("rule", GUIDES, **across, color=GRID, weight=0.6 * canvas.pen, ties=ties)
     texts = [(tick.label, tick.value, aside) for tick, aside in labels.items()]
     if span.strip:
         _draw_strip(canvas, along)
         texts.append((span.strip, 0.0, 0.0))
     for label, value, aside in texts if labelled else ():
         if along == "y":
-            canvas.write([label], LEFT, value, -LABEL_GAP * size, aside, align="right")
+            canvas.write([label], LEFT, value, -LABEL_GAP * size, aside, align="right", ties=ties)
         else:
-            canvas.write([label], value, BOTTOM, aside, LABEL_GAP * size, hang=1)
+            canvas.write([label], value, BOTTOM, aside, LABEL_GAP * size, hang=1, ties=ties)
 
 
 def _draw_strip(canvas: Canvas, along: Along) -> None:

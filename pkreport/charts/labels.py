@@ -125,7 +125,9 @@ def draw_labels(canvas: Canvas, pane: Pane, top: float, bottom: float) -> int:
             continue
         taken[label.frame].append(box)
         dx, dy = (box[0] + box[2]) / 2 - place[0], (box[1] + box[3]) / 2 - place[1]
-        timing = {} if label.frame == ALWAYS else {"frame": label.frame}
+        timing: dict[str, Any] = {"series": label.series}
+        if label.frame != ALWAYS:
+            timing["frame"] = label.frame
         canvas.write(lines, label.x, label.y, dx, dy, color=label.color, **timing)
         if _hits(np.array([box]), obstacles(label.frame)):
             corners = dict(
@@ -144,6 +146,7 @@ class _Label(NamedTuple):
     color: str
     frame: int
     side: str
+    series: str
 
 
 def _labels(pane: Pane) -> Iterator[_Label]:
@@ -153,8 +156,9 @@ def _labels(pane: Pane) -> Iterator[_Label]:
             rows = take(rows, shown)
             colors = styled(pane, rows, lambda look: {"color": legible(look.color)})["color"]
             frames = rows.get("frame", np.full(count(rows), ALWAYS))
+            sides, series = repeat(mark.side), rows.get("series", repeat(""))
             yield from map(
-                _Label, rows["x"], rows["y"], rows["label"], colors, frames, repeat(mark.side)
+                _Label, rows["x"], rows["y"], rows["label"], colors, frames, sides, series
             )
 
 

@@ -58,7 +58,7 @@ def _trail(layer: Layer, frames: tuple[int, ...]) -> Layer:
     if layer.shape not in ("line", "area"):
         same = codes(rows, "x", "y", "x2", "y2", "shape", "color")
         rows = take(rows, ~pd.Index(same).duplicated())
-    rows = {name: column for name, column in rows.items() if name == "frame" or name not in ABOUT}
+    rows = {name: rows[name] for name in rows if name not in ABOUT} | _belonging(rows)
     rows["opacity"] = rows["opacity"] * TRAIL_OPACITY
     return Layer(layer.shape, rows, MARKS - 0.5, "trail")
 
@@ -222,7 +222,7 @@ class _Painter:
             "point",
             self.depth + 0.3,
             **{across: cut[across], along: getattr(span, end)},
-            **_timing(cut),
+            **_belonging(cut),
             shape=ARROWS[along, end],
             size=(4.6 * self.canvas.pen) ** 2,
             color=cut["color"],
@@ -235,7 +235,7 @@ class _Painter:
 
     def _rule(self, rows: Rows, lift: float, **place: Any) -> None:
         place.setdefault("weight", 0.75 * self.canvas.pen)
-        self.canvas.add("rule", self.depth + lift, **place, **_timing(rows), color=rows["color"])
+        self.canvas.add("rule", self.depth + lift, **place, **_belonging(rows), color=rows["color"])
 
 
 def _across(rows: Rows, share: float, axis: Along = "x") -> Rows:
@@ -243,5 +243,6 @@ def _across(rows: Rows, share: float, axis: Along = "x") -> Rows:
     return {axis: rows[axis] - reach, f"{axis}2": rows[axis] + reach}
 
 
-def _timing(rows: Rows) -> Rows:
-    return {"frame": rows["frame"]} if "frame" in rows else {}
+def _belonging(rows: Rows) -> Rows:
+    """What decides whether a row without a tooltip is shown."""
+    return {name: rows[name] for name in ("frame", "series") if name in rows}

@@ -16,6 +16,12 @@ ALWAYS = -1
 """The `frame` of a row that every frame shows."""
 ABOUT = {"series": "", "subject": "", "about": "", "text": "", "cell": -1, "frame": ALWAYS}
 """Columns that travel with a row for the site's sake, and their values where a row has none."""
+TIES = "ties"
+"""The column that tells the site what a zoom does to a row.
+
+It names the axes on which the row stands at a value, and not at an edge: `x`, `y`, `xy` or neither.
+An `x tick` or `y tick` gives way to new ticks, and the `x title` stays in the middle.
+"""
 
 
 def table(**columns: Any) -> Rows:

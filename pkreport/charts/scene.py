@@ -16,9 +16,9 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from pkreport.charts.rows import ABOUT, Rows, count, join, table
+from pkreport.charts.rows import ABOUT, TIES, Rows, count, join, table
 from pkreport.charts.style import LEADING, NONE
-from pkreport.model.plot import INK
+from pkreport.model.plot import INK, Plot
 
 Shape = Literal["rect", "rule", "line", "area", "point", "text"]
 Role = Literal["guide", "data", "trail"]
@@ -130,6 +130,7 @@ class View:
     """Left, top, right and bottom, round the plot area."""
     left: float = 0.0
     top: float = 0.0
+    plot: Plot | None = field(default=None, compare=False)
 
     @property
     def width(self) -> float:
@@ -179,6 +180,7 @@ class Canvas:
 
     def add(self, shape: Shape, depth: float, role: Role = "guide", /, **columns: Any) -> None:
         """Add rows. `x2` and `y2` default to `x` and `y`, and any of the four may be an `Edge`."""
+        columns.setdefault(TIES, _ties(columns))
         for name, ruler in (("x", self.x), ("y", self.y)):
             if shape in ("rect", "rule") and f"{name}2" not in columns:
                 columns[f"{name}2"] = columns[name]
@@ -201,6 +203,7 @@ class Canvas:
         **style: Any,
     ) -> None:
         """Add a block of text. `hang` is the share of its height that lies below the anchor."""
+        style.setdefault(TIES, _ties({"x": x, "y": y}))
         (x, left), (y, down) = self.x.anchor(x), self.y.anchor(y)
         angle = np.radians(style.get("angle", 0))
         for number, line in enumerate(lines):
@@ -218,6 +221,11 @@ class Canvas:
             }
             layers.append(Layer("text", table(**columns), TEXT))
         return View(self.x, self.y, tuple(fuse(layers)), margins)
+
+
+def _ties(place: dict[str, Any]) -> str:
+    edges = {name[0] for name, value in place.items() if isinstance(value, Edge)}
+    return "".join(axis for axis in "xy" if axis not in edges)
 
 
 def fuse(layers: Iterable[Layer]) -> list[Layer]:

@@ -21,7 +21,7 @@ import pandas as pd
 from pkreport.charts.fonts import fallback_fonts
 from pkreport.charts.layers import CONFIG, SCHEMA, Spec, axes_spec, layer_spec, records, scale_spec
 from pkreport.charts.legend import draw_sample, sample_width
-from pkreport.charts.rows import ABOUT, Rows, codes, count, take
+from pkreport.charts.rows import ABOUT, TIES, Rows, codes, count, take
 from pkreport.charts.scene import Canvas, Drawing, Layer, Ruler, Shape, View, fuse
 from pkreport.charts.style import WHITE
 from pkreport.model.plot import INK, Key
@@ -102,7 +102,7 @@ def fragment(views: Iterable[View]) -> str:
 
 def _moved(layer: Layer, left: float, top: float) -> Layer:
     """A layer at its view's place, without the columns that only the site needs."""
-    rows = {name: column for name, column in layer.rows.items() if name not in ABOUT}
+    rows = {name: column for name, column in layer.rows.items() if name not in (*ABOUT, TIES)}
     for name in rows.keys() & {"dx", "dx2", "dy", "dy2"}:
         rows[name] = rows[name] + (left if "x" in name else top)
     return replace(layer, rows=rows, role="guide")

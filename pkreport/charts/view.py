@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 
 from pkreport.charts import axes
 from pkreport.charts.fonts import block_width
@@ -38,7 +39,7 @@ def draw_view(
     tables = (sides.inside, -sides.foot, False), (sides.table, cell.axis_depth, cell.table_slanted)
     for table, depth, slanted in tables:
         omitted += table.draw(canvas, depth + 0.1 * size, cell.left, sides.rows_named, slanted)
-    return canvas.view((cell.left, top, cell.right, bottom)), omitted
+    return replace(canvas.view((cell.left, top, cell.right, bottom)), plot=pane.plot), omitted
 
 
 def _y_ruler(cell: Placed, height: float, band: float, heading: float) -> Ruler:
@@ -76,7 +77,7 @@ def _draw_titles(canvas: Canvas, cell: Placed, top: float, band: float) -> None:
     middle = math.sqrt(x.low * x.high) if x.log else (x.low + x.high) / 2
     aside = x.length / 2 - float(x.at(middle))
     depth = (axes.LABEL_GAP + 0.25) * size + cell.slot_labels.height - cell.head
-    canvas.write(cell.x_title, middle, BOTTOM, aside, depth, hang=1, weight=600)
+    canvas.write(cell.x_title, middle, BOTTOM, aside, depth, hang=1, weight=600, ties="x title")
 
     length = block_width(sides.y_title, size, 600)
     centre = max((band + canvas.y.length - sides.foot) / 2, length / 2 - top)

@@ -222,6 +222,8 @@ class Plot:
     """Names the plot among several."""
     width: float = 1.0
     """Its share of a row of the grid, against the other plots there."""
+    unseen: tuple[Points, ...] = ()
+    """Values that the site draws only for a subject who is picked or marked, as those in a box."""
 
 
 @dataclass(frozen=True)
@@ -279,7 +281,10 @@ class Chart:
                 for item in items
             )
 
-        plots = (replace(p, marks=changed(p.marks), table=changed(p.table)) for p in self.plots)
+        plots = (
+            replace(p, marks=changed(p.marks), table=changed(p.table), unseen=changed(p.unseen))
+            for p in self.plots
+        )
         return replace(self, plots=tuple(plots))
 
     def without(self, *columns: str) -> Chart:
