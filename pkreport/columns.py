@@ -80,3 +80,12 @@ def combine(parts: Sequence[pd.Categorical]) -> tuple[pd.Categorical, list[tuple
         names[name] = None
     categories = pd.Index(list(names), dtype="str")
     return pd.Categorical.from_codes(codes, categories, validate=False), members
+
+
+def first_filled(parts: Sequence[pd.Categorical], length: int) -> pd.Categorical:
+    """For each row, the first of the parts that is not blank."""
+    if len(parts) < 2:
+        return parts[0] if parts else constant("", length)
+    joined, members = combine(parts)
+    firsts = (next(filter(None, member), "") for member in members)
+    return recode(joined, dict(zip(joined.categories, firsts, strict=True)).__getitem__)

@@ -131,6 +131,8 @@ class StudyFile(Settings):
     """Visits whose order or label the data do not settle."""
     exclude: Many[Exclusion] = ()
     """Records to keep out of summaries."""
+    reviewed: dict[Name, Many[Name]] = Field(default_factory=dict)
+    """For each dataset, columns that drew a doubt and are read rightly. They warn no more."""
     keys: dict[Name, Many[Name]] = Field(default_factory=dict)
     """For each dataset, the columns that match a record with itself in another data cut."""
     profiles: Many[Name] | None = None

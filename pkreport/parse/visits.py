@@ -50,7 +50,10 @@ def _words(pattern: str) -> re.Pattern[str]:
 
 _PERIOD = re.compile(r"(?<![a-z])(?:(?:treatment )?period ?|p)0?(\d+)", re.IGNORECASE)
 _LONGEST = 300
-_UNSCHEDULED = _words(r"(un|non) sched\w*|uns(ch?)?|unsv|usv|unplanned|ad hoc")
+_UNSCHEDULED = _words(
+    r"(un|non) sched\w*|uns(ch?)?|unsv|usv|unplanned|ad hoc|re (test|check|draw)s?"
+    r"|repeat(?=[\W\d]*$|.(labs?|test|visit|ecg|sample)\b)"
+)
 _BASELINE = _words(r"(?<!post.)(?<!pre.)(?<!from.)(base line|bl|bsl)")
 _RANDOMIZATION = _words("randomi[sz]ation|enroll?ment")
 _POST_BASELINE = _words("post (base line|bl)|on (treatment|therapy)")

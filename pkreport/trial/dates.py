@@ -31,7 +31,7 @@ START_DAYS = (
     *(f"{domain}DY" for domain in _DOMAINS),
 )
 END_DAYS = ("AENDY", *(f"{domain}ENDY" for domain in _INTERVALS))
-FIRST_DOSE = ("TRTSDTM", "TRTSDT", "TR01SDTM", "TR01SDT", "RFXSTDTC", "RFSTDTC")
+FIRST_DOSE = ("TRTSDTM", "TRTSDT", "TR01SDTM", "TR01SDT", "RFXSTDTC")
 LAST_DOSE = ("TRTEDTM", "TRTEDT", "RFXENDTC")
 
 _KNOWN_PARTS = re.compile(r"(\d{4})(?:-(\d\d)(?:-(\d\d)(?:[T ](\d\d)(?::(\d\d)(?::(\d\d))?)?)?)?)?")
@@ -162,8 +162,12 @@ def ends(dataset: Dataset) -> Moments:
 
 
 def first_dose(dataset: Dataset) -> Moments:
-    """That of each record's subject."""
-    return read_moments(dataset, *FIRST_DOSE)
+    """That of each record's subject. Failing one, the day from which study days are counted."""
+    dosed = read_moments(dataset, *FIRST_DOSE)
+    if dosed.known.all():
+        return dosed
+    day = np.where(dosed.known, np.nan, read_moments(dataset, "RFSTDTC").date) * DAY
+    return dosed.otherwise(Moments(day, day + DAY))
 
 
 def last_dose(dataset: Dataset) -> Moments:

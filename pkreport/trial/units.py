@@ -154,18 +154,16 @@ def convert(values: Any, source: str | pd.Categorical, target: str | pd.Categori
         constant(one, len(result)) if isinstance(one, str) else one for one in (source, target)
     ]
     pairs, members = combine(sides)
-    for code, (old, new) in enumerate(members):
-        scale = factor(old, new) if old and new else 1
-        if scale != 1:
-            rows = pairs.codes == code
-            result[rows] = np.nan if scale is None else _without_noise(result[rows] * scale)
+    scales = np.array([factor(old, new) if old and new else 1 for old, new in members], dtype=float)
+    return scaled(result, scales[pairs.codes])
+
+
+def scaled(values: np.ndarray, scales: np.ndarray) -> np.ndarray:
+    """Their products without the noise of doubles, so that 0.075 times 1000 is 75."""
+    result, rows = np.array(values, dtype=float), scales != 1
+    codes, distinct = pd.factorize(result[rows] * scales[rows], use_na_sentinel=False)
+    result[rows] = np.array([float(f"{value:.15g}") for value in distinct.tolist()])[codes]
     return result
-
-
-def _without_noise(values: np.ndarray) -> np.ndarray:
-    """0.075 times 1000 is 75, which doubles miss by a hair."""
-    codes, distinct = pd.factorize(values, use_na_sentinel=False)
-    return np.array([float(f"{value:.15g}") for value in distinct.tolist()])[codes]
 
 
 def one_spelling(units: pd.Series | pd.Categorical) -> pd.Categorical:

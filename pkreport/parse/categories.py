@@ -1,0 +1,93 @@
+"""Categories whose names give their order: ranges such as `<65`, severities, and the like."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Callable, Collection
+from typing import Any
+
+_LONGEST = 200
+_SEVERITIES = (
+    "none|normal|healthy|absent",
+    "mild",
+    "moderate",
+    "severe",
+    "life.?threatening|disabling|end.?stage|esrd|very severe",
+    "fatal|death",
+)
+_SCALES = (
+    ("low low", "low", "normal", "high", "high high"),
+    (
+        "none|not related|unrelated",
+        "remote|doubtful|unlikely( related)?",
+        "possibl[ey]( related)?",
+        "(probabl[ey]|likely)( related)?",
+        "related|(definite|certain)(ly related)?",
+    ),
+)
+_NUMBER = r"[-−]?\d+(?:\.\d+)?"
+_UNDER = r"<=?|=<|≤|under|below|less than|up to|younger than"
+_OVER = r">=?|=>|≥|over|above|(?:more|greater|older) than|at least"
+_AND_MORE = r"\+|(?:and|or) (?:over|above|older|more)"
+
+
+def severity_rank(text: str) -> int | None:
+    """A severity or toxicity grade on CTCAE's scale, from 0 to 5. None for any other text.
+
+    >>> [severity_rank(text) for text in ("MILD", "Grade 3", "4", "Life-threatening", "bad")]
+    [1, 3, 4, 4, None]
+    """
+    text = text[:_LONGEST].casefold().strip()
+    if found := re.fullmatch(
+        r"(?:(?:ctcae )?(?:grade|gr?)[ .]*)?([0-5])(?:\.0+)?(?![\d.])\b.*", text
+    ):
+        return int(found[1])
+    said = (rank for rank, words in enumerate(_SEVERITIES) if re.match(rf"({words})\b", text))
+    return next(said, None)
+
+
+def _range_key(text: str) -> tuple[float, bool, float] | None:
+    """Where a range starts, whether it leaves its start out, and where it ends."""
+    text = text[:_LONGEST].casefold()
+    spaced = re.sub(r"(?<=\d) ?[-–]", " to ", text)
+    numbers = [float(one.replace("−", "-")) for one in re.findall(rf"(?<![\w.]){_NUMBER}", spaced)]
+    if not numbers:
+        return None
+    if re.match(rf"[^\d]*?(?:{_UNDER}) ?{_NUMBER}", text):
+        return (-math.inf, False, numbers[0])
+    strict = bool(re.match(r"[^\d]*?(>(?!=)|over|above|than|\()", text))
+    if len(numbers) > 1 and numbers[1] > numbers[0]:
+        return (numbers[0], strict, numbers[1])
+    if re.search(f"{_OVER}|{_AND_MORE}", text):
+        return (numbers[0], strict, math.inf)
+    return (numbers[0], False, numbers[0]) if re.fullmatch(_NUMBER, text) else None
+
+
+def _place_in(scale: tuple[str, ...]) -> Callable[[str], int | None]:
+    def place(text: str) -> int | None:
+        fits = (at for at, words in enumerate(scale) if re.fullmatch(words, text.casefold()))
+        return next(fits, None)
+
+    return place
+
+
+def _worded_severity(text: str) -> int | None:
+    """`2 mg` is no grade."""
+    return None if re.match(r"\d+ ?[^\W\d]", text) else severity_rank(text)
+
+
+def ranks_by_meaning(values: Collection[str]) -> dict[str, Any]:
+    """Something to sort each value by, if all are ranges or all lie on one scale; else nothing.
+
+    >>> ages = ["65-80", ">80", "<65"]
+    >>> sorted(ages, key=ranks_by_meaning(ages).get)
+    ['<65', '65-80', '>80']
+    >>> ranks_by_meaning(["SEVERE", "LIFE THREATENING", "MILD"])
+    {'SEVERE': 3, 'LIFE THREATENING': 4, 'MILD': 1}
+    """
+    for rank in (_range_key, *map(_place_in, _SCALES), _worded_severity):
+        ranks = {value: rank(value) for value in values}
+        if None not in ranks.values():
+            return ranks
+    return {}

@@ -1,0 +1,34 @@
+"""Doubts about one column, which the study file's `reviewed` can always end."""
+
+from __future__ import annotations
+
+from pkreport.model.reading import Reading
+from pkreport.trial.dataset import Dataset
+
+
+def doubt(
+    dataset: Dataset, column: str, topic: str, *, reading: str, evidence: str, otherwise: str
+) -> None:
+    """Notes a reading that could be wrong. `otherwise` says how to get the other one."""
+    kept = f"`reviewed: {{{dataset.name.lower()}: [{column}]}}`"
+    reviewed = is_reviewed(dataset, column)
+    dataset.study.note(
+        Reading(
+            dataset.name,
+            topic,
+            reading,
+            evidence,
+            setting=kept if reviewed else f"{otherwise}, or keep this reading with {kept}.",
+            doubt=not reviewed,
+        )
+    )
+
+
+def is_reviewed(dataset: Dataset, column: str) -> bool:
+    return column in dataset.study.plan.file.reviewed.get(dataset.name, ())
+
+
+def definition(dataset: Dataset, column: str, expression: str) -> str:
+    """The setting that defines a column."""
+    quoted = f"'{expression}'" if "," in expression or '"' in expression else expression
+    return f"`columns: {{{dataset.name.lower()}: {{{column}: {quoted}}}}}`"
