@@ -1,4 +1,4 @@
-"""The difference between two independent proportions, with its score interval."""
+"""The difference between two proportions, crude or stratified, with its score interval."""
 
 from __future__ import annotations
 
@@ -22,31 +22,55 @@ def risk_difference(
     >>> [round(float(part), 4) for part in risk_difference(56, 70, 48, 80)]
     [0.2, 0.0528, 0.3382]
     """
+    x1, n1, x0, n0 = (np.asarray(counts)[..., np.newaxis] for counts in (x1, n1, x0, n0))
+    return stratified_risk_difference(x1, n1, x0, n0, confidence)
+
+
+def stratified_risk_difference(
+    x1: ArrayLike, n1: ArrayLike, x0: ArrayLike, n0: ArrayLike, confidence: float = 0.95
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The Mantel–Haenszel risk difference and its stratified Miettinen–Nurminen limits.
+
+    The last axis of each argument runs over the strata. Each stratum's difference has the weight
+    n1·n0/(n1 + n0), so one that lacks an arm has no say, and the result is NaN if all do. With
+    one stratum this is `risk_difference`.
+
+    Here the drug adds nothing in either study, though the crude risks are 42% and 18%:
+
+    >>> round(float(stratified_risk_difference([40, 2], [80, 20], [10, 8], [20, 80])[0]), 4)
+    0.0
+    """
     if not 0 < confidence < 1:
         raise ValueError(f"confidence is a proportion such as 0.95, not {confidence}")
-    x1, n1, x0, n0 = (np.asarray(counts, dtype=float) for counts in (x1, n1, x0, n0))
+    x1, n1, x0, n0 = np.broadcast_arrays(*(np.asarray(x, dtype=float) for x in (x1, n1, x0, n0)))
     if np.any((x1 < 0) | (x1 > n1) | (x0 < 0) | (x0 > n0)):
         raise ValueError("subjects with an event must number from 0 to the size of their arm")
     z = NormalDist().inv_cdf((1 + confidence) / 2)
+    informs = n1 * n0
+    # An empty arm has no weight. Its size is taken as 1 only to keep the arithmetic finite.
+    n1, n0 = np.maximum(n1, 1), np.maximum(n0, 1)
+    p1, p0 = x1 / n1, x0 / n0
     with np.errstate(divide="ignore", invalid="ignore"):
-        p1, p0 = x1 / n1, x0 / n0
+        weights = informs / (n1 + n0)
+        weights /= weights.sum(axis=-1, keepdims=True)
         # Swapping the arms mirrors the interval.
-        low, high = 0.0 - _find_upper_limit(p0, n0, p1, n1, z), _find_upper_limit(p1, n1, p0, n0, z)
-    return np.asarray(p1 - p0), np.asarray(low), high
+        low = 0.0 - _find_upper_limit(p0, n0, p1, n1, weights, z)
+        high = _find_upper_limit(p1, n1, p0, n0, weights, z)
+    return np.asarray((weights * (p1 - p0)).sum(axis=-1)), np.asarray(low), high
 
 
 def _find_upper_limit(
-    p1: np.ndarray, n1: np.ndarray, p0: np.ndarray, n0: np.ndarray, z: float
+    p1: np.ndarray, n1: np.ndarray, p0: np.ndarray, n0: np.ndarray, weights: np.ndarray, z: float
 ) -> np.ndarray:
     """Bisect between the observed difference, which the test accepts, and 1."""
-    accepted = observed = np.asarray(p1 - p0)
+    accepted = observed = np.asarray((weights * (p1 - p0)).sum(axis=-1))
     rejected = np.ones_like(observed)
     for _ in range(_HALVINGS):
-        delta = (accepted + rejected) / 2
-        r1 = _estimate_restricted(p1, p0, n0 / n1, delta)
-        r0 = r1 - delta
-        variance = (r1 * (1 - r1) / n1 + r0 * (1 - r0) / n0) * (n1 + n0) / (n1 + n0 - 1)
-        inside = (delta - observed) ** 2 <= z**2 * variance
+        delta = np.asarray((accepted + rejected) / 2)
+        r1 = _estimate_restricted(p1, p0, n0 / n1, delta[..., np.newaxis])
+        r0 = r1 - delta[..., np.newaxis]
+        variances = (r1 * (1 - r1) / n1 + r0 * (1 - r0) / n0) * (n1 + n0) / (n1 + n0 - 1)
+        inside = (delta - observed) ** 2 <= z**2 * (weights**2 * variances).sum(axis=-1)
         accepted, rejected = np.where(inside, delta, accepted), np.where(inside, rejected, delta)
     return accepted
 

@@ -1,10 +1,12 @@
+from statistics import NormalDist
+
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import optimize, stats
 
-from pkreport.stats.proportions import risk_difference
+from pkreport.stats.proportions import risk_difference, stratified_risk_difference
 
 arms = st.integers(1, 400).flatmap(
     lambda n: st.tuples(st.sampled_from([0, n]) | st.integers(0, n), st.just(n))
@@ -63,3 +65,27 @@ def test_refuses_impossible_input():
         risk_difference(11, 10, 0, 10)
     with pytest.raises(ValueError, match="proportion"):
         risk_difference(1, 10, 0, 10, 95)
+
+
+def test_strata_are_weighted_as_mantel_and_haenszel_do():
+    # The weights are 10·10/20 = 5 and 30·10/40 = 7.5; the differences are 0.3 and 0.1.
+    difference, low, high = stratified_risk_difference([5, 6], [10, 30], [2, 1], [10, 10])
+    assert difference == pytest.approx((5 * 0.3 + 7.5 * 0.1) / 12.5)
+    assert low < difference < high
+
+
+def test_a_stratified_limit_is_zero_at_the_level_of_the_cochran_mantel_haenszel_test():
+    x1, n1, x0, n0 = np.array([[5, 6], [10, 30], [2, 1], [10, 10]])
+    size, events = n1 + n0, x1 + x0
+    variance = n1 * n0 * events * (size - events) / (size**2 * (size - 1))
+    z = (x1 - n1 * events / size).sum() / np.sqrt(variance.sum())
+    level = 2 * NormalDist().cdf(z) - 1
+    assert stratified_risk_difference(x1, n1, x0, n0, level)[1] == pytest.approx(0, abs=1e-9)
+
+
+def test_a_stratum_that_lacks_an_arm_has_no_say():
+    found = stratified_risk_difference(
+        [[56, 9], [0, 9]], [70, 9], [[48, 0], [0, 0]], [[80, 0], [0, 0]]
+    )
+    assert [part[0] for part in found] == pytest.approx([0.2, 0.0528, 0.3382], abs=5e-5)
+    assert np.isnan([part[1] for part in found]).all()
