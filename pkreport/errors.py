@@ -20,12 +20,15 @@ class Problem:
     line: int | None = None
     key: str = ""
     detail: str = ""
+    sample: str = ""
+    """The text in a dataset that is at fault, which a blinded build does not show."""
 
     def __str__(self) -> str:
         file = f"{self.file}:{self.line}" if self.file and self.line else self.file
         place = ", ".join(part for part in (file, self.key) if part)
         text = f"{place}: {self.message}" if place else self.message
-        return f"{text}\n{self.detail}" if self.detail else text
+        found = f"  Found: {self.sample}" if self.sample else ""
+        return "\n".join(filter(None, (text, self.detail, found)))
 
 
 class InputError(Exception):

@@ -26,6 +26,12 @@ class ReadingSettings(Settings):
     """The character between the values of a text file, or `tab` or `space`."""
     header_row: int | None = Field(default=None, ge=1)
     """The line or sheet row that holds the column names, counted from 1."""
+    skip_notes: bool | None = None
+    """Whether rows that look like units, a total or notes are left out, or kept as records."""
+    multiline: bool | None = None
+    """Whether a quoted value in a text file may go on in the next line."""
+    titers_as_times: bool | None = None
+    """Whether a spreadsheet has turned titers into times, such as 1:20 into 01:20."""
     sheet: str | None = None
     """The sheet of a workbook. By default the one named as the dataset, or the only one."""
     member: str | None = None

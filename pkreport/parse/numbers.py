@@ -13,7 +13,7 @@ Floats = NDArray[np.float64]
 Mask = NDArray[np.bool_]
 
 SPECIAL_MISSING = r"\.[A-Z_]"
-BLANK = rf"|\.|{SPECIAL_MISSING}|NA|#?N/A|N\.A\.|<NA>|NAN|NAT|NULL|NONE|\\N|[-–—]|--"
+BLANK = rf"|\.|{SPECIAL_MISSING}|NA|#?N/A|N\.A\.|<NA>|<MISSING>|NAN|NAT|NULL|NONE|\\N|[-–—]|--"
 """The ways in which programs and people write a missing number."""
 # Spaces of every width and apostrophes only ever group thousands.
 _GROUPERS = " \u00a0\u202f\u2009'\u2019"

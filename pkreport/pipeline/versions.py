@@ -10,7 +10,7 @@ from pkreport.quarto import Quarto
 
 LIBRARIES = (
     *("pandas", "numpy", "scipy", "pyarrow", "pyreadstat"),
-    *("altair", "vl-convert-python", "pillow", "python-docx"),
+    *("altair", "vl-convert-python", "pillow", "charset-normalizer"),
 )
 """Those that can change a number or a picture."""
 

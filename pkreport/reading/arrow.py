@@ -14,7 +14,7 @@ from pyarrow import types
 from pkreport.parse.dates import DAY, UNIX_EPOCH_DAY
 from pkreport.parse.numbers import Floats
 from pkreport.reading import names
-from pkreport.reading.table import Column, Field, Stored, Table, Texts, cell_text, held
+from pkreport.reading.table import Cells, Field, Stored, StoredTable, Texts, cell_text, held
 
 _PER_SECOND = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
 
@@ -38,7 +38,7 @@ def stored_as(name: str, kind: pa.DataType) -> Stored:
     return "time" if types.is_time(kind) or types.is_duration(kind) else "string"
 
 
-def to_column(array: pa.ChunkedArray, stored: Stored) -> Column:
+def to_column(array: pa.ChunkedArray, stored: Stored) -> Cells:
     if stored not in ("text", "string", "untyped"):
         return _numbers(
             array.cast(array.type.value_type) if types.is_dictionary(array.type) else array
@@ -78,14 +78,16 @@ def _numbers(array: pa.ChunkedArray) -> Floats:
     return np.require(array.cast(pa.float64(), safe=False).to_numpy(), requirements="W")
 
 
-def frame_table(frame: pd.DataFrame) -> Table:
+def frame_table(frame: pd.DataFrame) -> StoredTable:
     levels = [name for name in frame.index.names if name is not None and name not in frame.columns]
     frame = frame.reset_index(levels) if levels else frame
     pairs = [_from_series(str(name), series) for name, series in frame.items()]
-    return Table([field for field, _ in pairs], len(frame), held([column for _, column in pairs]))
+    return StoredTable(
+        [field for field, _ in pairs], len(frame), held([column for _, column in pairs])
+    )
 
 
-def _from_series(name: str, series: pd.Series) -> tuple[Field, Column]:
+def _from_series(name: str, series: pd.Series) -> tuple[Field, Cells]:
     identifier = names.is_identifier(name.strip().upper())
     if series.isna().all() and series.dtype in (np.float64, object) and not identifier:
         # pandas makes an empty column float, whatever it was meant to hold.
@@ -96,6 +98,8 @@ def _from_series(name: str, series: pd.Series) -> tuple[Field, Column]:
         array = pa.array(series, from_pandas=True)
     except (pa.ArrowException, TypeError, OverflowError):
         return Field(name, "untyped"), Texts.from_cells(series)
+    if types.is_temporal(array.type) and pd.api.types.infer_dtype(series).startswith("mixed"):
+        return Field(name, "untyped"), Texts.from_cells(series)  # Arrow made times of its numbers.
     stored = stored_as(name, array.type)
     chunks = array if isinstance(array, pa.ChunkedArray) else pa.chunked_array([array])
     return Field(name, stored), to_column(chunks, stored)

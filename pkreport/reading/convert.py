@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -25,8 +26,8 @@ from pkreport.parse.numbers import (
 )
 from pkreport.parse.results import is_token, limit_texts
 from pkreport.reading import names
-from pkreport.reading.file import DataFile, rows_text
-from pkreport.reading.table import Column, Field, Kind, Table, Texts
+from pkreport.reading.file import DataFile, quoted, rows_text
+from pkreport.reading.table import Cells, Field, StoredTable, Texts, ValueType
 
 BOOLEAN = "TRUE|FALSE"
 _INFINITE = "[-+]?INF(?:INITY)?"
@@ -45,10 +46,10 @@ class Converter:
     """Converts one column of a table, and names the column in what it has to report."""
 
     file: DataFile
-    table: Table
+    table: StoredTable
     field: Field
 
-    def text(self, column: Column) -> pd.Series:
+    def text(self, column: Cells) -> pd.Series:
         """As categories where the file held text."""
         name, stored = self.field.name, self.field.stored
         if not isinstance(column, Texts):
@@ -63,6 +64,9 @@ class Converter:
         values = column.values
         if name in self.file.settings.text:
             return column.categories(values)
+        if (explicit := matches(values, "<MISSING>")).any():
+            self._note("missing values", f"<Missing> in {name} is read as missing.", text=[name])
+            values = values.mask(explicit, "")
         if names.is_flag(name):
             values = values.mask(values.isin(["NA", "."]), "")
             values = values.mask(matches(values, "TRUE"), "Y").mask(matches(values, "FALSE"), "N")
@@ -72,30 +76,30 @@ class Converter:
             values = self._iso_again(values)
         return column.categories(values)
 
-    def numbers(self, column: Column, kind: Kind) -> tuple[Floats, Texts | None]:
+    def numbers(self, column: Cells, value_type: ValueType) -> tuple[Floats, Texts | None]:
         """The SAS numbers, and the known tokens that stood in place of some."""
         if not isinstance(column, Texts):
-            if self.field.stored == "timestamp" and kind == "date":
+            if self.field.stored == "timestamp" and value_type == "date":
                 column = column / DAY
             if self.file.settings.missing:
                 codes = parse_numbers(pd.Series(self.file.settings.missing, dtype="str"))
                 column = np.where(np.isin(column, codes), np.nan, column)
             if (infinite := np.isinf(column)).any():
-                self._warn_infinite(np.flatnonzero(infinite).tolist())
+                self._note_infinite(np.flatnonzero(infinite).tolist())
                 column = np.where(infinite, np.nan, column)
             return column, None
         blank = is_blank(column.values, self.file.settings)
         texts = column.values.mask(blank, "")
         tokens = None
-        if kind == "number":
+        if value_type == "number":
             values, tokens = self._plain_numbers(texts, column.exact)
-            if (infinite := matches(texts, _INFINITE)).any():
-                self._warn_infinite(column.rows(infinite))
+            if (infinite := matches(column.values, _INFINITE)).any():
+                self._note_infinite(column.rows(infinite))
             blank |= infinite | (tokens != "").to_numpy()
         else:
-            values = self._moments(texts, kind)
+            values = self._moments(texts, value_type)
         if (unread := np.isnan(values) & ~blank).any():
-            raise self._unreadable(column, unread, kind)
+            raise self._unreadable(column, unread, value_type)
         special = matches(column.values, SPECIAL_MISSING)
         values[special] = [special_missing(text[1]) for text in column.values[special]]
         has_tokens = tokens is not None and (tokens != "").any()
@@ -110,6 +114,12 @@ class Converter:
         limits = limit_texts(tokens)
         mark = self._decimal_mark(texts.where(is_number(texts), limits)[~typed])
         values = parse_numbers(texts, mark)
+        if not (self.table.decimal or self.file.settings.decimal):
+            written = texts[~typed & ~np.isnan(values)]
+            if len(marked := written[matches(written, ".*,.*")]):
+                word = "a comma" if mark == "," else "a point, and commas separate thousands"
+                reading = f"The decimal mark of {self.field.name} is {word}."
+                self._note("decimal mark", reading, f"It holds {quoted(marked)}.", decimal=mark)
         values[typed] = parse_numbers(texts[typed])
         # Only here is the decimal mark known, so `<0,05` is handed on as `<0.05`.
         rewritten = matches(limits, ".*,.*" if mark == "." else ".*[.,].*") & is_number(
@@ -126,59 +136,80 @@ class Converter:
             return fixed or decimal_mark(texts, self.table.doubt_point)
         except AmbiguousError as doubt:
             message = (
-                f'"{doubt.text}" is ambiguous: its mark may be a decimal mark or may separate '
-                'thousands, and no other value shows which. Name the decimal mark, "," or ".":'
+                "a number is ambiguous: its mark may be a decimal mark or may separate thousands, "
+                'and no other value shows which. Name the decimal mark, "," or ".":'
             )
-            raise self.file.error(message, self.field.name, decimal=",") from None
+            raise self._error(message, [doubt.text], decimal=",") from None
 
-    def _moments(self, texts: pd.Series, kind: Kind) -> Floats:
+    def _moments(self, texts: pd.Series, value_type: ValueType) -> Floats:
         """Dates, datetimes or times, whether written out or given as numbers."""
-        if kind == "time":
+        if value_type == "time":
             values = dates.time_seconds(texts)
         else:
-            values = dates.iso_seconds(self._as_iso(texts)) / (DAY if kind == "date" else 1)
+            values = dates.iso_seconds(self._as_iso(texts)) / (DAY if value_type == "date" else 1)
         counted = np.isnan(values) & is_number(texts)
-        if kind != "time" and not np.isnan(values).all():
+        if value_type != "time" and not np.isnan(values).all():
             counted &= ~matches(texts, "[0-9]{1,4}")  # Among written dates, 2021 is a year.
         if counted.any():
             counts = parse_numbers(texts[counted], self._decimal_mark(texts[counted]))
-            values[counted] = self._from_counts(counts, kind)
+            values[counted] = self._from_counts(counts, value_type)
         return values
 
-    def _from_counts(self, counts: Floats, kind: Kind) -> Floats:
-        origin = "sas" if self.table.decimal else self.file.settings.date_numbers
-        if (origin or self._origin(counts, kind)) == "sas":
+    def _from_counts(self, counts: Floats, value_type: ValueType) -> Floats:
+        origin: str | None = "sas" if self.table.decimal else self.file.settings.date_numbers
+        if origin is None:
+            origin = self._origin(counts, value_type)
+            whose = "SAS" if origin == "sas" else "a spreadsheet"
+            reading = f"Plain numbers in {self.field.name} count {value_type}s as {whose} does."
+            evidence = f"The largest is {counts.max():.10g}."
+            self._note("dates", reading, evidence, date_numbers=origin)
+        if origin == "sas":
             return (
-                np.where(abs(counts) < _LAST_SERIAL, counts, np.nan) if kind == "date" else counts
+                np.where(abs(counts) < _LAST_SERIAL, counts, np.nan)
+                if value_type == "date"
+                else counts
             )
-        days = counts if kind == "time" else counts + SPREADSHEET_EPOCH_DAY
+        days = counts if value_type == "time" else counts + SPREADSHEET_EPOCH_DAY
         days = np.where(counts < _LAST_SERIAL, days, np.nan)
         # A spreadsheet writes too few digits of a day to give fractions of a second.
-        return np.floor(days) if kind == "date" else np.round(days * DAY)
+        return np.floor(days) if value_type == "date" else np.round(days * DAY)
 
-    def _origin(self, counts: Floats, kind: Kind) -> str:
+    def _origin(self, counts: Floats, value_type: ValueType) -> str:
         """Whether numbers that stand for dates or times are SAS's or a spreadsheet's."""
-        if kind == "time":
+        if value_type == "time":
             return "spreadsheet" if counts.max() < 1 else "sas"
         if counts.min() > 0 and _FIRST_SERIAL <= counts.max() < _LAST_SERIAL:
             return "spreadsheet"
-        if kind == "date" and counts.min() > 0 and self.field.name.startswith(("BRTH", "BIRTH")):
+        if (
+            value_type == "date"
+            and counts.min() > 0
+            and self.field.name.startswith(("BRTH", "BIRTH"))
+        ):
             message = (
-                f"the date {counts[0]:.0f} is ambiguous: it may count days from 1960, as SAS "
-                'does, or from 1900. Say "sas" or "spreadsheet":'
+                "a date is ambiguous: it may count days from 1960, as SAS does, or from 1900. "
+                'Say "sas" or "spreadsheet":'
             )
-            raise self.file.error(message, self.field.name, date_numbers="sas")
+            raise self._error(message, [f"{counts[0]:.0f}"], date_numbers="sas")
         return "sas"
 
     def _as_iso(self, texts: pd.Series) -> pd.Series:
         try:
-            return dates.dates_as_iso(texts, self.file.settings.date_order)
+            iso = dates.dates_as_iso(texts, self.file.settings.date_order)
         except AmbiguousError as doubt:
             message = (
-                f'"{doubt.text}" is ambiguous: the day or the month may come first, and the '
-                'other values do not show which. Say "dmy" or "mdy":'
+                "a date is ambiguous: the day or the month may come first, and the other values "
+                'do not show which. Say "dmy" or "mdy":'
             )
-            raise self.file.error(message, self.field.name, date_order="dmy") from None
+            raise self._error(message, [doubt.text], date_order="dmy") from None
+        open_order = matches(texts, r"[0-9]{1,2}[-/.][0-9]{1,2}[-/.].*") & (iso != "").to_numpy()
+        if open_order.any() and not self.file.settings.date_order:
+            written = texts[open_order]
+            day_first = (dates.dates_as_iso(written, "dmy") == iso[open_order]).all()
+            order, first = ("dmy", "day") if day_first else ("mdy", "month")
+            reading = f"Dates in {self.field.name} have the {first} first."
+            example = f"{written.iloc[0]} is read as {iso[open_order].iloc[0]}."
+            self._note("dates", reading, example, date_order=order)
+        return iso
 
     def _iso_again(self, values: pd.Series) -> pd.Series:
         """--DTC text as it was before a spreadsheet rewrote its dates."""
@@ -191,17 +222,26 @@ class Converter:
         iso[serial] = moments.str.removesuffix("T00:00:00").to_numpy()
         return iso[iso != ""].reindex(values.index).fillna(values)
 
-    def _warn_infinite(self, rows: list[int]) -> None:
-        self.file.warn(
-            f"infinite values in {rows_text(rows)} are read as missing.", self.field.name
+    def _note_infinite(self, rows: list[int]) -> None:
+        self._note(
+            "missing values",
+            f"Infinite values in {self.field.name} are read as missing.",
+            f"They are in {rows_text(rows)}.",
+            doubt="inf" not in map(str.lower, self.file.settings.missing),
+            missing=["Inf"],
         )
 
-    def _unreadable(self, column: Texts, unread: Mask, kind: Kind) -> Exception:
+    def _unreadable(self, column: Texts, unread: Mask, value_type: ValueType) -> Exception:
         rows = column.rows(unread)
-        samples = list(dict.fromkeys(column.values[column.codes[row]][:40] for row in rows[:5]))
-        quoted = ", ".join(f'"{sample}"' for sample in samples)
         message = (
-            f"text that is not a {kind} in {rows_text(rows)}: {quoted}. Correct the data, or read "
-            f"the column as text with `text: [{self.field.name}]`. If it means missing, say so:"
+            f"text that is not a {value_type} in {rows_text(rows)}. Correct the data, or read the "
+            f"column as text with `text: [{self.field.name}]`. If it means missing, say so:"
         )
-        return self.file.error(message, self.field.name, missing=samples)
+        samples = list(dict.fromkeys(column.values[column.codes[row]][:40] for row in rows[:5]))
+        return self._error(message, samples, missing=samples)
+
+    def _note(self, topic: str, reading: str, evidence: str = "", **more: Any) -> None:
+        self.file.note(topic, reading, evidence, column=self.field.name, **more)
+
+    def _error(self, message: str, sample: list[str], **setting: Any) -> Exception:
+        return self.file.error(message, self.field.name, sample=sample, **setting)

@@ -11,7 +11,7 @@ from defusedxml import ElementTree
 from pkreport import limits
 from pkreport.reading.discover import define_file
 from pkreport.reading.file import DataFile
-from pkreport.reading.table import Kind, sas_format_kind
+from pkreport.reading.table import ValueType, sas_format_type
 
 _LANGUAGE = "{http://www.w3.org/XML/1998/namespace}lang"
 
@@ -22,7 +22,7 @@ class Definition:
 
     label: str = ""
     labels: dict[str, str] = field(default_factory=dict)
-    kinds: dict[str, Kind] = field(default_factory=dict)
+    types: dict[str, ValueType] = field(default_factory=dict)
 
 
 def find_definition(file: DataFile) -> Definition:
@@ -35,7 +35,8 @@ def find_definition(file: DataFile) -> Definition:
         return _parse(path.read_bytes()).get(file.dataset, Definition())
     except (OSError, ParseError, ValueError, LookupError) as error:
         cause = error.strerror if isinstance(error, OSError) else error
-        file.warnings.append(f"{path.name}: cannot be read ({cause}), so its labels are not used.")
+        reading = f"{path.name} cannot be read, so its labels and types are not used."
+        file.note("define.xml", reading, f"The cause: {cause}.", doubt=True)
         return Definition()
 
 
@@ -50,7 +51,7 @@ def _parse(content: bytes) -> dict[str, Definition]:
         definitions[group.get("Name", "").upper()] = Definition(
             _label(group),
             {name: _label(item) for name, item in columns.items()},
-            {name: _kind(item) for name, item in columns.items() if item.get("DataType")},
+            {name: _value_type(item) for name, item in columns.items() if item.get("DataType")},
         )
     return definitions
 
@@ -66,7 +67,7 @@ def _label(element: Element) -> str:
     return " ".join((texts[0].text or "" if texts else _attribute(element, "Label")).split())
 
 
-def _kind(item: Element) -> Kind:
+def _value_type(item: Element) -> ValueType:
     if item.get("DataType") not in ("integer", "float"):
         return "text"
-    return sas_format_kind(_attribute(item, "DisplayFormat"))
+    return sas_format_type(_attribute(item, "DisplayFormat"))

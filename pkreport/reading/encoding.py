@@ -1,87 +1,91 @@
-"""Bytes to text, for files that do not say how they are encoded or that cut values short."""
+"""Bytes to text. charset-normalizer names the encoding where file and settings do not."""
 
 from __future__ import annotations
 
-import codecs
+import math
 import re
 from typing import Any
 
-import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
+from charset_normalizer import from_bytes
 from numpy.typing import NDArray
 
 from pkreport.reading.arrow import distinct
-from pkreport.reading.file import DataFile, rows_text
+from pkreport.reading.file import DataFile, quoted
 from pkreport.reading.table import Texts
 
 # Gives each byte a character of its own, so that a library that decodes passes bytes through.
 BYTES = "ISO-8859-1"
+# In order of preference. Unlimited, the library takes µg/mL for Big5.
+_NARROW = ["utf_8", "cp1252"]
+# Only for text with zero bytes, since any other even run of bytes, such as µg/L, passes for UTF-16.
+_WIDE = ["utf_32", "utf_16", "utf_16_le", "utf_16_be"]
 # Western text has accents here and there. Other scripts, misread, give runs of them.
-_NOT_WESTERN = re.compile(rb"[\x80-\x9f\xa1-\xff]{4}|[\x81\x8d\x8f\x90\x9d]")
-# First bytes of common UTF-8 characters. In Windows-1252 they are letters that end few words.
-_LIKELY_CUT = b"\xc2\xc3\xc5\xce\xe2"
+_MISREAD = re.compile(r"[^\x00-\x7f\xa0]{4}")
+
+
+def encoding_of(raw: bytes, whole_file: bool = False) -> str:
+    """The encoding of one value, or of a text file that starts with these bytes.
+
+    >>> encoding_of(b"\\xb5g/L"), encoding_of("±".encode()), encoding_of(b"I\\0D\\0", True)
+    ('cp1252', 'utf_8', 'utf_16_le')
+    """
+    wide = whole_file and b"\0" in raw
+    found = from_bytes(raw, cp_isolation=_NARROW + _WIDE if wide else _NARROW, threshold=math.inf)
+    ranked = [match.encoding for match in found]
+    return next(iter(ranked if wide else sorted(ranked, key=_NARROW.index)), "utf_8")
+
+
+def is_wide(encoding: str) -> bool:
+    return encoding in _WIDE
 
 
 def decode_column(
     file: DataFile, name: str, values: pa.Array, codes: NDArray[Any], encoding: str | None
 ) -> Texts:
-    """A column's distinct byte strings as text: in `encoding`, else UTF-8, else Windows-1252.
+    """A column's distinct byte strings as text.
 
     Each value is judged by itself, so one bad value never changes how the others are read.
     """
-    if encoding is None or codecs.lookup(encoding).name == "utf-8":
-        try:
-            return Texts.of(values.cast(pa.large_string()), codes)
-        except pa.ArrowInvalid:
-            pass
-    raw = [value or b"" for value in values.to_pylist()]
-    if encoding is None and any(not value.isascii() and _is_utf8(value) for value in raw):
-        encoding = "utf-8"
-    texts, faults = (
-        zip(*(_decode(value, encoding) for value in raw), strict=True) if raw else ((), ())
-    )
-    for fault, message in _warnings(file).items():
-        if rows := np.flatnonzero((np.array(faults, dtype=str) == fault)[codes]).tolist():
-            file.warn(message.format(rows=rows_text(rows)), name)
-    return Texts.of(list(texts), codes)
+    raw = values.cast(pa.large_binary()).fill_null(b"")
+    if not pc.any(pc.match_substring_regex(raw, r"[\x1b\x80-\xff]")).as_py():
+        return Texts.of(raw.cast(pa.large_string()), codes)
+    name = name.strip().upper()
+    texts: list[str] = []
+    samples: dict[str, list[str]] = {}
+    for value in raw.to_pylist():
+        used = encoding or ("ascii" if value.isascii() else encoding_of(value))
+        texts.append(text := value.decode(used, errors="replace"))
+        samples.setdefault("damaged" if "\ufffd" in text else used, []).append(text)
+    if "damaged" in samples:
+        reading = f"Some text in {name} is cut short or damaged, and loses those characters."
+        evidence = f"It reads {quoted(samples['damaged'])}."
+        file.note("encoding", reading, evidence, column=name, doubt=True)
+    if not encoding and (western := samples.get("cp1252")):
+        odd = western if "utf_8" in samples else list(filter(_MISREAD.search, western))
+        file.note(
+            "encoding",
+            f"Text in {name} that is not UTF-8 is read as Windows-1252.",
+            f"It reads {quoted(odd or western)}."
+            + (" It may have another encoding." if odd else ""),
+            column=name,
+            doubt=bool(odd),
+            encoding="utf-8" if "utf_8" in samples else "windows-1252",
+        )
+    return Texts.of([text.rstrip("\ufffd") for text in texts], codes)
 
 
 def decode_passed(file: DataFile, name: str, array: pa.ChunkedArray, encoding: str | None) -> Texts:
     """`decode_column` for text that a library has decoded as `BYTES`."""
     values, codes = distinct(array)
-    raw = pa.array([(text or "").encode(BYTES) for text in values.to_pylist()], pa.binary())
-    return decode_column(file, name, raw, codes, encoding)
+    if pc.all(pc.string_is_ascii(values.cast(pa.large_string()))).as_py() is False:
+        values = pa.array([(text or "").encode(BYTES) for text in values.to_pylist()], pa.binary())
+    return decode_column(file, name, values, codes, encoding)
 
 
 def decode_label(raw: bytes, encoding: str | None) -> str:
-    """A name or label as text. Labels are cut to length so often that it draws no warning."""
-    return _decode(raw.rstrip(b" \0"), encoding)[0].strip()
-
-
-def _warnings(file: DataFile) -> dict[str, str]:
-    line = file.setting_line(encoding="shift_jis").replace("{", "{{").replace("}", "}}")
-    return {
-        "cut": "the text in {rows} ends in the middle of a character, which is left out.",
-        "foreign": "the text in {rows} was read as Windows-1252 but does not look it. "
-        f"If it is wrong, name the encoding, as in {line}",
-    }
-
-
-def _is_utf8(raw: bytes) -> bool:
-    return raw.decode(errors="ignore").encode() == raw
-
-
-def _decode(raw: bytes, encoding: str | None) -> tuple[str, str]:
-    """The text, and its fault: "", "cut" or "foreign"."""
-    decoder = codecs.getincrementaldecoder(encoding or "utf-8")()
-    try:
-        text, rest = decoder.decode(raw), decoder.getstate()[0]
-    except UnicodeError:
-        pass
-    else:
-        if not rest:
-            return text, ""
-        if encoding or not text.isascii() or len(rest) > 1 or rest in _LIKELY_CUT:
-            return text, "cut"
-    doubtful = encoding not in (None, "utf-8") or _NOT_WESTERN.search(raw)
-    return raw.decode("cp1252", errors="replace"), "foreign" if doubtful else ""
+    """A name or label as text."""
+    raw = raw.rstrip(b" \0")
+    used = encoding or ("ascii" if raw.isascii() else encoding_of(raw))
+    return raw.decode(used, errors="ignore").strip()

@@ -2,23 +2,24 @@
 
 from __future__ import annotations
 
-import bz2
-import gzip
 import io
 import json
 import lzma
 import re
-import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import islice
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
+
+import pyarrow as pa
 
 from pkreport import limits
 from pkreport.config.reading import ReadingSettings
 from pkreport.errors import InputError, Problem, suggest
+from pkreport.model.reading import Reading
 
 DAMAGED = "The file is cut short or damaged; copy or export it again."
 
@@ -36,6 +37,13 @@ _SIGNATURES = [
     (rb"(?i)(\xef\xbb\xbf)?\s*<(!doctype|html|\?xml|table)", "a web page or XML", ""),
     (rb"version https://git-lfs", "a Git LFS pointer, left where the data were not fetched", ""),
 ]
+# Arrow's gzip also reads zlib.
+_PACKINGS = {
+    rb"\x1f\x8b|\x78[\x01\x5e\x9c\xda]": "gzip",
+    rb"BZh\d1A": "bz2",
+    rb"\x28\xb5\x2f\xfd": "zstd",
+    rb"\xfd7zXZ": "xz",
+}
 
 
 @dataclass
@@ -43,17 +51,33 @@ class DataFile:
     path: Path
     dataset: str
     settings: ReadingSettings
-    warnings: list[str] = field(default_factory=list)
+    readings: dict[Reading, str] = field(default_factory=dict)
+    """Each with the column that it is about, or "" for the whole file."""
 
-    def error(self, message: str, column: str = "", **setting: object) -> InputError:
-        """An error about this file, with the line to paste if a `setting` would settle it."""
+    def error(
+        self, message: str, column: str = "", *, sample: Iterable[str] = (), **setting: object
+    ) -> InputError:
+        """An error about this file, with the line to paste if a `setting` would settle it.
+
+        Text from the file belongs in `sample`, which a blinded build does not show.
+        """
         detail = f"  {self.setting_line(**setting)}" if setting else ""
-        return InputError(Problem(message, file=self.path.name, key=column, detail=detail))
+        problem = Problem(message, self.path.name, key=column, detail=detail, sample=quoted(sample))
+        return InputError(problem)
 
-    def warn(self, message: str, column: str = "") -> None:
-        text = str(Problem(message, file=self.path.name, key=column))
-        if text not in self.warnings:
-            self.warnings.append(text)
+    def note(
+        self,
+        topic: str,
+        reading: str,
+        evidence: str = "",
+        *,
+        column: str = "",
+        doubt: bool = False,
+        **setting: object,
+    ) -> None:
+        """Records a choice. Text from the file belongs in `evidence`, and never in `reading`."""
+        line = self.setting_line(**setting) if setting else ""
+        self.readings[Reading(self.dataset, topic, reading, evidence, line, doubt)] = column
 
     def setting_line(self, **setting: object) -> str:
         pairs = (
@@ -66,6 +90,10 @@ class DataFile:
         asked = getattr(self.settings, setting)
         folded = [name.strip().casefold() for name in names]
         if (wanted := (asked or self.dataset).strip().casefold()) in folded:
+            if len(names) > 1 and not asked:
+                reading = f"Of {len(names)} {setting}s, the one named as the dataset is read."
+                line: dict[str, Any] = {setting: names[folded.index(wanted)]}
+                self.note(setting, reading, **line)
             return folded.index(wanted)
         if asked:
             raise self.error(f"has no {setting} {asked}{suggest(asked, names)}")
@@ -73,7 +101,8 @@ class DataFile:
             raise self.error("holds no table.")
         if len(names) > 1:
             message = f"holds several {setting}s ({', '.join(names)}). Say which one to read:"
-            raise self.error(message, "", **{setting: names[0]})
+            line = {setting: names[0]}
+            raise self.error(message, **line)
         return 0
 
     @contextmanager
@@ -148,22 +177,17 @@ class DataFile:
         with self.path.open("rb") as packed:
             head = packed.read(6)
             packed.seek(0)
-            if head.startswith((b"\x78\x01", b"\x78\x9c", b"\x78\xda", b"\x78\x5e")):
-                yield from _inflate(packed)
-            for start, module in ((rb"\x1f\x8b", gzip), (rb"BZh\d1A", bz2), (rb"\xfd7zXZ", lzma)):
+            for start, codec in _PACKINGS.items():
                 if re.match(start, head):
-                    with module.open(packed) as stream:
+                    xz = codec == "xz"
+                    with lzma.open(packed) if xz else pa.input_stream(packed, codec) as stream:
                         while block := stream.read(limits.MIB):
                             yield block
 
 
-def _inflate(packed: BinaryIO) -> Iterator[bytes]:
-    inflater = zlib.decompressobj()
-    while not inflater.eof:
-        # Deflate expands at most about a thousandfold, so small reads keep the blocks small.
-        if not (block := packed.read(4096)):
-            raise EOFError("the compressed data end too soon")
-        yield inflater.decompress(block)
+def quoted(texts: Iterable[str], most: int = 3) -> str:
+    """The first few distinct texts of a file, shortened, for a message."""
+    return ", ".join(f'"{text[:60]}"' for text in islice(dict.fromkeys(texts), most))
 
 
 def rows_text(positions: Sequence[int], most: int = 5) -> str:

@@ -3,18 +3,21 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import cache
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from pkreport.parse.numbers import BLANK, Mask, is_number, matches
 from pkreport.parse.results import is_token
 from pkreport.reading import names
-from pkreport.reading.file import DataFile
-from pkreport.reading.table import Field, Table, Texts, held
+from pkreport.reading.file import DataFile, quoted
+from pkreport.reading.table import Field, StoredTable, Texts
 
 HEAD_ROWS = 200
+_FEW_ROWS = 50
 _NUMBER = re.compile(r"[-+]?[0-9][-0-9.,:/ ]*")
 
 
@@ -23,8 +26,13 @@ def header_name(cell: str) -> str:
     return " ".join(cell.strip("\ufeff\u200b#@ ").split()).upper()
 
 
+def column_name(header: Sequence[str], position: int) -> str:
+    return header_name(header[position]) or f"COLUMN{position + 1}"
+
+
 def standard_names(row: Sequence[str]) -> int:
-    return sum(names.named_kind(header_name(cell)) is not None for cell in row if len(cell) < 40)
+    words = (cell for cell in row if len(cell) < 40 and not _NUMBER.fullmatch(cell.strip()))
+    return sum(names.named_type(header_name(cell)) is not None for cell in words)
 
 
 def find_header(rows: Sequence[Sequence[str]]) -> int | None:
@@ -61,71 +69,103 @@ def header_index(file: DataFile, rows: Sequence[Sequence[str]]) -> int:
         )
         raise file.error(message, header_row=1)
     width = sum(bool(cell.strip()) for cell in rows[index])
-    for number, row in enumerate([] if asked else rows[:index], 1):
-        cells = [cell.strip() for cell in row if cell.strip()]
-        if _name_count(cells) < len(cells) >= width:
-            file.warn(
-                f"row {number} is taken for a title, and row {index + 1} for the column names. "
-                f"If that is wrong, say where they are: {file.setting_line(header_row=number)}"
-            )
+    above = (
+        [] if asked else [[cell.strip() for cell in row if cell.strip()] for row in rows[:index]]
+    )
+    if any(above):
+        full = [cells for cells in above if _name_count(cells) < len(cells) >= width]
+        file.note(
+            "header",
+            f"Row {index + 1} is taken for the column names, and what is above it for titles.",
+            "A row above it is as full, and holds numbers." if full else "",
+            doubt=bool(full),
+            header_row=index + 1,
+        )
     return index
 
 
 def doubts_point(cells: Sequence[str], commas_usual: bool = False) -> bool:
     """Whether a sample of a file's cells gives reason to think that 1.234 may mean 1234."""
-    texts = pd.Series(cells, dtype="str").str.strip()
+    texts = pd.Series(list(set(cells)), dtype="str").str.strip()
     point, comma = is_number(texts, "."), is_number(texts, ",")
     return not (point & ~comma).any() and (commas_usual or bool((comma & ~point).any()))
 
 
-def grid_table(file: DataFile, header: Sequence[str], columns: Sequence[Texts]) -> Table:
-    """The records under a header. Empty rows are left out, and so are empty unnamed columns."""
+def grid_table(
+    file: DataFile,
+    header: Sequence[str],
+    count: int,
+    *,
+    row: Callable[[int], list[str]],
+    column: Callable[[int], Texts],
+) -> StoredTable:
+    """The records among `count` rows under a header, less empty rows and empty unnamed columns.
+
+    `row` and `column` give the cells at a position. A column is asked for only if it is needed.
+    """
+    column = cache(column)
     titles = [header_name(cell) for cell in header]
-    kept = _records(file, titles, columns)
-    if not kept.all():
-        columns = [Texts.of(column.values, column.codes[kept], column.exact) for column in columns]
-    pairs = [
-        (Field(title or f"COLUMN{position}", "untyped"), column)
-        for position, (title, column) in enumerate(zip(titles, columns, strict=True), 1)
-        if title or (column.values != "").any()
-    ]
-    return Table([field for field, _ in pairs], int(kept.sum()), held([item for _, item in pairs]))
+    kept = _filled_rows(titles, count, row, column)
+    if file.settings.skip_notes is not False:
+        kept[_notes(file, titles, np.flatnonzero(kept), row)] = False
+
+    def records(position: int) -> Texts:
+        whole = column(position)
+        return whole if kept.all() else Texts.of(whole.values, whole.codes[kept], whole.exact)
+
+    used = [at for at, title in enumerate(titles) if title or (records(at).values != "").any()]
+    fields = [Field(column_name(header, at), "untyped") for at in used]
+    return StoredTable(fields, int(kept.sum()), lambda asked: (records(used[at]) for at in asked))
 
 
-def _records(file: DataFile, titles: list[str], columns: Sequence[Texts]) -> Mask:
-    """Which rows are records. Any other that holds something new is named in a warning."""
-    filled = np.zeros(len(columns[0].codes), dtype=np.int32)
-    repeated = np.ones(len(filled), dtype=bool)
-    for title, column in zip(titles, columns, strict=True):
-        filled += (column.values != "").to_numpy()[column.codes]
-        if title and repeated.any():
-            repeated &= (column.values.str.upper() == title).to_numpy()[column.codes]
-    kept = (filled > 0) & ~repeated
-    rows = np.flatnonzero(kept)
+def _filled_rows(
+    titles: list[str], count: int, row: Callable[[int], list[str]], column: Callable[[int], Texts]
+) -> Mask:
+    """Which rows are neither empty nor the header again. The first columns mostly settle it."""
+    unsure = np.ones(count, dtype=bool)
+    for position, title in enumerate(titles):
+        texts = column(position)
+        unsure &= texts.values.str.upper().isin(["", title]).to_numpy()[texts.codes]
+        if unsure.sum() <= _FEW_ROWS:
+            for at in np.flatnonzero(unsure).tolist():
+                cells = zip(row(at), titles, strict=True)
+                unsure[at] = all(header_name(cell) in ("", name) for cell, name in cells)
+            break
+    return ~unsure
 
-    def cells(row: int) -> pd.Series:
-        return pd.Series([column.values[column.codes[row]] for column in columns], dtype="str")
 
-    def leave_out(row: int, what: str) -> None:
-        kept[row] = False
-        text = ", ".join(filter(None, cells(row)))
-        file.warn(f'the row "{text[:60]}" is taken for {what}, not for a record.')
+def _notes(
+    file: DataFile, titles: list[str], rows: NDArray[np.intp], row: Callable[[int], list[str]]
+) -> list[int]:
+    """The rows of units under the header, and of totals and notes under the table."""
 
+    def cells(at: int) -> pd.Series:
+        return pd.Series(row(at), dtype="str").str.strip()
+
+    found = {}
     subject = np.array([names.is_identifier(title) for title in titles])
-    for row in rows[:0:-1][:HEAD_ROWS]:
-        if filled[row] == 1 and len(titles) > 2 and _is_note(cells(row), filled[row - 1]):
-            leave_out(row, "a note")
-        elif _is_total(cells(row), subject):
-            leave_out(row, "a total")
+    for at in rows[:0:-1][:HEAD_ROWS].tolist():
+        if len(titles) > 2 and _is_note(cells(at), cells(at - 1)):
+            found[at] = "a note"
+        elif _is_total(cells(at), subject):
+            found[at] = "a total"
         else:
             break
     if len(rows) > 1 and _is_units(cells(rows[0]), cells(rows[1]), subject):
-        leave_out(rows[0], "units or labels")
-    return kept
+        found[rows[0]] = "units or labels"
+    for at, what in found.items():
+        file.note(
+            "rows",
+            f"A row is taken for {what}, not for a record.",
+            f"It reads {quoted([', '.join(filter(None, cells(at)))])}.",
+            doubt=not file.settings.skip_notes,
+            skip_notes=True,
+        )
+    return list(found)
 
 
-def _is_note(cells: pd.Series, cells_above: int) -> bool:
-    return not cells_above or " " in "".join(cells)
+def _is_note(cells: pd.Series, above: pd.Series) -> bool:
+    return bool((cells != "").sum() == 1 and (" " in "".join(cells) or (above == "").all()))
 
 
 def _is_total(cells: pd.Series, subject: Mask) -> bool:

@@ -5,14 +5,14 @@ from __future__ import annotations
 import re
 from collections.abc import Container
 
-from pkreport.reading.table import Kind
+from pkreport.reading.table import ValueType
 
 _IDENTIFIER = re.compile(
     r"(U?SUBJ|SUBJECT|PAT|PATIENT|PT|SITE|STUDY|INV|POOL|RAND|SCR|SAMPLE)[ _.]?(ID|NO|NUM|NUMBER)"
     r"|ID|SUBJ|SUBJECT|PATIENT|SITE|[A-Z]{2}(SP|REF|GRP|LNK)ID"
 )
 _FLAG = re.compile(r"\w{2,}FL|\w*FLAG\d*|DTYPE|(PKSUM|NCA)XF|\w+(DTF|TMF)")
-_CERTAIN: dict[Kind, re.Pattern[str]] = {
+_CERTAIN: dict[ValueType, re.Pattern[str]] = {
     "text": re.compile(
         r"AVALC|BASEC|\w*(DTC|STRESC|STRESU|STNRC|ORRES|ORRESU|ORNRLO|ORNRHI|TESTCD|TPT)"
         r"|\w+(CAT\d*|GR\d+)|PARAM|PARAMCD|AVALU|A?VISIT|(ACT)?ARM(CD)?|TRT(\d\d)?[AP]|DOMAIN"
@@ -41,15 +41,15 @@ def is_flag(name: str) -> bool:
     return _FLAG.fullmatch(name) is not None
 
 
-def named_kind(name: str, others: Container[str] = ()) -> Kind | None:
-    """The kind that a standard name fixes. RACEN is a number if RACE is among the `others`."""
+def named_type(name: str, others: Container[str] = ()) -> ValueType | None:
+    """The type that a standard name fixes. RACEN is a number if RACE is among the `others`."""
     if is_identifier(name) or is_flag(name):
         return "text"
     if name.endswith("N") and name[:-1] + ("L" if name.endswith("FN") else "") in others:
         return "number"
-    return next((kind for kind, pattern in _CERTAIN.items() if pattern.fullmatch(name)), None)
+    return next((found for found, pattern in _CERTAIN.items() if pattern.fullmatch(name)), None)
 
 
-def usual_kind(name: str) -> Kind:
-    """The kind of an empty column whose name fixes none."""
+def usual_type(name: str) -> ValueType:
+    """The type of an empty column whose name fixes none."""
     return "number" if _USUALLY_NUMBER.fullmatch(name) else "text"

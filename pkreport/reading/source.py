@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import importlib
 from collections import Counter
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import astuple, dataclass, replace
+from functools import cache
 from pathlib import Path
 
 import pandas as pd
@@ -13,53 +14,73 @@ import pandas as pd
 from pkreport import limits
 from pkreport.config.reading import ReadingSettings
 from pkreport.errors import InputError, Problem, suggest
+from pkreport.model.reading import Reading
 from pkreport.reading.arrow import frame_table
 from pkreport.reading.convert import Converter
 from pkreport.reading.define import Definition, find_definition
 from pkreport.reading.discover import FORMATS, REMEDIES, ending
 from pkreport.reading.file import DataFile
-from pkreport.reading.kinds import decide_kind
-from pkreport.reading.table import Column, Kind, Table, Texts, expanded
+from pkreport.reading.table import Cells, StoredTable, Texts, ValueType, expanded
+from pkreport.reading.titers import may_hold_titers, restore_titers
+from pkreport.reading.value_types import decide_type
 
 
 @dataclass(frozen=True)
 class ColumnInfo:
     label: str
-    kind: Kind
+    kind: ValueType
+
+
+class _Columns(Mapping[str, ColumnInfo]):
+    """A dataset's columns. Each one's type is decided when it is first asked for."""
+
+    def __init__(self, names: Mapping[str, int], describe: Callable[[str], ColumnInfo]) -> None:
+        self._names, self._describe = names, cache(describe)
+
+    def __getitem__(self, name: str) -> ColumnInfo:
+        return self._describe(name)
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._names
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._names)
+
+    def __len__(self) -> int:
+        return len(self._names)
 
 
 class Source:
-    """One dataset. Text is trimmed, with "" for missing; everything else is a SAS number.
+    """One dataset. Text is trimmed, with "" for missing; everything else is a SAS number."""
 
-    `warnings` grows as columns are read.
-    """
-
-    def __init__(self, file: DataFile, table: Table, definition: Definition) -> None:
+    def __init__(self, file: DataFile, table: StoredTable, definition: Definition) -> None:
         self.file = file.path.name
         self.label = table.label or definition.label
         self.rows = table.rows
-        self.warnings = file.warnings
-        self._file, self._table = file, table
+        self._file, self._table, self._definition = file, table, definition
         self._fields = [replace(field, name=field.name.strip().upper()) for field in table.fields]
         self._positions = {field.name: position for position, field in enumerate(self._fields)}
         self._series: dict[str, pd.Series] = {}
         self._tokens: dict[str, Texts | None] = {}
         self._expected: list[str] = []
-        self._loaded: dict[str, Column] = {}
+        self._loaded: dict[str, Cells] = {}
         self._check_names()
-        self.columns = {
-            field.name: ColumnInfo(
-                field.label.strip() or definition.labels.get(field.name, ""),
-                decide_kind(
-                    field,
-                    self._positions,
-                    file.settings,
-                    definition.kinds.get(field.name),
-                    self._load([position]),
-                ),
-            )
-            for position, field in enumerate(self._fields)
-        }
+        self.columns = _Columns(self._positions, self._describe)
+
+    @property
+    def readings(self) -> list[Reading]:
+        """The choices made in reading the file, and the columns that have been read so far."""
+        return self.readings_of(self._series)
+
+    def readings_of(self, names: Iterable[str]) -> list[Reading]:
+        """The choices that the file and these columns rest on, whatever else has been read."""
+        wanted = {"", *self.compact(names)}
+        found = (reading for reading, column in self._file.readings.items() if column in wanted)
+        return sorted(found, key=astuple)
+
+    @property
+    def warnings(self) -> list[str]:
+        return [reading.warning for reading in self.readings if reading.doubt]
 
     def expect(self, names: Iterable[str]) -> None:
         """Says which columns may be asked for, so that one pass over the file serves them all."""
@@ -77,9 +98,9 @@ class Source:
         self._require(wanted)
         new = [name for name in wanted if name not in self._series]
         problems: list[Problem] = []
-        for name, column in self._columns(new):
+        for name in self._loading(new):
             try:
-                self._keep(name, column)
+                self._keep(name)
             except InputError as error:
                 problems += error.problems
         if problems:
@@ -95,27 +116,48 @@ class Source:
         tokens = self._tokens.get(name.upper())
         return None if tokens is None else tokens.spread(tokens.values)
 
-    def _columns(self, names: list[str]) -> Iterator[tuple[str, Column]]:
-        """These columns as stored. The expected ones are loaded with them, and wait unconverted."""
+    def _describe(self, name: str) -> ColumnInfo:
+        position = self._positions[name]
+        field, definition = self._fields[position], self._definition
+        if may_hold_titers(self._file, name) and (
+            restored := restore_titers(self._file, field, self._stored(name))
+        ):
+            field = self._fields[position] = replace(field, stored="untyped")
+            self._loaded[name] = restored
+        content = map(self._stored, [name])
+        defined = definition.types.get(name)
+        value_type = decide_type(field, self._positions, self._file.settings, defined, content)
+        return ColumnInfo(field.label.strip() or definition.labels.get(name, ""), value_type)
+
+    def _stored(self, name: str) -> Cells:
+        return self._loaded[next(self._loading([name]))]
+
+    def _loading(self, names: list[str]) -> Iterator[str]:
+        """Gives each name once its column is loaded. The expected ones are loaded with them."""
         absent = [name for name in names if name not in self._loaded]
-        yield from ((name, self._loaded.pop(name)) for name in names if name not in absent)
+        yield from (name for name in names if name not in absent)
         if absent:
             later = sorted({*self._expected} - {*names, *self._series, *self._loaded})
             columns = self._load([self._positions[name] for name in later + absent])
             self._loaded.update(zip(later, columns, strict=False))
-            yield from zip(absent, columns, strict=True)
+            for name in absent:
+                self._loaded[name] = next(columns)
+                yield name
 
-    def _load(self, positions: list[int]) -> Iterator[Column]:
+    def _load(self, positions: list[int]) -> Iterator[Cells]:
         with self._file.reading():
             yield from self._table.load(positions)
 
-    def _keep(self, name: str, column: Column) -> None:
+    def _keep(self, name: str) -> None:
+        value_type = self.columns[name].kind
+        column = self._loaded[name]
         converter = Converter(self._file, self._table, self._fields[self._positions[name]])
-        if (kind := self.columns[name].kind) == "text":
+        if value_type == "text":
             self._series[name] = converter.text(column)
         else:
-            values, self._tokens[name] = converter.numbers(column, kind)
+            values, self._tokens[name] = converter.numbers(column, value_type)
             self._series[name] = pd.Series(values, copy=False)
+        del self._loaded[name]
 
     def _require(self, names: Iterable[str], context: str = "") -> None:
         if unknown := [name for name in names if name not in self._positions]:

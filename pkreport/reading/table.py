@@ -18,13 +18,13 @@ from numpy.typing import NDArray
 from pkreport.parse.dates import iso_text
 from pkreport.parse.numbers import Floats, Mask, shortest_text
 
-Kind = Literal["text", "number", "date", "datetime", "time"]
-# Besides the kinds: "untyped" is a CSV's text or a sheet's cells, "string" is text that could
+ValueType = Literal["text", "number", "date", "datetime", "time"]
+# Besides the types: "untyped" is a CSV's text or a sheet's cells, "string" is text that could
 # hold numbers for want of a better type, and "timestamp" is a datetime that could be a date.
-Stored = Kind | Literal["untyped", "string", "timestamp", "boolean"]
+Stored = ValueType | Literal["untyped", "string", "timestamp", "boolean"]
 
 _SPACES = str.maketrans("\u00a0\u202f", "  ", "\0\u200b\ufeff")
-_SAS_FORMATS: dict[Kind, str] = {
+_SAS_FORMATS: dict[ValueType, str] = {
     "datetime": r"DATETIME|DATEAMPM|MDYAMPM|[BE]8601(D[TNXZ]|LX)|IS8601D[TNZ]|NLDATM.*|EURDFDT"
     r"|DT(DATE|MONYY|WKDATX|YEAR|YYQC)",
     "date": r"DATE|(DDMMYY|MMDDYY|YYMMDD|MMYY|YYMM|YYQR?)[BCDNPS]?|([BE]|IS)8601DA|MONYY|YYMON"
@@ -89,7 +89,7 @@ def _tidy(texts: pd.Series) -> pd.Series:
     return texts.str.strip()
 
 
-Column = Texts | Floats
+Cells = Texts | Floats
 """Numbers, dates and times are SAS numbers, and booleans are 1 and 0."""
 
 
@@ -101,10 +101,10 @@ class Field:
 
 
 @dataclass(frozen=True)
-class Table:
+class StoredTable:
     fields: Sequence[Field]
     rows: int
-    load: Callable[[Sequence[int]], Iterable[Column]]
+    load: Callable[[Sequence[int]], Iterable[Cells]]
     """Reads the columns at these positions."""
     label: str = ""
     by_row: bool = False
@@ -115,15 +115,17 @@ class Table:
     """Whether the file gives reason to think that 1.234 may mean 1234."""
 
 
-def held(columns: Sequence[Column]) -> Callable[[Sequence[int]], Iterable[Column]]:
-    """`Table.load` for a format that has to be read whole."""
+def held(columns: Sequence[Cells]) -> Callable[[Sequence[int]], Iterable[Cells]]:
+    """`StoredTable.load` for a format that has to be read whole."""
     return lambda positions: [columns[position] for position in positions]
 
 
-def sas_format_kind(display_format: str | None) -> Kind:
+def sas_format_type(display_format: str | None) -> ValueType:
     """What a number with this SAS format is: DATE9. makes it a date."""
     name = (display_format or "").strip().upper().rstrip("0123456789.")
-    return next((kind for kind, form in _SAS_FORMATS.items() if re.fullmatch(form, name)), "number")
+    return next(
+        (found for found, form in _SAS_FORMATS.items() if re.fullmatch(form, name)), "number"
+    )
 
 
 def cell_text(cell: object) -> str:

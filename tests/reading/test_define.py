@@ -26,4 +26,4 @@ def test_a_broken_define_xml_costs_only_the_labels(opened, tmp_path, content):
     (tmp_path / "define.xml").write_text(content, encoding="utf-8")
     source = opened("COHORT,DOSED\n1,22281\n")
     assert source.rows == 1
-    assert source.warnings[0].startswith("define.xml: cannot be read")
+    assert source.readings[0].reading.startswith("define.xml cannot be read")

@@ -11,6 +11,7 @@ from pkreport.errors import InputError
 from pkreport.missing import missing_rank
 from pkreport.parse.dates import iso_text
 from pkreport.reading.source import open_dataset
+from tests.reading.readings import doubts
 
 
 def read_all(path):
@@ -26,7 +27,7 @@ def test_every_example_reads_as_listed(shared):
     for entry in listed:
         source, frame = read_all(folder / entry["file"])
         assert frame.shape == (int(entry["rows"]), int(entry["columns"])), entry["file"]
-        assert source.warnings == []
+        assert doubts(source) == []
         for n in "12" if entry["row2"] else "1":
             name, expected = entry[f"column{n}"].upper(), entry[f"value{n}"]
             value, kind = frame[name][int(entry[f"row{n}"]) - 1], source.columns[name].kind
@@ -73,7 +74,7 @@ def test_sas7bdat_value_cut_inside_a_character_draws_a_warning(shared, tmp_path)
     (tmp_path / "cut.sas7bdat").write_bytes(content[:at] + b"\xc3" + content[at + 1 :])
     source, frame = read_all(tmp_path / "cut.sas7bdat")
     assert frame["MYCHAR"].tolist() == ["", "b", "c", "d", "e"]
-    assert "row 1 ends in the middle of a character" in source.warnings[0]
+    assert "text in MYCHAR is cut short" in doubts(source)[0]
 
 
 @pytest.mark.parametrize("name", ["sample", "sample_bincompressed", "mixed_data_one"])

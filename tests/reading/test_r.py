@@ -2,6 +2,7 @@ import struct
 from pathlib import Path
 
 import numpy as np
+import pyarrow as pa
 import pytest
 import rdata
 
@@ -25,6 +26,12 @@ def test_classes_and_labels_as_r_writes_them(opened, read):
         "DTYPE": ["", "", ""],
         "PARAM": ["café", "µg", ""],
     }
+
+
+def test_zstd_is_unpacked(read):
+    content = Path(__file__).with_name("adpc.rds").read_bytes()
+    plain = pa.input_stream(pa.py_buffer(content), "gzip").read()
+    assert read(pa.compress(plain, "zstd", asbytes=True), "a.rds") == read(content, "a.rds")
 
 
 def test_little_endian_files_are_recognised(read):

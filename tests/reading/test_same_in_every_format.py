@@ -12,6 +12,7 @@ import rdata
 
 from pkreport.errors import InputError
 from pkreport.reading.source import from_frame, open_dataset
+from tests.reading.readings import doubts
 
 NAN = np.nan
 KINDS = {"AVAL": "number", "CHG": "number", "ADT": "date", "ADTM": "datetime", "ATM": "time"}
@@ -112,7 +113,7 @@ def assert_as_expected(source):
     kinds = {name: column.kind for name, column in source.columns.items()}
     assert kinds == {name: KINDS.get(name, "text") for name in EXPECTED}
     pd.testing.assert_frame_equal(source.read(source.columns), EXPECTED, check_exact=True)
-    assert source.warnings == []
+    assert doubts(source) == []
 
 
 @pytest.mark.parametrize("file", WRITERS)

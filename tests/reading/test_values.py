@@ -9,6 +9,7 @@ import pytest
 from pkreport.errors import InputError
 from pkreport.missing import missing_rank
 from pkreport.reading.source import from_frame
+from tests.reading.readings import doubts, readings
 
 
 def column(name, *values):
@@ -30,6 +31,9 @@ def column(name, *values):
         ("TITER", ["1:10", "1:20"], "text", ["1:10", "1:20"]),
         ("DTYPE", ["NA", ".", "COPY"], "text", ["", "", "COPY"]),
         ("SAFFL", ["NA", "TRUE", "N"], "text", ["", "Y", "N"]),
+        ("RACE", ["<Missing>", "ASIAN"], "text", ["", "ASIAN"]),
+        ("AVAL", ["<Missing>", "1"], "number", [None, 1]),
+        ("ADT", ["<Missing>", "2021-01-01"], "date", [None, 22281]),
         ("AVISITN", [""], "number", [None]),
         ("AEACN", [""], "text", [""]),
         ("DTHDT", [""], "date", [None]),
@@ -75,7 +79,7 @@ def test_special_missing_values_keep_their_letter(opened):
         (
             "AVAL",
             ["1", "1O", "2", "1O"],
-            'adpc.csv, AVAL: text that is not a number in rows 2, 4: "1O"',
+            '(?s)adpc.csv, AVAL: text that is not a number in rows 2, 4.*Found: "1O"',
         ),
         ("LEVEL", [*map(str, range(20)), "high"], "not a number in row 21"),
         ("AVAL", ["1.5", "2.5", "3,5"], "not a number in row 3"),
@@ -98,11 +102,31 @@ def test_other_text_is_an_error_only_when_the_column_is_read(opened, name, writt
     ],
 )
 def test_ambiguity_stops_and_names_the_setting_that_settles_it(read, name, value, key, answers):
-    with pytest.raises(InputError, match=f"{name}: .*{value}.* ambiguous") as caught:
+    with pytest.raises(InputError, match=f"(?s){name}: .* ambiguous.*{value}") as caught:
         read(column(name, value))
     assert f'reading: {{adpc: {{{key}: "{next(iter(answers))}"}}}}' in str(caught.value)
     for answer, expected in answers.items():
         assert read(column(name, value), **{key: answer})[name] == [expected]
+
+
+@pytest.mark.parametrize(
+    ("name", "written", "setting"),
+    [
+        ("AVAL", ["1,5", "1,234"], {"decimal": ","}),
+        ("AVAL", ["1.5", "1,234"], {"decimal": "."}),
+        ("ADT", ["13/04/2021", "03/04/2021"], {"date_order": "dmy"}),
+        ("ADT", ["04/13/2021", "03/04/2021"], {"date_order": "mdy"}),
+        ("ADT", ["44197"], {"date_numbers": "spreadsheet"}),
+        ("ADT", ["22281"], {"date_numbers": "sas"}),
+    ],
+)
+def test_what_the_values_settle_is_a_reading_with_its_setting(opened, read, name, written, setting):
+    content = column(name, *written)
+    ((key, value),) = setting.items()
+    (found,) = readings(opened(content))
+    assert (found.setting, found.doubt) == (f'reading: {{adpc: {{{key}: "{value}"}}}}', False)
+    assert read(content, **setting) == read(content)
+    assert readings(opened(content, **setting)) == []
 
 
 def test_a_point_is_doubted_only_beside_decimal_commas(read):
@@ -124,7 +148,8 @@ def test_infinite_values_are_missing_with_a_warning(opened):
     frame = pd.DataFrame({"PCHG": [1, np.inf]})
     for source in (opened(column("PCHG", 1, "Inf")), from_frame(frame, "adlb")):
         assert source.read(["PCHG"])["PCHG"].isna().tolist() == [False, True]
-        assert "PCHG: infinite values in row 2" in source.warnings[0]
+        assert "in PCHG are read as missing. They are in row 2" in doubts(source)[0]
+    assert doubts(opened(column("PCHG", 1, "Inf"), missing="Inf")) == []
 
 
 def test_the_problems_of_all_columns_are_reported_together(read):

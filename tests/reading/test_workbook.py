@@ -26,6 +26,11 @@ def test_the_table_is_found_among_titles_and_sheets_of_notes(read):
     assert read(workbook(Notes=[["Read me"]], Data=rows), "a.xlsx") == EXPECTED
 
 
+def test_a_sheet_that_was_chosen_is_a_reading(opened):
+    (found,) = opened(workbook(Notes=[["Read me"]], Data=TABLE), "a.xlsx").readings
+    assert found.setting == 'reading: {adpc: {sheet: "Data"}}'
+
+
 def test_of_two_tables_one_is_chosen(read):
     assert read(workbook(ADSL=TABLE[:2], adpc=TABLE), "a.xlsx") == EXPECTED
     content = workbook(Old=TABLE[:2], New=TABLE)

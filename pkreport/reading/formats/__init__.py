@@ -1,1 +1,1 @@
-"""One module for each file format. Each has `read(file)`, which returns a `Table`."""
+"""One module for each file format. Each has `read(file)`, which returns a `StoredTable`."""

@@ -13,13 +13,21 @@ import pyarrow as pa
 from pkreport import limits
 from pkreport.reading.arrow import to_column
 from pkreport.reading.file import DAMAGED, DataFile
-from pkreport.reading.table import Column, Field, Stored, Table, cell_text, held, sas_format_kind
+from pkreport.reading.table import (
+    Cells,
+    Field,
+    Stored,
+    StoredTable,
+    cell_text,
+    held,
+    sas_format_type,
+)
 
 _NUMERIC = ("integer", "float", "double", "decimal")
 _BATCH_CELLS = 500_000
 
 
-def read(file: DataFile) -> Table:
+def read(file: DataFile) -> StoredTable:
     with file.open() as stream:
         metadata, rows = _parse(file, stream)
         items = metadata["columns"]
@@ -28,7 +36,7 @@ def read(file: DataFile) -> Table:
     if cell_text(metadata.get("records")) not in ("", str(count)):
         raise file.error(f"has {count:,} rows but says it has {metadata['records']}. {DAMAGED}")
     columns = [_column(parts.pop(0), field.stored) for field in fields]
-    return Table(fields, count, held(columns), metadata.get("label") or "", decimal=".")
+    return StoredTable(fields, count, held(columns), metadata.get("label") or "", decimal=".")
 
 
 def _parse(file: DataFile, stream: BinaryIO) -> tuple[dict[str, Any], Iterable[Any]]:
@@ -71,7 +79,7 @@ def _lines(file: DataFile, stream: BinaryIO) -> Iterator[Any]:
 def _stored(item: dict[str, Any]) -> Stored:
     kind = item.get("dataType") or item.get("type")
     if kind in _NUMERIC:
-        return sas_format_kind(item.get("displayFormat"))
+        return sas_format_type(item.get("displayFormat"))
     if kind in ("date", "datetime", "time"):
         # Without a numeric target these are text, which may be partial.
         return kind if item.get("targetDataType") in _NUMERIC else "text"
@@ -102,7 +110,7 @@ def _array(cells: tuple[Any, ...]) -> pa.Array:
     return array.dictionary_encode() if array.type == pa.string() else array
 
 
-def _column(parts: list[pa.Array], stored: Stored) -> Column:
+def _column(parts: list[pa.Array], stored: Stored) -> Cells:
     """Numbers if the file gives all as numbers. Decimals and dates come as text."""
     if stored in ("text", "string") or any(pa.types.is_dictionary(part.type) for part in parts):
         texts = [part.cast(pa.string()) for part in parts]

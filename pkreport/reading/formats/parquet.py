@@ -10,10 +10,10 @@ import pyarrow.parquet as pq
 
 from pkreport.reading.arrow import stored_as, to_column
 from pkreport.reading.file import DataFile
-from pkreport.reading.table import Column, Field, Table
+from pkreport.reading.table import Cells, Field, StoredTable
 
 
-def read(file: DataFile) -> Table:
+def read(file: DataFile) -> StoredTable:
     with file.open() as stream:
         parquet = pq.ParquetFile(stream)
         schema, metadata = parquet.schema_arrow, parquet.metadata
@@ -22,7 +22,7 @@ def read(file: DataFile) -> Table:
     fields = [Field(item.name, stored_as(item.name, item.type), _label(item)) for item in kept]
     strings = [item.name for item in kept if item.type in (pa.string(), pa.large_string())]
 
-    def load(positions: Sequence[int]) -> Iterator[Column]:
+    def load(positions: Sequence[int]) -> Iterator[Cells]:
         with file.open() as stream:
             parquet = pq.ParquetFile(
                 stream, metadata=metadata, read_dictionary=strings, page_checksum_verification=True
@@ -33,7 +33,7 @@ def read(file: DataFile) -> Table:
                     raise ValueError(f"{field.name} has {len(array)} of {metadata.num_rows} rows")
                 yield to_column(array, field.stored)
 
-    return Table(fields, metadata.num_rows, load, _label(schema))
+    return StoredTable(fields, metadata.num_rows, load, _label(schema))
 
 
 def _label(item: pa.Field | pa.Schema) -> str:

@@ -21,7 +21,7 @@ from pkreport.parse.numbers import Floats
 from pkreport.reading.arrow import distinct, stored_as, to_column
 from pkreport.reading.encoding import decode_column, decode_label
 from pkreport.reading.file import DataFile
-from pkreport.reading.table import Column, Field, Stored, Table, Texts, held
+from pkreport.reading.table import Cells, Field, Stored, StoredTable, Texts, held
 
 
 class _Parser(ParserXDR):
@@ -45,7 +45,7 @@ class _Parser(ParserXDR):
         return items
 
 
-def read(file: DataFile) -> Table:
+def read(file: DataFile) -> StoredTable:
     root = _parse(file)
     objects = dict(_pairs(root)) if root.info.type is RObjectType.LIST else {"": root}
     if root.info.type is RObjectType.VEC and not _is_frame(root):
@@ -60,7 +60,7 @@ def read(file: DataFile) -> Table:
     lengths = {len(item.codes if isinstance(item, Texts) else item) for item in columns}
     if len(lengths) != 1:
         raise file.error("holds a data frame with no columns, or with a matrix for a column.")
-    return Table(fields, lengths.pop(), held(columns), " ".join(_attribute(frame, "label")))
+    return StoredTable(fields, lengths.pop(), held(columns), " ".join(_attribute(frame, "label")))
 
 
 def _parse(file: DataFile) -> RObject:
@@ -96,7 +96,7 @@ def _is_frame(item: RObject) -> bool:
     return "data.frame" in _attribute(item, "class")
 
 
-def _column(file: DataFile, name: str, vector: RObject) -> tuple[Stored, Column]:
+def _column(file: DataFile, name: str, vector: RObject) -> tuple[Stored, Cells]:
     kind, classes = vector.info.type, _attribute(vector, "class")
     if kind is RObjectType.STR:
         array = pa.array([text.value for text in vector.value], pa.binary())

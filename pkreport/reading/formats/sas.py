@@ -15,17 +15,21 @@ from pkreport.missing import special_missing
 from pkreport.parse.numbers import Floats
 from pkreport.reading.encoding import BYTES, decode_label, decode_passed
 from pkreport.reading.file import DAMAGED, DataFile
-from pkreport.reading.table import Column, Field, Table, sas_format_kind
+from pkreport.reading.table import Cells, Field, StoredTable, sas_format_type
 
 # pyreadstat makes a Python object of every value, so a large file is read in several passes.
 _CELLS_PER_PASS = 20_000_000
 
 
-def read(file: DataFile) -> Table:
+def read(file: DataFile) -> StoredTable:
     _check_length(file)
     _, metadata = _read(file, metadataonly=True)
     names, formats = metadata.column_names, metadata.original_variable_types
     encoding = file.settings.encoding or _declared_encoding(file)
+
+    if not file.settings.encoding and encoding not in (None, "utf-8"):
+        reading = f"The text is read as {encoding}."
+        file.note("encoding", reading, "The file's header says so.", encoding=encoding)
 
     def text(passed: str | None) -> str:
         return decode_label((passed or "").encode(BYTES), encoding)
@@ -33,14 +37,14 @@ def read(file: DataFile) -> Table:
     textual = {name: metadata.readstat_variable_types[name] == "string" for name in names}
     fields = [
         Field(
-            text(name), "string" if textual[name] else sas_format_kind(formats[name]), text(label)
+            text(name), "string" if textual[name] else sas_format_type(formats[name]), text(label)
         )
         for name, label in zip(names, metadata.column_labels, strict=True)
     ]
     # Counted by reading, which leaves out rows deleted in place.
     rows = len(_read(file, usecols=names[:1])[0][names[0]])
 
-    def load(positions: Sequence[int]) -> Iterator[Column]:
+    def load(positions: Sequence[int]) -> Iterator[Cells]:
         step = _CELLS_PER_PASS // (rows + 1) + 1
         for start in range(0, len(positions), step):
             batch = positions[start : start + step]
@@ -53,7 +57,7 @@ def read(file: DataFile) -> Table:
                 else:
                     yield _numbers(cells)
 
-    return Table(fields, rows, load, text(metadata.file_label), by_row=True)
+    return StoredTable(fields, rows, load, text(metadata.file_label), by_row=True)
 
 
 def _check_length(file: DataFile) -> None:

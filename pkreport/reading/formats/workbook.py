@@ -21,7 +21,7 @@ from python_calamine import CalamineWorkbook
 from pkreport import limits
 from pkreport.reading.file import DataFile
 from pkreport.reading.grid import HEAD_ROWS, doubts_point, grid_table, header_index
-from pkreport.reading.table import Table, Texts, cell_text
+from pkreport.reading.table import StoredTable, Texts, cell_text
 
 _CELL = rb"<(?:\w{1,9}:)?c "
 _FILLED = re.compile(_CELL + rb'[^<>]{0,80}?\br="([A-Z]{1,3})(\d{1,9})"[^<>/]{0,200}>(?!</)')
@@ -39,7 +39,7 @@ class _Survey:
     """The text to stand in a cell, by row and column counted from 0."""
 
 
-def read(file: DataFile) -> Table:
+def read(file: DataFile) -> StoredTable:
     with file.open() as stream, ZipFile(stream) as archive:
         _check_size(file, archive)
         name, survey = _choose_sheet(file, archive)
@@ -57,9 +57,15 @@ def read(file: DataFile) -> Table:
     head = [[cell_text(cell) for cell in row] for row in rows[:count]]
     index = header_index(file, head)
     body = rows[index + 1 :]
-    columns = [Texts.from_cells([row[at] for row in body]) for at in range(len(head[index]))]
+    table = grid_table(
+        file,
+        head[index],
+        len(body),
+        row=lambda at: [cell_text(cell) for cell in body[at]],
+        column=lambda at: Texts.from_cells([row[at] for row in body]),
+    )
     typed = [cell for row in body[:HEAD_ROWS] for cell in row if isinstance(cell, str)]
-    return replace(grid_table(file, head[index], columns), doubt_point=doubts_point(typed))
+    return replace(table, doubt_point=doubts_point(typed))
 
 
 def _check_size(file: DataFile, archive: ZipFile) -> None:
@@ -76,7 +82,8 @@ def _choose_sheet(file: DataFile, archive: ZipFile) -> tuple[str, _Survey]:
     relations = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
     targets = {item.get("Id"): PurePosixPath("/xl", item.get("Target", "")) for item in relations}
     parts = {}
-    for sheet in ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet"):
+    sheets = ElementTree.fromstring(archive.read("xl/workbook.xml")).findall(".//{*}sheet")
+    for sheet in sheets:
         key = next(value for name, value in sheet.items() if name.endswith("}id"))
         if file.settings.sheet or sheet.get("state", "visible") == "visible":
             parts[sheet.get("name", "")] = str(targets[key]).lstrip("/")
@@ -86,6 +93,10 @@ def _choose_sheet(file: DataFile, archive: ZipFile) -> tuple[str, _Survey]:
         filled = [name for name in names if survey(name).columns]
         names = [name for name in filled if survey(name).columns > 2] or filled or names
     name = names[file.choose("sheet", names)]
+    if len(names) == 1 < len(sheets) and not file.settings.sheet:
+        reading = f"Of {len(sheets)} sheets, the one that holds a table is read."
+        evidence = "The others are hidden or empty, or have only one or two columns."
+        file.note("sheet", reading, evidence, sheet=name)
     return name, survey(name)
 
 

@@ -24,7 +24,7 @@ from pkreport.parse.numbers import Floats
 from pkreport.reading.arrow import distinct
 from pkreport.reading.encoding import decode_column, decode_label
 from pkreport.reading.file import DAMAGED, DataFile
-from pkreport.reading.table import Column, Field, Table, sas_format_kind
+from pkreport.reading.table import Cells, Field, StoredTable, sas_format_type
 
 _RECORD = 80
 _BLOCK = _RECORD * 2**17
@@ -45,7 +45,7 @@ class _Variable:
     width: int
 
 
-def read(file: DataFile) -> Table:
+def read(file: DataFile) -> StoredTable:
     label_text = partial(decode_label, encoding=file.settings.encoding)
     with file.open() as stream:
         bounds = _member_bounds(stream)
@@ -60,13 +60,13 @@ def read(file: DataFile) -> Table:
     fields = [
         Field(
             label_text(variable.name),
-            sas_format_kind(label_text(variable.format)) if variable.numeric else "string",
+            sas_format_type(label_text(variable.format)) if variable.numeric else "string",
             label_text(variable.label),
         )
         for variable in variables
     ]
 
-    def load(positions: Sequence[int]) -> Iterator[Column]:
+    def load(positions: Sequence[int]) -> Iterator[Cells]:
         parts: list[list] = [[] for _ in positions]
         for block in _blocks(file, start, rows, width):
             for position, part in zip(positions, parts, strict=True):
@@ -79,7 +79,7 @@ def read(file: DataFile) -> Table:
             else:
                 yield _text(file, fields[position].name, parts.pop(0))
 
-    return Table(fields, rows, load, label_text(members[chosen][1]), by_row=True)
+    return StoredTable(fields, rows, load, label_text(members[chosen][1]), by_row=True)
 
 
 def _member_bounds(stream: BinaryIO) -> list[int]:
@@ -192,7 +192,7 @@ def _byte_strings(cells: NDArray[np.uint8]) -> pa.Array:
     return pa.Array.from_buffers(pa.binary(cells.shape[1]), len(cells), buffers).dictionary_encode()
 
 
-def _text(file: DataFile, name: str, parts: list[pa.Array]) -> Column:
+def _text(file: DataFile, name: str, parts: list[pa.Array]) -> Cells:
     values, codes = distinct(pa.chunked_array(parts or [pa.nulls(0)]))
     trimmed = pc.replace_substring_regex(values.cast(pa.binary()), r"[ \x00]+$", "")
     return decode_column(file, name, trimmed, codes, file.settings.encoding)

@@ -13,7 +13,7 @@ from pkreport.parse.numbers import Floats, is_number, matches
 from pkreport.parse.results import is_token
 from pkreport.reading import names
 from pkreport.reading.convert import BOOLEAN, is_blank
-from pkreport.reading.table import Column, Field, Kind, Texts
+from pkreport.reading.table import Cells, Field, Texts, ValueType
 
 # Up to this share of a column's distinct values may be slips, to be reported with their rows.
 _STRAY_SHARE = 0.1
@@ -21,13 +21,13 @@ _SAMPLE = 200
 _MIDNIGHT = r"[^:]*(?:[T: ](?:0?0:00(?::00(?:\.0+)?)?|12:00(?::00)? ?AM)(?:Z|[-+][0-9:]+)?)?"
 
 
-def decide_kind(
+def decide_type(
     field: Field,
     others: Container[str],
     settings: ReadingSettings,
-    defined: Kind | None,
-    content: Iterator[Column],
-) -> Kind:
+    defined: ValueType | None,
+    content: Iterator[Cells],
+) -> ValueType:
     """The first to speak decides: settings, the file's types, define.xml, the name, the content.
 
     Identifiers and --DTC columns are text even where the file stores them otherwise.
@@ -38,7 +38,7 @@ def decide_kind(
         return "number"
     if name in settings.text or names.is_identifier(name) or name.endswith("DTC"):
         return "text"
-    named = names.named_kind(name, others)
+    named = names.named_type(name, others)
     if stored in ("number", "boolean") and named == "text" and np.isnan(_numbers(content)).all():
         return "text"  # pandas and R make an empty column numeric, whatever it was meant to hold.
     if stored == "boolean":
@@ -58,35 +58,35 @@ def decide_kind(
     values = column.values[~is_blank(column.values, settings)]
     if values.empty:
         dots = (column.values == ".").any()  # How SAS writes a missing number.
-        return named or defined or ("number" if dots else names.usual_kind(name))
+        return named or defined or ("number" if dots else names.usual_type(name))
     return _retyped(values, named) if stored == "string" else _inferred(values, named, defined)
 
 
-def _inferred(values: pd.Series, named: Kind | None, defined: Kind | None) -> Kind:
+def _inferred(values: pd.Series, named: ValueType | None, defined: ValueType | None) -> ValueType:
     """The content decides last, except that it may show a date to have a time of day."""
-    found = _content_kind(values, named)
+    found = _content_type(values, named)
     if named in (None, "date") and found in ("date", "datetime", "time"):
         return found
     return named or defined or found
 
 
-def _retyped(values: pd.Series, named: Kind | None) -> Kind:
+def _retyped(values: pd.Series, named: ValueType | None) -> ValueType:
     """Text that a typed file holds under the name of a number or date is one, if it reads so."""
     if named == "number":
         return "number" if (is_number(values) | is_token(values)).any() else "text"
-    found = _content_kind(values, None)
+    found = _content_type(values, None)
     if found == "date" and named == "datetime":
         return named
     return "text" if found == "number" else found
 
 
-def _numbers(content: Iterator[Column]) -> Floats:
+def _numbers(content: Iterator[Cells]) -> Floats:
     """A column's numbers. Dataset-JSON may write them as text, and those count as present."""
     column = next(content)
     return np.zeros(1) if isinstance(column, Texts) else column
 
 
-def _content_kind(values: pd.Series, named: Kind | None) -> Kind:
+def _content_type(values: pd.Series, named: ValueType | None) -> ValueType:
     """What values look like, none of them blank."""
     if named == "number" or matches(values, BOOLEAN).all():
         return "number"
