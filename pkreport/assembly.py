@@ -10,10 +10,10 @@ import numpy as np
 import pandas as pd
 from pandas.api.types import union_categoricals
 
-from pkreport.analysis.facets import Part
+from pkreport.analysis.facets import Facet
+from pkreport.analysis.ledger import describe_usage
 from pkreport.analysis.scope import Scope
-from pkreport.analysis.slice import account
-from pkreport.columns import as_plain, constant
+from pkreport.columns import as_plain, constant, present
 from pkreport.errors import InputError, LeftOut
 from pkreport.layout.notes import describe_definitions, spell_out
 from pkreport.layout.sheet import Kind, Sheet
@@ -60,7 +60,7 @@ def build_output(kind: Kind, scope: Scope) -> Output:
         name=options.name or options.title or kind.name,
         noun=kind.noun,
         number=options.number or "",
-        subtitle=scope.subtitle or _subtitle(scope),
+        subtitle=scope.subtitle or _subtitle(sheets),
         panels=tuple(panels),
         results=as_plain(_stacked(sheets, "results", RESULT_COLUMNS)).assign(figure=options.id),
         points=_stacked(sheets, "points", POINT_COLUMNS),
@@ -106,7 +106,7 @@ def _keys(sheets: Sequence[Sheet]) -> Iterator[str]:
     seen: set[str] = set()
     for sheet in sheets:
         own = "-".join(re.findall(r"[A-Za-z0-9_]+", sheet.key or sheet.label))[:40]
-        key = base = "-".join(filter(None, (sheet.part.key if sheet.part else "", own)))
+        key = base = "-".join(filter(None, (sheet.facet.key if sheet.facet else "", own)))
         number = 1
         while key.lower() in seen or (not key and len(sheets) > 1):
             key, number = f"{base or 'panel'}-{number}", number + 1
@@ -122,10 +122,10 @@ def _panel(
     own: Sequence[str],
     font_size: float | None,
 ) -> Panel:
-    part = sheet.part
-    label = ", ".join(filter(None, (part.label if part else "", sheet.label)))
+    facet = sheet.facet
+    label = ", ".join(filter(None, (facet.label if facet else "", sheet.label)))
     heading = f"{title}: {label}" if title and key and label else title or sheet.title
-    notes = [*filter(None, (*sheet.notes, *(part.notes if part else ()), *shared))]
+    notes = [*filter(None, (*sheet.notes, *(facet.notes if facet else ()), *shared))]
     plain = [note for note in notes if not note.startswith(("Records:", "Derived:"))]
     abbreviations = spell_out([sheet.title, *plain, *_printed(sheet.blocks)])
     return Panel(
@@ -136,7 +136,7 @@ def _panel(
             replace(block, font_size=font_size) if isinstance(block, Chart) else block
             for block in sheet.blocks
         ),
-        param=part.param if part else "",
+        param=facet.param if facet else "",
         footnotes=tuple(dict.fromkeys(filter(None, (*notes, abbreviations, *own)))),
         details=tuple(sheet.details),
         cells=tuple(sheet.cells),
@@ -161,8 +161,8 @@ def _printed(blocks: Iterable[Block]) -> Iterator[str]:
 
 def _stacked(sheets: Sequence[Sheet], name: str, columns: Sequence[str]) -> pd.DataFrame:
     """The sheets' results or points in one frame, with text as categories to save memory."""
-    pieces = [(sheet.part, getattr(sheet, name)) for sheet in sheets]
-    pieces = [(part, rows) for part, rows in pieces if rows is not None and len(rows)]
+    pieces = [(sheet.facet, getattr(sheet, name)) for sheet in sheets]
+    pieces = [(facet, rows) for facet, rows in pieces if rows is not None and len(rows)]
     stacked = {}
     for column in columns:
         if column in _BLANKS:
@@ -170,34 +170,35 @@ def _stacked(sheets: Sequence[Sheet], name: str, columns: Sequence[str]) -> pd.D
             values = (rows.get(column, np.full(len(rows), blank)) for _, rows in pieces)
             stacked[column] = np.concatenate([[], *values]).astype(type(blank))
         else:
-            texts = [_text_column(part, rows, column) for part, rows in pieces]
+            texts = [_text_column(facet, rows, column) for facet, rows in pieces]
             stacked[column] = union_categoricals(texts or [constant("", 0)])
     return pd.DataFrame(stacked)
 
 
-def _text_column(part: Part | None, rows: pd.DataFrame, column: str) -> pd.Categorical:
+def _text_column(facet: Facet | None, rows: pd.DataFrame, column: str) -> pd.Categorical:
     if column not in rows:
         keyed = column in ("param", "panel", "timepoint")
-        return constant(getattr(part, column, "") if keyed else "", len(rows))
+        return constant(getattr(facet, column, "") if keyed else "", len(rows))
     codes, names = pd.factorize(rows[column], use_na_sentinel=False)
     return pd.Categorical.from_codes(codes, pd.Index(list(names), dtype="str").fillna(""))
 
 
 def _usage(scope: Scope) -> tuple[Usage, ...]:
-    names = dict.fromkeys(selection.dataset.name for selection in scope.selections)
+    ledgers = list(filter(None, scope.ledgers))
+    assert len(ledgers) == len(scope.ledgers), "A query did not end in `account`."
     return tuple(
-        account(
-            [selection for selection in scope.selections if selection.dataset.name == name],
+        describe_usage(
+            [ledger for ledger in ledgers if ledger.dataset == name],
             (column for dataset, column in scope.data.consulted if dataset == name and column),
         )
-        for name in names
+        for name in dict.fromkeys(ledger.dataset for ledger in ledgers)
     )
 
 
-def _subtitle(scope: Scope) -> str:
-    if not scope.selections:
-        return ""
-    return f"Subjects with data (N = {scope.selections[0].frame['subject'].nunique():,})"
+def _subtitle(sheets: Sequence[Sheet]) -> str:
+    facets = [sheet.facet for sheet in sheets if sheet.facet]
+    subjects = {name for facet in facets for name in present(facet.frame["subject"])}
+    return f"Subjects with data (N = {len(subjects):,})"
 
 
 def _section(dataset: str) -> str:

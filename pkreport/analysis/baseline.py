@@ -10,7 +10,7 @@ import pandas as pd
 
 from pkreport.analysis.repeats import REPEAT
 from pkreport.analysis.schedule import name_visits, ordered_timepoints, timepoint_column, visit_kind
-from pkreport.analysis.slice import Selection
+from pkreport.analysis.slice import Slice
 from pkreport.analysis.subjects import is_yes
 from pkreport.columns import each, is_number, present
 from pkreport.parse.dates import iso_seconds
@@ -30,13 +30,13 @@ _POSTDOSE = re.compile(r"(post|after)[ -]?(the )?(dos|infus|inject)", re.IGNOREC
 _SCREENING = re.compile(r"screen|run.?in|pre.?(treatment|baseline|study)", re.IGNORECASE)
 
 
-def mark_later(records: Selection) -> None:
+def mark_later(records: Slice) -> Slice:
     """Keeps baselines and the records after them, unscheduled ones included, and no copies.
 
     Adds the flag `later`, and `baseline`, the place of each row's baseline record or -1.
     It needs `y` and `unlike`. Timepoints with baselines of their own fill `timepoint`.
     """
-    name_visits(records)
+    records = name_visits(records)
     times = _numeric(records, _TIMES)
     day = study_days(records)
     named = _named_early(records, times[day.isna()])
@@ -45,20 +45,19 @@ def mark_later(records: Selection) -> None:
     dosed = (clock["dosed"] == 1) & ~(day < 1)
     unflagged = (named | (day <= 1)) & ~(dosed & (day == 1))
     marked = is_yes(records.categories(flag)) if flag else unflagged.to_numpy()
-    _split_timepoints(records, marked)
-    frame = records.frame
-    frame["baseline"] = _find_baselines(records, times.join(clock)[marked], flag)
+    records = _split_timepoints(records, marked)
+    frame = records.frame.assign(baseline=_find_baselines(records, times.join(clock)[marked], flag))
     order = _against_baseline(frame, times, clock)
     early = marked | (day < 1) | (order <= 0) | (named & ~((order > 0) & ((day >= 1) | dosed)))
-    frame["later"] = ~early
+    records = records.with_frame(frame.assign(later=~early))
     spare = early & ~frame.index.isin(frame["baseline"])
     if flag:
-        records.drop(spare & marked, REPEAT)
-    records.drop(spare[records.frame.index], "not after baseline")
-    records.drop(_copies(records, day[records.frame.index]), "a derived copy")
+        records = records.drop(spare & marked, REPEAT)
+    records = records.drop(spare[records.frame.index], "not after baseline")
+    return records.drop(_copies(records, day[records.frame.index]), "a derived copy")
 
 
-def study_days(records: Selection) -> pd.Series:
+def study_days(records: Slice) -> pd.Series:
     """ADY, or its like; else counted from TRTSDT; else missing."""
     days = pd.Series(np.nan, records.frame.index)
     for _, values in _numeric(records, _DAYS).items():
@@ -70,20 +69,21 @@ def study_days(records: Selection) -> pd.Series:
     return days
 
 
-def normal_limits(records: Selection) -> tuple[pd.Series, pd.Series, list[str]]:
+def normal_limits(records: Slice) -> tuple[pd.Series, pd.Series, list[str]]:
     """Each record's own lower and upper limit, and the columns that gave any."""
     ends, used = [], []
     for names in zip(*standard.NORMAL_LIMITS, strict=True):
         limit = pd.Series(np.nan, records.frame.index)
         for name in filter(records.dataset.holds, names):
             values = records.numbers(name)
-            used += [name] * bool((limit.isna() & values.notna()).any())
+            if (limit.isna() & values.notna()).any():
+                used.append(name)
             limit = limit.fillna(values)
         ends.append(limit)
     return ends[0], ends[1], used
 
 
-def count_absent(records: Selection, lacking: str) -> Callable[[pd.DataFrame], str]:
+def count_absent(records: Slice, lacking: str) -> Callable[[pd.DataFrame], str]:
     """Call before records are dropped. Gives the footnote on subjects whom a panel's rows lack."""
     pairs = records.frame[["panel", "subject"]].drop_duplicates()
     known = {panel: set(rows["subject"]) for panel, rows in pairs.groupby("panel")}
@@ -97,13 +97,13 @@ def count_absent(records: Selection, lacking: str) -> Callable[[pd.DataFrame], s
     return describe
 
 
-def _numeric(records: Selection, names: tuple[str, ...]) -> pd.DataFrame:
+def _numeric(records: Slice, names: tuple[str, ...]) -> pd.DataFrame:
     columns = {name: records.values(name) for name in filter(records.dataset.holds, names)}
     numbers = {name: values for name, values in columns.items() if is_number(values)}
     return pd.DataFrame(numbers, records.frame.index)
 
 
-def _times_of_day(records: Selection) -> pd.DataFrame:
+def _times_of_day(records: Slice) -> pd.DataFrame:
     """What orders the records of one visit, in falling rank."""
 
     def is_dosed(text: str) -> bool:
@@ -119,7 +119,7 @@ def _times_of_day(records: Selection) -> pd.DataFrame:
     return clock
 
 
-def _baseline_flag(records: Selection) -> str | None:
+def _baseline_flag(records: Slice) -> str | None:
     dataset, notes = records.dataset, records.scope.notes
     for name in filter(dataset.holds, _FLAGS):
         if is_yes(dataset.categories(name)).any():
@@ -132,7 +132,7 @@ def _baseline_flag(records: Selection) -> str | None:
     return None
 
 
-def _named_early(records: Selection, times: pd.DataFrame) -> pd.Series:
+def _named_early(records: Slice, times: pd.DataFrame) -> pd.Series:
     """Rows whose visit is no later than baseline, by its name or its number among `times`."""
 
     def is_early(name: str) -> bool:
@@ -143,20 +143,20 @@ def _named_early(records: Selection, times: pd.DataFrame) -> pd.Series:
     return named | (times.reindex(index=named.index, columns=["AVISITN"])["AVISITN"] <= 0)
 
 
-def _split_timepoints(records: Selection, marked: np.ndarray) -> None:
+def _split_timepoints(records: Slice, marked: np.ndarray) -> Slice:
     """Blood pressure lying and standing has a baseline for each, and so a panel for each."""
     if (timepoints := ordered_timepoints(records)) is None:
-        return
+        return records
     frame = records.frame
     values = pd.Series(timepoints, frame.index)
     baselines = frame.assign(timepoint=values)[marked].drop_duplicates(_PROFILE)
     split = baselines["param"][baselines.duplicated(_PROFILE[:-1])]
     if "" not in values.cat.categories:
         values = values.cat.add_categories("")
-    frame["timepoint"] = values.where(frame["param"].isin(split), "")
+    return records.assign(timepoint=values.where(frame["param"].isin(split), ""))
 
 
-def _find_baselines(records: Selection, times: pd.DataFrame, flag: str | None) -> np.ndarray:
+def _find_baselines(records: Slice, times: pd.DataFrame, flag: str | None) -> np.ndarray:
     """That of the row's own treatment and panel where each has one, else the subject's.
 
     `times` holds the candidates. Of several that are flagged the first is taken, so that no
@@ -200,7 +200,7 @@ def _against_baseline(frame: pd.DataFrame, times: pd.DataFrame, clock: pd.DataFr
     return order.mask(order.isna() & same_visit, 0)
 
 
-def _copies(records: Selection, day: pd.Series) -> pd.Series:
+def _copies(records: Slice, day: pd.Series) -> pd.Series:
     """Later rows that only repeat others: a maximum, a value carried forward, End of Treatment.
 
     A derived row that replaces its original stays, as do derived rows that `where` chose alone.

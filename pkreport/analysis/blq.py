@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from pkreport.analysis.schedule import timepoint_column
-from pkreport.analysis.slice import Selection
+from pkreport.analysis.slice import Slice
 from pkreport.columns import each
 from pkreport.parse.visits import is_pretreatment, states_order
 from pkreport.parse.windows import parse_timepoint
@@ -19,13 +19,13 @@ BELOW_LIMIT = "excluded as below the limit of quantification"
 _COUNTS_AS = {"zero": "0", "half_lloq": "half the LLOQ", "lloq": "the LLOQ"}
 
 
-def blq_rules(records: Selection) -> tuple[str, str]:
+def blq_rules(records: Slice) -> tuple[str, str]:
     """The rule in general, and before the first dose."""
     rule = records.options.blq
     return rule, records.options.blq_predose or ("zero" if rule in ("half_lloq", "lloq") else rule)
 
 
-def apply_blq_rule(records: Selection, counted: bool = True) -> None:
+def apply_blq_rule(records: Slice, counted: bool = True) -> Slice:
     """Where no n BLQ has `counted` the excluded results, a footnote does."""
     rule, predose_rule = blq_rules(records)
     frame = records.frame
@@ -40,13 +40,14 @@ def apply_blq_rule(records: Selection, counted: bool = True) -> None:
                 records.key("blq"), message, records.show(frame.index[unknown])
             )
         if chosen == "exclude":
-            records.set_aside(rows, BELOW_LIMIT, footnote=not counted)
+            records = records.set_aside(rows, BELOW_LIMIT, footnote=not counted)
         if chosen != "as_is":
             values = {"zero": 0.0, "half_lloq": frame["lloq"] / 2, "lloq": frame["lloq"]}
-            frame["y"] = frame["y"].mask(rows, values.get(chosen, np.nan))
+            records = records.assign(y=records.frame["y"].mask(rows, values.get(chosen, np.nan)))
+    return records
 
 
-def before_first_dose(records: Selection) -> np.ndarray:
+def before_first_dose(records: Slice) -> np.ndarray:
     """By the time from the first dose; else the predose records of a subject's first visit."""
     dataset, time = records.dataset, pd.Series(np.nan, records.frame.index)
     for name in filter(dataset.has, ("NFRLT", "AFRLT")):
@@ -73,7 +74,7 @@ def _is_on_treatment(visit: str) -> bool:
     return states_order(visit) and not is_pretreatment(visit) and not first_week
 
 
-def drop_after_blq(records: Selection) -> None:
+def drop_after_blq(records: Slice) -> Slice:
     dataset = records.dataset
     if (time := dataset.first(("NFRLT", "AFRLT", "NRRLT", "ARRLT"))) is None:
         message = f"{dataset.name} has no time such as NFRLT. Define one in `columns`."
@@ -92,14 +93,14 @@ def drop_after_blq(records: Selection) -> None:
     low = frame["blq"] & peaked
     ended = (low & low.groupby(profile).shift(fill_value=False)).groupby(profile).cummax()
     after = ended.groupby(profile).shift(fill_value=False)
-    records.drop(records.frame.index.isin(frame.index[after]), "following two BLQ results")
+    return records.drop(records.frame.index.isin(frame.index[after]), "following two BLQ results")
 
 
-def describe_blq(records: Selection, rows: pd.DataFrame) -> str:
+def describe_blq(rules: tuple[str, str], rows: pd.DataFrame) -> str:
     below = rows[rows["blq"]]
     if below.empty:
         return ""
-    rule, predose_rule = blq_rules(records)
+    rule, predose_rule = rules
     text = f"BLQ: {count(len(below), 'result')}, {_treatment(rule, below)}"
     if predose_rule != rule:
         text += f"; before the first dose, {_treatment(predose_rule, below[:0])}"

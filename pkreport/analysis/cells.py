@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from pkreport.analysis.facets import Part
+from pkreport.analysis.facets import Facet
 from pkreport.analysis.formats import Formats
 from pkreport.config.statistics import percentile_of
 from pkreport.model.output import RESULT_KEYS, Cell, Column, Row, Table
@@ -31,7 +31,7 @@ class Cells:
     that each lies in and whether it is an `outlier`.
     """
 
-    part: Part
+    facet: Facet
     table: pd.DataFrame
     rows: pd.DataFrame
     stats: tuple[str, ...]
@@ -92,16 +92,16 @@ class Cells:
         order = np.argsort(self.rows["cell"].to_numpy(), kind="stable")
         ends = np.cumsum(np.bincount(self.rows["cell"], minlength=len(self.table)))
         members = np.split(self.rows.index.to_numpy()[order], ends[:-1])
-        return tuple(map(self.part.records.cell, self.table["about"], members))
+        return tuple(map(self.facet.records.cell, self.table["about"], members))
 
     def labels(self, key: str) -> list[str]:
         """Each cell's `visit` or `series`, as the reader sees it."""
-        known = self.part.records.visits if key == "visit" else self.part.groups
+        known = self.facet.records.visits if key == "visit" else self.facet.groups
         return [known[value].label for value in self.table[key]]
 
 
 def summarize_cells(
-    part: Part,
+    facet: Facet,
     keys: Sequence[str],
     stats: Iterable[str],
     formats: Formats,
@@ -113,7 +113,7 @@ def summarize_cells(
     `grid` lists the cells where empty ones should be kept, as `every_cell` does. By default
     they are those that have rows.
     """
-    frame, keys, options = part.frame, list(keys), part.records.options
+    frame, keys, options = facet.frame, list(keys), facet.records.options
     if grid is None:
         grid = frame[keys].drop_duplicates().sort_values(keys)
     grid = grid.reset_index(drop=True)
@@ -132,8 +132,8 @@ def summarize_cells(
         percentiles=[percent for stat in stats if (percent := percentile_of(stat)) is not None],
     )
     counts.setdefault("n_subjects", summary.table["n"].to_numpy())
-    table = pd.concat([_described(part, grid, keys), summary.table.assign(**counts)], axis=1)
-    return Cells(part, table, frame.assign(cell=cell, outlier=summary.outlier), stats, formats)
+    table = pd.concat([_described(facet, grid, keys), summary.table.assign(**counts)], axis=1)
+    return Cells(facet, table, frame.assign(cell=cell, outlier=summary.outlier), stats, formats)
 
 
 def every_cell(**values: Iterable[object]) -> pd.DataFrame:
@@ -163,11 +163,11 @@ def _counts(
     return counts
 
 
-def _described(part: Part, grid: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
+def _described(facet: Facet, grid: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
     table = grid.astype({name: "str" for name in grid if grid[name].dtype == "category"})
     words = []
     if "series" in keys:
-        groups = [part.groups[series] for series in table["series"]]
+        groups = [facet.groups[series] for series in table["series"]]
         table["group"] = [group.value for group in groups]
         if any(group.param for group in groups):
             table["param"] = [group.param for group in groups]
@@ -179,7 +179,7 @@ def _described(part: Part, grid: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
         )
     for key in ("visit", "category", "timepoint"):
         if key in keys:
-            visits = part.records.visits if key == "visit" else {}
+            visits = facet.records.visits if key == "visit" else {}
             words.append([visits[name].label if name in visits else name for name in table[key]])
     table["about"] = [", ".join(filter(None, cell)) for cell in zip(*words, strict=True)] or ""
     return table

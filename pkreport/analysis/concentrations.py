@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 
 from pkreport.analysis.cells import CONCENTRATION, Cells, summarize_cells
-from pkreport.analysis.facets import Part
+from pkreport.analysis.facets import Facet
 from pkreport.analysis.formats import Formats, is_count
 from pkreport.analysis.groups import add_groups
 from pkreport.analysis.query import drop_excluded, select_records
 from pkreport.analysis.sample_times import derive_times
 from pkreport.analysis.scope import Scope
-from pkreport.analysis.slice import Selection
+from pkreport.analysis.slice import Slice
 from pkreport.analysis.specimens import split_unlike
 from pkreport.analysis.values import add_values
 from pkreport.config.base import Column
@@ -36,38 +36,42 @@ class ConcentrationOptions(SummaryOptions):
 
 def select_concentrations(
     scope: Scope, options: ConcentrationOptions, individual: bool = False
-) -> tuple[Selection, str]:
+) -> tuple[Slice, str]:
     """Records with `time` and `category`, their repeats not yet settled; and the time's column."""
     records = select_records(scope)
-    time = derive_times(records, options.time, options.interval, individual)
-    add_values(records)
+    records, time = derive_times(records, options.time, options.interval, individual)
+    records = add_values(records)
     if not individual:
-        drop_excluded(records)
+        records = drop_excluded(records)
     if options.per_dose:
         dose = records.numbers(options.per_dose, "per_dose")
-        records.drop(~(dose > 0), "no dose")
+        records = records.drop(~(dose > 0), "no dose")
         y, dose = records.frame["y"], dose[dose > 0]
-        records.frame["y"] = y - np.log(dose) if isinstance(options.y, LoggedColumn) else y / dose
-        records.frame["lloq"] = np.nan
-    add_groups(records)
-    split_unlike(records)
+        records = records.assign(
+            y=y - np.log(dose) if isinstance(options.y, LoggedColumn) else y / dose
+        )
+        records = records.assign(lloq=np.nan)
+    records = add_groups(records)
+    records = split_unlike(records)
     return records, time
 
 
-def concentration_label(part: Part, options: ConcentrationOptions) -> str:
-    label = part.quantity("Concentration")
+def concentration_label(facet: Facet, options: ConcentrationOptions) -> str:
+    label = facet.quantity("Concentration")
     if not options.per_dose:
         return label
-    units = part.records.dataset.first(("DOSEU", "EXDOSU"))
-    stated = set(part.records.categories(units, rows=part.frame)) - {""} if units else set()
+    units = facet.records.dataset.first(("DOSEU", "EXDOSU"))
+    stated = set(facet.records.categories(units, rows=facet.frame)) - {""} if units else set()
     return f"{label} per {stated.pop() if len(stated) == 1 else 'unit'} of dose"
 
 
 def summarize_concentrations(
-    part: Part, keys: Sequence[str], stats: Iterable[str], options: ConcentrationOptions
+    facet: Facet, keys: Sequence[str], stats: Iterable[str], options: ConcentrationOptions
 ) -> tuple[Cells, str]:
     """Three significant figures, with the suppression rules applied; and their footnote."""
-    cells = summarize_cells(part, keys, [*CONCENTRATION, *stats], Formats(own=options.stat_formats))
+    cells = summarize_cells(
+        facet, keys, [*CONCENTRATION, *stats], Formats(own=options.stat_formats)
+    )
     cells.table["time"] = cells.rows.groupby("cell")["time"].first()
     return cells, _suppress(cells) if options.suppress else ""
 

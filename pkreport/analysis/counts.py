@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from pkreport.analysis.facets import Part
+from pkreport.analysis.facets import Facet
 from pkreport.columns import reorder
 from pkreport.model.output import Cell, Column
 from pkreport.stats.rounding import format_fixed
@@ -22,7 +22,7 @@ EVENTS = (*SUBJECTS, "n_events")
 class Counts:
     """Each statistic is an array with a row for each line and a column for each group."""
 
-    part: Part
+    facet: Facet
     values: Mapping[str, np.ndarray]
     rows: Sequence[np.ndarray]
     """The records of each cell, line by line."""
@@ -44,24 +44,24 @@ class Counts:
 
     def places(self, line: int) -> list[int | None]:
         """For each group, its index into `cells`; None where it has no records."""
-        size = len(self.part.groups)
+        size = len(self.facet.groups)
         return [at if len(self.rows[at]) else None for at in range(line * size, (line + 1) * size)]
 
     def cells(self, labels: Iterable[str]) -> list[Cell]:
         """The records behind each count, given each line in words."""
         names = (
-            f"{label}, {group.label}" for label in labels for group in self.part.groups.values()
+            f"{label}, {group.label}" for label in labels for group in self.facet.groups.values()
         )
-        return list(map(self.part.records.cell, names, self.rows))
+        return list(map(self.facet.records.cell, names, self.rows))
 
     def headings(self) -> list[str]:
         """Each group with its size."""
-        pairs = zip(self.part.groups.values(), self.text["denominator"][0], strict=True)
+        pairs = zip(self.facet.groups.values(), self.text["denominator"][0], strict=True)
         return [f"{group.label} (N = {size})" for group, size in pairs]
 
     def results(self, stats: Sequence[str] = SUBJECTS, **keys: Sequence[str]) -> pd.DataFrame:
         """`keys` give each line's place in the results, as in `category=[...]`."""
-        groups = [group.value for group in self.part.groups.values()]
+        groups = [group.value for group in self.facet.groups.values()]
         columns = {name: np.repeat(key, len(groups) * len(stats)) for name, key in keys.items()}
         return pd.DataFrame(columns).assign(
             group=np.tile(np.repeat(groups, len(stats)), len(self.values["n"])),
@@ -71,13 +71,13 @@ class Counts:
         )
 
 
-def count_subjects(part: Part, rows: pd.DataFrame, lines: int, sizes: np.ndarray) -> Counts:
+def count_subjects(facet: Facet, rows: pd.DataFrame, lines: int, sizes: np.ndarray) -> Counts:
     """Distinct subjects, and records, by `line` and `series`. `sizes` are the denominators.
 
     A record that belongs to several lines has a row for each.
     """
-    shape = (lines, len(part.groups))
-    cell = rows["line"].to_numpy(np.intp) * shape[1] + reorder(rows["series"], part.groups).codes
+    shape = (lines, len(facet.groups))
+    cell = rows["line"].to_numpy(np.intp) * shape[1] + reorder(rows["series"], facet.groups).codes
     records = np.bincount(cell, minlength=lines * shape[1])
     distinct = pd.DataFrame({"cell": cell, "subject": rows["subject"].array}).drop_duplicates()
     n = np.bincount(distinct["cell"], minlength=len(records)).reshape(shape)
@@ -88,13 +88,13 @@ def count_subjects(part: Part, rows: pd.DataFrame, lines: int, sizes: np.ndarray
         "n_events": records.reshape(shape),
     }
     ordered = rows.index.to_numpy()[np.argsort(cell, kind="stable")]
-    return Counts(part, values, np.split(ordered, np.cumsum(records)[:-1]))
+    return Counts(facet, values, np.split(ordered, np.cumsum(records)[:-1]))
 
 
-def group_sizes(part: Part, rows: pd.DataFrame) -> np.ndarray:
+def group_sizes(facet: Facet, rows: pd.DataFrame) -> np.ndarray:
     """The distinct subjects that each of the panel's groups has among `rows`."""
     series = rows.drop_duplicates(["subject", "series"])["series"]
-    return np.bincount(reorder(series, part.groups).codes, minlength=len(part.groups))
+    return np.bincount(reorder(series, facet.groups).codes, minlength=len(facet.groups))
 
 
 def event_columns(counts: Counts) -> list[Column]:

@@ -6,9 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 
-from pkreport.analysis.levels import place_ordered
 from pkreport.analysis.schedule import (
-    Visit,
     fit_in,
     numbers_of,
     visit_column,
@@ -16,15 +14,17 @@ from pkreport.analysis.schedule import (
     visit_lines,
     visit_style,
 )
-from pkreport.analysis.slice import Selection
+from pkreport.analysis.slice import Slice
+from pkreport.analysis.slots import Visit
 from pkreport.columns import recode, reorder
 from pkreport.parse.doses import natural_key
 from pkreport.parse.visits import order_key, parse_visit, states_order
+from pkreport.trial.levels import place_ordered
 from pkreport.wording import listed
 
 
-def order_slots(records: Selection, names: Sequence[str], pool: bool = False) -> dict[str, str]:
-    """Turns `visit` into ordered slots and fills `records.visits`. Returns each name's slot.
+def order_slots(records: Slice, names: Sequence[str], pool: bool = False) -> Slice:
+    """Turns `visit` into ordered slots, and fills `visits`.
 
     A slot is spelled as its visit is in the data, or under `pool` as its cycle's label.
     """
@@ -34,18 +34,17 @@ def order_slots(records: Selection, names: Sequence[str], pool: bool = False) ->
     slots = {name: cycles.get(name, name) if pool else name for name in (*order, *unknown)}
     labels = _labels(records, slots, cycles)
     _refuse(records, unknown, slots, labels)
-    records.visits = {}
+    visits: dict[str, Visit] = {}
     for name, slot in slots.items():
         timed = visit_kind(records, name) != "label"
         visit = Visit(labels[slot], timed, numbers.get(name), parse_visit(name))
-        records.visits.setdefault(slot, visit)
+        visits.setdefault(slot, visit)
     pooled = recode(records.frame["visit"], lambda name: slots.get(name, name))
-    records.frame["visit"] = reorder(pooled, records.visits)
-    return slots
+    return records.with_frame(records.frame.assign(visit=reorder(pooled, visits)), visits=visits)
 
 
 def _arrange(
-    records: Selection, names: Sequence[str], numbers: Mapping[str, float]
+    records: Slice, names: Sequence[str], numbers: Mapping[str, float]
 ) -> tuple[list[str], dict[str, float]]:
     """The visits whose order is known; and the others, each with an order to suggest."""
     given = {name: at for name in names if (at := visit_style(records, name).order) is not None}
@@ -96,9 +95,7 @@ def _cycle_labels(names: Sequence[str]) -> dict[str, str]:
     return {name: f"{v.prefix * several} C{v.cycle}".strip() for name, v in visits.items()}
 
 
-def _labels(
-    records: Selection, slots: Mapping[str, str], cycles: Mapping[str, str]
-) -> dict[str, str]:
+def _labels(records: Slice, slots: Mapping[str, str], cycles: Mapping[str, str]) -> dict[str, str]:
     """By slot. The day is added where a cycle has two slots."""
     members, visits = Counter(slots.values()), Counter(cycles.values())
     labels = {}
@@ -111,7 +108,7 @@ def _labels(
 
 
 def _refuse(
-    records: Selection,
+    records: Slice,
     unknown: Mapping[str, float],
     slots: Mapping[str, str],
     labels: Mapping[str, str],

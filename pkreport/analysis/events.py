@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from pkreport.analysis.facets import Part
-from pkreport.analysis.slice import Selection
+from pkreport.analysis.facets import Facet
+from pkreport.analysis.slice import Slice
 from pkreport.analysis.subjects import keeps_emergent
 from pkreport.config.figure import PanelOptions
 
@@ -22,22 +22,22 @@ class EventOptions(PanelOptions):
     """Keeps only events with TRTEMFL = Y, unless `where` names that column."""
 
 
-def event_noun(events: Selection) -> str:
+def event_noun(events: Slice) -> str:
     emergent = keeps_emergent(events, events.options.emergent)
     return "treatment-emergent adverse event" if emergent else "adverse event"
 
 
-def held_column(events: Selection, names: Iterable[str]) -> str | None:
+def held_column(events: Slice, names: Iterable[str]) -> str | None:
     """The first that has a value in any record of the dataset."""
     dataset = events.dataset
     filled = (name for name in names if dataset.holds(name))
     return next((name for name in filled if any(dataset.categories(name).categories)), None)
 
 
-def describe_none(part: Part) -> str:
+def describe_none(facet: Facet) -> str:
     """Zeros are an answer, but may as well come from a mistaken `where`."""
-    if len(part.records.frame):
+    if len(facet.records.frame):
         return ""
-    text = f"No records of {part.records.dataset.name} were selected, so every count is 0."
-    part.records.scope.warn(text)
+    text = f"No records of {facet.records.dataset.name} were selected, so every count is 0."
+    facet.records.scope.warn(text)
     return text

@@ -1,4 +1,4 @@
-"""A selection cut into panels: one for each parameter, `by` value, specimen and split timepoint."""
+"""A slice cut into panels: one for each parameter, `by` value, specimen and split timepoint."""
 
 from __future__ import annotations
 
@@ -9,9 +9,9 @@ from dataclasses import dataclass
 import pandas as pd
 
 from pkreport import limits
-from pkreport.analysis.groups import Group
 from pkreport.analysis.schedule import timepoint_label
-from pkreport.analysis.slice import Selection
+from pkreport.analysis.slice import Slice
+from pkreport.analysis.slots import Group
 from pkreport.columns import constant, present
 from pkreport.config.figure import LoggedColumn
 from pkreport.trial import standard
@@ -19,10 +19,10 @@ from pkreport.wording import count, listed
 
 
 @dataclass(frozen=True)
-class Part:
+class Facet:
     """The rows of one panel. `param`, `panel` and `timepoint` are spelled as in the results."""
 
-    records: Selection
+    records: Slice
     frame: pd.DataFrame
     param: str
     panel: str
@@ -72,10 +72,14 @@ class Part:
         return f"Natural log of {text}" if isinstance(column, LoggedColumn) else text
 
 
-def split_parts(
-    records: Selection, by_timepoint: bool = True, by_param: bool = True
-) -> Iterator[Part]:
-    """In order. `by_timepoint` is false for kinds that have timepoints on an axis."""
+def split_facets(
+    records: Slice, by_timepoint: bool = True, by_param: bool = True
+) -> Iterator[Facet]:
+    """In order. `by_timepoint` is false for kinds that have timepoints on an axis.
+
+    This ends the query, and enters it in the accounting.
+    """
+    records.account()
     frame, blank = records.frame, constant("", len(records.frame))
     by_param = by_param and not records.overlaid
     keys = [
@@ -100,10 +104,10 @@ def split_parts(
             timepoint_label(records, timepoint),
         )
         notes = (
-            *(describe(rows) for describe in records.describers),
+            *(describe(rows) for describe in records.notes),
             _left_out(records, rows, panel, bool(unlike or timepoint)),
         )
-        yield Part(
+        yield Facet(
             records,
             rows,
             param,
@@ -121,7 +125,7 @@ def split_parts(
         )
 
 
-def param_names(records: Selection) -> dict[str, str]:
+def param_names(records: Slice) -> dict[str, str]:
     """Each PARAMCD in words: its label in the study file, else PARAM."""
     codes = records.frame["param"]
     names = {code: code for code in present(codes)}
@@ -133,10 +137,10 @@ def param_names(records: Selection) -> dict[str, str]:
     return names | {code: style.label for code, style in styles.items() if style.label}
 
 
-def _left_out(records: Selection, rows: pd.DataFrame, panel: str, wider: bool) -> str:
+def _left_out(records: Slice, rows: pd.DataFrame, panel: str, wider: bool) -> str:
     """Rows are dropped before specimens and timepoints are split, so their count may be `wider`."""
     params, totals = {"", *present(rows["param"])}, dict[str, int]()
-    for (param, place, reason), size in records.left_out.items():
+    for (param, place, reason), size in records.ledger.left_out.items():
         if param in params and place in ("", panel):
             totals[reason] = totals.get(reason, 0) + size
             wider |= place != panel
@@ -146,12 +150,12 @@ def _left_out(records: Selection, rows: pd.DataFrame, panel: str, wider: bool) -
     return f"Not used{', over all panels of this parameter' if wider else ''}: {reasons}."
 
 
-def _note_absent(records: Selection, by_param: bool) -> None:
+def _note_absent(records: Slice, by_param: bool) -> None:
     """Parameters and panels whose every row was dropped have no page on which to say so."""
     shown = set(records.frame.groupby(["param", "panel"]).size().index)
     shown |= {(param, "") for param, _ in shown}  # Rows that were dropped before they had a panel.
     absent: dict[str, int] = {}
-    for (param, panel, _), size in records.left_out.items():
+    for (param, panel, _), size in records.ledger.left_out.items():
         if (param or panel) and (param, panel) not in shown and (by_param or param):
             name = ", ".join(filter(None, (param, panel)))
             absent[name] = absent.get(name, 0) + size

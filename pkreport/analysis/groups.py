@@ -3,46 +3,28 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from pkreport.analysis.levels import MISSING, Level, levels_of, warn_of_spellings
-from pkreport.analysis.query import shown_levels
-from pkreport.analysis.slice import Selection
+from pkreport.analysis.categories import shown_levels, warn_of_spellings
+from pkreport.analysis.slice import Slice
+from pkreport.analysis.slots import EVERYONE, Group
 from pkreport.analysis.treatment import planned_columns, read_treatment, treatment_columns
 from pkreport.columns import combine, present, reorder
 from pkreport.errors import suggest
-from pkreport.model.plot import Look
 from pkreport.trial import looks, standard
 from pkreport.trial.dataset import Dataset
+from pkreport.trial.levels import MISSING, Level, levels_of
 
 _PLANNED = ("TRTP", "TRT01P", "ARM")
 
 Levels = tuple[pd.Categorical, dict[str, Level]]
 
 
-@dataclass(frozen=True)
-class Group:
-    value: str
-    """As the results spell it."""
-    label: str
-    short: str
-    look: Look
-    placebo: bool = False
-    param: str = ""
-    """Where parameters are overlaid, the one that this series shows."""
-    pooled: bool = False
-    parts: tuple[tuple[str, Level], ...] = field(default=(), compare=False)
-    """The value and level in each column of `group`, but PARAMCD."""
-
-
-EVERYONE = Group("", "All subjects", "All", looks.tinted(looks.POOLED, 1))
-
-
-def add_groups(records: Selection, columns: Sequence[str | None] | None = None) -> None:
-    """Fills `series` and `records.groups`, from `group` or else from `columns`.
+def add_groups(records: Slice, columns: Sequence[str | None] | None = None) -> Slice:
+    """Fills `series` and `groups`, from `group` or else from `columns`.
 
     None among the columns stands for actual treatment, which is the default.
     """
@@ -50,22 +32,23 @@ def add_groups(records: Selection, columns: Sequence[str | None] | None = None) 
         columns = [None] if records.options.group is None else records.options.group
     found = {name: _levels(records, name) for name in columns}
     parts = {name: levels for name, levels in found.items() if levels is not None}
-    records.overlaid = "PARAMCD" in parts
     if not parts:
-        records.groups = {"": EVERYONE}
-        return
-    records.frame["series"], members = combine([values for values, _ in parts.values()])
-    for series, values in zip(records.frame["series"].cat.categories, members, strict=True):
-        records.groups[series] = _group(dict(zip(parts, values, strict=True)), parts)
+        return replace(records, groups={"": EVERYONE})
+    series, members = combine([values for values, _ in parts.values()])
+    groups = {
+        name: _group(dict(zip(parts, values, strict=True)), parts)
+        for name, values in zip(series.categories, members, strict=True)
+    }
     _warn_of_no_arm(records, parts)
+    return replace(records.assign(series=series), groups=groups, overlaid="PARAMCD" in parts)
 
 
-def add_pools(records: Selection) -> None:
+def add_pools(records: Slice) -> Slice:
     """Repeats the rows of each pool's members under the pool's name. Nothing is dropped after."""
     pools = {} if records.scope.plan.blind else records.options.pools
-    copies = []
+    groups, copies = dict(records.groups), []
     for place, (name, members) in enumerate(pools.items()):
-        if name in records.groups:
+        if name in groups:
             raise records.scope.error("pools", f"{name} is a group already. Rename the pool.")
         joined: dict[tuple[str, str, str], list[str]] = {}
         for member in members:
@@ -75,13 +58,18 @@ def add_pools(records: Selection) -> None:
             series, label = (", ".join(filter(None, (text, param))) for text in (value, label))
             copies.append(records.frame[records.frame["series"].isin(mine)].assign(series=series))
             look = looks.pool(len(copies) - 1 if len(joined) > 1 else place)
-            records.groups[series] = Group(value, label, label, look, param=param, pooled=True)
-    if copies:
-        records.frame = pd.concat([records.frame, *copies])
-        records.frame["series"] = reorder(records.frame["series"].astype("str"), records.groups)
+            groups[series] = Group(value, label, label, look, param=param, pooled=True)
+    return with_copies(records, copies, groups) if copies else records
 
 
-def _pool_member(records: Selection, pool: str, member: str) -> list[tuple[str, str, str]]:
+def with_copies(records: Slice, copies: list[pd.DataFrame], groups: dict[str, Group]) -> Slice:
+    """With rows that repeat others under further series. `groups` has the old and the new."""
+    frame = pd.concat([records.frame, *copies])
+    frame["series"] = reorder(frame["series"].astype("str"), groups)
+    return records.with_frame(frame, groups=groups)
+
+
+def _pool_member(records: Slice, pool: str, member: str) -> list[tuple[str, str, str]]:
     """The member's series, each with the value and label of the pool that it joins.
 
     A member that is a value of one of two columns is pooled within each value of the other.
@@ -113,7 +101,7 @@ def arm_columns(dataset: Dataset, column: str | None) -> list[str]:
     return planned_columns(dataset) if column == "TRTP" and not dataset.has(column) else []
 
 
-def _levels(records: Selection, column: str | None) -> Levels | None:
+def _levels(records: Slice, column: str | None) -> Levels | None:
     columns = arm_columns(records.dataset, column)
     if column is not None and not columns:
         values, levels = shown_levels(records, column, "group")
@@ -148,7 +136,7 @@ def _group(values: dict[str | None, str], parts: dict[str | None, Levels]) -> Gr
     )
 
 
-def _warn_of_no_arm(records: Selection, parts: dict[str | None, Levels]) -> None:
+def _warn_of_no_arm(records: Slice, parts: dict[str | None, Levels]) -> None:
     for name, (values, _) in parts.items():
         if (name is None or standard.TREATMENT.fullmatch(name)) and (values == MISSING).any():
             rows = records.frame[np.asarray(values == MISSING)]

@@ -1,4 +1,4 @@
-"""The start of every selection: the population, `where`, the parameters and the panels."""
+"""The start of every query: the population, `where`, the parameters and the panels."""
 
 from __future__ import annotations
 
@@ -7,15 +7,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pkreport.analysis.levels import MISSING, ordered_categories
+from pkreport.analysis.categories import ordered_categories, shown_levels
+from pkreport.analysis.ledger import Ledger
 from pkreport.analysis.scope import Scope
-from pkreport.analysis.slice import Selection
-from pkreport.columns import combine, each, present, reorder
-from pkreport.errors import InputError, LeftOut, suggest
+from pkreport.analysis.slice import Slice
+from pkreport.columns import combine, constant, each, present, reorder
+from pkreport.errors import InputError, suggest
 from pkreport.expr import parse
 from pkreport.trial import standard
-from pkreport.trial.dataset import ColumnError
-from pkreport.trial.identifiers import strike, study_identifiers
+from pkreport.trial.dataset import ColumnError, Dataset
+from pkreport.trial.levels import MISSING
 from pkreport.trial.populations import population_label, population_subjects
 from pkreport.wording import count
 
@@ -29,7 +30,7 @@ DESELECTED = OUTSIDE, FILTERED, OTHER_PARAM = (
 
 def select_records(
     scope: Scope, key: str = "", members: pd.Index | None = None, **changes: Any
-) -> Selection:
+) -> Slice:
     """The figure's records, with `subject`, `param` and `panel` filled in.
 
     A kind that reads a second dataset passes the options that differ, such as `data` and
@@ -38,21 +39,27 @@ def select_records(
     """
     options = scope.options.model_copy(update=changes)
     dataset = scope.dataset(options.data, f"{key}.data" if key else "data")
-    records = Selection(scope, dataset, options, key)
-    _keep_population(records, members)
-    _keep_where(records)
-    _keep_params(records)
-    _keep_identified(records)
-    _add_panels(records)
-    return records
+    records = _keep_population(_every_record(scope, dataset, options, key), members)
+    return _add_panels(_keep_identified(_keep_params(_keep_where(records))))
 
 
-def drop_excluded(records: Selection) -> None:
+def _every_record(scope: Scope, dataset: Dataset, options: Any, key: str) -> Slice:
+    with scope.at("subject" if options.subject else "data"):
+        subjects = dataset.subjects(options.subject)
+    blank = constant("", dataset.rows)
+    others = dict.fromkeys(("param", "panel", "series", "visit", "timepoint"), blank)
+    ledger = Ledger(dataset.name, len(scope.ledgers), np.zeros(dataset.rows, dtype=np.int16))
+    scope.ledgers.append(None)
+    frame = pd.DataFrame({"subject": subjects, **others})
+    return Slice(scope, dataset, options, ledger, frame, prefix=key)
+
+
+def drop_excluded(records: Slice) -> Slice:
     """For summaries: records with PKSUMXF = Y, and those that the study file excludes."""
     plan, name = records.scope.plan, records.dataset.name
     if records.dataset.holds("PKSUMXF"):
         flagged = each(records.categories("PKSUMXF"), lambda flag: flag.upper() in ("Y", "1"))
-        records.drop(flagged, "excluded by PKSUMXF")
+        records = records.drop(flagged, "excluded by PKSUMXF")
     for place, rule in enumerate(plan.file.exclude):
         if rule.data == name:
             try:
@@ -62,10 +69,11 @@ def drop_excluded(records: Selection) -> None:
             if not mask.any():
                 records.scope.warn(f"Entry {place + 1} of `exclude` matches no record of {name}.")
             reason = "by the study file" if plan.blind else f"({rule.reason.rstrip('.')})"
-            records.drop(mask[records.frame.index], f"excluded {reason}")
+            records = records.drop(mask[records.frame.index], f"excluded {reason}")
+    return records
 
 
-def warn_of_strangers(records: Selection) -> None:
+def warn_of_strangers(records: Slice) -> None:
     """Subjects whom ADSL lacks are in no population, and have no arm."""
     if (roster := records.scope.data.subject_level()) is None:
         return
@@ -76,7 +84,7 @@ def warn_of_strangers(records: Selection) -> None:
         records.scope.warn(text, records.sample(subjects.index[subjects.isin(strangers)]))
 
 
-def _keep_population(records: Selection, members: pd.Index | None) -> None:
+def _keep_population(records: Slice, members: pd.Index | None) -> Slice:
     scope, name = records.scope, records.options.population
     if name is not None:
         members, doubts = population_subjects(scope.data, name)
@@ -84,87 +92,71 @@ def _keep_population(records: Selection, members: pd.Index | None) -> None:
             scope.warn(f"Population {name}: {doubt}")
         scope.subtitle = f"{population_label(scope.data, name)} (N = {len(members):,})"
     if members is None:
-        return
+        return records
     outside = ~records.frame["subject"].isin(members)
     if outside.any():
         warn_of_strangers(records)
-    records.drop(outside, OUTSIDE, footnote=False)
+    return records.drop(outside, OUTSIDE, footnote=False)
 
 
-def _keep_where(records: Selection) -> None:
+def _keep_where(records: Slice) -> Slice:
     if where := records.options.where:
         mask = records.matches(where)
         for doubt in parse(where).unmatched(records.dataset.inputs(where)):
             records.scope.warn(doubt)
-        records.drop(~mask, FILTERED, footnote=False)
+        records = records.drop(~mask, FILTERED, footnote=False)
         records.scope.notes.append(f"Records: {records.dataset.name} where {where}.")
+    return records
 
 
-def _keep_params(records: Selection) -> None:
+def _keep_params(records: Slice) -> Slice:
     if "params" not in type(records.options).model_fields:
-        return
+        return records
     wanted, name = records.options.params, records.dataset.name
     column = next(filter(records.dataset.holds, (*standard.PARAM_CODE, *standard.PARAM_NAME)), None)
     if column is None:
         if wanted:
             message = f"{name} has no column PARAMCD. Remove `params`, or define it in `columns`."
             raise records.scope.error(records.key("params"), message)
-        return
+        return records
     codes = records.categories(column)
     if wanted:
         for code in wanted:
             if code not in codes.categories:
                 hint = suggest(code, filter(None, codes.categories))
                 records.scope.warn(f"{name} has no parameter {code}{hint}")
-        records.drop(~np.asarray(codes.isin(wanted)), OTHER_PARAM, footnote=False)
-        records.frame["param"] = reorder(codes[codes.isin(wanted)], wanted)
+        records = records.drop(~np.asarray(codes.isin(wanted)), OTHER_PARAM, footnote=False)
+        records = records.assign(param=reorder(codes[codes.isin(wanted)], wanted))
     else:
-        records.frame["param"] = ordered_categories(records, column, missing="")[0]
+        records = records.assign(param=ordered_categories(records, column, missing="")[0])
+    return records
 
 
-def _keep_identified(records: Selection) -> None:
+def _keep_identified(records: Slice) -> Slice:
     if (nameless := records.frame["subject"] == "").any():
         text = f"{records.dataset.name} has {count(nameless.sum())} with no subject, left out."
         records.scope.warn(text, records.sample(records.frame.index[nameless]))
-        records.drop(nameless, "no subject")
+        records = records.drop(nameless, "no subject")
+    return records
 
 
-def _add_panels(records: Selection) -> None:
+def _add_panels(records: Slice) -> Slice:
     columns = getattr(records.options, "by", ())
     if not columns:
-        return
+        return records
     parts, levels = zip(*(shown_levels(records, name, "by") for name in columns), strict=True)
-    records.frame["panel"], members = combine(parts)
-    for panel, values in zip(records.frame["panel"].cat.categories, members, strict=True):
-        labels = (
+    panels, members = combine(parts)
+    labels = {
+        panel: ", ".join(
             _panel_label(name, value, known[value].label)
             for name, value, known in zip(columns, values, levels, strict=True)
         )
-        records.panel_labels[panel] = ", ".join(labels)
+        for panel, values in zip(panels.categories, members, strict=True)
+    }
+    return records.with_frame(records.frame.assign(panel=panels), panel_labels=labels)
 
 
 def _panel_label(column: str, value: str, label: str) -> str:
     """A value such as F, NA or 2 means little without its column."""
     terse = label == value and (len(value) <= 3 or value == MISSING)
     return f"{column} {label}" if terse else label
-
-
-def shown_levels(
-    records: Selection, column: str, key: str
-) -> tuple[pd.Categorical, dict[str, Any]]:
-    """`ordered_categories` of a column whose values will be printed."""
-    if not records.scope.plan.subjects and names_subjects(records, column):
-        raise LeftOut("It is about single subjects.")
-    return ordered_categories(records, column, key)
-
-
-def names_subjects(records: Selection, column: str) -> bool:
-    """Whether a column is an identifier, or holds the identifiers under another name."""
-    if standard.is_identifier(column) or column == records.options.subject:
-        return True
-    known = study_identifiers(records.scope.data, [records.dataset.name])
-    if any(strike(known, value) != value for value in present(records.categories(column))):
-        return True
-    pairs = zip(records.categories(column)[:200], records.frame["subject"][:200], strict=True)
-    named = [subject in value for value, subject in pairs if value]
-    return bool(named) and all(named)

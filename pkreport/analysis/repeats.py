@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -10,7 +11,7 @@ import pandas as pd
 
 from pkreport.analysis.groups import add_pools
 from pkreport.analysis.schedule import ordered_timepoints, timepoint_column
-from pkreport.analysis.slice import Selection
+from pkreport.analysis.slice import Slice
 from pkreport.columns import each, is_number, present
 from pkreport.config.figure import Repeats
 from pkreport.expr import literal
@@ -24,8 +25,8 @@ _DAY = 86_400
 
 
 def settle_repeats(
-    records: Selection, cell: Sequence[str], default: Repeats = "error", sample: Sequence[str] = ()
-) -> None:
+    records: Slice, cell: Sequence[str], default: Repeats = "error", sample: Sequence[str] = ()
+) -> Slice:
     """Leaves each subject one row in each `cell`, unless `repeats` is `all`; then adds the pools.
 
     `cell` names working columns, beyond the parameter, the panel and the series. Where a cell
@@ -37,30 +38,31 @@ def settle_repeats(
         if rule == "error":
             _refuse_repeats(records, key)
         elif rule == "mean":
-            _average(records, key)
+            records = _average(records, key)
         elif rule == "all":
-            records.describers.append(partial(_describe_all, key))
+            records = records.noting(partial(_describe_all, key))
         else:
-            _keep_one(records, key, rule)
-    _describe_derived(records)
-    add_pools(records)
+            records = _keep_one(records, key, rule)
+    records = _describe_derived(records)
+    records = add_pools(records)
     if rule != "all" and records.options.pools and records.frame.duplicated(key).any():
-        records.frame = _means(records.frame, key)
+        records = records.with_frame(_means(records.frame, key))
         records.scope.notes.append("A subject who is in a pool twice counts once, by their mean.")
+    return records
 
 
-def keep_repeats(records: Selection, cell: Sequence[str]) -> None:
+def keep_repeats(records: Slice, cell: Sequence[str]) -> Slice:
     """For kinds in which every record is a point: refuses only copies, then adds the pools."""
     refuse_copies(records, cell)
-    _describe_derived(records)
-    add_pools(records)
+    records = _describe_derived(records)
+    return add_pools(records)
 
 
-def split_timepoints(records: Selection) -> None:
+def split_timepoints(records: Slice) -> Slice:
     """Fills `timepoint` for parameters whose repeats at a visit it explains: each gets a panel."""
     timepoints = ordered_timepoints(records)
     if timepoints is None or timepoint_column(records) == records.options.visit:
-        return
+        return records
     frame, key = records.frame, _key(records, ["visit"])
     timed = frame.assign(timepoint=timepoints)
     split = np.full(len(frame), records.options.timepoint is not None)
@@ -72,11 +74,11 @@ def split_timepoints(records: Selection) -> None:
     values = pd.Series(timepoints, frame.index)
     if "" not in values.cat.categories:
         values = values.cat.add_categories("")
-    frame["timepoint"] = values.where(split, "")
-    records.describers.append(partial(_describe_timepoints, values[~split]))
+    records = records.assign(timepoint=values.where(split, ""))
+    return records.noting(partial(_describe_timepoints, values[~split]))
 
 
-def record_times(records: Selection) -> list[np.ndarray]:
+def record_times(records: Slice) -> list[np.ndarray]:
     """When each row was taken, as keys of falling rank: ADTM, else ADT, else the --DTC column."""
     when, stated = pd.Series(np.nan, records.frame.index), pd.Series(np.nan, records.frame.index)
     for name in filter(records.dataset.holds, ("ADTM", "ADT", *standard.DATE_TEXT)):
@@ -89,11 +91,11 @@ def record_times(records: Selection) -> list[np.ndarray]:
     return [when.to_numpy(), stated.to_numpy()]
 
 
-def _key(records: Selection, cell: Sequence[str]) -> list[str]:
+def _key(records: Slice, cell: Sequence[str]) -> list[str]:
     return [*(name for name in _IDENTITY if name in records.frame), *cell]
 
 
-def refuse_copies(records: Selection, cell: Sequence[str]) -> None:
+def refuse_copies(records: Slice, cell: Sequence[str]) -> None:
     """A derived record beside its original counts one sample twice, whatever `repeats` says."""
     if not records.dataset.holds("DTYPE"):
         return
@@ -123,7 +125,7 @@ def _plain(text: str) -> str:
     return "'" + line.replace("'", "''") + "'" if ": " in line or " #" in line else line
 
 
-def _refuse_repeats(records: Selection, key: list[str]) -> None:
+def _refuse_repeats(records: Slice, key: list[str]) -> None:
     repeated = records.frame[records.frame.duplicated(key, keep=False)]
     subjects = count(repeated["subject"].nunique(), "subject")
     message = (
@@ -139,24 +141,25 @@ def _refuse_repeats(records: Selection, key: list[str]) -> None:
     )
 
 
-def _keep_one(records: Selection, key: list[str], rule: str) -> None:
+def _keep_one(records: Slice, key: list[str], rule: str) -> Slice:
     """An undated record gives way to a dated one; between equals, the order of rows decides."""
     undated = -np.inf if rule == "last" else np.inf
     days = [records.numbers("ADY").to_numpy()] if records.dataset.holds("ADY") else []
     times = [np.where(np.isnan(time), undated, time) for time in (*record_times(records), *days)]
     ordered = records.frame.iloc[np.lexsort([records.frame.index, *reversed(times)])]
-    records.drop(ordered.duplicated(key, keep=rule).reindex(records.frame.index), REPEAT)
+    records = records.drop(ordered.duplicated(key, keep=rule).reindex(records.frame.index), REPEAT)
     which = "most recent" if rule == "last" else "earliest"
     records.scope.notes.append(f"Of a subject's repeated records, the {which} is used.")
+    return records
 
 
-def _average(records: Selection, key: list[str]) -> None:
+def _average(records: Slice, key: list[str]) -> Slice:
     frame = records.frame
     rows = frame.index.to_series()
     heads = rows.groupby([frame[name] for name in key], dropna=False).transform("first")
-    records.merged = pd.Series(rows[heads != rows].to_numpy(), heads[heads != rows].to_numpy())
-    records.frame = _means(frame, key)
-    records.describers.append(partial(_describe_means, records.merged))
+    merged = pd.Series(rows[heads != rows].to_numpy(), heads[heads != rows].to_numpy())
+    records = records.with_frame(_means(frame, key), ledger=replace(records.ledger, merged=merged))
+    return records.noting(partial(_describe_means, merged))
 
 
 def _means(frame: pd.DataFrame, key: list[str]) -> pd.DataFrame:
@@ -204,9 +207,9 @@ def _describe_timepoints(timepoints: pd.Series, rows: pd.DataFrame) -> str:
     return f"Timepoint: {names[0]}." if names else ""
 
 
-def _describe_derived(records: Selection) -> None:
+def _describe_derived(records: Slice) -> Slice:
     if not records.dataset.holds("DTYPE"):
-        return
+        return records
     kinds = pd.Series(records.categories("DTYPE"), records.frame.index)
     derived = kinds[each(kinds, bool)]
 
@@ -215,4 +218,4 @@ def _describe_derived(records: Selection) -> None:
         text = f"Includes {count(len(mine), 'derived record')} (DTYPE {listed(present(mine))})."
         return text if len(mine) else ""
 
-    records.describers.append(describe)
+    return records.noting(describe)

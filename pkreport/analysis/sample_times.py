@@ -5,10 +5,10 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from pkreport.analysis.query import shown_levels
+from pkreport.analysis.categories import shown_levels
 from pkreport.analysis.sampling import is_predose
 from pkreport.analysis.schedule import timepoint_column
-from pkreport.analysis.slice import Selection
+from pkreport.analysis.slice import Slice
 from pkreport.columns import constant, present
 from pkreport.parse.numbers import number_text
 from pkreport.parse.windows import hours_per
@@ -17,11 +17,13 @@ from pkreport.wording import count
 _UNITS = {1 / 60: "min", 1.0: "h", 24.0: "days", 168.0: "weeks"}
 
 
-def derive_times(records: Selection, time: str | None, interval: str | None, actual: bool) -> str:
+def derive_times(
+    records: Slice, time: str | None, interval: str | None, actual: bool
+) -> tuple[Slice, str]:
     """Adds `time`, `category` (the dosing interval) and, unless `actual`, `timepoint`.
 
     Time runs from the first dose, or with an `interval` from the last. An actual time gives way
-    to the nominal one where it is missing. Returns the column that the time came from.
+    to the nominal one where it is missing. Also returns the column that the time came from.
     """
     nominal, measured = ("NRRLT", "ARRLT") if interval else ("NFRLT", "AFRLT")
     wanted = [time] if time else [measured, nominal] if actual else [nominal]
@@ -37,18 +39,14 @@ def derive_times(records: Selection, time: str | None, interval: str | None, act
     times = records.numbers(columns[0], "time")
     if len(columns) > 1 and (lacking := times.isna() & records.numbers(columns[1]).notna()).any():
         times, stand_ins = times.fillna(records.numbers(columns[1])), times.index[lacking]
-        records.describers.append(
-            lambda rows: _describe_stand_ins(rows.index.isin(stand_ins).sum())
-        )
-    records.frame["time"] = times
-    records.drop(times.isna(), "no time")
+        records = records.noting(lambda rows: _describe_stand_ins(rows.index.isin(stand_ins).sum()))
+    records = records.assign(time=times)
+    records = records.drop(times.isna(), "no time")
     if not actual:
-        _merge_times(records)
+        records = _merge_times(records)
     blank = constant("", len(records.frame))
-    records.frame["category"] = (
-        shown_levels(records, interval, "interval")[0] if interval else blank
-    )
-    return columns[0]
+    intervals = shown_levels(records, interval, "interval")[0] if interval else blank
+    return records.assign(category=intervals), columns[0]
 
 
 def _describe_stand_ins(number: int) -> str:
@@ -56,17 +54,17 @@ def _describe_stand_ins(number: int) -> str:
     return text if number else ""
 
 
-def _merge_times(records: Selection) -> None:
+def _merge_times(records: Slice) -> Slice:
     """Nominal times that are equal to nine decimals are one, spelled as the shortest of them."""
     codes, distinct = pd.factorize(records.frame["time"], sort=True)
     spelled = pd.DataFrame({"time": distinct, "text": number_text(distinct.to_numpy())})
     merged = spelled["time"].round(9).factorize()[0]
     chosen = spelled.loc[spelled["text"].str.len().groupby(merged).idxmin()]
-    records.frame["time"] = chosen["time"].to_numpy()[merged[codes]]
-    records.frame["timepoint"] = pd.Categorical.from_codes(merged[codes], chosen["text"])
+    records = records.assign(time=chosen["time"].to_numpy()[merged[codes]])
+    return records.assign(timepoint=pd.Categorical.from_codes(merged[codes], chosen["text"]))
 
 
-def time_unit(records: Selection, column: str) -> str:
+def time_unit(records: Slice, column: str) -> str:
     """The unit of one of ADaM's relative times, which is hours unless the data say otherwise."""
     if column[1:] not in ("FRLT", "RRLT"):
         return ""
@@ -87,7 +85,7 @@ def time_unit(records: Selection, column: str) -> str:
     return _UNITS.get(hours_per(stated[0]) or 0, stated[0])
 
 
-def derive_doses(records: Selection) -> None:
+def derive_doses(records: Slice) -> Slice:
     """Adds what `find_breaks` needs: `nominal` time, that of the reference `dose`, and `trough`."""
     dataset, frame = records.dataset, records.frame
     column = timepoint_column(records)
@@ -100,6 +98,7 @@ def derive_doses(records: Selection) -> None:
         doses = np.unique(np.append(frame["nominal"][frame["trough"]], 0))
         latest = np.searchsorted(doses, frame["nominal"], side="right") - 1
         frame["dose"] = doses[np.maximum(latest, 0)]
+    return records.with_frame(frame)
 
 
 def find_breaks(points: pd.DataFrame, line: np.ndarray, tau: float | None) -> np.ndarray:

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from pkreport.analysis.slice import Selection
+from pkreport.analysis.slice import Slice
 from pkreport.columns import each, present
 from pkreport.parse.windows import counts_from_end, hours_per, parse_timepoint
 from pkreport.stats.rounding import above
@@ -16,7 +16,7 @@ from pkreport.wording import listed
 Windows = Mapping[str, tuple[float, float]]
 
 
-def hours(records: Selection, column: str, key: str = "time") -> pd.Series:
+def hours(records: Slice, column: str, key: str = "time") -> pd.Series:
     """A relative time in hours, converted by RRLTU or FRLTU where the data have those."""
     values = records.numbers(column, key)
     unit = records.dataset.first(("FRLTU", "RRLTU") if column.endswith("FRLT") else ("RRLTU",))
@@ -33,7 +33,7 @@ def hours(records: Selection, column: str, key: str = "time") -> pd.Series:
     return values * each(units, lambda name: hours_per(name or usual) or np.nan)
 
 
-def is_predose(records: Selection, timepoints: pd.Categorical | pd.Series) -> np.ndarray:
+def is_predose(records: Slice, timepoints: pd.Categorical | pd.Series) -> np.ndarray:
     """The text says predose or trough; or it states no time, and NRRLT is not above zero."""
     said = each(timepoints, lambda text: parse_timepoint(text).predose)
     if not records.dataset.has("NRRLT"):
@@ -42,7 +42,7 @@ def is_predose(records: Selection, timepoints: pd.Categorical | pd.Series) -> np
     return said | (~later & (records.numbers("NRRLT") <= 0).to_numpy())
 
 
-def derive_windows(records: Selection, windows: Windows, time: str | None) -> pd.DataFrame:
+def derive_windows(records: Slice, windows: Windows, time: str | None) -> pd.DataFrame:
     """For each row: `predose`; its window `low` to `high`; its `time`; and whether `outside`.
 
     All are in hours. The window comes from `windows`, else a range in the timepoint's text, else

@@ -4,62 +4,56 @@ from __future__ import annotations
 
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
 import pandas as pd
 
-from pkreport.analysis.levels import place_ordered, warn_of_spellings
-from pkreport.analysis.slice import Selection
+from pkreport.analysis.categories import warn_of_spellings
+from pkreport.analysis.slice import Slice
+from pkreport.analysis.slots import Visit
 from pkreport.columns import each, is_number, present, recode, reorder
 from pkreport.config.study_file import VisitStyle
 from pkreport.errors import InputError
 from pkreport.parse.doses import natural_key
-from pkreport.parse.visits import VisitName, order_key, parse_visit
+from pkreport.parse.visits import order_key, parse_visit
 from pkreport.parse.windows import parse_timepoint
 from pkreport.trial import standard
+from pkreport.trial.levels import place_ordered
 from pkreport.wording import listed
 
 
-@dataclass(frozen=True)
-class Visit:
-    label: str
-    timed: bool
-    """False for End of Treatment and the like, which no line joins to the rest."""
-    number: float | None
-    name: VisitName
-
-
-def visit_column(records: Selection) -> str:
+def visit_column(records: Slice) -> str:
     if column := records.options.visit or records.dataset.first(standard.VISIT):
         return column
     message = f"{records.dataset.name} has neither AVISIT nor VISIT. Name the visit's column here."
     raise records.scope.error(records.key("visit"), message)
 
 
-def name_visits(records: Selection) -> None:
+def name_visits(records: Slice) -> Slice:
     """Fills `visit`, unordered, for kinds that keep every visit and can do without one."""
     if column := records.options.visit or records.dataset.first(standard.VISIT):
         names = records.categories(column, "visit")
-        records.frame["visit"] = recode(names, lambda name: "" if name == "." else name)
+        records = records.assign(visit=recode(names, lambda name: "" if name == "." else name))
+    return records
 
 
-def keep_scheduled(records: Selection) -> None:
+def keep_scheduled(records: Slice) -> Slice:
     """Fills `visit`, as yet unordered, and drops the records that belong to no planned visit."""
     names = records.categories(visit_column(records), "visit")
-    records.frame["visit"] = recode(names, lambda name: "" if name == "." else name)
-    records.drop(records.frame["visit"] == "", "no visit")
+    records = records.assign(visit=recode(names, lambda name: "" if name == "." else name))
+    records = records.drop(records.frame["visit"] == "", "no visit")
     kinds = each(records.frame["visit"], lambda name: visit_kind(records, name))
-    records.drop(kinds == "unscheduled", "an unscheduled visit")
+    return records.drop(kinds == "unscheduled", "an unscheduled visit")
 
 
-def order_visits(records: Selection, names: Sequence[str] | None = None) -> None:
-    """Orders `visit` and fills `records.visits`, for the visits in play or for all of `names`."""
+def order_visits(records: Slice, names: Sequence[str] | None = None) -> Slice:
+    """Orders `visit` and fills `visits`, for the visits in play or for all of `names`."""
     names = list(names or present(records.frame["visit"]))
     numbers = numbers_of(records, visit_column(records), names)
     warn_of_spellings(records, visit_column(records), names)
-    records.visits = {
+    visits = {
         name: Visit(
             visit_style(records, name).label or name,
             visit_kind(records, name) != "label",
@@ -68,33 +62,33 @@ def order_visits(records: Selection, names: Sequence[str] | None = None) -> None
         )
         for name in _chronological(records, names, _firm_numbers(records, names, numbers))
     }
-    refuse_shared_labels(records, {name: visit.label for name, visit in records.visits.items()})
-    records.frame["visit"] = reorder(records.frame["visit"], records.visits)
+    refuse_shared_labels(records, {name: visit.label for name, visit in visits.items()})
+    return replace(records.assign(visit=reorder(records.frame["visit"], visits)), visits=visits)
 
 
-def add_any_visits(records: Selection) -> None:
+def add_any_visits(records: Slice) -> Slice:
     """For tables in which a visit only tells rows apart: it may be of any kind, or absent."""
     if column := records.options.visit or records.dataset.first(standard.VISIT):
-        records.frame["visit"] = records.categories(column, "visit")
+        records = records.assign(visit=records.categories(column, "visit"))
     names = present(records.frame["visit"])
     numbers = numbers_of(records, column, names) if column else {}
     names.sort(
         key=lambda name: (numbers.get(name, np.inf), order_key(name) or (), natural_key(name))
     )
-    records.visits = {
+    visits = {
         name: Visit(
             visit_style(records, name).label or name, True, numbers.get(name), parse_visit(name)
         )
         for name in names
     }
-    records.frame["visit"] = reorder(records.frame["visit"], names)
+    return replace(records.assign(visit=reorder(records.frame["visit"], names)), visits=visits)
 
 
-def timepoint_column(records: Selection) -> str | None:
+def timepoint_column(records: Slice) -> str | None:
     return records.options.timepoint or records.dataset.first(standard.TIMEPOINT)
 
 
-def ordered_timepoints(records: Selection) -> pd.Categorical | None:
+def ordered_timepoints(records: Slice) -> pd.Categorical | None:
     """Each row's timepoint, ordered by its number or else by the time in its text."""
     if (column := timepoint_column(records)) is None:
         return None
@@ -121,14 +115,14 @@ def ordered_timepoints(records: Selection) -> pd.Categorical | None:
     return reorder(values, place_ordered(sorted(names, key=key), places))
 
 
-def timepoint_label(records: Selection, name: str) -> str:
+def timepoint_label(records: Slice, name: str) -> str:
     styles = records.scope.plan.file.values
     style = styles.get(timepoint_column(records) or "", {}).get(name) if name and styles else None
     return (style and style.label) or name
 
 
 def numbers_of(
-    records: Selection,
+    records: Slice,
     column: str,
     names: Sequence[str],
     further: Sequence[str] = (),
@@ -154,7 +148,7 @@ def numbers_of(
     return best
 
 
-def visit_style(records: Selection, name: str) -> VisitStyle:
+def visit_style(records: Slice, name: str) -> VisitStyle:
     styles = records.scope.plan.file.visits
     alike = (style for key, style in styles.items() if key.casefold() == name.casefold())
     if style := styles.get(name) or next(alike, None):
@@ -165,11 +159,11 @@ def visit_style(records: Selection, name: str) -> VisitStyle:
     return VisitStyle()
 
 
-def visit_kind(records: Selection, name: str) -> str:
+def visit_kind(records: Slice, name: str) -> str:
     return visit_style(records, name).kind or parse_visit(name).kind
 
 
-def refuse_shared_labels(records: Selection, labels: Mapping[str, str]) -> None:
+def refuse_shared_labels(records: Slice, labels: Mapping[str, str]) -> None:
     counts = pd.Series(list(labels.values()), dtype="str").value_counts()
     if shared := [name for name, label in labels.items() if counts[label] > 1]:
         message = f"{listed(shared)} would share a label. Give each its own in the study file:"
@@ -178,7 +172,7 @@ def refuse_shared_labels(records: Selection, labels: Mapping[str, str]) -> None:
 
 
 def unknown_order(
-    records: Selection, unknown: Sequence[str], orders: Mapping[str, float]
+    records: Slice, unknown: Sequence[str], orders: Mapping[str, float]
 ) -> InputError:
     message = (
         f"{records.dataset.name} does not tell where {listed(unknown)} "
@@ -189,7 +183,7 @@ def unknown_order(
     return records.scope.error(records.key("visit"), message, lines)
 
 
-def visit_lines(records: Selection, changes: Mapping[str, Mapping[str, object]]) -> str:
+def visit_lines(records: Slice, changes: Mapping[str, Mapping[str, object]]) -> str:
     """The whole `visits` key with these changes, so that it works when pasted."""
     given = records.scope.plan.file.visits
     entries = {name: style.model_dump(exclude_none=True) for name, style in given.items()}
@@ -206,9 +200,7 @@ def _yaml(value: object) -> str:
     return f"{value:.12g}" if isinstance(value, float) else json.dumps(value, ensure_ascii=False)
 
 
-def _firm_numbers(
-    records: Selection, names: list[str], numbers: dict[str, float]
-) -> dict[str, float]:
+def _firm_numbers(records: Slice, names: list[str], numbers: dict[str, float]) -> dict[str, float]:
     """A name with several numbers goes by what it says, where that tells.
 
     End of Treatment keeps each subject's own last VISITNUM, and parameters may count apart.
@@ -221,7 +213,7 @@ def _firm_numbers(
     return {name: number for name, number in numbers.items() if name not in labels}
 
 
-def _chronological(records: Selection, names: list[str], numbers: dict[str, float]) -> list[str]:
+def _chronological(records: Slice, names: list[str], numbers: dict[str, float]) -> list[str]:
     """By the visits' numbers. Those without one are fitted in by name, or by the study file."""
     given = {name: at for name in names if (at := visit_style(records, name).order) is not None}
     rest = [name for name in names if name not in given]

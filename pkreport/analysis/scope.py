@@ -1,13 +1,14 @@
-"""One figure's work in progress: its data, its selections, and what it has to say."""
+"""One figure's work in progress: its data, its accounting, and what it has to say."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 import pandas as pd
 
+from pkreport.analysis.ledger import Ledger
 from pkreport.config.base import ColumnName, ExpressionText, Settings
 from pkreport.config.figure import FigureOptions
 from pkreport.errors import InputError, Problem
@@ -18,14 +19,12 @@ from pkreport.trial.catalog import Store
 from pkreport.trial.dataset import ColumnError, Dataset, StudyData
 from pkreport.wording import count, listed
 
-if TYPE_CHECKING:
-    from pkreport.analysis.slice import Selection
-
 
 class Scope:
     def __init__(self, store: Store, options: FigureOptions) -> None:
         self.data, self.plan, self.options = StudyData(store), store.plan, options
-        self.selections: list[Selection] = []
+        self.ledgers: list[Ledger | None] = []
+        """For each query, what became of its rows, once it has ended."""
         self.notes: list[str] = []
         """Footnotes for every panel."""
         self.findings: list[Finding] = []

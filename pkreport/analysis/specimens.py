@@ -8,31 +8,32 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from pkreport.analysis.slice import Selection
+from pkreport.analysis.slice import Slice
 from pkreport.columns import combine, constant, present, recode
 from pkreport.trial import standard
 from pkreport.wording import listed
 
 
-def split_unlike(records: Selection, across_params: bool = False) -> None:
+def split_unlike(records: Slice, across_params: bool = False) -> Slice:
     """Adds `unit`, and `unlike`, which names what a panel must be split by.
 
     `across_params` is for a table of several parameters, which holds one specimen and analyte.
     """
-    records.frame["unit"] = read_units(records)
-    records.frame["unlike"] = constant("", len(records.frame))
+    records = records.assign(unit=read_units(records))
+    records = records.assign(unlike=constant("", len(records.frame)))
     holds = records.dataset.holds
     for column in filter(holds, standard.SPECIMEN):
-        _split(records, records.categories(column), across_params or records.overlaid)
+        records = _split(records, records.categories(column), across_params or records.overlaid)
     for column in filter(holds, (*standard.ANALYTE, "PARCAT1")):
-        _split(records, records.categories(column), across_params and column != "PARCAT1")
+        records = _split(records, records.categories(column), across_params and column != "PARCAT1")
     for column, word in (("PPSTINT", "from"), ("PPENINT", "to")):  # AUCINT has any interval.
         if holds(column):
             ends = recode(records.categories(column), partial(_worded, word))
-            _split(records, ends, across_params=False)
+            records = _split(records, ends, across_params=False)
     for column in filter(holds, standard.POSITION):
-        _split_positions(records, records.categories(column))
-    if mixed := _split(records, records.frame["unit"].array, across_params=False):
+        records = _split_positions(records, records.categories(column))
+    records, mixed = _split_mixed(records, records.frame["unit"].array, across_params=False)
+    if mixed:
         rows = records.frame[records.frame["param"].isin(mixed)].drop_duplicates(["param", "unit"])
         records.scope.warn(
             f"{listed(filter(None, mixed)) or records.dataset.name} comes in several units "
@@ -40,16 +41,17 @@ def split_unlike(records: Selection, across_params: bool = False) -> None:
             "To pool them, convert AVAL and AVALU in `columns`.",
             records.sample(rows.index, *standard.UNIT),
         )
-    _split_names(records)
+    records = _split_names(records)
     if records.overlaid:
-        _split(records, records.frame["unit"].array, across_params=True)
+        records = _split(records, records.frame["unit"].array, across_params=True)
+    return records
 
 
 def _worded(word: str, time: str) -> str:
     return time and f"{word} {time}"
 
 
-def _split_positions(records: Selection, positions: pd.Categorical) -> None:
+def _split_positions(records: Slice, positions: pd.Categorical) -> Slice:
     """Lying and standing at one time are two measurements; either of them alone is just one."""
     frame = records.frame
     cells = frame[["subject", "param", "panel", "series", "unlike"]]
@@ -60,15 +62,16 @@ def _split_positions(records: Selection, positions: pd.Categorical) -> None:
     stated = stated.drop_duplicates()
     several = frame["param"].isin(stated["param"][stated.duplicated(list(cells))]).to_numpy()
     chosen = pd.Categorical(np.where(several, positions, ""))
-    _split(records, chosen, across_params=False)
+    return _split(records, chosen, across_params=False)
 
 
-def _split_names(records: Selection) -> None:
+def _split_names(records: Slice) -> Slice:
     """A code should stand for one name, unless the study file has made it stand for several."""
     defined = records.scope.plan.file.columns.get(records.dataset.name, {})
     if not records.dataset.holds("PARAM") or {"PARAMCD", "AVAL", "AVALU"} & defined.keys():
-        return
-    if mixed := _split(records, records.categories("PARAM"), across_params=False):
+        return records
+    records, mixed = _split_mixed(records, records.categories("PARAM"), across_params=False)
+    if mixed:
         rows = records.frame.assign(name=records.categories("PARAM"))
         rows = rows[rows["param"].isin(mixed)].drop_duplicates(["param", "name"])
         records.scope.warn(
@@ -76,21 +79,28 @@ def _split_names(records: Selection) -> None:
             "each shown in its own panel. To pool them, define PARAM in `columns`.",
             records.sample(rows.index, "PARAM"),
         )
+    return records
 
 
-def _split(records: Selection, values: pd.Categorical, across_params: bool) -> list[str]:
+def _split(records: Slice, values: pd.Categorical, across_params: bool) -> Slice:
+    return _split_mixed(records, values, across_params)[0]
+
+
+def _split_mixed(
+    records: Slice, values: pd.Categorical, across_params: bool
+) -> tuple[Slice, list[str]]:
     """Splits the parameters that have several values, and returns them. Blanks join a sole one."""
     frame, values = records.frame, _one_spelling(values)
     stated = np.asarray(values != "")
     if len(present(values[stated])) < 2:
-        return []
+        return records, []
     owners = frame.groupby(["unlike"] if across_params else ["unlike", "param"]).ngroup().to_numpy()
     pairs = pd.unique(owners[stated] * len(values.categories) + values.codes[stated])
     mixed = (np.bincount(pairs // len(values.categories), minlength=owners.max() + 1) > 1)[owners]
     if mixed.any():
         names = pd.Series(recode(values, lambda name: name or "not stated")).cat.add_categories("")
         frame["unlike"], _ = combine([frame["unlike"].array, names.where(mixed, "").array])
-    return present(frame["param"][mixed])
+    return records.with_frame(frame), present(frame["param"][mixed])
 
 
 def _one_spelling(values: pd.Categorical) -> pd.Categorical:
@@ -105,7 +115,7 @@ def _one_spelling(values: pd.Categorical) -> pd.Categorical:
     return recode(values, lambda name: spellings.get(folded[name], name))
 
 
-def read_units(records: Selection) -> pd.Categorical:
+def read_units(records: Slice) -> pd.Categorical:
     """AVALU; else the unit in PARAM, since AVAL may have been converted; else SDTM's.
 
     A parameter takes all its units from one of these, as they spell a unit differently.

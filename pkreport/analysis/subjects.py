@@ -8,11 +8,11 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from pkreport.analysis.facets import Part, split_parts
+from pkreport.analysis.facets import Facet, split_facets
 from pkreport.analysis.groups import add_groups, add_pools, arm_columns
 from pkreport.analysis.query import drop_excluded, select_records
 from pkreport.analysis.scope import Scope
-from pkreport.analysis.slice import Selection
+from pkreport.analysis.slice import Slice
 from pkreport.analysis.treatment import by_period
 from pkreport.columns import each, present, reorder
 from pkreport.expr import parse
@@ -24,7 +24,7 @@ def is_yes(flags: pd.Categorical) -> np.ndarray:
     return each(flags, lambda flag: flag.upper() in ("Y", "YES", "1", "TRUE"))
 
 
-def select_subjects(scope: Scope, safety: bool = False) -> Selection:
+def select_subjects(scope: Scope, safety: bool = False) -> Slice:
     """ADSL, with a row for each subject and series: every treatment received, and each pool once.
 
     With `safety`, SAFFL = Y is the population where the figure names none. The figure's `where`
@@ -36,33 +36,33 @@ def select_subjects(scope: Scope, safety: bool = False) -> Selection:
     subjects = select_records(
         scope, members=members, data=roster.name, subject=None, where=None, params=(), by=by
     )
-    group_subjects(subjects)
-    return subjects
+    return group_subjects(subjects)
 
 
-def group_subjects(subjects: Selection) -> None:
+def group_subjects(subjects: Slice) -> Slice:
     """Fills `series` in a selection of subject-level records, and adds the pools."""
     scope, name = subjects.scope, subjects.dataset.name
     if (twice := subjects.frame.duplicated("subject")).any():
         named = scope.name_subjects(subjects.frame["subject"][twice])
         scope.warn(f"{name} has several records for {named}; the first of each is used.")
-        subjects.drop(twice, "a repeat")
+        subjects = subjects.drop(twice, "a repeat")
     columns = _group_columns(subjects)
     for column in columns:
         if periods := by_period(arm_columns(subjects.dataset, column)):
-            _repeat_for_periods(subjects, periods)
+            subjects = _repeat_for_periods(subjects, periods)
             break
-    add_groups(subjects, columns)
-    add_pools(subjects)
-    subjects.frame = subjects.frame.drop_duplicates(["subject", "series"])
+    subjects = add_groups(subjects, columns)
+    subjects = add_pools(subjects)
+    subjects = subjects.with_frame(subjects.frame.drop_duplicates(["subject", "series"]))
     arms = [series for series, group in subjects.groups.items() if not group.pooled]
     if subjects.frame["subject"][subjects.frame["series"].isin(arms)].duplicated().any():
         scope.notes.append("A subject counts under each treatment received.")
     size = subjects.frame["subject"].nunique()
     scope.subtitle = scope.subtitle or f"All subjects (N = {size:,})"
+    return subjects
 
 
-def select_events(subjects: Selection, emergent: bool = True) -> Selection:
+def select_events(subjects: Slice, emergent: bool = True) -> Slice:
     """The figure's records of those subjects, each in one of its subject's series. No pools yet.
 
     With `emergent` they are those with TRTEMFL = Y, unless `where` has its own say on that flag.
@@ -70,41 +70,40 @@ def select_events(subjects: Selection, emergent: bool = True) -> Selection:
     scope = subjects.scope
     events = select_records(scope, members=pd.Index(present(subjects.frame["subject"])))
     if keeps_emergent(events, emergent):
-        events.drop(~is_yes(events.categories("TRTEMFL")), "not treatment-emergent")
+        events = events.drop(~is_yes(events.categories("TRTEMFL")), "not treatment-emergent")
         scope.notes.append("Events are treatment-emergent (TRTEMFL = Y).")
     elif emergent and not events.dataset.has("TRTEMFL"):
         text = f"{events.dataset.name} has no TRTEMFL, so every event counts, emergent or not."
         scope.notes.append(text)
         scope.warn(f"{text} Define TRTEMFL in `columns`, or set `emergent: false`.")
-    drop_excluded(events)
-    add_groups(events)
-    _join_series(events, subjects)
-    return events
+    events = drop_excluded(events)
+    events = add_groups(events)
+    return _join_series(events, subjects)
 
 
-def keeps_emergent(events: Selection, emergent: bool) -> bool:
+def keeps_emergent(events: Slice, emergent: bool) -> bool:
     """Whether `select_events` applies TRTEMFL = Y."""
     where = events.options.where
     own = where and any(name.endswith("TRTEMFL") for name in parse(where).columns)
     return emergent and not own and events.dataset.has("TRTEMFL")
 
 
-def split_events(events: Selection, subjects: Selection) -> Iterator[tuple[Part, np.ndarray]]:
+def split_events(events: Slice, subjects: Slice) -> Iterator[tuple[Facet, np.ndarray]]:
     """Each panel's events, with the size of each of its groups. Those with no event are kept."""
-    add_pools(events)
+    events = add_pools(events)
     homes = dict(zip(subjects.frame["subject"], subjects.frame["panel"], strict=True))
-    found: dict[str, list[Part]] = {}
+    found: dict[str, list[Facet]] = {}
     if subjects.options.by == events.options.by:  # ADSL settles it, should the two disagree.
-        events.frame["panel"] = pd.Categorical(
+        panels = pd.Categorical(
             events.frame["subject"].astype("str").map(homes), dtype=subjects.frame["panel"].dtype
         )
-        events.panel_labels = subjects.panel_labels
-    for part in split_parts(events, by_param=False):
-        found.setdefault(homes[part.frame["subject"].iloc[0]], []).append(part)
-    for home in split_parts(subjects, by_param=False):
+        events = replace(events.assign(panel=panels), panel_labels=subjects.panel_labels)
+    for facet in split_facets(events, by_param=False):
+        found.setdefault(homes[facet.frame["subject"].iloc[0]], []).append(facet)
+    for home in split_facets(subjects, by_param=False):
         sizes = home.frame["series"].value_counts()[list(home.groups)].to_numpy()
-        for part in found.get(home.panel) or [replace(home, frame=events.frame[:0])]:
-            yield replace(part, records=events, groups=home.groups), sizes
+        for facet in found.get(home.panel) or [replace(home, frame=events.frame[:0])]:
+            yield replace(facet, records=events, groups=home.groups), sizes
 
 
 def _roster(scope: Scope) -> Dataset:
@@ -128,7 +127,7 @@ def _safety_set(scope: Scope, roster: Dataset) -> pd.Index | None:
     return members
 
 
-def _group_columns(subjects: Selection) -> list[str | None]:
+def _group_columns(subjects: Slice) -> list[str | None]:
     """`group` in ADSL's terms, with None for actual treatment."""
     roster, columns = subjects.dataset, list[str | None]()
     for name in [None] if subjects.options.group is None else subjects.options.group:
@@ -145,7 +144,7 @@ def _group_columns(subjects: Selection) -> list[str | None]:
     return columns
 
 
-def _repeat_for_periods(subjects: Selection, periods: dict[int, str]) -> None:
+def _repeat_for_periods(subjects: Slice, periods: dict[int, str]) -> Slice:
     """A row for each period in which a subject was treated, and one for a subject who never was."""
     frame = subjects.frame
     rows = pd.concat(
@@ -153,10 +152,10 @@ def _repeat_for_periods(subjects: Selection, periods: dict[int, str]) -> None:
         for number, name in periods.items()
     )
     never = frame[~frame.index.isin(rows.index)].assign(treated_in=1)
-    subjects.frame = pd.concat([rows, never]).sort_index(kind="stable")
+    return subjects.with_frame(pd.concat([rows, never]).sort_index(kind="stable"))
 
 
-def _join_series(events: Selection, subjects: Selection) -> None:
+def _join_series(events: Slice, subjects: Slice) -> Slice:
     """An event may count only in a group whose denominator holds its subject."""
     groups = {series: group for series, group in subjects.groups.items() if not group.pooled}
     key = ["subject", "series"]
@@ -167,12 +166,12 @@ def _join_series(events: Selection, subjects: Selection) -> None:
         sole = known.drop_duplicates("subject", keep=False).set_index("subject")["series"]
         pairs["series"] = pairs["series"].mask(stray, pairs["subject"].map(sole))
         _warn_of_strays(events, subjects.dataset.name, pairs[stray])
-    events.drop(pairs["series"].isna(), "under no treatment of its subject")
-    events.frame["series"] = reorder(pairs["series"].dropna(), groups)
-    events.groups = groups
+    events = events.drop(pairs["series"].isna(), "under no treatment of its subject")
+    events = events.assign(series=reorder(pairs["series"].dropna(), groups))
+    return replace(events, groups=groups)
 
 
-def _warn_of_strays(events: Selection, roster: str, strays: pd.DataFrame) -> None:
+def _warn_of_strays(events: Slice, roster: str, strays: pd.DataFrame) -> None:
     scope, moved = events.scope, int(strays["series"].notna().sum())
     if moved:
         scope.notes.append(

@@ -7,11 +7,11 @@ import re
 import numpy as np
 import pandas as pd
 
-from pkreport.analysis.levels import MISSING
-from pkreport.analysis.slice import Selection
+from pkreport.analysis.slice import Slice
 from pkreport.columns import is_number, recode, reorder
 from pkreport.trial import standard
 from pkreport.trial.dataset import Dataset
+from pkreport.trial.levels import MISSING
 from pkreport.wording import count
 
 _PERIODS = range(1, 21)
@@ -37,7 +37,7 @@ def by_period(columns: list[str]) -> dict[int, str]:
     return {int(name[3:5]): name for name in columns if re.fullmatch(r"TRT\d\d[AP]", name)}
 
 
-def read_treatment(records: Selection, columns: list[str], arms: list[str]) -> pd.Categorical:
+def read_treatment(records: Slice, columns: list[str], arms: list[str]) -> pd.Categorical:
     """The record's own treatment, else that of its period, else the first period's."""
     missing, periods = arms.index(MISSING), by_period(columns)
 
@@ -66,7 +66,7 @@ def _columns(dataset: Dataset, letter: str) -> list[str]:
     return list(filter(dataset.has, names))
 
 
-def _find_periods(records: Selection, periods: dict[int, str], wanted: np.ndarray) -> np.ndarray:
+def _find_periods(records: Slice, periods: dict[int, str], wanted: np.ndarray) -> np.ndarray:
     """APERIOD, else the period for which TRTP was planned, else the one in which an event began."""
     dataset = records.dataset
     if "treated_in" in records.frame:  # ADSL, with a row for each period.
@@ -86,7 +86,7 @@ def _find_periods(records: Selection, periods: dict[int, str], wanted: np.ndarra
     return period
 
 
-def _period_of_onset(records: Selection, periods: dict[int, str]) -> np.ndarray:
+def _period_of_onset(records: Slice, periods: dict[int, str]) -> np.ndarray:
     began = records.values("ASTDT")
     period = np.where(pd.notna(began), 1.0, np.nan)
     for number in sorted(periods.keys() - {1}):
@@ -99,7 +99,7 @@ def _period_of_onset(records: Selection, periods: dict[int, str]) -> np.ndarray:
     return period
 
 
-def _warn_of_no_period(records: Selection, assumed: np.ndarray, periods: dict[int, str]) -> None:
+def _warn_of_no_period(records: Slice, assumed: np.ndarray, periods: dict[int, str]) -> None:
     """Where other records have a period, a measurement without one was taken before the first."""
     dataset = records.dataset
     placed = any(map(dataset.holds, ("APERIOD", "TRTA", "TRTP")))

@@ -16,7 +16,7 @@ from pkreport.analysis.blq import (
     describe_blq,
     drop_after_blq,
 )
-from pkreport.analysis.slice import Selection
+from pkreport.analysis.slice import Slice
 from pkreport.columns import is_number
 from pkreport.config.figure import LoggedColumn
 from pkreport.expr import parse
@@ -28,48 +28,50 @@ _X_COLUMNS = {"x": "y", "x_blq": "blq", "x_alq": "alq"}
 
 
 def add_values(
-    records: Selection,
+    records: Slice,
     mark: Callable[[pd.DataFrame], pd.Series] | None = None,
     counted: bool = True,
-) -> None:
+) -> Slice:
     """Adds `y`, the flags `blq` and `alq`, and `lloq`; drops the records that have no result.
 
     A result beyond a limit may have no number: it stays, with `y` missing, to be counted.
     `mark` has the last word on which rows are BLQ, given their `y` and what their text says.
     """
     column = value_column(records)
-    _measure(records, column, "y", _is_result(records, column))
-    frame = records.frame
+    records = _measure(records, column, "y", _is_result(records, column))
     if mark is not None:
-        frame["blq"] = mark(frame)
-    records.drop(frame["y"].isna() & ~frame["blq"] & ~frame["alq"], "no value")
+        records = records.assign(blq=mark(records.frame))
+    frame = records.frame
+    records = records.drop(frame["y"].isna() & ~frame["blq"] & ~frame["alq"], "no value")
     if records.options.drop_after_blq:
-        drop_after_blq(records)
-    apply_blq_rule(records, counted)
+        records = drop_after_blq(records)
+    records = apply_blq_rule(records, counted)
     if isinstance(column, LoggedColumn):
-        records.drop(records.frame["y"] <= 0, "no logarithm, being zero or less")
-        records.frame["y"] = np.log(records.frame["y"])
-    records.describers += [partial(describe_blq, records), describe_alq]
+        records = records.drop(records.frame["y"] <= 0, "no logarithm, being zero or less")
+        records = records.assign(y=np.log(records.frame["y"]))
+    return records.noting(partial(describe_blq, blq_rules(records)), describe_alq)
 
 
-def add_value_pairs(records: Selection, column: str) -> None:
+def add_value_pairs(records: Slice, column: str) -> Slice:
     """As `add_values`, and adds `column` as `x`, with `x_blq` and `x_alq`, under the same rule.
 
     Only records with a number for both stay.
     """
     # A text such as BLQ speaks of one column, and the analysed one has the first claim.
     described = _holds_results(records, column) and not _is_result(records, value_column(records))
-    _measure(records, column, "x", described)
+    records = _measure(records, column, "x", described)
     if records.options.drop_after_blq:
-        drop_after_blq(records)
-    apply_blq_rule(records, counted=False)
-    records.frame = records.frame.rename(columns={own: x for x, own in _X_COLUMNS.items()})
-    add_values(records, counted=False)
+        records = drop_after_blq(records)
+    records = apply_blq_rule(records, counted=False)
+    records = records.with_frame(
+        records.frame.rename(columns={own: x for x, own in _X_COLUMNS.items()})
+    )
+    records = add_values(records, counted=False)
     frame = records.frame
     beyond = frame["y"].isna() | (frame["x"].isna() & (frame["x_blq"] | frame["x_alq"]))
-    records.drop(beyond, "beyond a limit of quantification, with no number")
-    records.drop(records.frame["x"].isna(), f"no value of {column}")
-    records.describers.append(partial(_describe_x, records, column))
+    records = records.drop(beyond, "beyond a limit of quantification, with no number")
+    records = records.drop(records.frame["x"].isna(), f"no value of {column}")
+    return records.noting(partial(_describe_x, blq_rules(records), column))
 
 
 def as_y(rows: pd.DataFrame) -> pd.DataFrame:
@@ -77,26 +79,28 @@ def as_y(rows: pd.DataFrame) -> pd.DataFrame:
     return rows[list(_X_COLUMNS)].rename(columns=_X_COLUMNS)
 
 
-def _describe_x(records: Selection, column: str, rows: pd.DataFrame) -> str:
-    notes = " ".join(filter(None, (describe_blq(records, as_y(rows)), describe_alq(as_y(rows)))))
+def _describe_x(rules: tuple[str, str], column: str, rows: pd.DataFrame) -> str:
+    notes = " ".join(filter(None, (describe_blq(rules, as_y(rows)), describe_alq(as_y(rows)))))
     return f"In {column}, {notes}" if notes else ""
 
 
-def value_column(records: Selection) -> str:
+def value_column(records: Slice) -> str:
     return records.options.y or "AVAL"
 
 
-def _measure(records: Selection, column: str, key: str, described: bool) -> None:
+def _measure(records: Slice, column: str, key: str, described: bool) -> Slice:
     """`described` says that the dataset's text results, such as AVALC, speak of this column."""
-    frame = records.frame
-    frame["y"], texts = _read(records, column, key)
-    frame["y"] = frame["y"].mask(_not_taken(records, column))
-    frame["blq"], frame["alq"], frame["lloq"] = _beyond_limits(records, column, texts, described)
+    numbers, texts = _read(records, column, key)
+    records = records.assign(y=numbers)
+    records = records.assign(y=numbers.mask(_not_taken(records, column)))
+    below, above, limit = _beyond_limits(records, column, texts, described)
+    records = records.assign(blq=below, alq=above, lloq=limit)
     if _is_converted(records, column):
-        frame["lloq"] = _converted_limit(records, column)
+        return records.assign(lloq=_converted_limit(records, column))
+    return records
 
 
-def _read(records: Selection, column: str, key: str) -> tuple[pd.Series, pd.Categorical | None]:
+def _read(records: Slice, column: str, key: str) -> tuple[pd.Series, pd.Categorical | None]:
     """The numbers, and the text that stood among them."""
     values = records.values(column, key)
     if is_number(values):
@@ -112,7 +116,7 @@ def _read(records: Selection, column: str, key: str) -> tuple[pd.Series, pd.Cate
     return numbers, pd.Categorical(values)
 
 
-def _not_taken(records: Selection, column: str) -> np.ndarray:
+def _not_taken(records: Slice, column: str) -> np.ndarray:
     """Zeros that only fill the place of a sample whose result is NS, NOT DONE or the like."""
     zero = (records.frame["y"] == 0).to_numpy()
     if column not in ("AVAL", "PCSTRESN") or not records.dataset.holds("PCSTRESC"):
@@ -123,7 +127,7 @@ def _not_taken(records: Selection, column: str) -> np.ndarray:
 
 
 def _beyond_limits(
-    records: Selection, column: str, texts: pd.Categorical | None, described: bool
+    records: Slice, column: str, texts: pd.Categorical | None, described: bool
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     dataset, size = records.dataset, len(records.frame)
     sources = {} if texts is None else {column: texts}
@@ -144,7 +148,7 @@ def _beyond_limits(
     return below, above & ~below, np.where(np.isnan(limit), records.options.lloq or np.nan, limit)
 
 
-def _is_result(records: Selection, column: str) -> bool:
+def _is_result(records: Slice, column: str) -> bool:
     """Whether a text such as BLQ speaks of this column, and not a time or a QTc beside it."""
     dataset = records.dataset
     if column in standard.CHANGES or not dataset.holds(column):
@@ -152,7 +156,7 @@ def _is_result(records: Selection, column: str) -> bool:
     return _holds_results(records, column) or not any(map(dataset.holds, ("AVAL", "PCSTRESN")))
 
 
-def _holds_results(records: Selection, column: str) -> bool:
+def _holds_results(records: Slice, column: str) -> bool:
     """By its name, or those of the columns that define it."""
     if _RESULT.fullmatch(column):
         return True
@@ -160,13 +164,13 @@ def _holds_results(records: Selection, column: str) -> bool:
     return isinstance(rule, str) and any(map(_RESULT.fullmatch, parse(rule).columns))
 
 
-def _is_converted(records: Selection, column: str) -> bool:
+def _is_converted(records: Slice, column: str) -> bool:
     """Whether the study file computes the value, as to change its unit."""
     rule = records.scope.plan.file.columns.get(records.dataset.name, {}).get(column)
     return isinstance(rule, str) and re.search(r"[*/]|\blog\w*\s*\(", rule, re.I) is not None
 
 
-def _converted_limit(records: Selection, column: str) -> pd.Series | float:
+def _converted_limit(records: Slice, column: str) -> pd.Series | float:
     """A limit in the data is in the old unit, so only one from the study file can serve."""
     defined = records.scope.plan.file.columns[records.dataset.name]
     if name := next((name for name in standard.LLOQ if name in defined), None):

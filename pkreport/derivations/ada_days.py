@@ -7,7 +7,7 @@ import pandas as pd
 
 from pkreport.analysis.sampling import hours
 from pkreport.analysis.schedule import numbers_of, visit_style
-from pkreport.analysis.slice import Selection
+from pkreport.analysis.slice import Slice
 from pkreport.columns import constant, each, is_number, present
 from pkreport.parse.dates import DAY, iso_seconds
 from pkreport.parse.visits import follows_first_dose, is_pretreatment, order_key, parse_visit
@@ -18,17 +18,16 @@ _CODES = 9_990
 """Nominal times from here on, such as 99997, are codes."""
 
 
-def derive_days(records: Selection) -> None:
+def derive_days(records: Slice) -> Slice:
     """Fills `visit`; adds `day`, `order` (rising within a subject), `baseline` and `later`."""
-    frame = records.frame
     column = records.options.visit or records.dataset.first(standard.VISIT)
-    frame["visit"] = records.categories(column) if column else constant("", len(frame))
-    frame["day"] = _study_days(records)
-    frame["order"] = _order(records, column)
-    _mark_baseline(records)
+    visits = records.categories(column) if column else constant("", len(records.frame))
+    records = records.assign(visit=visits)
+    records = records.assign(day=_study_days(records))
+    return _mark_baseline(records.assign(order=_order(records, column)))
 
 
-def _study_days(records: Selection) -> pd.Series:
+def _study_days(records: Slice) -> pd.Series:
     """ADY or ISDY, else by the dates, else by the time since the first dose, else as planned."""
     frame, dataset = records.frame, records.dataset
     day = pd.Series(np.nan, frame.index)
@@ -52,19 +51,19 @@ def _study_days(records: Selection) -> pd.Series:
     return day.fillna(pd.Series(planned, frame.index))
 
 
-def _starts(records: Selection) -> pd.Series:
+def _starts(records: Slice) -> pd.Series:
     """Flagged as baseline, or at a visit whose name says that it precedes treatment."""
     return _flagged(records) | each(records.frame["visit"], is_pretreatment)
 
 
-def _flagged(records: Selection) -> pd.Series:
+def _flagged(records: Slice) -> pd.Series:
     flagged = pd.Series(False, records.frame.index)
     for name in filter(records.dataset.holds, _BASELINE_FLAGS):
         flagged |= each(records.categories(name), lambda flag: flag.upper() in ("Y", "1"))
     return flagged
 
 
-def _order(records: Selection, column: str | None) -> np.ndarray:
+def _order(records: Slice, column: str | None) -> np.ndarray:
     """By time for a subject whose samples all have one; else by the visits' numbers or names."""
     frame = records.frame
     names = present(frame["visit"])
@@ -87,7 +86,7 @@ def _order(records: Selection, column: str | None) -> np.ndarray:
     return np.argsort(np.lexsort([frame.index, frame["when"], visits, *times]))
 
 
-def _mark_baseline(records: Selection) -> None:
+def _mark_baseline(records: Slice) -> Slice:
     """The flagged sample, else the last before treatment. What follows it is `later`."""
     frame, flagged = records.frame, _flagged(records)
     samples = frame["flag"] == ""
@@ -103,3 +102,4 @@ def _mark_baseline(records: Selection) -> None:
             f"{records.dataset.name} shows no baseline sample, so every positive subject counts "
             "as induced. If there are some, define ABLFL in `columns`."
         )
+    return records.with_frame(frame)

@@ -4,18 +4,18 @@ from __future__ import annotations
 
 import numpy as np
 
-from pkreport.analysis.slice import Selection
-from pkreport.derivations.ada_records import NEGATIVE, RESULT_COLUMNS, Reading
+from pkreport.analysis.slice import Slice
+from pkreport.derivations.ada_records import NEGATIVE, RESULT_COLUMNS, AssayRecords
 from pkreport.expr import parse
 from pkreport.wording import count, listed
 
 
-def may_be_logs(records: Selection) -> bool:
+def may_be_logs(records: Slice) -> bool:
     titers = records.frame["titer"].dropna()
     return records.options.titer_scale is None and len(titers) > 0 and bool((titers < 10).all())
 
 
-def warn_of_titers(records: Selection) -> None:
+def warn_of_titers(records: Slice) -> None:
     frame, scope = records.frame, records.scope
     if may_be_logs(records):
         scope.warn(
@@ -33,7 +33,7 @@ def warn_of_titers(records: Selection) -> None:
         )
 
 
-def warn_of_where(records: Selection, reading: Reading, neutralizing: bool) -> None:
+def warn_of_where(records: Slice, reading: AssayRecords, neutralizing: bool) -> None:
     """A filter that is meant for titers also takes negative or weak samples out of the counts."""
     if not records.options.where:
         return
@@ -42,7 +42,7 @@ def warn_of_where(records: Selection, reading: Reading, neutralizing: bool) -> N
         for at, test in enumerate(reading.tests)
         if test.role in ("titer", "result") and test.neutralizing == neutralizing
     ]
-    gone = reading.frame.iloc[records.reasons().get("filtered out", np.array([], dtype=int))]
+    gone = reading.frame.iloc[records.ledger.reasons().get("filtered out", np.array([], dtype=int))]
     gone = gone[gone["test"].isin(tests)]
     silent = not any(reading.tests[at].result_column for at in tests)
     negative = (gone["result"] == NEGATIVE) | (silent & ~(gone["titer"] > 0) & ~gone["undone"])

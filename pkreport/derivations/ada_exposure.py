@@ -11,7 +11,7 @@ import pandas as pd
 
 from pkreport.analysis.sampling import is_predose
 from pkreport.analysis.schedule import timepoint_column
-from pkreport.analysis.slice import Selection
+from pkreport.analysis.slice import Slice
 from pkreport.columns import combine, constant, each, present, recode
 from pkreport.model.output import USED
 from pkreport.parse.windows import parse_timepoint
@@ -22,14 +22,14 @@ from pkreport.wording import count, listed
 _POSTDOSE = re.compile(r"post.?(dose|inf)|end of inf|\beoi\b|\bpeak\b", re.I)
 
 
-def drop_postdose(records: Selection) -> None:
+def drop_postdose(records: Slice) -> Slice:
     """For a record that holds both: only those that are said to follow the dose are left out."""
     texts = _timepoints(records)
     later = each(texts, lambda t: bool(_POSTDOSE.search(t)) or (parse_timepoint(t).high or 0) > 0)
-    records.drop(later & ~is_predose(records, texts), "not predose", footnote=False)
+    return records.drop(later & ~is_predose(records, texts), "not predose", footnote=False)
 
 
-def keep_predose(records: Selection) -> None:
+def keep_predose(records: Slice) -> Slice:
     """Predose samples, and those of which the data do not say; but no copies and no doses."""
     dataset, texts = records.dataset, _timepoints(records)
     doses = each(records.frame["param"], lambda code: code.upper() == "DOSE")
@@ -37,8 +37,8 @@ def keep_predose(records: Selection) -> None:
     if dataset.has("NRRLT"):
         unsaid &= records.numbers("NRRLT").isna().to_numpy()
     predose = is_predose(records, texts) | unsaid
-    records.drop(doses, "another parameter", footnote=False)
-    records.drop(~predose[~doses], "not predose", footnote=False)
+    records = records.drop(doses, "another parameter", footnote=False)
+    records = records.drop(~predose[~doses], "not predose", footnote=False)
     if dataset.holds("DTYPE"):
         kinds = records.categories("DTYPE")
         keys = [records.frame[name] for name in ("subject", "param", "visit")]
@@ -47,10 +47,11 @@ def keep_predose(records: Selection) -> None:
         ]
         original = pd.Series(kinds == "", records.frame.index)
         beside = ~original & original.groupby(keys, dropna=False).transform("any")
-        records.drop(beside | each(kinds, lambda kind: "COPY" in kind.upper()), "a copy")
+        records = records.drop(beside | each(kinds, lambda kind: "COPY" in kind.upper()), "a copy")
+    return records
 
 
-def _refuse_several_times(records: Selection) -> None:
+def _refuse_several_times(records: Slice) -> None:
     """Two planned samples at one visit are no repeats, and either may go with the result."""
     nominal = list(filter(records.dataset.has, ("NFRLT", "NRRLT")))
     keys = [records.frame[name] for name in ("subject", "param", "unlike", "visit")]
@@ -67,9 +68,9 @@ def _refuse_several_times(records: Selection) -> None:
 
 
 def match_results(
-    found: Sequence[Selection], results: Selection, assays: Sequence[pd.DataFrame]
-) -> list[pd.Series]:
-    """For each assay and its selection of concentrations, the row of each one's result.
+    found: Sequence[Slice], results: Slice, assays: Sequence[pd.DataFrame]
+) -> tuple[list[Slice], Slice]:
+    """Each assay's concentrations, with the row of each one's result as `partner`; and the results.
 
     Records without a match, on either side, are dropped and counted.
     """
@@ -79,48 +80,50 @@ def match_results(
     ]
     if assays and all((at < 0).all() for at in places):
         _refuse_no_match(found[0], results)
-    partners = []
+    paired = []
     for records, rows, at in zip(found, assays, places, strict=True):
-        records.drop(at < 0, "no ADA result at that visit")
+        records = records.drop(at < 0, "no ADA result at that visit")
         _refuse_several_times(records)
-        partners.append(pd.Series(rows.index[at[at >= 0]], records.frame.index))
-    matched = [row for rows in partners for row in rows]
-    results.drop(~results.frame.index.isin(matched), "no concentration at that visit")
-    return partners
+        paired.append(records.assign(partner=rows.index[at[at >= 0]]))
+    matched = [row for records in paired for row in records.frame["partner"]]
+    return paired, results.drop(
+        ~results.frame.index.isin(matched), "no concentration at that visit"
+    )
 
 
-def take_from_results(
-    records: Selection, results: Selection, partners: pd.Series, named: bool
-) -> None:
-    """Gives each concentration the slot, status, arm and panel of its result.
+def take_from_results(records: Slice, results: Slice, named: bool) -> Slice:
+    """Each concentration with the slot, status, arm and panel of its result.
 
     With `named`, its panel also tells the assay.
     """
-    theirs = results.frame.loc[partners]
+    frame = records.frame
+    theirs = results.frame.loc[frame["partner"]]
     for name in ("visit", "sampled", "status", "series", "panel"):
-        records.frame[name] = theirs[name].array
+        frame[name] = theirs[name].array
     if named:
         assay = combine([theirs["param"].array, theirs["unlike"].array])[0]
-        records.frame["unlike"] = combine([records.frame["unlike"].array, assay])[0]
-    records.visits, records.groups = results.visits, dict(results.groups)
-    records.panel_labels = results.panel_labels
+        frame["unlike"] = combine([frame["unlike"].array, assay])[0]
+    return records.with_frame(
+        frame, visits=results.visits, groups=results.groups, panel_labels=results.panel_labels
+    )
 
 
 def account_for_results(
-    results: Selection, found: Sequence[Selection], partners: Sequence[pd.Series]
+    results: Slice, found: Sequence[Slice], partners: Sequence[pd.Series]
 ) -> None:
     """A result shares the fate of its concentration. A footnote counts those that had none."""
     unused = Counter[str]()
-    for (_, _, reason), size in results.left_out.items():
+    for (_, _, reason), size in results.ledger.left_out.items():
         unused[reason] += size
     fates: dict[str, list[int]] = {}
     for records, rows in zip(found, partners, strict=True):
-        for reason, places in records.reasons().items():
+        for reason, places in records.ledger.reasons().items():
             fates.setdefault(reason, []).extend(rows[rows.index.isin(places)])
     used = fates.pop(USED, [])
     for reason, lost in fates.items():
         index = results.frame.index
-        results.drop(index.isin(lost) & ~index.isin(used), reason, footnote=False)
+        results = results.drop(index.isin(lost) & ~index.isin(used), reason, footnote=False)
+    results.account()
     if found:
         reasons = "; ".join(f"{count(size)}, {reason}" for reason, size in unused.items())
         name = results.dataset.name
@@ -135,7 +138,7 @@ def _keys(frame: pd.DataFrame) -> list[pd.Categorical]:
     return [pd.Categorical(frame["subject"]), visits]
 
 
-def _refuse_no_match(concentrations: Selection, results: Selection) -> None:
+def _refuse_no_match(concentrations: Slice, results: Slice) -> None:
     sides = (
         f"{side.dataset.name}: {listed(present(side.frame['visit']), 40) or 'none'}"
         for side in (results, concentrations)
@@ -148,6 +151,6 @@ def _refuse_no_match(concentrations: Selection, results: Selection) -> None:
     raise results.scope.error(concentrations.key("visit"), message, "\n".join(sides))
 
 
-def _timepoints(records: Selection) -> pd.Categorical:
+def _timepoints(records: Slice) -> pd.Categorical:
     column = timepoint_column(records)
     return records.categories(column) if column else constant("", len(records.frame))

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from pkreport.analysis.slice import Selection
+from pkreport.analysis.slice import Slice
 from pkreport.columns import combine, constant, each, is_number
 from pkreport.parse.titers import Titer, parse_result, parse_titer
 from pkreport.trial import standard
@@ -55,7 +55,7 @@ class Test:
 
 
 @dataclass(frozen=True)
-class Reading:
+class AssayRecords:
     """`frame` has a row for each record of the dataset, whatever is selected.
 
     Its columns are `test`, a place in `tests`; the `result` that the record states (positive,
@@ -68,7 +68,7 @@ class Reading:
     titer_column: str
 
 
-def read_records(records: Selection) -> Reading:
+def read_records(records: Slice) -> AssayRecords:
     dataset = records.dataset
     column = str(records.options.y or next(filter(dataset.holds, _TITER_COLUMNS), ""))
     frame = _read_titers(dataset, column)
@@ -91,10 +91,10 @@ def read_records(records: Selection) -> Reading:
             frame.loc[rows, "result"], source = codes.fillna(""), column
         neutralizing = bool(_NEUTRALIZING.search(words))
         tests.append(Test(code, name, role, neutralizing, agent or target, source, flag))
-    return Reading(frame, tuple(tests), column)
+    return AssayRecords(frame, tuple(tests), column)
 
 
-def _read_results(records: Selection, frame: pd.DataFrame, rows: np.ndarray, titers: str) -> str:
+def _read_results(records: Slice, frame: pd.DataFrame, rows: np.ndarray, titers: str) -> str:
     """Fills one test's `result` from the first column that holds some, and names that column."""
     dataset, source = records.dataset, records.options.result
     held = filter(dataset.holds, RESULT_COLUMNS)
@@ -107,7 +107,7 @@ def _read_results(records: Selection, frame: pd.DataFrame, rows: np.ndarray, tit
     return str(source)
 
 
-def _about_subjects(records: Selection, rows: np.ndarray, flag: bool, words: str) -> bool:
+def _about_subjects(records: Slice, rows: np.ndarray, flag: bool, words: str) -> bool:
     """Whether a test stands at no visit, or is named like a status and has a record a subject."""
     dataset = records.dataset
     visits = _text(dataset, *filter(None, [records.options.visit, *standard.VISIT]))

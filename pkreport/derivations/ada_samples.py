@@ -12,11 +12,11 @@ import pandas as pd
 from pkreport.analysis.query import select_records
 from pkreport.analysis.repeats import record_times
 from pkreport.analysis.scope import Scope
-from pkreport.analysis.slice import Selection
+from pkreport.analysis.slice import Slice
 from pkreport.columns import constant
 from pkreport.config.ada import SampleKeys
 from pkreport.derivations.ada_doubts import warn_of_where
-from pkreport.derivations.ada_records import NEGATIVE, POSITIVE, Reading, Test, read_records
+from pkreport.derivations.ada_records import NEGATIVE, POSITIVE, AssayRecords, Test, read_records
 from pkreport.errors import suggest
 from pkreport.trial import standard
 from pkreport.wording import listed
@@ -38,7 +38,7 @@ class Assay:
         return self.tests[0]
 
 
-def select_samples(scope: Scope, subject_level: bool = False, **changes: Any) -> Selection:
+def select_samples(scope: Scope, subject_level: bool = False, **changes: Any) -> Slice:
     """Samples that have a result. `changes` replace options, as for `select_records`.
 
     Adds `result` (positive, negative or other), `titer` (a reciprocal dilution), `weak` with its
@@ -49,19 +49,19 @@ def select_samples(scope: Scope, subject_level: bool = False, **changes: Any) ->
     records = select_records(scope, params=(), **changes)
     reading = read_records(records)
     assays = _choose_assays(records, reading, subject_level)
-    _keep_assays(records, reading, assays, subject_level)
-    _merge_tests(records, reading)
-    _scale_titers(records)
+    records = _keep_assays(records, reading, assays, subject_level)
+    records = _merge_tests(records, reading)
+    records = _scale_titers(records)
     if assays:
         warn_of_where(records, reading, assays[0].lead.neutralizing)
     blank = (records.frame["result"] == "") & (records.frame["flag"] != "")
-    records.drop(blank, "no status", footnote=False)
-    records.drop(records.frame["result"] == "", "no result")
+    records = records.drop(blank, "no status", footnote=False)
+    records = records.drop(records.frame["result"] == "", "no result")
     scope.notes.append(" ".join(_describe(records, reading, assay) for assay in assays))
     return records
 
 
-def _choose_assays(records: Selection, reading: Reading, subject_level: bool) -> list[Assay]:
+def _choose_assays(records: Slice, reading: AssayRecords, subject_level: bool) -> list[Assay]:
     """Those that `params` names, else all; each is completed with the tests that it lacks."""
     scope, wanted = records.scope, records.scope.options.params  # type: ignore[attr-defined]
     codes = dict.fromkeys(test.code for test in reading.tests if test.code)
@@ -99,7 +99,7 @@ def _targets(tests: Sequence[Test]) -> list[str]:
 
 
 def _family_assays(
-    records: Selection, family: list[Test], target: str, wanted: Sequence[str]
+    records: Slice, family: list[Test], target: str, wanted: Sequence[str]
 ) -> list[Assay]:
     """A titer goes with the results beside it, where only one reading of them is possible."""
     titers, results, screens = (
@@ -123,8 +123,8 @@ def _family_assays(
 
 
 def _keep_assays(
-    records: Selection, reading: Reading, assays: list[Assay], subject_level: bool
-) -> None:
+    records: Slice, reading: AssayRecords, assays: list[Assay], subject_level: bool
+) -> Slice:
     mains = [assay for assay in assays if not (subject_level and assay.lead.neutralizing)] or assays
     homes: dict[Test, Assay] = {}
     for assay in assays:
@@ -135,8 +135,8 @@ def _keep_assays(
         if test.role == "flag" and len(fitting) == 1 and _flag_fits(test, fitting[0]):
             homes[test] = fitting[0]
     kept = [at for at, test in enumerate(reading.tests) if test in homes]
-    frame = records.frame = records.frame.join(reading.frame)
-    records.drop(~frame["test"].isin(kept), OTHER_PARAMETER, footnote=False)
+    records = records.with_frame(records.frame.join(reading.frame))
+    records = records.drop(~records.frame["test"].isin(kept), OTHER_PARAMETER, footnote=False)
 
     def by_test(values: dict[Test, Any], order: Sequence[str] = ()) -> Any:
         found = np.array([values.get(test, "") for test in reading.tests], dtype=object)
@@ -144,7 +144,7 @@ def _keep_assays(
         return pd.Categorical(found, list(dict.fromkeys(order))) if order else found
 
     codes = [assay.lead.code for assay in mains] or [""]
-    records.frame = records.frame.assign(
+    return records.assign(
         param=by_test({test: home.lead.code for test, home in homes.items()}, codes),
         unlike=pd.Categorical(by_test({test: home.target for test, home in homes.items()})),
         assay=by_test({test: home.lead.name * (len(mains) > 1) for test, home in homes.items()}),
@@ -162,7 +162,7 @@ def _flag_fits(test: Test, assay: Assay) -> bool:
     return test.flag == "neutralizing" or test.neutralizing == assay.lead.neutralizing
 
 
-def _merge_tests(records: Selection, reading: Reading) -> None:
+def _merge_tests(records: Slice, reading: AssayRecords) -> Slice:
     """Leaves one record of each sample, the titer's if there is one, with the sample's result.
 
     A stated result outranks what a titer implies, and both outrank a screening test. Where no
@@ -182,32 +182,32 @@ def _merge_tests(records: Selection, reading: Reading) -> None:
     frame["result"] = own.mask((own == "") & (frame["silent"] | zero) & ~frame["undone"], NEGATIVE)
     frame["when"] = record_times(records)[0]
 
-    samples = _number_samples(records)
-    _weigh_screens(frame, samples)
+    samples = _number_samples(records.with_frame(frame))
+    frame["result"] = _weigh_screens(frame, samples)
     rank = frame["role"].map({"result": 0, "titer": 1, "screen": 3}) + 2 * ~_settled(frame)
     stated = frame["result"][frame["result"] != ""]
     stated = stated.iloc[np.argsort(rank[stated.index].to_numpy(), kind="stable")]
     frame["result"] = stated.groupby(samples).first().reindex(samples, fill_value="").array
     frame["weak"] &= frame["result"] == POSITIVE
     lead = frame["role"].map({"titer": 0, "result": 1}).fillna(2).groupby(samples).idxmin()
-    records.drop(~frame.index.isin(lead), OTHER_PARAMETER, footnote=False)
+    return records.with_frame(frame).drop(~frame.index.isin(lead), OTHER_PARAMETER, footnote=False)
 
 
-def _weigh_screens(frame: pd.DataFrame, samples: pd.Series) -> None:
+def _weigh_screens(frame: pd.DataFrame, samples: pd.Series) -> pd.Series:
     """`<20` overturns no negative screen, and a positive one awaits any confirmatory test."""
     screens = frame["role"] == "screen"
     cleared = (screens & (frame["result"] == NEGATIVE)).groupby(samples).transform("any")
     assay = [frame[name] for name in ("param", "unlike", "neutralizing")]
     tiered = (frame["role"] == "result").groupby(assay).transform("any")
     results = frame["result"].mask(frame["weak"] & cleared, NEGATIVE)
-    frame["result"] = results.mask(screens & tiered & (results == POSITIVE), "other")
+    return results.mask(screens & tiered & (results == POSITIVE), "other")
 
 
 def _settled(frame: pd.DataFrame) -> pd.Series:
     return frame["result"].isin([POSITIVE, NEGATIVE])
 
 
-def _number_samples(records: Selection) -> pd.Series:
+def _number_samples(records: Slice) -> pd.Series:
     """Records of different tests are one sample if subject, visit, timepoint and time agree."""
     frame, dataset = records.frame, records.dataset
     names = (records.options.visit or dataset.first(standard.VISIT), dataset.first(["ATPT"]))
@@ -219,17 +219,18 @@ def _number_samples(records: Selection) -> pd.Series:
     return frame.groupby([place, repeat]).ngroup()
 
 
-def _scale_titers(records: Selection) -> None:
+def _scale_titers(records: Slice) -> Slice:
     if records.options.titer_scale != "log10":
-        return
+        return records
     frame = records.frame
     if (high := frame["titer"] > _HIGHEST_LOG).any():
         message = f"titers reach {frame['titer'].max():g}, so they are no logarithms. Remove it."
         raise records.scope.error("titer_scale", message, records.show(frame.index[high]))
     frame[["titer", "limit"]] = 10 ** frame[["titer", "limit"]].clip(upper=_HIGHEST_LOG)
+    return records.with_frame(frame)
 
 
-def _describe(records: Selection, reading: Reading, assay: Assay) -> str:
+def _describe(records: Slice, reading: AssayRecords, assay: Assay) -> str:
     def source(column: str, test: Test) -> str:
         return f"{column} of {test.code}" if test.code else column
 

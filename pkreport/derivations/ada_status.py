@@ -10,7 +10,7 @@ import pandas as pd
 
 from pkreport.analysis.query import drop_excluded
 from pkreport.analysis.scope import Scope
-from pkreport.analysis.slice import Selection
+from pkreport.analysis.slice import Slice
 from pkreport.columns import each, present
 from pkreport.config.ada import Status, StatusKeys, StatusLookUp, StatusOptions
 from pkreport.derivations.ada_days import derive_days
@@ -44,11 +44,11 @@ class Statuses:
     """Whether anything is known of neutralizing antibodies."""
 
 
-def select_histories(scope: Scope) -> Selection:
+def select_histories(scope: Scope) -> Slice:
     """Every sample, scheduled or not, as `derive_days` leaves it, and with its `nab` result."""
     records = select_samples(scope, subject_level=True)
-    drop_excluded(records)
-    derive_days(records)
+    records = drop_excluded(records)
+    records = derive_days(records)
     frame, options = records.frame, records.options
     frame["nab"] = frame["result"].where(frame["neutralizing"] & (frame["flag"] == ""), "")
     frame["binding"] = (frame["flag"] == "") & (
@@ -57,7 +57,7 @@ def select_histories(scope: Scope) -> Selection:
     held = filter(records.dataset.holds, _NEUTRALIZING_COLUMNS)
     if column := options.neutralizing or next(held, None):
         frame["nab"] = each(records.categories(column), parse_result)
-    return records
+    return records.with_frame(frame)
 
 
 def whole_histories(histories: pd.DataFrame, rows: pd.DataFrame) -> pd.DataFrame:
@@ -66,7 +66,7 @@ def whole_histories(histories: pd.DataFrame, rows: pd.DataFrame) -> pd.DataFrame
     return histories[same & histories["subject"].isin(present(rows["subject"]))]
 
 
-def derive_statuses(records: Selection, rows: pd.DataFrame) -> Statuses:
+def derive_statuses(records: Slice, rows: pd.DataFrame) -> Statuses:
     """Of the subjects in `rows`, which are one assay's from `select_histories`."""
     options = records.options
     rows = rows[~rows.index.duplicated()].astype({"subject": "str"}).sort_values("order")
@@ -138,7 +138,7 @@ def _complete(table: pd.DataFrame, stated: dict[str, pd.Series]) -> pd.DataFrame
 
 
 def _from_sponsor(
-    records: Selection, rows: pd.DataFrame
+    records: Slice, rows: pd.DataFrame
 ) -> tuple[dict[str, pd.Series], dict[str, str]]:
     """Flags by subject for each status that the dataset or `flags` gives, and their source."""
     stated, given = {}, {}

@@ -9,7 +9,7 @@ import pandas as pd
 from pkreport.analysis.facets import param_names
 from pkreport.analysis.query import drop_excluded, select_records
 from pkreport.analysis.repeats import settle_repeats
-from pkreport.analysis.slice import Selection
+from pkreport.analysis.slice import Slice
 from pkreport.analysis.specimens import split_unlike
 from pkreport.analysis.subjects import is_yes
 from pkreport.columns import present
@@ -28,35 +28,36 @@ class Baseline(Settings):
     """What to do with several baseline records of one subject."""
 
 
-def derive_baselines(subjects: Selection, baseline: Baseline) -> str:
-    """Adds `x`, and drops the subjects who have none. Returns the parameter in words."""
+def derive_baselines(subjects: Slice, baseline: Baseline) -> tuple[Slice, str]:
+    """Adds `x`, and drops the subjects who have none. Also returns the parameter in words."""
     scope = subjects.scope
     own: dict[str, Any] = {"params": (baseline.param,), "by": (), "pools": {}, "subject": None}
     members = pd.Index(present(subjects.frame["subject"]))
     values = select_records(scope, "baseline", members, y=None, **own, **dict(baseline))
     if values.dataset.holds("ABLFL"):
-        values.drop(~is_yes(values.categories("ABLFL")), "not the baseline")
+        values = values.drop(~is_yes(values.categories("ABLFL")), "not the baseline")
     elif not baseline.where:
         message = f"{baseline.data} has no ABLFL. Say here which records are the baseline."
         raise scope.error("baseline.where", message)
-    values.frame["y"] = values.numbers("AVAL")
-    values.drop(values.frame["y"].isna(), "no value")
-    drop_excluded(values)
-    split_unlike(values)
+    values = values.assign(y=values.numbers("AVAL"))
+    values = values.drop(values.frame["y"].isna(), "no value")
+    values = drop_excluded(values)
+    values = split_unlike(values)
     if len(unlike := present(values.frame["unlike"])) > 1:
         message = f"{baseline.param} comes as {listed(unlike)}, which are never pooled. Choose one."
         raise scope.error("baseline.where", message)
-    settle_repeats(values, [])
-    scope.notes += [describe(values.frame) for describe in values.describers]
+    values = settle_repeats(values, [])
+    values.account()
+    scope.notes += [describe(values.frame) for describe in values.notes]
 
     found = values.frame["y"].set_axis(values.frame["subject"].astype("str"))
-    subjects.frame["x"] = found.reindex(subjects.frame["subject"].astype("str")).to_numpy()
+    subjects = subjects.assign(x=found.reindex(subjects.frame["subject"].astype("str")).to_numpy())
     lacking = subjects.frame[subjects.frame["x"].isna()]
-    subjects.describers.append(lambda rows: _describe_lacking(lacking, rows))
-    subjects.drop(subjects.frame["x"].isna(), "no baseline value", footnote=False)
+    subjects = subjects.noting(lambda rows: _describe_lacking(lacking, rows))
+    subjects = subjects.drop(subjects.frame["x"].isna(), "no baseline value", footnote=False)
     name = param_names(values).get(baseline.param, baseline.param)
     unit = next(filter(None, present(values.frame["unit"])), "")
-    return name if unit.casefold() in name.casefold() else f"{name} ({unit})"
+    return subjects, name if unit.casefold() in name.casefold() else f"{name} ({unit})"
 
 
 def _describe_lacking(lacking: pd.DataFrame, rows: pd.DataFrame) -> str:

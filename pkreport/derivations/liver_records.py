@@ -12,7 +12,7 @@ from pkreport.analysis.baseline import mark_later, normal_limits, study_days
 from pkreport.analysis.groups import add_groups
 from pkreport.analysis.query import drop_excluded
 from pkreport.analysis.scope import Scope
-from pkreport.analysis.slice import Selection
+from pkreport.analysis.slice import Slice
 from pkreport.columns import constant, each
 from pkreport.derivations.liver import NOT_ON_X, find_liver_tests
 from pkreport.derivations.normal_ranges import compute_multiples
@@ -53,11 +53,11 @@ def find_tests(
     }
 
 
-def keep_liver_tests(records: Selection, tests: dict[str, str]) -> None:
+def keep_liver_tests(records: Slice, tests: dict[str, str]) -> Slice:
     """Adds `test`, `multiple` and `day`, and keeps the subjects who can be drawn."""
     for name in filter(records.dataset.holds, (*standard.SPECIMEN, "LBCAT", "PARCAT1")):
         other = each(records.categories(name), lambda text: bool(_NOT_BLOOD.search(text)))
-        records.drop(other, "not a blood sample")
+        records = records.drop(other, "not a blood sample")
     frame, column = records.frame, records.options.y or "AVAL"
     _, limit, limits = normal_limits(records)
     if len(frame) and limit.isna().all():
@@ -66,25 +66,27 @@ def keep_liver_tests(records: Selection, tests: dict[str, str]) -> None:
     frame["y"], frame["day"] = records.numbers(column, "y"), study_days(records)
     frame["multiple"] = compute_multiples(frame["y"], limit)
     frame["test"], frame["unlike"] = frame["param"].map(tests), constant("", len(frame))
+    records = records.with_frame(frame)
     _warn_of_unmeasured(records, column)
-    records.drop(frame["y"].isna(), "no value")
-    drop_excluded(records)
-    add_groups(records)
-    mark_later(records)
-    records.drop(~records.frame["later"], "not after baseline")
-    records.drop(records.frame["multiple"].isna(), "no upper limit of normal")
+    records = records.drop(frame["y"].isna(), "no value")
+    records = drop_excluded(records)
+    records = add_groups(records)
+    records = mark_later(records)
+    records = records.drop(~records.frame["later"], "not after baseline")
+    records = records.drop(records.frame["multiple"].isna(), "no upper limit of normal")
     frame = records.frame
     has = pd.DataFrame({"x": ~frame["test"].isin(NOT_ON_X)})
     has["y"] = frame["test"] == "bilirubin"
     paired = has.groupby([frame[key] for key in ("subject", "panel", "series")]).transform("any")
     unpaired = ~paired.all(axis=1)
     _warn_of_unpaired(records, frame[unpaired], has[unpaired])
-    records.drop(unpaired, "no later value of the other test")
+    records = records.drop(unpaired, "no later value of the other test")
     upper = listed(name for name in limits if name.endswith("HI"))
     records.scope.notes.insert(0, f"Multiples are of each record's own upper limit ({upper}).")
+    return records
 
 
-def _warn_of_unmeasured(records: Selection, column: str) -> None:
+def _warn_of_unmeasured(records: Slice, column: str) -> None:
     """A result such as `>5000` has no number, yet may be the highest of all."""
     beyond = np.zeros(len(records.frame), bool)
     for name in filter(records.dataset.holds, ("AVALC", "LBSTRESC")):
@@ -99,7 +101,7 @@ def _warn_of_unmeasured(records: Selection, column: str) -> None:
         )
 
 
-def _warn_of_unpaired(records: Selection, rows: pd.DataFrame, has: pd.DataFrame) -> None:
+def _warn_of_unpaired(records: Slice, rows: pd.DataFrame, has: pd.DataFrame) -> None:
     options = records.options
     high = has["x"] & at_least(rows["multiple"], options.x_line)
     high |= has["y"] & at_least(rows["multiple"], options.y_line)

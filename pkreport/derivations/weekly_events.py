@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from pkreport.analysis.slice import Selection
+from pkreport.analysis.slice import Slice
 from pkreport.columns import is_number
 from pkreport.parse.dates import iso_seconds
 
@@ -32,18 +32,17 @@ def compute_running_counts(subjects: pd.DataFrame, events: pd.DataFrame, weeks: 
     return counts.cumsum(axis=1)
 
 
-def derive_leaving(subjects: Selection) -> list[str]:
-    """Adds `left`, the week of leaving the study, or NaN. Returns the columns that told it."""
+def derive_leaving(subjects: Slice) -> tuple[Slice, list[str]]:
+    """Adds `left`, the week of leaving the study, or NaN. Also returns the columns that told it."""
     holds, date = subjects.dataset.holds, np.full(len(subjects.frame), np.nan)
     columns = list(filter(holds, _LEAVING)) if holds("TRTSDT") else []
     for name in columns:
         date = np.where(np.isnan(date), _dates(subjects, name), date)
     day = date - _dates(subjects, "TRTSDT") + 1 if columns else date
-    subjects.frame["left"] = compute_week(pd.Series(day)).to_numpy()
-    return columns
+    return subjects.assign(left=compute_week(pd.Series(day)).to_numpy()), columns
 
 
-def _dates(subjects: Selection, name: str) -> np.ndarray:
+def _dates(subjects: Slice, name: str) -> np.ndarray:
     values = subjects.values(name)
     if not is_number(values):
         return iso_seconds(values) // _DAY

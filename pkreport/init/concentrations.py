@@ -49,7 +49,7 @@ def add_concentrations(draft: Draft, name: str) -> Profile:
     population, where = choose_subjects(draft, name, "pk")
     where = Where([*where.clauses, *observations.clauses])
     records = look_at(draft, name, population, where)
-    add_values(records)
+    records = add_values(records)
     if records.frame.empty:
         raise LeftOut("It has no concentration.")
     choice = Choice(records, where, records.frame)

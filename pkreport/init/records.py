@@ -9,7 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from pkreport.analysis.slice import Selection
+from pkreport.analysis.slice import Slice
 from pkreport.columns import combine, present
 from pkreport.expr import literal
 from pkreport.init.draft import Where, filled, one_of
@@ -30,7 +30,7 @@ _NOT_OBSERVED = re.compile(r"OCF|^[LWB]C$|MIN|MAX|WORST|BEST|PHANTOM|IMPUT", re.
 class Choice:
     """A figure's keys, and in `rows` the records that they leave. Each rule narrows it."""
 
-    records: Selection
+    records: Slice
     where: Where
     rows: pd.DataFrame
     keys: dict[str, Any] = field(default_factory=dict)

@@ -7,7 +7,7 @@ import re
 from pkreport.analysis.groups import add_groups
 from pkreport.analysis.query import select_records
 from pkreport.analysis.scope import Scope
-from pkreport.analysis.slice import Selection
+from pkreport.analysis.slice import Slice
 from pkreport.analysis.specimens import split_unlike
 from pkreport.analysis.subjects import is_yes
 from pkreport.analysis.treatment import by_period, treatment_columns
@@ -70,15 +70,14 @@ def choose_subjects(draft: Draft, name: str, *wanted: str) -> tuple[str | None, 
     return None, Where()
 
 
-def look_at(draft: Draft, name: str, population: str | None, where: Where) -> Selection:
+def look_at(draft: Draft, name: str, population: str | None, where: Where) -> Slice:
     """The records as a figure would find them, with their `series` and `unlike`."""
     options = ValueOptions(
         id="look", kind="", data=name, population=population, where=where.setting().value or None
     )
     records = select_records(Scope(draft.so_far().store, options))
-    add_groups(records)
-    split_unlike(records)
-    return records
+    records = add_groups(records)
+    return split_unlike(records)
 
 
 def arm_column(draft: Draft, name: str) -> str | None:

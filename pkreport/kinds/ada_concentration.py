@@ -10,14 +10,14 @@ import pandas as pd
 from pydantic import ValidationInfo, field_validator
 
 from pkreport.analysis.cells import CONCENTRATION
-from pkreport.analysis.facets import Part, split_parts
+from pkreport.analysis.facets import Facet, split_facets
 from pkreport.analysis.formats import Formats
 from pkreport.analysis.groups import add_groups
 from pkreport.analysis.query import drop_excluded, select_records
 from pkreport.analysis.repeats import record_times, settle_repeats
 from pkreport.analysis.schedule import keep_scheduled
 from pkreport.analysis.scope import Scope
-from pkreport.analysis.slice import Selection
+from pkreport.analysis.slice import Slice
 from pkreport.analysis.specimens import split_unlike
 from pkreport.analysis.values import add_values
 from pkreport.columns import each, present
@@ -75,8 +75,8 @@ class Options(AdaBoxOptions):
 def build(scope: Scope, options: Options) -> Iterator[Sheet]:
     source = options.concentrations or _usual_source(scope, options)
     for records in _matched(scope, options, source) if source else [_shared(scope, options)]:
-        for part in split_parts(records):
-            yield _sheet(part, options)
+        for facet in split_facets(records):
+            yield _sheet(facet, options)
 
 
 def _usual_source(scope: Scope, options: Options) -> Concentrations | None:
@@ -102,75 +102,74 @@ def _usual_source(scope: Scope, options: Options) -> Concentrations | None:
     return Concentrations()
 
 
-def _shared(scope: Scope, options: Options) -> Selection:
+def _shared(scope: Scope, options: Options) -> Slice:
     """Records that hold both the result and the concentration."""
     records = select_records(scope)
-    keep_scheduled(records)
-    exposure.drop_postdose(records)
-    _add_concentrations(records, options)
-    _add_statuses(records, options)
-    fill_slots(records, options)
-    add_groups(records)
-    split_unlike(records)
-    _settle(records, options)
-    return records
+    records = keep_scheduled(records)
+    records = exposure.drop_postdose(records)
+    records = _add_concentrations(records, options)
+    records = _add_statuses(records, options)
+    records = fill_slots(records, options)
+    records = add_groups(records)
+    records = split_unlike(records)
+    return _settle(records, options)
 
 
-def _matched(scope: Scope, options: Options, source: Concentrations) -> list[Selection]:
+def _matched(scope: Scope, options: Options, source: Concentrations) -> list[Slice]:
     """For each assay, the concentrations, with the slot, status, arm and panel of their result."""
     results = _select_results(scope, options)
     assays = [rows for _, rows in results.frame.groupby(["param", "unlike"])]
     found = [_select_concentrations(scope, options, source) for _ in assays]
-    partners = exposure.match_results(found, results, assays)
-    fill_slots(results, options)
-    add_groups(results)
-    for records, rows in zip(found, partners, strict=True):
-        exposure.take_from_results(records, results, rows, named=len(assays) > 1)
-        _settle(records, options)
+    found, results = exposure.match_results(found, results, assays)
+    partners = [records.frame["partner"] for records in found]
+    results = fill_slots(results, options)
+    results = add_groups(results)
+    found = [
+        _settle(exposure.take_from_results(records, results, named=len(assays) > 1), options)
+        for records in found
+    ]
     exposure.account_for_results(results, found, partners)
     return found
 
 
-def _select_results(scope: Scope, options: Options) -> Selection:
+def _select_results(scope: Scope, options: Options) -> Slice:
     """The most recent result of each subject, assay and visit."""
     changes: dict[str, Any] = {"repeats": "last", "pools": {}}
     changes |= dict.fromkeys(("y", "result", "titer_scale"))
     if options.status:
         results = select_records(scope, **changes)
-        keep_scheduled(results)
-        _add_statuses(results, options)
-        results.frame["unlike"] = results.frame["timepoint"]
+        results = keep_scheduled(results)
+        results = _add_statuses(results, options)
+        results = results.assign(unlike=results.frame["timepoint"])
     else:
         results = select_samples(scope, **changes)
-        keep_scheduled(results)
+        results = keep_scheduled(results)
         stated = pd.Categorical(results.frame["result"].str.upper())
-        results.frame["status"] = match_statuses(stated, options.statuses)
-    results.frame["when"] = record_times(results)[0]
-    settle_repeats(results, ["visit"], sample=["when"])
-    return results
+        results = results.assign(status=match_statuses(stated, options.statuses))
+    results = results.assign(when=record_times(results)[0])
+    return settle_repeats(results, ["visit"], sample=["when"])
 
 
-def _select_concentrations(scope: Scope, options: Options, source: Concentrations) -> Selection:
+def _select_concentrations(scope: Scope, options: Options, source: Concentrations) -> Slice:
     dataset = scope.dataset(source.data, "concentrations.data")
     own = {
         key: name if name and dataset.holds(name) else None
         for key, name in (("subject", options.subject), ("timepoint", options.timepoint))
     }
     records = select_records(scope, "concentrations", **dict(source), **own, params=(), by=())
-    keep_scheduled(records)
-    exposure.keep_predose(records)
-    _add_concentrations(records, options)
-    split_unlike(records)
-    return records
+    records = keep_scheduled(records)
+    records = exposure.keep_predose(records)
+    records = _add_concentrations(records, options)
+    return split_unlike(records)
 
 
-def _add_concentrations(records: Selection, options: Options) -> None:
-    add_values(records, partial(_is_blq, records, options))
-    drop_excluded(records)
-    records.frame["when"] = record_times(records)[0]
+def _add_concentrations(records: Slice, options: Options) -> Slice:
+    records = add_values(records, partial(_is_blq, records, options))
+    records = drop_excluded(records)
+    return records.assign(when=record_times(records)[0])
 
 
-def _is_blq(records: Selection, options: Options, frame: pd.DataFrame) -> pd.Series:
+def _is_blq(records: Slice, options: Options, frame: pd.DataFrame) -> pd.Series:
     if options.blq_flag:
         records.scope.notes.append(f"A result is BLQ where {options.blq_flag} is 1 or Y.")
         with records.scope.at("blq_flag"):
@@ -188,36 +187,38 @@ def _is_blq(records: Selection, options: Options, frame: pd.DataFrame) -> pd.Ser
     return below
 
 
-def _add_statuses(records: Selection, options: Options) -> None:
+def _add_statuses(records: Slice, options: Options) -> Slice:
     held = filter(records.dataset.holds, RESULT_COLUMNS)
     column = options.status or next((n for n in held if has_results(records.categories(n))), None)
     if column is None and len(records.frame):
         message = f"{records.dataset.name} shows no ADA results. Name their column here."
         raise records.scope.error("status", message)
     values = records.categories(column) if column else records.frame["timepoint"].array
-    records.frame["status"] = statuses = match_statuses(values, options.statuses)
+    statuses = match_statuses(values, options.statuses)
+    records = records.assign(status=statuses)
     if len(values) and (statuses == "").all():
         held_values = listed(filter(None, present(values))) or "nothing"
         records.scope.warn(f"{column} holds none of `statuses`, but {held_values}.")
-    records.drop((statuses == "") & (each(values, parse_result) == ""), "no result")
+    records = records.drop((statuses == "") & (each(values, parse_result) == ""), "no result")
     records.scope.notes.append(f"ADA status is that of the same sample ({column}).")
+    return records
 
 
-def _settle(records: Selection, options: Options) -> None:
+def _settle(records: Slice, options: Options) -> Slice:
     """The most recent record counts whatever its status; a mean is of one status."""
     cell = ["visit", "status"] if options.repeats == "mean" else ["visit"]
-    settle_repeats(records, cell, "last", sample=["sampled", "when"])
-    records.drop(records.frame["status"] == "", "another status")
+    records = settle_repeats(records, cell, "last", sample=["sampled", "when"])
+    return records.drop(records.frame["status"] == "", "another status")
 
 
-def _sheet(part: Part, options: Options) -> Sheet:
+def _sheet(facet: Facet, options: Options) -> Sheet:
     shown = _SHOWN if options.stats is None else options.stats
-    cells = summarize_slots(part, [*CONCENTRATION, *shown], Formats(own=options.stat_formats))
-    plain = "values" if "concentration" in part.name.lower() else "concentration"
+    cells = summarize_slots(facet, [*CONCENTRATION, *shown], Formats(own=options.stat_formats))
+    plain = "values" if "concentration" in facet.name.lower() else "concentration"
     return box_sheet(
         cells,
-        part.title(f"predose {{}} by {options.x} and ADA status", plain),
-        number_axis(options.y_axis, part.quantity("Concentration")),
+        facet.title(f"predose {{}} by {options.x} and ADA status", plain),
+        number_axis(options.y_axis, facet.quantity("Concentration")),
         [cells.stat_row(stat) for stat in shown],
         ["Means are arithmetic.", describe_geomean(cells, shown)],
     )

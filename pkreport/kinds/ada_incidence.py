@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from pydantic import Field
 
-from pkreport.analysis.facets import Part, split_parts
+from pkreport.analysis.facets import Facet, split_facets
 from pkreport.analysis.groups import add_groups, add_pools
 from pkreport.analysis.scope import Scope, as_table
 from pkreport.columns import present
@@ -67,48 +67,50 @@ _STATS = {"n": "n", "median": "Median", "min": "Minimum", "max": "Maximum"}
 def build(scope: Scope, options: Options) -> Iterator[Sheet]:
     records = select_histories(scope)
     warn_of_titers(records)
-    add_groups(records)
-    add_pools(records)
-    parts = [replace(part, name=part.frame["assay"].iloc[0]) for part in split_parts(records)]
-    for part in parts:
-        statuses = derive_statuses(records, whole_histories(records.frame, part.frame))
-        _raise_finding(part, statuses, part.key if len(parts) > 1 else "")
-        yield _sheet(part, statuses, options)
+    records = add_groups(records)
+    records = add_pools(records)
+    parts = [replace(facet, name=facet.frame["assay"].iloc[0]) for facet in split_facets(records)]
+    for facet in parts:
+        statuses = derive_statuses(records, whole_histories(records.frame, facet.frame))
+        _raise_finding(facet, statuses, facet.key if len(parts) > 1 else "")
+        yield _sheet(facet, statuses, options)
 
 
-def _sheet(part: Part, statuses: Statuses, options: Options) -> Sheet:
+def _sheet(facet: Facet, statuses: Statuses, options: Options) -> Sheet:
     table = statuses.table
     table = table.assign(
         tested=table["evaluable"] | table["baseline_tested"],
         naive=table["evaluable"] & ~table["baseline_positive"],
         primed=table["evaluable"] & table["baseline_positive"],
     )
-    arms = {series: part.frame["subject"][part.frame["series"] == series] for series in part.groups}
+    arms = {
+        series: facet.frame["subject"][facet.frame["series"] == series] for series in facet.groups
+    }
     rows, results, cells = list[Row](), list[tuple[object, ...]](), list[Cell]()
     for line in (line for line in _LINES if line.category != "neutralizing" or statuses.assayed):
         entries = []
         for series, subjects in arms.items():
-            group, mine = part.groups[series], table[table.index.isin(present(subjects))]
+            group, mine = facet.groups[series], table[table.index.isin(present(subjects))]
             values, counted = _share(mine, line) if line.among else _measure(mine, line, options)
             texts = {stat: _text(stat, value) for stat, value in values.items()}
             results += [(group.value, line.category, s, values[s], texts[s]) for s in values]
             behind = subjects.index[subjects.isin(counted)].to_numpy()
-            cells.append(part.records.cell(f"{group.label}, {line.label}", behind))
+            cells.append(facet.records.cell(f"{group.label}, {line.label}", behind))
             entries.append(texts)
         rows += _rows(line, entries, (None, *range(len(cells) - len(arms), len(cells))))
 
     columns = [Column("Subjects, n/N (%)", "left")]
-    columns += [Column(group.label, "center", look=group.look) for group in part.groups.values()]
+    columns += [Column(group.label, "center", look=group.look) for group in facet.groups.values()]
     differing = disagreements(statuses)
     details = [as_table(differing, "Sponsor's status and samples")] if len(differing) else []
     return Sheet(
-        ", ".join(filter(None, ("Incidence of anti-drug antibodies", part.label))),
+        ", ".join(filter(None, ("Incidence of anti-drug antibodies", facet.label))),
         [Table(tuple(columns), tuple(rows))],
         pd.DataFrame(results, columns=["group", "category", "stat", "value", "text"]),
-        notes=[*describe_rules(options, statuses), _describe_undated(part)],
+        notes=[*describe_rules(options, statuses), _describe_undated(facet)],
         details=list(filter(None, details)),
         cells=cells,
-        part=part,
+        facet=facet,
     )
 
 
@@ -145,22 +147,24 @@ def _rows(line: Line, entries: list[dict[str, str]], cells: tuple[int | None, ..
     ]
 
 
-def _describe_undated(part: Part) -> str:
-    rows = part.frame[part.frame["binding"] & part.frame["later"] & ~part.frame.index.duplicated()]
+def _describe_undated(facet: Facet) -> str:
+    rows = facet.frame[
+        facet.frame["binding"] & facet.frame["later"] & ~facet.frame.index.duplicated()
+    ]
     undated = (rows["day"].isna() & (rows["result"] == "positive")).sum()
     text = f"{count(undated, 'positive sample')} with no date or day: not in onset or duration."
     return text if undated else ""
 
 
-def _raise_finding(part: Part, statuses: Statuses, panel: str) -> None:
+def _raise_finding(facet: Facet, statuses: Statuses, panel: str) -> None:
     table = statuses.table
     emergent = table[table["emergent"]]
     if emergent.empty:
         return
-    arms = part.frame.drop_duplicates("subject").set_index("subject")["series"]
+    arms = facet.frame.drop_duplicates("subject").set_index("subject")["series"]
     evidence = {
         "Subject": emergent.index,
-        "Group": [part.groups[arms[subject]].label for subject in emergent.index],
+        "Group": [facet.groups[arms[subject]].label for subject in emergent.index],
         "Status": [
             ", ".join(
                 name
@@ -177,9 +181,9 @@ def _raise_finding(part: Part, statuses: Statuses, panel: str) -> None:
         f"Treatment-emergent antibodies in {len(emergent):,} of "
         f"{count(table['evaluable'].sum(), 'evaluable subject')}"
         f"{f', neutralizing in {neutralizing:,}' if neutralizing else ''}"
-        f"{f' ({part.label})' if part.label else ''}."
+        f"{f' ({facet.label})' if facet.label else ''}."
     )
-    part.records.scope.find("ADA", text, pd.DataFrame(evidence), panel)
+    facet.records.scope.find("ADA", text, pd.DataFrame(evidence), panel)
 
 
 KIND = Kind(Options, build, "ADA incidence", "Immunogenicity", "Table", reveals_arm=True)

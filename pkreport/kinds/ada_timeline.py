@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 
 from pkreport.analysis.cycles import order_slots
-from pkreport.analysis.facets import Part, split_parts
+from pkreport.analysis.facets import Facet, split_facets
 from pkreport.analysis.groups import add_groups
 from pkreport.analysis.schedule import keep_scheduled
 from pkreport.analysis.scope import Scope
-from pkreport.analysis.slice import Selection
+from pkreport.analysis.slice import Slice
 from pkreport.columns import present
 from pkreport.config.ada import StatusOptions
 from pkreport.config.figure import ChartOptions
@@ -50,53 +50,51 @@ class Options(StatusOptions, ChartOptions):
 def build(scope: Scope, options: Options) -> Iterator[Sheet]:
     records = select_histories(scope)
     warn_of_titers(records)
-    add_groups(records)
+    records = add_groups(records)
     histories = records.frame
-    _keep_positive_subjects(records)
-    dated = _place(records)
-    for part in split_parts(records):
-        rows = whole_histories(histories, part.frame)
-        if part.frame["binding"].any():
-            yield _sheet(replace(part, name=rows["assay"].iloc[0]), rows, options, dated)
+    records = _keep_positive_subjects(records)
+    records, dated = _place(records)
+    for facet in split_facets(records):
+        rows = whole_histories(histories, facet.frame)
+        if facet.frame["binding"].any():
+            yield _sheet(replace(facet, name=rows["assay"].iloc[0]), rows, options, dated)
 
 
-def _keep_positive_subjects(records: Selection) -> None:
+def _keep_positive_subjects(records: Slice) -> Slice:
     frame = records.frame
     positive = frame["binding"] & (frame["result"] == POSITIVE)
     ever = positive.groupby([frame["subject"], frame["param"], frame["unlike"]]).transform("any")
-    records.drop(~ever, "of a subject who was never positive", footnote=False)
+    return records.drop(~ever, "of a subject who was never positive", footnote=False)
 
 
-def _place(records: Selection) -> bool:
+def _place(records: Slice) -> tuple[Slice, bool]:
     """Adds `x`: the study day, or in data that give none, the visit's slot. Tells which."""
     frame = records.frame
     samples = frame["flag"] == ""
     if frame["day"][samples & frame["later"]].notna().any() or not frame["later"].any():
-        frame["x"] = frame["day"]
-        records.drop(samples & frame["day"].isna(), "no date or study day")
-        return True
-    records.frame = frame[samples]
-    keep_scheduled(records)
-    order_slots(records, present(records.frame["visit"]))
-    records.frame["x"] = positions(records.frame["visit"], records.visits)
-    return False
+        records = records.assign(x=frame["day"])
+        return records.drop(samples & frame["day"].isna(), "no date or study day"), True
+    records = records.with_frame(frame[samples])
+    records = keep_scheduled(records)
+    records = order_slots(records, present(records.frame["visit"]))
+    return records.assign(x=positions(records.frame["visit"], records.visits)), False
 
 
-def _sheet(part: Part, histories: pd.DataFrame, options: Options, dated: bool) -> Sheet:
-    statuses = derive_statuses(part.records, histories)
-    rows = part.frame[part.frame["binding"]].sort_values("order")
+def _sheet(facet: Facet, histories: pd.DataFrame, options: Options, dated: bool) -> Sheet:
+    statuses = derive_statuses(facet.records, histories)
+    rows = facet.frame[facet.frame["binding"]].sort_values("order")
     subjects = _arrange(rows, statuses.table)
     rows = rows.assign(y=positions(rows["subject"], subjects.index)).sort_values("y", kind="stable")
     slots = [
         Slot(
             place,
             f"{subject}{f', {words}' if words else ''}",
-            part.groups[series].label if series else "",
+            facet.groups[series].label if series else "",
         )
         for place, (subject, series, words) in enumerate(subjects.itertuples(name=None), 1)
     ]
     classes, keys = _shade(rows)
-    found = part.frame[part.frame["nab"] == POSITIVE]
+    found = facet.frame[facet.frame["nab"] == POSITIVE]
     sample = ["subject", "visit", "x"]
     ringed = pd.MultiIndex.from_frame(rows[sample]).isin(pd.MultiIndex.from_frame(found[sample]))
     points = rows[["subject", "x", "y"]].assign(
@@ -114,21 +112,23 @@ def _sheet(part: Part, histories: pd.DataFrame, options: Options, dated: bool) -
     )
     x: Axis = number_axis(options.x_axis, "Study day", unit="days")
     if not dated:
-        x = visit_axis(part, list(part.records.visits))
+        x = visit_axis(facet, list(facet.records.visits))
     y = SlotAxis(tuple(slots), options.y_axis.label or "")
     plot = Plot(x, y, marks, looks | {"line": Look(_GREY)})
     sizes = subjects["series"].value_counts(sort=False).loc[lambda sizes: sizes > 0]
-    groups = [part.groups[series].value for series in sizes.index]
+    groups = [facet.groups[series].value for series in sizes.index]
     lead = f"{count(len(subjects), 'subject')} with a positive sample, in order of the first."
     return Sheet(
-        ", ".join(filter(None, ("Antibody titers over time in ADA-positive subjects", part.label))),
+        ", ".join(
+            filter(None, ("Antibody titers over time in ADA-positive subjects", facet.label))
+        ),
         [Chart((plot,), tuple(keys.values()), switch="none")],
         pd.DataFrame(
             {"group": groups, "stat": "n", "value": sizes.array, "text": [*map(str, sizes)]}
         ),
-        point_rows(part, rows, rows["x"]),
+        point_rows(facet, rows, rows["x"]),
         [lead, *describe_rules(options, statuses)],
-        part=part,
+        facet=facet,
     )
 
 

@@ -10,14 +10,14 @@ import numpy as np
 import pandas as pd
 
 from pkreport.analysis.cells import Cells
-from pkreport.analysis.facets import Part, split_parts
+from pkreport.analysis.facets import Facet, split_facets
 from pkreport.analysis.formats import Formats
 from pkreport.analysis.groups import add_groups
 from pkreport.analysis.query import drop_excluded
 from pkreport.analysis.repeats import settle_repeats
 from pkreport.analysis.schedule import keep_scheduled
 from pkreport.analysis.scope import Scope
-from pkreport.analysis.slice import Selection
+from pkreport.analysis.slice import Slice
 from pkreport.analysis.treatment import treatment_columns
 from pkreport.config.ada import SampleKeys
 from pkreport.config.figure import Analysed, LoggedColumn, Whiskers
@@ -59,25 +59,25 @@ class Options(AdaBoxOptions, SampleKeys):
 
 def build(scope: Scope, options: Options) -> Iterator[Sheet]:
     records = select_samples(scope)
-    keep_scheduled(records)
-    drop_excluded(records)
+    records = keep_scheduled(records)
+    records = drop_excluded(records)
     warn_of_titers(records)
-    fill_slots(records, options)
-    add_groups(records)
+    records = fill_slots(records, options)
+    records = add_groups(records)
     _warn_of_schedules(records)
-    frame = records.frame
-    frame["y"] = np.log(frame["titer"]) if isinstance(options.y, LoggedColumn) else frame["titer"]
-    settle_repeats(records, ["visit"], "last", sample=["sampled", "when"])
+    titers = records.frame["titer"]
+    records = records.assign(y=np.log(titers) if isinstance(options.y, LoggedColumn) else titers)
+    records = settle_repeats(records, ["visit"], "last", sample=["sampled", "when"])
     if options.status:
         statuses = match_statuses(records.categories(options.status), options.statuses)
-        records.frame["status"] = statuses
-        records.set_aside(statuses == "", "another status", footnote=True)
-    for part in split_parts(records):
-        if not options.status or options.slots == "all" or (part.frame["status"] != "").any():
-            yield _sheet(replace(part, name=part.frame["assay"].iloc[0]), options)
+        records = records.assign(status=statuses)
+        records = records.set_aside(statuses == "", "another status", footnote=True)
+    for facet in split_facets(records):
+        if not options.status or options.slots == "all" or (facet.frame["status"] != "").any():
+            yield _sheet(replace(facet, name=facet.frame["assay"].iloc[0]), options)
 
 
-def _warn_of_schedules(records: Selection) -> None:
+def _warn_of_schedules(records: Slice) -> None:
     """Where pooled arms were sampled at different visits, each box describes another mixture."""
     columns = treatment_columns(records.dataset)
     if not columns or any(records.groups):
@@ -96,27 +96,27 @@ def _warn_of_schedules(records: Selection) -> None:
         )
 
 
-def _sheet(part: Part, options: Options) -> Sheet:
+def _sheet(facet: Facet, options: Options) -> Sheet:
     shown = _SHOWN if options.stats is None else options.stats
     logged = isinstance(options.y, LoggedColumn)
     scaled = {"mean": "Mean (ln)", "median": "Median (ln)", "sd": "SD (ln)"} if logged else {}
-    decimals = 2 if logged or part.frame["titer"].max() < 10 else 1
+    decimals = 2 if logged or facet.frame["titer"].max() < 10 else 1
     formats = Formats(decimals, own=options.stat_formats, labels=_LABELS | scaled)
-    cells = summarize_slots(part, [*shown, "geomean"], formats)
+    cells = summarize_slots(facet, [*shown, "geomean"], formats)
     if logged:  # Geometric statistics are of the titers themselves.
-        titers = replace(part, frame=part.frame.assign(y=np.exp(part.frame["y"])))
+        titers = replace(facet, frame=facet.frame.assign(y=np.exp(facet.frame["y"])))
         cells.table.update(summarize_slots(titers, shown, formats).table.filter(like="geo"))
-    cells = _with_counts(cells, part, options)
+    cells = _with_counts(cells, facet, options)
 
-    kind = "Neutralizing" if part.frame["neutralizing"].all() else "Anti-drug"
+    kind = "Neutralizing" if facet.frame["neutralizing"].all() else "Anti-drug"
     y = number_axis(options.y_axis, "Natural log of titer" if logged else "Titer")
     table = [*(_count_rows(cells) if options.percent else ()), *map(cells.stat_row, shown)]
     title = f"{kind} antibody titer by {options.x}"
-    title = ", ".join(filter(None, (title, part.label)))
+    title = ", ".join(filter(None, (title, facet.label)))
     return box_sheet(cells, title, y, table, _notes(cells, options, shown))
 
 
-def _with_counts(cells: Cells, part: Part, options: Options) -> Cells:
+def _with_counts(cells: Cells, facet: Facet, options: Options) -> Cells:
     """N is of the arm whatever the status, so that a visit's percentages add up."""
     table, rows = cells.table, cells.rows
     positive = rows[rows["y"].notna() | (rows["result"] == POSITIVE)]
@@ -124,7 +124,7 @@ def _with_counts(cells: Cells, part: Part, options: Options) -> Cells:
         positive.groupby("cell")["subject"].nunique().reindex(table.index, fill_value=0)
     )
     keys = ["series", "visit"] if options.denominator == "visit" else ["series"]
-    sampled = part.frame.astype(dict.fromkeys(keys, "str")).groupby(keys)["subject"].nunique()
+    sampled = facet.frame.astype(dict.fromkeys(keys, "str")).groupby(keys)["subject"].nunique()
     wanted = table.assign(series=table["arm"])[keys]
     table["denominator"] = wanted.join(sampled, on=keys)["subject"].fillna(0)
     table["percent"] = 100 * table["n_positive"] / table["denominator"].replace(0, np.nan)

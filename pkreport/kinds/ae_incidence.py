@@ -12,9 +12,9 @@ from pydantic import Field
 
 from pkreport.analysis.counts import EVENTS, Counts, count_subjects, event_columns, event_values
 from pkreport.analysis.events import COUNTING, EventOptions, describe_none, event_noun, held_column
-from pkreport.analysis.facets import Part
+from pkreport.analysis.facets import Facet
 from pkreport.analysis.scope import Scope
-from pkreport.analysis.slice import Selection
+from pkreport.analysis.slice import Slice
 from pkreport.analysis.subjects import select_events, select_subjects, split_events
 from pkreport.columns import constant, recode
 from pkreport.config import base
@@ -57,16 +57,16 @@ class Options(EventOptions, ChartOptions):
 def build(scope: Scope, options: Options) -> Iterator[Sheet]:
     subjects = select_subjects(scope, safety=True)
     events = select_events(subjects, options.emergent)
-    _add_terms(events, options)
+    events = _add_terms(events, options)
     reference = choose_reference(subjects, options.reference)
     compared = compared_with(subjects, reference)
-    for part, sizes in split_events(events, subjects):
-        others = [series for series in compared if series in part.groups]
-        against = reference if reference and others and reference in part.groups else ""
-        yield _sheet(part, sizes, options, against, others if against else [])
+    for facet, sizes in split_events(events, subjects):
+        others = [series for series in compared if series in facet.groups]
+        against = reference if reference and others and reference in facet.groups else ""
+        yield _sheet(facet, sizes, options, against, others if against else [])
 
 
-def _add_terms(events: Selection, options: Options) -> None:
+def _add_terms(events: Slice, options: Options) -> Slice:
     """Adds `organ` and `term`. Without a column of organ classes, `organ` is empty."""
     organ = options.organ_class or held_column(events, ("AEBODSYS", "AESOC"))
     term = options.term or next(filter(events.dataset.holds, ("AEDECOD", "AETERM")), None)
@@ -75,11 +75,13 @@ def _add_terms(events: Selection, options: Options) -> None:
         raise events.scope.error("term", message)
     for name, column in (("organ", organ), ("term", term)):
         if column is None:
-            events.frame[name] = constant("", len(events.frame))
+            values = constant("", len(events.frame))
         else:
-            events.frame[name] = recode(events.categories(column), lambda text: text or UNCODED)
+            values = recode(events.categories(column), lambda text: text or UNCODED)
+        events = events.assign(**{name: values})
     by = " and ".join(filter(None, (organ, term)))
     events.scope.notes.append(f"Events are counted by {by}.")
+    return events
 
 
 def _lines(frame: pd.DataFrame, sort: str) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -105,11 +107,11 @@ def _lines(frame: pd.DataFrame, sort: str) -> tuple[pd.DataFrame, pd.DataFrame]:
 
 
 def _sheet(
-    part: Part, sizes: np.ndarray, options: Options, against: str, compared: list[str]
+    facet: Facet, sizes: np.ndarray, options: Options, against: str, compared: list[str]
 ) -> Sheet:
-    noun = event_noun(part.records)
-    lines, rows = _lines(part.frame, options.sort)
-    counts = count_subjects(part, rows, len(lines), sizes)
+    noun = event_noun(facet.records)
+    lines, rows = _lines(facet.frame, options.sort)
+    counts = count_subjects(facet, rows, len(lines), sizes)
     counts = add_differences(counts, against) if against else counts
     lines["label"] = lines["term"].where(lines["term"] != "", lines["organ"])
     lines.loc[0, "label"] = f"Any {noun}"
@@ -120,8 +122,8 @@ def _sheet(
 
     table = _table(counts, shown, [])
     blocks: list[Block] = [table]
-    notes = [describe_none(part), COUNTING, _describe_cut(lines, terms, options.min_percent)]
-    points, drawn = None, compared or list(part.groups)
+    notes = [describe_none(facet), COUNTING, _describe_cut(lines, terms, options.min_percent)]
+    points, drawn = None, compared or list(facet.groups)
     most = min(15, max(_DOTS // len(drawn), 4)) if options.top is None else options.top
     top = terms.sort_values(["subjects", "term"], ascending=[False, True])[:most]
     if len(top):
@@ -134,17 +136,17 @@ def _sheet(
             notes.append(f"The plot shows the most frequent {len(top)} of {len(terms):,} terms.")
     details = []
     if against:
-        notes.append(_describe_differences(part, against))
+        notes.append(_describe_differences(facet, against))
         details.append(replace(_table(counts, shown, compared), title="Risk differences"))
     return Sheet(
-        part.title(f"{noun}s by {'organ class and ' if lines['organ'].any() else ''}term"),
+        facet.title(f"{noun}s by {'organ class and ' if lines['organ'].any() else ''}term"),
         blocks,
         _results(counts, lines, compared),
         points,
         notes,
         details,
         counts.cells(lines["label"]),
-        part,
+        facet,
     )
 
 
@@ -162,7 +164,7 @@ def _table(counts: Counts, lines: pd.DataFrame, compared: list[str]) -> Table:
         rows.append(Row((label, *values), (None, *places), indent, not term, weight=weight))
     columns = event_columns(counts)
     if compared:
-        labels = (counts.part.groups[series].short for series in compared)
+        labels = (counts.facet.groups[series].short for series in compared)
         span = "Risk difference (95% CI)"
         columns = columns[::2] + [Column(label, "center", span) for label in labels]
     stub = Column("Organ class and term" if lines["organ"].any() else "Term", "left")
@@ -173,8 +175,8 @@ def _results(counts: Counts, lines: pd.DataFrame, compared: list[str]) -> pd.Dat
     """The organ class takes `panel`, so the `by` values go in `category`."""
     stats = EVENTS + DIFFERENCE if compared else EVENTS
     results = counts.results(stats, panel=list(lines["organ"]), param=list(lines["term"]))
-    wanted = results["group"].isin([counts.part.groups[series].value for series in compared])
-    return results[wanted | results["stat"].isin(EVENTS)].assign(category=counts.part.panel)
+    wanted = results["group"].isin([counts.facet.groups[series].value for series in compared])
+    return results[wanted | results["stat"].isin(EVENTS)].assign(category=counts.facet.panel)
 
 
 def _describe_cut(lines: pd.DataFrame, terms: pd.DataFrame, least: float) -> str:
@@ -186,9 +188,9 @@ def _describe_cut(lines: pd.DataFrame, terms: pd.DataFrame, least: float) -> str
     )
 
 
-def _describe_differences(part: Part, against: str) -> str:
+def _describe_differences(facet: Facet, against: str) -> str:
     return (
-        f"A risk difference is a group's percentage less that of {part.groups[against].label}. "
+        f"A risk difference is a group's percentage less that of {facet.groups[against].label}. "
         "Its Miettinen–Nurminen interval takes the groups as independent, and is not adjusted "
         "for the number of terms."
     )

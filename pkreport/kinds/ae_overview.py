@@ -10,9 +10,9 @@ from pydantic import Field
 
 from pkreport.analysis.counts import EVENTS, count_subjects, event_columns, event_values
 from pkreport.analysis.events import COUNTING, EventOptions, describe_none, event_noun, held_column
-from pkreport.analysis.facets import Part
+from pkreport.analysis.facets import Facet
 from pkreport.analysis.scope import Scope
-from pkreport.analysis.slice import Selection
+from pkreport.analysis.slice import Slice
 from pkreport.analysis.subjects import is_yes, select_events, select_subjects, split_events
 from pkreport.columns import each, present
 from pkreport.config.base import Where
@@ -38,11 +38,11 @@ def build(scope: Scope, options: Options) -> Iterator[Sheet]:
         if name in chosen:
             _report(events, name, chosen[name])
     _report_other_deaths(subjects, events.frame["subject"][chosen.get("fatal", [])])
-    for part, sizes in split_events(events, subjects):
-        yield _sheet(part, sizes, chosen)
+    for facet, sizes in split_events(events, subjects):
+        yield _sheet(facet, sizes, chosen)
 
 
-def _choose_rows(events: Selection, options: Options) -> dict[str, pd.Index]:
+def _choose_rows(events: Slice, options: Options) -> dict[str, pd.Index]:
     """The events in each row of the table. Footnotes say how each row was told, or why not."""
     own = {_row_name(events, name, where): where for name, where in options.rows.items()}
     if "any" in own:
@@ -69,13 +69,13 @@ def _choose_rows(events: Selection, options: Options) -> dict[str, pd.Index]:
     return chosen
 
 
-def _row_name(events: Selection, name: str, where: str) -> str:
+def _row_name(events: Slice, name: str, where: str) -> str:
     if name.lower() in EVENT_TYPES:
         return name.lower()
     return where if events.scope.plan.blind else name  # A user's own words may name an arm.
 
 
-def _recognise(events: Selection, name: str, sort: EventType) -> tuple[np.ndarray, str] | None:
+def _recognise(events: Slice, name: str, sort: EventType) -> tuple[np.ndarray, str] | None:
     masks, rules = [], []
     for reading in sort.readings:
         column = held_column(events, reading.columns)
@@ -87,7 +87,7 @@ def _recognise(events: Selection, name: str, sort: EventType) -> tuple[np.ndarra
     return (np.any(masks, axis=0), ", or ".join(rules)) if masks else None
 
 
-def _describe(events: Selection, name: str, reading: Reading, column: str) -> str:
+def _describe(events: Slice, name: str, reading: Reading, column: str) -> str:
     """The values that count, and those that could not be judged."""
     counted = list(filter(reading.judge, events.dataset.categories(column).categories))
     rule = f"{column} is {' or '.join(counted)}" if counted else f"none by {column}"
@@ -108,7 +108,7 @@ def _label(name: str) -> str:
     return EVENT_TYPES[name].label if name in EVENT_TYPES else name
 
 
-def _report(events: Selection, name: str, index: pd.Index) -> None:
+def _report(events: Slice, name: str, index: pd.Index) -> None:
     rows = events.frame.loc[index].sort_values("subject", kind="stable")
     if rows.empty:
         return
@@ -124,7 +124,7 @@ def _report(events: Selection, name: str, index: pd.Index) -> None:
     events.scope.find("Safety", text, evidence)
 
 
-def _report_other_deaths(subjects: Selection, fatal: pd.Series) -> None:
+def _report_other_deaths(subjects: Slice, fatal: pd.Series) -> None:
     """A death may follow the treatment-emergent period, or be recorded as no event."""
     if not subjects.dataset.holds("DTHFL"):
         return
@@ -137,23 +137,23 @@ def _report_other_deaths(subjects: Selection, fatal: pd.Series) -> None:
         )
 
 
-def _sheet(part: Part, sizes: np.ndarray, chosen: Mapping[str, pd.Index]) -> Sheet:
-    frame, noun = part.frame, event_noun(part.records)
+def _sheet(facet: Facet, sizes: np.ndarray, chosen: Mapping[str, pd.Index]) -> Sheet:
+    frame, noun = facet.frame, event_noun(facet.records)
     members = (frame[frame.index.isin(index)] for index in chosen.values())
     rows = pd.concat(member.assign(line=line) for line, member in enumerate(members))
-    counts = count_subjects(part, rows, len(chosen), sizes)
+    counts = count_subjects(facet, rows, len(chosen), sizes)
     labels = [f"Any {noun}", *map(_label, list(chosen)[1:])]
     lines = []
     for line, label in enumerate(labels):
         values, places = event_values(counts, line)
         lines.append(Row((label, *values), (None, *places), indent=int(line > 0)))
     return Sheet(
-        part.title(f"overview of {noun}s"),
+        facet.title(f"overview of {noun}s"),
         [Table((Column("Subjects with", "left"), *event_columns(counts)), tuple(lines))],
         counts.results(EVENTS, category=list(chosen)),
-        notes=[describe_none(part), COUNTING],
+        notes=[describe_none(facet), COUNTING],
         cells=counts.cells(labels),
-        part=part,
+        facet=facet,
     )
 
 

@@ -4,17 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from pkreport.analysis.by_visit import check_visits
 from pkreport.analysis.cells import BOX
-from pkreport.analysis.facets import Part
-from pkreport.analysis.pipelines import check_visits
+from pkreport.analysis.facets import Facet
 from pkreport.analysis.scope import Scope
 from pkreport.config.figure import BoxOptions
 from pkreport.layout.frames import Animate, FrameOptions, Steps, select_steps
-from pkreport.layout.frames_stage import arrange_arms
 from pkreport.layout.marks import box_marks, legend, mean_marks, number_axis, series_looks
 from pkreport.layout.normal_range import normal_range
 from pkreport.layout.notes import describe_boxes, describe_geomean
 from pkreport.layout.sheet import Kind, Sheet
+from pkreport.layout.stage import arrange_arms
 from pkreport.model.plot import Chart, Key, Look, Mark, Plot, Points
 
 
@@ -26,23 +26,23 @@ class Options(BoxOptions, FrameOptions):
 
 
 def build(scope: Scope, options: Options) -> Iterator[Sheet]:
-    for part, steps in select_steps(scope, options.animate):
-        yield _sheet(part, steps, options)
+    for facet, steps in select_steps(scope, options.animate):
+        yield _sheet(facet, steps, options)
 
 
-def _sheet(part: Part, steps: Steps, options: Options) -> Sheet:
+def _sheet(facet: Facet, steps: Steps, options: Options) -> Sheet:
     counted = "n_subjects" if options.repeats == "all" else "n"
     shown = (counted,) if options.stats is None else options.stats
-    stage = arrange_arms(part, steps, [*BOX, *shown])
+    stage = arrange_arms(facet, steps, [*BOX, *shown])
     cells = stage.cells
     share = options.box_width or (0.8 if stage.shared else min(0.6, 0.15 * len(stage.axis.slots)))
 
     rows = cells.rows[cells.rows["y"].notna() if options.scatter else cells.rows["outlier"]]
     samples, points = stage.samples(rows, spread=share * options.scatter)
     outlier = rows["outlier"].to_numpy()
-    looks = series_looks(part)
-    keys = legend(part, looks, "box") if stage.keyed else ()
-    limits, limits_note = normal_range(part) if options.normal_range else ([], "")
+    looks = series_looks(facet)
+    keys = legend(facet, looks, "box") if stage.keyed else ()
+    limits, limits_note = normal_range(facet) if options.normal_range else ([], "")
     marks: tuple[Mark, ...] = (
         *limits,
         box_marks(cells, share * stage.width, shown),
@@ -51,21 +51,21 @@ def _sheet(part: Part, steps: Steps, options: Options) -> Sheet:
         mean_marks(cells, looks, "plus"),
     )
 
-    y = number_axis(options.y_axis, part.quantity())
+    y = number_axis(options.y_axis, facet.quantity())
     plot = Plot(stage.axis, y, marks, looks, *stage.stat_rows(shown))
     keys += (Key("Mean", Look(marker="plus")),)
     chart = Chart((plot,), keys, animation=options.animation(steps.frames))
     detail = stage.detail()
     dots = "Points are all values." if options.scatter else "Points lie beyond the whiskers."
     return Sheet(
-        steps.title(part, "distribution of {} by visit", "values"),
+        steps.title(facet, "distribution of {} by visit", "values"),
         [chart, *[detail] * options.table],
         cells.results(),
         points.sort_values(["frame", "x", "subject"], kind="stable"),
         [f"{describe_boxes(options)} {dots}", limits_note, describe_geomean(cells, shown)],
         [detail],
         cells.records(),
-        part,
+        facet,
     )
 
 

@@ -8,14 +8,13 @@ from typing import Annotated, Literal
 
 from pydantic import BeforeValidator
 
+from pkreport.analysis.by_visit import check_visits, select_by_visit
 from pkreport.analysis.cells import BOX
-from pkreport.analysis.facets import Part, split_parts
-from pkreport.analysis.pipelines import check_visits, select_by_visit
+from pkreport.analysis.facets import Facet, split_facets
 from pkreport.analysis.scope import Scope
 from pkreport.columns import present
 from pkreport.config.figure import BoxOptions
 from pkreport.config.statistics import Statistic
-from pkreport.layout.by_visit import connect, series_rows, summarize_by_visit, visit_detail
 from pkreport.layout.marks import (
     box_marks,
     jitter,
@@ -30,6 +29,7 @@ from pkreport.layout.marks import (
 from pkreport.layout.normal_range import normal_range
 from pkreport.layout.notes import describe_boxes, describe_geomean
 from pkreport.layout.sheet import Kind, Sheet
+from pkreport.layout.visit_series import connect, series_rows, summarize_by_visit, visit_detail
 from pkreport.model.plot import Chart, Key, Look, Mark, Plot, Points
 from pkreport.trial.looks import PLACEBO
 
@@ -48,25 +48,25 @@ class Options(BoxOptions):
 
 
 def build(scope: Scope, options: Options) -> Iterator[Sheet]:
-    for part in split_parts(select_by_visit(scope)):
-        yield _sheet(part, options)
+    for facet in split_facets(select_by_visit(scope)):
+        yield _sheet(facet, options)
 
 
-def _sheet(part: Part, options: Options) -> Sheet:
+def _sheet(facet: Facet, options: Options) -> Sheet:
     counted = "n_subjects" if options.repeats == "all" else "n"
     shown = (counted,) if options.stats is None else options.stats
-    spread = options.box_width or min(0.8, 0.35 * len(part.groups))
-    cells = summarize_by_visit(part, [*BOX, *shown, *filter(None, [options.connect])], spread)
-    width = 0.8 * spread / len(part.groups)
+    spread = options.box_width or min(0.8, 0.35 * len(facet.groups))
+    cells = summarize_by_visit(facet, [*BOX, *shown, *filter(None, [options.connect])], spread)
+    width = 0.8 * spread / len(facet.groups)
 
     looks = {
-        series: replace(look, dash=PLACEBO.dash if part.groups[series].placebo else ())
-        for series, look in series_looks(part).items()
+        series: replace(look, dash=PLACEBO.dash if facet.groups[series].placebo else ())
+        for series, look in series_looks(facet).items()
     }
     keys = [
-        *(legend(part, looks, "box", "line") if options.connect else legend(part, looks, "box"))
+        *(legend(facet, looks, "box", "line") if options.connect else legend(facet, looks, "box"))
     ]
-    limits, limits_note = normal_range(part) if options.normal_range else ([], "")
+    limits, limits_note = normal_range(facet) if options.normal_range else ([], "")
     marks: list[Mark] = [*limits, box_marks(cells, width, shown)]
 
     rows = cells.rows[cells.rows["y"].notna() if options.scatter else cells.rows["outlier"]]
@@ -81,21 +81,21 @@ def _sheet(part: Part, options: Options) -> Sheet:
     keys.append(Key("Mean", Look(marker="plus")))
 
     table, heading = series_rows(cells, shown)
-    x = visit_axis(part, present(part.frame["visit"]))
+    x = visit_axis(facet, present(facet.frame["visit"]))
     plot = Plot(
-        x, number_axis(options.y_axis, part.quantity()), tuple(marks), looks, table, heading
+        x, number_axis(options.y_axis, facet.quantity()), tuple(marks), looks, table, heading
     )
     detail = visit_detail(cells)
     dots = "Points are all values." if options.scatter else "Points lie beyond the whiskers."
     return Sheet(
-        part.title("{} by visit"),
+        facet.title("{} by visit"),
         [Chart((plot,), tuple(keys)), *[detail] * options.table],
         cells.results(),
-        point_rows(part, rows, place["slot"]),
+        point_rows(facet, rows, place["slot"]),
         [f"{describe_boxes(options)} {dots}", limits_note, describe_geomean(cells, shown)],
         [detail],
         cells.records(),
-        part,
+        facet,
     )
 
 

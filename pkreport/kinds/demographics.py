@@ -9,14 +9,15 @@ import numpy as np
 import pandas as pd
 from pydantic import Field
 
+from pkreport.analysis.categories import shown_levels
 from pkreport.analysis.counts import count_subjects, group_sizes
-from pkreport.analysis.facets import Part, split_parts
+from pkreport.analysis.facets import Facet, split_facets
 from pkreport.analysis.formats import fit_formats
-from pkreport.analysis.groups import EVERYONE
-from pkreport.analysis.levels import MISSING
-from pkreport.analysis.query import drop_excluded, select_records, shown_levels
+from pkreport.analysis.groups import with_copies
+from pkreport.analysis.query import drop_excluded, select_records
 from pkreport.analysis.scope import Scope
-from pkreport.analysis.slice import Selection
+from pkreport.analysis.slice import Slice
+from pkreport.analysis.slots import EVERYONE
 from pkreport.analysis.subjects import group_subjects
 from pkreport.columns import is_number, present, reorder
 from pkreport.config.figure import Columns, PanelOptions, Statistics
@@ -24,6 +25,7 @@ from pkreport.config.statistics import StatFormat, Statistic, percentile_of
 from pkreport.layout.sheet import Kind, Sheet
 from pkreport.model.output import Cell, Column, Row, Table
 from pkreport.stats.summary import summarize
+from pkreport.trial.levels import MISSING
 
 TOTAL = "Total"
 
@@ -77,28 +79,28 @@ class _Section:
 
 def build(scope: Scope, options: Options) -> Iterator[Sheet]:
     subjects = select_records(scope)
-    drop_excluded(subjects)
-    group_subjects(subjects)
+    subjects = drop_excluded(subjects)
+    subjects = group_subjects(subjects)
     if options.total:
-        _add_total(subjects)
+        subjects = _add_total(subjects)
     tables = {
         "Characteristic": _chosen(subjects, options.columns, list(_CHARACTERISTICS)),
         "Disposition": _chosen(subjects, options.disposition, list(_DISPOSITION)),
     }
-    for part in split_parts(subjects):
-        yield _sheet(part, tables)
+    for facet in split_facets(subjects):
+        yield _sheet(facet, tables)
 
 
-def _add_total(subjects: Selection) -> None:
-    if len(subjects.groups) > 1 and TOTAL not in subjects.groups:
-        subjects.groups[TOTAL] = replace(EVERYONE, value=TOTAL, label=TOTAL, pooled=True)
-        everyone = subjects.frame.drop_duplicates("subject").assign(series=TOTAL)
-        subjects.frame = pd.concat([subjects.frame, everyone])
-        subjects.frame["series"] = reorder(subjects.frame["series"].astype("str"), subjects.groups)
+def _add_total(subjects: Slice) -> Slice:
+    if len(subjects.groups) < 2 or TOTAL in subjects.groups:
+        return subjects
+    total = replace(EVERYONE, value=TOTAL, label=TOTAL, pooled=True)
+    everyone = subjects.frame.drop_duplicates("subject").assign(series=TOTAL)
+    return with_copies(subjects, [everyone], {**subjects.groups, TOTAL: total})
 
 
 def _chosen(
-    subjects: Selection, given: Sequence[str] | None, usual: list[tuple[str, ...]]
+    subjects: Slice, given: Sequence[str] | None, usual: list[tuple[str, ...]]
 ) -> list[str]:
     if given is not None:
         return list(given)
@@ -108,9 +110,9 @@ def _chosen(
     return [name for name in shown if any(present(subjects.categories(name)))]
 
 
-def _sheet(part: Part, tables: dict[str, list[str]]) -> Sheet:
-    sizes = group_sizes(part, part.frame)
-    everyone = count_subjects(part, part.frame.assign(line=0), 1, sizes)
+def _sheet(facet: Facet, tables: dict[str, list[str]]) -> Sheet:
+    sizes = group_sizes(facet, facet.frame)
+    everyone = count_subjects(facet, facet.frame.assign(line=0), 1, sizes)
     arms = [Column(heading) for heading in everyone.headings()]
     cells, results, blocks = everyone.cells(["Subjects"]), [everyone.results(("n",))], []
     seen: set[str] = set()
@@ -118,7 +120,7 @@ def _sheet(part: Part, tables: dict[str, list[str]]) -> Sheet:
         rows = []
         for column in (name for name in columns if name not in seen):
             seen.add(column)
-            section = _section(part, column, sizes)
+            section = _section(facet, column, sizes)
             for row in section.rows:
                 places = (None if at is None else at + len(cells) for at in row.cells)
                 rows.append(replace(row, cells=tuple(places)))
@@ -128,36 +130,36 @@ def _sheet(part: Part, tables: dict[str, list[str]]) -> Sheet:
             blocks.append(Table((Column(stub, "left"), *arms), tuple(rows)))
     counted = Row(("Subjects", *everyone.text["n"][0]), (None, *everyone.places(0)))
     return Sheet(
-        part.title("demographics and disposition" if tables["Disposition"] else "demographics"),
+        facet.title("demographics and disposition" if tables["Disposition"] else "demographics"),
         blocks or [Table((Column("", "left"), *arms), (counted,))],
         pd.concat(results).fillna({"param": "", "category": ""}),
         notes=["Categories show n (%). Percentages are of N, the group's subjects."],
         cells=cells,
-        part=part,
+        facet=facet,
     )
 
 
-def _section(part: Part, column: str, sizes: np.ndarray) -> _Section:
-    records = part.records
+def _section(facet: Facet, column: str, sizes: np.ndarray) -> _Section:
+    records = facet.records
     source = records.dataset.column(column)
     numeric = is_number(source.values) and source.kind == "number"
-    name = _heading(part, column, numeric)
+    name = _heading(facet, column, numeric)
     if numeric and column not in records.options.categorical and not column.endswith("FL"):
-        section = _summarised(part, column, name)
+        section = _summarised(facet, column, name)
     else:
-        section = _counted(part, column, name, sizes)
+        section = _counted(facet, column, name, sizes)
     if column.endswith("FL") and [row.values[0] for row in section.rows] == ["Y"]:
         (row,) = section.rows
         return replace(section, rows=[Row((name, *row.values[1:]), row.cells)])
-    heading = Row((name, *[""] * len(part.groups)), heading=True)
+    heading = Row((name, *[""] * len(facet.groups)), heading=True)
     return replace(section, rows=[heading, *section.rows])
 
 
-def _heading(part: Part, column: str, numeric: bool) -> str:
+def _heading(facet: Facet, column: str, numeric: bool) -> str:
     """A measurement keeps its own label, which may hold its unit."""
-    records, label = part.records, part.records.dataset.column(column).label
+    records, label = facet.records, facet.records.dataset.column(column).label
     if column in ("AGE", "AAGE") and records.dataset.has("AGEU"):
-        units = {unit.lower() for unit in present(records.categories("AGEU", rows=part.frame))}
+        units = {unit.lower() for unit in present(records.categories("AGEU", rows=facet.frame))}
         if len(units := units - {""}) > 1:
             message = f"{column} comes in several units (AGEU). Convert it in `columns`."
             raise records.scope.error("columns", message)
@@ -166,29 +168,29 @@ def _heading(part: Part, column: str, numeric: bool) -> str:
     return next(filter(None, names), column)
 
 
-def _summarised(part: Part, column: str, name: str) -> _Section:
-    stats, frame = part.records.options.stats, part.frame
-    values = part.records.numbers(column, rows=frame).to_numpy()
-    place = reorder(frame["series"], part.groups).codes
+def _summarised(facet: Facet, column: str, name: str) -> _Section:
+    stats, frame = facet.records.options.stats, facet.frame
+    values = facet.records.numbers(column, rows=frame).to_numpy()
+    place = reorder(frame["series"], facet.groups).codes
     percents = [percent for stat in stats if (percent := percentile_of(stat)) is not None]
-    definition = part.records.options.percentile_definition
+    definition = facet.records.options.percentile_definition
     table = summarize(
         values,
         place,
-        len(part.groups),
+        len(facet.groups),
         definition=definition,
         confidence=0.95,
         percentiles=percents,
     ).table
     table = table.assign(n_subjects=table["n"], n_blq=0, n_alq=0)
-    formats = fit_formats(values[~frame.index.duplicated()], part.records.options.stat_formats)
+    formats = fit_formats(values[~frame.index.duplicated()], facet.records.options.stat_formats)
     text = {stat: formats.text(stat, table[stat]) for stat in stats}
-    places = (None, *range(len(part.groups)))
-    groups = list(enumerate(part.groups.values()))
+    places = (None, *range(len(facet.groups)))
+    groups = list(enumerate(facet.groups.values()))
     return _Section(
         [Row((formats.label(stat), *text[stat]), places, 1) for stat in stats],
         [
-            part.records.cell(f"{name}, {group.label}", frame.index[place == at].to_numpy())
+            facet.records.cell(f"{name}, {group.label}", frame.index[place == at].to_numpy())
             for at, group in groups
         ],
         pd.DataFrame(
@@ -199,15 +201,15 @@ def _summarised(part: Part, column: str, name: str) -> _Section:
     )
 
 
-def _counted(part: Part, column: str, name: str, sizes: np.ndarray) -> _Section:
+def _counted(facet: Facet, column: str, name: str, sizes: np.ndarray) -> _Section:
     """A blank is a category, but for reasons and flags, where it means that none applies."""
-    values, levels = shown_levels(part.records, column, "columns")
-    own = pd.Series(values, part.records.frame.index)
-    own = own[~own.index.duplicated()].loc[part.frame.index]
+    values, levels = shown_levels(facet.records, column, "columns")
+    own = pd.Series(values, facet.records.frame.index)
+    own = own[~own.index.duplicated()].loc[facet.frame.index]
     blank_is_none = column.endswith(("FL", "REAS", "REASCD", "CAUS"))
     names = [value for value in present(values) if value != MISSING or not blank_is_none]
-    rows = part.frame.assign(line=reorder(own, names).codes)
-    counts = count_subjects(part, rows[rows["line"] >= 0], len(names), sizes)
+    rows = facet.frame.assign(line=reorder(own, names).codes)
+    counts = count_subjects(facet, rows[rows["line"] >= 0], len(names), sizes)
     labels = [levels[value].label for value in names]
     return _Section(
         [

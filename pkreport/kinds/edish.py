@@ -10,7 +10,7 @@ from pydantic import Field
 
 from pkreport.analysis.baseline import count_absent
 from pkreport.analysis.counts import Counts, count_subjects, group_sizes
-from pkreport.analysis.facets import Part, split_parts
+from pkreport.analysis.facets import Facet, split_facets
 from pkreport.analysis.groups import add_pools
 from pkreport.analysis.query import select_records
 from pkreport.analysis.scope import Scope, as_table
@@ -51,27 +51,28 @@ def build(scope: Scope, options: Options) -> Iterator[Sheet]:
     describe_absent = count_absent(
         records, f"lacking bilirubin, or {enzymes}, or its upper limit, after baseline"
     )
-    keep_liver_tests(records, tests)
-    add_pools(records)
-    for part in split_parts(records, by_timepoint=False, by_param=False):
-        yield _sheet(part, enzymes, describe_absent(part.frame))
+    records = keep_liver_tests(records, tests)
+    records = add_pools(records)
+    for facet in split_facets(records, by_timepoint=False, by_param=False):
+        yield _sheet(facet, enzymes, describe_absent(facet.frame))
 
 
-def _sheet(part: Part, enzymes: str, absent: str) -> Sheet:
-    options = part.records.options
-    peaks = derive_peaks(part.frame)
+def _sheet(facet: Facet, enzymes: str, absent: str) -> Sheet:
+    options = facet.records.options
+    peaks = derive_peaks(facet.frame)
     left, low = ~at_least(peaks["x"], options.x_line), ~at_least(peaks["y"], options.y_line)
     peaks["line"] = 2 * low + left
     rows = pd.concat([peaks.set_index("row"), peaks.set_index("row_y")])
-    counts = count_subjects(part, rows, len(_QUADRANTS), group_sizes(part, peaks))
-    drawn = peaks[[not part.groups[series].pooled for series in peaks["series"]]]
-    shown = _in_words(part, drawn)
+    counts = count_subjects(facet, rows, len(_QUADRANTS), group_sizes(facet, peaks))
+    drawn = peaks[[not facet.groups[series].pooled for series in peaks["series"]]]
+    shown = _in_words(facet, drawn)
     x_line, y_line = exact_text([options.x_line, options.y_line])
     if len(cases := shown[drawn["line"] == 0]):
-        part.records.scope.find(
+        facet.records.scope.find(
             "Safety",
             f"{count(cases['Subject'].nunique(), 'subject')} in eDISH's upper right"
-            f"{f' ({part.detail})' if part.detail else ''}: peak {enzymes} at least {x_line} × ULN "
+            f"{f' ({facet.detail})' if facet.detail else ''}: "
+            f"peak {enzymes} at least {x_line} × ULN "
             f"and peak bilirubin at least {y_line} × ULN.",
             cases,
         )
@@ -81,20 +82,20 @@ def _sheet(part: Part, enzymes: str, absent: str) -> Sheet:
         "be on different days. A point on a line counts as past it. The upper right calls for "
         "review, and does not by itself establish Hy's law."
     )
-    groups = [part.groups[series].value for series in drawn["series"]]
+    groups = [facet.groups[series].value for series in drawn["series"]]
     return Sheet(
-        part.title(f"eDISH, peak bilirubin against peak {enzymes}").replace("EDISH", "eDISH"),
+        facet.title(f"eDISH, peak bilirubin against peak {enzymes}").replace("EDISH", "eDISH"),
         [_chart(counts, drawn, shown, enzymes), _table(counts)],
         counts.results(category=_QUADRANTS),
         drawn[["subject", "x", "y"]].assign(group=groups),
         [note, absent],
         [beyond] if beyond and beyond.rows else [],
         counts.cells(_MEANINGS),
-        part,
+        facet,
     )
 
 
-def _in_words(part: Part, peaks: pd.DataFrame) -> pd.DataFrame:
+def _in_words(facet: Facet, peaks: pd.DataFrame) -> pd.DataFrame:
     """Each point as the tooltip and the evidence give it."""
 
     def text(name: str, decimals: int) -> pd.Series:
@@ -103,7 +104,7 @@ def _in_words(part: Part, peaks: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "Subject": peaks["subject"].astype("str"),
-            "Group": [part.groups[series].label for series in peaks["series"]],
+            "Group": [facet.groups[series].label for series in peaks["series"]],
             "Test": peaks["test"].astype("str"),
             "Peak (× ULN)": text("x", 2),
             "Day of peak": text("day", 0),
@@ -115,8 +116,8 @@ def _in_words(part: Part, peaks: pd.DataFrame) -> pd.DataFrame:
 
 
 def _chart(counts: Counts, peaks: pd.DataFrame, shown: pd.DataFrame, enzymes: str) -> Chart:
-    part = counts.part
-    options, looks = part.records.options, series_looks(part)
+    facet = counts.facet
+    options, looks = facet.records.options, series_looks(facet)
     text = [
         f"{test}: {x} × ULN, day {day}\nBilirubin: {y} × ULN\n"
         f"Days between the peaks: {gap}\nAlkaline phosphatase: {alp} × ULN"
@@ -136,14 +137,16 @@ def _chart(counts: Counts, peaks: pd.DataFrame, shown: pd.DataFrame, enzymes: st
     up = (options.y_line / 4, 2 * max(options.y_line * 1.5, peaks["y"].max()))
     x = number_axis(options.x_axis, f"Peak {enzymes} (× ULN)", scale="log", include=across)
     y = number_axis(options.y_axis, "Peak bilirubin (× ULN)", scale="log", include=up)
-    keys = legend(part, looks, "marker")
-    arms = (key for key, group in zip(keys, part.groups.values(), strict=False) if not group.pooled)
+    keys = legend(facet, looks, "marker")
+    arms = (
+        key for key, group in zip(keys, facet.groups.values(), strict=False) if not group.pooled
+    )
     return Chart((Plot(x, y, marks, looks),), tuple(arms), switch="none")
 
 
 def _corners(counts: Counts) -> Iterator[Corner]:
     """Each quadrant's name and counts, but for the lower left, where most points lie."""
-    groups = counts.part.groups.values()
+    groups = counts.facet.groups.values()
     room = sum(len(group.short) + 5 for group in groups) <= 50  # Else the table alone has them.
     for meaning, where, numbers in zip(_MEANINGS, _CORNERS, counts.text["n"], strict=False):
         sizes = (f"{group.short}: {n}" for group, n in zip(groups, numbers, strict=True))

@@ -10,11 +10,11 @@ import numpy as np
 import pandas as pd
 from pydantic import AfterValidator, PlainSerializer
 
-from pkreport.analysis.facets import Part, split_parts
-from pkreport.analysis.levels import ordered_categories
+from pkreport.analysis.categories import ordered_categories
+from pkreport.analysis.facets import Facet, split_facets
 from pkreport.analysis.query import select_records
 from pkreport.analysis.scope import Scope
-from pkreport.analysis.slice import Selection
+from pkreport.analysis.slice import Slice
 from pkreport.columns import as_text, is_number, reorder
 from pkreport.config.base import ColumnName, Many, Name
 from pkreport.config.figure import Columns, FigureOptions
@@ -62,12 +62,12 @@ def build(scope: Scope, options: Options) -> Iterator[Sheet]:
     subject = options.subject or records.dataset.subject_column()
     columns = list(options.columns) or _usual_columns(records, subject)
     keys = [_ranks(records, name) for name in options.sort or [subject]]
-    records.frame = records.frame.iloc[np.lexsort(keys[::-1])]
-    for part in split_parts(records, by_param=bool(options.params)):
-        yield _sheet(part, columns, subject)
+    records = records.with_frame(records.frame.iloc[np.lexsort(keys[::-1])])
+    for facet in split_facets(records, by_param=bool(options.params)):
+        yield _sheet(facet, columns, subject)
 
 
-def _usual_columns(records: Selection, subject: str) -> list[str]:
+def _usual_columns(records: Slice, subject: str) -> list[str]:
     dataset = records.dataset
     defined = list(records.scope.plan.file.columns.get(dataset.name, {}))
     names = list(filter(dataset.holds, dataset.source.columns))
@@ -78,7 +78,7 @@ def _usual_columns(records: Selection, subject: str) -> list[str]:
     return list(dict.fromkeys([subject, *names, *([] if records.scope.plan.blind else defined)]))
 
 
-def _ranks(records: Selection, name: str) -> np.ndarray:
+def _ranks(records: Slice, name: str) -> np.ndarray:
     """Missing values sort first, as in SAS; arms and visits keep their own order."""
     values = records.values(name, "sort")
     if is_number(values):
@@ -89,7 +89,7 @@ def _ranks(records: Selection, name: str) -> np.ndarray:
     return -ranks if isinstance(name, _Descending) else ranks
 
 
-def _ordered(records: Selection, name: str) -> pd.Categorical:
+def _ordered(records: Slice, name: str) -> pd.Categorical:
     values, dataset = records.categories(name), records.dataset
     if (
         standard.TREATMENT.fullmatch(name)
@@ -105,8 +105,8 @@ def _ordered(records: Selection, name: str) -> pd.Categorical:
     return reorder(values, names)
 
 
-def _sheet(part: Part, names: list[str], subject: str) -> Sheet:
-    frame, dataset = part.frame, part.records.dataset
+def _sheet(facet: Facet, names: list[str], subject: str) -> Sheet:
+    frame, dataset = facet.frame, facet.records.dataset
     columns, texts = [], []
     for name in names:
         column = dataset.column(name)
@@ -121,16 +121,16 @@ def _sheet(part: Part, names: list[str], subject: str) -> Sheet:
     sizes = [len(frame), frame["subject"].nunique()]
     order = (
         f"{name} (descending)" if isinstance(name, _Descending) else name
-        for name in part.records.options.sort or [subject]
+        for name in facet.records.options.sort or [subject]
     )
     return Sheet(
-        part.title(f"listing of {dataset.name}"),
+        facet.title(f"listing of {dataset.name}"),
         [Table(tuple(columns), rows, interactive=True)],
         pd.DataFrame(
             {"stat": ["n", "n_subjects"], "value": sizes, "text": [f"{n:,}" for n in sizes]}
         ),
         notes=[f"{count(sizes[0])} of {count(sizes[1], 'subject')}, sorted by {', '.join(order)}."],
-        part=part,
+        facet=facet,
     )
 
 

@@ -9,20 +9,20 @@ from typing import Literal
 import pandas as pd
 from pydantic import Field
 
+from pkreport.analysis.by_visit import check_visits
 from pkreport.analysis.cells import BOX
-from pkreport.analysis.facets import Part, param_names
-from pkreport.analysis.groups import Group
-from pkreport.analysis.pipelines import check_visits
+from pkreport.analysis.facets import Facet, param_names
 from pkreport.analysis.scope import Scope
+from pkreport.analysis.slots import Group
 from pkreport.columns import present
 from pkreport.config.figure import SummaryOptions
-from pkreport.layout.by_visit import connect, summary_points
 from pkreport.layout.error_bars import BARS, bar_marks
 from pkreport.layout.frames import Animate, FrameOptions, Steps, select_steps
-from pkreport.layout.frames_stage import Stage, arrange_visits
 from pkreport.layout.marks import legend, number_axis, series_looks
 from pkreport.layout.notes import describe_geomean
 from pkreport.layout.sheet import Kind, Sheet
+from pkreport.layout.stage import Stage, arrange_visits
+from pkreport.layout.visit_series import connect, summary_points
 from pkreport.model.plot import Chart, Intervals, Labels, Lines, Mark, Plot, Points, Reference
 from pkreport.trial import looks
 
@@ -41,20 +41,20 @@ class Options(SummaryOptions, FrameOptions):
 
 
 def build(scope: Scope, options: Options) -> Iterator[Sheet]:
-    for part, steps in select_steps(scope, options.animate or "visit", options.animate == "group"):
-        yield _sheet(part, steps, options)
+    for facet, steps in select_steps(scope, options.animate or "visit", options.animate == "group"):
+        yield _sheet(facet, steps, options)
 
 
-def _sheet(part: Part, steps: Steps, options: Options) -> Sheet:
+def _sheet(facet: Facet, steps: Steps, options: Options) -> Sheet:
     bars = BARS["mean", options.error]
     shown = ("n",) if options.stats is None else options.stats
     series = "param" if steps.key == "series" else "series"
-    spread = min(0.6, 0.25 * len(present(part.frame[series])))
-    stage = arrange_visits(part, steps, [*BOX, *bars.stats, *shown], spread, series)
+    spread = min(0.6, 0.25 * len(present(facet.frame[series])))
+    stage = arrange_visits(facet, steps, [*BOX, *bars.stats, *shown], spread, series)
     if options.animate is None:
         del stage.cells.table["frame"]
     detail = stage.detail()
-    if series == "param" and len(present(part.frame["param"])) > 1:
+    if series == "param" and len(present(facet.frame["param"])) > 1:
         stage = _parameters_as_series(stage)
 
     plot = _plot(stage, shown, options)
@@ -62,7 +62,7 @@ def _sheet(part: Part, steps: Steps, options: Options) -> Sheet:
     if options.animate and steps.key == "visit":
         plot = _growing_plot(plot, len(steps.labels))
         points = _growing(points, len(steps.labels))
-    keys = legend(cells.part, plot.looks, "line", "marker")
+    keys = legend(cells.facet, plot.looks, "line", "marker")
     chart = Chart(
         (plot,),
         keys if stage.keyed or steps.key == "visit" else (),
@@ -70,14 +70,14 @@ def _sheet(part: Part, steps: Steps, options: Options) -> Sheet:
     )
     beside = "The number beside each point is n." if shown and not plot.table else ""
     return Sheet(
-        steps.title(part, f"mean {{}}{bars.title} by visit", "value"),
+        steps.title(facet, f"mean {{}}{bars.title} by visit", "value"),
         [chart, *[detail] * options.table],
         cells.results(),
         points,
         [f"{bars.note} {beside}".strip(), describe_geomean(cells, shown)],
         [detail],
         cells.records(),
-        part,
+        facet,
     )
 
 
@@ -87,27 +87,27 @@ def _plot(stage: Stage, shown: tuple[str, ...], options: Options) -> Plot:
     means = cells.marks(dict.fromkeys([*counts, "mean", *bars.stats, *shown]), y="mean")
     marks: list[Mark] = [Reference(0)] if options.y in ("CHG", "PCHG") else []
     marks += [*bar_marks(cells, bars), connect(cells, "mean"), Points(means, "summary")]
-    series = len(cells.part.groups) if stage.shared else 1
+    series = len(cells.facet.groups) if stage.shared else 1
     characters = series * len(stage.axis.slots) * (max(map(len, cells.text["n"])) + 1)
     if options.stats is None and series <= _LABELLED_SERIES and characters <= _LABELLED_CHARACTERS:
         places = means.filter(["x", "y", "series", "frame"])
         marks.append(Labels(places.assign(label=pd.Series(cells.text["n"]))))
         shown = ()
-    y = number_axis(options.y_axis, cells.part.quantity())
+    y = number_axis(options.y_axis, cells.facet.quantity())
     table = stage.stat_rows(shown) if shown else ((), "")
-    return Plot(stage.axis, y, tuple(marks), series_looks(cells.part), *table)
+    return Plot(stage.axis, y, tuple(marks), series_looks(cells.facet), *table)
 
 
 def _parameters_as_series(stage: Stage) -> Stage:
     """The frame tells the arm, which leaves colours and markers to tell the parameters."""
-    cells, names = stage.cells, param_names(stage.cells.part.records)
+    cells, names = stage.cells, param_names(stage.cells.facet.records)
     groups = {
         code: Group("", names[code], code, looks.category(place), param=code)
-        for place, code in enumerate(present(cells.part.frame["param"]))
+        for place, code in enumerate(present(cells.facet.frame["param"]))
     }
     table = cells.table.assign(series=cells.table["param"])
     return replace(
-        stage, cells=replace(cells, part=replace(cells.part, groups=groups), table=table)
+        stage, cells=replace(cells, facet=replace(cells.facet, groups=groups), table=table)
     )
 
 

@@ -16,19 +16,19 @@ from pkreport.analysis.concentrations import (
     select_concentrations,
     summarize_concentrations,
 )
-from pkreport.analysis.facets import Part, split_parts
+from pkreport.analysis.facets import Facet, split_facets
 from pkreport.analysis.repeats import settle_repeats
 from pkreport.analysis.sample_times import derive_doses, find_breaks, time_unit
 from pkreport.analysis.scope import Scope
-from pkreport.analysis.slice import Selection
+from pkreport.analysis.slice import Slice
 from pkreport.columns import present
 from pkreport.config.figure import ChartOptions
 from pkreport.errors import LeftOut
-from pkreport.layout.by_visit import summary_points
 from pkreport.layout.error_bars import BARS, bar_marks
 from pkreport.layout.marks import exact_text, number_axis, point_rows, series_looks, value_text
 from pkreport.layout.notes import describe_geomean
 from pkreport.layout.sheet import Kind, Sheet
+from pkreport.layout.visit_series import summary_points
 from pkreport.model.plot import Chart, Key, Lines, Look, Mark, NumberAxis, Plot, Points, Reference
 from pkreport.trial import looks as palette
 
@@ -61,17 +61,17 @@ def build(scope: Scope, options: Options) -> Iterator[Sheet]:
     if individual and not scope.plan.subjects:
         raise LeftOut("It is about single subjects.")
     records, time = select_concentrations(scope, options, individual)
-    derive_doses(records)
+    records = derive_doses(records)
     if individual:  # Two samples may share an actual time, but a copy shares the nominal one too.
-        settle_repeats(records, ["category", "time", "nominal"], "all")
+        records = settle_repeats(records, ["category", "time", "nominal"], "all")
     else:
-        settle_repeats(records, ["category", "timepoint"])
+        records = settle_repeats(records, ["category", "timepoint"])
     x = _time_axis(records, options, time)
-    for part in split_parts(records, by_timepoint=False):
-        yield from _individuals(part, options, x) if individual else [_summary(part, options, x)]
+    for facet in split_facets(records, by_timepoint=False):
+        yield from _individuals(facet, options, x) if individual else [_summary(facet, options, x)]
 
 
-def _time_axis(records: Selection, options: Options, column: str) -> NumberAxis:
+def _time_axis(records: Slice, options: Options, column: str) -> NumberAxis:
     if column[1:] not in ("FRLT", "RRLT"):
         return number_axis(options.x_axis, records.dataset.column(column).label or str(column))
     unit = time_unit(records, column)
@@ -81,15 +81,15 @@ def _time_axis(records: Selection, options: Options, column: str) -> NumberAxis:
     return number_axis(options.x_axis, f"{label} ({unit})" if unit else label, unit=ticks)
 
 
-def _summary(part: Part, options: Options, x: NumberAxis) -> Sheet:
+def _summary(facet: Facet, options: Options, x: NumberAxis) -> Sheet:
     centre, usual = options.summary, "iqr" if options.summary == "median" else "sd"
     bars = BARS[centre, options.error or usual]
     shown = options.stats or ()
     keys = ["series", "category", "timepoint"]
-    cells, suppressed = summarize_concentrations(part, keys, [*bars.stats, *shown], options)
+    cells, suppressed = summarize_concentrations(facet, keys, [*bars.stats, *shown], options)
     table, results = cells.table, cells.results()
     times = exact_text(table["time"], 4)
-    headings = {"Group": cells.labels("series")} if any(part.groups) else {}
+    headings = {"Group": cells.labels("series")} if any(facet.groups) else {}
     headings |= {"Interval": list(table["category"])} if options.interval else {}
     table["about"] = [
         ", ".join(filter(None, words))
@@ -97,53 +97,53 @@ def _summary(part: Part, options: Options, x: NumberAxis) -> Sheet:
     ]
     detail = cells.detail(headings | {"Time": times})
 
-    looks, legend = _looks(part)
+    looks, legend = _looks(facet)
     table["series"], table["x"] = _line_keys(table), table["time"]
     points = cells.marks(dict.fromkeys(["n", "n_blq", centre, *bars.stats, *shown]), y=centre)
     timing = cells.rows.groupby("cell").agg({"nominal": "min", "dose": "min", "trough": "all"})
     line = pd.factorize(points["series"])[0]
     breaks = find_breaks(timing.loc[points.index], line, options.tau)
     lines = Lines(points[["x", "y", "series"]].assign(line=breaks.cumsum()))
-    marks = (*_lloq(part), *bar_marks(cells, bars), lines, Points(points, "summary"))
+    marks = (*_lloq(facet), *bar_marks(cells, bars), lines, Points(points, "summary"))
     rows = tuple(
         cells.stat_row(stat, f"{cells.formats.label(stat)}, {key.label}", series)
         for stat in shown
         for series, key in legend.items()
     )
-    plot = Plot(x, _y_axis(part, options), marks, looks, rows)
+    plot = Plot(x, _y_axis(facet, options), marks, looks, rows)
     notes = [bars.note, _describe_breaks(breaks, line), suppressed]
     return Sheet(
-        part.title(f"{_CENTRES[centre]} {{}}{bars.title}", "profile"),
+        facet.title(f"{_CENTRES[centre]} {{}}{bars.title}", "profile"),
         [_chart([plot], legend, options), *[detail] * options.table],
         results,
         summary_points(cells, centre, "time"),
         [*notes, describe_geomean(cells, [centre, *shown])],
         [detail],
         cells.records(),
-        part,
+        facet,
     )
 
 
-def _individuals(part: Part, options: Options, x: NumberAxis) -> Iterator[Sheet]:
+def _individuals(facet: Facet, options: Options, x: NumberAxis) -> Iterator[Sheet]:
     order = ["series", "subject", "category"]
-    rows = part.frame[part.frame["y"].notna()].sort_values([*order, "time"], kind="stable")
+    rows = facet.frame[facet.frame["y"].notna()].sort_values([*order, "time"], kind="stable")
     line = rows.groupby(order, sort=False).ngroup().to_numpy()
     breaks = find_breaks(rows, line, options.tau)
-    keys, (looks, legend) = _line_keys(rows), _looks(part)
+    keys, (looks, legend) = _line_keys(rows), _looks(facet)
     labels = keys.map({series: key.label for series, key in legend.items()})
     times = np.array(exact_text(rows["time"], 4), dtype=object)
     samples = rows[["subject", "y"]].assign(
         x=rows["time"], series=keys, about=labels + ", time " + times, line=breaks.cumsum()
     )
     samples["row"] = rows.index + 1
-    samples["text"] = value_text(rows, "" if options.per_dose else part.unit)
+    samples["text"] = value_text(rows, "" if options.per_dose else facet.unit)
 
     def plot(chosen: pd.DataFrame, title: str = "") -> Plot:
         lines = Lines(
             chosen[["x", "y", "series", "subject", "line"]], "summary" if title else "sample"
         )
-        marks = (*_lloq(part), lines, Points(chosen.drop(columns="line")))
-        return Plot(x, _y_axis(part, options), marks, looks, title=title)
+        marks = (*_lloq(facet), lines, Points(chosen.drop(columns="line")))
+        return Plot(x, _y_axis(facet, options), marks, looks, title=title)
 
     subjects = list(rows["subject"].unique())
     size = _PLOTS_ON_A_PAGE if options.per_subject else max(len(subjects), 1)
@@ -154,11 +154,11 @@ def _individuals(part: Part, options: Options, x: NumberAxis) -> Iterator[Sheet]
         if options.per_subject and page:
             plots = [plot(samples[samples["subject"] == subject], subject) for subject in page]
         yield Sheet(
-            part.title("individual {}", "profiles"),
+            facet.title("individual {}", "profiles"),
             [_chart(plots, legend, options)],
-            points=point_rows(part, rows[mine], rows["time"][mine]),
+            points=point_rows(facet, rows[mine], rows["time"][mine]),
             notes=["Each line is one subject.", _describe_breaks(breaks, line)],
-            part=part,
+            facet=facet,
             label=f"subjects {start + 1} to {start + len(page)}" if len(subjects) > size else "",
         )
 
@@ -172,25 +172,25 @@ def _line_keys(rows: pd.DataFrame) -> pd.Series:
     return rows["series"].astype("str") + "\t" + rows["category"].astype("str")
 
 
-def _looks(part: Part) -> tuple[dict[str, Look], dict[str, Key]]:
+def _looks(facet: Facet) -> tuple[dict[str, Look], dict[str, Key]]:
     """By `_line_keys`. Dosing intervals take the dash and the marker; arms keep the colour."""
-    intervals, legend = present(part.frame["category"]), {}
-    drawn = set(_line_keys(part.frame[["series", "category"]].drop_duplicates()))
-    for series, look in series_looks(part).items():
+    intervals, legend = present(facet.frame["category"]), {}
+    drawn = set(_line_keys(facet.frame[["series", "category"]].drop_duplicates()))
+    for series, look in series_looks(facet).items():
         for place, interval in enumerate(intervals):
             if len(intervals) > 1:
                 style = palette.arm(place) if series else palette.category(place)
                 look = replace(look, marker=style.marker, dash=style.dash)
                 look = look if series else replace(look, color=style.color)
-            label = ", ".join(filter(None, (series and part.groups[series].label, interval)))
+            label = ", ".join(filter(None, (series and facet.groups[series].label, interval)))
             if (key := f"{series}\t{interval}") in drawn:
                 legend[key] = Key(label, look, ("line", "marker"))
     return {series: key.look for series, key in legend.items()}, legend
 
 
-def _lloq(part: Part) -> list[Mark]:
-    limits = part.frame["lloq"].dropna()
-    if limits.empty or part.quantity().startswith(("Natural log", "Change")):
+def _lloq(facet: Facet) -> list[Mark]:
+    limits = facet.frame["lloq"].dropna()
+    if limits.empty or facet.quantity().startswith(("Natural log", "Change")):
         return []
     ends = list(dict.fromkeys(exact_text([limits.min(), limits.max()])))
     return [
@@ -198,8 +198,8 @@ def _lloq(part: Part) -> list[Mark]:
     ]
 
 
-def _y_axis(part: Part, options: Options) -> NumberAxis:
-    return number_axis(options.y_axis, concentration_label(part, options), include=(0,))
+def _y_axis(facet: Facet, options: Options) -> NumberAxis:
+    return number_axis(options.y_axis, concentration_label(facet, options), include=(0,))
 
 
 def _chart(plots: list[Plot], legend: dict[str, Key], options: Options) -> Chart:

@@ -9,13 +9,14 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from pkreport.analysis.facets import Part, split_parts
-from pkreport.analysis.groups import EVERYONE, Group, add_groups
+from pkreport.analysis.facets import Facet, split_facets
+from pkreport.analysis.groups import add_groups
 from pkreport.analysis.query import drop_excluded, select_records
 from pkreport.analysis.repeats import keep_repeats, record_times, refuse_copies, settle_repeats
 from pkreport.analysis.schedule import name_visits, timepoint_column
 from pkreport.analysis.scope import Scope
-from pkreport.analysis.slice import Selection
+from pkreport.analysis.slice import Slice
+from pkreport.analysis.slots import EVERYONE, Group
 from pkreport.analysis.specimens import split_unlike
 from pkreport.analysis.values import add_value_pairs, as_y
 from pkreport.config import base
@@ -52,49 +53,50 @@ def build(scope: Scope, options: Options) -> Iterator[Sheet]:
     if options.x is None and not scope.dataset().has("BASE"):
         raise scope.error("x", "is required. Name the column for the horizontal axis.")
     x = options.x or "BASE"
-    for part in split_parts(_select(scope, options, x), by_timepoint=False):
-        yield _sheet(part, options, x)
+    for facet in split_facets(_select(scope, options, x), by_timepoint=False):
+        yield _sheet(facet, options, x)
 
 
-def _select(scope: Scope, options: Options, x: str) -> Selection:
+def _select(scope: Scope, options: Options, x: str) -> Slice:
     """Every record is a point, unless `repeats` leaves each subject one."""
     records = select_records(scope)
-    add_value_pairs(records, x)
+    records = add_value_pairs(records, x)
     if options.fit:
-        drop_excluded(records)
-    name_visits(records)
+        records = drop_excluded(records)
+    records = name_visits(records)
     if timepoint := timepoint_column(records):
-        records.frame["timepoint"] = records.categories(timepoint, "timepoint")
-    add_groups(records)
-    split_unlike(records)
+        records = records.assign(timepoint=records.categories(timepoint, "timepoint"))
+    records = add_groups(records)
+    records = split_unlike(records)
     frame = records.frame
     frame["order"] = np.argsort(np.lexsort([frame.index, *_times(records)[::-1]]))
     if options.repeats == "mean":
         subjects = frame.groupby(["subject", "param", "panel", "unlike", "series"])
         frame["x"] = subjects["x"].transform("mean")
         frame[["x_blq", "x_alq"]] = subjects[["x_blq", "x_alq"]].transform("all")
+    records = records.with_frame(frame)
     if options.repeats in (None, "all"):
         # A maximum or a last value stands under a visit of its own, but keeps its original's date.
         taken = record_times(records)[0]
-        frame["taken"] = np.where(np.isnan(taken), -1 - frame["order"], taken)
+        records = records.assign(taken=np.where(np.isnan(taken), -1 - frame["order"], taken))
         refuse_copies(records, ["taken", "x", "y"])
-        keep_repeats(records, ["visit", "timepoint", "x"])
+        records = keep_repeats(records, ["visit", "timepoint", "x"])
     else:
-        settle_repeats(records, [])
+        records = settle_repeats(records, [])
     return records
 
 
-def _times(records: Selection) -> list[np.ndarray]:
+def _times(records: Slice) -> list[np.ndarray]:
     names = ("AFRLT", "NFRLT", "ADY", "AVISITN", "VISITNUM", "ATPTN")
     numbers = [records.numbers(name).to_numpy() for name in filter(records.dataset.holds, names)]
     return [*record_times(records), *numbers]
 
 
-def _sheet(part: Part, options: Options, column: str) -> Sheet:
-    arms = {series: group for series, group in part.groups.items() if not group.pooled}
-    rows = part.frame[part.frame["series"].isin(list(arms))]
-    sets = {series: part.frame[part.frame["series"] == series] for series in part.groups}
-    groups = dict(part.groups)
+def _sheet(facet: Facet, options: Options, column: str) -> Sheet:
+    arms = {series: group for series, group in facet.groups.items() if not group.pooled}
+    rows = facet.frame[facet.frame["series"].isin(list(arms))]
+    sets = {series: facet.frame[facet.frame["series"] == series] for series in facet.groups}
+    groups = dict(facet.groups)
     if options.fit is True and len(groups) > 1:
         sets[_EVERYONE], groups[_EVERYONE] = rows, replace(EVERYONE, look=Look())
     fitted = list(sets)[-1:] if options.fit is True else list(sets) if options.fit else []
@@ -103,30 +105,30 @@ def _sheet(part: Part, options: Options, column: str) -> Sheet:
     )
     text = table.apply(_texts)
 
-    x_label, looks = _x_label(part, column), series_looks(part) | {_EVERYONE: Look()}
-    marks: list[Mark] = [Points(_samples(part, rows, column))]
+    x_label, looks = _x_label(facet, column), series_looks(facet) | {_EVERYONE: Look()}
+    marks: list[Mark] = [Points(_samples(facet, rows, column))]
     if options.join:
         paths = rows.sort_values(["subject", "order"])
         marks.insert(0, Lines(paths[["x", "y", "series"]].assign(line=paths["subject"]), "sample"))
-    keys = list(legend(replace(part, groups=arms), looks, "marker"))
+    keys = list(legend(replace(facet, groups=arms), looks, "marker"))
     if drawn := [series for series in fitted if np.isfinite(table["slope"][series])]:
         marks.append(Lines(pd.concat(_line(series, sets[series], table) for series in drawn)))
         if options.fit is True:
             keys.append(Key("Least-squares line", looks[drawn[0]], ("line",)))
         else:
-            keys = list(legend(part, looks, "marker", "line"))
-    x, y = number_axis(options.x_axis, x_label), number_axis(options.y_axis, part.quantity())
-    cells = [part.records.cell(groups[key].label, sets[key].index.to_numpy()) for key in sets]
+            keys = list(legend(facet, looks, "marker", "line"))
+    x, y = number_axis(options.x_axis, x_label), number_axis(options.y_axis, facet.quantity())
+    cells = [facet.records.cell(groups[key].label, sets[key].index.to_numpy()) for key in sets]
     joined = "Lines join each subject's points in order of time."
     return Sheet(
-        part.title(f"{{}} against {_in_sentence(x_label)}", _plain_y(part, options)),
+        facet.title(f"{{}} against {_in_sentence(x_label)}", _plain_y(facet, options)),
         [Chart((Plot(x, y, tuple(marks), looks),), tuple(keys))],
         _results(table, text, groups, fitted),
-        point_rows(part, rows, rows["x"]),
+        point_rows(facet, rows, rows["x"]),
         [_describe_fit(text.loc[fitted], groups, rows), joined if options.join else ""],
         [_detail(text, groups, fitted, cells)],
         cells,
-        part,
+        facet,
     )
 
 
@@ -154,10 +156,10 @@ def _line(series: str, rows: pd.DataFrame, table: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame({"x": x, "y": y, "series": series, "line": 0})
 
 
-def _samples(part: Part, rows: pd.DataFrame, x: str) -> pd.DataFrame:
-    labels = rows["series"].map({series: group.label for series, group in part.groups.items()})
+def _samples(facet: Facet, rows: pd.DataFrame, x: str) -> pd.DataFrame:
+    labels = rows["series"].map({series: group.label for series, group in facet.groups.items()})
     places = zip(labels, rows["visit"], rows["timepoint"], strict=True)
-    y = part.records.options.y or "AVAL"
+    y = facet.records.options.y or "AVAL"
     values = zip(value_text(as_y(rows)), value_text(rows), strict=True)
     return rows[["subject", "series", "x", "y"]].assign(
         about=[", ".join(filter(None, place)) for place in places],
@@ -165,14 +167,14 @@ def _samples(part: Part, rows: pd.DataFrame, x: str) -> pd.DataFrame:
     )
 
 
-def _x_label(part: Part, column: str) -> str:
-    return part.records.options.x_axis.label or part.quantity(column=column)
+def _x_label(facet: Facet, column: str) -> str:
+    return facet.records.options.x_axis.label or facet.quantity(column=column)
 
 
-def _plain_y(part: Part, options: Options) -> str:
+def _plain_y(facet: Facet, options: Options) -> str:
     if options.y in (None, "AVAL"):
         return "values"
-    return _in_sentence(options.y_axis.label or part.quantity())
+    return _in_sentence(options.y_axis.label or facet.quantity())
 
 
 def _in_sentence(label: str) -> str:

@@ -12,11 +12,11 @@ import pandas as pd
 
 from pkreport.analysis.baseline import count_absent, mark_later, normal_limits
 from pkreport.analysis.counts import Counts, count_subjects, group_sizes
-from pkreport.analysis.facets import Part, split_parts
+from pkreport.analysis.facets import Facet, split_facets
 from pkreport.analysis.groups import add_groups, add_pools
 from pkreport.analysis.query import drop_excluded, select_records
 from pkreport.analysis.scope import Scope
-from pkreport.analysis.slice import Selection
+from pkreport.analysis.slice import Slice
 from pkreport.analysis.specimens import split_unlike
 from pkreport.columns import present
 from pkreport.config import base
@@ -40,25 +40,25 @@ class Options(LaterOptions):
 def build(scope: Scope, options: Options) -> Iterator[Sheet]:
     records = select_records(scope)
     describe_absent = count_absent(records, "with no value after baseline that can be classed")
-    _judge(records, options)
-    drop_excluded(records)
-    add_groups(records)
+    records = _judge(records, options)
+    records = drop_excluded(records)
+    records = add_groups(records)
     if records.overlaid:
         raise scope.error("group", "a shift table has a page for each parameter. Remove PARAMCD.")
-    split_unlike(records)
-    mark_later(records)
+    records = split_unlike(records)
+    records = mark_later(records)
     frame = records.frame
     alone = ~frame["later"] & ~frame.index.isin(frame["baseline"][frame["later"]])
-    records.drop(alone, "a baseline with no later value")
-    _add_start(records, options)
-    add_pools(records)
-    for part in split_parts(records):
-        if len(later := part.frame[part.frame["later"]]):
-            groups = {series: part.groups[series] for series in present(later["series"])}
-            yield _sheet(replace(part, frame=later, groups=groups), describe_absent(later))
+    records = records.drop(alone, "a baseline with no later value")
+    records = _add_start(records, options)
+    records = add_pools(records)
+    for facet in split_facets(records):
+        if len(later := facet.frame[facet.frame["later"]]):
+            groups = {series: facet.groups[series] for series in present(later["series"])}
+            yield _sheet(replace(facet, frame=later, groups=groups), describe_absent(later))
 
 
-def _judge(records: Selection, options: Options) -> None:
+def _judge(records: Slice, options: Options) -> Slice:
     """Adds `place` in CATEGORIES: `by_limits` where they can tell, else `by_indicator`."""
     dataset, frame, value = records.dataset, records.frame, options.y or "AVAL"
     indicator = options.indicator or next(filter(dataset.holds, _INDICATORS), None)
@@ -76,9 +76,9 @@ def _judge(records: Selection, options: Options) -> None:
     )
     frame["place"] = frame["by_limits"].mask(frame["by_limits"].isna() | bool(options.indicator))
     frame["place"] = frame["place"].fillna(frame["by_indicator"])
-    records.drop(frame["place"].isna() & frame["y"].isna(), "no value")
-    records.drop(records.frame["place"].isna(), "no normal range")
-    records.describers.append(partial(_describe_source, limits, indicator, bool(options.indicator)))
+    records = records.with_frame(frame).drop(frame["place"].isna() & frame["y"].isna(), "no value")
+    records = records.drop(records.frame["place"].isna(), "no normal range")
+    return records.noting(partial(_describe_source, limits, indicator, bool(options.indicator)))
 
 
 def _describe_source(
@@ -102,7 +102,7 @@ def _disagree(rows: pd.DataFrame) -> pd.Series:
     return (rows["by_limits"] - rows["by_indicator"]).abs() > 0
 
 
-def _add_start(records: Selection, options: Options) -> None:
+def _add_start(records: Slice, options: Options) -> Slice:
     """Adds `start`, the place in _BASELINES.
 
     Where `where` or the dataset leaves out the baseline record, later ones may carry its result.
@@ -116,9 +116,9 @@ def _add_start(records: Selection, options: Options) -> None:
         carried["BASE"] = judge_by_limits(records.numbers("BASE"), frame["low"], frame["high"])
     for name, places in carried.items():
         filled = frame.index[frame["later"] & start.isna() & places.notna()]
-        records.describers.append(partial(_describe_carried, name, filled))
+        records = records.noting(partial(_describe_carried, name, filled))
         start = start.fillna(places)
-    frame["start"] = start
+    return records.assign(start=start)
 
 
 def _describe_carried(column: str, filled: pd.Index, rows: pd.DataFrame) -> str:
@@ -127,8 +127,8 @@ def _describe_carried(column: str, filled: pd.Index, rows: pd.DataFrame) -> str:
     return text if subjects else ""
 
 
-def _sheet(part: Part, absent: str) -> Sheet:
-    rows = part.frame
+def _sheet(facet: Facet, absent: str) -> Sheet:
+    rows = facet.frame
     subjects = rows.groupby(["subject", "series"])
     start = subjects["start"].transform("first").fillna(len(CATEGORIES)).to_numpy()
     lined = []
@@ -139,7 +139,7 @@ def _sheet(part: Part, absent: str) -> Sheet:
     shifts = pd.concat(lined)
     baselines = shifts[shifts["baseline"] >= 0].set_index("baseline")
     counts = count_subjects(
-        part, pd.concat([shifts, baselines]), len(_LINES), group_sizes(part, rows)
+        facet, pd.concat([shifts, baselines]), len(_LINES), group_sizes(facet, rows)
     )
     names = [f"{extreme}: {first} to {last}" for extreme, first, last in _LINES]
     note = (
@@ -147,12 +147,12 @@ def _sheet(part: Part, absent: str) -> Sheet:
         "their highest category, and once by their lowest."
     )
     return Sheet(
-        part.title("shift from baseline to the worst later value"),
+        facet.title("shift from baseline to the worst later value"),
         [_table(counts)],
         counts.results(category=names),
         notes=[note, absent],
         cells=counts.cells(name.capitalize() for name in names),
-        part=part,
+        facet=facet,
     )
 
 

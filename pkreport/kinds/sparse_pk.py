@@ -11,15 +11,15 @@ import numpy as np
 import pandas as pd
 from pydantic import AfterValidator, Field
 
+from pkreport.analysis.by_visit import check_visits, select_at_visits
 from pkreport.analysis.cells import CONCENTRATION, Cells, summarize_cells
-from pkreport.analysis.facets import Part, split_parts
+from pkreport.analysis.facets import Facet, split_facets
 from pkreport.analysis.formats import Formats
-from pkreport.analysis.pipelines import check_visits, select_at_visits
 from pkreport.analysis.repeats import settle_repeats
 from pkreport.analysis.sampling import derive_windows
 from pkreport.analysis.schedule import ordered_timepoints, timepoint_label
 from pkreport.analysis.scope import Scope, as_table
-from pkreport.analysis.slice import Selection
+from pkreport.analysis.slice import Slice
 from pkreport.columns import present
 from pkreport.config.base import Column
 from pkreport.config.figure import BoxOptions, Columns
@@ -72,18 +72,18 @@ class Options(BoxOptions):
 def build(scope: Scope, options: Options) -> Iterator[Sheet]:
     records = select_at_visits(scope)
     if (timepoints := ordered_timepoints(records)) is not None:
-        records.frame["timepoint"] = timepoints
+        records = records.assign(timepoint=timepoints)
     time = options.time or records.dataset.first(["ARRLT"])
-    records.frame = records.frame.join(derive_windows(records, options.windows, time))
+    records = records.assign(**derive_windows(records, options.windows, time))
     unplanned = (records.frame["timepoint"] == "") & records.frame["low"].isna()
-    records.frame["centred"] = records.frame["predose"] | unplanned | (time is None)
+    records = records.assign(centred=records.frame["predose"] | unplanned | (time is None))
     _require_windows(records)
-    settle_repeats(records, ["visit", "timepoint"])
-    for part in split_parts(records, by_timepoint=False):
-        yield _sheet(part, options, time)
+    records = settle_repeats(records, ["visit", "timepoint"])
+    for facet in split_facets(records, by_timepoint=False):
+        yield _sheet(facet, options, time)
 
 
-def _require_windows(records: Selection) -> None:
+def _require_windows(records: Slice) -> None:
     frame = records.frame
     if lacking := present(frame["timepoint"][~frame["centred"] & frame["low"].isna()]):
         lines = [f"  {json.dumps(text, ensure_ascii=False)}: [0, 1]" for text in lacking]
@@ -94,17 +94,17 @@ def _require_windows(records: Selection) -> None:
         raise records.scope.error("windows", message, "\n".join(["windows:", *lines]))
 
 
-def _sheet(part: Part, options: Options, time: str | None) -> Sheet:
+def _sheet(facet: Facet, options: Options, time: str | None) -> Sheet:
     shown = _SHOWN if options.stats is None else options.stats
     keys, stats = ["visit", "timepoint", "series"], [*CONCENTRATION, *shown]
-    cells = summarize_cells(part, keys, stats, Formats())
+    cells = summarize_cells(facet, keys, stats, Formats())
     small = cells.table["mean"].abs().between(0, 1, inclusive="neither").any()
     formats = Formats(None if small else 1, own=options.stat_formats, labels={"n": "N"})
     cells = printed = replace(cells, formats=formats)
     results = cells.results()
     if options.stats_on == "positive":
-        positive = part.frame["y"].where(part.frame["y"] > 0)
-        printed = summarize_cells(part, keys, shown, formats, values=positive)
+        positive = facet.frame["y"].where(facet.frame["y"] > 0)
+        printed = summarize_cells(facet, keys, shown, formats, values=positive)
         results = pd.concat(
             [results.assign(category=""), printed.results().assign(category="positive")]
         )
@@ -119,8 +119,8 @@ def _sheet(part: Part, options: Options, time: str | None) -> Sheet:
     samples["text"] = samples["text"].astype("str") + pd.array(_timing(drawn), "str")
     outside = drawn["outside"].to_numpy()
 
-    looks = series_looks(part, fill="#ffffff", dash=())
-    if list(part.groups) == [""]:
+    looks = series_looks(facet, fill="#ffffff", dash=())
+    if list(facet.groups) == [""]:
         looks[""] = replace(looks[""], color=INK, marker_color=looks[""].color)
     looks |= {f"{key}\toutside": replace(look, marker="diamond") for key, look in looks.items()}
     strays = samples[outside].assign(series=samples["series"][outside].astype("str") + "\toutside")
@@ -129,28 +129,28 @@ def _sheet(part: Part, options: Options, time: str | None) -> Sheet:
         Points(samples[~outside]),
         Points(strays, "flag", hollow=True),
     )
-    y = number_axis(options.y_axis, part.quantity(_measure(part)))
+    y = number_axis(options.y_axis, facet.quantity(_measure(facet)))
     plot = Plot(_axis(cells, options), y, marks, looks, tuple(map(printed.stat_row, shown)))
     headings = {"Visit": cells.labels("visit"), "Timepoint": _ticks(cells)}
     detail = cells.detail(
-        headings | ({"Group": cells.labels("series")} if any(part.groups) else {})
+        headings | ({"Group": cells.labels("series")} if any(facet.groups) else {})
     )
     return Sheet(
-        part.title("{} by visit and timepoint", "samples"),
-        [Chart((plot,), legend(part, looks, "marker")), *[detail] * options.table],
+        facet.title("{} by visit and timepoint", "samples"),
+        [Chart((plot,), legend(facet, looks, "marker")), *[detail] * options.table],
         results,
-        point_rows(part, drawn, drawn["x"]),
+        point_rows(facet, drawn, drawn["x"]),
         [*_notes(dots, options, time), describe_geomean(printed, shown)],
         [detail, *_outside_table(cells, dots)],
         cells.records(),
-        part,
+        facet,
     )
 
 
-def _measure(part: Part) -> str:
+def _measure(facet: Facet) -> str:
     return (
         "Concentration"
-        if part.records.dataset.first(("PCSTRESC", "PCTPT", "ALLOQ", "ARRLT"))
+        if facet.records.dataset.first(("PCSTRESC", "PCTPT", "ALLOQ", "ARRLT"))
         else ""
     )
 
@@ -184,12 +184,14 @@ def _timing(dots: pd.DataFrame) -> list[str]:
 
 
 def _ticks(cells: Cells) -> list[str]:
-    labels = (timepoint_label(cells.part.records, name) for name in cells.table["timepoint"])
+    labels = (timepoint_label(cells.facet.records, name) for name in cells.table["timepoint"])
     return list(map(strip_visit, labels, cells.table["visit"]))
 
 
 def _axis(cells: Cells, options: Options) -> SlotAxis:
-    groups = [cells.part.groups[series].short if series else "" for series in cells.table["series"]]
+    groups = [
+        cells.facet.groups[series].short if series else "" for series in cells.table["series"]
+    ]
     labels = (", ".join(filter(None, words)) for words in zip(_ticks(cells), groups, strict=True))
     slots = map(Slot, cells.table["x"], labels, cells.labels("visit"))
     return SlotAxis(tuple(slots), options.x_axis.label or "")

@@ -19,13 +19,13 @@ from pydantic import (
 
 from pkreport.analysis.cells import BOX, Cells, every_cell, summarize_cells
 from pkreport.analysis.cycles import order_slots
-from pkreport.analysis.facets import Part
+from pkreport.analysis.facets import Facet
 from pkreport.analysis.formats import Formats
-from pkreport.analysis.groups import Group
 from pkreport.analysis.query import select_records
 from pkreport.analysis.schedule import keep_scheduled, visit_column, visit_kind
 from pkreport.analysis.scope import Scope
-from pkreport.analysis.slice import Selection
+from pkreport.analysis.slice import Slice
+from pkreport.analysis.slots import Group
 from pkreport.columns import each, present, recode
 from pkreport.config.base import Color, Column, Many
 from pkreport.config.figure import BoxOptions, Columns, Marker
@@ -109,8 +109,8 @@ class AdaBoxOptions(BoxOptions):
         raise ValueError(message)
 
 
-def fill_slots(records: Selection, options: AdaBoxOptions) -> dict[str, str]:
-    """Turns `visit` into slots, keeping each record's own in `sampled`. Returns each one's slot."""
+def fill_slots(records: Slice, options: AdaBoxOptions) -> Slice:
+    """Turns `visit` into slots, keeping each record's own in `sampled`."""
     names = present(records.frame["visit"])
     if options.slots == "all":
         every = records.dataset.categories(visit_column(records)).categories
@@ -118,15 +118,15 @@ def fill_slots(records: Selection, options: AdaBoxOptions) -> dict[str, str]:
             n for n in every if not is_overall(n) and visit_kind(records, n) != "unscheduled"
         )
         names = list(dict.fromkeys([*names, *planned]))
-    records.frame["sampled"] = records.frame["visit"]
+    records = records.assign(sampled=records.frame["visit"])
     return order_slots(records, names, pool=options.x == "cycle")
 
 
 def check_slots(scope: Scope) -> None:
     """Refuses slots without an order or a label of their own, whatever the other columns."""
     records = select_records(scope, by=())
-    keep_scheduled(records)
-    records.drop(each(records.frame["visit"], is_overall), "no visit")
+    records = keep_scheduled(records)
+    records = records.drop(each(records.frame["visit"], is_overall), "no visit")
     fill_slots(records, records.options)
 
 
@@ -152,39 +152,39 @@ def _meaning(text: str) -> str:
     return POSITIVE if titer.weak or titer.value else parse_result(text)
 
 
-def summarize_slots(part: Part, stats: Iterable[str], formats: Formats) -> Cells:
+def summarize_slots(facet: Facet, stats: Iterable[str], formats: Formats) -> Cells:
     """A cell for each visit, arm and status, at `x`. Its series is the arm with the status.
 
-    `part.frame` may have a `status`, as `match_statuses` gives it. The table keeps the `arm`.
+    `facet.frame` may have a `status`, as `match_statuses` gives it. The table keeps the `arm`.
     """
-    options, frame = part.records.options, part.frame
+    options, frame = facet.records.options, facet.frame
     statuses = (
         [name for name in frame["status"].cat.categories if name] if "status" in frame else [""]
     )
     members = {
-        f"{arm}\t{status}" if status else arm: _group(part, group, status, place)
-        for arm, group in part.groups.items()
+        f"{arm}\t{status}" if status else arm: _group(facet, group, status, place)
+        for arm, group in facet.groups.items()
         for place, status in enumerate(statuses)
     }
     series = frame["series"].astype("str")
     if "status" in frame:
         frame = frame[frame["status"] != ""]
-        series = series[part.frame["status"] != ""] + "\t" + frame["status"].astype("str").array
+        series = series[facet.frame["status"] != ""] + "\t" + frame["status"].astype("str").array
     frame = frame.assign(series=pd.Categorical(series, list(members)))
     grid = None
     if options.slots == "all":
-        grid = every_cell(visit=part.records.visits, series=members)
-    split = replace(part, frame=frame, groups=members)
+        grid = every_cell(visit=facet.records.visits, series=members)
+    split = replace(facet, frame=frame, groups=members)
     cells = summarize_cells(split, ["visit", "series"], [*BOX, *stats], formats, grid)
     cells.table["x"] = cells.table.index + 1.0
     cells.table["arm"] = [key.partition("\t")[0] for key in cells.table["series"]]
     return cells
 
 
-def _group(part: Part, arm: Group, status: str, place: int) -> Group:
+def _group(facet: Facet, arm: Group, status: str, place: int) -> Group:
     """Boxes take the look of their status, or else of their arm."""
-    options, named = part.records.options, any(part.groups)
-    styles = part.records.scope.plan.file.values.get(options.status or "", {})
+    options, named = facet.records.options, any(facet.groups)
+    styles = facet.records.scope.plan.file.values.get(options.status or "", {})
     style = styles.get(status, ValueStyle())
     if status:
         look = _LOOKS.get(status.casefold()) or palette.category(place)
@@ -224,17 +224,17 @@ def box_sheet(
     notes: Iterable[str],
 ) -> Sheet:
     """Boxes with their means as diamonds, and either all points or the outliers."""
-    part, options = cells.part, cells.part.records.options
+    facet, options = cells.facet, cells.facet.records.options
     width = options.box_width or 0.6
     rows = cells.rows[cells.rows["y"].notna() if options.scatter else cells.rows["outlier"]]
     slot = rows["cell"].to_numpy() + 1.0
     samples = sample_marks(cells, rows, slot + jitter(rows) * 0.8 * width * options.scatter)
-    looks = {series: group.look for series, group in part.groups.items()}
+    looks = {series: group.look for series, group in facet.groups.items()}
     keys = _legend(cells)
     means = mean_marks(cells, looks, "diamond")
-    for series in part.groups:
+    for series in facet.groups:
         looks[f"{series}\tmean"] = Look(INK, "diamond", marker_color="#ffffff", marker_size=1.2)
-    keys.append(Key("Mean", looks[f"{next(iter(part.groups))}\tmean"]))
+    keys.append(Key("Mean", looks[f"{next(iter(facet.groups))}\tmean"]))
     marks = (
         box_marks(cells, width, options.stats or ()),
         Points(samples, "sample" if options.scatter else "flag"),
@@ -243,27 +243,27 @@ def box_sheet(
     plot = Plot(_axis(cells), y, marks, looks, tuple(table))
     headings = {"Visit": cells.labels("visit")}
     detail = cells.detail(
-        headings | ({"Group": cells.labels("series")} if any(part.groups) else {})
+        headings | ({"Group": cells.labels("series")} if any(facet.groups) else {})
     )
     dots = "Points are all values." if options.scatter else "Points lie beyond the whiskers."
     return Sheet(
         title,
         [Chart((plot,), tuple(keys)), *[detail] * options.table],
         cells.results(),
-        point_rows(part, rows, slot),
+        point_rows(facet, rows, slot),
         [f"{describe_boxes(options)} {dots}", *notes, _describe_cycles(cells)],
         [detail],
         cells.records(),
-        part,
+        facet,
     )
 
 
 def _legend(cells: Cells) -> list[Key]:
     """The statuses, or else the arms: whichever gives the boxes their look."""
     keys = {}
-    for series, group in cells.part.groups.items():
+    for series, group in cells.facet.groups.items():
         arm, _, status = series.partition("\t")
-        label = group.label.removeprefix(f"{cells.part.records.groups[arm].label}, ")
+        label = group.label.removeprefix(f"{cells.facet.records.groups[arm].label}, ")
         keys[status or arm] = Key(label, group.look, ("box", "marker"))
     return [key for name, key in keys.items() if name]
 
@@ -271,21 +271,21 @@ def _legend(cells: Cells) -> list[Key]:
 def _axis(cells: Cells) -> SlotAxis:
     """Ticks such as `C1, Neg`. Where arms are separated, the visit stands over its boxes."""
     table, visits = cells.table, cells.labels("visit")
-    shorts = [cells.part.groups[series].short for series in table["series"]]
+    shorts = [cells.facet.groups[series].short for series in table["series"]]
     if table["arm"].any():
         slots = list(map(Slot, table["x"], shorts, visits))
     else:
         ticks = (", ".join(filter(None, words)) for words in zip(visits, shorts, strict=True))
         places = zip(table["x"], ticks, visits, strict=True)
         slots = [Slot(x, tick, together=visit) for x, tick, visit in places]
-    return SlotAxis(tuple(slots), cells.part.records.options.x_axis.label or "")
+    return SlotAxis(tuple(slots), cells.facet.records.options.x_axis.label or "")
 
 
 def _describe_cycles(cells: Cells) -> str:
-    visits = [cells.part.records.visits[name] for name in np.unique(cells.table["visit"])]
+    visits = [cells.facet.records.visits[name] for name in np.unique(cells.table["visit"])]
     if all(visit.name.cycle is None for visit in visits):
         return ""
-    if cells.part.records.options.x == "cycle":
+    if cells.facet.records.options.x == "cycle":
         return "C = cycle; the visits of a cycle are pooled."
     days = any(visit.label.endswith(f"D{visit.name.day or 0:g}") for visit in visits)
     return "C = cycle; D = day." if days else "C = cycle."

@@ -9,13 +9,13 @@ from typing import Literal
 from pydantic import Field
 
 from pkreport import limits
-from pkreport.analysis.facets import Part, param_names, split_parts
-from pkreport.analysis.pipelines import select_at_visits
-from pkreport.analysis.query import shown_levels
+from pkreport.analysis.by_visit import select_at_visits
+from pkreport.analysis.categories import shown_levels
+from pkreport.analysis.facets import Facet, param_names, split_facets
 from pkreport.analysis.repeats import settle_repeats, split_timepoints
 from pkreport.analysis.schedule import ordered_timepoints, timepoint_column, visit_column
 from pkreport.analysis.scope import Scope
-from pkreport.analysis.slice import Selection
+from pkreport.analysis.slice import Slice
 from pkreport.columns import present
 from pkreport.config.base import Column
 from pkreport.config.figure import ChartOptions
@@ -55,11 +55,13 @@ class Steps:
     def frames(self) -> list[Frame]:
         return [Frame(label) for label in self.labels.values()]
 
-    def title(self, part: Part, what: str, plain: str) -> str:
-        return part.title(what if self.key == "visit" else f"{what} and {self.noun}", plain)
+    def title(self, facet: Facet, what: str, plain: str) -> str:
+        return facet.title(what if self.key == "visit" else f"{what} and {self.noun}", plain)
 
 
-def select_steps(scope: Scope, animate: str, overlay: bool = False) -> Iterator[tuple[Part, Steps]]:
+def select_steps(
+    scope: Scope, animate: str, overlay: bool = False
+) -> Iterator[tuple[Facet, Steps]]:
     """Each panel's values at planned visits, with a row for a subject in each step.
 
     `overlay` puts parameters of one unit in one panel.
@@ -67,25 +69,28 @@ def select_steps(scope: Scope, animate: str, overlay: bool = False) -> Iterator[
     by_param = animate in (*standard.PARAM_CODE, *standard.PARAM_NAME)
     records = select_at_visits(scope, overlay or by_param)
     if records.frame.empty:
+        records.account()
         return
-    steps = Steps("param", "parameter", param_names(records)) if by_param else None
-    steps = steps or _add_steps(records, animate)
-    cell = ["visit", "timepoint", *["category"] * (steps.key == "category")]
+    if by_param:
+        steps = Steps("param", "parameter", param_names(records))
+    else:
+        records, steps = _add_steps(records, animate)
+    cell = ["visit", "timepoint", "category"] if steps.key == "category" else ["visit", "timepoint"]
     explained = steps.key == "timepoint" or (
         steps.key == "category"
         and not records.frame.duplicated(["subject", "param", "panel", "series", *cell]).any()
     )
     if not explained:
-        split_timepoints(records)
-    settle_repeats(records, cell)
+        records = split_timepoints(records)
+    records = settle_repeats(records, cell)
     pools = {series: group.label for series, group in records.groups.items() if group.pooled}
-    for part in split_parts(records, by_timepoint=steps.key != "timepoint"):
-        values = present(part.frame[steps.key])
+    for facet in split_facets(records, by_timepoint=steps.key != "timepoint"):
+        values = present(facet.frame[steps.key])
         refuse_frames(
             scope, len(values), "animate", "Narrow `where`, or split the figure with `by`."
         )
         labels = {value: steps.labels.get(value) or pools[value] for value in values}
-        yield part, Steps(steps.key, steps.noun, labels)
+        yield facet, Steps(steps.key, steps.noun, labels)
 
 
 def refuse_frames(scope: Scope, frames: int, key: str, remedy: str, detail: str = "") -> None:
@@ -94,26 +99,31 @@ def refuse_frames(scope: Scope, frames: int, key: str, remedy: str, detail: str 
         raise scope.error(key, message, detail)
 
 
-def _add_steps(records: Selection, animate: str) -> Steps:
+def _add_steps(records: Slice, animate: str) -> tuple[Slice, Steps]:
     """Fills the working column that `animate` stands for, unless it is there."""
     visit = visit_column(records)
     if animate in ("visit", visit, *standard.companions(visit)):
-        return Steps("visit", "visit", {name: own.label for name, own in records.visits.items()})
+        return records, Steps(
+            "visit", "visit", {name: own.label for name, own in records.visits.items()}
+        )
     if animate == "group":
         labels = {series: group.label for series, group in records.groups.items()}
-        return Steps("series", "arm" if records.options.group is None else "group", labels)
+        return records, Steps("series", "arm" if records.options.group is None else "group", labels)
     if animate == timepoint_column(records):
-        records.frame["timepoint"] = ordered_timepoints(records)
+        records = records.assign(timepoint=ordered_timepoints(records))
         names = present(records.frame["timepoint"])
-        return Steps("timepoint", "timepoint", {name: name or "No timepoint" for name in names})
+        return records, Steps(
+            "timepoint", "timepoint", {name: name or "No timepoint" for name in names}
+        )
     subject = records.options.subject or records.dataset.subject_column()
     column = subject if animate == "subject" else animate
-    records.frame["category"], levels = shown_levels(records, column, "animate")
+    values, levels = shown_levels(records, column, "animate")
+    records = records.assign(category=values)
     labels = {value: level.label for value, level in levels.items()}
     if column in (subject, *standard.SUBJECT):
-        return Steps("category", "subject", labels)
+        return records, Steps("category", "subject", labels)
     # A value such as F or 2 means little without its column.
     terse = all(len(labels[value]) <= 3 for value in present(records.frame["category"]))
-    return Steps(
+    return records, Steps(
         "category", column, {v: f"{column} {x}" if terse else x for v, x in labels.items()}
     )

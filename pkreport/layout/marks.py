@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from pkreport.analysis.cells import Cells
-from pkreport.analysis.facets import Part
+from pkreport.analysis.facets import Facet
 from pkreport.config.figure import AxisSettings
 from pkreport.model.plot import Boxes, Key, Look, NumberAxis, Points, Slot, SlotAxis
 from pkreport.stats.rounding import format_significant
@@ -23,14 +23,14 @@ def number_axis(settings: AxisSettings, label: str, **defaults: Any) -> NumberAx
     return replace(NumberAxis(label, **defaults), **settings.model_dump(exclude_none=True))
 
 
-def visit_axis(part: Part, visits: Sequence[str]) -> SlotAxis:
+def visit_axis(facet: Facet, visits: Sequence[str]) -> SlotAxis:
     """Evenly spaced from 1. A rule parts End of Treatment and the like from the timed visits."""
-    known = [part.records.visits[name] for name in visits]
+    known = [facet.records.visits[name] for name in visits]
     slots = (
         Slot(place + 1, visit.label, apart=place > 0 and visit.timed != known[place - 1].timed)
         for place, visit in enumerate(known)
     )
-    return SlotAxis(tuple(slots), part.records.options.x_axis.label or "")
+    return SlotAxis(tuple(slots), facet.records.options.x_axis.label or "")
 
 
 def positions(values: pd.Series, order: Iterable[str]) -> np.ndarray:
@@ -55,19 +55,19 @@ def jitter(rows: pd.DataFrame, within: Sequence[str] = ("cell",)) -> np.ndarray:
     return ((cells.rank(method="dense") - 0.5) / cells.transform("nunique") - 0.5).to_numpy()
 
 
-def series_looks(part: Part, **changes: Any) -> dict[str, Look]:
-    size = part.records.options.marker_size
+def series_looks(facet: Facet, **changes: Any) -> dict[str, Look]:
+    size = facet.records.options.marker_size
     return {
         series: replace(group.look, marker_size=size, **changes)
-        for series, group in part.groups.items()
+        for series, group in facet.groups.items()
     }
 
 
 def legend(
-    part: Part, looks: Mapping[str, Look], *shows: Literal["box", "line", "marker", "hollow"]
+    facet: Facet, looks: Mapping[str, Look], *shows: Literal["box", "line", "marker", "hollow"]
 ) -> tuple[Key, ...]:
     """The series, unless all subjects are one."""
-    groups = part.groups.items()
+    groups = facet.groups.items()
     return tuple(Key(group.label, looks[series], shows) for series, group in groups if series)
 
 
@@ -98,7 +98,8 @@ def sample_marks(cells: Cells, rows: pd.DataFrame, x: np.ndarray | pd.Series) ->
         row=rows.index + 1,
         about=pd.Categorical(cells.table["about"])[rows["cell"].to_numpy()],
         text=value_text(
-            rows, cells.part.unit if cells.part.quantity().endswith(f"({cells.part.unit})") else ""
+            rows,
+            cells.facet.unit if cells.facet.quantity().endswith(f"({cells.facet.unit})") else "",
         ),
     )
 
@@ -126,8 +127,8 @@ def exact_text(values: Any, figures: int = 7) -> list[str]:
     return [text.rstrip("0").rstrip(".") if "." in text else text for text in texts]
 
 
-def point_rows(part: Part, rows: pd.DataFrame, x: np.ndarray | pd.Series) -> pd.DataFrame:
+def point_rows(facet: Facet, rows: pd.DataFrame, x: np.ndarray | pd.Series) -> pd.DataFrame:
     """`rows` as the points file has them."""
-    spelled = {series: group.value for series, group in part.groups.items()}
+    spelled = {series: group.value for series, group in facet.groups.items()}
     points = rows[["subject", "param", "visit", "timepoint", "y"]]
     return points.assign(group=rows["series"].map(spelled), x=np.asarray(x))

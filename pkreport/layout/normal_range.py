@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import pandas as pd
 
-from pkreport.analysis.facets import Part
-from pkreport.analysis.slice import Selection
+from pkreport.analysis.facets import Facet
+from pkreport.analysis.slice import Slice
 from pkreport.analysis.values import value_column
 from pkreport.config.figure import LoggedColumn
 from pkreport.layout.marks import exact_text
@@ -13,7 +13,7 @@ from pkreport.model.plot import Reference
 from pkreport.trial.standard import NORMAL_LIMITS
 
 
-def read_limits(records: Selection, rows: pd.DataFrame | None = None) -> pd.DataFrame:
+def read_limits(records: Slice, rows: pd.DataFrame | None = None) -> pd.DataFrame:
     """The first pair of columns, low then high, that holds a limit for these rows, if any."""
     index = (records.frame if rows is None else rows).index
     for pair in NORMAL_LIMITS:
@@ -28,12 +28,12 @@ def read_limits(records: Selection, rows: pd.DataFrame | None = None) -> pd.Data
     return pd.DataFrame(index=index)
 
 
-def normal_range(part: Part) -> tuple[list[Reference], str]:
+def normal_range(facet: Facet) -> tuple[list[Reference], str]:
     """A line at each limit, or a band where records disagree; and the footnote that says which."""
-    records, column = part.records, value_column(part.records)
+    records, column = facet.records, value_column(facet.records)
     if isinstance(column, LoggedColumn) or records.overlaid or column not in ("AVAL", "BASE"):
         return [], ""
-    limits, marks, words = read_limits(records, part.frame), [], []
+    limits, marks, words = read_limits(records, facet.frame), [], []
     for name, label in zip(limits, ("LLN", "ULN"), strict=False):
         low, high = limits[name].min(), limits[name].max()
         if pd.notna(low):
@@ -48,7 +48,7 @@ def normal_range(part: Part) -> tuple[list[Reference], str]:
     if any(mark.high is not None for mark in marks):
         note += " Limits differ between subjects, and a band shows their range."
         if records.dataset.has("SEX"):
-            by_sex = limits.groupby(records.categories("SEX", rows=part.frame)).nunique()
+            by_sex = limits.groupby(records.categories("SEX", rows=facet.frame)).nunique()
             note += (
                 " Panels by sex (by: SEX) would settle them." if by_sex.max(axis=None) <= 1 else ""
             )

@@ -8,8 +8,7 @@ from dataclasses import replace
 import pandas as pd
 
 from pkreport.analysis.counts import Counts
-from pkreport.analysis.levels import MISSING
-from pkreport.analysis.slice import Selection
+from pkreport.analysis.slice import Slice
 from pkreport.errors import suggest
 from pkreport.layout.marks import legend, number_axis, series_looks
 from pkreport.model.plot import (
@@ -24,11 +23,12 @@ from pkreport.model.plot import (
     SlotAxis,
 )
 from pkreport.stats.proportions import risk_difference
+from pkreport.trial.levels import MISSING
 
 DIFFERENCE = ("risk_difference", "ci_low", "ci_high")
 
 
-def choose_reference(subjects: Selection, name: str | None) -> str | None:
+def choose_reference(subjects: Slice, name: str | None) -> str | None:
     """The series that others are compared with: the one named, else placebo, else the first."""
     groups = {series: group for series, group in subjects.groups.items() if series}
     if subjects.scope.plan.blind or not groups or (name or "").lower() == "none":
@@ -42,7 +42,7 @@ def choose_reference(subjects: Selection, name: str | None) -> str | None:
     raise subjects.scope.error("reference", f"{name} is no group{suggest(name, groups)}")
 
 
-def compared_with(subjects: Selection, reference: str | None) -> list[str]:
+def compared_with(subjects: Slice, reference: str | None) -> list[str]:
     """The other arms, and the pools that share no subject with the reference."""
     if reference is None:
         return []
@@ -59,14 +59,14 @@ def compared_with(subjects: Selection, reference: str | None) -> list[str]:
 def add_differences(counts: Counts, reference: str) -> Counts:
     """Every group's percentage less that of the reference, with its 95% interval."""
     n, sizes = counts.values["n"], counts.values["denominator"]
-    at = [list(counts.part.groups).index(reference)]
+    at = [list(counts.facet.groups).index(reference)]
     found = risk_difference(n, sizes, n[:, at], sizes[:, at])
     points = {stat: 100 * values for stat, values in zip(DIFFERENCE, found, strict=True)}
     return replace(counts, values={**counts.values, **points})
 
 
 def difference_text(counts: Counts, line: int, series: str) -> str:
-    at = list(counts.part.groups).index(series)
+    at = list(counts.facet.groups).index(series)
     return "{} ({}, {})".format(*(counts.text[stat][line, at] for stat in DIFFERENCE))
 
 
@@ -77,10 +77,10 @@ def dot_plot(
 
     Also the dots, each with its `line`, `group`, `x`, and its slot as `y`.
     """
-    part = counts.part
+    facet = counts.facet
     cells = _cells(counts, lines, labels)
     y = SlotAxis(tuple(Slot(place, label) for place, label in enumerate(labels, 1)))
-    sized = enumerate(zip(part.groups.values(), counts.text["denominator"][0], strict=True), 1)
+    sized = enumerate(zip(facet.groups.values(), counts.text["denominator"][0], strict=True), 1)
     headings = (Slot(at, f"{group.short} (N={size})") for at, (group, size) in sized)
     numbers = Labels(cells.assign(x=cells["at"] + 1)[["x", "y", "label", "cell"]], "center")
     table = Plot(SlotAxis(tuple(headings), "Subjects, n (%)"), y, (numbers,))
@@ -94,24 +94,26 @@ def dot_plot(
     )
     offset = (pd.Index(drawn).get_indexer(dots["series"]) - (len(drawn) - 1) / 2) / len(drawn)
     marks = dots.assign(y=dots["y"] + 0.7 * offset, text="Subjects, n (%): " + dots["label"])
-    styles, settings = series_looks(part), part.records.options.x_axis
+    styles, settings = series_looks(facet), facet.records.options.x_axis
     if against:
         pairs = zip(dots["line"], dots["series"], strict=True)
         marks["text"] += [f"\nDifference: {difference_text(counts, *pair)}" for pair in pairs]
-        label = f"Risk difference from {part.groups[against].short}, percentage points (95% CI)"
+        label = f"Risk difference from {facet.groups[against].short}, percentage points (95% CI)"
         bars = Intervals(marks[["y", "low", "high", "series"]], "x")
         below: tuple[Mark, ...] = (Reference(0, axis="x"), bars)
     else:
         label, below = "Subjects (%)", ()
     points = Points(marks[["x", "y", "series", "about", "text", "cell"]], "summary")
     plot = Plot(number_axis(settings, label, include=(0,)), y, (*below, points), styles)
-    keys = legend(replace(part, groups={key: part.groups[key] for key in drawn}), styles, "marker")
-    table = replace(table, width=min(0.45 + 0.2 * len(part.groups), 2.2))
+    keys = legend(
+        replace(facet, groups={key: facet.groups[key] for key in drawn}), styles, "marker"
+    )
+    table = replace(table, width=min(0.45 + 0.2 * len(facet.groups), 2.2))
     return Chart((table, plot), keys, columns=2, switch="none"), dots[["line", "group", "x", "y"]]
 
 
 def _cells(counts: Counts, lines: Sequence[int], labels: Sequence[str]) -> pd.DataFrame:
-    groups = counts.part.groups
+    groups = counts.facet.groups
     return pd.DataFrame(
         {
             "line": line,

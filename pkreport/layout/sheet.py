@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 import pandas as pd
 
-from pkreport.analysis.facets import Part
+from pkreport.analysis.facets import Facet
 from pkreport.analysis.scope import Scope
 from pkreport.config.figure import FigureOptions
 from pkreport.model.output import Block, Cell, Table
@@ -29,7 +29,7 @@ class Sheet:
     """Footnotes; empty ones are passed over."""
     details: Sequence[Table] = ()
     cells: Sequence[Cell] = ()
-    part: Part | None = None
+    facet: Facet | None = None
     """Gives the panel its key, label and footnotes, and fills in the keys of its results."""
     label: str = ""
     """For the picker, where there is no part or a part has several sheets."""

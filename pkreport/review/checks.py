@@ -15,7 +15,7 @@ from pkreport.analysis.query import select_records, warn_of_strangers
 from pkreport.analysis.sampling import derive_windows
 from pkreport.analysis.schedule import numbers_of, visit_kind, visit_style
 from pkreport.analysis.scope import Scope
-from pkreport.analysis.slice import Selection
+from pkreport.analysis.slice import Slice
 from pkreport.analysis.specimens import read_units
 from pkreport.analysis.values import add_values
 from pkreport.columns import each, present
@@ -49,21 +49,18 @@ def review_study(store: Store) -> tuple[Finding, ...]:
             key: getattr(first, key, None) for key in ("subject", "visit", "timepoint")
         }
         scope = Scope(store, ValueOptions.model_construct(id="", kind="", data=name, **own))
-        for check in (warn_of_strangers, _units, _visits, _repeats, _concentrations):
-            # A figure that needs what is wrong here stops, and says so.
-            with suppress(InputError, LeftOut):
-                check(_fresh(scope))
+        # A figure that needs what is wrong here stops, and says so.
+        with suppress(InputError, LeftOut):
+            records = select_records(scope)
+            for check in (warn_of_strangers, _units, _visits, _repeats, _concentrations):
+                with suppress(InputError, LeftOut):
+                    check(records)
         findings += scope.findings
     if not plan.subjects:
         names = [*standard.SUBJECT_DATASETS, *(figure.data for figure in plan.figures)]
         redact = redactor(StudyData(store), names)
         findings = [replace(one, text=redact(one.text), evidence=None) for one in findings]
     return tuple(dict.fromkeys(findings))
-
-
-def _fresh(scope: Scope) -> Selection:
-    """All rows, selected once and shared by the checks, of which only the last drops any."""
-    return scope.selections[0] if scope.selections else select_records(scope)
 
 
 def _review_settings(data: StudyData) -> Iterator[str]:
@@ -103,9 +100,7 @@ def _review_settings(data: StudyData) -> Iterator[str]:
             yield f"`values` names {value}, which {column} never holds{hint}"
 
 
-def _find(
-    records: Selection, text: str, rows: pd.Index, *columns: str, warning: bool = False
-) -> None:
+def _find(records: Slice, text: str, rows: pd.Index, *columns: str, warning: bool = False) -> None:
     evidence = records.sample(rows, *columns, most=_SAMPLE_ROWS)
     text = f"{records.dataset.name}: {text}"
     if warning:
@@ -114,18 +109,18 @@ def _find(
         records.scope.find("Data", text, evidence)
 
 
-def _visit_names(records: Selection) -> pd.Categorical | None:
+def _visit_names(records: Slice) -> pd.Categorical | None:
     column = records.options.visit or next(filter(records.dataset.holds, standard.VISIT), None)
     return records.categories(column) if column and records.dataset.has("AVAL") else None
 
 
-def _planned(records: Selection, visits: pd.Categorical) -> np.ndarray:
+def _planned(records: Slice, visits: pd.Categorical) -> np.ndarray:
     return each(
         visits, lambda name: name not in ("", ".") and visit_kind(records, name) != "unscheduled"
     )
 
 
-def _units(records: Selection) -> None:
+def _units(records: Slice) -> None:
     kinds = {
         name: records.categories(name) for name in filter(records.dataset.holds, standard.SPECIMEN)
     }
@@ -137,7 +132,7 @@ def _units(records: Selection) -> None:
         _find(records, text, mixed.index, "AVAL", *standard.UNIT)
 
 
-def _visits(records: Selection) -> None:
+def _visits(records: Slice) -> None:
     if (visits := _visit_names(records)) is None:
         return
     column = records.options.visit or str(records.dataset.first(standard.VISIT))
@@ -155,7 +150,7 @@ def _visits(records: Selection) -> None:
         _find(records, text, records.frame.index[visits.isin(unknown)], column)
 
 
-def _repeats(records: Selection) -> None:
+def _repeats(records: Slice) -> None:
     dataset, visits = records.dataset, _visit_names(records)
     if visits is None and not (dataset.holds("NFRLT") and dataset.has("AVAL")):
         return
@@ -171,7 +166,7 @@ def _repeats(records: Selection) -> None:
         _find(records, text, repeated.sort_values(list(keys), kind="stable").index, "AVAL")
 
 
-def _concentrations(records: Selection) -> None:
+def _concentrations(records: Slice) -> None:
     dataset = records.dataset
     if not any(map(dataset.holds, ("NFRLT", "AFRLT", "ARRLT", "PCTPT", "PCSTRESC"))):
         return
@@ -181,10 +176,10 @@ def _concentrations(records: Selection) -> None:
         and "PK" not in dataset.name
     ):
         return
-    records.drop(records.frame["param"] == "DOSE", "a dose")
+    records = records.drop(records.frame["param"] == "DOSE", "a dose")
     if dataset.holds("DTYPE"):
-        records.drop(records.categories("DTYPE") != "", "derived")
-    add_values(records)
+        records = records.drop(records.categories("DTYPE") != "", "derived")
+    records = add_values(records)
     frame = records.frame
     if (
         early := before_first_dose(records)
@@ -197,7 +192,7 @@ def _concentrations(records: Selection) -> None:
         _find(records, text, frame.index[early], "AVAL", warning=True)
     timepoint = records.options.timepoint or dataset.first(standard.TIMEPOINT)
     if timepoint and dataset.has("ARRLT"):
-        frame["timepoint"] = records.categories(timepoint)
+        records = records.assign(timepoint=records.categories(timepoint))
         figures = (one for one in records.scope.plan.figures if one.data == dataset.name)
         windows = {
             text: ends for one in figures for text, ends in getattr(one, "windows", {}).items()

@@ -7,7 +7,6 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from pkreport.analysis.levels import MISSING, Level, levels_of
 from pkreport.analysis.treatment import treatment_columns
 from pkreport.columns import each, present
 from pkreport.errors import InputError, LeftOut
@@ -16,6 +15,7 @@ from pkreport.model.plot import Key
 from pkreport.model.report import Overview
 from pkreport.trial import standard
 from pkreport.trial.dataset import ColumnError, Dataset, StudyData
+from pkreport.trial.levels import MISSING, Level, levels_of
 from pkreport.trial.populations import population_label, population_subjects
 
 

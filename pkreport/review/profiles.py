@@ -10,7 +10,6 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from pkreport.analysis.levels import levels_of
 from pkreport.analysis.query import DESELECTED
 from pkreport.analysis.treatment import treatment_columns
 from pkreport.columns import as_text
@@ -21,6 +20,7 @@ from pkreport.model.report import Overview
 from pkreport.review.lanes import lane_rows
 from pkreport.trial import standard
 from pkreport.trial.dataset import Dataset, StudyData
+from pkreport.trial.levels import levels_of
 from pkreport.wording import listed
 
 _FACTS = {

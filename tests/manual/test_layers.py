@@ -2,6 +2,8 @@
 
 import ast
 import re
+from collections import defaultdict
+from graphlib import TopologicalSorter
 
 from scripts.manual.examples import DOCS, ROOT
 
@@ -50,5 +52,16 @@ def test_writers_compute_nothing_and_kinds_write_nothing():
 
 
 def test_nothing_imports_a_kind_by_its_name():
-    kinds = {("kinds", path.stem) for path in (PACKAGE / "kinds").glob("*.py")}
-    assert [(file, module) for file, module in IMPORTS if module[:2] in kinds] == []
+    kinds = {("kinds", path.stem) for path in (PACKAGE / "kinds").iterdir()}
+    strangers = [(file, module) for file, module in IMPORTS if file[:2] != module[:2]]
+    assert [(file, module) for file, module in strangers if module[:2] in kinds] == []
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    """A package's `__init__` counts only where something is taken from that file itself."""
+    files = {path.relative_to(PACKAGE).with_suffix("").parts for path in PACKAGE.rglob("*.py")}
+    graph = defaultdict(set)
+    for file, module in IMPORTS:
+        places = (module, (*module, "__init__"), module[:-1], (*module[:-1], "__init__"))
+        graph[file].add(next(place for place in places if place in files))
+    assert len(list(TopologicalSorter(graph).static_order())) > 200

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from pkreport.analysis.facets import Part
+from pkreport.analysis.facets import Facet
 from pkreport.analysis.formats import Formats
 from pkreport.layout.marks import (
     exact_text,
@@ -32,10 +32,10 @@ def as_results(values: Mapping[str, float], formats: Formats, **keys: str) -> pd
 
 
 def fit_doses(
-    part: Part, rows: pd.DataFrame, formats: Formats, label: str
+    facet: Facet, rows: pd.DataFrame, formats: Formats, label: str
 ) -> tuple[Chart, pd.DataFrame, pd.DataFrame, str]:
     """The chart on log-log axes, its results and points, and the footnote on the model."""
-    options = part.records.options
+    options = facet.records.options
     line = fit_power_model(rows["dose"], rows["y"], CONFIDENCE, rows["subject"].to_numpy())
     values = {"slope": line.slope, "slope_low": line.slope_low, "slope_high": line.slope_high}
     results = as_results({**values, "intercept": line.intercept, "n_fitted": line.n}, formats)
@@ -56,9 +56,9 @@ def fit_doses(
     samples = rows[["subject", "series", "y"]].assign(
         x=rows["dose"], about=about, text=value_text(rows)
     )
-    looks = series_looks(part) | {"\tfit": Look(), "\t1": _PROPORTIONAL}
-    unit = part.records.dataset.first(["DOSEU"])
-    units = set(part.records.categories(unit, rows=rows)) - {""} if unit else set()
+    looks = series_looks(facet) | {"\tfit": Look(), "\t1": _PROPORTIONAL}
+    unit = facet.records.dataset.first(["DOSEU"])
+    units = set(facet.records.categories(unit, rows=rows)) - {""} if unit else set()
     x = number_axis(
         options.x_axis, f"Dose ({units.pop()})" if len(units) == 1 else "Dose", scale="log"
     )
@@ -70,14 +70,14 @@ def fit_doses(
     )
     keys = (Key("Power model", Look(), ("line",)), Key("Slope of 1", _PROPORTIONAL, ("line",)))
     chart = Chart(
-        (Plot(x, y, marks, looks),), (*legend(part, looks, "marker"), *keys), switch="none"
+        (Plot(x, y, marks, looks),), (*legend(facet, looks, "marker"), *keys), switch="none"
     )
     effects = ", with a fixed effect for each subject" if line.within_subject else ""
     note = (
         f"Power model: ln(value) = intercept + slope × ln(dose), by least squares{effects}. "
         "A slope of 1 is proportional to dose."
     )
-    return chart, results, point_rows(part, rows, rows["dose"]), note
+    return chart, results, point_rows(facet, rows, rows["dose"]), note
 
 
 def compare_with(rows: pd.DataFrame, reference: str) -> tuple[pd.DataFrame, str]:

@@ -10,14 +10,14 @@ import numpy as np
 import pandas as pd
 
 from pkreport.analysis.cells import CONCENTRATION, summarize_cells
-from pkreport.analysis.facets import Part, param_names, split_parts
+from pkreport.analysis.facets import Facet, param_names, split_facets
 from pkreport.analysis.formats import Formats
 from pkreport.analysis.groups import add_groups
 from pkreport.analysis.query import drop_excluded, select_records
 from pkreport.analysis.repeats import settle_repeats
 from pkreport.analysis.schedule import add_any_visits
 from pkreport.analysis.scope import Scope
-from pkreport.analysis.slice import Selection
+from pkreport.analysis.slice import Slice
 from pkreport.analysis.specimens import split_unlike
 from pkreport.analysis.treatment import crosses_over
 from pkreport.analysis.values import add_values
@@ -25,8 +25,8 @@ from pkreport.columns import constant, present, recode
 from pkreport.config.base import Column as ColumnOption
 from pkreport.config.figure import ChartOptions, SummaryOptions
 from pkreport.errors import suggest
+from pkreport.kinds.pk_parameters.models import as_results, compare_with, fit_doses
 from pkreport.layout.notes import describe_geomean
-from pkreport.layout.pk_models import as_results, compare_with, fit_doses
 from pkreport.layout.sheet import Kind, Sheet
 from pkreport.layout.tables import stat_table
 from pkreport.model.output import Cell, Column, Row, Table
@@ -50,29 +50,29 @@ class Options(SummaryOptions, ChartOptions):
 
 def build(scope: Scope, options: Options) -> Iterator[Sheet]:
     records = select_records(scope)
-    add_values(records)
-    drop_excluded(records)
-    add_groups(records)
-    add_any_visits(records)
-    split_unlike(records, across_params=True)
+    records = add_values(records)
+    records = drop_excluded(records)
+    records = add_groups(records)
+    records = add_any_visits(records)
+    records = split_unlike(records, across_params=True)
     by_design = crosses_over(records.frame)
-    _add_periods(records, by_design)
+    records = _add_periods(records, by_design)
     if options.dose:
-        records.frame["dose"] = records.numbers(options.dose, "dose")
-    settle_repeats(records, ["visit", "period"] if by_design else ["visit"])
+        records = records.assign(dose=records.numbers(options.dose, "dose"))
+    records = settle_repeats(records, ["visit", "period"] if by_design else ["visit"])
     reference = _find_reference(records, options.reference)
-    for part in split_parts(records, by_param=False):
-        yield _summary(part, options)
-        if reference in part.groups and len(part.groups) > 1:
-            yield _ratios(part, options, str(reference))
+    for facet in split_facets(records, by_param=False):
+        yield _summary(facet, options)
+        if reference in facet.groups and len(facet.groups) > 1:
+            yield _ratios(facet, options, str(reference))
         if options.dose:
-            yield from _proportionality(part, options)
+            yield from _proportionality(facet, options)
 
 
-def _add_periods(records: Selection, by_design: bool) -> None:
+def _add_periods(records: Slice, by_design: bool) -> Slice:
     """Where subjects cross over, the periods are compared, not parted."""
     frame, cell = records.frame, ["subject", "param", "panel", "unlike"]
-    visits = frame["visit"].array
+    visits, known = frame["visit"].array, dict(records.visits)
     named = recode(visits, lambda name: split_period(name)[0] or name)
     has_periods = records.dataset.holds("APERIOD")
     frame["period"] = records.categories("APERIOD") if has_periods else named
@@ -82,15 +82,16 @@ def _add_periods(records: Selection, by_design: bool) -> None:
     elif by_design:
         sole = has_periods and (frame.groupby("period")["visit"].nunique() == 1).all()
         frame["visit"] = recode(visits, lambda name: "" if sole else split_period(name)[1])
-        for name, visit in list(records.visits.items()):
+        for name, visit in records.visits.items():
             within = split_period(name)[1]
-            records.visits.setdefault(within, replace(visit, label=within))
+            known.setdefault(within, replace(visit, label=within))
     if by_design and (frame.groupby([*cell, "series", "visit"])["period"].nunique() > 1).any():
         note = "A treatment was given in several periods, so the summary's n counts records."
         records.scope.notes.append(note)
+    return records.with_frame(frame, visits=known)
 
 
-def _find_reference(records: Selection, name: str | None) -> str | None:
+def _find_reference(records: Slice, name: str | None) -> str | None:
     if name is None or records.frame.empty:
         return None
     groups = {series: group for series, group in records.groups.items() if not group.pooled}
@@ -101,25 +102,25 @@ def _find_reference(records: Selection, name: str | None) -> str | None:
     raise records.scope.error("reference", f"no selected record has the arm {name}{hint}")
 
 
-def _names(part: Part) -> dict[str, str]:
+def _names(facet: Facet) -> dict[str, str]:
     """Each parameter in words, with its unit."""
-    names = param_names(part.records)
-    units = part.frame[part.frame["unit"] != ""].drop_duplicates("param")
+    names = param_names(facet.records)
+    units = facet.frame[facet.frame["unit"] != ""].drop_duplicates("param")
     for param, unit in zip(units["param"], units["unit"], strict=True):
         if not names[param].casefold().endswith(f"({unit})".casefold()):
             names[param] += f" ({unit})"
     return names
 
 
-def _heading(part: Part, param: str, visit: str) -> str:
-    label = part.records.visits[visit].label if len(present(part.frame["visit"])) > 1 else ""
-    return ", ".join(filter(None, (_names(part)[param], label)))
+def _heading(facet: Facet, param: str, visit: str) -> str:
+    label = facet.records.visits[visit].label if len(present(facet.frame["visit"])) > 1 else ""
+    return ", ".join(filter(None, (_names(facet)[param], label)))
 
 
-def _summary(part: Part, options: Options) -> Sheet:
+def _summary(facet: Facet, options: Options) -> Sheet:
     shown = _SHOWN if options.stats is None else options.stats
     keys, formats = ["param", "visit", "series"], Formats(own=options.stat_formats)
-    cells = summarize_cells(part, keys, [*CONCENTRATION, *shown], formats)
+    cells = summarize_cells(facet, keys, [*CONCENTRATION, *shown], formats)
     table = cells.table
     timed = np.array([bool(_TIME.fullmatch(param)) for param in table["param"]])
     hidden = [s for s in cells.stats if s not in ("n", "median", "min", "max")]
@@ -132,25 +133,25 @@ def _summary(part: Part, options: Options) -> Sheet:
         ]
 
     pairs = list(zip(table["param"], table["visit"], strict=True))
-    known = {pair: _heading(part, *pair) for pair in dict.fromkeys(pairs)}
+    known = {pair: _heading(facet, *pair) for pair in dict.fromkeys(pairs)}
     headings, arms = [known[pair] for pair in pairs], cells.labels("series")
     table["about"] = list(map("{}, {}".format, headings, arms))
     times = "Times such as Tmax are given by their median and range." if timed.any() else ""
     return Sheet(
-        part.title("PK parameters by arm"),
+        facet.title("PK parameters by arm"),
         [stat_table(cells, shown, {"Parameter and arm": arms}, headings)],
         results,
         notes=[times, describe_geomean(cells, shown)],
         cells=cells.records(),
-        part=part,
+        facet=facet,
         label="Summary" if options.dose or options.reference else "",
     )
 
 
-def _modelled(part: Part) -> Iterator[tuple[str, str, pd.DataFrame]]:
+def _modelled(facet: Facet) -> Iterator[tuple[str, str, pd.DataFrame]]:
     """The rows of each parameter and visit that is no time, without those of pools."""
-    arms = [series for series, group in part.groups.items() if not group.pooled]
-    rows = part.frame[part.frame["series"].isin(arms) & part.frame["y"].notna()]
+    arms = [series for series, group in facet.groups.items() if not group.pooled]
+    rows = facet.frame[facet.frame["series"].isin(arms) & facet.frame["y"].notna()]
     for (param, visit), mine in rows.groupby(["param", "visit"]):
         if not _TIME.fullmatch(param):
             yield param, visit, mine
@@ -160,63 +161,63 @@ def _describe_unfit(number: int, why: str) -> str:
     return f"Left out of the model, {why}: {count(number, 'value')}." if number else ""
 
 
-def _ratios(part: Part, options: Options, reference: str) -> Sheet:
+def _ratios(facet: Facet, options: Options, reference: str) -> Sheet:
     formats, unfit = Formats(3, own=options.stat_formats), 0
     rows, results, notes = [], [], []
     cells: list[Cell] = []
-    for param, visit, values in _modelled(part):
+    for param, visit, values in _modelled(facet):
         ratios, note = compare_with(values, reference)
         notes.append(note)
-        if len(ratios) and not ratios["within_subject"].any() and crosses_over(part.frame):
-            part.records.scope.warn(
+        if len(ratios) and not ratios["within_subject"].any() and crosses_over(facet.frame):
+            facet.records.scope.warn(
                 f"Subjects cross over, but none has two treatments at {visit}, so its ratios "
                 "compare different subjects. To compare periods, give their visits one name, "
                 "and define APERIOD, in `columns`."
             )
         unfit += int((values["y"] <= 0).sum())
-        heading = _heading(part, param, visit)
-        for series in [series for series in part.groups if series in ratios.index]:
-            found, group = ratios.loc[series], part.groups[series]
+        heading = _heading(facet, param, visit)
+        for series in [series for series in facet.groups if series in ratios.index]:
+            found, group = ratios.loc[series], facet.groups[series]
             stats = {name: found[name] for name in ("n_test", "n_reference", "ratio")}
             stats |= {"ratio_low": found["low"], "ratio_high": found["high"]}
             results.append(as_results(stats, formats, param=param, visit=visit, group=group.value))
             links = (None, None, *[len(cells)] * len(stats))
             rows.append(Row((heading, group.label, *results[-1]["text"]), links))
-            cells.append(part.records.cell(heading, values.index.to_numpy()))
+            cells.append(facet.records.cell(heading, values.index.to_numpy()))
     columns = (
         Column(name, "left" if place < 2 else "decimal", "90% CI" if place > 4 else "")
         for place, name in enumerate(_RATIO_HEADS)
     )
     return Sheet(
-        part.title("ratios of geometric means to {}", part.groups[reference].label),
+        facet.title("ratios of geometric means to {}", facet.groups[reference].label),
         [Table(tuple(columns), tuple(rows), stub=2)],
         pd.concat(results) if results else None,
         notes=[*notes, _describe_unfit(unfit, "being zero or less")],
         cells=cells,
-        part=part,
+        facet=facet,
         label="Ratios",
     )
 
 
-def _proportionality(part: Part, options: Options) -> Iterator[Sheet]:
+def _proportionality(facet: Facet, options: Options) -> Iterator[Sheet]:
     formats = Formats(3, own=options.stat_formats)
-    modelled = list(_modelled(part))
+    modelled = list(_modelled(facet))
     exposures = [one for one in modelled if _EXPOSURE.fullmatch(one[0])]
     for param, visit, values in modelled if options.params else exposures or modelled:
         fit = values[(values["y"] > 0) & (values["dose"] > 0)]
-        heading = _heading(part, param, visit)
+        heading = _heading(facet, param, visit)
         if fit["dose"].nunique() < 2:
-            part.records.scope.warn(f"{heading} has fewer than two doses, so no slope is fitted.")
+            facet.records.scope.warn(f"{heading} has fewer than two doses, so no slope is fitted.")
             continue
-        chart, results, points, note = fit_doses(part, fit, formats, _names(part)[param])
+        chart, results, points, note = fit_doses(facet, fit, formats, _names(facet)[param])
         unfit = _describe_unfit(len(values) - len(fit), "with no dose or value above zero")
         yield Sheet(
-            ", ".join(filter(None, (f"{heading}: dose proportionality", part.detail))),
+            ", ".join(filter(None, (f"{heading}: dose proportionality", facet.detail))),
             [chart],
             results.assign(param=param, visit=visit),
             points,
             [note, unfit],
-            part=part,
+            facet=facet,
             label=f"{heading} against dose",
             key=f"dose {param} {visit}",
         )

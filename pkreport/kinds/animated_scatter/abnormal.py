@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from pkreport.analysis.facets import Part
+from pkreport.analysis.facets import Facet
 from pkreport.columns import each, present
 from pkreport.layout.normal_range import read_limits
 from pkreport.wording import count
@@ -12,16 +12,16 @@ from pkreport.wording import count
 _INDICATORS = ("LBNRIND", "ANRIND")
 
 
-def find_abnormal(part: Part, rule: str | None, drawn: bool) -> tuple[np.ndarray | None, str]:
+def find_abnormal(facet: Facet, rule: str | None, drawn: bool) -> tuple[np.ndarray | None, str]:
     """A flag for each of the panel's rows, or None where nothing tells; and the footnote.
 
     Where the limits are `drawn`, the footnote counts the records at odds with them.
     """
-    outside, limited, limits = _outside_limits(part)
-    flags, words = _flagged(part, rule)
+    outside, limited, limits = _outside_limits(facet)
+    flags, words = _flagged(facet, rule)
     if flags is None:
         if limited.any():
-            lacking = part.frame.index[~limited].nunique()
+            lacking = facet.frame.index[~limited].nunique()
             rest = f" Without limits, and so not abnormal: {count(lacking)}." if lacking else ""
             return outside, f"Abnormal: the value lies outside its record's {limits}.{rest}"
         return None, (
@@ -29,44 +29,44 @@ def find_abnormal(part: Part, rule: str | None, drawn: bool) -> tuple[np.ndarray
             "no limits. `abnormal` can give a rule."
         )
     # A mean of repeats stands for all of them.
-    merged = part.records.merged
+    merged = facet.records.ledger.merged
     flags[merged.index[flags[merged.to_numpy()]]] = True
-    flags = flags[part.frame.index]
+    flags = flags[facet.frame.index]
     if not drawn:
         return flags, f"Abnormal: {words}."
-    differing = part.frame.index[limited & (flags != outside)].nunique()
+    differing = facet.frame.index[limited & (flags != outside)].nunique()
     if not differing:
         return flags, f"Abnormal: {words}. No record disagrees with its {limits}."
     return flags, f"Abnormal: {words}. This disagrees with the {limits} in {count(differing)}."
 
 
-def _flagged(part: Part, rule: str | None) -> tuple[np.ndarray | None, str]:
+def _flagged(facet: Facet, rule: str | None) -> tuple[np.ndarray | None, str]:
     """For every row of the dataset. An indicator that is blank throughout the panel is none."""
-    records = part.records
+    records = facet.records
     if rule:
         with records.scope.at("abnormal"):
             return records.dataset.matches(rule).copy(), " ".join(rule.split())
     for name in filter(records.dataset.holds, _INDICATORS):
-        if any(present(records.categories(name, rows=part.frame))):
+        if any(present(records.categories(name, rows=facet.frame))):
             values = records.dataset.categories(name)
             flags = each(values, lambda text: text.upper() not in ("", "N", "NORMAL"))
             return flags, f"{name} is present and neither N nor NORMAL"
     return None, ""
 
 
-def _outside_limits(part: Part) -> tuple[np.ndarray, np.ndarray, str]:
+def _outside_limits(facet: Facet) -> tuple[np.ndarray, np.ndarray, str]:
     """Which rows lie outside their own limits, which have any, and the limits in words.
 
     Limits apply to the result, so a change from baseline is judged by its record's AVAL.
     """
-    records, limits = part.records, read_limits(part.records, part.frame)
+    records, limits = facet.records, read_limits(facet.records, facet.frame)
     if limits.columns.empty:
         return np.zeros(len(limits), bool), np.zeros(len(limits), bool), ""
-    values = part.frame["y"].to_numpy()
+    values = facet.frame["y"].to_numpy()
     if records.options.model_dump()["y"] not in (None, "AVAL", "BASE") and records.dataset.has(
         "AVAL"
     ):
-        values = records.numbers("AVAL", rows=part.frame).to_numpy()
+        values = records.numbers("AVAL", rows=facet.frame).to_numpy()
     low, high = limits.to_numpy().T
     # A value that equals a limit in decimal arithmetic is on it.
     slack = 1e-12 * np.abs(values)

@@ -11,10 +11,10 @@ import numpy as np
 import pandas as pd
 from pydantic import Field
 
-from pkreport.analysis.facets import Part, split_parts
+from pkreport.analysis.facets import Facet, split_facets
 from pkreport.analysis.groups import add_pools
 from pkreport.analysis.scope import Scope
-from pkreport.analysis.slice import Selection
+from pkreport.analysis.slice import Slice
 from pkreport.analysis.subjects import select_events, select_subjects
 from pkreport.columns import present
 from pkreport.config.base import Column as ColumnName
@@ -22,8 +22,8 @@ from pkreport.config.figure import PanelOptions
 from pkreport.derivations.baselines import Baseline, derive_baselines
 from pkreport.derivations.weekly_events import compute_running_counts, compute_week, derive_leaving
 from pkreport.expr import parse
+from pkreport.kinds.grass.climb import LEFT_MARKER, Climb, weekly_frames
 from pkreport.layout.frames import FrameOptions, refuse_frames
-from pkreport.layout.frames_climb import LEFT_MARKER, Climb, weekly_frames
 from pkreport.layout.marks import number_axis
 from pkreport.layout.sheet import Kind, Sheet
 from pkreport.model.output import Cell, Column, Row, Table
@@ -61,9 +61,10 @@ def build(scope: Scope, options: Options) -> Iterator[Sheet]:
             "`where` chooses events, so the subjects that it leaves out are drawn at zero. "
             "To choose subjects, use `population` or `by`."
         )
-    quantity = derive_baselines(subjects, options.baseline)
-    weeks = _add_weeks(events, subjects, options)
-    leaving = derive_leaving(subjects)
+    subjects, quantity = derive_baselines(subjects, options.baseline)
+    events, weeks = _add_weeks(events, subjects, options)
+    events.account()
+    subjects, leaving = derive_leaving(subjects)
     notes = [
         f"A point is a subject; those with one baseline stand slightly apart. An event counts "
         f"from week ceil({options.day} / 7) on, and each record is one event.",
@@ -74,16 +75,16 @@ def build(scope: Scope, options: Options) -> Iterator[Sheet]:
         else "Subjects who have left are not marked: that needs TRTSDT, and EOSDT or RFENDT.",
         _describe_left_out(events),
     ]
-    for part in split_parts(subjects, by_param=False):
-        yield _sheet(part, events, weeks, quantity, notes, options)
+    for facet in split_facets(subjects, by_param=False):
+        yield _sheet(facet, events, weeks, quantity, notes, options)
 
 
-def _add_weeks(events: Selection, subjects: Selection, options: Options) -> int:
-    """Adds `week` and the pools to the events that can be drawn. Returns the last week."""
+def _add_weeks(events: Slice, subjects: Slice, options: Options) -> tuple[Slice, int]:
+    """Adds `week` and the pools to the events that can be drawn. Also returns the last week."""
     drawn = events.frame["subject"].isin(present(subjects.frame["subject"]))
-    events.drop(~drawn, "of a subject with no baseline value")
-    events.frame["week"] = compute_week(events.numbers(options.day, "day"))
-    events.drop(~np.isfinite(events.frame["week"]), "no start day")
+    events = events.drop(~drawn, "of a subject with no baseline value")
+    events = events.assign(week=compute_week(events.numbers(options.day, "day")))
+    events = events.drop(~np.isfinite(events.frame["week"]), "no start day")
     if early := int((events.frame["week"] == 0).sum()):
         events.scope.notes.append(f"Week 0 holds {count(early, 'event')} from before day 1.")
     weeks = int(events.frame["week"].to_numpy().max(initial=0))
@@ -93,32 +94,31 @@ def _add_weeks(events: Selection, subjects: Selection, options: Options) -> int:
         "between",
         f"Lower it, or leave out late events with `where`: the last is in week {weeks:,}.",
     )
-    add_pools(events)
-    return weeks
+    return add_pools(events), weeks
 
 
-def _describe_left_out(events: Selection) -> str:
+def _describe_left_out(events: Slice) -> str:
     totals = Counter[str]()
-    for (_, _, reason), size in events.left_out.items():
+    for (_, _, reason), size in events.ledger.left_out.items():
         totals[reason] += size
     reasons = "; ".join(f"{count(size, 'event')}, {reason}" for reason, size in totals.items())
     return f"Not counted{', over all panels' * bool(events.options.by)}: {reasons}." * bool(totals)
 
 
 def _sheet(
-    part: Part, events: Selection, weeks: int, quantity: str, notes: list[str], options: Options
+    facet: Facet, events: Slice, weeks: int, quantity: str, notes: list[str], options: Options
 ) -> Sheet:
     frames = weekly_frames(weeks, options.between)
     climbs = []
-    for series, rows in part.frame.sort_values("subject").groupby("series"):
+    for series, rows in facet.frame.sort_values("subject").groupby("series"):
         counts = compute_running_counts(rows, events.frame, weeks)
-        climbs.append(Climb(part.groups[str(series)], rows, counts, frames, options.between))
+        climbs.append(Climb(facet.groups[str(series)], rows, counts, frames, options.between))
     points = [climb.points(options.interpolate) for climb in climbs]
-    plots = _plots(climbs, points, part, quantity, options)
+    plots = _plots(climbs, points, facet, quantity, options)
     keys = (
         Key("On study", _GREY),
         *[Key("Has left the study", replace(_GREY, marker=LEFT_MARKER))]
-        * bool((part.frame["left"] <= weeks).any()),
+        * bool((facet.frame["left"] <= weeks).any()),
         *[Key("Climbing (interpolated)", _GREY, ("hollow",), moving=True)]
         * (options.between > 0 and options.interpolate == "linear"),
     )
@@ -126,25 +126,25 @@ def _sheet(
     animation = replace(options.animation(frames), inches=(8.0, 6.4))
     results, detail, cells = _summaries(climbs, events)
     return Sheet(
-        part.title(f"cumulative adverse events by baseline {quantity}"),
+        facet.title(f"cumulative adverse events by baseline {quantity}"),
         [Chart(plots, keys, columns, switch="none", animation=animation)],
         results.assign(param=options.baseline.param),
         pd.concat(points).sort_values("frame", kind="stable").assign(param=options.baseline.param),
         notes,
         [detail],
         cells,
-        part,
+        facet,
     )
 
 
 def _plots(
     climbs: Sequence[Climb],
     points: Sequence[pd.DataFrame],
-    part: Part,
+    facet: Facet,
     quantity: str,
     options: Options,
 ) -> tuple[Plot, ...]:
-    values = np.unique(part.frame["x"])
+    values = np.unique(facet.frame["x"])
     spread = min(0.7 * np.diff(values).min(initial=np.inf), 0.06 * np.ptp(values))
     x = number_axis(options.x_axis, f"Baseline {quantity}")
     y = number_axis(options.y_axis, "Adverse events so far", unit="count", include=(0, 1))
@@ -160,9 +160,7 @@ def _plots(
     )
 
 
-def _summaries(
-    climbs: Sequence[Climb], events: Selection
-) -> tuple[pd.DataFrame, Table, list[Cell]]:
+def _summaries(climbs: Sequence[Climb], events: Slice) -> tuple[pd.DataFrame, Table, list[Cell]]:
     """Each whole week and group: as results, as the table behind the figure, and its events."""
     tables = [climb.statistics() for climb in climbs]
     members = [

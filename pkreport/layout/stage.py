@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 
 from pkreport.analysis.cells import Cells, every_cell, summarize_cells
-from pkreport.analysis.facets import Part, param_names
+from pkreport.analysis.facets import Facet, param_names
 from pkreport.analysis.formats import fit_formats
 from pkreport.columns import present
-from pkreport.layout.by_visit import series_rows
 from pkreport.layout.frames import Steps
 from pkreport.layout.marks import dodge, jitter, point_rows, positions, sample_marks, visit_axis
+from pkreport.layout.visit_series import series_rows
 from pkreport.model.output import Table
 from pkreport.model.plot import Slot, SlotAxis, StatRow
 
@@ -35,7 +35,7 @@ class Stage:
     def keyed(self) -> bool:
         """Whether the series need a legend, being named in full by neither axis nor frame."""
         if self.steps.key == "visit" and not self.shared:
-            return any(own.short != own.label for own in self.cells.part.groups.values())
+            return any(own.short != own.label for own in self.cells.facet.groups.values())
         return self.shared or self.steps.key != "series"
 
     def stat_rows(self, stats: Sequence[str]) -> tuple[tuple[StatRow, ...], str]:
@@ -54,7 +54,7 @@ class Stage:
         x = place["x"] + jitter(rows, ["series"]) * spread * self.width
         return (
             sample_marks(self.cells, rows, x).assign(frame=frames),
-            point_rows(self.cells.part, rows, place["slot"]).assign(frame=frames),
+            point_rows(self.cells.facet, rows, place["slot"]).assign(frame=frames),
         )
 
     def detail(self) -> Table:
@@ -63,60 +63,60 @@ class Stage:
         if steps.key in ("category", "timepoint"):
             name = steps.noun[0].upper() + steps.noun[1:]
             headings[name] = [steps.labels[value] for value in table[steps.key]]
-        if cells.part.records.overlaid:
+        if cells.facet.records.overlaid:
             headings["Parameter"] = list(table["param"])
         headings["Visit"] = cells.labels("visit")
-        if list(cells.part.groups) != [""]:
+        if list(cells.facet.groups) != [""]:
             headings["Group"] = cells.labels("series")
         return cells.detail(headings)
 
 
 def arrange_arms(
-    part: Part, steps: Steps, stats: Iterable[str], frames: Sequence[int] | None = None
+    facet: Facet, steps: Steps, stats: Iterable[str], frames: Sequence[int] | None = None
 ) -> Stage:
     """A slot for each arm when visits are the frames; else a slot for each visit.
 
     `frames` are the numbers of the steps' frames, where others lie between them.
     """
     if steps.key != "visit":
-        return arrange_visits(part, steps, stats, spread=0.8)
-    cells = _summarize(part, steps, stats, every_cell(visit=steps.labels, series=part.groups))
+        return arrange_visits(facet, steps, stats, spread=0.8)
+    cells = _summarize(facet, steps, stats, every_cell(visit=steps.labels, series=facet.groups))
     table = cells.table
     if frames is not None:
         table["frame"] = np.asarray(frames)[table["frame"]]
-    table["slot"] = table["x"] = positions(table["series"], part.groups)
-    slots = (Slot(place, group.short) for place, group in enumerate(part.groups.values(), 1))
-    axis = SlotAxis(tuple(slots), part.records.options.x_axis.label or "")
+    table["slot"] = table["x"] = positions(table["series"], facet.groups)
+    slots = (Slot(place, group.short) for place, group in enumerate(facet.groups.values(), 1))
+    axis = SlotAxis(tuple(slots), facet.records.options.x_axis.label or "")
     return Stage(cells, steps, axis, 0.8, shared=False)
 
 
 def arrange_visits(
-    part: Part, steps: Steps, stats: Iterable[str], spread: float, series: str = "series"
+    facet: Facet, steps: Steps, stats: Iterable[str], spread: float, series: str = "series"
 ) -> Stage:
     """A slot for each visit, in which the values of `series` stand apart within `spread`."""
-    visits = present(part.frame["visit"])
+    visits = present(facet.frame["visit"])
     keys = list(dict.fromkeys(key for key in (steps.key, "series", series) if key != "visit"))
-    lines = part.frame[keys].drop_duplicates().sort_values(keys)
+    lines = facet.frame[keys].drop_duplicates().sort_values(keys)
     grid = lines.merge(every_cell(visit=visits), how="cross")
-    cells = _summarize(part, steps, stats, grid)
+    cells = _summarize(facet, steps, stats, grid)
     table = cells.table
     table["slot"] = table["x"] = positions(table["visit"], visits)
-    order = present(part.frame[series])
+    order = present(facet.frame[series])
     shared = bool(table.duplicated(list({steps.key, "visit"})).any())
     if shared:
         table["x"] += dodge(table[series], order, spread)
     width = spread / len(order) if shared else spread
-    return Stage(cells, steps, visit_axis(part, visits), width, shared)
+    return Stage(cells, steps, visit_axis(facet, visits), width, shared)
 
 
-def _summarize(part: Part, steps: Steps, stats: Iterable[str], grid: pd.DataFrame) -> Cells:
+def _summarize(facet: Facet, steps: Steps, stats: Iterable[str], grid: pd.DataFrame) -> Cells:
     """The cells of `grid`, in the order of the frames and then of the visits."""
     frames = positions(grid[steps.key], steps.labels).astype(int) - 1
-    order = np.lexsort([positions(grid["visit"], part.records.visits), frames])
-    formats = fit_formats(part.frame["y"], part.records.options.stat_formats)
-    cells = summarize_cells(part, list(grid), stats, formats, grid.iloc[order])
+    order = np.lexsort([positions(grid["visit"], facet.records.visits), frames])
+    formats = fit_formats(facet.frame["y"], facet.records.options.stat_formats)
+    cells = summarize_cells(facet, list(grid), stats, formats, grid.iloc[order])
     cells.table["frame"] = frames[order]
     if "param" in grid:
-        names = cells.table["param"].map(param_names(part.records))
+        names = cells.table["param"].map(param_names(facet.records))
         cells.table["about"] = names + ", " + cells.table["about"]
     return cells

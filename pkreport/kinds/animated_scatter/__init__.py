@@ -10,21 +10,21 @@ import numpy as np
 import pandas as pd
 from pydantic import Field
 
+from pkreport.analysis.by_visit import check_visits
 from pkreport.analysis.cells import BOX
-from pkreport.analysis.facets import Part
-from pkreport.analysis.pipelines import check_visits
+from pkreport.analysis.facets import Facet
 from pkreport.analysis.scope import Scope
 from pkreport.config.base import Where
 from pkreport.config.figure import SummaryOptions
-from pkreport.layout.abnormal import find_abnormal
-from pkreport.layout.by_visit import connect
+from pkreport.kinds.animated_scatter.abnormal import find_abnormal
+from pkreport.kinds.animated_scatter.between import fill_gaps, plan_timeline
 from pkreport.layout.frames import Animate, FrameOptions, Steps, select_steps
-from pkreport.layout.frames_between import fill_gaps, plan_timeline
-from pkreport.layout.frames_stage import Stage, arrange_arms
 from pkreport.layout.marks import legend, number_axis, series_looks
 from pkreport.layout.normal_range import normal_range
 from pkreport.layout.notes import describe_geomean
 from pkreport.layout.sheet import Kind, Sheet
+from pkreport.layout.stage import Stage, arrange_arms
+from pkreport.layout.visit_series import connect
 from pkreport.model.plot import Chart, Key, Look, Mark, Plot, Points
 
 _RING = "\tabnormal"
@@ -44,36 +44,36 @@ class Options(SummaryOptions, FrameOptions):
 
 
 def build(scope: Scope, options: Options) -> Iterator[Sheet]:
-    for part, steps in select_steps(scope, options.animate):
+    for facet, steps in select_steps(scope, options.animate):
         if options.between and steps.key != "visit":
             message = "only visits have frames between them. Remove it, or set `animate: visit`."
             raise scope.error("between", message)
-        yield _sheet(part, steps, options)
+        yield _sheet(facet, steps, options)
 
 
-def _sheet(part: Part, steps: Steps, options: Options) -> Sheet:
-    limits, limits_note = normal_range(part) if options.normal_range else ([], "")
-    abnormal, rule = find_abnormal(part, options.abnormal, bool(limits))
-    timeline = plan_timeline(part, options.between) if options.between else None
+def _sheet(facet: Facet, steps: Steps, options: Options) -> Sheet:
+    limits, limits_note = normal_range(facet) if options.normal_range else ([], "")
+    abnormal, rule = find_abnormal(facet, options.abnormal, bool(limits))
+    timeline = plan_timeline(facet, options.between) if options.between else None
     counted = "n_subjects" if options.repeats == "all" else "n"
     shown = ("n_abnormal", counted) if options.stats is None else options.stats
     numbers = list(timeline.visits.values()) if timeline else None
-    stage = _with_abnormal(arrange_arms(part, steps, [*BOX, *shown], numbers), abnormal)
+    stage = _with_abnormal(arrange_arms(facet, steps, [*BOX, *shown], numbers), abnormal)
 
     cells = stage.cells
     rows = cells.rows[cells.rows["y"].notna()]
     alone = steps.noun == "subject"
     samples, points = stage.samples(rows, spread=0 if alone else 0.9)
     flagged = rows["abnormal"].to_numpy()
-    looks = series_looks(part)
-    keys = [*legend(part, looks, "marker")] if stage.keyed else []
+    looks = series_looks(facet)
+    keys = [*legend(facet, looks, "marker")] if stage.keyed else []
     marks: list[Mark] = [*limits, connect(cells, "mean")] if alone else [*limits]
     marks += [Points(samples[~flagged]), Points(samples[flagged], "flag")]
     table, heading = stage.stat_rows(shown)
     notes = [rule, limits_note, describe_geomean(cells, shown)]
 
     if timeline:
-        gaps = fill_gaps(part, rows, timeline, options.interpolate)
+        gaps = fill_gaps(facet, rows, timeline, options.interpolate)
         marks.append(Points(timeline.marks(gaps, samples, cells.formats), hollow=True))
         points = pd.concat([points.assign(interpolated=False), timeline.points(gaps, points)])
         bridged = gaps["frame"].isin(timeline.visits.values()).any()
@@ -87,19 +87,19 @@ def _sheet(part: Part, steps: Steps, options: Options) -> Sheet:
         marks.append(Points(samples[flagged].assign(series=_RING), "flag", hollow=True))
         keys.append(Key("Abnormal", Look(marker_size=2), ("hollow",)))
 
-    y = number_axis(options.y_axis, part.quantity())
+    y = number_axis(options.y_axis, facet.quantity())
     plot = Plot(stage.axis, y, tuple(marks), looks, table, heading)
     animation = options.animation(timeline.frames if timeline else steps.frames)
     detail = stage.detail()
     return Sheet(
-        steps.title(part, "individual {} by visit", "values"),
+        steps.title(facet, "individual {} by visit", "values"),
         [Chart((plot,), tuple(keys), animation=animation), *[detail] * options.table],
         cells.results(),
         points.sort_values(["frame", "x", "subject"], kind="stable"),
         notes,
         [detail],
         cells.records(),
-        part,
+        facet,
     )
 
 

@@ -5,12 +5,10 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from unicodedata import normalize
 
 import pandas as pd
 
-from pkreport.analysis.slice import Selection
-from pkreport.columns import is_number, recode, reorder
+from pkreport.columns import is_number
 from pkreport.config.study_file import ValueStyle
 from pkreport.errors import InputError
 from pkreport.model.plot import Look
@@ -30,15 +28,6 @@ class Level:
     short: str
     look: Look
     placebo: bool = False
-
-
-def ordered_categories(
-    records: Selection, column: str, key: str = "data", missing: str = MISSING
-) -> tuple[pd.Categorical, dict[str, Level]]:
-    """The column for the rows in play, and the level of each value, both in axis order."""
-    values = recode(records.categories(column, key), lambda value: value or missing)
-    levels = levels_of(records.dataset, [column], missing)
-    return reorder(values, levels), levels
 
 
 def levels_of(dataset: Dataset, columns: Sequence[str], missing: str = MISSING) -> dict[str, Level]:
@@ -61,18 +50,6 @@ def levels_of(dataset: Dataset, columns: Sequence[str], missing: str = MISSING) 
     _refuse_shared_labels(dataset, columns[0], {value: levels[value].label for value in order})
     unknown = Level("No arm" if arms else "Missing", "No arm" if arms else "Missing", looks.UNKNOWN)
     return {value: levels[value] for value in order} | {missing: unknown}
-
-
-def warn_of_spellings(records: Selection, column: str, values: Iterable[str]) -> None:
-    """`Week 2` and `WEEK 2` stay apart, as they would in SAS, but are seldom meant to."""
-    seen: dict[str, str] = {}
-    for value in values:
-        folded = "".join(normalize("NFKC", value).casefold().split())
-        if (other := seen.setdefault(folded, value)) != value:
-            records.scope.warn(
-                f'{column} holds both "{other}" and "{value}", which are shown apart. '
-                f"To join them, define {column} in `columns`, as with upcase({column})."
-            )
 
 
 def place_ordered(natural: Iterable[str], places: Mapping[str, float]) -> list[str]:

@@ -9,9 +9,9 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from pkreport.analysis.facets import Part
+from pkreport.analysis.facets import Facet
 from pkreport.analysis.formats import Formats
-from pkreport.analysis.schedule import Visit
+from pkreport.analysis.slots import Visit
 from pkreport.columns import each, present
 from pkreport.layout.frames import refuse_frames
 from pkreport.model.plot import Frame, StatRow
@@ -73,10 +73,10 @@ class Timeline:
         )
 
 
-def plan_timeline(part: Part, between: int) -> Timeline:
-    visits = {name: part.records.visits[name] for name in present(part.frame["visit"])}
+def plan_timeline(facet: Facet, between: int) -> Timeline:
+    visits = {name: facet.records.visits[name] for name in present(facet.frame["visit"])}
     gaps = sum(one.timed and other.timed for one, other in pairwise(visits.values()))
-    refuse_frames(part.records.scope, len(visits) + gaps * between, "between", "Lower it.")
+    refuse_frames(facet.records.scope, len(visits) + gaps * between, "between", "Lower it.")
     timed, basis = _visit_times([visit for visit in visits.values() if visit.timed])
     clock = iter(timed)
     frames: list[Frame] = []
@@ -113,13 +113,13 @@ def _visit_times(visits: Sequence[Visit]) -> tuple[np.ndarray, str]:
     return places, "the visits' order"
 
 
-def fill_gaps(part: Part, rows: pd.DataFrame, timeline: Timeline, method: Method) -> pd.DataFrame:
+def fill_gaps(facet: Facet, rows: pd.DataFrame, timeline: Timeline, method: Method) -> pd.DataFrame:
     """`frame` and `y` wherever a subject lies between two of their own `rows`.
 
     `source` is the place in `rows` of the earlier one, whose arm the point belongs to.
     """
     frame = each(rows["visit"], lambda name: timeline.visits.get(name, 0)).astype(int)
-    track = _tracks(part, rows)
+    track = _tracks(facet, rows)
     seen = pd.DataFrame({"y": rows["y"].to_numpy(), "source": np.arange(len(rows))})
     seen = seen.groupby([track, frame]).agg({"y": "mean", "source": "first"})
     track, frame = (seen.index.get_level_values(level).to_numpy() for level in (0, 1))
@@ -139,13 +139,13 @@ def fill_gaps(part: Part, rows: pd.DataFrame, timeline: Timeline, method: Method
     return pd.DataFrame({"frame": np.nonzero(gap)[0], "y": y[gap], "source": source})
 
 
-def _tracks(part: Part, rows: pd.DataFrame) -> np.ndarray:
+def _tracks(facet: Facet, rows: pd.DataFrame) -> np.ndarray:
     """A number for each point that moves: a subject, who is another point in each pool.
 
     A subject who changes arm stays one point, unless the arms share their visits.
     """
     lane = rows["series"].cat.codes.to_numpy()
-    pooled = each(rows["series"], lambda series: part.records.groups[series].pooled)
+    pooled = each(rows["series"], lambda series: facet.records.groups[series].pooled)
     places = rows.loc[~pooled, ["subject", "visit", "series"]].drop_duplicates()
     if not places.duplicated(["subject", "visit"]).any():
         lane = np.where(pooled, lane, -1)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from pkreport.analysis.groups import Group
+from pkreport.analysis.slots import Group
 from pkreport.layout.marks import exact_text, jitter
 from pkreport.model.plot import Frame, Look, Points
 from pkreport.stats.interpolation import Method, interpolate

@@ -1,0 +1,56 @@
+"""A column of a slice as ordered categories, fit to be printed."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+from unicodedata import normalize
+
+import pandas as pd
+
+from pkreport.analysis.slice import Slice
+from pkreport.columns import present, recode, reorder
+from pkreport.errors import LeftOut
+from pkreport.trial import standard
+from pkreport.trial.identifiers import strike, study_identifiers
+from pkreport.trial.levels import MISSING, Level, levels_of
+
+
+def ordered_categories(
+    records: Slice, column: str, key: str = "data", missing: str = MISSING
+) -> tuple[pd.Categorical, dict[str, Level]]:
+    """The column for the rows in play, and the level of each value, both in axis order."""
+    values = recode(records.categories(column, key), lambda value: value or missing)
+    levels = levels_of(records.dataset, [column], missing)
+    return reorder(values, levels), levels
+
+
+def warn_of_spellings(records: Slice, column: str, values: Iterable[str]) -> None:
+    """`Week 2` and `WEEK 2` stay apart, as they would in SAS, but are seldom meant to."""
+    seen: dict[str, str] = {}
+    for value in values:
+        folded = "".join(normalize("NFKC", value).casefold().split())
+        if (other := seen.setdefault(folded, value)) != value:
+            records.scope.warn(
+                f'{column} holds both "{other}" and "{value}", which are shown apart. '
+                f"To join them, define {column} in `columns`, as with upcase({column})."
+            )
+
+
+def shown_levels(records: Slice, column: str, key: str) -> tuple[pd.Categorical, dict[str, Any]]:
+    """`ordered_categories` of a column whose values will be printed."""
+    if not records.scope.plan.subjects and names_subjects(records, column):
+        raise LeftOut("It is about single subjects.")
+    return ordered_categories(records, column, key)
+
+
+def names_subjects(records: Slice, column: str) -> bool:
+    """Whether a column is an identifier, or holds the identifiers under another name."""
+    if standard.is_identifier(column) or column == records.options.subject:
+        return True
+    known = study_identifiers(records.scope.data, [records.dataset.name])
+    if any(strike(known, value) != value for value in present(records.categories(column))):
+        return True
+    pairs = zip(records.categories(column)[:200], records.frame["subject"][:200], strict=True)
+    named = [subject in value for value, subject in pairs if value]
+    return bool(named) and all(named)
