@@ -18,6 +18,7 @@ from pydantic import (
 
 from pkreport.errors import suggest
 from pkreport.expr import ExpressionError, parse
+from pkreport.richtext import as_written, mark_up
 
 
 class Settings(BaseModel):
@@ -42,6 +43,9 @@ T = TypeVar("T")
 
 Many = Annotated[tuple[T, ...], BeforeValidator(_listed)]
 """A list, where one item may stand without brackets."""
+
+Label = Annotated[str, AfterValidator(mark_up), PlainSerializer(as_written, return_type=str)]
+"""Text to print, which may hold `_{subscripts}`, `^{superscripts}` and line breaks."""
 
 
 class Written(str):

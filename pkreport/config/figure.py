@@ -7,7 +7,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, PlainSerializer, model_validator
 
-from pkreport.config.base import Column, ColumnName, Many, Name, Settings, Where
+from pkreport.config.base import Column, ColumnName, Label, Many, Name, Settings, Where
 from pkreport.config.document import ExportSettings
 from pkreport.config.statistics import StatFormat, Statistic
 
@@ -84,7 +84,7 @@ class AxisSettings(Settings):
     """The upper end."""
     step: float | None = Field(None, gt=0)
     """The distance between the ticks of a linear axis."""
-    label: str | None = None
+    label: Label | None = None
     """The axis title."""
 
     @model_validator(mode="after")
@@ -115,7 +115,7 @@ class FigureOptions(Settings):
     """A SAS WHERE expression that selects records."""
     subject: Column | None = None
     """The column that identifies a subject: by default USUBJID, else SUBJID."""
-    title: str | None = None
+    title: Label | None = None
     """Replaces the generated title."""
     name: str | None = None
     """A short name for the site's navigation."""
@@ -123,7 +123,7 @@ class FigureOptions(Settings):
     """The output's number, such as 14.2.1.3. By default outputs are counted from 1."""
     section: str | None = None
     """The part of the site and documents in which it stands."""
-    footnotes: Many[str] = ()
+    footnotes: Many[Label] = ()
     """Printed after the generated footnotes."""
     skip: bool = False
     """Leaves the figure out, as when it is inherited through `extends`."""

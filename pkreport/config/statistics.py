@@ -7,7 +7,7 @@ from typing import Annotated
 
 from pydantic import AfterValidator, Field, WithJsonSchema
 
-from pkreport.config.base import Settings
+from pkreport.config.base import Label, Settings
 from pkreport.errors import suggest
 
 LABELS = {
@@ -58,7 +58,7 @@ Statistic = Annotated[str, AfterValidator(_statistic), WithJsonSchema({"anyOf": 
 
 
 class StatFormat(Settings):
-    label: str | None = None
+    label: Label | None = None
     """What the statistic is called."""
     decimals: int | None = Field(None, ge=0, le=10)
     """Digits after the point."""

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, Discriminator, Field, Tag
 
 from pkreport.config.ada import StatusLookUp
-from pkreport.config.base import Color, Many, Name, RelativePath, Settings, Where
+from pkreport.config.base import Color, Label, Many, Name, RelativePath, Settings, Where
 from pkreport.config.document import DocumentSettings
 from pkreport.config.figure import Marker
 from pkreport.config.reading import ReadingSettings
@@ -29,7 +29,7 @@ class StudySettings(Settings):
 
 
 class Population(Settings):
-    label: str | None = None
+    label: Label | None = None
     """Printed under titles: by default the key."""
     datasets: Annotated[Many[Name], Field(min_length=1)] | None = Field(None, alias="from")
     """The subject-level datasets that `where` reads: by default ADSL."""
@@ -51,9 +51,9 @@ class LookUp(Settings):
 
 
 class ValueStyle(Settings):
-    label: str | None = None
+    label: Label | None = None
     """Shown in place of the value."""
-    short: str | None = None
+    short: Label | None = None
     """Shown in tight places: by default the label without the words that the arms share."""
     order: float | None = None
     """Its place among the column's values, counted from 1."""
@@ -66,7 +66,7 @@ class ValueStyle(Settings):
 
 
 class VisitStyle(Settings):
-    label: str | None = None
+    label: Label | None = None
     """Shown in place of the name."""
     order: float | None = None
     """Its place, on the scale of the cycle numbers, or else of the visit numbers."""

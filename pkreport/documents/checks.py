@@ -13,6 +13,7 @@ from pkreport.documents.page import Grid, Pages, Picture, Text
 from pkreport.documents.running import running_lines
 from pkreport.model.report import Report
 from pkreport.resources import FONT_FAMILY
+from pkreport.richtext import plain
 
 
 def check_documents(report: Report, outputs: Sequence[Pages]) -> list[str]:
@@ -52,7 +53,7 @@ def characters(report: Report, outputs: Sequence[Pages]) -> str:
     found: set[str] = set()
     for pages in (front.cover(report), front.left_out(report), *outputs):
         found.update(*(text for text in _texts(report, pages) if not text.isascii()))
-    return "".join(sorted(character for character in found if not character.isascii()))
+    return plain("".join(sorted(character for character in found if not character.isascii())))
 
 
 def _texts(report: Report, pages: Pages) -> Iterator[str]:

@@ -15,6 +15,7 @@ from PIL import ImageFont
 
 from pkreport.machine_fonts import font_files
 from pkreport.resources import FONT_FAMILY, FONT_FILES, font_folder
+from pkreport.richtext import plain
 
 OFFICE_FAMILY = "Arial"
 """RTF and Word name a font that their readers have, since they cannot rely on ours."""
@@ -48,6 +49,8 @@ class Widths(dict[str, float]):
 
     def __missing__(self, character: str) -> float:
         wide = unicodedata.east_asian_width(character) in "WF"
+        if not plain(character):
+            return 0.0
         self[character] = _FULL_WIDTH if wide else self._measure(character)
         return self[character]
 

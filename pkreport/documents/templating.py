@@ -22,6 +22,7 @@ from pkreport.errors import InputError, Problem
 from pkreport.model.plot import INK
 from pkreport.model.report import Report
 from pkreport.resources import shipped
+from pkreport.richtext import plain, runs
 
 COLORS = {"ink": INK, "muted": MUTED, "rule": "#8a929b", "shade": "#f1f3f5"}
 
@@ -118,7 +119,8 @@ def cell_indent(cell: GridCell, bold: bool, face: Face, size: float) -> float:
 
 def escape_rtf(text: str) -> str:
     """`text` as RTF that can only be read as text, in ASCII."""
-    return _RTF_SPECIAL.sub(_rtf_character, text)
+    pieces = ((_RTF_SPECIAL.sub(_rtf_character, run), shift) for run, shift in runs(text))
+    return "".join(f"{{\\{shift} {run}}}" if shift else run for run, shift in pieces)
 
 
 def _rtf_character(match: re.Match[str]) -> str:
@@ -143,6 +145,8 @@ def _environment() -> Environment:
     )
     environment.filters |= {
         "rtf": escape_rtf,
+        "runs": runs,
+        "plain": plain,
         "twips": lambda points: round(points * 20),
         "halves": lambda points: round(points * 2),
         "emu": lambda points: round(points * 12700),

@@ -1,5 +1,19 @@
 // Makes elements. Strings always become text, never markup.
 
+// A label's subscripts and superscripts stand between invisible characters: see richtext.py.
+const SHIFTED = /([\u2062\u2064][^\u2062-\u2064\n]*)/;
+
+/** A label for what has one baseline, such as a CSV file or a search. */
+pk.unmarked = (text) => text.replace(/[\u2062-\u2064]/g, "");
+
+/** A label as text and `sub` and `sup` elements, in one element where it has any of those. */
+pk.rich = (text) => {
+  if (typeof text !== "string" || !SHIFTED.test(text)) return text;
+  const piece = (run, at) =>
+    at % 2 ? pk.el(run[0] === "\u2062" ? "sub" : "sup", {}, run.slice(1)) : pk.unmarked(run);
+  return pk.el("span", {}, text.split(SHIFTED).map(piece));
+};
+
 function fill(node, attributes, children) {
   for (const [name, value] of Object.entries(attributes)) {
     if (typeof value === "function") node.addEventListener(name.slice(2), value);
@@ -12,7 +26,7 @@ function fill(node, attributes, children) {
 }
 
 pk.el = (tag, attributes = {}, ...children) =>
-  fill(document.createElement(tag), attributes, children);
+  fill(document.createElement(tag), attributes, children.flat(Infinity).map(pk.rich));
 
 pk.svg = (tag, attributes = {}, ...children) =>
   fill(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
@@ -41,7 +55,7 @@ pk.textWidth = (text, size, weight = 400) => {
 pk.matcher = (query) => {
   const words = query.toLowerCase().split(/\s+/).filter(Boolean);
   return (text) => {
-    const folded = text.toLowerCase();
+    const folded = pk.unmarked(text).toLowerCase();
     return words.every((word) => folded.includes(word));
   };
 };

@@ -8,7 +8,7 @@ pk.save = (name, blob) => {
 
 /** Text that a spreadsheet would run as a formula is made inert. Numbers stay numbers. */
 function field(text) {
-  const plain = text.replace(/^−(?=[\d.]+$)/, "-");
+  const plain = pk.unmarked(text).replace(/^−(?=[\d.]+$)/, "-");
   const formula = /^\s*[=+\-@]|^[\t\r]/.test(plain) && !Number.isFinite(Number(plain));
   return `"${formula ? "'" : ""}${plain.replaceAll('"', '""')}"`;
 }
