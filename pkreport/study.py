@@ -21,6 +21,7 @@ from pkreport.review.checks import review_study
 from pkreport.review.overview import describe_study
 from pkreport.review.profiles import gather_profiles
 from pkreport.review.published import gather_records, used_rows
+from pkreport.review.readings import as_warnings, gather_readings, without_repeated_warnings
 from pkreport.trial.catalog import Store
 from pkreport.trial.dataset import StudyData
 
@@ -48,8 +49,11 @@ class Study:
     ) -> Report:
         plan, data = self.plan, StudyData(self.store)
         outputs = _numbered(sorted(outputs, key=lambda output: _section_rank(output, outputs)))
-        findings = (*self.review(), *self._reading_warnings(outputs))
-        overview = describe_study(StudyData(self.store), outputs, findings)
+        outputs = without_repeated_warnings(outputs)
+        whole = StudyData(self.store)
+        overview = describe_study(whole, outputs, self.review())
+        readings = gather_readings(whole, outputs)
+        overview = replace(overview, findings=(*as_warnings(readings), *overview.findings))
         profiles, records = None, tuple[Records, ...]()
         if plan.subjects:
             used, subjects = used_rows(StudyData(self.store), outputs)
@@ -61,6 +65,7 @@ class Study:
             outputs=outputs,
             document=plan.file.document,
             records=records,
+            readings=readings,
             profiles=profiles,
             manifest=describe_build(data, outputs, overview.data_cut),
             formats=frozenset(formats),
@@ -69,20 +74,6 @@ class Study:
             subjects=plan.subjects,
         )
         return with_changes(report, data, previous) if previous else report
-
-    def _reading_warnings(self, outputs: Sequence[Output]) -> list[Finding]:
-        """A file warns as its columns are read, which an output from the cache has not done."""
-        data = StudyData(self.store)
-        for name, column in (pair for output in outputs for pair in output.consulted):
-            data.dataset(name).column(column)
-        names = sorted({name for output in outputs for name in output.sources})
-        texts = (text for name in names for text in sorted(self.store.source(name).warnings))
-        if self.plan.blind or not self.plan.subjects:  # A warning may quote a row.
-            doubted = (name for name in names if self.store.source(name).warnings)
-            texts = (
-                f"Reading {name} drew warnings; `pkreport check` lists them." for name in doubted
-            )
-        return [Finding("Data", text, warning=True) for text in texts]
 
 
 def _section_rank(output: Output, outputs: Sequence[Output]) -> int:

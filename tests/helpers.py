@@ -31,7 +31,8 @@ def notes(output, panel=0):
 
 
 def warnings(output):
-    return "\n".join(finding.text for finding in output.findings if finding.warning)
+    doubts = [reading.warning for reading in output.readings if reading.doubt]
+    return "\n".join([*(finding.text for finding in output.findings if finding.warning), *doubts])
 
 
 def plot(output, panel=0):

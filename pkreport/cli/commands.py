@@ -76,6 +76,9 @@ def check(flags: Namespace) -> int:
         name = study.name if studies else ""
         with stages() as progress:
             checked = check_study(study, flags.only, flags.blind, not flags.no_subjects, progress)
+        for reading in (one for one in checked.readings if not one.doubt):  # A doubt is a warning.
+            words = " ".join(filter(None, [reading.reading, reading.evidence]))
+            say(": ".join(filter(None, ["read", name, reading.dataset, reading.topic, words])))
         for finding in checked.findings:
             text = ": ".join(filter(None, [name, finding.figure, finding.text]))
             rows = f"\n{sample(finding.evidence)}" if finding.evidence else ""

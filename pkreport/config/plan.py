@@ -36,6 +36,8 @@ class Plan:
     """The study file and those that it extends."""
     unused: tuple[tuple[str, str], ...] = ()
     """Files that nothing could be made of, each with the reason."""
+    readings: tuple[Any, ...] = ()
+    """A `model.reading.Reading` for each choice that was made in planning a bare folder."""
     withheld: frozenset[str] = frozenset()
     """Datasets that a blinded build must not open."""
     blind: bool = False

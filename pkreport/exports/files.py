@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from dataclasses import astuple
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +13,7 @@ import pyarrow.compute as pc
 from pandas.api.types import is_numeric_dtype
 
 from pkreport.model.output import RESULT_COLUMNS, Output
+from pkreport.model.reading import READING_COLUMNS, Reading
 from pkreport.model.report import Records, Report
 
 ROW = "_ROW"
@@ -30,6 +32,7 @@ def write_data(report: Report, folder: Path) -> None:
         pd.concat(results or [pd.DataFrame(columns=RESULT_COLUMNS)]), folder / "results/results.csv"
     )
     write_csv(accounting(report.outputs), folder / "results/accounting.csv")
+    write_csv(readings_table(report.readings), folder / "results/readings.csv")
     for output in report.outputs:
         if output.noun == "Figure" or len(output.points):
             write_csv(output.points, folder / f"results/{output.id}.points.csv")
@@ -55,6 +58,11 @@ def accounting(outputs: Iterable[Output]) -> pd.DataFrame:
         for reason, rows in usage.reasons.items()
     ]
     return pd.DataFrame(rows, columns=["figure", "dataset", "reason", "rows"])
+
+
+def readings_table(readings: Iterable[Reading]) -> pd.DataFrame:
+    table = pd.DataFrame(map(astuple, readings), columns=READING_COLUMNS)
+    return table.assign(doubt=table["doubt"].map({True: "true", False: "false"}))
 
 
 def write_csv(frame: pd.DataFrame, path: Path) -> None:

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from pkreport.errors import InputError, LeftOut, Problem
 from pkreport.model.output import Finding, Output
+from pkreport.model.reading import Reading
 from pkreport.pipeline.options import Progress
 from pkreport.plan import open_study
 
@@ -17,10 +18,14 @@ from pkreport.plan import open_study
 class Checked:
     problems: list[Problem] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)
+    readings: tuple[Reading, ...] = ()
 
     def attempt(self, step: Callable[[], Iterable[Finding]]) -> None:
         try:
-            self.findings += [found for found in step() if found not in self.findings]
+            for found in step():
+                warned = found.warning and any(found.text == one.text for one in self.findings)
+                if not warned and found not in self.findings:
+                    self.findings.append(found)
         except InputError as error:
             self.problems += [problem for problem in error.problems if problem not in self.problems]
 
@@ -43,10 +48,15 @@ def check_study(
             return [Finding("Data", f"left out: {reason}", figure=id)]
         return [replace(found, figure=id) for found in outputs[-1].findings if found.warning]
 
+    def report() -> tuple[Finding, ...]:
+        whole = study.report(outputs, (), frozenset({"data"}), None)
+        checked.readings = whole.readings
+        return whole.overview.findings
+
     for figure in study.plan.figures:
         progress(f"Computing {figure.id}")
         checked.attempt(partial(compute, figure.id))
     progress("Reviewing the data")
     checked.attempt(study.review)
-    checked.attempt(lambda: study.report(outputs, (), frozenset({"data"}), None).overview.findings)
+    checked.attempt(report)
     return checked

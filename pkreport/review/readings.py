@@ -1,0 +1,70 @@
+"""How the data were read: every choice that a build made about what they mean."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+
+from pkreport.model.output import Finding, Output
+from pkreport.model.reading import Reading
+from pkreport.privacy.anonymous import redactor
+from pkreport.trial.dataset import StudyData
+
+
+def gather_readings(data: StudyData, outputs: Sequence[Output]) -> tuple[Reading, ...]:
+    """Those of the plan, of the study as a whole in `data`, of each output and of each file.
+
+    Each is given once, and doubts come first.
+    """
+    readings = [
+        *data.readings,
+        *data.plan.readings,
+        *(reading for output in outputs for reading in output.readings),
+        *_of_files(data, outputs),
+        *(Reading("", "left out", f"{name}: {why}") for name, why in data.plan.unused),
+    ]
+    if not data.plan.subjects:
+        readings = list(_anonymous(readings, data, outputs))
+    return tuple(sorted(dict.fromkeys(readings), key=lambda one: (not one.doubt, one.dataset)))
+
+
+def as_warnings(readings: Iterable[Reading]) -> list[Finding]:
+    return [Finding("Data", one.warning, warning=True) for one in readings if one.doubt]
+
+
+def without_repeated_warnings(outputs: Sequence[Output]) -> tuple[Output, ...]:
+    """A warning that several figures raise stays with the first of them."""
+    first = {found.text: output.id for output in reversed(outputs) for found in output.findings}
+    return tuple(
+        replace(
+            output,
+            findings=tuple(
+                one for one in output.findings if not one.warning or first[one.text] == output.id
+            ),
+        )
+        for output in outputs
+    )
+
+
+def _of_files(data: StudyData, outputs: Sequence[Output]) -> Iterator[Reading]:
+    """A file is judged as its columns are read, which an output from the cache has not done."""
+    consulted = {pair for output in outputs for pair in output.consulted}
+    for name in sorted({name for output in outputs for name in output.sources}):
+        source = data.store.source(name)
+        columns = [column for column in source.columns if (name, column) in consulted]
+        source.compact(columns)
+        for reading in source.readings_of(columns):
+            if data.plan.subjects and not data.plan.blind:
+                yield reading
+            elif reading.doubt:  # Its text may quote a row.
+                text = "Reading it drew warnings; `pkreport check` lists them."
+                yield Reading(name, "file", text, doubt=True)
+
+
+def _anonymous(
+    readings: Iterable[Reading], data: StudyData, outputs: Sequence[Output]
+) -> Iterator[Reading]:
+    redact = redactor(data, (name for output in outputs for name in output.sources))
+    for one in readings:
+        texts = {key: redact(getattr(one, key)) for key in ("reading", "evidence", "setting")}
+        yield replace(one, **texts)  # type: ignore[arg-type]
