@@ -27,6 +27,8 @@ class Reading:
     """The lines of a study file that settle it."""
     doubt: bool = False
     """Whether another reasonable reading would change a printed number."""
+    unused: str = ""
+    """The column that a figure passed over. The reading lapses if another figure uses it."""
 
     @property
     def warning(self) -> str:

@@ -10,18 +10,21 @@ def doubt(
     dataset: Dataset, column: str, topic: str, *, reading: str, evidence: str, otherwise: str
 ) -> None:
     """Notes a reading that could be wrong. `otherwise` says how to get the other one."""
-    kept = f"`reviewed: {{{dataset.name.lower()}: [{column}]}}`"
-    reviewed = is_reviewed(dataset, column)
     dataset.study.note(
-        Reading(
-            dataset.name,
-            topic,
-            reading,
-            evidence,
-            setting=kept if reviewed else f"{otherwise}, or keep this reading with {kept}.",
-            doubt=not reviewed,
+        column_doubt(
+            dataset, column, topic, reading=reading, evidence=evidence, otherwise=otherwise
         )
     )
+
+
+def column_doubt(
+    dataset: Dataset, column: str, topic: str, *, reading: str, evidence: str, otherwise: str
+) -> Reading:
+    kept = f"`reviewed: {{{dataset.name.lower()}: [{column}]}}`"
+    if is_reviewed(dataset, column):
+        return Reading(dataset.name, topic, reading, evidence, setting=kept)
+    setting = f"{otherwise}, or keep this reading with {kept}."
+    return Reading(dataset.name, topic, reading, evidence, setting, doubt=True)
 
 
 def is_reviewed(dataset: Dataset, column: str) -> bool:

@@ -64,20 +64,23 @@ class NormalRange:
 @once
 def normal_range(dataset: Dataset) -> NormalRange:
     """ANRLO and ANRHI, else SDTM's. A1LO and A1HI serve only a dataset with no normal range."""
-    result, unknown = result_column(dataset), np.full(dataset.rows, np.nan)
     for pair in _LIMITS:
-        low, high = (
-            in_unit_of(dataset, result, name, read_numbers(dataset, name))
-            if dataset.holds(name)
-            else unknown
-            for name in pair
-        )
-        names = ("" if np.isnan(low).all() else pair[0], "" if np.isnan(high).all() else pair[1])
-        if any(names):
-            found = NormalRange(low, high, names)
-            _note(dataset, result, found, further=pair == _FURTHER)
-            return found
-    return NormalRange(unknown, unknown)
+        if (found := read_range(dataset, *pair)).columns:
+            _note(dataset, result_column(dataset), found, further=pair == _FURTHER)
+            break
+    return found
+
+
+def read_range(dataset: Dataset, lower: str, upper: str) -> NormalRange:
+    """The range that these two columns give. Either may be absent."""
+    low, high = (
+        in_unit_of(dataset, result_column(dataset), name, read_numbers(dataset, name))
+        if dataset.holds(name)
+        else np.full(dataset.rows, np.nan)
+        for name in (lower, upper)
+    )
+    names = ("" if np.isnan(low).all() else lower, "" if np.isnan(high).all() else upper)
+    return NormalRange(low, high, names)
 
 
 def _note(dataset: Dataset, result: str, found: NormalRange, further: bool) -> None:

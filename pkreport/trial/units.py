@@ -219,12 +219,20 @@ _IN_RESULT_UNIT = re.compile(r"AVALC?|BASE|CHG|A[LU]LOQ|A(NR|\d)(LO|HI)")
 
 
 def unit_column(dataset: Dataset, name: str) -> str | None:
-    """The column that holds the unit of a time, dose, limit or other number, such as DOSEU."""
+    return dataset.first(unit_columns(name))
+
+
+def unit_columns(name: str) -> list[str]:
+    """The columns that may hold the unit of a time, dose, limit or other number.
+
+    >>> unit_columns("DOSEA")
+    ['DOSEAU', 'DOSEU', 'EXDOSU']
+    """
     names = [f"{name}U"]
     for pattern, holders in _UNIT_COLUMNS.items():
         if found := re.fullmatch(pattern, name):
             names += map(found.expand, holders)
-    return dataset.first(names)
+    return names
 
 
 def column_units(dataset: Dataset, name: str) -> pd.Categorical:
