@@ -85,6 +85,15 @@ def time_unit(records: Slice, column: str) -> str:
     return _UNITS.get(hours_per(stated[0]) or 0, stated[0])
 
 
+def describe_time(records: Slice, column: str) -> tuple[str, str]:
+    """A column of times in words, and its unit."""
+    if column[1:] not in ("FRLT", "RRLT"):
+        return records.dataset.column(column).label or str(column), ""
+    origin = "first" if "FRLT" in column else "last"
+    label = f"{'Actual' if column[0] == 'A' else 'Nominal'} time since {origin} dose"
+    return label, time_unit(records, column)
+
+
 def derive_doses(records: Slice) -> Slice:
     """Adds what `find_breaks` needs: `nominal` time, that of the reference `dose`, and `trough`."""
     dataset, frame = records.dataset, records.frame

@@ -199,3 +199,12 @@ def _role(words: str, rows: pd.DataFrame, column: str, stated: bool) -> str:
     if measured or (rows["weak"].any() and "result" not in words):
         return "titer"
     return "result" if stated or "result" in words else ""
+
+
+def holds_tests_alone(dataset: Dataset) -> bool:
+    """In ADAB and IS, the value beside a result is a titer or a code, and no concentration."""
+    codes = " ".join(_text(dataset, *standard.PARAM_CODE).categories).upper()
+    coded = set(_text(dataset, standard.VALUE).categories) <= {"", "0", "1"}
+    return (
+        dataset.holds("ISTESTCD") or "TIT" in codes or "RESULT" in codes or (bool(codes) and coded)
+    )

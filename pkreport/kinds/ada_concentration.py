@@ -24,7 +24,7 @@ from pkreport.columns import each, present
 from pkreport.config.base import Column, ColumnName, Name, Settings, Where
 from pkreport.config.figure import Analysed
 from pkreport.derivations import ada_exposure as exposure
-from pkreport.derivations.ada_records import RESULT_COLUMNS, has_results
+from pkreport.derivations.ada_records import RESULT_COLUMNS, has_results, holds_tests_alone
 from pkreport.derivations.ada_samples import select_samples
 from pkreport.layout.ada_boxes import (
     AdaBoxOptions,
@@ -46,7 +46,7 @@ _SHOWN = ("n", "n_blq", "mean", "median", "sd")
 
 
 class Concentrations(Settings):
-    data: Name = "ADPC"
+    data: Name = standard.CONCENTRATIONS
     """The dataset of concentrations."""
     where: Where | None = None
     """Selects its records."""
@@ -80,20 +80,12 @@ def build(scope: Scope, options: Options) -> Iterator[Sheet]:
 
 
 def _usual_source(scope: Scope, options: Options) -> Concentrations | None:
-    """In ADAB and IS, the value beside a result is a titer or a code, and no concentration."""
     dataset = scope.dataset()
-    if options.y or options.blq_flag or options.status not in (None, "AVALC", "ISSTRESC"):
+    if options.y or options.blq_flag or options.status not in (None, *RESULT_COLUMNS[:2]):
         return None
-    column = next(filter(dataset.holds, standard.PARAM_CODE), None)
-    codes = " ".join(dataset.categories(column).categories).upper() if column else ""
-    coded = not dataset.holds("AVAL") or set(dataset.categories("AVAL").categories) <= {
-        "",
-        "0",
-        "1",
-    }
-    if not (dataset.holds("ISTESTCD") or "TIT" in codes or "RESULT" in codes or (codes and coded)):
+    if not holds_tests_alone(dataset):
         return None
-    if "ADPC" not in scope.data.store.names:
+    if standard.CONCENTRATIONS not in scope.data.store.names:
         message = (
             f"{dataset.name} holds antibody tests, and there is no ADPC. Name the dataset of "
             "concentrations here, as in {data: adpk}, or their column in `y`."
@@ -176,8 +168,8 @@ def _is_blq(records: Slice, options: Options, frame: pd.DataFrame) -> pd.Series:
             flags = records.dataset.categories(options.blq_flag)[frame.index]
         return pd.Series(each(flags, lambda flag: flag.upper() in ("1", "Y")), frame.index)
     below, rules = frame["blq"], ["its text says so"]
-    if records.dataset.holds("DTYPE"):
-        imputed = each(records.categories("DTYPE"), lambda kind: kind.upper() == "LLOQ")
+    if records.dataset.holds(standard.DERIVATION):
+        imputed = each(records.categories(standard.DERIVATION), lambda kind: kind.upper() == "LLOQ")
         below, rules = below | imputed, rules + ["DTYPE is LLOQ"] * bool(imputed.any())
     if options.blq_threshold is not None:
         below = below | (frame["y"].notna() & ~above(frame["y"], options.blq_threshold))

@@ -30,6 +30,7 @@ from pkreport.layout.risks import (
 from pkreport.layout.sheet import Kind, Sheet
 from pkreport.model.output import Block, Column, Row, Table
 from pkreport.stats.rounding import at_least
+from pkreport.trial import standard
 from pkreport.wording import count
 
 UNCODED = "Uncoded"
@@ -68,8 +69,8 @@ def build(scope: Scope, options: Options) -> Iterator[Sheet]:
 
 def _add_terms(events: Slice, options: Options) -> Slice:
     """Adds `organ` and `term`. Without a column of organ classes, `organ` is empty."""
-    organ = options.organ_class or held_column(events, ("AEBODSYS", "AESOC"))
-    term = options.term or next(filter(events.dataset.holds, ("AEDECOD", "AETERM")), None)
+    organ = options.organ_class or held_column(events, standard.ORGAN_CLASS)
+    term = options.term or next(filter(events.dataset.holds, standard.TERM), None)
     if term is None:
         message = f"{events.dataset.name} has no AEDECOD. Name the column of the coded term here."
         raise events.scope.error("term", message)

@@ -28,7 +28,7 @@ from pkreport.layout.marks import (
 )
 from pkreport.layout.normal_range import normal_range
 from pkreport.layout.notes import describe_boxes, describe_geomean
-from pkreport.layout.sheet import Kind, Sheet
+from pkreport.layout.sheet import Kind, Sheet, with_table
 from pkreport.layout.visit_series import connect, series_rows, summarize_by_visit, visit_detail
 from pkreport.model.plot import Chart, Key, Look, Mark, Plot, Points
 from pkreport.trial.looks import PLACEBO
@@ -89,7 +89,7 @@ def _sheet(facet: Facet, options: Options) -> Sheet:
     dots = "Points are all values." if options.scatter else "Points lie beyond the whiskers."
     return Sheet(
         facet.title("{} by visit"),
-        [Chart((plot,), tuple(keys)), *[detail] * options.table],
+        with_table(Chart((plot,), tuple(keys)), detail, options),
         cells.results(),
         point_rows(facet, rows, place["slot"]),
         [f"{describe_boxes(options)} {dots}", limits_note, describe_geomean(cells, shown)],

@@ -25,30 +25,11 @@ from pkreport.config.statistics import StatFormat, Statistic, percentile_of
 from pkreport.layout.sheet import Kind, Sheet
 from pkreport.model.output import Cell, Column, Row, Table
 from pkreport.stats.summary import summarize
+from pkreport.trial import characteristics
+from pkreport.trial.flags import says_yes
 from pkreport.trial.levels import MISSING
 
 TOTAL = "Total"
-
-# Each is the first of its columns that the dataset has.
-_CHARACTERISTICS = {
-    ("AAGE", "AGE"): "Age",
-    ("AGEGR1",): "Age group",
-    ("SEX",): "Sex",
-    ("RACE",): "Race",
-    ("ETHNIC",): "Ethnicity",
-    ("REGION1",): "Region",
-    ("WEIGHTBL", "WEIGHT"): "Weight",
-    ("HEIGHTBL", "HEIGHT"): "Height",
-    ("BMIBL", "BMI"): "BMI",
-}
-_DISPOSITION = {
-    ("EOTSTT",): "Status at the end of treatment",
-    ("DCTREAS",): "Reason for stopping treatment",
-    ("EOSSTT", "DCDECOD"): "Status at the end of the study",
-    ("DCSREAS",): "Reason for leaving the study",
-    ("DTHFL",): "Died",
-}
-_NAMES = {name: text for names, text in (_CHARACTERISTICS | _DISPOSITION).items() for name in names}
 
 
 class Options(PanelOptions):
@@ -84,8 +65,8 @@ def build(scope: Scope, options: Options) -> Iterator[Sheet]:
     if options.total:
         subjects = _add_total(subjects)
     tables = {
-        "Characteristic": _chosen(subjects, options.columns, list(_CHARACTERISTICS)),
-        "Disposition": _chosen(subjects, options.disposition, list(_DISPOSITION)),
+        "Characteristic": _chosen(subjects, options.columns, list(characteristics.CHARACTERISTICS)),
+        "Disposition": _chosen(subjects, options.disposition, list(characteristics.DISPOSITION)),
     }
     for facet in split_facets(subjects):
         yield _sheet(facet, tables)
@@ -144,11 +125,17 @@ def _section(facet: Facet, column: str, sizes: np.ndarray) -> _Section:
     source = records.dataset.column(column)
     numeric = is_number(source.values) and source.kind == "number"
     name = _heading(facet, column, numeric)
-    if numeric and column not in records.options.categorical and not column.endswith("FL"):
+    if (
+        numeric
+        and column not in records.options.categorical
+        and not characteristics.is_flag(column)
+    ):
         section = _summarised(facet, column, name)
     else:
         section = _counted(facet, column, name, sizes)
-    if column.endswith("FL") and [row.values[0] for row in section.rows] == ["Y"]:
+    if characteristics.is_flag(column) and [says_yes(row.values[0]) for row in section.rows] == [
+        True
+    ]:
         (row,) = section.rows
         return replace(section, rows=[Row((name, *row.values[1:]), row.cells)])
     heading = Row((name, *[""] * len(facet.groups)), heading=True)
@@ -158,13 +145,20 @@ def _section(facet: Facet, column: str, sizes: np.ndarray) -> _Section:
 def _heading(facet: Facet, column: str, numeric: bool) -> str:
     """A measurement keeps its own label, which may hold its unit."""
     records, label = facet.records, facet.records.dataset.column(column).label
-    if column in ("AGE", "AAGE") and records.dataset.has("AGEU"):
-        units = {unit.lower() for unit in present(records.categories("AGEU", rows=facet.frame))}
+    if column in characteristics.AGE and records.dataset.has(characteristics.AGE_UNIT):
+        units = {
+            unit.lower()
+            for unit in present(records.categories(characteristics.AGE_UNIT, rows=facet.frame))
+        }
         if len(units := units - {""}) > 1:
             message = f"{column} comes in several units (AGEU). Convert it in `columns`."
             raise records.scope.error("columns", message)
         return f"Age ({units.pop()})" if units else "Age"
-    names = (label, _NAMES.get(column)) if numeric else (_NAMES.get(column), label)
+    names = (
+        (label, characteristics.NAMES.get(column))
+        if numeric
+        else (characteristics.NAMES.get(column), label)
+    )
     return next(filter(None, names), column)
 
 
@@ -206,7 +200,7 @@ def _counted(facet: Facet, column: str, name: str, sizes: np.ndarray) -> _Sectio
     values, levels = shown_levels(facet.records, column, "columns")
     own = pd.Series(values, facet.records.frame.index)
     own = own[~own.index.duplicated()].loc[facet.frame.index]
-    blank_is_none = column.endswith(("FL", "REAS", "REASCD", "CAUS"))
+    blank_is_none = characteristics.blank_is_none(column)
     names = [value for value in present(values) if value != MISSING or not blank_is_none]
     rows = facet.frame.assign(line=reorder(own, names).codes)
     counts = count_subjects(facet, rows[rows["line"] >= 0], len(names), sizes)

@@ -20,11 +20,11 @@ from pkreport.layout.error_bars import BARS, bar_marks
 from pkreport.layout.frames import Animate, FrameOptions, Steps, select_steps
 from pkreport.layout.marks import legend, number_axis, series_looks
 from pkreport.layout.notes import describe_geomean
-from pkreport.layout.sheet import Kind, Sheet
+from pkreport.layout.sheet import Kind, Sheet, with_table
 from pkreport.layout.stage import Stage, arrange_visits
 from pkreport.layout.visit_series import connect, summary_points
 from pkreport.model.plot import Chart, Intervals, Labels, Lines, Mark, Plot, Points, Reference
-from pkreport.trial import looks
+from pkreport.trial import looks, standard
 
 # Beyond these, counts beside the points would collide, and they stand in rows under the axis.
 _LABELLED_SERIES = 3
@@ -71,7 +71,7 @@ def _sheet(facet: Facet, steps: Steps, options: Options) -> Sheet:
     beside = "The number beside each point is n." if shown and not plot.table else ""
     return Sheet(
         steps.title(facet, f"mean {{}}{bars.title} by visit", "value"),
-        [chart, *[detail] * options.table],
+        with_table(chart, detail, options),
         cells.results(),
         points,
         [f"{bars.note} {beside}".strip(), describe_geomean(cells, shown)],
@@ -85,7 +85,9 @@ def _plot(stage: Stage, shown: tuple[str, ...], options: Options) -> Plot:
     cells, bars = stage.cells, BARS["mean", options.error]
     counts = [stat for stat in ("n", "n_subjects") if stat in cells.stats]
     means = cells.marks(dict.fromkeys([*counts, "mean", *bars.stats, *shown]), y="mean")
-    marks: list[Mark] = [Reference(0)] if options.y in ("CHG", "PCHG") else []
+    marks: list[Mark] = (
+        [Reference(0)] if options.y in (standard.CHANGE, standard.PERCENT_CHANGE) else []
+    )
     marks += [*bar_marks(cells, bars), connect(cells, "mean"), Points(means, "summary")]
     series = len(cells.facet.groups) if stage.shared else 1
     characters = series * len(stage.axis.slots) * (max(map(len, cells.text["n"])) + 1)

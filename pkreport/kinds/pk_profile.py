@@ -18,7 +18,7 @@ from pkreport.analysis.concentrations import (
 )
 from pkreport.analysis.facets import Facet, split_facets
 from pkreport.analysis.repeats import settle_repeats
-from pkreport.analysis.sample_times import derive_doses, find_breaks, time_unit
+from pkreport.analysis.sample_times import derive_doses, describe_time, find_breaks
 from pkreport.analysis.scope import Scope
 from pkreport.analysis.slice import Slice
 from pkreport.columns import present
@@ -27,7 +27,7 @@ from pkreport.errors import LeftOut
 from pkreport.layout.error_bars import BARS, bar_marks
 from pkreport.layout.marks import exact_text, number_axis, point_rows, series_looks, value_text
 from pkreport.layout.notes import describe_geomean
-from pkreport.layout.sheet import Kind, Sheet
+from pkreport.layout.sheet import Kind, Sheet, with_table
 from pkreport.layout.visit_series import summary_points
 from pkreport.model.plot import Chart, Key, Lines, Look, Mark, NumberAxis, Plot, Points, Reference
 from pkreport.trial import looks as palette
@@ -72,11 +72,7 @@ def build(scope: Scope, options: Options) -> Iterator[Sheet]:
 
 
 def _time_axis(records: Slice, options: Options, column: str) -> NumberAxis:
-    if column[1:] not in ("FRLT", "RRLT"):
-        return number_axis(options.x_axis, records.dataset.column(column).label or str(column))
-    unit = time_unit(records, column)
-    origin = "first" if "FRLT" in column else "last"
-    label = f"{'Actual' if column[0] == 'A' else 'Nominal'} time since {origin} dose"
+    label, unit = describe_time(records, column)
     ticks = {"h": "hours", "days": "days"}.get(unit, "")
     return number_axis(options.x_axis, f"{label} ({unit})" if unit else label, unit=ticks)
 
@@ -114,7 +110,7 @@ def _summary(facet: Facet, options: Options, x: NumberAxis) -> Sheet:
     notes = [bars.note, _describe_breaks(breaks, line), suppressed]
     return Sheet(
         facet.title(f"{_CENTRES[centre]} {{}}{bars.title}", "profile"),
-        [_chart([plot], legend, options), *[detail] * options.table],
+        with_table(_chart([plot], legend, options), detail, options),
         results,
         summary_points(cells, centre, "time"),
         [*notes, describe_geomean(cells, [centre, *shown])],

@@ -27,6 +27,7 @@ from pkreport.model.output import Cell, Column, Row, Table
 from pkreport.model.plot import Chart, Key, Lines, Look, Mark, Plot, Points
 from pkreport.stats.models import fit_line
 from pkreport.stats.rounding import format_fixed, format_significant
+from pkreport.trial import standard
 
 _LABELS = {
     "n": "Points",
@@ -50,9 +51,9 @@ class Options(ValueOptions, ChartOptions):
 
 
 def build(scope: Scope, options: Options) -> Iterator[Sheet]:
-    if options.x is None and not scope.dataset().has("BASE"):
+    if options.x is None and not scope.dataset().has(standard.BASELINE_VALUE):
         raise scope.error("x", "is required. Name the column for the horizontal axis.")
-    x = options.x or "BASE"
+    x = options.x or standard.BASELINE_VALUE
     for facet in split_facets(_select(scope, options, x), by_timepoint=False):
         yield _sheet(facet, options, x)
 
@@ -87,8 +88,8 @@ def _select(scope: Scope, options: Options, x: str) -> Slice:
 
 
 def _times(records: Slice) -> list[np.ndarray]:
-    names = ("AFRLT", "NFRLT", "ADY", "AVISITN", "VISITNUM", "ATPTN")
-    numbers = [records.numbers(name).to_numpy() for name in filter(records.dataset.holds, names)]
+    names = filter(records.dataset.holds, standard.ORDER_IN_TIME)
+    numbers = [records.numbers(name).to_numpy() for name in names]
     return [*record_times(records), *numbers]
 
 
@@ -159,7 +160,7 @@ def _line(series: str, rows: pd.DataFrame, table: pd.DataFrame) -> pd.DataFrame:
 def _samples(facet: Facet, rows: pd.DataFrame, x: str) -> pd.DataFrame:
     labels = rows["series"].map({series: group.label for series, group in facet.groups.items()})
     places = zip(labels, rows["visit"], rows["timepoint"], strict=True)
-    y = facet.records.options.y or "AVAL"
+    y = facet.records.options.y or standard.VALUE
     values = zip(value_text(as_y(rows)), value_text(rows), strict=True)
     return rows[["subject", "series", "x", "y"]].assign(
         about=[", ".join(filter(None, place)) for place in places],
@@ -172,7 +173,7 @@ def _x_label(facet: Facet, column: str) -> str:
 
 
 def _plain_y(facet: Facet, options: Options) -> str:
-    if options.y in (None, "AVAL"):
+    if options.y in (None, standard.VALUE):
         return "values"
     return _in_sentence(options.y_axis.label or facet.quantity())
 

@@ -34,10 +34,11 @@ from pkreport.layout.marks import (
     series_looks,
 )
 from pkreport.layout.notes import describe_boxes, describe_geomean
-from pkreport.layout.sheet import Kind, Sheet
+from pkreport.layout.sheet import Kind, Sheet, with_table
 from pkreport.model.output import Table
 from pkreport.model.plot import INK, Chart, Plot, Points, Slot, SlotAxis
 from pkreport.parse.windows import strip_visit
+from pkreport.trial import standard
 from pkreport.wording import count, listed
 
 _PER_HOUR = 0.1875
@@ -73,7 +74,7 @@ def build(scope: Scope, options: Options) -> Iterator[Sheet]:
     records = select_at_visits(scope)
     if (timepoints := ordered_timepoints(records)) is not None:
         records = records.assign(timepoint=timepoints)
-    time = options.time or records.dataset.first(["ARRLT"])
+    time = options.time or records.dataset.first([standard.ACTUAL_SINCE_DOSE])
     records = records.assign(**derive_windows(records, options.windows, time))
     unplanned = (records.frame["timepoint"] == "") & records.frame["low"].isna()
     records = records.assign(centred=records.frame["predose"] | unplanned | (time is None))
@@ -137,7 +138,7 @@ def _sheet(facet: Facet, options: Options, time: str | None) -> Sheet:
     )
     return Sheet(
         facet.title("{} by visit and timepoint", "samples"),
-        [Chart((plot,), legend(facet, looks, "marker")), *[detail] * options.table],
+        with_table(Chart((plot,), legend(facet, looks, "marker")), detail, options),
         results,
         point_rows(facet, drawn, drawn["x"]),
         [*_notes(dots, options, time), describe_geomean(printed, shown)],
@@ -148,11 +149,7 @@ def _sheet(facet: Facet, options: Options, time: str | None) -> Sheet:
 
 
 def _measure(facet: Facet) -> str:
-    return (
-        "Concentration"
-        if facet.records.dataset.first(("PCSTRESC", "PCTPT", "ALLOQ", "ARRLT"))
-        else ""
-    )
+    return "Concentration" if facet.records.dataset.first(standard.SAMPLING_SIGNS) else ""
 
 
 def _place_dots(cells: Cells, options: Options) -> tuple[pd.DataFrame, np.ndarray]:

@@ -33,7 +33,7 @@ from pkreport.config.study_file import ValueStyle
 from pkreport.derivations.ada_records import NEGATIVE, POSITIVE, is_overall
 from pkreport.layout.marks import box_marks, jitter, mean_marks, point_rows, sample_marks
 from pkreport.layout.notes import describe_boxes
-from pkreport.layout.sheet import Sheet
+from pkreport.layout.sheet import Sheet, with_table
 from pkreport.model.plot import (
     INK,
     Chart,
@@ -248,7 +248,7 @@ def box_sheet(
     dots = "Points are all values." if options.scatter else "Points lie beyond the whiskers."
     return Sheet(
         title,
-        [Chart((plot,), tuple(keys)), *[detail] * options.table],
+        with_table(Chart((plot,), tuple(keys)), detail, options),
         cells.results(),
         point_rows(facet, rows, slot),
         [f"{describe_boxes(options)} {dots}", *notes, _describe_cycles(cells)],

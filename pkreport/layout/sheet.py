@@ -10,8 +10,9 @@ import pandas as pd
 
 from pkreport.analysis.facets import Facet
 from pkreport.analysis.scope import Scope
-from pkreport.config.figure import FigureOptions
+from pkreport.config.figure import FigureOptions, SummaryOptions
 from pkreport.model.output import Block, Cell, Table
+from pkreport.model.plot import Chart
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,7 @@ class Sheet:
 
 @dataclass(frozen=True)
 class Kind:
-    """A module in `figures/` is a kind when it has one of these, named KIND."""
+    """A module or folder in `kinds/` is a kind when it has one of these, named KIND."""
 
     options: type[FigureOptions]
     build: Callable[[Scope, Any], Iterable[Sheet]]
@@ -55,3 +56,8 @@ class Kind:
     """Left out of a build without subjects."""
     check: Callable[[Scope], None] | None = None
     """Raises for what else is wrong, where a missing column keeps `build` from running."""
+
+
+def with_table(chart: Chart, statistics: Table, options: SummaryOptions) -> list[Block]:
+    """The chart, followed by its statistics where `table` asks to print them."""
+    return [chart, statistics] if options.table else [chart]

@@ -5,6 +5,8 @@ import re
 from collections import defaultdict
 from graphlib import TopologicalSorter
 
+from pyarrow.parquet import read_schema
+
 from scripts.manual.examples import DOCS, ROOT
 
 PACKAGE = ROOT / "pkreport"
@@ -65,3 +67,27 @@ def test_no_modules_import_each_other_in_a_circle():
         places = (module, (*module, "__init__"), module[:-1], (*module[:-1], "__init__"))
         graph[file].add(next(place for place in places if place in files))
     assert len(list(TopologicalSorter(graph).static_order())) > 200
+
+
+def bare_words(path):
+    """Words in capitals from the file's strings, but not from sentences, which have blanks."""
+    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+        if isinstance(node, ast.Constant) and isinstance(node.value, str) and " " not in node.value:
+            yield from re.findall(r"\b[A-Z][A-Z0-9]{2,}\b", node.value)
+
+
+def test_no_kind_or_writer_looks_up_a_cdisc_column_by_name():
+    names = {
+        name for path in ROOT.glob("data/*/adam/*.parquet") for name in read_schema(path).names
+    }
+    names |= {*bare_words(PACKAGE / "trial/standard.py"), "FRLT", "RRLT"}
+    names -= {"ADSL", "ADPC", "LLOQ"}  # Datasets, and an abbreviation that footnotes spell out.
+    assert {"USUBJID", "AVAL", "TRTA", "AESER", "ANRHI"} <= names
+    found = {
+        (path.relative_to(PACKAGE).as_posix(), word)
+        for package in ("kinds", "layout", *WRITERS)
+        for path in (PACKAGE / package).rglob("*.py")
+        for word in bare_words(path)
+        if word in names
+    }
+    assert sorted(found - {("documents/fonts.py", "BASE")}) == []  # There, a table of a font.

@@ -28,6 +28,7 @@ from pkreport.layout.marks import number_axis
 from pkreport.layout.sheet import Kind, Sheet
 from pkreport.model.output import Cell, Column, Row, Table
 from pkreport.model.plot import Chart, Key, Look, Plot
+from pkreport.trial import standard
 from pkreport.wording import count, listed
 
 _HEADINGS = ("Subjects", "With an event", "Events", "Highest count", "Left the study")
@@ -38,7 +39,7 @@ _GREY = Look("#59626c")
 class Options(PanelOptions, FrameOptions):
     baseline: Baseline
     """The value on the x axis."""
-    day: ColumnName = Field("ASTDY", validate_default=True)
+    day: ColumnName = Field(standard.ONSET_DAY, validate_default=True)
     """The study day on which an event starts."""
     emergent: bool = True
     """Counts only events with TRTEMFL = Y."""
@@ -115,19 +116,17 @@ def _sheet(
         climbs.append(Climb(facet.groups[str(series)], rows, counts, frames, options.between))
     points = [climb.points(options.interpolate) for climb in climbs]
     plots = _plots(climbs, points, facet, quantity, options)
-    keys = (
-        Key("On study", _GREY),
-        *[Key("Has left the study", replace(_GREY, marker=LEFT_MARKER))]
-        * bool((facet.frame["left"] <= weeks).any()),
-        *[Key("Climbing (interpolated)", _GREY, ("hollow",), moving=True)]
-        * (options.between > 0 and options.interpolate == "linear"),
-    )
+    keys = [Key("On study", _GREY)]
+    if (facet.frame["left"] <= weeks).any():
+        keys.append(Key("Has left the study", replace(_GREY, marker=LEFT_MARKER)))
+    if options.between > 0 and options.interpolate == "linear":
+        keys.append(Key("Climbing (interpolated)", _GREY, ("hollow",), moving=True))
     columns = len(plots) if len(plots) <= _COLUMNS else min(_COLUMNS, -(-len(plots) // 2))
     animation = replace(options.animation(frames), inches=(8.0, 6.4))
     results, detail, cells = _summaries(climbs, events)
     return Sheet(
         facet.title(f"cumulative adverse events by baseline {quantity}"),
-        [Chart(plots, keys, columns, switch="none", animation=animation)],
+        [Chart(plots, tuple(keys), columns, switch="none", animation=animation)],
         results.assign(param=options.baseline.param),
         pd.concat(points).sort_values("frame", kind="stable").assign(param=options.baseline.param),
         notes,

@@ -31,6 +31,7 @@ from pkreport.layout.sheet import Kind, Sheet
 from pkreport.layout.tables import stat_table
 from pkreport.model.output import Cell, Column, Row, Table
 from pkreport.parse.visits import split_period
+from pkreport.trial import standard
 from pkreport.wording import count
 
 _SHOWN = ("n", "mean", "sd", "cv", "geomean", "geocv", "median", "min", "max")
@@ -74,8 +75,8 @@ def _add_periods(records: Slice, by_design: bool) -> Slice:
     frame, cell = records.frame, ["subject", "param", "panel", "unlike"]
     visits, known = frame["visit"].array, dict(records.visits)
     named = recode(visits, lambda name: split_period(name)[0] or name)
-    has_periods = records.dataset.holds("APERIOD")
-    frame["period"] = records.categories("APERIOD") if has_periods else named
+    has_periods = records.dataset.holds(standard.PERIOD)
+    frame["period"] = records.categories(standard.PERIOD) if has_periods else named
     crossed = (frame.groupby(cell)["series"].nunique() > 1).any()
     if crossed and (frame.groupby([*cell, "series"])["visit"].nunique() == 1).all():
         frame["visit"] = constant("", len(frame))

@@ -19,6 +19,7 @@ from pkreport.layout.marks import (
 )
 from pkreport.model.plot import Chart, Corner, Key, Lines, Look, Plot, Points
 from pkreport.stats.models import compare_geomeans, fit_power_model
+from pkreport.trial import standard
 
 CONFIDENCE = 0.90
 _PROPORTIONAL = Look("#8a929b", dash=(4, 3))
@@ -57,7 +58,7 @@ def fit_doses(
         x=rows["dose"], about=about, text=value_text(rows)
     )
     looks = series_looks(facet) | {"\tfit": Look(), "\t1": _PROPORTIONAL}
-    unit = facet.records.dataset.first(["DOSEU"])
+    unit = facet.records.dataset.first(standard.DOSE_UNIT)
     units = set(facet.records.categories(unit, rows=rows)) - {""} if unit else set()
     x = number_axis(
         options.x_axis, f"Dose ({units.pop()})" if len(units) == 1 else "Dose", scale="log"
