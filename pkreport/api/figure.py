@@ -65,9 +65,9 @@ class Figure:
         return list(self._output.panels[0].footnotes)
 
     @property
-    def chart(self) -> alt.TopLevelMixin:
-        """The first panel as an Altair chart that carries its data."""
-        from pkreport.charts import to_altair
+    def chart(self) -> alt.LayerChart | alt.ConcatChart:
+        """The first panel as an ordinary Altair chart, with real encodings over tidy data."""
+        from pkreport.charts.editable import to_altair
 
         panel = self._output.panels[0]
         for block in panel.blocks:

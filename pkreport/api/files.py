@@ -85,11 +85,11 @@ def _contents(report: Report, ending: str) -> dict[str, bytes]:
 
 def _html(output: Output) -> str:
     """Every panel, with the chart library inside, so that it needs no network."""
-    from pkreport.charts import to_altair
+    from pkreport.charts import to_spec
     from pkreport.site.assets import vega_script
 
     specs = {
-        id(block): to_altair(block).to_dict(validate=False)
+        id(block): to_spec(block)
         for panel in output.panels
         for block in panel.blocks
         if isinstance(block, Chart)

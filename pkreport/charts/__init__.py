@@ -7,8 +7,8 @@ The shapes are drawn by a few shared Altair layers, in the browser or by vl-conv
 from pkreport.charts.animation import frame_batches, frame_pngs, to_gif
 from pkreport.charts.fonts import fallback_fonts, missing_characters, text_width, wrap
 from pkreport.charts.layout import layout
-from pkreport.charts.notebook import to_altair
 from pkreport.charts.scene import Drawing, Medium
+from pkreport.charts.standalone import to_spec
 from pkreport.charts.svg import key_svg, to_png, to_svg
 from pkreport.charts.thumbnail import thumbnail
 from pkreport.charts.web import to_web
@@ -24,9 +24,9 @@ __all__ = [
     "missing_characters",
     "text_width",
     "thumbnail",
-    "to_altair",
     "to_gif",
     "to_png",
+    "to_spec",
     "to_svg",
     "to_web",
     "wrap",

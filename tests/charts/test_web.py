@@ -5,7 +5,7 @@ import json
 import pandas as pd
 import pytest
 
-from pkreport.charts import to_altair, to_web
+from pkreport.charts import to_spec, to_web
 from pkreport.charts.svg import engine
 from pkreport.model.plot import Chart, NumberAxis, Plot, Points, Slot, SlotAxis, StatRow
 from tests.charts import samples
@@ -81,8 +81,8 @@ def test_users_text_travels_only_as_data():
     assert [box.text for box in text_boxes(screen_svg(web, first_view(web)))].count(text) == 7
 
 
-def test_the_altair_chart_is_valid_and_its_slider_names_the_frame():
-    spec = to_altair(MOVING, "Creatinine").to_dict()
+def test_a_standalone_charts_slider_names_the_frame():
+    spec = to_spec(MOVING)
     (slider,) = spec["params"]
     assert (slider["name"], slider["bind"]["input"], slider["bind"]["max"]) == ("frame", "range", 4)
     svg = engine().vegalite_to_svg({**spec, "params": [{**slider, "value": 3}]})

@@ -1,4 +1,4 @@
-"""A chart as one Altair object that carries its data, for notebooks."""
+"""A chart in our own layout as one specification that carries its data, for a file of HTML."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from pkreport.charts.fonts import wrap
 from pkreport.charts.layers import CONFIG, Spec, records, view_layers
 from pkreport.charts.layout import layout
 from pkreport.charts.scene import LEFT, TOP, Canvas, Medium, View
-from pkreport.model.plot import Animation, Chart, Scale
+from pkreport.model.plot import Animation, Chart
 
 if TYPE_CHECKING:
     import altair as alt
@@ -18,11 +18,11 @@ _MEDIUM = Medium(760, 440, 12, screen=True)
 _TOOLTIP = ("subject", "about", "text")
 
 
-def to_altair(chart: Chart, title: str = "", scale: Scale | None = None) -> alt.VConcatChart:
+def to_spec(chart: Chart) -> Spec:
     """The chart with its legend, tooltips and notes. An animation has a slider for `frame`."""
     import altair as alt
 
-    (drawing,) = layout(chart, _MEDIUM, scale)
+    (drawing,) = layout(chart, _MEDIUM)
     rows = [list(row) for _, row in groupby(drawing.views, lambda view: view.top)]
     if drawing.legend:
         rows.insert(0, [drawing.legend])
@@ -33,14 +33,14 @@ def to_altair(chart: Chart, title: str = "", scale: Scale | None = None) -> alt.
     with alt.utils.schemapi.debug_mode(False):
         lines = [alt.hconcat(*(_view(view, datasets) for view in row), **apart) for row in rows]
         composed = alt.vconcat(*lines, config=CONFIG, datasets=datasets, **apart)
-    if title or drawing.notes:
+    if drawing.notes:
         notes = [line for note in drawing.notes for line in wrap(note, _MEDIUM.width, 11)]
-        heading = wrap(title, _MEDIUM.width, 15, 700) or [""]
-        composed.title = alt.Title(heading, subtitle=notes, anchor="start", fontSize=15)
-    if not chart.animation:
-        return composed
-    slider = alt.binding_range(min=0, max=len(chart.animation.frames) - 1, step=1, name="Frame ")
-    return composed.add_params(alt.param(name="frame", value=0, bind=slider))
+        composed.title = alt.Title("", subtitle=notes, anchor="start")
+    if chart.animation:
+        last = len(chart.animation.frames) - 1
+        slider = alt.binding_range(min=0, max=last, step=1, name="Frame ")
+        composed = composed.add_params(alt.param(name="frame", value=0, bind=slider))
+    return composed.to_dict(validate=False)
 
 
 def _view(view: View, datasets: Spec) -> alt.LayerChart:
