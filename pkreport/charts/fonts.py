@@ -6,11 +6,12 @@ import re
 import struct
 import unicodedata
 from collections.abc import Iterator
-from functools import cache, lru_cache
+from functools import cache
 from pathlib import Path
 
 from fontTools.ttLib import TTFont, TTLibError
 
+from pkreport.charts.typeface import IN_FORCE, Typeface, remembered
 from pkreport.machine_fonts import font_files
 from pkreport.resources import FONT_FILES, font_folder
 
@@ -26,16 +27,22 @@ _PREFERRED = (
 
 
 @cache
-def _advances(weight: int) -> dict[str, float]:
+def _advances(weight: int, face: Typeface | None = None) -> dict[str, float]:
     """Each character's width in font sizes."""
-    with TTFont(font_folder() / FONT_FILES[weight], lazy=True) as font:
+    if face:
+        return _advances(weight) | _read_advances(face.regular if weight == 400 else face.bold)
+    return _read_advances(font_folder() / FONT_FILES[weight])
+
+
+def _read_advances(file: Path) -> dict[str, float]:
+    with TTFont(file, fontNumber=0, lazy=True) as font:
         widths, em = font["hmtx"].metrics, font["head"].unitsPerEm
         return {chr(code): widths[glyph][0] / em for code, glyph in font.getBestCmap().items()}
 
 
-@lru_cache(maxsize=20_000)
+@remembered(20_000)
 def _ems(text: str, weight: int) -> float:
-    known = _advances(weight)
+    known = _advances(weight, IN_FORCE.get())
     return sum(known[char] if char in known else _guess(char) for char in text)
 
 
@@ -80,7 +87,7 @@ def _pieces(text: str, most: float, weight: int, split: bool) -> Iterator[str]:
             yield from word if split and not fits(word) else [word]
 
 
-@lru_cache(maxsize=5_000)
+@remembered(5_000)
 def narrowest(text: str, lines: int, size: float, weight: int = 400) -> float:
     """The least width at which text takes so many lines, cutting only very long words."""
     words = [word.rstrip() for word in _WORD.findall(text)]

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
@@ -15,6 +14,7 @@ from pkreport.charts.fonts import block_width, narrowest, wrap, wrap_evenly
 from pkreport.charts.panes import Slots
 from pkreport.charts.scene import Ruler
 from pkreport.charts.style import LEADING
+from pkreport.charts.typeface import remembered
 from pkreport.model.plot import Slot
 
 SLANT = math.sqrt(0.5)
@@ -34,7 +34,7 @@ class SlotLabels:
     height: float
 
 
-@lru_cache(maxsize=64)
+@remembered(64)
 def fit_labels(slots: Slots, ruler: Ruler, size: float) -> SlotLabels:
     """Labels upright and wrapped if they fit so, else slanted."""
     places = ruler.at(slots.positions)
@@ -107,7 +107,7 @@ def overhang(slots: Slots, labels: SlotLabels, ruler: Ruler, size: float) -> flo
     return float(max(reach - ruler.at(slots.positions)))
 
 
-@lru_cache(maxsize=64)
+@remembered(64)
 def upright_unit(slots: Slots, size: float, lines: int = 0) -> float:
     """The pixels to a unit of the axis at which every label stands upright in so many lines."""
     rooms = _rooms(slots, slots.positions, slots.low, slots.high)
@@ -116,7 +116,7 @@ def upright_unit(slots: Slots, size: float, lines: int = 0) -> float:
     return float(max(widths / rooms, default=0.0))
 
 
-@lru_cache(maxsize=64)
+@remembered(64)
 def label_unit(slots: Slots, size: float) -> float:
     """The fewest pixels to a unit of the axis at which labels and bands can be read."""
     rooms = _rooms(slots, slots.positions, slots.low - 1, slots.high + 1)

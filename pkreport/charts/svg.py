@@ -13,6 +13,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import cache, lru_cache
 from html import escape
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -24,6 +25,7 @@ from pkreport.charts.legend import draw_sample, sample_width
 from pkreport.charts.rows import ABOUT, TIES, Rows, codes, count, take
 from pkreport.charts.scene import Canvas, Drawing, Layer, Ruler, Shape, View, fuse
 from pkreport.charts.style import WHITE
+from pkreport.charts.typeface import IN_FORCE
 from pkreport.model.plot import INK, Key
 from pkreport.resources import FONT_FAMILY, font_folder
 
@@ -96,6 +98,8 @@ def fragment(views: Iterable[View]) -> str:
         ]
     text = "".join(texts)
     families = [FONT_FAMILY, *(family for family, _ in fallback_fonts(text))]
+    if face := IN_FORCE.get():
+        families.insert(0, face.family)
     font = escape(", ".join([*(f"'{family}'" for family in families), "sans-serif"]), quote=False)
     return "".join(shapes) + (f'<g font-family="{font}" fill="{INK}">{text}</g>' if text else "")
 
@@ -175,6 +179,12 @@ def _set(x: Ruler, y: Ruler, rows: Rows) -> Iterator[str]:
         fill = f' fill="{escape(color)}"' if color != INK else ""
         text = escape(_NOT_XML.sub(" ", label), quote=False)
         yield f"<text {place}{turn}{_ANCHORS[align]}{bold}{fill}>{text}</text>"
+
+
+@cache
+def register_font(file: Path) -> None:
+    """Let `to_png` draw text in a font of a document's own."""
+    engine().register_font_directory(str(file.parent))
 
 
 @cache

@@ -27,6 +27,7 @@ PLACEHOLDERS = (
 
 _UNITS = {"in": INCH, "cm": INCH / 2.54, "mm": INCH / 25.4, "pt": 1.0}
 _LENGTH = re.compile(r"(\d+\.?\d*|\.\d+)\s*(in|cm|mm|pt)?")
+_COUNT = re.compile(r"\d+([,.]\d+)*")
 _SLIDE = ("13.333in", "7.5in")
 
 
@@ -93,13 +94,47 @@ class RunningLine(Settings):
         return text
 
 
+class FootnoteChange(Settings):
+    """Rewords or drops a generated footnote."""
+
+    starts: str = Field(min_length=1)
+    """The footnote's first words. Numbers match any number."""
+    text: str = ""
+    """Printed in its place."""
+    drop: bool = False
+    """Prints nothing in its place."""
+    figures: Many[str] = ()
+    """The ids of the figures under which it changes. By default all."""
+
+    @model_validator(mode="after")
+    def _does_one_thing(self) -> Self:
+        if bool(self.text) == self.drop:
+            raise ValueError("give either `text` or `drop: true`")
+        return self
+
+    def applies(self, figure: str, note: str) -> bool:
+        start, whole = (_COUNT.sub("0", " ".join(text.split())) for text in (self.starts, note))
+        return whole.startswith(start) and (figure in self.figures or not self.figures)
+
+
+class SlideSettings(Settings):
+    """How `--to pptx` makes slides."""
+
+    template: RelativePath | None = None
+    """A .pptx or .potx file whose size, theme and layouts the slides take."""
+    layout: str | None = None
+    """The template's layout for outputs. By default the first that has a title and no more."""
+    font_size: float = Field(12, ge=9, le=24)
+    """Points, for tables and for text inside figures."""
+
+
 class DocumentSettings(Settings):
     paper: Literal["letter", "a4"] = "letter"
     """The paper size. Pages are landscape."""
     margins: Margins = Field(default_factory=Margins)
     """One length, or `top`, `bottom`, `left` and `right`: 1in, 2.5cm, 20mm or 54pt."""
     font: str | None = None
-    """The font of all text outside figures. By default Source Sans Pro, in RTF and Word Arial."""
+    """The font of all text. By default Source Sans Pro, in RTF and Word Arial."""
     font_folder: RelativePath | None = None
     """A folder of font files, searched before the machine's."""
     font_size: TextSize = 9
@@ -130,6 +165,22 @@ class DocumentSettings(Settings):
     """Marks each page DRAFT, or with the words given."""
     templates: RelativePath | None = None
     """A folder of your own templates. A file in it replaces ours of the same name."""
+    notes: Literal["review", "final", "none"] = "review"
+    """`final` keeps column names and expressions out of footnotes; `none` prints only your own."""
+    footnotes: Many[FootnoteChange] = ()
+    """Generated footnotes to reword or drop."""
+    summary: bool = True
+    """Whether a page of findings and key figures follows the cover."""
+    key_figures: Annotated[Many[str], Field(max_length=3)] | None = None
+    """The summary's figures, as `ID` or `ID.PANEL`. By default two are chosen."""
+    appendix: Literal["auto", "none"] | Many[str] = "auto"
+    """The ids of outputs for the appendix. `auto` moves the routine pages of a long report."""
+    profiles: Many[str] = ()
+    """Prints the profiles of these subjects, and of all in the listings with these ids."""
+    pdf_a: bool = False
+    """Writes the PDF as PDF/A-2b, for archives."""
+    slides: SlideSettings = SlideSettings()
+    """The template and text size of slides."""
 
     @field_validator(
         "paper", mode="before", json_schema_input_type=Literal["letter", "a4", "Letter", "A4"]

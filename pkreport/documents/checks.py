@@ -9,7 +9,7 @@ from fontTools.ttLib import TTFont, TTLibError
 from pkreport.charts import missing_characters
 from pkreport.documents import front
 from pkreport.documents.fonts import load_fonts, own_fonts
-from pkreport.documents.page import Grid, Pages, Picture, Text
+from pkreport.documents.page import Cited, Grid, Pages, Picture, Text
 from pkreport.documents.running import running_lines
 from pkreport.model.report import Report
 from pkreport.resources import FONT_FAMILY
@@ -62,9 +62,11 @@ def _texts(report: Report, pages: Pages) -> Iterator[str]:
         yield from (run.text for line in lines for run in (*line.left, *line.center, *line.right))
     for page in pages.pages:
         yield page.label
-        for piece in page.pieces:
+        for piece in page.leaves:
             if isinstance(piece, Text):
                 yield piece.text
+            elif isinstance(piece, Cited):
+                yield piece.text.text + piece.reference
             elif isinstance(piece, Picture):
                 yield piece.svg
             elif isinstance(piece, Grid):

@@ -12,7 +12,7 @@ from pkreport.config.document import ExportSettings
 from pkreport.documents.flow import height_of
 from pkreport.documents.fonts import load_fonts, web_fonts
 from pkreport.documents.page import GAP, PPI, Gap, Page, Pages, Text, rasterize
-from pkreport.documents.panels import flow_above_notes, set_footnotes, set_titles
+from pkreport.documents.panels import Reword, flow_above_notes, set_footnotes, set_titles
 from pkreport.documents.running import marks
 from pkreport.documents.tables import CONTINUED
 from pkreport.documents.templating import fill
@@ -34,11 +34,13 @@ def set_exports(
     printed: list[Page],
     export: ExportSettings,
     setter: Typesetter,
+    reword: Reword,
 ) -> list[Page]:
     """What a panel's files show: its figures as printed, or laid out afresh."""
     charts = [block for block in panel.blocks if isinstance(block, Chart)]
     if not charts:
         return []
+    afresh = export.size or export.font_size or setter.figure_face
     setter = _export_setter(setter, export)
     if export.font_size:
         charts = [replace(chart, font_size=export.font_size) for chart in charts]
@@ -55,8 +57,8 @@ def set_exports(
             )
         return room + GAP
 
-    if export.size or export.font_size:
-        flow, _ = flow_above_notes(replace(panel, blocks=tuple(charts)), setter, room_above)
+    if afresh:
+        flow, _ = flow_above_notes(replace(panel, blocks=tuple(charts)), setter, reword, room_above)
         printed = [Page((), tuple(body)) for body in flow.finish()]
     pictures = [picture for page in printed for picture in page.pictures]
     if not export.titles:
@@ -65,7 +67,7 @@ def set_exports(
         Page(
             later if at else first,
             (Gap(), picture, Gap()),
-            set_footnotes(panel, picture.axis_notes, setter),
+            set_footnotes(panel, picture.axis_notes, setter, reword),
             panel.key,
         )
         for at, picture in enumerate(pictures)
@@ -94,7 +96,7 @@ def export_files(report: Report, pages: Pages, formats: Collection[str]) -> dict
 
 def _export_setter(setter: Typesetter, export: ExportSettings) -> Typesetter:
     """Files are set in the figure's own font, whatever the house font."""
-    setter = replace(setter, face=load_fonts(None, None).widest)
+    setter = replace(setter, face=load_fonts(None, None).widest, figure_face=None)
     if export.size:
         width, height = (side - 2 * _MARGIN for side in export.size)
         setter = replace(setter, width=width, height=height)

@@ -27,9 +27,12 @@ class _Undrawn:
     def height(self) -> float:
         return self.drawing.height
 
-    def draw(self) -> Picture:
-        found = self.drawing
-        return Picture(to_svg(found), found.width, found.height, found.notes, self.statistics)
+
+def draw(drawing: Drawing, setter: Typesetter, statistics: str = "") -> Picture:
+    with setter.chart_font():
+        svg = to_svg(drawing)
+    font = setter.figure_face.regular if setter.figure_face else None
+    return Picture(svg, drawing.width, drawing.height, drawing.notes, statistics, font)
 
 
 def height_of(pieces: Iterable[Piece | _Undrawn]) -> float:
@@ -51,7 +54,12 @@ class Flow:
 
     def finish(self) -> list[list[Piece]]:
         """Each page's body, with its charts drawn."""
-        return [[p.draw() if isinstance(p, _Undrawn) else p for p in body] for body in self._bodies]
+        return [[self._drawn(piece) for piece in body] for body in self._bodies]
+
+    def _drawn(self, piece: Piece | _Undrawn) -> Piece:
+        if isinstance(piece, _Undrawn):
+            return draw(piece.drawing, self.setter, piece.statistics)
+        return piece
 
     def add(self, *pieces: Piece | _Undrawn) -> None:
         """Place `pieces` together, on a new page if this one has no room for them."""
@@ -88,7 +96,8 @@ class Flow:
         shared = [height for height in heights if _CHART_SHARE * self.room <= height]
         # A chart that needs several pages anyway takes each of them whole.
         for height in dict.fromkeys([*shared, self.room]):
-            drawings = layout(chart, Medium(self.setter.width, height - GAP, font_size))
+            with self.setter.chart_font():
+                drawings = layout(chart, Medium(self.setter.width, height - GAP, font_size))
             if len(drawings) == 1:
                 break
         for at, drawing in enumerate(drawings):

@@ -13,6 +13,7 @@ from pathlib import Path
 
 from PIL import ImageFont
 
+from pkreport.charts.typeface import Typeface
 from pkreport.machine_fonts import font_files
 from pkreport.resources import FONT_FAMILY, FONT_FILES, font_folder
 from pkreport.richtext import plain
@@ -74,6 +75,13 @@ class Fonts:
     """The wider of the two for each character. What fits in it fits in every format."""
     found: bool
     """Whether the PDF has the font that the study file names, or one with its widths."""
+
+    @property
+    def figures(self) -> Typeface | None:
+        """The font of text in figures, unless it is our own."""
+        return (
+            None if self.pdf.family == FONT_FAMILY else Typeface(self.pdf.family, *self.pdf.files)
+        )
 
 
 @cache

@@ -4,14 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import accumulate
 
 from pkreport.documents.flow import Flow, height_of
-from pkreport.documents.page import GAP, Gap, Page, Pages, Piece, Text
+from pkreport.documents.page import GAP, Gap, Page, Pages, Piece, Place, Text
 from pkreport.documents.panels import SLACK, set_panel
 from pkreport.documents.running import marks
 from pkreport.documents.typeset import Typesetter
 from pkreport.model.output import Column, Panel, Row, Table
 from pkreport.model.report import Report
+
+LEFT_OUT = "#left-out"
+"""What a link to those pages names. No output can have this id."""
 
 _NUMBER_ROOM = 36.0
 """At the right of the contents list, for page numbers."""
@@ -40,6 +44,7 @@ def cover(report: Report) -> Pages:
             ("cover-study", study.id if study.title not in ("", study.id) else ""),
             ("cover-title", study.title or study.id or "Study report"),
             ("cover-text", study.description),
+            ("cover-text", study.design),
         ],
         [("cover-text", _facts(dates)), ("cover-text", _facts(study.facts))],
         [("cover-mark", _MEANINGS.get(mark, mark)) for mark in marks(report)],
@@ -67,13 +72,18 @@ def _facts(pairs: Sequence[tuple[str, str]]) -> str:
 
 def left_out(report: Report) -> Pages:
     """The pages that say what was not built, and why. None, if everything was."""
-    if not report.left_out:
-        return Pages(())
     columns = (Column("Output", "left"), Column("Reason", "left"))
     table = Table(columns, tuple(Row(item) for item in report.left_out))
-    title = "Left out of this report"
+    return table_pages(report, LEFT_OUT, "Left out of this report", table, "main")
+
+
+def table_pages(report: Report, id: str, title: str, table: Table, place: Place) -> Pages:
+    """A table that is no output, on pages of its own. None, if it has no rows."""
+    if not table.rows:
+        return Pages(())
     setter = Typesetter.of(report.document)
-    return Pages(tuple(set_panel(Panel("", title, title, (table,)), title, "", setter)))
+    pages = set_panel(Panel("", title, title, (table,)), title, "", setter)
+    return Pages(tuple(pages), id=id, name=title, place=place)
 
 
 def contents(report: Report, listed: Sequence[Pages], before: int) -> list[list[Entry]]:
@@ -81,15 +91,26 @@ def contents(report: Report, listed: Sequence[Pages], before: int) -> list[list[
     setter = Typesetter.of(report.document)
     flow = Flow(setter, setter.height - SLACK - height_of(contents_title(report)))
     narrow = replace(setter, width=setter.width - _NUMBER_ROOM)
-    pages = [page for output in listed for page in output.pages]
-    starts = [at for at, page in enumerate(pages) if not page.continued]
-    for at in starts:
-        flow.add(narrow.text("entry", pages[at].titles[0].text))
+    for pages in listed:
+        flow.add(
+            narrow.text(
+                "entry",
+                ("Appendix: " if pages.place == "appendix" else "")
+                + pages.entry.replace("\n", " "),
+            )
+        )
     bodies = flow.finish()
-    numbers = (before + len(bodies) + at + 1 for at in starts)
+    numbers = accumulate((len(pages.pages) for pages in listed), initial=before + len(bodies) + 1)
     return [
         [Entry(text, next(numbers)) for text in body if isinstance(text, Text)] for body in bodies
     ]
+
+
+def in_order(printed: Sequence[Pages]) -> tuple[list[Page], list[Pages]]:
+    """The pages of the summary; and the main part, followed by the appendix."""
+    summary = [page for pages in printed if pages.place == "summary" for page in pages.pages]
+    rest = [pages for pages in printed if pages.pages and pages.place != "summary"]
+    return summary, sorted(rest, key=lambda pages: pages.place == "appendix")
 
 
 def contents_title(report: Report) -> tuple[Piece, ...]:

@@ -5,11 +5,13 @@ from __future__ import annotations
 import io
 from dataclasses import dataclass
 from functools import cached_property
-from typing import ClassVar, NamedTuple
+from pathlib import Path
+from typing import ClassVar, Literal, NamedTuple
 
 from PIL import Image
 
 from pkreport.charts import to_png
+from pkreport.charts.svg import register_font
 from pkreport.config.document import leading
 from pkreport.model.plot import INK
 
@@ -74,9 +76,13 @@ class Picture:
     axis_notes: tuple[str, ...] = ()
     statistics: str = ""
     """The numbers under its axis, as the alternative text of formats that hold only pixels."""
+    font: Path | None = None
+    """A file of the house font, where its text is set in that."""
 
     @cached_property
     def png(self) -> bytes:
+        if self.font:
+            register_font(self.font)
         return rasterize(self.svg, PPI)
 
 
@@ -113,7 +119,37 @@ class Grid:
         return sum(row.height for row in (*self.head, *self.body)) + 2
 
 
-Piece = Text | Gap | Picture | Grid
+@dataclass(frozen=True)
+class Cited:
+    """A paragraph that ends in a link: its `reference`, and the number of the page referred to."""
+
+    kind: ClassVar = "cited"
+    text: Text
+    reference: str
+    target: str
+    """The id of those pages."""
+
+    @property
+    def height(self) -> float:
+        return self.text.height
+
+
+@dataclass(frozen=True)
+class Columns:
+    """Stacks of pieces side by side. Each width after the first includes the gutter."""
+
+    kind: ClassVar = "columns"
+    widths: tuple[float, ...]
+    stacks: tuple[tuple[Piece, ...], ...]
+    gutter: float
+
+    @property
+    def height(self) -> float:
+        return max(sum(piece.height for piece in stack) for stack in self.stacks)
+
+
+Piece = Text | Gap | Picture | Grid | Cited | Columns
+Place = Literal["summary", "main", "appendix"]
 
 
 @dataclass(frozen=True)
@@ -133,8 +169,16 @@ class Page:
         return (*self.titles, *self.body, *self.notes)
 
     @property
+    def leaves(self) -> tuple[Piece, ...]:
+        """The pieces, with the contents of columns in their place."""
+        found: list[Piece] = []
+        for piece in self.pieces:
+            found += sum(piece.stacks, ()) if isinstance(piece, Columns) else (piece,)
+        return tuple(found)
+
+    @property
     def pictures(self) -> tuple[Picture, ...]:
-        return tuple(piece for piece in self.body if isinstance(piece, Picture))
+        return tuple(piece for piece in self.leaves if isinstance(piece, Picture))
 
 
 @dataclass(frozen=True)
@@ -151,3 +195,10 @@ class Pages:
     exports: tuple[Page, ...] = ()
     """What the PNG and SVG files show."""
     export_size: tuple[float, float] | None = None
+    place: Place = "main"
+    title: str = ""
+    """How the contents list it, unless by the title of its first page."""
+
+    @property
+    def entry(self) -> str:
+        return self.title or self.pages[0].titles[0].text

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from pkreport.config.document import DocumentSettings, ExportSettings
 from pkreport.documents.export import set_exports
+from pkreport.documents.notes import Wording
 from pkreport.documents.page import Page, Pages
 from pkreport.documents.panels import set_panel
 from pkreport.documents.typeset import Typesetter
@@ -14,18 +15,28 @@ from pkreport.model.output import Output, Panel
 from pkreport.model.plot import Chart
 
 
-def paginate(output: Output, settings: DocumentSettings, raster: bool = False) -> Pages:
-    """The pages of one output, with its figures drawn. With `raster`, as PNG too."""
+def paginate(
+    output: Output, settings: DocumentSettings, raster: bool = False, exported: bool = True
+) -> Pages:
+    """The pages of one output, with its figures drawn. With `raster`, as PNG too.
+
+    Unless it is `exported`, nothing is laid out for PNG and SVG files.
+    """
     number = f"{output.noun} {output.number}" if output.number else ""
     setter, export = Typesetter.of(settings), output.export or ExportSettings()
+    wording = Wording.of(output, settings)
     pages: list[Page] = []
     exports: list[Page] = []
     try:
         for panel in map(_unmarked, output.panels):
-            titles = (f"{output.heading(panel)}  {panel.title}".lstrip(), output.subtitle)
-            printed = set_panel(panel, *titles, setter)
+            titles = (
+                f"{output.heading(panel)}  {panel.title}".lstrip(),
+                output.subtitle_of(panel),
+            )
+            printed = set_panel(panel, *titles, setter, wording)
             pages += printed
-            exports += set_exports(panel, titles, printed, export, setter)
+            if exported:
+                exports += set_exports(panel, titles, printed, export, setter, wording)
     except InputError as error:
         problems = (replace(p, key=p.key or f"figure {output.id}") for p in error.problems)
         raise InputError(*problems) from error
@@ -42,6 +53,7 @@ def paginate(output: Output, settings: DocumentSettings, raster: bool = False) -
         sources=output.sources,
         exports=tuple(exports),
         export_size=export.size,
+        title=f"{number}  {output.name}".lstrip() if len(output.panels) > 1 else "",
     )
 
 

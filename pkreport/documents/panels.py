@@ -25,7 +25,13 @@ _FEW_LINES = 5
 _SENTENCE = re.compile(r"[A-Z][A-Za-z]|\d+ [a-z]")
 
 
-def set_panel(panel: Panel, title: str, subtitle: str, setter: Typesetter) -> list[Page]:
+Reword = Callable[[Iterable[str]], Iterable[str]]
+"""Gives footnotes as the document words them."""
+
+
+def set_panel(
+    panel: Panel, title: str, subtitle: str, setter: Typesetter, reword: Reword = tuple
+) -> list[Page]:
     first, later = (set_titles(title + end, subtitle, setter) for end in ("", CONTINUED))
     room = setter.height - SLACK - height_of(later) - GAP
     if room < _LEAST_ROOM / (1 - _NOTES_SHARE):
@@ -34,7 +40,7 @@ def set_panel(panel: Panel, title: str, subtitle: str, setter: Typesetter) -> li
             "Shorten them, or set smaller font sizes or margins under `document`."
         )
     flow, notes = flow_above_notes(
-        panel, setter, lambda notes: room - height_of(_split_notes(notes, room, setter)[0])
+        panel, setter, reword, lambda notes: room - height_of(_split_notes(notes, room, setter)[0])
     )
     kept, moved = _split_notes(notes, room, setter)
     if not panel.blocks:
@@ -53,17 +59,20 @@ def set_panel(panel: Panel, title: str, subtitle: str, setter: Typesetter) -> li
 
 
 def flow_above_notes(
-    panel: Panel, setter: Typesetter, room_above: Callable[[tuple[Text, ...]], float]
+    panel: Panel,
+    setter: Typesetter,
+    reword: Reword,
+    room_above: Callable[[tuple[Text, ...]], float],
 ) -> tuple[Flow, tuple[Text, ...]]:
     """The panel's blocks in the room that its footnotes leave, and those footnotes.
 
     A chart's own notes can depend on its size, so it is laid out again until they fit.
     """
-    notes = set_footnotes(panel, (), setter)
+    notes = set_footnotes(panel, (), setter, reword)
     while True:
         flow = Flow(setter, room_above(notes))
         flow.add_blocks(panel.blocks)
-        notes = set_footnotes(panel, flow.axis_notes, setter)
+        notes = set_footnotes(panel, flow.axis_notes, setter, reword)
         if room_above(notes) >= flow.room:
             return flow, notes
 
@@ -73,10 +82,12 @@ def set_titles(title: str, subtitle: str, setter: Typesetter) -> tuple[Text, ...
     return tuple(setter.text(style, text) for style, text in texts.items() if text)
 
 
-def set_footnotes(panel: Panel, axes: Iterable[str], setter: Typesetter) -> tuple[Text, ...]:
+def set_footnotes(
+    panel: Panel, axes: Iterable[str], setter: Typesetter, reword: Reword
+) -> tuple[Text, ...]:
     """The panel's footnotes, with those about its axes before the closing list of abbreviations."""
     notes = (*panel.footnotes[:-1], *dict.fromkeys(axes), *panel.footnotes[-1:])
-    texts = [setter.text("note", note) for note in notes]
+    texts = [setter.text("note", note) for note in reword(notes)]
     has_chart = any(isinstance(block, Chart) for block in panel.blocks)
     if has_chart and sum(len(text.lines) for text in texts) > _FEW_LINES:
         texts[:-1] = _run_together(texts[:-1], setter)

@@ -11,10 +11,10 @@ from typing import Any
 
 from pkreport.charts import fallback_fonts
 from pkreport.disk import write_files
-from pkreport.documents import front
+from pkreport.documents import front, parts
 from pkreport.documents.checks import characters
 from pkreport.documents.fonts import load_fonts, own_fonts
-from pkreport.documents.page import Grid, GridRow, Page, Pages, Picture, Piece, Text
+from pkreport.documents.page import Cited, Columns, Grid, GridRow, Page, Pages, Picture, Piece, Text
 from pkreport.documents.running import Line, load_logo, running_lines
 from pkreport.documents.templating import (
     cell_indent,
@@ -28,6 +28,7 @@ from pkreport.model.report import Report
 from pkreport.quarto import Quarto
 from pkreport.quarto.narrative import Page as NarrativePage
 from pkreport.resources import FONT_FAMILY, FONT_FILES, font_folder
+from pkreport.richtext import plain
 
 _STUDY_FIELDS = ("id", "title", "protocol", "data_cut", "description")
 
@@ -38,13 +39,24 @@ def pdf_sources(
     """Every file that `render_pdf` needs, fonts included. Users' text is in `report.json` alone."""
     settings = report.document
     sources = _Sources(report)
-    for folder in reversed(template_folders(settings)):
+    folders = template_folders(settings)
+    for folder in reversed(folders):
         for file in sorted(filter(Path.is_file, (folder / "pdf").rglob("*"))):
             sources.files[file.relative_to(folder / "pdf").as_posix()] = file.read_bytes()
     text = characters(report, outputs) + "".join(page.title + page.typst for page in narratives)
+    left_out = front.left_out(report)
+    summary, listed = front.in_order(outputs)
+    labels = [f"output-{at}" for at in range(len(listed))]
+    sources.labels = {
+        pages.id: label for pages, label in reversed([*zip(listed, labels, strict=True)])
+    }
+    sources.labels[left_out.id] = "left-out"
+    # A layout of the user's own would not say where the parts belong.
+    own_layout = any((folder / "pdf/layout.typ").exists() for folder in folders[:-1])
+    apart = set() if own_layout else parts.set_apart(listed)
     data = {
         "title": document_title(report),
-        "dated": bool(source_date()),
+        "dated": bool(source_date()) or settings.pdf_a,
         "study": {name: getattr(report.overview, name) for name in _STUDY_FIELDS},
         "paper": geometry(settings),
         "fonts": sources.add_fonts(text),
@@ -54,11 +66,16 @@ def pdf_sources(
             for name, style in Typesetter.of(settings).styles.items()
         },
         "cover": sources.section(front.cover(report)),
-        "left_out": sources.section(front.left_out(report)),
+        "left_out": sources.section(left_out, "left-out"),
+        "summary": [sources.page(page) for page in summary],
         "narratives": [sources.narrative(page) for page in narratives],
-        "outputs": [sources.section(pages) for pages in outputs if pages.pages],
+        "outputs": [
+            sources.section(pages, labels[at], empty=at in apart) for at, pages in enumerate(listed)
+        ],
     }
-    return sources.files | {"report.json": json.dumps(data, separators=(",", ":")).encode()}
+    heavy = {labels[at]: listed[at] for at in sorted(apart)}
+    steps = {"standard": "a-2b" if settings.pdf_a else None, "parts": sources.add_parts(heavy)}
+    return sources.files | {"report.json": _json(data), "steps.json": _json(steps)}
 
 
 def render_pdf(sources: Mapping[str, bytes], quarto: Quarto) -> dict[str, bytes]:
@@ -66,8 +83,31 @@ def render_pdf(sources: Mapping[str, bytes], quarto: Quarto) -> dict[str, bytes]
     with tempfile.TemporaryDirectory(prefix="pkreport-pdf-", ignore_cleanup_errors=True) as name:
         folder = Path(name)
         write_files(folder, sources)
-        quarto.render(folder, "report.qmd", env={"TYPST_IGNORE_SYSTEM_FONTS": "true"})
-        return {"report.pdf": (folder / "report.pdf").read_bytes()}
+        steps, env = json.loads(sources["steps.json"]), {"TYPST_IGNORE_SYSTEM_FONTS": "true"}
+        standard = steps["standard"]
+        metadata = ["--metadata", f"pdf-standard:{standard}"] if standard else []
+        quarto.render(folder, "report.qmd", *metadata, env=env)
+        for part in steps["parts"]:
+            flags = [
+                "--font-path",
+                "fonts",
+                "--no-pdf-tags",
+                "--input",
+                f"pages={part['file']}.json",
+            ]
+            flags += ["--pdf-standard", standard] if standard else []
+            files = ("part.typ", f"{part['file']}.pdf")
+            quarto.run(folder, "typst", "compile", *flags, *files, env=env)
+        return {"report.pdf": parts.join(folder, steps["parts"])}
+
+
+def _one_line(text: str) -> str:
+    """For a bookmark."""
+    return plain(printable(text)).replace("\n", " ")
+
+
+def _json(value: object) -> bytes:
+    return json.dumps(value, separators=(",", ":")).encode()
 
 
 class _Sources:
@@ -78,6 +118,8 @@ class _Sources:
         self.face = load_fonts(self.settings.font, self.settings.font_folder).pdf
         self.files: dict[str, bytes] = {}
         self.pictures = 0
+        self.labels: dict[str, str] = {}
+        """Typst's name for the pages that a link leads to, by their id."""
 
     def add_fonts(self, text: str) -> list[str]:
         """The families that `text` needs, in the order to try them."""
@@ -101,28 +143,49 @@ class _Sources:
         self.files |= {f"{folder}/{path}": content for path, content in page.assets.items()}
         return {"title": printable(page.title), "file": f"/{folder}/page.typ"}
 
-    def section(self, pages: Pages) -> dict[str, Any]:
+    def add_parts(self, outputs: Mapping[str, Pages]) -> list[parts.Part]:
+        """Files with the pages of these outputs, each few enough for one run of Typst."""
+        pages = [page for one in outputs.values() for page in one.pages]
+        places = [(label, at) for label, one in outputs.items() for at in range(len(one.pages))]
+        found = []
+        for number, batch in enumerate(parts.batches(pages), 1):
+            self.files[f"part{number}.json"] = _json([self.page(pages[at]) for at in batch])
+            found.append(parts.Part(file=f"part{number}", places=[places[at] for at in batch]))
+        return found
+
+    def section(self, pages: Pages, label: str = "", empty: bool = False) -> dict[str, Any]:
         header, footer = running_lines(self.report, pages)
         return {
-            "section": printable(pages.section),
+            "section": "Appendix" if pages.place == "appendix" else printable(pages.section),
+            "label": label,
+            "entry": _one_line(pages.entry) if label and pages.pages else "",
             "number": printable(pages.number),
             "name": printable(pages.name),
             "header": [_line(line) for line in header],
             "footer": [_line(line) for line in footer],
-            "pages": [self._page(page) for page in pages.pages],
+            "pages": [self.page(page, empty) for page in pages.pages],
         }
 
-    def _page(self, page: Page) -> dict[str, Any]:
+    def page(self, page: Page, empty: bool = False) -> dict[str, Any]:
         return {
-            "title": page.titles[0].text if page.titles else "",
-            "label": printable(page.label),
+            "title": _one_line(page.titles[0].text) if page.titles else "",
+            "label": _one_line(page.label),
             "continued": page.continued,
-            "pieces": [{"kind": piece.kind} | self._piece(piece) for piece in page.pieces],
+            "pieces": [] if empty else self._pieces(page.pieces),
         }
+
+    def _pieces(self, pieces: Sequence[Piece]) -> list[dict[str, Any]]:
+        return [{"kind": piece.kind} | self._piece(piece) for piece in pieces]
 
     def _piece(self, piece: Piece) -> dict[str, Any]:
         if isinstance(piece, Text):
             return {"style": piece.style.name, "lines": piece.lines}
+        if isinstance(piece, Cited):
+            link = {"reference": piece.reference, "label": self.labels[piece.target]}
+            return self._piece(piece.text) | link
+        if isinstance(piece, Columns):
+            stacks = [self._pieces(stack) for stack in piece.stacks]
+            return {"widths": piece.widths, "stacks": stacks, "gutter": piece.gutter}
         if isinstance(piece, Picture):
             self.pictures += 1
             name = f"figures/{self.pictures}.svg"

@@ -68,7 +68,7 @@ def running_lines(report: Report, pages: Pages) -> tuple[list[Line], list[Line]]
         "title": study.title,
         "data_cut": study.data_cut,
         "source": ", ".join(pages.sources),
-        "id": pages.id,
+        "id": "" if pages.id.startswith("#") else pages.id,
         "number": pages.number,
         "mark": " · ".join(marks(report)),
     }

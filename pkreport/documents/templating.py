@@ -24,7 +24,7 @@ from pkreport.model.report import Report
 from pkreport.resources import shipped
 from pkreport.richtext import plain, runs
 
-COLORS = {"ink": INK, "muted": MUTED, "rule": "#8a929b", "shade": "#f1f3f5"}
+COLORS = {"ink": INK, "muted": MUTED, "rule": "#8a929b", "shade": "#f1f3f5", "link": "#14568f"}
 
 _RTF_SPECIAL = re.compile(r"[\\{}]|[^ -~]")
 

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import re
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 
+from pkreport.charts.typeface import Typeface, typeface
 from pkreport.config.document import DocumentSettings
 from pkreport.documents.fonts import Face, load_fonts
 from pkreport.documents.page import GAP, Style, Text
@@ -38,12 +40,18 @@ class Typesetter:
     styles: dict[str, Style]
     figure_size: float
     """Of text inside a chart that sets none."""
+    figure_face: Typeface | None = None
+    """The house font, if there is one."""
 
     @classmethod
     def of(cls, settings: DocumentSettings) -> Typesetter:
         sizes = settings.font_size, settings.title_size, settings.subtitle_size
-        face = load_fonts(settings.font, settings.font_folder).widest
-        return cls(*settings.body, face, make_styles(*sizes), settings.figure_font_size)
+        fonts, styles = load_fonts(settings.font, settings.font_folder), make_styles(*sizes)
+        return cls(*settings.body, fonts.widest, styles, settings.figure_font_size, fonts.figures)
+
+    def chart_font(self) -> AbstractContextManager[None]:
+        """Within it, charts are laid out and drawn in the document's font."""
+        return typeface(self.figure_face)
 
     def text(self, style: str, text: str) -> Text:
         look, text = self.styles[style], printable(text)
@@ -82,6 +90,9 @@ def make_styles(size: float, title_size: float, subtitle_size: float) -> dict[st
         Style("note", size, hang=size),
         Style("message", subtitle_size, align="center", color=MUTED),
         Style("entry", subtitle_size, hang=2 * size, after=3),
+        Style("summary", size, after=2.5),
+        Style("key-figure", size, bold=True, after=2),
+        Style("key-note", size, color=MUTED),
         Style("cover-study", max(14, title_size), bold=True, color=MUTED, after=GAP),
         Style("cover-title", max(22, title_size), bold=True, after=2 * GAP),
         Style("cover-text", max(11, subtitle_size), after=3),

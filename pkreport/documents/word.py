@@ -25,15 +25,22 @@ _PARTS = {
 
 def word_files(report: Report, outputs: Sequence[Pages]) -> dict[str, bytes]:
     """`report.docx`."""
-    cover, listed = front.cover(report), [front.left_out(report), *outputs]
+    summary, listed = front.in_order([front.left_out(report), *outputs])
+    cover = Pages((*front.cover(report).pages, *summary))
     parts = sections(report, [cover, *listed])
     pages = [page for part in parts for page in part.content.pages]
     pictures = [picture for page in pages for picture in page.pictures]
     contents = front.contents(report, listed, len(cover.pages))
+    numbers = (entry.page for entries in contents for entry in entries)
+    targets: dict[str, tuple[int, int]] = {}
+    for bookmark, (pages_of_one, page) in enumerate(zip(listed, numbers, strict=True), 1):
+        targets.setdefault(pages_of_one.id, (bookmark, page))
     context = office_context(report)
     context |= {
         "sections": parts,
         "contents": contents,
+        "targets": targets,
+        "summary": summary,
         "contents_title": front.contents_title(report),
         "picture_count": len(pictures),
         "page_count": len(pages) + len(contents),

@@ -25,13 +25,13 @@ POINT_COLUMNS = (
 USED = "used"
 
 SECTIONS = (
+    "Subjects",
     "Pharmacokinetics",
     "Immunogenicity",
     "Laboratory",
     "Vital signs",
     "ECG",
     "Adverse events",
-    "Subjects",
 )
 """In the reviewer's order. A section that the study file names itself follows these."""
 
@@ -106,6 +106,8 @@ class Panel:
     cells: tuple[Cell, ...] = ()
     caption: str = ""
     """A few words beside the thumbnail."""
+    subtitle: str = ""
+    """In place of the output's, where the panel covers other subjects."""
 
 
 @dataclass(frozen=True)
@@ -158,6 +160,9 @@ class Output:
     settings: dict[str, Any] = field(default_factory=dict)
     """The options in force, as JSON values."""
     export: ExportSettings | None = None
+
+    def subtitle_of(self, panel: Panel) -> str:
+        return panel.subtitle or self.subtitle
 
     def heading(self, panel: Panel) -> str:
         """Such as `Figure 3`. An output may have both charts and tables, under its one number."""

@@ -36,7 +36,7 @@ class Drawing:
         options: Options,
         tasks: Tasks,
     ) -> None:
-        self._tasks, self._options, self._outputs = tasks, options, report.outputs
+        self._tasks, self._options, self._report = tasks, options, report
         # All that the documents say beside their pages; small enough to send with each task.
         self._front = replace(report, outputs=(), records=(), profiles=None, changes=None)
         self._style = _style_key(report.document, inputs)
@@ -46,8 +46,10 @@ class Drawing:
             out.id: digest(keys[out.id], out.number, report.changes and pickle_digest(out.panels))
             for out in report.outputs
         }
-        printed = options.wants("pdf", "rtf", "docx", "png", "svg")
-        self._pages = [self._start_pages(output) for output in report.outputs if printed]
+        self._started: dict[str, Job[Pages]] = {}
+        self._book = self._start_book() if options.wants("pdf", "docx") else None
+        exported = options.wants("rtf", "png", "svg")
+        self._pages = [self._start_pages(output) for output in report.outputs if exported]
         self._animations = {out.id: self._start_animations(out) for out in report.outputs}
         self.site_data = self._start_site_data(report) if options.wants("html") else []
 
@@ -58,16 +60,21 @@ class Drawing:
         self, pages: Sequence[Pages], narratives: Sequence[Page], quarto: Quarto | None
     ) -> tuple[list[Job[Files]], list[str]]:
         """The PDF and the Word file, and warnings about them."""
-        jobs = []
+        jobs, warnings = [], []
+        book = self._book() if self._book else []
         if quarto and self._options.wants("pdf"):
-            sources = documents.pdf_sources(self._front, pages, narratives)
+            sources = documents.pdf_sources(self._front, book, narratives)
             key = (sources, quarto.version, source_date())
             jobs.append(self._tasks.here(key, documents.render_pdf, sources, quarto))
         if self._options.wants("docx"):
-            made_from = (self._page_key(*(output.id for output in self._outputs)), source_date())
-            jobs.append(self._tasks.here(made_from, documents.word_files, self._front, pages))
-        checked = self._options.wants("pdf", "rtf", "docx")
-        return jobs, documents.check_documents(self._front, pages) if checked else []
+            # The summary and the appendix draw on the whole report, so they are their own key.
+            added = repr([one.pages for one in book if one.id not in self._keys])
+            made_from = (self._page_key(*self._keys), added, source_date())
+            jobs.append(self._tasks.here(made_from, documents.word_files, self._front, book))
+        if self._options.wants("pdf", "rtf", "docx"):
+            warnings += documents.check_documents(self._front, book or pages)
+            warnings += [] if self._options.only else documents.check_names(self._report)
+        return jobs, warnings
 
     def start_exports(self, all_pages: Sequence[Pages]) -> dict[str, list[Job[Files]]]:
         """What goes under `figures/`, by output."""
@@ -88,10 +95,35 @@ class Drawing:
         said = repr((front.overview, front.left_out, front.blind, front.subjects))
         return digest([self._keys[id] for id in ids], self._style, said)
 
-    def _start_pages(self, output: Output) -> Job[Pages]:
-        raster = self._options.wants("rtf", "docx")
-        key = (self._keys[output.id], self._style, raster)
-        return self._tasks.anywhere(key, documents.paginate, output, self._front.document, raster)
+    def _start_book(self) -> Job[list[Pages]]:
+        """What the PDF and the Word file hold."""
+        report = self._report
+        bound = list(documents.bound_outputs(report))
+        parts = [self._start_pages(b.output, b.kept and (b.place, b.kept)) for b in bound]
+        profiles = documents.profile_output(report)
+        added = [self._start_pages(profiles, pickle_digest(profiles.panels))] if profiles else []
+        summaries = []
+        if report.document.summary:
+            summary = documents.summarize(report)
+            key = (pickle_digest(summary), self._style)
+            summaries = [self._tasks.anywhere(key, documents.summary_pages, self._front, summary)]
+
+        def finish() -> list[Pages]:
+            placed = [replace(p, place=b.place) for p, b in zip(gather(parts), bound, strict=True)]
+            summed_up = [pages for found in gather(summaries) for pages in found]
+            return documents.bind(report, placed, [*gather(added), *summed_up])
+
+        return finish
+
+    def _start_pages(self, output: Output, part: object = None) -> Job[Pages]:
+        """`part` tells what is no whole output from the output that it was taken from."""
+        raster = self._options.wants("docx") or (self._options.wants("rtf") and not part)
+        exported = self._options.wants("png", "svg") and not part
+        key = digest(self._keys.get(output.id), self._style, raster, exported, part)
+        if key not in self._started:
+            arguments = (output, self._front.document, raster, exported)
+            self._started[key] = self._tasks.anywhere(key, documents.paginate, *arguments)
+        return self._started[key]
 
     def _start_animations(self, output: Output) -> list[Job[Files]]:
         formats = sorted(self._options.formats & {"gif", "png"})
@@ -121,5 +153,5 @@ class Drawing:
 
 
 def _style_key(settings: DocumentSettings, inputs: Inputs) -> str:
-    files = (settings.logo, settings.font_folder, settings.templates)
+    files = (settings.logo, settings.font_folder, settings.templates, settings.slides.template)
     return digest(settings.model_dump(mode="json"), [inputs.checksum(file) for file in files])

@@ -32,6 +32,7 @@ def input_paths(plan: Plan, previous: Path | None = None) -> list[Path]:
         document.logo,
         document.font_folder,
         document.templates,
+        document.slides.template,
         *(previous / name for name in (MANIFEST, "results", "records") if previous),
     ]
     return list(dict.fromkeys(path.absolute() for path in paths if path))

@@ -41,8 +41,12 @@ class Quarto:
 
     def render(self, folder: Path, *arguments: str, env: Mapping[str, str] | None = None) -> None:
         """Run `quarto render ARGUMENTS` in `folder`, with `env` added to the environment."""
+        self.run(folder, "render", *arguments, env=env)
+
+    def run(self, folder: Path, *arguments: str, env: Mapping[str, str] | None = None) -> None:
+        """Run any command of Quarto's, such as `typst compile`."""
         done = subprocess.run(
-            [self.program, "render", *arguments],
+            [self.program, *arguments],
             cwd=folder,
             env={**self.environment(), **(env or {})},
             stdin=subprocess.DEVNULL,

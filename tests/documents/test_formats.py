@@ -167,18 +167,22 @@ def test_pdf_bookmarks_and_contents_lead_to_their_pages(plain):
     assert plain.pdf[marks["AST"]].holds("Aspartate aminotransferase")
     assert plain.pdf[marks["Safety"]].holds("Table 14.3.1")
     assert plain.pdf[marks["Summary #1"]].holds("Exposure It rose.")
-    assert re.search(rf"AST[ .]+{marks['AST'] + 1} ", plain.pdf[1].text)
+    assert re.search(rf"Name of one[ .]+{marks['ALT'] + 1} ", plain.pdf[1].text)
+    assert not plain.pdf[1].holds("AST"), "the contents list outputs, not panels"
+    assert reader.page_mode == "/UseOutlines"
+    assert b"/Linearized" in plain.files["report.pdf"][:200]
     assert len(reader.pages[1]["/Annots"]) >= 10
 
 
 def test_word_contents_give_the_right_pages(built):
     document = docx.Document(built.folder / "report.docx")
     entries = [p.text.split("\t") for p in document.paragraphs if p.style.name == "toc 1"]
-    assert len(entries) == 8
-    for title, number in entries:
+    assert len(entries) == 6
+    assert built.word[int(entries[1][1]) - 1].holds("Figure 14.2.1 Alanine aminotransferase")
+    for title, number in (entries[0], *entries[2:]):
         assert built.word[int(number) - 1].holds(title)
         assert not built.word[int(number) - 1].holds(f"{title} (continued)")
-    assert re.search(rf"Bilirubin\.+ ?{entries[3][1]} ", built.word[1].text)
+    assert re.search(rf"Name of one\.+ ?{entries[1][1]} ", built.word[1].text)
 
 
 def test_word_holds_editable_tables_and_only_our_fields(plain):

@@ -1,46 +1,43 @@
-// The whole PDF: cover, contents, narrative pages, then the outputs by section.
+// The whole PDF: cover, summary, contents, narrative pages, the outputs by section, the appendix.
 
-#import "pieces.typ": colors, paper, paragraph, pieces, report
+#import "pieces.typ": colors, paragraph, pieces, report
+#import "paper.typ": on-paper
 #import "running.typ": footer, header
 #import "cover.typ": cover
+#import "summary.typ": summary
 #import "narrative.typ": narrative
 
-// Typst takes the date from SOURCE_DATE_EPOCH.
-#set document(title: report.title, date: if report.dated { auto } else { none })
-#set text(font: report.fonts, fill: colors.ink, size: paper.size * 1pt, lang: "en")
-// Every character stays the one that a search would look for, and inside the margins.
-#set text(ligatures: false, hyphenate: false, overhang: false)
-#set page(
-  width: paper.width * 1pt,
-  height: paper.height * 1pt,
-  margin: (
-    top: paper.body_top * 1pt,
-    bottom: paper.body_bottom * 1pt,
-    left: paper.margins.left * 1pt,
-    right: paper.margins.right * 1pt,
-  ),
-  header: header(report.cover),
-  footer: footer(report.cover),
-  numbering: "1",
-)
+#show: on-paper
+#set page(header: header(report.cover), footer: footer(report.cover), numbering: "1")
 
 // A bookmark and a line of the contents, with nothing on the page itself.
-#let anchor(level, words, outlined: true) = place(top, {
+#let anchor(level, words, outlined: true, name: none) = place(top, {
   show heading: none
-  heading(level: level, outlined: outlined, bookmarked: true, words)
+  let mark = heading(level: level, outlined: outlined, bookmarked: true, words)
+  if name == none { mark } else [#mark#label(name)]
 })
 
-#let section(found, first-anchors) = {
+// The contents list outputs. Their panels have bookmarks only.
+#let section(found, level, first-anchors: none) = {
   set page(header: header(found), footer: footer(found))
   let starts = found.pages.filter(sheet => not sheet.continued)
   for (index, sheet) in found.pages.enumerate() {
-    if index == 0 { first-anchors } else { pagebreak() }
-    if starts.len() > 1 and not sheet.continued { anchor(3, sheet.label) }
+    if index == 0 {
+      first-anchors
+      anchor(level, found.entry, name: found.label)
+    } else { pagebreak() }
+    if starts.len() > 1 and not sheet.continued { anchor(level + 1, sheet.label, outlined: false) }
     pieces(sheet, tagged: found.pages.len() <= 20)
   }
 }
 
 #cover(report.cover)
+
+#for sheet in report.summary {
+  pagebreak()
+  anchor(1, sheet.title, outlined: false)
+  summary(sheet)
+}
 
 #pagebreak()
 #anchor(1, "Contents", outlined: false)
@@ -48,14 +45,13 @@
 #{
   set text(size: report.styles.entry.size * 1pt)
   set outline.entry(fill: text(fill: colors.rule, weight: "regular", repeat(gap: 0.25em)[.]))
+  show outline.entry: set block(above: 0.55em)
   show outline.entry.where(level: 1): set text(weight: "bold")
-  show outline.entry.where(level: 1): set block(above: 1.3em, sticky: true)
+  show outline.entry.where(level: 1): set block(above: 1.1em, sticky: true)
   outline(title: none, indent: 1.4em)
 }
 
-#if report.left_out.pages.len() > 0 {
-  section(report.left_out, anchor(1, report.left_out.pages.first().title))
-}
+#if report.left_out.pages.len() > 0 { section(report.left_out, 1) }
 
 #for entry in report.narratives {
   pagebreak(weak: true)
@@ -64,12 +60,6 @@
 }
 
 #for (index, output) in report.outputs.enumerate() {
-  let starts = output.pages.filter(sheet => not sheet.continued)
-  let name = if starts.len() > 1 { output.number + "  " + output.name } else { starts.first().title }
-  section(output, {
-    if index == 0 or output.section != report.outputs.at(index - 1).section {
-      anchor(1, output.section)
-    }
-    anchor(2, name)
-  })
+  let opens = index == 0 or output.section != report.outputs.at(index - 1).section
+  section(output, 2, first-anchors: if opens { anchor(1, output.section) })
 }

@@ -13,7 +13,7 @@
 </w:sectPr>
 {% endmacro %}
 
-{% macro page_of(pieces, new_page, listed) %}
+{% macro page_of(pieces, new_page, listed, alt="") %}
   {% for piece in pieces %}
     {% set break %}{% if new_page and loop.first %}<w:pageBreakBefore/>{% endif %}{% endset %}
     {% if piece.kind == "text" and listed and loop.first %}
@@ -30,8 +30,31 @@
       {% set count.pictures = count.pictures + 1 %}
 <w:p>
   <w:pPr><w:pStyle w:val="bare"/><w:jc w:val="center"/></w:pPr>
-  {{ word.image("figure" ~ count.pictures, count.pictures, piece.width, piece.height, (pieces[0].text ~ ". " ~ piece.statistics) | trim) }}
+  {{ word.image("figure" ~ count.pictures, count.pictures, piece.width, piece.height, ((alt or pieces[0].text) ~ ". " ~ piece.statistics) | trim) }}
 </w:p>
+    {% elif piece.kind == "cited" %}
+      {% set bookmark, number = targets[piece.target] %}
+      {% set look = '<w:b w:val="0"/><w:color w:val="%s"/>' % paper.colors.link[1:] %}
+<w:p><w:pPr><w:pStyle w:val="{{ piece.text.style.name }}"/></w:pPr>{{ word.run(piece.text.text) }}
+  <w:hyperlink w:anchor="_Toc{{ bookmark }}">{{ word.run(piece.reference, look) }}{{ word.field("PAGEREF _Toc" ~ bookmark ~ " \\h", number, look) }}</w:hyperlink>
+</w:p>
+    {% elif piece.kind == "columns" %}
+<w:tbl>
+  <w:tblPr>
+    <w:tblW w:w="{{ piece.widths | sum | twips }}" w:type="dxa"/><w:jc w:val="center"/><w:tblLayout w:type="fixed"/>
+    <w:tblCellMar><w:left w:w="0" w:type="dxa"/><w:right w:w="0" w:type="dxa"/></w:tblCellMar>
+  </w:tblPr>
+  <w:tblGrid>{% for width in piece.widths %}<w:gridCol w:w="{{ width | twips }}"/>{% endfor %}</w:tblGrid>
+  <w:tr>
+      {% for stack in piece.stacks %}
+    <w:tc>
+      <w:tcPr><w:tcW w:w="{{ piece.widths[loop.index0] | twips }}" w:type="dxa"/>{% if not loop.first %}<w:tcMar><w:left w:w="{{ piece.gutter | twips }}" w:type="dxa"/></w:tcMar>{% endif %}</w:tcPr>
+{{ page_of(stack, false, false, "Key figure") }}
+      <w:p><w:pPr><w:pStyle w:val="bare"/></w:pPr></w:p>
+    </w:tc>
+      {% endfor %}
+  </w:tr>
+</w:tbl>
     {% else %}
 {{ word.table(piece) }}
     {% endif %}
@@ -63,7 +86,7 @@
 {% for section in sections %}
   {% set is_cover = loop.first %}
   {% for page in section.content.pages %}
-{{ page_of(page.pieces, not loop.first, not is_cover and not page.continued) }}
+{{ page_of(page.pieces, not loop.first, not is_cover and loop.first) }}
   {% endfor %}
   {% if is_cover %}{{ contents_list() }}{% endif %}
   {% if loop.last %}

@@ -3,7 +3,9 @@
 {% set namespaces %}xmlns:w="http://schemas.openxmlformats.org/wordprocessingml/2006/main" xmlns:r="http://schemas.openxmlformats.org/officeDocument/2006/relationships" xmlns:wp="http://schemas.openxmlformats.org/drawingml/2006/wordprocessingDrawing" xmlns:a="http://schemas.openxmlformats.org/drawingml/2006/main" xmlns:pic="http://schemas.openxmlformats.org/drawingml/2006/picture"{% endset %}
 
 {% macro run(text, look="") -%}
-<w:r>{% if look %}<w:rPr>{{ look | safe }}</w:rPr>{% endif %}{% for line in text.split("\n") %}{% if not loop.first %}<w:br/>{% endif %}<w:t xml:space="preserve">{{ line }}</w:t>{% endfor %}</w:r>
+{% for piece, shift in text | runs -%}
+<w:r>{% if look or shift %}<w:rPr>{{ look | safe }}{% if shift %}<w:vertAlign w:val="{{ shift }}script"/>{% endif %}</w:rPr>{% endif %}{% for line in piece.split("\n") %}{% if not loop.first %}<w:br/>{% endif %}<w:t xml:space="preserve">{{ line }}</w:t>{% endfor %}</w:r>
+{%- endfor %}
 {%- endmacro %}
 
 {% macro field_start(code, look="") -%}
@@ -25,7 +27,7 @@
 {% macro image(name, id, width, height, alt) %}
 <w:r><w:drawing><wp:inline distT="0" distB="0" distL="0" distR="0">
   <wp:extent cx="{{ width | emu }}" cy="{{ height | emu }}"/>
-  <wp:docPr id="{{ id }}" name="{{ name }}" descr="{{ alt }}"/>
+  <wp:docPr id="{{ id }}" name="{{ name }}" descr="{{ alt | plain }}"/>
   <wp:cNvGraphicFramePr><a:graphicFrameLocks noChangeAspect="1"/></wp:cNvGraphicFramePr>
   <a:graphic><a:graphicData uri="http://schemas.openxmlformats.org/drawingml/2006/picture"><pic:pic>
     <pic:nvPicPr><pic:cNvPr id="{{ id }}" name="{{ name }}.png"/><pic:cNvPicPr/></pic:nvPicPr>

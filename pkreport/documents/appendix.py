@@ -1,0 +1,63 @@
+"""The last pages of a document: how the data were read, and the notes for programmers."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from pkreport.documents.front import table_pages
+from pkreport.documents.notes import Wording
+from pkreport.documents.page import Pages
+from pkreport.model.output import Column, Output, Row, Table
+from pkreport.model.reading import Reading
+from pkreport.model.report import Report
+
+READINGS = "#readings"
+"""What a link to the readings names. No output can have this id."""
+
+_DOUBTS = "Doubts: another reasonable reading would change a number"
+
+
+def readings(report: Report) -> Pages:
+    """Each choice about what the data mean, with doubts first and marked."""
+    doubts = [reading for reading in report.readings if reading.doubt]
+    settled = [reading for reading in report.readings if not reading.doubt]
+    rows: list[Row] = []
+    for heading, group in ((_DOUBTS, doubts), ("Other readings", settled)):
+        if doubts and group:
+            rows.append(Row((heading,), heading=True))
+        rows += (_reading_row(reading, indent=int(bool(doubts))) for reading in group)
+    labels = ("Dataset", "Topic", "Reading", "Evidence", "Setting that settles it")
+    table = Table(tuple(Column(label, "left") for label in labels), tuple(rows))
+    return table_pages(report, READINGS, "How the data were read", table, "appendix")
+
+
+def _reading_row(reading: Reading, indent: int) -> Row:
+    text = f"DOUBT. {reading.reading}" if reading.doubt else reading.reading
+    values = (reading.dataset or "Study", reading.topic, text, reading.evidence, reading.setting)
+    return Row(values, indent=indent)
+
+
+def programming_notes(report: Report) -> Pages:
+    """The footnotes that `notes: final` or `none` reworded or took from their pages."""
+    rows = [row for output in report.outputs for row in _moved_rows(output, report)]
+    table = Table((Column("Output and note", "left"),), tuple(rows))
+    return table_pages(report, "#notes", "Notes on data and methods", table, "appendix")
+
+
+def _moved_rows(output: Output, report: Report) -> Sequence[Row]:
+    wording = Wording.of(output, report.document)
+    panels: dict[str, list[str]] = {}
+    for panel in output.panels:
+        for note in wording.moved(panel.footnotes):
+            panels.setdefault(note, []).append(panel.label)
+    if not panels:
+        return []
+    heading = f"{output.heading(output.panels[0])}  {output.name}".strip()
+    notes = (
+        Row(
+            (note if len(labels) == len(output.panels) else f"{'; '.join(labels)}. {note}",),
+            indent=1,
+        )
+        for note, labels in panels.items()
+    )
+    return [Row((heading,), heading=True), *notes]

@@ -1,0 +1,115 @@
+"""Which pages of a long report stand in its main part, and which in its appendix."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import takewhile
+
+from pkreport.documents.multiples import small_multiples
+from pkreport.documents.notes import Wording
+from pkreport.documents.page import Pages, Place
+from pkreport.model.note import Note
+from pkreport.model.output import Output
+from pkreport.model.report import Report
+from pkreport.wording import count
+
+LONG_REPORT = 40
+"""A report of more panels than this gets an appendix."""
+MAIN_PAGES = 44
+"""Of outputs, so that the main part stays under 50 with the pages before them."""
+
+_MANY_PANELS = 6
+_FEW_PARAMETERS = 3
+_KEPT = 2
+"""Panels of a series that stay in the main part, besides those that raised a finding."""
+
+
+@dataclass(frozen=True)
+class Bound:
+    """An output, or as much of one as stands in one place."""
+
+    output: Output
+    place: Place
+    kept: tuple[str, ...] | None = None
+    """If the output was parted, the keys of the panels in the main part."""
+
+
+def bound_outputs(report: Report) -> Iterator[Bound]:
+    """The outputs as the PDF and the Word file print them."""
+    chosen = report.document.appendix
+    for output in report.outputs:
+        kept = _key_panels(output, report) if _has_appendix(report) else None
+        if isinstance(chosen, tuple) and output.id in chosen:
+            yield Bound(output, "appendix")
+        elif kept is None:
+            yield Bound(output, "main")
+        else:
+            yield from _parted(output, kept, Wording.of(output, report.document))
+
+
+def within_main_pages(report: Report, printed: Sequence[Pages]) -> list[Pages]:
+    """Move the longest outputs to the appendix until the main part can be read at a sitting.
+
+    A figure that opens a long table stays. So does whatever raised a finding about safety.
+    """
+    result = list(printed)
+    urgent = {o.id for o in report.outputs if any(f.topic == "Safety" for f in o.findings)}
+    main = [at for at, pages in enumerate(printed) if pages.place == "main"]
+    excess = sum(len(printed[at].pages) for at in main) - MAIN_PAGES
+    moved = {}
+    for at in sorted(main, key=lambda at: (printed[at].id in urgent, -len(printed[at].pages))):
+        pages = printed[at]
+        if excess <= 0 or not _has_appendix(report):
+            break
+        if len(pages.pages) == 1:
+            continue
+        figures = tuple(takewhile(lambda page: page.pictures, pages.pages))
+        stays = figures if len(figures) == 1 else ()
+        result[at] = replace(pages, pages=stays)
+        moved[at] = replace(pages, pages=pages.pages[len(stays) :], place="appendix")
+        excess -= len(moved[at].pages)
+    both = (one for at, pages in enumerate(result) for one in (pages, moved.get(at)))
+    return [pages for pages in both if pages and pages.pages]
+
+
+def _has_appendix(report: Report) -> bool:
+    panels = sum(len(output.panels) for output in report.outputs)
+    return report.document.appendix == "auto" and panels > LONG_REPORT
+
+
+def _key_panels(output: Output, report: Report) -> tuple[str, ...] | None:
+    """Of a long series of parameters, the panels to read first. None for any other output."""
+    params = {panel.param for panel in output.panels}
+    if len(output.panels) <= _MANY_PANELS or len(params) <= _FEW_PARAMETERS:
+        return None
+    ranks = _ranks(output, report)
+    firsts = {panel.param: panel for panel in reversed(output.panels)}
+    panels = [panel for panel in output.panels if firsts[panel.param] is panel]
+    ranked = sorted(panels, key=lambda panel: ranks.get(panel.param, len(ranks) + 1))
+    kept = {panel.key for panel in ranked[:_KEPT]} | {found.panel for found in output.findings}
+    return tuple(panel.key for panel in output.panels if panel.key in kept)
+
+
+def _ranks(output: Output, report: Report) -> dict[str, float]:
+    """Each parameter's place in an overview of the same dataset, if the report has one."""
+    datasets = {usage.dataset for usage in output.usage[:1]}
+    for other in report.outputs:
+        if other.kind == "lab_overview" and datasets & {usage.dataset for usage in other.usage}:
+            rows = other.results[other.results["stat"] == "rank"]
+            return dict(zip(rows["param"], rows["value"], strict=True))
+    return {}
+
+
+def _parted(output: Output, kept: tuple[str, ...], wording: Wording) -> Iterator[Bound]:
+    routine = [panel for panel in output.panels if panel.key not in kept]
+    text = f"The appendix has {count(len(routine), 'further panel')} of this output."
+    main = tuple(
+        replace(panel, footnotes=(Note(text, text), *panel.footnotes))
+        for panel in output.panels
+        if panel.key in kept
+    )
+    yield Bound(replace(output, panels=main), "main", kept)
+    if routine:
+        panels = tuple(small_multiples(routine, output.name, wording))
+        yield Bound(replace(output, panels=panels), "appendix", kept)
