@@ -9,6 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from pkreport.stats.intervals import compute_t_interval
+from pkreport.stats.least_squares import centre, estimate_contrasts
 
 
 @dataclass(frozen=True)
@@ -129,42 +130,20 @@ def _arrange_subjects(
     return by_subject.agg({"x": "first", "y": "mean"}).assign(block=0), False
 
 
-def _centre(columns: np.ndarray, blocks: pd.Series) -> np.ndarray:
-    """Take out each block's mean, which equals fitting an effect per block.
-
-    The block's first row goes first, so that a constant column becomes exactly zero.
-    """
-    frame, keys = pd.DataFrame(columns), blocks.to_numpy()
-    shifted = frame - frame.groupby(keys).transform("first")
-    return (shifted - shifted.groupby(keys).transform("mean")).to_numpy()
-
-
 def _estimate_contrasts(
     design: np.ndarray, points: pd.DataFrame, contrasts: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, int]:
-    """Estimates, their standard errors, and the residual degrees of freedom.
-
-    The design may be singular. A contrast is estimable only if it lies in the design's row space.
-    """
-    centred = _centre(np.column_stack([points["y"], design]), points["block"])
-    y = centred[:, 0]
-    left, scales, right = np.linalg.svd(centred[:, 1:], full_matrices=False)
-    kept = scales > 1e-10 * scales.max(initial=0)
-    left, scales, right = left[:, kept], scales[kept], right[kept]
-    df = len(points) - points["block"].nunique() - len(scales)
-    projected = left.T @ y
-    variance = np.sum((y - left @ projected) ** 2) / df if df > 0 else np.nan
-    estimable = np.isclose(contrasts @ right.T @ right, contrasts).all(axis=1)
-    weights = contrasts @ right.T / scales
-    estimate = np.where(estimable, weights @ projected, np.nan)
-    return estimate, np.sqrt(variance * np.sum(weights**2, axis=1)), df
+    found = estimate_contrasts(
+        points["y"].to_numpy(), design, points["block"].to_numpy(), contrasts
+    )
+    return found.estimate, found.error, found.df
 
 
 def _fit_slope(points: pd.DataFrame, confidence: float, within_subject: bool) -> Line:
     slope, error, df = _estimate_contrasts(points[["x"]].to_numpy(), points, np.ones((1, 1)))
     low, high = compute_t_interval(slope, error, df, confidence)
     spread_x, spread_y = np.linalg.norm(
-        _centre(points[["x", "y"]].to_numpy(), points["block"]), axis=0
+        centre(points[["x", "y"]].to_numpy(), points["block"].to_numpy()), axis=0
     )
     return Line(
         slope=float(slope[0]),
