@@ -13,7 +13,7 @@ import pandas as pd
 from pkreport.api import files
 from pkreport.columns import as_plain
 from pkreport.errors import InputError, suggest
-from pkreport.exports.files import accounting
+from pkreport.exports.files import accounting, readings_table
 from pkreport.model.output import RESULT_KEYS, Output
 from pkreport.model.plot import Chart
 from pkreport.model.report import Report
@@ -52,7 +52,13 @@ class Figure:
 
     @property
     def warnings(self) -> list[str]:
-        return [finding.text for finding in self._output.findings if finding.warning]
+        doubts = [reading.warning for reading in self._output.readings if reading.doubt]
+        return [*(finding.text for finding in self._output.findings if finding.warning), *doubts]
+
+    @property
+    def readings(self) -> pd.DataFrame:
+        """How its data were read, as in readings.csv."""
+        return readings_table(self._output.readings)
 
     @property
     def panels(self) -> list[str]:

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import is_dataclass, replace
 from typing import Any, Self
 
 import altair as alt
@@ -19,6 +20,7 @@ from pkreport.charts.rows import count
 from pkreport.charts.ticks import Span
 from pkreport.charts.tidy import series_looks, tidy
 from pkreport.model.plot import Chart, columns_on
+from pkreport.richtext import plain
 from pkreport.wording import count as in_words
 
 _WIDTH, _HEIGHT = 640, 340
@@ -47,6 +49,7 @@ class Plots(alt.ConcatChart):
 
 def to_altair(chart: Chart, title: str = "") -> alt.LayerChart | Plots:
     """The chart with its legend and tooltips. An animation has a slider."""
+    chart, title = _on_one_baseline(chart), plain(title)
     panes = fit_panes(chart.plots, None)
     rows = tidy(chart, panes)
     # Altair refuses a longer DataFrame, but takes any length of JSON.
@@ -77,6 +80,17 @@ def to_altair(chart: Chart, title: str = "") -> alt.LayerChart | Plots:
         slider = alt.binding_range(min=0, max=last, step=1, name="Frame ")
         whole = whole.add_params(alt.param(name=encoder.slider, value=0, bind=slider))
     return whole
+
+
+def _on_one_baseline(value: Any) -> Any:
+    """A chart, or a part of one, without subscripts and superscripts, which Vega cannot set."""
+    if isinstance(value, str):
+        return plain(value)
+    if isinstance(value, tuple):
+        return tuple(map(_on_one_baseline, value))
+    if is_dataclass(value) and not isinstance(value, type):
+        return replace(value, **{key: _on_one_baseline(item) for key, item in vars(value).items()})
+    return value
 
 
 def _size(panes: Sequence[Pane], pane: Pane, columns: int) -> dict[str, int]:

@@ -14,6 +14,10 @@ from fontTools.ttLib import TTFont, TTLibError
 from pkreport.charts.typeface import IN_FORCE, Typeface, remembered
 from pkreport.machine_fonts import font_files
 from pkreport.resources import FONT_FILES, font_folder
+from pkreport.richtext import runs
+
+SCRIPT_SIZE = 0.75
+"""Of a subscript or superscript, against its line's."""
 
 # A line may end after a space, a slash, or a hyphen that joins words.
 _JOINT = r"(?<=[^\W\d])[-/](?=[^\W\d])"
@@ -43,7 +47,11 @@ def _read_advances(file: Path) -> dict[str, float]:
 @remembered(20_000)
 def _ems(text: str, weight: int) -> float:
     known = _advances(weight, IN_FORCE.get())
-    return sum(known[char] if char in known else _guess(char) for char in text)
+    return sum(
+        (known[char] if char in known else _guess(char)) * (SCRIPT_SIZE if shift else 1)
+        for run, shift in runs(text)
+        for char in run
+    )
 
 
 def _guess(char: str) -> float:

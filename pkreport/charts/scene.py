@@ -7,7 +7,7 @@ of statistics) hangs from an end of the scale, and stays aligned when a view is 
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from enum import Enum
 from itertools import groupby
@@ -16,9 +16,11 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from pkreport.charts.fonts import SCRIPT_SIZE, text_width
 from pkreport.charts.rows import ABOUT, TIES, Rows, count, join, table
 from pkreport.charts.style import LEADING, NONE
 from pkreport.model.plot import INK, Plot
+from pkreport.richtext import plain, runs
 
 Shape = Literal["rect", "rule", "line", "area", "point", "text"]
 Role = Literal["guide", "data", "trail"]
@@ -32,6 +34,9 @@ STYLES: dict[Shape, dict[str, Any]] = {
     "point": {**_STROKE, "fill": NONE},
     "text": {"color": INK, "weight": 400, "align": "center", "angle": 0},
 }
+
+_SHIFTS = {"": 0.0, "sub": 0.25, "super": -0.28}
+"""How far the middle of a run lies below that of its line, in font sizes."""
 
 # Depths. A plot's marks lie between the guides and the axes, in their own order.
 BACKGROUND, GUIDES, MARKS, AXES, TEXT = -2.0, -1.0, 0.0, 1e6, 2e6
@@ -209,7 +214,8 @@ class Canvas:
         for number, line in enumerate(lines):
             step = (number + 0.5 - len(lines) * (1 - hang)) * style.get("size", self.size) * LEADING
             place = {"dx": dx + left - step * np.sin(angle), "dy": dy + down + step * np.cos(angle)}
-            self._texts.append({"label": line, "x": x, "y": y, **place, **style})
+            text = {"label": line, "x": x, "y": y, **place, **style}
+            self._texts += [text] if plain(line) == line else _scripted(text, self.size)
 
     def view(self, margins: tuple[float, float, float, float] = (0, 0, 0, 0)) -> View:
         layers = list(self.layers)
@@ -226,6 +232,27 @@ class Canvas:
 def _ties(place: dict[str, Any]) -> str:
     edges = {name[0] for name, value in place.items() if isinstance(value, Edge)}
     return "".join(axis for axis in "xy" if axis not in edges)
+
+
+def _scripted(text: dict[str, Any], size: float) -> Iterator[dict[str, Any]]:
+    """A line with subscripts or superscripts as a text for each run, since Vega has neither."""
+    size, weight = text.get("size", size), text.get("weight", 400)
+    before = {"left": 0, "center": 0.5, "right": 1}[text.get("align", "center")]
+    along = -before * text_width(text["label"], size, weight)
+    angle = np.radians(text.get("angle", 0))
+    for run, shift in runs(text["label"]):
+        own = size * SCRIPT_SIZE if shift else size
+        # SVG drops the spaces that a text starts with.
+        start = along + text_width(run[: len(run) - len(run.lstrip())], own, weight)
+        down = _SHIFTS[shift] * size
+        yield text | {
+            "label": run.strip(),
+            "size": own,
+            "align": "left",
+            "dx": text["dx"] + start * np.cos(angle) - down * np.sin(angle),
+            "dy": text["dy"] + start * np.sin(angle) + down * np.cos(angle),
+        }
+        along += text_width(run, own, weight)
 
 
 def fuse(layers: Iterable[Layer]) -> list[Layer]:

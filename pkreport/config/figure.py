@@ -75,6 +75,34 @@ Marker = Literal[
 ]
 
 
+def _place(value: Any) -> Any:
+    try:
+        return float(value)
+    except (TypeError, ValueError):
+        return value
+
+
+def _percent(level: float) -> float:
+    if not 50 <= level < 100:
+        raise ValueError(f"{level:g} is no level from 50 to below 100; write a percentage, as 90.")
+    return level
+
+
+class ReferenceSettings(Settings):
+    at: Annotated[
+        Many[Annotated[float | str, BeforeValidator(_place)]], Field(min_length=1, max_length=2)
+    ]
+    """A value for a line, or two for a band. On an axis of visits, their labels."""
+    label: Label = ""
+    """Printed at its end."""
+    params: Many[str] = ()
+    """The parameters whose panels show it. By default all."""
+
+
+def _reference(value: Any) -> Any:
+    return value if isinstance(value, dict) else {"at": value}
+
+
 class AxisSettings(Settings):
     scale: Literal["linear", "log", "log_decades"] | None = None
     """`log` is fitted to the data; `log_decades` ends on powers of ten."""
@@ -86,12 +114,23 @@ class AxisSettings(Settings):
     """The distance between the ticks of a linear axis."""
     label: Label | None = None
     """The axis title."""
+    ticks: Many[float] = ()
+    """The values that get a tick and a label."""
+    lines: Many[
+        Annotated[
+            ReferenceSettings,
+            BeforeValidator(_reference, json_schema_input_type=ReferenceSettings | float),
+        ]
+    ] = ()
+    """Reference lines and bands. A bare number is a line without a label."""
 
     @model_validator(mode="after")
     def _has_room(self) -> Self:
         ends = [end for end in (self.min, self.max) if end is not None]
         if len(ends) == 2 and ends[0] >= ends[1]:
             raise ValueError("min should be below max.")
+        if self.step and self.ticks:
+            raise ValueError("step and ticks both set the ticks; remove one.")
         if self.scale in ("log", "log_decades") and any(end <= 0 for end in ends):
             raise ValueError("a log axis cannot end at or below zero; raise that end or remove it.")
         return self
@@ -117,6 +156,8 @@ class FigureOptions(Settings):
     """The column that identifies a subject: by default USUBJID, else SUBJID."""
     title: Label | None = None
     """Replaces the generated title."""
+    subtitle: Label | None = None
+    """A line under the title, above the analysis set."""
     name: str | None = None
     """A short name for the site's navigation."""
     number: str | None = None
@@ -174,7 +215,21 @@ class ValueOptions(PanelOptions):
     """What to do with several records of one subject in one cell."""
 
 
-class SummaryOptions(ValueOptions):
+class Confidence(FigureOptions):
+    """For kinds that give confidence intervals."""
+
+    confidence: Annotated[float, AfterValidator(_percent)] = 95
+    """The level of confidence intervals, in percent."""
+
+
+class BarOptions(Confidence):
+    """For kinds that draw error bars round a centre."""
+
+    bars: Literal["both", "upper", "lower"] = "both"
+    """Which halves of the error bars are drawn."""
+
+
+class SummaryOptions(ValueOptions, Confidence):
     """For kinds that print statistics."""
 
     stats: Statistics | None = None
@@ -193,7 +248,11 @@ class ChartOptions(FigureOptions):
     y_axis: AxisSettings = AxisSettings()
     """The vertical axis."""
     x_axis: AxisSettings = AxisSettings()
-    """The horizontal axis. An axis of visits takes only a label."""
+    """The horizontal axis. An axis of visits takes only `label` and `lines`."""
+    share_axes: bool = True
+    """Gives the panels of one parameter the same axes."""
+    legend: Literal["top", "bottom", "right", "none"] | None = None
+    """Where the legend stands, by default at the top."""
     marker_size: float = Field(1.0, gt=0, le=5)
     """A factor on the width of markers."""
     font_size: float | None = Field(None, ge=8, le=20)
@@ -213,7 +272,7 @@ class BoxOptions(SummaryOptions, ChartOptions):
     """Draws every value as a point."""
 
 
-class SharedOptions(BoxOptions):
+class SharedOptions(BoxOptions, BarOptions):
     """What `defaults` may set."""
 
     id: str = "defaults"

@@ -11,7 +11,7 @@ from pkreport.config.base import Settings
 from pkreport.config.plan import Plan
 
 _PROSE = frozenset(
-    {"title", "name", "section", "footnotes", "label", "short", "description"}
+    {"title", "subtitle", "name", "section", "footnotes", "label", "short", "description"}
     | {"left", "center", "right", "draft"}
 )
 _NAMED = ("rows", "pools")

@@ -20,7 +20,8 @@ _BOX_TOOLTIP = ("n", "mean", "sd", "max", "q3", "median", "q1", "min")
 
 def number_axis(settings: AxisSettings, label: str, **defaults: Any) -> NumberAxis:
     """The kind's axis, with whatever the user set."""
-    return replace(NumberAxis(label, **defaults), **settings.model_dump(exclude_none=True))
+    given = {key: value for key, value in settings if key != "lines" and value not in (None, ())}
+    return replace(NumberAxis(label, **defaults), **given)
 
 
 def visit_axis(facet: Facet, visits: Sequence[str]) -> SlotAxis:

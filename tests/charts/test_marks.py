@@ -8,6 +8,7 @@ import pytest
 
 from pkreport.charts import layout, to_svg
 from pkreport.model.plot import Chart, Lines, NumberAxis, Plot, Ribbon
+from pkreport.richtext import mark_up
 from tests.charts.measure import PAGE, print_faults, text_boxes
 from tests.charts.samples import mean_profile_chart, swimmer_chart
 
@@ -62,3 +63,13 @@ def test_the_legend_stands_where_it_is_told(place):
     found = {"top": y < 20 and x < 600, "bottom": y > 350, "right": x > 600, "none": x == 0}
     assert [name for name, there in found.items() if there] == [place]
     assert not print_faults(chart)
+
+
+def test_a_subscript_is_smaller_and_lower_and_follows_its_letter():
+    data = pd.DataFrame({"x": [0, 1], "y": [1, 2], "line": ""})
+    _, drawing = drawn(Lines(data), "line", NumberAxis(mark_up("C_{max} per m^{2}")))
+    boxes = {box.text: box for box in text_boxes(to_svg(drawing))}
+    letter, below, rest, above = (boxes[text] for text in ("C", "max", "per m", "2"))
+    assert below.size == above.size < letter.size
+    assert below.corners[0, 0] == pytest.approx(letter.corners[1, 0], abs=0.1)
+    assert above.corners[2, 1] < rest.corners[2, 1] == letter.corners[2, 1] < below.corners[2, 1]
