@@ -38,6 +38,18 @@ class Expression:
         with self._evaluator(frame) as evaluator:
             return evaluator.selection(self._tree)
 
+    def conditions(self) -> Iterator[Expression]:
+        """The tests that `and` joins, each of which a selected row must pass.
+
+        >>> [one.columns for one in parse("A = 1 and (B = 2 or C = 3)").conditions()]
+        [('A',), ('B', 'C')]
+        """
+        if self._tree.kind != "and":
+            yield self
+            return
+        for test in self._tree.args:
+            yield from Expression(self.text, _columns(test), test).conditions()
+
     def unmatched(self, frame: pd.DataFrame) -> list[str]:
         """A warning for each value that a column is compared with and never holds.
 
@@ -94,5 +106,8 @@ def parse(text: str) -> Expression:
         tree = read_tree(text)
     except MistakeAt as mistake:
         raise mistake.located(text) from None
-    columns = dict.fromkeys(node.value for node in tree.walk() if node.kind == "column")
-    return Expression(text, tuple(columns), tree)
+    return Expression(text, _columns(tree), tree)
+
+
+def _columns(tree: Node) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(node.value for node in tree.walk() if node.kind == "column"))
