@@ -9,6 +9,7 @@ from pathlib import Path
 from jinja2 import Environment, FileSystemLoader
 
 from pkreport.config.document import ExportSettings
+from pkreport.disk import write_whole
 from pkreport.errors import InputError, suggest
 from pkreport.exports.files import write_csv
 from pkreport.model.output import Output
@@ -32,12 +33,11 @@ def save(report: Report, path: Path) -> list[Path]:
         raise InputError(
             f"{output.id} {lacks}, so it has no {ending}. Save it as pdf, rtf or docx."
         )
-    path.parent.mkdir(parents=True, exist_ok=True)
     written = []
     for name, content in contents.items():
         rest = name.removeprefix(f"figures/{output.id}")
         written.append(path.with_name(path.stem + rest) if len(contents) > 1 else path)
-        written[-1].write_bytes(content)
+        write_whole(written[-1], content)
     return written
 
 

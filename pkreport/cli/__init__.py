@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from pkreport.cli.arguments import parser
-from pkreport.cli.terminal import FAILED, notices, say, status_of
+from pkreport.cli.terminal import FAILED, command_line, say, status_of
 from pkreport.pipeline.workers import collect_less_often
 
 
@@ -13,7 +13,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments = parser().parse_args(argv)
     collect_less_often()
     try:
-        with notices():
+        with command_line():
             return arguments.run(arguments)
     except Exception as error:
         return status_of(error)

@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+import errno
+import io
 import logging
 import os
 import re
+import signal
 import sys
+import threading
 import time
 import traceback
 from collections.abc import Callable, Iterator
@@ -51,6 +55,8 @@ def _messages(error: Exception) -> list[str]:
         return [str(error)]
     if os.environ.get("PKREPORT_DEBUG"):
         return ["".join(traceback.format_exception(error))]
+    if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT):
+        return [f"The disk that holds {error.filename or 'the output'} is full. Make room."]
     if isinstance(error, OSError | MemoryError):
         return [str(error) or "out of memory"]
     advice = "This is a fault in pkreport. Set PKREPORT_DEBUG=1 to see where it arose."
@@ -73,12 +79,26 @@ def sample(table: Table) -> str:
 
 
 @contextmanager
+def command_line() -> Iterator[None]:
+    """Print any character in any encoding, and tidy up after SIGTERM as after Ctrl+C."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    with ExitStack() as stack:
+        if threading.current_thread() is threading.main_thread():
+            before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+            stack.callback(signal.signal, signal.SIGTERM, before)
+        stack.enter_context(notices())
+        yield
+
+
+@contextmanager
 def notices() -> Iterator[None]:
     """Show what the lower layers log, such as the installation of Quarto."""
 
     class Handler(logging.Handler):
         def emit(self, record: logging.LogRecord) -> None:
-            say(record.getMessage())
+            say(record.getMessage(), "warning" if record.levelno >= logging.WARNING else "")
 
     log, handler = logging.getLogger("pkreport"), Handler()
     log.setLevel(logging.INFO)

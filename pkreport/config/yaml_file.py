@@ -6,7 +6,6 @@ Scalars stay text, and each setting converts its own: `14.10` keeps its zero as 
 
 from __future__ import annotations
 
-import codecs
 import re
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -16,10 +15,13 @@ from ruamel.yaml import YAML, nodes
 from ruamel.yaml.error import MarkedYAMLError, YAMLError
 
 from pkreport import limits
+from pkreport.charsets import encoding_of
 from pkreport.config.base import Written
 from pkreport.errors import InputError, Problem
+from pkreport.provenance import input_file
 
 _NULL = "tag:yaml.org,2002:null"
+_BACKSLASH = "Between \"double quotes\" a backslash starts an escape. Use 'single quotes'."
 _MERGE = "tag:yaml.org,2002:merge"
 
 
@@ -48,14 +50,16 @@ class Node:
 
 def read_yaml(path: Path) -> Node:
     try:
-        with path.open("rb") as file:
-            content = file.read(limits.STUDY_FILE_BYTES + 1)
+        if path.stat().st_size > limits.STUDY_FILE_BYTES:
+            size = limits.STUDY_FILE_BYTES // limits.MIB
+            raise InputError(
+                Problem(f"is over {size} MB, so it is hardly a study file.", path.name)
+            )
+        content = input_file(path).read_bytes()
     except OSError as error:
         raise InputError(Problem(f"cannot be read: {error.strerror}.", path.name)) from None
-    if len(content) > limits.STUDY_FILE_BYTES:
-        size = limits.STUDY_FILE_BYTES // limits.MIB
-        raise InputError(Problem(f"is over {size} MB, so it is hardly a study file.", path.name))
-    return parse_yaml(_decoded(content), path.name, path.parent)
+    text = content.decode(encoding_of(content, whole_file=True), errors="replace")
+    return parse_yaml(text.removeprefix("\ufeff"), path.name, path.parent)
 
 
 def parse_yaml(text: str, file: str, folder: Path) -> Node:
@@ -69,15 +73,6 @@ def parse_yaml(text: str, file: str, folder: Path) -> Node:
         raise InputError(_syntax_problem(error, text, file)) from None
 
 
-def _decoded(content: bytes) -> str:
-    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return content.decode("utf-16", errors="replace")
-    try:
-        return content.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return content.decode("cp1252", errors="replace")
-
-
 def _too_deep(file: str) -> Problem:
     return Problem(f"is nested more than {limits.YAML_DEPTH} deep, or contains itself.", file)
 
@@ -89,6 +84,8 @@ def _syntax_problem(error: Exception, text: str, file: str) -> Problem:
     line = "".join(text.splitlines()[number : number + 1])[:200]
     if re.match(r" *\t", line):
         remedy = "Indent with spaces, not tabs."
+    elif "double-quoted" in str(error.context) and "\\" in line:
+        remedy = _BACKSLASH
     elif "single document" in str(error.context):
         remedy = "Keep one study in a file."
     else:
@@ -121,6 +118,9 @@ class _Tree:
             return Node([self.grow(item, depth + 1) for item in node.value], self.file, line)
         if node.tag == _NULL:
             return Node(None, self.file, line)
+        if node.style == '"' and re.match(r"[A-Za-z]:[\x00-\x1f\x85\xa0\u2028\u2029]", node.value):
+            message = f"this path is not read as it is written. {_BACKSLASH}"
+            raise InputError(Problem(message, self.file, line))
         text = Written(node.value)
         text.folder = self.folder
         return Node(text, self.file, line)

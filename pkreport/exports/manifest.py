@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import hashlib
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from pkreport.model.output import Output
 from pkreport.privacy.anonymous import redact_all, redactor
+from pkreport.provenance import input_file
 from pkreport.trial.dataset import StudyData
 
 # The version of the layout of results/, records/ and the manifest, for builds that read this one.
@@ -39,5 +39,4 @@ def describe_build(data: StudyData, outputs: Sequence[Output], data_cut: str) ->
 
 
 def _file(path: Path) -> dict[str, str]:
-    with path.open("rb") as file:
-        return {"file": path.name, "sha256": hashlib.file_digest(file, "sha256").hexdigest()}
+    return {"file": path.name, "sha256": input_file(path).sha256}

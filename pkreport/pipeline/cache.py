@@ -69,6 +69,8 @@ class Cache:
                 file.write(_seal(path, content))
                 file.write(content)
             draft.replace(path)
+        with suppress(OSError):
+            draft.unlink()
 
     def trim(self, largest: int = LARGEST) -> None:
         """Drop what was not used for a month, and the least recently used beyond `largest`."""

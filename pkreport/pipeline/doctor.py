@@ -13,7 +13,7 @@ import pkreport
 from pkreport.errors import ToolError
 from pkreport.pipeline.cache import cache_folder
 from pkreport.quarto import conda
-from pkreport.quarto.program import HOW_TO_GET, installed_quarto
+from pkreport.quarto.program import HOW_TO_GET, WITHOUT_QUARTO, installed_quarto
 
 _JAPANESE = "試験"
 
@@ -55,9 +55,11 @@ def _library(name: str, only_for: str = "") -> Part:
 
 def _quarto() -> Part:
     try:
-        quarto = installed_quarto()
+        if quarto := installed_quarto():
+            quarto.try_out()
     except ToolError as error:
-        return Part("Quarto", str(error).replace("\n", " "), sound=False, needed=True)
+        advice = "" if WITHOUT_QUARTO in str(error) else WITHOUT_QUARTO
+        return Part("Quarto", " ".join(f"{error} {advice}".split()), sound=False, needed=True)
     if quarto:
         return Part("Quarto", f"{quarto.version} at {quarto.program}")
     plan = f"the first build installs {conda.PINNED} from conda-forge into {conda.prefix()}."

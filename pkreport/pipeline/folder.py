@@ -1,4 +1,4 @@
-"""The output folder: which of its files are a build's, and how it is replaced in one step.
+"""The output folder: where it may be, and how it is replaced in one step.
 
 A build is written to `.OUT.pkreport/new`, beside OUT. Then OUT is renamed to `.OUT.pkreport/old`
 and `new` to OUT. Whenever a kill comes, one whole build is at one of those three places.
@@ -6,57 +6,26 @@ and `new` to OUT. Whenever a kill comes, one whole build is at one of those thre
 
 from __future__ import annotations
 
-import json
+import errno
 import logging
 import os
 import shutil
-from collections.abc import Iterable, Iterator, Mapping
+import tempfile
+import uuid
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
 
+from pkreport.disk import rename
 from pkreport.errors import InputError, ToolError
-from pkreport.pipeline.checksums import checksum
+from pkreport.pipeline.manifest import MANIFEST, carry_over, entries, read_manifest
 
-MANIFEST = "manifest.json"
-GENERATOR = "pkreport"
+# Windows' codes for a file that another program has open, or has locked.
+_IN_USE = (32, 33)
 # What file managers leave in a folder that a person takes to be empty.
 _LITTER = {".DS_Store", "Thumbs.db", "desktop.ini"}
 
 log = logging.getLogger(__name__)
-
-
-def write_manifest(folder: Path, content: Mapping[str, Any]) -> None:
-    """Close a build: every file now in `folder` is listed as the build's own."""
-    files = {name: checksum(folder / name) for name in _entries(folder)}
-    manifest = {"generator": GENERATOR, **content, "files": files}
-    text = json.dumps(manifest, indent=2, ensure_ascii=False) + "\n"
-    (folder / MANIFEST).write_bytes(text.encode())
-
-
-def read_manifest(folder: Path) -> dict[str, Any] | None:
-    """The manifest of the build in `folder`, or None where there is no build."""
-    try:
-        manifest = json.loads((folder / MANIFEST).read_bytes())
-        ours = manifest["generator"] == GENERATOR and isinstance(manifest["files"], dict)
-    except (OSError, ValueError, KeyError, TypeError):
-        return None
-    return manifest if ours else None
-
-
-def is_whole(folder: Path) -> bool:
-    """Whether every file of the build in `folder` is as it was written."""
-    manifest = read_manifest(folder)
-    return manifest is not None and all(
-        checksum(folder / name) == expected for name, expected in manifest["files"].items()
-    )
-
-
-def copy_build(source: Path, target: Path) -> None:
-    own = _own_files(source)
-    for name in _entries(source):
-        if name in own:
-            _copy(source / name, target / name)
 
 
 def refuse_overlap(out: Path, inputs: Iterable[Path]) -> None:
@@ -68,8 +37,18 @@ def refuse_overlap(out: Path, inputs: Iterable[Path]) -> None:
             )
 
 
+def refuse_scratch(out: Path, *folders: Path | None) -> None:
+    """The cache and temporary files hold subjects' data, which would be published with `out`."""
+    for folder in filter(None, folders):
+        if folder.resolve().is_relative_to(out):
+            raise InputError(
+                f"The output folder {out} holds {folder}, where the cache or temporary files go. "
+                "Name another folder with --out, PKREPORT_CACHE or TMPDIR."
+            )
+
+
 def is_interrupted(out: Path) -> bool:
-    return _workshop(out).exists()
+    return any((_workshop(out) / name).exists() for name in ("old", "new", "lock"))
 
 
 @contextmanager
@@ -84,16 +63,33 @@ def staged(out: Path) -> Iterator[Path]:
     with _locked(out):
         _finish_swap(out, new, old)
         _refuse_foreign(out)
-        new.mkdir()
+        _refuse_held(out)
+        kept = []
         try:
+            new.mkdir()
             yield new
             if out.exists():
-                _carry_over(out, new)
+                kept = carry_over(out, new)
                 shutil.copymode(out, new)
                 _rename_aside(out, old)
-            new.rename(out)
+            rename(new, out)
+        except OSError as error:
+            if error.errno in (errno.ENOSPC, errno.EDQUOT):
+                raise _full(out) from error
+            raise
         finally:
             _finish_swap(out, new, old)
+    for path in kept:
+        log.warning("An output was edited after the last build. It is kept as %s.", path)
+
+
+def _full(out: Path) -> ToolError:
+    places = {out.parent: "--out", Path(tempfile.gettempdir()): "TMPDIR"}
+    place = min(places, key=lambda folder: shutil.disk_usage(folder).free)
+    return ToolError(
+        f"The disk that holds {place} is full. Make room, or name another place with "
+        f"{places[place]}. Any earlier build is as it was."
+    )
 
 
 def _workshop(out: Path) -> Path:
@@ -142,13 +138,25 @@ def _finish_swap(out: Path, new: Path, old: Path) -> None:
                 f"A build was stopped while it replaced {out}, and another folder now has that "
                 "name. Move that folder away, and the next build will finish the replacement."
             )
-        new.rename(out)
-    for folder in filter(Path.exists, (old, new)):
-        try:
-            shutil.rmtree(folder)
-        except PermissionError:
-            _make_writable(folder)
-            shutil.rmtree(folder)
+        rename(new, out)
+    for folder in filter(Path.exists, (old, new, *old.parent.glob("left-*"))):
+        _remove(folder)
+
+
+def _remove(folder: Path) -> None:
+    """What cannot be removed is set aside for the next build to try again."""
+    shutil.rmtree(folder, ignore_errors=True)
+    if not folder.exists():
+        return
+    try:
+        _make_writable(folder)
+        shutil.rmtree(folder)
+    except OSError as error:
+        with suppress(OSError):
+            folder = folder.rename(folder.with_name(f"left-{uuid.uuid4().hex[:8]}"))
+        log.warning(
+            "An old copy is left in %s, as it cannot be deleted: %s.", folder, error.strerror
+        )
 
 
 def _make_writable(folder: Path) -> None:
@@ -170,62 +178,34 @@ def _refuse_foreign(out: Path) -> None:
         )
 
 
+def _refuse_held(out: Path) -> None:
+    """Windows cannot replace a folder while Word or Excel has one of its files open.
+
+    Giving a file the name that it has changes nothing, but fails for the same cause.
+    """
+    for name in entries(out) if out.is_dir() else ():
+        try:
+            (out / name).replace(out / name)
+        except OSError as error:
+            if getattr(error, "winerror", None) in _IN_USE and _stays_held(out / name):
+                raise ToolError(
+                    f"{out / name} is open in another program. Close it, and build again."
+                ) from None
+
+
+def _stays_held(path: Path) -> bool:
+    with suppress(OSError):
+        rename(path, path)
+        return False
+    return True
+
+
 def _rename_aside(out: Path, old: Path) -> None:
     try:
-        out.rename(old)
+        rename(out, old)
     except OSError as error:
+        _refuse_held(out)
         raise ToolError(
-            f"Cannot replace {out} ({error.strerror}). Close any of its files that is open in "
-            "another program; if it is a mounted drive, name a folder inside it with --out."
+            f"Cannot replace {out} ({error.strerror}). Close any program that has it open; "
+            "if it is a mounted drive, name a folder inside it with --out."
         ) from error
-
-
-def _carry_over(earlier: Path, new: Path) -> None:
-    """Give `new` whatever a person added to the earlier build."""
-    own = _own_files(earlier)
-    added = [name for name in _entries(earlier, empty_folders=True) if name not in own]
-    folders = {folder for name in added for folder in Path(name).parents}
-    theirs = [folder for folder in folders if not (new / folder).exists()]
-    for name in added:
-        source, target = earlier / name, new / name
-        if source.is_dir() and not source.is_symlink() and target.is_dir():
-            continue
-        if os.path.lexists(target) or any(folder.is_file() for folder in target.parents):
-            raise InputError(
-                f"{source} was not written by pkreport, and this build has a file in its place. "
-                "Move or rename it."
-            )
-        _copy(source, target)
-    for folder in theirs:
-        shutil.copymode(earlier / folder, new / folder)
-
-
-def _own_files(folder: Path) -> set[str]:
-    manifest = read_manifest(folder)
-    return {MANIFEST, *manifest["files"]} if manifest else set()
-
-
-def _entries(folder: Path, *, empty_folders: bool = False) -> list[str]:
-    """Files and links, by their paths from `folder`."""
-    found = []
-    for path in folder.iterdir():
-        if path.is_symlink() or not path.is_dir():
-            found.append(path.name)
-        elif inside := _entries(path, empty_folders=empty_folders):
-            found += [f"{path.name}/{name}" for name in inside]
-        elif empty_folders:
-            found.append(path.name)
-    return sorted(found)
-
-
-def _copy(source: Path, target: Path) -> None:
-    target.parent.mkdir(parents=True, exist_ok=True)
-    if source.is_symlink():
-        target.symlink_to(source.readlink(), source.is_dir())
-    elif source.is_dir():
-        target.mkdir()
-    else:
-        try:
-            target.hardlink_to(source)
-        except OSError:
-            shutil.copy2(source, target)

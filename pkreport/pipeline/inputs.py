@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,8 +10,9 @@ from typing import TYPE_CHECKING
 
 from pkreport.errors import InputError
 from pkreport.pipeline.checksums import checksum
-from pkreport.pipeline.folder import MANIFEST, is_whole
+from pkreport.pipeline.manifest import MANIFEST, is_whole
 from pkreport.pipeline.options import Options, Summary
+from pkreport.provenance import InputFile, Stamp, input_file, stamp_of
 from pkreport.reading.discover import define_file, find_datasets
 
 if TYPE_CHECKING:
@@ -26,8 +26,7 @@ def input_paths(plan: Plan, previous: Path | None = None) -> list[Path]:
     document = plan.file.document
     paths = [
         *plan.inputs,
-        *plan.datasets.values(),
-        *map(define_file, plan.datasets.values()),
+        *_data_files(plan),
         *(file for page in plan.pages for file in page_files(page)),
         document.logo,
         document.font_folder,
@@ -38,6 +37,11 @@ def input_paths(plan: Plan, previous: Path | None = None) -> list[Path]:
     return list(dict.fromkeys(path.absolute() for path in paths if path))
 
 
+def _data_files(plan: Plan) -> list[Path]:
+    files = [*plan.datasets.values(), *map(define_file, plan.datasets.values())]
+    return [file.absolute() for file in files if file]
+
+
 def _search(folder: Path | None, datasets: Iterable[Path]) -> str:
     """What a search for datasets and their define.xml finds. A new file can change a build."""
     try:
@@ -46,39 +50,66 @@ def _search(folder: Path | None, datasets: Iterable[Path]) -> str:
         return ""
 
 
+def _stamp(path: Path) -> Stamp:
+    """Of a file, or of all the files in a folder."""
+    stamp: Stamp = ()
+    for file in sorted(path.rglob("*")) if path.is_dir() else [path]:
+        with suppress(OSError):
+            stamp += stamp_of(file.stat())
+    return stamp
+
+
 @dataclass(frozen=True)
 class Inputs:
+    stamps: dict[Path, Stamp]
+    """Of every path, as it was when first opened or, failing that, when the build began."""
     checksums: dict[Path, str]
+    """Data are hashed only once they are read, so those that nothing uses are not here."""
     data_folder: Path | None
     datasets: tuple[Path, ...]
     found: str
-    since: float
-    """When the build began to read."""
 
     @classmethod
-    def of(cls, plan: Plan, options: Options, since: float) -> Inputs:
-        checksums = {path: checksum(path) for path in input_paths(plan, options.previous)}
+    def of(cls, plan: Plan, options: Options) -> Inputs:
+        files = {path: input_file(path) for path in input_paths(plan, options.previous)}
+        stamps = {path: file.stamp or _stamp(path) for path, file in files.items()}
+        others = files.keys() - _data_files(plan)
+        checksums = {path: files[path].known_sha256 or checksum(path) for path in others}
         folder = plan.data_folder.absolute() if plan.data_folder else None
         datasets = tuple(path.absolute() for path in plan.datasets.values())
-        return cls(checksums, folder, datasets, _search(folder, datasets), since)
+        return cls(stamps, checksums, folder, datasets, _search(folder, datasets))
 
     def checksum(self, path: Path | None) -> str:
-        return self.checksums.get(path.absolute(), "") if path else ""
+        if path is None:
+            return ""
+        return self.checksums.get(path.absolute()) or input_file(path).sha256
 
-    def touched(self) -> list[Path]:
-        """Files saved during the build, whose checksums may not be those of what was read."""
-        found = []
-        for path in self.checksums:
-            for file in (path, *path.rglob("*")):
-                with suppress(OSError):
-                    if self.since < file.stat().st_mtime <= time.time():
-                        found.append(file)
-        return found
+    def version(self, path: Path) -> str:
+        """A name for the content, for which no file is hashed that would not be otherwise."""
+        known = self.checksums.get(path) or input_file(path).known_sha256
+        return known or repr(self.stamps.get(path))
+
+    def with_data(self, read: Mapping[Path, InputFile]) -> Inputs:
+        """These inputs, with the checksums of the data that the build came to read."""
+        found = {path: file for path in self.stamps if (file := read.get(path.resolve()))}
+        hashed = {path: file.known_sha256 for path, file in found.items() if file.known_sha256}
+        return Inputs(
+            self.stamps, self.checksums | hashed, self.data_folder, self.datasets, self.found
+        )
+
+    def changed(self) -> list[Path]:
+        return [path for path, stamp in self.stamps.items() if _stamp(path) != stamp]
 
     def are_current(self) -> bool:
         return _search(self.data_folder, self.datasets) == self.found and all(
-            checksum(path) == expected for path, expected in self.checksums.items()
+            self._is_current(path) for path in self.stamps
         )
+
+    def _is_current(self, path: Path) -> bool:
+        now, then = _stamp(path), self.stamps[path]
+        if path not in self.checksums:
+            return now == then
+        return now[1:2] == then[1:2] and checksum(path) == self.checksums[path]  # The size first.
 
 
 @dataclass(frozen=True)

@@ -10,13 +10,8 @@ from pathlib import Path
 from pkreport.config.find import find_study_file
 from pkreport.errors import InputError
 from pkreport.pipeline.checksums import checksum
-from pkreport.pipeline.folder import (
-    MANIFEST,
-    copy_build,
-    read_manifest,
-    refuse_overlap,
-    write_manifest,
-)
+from pkreport.pipeline.folder import refuse_overlap
+from pkreport.pipeline.manifest import MANIFEST, copy_build, read_manifest, write_manifest
 from pkreport.pipeline.options import Options, Summary
 from pkreport.pipeline.tasks import Tasks
 from pkreport.quarto import Quarto, find_quarto

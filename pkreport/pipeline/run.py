@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import shutil
+import tempfile
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -9,12 +11,14 @@ from pkreport.config.find import find_study_file
 from pkreport.limits import MIB
 from pkreport.pipeline.cache import Cache, library_folder
 from pkreport.pipeline.checksums import checksum, digest
-from pkreport.pipeline.folder import MANIFEST, copy_build, is_interrupted, refuse_overlap, staged
+from pkreport.pipeline.folder import is_interrupted, refuse_overlap, refuse_scratch, staged
 from pkreport.pipeline.inputs import Receipt
+from pkreport.pipeline.manifest import MANIFEST, copy_build
 from pkreport.pipeline.options import Options, Progress, Summary
 from pkreport.pipeline.portfolio import Front, find_studies, write_portfolio
 from pkreport.pipeline.tasks import Tasks
 from pkreport.pipeline.workers import Workers
+from pkreport.provenance import FileChanged, one_version_of_each_file
 from pkreport.quarto import find_quarto
 
 
@@ -30,6 +34,7 @@ class Builder:
         """Build a study, or a folder of studies behind `front`, into `out`."""
         out = out.resolve()
         refuse_overlap(out, [source])
+        refuse_scratch(out, self.cache.folder, library_folder(), Path(tempfile.gettempdir()))
         studies = find_studies(source)
         if not studies and not is_interrupted(out):
             summary = self._unchanged(source, out, options)
@@ -60,13 +65,26 @@ class Builder:
         return None
 
     def _write(self, source: Path, folder: Path, out: Path, options: Options) -> Summary:
+        """A file that is replaced between two readings of it makes the build start once more."""
+        try:
+            return self._write_once(source, folder, out, options)
+        except FileChanged as change:
+            warning = f"{change.path.name} changed during the build, which was started again."
+        shutil.rmtree(folder)
+        folder.mkdir()
+        summary = self._write_once(source, folder, out, options)
+        return replace(summary, warnings=(*summary.warnings, warning))
+
+    def _write_once(self, source: Path, folder: Path, out: Path, options: Options) -> Summary:
         if options.formats != {"data"}:
             self.workers.warm_up()
         self.progress("Reading the study")
         from pkreport.pipeline.study import write_study
 
         tasks = Tasks(self.workers, self.cache)
-        summary, inputs = write_study(source, options, folder, out, tasks, self.progress)
+        with one_version_of_each_file() as read:
+            summary, inputs = write_study(source, options, folder, out, tasks, self.progress)
+        inputs = inputs.with_data(read)
         receipt = Receipt(inputs, _quarto_version(options), checksum(folder / MANIFEST), summary)
         replace(tasks, inputs=inputs).keep(_receipt_key(source, out, options), receipt)
         return summary

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -14,8 +13,9 @@ from pkreport.exports.files import write_data
 from pkreport.model.report import Report
 from pkreport.pipeline.cache import Cache, library_folder
 from pkreport.pipeline.drawing import Drawing, start_layouts
-from pkreport.pipeline.folder import refuse_overlap, write_manifest
+from pkreport.pipeline.folder import refuse_overlap
 from pkreport.pipeline.inputs import Inputs, input_paths
+from pkreport.pipeline.manifest import write_manifest
 from pkreport.pipeline.options import Options, Progress, Summary
 from pkreport.pipeline.outputs import compute_outputs
 from pkreport.pipeline.tasks import Files, Job, Tasks, gather
@@ -29,11 +29,10 @@ def write_study(
     source: Path, options: Options, folder: Path, out: Path, tasks: Tasks, progress: Progress
 ) -> tuple[Summary, Inputs]:
     """Build into the empty `folder`, which will become `out`."""
-    since = time.time()
     study = open_study(source, only=options.only, blind=options.blind, subjects=options.subjects)
     plan = study.plan
-    inputs = Inputs.of(plan, options, since)
-    refuse_overlap(out, inputs.checksums)
+    inputs = Inputs.of(plan, options)
+    refuse_overlap(out, inputs.stamps)
     tasks = replace(tasks, inputs=inputs)
     quarto = find_quarto() if options.wants("html", "pdf") else None
     if quarto and options.wants("html"):
@@ -68,7 +67,7 @@ def write_study(
 
 def start_narratives(plan: Plan, inputs: Inputs, tasks: Tasks, quarto: Quarto) -> list[Job[Page]]:
     """A page may quote anything in the study, so any change runs it again."""
-    files = {str(path): inputs.checksum(path) for path in input_paths(plan)}
+    files = {str(path): inputs.version(path) for path in input_paths(plan)}
     read = files, inputs.found, quarto.version
     return [
         tasks.here((key, source, read), run_page, key, source, plan.path, quarto)
@@ -98,7 +97,7 @@ def _summary(report: Report, options: Options, inputs: Inputs, warnings: Sequenc
     findings = [("", finding) for finding in report.overview.findings]
     findings += [(out.id, finding) for out in report.outputs for finding in out.findings]
     texts = [f"{id}: {found.text}" if id else found.text for id, found in findings if found.warning]
-    texts += [f"{path.name} was saved during the build. Build again." for path in inputs.touched()]
+    texts += [f"{path.name} changed during the build. Build again." for path in inputs.changed()]
     return Summary(
         outputs=len(report.outputs),
         warnings=tuple(dict.fromkeys([*texts, *warnings])),

@@ -36,7 +36,7 @@ class Tasks:
         return self._cached(self.workers.here, key, function, arguments)
 
     def keep(self, key: str, value: object) -> None:
-        if self.cache.folder and not (self.inputs and self.inputs.touched()):
+        if self.cache.folder and not (self.inputs and self.inputs.changed()):
             self.cache.put(key, value)
 
     def _cached(

@@ -12,6 +12,7 @@ from functools import cache, partial
 from typing import Any, TypeVar
 
 from pkreport.errors import ToolError
+from pkreport.quarto.program import stop_renders
 
 T = TypeVar("T")
 
@@ -50,7 +51,9 @@ class Workers:
     def __enter__(self) -> Workers:
         return self
 
-    def __exit__(self, *_: object) -> None:
+    def __exit__(self, failure: type[BaseException] | None, *_: object) -> None:
+        if failure and not issubclass(failure, Exception):
+            stop_renders()
         with self._guard:
             self._closed = True
         if self._executor:

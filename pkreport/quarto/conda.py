@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+import ast
 import logging
 import os
 import re
 import shutil
+import subprocess
+import sys
+from collections.abc import Mapping
 from pathlib import Path
 
 from platformdirs import user_cache_path
@@ -16,6 +20,19 @@ PINNED = "1.9.38"
 
 _WINDOWS = os.name == "nt"
 _ASSIGNMENT = re.compile(r'^\s*(?:export|@?set)\s+"?(\w+)="?([^"\r\n]+)', re.I | re.MULTILINE)
+# What Quarto's own scripts give to deno.
+_DENO_OPTIONS = (
+    *("--unstable-ffi", "--unstable-kv", "--no-config", "--no-lock", "--cached-only"),
+    *("--allow-all", "--no-check"),
+    "--v8-flags=--enable-experimental-regexp-engine,--max-old-space-size=8192,--max-heap-size=8192",
+)
+# pip's settings, and the variables that give them to rattler.
+_FROM_PIP = {"proxy": ("HTTPS_PROXY", "HTTP_PROXY"), "cert": ("SSL_CERT_FILE",)}
+_NETWORK = (
+    "Behind a proxy, set HTTPS_PROXY, and SSL_CERT_FILE for your company's certificate; pip's "
+    "`proxy` and `cert` count too. PKREPORT_CONDA_CHANNEL names a mirror of conda-forge, and "
+    "PKREPORT_CONDA_TIMEOUT the seconds to wait for it."
+)
 
 log = logging.getLogger(__name__)
 
@@ -49,7 +66,7 @@ def install() -> None:
             shutil.rmtree(prefix(), ignore_errors=True)
             _download()
             _finished().touch()
-    except Exception as error:  # rattler's errors share no base class
+    except (OSError, ToolError) as error:
         raise ToolError(f"Quarto is not installed, and installing it failed: {error}") from error
 
 
@@ -73,7 +90,21 @@ def activation(program: Path) -> dict[str, str]:
     if plugin := found.get("DENO_DOM_PLUGIN"):
         found["QUARTO_DENO_DOM"] = plugin
     path = os.pathsep.join([os.environ.get("PATH", ""), str(program.parent)])
-    return {**found, "CONDA_PREFIX": str(root), "PATH": path}
+    deno = {"DENO_TLS_CA_STORE": "system,mozilla", "DENO_NO_UPDATE_CHECK": "1"}
+    return found | deno | {"QUARTO_BIN_PATH": str(folder), "CONDA_PREFIX": str(root), "PATH": path}
+
+
+def command(program: Path, variables: Mapping[str, str]) -> list[str]:
+    """deno with Quarto's code, in place of conda's script. Empty for any other build."""
+    code, deno = program.resolve().with_name("quarto.js"), Path(variables.get("QUARTO_DENO", ""))
+    whole = code.is_file() and deno.is_file() and version(variables)
+    return [str(deno), "run", *_DENO_OPTIONS, str(code)] if whole else []
+
+
+def version(variables: Mapping[str, str]) -> str:
+    path = Path(variables["QUARTO_SHARE_PATH"], "version")
+    found = path.is_file() and re.match(r"\d+\.\d+\.\d+", path.read_text("utf-8"))
+    return found[0] if found else ""
 
 
 def _finished() -> Path:
@@ -81,19 +112,37 @@ def _finished() -> Path:
 
 
 def _download() -> None:
-    import asyncio
-    from concurrent.futures import ThreadPoolExecutor
+    channel = os.environ.get("PKREPORT_CONDA_CHANNEL", "conda-forge")
+    seconds = os.environ.get("PKREPORT_CONDA_TIMEOUT", "120")
+    arguments = [channel, f"quarto =={PINNED}", str(prefix()), seconds]
+    done = _python("pkreport.quarto.download", *arguments, env=_pip_settings() | dict(os.environ))
+    if done.returncode:
+        cause = (done.stdout or done.stderr).strip()[-1000:].rstrip(".")
+        raise ToolError(f"{cause}.\n{_NETWORK}")
 
-    import rattler
 
-    async def solve_and_install() -> None:
-        records = await rattler.solve(
-            [os.environ.get("PKREPORT_CONDA_CHANNEL", "conda-forge")],
-            [f"quarto =={PINNED}"],
-            virtual_packages=rattler.VirtualPackage.detect(),
-        )
-        await rattler.install(records, prefix(), show_progress=False)
+def _pip_settings() -> dict[str, str]:
+    """A machine on which pip works has been told how to reach the network."""
+    listed = _python("pip", "config", "list", env=os.environ).stdout
+    settings = {
+        name: ast.literal_eval(value)
+        for name, value in re.findall(r"^(?:global|install)\.(\w+)=(.+)$", listed, re.MULTILINE)
+    }
+    return {
+        variable: value
+        for name, variables in _FROM_PIP.items()
+        if (value := os.environ.get(f"PIP_{name.upper()}", settings.get(name)))
+        for variable in variables
+        if variable.lower() not in os.environ
+    }
 
-    # In a thread of its own, since a notebook's thread already runs an event loop.
-    with ThreadPoolExecutor(1) as thread:
-        thread.submit(asyncio.run, solve_and_install()).result()
+
+def _python(*arguments: str, env: Mapping[str, str]) -> subprocess.CompletedProcess[str]:
+    return subprocess.run(
+        [sys.executable, "-P", "-X", "utf8", "-m", *arguments],
+        env=env,
+        stdin=subprocess.DEVNULL,
+        capture_output=True,
+        encoding="utf-8",
+        errors="replace",
+    )

@@ -8,6 +8,7 @@ import shutil
 import subprocess
 import sys
 import sysconfig
+import tempfile
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -16,15 +17,17 @@ from pkreport.errors import ToolError
 from pkreport.quarto import conda
 
 OLDEST = (1, 9)
+WITHOUT_QUARTO = "Only html and pdf need Quarto: try `--to data,docx,rtf,png,svg`."
 HOW_TO_GET = (
     "Install Quarto {}.{} or later from https://quarto.org/docs/download/ (its archives need no "
     "administrator) and put it on PATH, or name its program in QUARTO_PATH. "
-    "`--to data` needs no Quarto."
+    f"{WITHOUT_QUARTO}"
 ).format(*OLDEST)
 
 _COLOR_CODE = re.compile(r"\x1b\[[0-9;]*[A-Za-z]")
 # A build started by `quarto render` must not hand that project's settings to its own renders.
 _OUTER_RENDER = ("QUARTO_PROJECT_", "QUARTO_PROFILE", "QUARTO_DOCUMENT_", "QUARTO_EXECUTE_INFO")
+_running: set[subprocess.Popen[str]] = set()
 
 
 @dataclass(frozen=True)
@@ -33,6 +36,11 @@ class Quarto:
     version: str
     variables: Mapping[str, str] = field(default_factory=dict)
     """What a conda build needs in its environment."""
+
+    @property
+    def command(self) -> list[str]:
+        """What starts Quarto. Never a batch file, since cmd.exe splits paths at spaces and `&`."""
+        return conda.command(self.program, self.variables) or [str(self.program)]
 
     def environment(self) -> dict[str, str]:
         """The environment in which this Quarto runs, with our interpreter as its Python."""
@@ -45,18 +53,48 @@ class Quarto:
 
     def run(self, folder: Path, *arguments: str, env: Mapping[str, str] | None = None) -> None:
         """Run any command of Quarto's, such as `typst compile`."""
-        done = subprocess.run(
-            [self.program, *arguments],
-            cwd=folder,
-            env={**self.environment(), **(env or {})},
-            stdin=subprocess.DEVNULL,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT,
-            encoding="utf-8",
-            errors="replace",
-        )
-        if done.returncode:
-            raise ToolError(f"Quarto failed (status {done.returncode}):\n{_gist(done.stdout)}")
+        # Quarto's own temporary files go too if it is stopped.
+        with tempfile.TemporaryDirectory(prefix="pkreport-", ignore_cleanup_errors=True) as name:
+            scratch = dict.fromkeys(("TMPDIR", "TEMP", "TMP"), name)
+            self._start(folder, list(arguments), scratch | dict(env or {}))
+
+    def _start(self, folder: Path, arguments: list[str], env: dict[str, str]) -> None:
+        try:
+            process = subprocess.Popen(
+                [*self.command, *arguments],
+                cwd=folder,
+                env=self.environment() | env,
+                stdin=subprocess.DEVNULL,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.STDOUT,
+                encoding="utf-8",
+                errors="replace",
+            )
+        except OSError as error:
+            raise ToolError(
+                f"{self.command[0]} cannot be started ({error.strerror}). If this machine runs "
+                f"programs only from approved folders, have Quarto installed in one. {HOW_TO_GET}"
+            ) from error
+        _running.add(process)
+        with process:
+            try:
+                log = process.communicate()[0]
+            finally:
+                _running.remove(process)
+                process.kill()
+        if process.returncode:
+            raise ToolError(f"Quarto failed (status {process.returncode}):\n{_gist(log)}")
+
+    def try_out(self) -> None:
+        """Render a line of text, since `--version` starts none of Quarto's programs."""
+        with tempfile.TemporaryDirectory(prefix="pkreport-", ignore_cleanup_errors=True) as name:
+            Path(name, "trial.qmd").write_text("Text.\n", "utf-8")
+            self.render(Path(name), "trial.qmd", "--to", "typst")
+
+
+def stop_renders() -> None:
+    for process in list(_running):
+        process.kill()
 
 
 def find_quarto() -> Quarto:
@@ -85,8 +123,11 @@ def installed_quarto() -> Quarto | None:
 
 
 def _named(path: str) -> Quarto:
-    folders = os.pathsep.join([path, str(Path(path, "bin"))])
-    quarto = _ask_version(shutil.which(path) or shutil.which("quarto", path=folders))
+    given = Path(path)
+    folders = os.pathsep.join([path, str(given / "bin")])
+    # With the folder apart, Windows' endings such as .exe are tried too.
+    found = shutil.which(given.name, path=given.parent) or shutil.which("quarto", path=folders)
+    quarto = _ask_version(found)
     if quarto is None:
         raise ToolError(f"QUARTO_PATH is {path}, which is no working Quarto.\n{HOW_TO_GET}")
     if not _new_enough(quarto):
@@ -98,7 +139,11 @@ def _ask_version(found: str | None) -> Quarto | None:
     if found is None:
         return None
     program = Path(found).absolute()
+    if program.suffix.lower() in (".cmd", ".bat") and program.with_suffix(".exe").is_file():
+        program = program.with_suffix(".exe")
     variables = conda.activation(program)
+    if conda.command(program, variables):
+        return Quarto(program, conda.version(variables), variables)
     try:
         done = subprocess.run(
             [program, "--version"],

@@ -9,6 +9,7 @@ from xml.etree.ElementTree import Element, ParseError
 from defusedxml import ElementTree
 
 from pkreport import limits
+from pkreport.provenance import input_file
 from pkreport.reading.discover import define_file
 from pkreport.reading.file import DataFile
 from pkreport.reading.table import ValueType, sas_format_type
@@ -32,7 +33,7 @@ def find_definition(file: DataFile) -> Definition:
     try:
         if path.stat().st_size > limits.DEFINE_BYTES:
             raise ValueError(f"it is larger than {limits.DEFINE_BYTES // limits.MIB} MiB")
-        return _parse(path.read_bytes()).get(file.dataset, Definition())
+        return _parse(input_file(path).read_bytes()).get(file.dataset, Definition())
     except (OSError, ParseError, ValueError, LookupError) as error:
         cause = error.strerror if isinstance(error, OSError) else error
         reading = f"{path.name} cannot be read, so its labels and types are not used."

@@ -7,7 +7,7 @@ import json
 import lzma
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice
@@ -20,6 +20,7 @@ from pkreport import limits
 from pkreport.config.reading import ReadingSettings
 from pkreport.errors import InputError, Problem, suggest
 from pkreport.model.reading import Reading
+from pkreport.provenance import FileChanged, InputFile, input_file
 
 DAMAGED = "The file is cut short or damaged; copy or export it again."
 
@@ -110,7 +111,7 @@ class DataFile:
         """Turns whatever a damaged file makes a library raise into a message that names it."""
         try:
             yield
-        except InputError:
+        except (InputError, FileChanged):
             raise
         except MemoryError:
             message = "is too large for this machine's memory. Parquet and XPT need the least."
@@ -155,9 +156,13 @@ class DataFile:
             )
             self.check_size(size, min(usual, limits.UNPACKED_BYTES), "unpacks to more than")
 
-    def open(self) -> BinaryIO:
+    def open(self) -> AbstractContextManager[BinaryIO]:
         """The content from its start, unpacked if it is compressed."""
-        return self.path.open("rb") if self._unpacked is None else io.BytesIO(self._unpacked)
+        return self._file.open() if self._unpacked is None else io.BytesIO(self._unpacked)
+
+    @cached_property
+    def _file(self) -> InputFile:
+        return input_file(self.path)
 
     @cached_property
     def _unpacked(self) -> bytes | None:
@@ -174,7 +179,7 @@ class DataFile:
 
     def _unpack(self) -> Iterator[bytes]:
         """The unpacked content in blocks; none for a file that is not compressed."""
-        with self.path.open("rb") as packed:
+        with self._file.open() as packed:
             head = packed.read(6)
             packed.seek(0)
             for start, codec in _PACKINGS.items():

@@ -1,17 +1,21 @@
+import errno
+import shutil
 import threading
 from pathlib import Path
 
 import pytest
 
-from pkreport.disk import write_files
-from pkreport.errors import InputError
-from pkreport.pipeline.folder import is_whole, staged, write_manifest
+from pkreport import disk
+from pkreport.disk import write_files, write_whole
+from pkreport.errors import InputError, ToolError
+from pkreport.pipeline.folder import staged
+from pkreport.pipeline.manifest import is_whole, write_manifest
 
 
-def build(out, **files):
+def build(out, manifest=None, **files):
     with staged(out) as folder:
         write_files(folder, {f"results/{name}": text.encode() for name, text in files.items()})
-        write_manifest(folder, {})
+        write_manifest(folder, manifest or {})
 
 
 def contents(folder):
@@ -42,6 +46,98 @@ def test_files_that_a_person_added_are_carried_over_each_time(out):
     assert (out / "results/qc").stat().st_mode & 0o777 == 0o500
     assert (out / "empty").is_dir()
     assert (out / "link").readlink() == Path("nowhere")
+
+
+def test_an_edited_output_is_kept_under_another_name(out, caplog):
+    (out / "results/b").write_text("first comment")
+    build(out, a="2", b="2")
+    (out / "results/b").write_text("second comment")
+    build(out, a="3")
+    build(out, a="4")
+    kept = {"results/b.edited": "first comment", "results/b.edited-2": "second comment"}
+    assert contents(out) == {"results/a": "4"} | kept
+    assert [str(out / name) in caplog.text for name in kept] == [True, True]
+    assert len(caplog.records) == 2
+
+
+@pytest.mark.parametrize("manifest", [{"blind": True}, {"subjects": False}])
+def test_an_open_builds_edited_output_stays_out_of_a_guarded_one(out, manifest):
+    (out / "results/b").write_text("arms")
+    build(out, manifest, a="2")
+    assert contents(out) == {"results/a": "2"}
+    assert contents(out.with_name("out-edited")) == {"results/b.edited": "arms"}
+
+
+def test_a_file_that_is_meant_to_be_edited_stays_in_place(out, caplog):
+    editable = {"editable": ["results/a", "results/b"]}
+    build(out, editable, a="1", b="1")
+    (out / "results/b").write_text("mine")
+    assert is_whole(out)
+    build(out, c="1")
+    build(out, editable, a="2", b="2")
+    build(out, editable, a="3", b="3")
+    assert contents(out) == {"results/a": "3", "results/b": "mine"}
+    assert not caplog.records
+
+
+def held(monkeypatch, path, times):
+    """As on Windows, where neither an open file nor a folder around it can be renamed."""
+    replace, left = Path.replace, [times]
+
+    def refuse(source, target):
+        if path.is_relative_to(source) and left[0]:
+            left[0] -= 1
+            error = PermissionError(errno.EACCES, "in use")
+            error.winerror = 32
+            raise error
+        return replace(source, target)
+
+    monkeypatch.setattr(Path, "replace", refuse)
+    monkeypatch.setattr(disk, "PAUSES", (0, 0, 0))
+
+
+def test_a_file_that_is_open_elsewhere_is_named_before_any_work(out, monkeypatch):
+    held(monkeypatch, out / "results/b", 100)
+    with pytest.raises(ToolError, match="results/b is open in another program"), staged(out):
+        pytest.fail("the work began")
+
+
+def test_a_virus_scanner_is_waited_for(out, monkeypatch):
+    held(monkeypatch, out / "results/b", 2)
+    with staged(out) as folder:
+        held(monkeypatch, folder / "manifest.json", 2)
+        write_manifest(folder, {})
+    assert contents(out) == {}
+
+
+def test_an_old_copy_that_cannot_be_deleted_is_a_warning(out, monkeypatch, caplog):
+    def refuse(folder, ignore_errors=False):
+        if not ignore_errors:
+            raise PermissionError(errno.EACCES, "in use")
+
+    with monkeypatch.context() as patch:
+        patch.setattr(shutil, "rmtree", refuse)
+        build(out, a="2")
+        build(out, a="3")
+    assert contents(out) == {"results/a": "3"}
+    assert "An old copy is left in" in caplog.text
+    build(out, a="4")
+    assert list(out.parent.iterdir()) == [out]
+
+
+def test_a_full_disk_is_named_and_leaves_no_half_file(out, monkeypatch):
+    write = Path.write_bytes
+
+    def fill_up(path, content):
+        write(path, content[:1])
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(Path, "write_bytes", fill_up)
+    with pytest.raises(ToolError, match=r"The disk that holds .* is full"):
+        build(out, a="22")
+    with pytest.raises(OSError, match="results/a"):
+        write_whole(out / "results/a", b"22")
+    assert contents(out) == {"results/a": "1", "results/b": "1"}
 
 
 def test_a_persons_file_is_never_overwritten(out):

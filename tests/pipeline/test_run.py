@@ -1,3 +1,4 @@
+import io
 import json
 import os
 import subprocess
@@ -97,7 +98,8 @@ def test_a_damaged_output_is_made_again(trial, out):
     before = checksums(out)
     (out / "results/results.csv").write_text("edited")
     trial.build(out)
-    assert checksums(out) == before
+    assert (out / "results/results.edited.csv").read_text() == "edited"
+    assert checksums(out).items() >= before.items()
 
 
 def test_a_new_file_among_the_datasets_is_noticed(trial, out):
@@ -217,6 +219,47 @@ def test_a_killed_build_leaves_the_previous_one_whole_and_no_worker(trial, out):
     wait_until(lambda: not any(map(is_running, workers)))
     assert run("build", trial.folder, "--out", out, "--to", "data") == 0
     assert sorted(path.name for path in out.parent.iterdir()) == ["out", "trial"]
+
+
+def test_sigterm_leaves_no_temporary_file_even_in_a_folder_with_brackets(trial, out, tmp_path):
+    (scratch := tmp_path / "tmp[1]").mkdir()
+    arguments = ["build", trial.folder, "--out", out, "--to", "html", "--jobs", "1", "--no-cache"]
+    process = subprocess.Popen(
+        [sys.executable, "-m", "pkreport", *arguments], env=os.environ | {"TMPDIR": str(scratch)}
+    )
+    wait_until(lambda: any(scratch.glob("*/front.html")))
+    process.terminate()
+    assert process.wait() == 3
+    assert sorted(path.name for path in tmp_path.rglob("*") if "trial" not in path.parts) == [
+        "tmp[1]"
+    ]
+
+
+@pytest.mark.parametrize("place", ["cache", "temporary"])
+def test_a_cache_or_temporary_folder_in_the_output_is_refused(
+    trial, out, monkeypatch, capsys, place
+):
+    trial.build(out)
+    if place == "cache":
+        monkeypatch.setenv("PKREPORT_CACHE", str(out / "scratch"))
+    else:
+        monkeypatch.setattr("tempfile.tempdir", str(out / "scratch"))
+    assert trial.build(out) == 2
+    assert "where the cache or temporary files go" in capsys.readouterr().err
+
+
+def test_a_path_that_the_console_cannot_spell_is_no_failure(trial, out, monkeypatch):
+    console = io.TextIOWrapper(io.BytesIO(), "cp1252", write_through=True)
+    monkeypatch.setattr(sys, "stdout", console)
+    assert trial.build(out / "Łódź") == 0
+    assert b"\\u0141\xf3d" in console.buffer.getvalue()
+
+
+@pytest.mark.parametrize("path", [r"C:\Users\me\adam", r"D:\trials\adam"])
+def test_double_quotes_around_a_windows_path_are_named_as_the_cause(trial, out, capsys, path):
+    (trial.folder / "study.yml").write_text(f'version: 1\ndata: "{path}"\n')
+    assert trial.build(out) == 2
+    assert 'Between "double quotes" a backslash' in capsys.readouterr().err
 
 
 def is_running(process):

@@ -1,10 +1,14 @@
+import os
+import socket
 import sys
 import threading
 import time
 
 import pytest
 
+from pkreport.disk import write_files
 from pkreport.errors import ToolError
+from pkreport.pipeline.doctor import examine
 from pkreport.quarto import conda, find_quarto
 
 
@@ -78,7 +82,7 @@ def test_a_killed_installation_is_done_again(downloads):
 
 def test_a_failed_installation_says_how_to_get_quarto(downloads, monkeypatch):
     def offline():
-        raise RuntimeError("no route")
+        raise ToolError("no route")
 
     monkeypatch.setattr(conda, "_download", offline)
     with pytest.raises(ToolError, match=r"no route\n.*quarto\.org.*QUARTO_PATH"):
@@ -96,6 +100,49 @@ def test_a_conda_build_starts_from_a_path_with_spaces(tmp_path):
     variables = conda.activation(root / "bin/quarto")
     assert variables["QUARTO_SHARE_PATH"] == f"{root}/share"
     assert variables["QUARTO_DENO_DOM"] == f"{root}/lib/dom.so"
+
+
+def test_a_conda_build_is_started_without_its_script(tmp_path, monkeypatch):
+    root = tmp_path / "R&D env"
+    script = fake_quarto(root / "bin", "the script must not run")
+    (root / "bin/deno").write_text('#!/bin/sh\nprintf "%s\\n" "$@" > arguments\n')
+    (root / "bin/deno").chmod(0o755)
+    activation = f"export QUARTO_DENO={root}/bin/deno\nexport QUARTO_SHARE_PATH={root}/share\n"
+    files = {"bin/quarto.js": "", "share/version": "1.9.7", "etc/conda/activate.d/q.sh": activation}
+    write_files(root, {name: text.encode() for name, text in files.items()})
+    monkeypatch.setenv("QUARTO_PATH", str(script))
+    assert find_quarto().version == "1.9.7"
+    find_quarto().render(tmp_path, "a & b.qmd")
+    given = (tmp_path / "arguments").read_text().splitlines()
+    assert given[-3:] == [str(root / "bin/quarto.js"), "render", "a & b.qmd"]
+
+
+def test_doctor_finds_a_quarto_that_tells_its_version_but_cannot_render(tmp_path, monkeypatch):
+    program = fake_quarto(tmp_path, '1.9.38; [ "$1" = --version ]')
+    monkeypatch.setenv("QUARTO_PATH", str(program))
+    (part,) = (part for part in examine() if part.name == "Quarto")
+    assert not part.sound
+    assert "--to data,docx,rtf" in part.text
+
+
+def test_a_silent_proxy_that_pip_uses_is_tried_and_given_up(tmp_path, monkeypatch):
+    for name in [name for name in os.environ if name.lower().endswith("_proxy")]:
+        monkeypatch.delenv(name)
+    monkeypatch.setattr(conda, "prefix", lambda: tmp_path / "quarto")
+    with (
+        socket.create_server(("127.0.0.1", 0)) as proxy,
+        socket.create_server(("127.0.0.1", 0)) as mirror,
+    ):
+        monkeypatch.setenv("PIP_PROXY", f"http://127.0.0.1:{proxy.getsockname()[1]}")
+        monkeypatch.setenv(
+            "PKREPORT_CONDA_CHANNEL", f"http://127.0.0.1:{mirror.getsockname()[1]}/c"
+        )
+        monkeypatch.setenv("PKREPORT_CONDA_TIMEOUT", "2")
+        monkeypatch.setenv("RATTLER_CACHE_DIR", str(tmp_path / "rattler"))
+        with pytest.raises(ToolError, match=r"did not answer in time.\n.*PROXY.*CERT.*CHANNEL"):
+            conda.install()
+        proxy.settimeout(0)
+        proxy.accept()[0].close()
 
 
 def test_a_failed_render_gives_quartos_own_message(tmp_path):

@@ -19,9 +19,10 @@ from numpy.typing import NDArray
 from pyarrow import csv
 
 from pkreport import limits
+from pkreport.charsets import WIDE, encoding_of
 from pkreport.errors import InputError
 from pkreport.reading import grid
-from pkreport.reading.encoding import BYTES, decode_label, decode_passed, encoding_of, is_wide
+from pkreport.reading.decoding import BYTES, decode_label, decode_passed
 from pkreport.reading.file import DataFile, quoted
 from pkreport.reading.table import StoredTable
 
@@ -88,12 +89,12 @@ def _recoded(file: DataFile) -> BinaryIO | None:
     with file.open() as stream:
         start = stream.read(256)
         found = encoding_of(start, whole_file=True)
-        encoding = found if is_wide(found) else file.settings.encoding
+        encoding = found if found in WIDE else file.settings.encoding
         if not encoding or start.startswith(codecs.BOM_UTF8):
             return None
         stream.seek(0)
         text = _whole(file, stream).decode(encoding, errors="replace")
-    if is_wide(found) and not file.settings.encoding:
+    if found in WIDE and not file.settings.encoding:
         reading = f"The text is read as {found[:6].upper().replace('_', '-')}."
         file.note(
             "encoding", reading, f"It starts {quoted(text.splitlines()[:1])}.", encoding=found

@@ -19,7 +19,7 @@ from rdata.parser._xdr import ParserXDR
 from pkreport.parse.dates import DAY, UNIX_EPOCH_DAY
 from pkreport.parse.numbers import Floats
 from pkreport.reading.arrow import distinct, stored_as, to_column
-from pkreport.reading.encoding import decode_column, decode_label
+from pkreport.reading.decoding import decode_column, decode_label
 from pkreport.reading.file import DataFile
 from pkreport.reading.table import Cells, Field, Stored, StoredTable, Texts, held
 

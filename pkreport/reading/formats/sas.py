@@ -13,7 +13,7 @@ import pyreadstat
 
 from pkreport.missing import special_missing
 from pkreport.parse.numbers import Floats
-from pkreport.reading.encoding import BYTES, decode_label, decode_passed
+from pkreport.reading.decoding import BYTES, decode_label, decode_passed
 from pkreport.reading.file import DAMAGED, DataFile
 from pkreport.reading.table import Cells, Field, StoredTable, sas_format_type
 

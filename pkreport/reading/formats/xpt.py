@@ -22,7 +22,7 @@ from pkreport import limits
 from pkreport.missing import special_missing
 from pkreport.parse.numbers import Floats
 from pkreport.reading.arrow import distinct
-from pkreport.reading.encoding import decode_column, decode_label
+from pkreport.reading.decoding import decode_column, decode_label
 from pkreport.reading.file import DAMAGED, DataFile
 from pkreport.reading.table import Cells, Field, StoredTable, sas_format_type
 

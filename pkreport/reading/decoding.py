@@ -1,44 +1,23 @@
-"""Bytes to text. charset-normalizer names the encoding where file and settings do not."""
+"""A column's bytes as text, and the readings that go with it."""
 
 from __future__ import annotations
 
-import math
 import re
 from typing import Any
 
 import pyarrow as pa
 import pyarrow.compute as pc
-from charset_normalizer import from_bytes
 from numpy.typing import NDArray
 
+from pkreport.charsets import encoding_of
 from pkreport.reading.arrow import distinct
 from pkreport.reading.file import DataFile, quoted
 from pkreport.reading.table import Texts
 
 # Gives each byte a character of its own, so that a library that decodes passes bytes through.
 BYTES = "ISO-8859-1"
-# In order of preference. Unlimited, the library takes µg/mL for Big5.
-_NARROW = ["utf_8", "cp1252"]
-# Only for text with zero bytes, since any other even run of bytes, such as µg/L, passes for UTF-16.
-_WIDE = ["utf_32", "utf_16", "utf_16_le", "utf_16_be"]
 # Western text has accents here and there. Other scripts, misread, give runs of them.
 _MISREAD = re.compile(r"[^\x00-\x7f\xa0]{4}")
-
-
-def encoding_of(raw: bytes, whole_file: bool = False) -> str:
-    """The encoding of one value, or of a text file that starts with these bytes.
-
-    >>> encoding_of(b"\\xb5g/L"), encoding_of("±".encode()), encoding_of(b"I\\0D\\0", True)
-    ('cp1252', 'utf_8', 'utf_16_le')
-    """
-    wide = whole_file and b"\0" in raw
-    found = from_bytes(raw, cp_isolation=_NARROW + _WIDE if wide else _NARROW, threshold=math.inf)
-    ranked = [match.encoding for match in found]
-    return next(iter(ranked if wide else sorted(ranked, key=_NARROW.index)), "utf_8")
-
-
-def is_wide(encoding: str) -> bool:
-    return encoding in _WIDE
 
 
 def decode_column(
