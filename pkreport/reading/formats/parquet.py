@@ -23,15 +23,19 @@ def read(file: DataFile) -> StoredTable:
     strings = [item.name for item in kept if item.type in (pa.string(), pa.large_string())]
 
     def load(positions: Sequence[int]) -> Iterator[Cells]:
-        with file.open() as stream:
-            parquet = pq.ParquetFile(
-                stream, metadata=metadata, read_dictionary=strings, page_checksum_verification=True
-            )
-            for field in (fields[position] for position in positions):
+        for field in (fields[position] for position in positions):
+            # Closed before the column is handed on, since closing checks that it has not changed.
+            with file.open() as stream:
+                parquet = pq.ParquetFile(
+                    stream,
+                    metadata=metadata,
+                    read_dictionary=strings,
+                    page_checksum_verification=True,
+                )
                 array = parquet.read([field.name], use_threads=False).column(field.name)
-                if len(array) != metadata.num_rows:
-                    raise ValueError(f"{field.name} has {len(array)} of {metadata.num_rows} rows")
-                yield to_column(array, field.stored)
+            if len(array) != metadata.num_rows:
+                raise ValueError(f"{field.name} has {len(array)} of {metadata.num_rows} rows")
+            yield to_column(array, field.stored)
 
     return StoredTable(fields, metadata.num_rows, load, _label(schema))
 
