@@ -7,7 +7,7 @@ PYTHON ?= $(shell for python in python3 python3.14 python3.13 python3.12 python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --disable-pip-version-check --quiet -c requirements.lock
 
-.PHONY: demo test lint lock
+.PHONY: demo test lint lock windows
 
 demo: .venv/.installed
 	$(BIN)/pkreport demo
@@ -22,6 +22,10 @@ lint: .venv/.installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+# Too slow for `make test`. Each script says which programs it needs.
+windows: .venv/.installed-dev
+	sh .ci/windows
 
 # The file names no index, so it installs through any mirror.
 lock: .venv/.installed-dev

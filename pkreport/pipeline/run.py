@@ -17,6 +17,7 @@ from pkreport.pipeline.manifest import MANIFEST, copy_build
 from pkreport.pipeline.options import Options, Progress, Summary
 from pkreport.pipeline.portfolio import Front, find_studies, write_portfolio
 from pkreport.pipeline.tasks import Tasks
+from pkreport.pipeline.warming import load_drawing
 from pkreport.pipeline.workers import Workers
 from pkreport.provenance import FileChanged, one_version_of_each_file
 from pkreport.quarto import find_quarto
@@ -77,7 +78,7 @@ class Builder:
 
     def _write_once(self, source: Path, folder: Path, out: Path, options: Options) -> Summary:
         if options.formats != {"data"}:
-            self.workers.warm_up()
+            self.workers.warm_up(load_drawing)
         self.progress("Reading the study")
         from pkreport.pipeline.study import write_study
 

@@ -60,11 +60,11 @@ class Workers:
             self._executor.shutdown(wait=False, cancel_futures=True)
         self._threads.shutdown(cancel_futures=True)
 
-    def warm_up(self) -> None:
+    def warm_up(self, load: Callable[[], None]) -> None:
         """Let the cores that would idle while this process computes load what drawing needs."""
         if not self._serial and self._executor is None:
             for _ in range(self._jobs - 1):
-                self.anywhere(_load_drawing)
+                self.anywhere(load)
 
     def anywhere(self, function: Callable[..., T], *arguments: Any) -> Callable[[], T]:
         """For a pure function of values that pickle."""
@@ -116,15 +116,6 @@ class _Processes(Executor):
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
         self._alive.close()
         self._pool.shutdown(cancel_futures=cancel_futures)
-
-
-def _load_drawing() -> None:
-    import altair  # noqa: F401
-
-    from pkreport.charts.svg import engine
-    from pkreport.pipeline import drawing  # noqa: F401
-
-    engine().vegalite_to_vega({"mark": "point"})
 
 
 def _follow(pipe: Any) -> None:
