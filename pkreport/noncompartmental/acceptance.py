@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
+from pkreport.config.nca import AcceptanceSettings
 from pkreport.noncompartmental.areas import Reach
-from pkreport.noncompartmental.rules import Limits
 from pkreport.noncompartmental.slope import FEWEST_POINTS, Slopes
 from pkreport.noncompartmental.values import both, say
 from pkreport.stats.rounding import above
@@ -17,7 +17,7 @@ Otherwise a last sample that was drawn a few minutes early would cost a profile 
 """
 
 
-def flag_slopes(slopes: Slopes, limits: Limits) -> np.ndarray:
+def flag_slopes(slopes: Slopes, limits: AcceptanceSettings) -> np.ndarray:
     flag = say(slopes.count < FEWEST_POINTS, "slope from 2 points")
     span = (slopes.last - slopes.first) * slopes.rate / np.log(2)
     for value, limit, words in (
@@ -30,9 +30,9 @@ def flag_slopes(slopes: Slopes, limits: Limits) -> np.ndarray:
     return flag
 
 
-def flag_extrapolation(percent: np.ndarray, limits: Limits) -> np.ndarray:
+def flag_extrapolation(percent: np.ndarray, limits: AcceptanceSettings) -> np.ndarray:
     """
-    >>> flag_extrapolation(np.array([20.0, 20.1]), Limits()).tolist()
+    >>> flag_extrapolation(np.array([20.0, 20.1]), AcceptanceSettings()).tolist()
     ['', 'over 20% of the area extrapolated']
     """
     if limits.extrapolated is None:
@@ -41,6 +41,8 @@ def flag_extrapolation(percent: np.ndarray, limits: Limits) -> np.ndarray:
     return say(above(percent, limits.extrapolated), words)
 
 
-def flag_partial_area(reach: Reach, slope_flag: np.ndarray, limits: Limits) -> np.ndarray:
+def flag_partial_area(
+    reach: Reach, slope_flag: np.ndarray, limits: AcceptanceSettings
+) -> np.ndarray:
     percent = 100 * reach.extrapolated / reach.auc
     return both(np.where(percent > SLIGHT, slope_flag, ""), flag_extrapolation(percent, limits))

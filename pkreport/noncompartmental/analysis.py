@@ -8,10 +8,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from pkreport.config.nca import BlqSettings
 from pkreport.noncompartmental import sparse, urine
 from pkreport.noncompartmental.plasma import compute_parameters
 from pkreport.noncompartmental.ratios import Terms, compute_ratios
-from pkreport.noncompartmental.rules import BlqRule, Rules
+from pkreport.noncompartmental.rules import Rules
 from pkreport.noncompartmental.samples import SAME_TIME, prepare_samples
 from pkreport.noncompartmental.units import convert_values
 
@@ -129,7 +130,7 @@ def analyse_sparse(samples: pd.DataFrame, profiles: pd.DataFrame, rules: Rules) 
     """
     samples, profiles = _filled(samples, SAMPLE_COLUMNS), _filled(profiles, PROFILE_COLUMNS)
     means, rows = sparse.average(samples)
-    linear = replace(rules, auc="linear", blq=BlqRule(between="zero"))
+    linear = replace(rules, auc="linear", blq=BlqSettings(between="zero"))
     values, points = _compute(means, profiles, linear)
     fates = points[["profile", "unused", "in_fit"]].assign(
         counted=points["time"], time=means["time"]

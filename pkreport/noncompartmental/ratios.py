@@ -26,6 +26,8 @@ RELATIVE: Terms = {"FREL": ("AUCIFOD", "AUCIFOD")}
 RELATIVE_AT_STEADY_STATE: Terms = {"FREL": ("AUCTAUD", "AUCTAUD")}
 RENAL: Terms = {"RENALCL": ("RCAMINT", "AUCINT")}
 
+NOT_RECONCILED = "the units of the two profiles cannot be reconciled"
+
 _SPAN = ["start", "end"]
 
 
@@ -48,6 +50,7 @@ def compute_ratios(values: pd.DataFrame, pairs: pd.DataFrame, terms: Terms) -> p
             f"no {lower} to divide by: " + rows["reason_below"],
         )
         reason = reason.mask((reason == "") & (rows["value_below"] == 0), f"{lower} is zero")
+        reason = reason.mask(rows["factor"].isna(), NOT_RECONCILED)
         flags = (rows[name].to_numpy(dtype=object) for name in ("flag", "flag_below"))
         made.append(
             rows[["profile", *_SPAN, "numerator", "denominator"]].assign(

@@ -2,35 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
-Route = Literal["extravascular", "bolus", "infusion"]
+from pkreport.config.nca import AcceptanceSettings, BlqSettings, NcaOptions
+
 AreaMethod = Literal["linear_up_log_down", "linear", "linear_log"]
-Substitute = Literal["zero", "half_lloq", "drop"]
-
-
-@dataclass(frozen=True)
-class BlqRule:
-    """What stands for a result below the limit of quantification, by its place in the profile.
-
-    `rest`, if set, replaces `between` and `after` for all but the first result of a run.
-    """
-
-    before: Substitute = "zero"
-    between: Substitute = "drop"
-    after: Substitute = "zero"
-    rest: Substitute | None = None
-
-
-@dataclass(frozen=True)
-class Limits:
-    """What a terminal slope and an extrapolated area must meet. None is no limit."""
-
-    r2adj: float | None = 0.8
-    r2: float | None = None
-    span: float | None = None
-    extrapolated: float | None = 20.0
 
 
 @dataclass(frozen=True)
@@ -41,8 +18,19 @@ class Rules:
     """
 
     auc: AreaMethod = "linear_up_log_down"
-    blq: BlqRule = BlqRule()
-    limits: Limits = Limits()
+    blq: BlqSettings = field(default_factory=BlqSettings)
+    limits: AcceptanceSettings = field(default_factory=AcceptanceSettings)
     intervals: tuple[tuple[float, float], ...] = ()
     fit_cmax: bool | None = None
     fit_blq: bool = False
+
+    @classmethod
+    def of(cls, options: NcaOptions) -> Rules:
+        return cls(
+            auc=options.auc,
+            blq=options.blq,
+            limits=options.acceptance,
+            intervals=tuple(dict.fromkeys(options.intervals)),
+            fit_cmax=options.fit_cmax,
+            fit_blq=options.fit_blq,
+        )

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from pkreport.noncompartmental.rules import BlqRule
+from pkreport.config.nca import BlqSettings
 
 NO_RESULT = "no result"
 NO_TIME = "no time"
@@ -32,7 +32,7 @@ class UnknownLimitError(SamplesError):
     """The BLQ rule needs a limit of quantification that is missing."""
 
 
-def prepare_samples(samples: pd.DataFrame, bolus: np.ndarray, rule: BlqRule) -> pd.DataFrame:
+def prepare_samples(samples: pd.DataFrame, bolus: np.ndarray, rule: BlqSettings) -> pd.DataFrame:
     """The samples in order, with `time` and `conc` as they count, and why any is `unused`.
 
     `bolus` says of each profile whether its dose was one.
@@ -80,7 +80,7 @@ def _refuse_repeats(samples: pd.DataFrame) -> None:
         raise RepeatedTimeError(samples.index[np.r_[same, False] | np.r_[False, same]])
 
 
-def _substitute(samples: pd.DataFrame, rule: BlqRule) -> np.ndarray:
+def _substitute(samples: pd.DataFrame, rule: BlqSettings) -> np.ndarray:
     """Each sample's value under the BLQ rule; NaN for one that the rule drops."""
     blq, conc = samples["blq"].to_numpy(), np.array(samples["conc"], dtype=float)
     if not blq.any():

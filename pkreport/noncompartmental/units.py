@@ -114,12 +114,17 @@ MEASURES: dict[str, Callable[[Units], Converted]] = {
 }
 
 
+def stated_units(profiles: pd.DataFrame) -> list[Units]:
+    """Each profile's units, from its columns of the same names."""
+    stated = profiles[[field.name for field in fields(Units)]].astype(object)
+    return [Units(*row) for row in stated.where(stated.notna(), None).to_numpy()]
+
+
 def convert_values(values: pd.DataFrame, profiles: pd.DataFrame) -> pd.DataFrame:
     """`values` with their `unit`, converted to it. `profiles` has the fields of `Units`."""
     names = [field.name for field in fields(Units)]
     sets = profiles.groupby(names, dropna=False, sort=False).ngroup().to_numpy()
-    distinct = profiles[names].drop_duplicates().astype(object)
-    stated = [Units(*row) for row in distinct.where(distinct.notna(), None).to_numpy()]
+    stated = stated_units(profiles.drop_duplicates(names))
     codes, known = pd.factorize(values["code"])
     kinds, pairs = pd.factorize(sets[values["profile"]] * len(known) + codes)
     found = [
