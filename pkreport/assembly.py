@@ -19,19 +19,13 @@ from pkreport.layout.notes import describe_definitions, spell_out
 from pkreport.layout.sheet import Kind, Sheet
 from pkreport.model.output import POINT_COLUMNS, RESULT_COLUMNS, Block, Output, Panel, Table, Usage
 from pkreport.model.plot import Chart, NumberAxis
+from pkreport.model.reading import Reading
 from pkreport.privacy.anonymous import withhold
 from pkreport.privacy.blinded import pool_arms
+from pkreport.trial.roles import role_of, section_of
+from pkreport.trial.unused import unused_columns
 from pkreport.wording import count
 
-_SECTIONS = {
-    r"PC|PP|PK|NCA|CONC": "Pharmacokinetics",
-    r"AB|ADA(?!E)|IS|IM": "Immunogenicity",
-    r"LB|LAB": "Laboratory",
-    r"VS|VIT": "Vital signs",
-    r"EG|ECG": "ECG",
-    r"AE": "Adverse events",
-    r"SL|DM|DS|CM|MH|EX": "Subjects",
-}
 _BLANKS = {"value": np.nan, "x": np.nan, "y": np.nan, "frame": np.nan, "interpolated": False}
 
 
@@ -56,7 +50,7 @@ def build_output(kind: Kind, scope: Scope) -> Output:
     output = Output(
         id=options.id,
         kind=options.kind,
-        section=options.section or kind.section or _section(options.data),
+        section=options.section or kind.section or section_of(role_of(scope.dataset())),
         name=options.name or options.title or kind.name,
         noun=kind.noun,
         number=options.number or "",
@@ -68,7 +62,7 @@ def build_output(kind: Kind, scope: Scope) -> Output:
         sources=tuple(dict.fromkeys(dataset for dataset, _ in scope.data.consulted)),
         consulted=tuple(pair for pair in scope.data.consulted if pair[1]),
         findings=tuple(dict.fromkeys(scope.findings)),
-        readings=tuple(scope.data.readings),
+        readings=(*scope.data.readings, *_unused(scope, panels)),
         settings=options.model_dump(mode="json"),
         export=getattr(options, "export", None),
     )
@@ -201,6 +195,10 @@ def _subtitle(sheets: Sequence[Sheet]) -> str:
     return f"Subjects with data (N = {len(subjects):,})"
 
 
-def _section(dataset: str) -> str:
-    names = (name for start, name in _SECTIONS.items() if re.match(f"(AD)?({start})", dataset))
-    return next(names, "Other")
+def _unused(scope: Scope, panels: Sequence[Panel]) -> Iterator[Reading]:
+    """The columns that this figure passed over, though they tell apart what it pools."""
+    cells = [cell for panel in panels for cell in panel.cells]
+    for name in dict.fromkeys(cell.dataset for cell in cells):
+        rows = [cell.rows - 1 for cell in cells if cell.dataset == name]
+        used = {column for dataset, column in scope.data.consulted if dataset == name}
+        yield from unused_columns(scope.data, name, rows, used)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 import pandas as pd
@@ -11,19 +11,14 @@ import pandas as pd
 from pkreport.analysis.repeats import REPEAT
 from pkreport.analysis.schedule import name_visits, ordered_timepoints, timepoint_column, visit_kind
 from pkreport.analysis.slice import Slice
-from pkreport.analysis.subjects import is_yes
 from pkreport.columns import each, is_number, present
-from pkreport.parse.dates import iso_seconds
 from pkreport.parse.visits import parse_visit
 from pkreport.parse.windows import parse_timepoint
-from pkreport.trial import standard
+from pkreport.trial import dates, standard
+from pkreport.trial.baselines import KIND, baseline_flag, is_baseline
 from pkreport.trial.populations import population_subjects
 from pkreport.wording import count
 
-_FLAGS = ("ABLFL", "LBBLFL", "VSBLFL", "EGBLFL")
-_DAYS = ("ADY", "LBDY", "VSDY", "EGDY")
-_TIMES = ("ADTM", "ADT", *_DAYS, "AVISITN", "VISITNUM")
-_CLOCK = ("ATM", "ATPTN")
 _PROFILE = ["subject", "param", "unlike", "timepoint"]
 _CARRIED = re.compile(r"MIN|MAX|LOV|OCF|^[LWB]C$|COPY|LAST|WORST|BEST|ENDPOINT", re.IGNORECASE)
 _POSTDOSE = re.compile(r"(post|after)[ -]?(the )?(dos|infus|inject)", re.IGNORECASE)
@@ -37,14 +32,14 @@ def mark_later(records: Slice) -> Slice:
     It needs `y` and `unlike`. Timepoints with baselines of their own fill `timepoint`.
     """
     records = name_visits(records)
-    times = _numeric(records, _TIMES)
-    day = study_days(records)
+    times = _times(records)
+    day = times["day"]
     named = _named_early(records, times[day.isna()])
     flag = _baseline_flag(records)
     clock = _times_of_day(records)
     dosed = (clock["dosed"] == 1) & ~(day < 1)
     unflagged = (named | (day <= 1)) & ~(dosed & (day == 1))
-    marked = is_yes(records.categories(flag)) if flag else unflagged.to_numpy()
+    marked = is_baseline(records.dataset)[times.index] if flag else unflagged.to_numpy()
     records = _split_timepoints(records, marked)
     frame = records.frame.assign(baseline=_find_baselines(records, times.join(clock)[marked], flag))
     order = _against_baseline(frame, times, clock)
@@ -55,32 +50,6 @@ def mark_later(records: Slice) -> Slice:
         records = records.drop(spare & marked, REPEAT)
     records = records.drop(spare[records.frame.index], "not after baseline")
     return records.drop(_copies(records, day[records.frame.index]), "a derived copy")
-
-
-def study_days(records: Slice) -> pd.Series:
-    """ADY, or its like; else counted from TRTSDT; else missing."""
-    days = pd.Series(np.nan, records.frame.index)
-    for _, values in _numeric(records, _DAYS).items():
-        days = days.fillna(values)
-    if records.dataset.holds("ADT") and records.dataset.has("TRTSDT"):
-        taken, start = records.values("ADT"), records.values("TRTSDT")
-        if is_number(taken) and is_number(start):
-            days = days.fillna(taken - start + (taken >= start))
-    return days
-
-
-def normal_limits(records: Slice) -> tuple[pd.Series, pd.Series, list[str]]:
-    """Each record's own lower and upper limit, and the columns that gave any."""
-    ends, used = [], []
-    for names in zip(*standard.NORMAL_LIMITS, strict=True):
-        limit = pd.Series(np.nan, records.frame.index)
-        for name in filter(records.dataset.holds, names):
-            values = records.numbers(name)
-            if (limit.isna() & values.notna()).any():
-                used.append(name)
-            limit = limit.fillna(values)
-        ends.append(limit)
-    return ends[0], ends[1], used
 
 
 def count_absent(records: Slice, lacking: str) -> Callable[[pd.DataFrame], str]:
@@ -97,10 +66,22 @@ def count_absent(records: Slice, lacking: str) -> Callable[[pd.DataFrame], str]:
     return describe
 
 
-def _numeric(records: Slice, names: tuple[str, ...]) -> pd.DataFrame:
+def _numeric(records: Slice, names: Iterable[str]) -> pd.DataFrame:
     columns = {name: records.values(name) for name in filter(records.dataset.holds, names)}
     numbers = {name: values for name, values in columns.items() if is_number(values)}
     return pd.DataFrame(numbers, records.frame.index)
+
+
+def _times(records: Slice) -> pd.DataFrame:
+    """What orders a subject's records, in falling rank."""
+    dataset, index = records.dataset, records.frame.index
+    taken = dates.starts(dataset)[index]
+    known = {
+        "date": taken.date,
+        "time": np.where(taken.timed, taken.start, np.nan),
+        "day": dates.study_days(dataset)[index],
+    }
+    return pd.DataFrame(known, index).join(_numeric(records, standard.VISIT_NUMBERS))
 
 
 def _times_of_day(records: Slice) -> pd.DataFrame:
@@ -110,21 +91,16 @@ def _times_of_day(records: Slice) -> pd.DataFrame:
         when = parse_timepoint(text)
         return not when.predose and ((when.high or 0) > 0 or bool(_POSTDOSE.search(text)))
 
-    clock, column = _numeric(records, _CLOCK), timepoint_column(records)
+    clock, column = _numeric(records, standard.CLOCK), timepoint_column(records)
     clock["dosed"] = each(records.categories(column), is_dosed).astype(float) if column else 0.0
-    for name in filter(records.dataset.holds, standard.DATE_TEXT):
-        texts = records.categories(name)
-        stated = pd.Series(texts.categories, dtype="str")
-        clock[name] = iso_seconds(stated.where(stated.str.contains("T"), ""))[texts.codes]
     return clock
 
 
 def _baseline_flag(records: Slice) -> str | None:
     dataset, notes = records.dataset, records.scope.notes
-    for name in filter(dataset.holds, _FLAGS):
-        if is_yes(dataset.categories(name)).any():
-            notes.append(f"Baseline is {name} = Y. Later records include unscheduled visits.")
-            return name
+    if name := baseline_flag(dataset):
+        notes.append(f"Baseline is {name} = Y. Later records include unscheduled visits.")
+        return name
     notes.append(
         f"{dataset.name} flags no baseline, so it is the last record at a baseline or screening "
         "visit, or up to day 1. Later records include unscheduled visits."
@@ -140,7 +116,7 @@ def _named_early(records: Slice, times: pd.DataFrame) -> pd.Series:
         return visit.baseline or (visit.days or 0) < 0 or bool(_SCREENING.search(name))
 
     named = pd.Series(each(records.frame["visit"], is_early), records.frame.index)
-    return named | (times.reindex(index=named.index, columns=["AVISITN"])["AVISITN"] <= 0)
+    return named | (times.reindex(named.index).get(standard.VISIT_NUMBERS[0], np.nan) <= 0)
 
 
 def _split_timepoints(records: Slice, marked: np.ndarray) -> Slice:
@@ -175,7 +151,7 @@ def _find_baselines(records: Slice, times: pd.DataFrame, flag: str | None) -> np
         records.scope.warn(
             f"{records.dataset.name} has several baselines of one parameter for {subjects}. "
             "The first is used. Choose another with `where`, or keep them apart with `by`.",
-            records.sample(others, flag, "BASETYPE"),
+            records.sample(others, flag, KIND),
         )
     return found
 
@@ -213,8 +189,8 @@ def _copies(records: Slice, day: pd.Series) -> pd.Series:
 
     profile = [frame[name] for name in _PROFILE]
     copies = label & beside(later & ~label, [*profile, day, frame["y"]])
-    if records.dataset.holds("DTYPE"):
-        kinds = records.categories("DTYPE")
+    if records.dataset.holds(standard.DERIVATION):
+        kinds = records.categories(standard.DERIVATION)
         derived = each(kinds, bool)
         carried = each(kinds, lambda kind: bool(_CARRIED.search(kind)))
         copies |= carried & beside(later & ~carried, [frame["param"]])

@@ -2,17 +2,11 @@
 
 from __future__ import annotations
 
-import re
-
 import numpy as np
 import pandas as pd
 
-from pkreport.analysis.schedule import timepoint_column
 from pkreport.analysis.slice import Slice
-from pkreport.columns import each
-from pkreport.parse.visits import is_pretreatment, states_order
-from pkreport.parse.windows import parse_timepoint
-from pkreport.trial import standard
+from pkreport.trial import dosing
 from pkreport.wording import count
 
 BELOW_LIMIT = "excluded as below the limit of quantification"
@@ -20,7 +14,7 @@ _COUNTS_AS = {"zero": "0", "half_lloq": "half the LLOQ", "lloq": "the LLOQ"}
 
 
 def blq_rules(records: Slice) -> tuple[str, str]:
-    """The rule in general, and before the first dose."""
+    """The rule in general, and before the first dose of a period."""
     rule = records.options.blq
     return rule, records.options.blq_predose or ("zero" if rule in ("half_lloq", "lloq") else rule)
 
@@ -29,7 +23,7 @@ def apply_blq_rule(records: Slice, counted: bool = True) -> Slice:
     """Where no n BLQ has `counted` the excluded results, a footnote does."""
     rule, predose_rule = blq_rules(records)
     frame = records.frame
-    early = before_first_dose(records) if rule != predose_rule else np.zeros(len(frame), bool)
+    early = _before_dosing(records) if rule != predose_rule else np.zeros(len(frame), bool)
     for chosen, rows in ((rule, frame["blq"] & ~early), (predose_rule, frame["blq"] & early)):
         if chosen in ("half_lloq", "lloq") and (unknown := rows & frame["lloq"].isna()).any():
             message = (
@@ -47,43 +41,20 @@ def apply_blq_rule(records: Slice, counted: bool = True) -> Slice:
     return records
 
 
-def before_first_dose(records: Slice) -> np.ndarray:
-    """By the time from the first dose; else the predose records of a subject's first visit."""
-    dataset, time = records.dataset, pd.Series(np.nan, records.frame.index)
-    for name in filter(dataset.has, ("NFRLT", "AFRLT")):
-        time = time.fillna(records.numbers(name))
-    early = np.ones(len(time), bool)
-    if column := timepoint_column(records):
-        early = each(
-            records.categories(column), lambda text: not text or parse_timepoint(text).predose
-        )
-    if number := dataset.first(("AVISITN", "VISITNUM", "ADY")):
-        visit = records.numbers(number)
-        dosed = visit.where(~early).min()
-        early &= (visit <= (visit.min() if np.isnan(dosed) else dosed)).to_numpy()
-    elif column is None:
-        early[:] = False
-    if visits := records.options.visit or dataset.first(standard.VISIT):
-        early &= ~each(records.categories(visits), _is_on_treatment)
-    return np.where(time.notna(), time <= 0, early)
-
-
-def _is_on_treatment(visit: str) -> bool:
-    """Cycle 2 or Week 4 is, even as the first visit selected. Dosing may start in Week 1."""
-    first_week = re.fullmatch(r"(?i)w(ee)?k ?0?1", visit)
-    return states_order(visit) and not is_pretreatment(visit) and not first_week
+def _before_dosing(records: Slice) -> np.ndarray:
+    dataset, options = records.dataset, records.options
+    subjects = dataset.subjects(options.subject)
+    with records.scope.at(records.key("data")):
+        early = dosing.before_periods_dose(dataset, subjects, options.visit, options.timepoint)
+    return early[records.frame.index]
 
 
 def drop_after_blq(records: Slice) -> Slice:
     dataset = records.dataset
-    if (time := dataset.first(("NFRLT", "AFRLT", "NRRLT", "ARRLT"))) is None:
+    if (time := dataset.first((*dosing.SINCE_FIRST, *dosing.SINCE_LAST))) is None:
         message = f"{dataset.name} has no time such as NFRLT. Define one in `columns`."
         raise records.scope.error(records.key("drop_after_blq"), message)
-    apart = ("APERIOD", "TRTA", "ATPTREF", *standard.SPECIMEN, *standard.ANALYTE)
-    names = filter(dataset.holds, apart)
-    keys = records.frame[["subject", "param"]].assign(**{n: records.categories(n) for n in names})
-    if dataset.has("NFRLT") and dataset.has("NRRLT"):  # Each dose starts a profile of its own.
-        keys["dose"] = (records.numbers("NFRLT") - records.numbers("NRRLT")).round(6).fillna(0)
+    keys = records.frame[["subject", "param"]].join(dosing.profile_keys(dataset))
     frame = records.frame.assign(
         time=records.numbers(time), profile=keys.groupby(list(keys)).ngroup()
     )

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from typing import Any
-from unicodedata import normalize
 
 import pandas as pd
 
@@ -12,6 +10,7 @@ from pkreport.analysis.slice import Slice
 from pkreport.columns import present, recode, reorder
 from pkreport.errors import LeftOut
 from pkreport.trial import standard
+from pkreport.trial.flags import doubt_spellings
 from pkreport.trial.identifiers import strike, study_identifiers
 from pkreport.trial.levels import MISSING, Level, levels_of
 
@@ -21,20 +20,9 @@ def ordered_categories(
 ) -> tuple[pd.Categorical, dict[str, Level]]:
     """The column for the rows in play, and the level of each value, both in axis order."""
     values = recode(records.categories(column, key), lambda value: value or missing)
+    doubt_spellings(records.dataset, column, present(values))
     levels = levels_of(records.dataset, [column], missing)
     return reorder(values, levels), levels
-
-
-def warn_of_spellings(records: Slice, column: str, values: Iterable[str]) -> None:
-    """`Week 2` and `WEEK 2` stay apart, as they would in SAS, but are seldom meant to."""
-    seen: dict[str, str] = {}
-    for value in values:
-        folded = "".join(normalize("NFKC", value).casefold().split())
-        if (other := seen.setdefault(folded, value)) != value:
-            records.scope.warn(
-                f'{column} holds both "{other}" and "{value}", which are shown apart. '
-                f"To join them, define {column} in `columns`, as with upcase({column})."
-            )
 
 
 def shown_levels(records: Slice, column: str, key: str) -> tuple[pd.Categorical, dict[str, Any]]:

@@ -42,6 +42,24 @@ class Cells:
     def text(self) -> dict[str, list[str]]:
         return {stat: self.formats.text(stat, self.table[stat]) for stat in self.stats}
 
+    def printed(self, stat: str) -> list[str]:
+        """As `text`, with its own n where a geometric statistic is of fewer values."""
+        if not stat.startswith("geo") or "n_geomean" not in self.table:
+            return self.text[stat]
+        sizes = zip(self.text[stat], self.table["n_geomean"], self.table["n"], strict=True)
+        return [
+            f"{text} (n={own:.0f})" if 0 < own < n and text[-1:].isdigit() else text
+            for text, own, n in sizes
+        ]
+
+    def with_own_n(self, stats: Sequence[str]) -> list[str]:
+        """The columns of a table: geometric statistics bring their n where it is not the row's."""
+        first = next((at for at, stat in enumerate(stats) if stat.startswith("geo")), None)
+        if first is None or "n_geomean" in stats or "n_geomean" not in self.stats:
+            return list(stats)
+        fewer = (self.table["n_geomean"] < self.table["n"]) & self.table[stats[first]].notna()
+        return [*stats[:first], "n_geomean", *stats[first:]] if fewer.any() else list(stats)
+
     def results(self) -> pd.DataFrame:
         keys = self.table[[name for name in RESULT_KEYS if name in self.table]]
         return keys.loc[keys.index.repeat(len(self.stats))].assign(
@@ -57,7 +75,7 @@ class Cells:
         one of them has no row.
         """
         lines = (
-            [f"{self.formats.label(stat)}: {text}" for text in self.text[stat]] for stat in shown
+            [f"{self.formats.label(stat)}: {text}" for text in self.printed(stat)] for stat in shown
         )
         carried = [name for name in ("x", "series", "about", "frame") if name in self.table]
         marks = self.table[carried].assign(
@@ -70,7 +88,7 @@ class Cells:
     def stat_row(self, stat: str, name: str | None = None, series: str | None = None) -> StatRow:
         """One statistic under the axis, of all cells or of one series' alone."""
         carried = [name for name in ("x", "frame") if name in self.table]
-        data = self.table[carried].assign(label=self.text[stat], cell=self.table.index)
+        data = self.table[carried].assign(label=self.printed(stat), cell=self.table.index)
         if series is not None:
             data = data[self.table["series"] == series]
         return StatRow(self.formats.label(stat) if name is None else name, data, series)

@@ -11,14 +11,17 @@ from pkreport.analysis.cells import CONCENTRATION, Cells, summarize_cells
 from pkreport.analysis.facets import Facet
 from pkreport.analysis.formats import Formats, is_count
 from pkreport.analysis.groups import add_groups
-from pkreport.analysis.query import drop_excluded, select_records
+from pkreport.analysis.query import drop_excluded, mark_excluded, select_records
 from pkreport.analysis.sample_times import derive_times
 from pkreport.analysis.scope import Scope
 from pkreport.analysis.slice import Slice
 from pkreport.analysis.specimens import split_unlike
 from pkreport.analysis.values import add_values
+from pkreport.columns import constant
 from pkreport.config.base import Column
 from pkreport.config.figure import LoggedColumn, SummaryOptions
+from pkreport.trial.dosing import sampling_runs
+from pkreport.trial.units import column_units, common_unit, convert
 
 
 class ConcentrationOptions(SummaryOptions):
@@ -41,10 +44,14 @@ def select_concentrations(
     records = select_records(scope)
     records, time = derive_times(records, options.time, options.interval, individual)
     records = add_values(records)
-    if not individual:
+    if individual:
+        runs = sampling_runs(records.dataset, time, options.visit)[records.frame.index]
+        records = mark_excluded(records.assign(run=runs))
+    else:
         records = drop_excluded(records)
     if options.per_dose:
-        dose = records.numbers(options.per_dose, "per_dose")
+        records = add_doses(records, options.per_dose, "per_dose", "divisor")
+        dose = records.frame["divisor"]
         records = records.drop(~(dose > 0), "no dose")
         y, dose = records.frame["y"], dose[dose > 0]
         records = records.assign(
@@ -56,13 +63,24 @@ def select_concentrations(
     return records, time
 
 
+def add_doses(records: Slice, column: str, key: str, name: str = "dose") -> Slice:
+    """Adds the doses under `name`, all in one unit, and that `dose_unit`."""
+    doses, dataset = records.numbers(column, key), records.dataset
+    with records.scope.at(records.key(key)):
+        unit = common_unit(dataset, column, doses.index[doses > 0])  # Placebo's may be any.
+    doses = doses.mask(doses > 0, convert(doses, column_units(dataset, column)[doses.index], unit))
+    return records.assign(**{name: doses}, dose_unit=constant(unit, len(doses)))
+
+
+def dose_unit(rows: pd.DataFrame) -> str:
+    return rows["dose_unit"].cat.categories[0]
+
+
 def concentration_label(facet: Facet, options: ConcentrationOptions) -> str:
     label = facet.quantity("Concentration")
     if not options.per_dose:
         return label
-    units = facet.records.dataset.first(("DOSEU", "EXDOSU"))
-    stated = set(facet.records.categories(units, rows=facet.frame)) - {""} if units else set()
-    return f"{label} per {stated.pop() if len(stated) == 1 else 'unit'} of dose"
+    return f"{label} per {dose_unit(facet.frame) or 'unit'} of dose"
 
 
 def summarize_concentrations(

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 from pkreport.analysis.facets import Facet
 from pkreport.analysis.slice import Slice
-from pkreport.analysis.subjects import keeps_emergent
+from pkreport.analysis.subjects import applied_emergence
 from pkreport.config.figure import PanelOptions
 
 COUNTING = (
@@ -19,11 +19,11 @@ class EventOptions(PanelOptions):
     """For kinds that count adverse events."""
 
     emergent: bool = True
-    """Keeps only events with TRTEMFL = Y, unless `where` names that column."""
+    """Keeps only treatment-emergent events, unless `where` names TRTEMFL."""
 
 
 def event_noun(events: Slice) -> str:
-    emergent = keeps_emergent(events, events.options.emergent)
+    emergent = applied_emergence(events, events.options.emergent)
     return "treatment-emergent adverse event" if emergent else "adverse event"
 
 
@@ -38,6 +38,8 @@ def describe_none(facet: Facet) -> str:
     """Zeros are an answer, but may as well come from a mistaken `where`."""
     if len(facet.records.frame):
         return ""
+    if not facet.records.dataset.rows:
+        return f"{facet.records.dataset.name} holds no records: there were no events."
     text = f"No records of {facet.records.dataset.name} were selected, so every count is 0."
     facet.records.scope.warn(text)
     return text

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
@@ -15,7 +15,14 @@ from pkreport.analysis.slots import Group
 from pkreport.columns import constant, present
 from pkreport.config.figure import LoggedColumn
 from pkreport.trial import standard
+from pkreport.trial.results import result_column
+from pkreport.trial.units import is_in_result_unit, spelling, unit_in
 from pkreport.wording import count, listed
+
+_CHANGES = {
+    standard.CHANGE: "change from baseline",
+    standard.PERCENT_CHANGE: "percent change from baseline",
+}
 
 
 @dataclass(frozen=True)
@@ -48,21 +55,40 @@ class Facet:
 
     def title(self, what: str, plain: str = "values") -> str:
         """`mean {} by visit` gives `Albumin: mean change from baseline by visit, Female`."""
-        column = getattr(self.records.options, "y", None) or "AVAL"
-        changes = {"CHG": "change from baseline", "PCHG": "percent change from baseline"}
-        words = what.replace("{}", changes.get(column, plain))
+        words = what.replace("{}", _CHANGES.get(_analysed(self.records), plain))
         named = f"{self.name}: {words}" if self.name else words[0].upper() + words[1:]
         return ", ".join(filter(None, (named, self.detail)))
 
+    def unit_of(self, column: str = "", unit: str | None = None) -> str:
+        """That of the analysed value, or of `column`. A derived value has not its source's."""
+        column = column or _analysed(self.records)
+        if column == standard.PERCENT_CHANGE:
+            return "%"
+        return (self.unit if unit is None else unit) if is_in_result_unit(column) else ""
+
+    def names_with_units(self) -> dict[str, str]:
+        """For a table of several parameters: each in words, with what is analysed and its unit."""
+        names, column = param_names(self.records), _analysed(self.records)
+        stated = self.frame[self.frame["unit"] != ""].drop_duplicates("param")
+        units = dict(zip(stated["param"], stated["unit"], strict=True))
+        for param, name in names.items():
+            unit = self.unit_of(unit=units.get(param, ""))
+            if column != result_column(self.records.dataset) and not column.endswith("STRESN"):
+                name = _without_unit(name, units.get(param, ""))
+                name = f"{name}: {replace(self, unit='').quantity()}"
+            stated_already = not unit or name.casefold().endswith(f"({unit})".casefold())
+            names[param] = name if stated_already else f"{name} ({unit})"
+        return names
+
     def quantity(self, name: str = "", column: str = "") -> str:
         """What an axis of the analysed value, or of `column`, measures, with its unit."""
-        column, unit = column or self.records.options.y or "AVAL", self.unit
-        if column in ("CHG", "PCHG"):
-            name, unit = "Change from baseline", "%" if column == "PCHG" else unit
-        elif column == "BASE":
+        column, unit = column or _analysed(self.records), self.unit_of(column)
+        if column in _CHANGES:
+            name = "Change from baseline"
+        elif column == standard.BASELINE_VALUE:
             name = "Baseline value"
-        elif column != "AVAL" and not column.endswith("STRESN"):
-            name, unit = self.records.dataset.column(column).label or str(column), ""
+        elif not is_in_result_unit(column):
+            name = self.records.dataset.column(column).label or str(column)
         name = name or ("Value" if self.records.overlaid else self.name) or "Value"
         text = (
             name
@@ -70,6 +96,15 @@ class Facet:
             else f"{name} ({unit})"
         )
         return f"Natural log of {text}" if isinstance(column, LoggedColumn) else text
+
+
+def _analysed(records: Slice) -> str:
+    return getattr(records.options, "y", None) or result_column(records.dataset)
+
+
+def _without_unit(name: str, unit: str) -> str:
+    found = unit_in(name)
+    return name.removesuffix(f"({found})").rstrip() if spelling(found) == spelling(unit) else name
 
 
 def split_facets(

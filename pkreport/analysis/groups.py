@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from pkreport.analysis.categories import shown_levels, warn_of_spellings
+from pkreport.analysis.categories import shown_levels
 from pkreport.analysis.slice import Slice
 from pkreport.analysis.slots import EVERYONE, Group
 from pkreport.analysis.treatment import planned_columns, read_treatment, treatment_columns
@@ -16,6 +16,7 @@ from pkreport.columns import combine, present, reorder
 from pkreport.errors import suggest
 from pkreport.trial import looks, standard
 from pkreport.trial.dataset import Dataset
+from pkreport.trial.flags import doubt_spellings
 from pkreport.trial.levels import MISSING, Level, levels_of
 
 _PLANNED = ("TRTP", "TRT01P", "ARM")
@@ -104,16 +105,15 @@ def arm_columns(dataset: Dataset, column: str | None) -> list[str]:
 def _levels(records: Slice, column: str | None) -> Levels | None:
     columns = arm_columns(records.dataset, column)
     if column is not None and not columns:
-        values, levels = shown_levels(records, column, "group")
-        warn_of_spellings(records, column, present(values))
-        return values, levels
+        return shown_levels(records, column, "group")
     if not columns:
         return None
     if column is None and columns[0] in _PLANNED:
         records.scope.notes.append(f"Arms are as planned ({columns[0]}): no actual arm is given.")
     levels = levels_of(records.dataset, columns)
     values = read_treatment(records, columns, list(levels))
-    warn_of_spellings(records, columns[0], present(values))
+    for name in columns:
+        doubt_spellings(records.dataset, name, present(values))
     return values, levels
 
 

@@ -11,11 +11,14 @@ from pkreport.analysis.categories import ordered_categories, shown_levels
 from pkreport.analysis.ledger import Ledger
 from pkreport.analysis.scope import Scope
 from pkreport.analysis.slice import Slice
-from pkreport.columns import combine, constant, each, present, reorder
-from pkreport.errors import InputError, suggest
+from pkreport.columns import combine, constant, reorder
+from pkreport.errors import suggest
 from pkreport.expr import parse
 from pkreport.trial import standard
-from pkreport.trial.dataset import ColumnError, Dataset
+from pkreport.trial.dataset import Dataset
+from pkreport.trial.evidence import find_strangers
+from pkreport.trial.exclusions import exclusion_reasons, exclusions
+from pkreport.trial.flags import doubt_filter, doubt_spellings, fold
 from pkreport.trial.levels import MISSING
 from pkreport.trial.populations import population_label, population_subjects
 from pkreport.wording import count
@@ -55,33 +58,27 @@ def _every_record(scope: Scope, dataset: Dataset, options: Any, key: str) -> Sli
 
 
 def drop_excluded(records: Slice) -> Slice:
-    """For summaries: records with PKSUMXF = Y, and those that the study file excludes."""
-    plan, name = records.scope.plan, records.dataset.name
-    if records.dataset.holds("PKSUMXF"):
-        flagged = each(records.categories("PKSUMXF"), lambda flag: flag.upper() in ("Y", "1"))
-        records = records.drop(flagged, "excluded by PKSUMXF")
-    for place, rule in enumerate(plan.file.exclude):
-        if rule.data == name:
-            try:
-                mask = records.dataset.matches(rule.where)
-            except ColumnError as error:
-                raise InputError(plan.problem(["exclude", place, "where"], str(error))) from None
-            if not mask.any():
-                records.scope.warn(f"Entry {place + 1} of `exclude` matches no record of {name}.")
-            reason = "by the study file" if plan.blind else f"({rule.reason.rstrip('.')})"
-            records = records.drop(mask[records.frame.index], f"excluded {reason}")
+    """For summaries: without the records that a flag or the study file keeps out of them."""
+    for exclusion in exclusions(records.dataset):
+        records = records.drop(exclusion.rows[records.frame.index], exclusion.reason)
     return records
 
 
+def mark_excluded(records: Slice) -> Slice:
+    """For figures of single records. Adds `excluded`: why each stays out of summaries, or blank."""
+    records = records.assign(excluded=exclusion_reasons(records.dataset)[records.frame.index])
+    return records.noting(_describe_excluded)
+
+
+def _describe_excluded(rows: pd.DataFrame) -> str:
+    number = rows.index[(rows["excluded"] != "") & rows["y"].notna()].nunique()
+    return f"Open markers are excluded from summaries: {count(number)}." if number else ""
+
+
 def warn_of_strangers(records: Slice) -> None:
-    """Subjects whom ADSL lacks are in no population, and have no arm."""
-    if (roster := records.scope.data.subject_level()) is None:
-        return
-    subjects = records.frame["subject"]
-    if strangers := set(present(subjects)) - {"", *roster.subjects().categories}:
-        named = records.scope.name_subjects(strangers)
-        text = f"{records.dataset.name} has {named} missing from {roster.name}."
-        records.scope.warn(text, records.sample(subjects.index[subjects.isin(strangers)]))
+    text, rows = find_strangers(records.dataset, records.frame["subject"])
+    if text:
+        records.scope.warn(text, records.sample(rows))
 
 
 def _keep_population(records: Slice, members: pd.Index | None) -> Slice:
@@ -104,6 +101,7 @@ def _keep_where(records: Slice) -> Slice:
         mask = records.matches(where)
         for doubt in parse(where).unmatched(records.dataset.inputs(where)):
             records.scope.warn(doubt)
+        doubt_filter(records.dataset, where)
         records = records.drop(~mask, FILTERED, footnote=False)
         records.scope.notes.append(f"Records: {records.dataset.name} where {where}.")
     return records
@@ -121,6 +119,8 @@ def _keep_params(records: Slice) -> Slice:
         return records
     codes = records.categories(column)
     if wanted:
+        alike = (code for code in codes.categories if fold(code) in map(fold, wanted))
+        doubt_spellings(records.dataset, column, alike)
         for code in wanted:
             if code not in codes.categories:
                 hint = suggest(code, filter(None, codes.categories))

@@ -12,16 +12,15 @@ import pandas as pd
 from pkreport.analysis.groups import add_pools
 from pkreport.analysis.schedule import ordered_timepoints, timepoint_column
 from pkreport.analysis.slice import Slice
-from pkreport.columns import each, is_number, present
+from pkreport.columns import each, present
 from pkreport.config.figure import Repeats
 from pkreport.expr import literal
-from pkreport.parse.dates import iso_seconds
-from pkreport.trial import standard
+from pkreport.trial import dates, standard
+from pkreport.trial.results import result_column
 from pkreport.wording import count, listed
 
 REPEAT = "a repeat"
 _IDENTITY = ("subject", "param", "panel", "unlike", "series")
-_DAY = 86_400
 
 
 def settle_repeats(
@@ -78,17 +77,9 @@ def split_timepoints(records: Slice) -> Slice:
     return records.noting(partial(_describe_timepoints, values[~split]))
 
 
-def record_times(records: Slice) -> list[np.ndarray]:
-    """When each row was taken, as keys of falling rank: ADTM, else ADT, else the --DTC column."""
-    when, stated = pd.Series(np.nan, records.frame.index), pd.Series(np.nan, records.frame.index)
-    for name in filter(records.dataset.holds, ("ADTM", "ADT", *standard.DATE_TEXT)):
-        values = records.values(name)
-        if is_number(values):
-            seconds = values * (_DAY if name == "ADT" else 1)
-        else:
-            seconds = pd.Series(iso_seconds(values), values.index)
-        when, stated = when.fillna(seconds), stated.fillna(seconds) if "DTC" in name else stated
-    return [when.to_numpy(), stated.to_numpy()]
+def times_taken(records: Slice) -> np.ndarray:
+    """When each row was taken, in seconds: as early as its date and time allow."""
+    return dates.starts(records.dataset).start[records.frame.index]
 
 
 def _key(records: Slice, cell: Sequence[str]) -> list[str]:
@@ -97,9 +88,9 @@ def _key(records: Slice, cell: Sequence[str]) -> list[str]:
 
 def refuse_copies(records: Slice, cell: Sequence[str]) -> None:
     """A derived record beside its original counts one sample twice, whatever `repeats` says."""
-    if not records.dataset.holds("DTYPE"):
+    if not records.dataset.holds(standard.DERIVATION):
         return
-    frame = records.frame.assign(dtype=records.categories("DTYPE"))
+    frame = records.frame.assign(dtype=records.categories(standard.DERIVATION))
     cells = frame.groupby(_key(records, cell), dropna=False).ngroup()
     original = frame["dtype"] == ""
     copies = ~original & cells.isin(cells[original])
@@ -115,8 +106,12 @@ def refuse_copies(records: Slice, cell: Sequence[str]) -> None:
         f"originals, and both are selected. To keep the originals, add {clause}:"
     )
     rows = frame.index[cells == cells[copies].iloc[0]]
-    shown = records.show(rows, records.options.y or "AVAL")
+    shown = records.show(rows, _shown(records))
     raise records.scope.error(records.key("where"), message, f"where: {_plain(where)}\n{shown}")
+
+
+def _shown(records: Slice) -> str:
+    return records.options.y or result_column(records.dataset)
 
 
 def _plain(text: str) -> str:
@@ -136,16 +131,14 @@ def _refuse_repeats(records: Slice, key: list[str]) -> None:
         periods = records.frame[key].assign(period=records.categories("APERIOD"))
         message += "" if periods.duplicated().any() else " `by: APERIOD` would keep them apart."
     rows = repeated.sort_values(key, kind="stable").index
-    raise records.scope.error(
-        records.key("repeats"), message, records.show(rows, records.options.y or "AVAL")
-    )
+    raise records.scope.error(records.key("repeats"), message, records.show(rows, _shown(records)))
 
 
 def _keep_one(records: Slice, key: list[str], rule: str) -> Slice:
     """An undated record gives way to a dated one; between equals, the order of rows decides."""
     undated = -np.inf if rule == "last" else np.inf
-    days = [records.numbers("ADY").to_numpy()] if records.dataset.holds("ADY") else []
-    times = [np.where(np.isnan(time), undated, time) for time in (*record_times(records), *days)]
+    days = dates.study_days(records.dataset)[records.frame.index]
+    times = [np.where(np.isnan(time), undated, time) for time in (times_taken(records), days)]
     ordered = records.frame.iloc[np.lexsort([records.frame.index, *reversed(times)])]
     records = records.drop(ordered.duplicated(key, keep=rule).reindex(records.frame.index), REPEAT)
     which = "most recent" if rule == "last" else "earliest"
@@ -208,9 +201,9 @@ def _describe_timepoints(timepoints: pd.Series, rows: pd.DataFrame) -> str:
 
 
 def _describe_derived(records: Slice) -> Slice:
-    if not records.dataset.holds("DTYPE"):
+    if not records.dataset.holds(standard.DERIVATION):
         return records
-    kinds = pd.Series(records.categories("DTYPE"), records.frame.index)
+    kinds = pd.Series(records.categories(standard.DERIVATION), records.frame.index)
     derived = kinds[each(kinds, bool)]
 
     def describe(rows: pd.DataFrame) -> str:

@@ -9,9 +9,12 @@ from pkreport.analysis.categories import shown_levels
 from pkreport.analysis.sampling import is_predose
 from pkreport.analysis.schedule import timepoint_column
 from pkreport.analysis.slice import Slice
-from pkreport.columns import constant, present
+from pkreport.columns import constant
 from pkreport.parse.numbers import number_text
 from pkreport.parse.windows import hours_per
+from pkreport.trial import dosing
+from pkreport.trial.results import definitions
+from pkreport.trial.units import column_units, common_unit, convert, unit_column
 from pkreport.wording import count
 
 _UNITS = {1 / 60: "min", 1.0: "h", 24.0: "days", 168.0: "weeks"}
@@ -36,9 +39,9 @@ def derive_times(
             f"{{{nominal}: {'TIME' if actual else 'round(TIME, 0.5)'}}}}}`."
         )
         raise records.scope.error("time", message)
-    times = records.numbers(columns[0], "time")
+    times = _in_one_unit(records, columns[0])
     if len(columns) > 1 and (lacking := times.isna() & records.numbers(columns[1]).notna()).any():
-        times, stand_ins = times.fillna(records.numbers(columns[1])), times.index[lacking]
+        times, stand_ins = times.fillna(_in_one_unit(records, columns[1])), times.index[lacking]
         records = records.noting(lambda rows: _describe_stand_ins(rows.index.isin(stand_ins).sum()))
     records = records.assign(time=times)
     records = records.drop(times.isna(), "no time")
@@ -47,6 +50,18 @@ def derive_times(
     blank = constant("", len(records.frame))
     intervals = shown_levels(records, interval, "interval")[0] if interval else blank
     return records.assign(category=intervals), columns[0]
+
+
+def _in_one_unit(records: Slice, column: str) -> pd.Series:
+    """Times in the unit that most of the dataset's records have."""
+    times = records.numbers(column, "time")
+    units = column_units(records.dataset, column)[times.index]
+    return pd.Series(convert(times, units, _stated_unit(records, column)), times.index)
+
+
+def _stated_unit(records: Slice, column: str) -> str:
+    with records.scope.at(records.key("time")):
+        return common_unit(records.dataset, column)
 
 
 def _describe_stand_ins(number: int) -> str:
@@ -68,21 +83,10 @@ def time_unit(records: Slice, column: str) -> str:
     """The unit of one of ADaM's relative times, which is hours unless the data say otherwise."""
     if column[1:] not in ("FRLT", "RRLT"):
         return ""
-    holder = records.dataset.first((f"{column[1:]}U", "FRLTU", "RRLTU"))
-    stated = [name for name in present(records.categories(holder)) if name] if holder else []
-    if len({hours_per(name) for name in stated}) > 1:
-        message = (
-            f"{holder} holds {' and '.join(stated)}. Convert the times to one unit in `columns`."
-        )
-        raise records.scope.error("time", message)
-    if not stated:
-        return (
-            "h"
-            if holder is None
-            and column not in records.scope.plan.file.columns.get(records.dataset.name, {})
-            else ""
-        )
-    return _UNITS.get(hours_per(stated[0]) or 0, stated[0])
+    if stated := _stated_unit(records, column):
+        return _UNITS.get(hours_per(stated) or 0, stated)
+    dataset = records.dataset
+    return "" if unit_column(dataset, column) or column in definitions(dataset) else "h"
 
 
 def describe_time(records: Slice, column: str) -> tuple[str, str]:
@@ -100,9 +104,10 @@ def derive_doses(records: Slice) -> Slice:
     column = timepoint_column(records)
     texts = records.categories(column) if column else constant("", len(frame))
     frame["trough"] = is_predose(records, texts)
-    frame["nominal"] = records.numbers("NFRLT") if dataset.has("NFRLT") else frame["time"]
-    if dataset.has("NFRLT") and dataset.has("NRRLT"):
-        frame["dose"] = (frame["nominal"] - records.numbers("NRRLT")).round(6)
+    nominal = dosing.SINCE_FIRST[0]
+    frame["nominal"] = _in_one_unit(records, nominal) if dataset.has(nominal) else frame["time"]
+    if (planned := dosing.dose_times(dataset)) is not None:
+        frame["dose"] = planned[frame.index]
     else:  # A predose sample marks a dose, to which the samples after it belong.
         doses = np.unique(np.append(frame["nominal"][frame["trough"]], 0))
         latest = np.searchsorted(doses, frame["nominal"], side="right") - 1

@@ -1,72 +1,24 @@
-"""When a sample was planned, and how early or late it was drawn."""
+"""The planned and actual times of a slice's samples."""
 
 from __future__ import annotations
-
-from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
 
 from pkreport.analysis.slice import Slice
-from pkreport.columns import each, present
-from pkreport.parse.windows import counts_from_end, hours_per, parse_timepoint
-from pkreport.stats.rounding import above
-from pkreport.wording import listed
-
-Windows = Mapping[str, tuple[float, float]]
+from pkreport.trial.sampling import Windows, find_predose, find_windows, read_hours
 
 
 def hours(records: Slice, column: str, key: str = "time") -> pd.Series:
-    """A relative time in hours, converted by RRLTU or FRLTU where the data have those."""
-    values = records.numbers(column, key)
-    unit = records.dataset.first(("FRLTU", "RRLTU") if column.endswith("FRLT") else ("RRLTU",))
-    if unit is None:
-        return values
-    units = records.categories(unit)
-    stated = [name for name in present(units) if name]
-    if unknown := [name for name in stated if hours_per(name) is None]:
-        message = (
-            f"{unit} holds {listed(unknown)}, which is no unit of time. Replace it in `columns`."
-        )
-        raise records.scope.error(key, message)
-    usual = stated[0] if len(stated) == 1 else "h"
-    return values * each(units, lambda name: hours_per(name or usual) or np.nan)
+    with records.scope.at(key):
+        index = records.frame.index
+        return pd.Series(read_hours(records.dataset, index, column), index)
 
 
 def is_predose(records: Slice, timepoints: pd.Categorical | pd.Series) -> np.ndarray:
-    """The text says predose or trough; or it states no time, and NRRLT is not above zero."""
-    said = each(timepoints, lambda text: parse_timepoint(text).predose)
-    if not records.dataset.has("NRRLT"):
-        return said
-    later = each(timepoints, lambda text: (parse_timepoint(text).high or 0) > 0)
-    return said | (~later & (records.numbers("NRRLT") <= 0).to_numpy())
+    return find_predose(records.dataset, records.frame.index, pd.Categorical(timepoints))
 
 
 def derive_windows(records: Slice, windows: Windows, time: str | None) -> pd.DataFrame:
-    """For each row: `predose`; its window `low` to `high`; its `time`; and whether `outside`.
-
-    All are in hours. The window comes from `windows`, else a range in the timepoint's text, else
-    NRRLT, else a single time in the text. A single time has no width to lie outside of,
-    and a range after the end of an infusion counts as one, since that end is not known.
-    """
-    timepoints = records.frame["timepoint"]
-    given = {text.casefold(): window for text, window in windows.items()}
-
-    def stated(text: str) -> tuple[float | None, float | None]:
-        parsed, tail = parse_timepoint(text), text.rpartition(":")[2].strip()
-        return given.get(text.casefold()) or given.get(tail.casefold()) or (parsed.low, parsed.high)
-
-    low = each(timepoints, lambda text: stated(text)[0]).astype(float)
-    high = each(timepoints, lambda text: stated(text)[1]).astype(float)
-    declared = each(timepoints, lambda text: text.casefold() in given).astype(bool)
-    shifted = each(timepoints, counts_from_end).astype(bool) & ~declared
-    low, high = np.where(shifted, [(low + high) / 2] * 2, [low, high])
-    if records.dataset.has("NRRLT"):
-        nominal = hours(records, "NRRLT").to_numpy()
-        single = ~(low < high) & ~declared & ~np.isnan(nominal)
-        low, high = np.where(single, nominal, low), np.where(single, nominal, high)
-    predose = is_predose(records, timepoints) & ~(declared & (high > 0))
-    actual = hours(records, time).to_numpy() if time else np.full(len(low), np.nan)
-    outside = ~predose & (low < high) & (above(low, actual) | above(actual, high))
-    columns = {"predose": predose, "low": low, "high": high, "time": actual, "outside": outside}
-    return pd.DataFrame(columns, records.frame.index)
+    with records.scope.at("time"):
+        return find_windows(records.dataset, records.frame["timepoint"], windows, time)

@@ -17,7 +17,7 @@ from pkreport.model.output import Column, Finding, Row, Table
 from pkreport.trial import standard
 from pkreport.trial.catalog import Store
 from pkreport.trial.dataset import ColumnError, Dataset, StudyData
-from pkreport.wording import count, listed
+from pkreport.trial.evidence import name_subjects
 
 
 class Scope:
@@ -67,10 +67,7 @@ class Scope:
         )
 
     def name_subjects(self, subjects: Iterable[str]) -> str:
-        """`2 subjects (a and b)`, without the names in a build that may hold none."""
-        names = sorted(set(subjects))
-        counted = count(len(names), "subject")
-        return f"{counted} ({listed(names)})" if self.plan.subjects else counted
+        return name_subjects(self.plan, subjects)
 
     def check_columns(self) -> None:
         """Every column that the figure's own keys name, all at once."""

@@ -16,8 +16,7 @@ from pkreport.columns import is_number
 from pkreport.model.output import Cell
 from pkreport.reading.table import expanded
 from pkreport.trial.dataset import Dataset
-
-_SAMPLE_COLUMNS = ("PARAMCD", "AVISIT", "VISIT", "ATPT", "NFRLT", "ADT", "DTYPE")
+from pkreport.trial.evidence import sample_records
 
 Describer = Callable[[pd.DataFrame], str]
 """Makes a footnote from one panel's rows, or "" when there is nothing to say."""
@@ -113,11 +112,7 @@ class Slice:
 
     def sample(self, rows: Iterable[int], *columns: str, most: int = 6) -> pd.DataFrame:
         """Sample rows for a finding, with what identifies them."""
-        subject = self.options.subject or self.dataset.subject_column()
-        names = dict.fromkeys([subject, *filter(self.dataset.holds, _SAMPLE_COLUMNS), *columns])
-        if "AVISIT" in names and "VISIT" not in columns:
-            names.pop("VISIT", None)
-        return self.dataset.sample(np.asarray(rows), names, most)
+        return sample_records(self.dataset, rows, columns, self.options.subject, most)
 
     def show(self, rows: Iterable[int], *columns: str) -> str:
         """Sample rows for a message."""

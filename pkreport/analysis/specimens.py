@@ -1,8 +1,8 @@
-"""Specimens, analytes and units are never pooled: each that a parameter mixes gets a panel."""
+"""Specimens, analytes, units and baselines are never pooled: each gets a panel of its own."""
 
 from __future__ import annotations
 
-import re
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
@@ -10,8 +10,52 @@ import pandas as pd
 
 from pkreport.analysis.slice import Slice
 from pkreport.columns import combine, constant, present, recode
-from pkreport.trial import standard
-from pkreport.wording import listed
+from pkreport.config.figure import LaterOptions
+from pkreport.model.reading import Reading
+from pkreport.parse.visits import split_period
+from pkreport.trial import baselines, standard, units
+from pkreport.trial.dosing import record_periods
+from pkreport.trial.doubts import doubt
+from pkreport.trial.flags import fold
+from pkreport.trial.results import definitions
+from pkreport.wording import count, listed
+
+
+def unify_units(records: Slice, columns: Sequence[str]) -> Slice:
+    """Adds `unit`, and the `scale` that turns each record's result into it.
+
+    Of a parameter's units, those that convert exactly give way to the commonest. That is so only
+    if the analysed `columns` are results, changes or the like, whose relation to the unit is known.
+    """
+    dataset, frame = records.dataset, records.frame
+    frame["unit"], frame["scale"] = units.record_units(dataset)[frame.index], 1.0
+    known = (units.is_in_result_unit(name) or name == standard.PERCENT_CHANGE for name in columns)
+    if not all(known) or set(columns) & definitions(dataset).keys():
+        return records.with_frame(frame)
+    if len(frame[["param", "unit"]].drop_duplicates()) == frame["param"].nunique():
+        return records.with_frame(frame)
+    names = filter(dataset.holds, (*standard.PARAM_NAME, *standard.SPECIMEN, *standard.ANALYTE))
+    keys = [frame["param"].array, *map(records.categories, names)]
+    targets = np.array(frame["unit"], dtype=object)
+    for key, places in frame.groupby(combine(keys)[0]).indices.items():
+        stated = units.commonest_first(frame["unit"].iloc[places])
+        stated.sort(key=lambda unit: f"({unit})" not in key)  # A name's own unit stays true.
+        for unit in stated[1:]:
+            target = next(one for one in stated if units.factor(unit, one) is not None)
+            targets[places[targets[places] == unit]] = target
+    sources, frame["unit"] = frame["unit"].array, pd.Categorical(targets)
+    frame["scale"] = units.convert(frame["scale"], sources, frame["unit"].array)
+    changed = pd.Series(sources, frame.index)[np.asarray(sources) != targets]
+    if len(changed):
+        reading = "Where a parameter has several units, those that convert exactly are made one."
+        dataset.study.note(Reading(dataset.name, "units", reading))
+    return records.with_frame(frame).noting(partial(_describe_converted, changed))
+
+
+def _describe_converted(sources: pd.Series, rows: pd.DataFrame) -> str:
+    mine = sources[sources.index.isin(rows.index)]
+    text = f"Converted from {listed(present(mine))}: {count(len(mine), 'result')}."
+    return text if len(mine) else ""
 
 
 def split_unlike(records: Slice, across_params: bool = False) -> Slice:
@@ -19,15 +63,18 @@ def split_unlike(records: Slice, across_params: bool = False) -> Slice:
 
     `across_params` is for a table of several parameters, which holds one specimen and analyte.
     """
-    records = records.assign(unit=read_units(records))
+    if "unit" not in records.frame:
+        records = records.assign(unit=units.record_units(records.dataset)[records.frame.index])
     records = records.assign(unlike=constant("", len(records.frame)))
     holds = records.dataset.holds
     for column in filter(holds, standard.SPECIMEN):
         records = _split(records, records.categories(column), across_params or records.overlaid)
-    for column in filter(holds, (*standard.ANALYTE, "PARCAT1")):
-        records = _split(records, records.categories(column), across_params and column != "PARCAT1")
-    for column, word in (("PPSTINT", "from"), ("PPENINT", "to")):  # AUCINT has any interval.
-        if holds(column):
+    for column in filter(holds, standard.ANALYTE):
+        records = _split(records, records.categories(column), across_params)
+    if holds(standard.PARAM_CATEGORY):
+        records = _split(records, records.categories(standard.PARAM_CATEGORY), across_params=False)
+    for column, word in zip(standard.PARAM_INTERVAL, ("from", "to"), strict=True):
+        if holds(column):  # AUCINT has any interval.
             ends = recode(records.categories(column), partial(_worded, word))
             records = _split(records, ends, across_params=False)
     for column in filter(holds, standard.POSITION):
@@ -38,13 +85,73 @@ def split_unlike(records: Slice, across_params: bool = False) -> Slice:
         records.scope.warn(
             f"{listed(filter(None, mixed)) or records.dataset.name} comes in several units "
             f"({listed(filter(None, present(rows['unit'])))}), each shown in its own panel. "
-            "To pool them, convert AVAL and AVALU in `columns`.",
+            "They do not convert exactly: to pool them, convert AVAL and AVALU in `columns`.",
             records.sample(rows.index, *standard.UNIT),
         )
     records = _split_names(records)
     if records.overlaid:
         records = _split(records, records.frame["unit"].array, across_params=True)
-    return records
+    return _split_baselines(records)
+
+
+def _split_baselines(records: Slice) -> Slice:
+    """Changes from two baselines never share a line or a cell.
+
+    Where subjects go through the same visits again in each period, every period's own baseline is
+    of one kind, and they may be pooled.
+    """
+    frame, dataset = records.frame, records.dataset
+    options = records.options
+    changes = getattr(options, "y", None) in standard.CHANGES or isinstance(options, LaterOptions)
+    if "x_blq" in frame:  # Pairs of values, whose first is by default the baseline.
+        changes |= options.x in (None, *standard.CHANGES)
+    kinds = baselines.baseline_kinds(dataset)[frame.index]
+    if not changes and len(present(kinds)) < 2:
+        return records
+    line = ["param", "panel", "unlike", "series", "timepoint"]
+    rows = frame[["subject", *line[:-1]]].assign(
+        timepoint=_texts(records, "timepoint", standard.TIMEPOINT),
+        visit=recode(_texts(records, "visit", standard.VISIT), lambda name: split_period(name)[1]),
+        period=record_periods(dataset, getattr(records.options, "visit", None))[frame.index],
+        kind=kinds,
+    )
+    if not any(present(kinds)):
+        _doubt_baselines(records, rows, line)
+        return records
+    rows = rows[rows["kind"] != ""]
+
+    def several(rows: pd.DataFrame, *keys: str) -> pd.Series:
+        return rows.groupby([*line, *keys])["kind"].transform("nunique") > 1
+
+    mixed = several(rows, "subject", "period", "visit")  # A record is there once for each.
+    if changes:
+        later = rows[~baselines.is_baseline(dataset)[rows.index]]
+        recurring = several(later, "visit").groupby([later[key] for key in line]).transform("any")
+        apart = several(later) & ~recurring | several(later, "subject", "period")
+        mixed |= apart.reindex(rows.index, fill_value=False)
+    chosen = frame["param"].isin(rows["param"][mixed]).to_numpy()
+    return _split(records, pd.Categorical(np.where(chosen, kinds, "")), across_params=False)
+
+
+def _doubt_baselines(records: Slice, rows: pd.DataFrame, line: list[str]) -> None:
+    if (values := baselines.baseline_values(records.dataset)) is None:
+        return
+    rows = rows.assign(value=values[rows.index]).dropna(subset="value")
+    key = [*line, "subject", "period"]
+    if rows.drop_duplicates([*key, "value"]).duplicated(key).any():
+        doubt(
+            records.dataset,
+            standard.BASELINE_VALUE,
+            "baselines",
+            reading="A subject's changes are shown together, whichever baseline they are from.",
+            evidence="BASE differs among one subject's records of a parameter.",
+            otherwise="define BASETYPE in `columns`, which gives each baseline a panel",
+        )
+
+
+def _texts(records: Slice, key: str, usual: tuple[str, ...]) -> pd.Categorical:
+    column = getattr(records.options, key, None) or records.dataset.first(usual)
+    return records.categories(column, key) if column else constant("", len(records.frame))
 
 
 def _worded(word: str, time: str) -> str:
@@ -54,10 +161,10 @@ def _worded(word: str, time: str) -> str:
 def _split_positions(records: Slice, positions: pd.Categorical) -> Slice:
     """Lying and standing at one time are two measurements; either of them alone is just one."""
     frame = records.frame
-    cells = frame[["subject", "param", "panel", "series", "unlike"]]
-    for key, usual in (("visit", standard.VISIT), ("timepoint", standard.TIMEPOINT)):
-        if column := getattr(records.options, key, None) or records.dataset.first(usual):
-            cells = cells.assign(**{key: records.categories(column, key)})
+    cells = frame[["subject", "param", "panel", "series", "unlike"]].assign(
+        visit=_texts(records, "visit", standard.VISIT),
+        timepoint=_texts(records, "timepoint", standard.TIMEPOINT),
+    )
     stated = cells.assign(position=_one_spelling(positions))[np.asarray(positions != "")]
     stated = stated.drop_duplicates()
     several = frame["param"].isin(stated["param"][stated.duplicated(list(cells))]).to_numpy()
@@ -104,42 +211,9 @@ def _split_mixed(
 
 
 def _one_spelling(values: pd.Categorical) -> pd.Categorical:
-    """`ug/ml` and `µg/mL` are one unit, and `Plasma` and `PLASMA` one specimen."""
+    """`Plasma` and `PLASMA` are one specimen."""
     spellings: dict[str, str] = {}
-    folded = {
-        name: re.sub(r"μ|mc(?=g)", "u", name.casefold().replace(" ", ""))
-        for name in values.categories
-    }
+    folded = {name: fold(name) for name in values.categories}
     for name in present(values):
         spellings.setdefault(folded[name], name)
     return recode(values, lambda name: spellings.get(folded[name], name))
-
-
-def read_units(records: Slice) -> pd.Categorical:
-    """AVALU; else the unit in PARAM, since AVAL may have been converted; else SDTM's.
-
-    A parameter takes all its units from one of these, as they spell a unit differently.
-    """
-    found = [records.categories(name) for name in filter(records.dataset.holds, standard.UNIT)]
-    if records.dataset.holds("PARAM"):
-        found.insert(records.dataset.holds("AVALU"), recode(records.categories("PARAM"), unit_in))
-    if not found:
-        return constant("", len(records.frame))
-    units, members = combine([records.frame["param"].array, *found])
-    stated: dict[str, set[int]] = {}
-    for param, *parts in members:
-        stated.setdefault(param, set()).update(at for at, part in enumerate(parts) if part)
-    chosen = (parts[min(stated[param], default=0)] for param, *parts in members)
-    return _one_spelling(
-        recode(units, dict(zip(units.categories, chosen, strict=True)).__getitem__)
-    )
-
-
-def unit_in(name: str) -> str:
-    """The `U/L` of `Alanine Aminotransferase (U/L)`, but not the `ALT` of `... (ALT)`."""
-    found = re.search(r"\(((?:[^()]|\([^()]*\))+)\)$", name)
-    return (
-        found[1].strip()
-        if found and not re.fullmatch(r"[A-Z][A-Za-z]?[A-Z]{2,}\d*", found[1])
-        else ""
-    )

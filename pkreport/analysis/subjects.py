@@ -14,14 +14,12 @@ from pkreport.analysis.query import drop_excluded, select_records
 from pkreport.analysis.scope import Scope
 from pkreport.analysis.slice import Slice
 from pkreport.analysis.treatment import by_period
-from pkreport.columns import each, present, reorder
+from pkreport.columns import present, reorder
 from pkreport.expr import parse
 from pkreport.trial.dataset import Dataset
+from pkreport.trial.events import EMERGENT_FLAGS, Emergence, emergence
+from pkreport.trial.flags import flagged
 from pkreport.wording import count
-
-
-def is_yes(flags: pd.Categorical) -> np.ndarray:
-    return each(flags, lambda flag: flag.upper() in ("Y", "YES", "1", "TRUE"))
 
 
 def select_subjects(scope: Scope, safety: bool = False) -> Slice:
@@ -65,14 +63,14 @@ def group_subjects(subjects: Slice) -> Slice:
 def select_events(subjects: Slice, emergent: bool = True) -> Slice:
     """The figure's records of those subjects, each in one of its subject's series. No pools yet.
 
-    With `emergent` they are those with TRTEMFL = Y, unless `where` has its own say on that flag.
+    With `emergent` they are the treatment-emergent ones, unless `where` names their flag.
     """
     scope = subjects.scope
     events = select_records(scope, members=pd.Index(present(subjects.frame["subject"])))
-    if keeps_emergent(events, emergent):
-        events = events.drop(~is_yes(events.categories("TRTEMFL")), "not treatment-emergent")
-        scope.notes.append("Events are treatment-emergent (TRTEMFL = Y).")
-    elif emergent and not events.dataset.has("TRTEMFL"):
+    if found := applied_emergence(events, emergent):
+        events = events.drop(~found.rows[events.frame.index], "not treatment-emergent")
+        scope.notes.append(f"Events are treatment-emergent ({found.rule}).")
+    elif emergent and emergence(events.dataset) is None:
         text = f"{events.dataset.name} has no TRTEMFL, so every event counts, emergent or not."
         scope.notes.append(text)
         scope.warn(f"{text} Define TRTEMFL in `columns`, or set `emergent: false`.")
@@ -81,11 +79,11 @@ def select_events(subjects: Slice, emergent: bool = True) -> Slice:
     return _join_series(events, subjects)
 
 
-def keeps_emergent(events: Slice, emergent: bool) -> bool:
-    """Whether `select_events` applies TRTEMFL = Y."""
+def applied_emergence(events: Slice, emergent: bool) -> Emergence | None:
+    """The rule by which `select_events` keeps only treatment-emergent events, if it does."""
     where = events.options.where
-    own = where and any(name.endswith("TRTEMFL") for name in parse(where).columns)
-    return emergent and not own and events.dataset.has("TRTEMFL")
+    own = where and any(name.endswith(EMERGENT_FLAGS) for name in parse(where).columns)
+    return emergence(events.dataset) if emergent and not own else None
 
 
 def split_events(events: Slice, subjects: Slice) -> Iterator[tuple[Facet, np.ndarray]]:
@@ -121,7 +119,7 @@ def _safety_set(scope: Scope, roster: Dataset) -> pd.Index | None:
         scope.notes.append(f"{roster.name} has no SAFFL, so all its subjects count.")
         return None
     with scope.at("data"):
-        members = pd.Index(present(roster.subjects()[is_yes(roster.categories("SAFFL"))]))
+        members = pd.Index(present(roster.subjects()[flagged(roster, "SAFFL")]))
     scope.subtitle = f"Safety population (N = {len(members):,})"
     scope.notes.append(f"Subjects are those with SAFFL = Y in {roster.name}.")
     return members

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable
 from functools import partial
 
@@ -17,13 +16,19 @@ from pkreport.analysis.blq import (
     drop_after_blq,
 )
 from pkreport.analysis.slice import Slice
-from pkreport.columns import is_number
+from pkreport.analysis.specimens import unify_units
 from pkreport.config.figure import LoggedColumn
-from pkreport.expr import parse
-from pkreport.parse.results import classify_results, is_token
-from pkreport.trial import standard
+from pkreport.trial.results import (
+    Results,
+    doubt_unit,
+    holds_results,
+    is_computed,
+    is_result,
+    read_results,
+    result_column,
+)
+from pkreport.trial.units import is_in_result_unit, scaled
 
-_RESULT = re.compile(r"AVAL\w*|\w*(STRES|ORRES|CONC|TITER|RESULT)\w*|DV")
 _X_COLUMNS = {"x": "y", "x_blq": "blq", "x_alq": "alq"}
 
 
@@ -32,13 +37,15 @@ def add_values(
     mark: Callable[[pd.DataFrame], pd.Series] | None = None,
     counted: bool = True,
 ) -> Slice:
-    """Adds `y`, the flags `blq` and `alq`, and `lloq`; drops the records that have no result.
+    """Adds `y`, the flags `blq` and `alq`, and `lloq`, in one unit; drops records with no result.
 
     A result beyond a limit may have no number: it stays, with `y` missing, to be counted.
     `mark` has the last word on which rows are BLQ, given their `y` and what their text says.
     """
     column = value_column(records)
-    records = _measure(records, column, "y", _is_result(records, column))
+    if "scale" not in records.frame:
+        records = unify_units(records, [column])
+    records = _measure(records, column, "y", is_result(records.dataset, column))
     if mark is not None:
         records = records.assign(blq=mark(records.frame))
     frame = records.frame
@@ -58,8 +65,9 @@ def add_value_pairs(records: Slice, column: str) -> Slice:
     Only records with a number for both stay.
     """
     # A text such as BLQ speaks of one column, and the analysed one has the first claim.
-    described = _holds_results(records, column) and not _is_result(records, value_column(records))
-    records = _measure(records, column, "x", described)
+    dataset, analysed = records.dataset, value_column(records)
+    described = holds_results(dataset, column) and not is_result(dataset, analysed)
+    records = _measure(unify_units(records, [column, analysed]), column, "x", described)
     if records.options.drop_after_blq:
         records = drop_after_blq(records)
     records = apply_blq_rule(records, counted=False)
@@ -85,107 +93,36 @@ def _describe_x(rules: tuple[str, str], column: str, rows: pd.DataFrame) -> str:
 
 
 def value_column(records: Slice) -> str:
-    return records.options.y or "AVAL"
+    return records.options.y or result_column(records.dataset)
+
+
+def read_values(
+    records: Slice, column: str, key: str = "y", described: bool | None = None
+) -> Results:
+    """The results of the rows in play. Text that stands for no number is an error."""
+    with records.scope.at(records.key(key)):
+        results = read_results(records.dataset, column, described)[records.frame.index]
+    if results.unreadable.any():
+        message = f"{column} in {records.dataset.name} holds text. Name a column of numbers."
+        shown = records.show(records.frame.index[results.unreadable], column)
+        raise records.scope.error(records.key(key), message, shown)
+    return results
 
 
 def _measure(records: Slice, column: str, key: str, described: bool) -> Slice:
     """`described` says that the dataset's text results, such as AVALC, speak of this column."""
-    numbers, texts = _read(records, column, key)
-    records = records.assign(y=numbers)
-    records = records.assign(y=numbers.mask(_not_taken(records, column)))
-    below, above, limit = _beyond_limits(records, column, texts, described)
-    records = records.assign(blq=below, alq=above, lloq=limit)
-    if _is_converted(records, column):
-        return records.assign(lloq=_converted_limit(records, column))
-    return records
-
-
-def _read(records: Slice, column: str, key: str) -> tuple[pd.Series, pd.Categorical | None]:
-    """The numbers, and the text that stood among them."""
-    values = records.values(column, key)
-    if is_number(values):
-        tokens = records.dataset.column(column).tokens
-        return values, None if tokens is None else pd.Categorical(tokens.iloc[values.index])
-    numbers = pd.to_numeric(values, errors="coerce").astype(float)
-    wrong = ~np.isfinite(numbers) & ~values.isin(["", ".", "NA"]) & ~is_token(values)
-    if wrong.any():
-        message = f"{column} in {records.dataset.name} holds text. Name a column of numbers."
-        raise records.scope.error(
-            records.key(key), message, records.show(values.index[wrong], column)
-        )
-    return numbers, pd.Categorical(values)
-
-
-def _not_taken(records: Slice, column: str) -> np.ndarray:
-    """Zeros that only fill the place of a sample whose result is NS, NOT DONE or the like."""
-    zero = (records.frame["y"] == 0).to_numpy()
-    if column not in ("AVAL", "PCSTRESN") or not records.dataset.holds("PCSTRESC"):
-        return np.zeros_like(zero)
-    text = records.categories("PCSTRESC")
-    kinds = classify_results(pd.Series(text.categories, dtype="str"))["kind"]
-    return zero & (kinds == "missing").to_numpy()[text.codes]
-
-
-def _beyond_limits(
-    records: Slice, column: str, texts: pd.Categorical | None, described: bool
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    dataset, size = records.dataset, len(records.frame)
-    sources = {} if texts is None else {column: texts}
-    if described:
-        for name in filter(dataset.holds, standard.RESULT_TEXT):
-            sources.setdefault(name, records.categories(name))
-    below, above, limit = np.zeros(size, bool), np.zeros(size, bool), np.full(size, np.nan)
-    for name, text in sources.items():
-        found = classify_results(pd.Series(text.categories, dtype="str"))
-        blq, alq = ((found["kind"] == kind).to_numpy()[text.codes] for kind in ("blq", "alq"))
-        stated = found["limit"].to_numpy()[text.codes]
-        if name == "AVALCAT1" and _are_classes(records.frame["y"], stated):
-            blq, alq = blq & np.isnan(stated), alq & np.isnan(stated)
-        limit = np.where(np.isnan(limit) & blq, stated, limit)
-        below, above = below | blq, above | alq
-    for name in filter(dataset.has, standard.LLOQ):
-        limit = np.where(np.isnan(limit), records.numbers(name), limit)
-    return below, above & ~below, np.where(np.isnan(limit), records.options.lloq or np.nan, limit)
-
-
-def _is_result(records: Slice, column: str) -> bool:
-    """Whether a text such as BLQ speaks of this column, and not a time or a QTc beside it."""
-    dataset = records.dataset
-    if column in standard.CHANGES or not dataset.holds(column):
-        return False
-    return _holds_results(records, column) or not any(map(dataset.holds, ("AVAL", "PCSTRESN")))
-
-
-def _holds_results(records: Slice, column: str) -> bool:
-    """By its name, or those of the columns that define it."""
-    if _RESULT.fullmatch(column):
-        return True
-    rule = records.scope.plan.file.columns.get(records.dataset.name, {}).get(column)
-    return isinstance(rule, str) and any(map(_RESULT.fullmatch, parse(rule).columns))
-
-
-def _is_converted(records: Slice, column: str) -> bool:
-    """Whether the study file computes the value, as to change its unit."""
-    rule = records.scope.plan.file.columns.get(records.dataset.name, {}).get(column)
-    return isinstance(rule, str) and re.search(r"[*/]|\blog\w*\s*\(", rule, re.I) is not None
-
-
-def _converted_limit(records: Slice, column: str) -> pd.Series | float:
-    """A limit in the data is in the old unit, so only one from the study file can serve."""
-    defined = records.scope.plan.file.columns[records.dataset.name]
-    if name := next((name for name in standard.LLOQ if name in defined), None):
-        return records.numbers(name).fillna(records.options.lloq or np.nan)
-    needed = {"half_lloq", "lloq"} & set(blq_rules(records)) and records.frame["blq"].any()
-    if needed and not records.options.lloq:
+    results = read_values(records, column, key, described)
+    doubt_unit(records.dataset, column)
+    values, limits = results.value, results.lloq
+    if is_in_result_unit(column):
+        scale = records.frame["scale"].to_numpy()
+        values, limits = scaled(values, scale), scaled(limits, scale)
+    limits = np.where(np.isnan(limits), records.options.lloq or np.nan, limits)
+    needed = {"half_lloq", "lloq"} & set(blq_rules(records))
+    if needed and is_computed(records.dataset, column) and np.isnan(limits[results.below]).any():
         message = (
             f"{column} is computed in `columns`, so the data's limit of quantification may be "
             "in another unit. Define ALLOQ there too, or set `lloq`."
         )
         raise records.scope.error(records.key("blq"), message)
-    return records.options.lloq or np.nan
-
-
-def _are_classes(values: pd.Series, stated: np.ndarray) -> bool:
-    """`<=450` is a class if its values are measured; a limit if they are the usual stand-ins."""
-    share = (values / stated).dropna().round(3)
-    return not share.isin([0, 0.5, 0.707, 1]).all()
+    return records.assign(y=values, blq=results.below, alq=results.above, lloq=limits)

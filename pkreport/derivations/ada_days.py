@@ -6,14 +6,13 @@ import numpy as np
 import pandas as pd
 
 from pkreport.analysis.sampling import hours
-from pkreport.analysis.schedule import numbers_of, visit_style
+from pkreport.analysis.schedule import arrange_visits
 from pkreport.analysis.slice import Slice
-from pkreport.columns import constant, each, is_number, present
-from pkreport.parse.dates import DAY, iso_seconds
-from pkreport.parse.visits import follows_first_dose, is_pretreatment, order_key, parse_visit
-from pkreport.trial import standard
+from pkreport.columns import constant, each, present
+from pkreport.parse.visits import follows_first_dose, is_pretreatment, parse_visit
+from pkreport.trial import dates, dosing, standard
+from pkreport.trial.baselines import is_baseline
 
-_BASELINE_FLAGS = ("ABLFL", "ISBLFL", "ISLOBXFL")
 _CODES = 9_990
 """Nominal times from here on, such as 99997, are codes."""
 
@@ -30,23 +29,18 @@ def derive_days(records: Slice) -> Slice:
 def _study_days(records: Slice) -> pd.Series:
     """ADY or ISDY, else by the dates, else by the time since the first dose, else as planned."""
     frame, dataset = records.frame, records.dataset
-    day = pd.Series(np.nan, frame.index)
-    for name in filter(dataset.holds, ("ADY", "ISDY")):
-        day = day.fillna(records.numbers(name))
-    dates = np.floor(frame["when"] / DAY)
-    if first_dose := dataset.first(("TRTSDT", "RFXSTDTC", "RFSTDTC")):
-        stated = records.values(first_dose)
-        start = stated if is_number(stated) else np.floor(iso_seconds(stated) / DAY)
-    else:  # The baseline sample stands in for the first dose.
-        first = dates.groupby(frame["subject"]).transform("min")
-        start = dates.where(_starts(records)).groupby(frame["subject"]).transform("max")
+    day = pd.Series(dates.study_days(dataset)[frame.index], frame.index)
+    if not dates.first_dose(dataset).known.any():  # The baseline sample stands in for it.
+        taken = pd.Series(dates.starts(dataset).date[frame.index], frame.index)
+        first = taken.groupby(frame["subject"]).transform("min")
+        start = taken.where(_starts(records)).groupby(frame["subject"]).transform("max")
         start = start.fillna(first.where(day.isna().groupby(frame["subject"]).transform("all")))
-    day = day.fillna((dates - start) + (dates >= start))
-    for name in filter(dataset.holds, ("AFRLT", "NFRLT")):
+        day = day.fillna(dates.compute_study_day(taken, start))
+    for name in filter(dataset.holds, reversed(dosing.SINCE_FIRST)):
         elapsed = hours(records, name, "data").where(records.numbers(name) < _CODES) / 24
         day = day.fillna(np.floor(elapsed) + (elapsed >= 0))
-    if dataset.holds("VISITDY"):
-        day = day.fillna(records.numbers("VISITDY"))
+    if dataset.holds(standard.PLANNED_DAY):
+        day = day.fillna(records.numbers(standard.PLANNED_DAY))
     planned = each(frame["visit"], lambda name: parse_visit(name).days).astype(float)
     return day.fillna(pd.Series(planned, frame.index))
 
@@ -57,24 +51,15 @@ def _starts(records: Slice) -> pd.Series:
 
 
 def _flagged(records: Slice) -> pd.Series:
-    flagged = pd.Series(False, records.frame.index)
-    for name in filter(records.dataset.holds, _BASELINE_FLAGS):
-        flagged |= each(records.categories(name), lambda flag: flag.upper() in ("Y", "1"))
-    return flagged
+    return pd.Series(is_baseline(records.dataset)[records.frame.index], records.frame.index)
 
 
 def _order(records: Slice, column: str | None) -> np.ndarray:
     """By time for a subject whose samples all have one; else by the visits' numbers or names."""
     frame = records.frame
     names = present(frame["visit"])
-    numbers = numbers_of(records, column, names) if column else {}
-
-    def key(name: str) -> tuple[object, ...]:
-        number = numbers[name] if len(numbers) == len(names) else 0
-        by_name = order_key(name) or (np.inf,)
-        return (number, by_name[0], visit_style(records, name).order or 0, by_name)
-
-    ranks = {name: rank for rank, name in enumerate(sorted(names, key=key))}
+    ordered = arrange_visits(records, column, names).names if column else names
+    ranks = {name: rank for rank, name in enumerate(ordered)}
     samples = frame["flag"] == ""
     times = [
         frame[name].where(

@@ -39,8 +39,8 @@ def keep_predose(records: Slice) -> Slice:
     predose = is_predose(records, texts) | unsaid
     records = records.drop(doses, "another parameter", footnote=False)
     records = records.drop(~predose[~doses], "not predose", footnote=False)
-    if dataset.holds("DTYPE"):
-        kinds = records.categories("DTYPE")
+    if dataset.holds(standard.DERIVATION):
+        kinds = records.categories(standard.DERIVATION)
         keys = [records.frame[name] for name in ("subject", "param", "visit")]
         keys += [
             records.values(name) for name in filter(dataset.holds, (*standard.SPECIMEN, "NFRLT"))

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from pkreport.analysis.query import select_records
-from pkreport.analysis.repeats import record_times
+from pkreport.analysis.repeats import times_taken
 from pkreport.analysis.scope import Scope
 from pkreport.analysis.slice import Slice
 from pkreport.columns import constant
@@ -180,7 +180,7 @@ def _merge_tests(records: Slice, reading: AssayRecords) -> Slice:
     zero = titrated & (reading.frame["titer"][frame.index] == 0) & frame["titer"].isna()
     own = own.mask(zero & (own == "other"), NEGATIVE)
     frame["result"] = own.mask((own == "") & (frame["silent"] | zero) & ~frame["undone"], NEGATIVE)
-    frame["when"] = record_times(records)[0]
+    frame["when"] = times_taken(records)
 
     samples = _number_samples(records.with_frame(frame))
     frame["result"] = _weigh_screens(frame, samples)

@@ -10,10 +10,12 @@ from pkreport.analysis.facets import param_names
 from pkreport.analysis.query import drop_excluded, select_records
 from pkreport.analysis.repeats import settle_repeats
 from pkreport.analysis.slice import Slice
-from pkreport.analysis.specimens import split_unlike
-from pkreport.analysis.subjects import is_yes
+from pkreport.analysis.specimens import split_unlike, unify_units
+from pkreport.analysis.values import value_column
 from pkreport.columns import present
 from pkreport.config.base import Name, Settings, Where
+from pkreport.trial.baselines import FLAGS, is_baseline
+from pkreport.trial.units import scaled
 from pkreport.wording import count, listed
 
 
@@ -34,12 +36,14 @@ def derive_baselines(subjects: Slice, baseline: Baseline) -> tuple[Slice, str]:
     own: dict[str, Any] = {"params": (baseline.param,), "by": (), "pools": {}, "subject": None}
     members = pd.Index(present(subjects.frame["subject"]))
     values = select_records(scope, "baseline", members, y=None, **own, **dict(baseline))
-    if values.dataset.holds("ABLFL"):
-        values = values.drop(~is_yes(values.categories("ABLFL")), "not the baseline")
+    if any(map(values.dataset.holds, FLAGS)):
+        values = values.drop(~is_baseline(values.dataset)[values.frame.index], "not the baseline")
     elif not baseline.where:
         message = f"{baseline.data} has no ABLFL. Say here which records are the baseline."
         raise scope.error("baseline.where", message)
-    values = values.assign(y=values.numbers("AVAL"))
+    column = value_column(values)
+    values = unify_units(values, [column])
+    values = values.assign(y=scaled(values.numbers(column), values.frame["scale"].to_numpy()))
     values = values.drop(values.frame["y"].isna(), "no value")
     values = drop_excluded(values)
     values = split_unlike(values)

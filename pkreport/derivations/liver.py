@@ -41,11 +41,11 @@ def find_liver_tests(names: Mapping[str, str]) -> dict[str, str]:
 def derive_peaks(rows: pd.DataFrame) -> pd.DataFrame:
     """Each subject's highest aminotransferase `x` and bilirubin `y`, under each series.
 
-    `rows` have `test`, `multiple` and `day`. `row` is the index of a peak's record; bilirubin's
-    columns end in `_y` and ALP's in `_alp`. `gap` counts the days from x to y. Of equal values,
-    the earliest is the peak.
+    `rows` have `test`, `multiple`, `bound` and `day`. `row` is the index of a peak's record;
+    bilirubin's columns end in `_y` and ALP's in `_alp`. `gap` counts the days from x to y.
+    Of equal values, the earliest is the peak.
     """
-    ordered = rows[["series", "subject", "test", "multiple", "day"]].rename_axis("row")
+    ordered = rows[["series", "subject", "test", "multiple", "bound", "day"]].rename_axis("row")
     ordered = ordered.sort_values(["multiple", "day", "test"], ascending=[False, True, True])
     key, tests = ["series", "subject"], ordered["test"]
     x, y, alp = (

@@ -8,18 +8,21 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from pkreport.analysis.baseline import mark_later, normal_limits, study_days
+from pkreport.analysis.baseline import mark_later
 from pkreport.analysis.groups import add_groups
 from pkreport.analysis.query import drop_excluded
 from pkreport.analysis.scope import Scope
 from pkreport.analysis.slice import Slice
+from pkreport.analysis.values import read_values, value_column
 from pkreport.columns import constant, each
 from pkreport.derivations.liver import NOT_ON_X, find_liver_tests
-from pkreport.derivations.normal_ranges import compute_multiples
 from pkreport.errors import suggest
 from pkreport.stats.rounding import at_least
 from pkreport.trial import standard
-from pkreport.wording import count, listed
+from pkreport.trial.dates import study_days
+from pkreport.trial.ranges import compute_multiples, normal_range
+from pkreport.trial.results import TEXTS
+from pkreport.wording import count
 
 _NOT_BLOOD = re.compile(r"urin|fa?ec[ae]|stool|\bcsf\b|fluid|saliva|ascit", re.IGNORECASE)
 
@@ -54,25 +57,27 @@ def find_tests(
 
 
 def keep_liver_tests(records: Slice, tests: dict[str, str]) -> Slice:
-    """Adds `test`, `multiple` and `day`, and keeps the subjects who can be drawn."""
-    for name in filter(records.dataset.holds, (*standard.SPECIMEN, "LBCAT", "PARCAT1")):
+    """Adds `test`, `multiple`, `bound` and `day`, and keeps the subjects who can be drawn."""
+    for name in filter(records.dataset.holds, (*standard.SPECIMEN, *standard.TEST_CATEGORY)):
         other = each(records.categories(name), lambda text: bool(_NOT_BLOOD.search(text)))
         records = records.drop(other, "not a blood sample")
-    frame, column = records.frame, records.options.y or "AVAL"
-    _, limit, limits = normal_limits(records)
-    if len(frame) and limit.isna().all():
-        message = f"{records.dataset.name} has no upper limit. Define ANRHI in `columns`."
+    frame, dataset = records.frame, records.dataset
+    normal = normal_range(dataset)[frame.index]
+    if len(frame) and np.isnan(normal.high).all():
+        message = f"{dataset.name} has no upper limit. Define ANRHI in `columns`."
         raise records.scope.error("data", message)
-    frame["y"], frame["day"] = records.numbers(column, "y"), study_days(records)
-    frame["multiple"] = compute_multiples(frame["y"], limit)
+    results = read_values(records, value_column(records))
+    blank = np.isnan(results.value)
+    frame["y"], frame["day"] = results.value, study_days(dataset)[frame.index]
+    frame["multiple"] = compute_multiples(results, normal)
+    frame["bound"] = np.select([blank & results.above, blank & results.below], [">", "<"], "")
     frame["test"], frame["unlike"] = frame["param"].map(tests), constant("", len(frame))
-    records = records.with_frame(frame)
-    _warn_of_unmeasured(records, column)
-    records = records.drop(frame["y"].isna(), "no value")
+    records = records.with_frame(frame).drop(blank & (frame["bound"] == ""), "no value")
     records = drop_excluded(records)
     records = add_groups(records)
     records = mark_later(records)
     records = records.drop(~records.frame["later"], "not after baseline")
+    records = _settle_bounds(records)
     records = records.drop(records.frame["multiple"].isna(), "no upper limit of normal")
     frame = records.frame
     has = pd.DataFrame({"x": ~frame["test"].isin(NOT_ON_X)})
@@ -81,24 +86,31 @@ def keep_liver_tests(records: Slice, tests: dict[str, str]) -> Slice:
     unpaired = ~paired.all(axis=1)
     _warn_of_unpaired(records, frame[unpaired], has[unpaired])
     records = records.drop(unpaired, "no later value of the other test")
-    upper = listed(name for name in limits if name.endswith("HI"))
+    upper = normal.names[1]
     records.scope.notes.insert(0, f"Multiples are of each record's own upper limit ({upper}).")
     return records
 
 
-def _warn_of_unmeasured(records: Slice, column: str) -> None:
-    """A result such as `>5000` has no number, yet may be the highest of all."""
-    beyond = np.zeros(len(records.frame), bool)
-    for name in filter(records.dataset.holds, ("AVALC", "LBSTRESC")):
-        beyond |= each(records.categories(name), lambda text: text.startswith(">"))
-    if (tokens := records.dataset.column(column).tokens) is not None:
-        beyond |= tokens.iloc[records.frame.index].str.match(">|ALQ").to_numpy()
-    if len(rows := records.frame[beyond & records.frame["y"].isna()]):
+def _settle_bounds(records: Slice) -> Slice:
+    """A result such as `>1000` stands at its bound. It settles a quadrant only beyond the line."""
+    frame, options = records.frame, records.options
+    line = np.where(frame["test"] == "bilirubin", options.y_line, options.x_line)
+    over, under = frame["bound"] == ">", frame["bound"] == "<"
+    past = at_least(frame["multiple"], line)
+    if (open_ended := over & ~past & (frame["test"] != "ALP")).any():
         records.scope.warn(
-            f"{records.scope.name_subjects(rows['subject'])} had a liver test above its measuring "
-            f"range, with no number, so a peak may be too low. Give {column} one in `columns`.",
-            records.sample(rows.index, "AVALC", "LBSTRESC"),
+            f"{records.scope.name_subjects(frame['subject'][open_ended])} had a liver test above "
+            "its measuring range, which does not tell on which side of the line it lies. Give "
+            f"{value_column(records)} a number in `columns`.",
+            records.sample(frame.index[open_ended], *TEXTS),
         )
+    unsettled = (under & past) | ((over | under) & frame["multiple"].isna())
+    return records.drop(unsettled, "a bound that settles no quadrant").noting(_describe_bounds)
+
+
+def _describe_bounds(rows: pd.DataFrame) -> str:
+    number = rows.index[rows["bound"] != ""].nunique()
+    return f"Taken at their bound, such as >1000: {count(number, 'result')}." if number else ""
 
 
 def _warn_of_unpaired(records: Slice, rows: pd.DataFrame, has: pd.DataFrame) -> None:
@@ -110,5 +122,5 @@ def _warn_of_unpaired(records: Slice, rows: pd.DataFrame, has: pd.DataFrame) -> 
             "Safety",
             f"{count(rows['subject'][high].nunique(), 'subject')} reached one line of the eDISH "
             "plot, but cannot be drawn for want of the other test.",
-            records.sample(rows.index[high], "AVAL", most=int(high.sum())),
+            records.sample(rows.index[high], value_column(records), most=int(high.sum())),
         )

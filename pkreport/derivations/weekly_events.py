@@ -6,11 +6,7 @@ import numpy as np
 import pandas as pd
 
 from pkreport.analysis.slice import Slice
-from pkreport.columns import is_number
-from pkreport.parse.dates import iso_seconds
-
-_LEAVING = ("EOSDT", "RFENDT")
-_DAY = 86_400
+from pkreport.trial import dates
 
 
 def compute_week(days: pd.Series) -> pd.Series:
@@ -34,16 +30,8 @@ def compute_running_counts(subjects: pd.DataFrame, events: pd.DataFrame, weeks: 
 
 def derive_leaving(subjects: Slice) -> tuple[Slice, list[str]]:
     """Adds `left`, the week of leaving the study, or NaN. Also returns the columns that told it."""
-    holds, date = subjects.dataset.holds, np.full(len(subjects.frame), np.nan)
-    columns = list(filter(holds, _LEAVING)) if holds("TRTSDT") else []
-    for name in columns:
-        date = np.where(np.isnan(date), _dates(subjects, name), date)
-    day = date - _dates(subjects, "TRTSDT") + 1 if columns else date
-    return subjects.assign(left=compute_week(pd.Series(day)).to_numpy()), columns
-
-
-def _dates(subjects: Slice, name: str) -> np.ndarray:
-    values = subjects.values(name)
-    if not is_number(values):
-        return iso_seconds(values) // _DAY
-    return values.to_numpy() // (_DAY if subjects.dataset.column(name).kind == "datetime" else 1)
+    dataset, index = subjects.dataset, subjects.frame.index
+    first = dates.first_dose(dataset)
+    columns = list(filter(dataset.holds, dates.LEAVING)) if first.known.any() else []
+    day = dates.compute_study_day(dates.read_moments(dataset, *columns).date, first.date)
+    return subjects.assign(left=compute_week(pd.Series(day[index])).to_numpy()), columns

@@ -16,7 +16,7 @@ from pkreport.init.text import noted
 from pkreport.init.visits import visit_column
 from pkreport.parse.visits import parse_visit
 from pkreport.parse.windows import parse_timepoint
-from pkreport.trial import standard
+from pkreport.trial.ranges import normal_range
 from pkreport.wording import listed
 
 _MOST_OTHER_PARAMS = 12
@@ -42,7 +42,7 @@ def add_laboratory(draft: Draft, name: str, shown: dict[str, str], alone: bool) 
         id = id if alone else id_with(id, name)
         draft.add(id, kind, name, name=called, **_section(name, "LB"), **keys)
 
-    ranged = bool(choice.held(*(high for _, high in standard.NORMAL_LIMITS)))
+    ranged = bool(choice.held(normal_range(draft.dataset(name)).names[1]))
     add(
         "laboratory",
         "box_by_visit",

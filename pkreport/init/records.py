@@ -15,7 +15,7 @@ from pkreport.expr import literal
 from pkreport.init.draft import Where, filled, one_of
 from pkreport.init.subjects import flagged
 from pkreport.init.text import noted
-from pkreport.trial import standard
+from pkreport.trial import dates, standard
 from pkreport.wording import listed
 
 SERIES = ["subject", "param", "unlike", "series"]
@@ -159,7 +159,7 @@ def settle_repeats(choice: Choice, cell: Sequence[str], *columns: str | None) ->
         both = keys.assign(compared=choice.text(column))
         return len(keys.drop_duplicates()) == len(both.drop_duplicates())
 
-    day = choice.held("ADT", "ADY", *standard.DATE_TEXT)
+    day = choice.held("ADT", "ADY", *dates.STARTS)
     if agree_in("AVAL"):
         rule = noted("first", "Some records are there more than once, with equal values.")
     elif day is None or agree_in(day):

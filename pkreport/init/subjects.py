@@ -9,13 +9,13 @@ from pkreport.analysis.query import select_records
 from pkreport.analysis.scope import Scope
 from pkreport.analysis.slice import Slice
 from pkreport.analysis.specimens import split_unlike
-from pkreport.analysis.subjects import is_yes
 from pkreport.analysis.treatment import by_period, treatment_columns
 from pkreport.columns import is_number, present
 from pkreport.config.figure import ValueOptions
 from pkreport.init.draft import Draft, Where, cases, one_of
 from pkreport.init.text import noted
 from pkreport.trial.dataset import Dataset, StudyData
+from pkreport.trial.flags import is_yes
 from pkreport.trial.populations import population_subjects
 
 # ADAFL is not among them: some sponsors mean "ADA positive" by it.

@@ -14,7 +14,7 @@ from pkreport.analysis.facets import Facet, split_facets
 from pkreport.analysis.formats import Formats
 from pkreport.analysis.groups import add_groups
 from pkreport.analysis.query import drop_excluded, select_records
-from pkreport.analysis.repeats import record_times, settle_repeats
+from pkreport.analysis.repeats import settle_repeats, times_taken
 from pkreport.analysis.schedule import keep_scheduled
 from pkreport.analysis.scope import Scope
 from pkreport.analysis.slice import Slice
@@ -40,6 +40,7 @@ from pkreport.layout.sheet import Kind, Sheet
 from pkreport.parse.titers import parse_result
 from pkreport.stats.rounding import above
 from pkreport.trial import standard
+from pkreport.trial.flags import is_yes
 from pkreport.wording import listed
 
 _SHOWN = ("n", "n_blq", "mean", "median", "sd")
@@ -138,7 +139,7 @@ def _select_results(scope: Scope, options: Options) -> Slice:
         results = keep_scheduled(results)
         stated = pd.Categorical(results.frame["result"].str.upper())
         results = results.assign(status=match_statuses(stated, options.statuses))
-    results = results.assign(when=record_times(results)[0])
+    results = results.assign(when=times_taken(results))
     return settle_repeats(results, ["visit"], sample=["when"])
 
 
@@ -158,7 +159,7 @@ def _select_concentrations(scope: Scope, options: Options, source: Concentration
 def _add_concentrations(records: Slice, options: Options) -> Slice:
     records = add_values(records, partial(_is_blq, records, options))
     records = drop_excluded(records)
-    return records.assign(when=record_times(records)[0])
+    return records.assign(when=times_taken(records))
 
 
 def _is_blq(records: Slice, options: Options, frame: pd.DataFrame) -> pd.Series:
@@ -166,7 +167,7 @@ def _is_blq(records: Slice, options: Options, frame: pd.DataFrame) -> pd.Series:
         records.scope.notes.append(f"A result is BLQ where {options.blq_flag} is 1 or Y.")
         with records.scope.at("blq_flag"):
             flags = records.dataset.categories(options.blq_flag)[frame.index]
-        return pd.Series(each(flags, lambda flag: flag.upper() in ("1", "Y")), frame.index)
+        return pd.Series(is_yes(flags), frame.index)
     below, rules = frame["blq"], ["its text says so"]
     if records.dataset.holds(standard.DERIVATION):
         imputed = each(records.categories(standard.DERIVATION), lambda kind: kind.upper() == "LLOQ")

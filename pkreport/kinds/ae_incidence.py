@@ -16,7 +16,7 @@ from pkreport.analysis.facets import Facet
 from pkreport.analysis.scope import Scope
 from pkreport.analysis.slice import Slice
 from pkreport.analysis.subjects import select_events, select_subjects, split_events
-from pkreport.columns import constant, recode
+from pkreport.columns import constant, present, recode
 from pkreport.config import base
 from pkreport.config.figure import ChartOptions
 from pkreport.layout.risks import (
@@ -31,6 +31,7 @@ from pkreport.layout.sheet import Kind, Sheet
 from pkreport.model.output import Block, Column, Row, Table
 from pkreport.stats.rounding import at_least
 from pkreport.trial import standard
+from pkreport.trial.flags import doubt_spellings
 from pkreport.wording import count
 
 UNCODED = "Uncoded"
@@ -79,6 +80,7 @@ def _add_terms(events: Slice, options: Options) -> Slice:
             values = constant("", len(events.frame))
         else:
             values = recode(events.categories(column), lambda text: text or UNCODED)
+            doubt_spellings(events.dataset, column, present(values))
         events = events.assign(**{name: values})
     by = " and ".join(filter(None, (organ, term)))
     events.scope.notes.append(f"Events are counted by {by}.")

@@ -9,20 +9,20 @@ import pandas as pd
 from pydantic import Field
 
 from pkreport.analysis.counts import EVENTS, count_subjects, event_columns, event_values
-from pkreport.analysis.events import COUNTING, EventOptions, describe_none, event_noun, held_column
+from pkreport.analysis.events import COUNTING, EventOptions, describe_none, event_noun
 from pkreport.analysis.facets import Facet
 from pkreport.analysis.scope import Scope
 from pkreport.analysis.slice import Slice
-from pkreport.analysis.subjects import is_yes, select_events, select_subjects, split_events
-from pkreport.columns import each, present
+from pkreport.analysis.subjects import select_events, select_subjects, split_events
 from pkreport.config.base import Where
-from pkreport.derivations.event_types import EVENT_TYPES, EventType, Reading
 from pkreport.expr import parse
 from pkreport.layout.sheet import Kind, Sheet
 from pkreport.model.output import Column, Row, Table
+from pkreport.trial import standard
+from pkreport.trial.doubts import doubt
+from pkreport.trial.events import DEATH, DESCRIPTION, SORTS, Evidence, contradictions, judge_events
+from pkreport.trial.flags import doubt_filter, is_yes
 from pkreport.wording import count, listed
-
-_EVIDENCE = ("AEDECOD", "ASTDY", "AESEV", "AETOXGR", "AEREL", "AEOUT")
 
 
 class Options(EventOptions):
@@ -48,17 +48,18 @@ def _choose_rows(events: Slice, options: Options) -> dict[str, pd.Index]:
     if "any" in own:
         raise events.scope.error("rows.any", "is the first row. Narrow it with `where`.")
     chosen, rules, absent = {"any": events.frame.index}, [], []
-    for name in dict.fromkeys([*EVENT_TYPES, *own]):
+    for name in dict.fromkeys([*SORTS, *own]):
         if name in own:
             mask, rule = events.matches(own[name], f"rows.{name}"), own[name]
-            for doubt in parse(rule).unmatched(events.dataset.inputs(rule)):
-                events.scope.warn(doubt)
-        elif found := _recognise(events, name, EVENT_TYPES[name]):
-            mask, rule = found
+            for text in parse(rule).unmatched(events.dataset.inputs(rule)):
+                events.scope.warn(text)
+            doubt_filter(events.dataset, rule)
+        elif verdict := judge_events(events.dataset, name):
+            mask = verdict.rows[events.frame.index]
+            rule = ", or ".join(_describe(events, name, one) for one in verdict.evidence)
+            rule += _describe_contradictions(events, name)
         else:
-            columns = [column for way in EVENT_TYPES[name].readings for column in way.columns]
-            usual = next(column for column in columns if column.startswith("AE"))
-            absent.append(f"{_label(name).lower()} ({usual})")
+            absent.append(f"{_label(name).lower()} ({SORTS[name].usual})")
             continue
         chosen[name] = events.frame.index[mask]
         rules.append(f"{_label(name)}: {rule}.")
@@ -70,29 +71,41 @@ def _choose_rows(events: Slice, options: Options) -> dict[str, pd.Index]:
 
 
 def _row_name(events: Slice, name: str, where: str) -> str:
-    if name.lower() in EVENT_TYPES:
+    if name.lower() in SORTS:
         return name.lower()
     return where if events.scope.plan.blind else name  # A user's own words may name an arm.
 
 
-def _recognise(events: Slice, name: str, sort: EventType) -> tuple[np.ndarray, str] | None:
-    masks, rules = [], []
-    for reading in sort.readings:
-        column = held_column(events, reading.columns)
-        if column is None and reading.is_flag:
-            column = next(filter(events.dataset.holds, reading.columns), None)
-        if column is not None:
-            masks.append(each(events.categories(column), reading.judge).astype(bool))
-            rules.append(_describe(events, name, reading, column))
-    return (np.any(masks, axis=0), ", or ".join(rules)) if masks else None
+def _describe_contradictions(events: Slice, name: str) -> str:
+    """The column that the row goes by is followed, but not in silence."""
+    for found in contradictions(events.dataset):
+        rows = events.frame.index[found.rows[events.frame.index]]
+        if found.sort != name or rows.empty:
+            continue
+        followed, *others = found.columns
+        text = f"{count(len(rows), 'event')} {found.text}"
+        evidence = events.sample(rows, standard.TERM[0], *found.columns, most=len(rows))
+        events.scope.find("Safety", f"{text}.", evidence)
+        doubt(
+            events.dataset,
+            followed,
+            "events",
+            reading=f"An event is {name} only where {followed} says so.",
+            evidence=f"By {listed(others)}, {count(int(found.rows.sum()), 'event')} {found.text}.",
+            otherwise=f"give `ae_overview` the condition, as in `rows: {{{name}: ...}}`",
+        )
+        return f"; {text} ({listed(others)}), and so did not count"
+    return ""
 
 
-def _describe(events: Slice, name: str, reading: Reading, column: str) -> str:
+def _describe(events: Slice, name: str, evidence: Evidence) -> str:
     """The values that count, and those that could not be judged."""
-    counted = list(filter(reading.judge, events.dataset.categories(column).categories))
-    rule = f"{column} is {' or '.join(counted)}" if counted else f"none by {column}"
-    values = events.categories(column)
-    unclear = [value for value in present(values) if reading.judge(value) is None]
+    column, counted = ", else ".join(evidence.columns), " or ".join(evidence.counted)
+    if len(evidence.columns) > 1 and counted:
+        column += ","
+    rule = f"{column} is {counted}" if counted else f"none by {column}"
+    values, column = evidence.values[events.frame.index], evidence.columns[0]
+    unclear = [value for value in evidence.unclear if value in values]
     if strange := list(filter(None, unclear)):
         events.scope.warn(
             f'{column} holds {listed(strange)}, which the row "{name}" does not count. To settle '
@@ -105,15 +118,16 @@ def _describe(events: Slice, name: str, reading: Reading, column: str) -> str:
 
 
 def _label(name: str) -> str:
-    return EVENT_TYPES[name].label if name in EVENT_TYPES else name
+    return SORTS[name].label if name in SORTS else name
 
 
 def _report(events: Slice, name: str, index: pd.Index) -> None:
     rows = events.frame.loc[index].sort_values("subject", kind="stable")
     if rows.empty:
         return
-    coded = events.dataset.holds("AEDECOD") and "" not in events.categories("AEDECOD", rows=rows)
-    columns = _EVIDENCE if coded else ("AETERM", *_EVIDENCE)
+    term, verbatim = standard.TERM
+    coded = events.dataset.holds(term) and "" not in events.categories(term, rows=rows)
+    columns = DESCRIPTION if coded else (verbatim, *DESCRIPTION)
     evidence = events.dataset.sample(rows.index.to_numpy(), columns, len(rows))
     evidence = evidence.drop(columns="Row")
     if list(events.groups) != [""]:
@@ -126,14 +140,15 @@ def _report(events: Slice, name: str, index: pd.Index) -> None:
 
 def _report_other_deaths(subjects: Slice, fatal: pd.Series) -> None:
     """A death may follow the treatment-emergent period, or be recorded as no event."""
-    if not subjects.dataset.holds("DTHFL"):
+    flag, *details = DEATH
+    if not subjects.dataset.holds(flag):
         return
-    died = subjects.frame["subject"][is_yes(subjects.categories("DTHFL"))].drop_duplicates()
+    died = subjects.frame["subject"][is_yes(subjects.categories(flag))].drop_duplicates()
     if len(others := died[~died.isin(set(fatal))]):
         subjects.scope.find(
             "Safety",
-            f"{count(len(others), 'subject')} died (DTHFL = Y) with no fatal event counted here.",
-            subjects.sample(others.index, "DTHDT", "DTHCAUS", most=len(others)),
+            f"{count(len(others), 'subject')} died ({flag} = Y) with no fatal event counted here.",
+            subjects.sample(others.index, *details, most=len(others)),
         )
 
 

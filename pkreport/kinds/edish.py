@@ -106,11 +106,12 @@ def _in_words(facet: Facet, peaks: pd.DataFrame) -> pd.DataFrame:
             "Subject": peaks["subject"].astype("str"),
             "Group": [facet.groups[series].label for series in peaks["series"]],
             "Test": peaks["test"].astype("str"),
-            "Peak (× ULN)": text("x", 2),
+            "Peak (× ULN)": peaks["bound"] + text("x", 2),
             "Day of peak": text("day", 0),
-            "Bilirubin (× ULN)": text("y", 2),
+            "Bilirubin (× ULN)": peaks["bound_y"] + text("y", 2),
             "Days until bilirubin's peak": text("gap", 0),
-            "Peak ALP (× ULN)": text("multiple_alp", 2),
+            "Peak ALP (× ULN)": peaks["bound_alp"].fillna("").astype("str")
+            + text("multiple_alp", 2),
         }
     )
 

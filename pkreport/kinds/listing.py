@@ -10,7 +10,6 @@ import numpy as np
 import pandas as pd
 from pydantic import AfterValidator, PlainSerializer
 
-from pkreport.analysis.categories import ordered_categories
 from pkreport.analysis.facets import Facet, split_facets
 from pkreport.analysis.query import select_records
 from pkreport.analysis.scope import Scope
@@ -20,16 +19,15 @@ from pkreport.config.base import ColumnName, Many, Name
 from pkreport.config.figure import Columns, FigureOptions
 from pkreport.layout.sheet import Kind, Sheet
 from pkreport.model.output import Column, Row, Table
-from pkreport.parse.visits import order_key
+from pkreport.parse.categories import ranks_by_meaning
 from pkreport.trial import standard
+from pkreport.trial.dates import imputed_parts
+from pkreport.trial.exclusions import exclusion_reasons
+from pkreport.trial.levels import levels_of
+from pkreport.trial.order import order_timepoints, order_visits
 from pkreport.wording import count
 
 _WIDEST = 12
-_USUAL = re.compile(
-    r"TRTA|TRT01A|PARAM|AVISIT|ATPT|[NA]FRLT|ADT|ADY|AVAL[CU]?|PCSTRESC|CHG|ANRIND|DTYPE|PKSUMXF"
-    r"|AE(DECOD|SEV|SER|REL|ACN|OUT)|(CM|EX)(TRT|DOSE|DOSU)|A(ST|EN)DT"
-)
-_USUAL_OF_SUBJECTS = re.compile(r"TRT\d\dA|AGE|SEX|RACE|TRT[SE]DT|EOSSTT|DCSREAS|DCDECOD")
 
 
 class _Descending(ColumnName):
@@ -71,10 +69,9 @@ def _usual_columns(records: Slice, subject: str) -> list[str]:
     dataset = records.dataset
     defined = list(records.scope.plan.file.columns.get(dataset.name, {}))
     names = list(filter(dataset.holds, dataset.source.columns))
-    usual = _USUAL_OF_SUBJECTS if dataset.name in standard.SUBJECT_DATASETS else _USUAL
-    known = list(filter(usual.fullmatch, names))
+    known = standard.usual_columns(dataset.name, names)
     if len(names) > _WIDEST and len(known) > 2:
-        names = [name for name in known if name != "TRT01A" or "TRTA" not in known]
+        names = known
     return list(dict.fromkeys([subject, *names, *([] if records.scope.plan.blind else defined)]))
 
 
@@ -91,31 +88,40 @@ def _ranks(records: Slice, name: str) -> np.ndarray:
 
 def _ordered(records: Slice, name: str) -> pd.Categorical:
     values, dataset = records.categories(name), records.dataset
+    names = list(values.categories)
+    if name in standard.VISIT:
+        return reorder(values, order_visits(dataset, name, names, records.frame.index).names)
+    if name in standard.TIMEPOINT:
+        return reorder(values, order_timepoints(dataset, name, names, records.frame.index))
     if (
         standard.TREATMENT.fullmatch(name)
         or name in records.scope.plan.file.values
         or any(map(dataset.has, standard.companions(name)))
+        or (not standard.is_identifier(name) and ranks_by_meaning(list(filter(None, names))))
     ):
-        return ordered_categories(records, name)[0]
-    names = list(values.categories)
-    if name in standard.VISIT:
-        names.sort(key=lambda visit: (not order_key(visit), order_key(visit) or ()))
-    elif all(text.isdecimal() for text in names if text):
+        return reorder(values, levels_of(dataset, [name], missing=""))
+    if all(text.isdecimal() for text in names if text):
         names.sort(key=lambda text: text.zfill(40))
     return reorder(values, names)
 
 
 def _sheet(facet: Facet, names: list[str], subject: str) -> Sheet:
     frame, dataset = facet.frame, facet.records.dataset
-    columns, texts = [], []
+    columns, texts, imputed = [], [], set[str]()
     for name in names:
         column = dataset.column(name)
         text = as_text(column.values.iloc[frame.index], column.kind)
         if column.tokens is not None:
             text = text.mask(text == "", column.tokens.iloc[frame.index])
+        parts = imputed_parts(dataset, name)[frame.index]
+        marked = np.asarray(parts != "") & (text != "").to_numpy()
+        text, imputed = text.mask(marked, text + "*"), imputed | set(parts[marked])
         numeric = column.kind == "number" and is_number(column.values) and name != subject
         columns.append(Column(column.label or name, "decimal" if numeric else "left"))
         texts.append(text.tolist())
+    if any(reasons := list(exclusion_reasons(dataset)[frame.index])):
+        columns.append(Column("In summaries", "left"))
+        texts.append(reasons)
     pairs = zip(zip(*texts, strict=True), frame["subject"].tolist(), strict=True)
     rows = tuple(Row(values, subject=owner) for values, owner in pairs)
     sizes = [len(frame), frame["subject"].nunique()]
@@ -129,7 +135,12 @@ def _sheet(facet: Facet, names: list[str], subject: str) -> Sheet:
         pd.DataFrame(
             {"stat": ["n", "n_subjects"], "value": sizes, "text": [f"{n:,}" for n in sizes]}
         ),
-        notes=[f"{count(sizes[0])} of {count(sizes[1], 'subject')}, sorted by {', '.join(order)}."],
+        notes=[
+            f"{count(sizes[0])} of {count(sizes[1], 'subject')}, sorted by {', '.join(order)}.",
+            f"* Not recorded in full, and imputed: {'; '.join(sorted(imputed))}."
+            if imputed
+            else "",
+        ],
         facet=facet,
     )
 

@@ -25,6 +25,7 @@ from pkreport.columns import present
 from pkreport.config.figure import ChartOptions
 from pkreport.errors import LeftOut
 from pkreport.layout.error_bars import BARS, bar_marks
+from pkreport.layout.excluded import points_marking
 from pkreport.layout.marks import exact_text, number_axis, point_rows, series_looks, value_text
 from pkreport.layout.notes import describe_geomean
 from pkreport.layout.sheet import Kind, Sheet, with_table
@@ -63,7 +64,7 @@ def build(scope: Scope, options: Options) -> Iterator[Sheet]:
     records, time = select_concentrations(scope, options, individual)
     records = derive_doses(records)
     if individual:  # Two samples may share an actual time, but a copy shares the nominal one too.
-        records = settle_repeats(records, ["category", "time", "nominal"], "all")
+        records = settle_repeats(records, ["category", "run", "time", "nominal"], "all")
     else:
         records = settle_repeats(records, ["category", "timepoint"])
     x = _time_axis(records, options, time)
@@ -121,7 +122,7 @@ def _summary(facet: Facet, options: Options, x: NumberAxis) -> Sheet:
 
 
 def _individuals(facet: Facet, options: Options, x: NumberAxis) -> Iterator[Sheet]:
-    order = ["series", "subject", "category"]
+    order = ["series", "subject", "category", "run"]
     rows = facet.frame[facet.frame["y"].notna()].sort_values([*order, "time"], kind="stable")
     line = rows.groupby(order, sort=False).ngroup().to_numpy()
     breaks = find_breaks(rows, line, options.tau)
@@ -132,13 +133,15 @@ def _individuals(facet: Facet, options: Options, x: NumberAxis) -> Iterator[Shee
         x=rows["time"], series=keys, about=labels + ", time " + times, line=breaks.cumsum()
     )
     samples["row"] = rows.index + 1
-    samples["text"] = value_text(rows, "" if options.per_dose else facet.unit)
+    samples["text"] = value_text(rows, "" if options.per_dose else facet.unit_of())
+    samples["excluded"] = rows["excluded"]
 
     def plot(chosen: pd.DataFrame, title: str = "") -> Plot:
         lines = Lines(
             chosen[["x", "y", "series", "subject", "line"]], "summary" if title else "sample"
         )
-        marks = (*_lloq(facet), lines, Points(chosen.drop(columns="line")))
+        points, excluded = chosen.drop(columns=["line", "excluded"]), chosen["excluded"]
+        marks = (*_lloq(facet), lines, *points_marking(points, excluded))
         return Plot(x, _y_axis(facet, options), marks, looks, title=title)
 
     subjects = list(rows["subject"].unique())

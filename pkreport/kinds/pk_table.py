@@ -21,6 +21,7 @@ from pkreport.layout.marks import exact_text
 from pkreport.layout.notes import describe_geomean
 from pkreport.layout.sheet import Kind, Sheet
 from pkreport.layout.tables import stat_table
+from pkreport.trial import standard
 
 _SHOWN = ("n", "n_blq", "mean", "sd", "cv", "geomean", "geocv", "median", "min", "max")
 
@@ -45,9 +46,11 @@ def build(scope: Scope, options: Options) -> Iterator[Sheet]:
 
 def _part_intervals(records: Slice) -> Slice:
     """Dosing intervals that share a visit and a time stay apart, even unasked."""
-    if records.options.interval or not records.dataset.holds("ATPTREF"):
+    if records.options.interval or not records.dataset.holds(standard.DOSING_INTERVAL):
         return records
-    frame = records.frame.assign(category=shown_levels(records, "ATPTREF", "interval")[0])
+    frame = records.frame.assign(
+        category=shown_levels(records, standard.DOSING_INTERVAL, "interval")[0]
+    )
     if (frame.groupby(["param", "series", "visit", "timepoint"])["category"].nunique() > 1).any():
         return records.with_frame(frame)
     return records

@@ -11,8 +11,8 @@ import pandas as pd
 
 from pkreport.analysis.facets import Facet, split_facets
 from pkreport.analysis.groups import add_groups
-from pkreport.analysis.query import drop_excluded, select_records
-from pkreport.analysis.repeats import keep_repeats, record_times, refuse_copies, settle_repeats
+from pkreport.analysis.query import drop_excluded, mark_excluded, select_records
+from pkreport.analysis.repeats import keep_repeats, refuse_copies, settle_repeats, times_taken
 from pkreport.analysis.schedule import name_visits, timepoint_column
 from pkreport.analysis.scope import Scope
 from pkreport.analysis.slice import Slice
@@ -21,10 +21,11 @@ from pkreport.analysis.specimens import split_unlike
 from pkreport.analysis.values import add_value_pairs, as_y
 from pkreport.config import base
 from pkreport.config.figure import ChartOptions, ValueOptions
+from pkreport.layout.excluded import points_marking
 from pkreport.layout.marks import legend, number_axis, point_rows, series_looks, value_text
 from pkreport.layout.sheet import Kind, Sheet
 from pkreport.model.output import Cell, Column, Row, Table
-from pkreport.model.plot import Chart, Key, Lines, Look, Mark, Plot, Points
+from pkreport.model.plot import Chart, Key, Lines, Look, Mark, Plot
 from pkreport.stats.models import fit_line
 from pkreport.stats.rounding import format_fixed, format_significant
 from pkreport.trial import standard
@@ -62,8 +63,7 @@ def _select(scope: Scope, options: Options, x: str) -> Slice:
     """Every record is a point, unless `repeats` leaves each subject one."""
     records = select_records(scope)
     records = add_value_pairs(records, x)
-    if options.fit:
-        records = drop_excluded(records)
+    records = mark_excluded(drop_excluded(records) if options.fit else records)
     records = name_visits(records)
     if timepoint := timepoint_column(records):
         records = records.assign(timepoint=records.categories(timepoint, "timepoint"))
@@ -78,7 +78,7 @@ def _select(scope: Scope, options: Options, x: str) -> Slice:
     records = records.with_frame(frame)
     if options.repeats in (None, "all"):
         # A maximum or a last value stands under a visit of its own, but keeps its original's date.
-        taken = record_times(records)[0]
+        taken = times_taken(records)
         records = records.assign(taken=np.where(np.isnan(taken), -1 - frame["order"], taken))
         refuse_copies(records, ["taken", "x", "y"])
         records = keep_repeats(records, ["visit", "timepoint", "x"])
@@ -90,7 +90,7 @@ def _select(scope: Scope, options: Options, x: str) -> Slice:
 def _times(records: Slice) -> list[np.ndarray]:
     names = filter(records.dataset.holds, standard.ORDER_IN_TIME)
     numbers = [records.numbers(name).to_numpy() for name in names]
-    return [*record_times(records), *numbers]
+    return [times_taken(records), *numbers]
 
 
 def _sheet(facet: Facet, options: Options, column: str) -> Sheet:
@@ -107,7 +107,7 @@ def _sheet(facet: Facet, options: Options, column: str) -> Sheet:
     text = table.apply(_texts)
 
     x_label, looks = _x_label(facet, column), series_looks(facet) | {_EVERYONE: Look()}
-    marks: list[Mark] = [Points(_samples(facet, rows, column))]
+    marks: list[Mark] = [*points_marking(_samples(facet, rows, column), rows["excluded"])]
     if options.join:
         paths = rows.sort_values(["subject", "order"])
         marks.insert(0, Lines(paths[["x", "y", "series"]].assign(line=paths["subject"]), "sample"))

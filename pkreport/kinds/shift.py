@@ -10,23 +10,25 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from pkreport.analysis.baseline import count_absent, mark_later, normal_limits
+from pkreport.analysis.baseline import count_absent, mark_later
 from pkreport.analysis.counts import Counts, count_subjects, group_sizes
 from pkreport.analysis.facets import Facet, split_facets
 from pkreport.analysis.groups import add_groups, add_pools
 from pkreport.analysis.query import drop_excluded, select_records
 from pkreport.analysis.scope import Scope
 from pkreport.analysis.slice import Slice
-from pkreport.analysis.specimens import split_unlike
+from pkreport.analysis.specimens import split_unlike, unify_units
+from pkreport.analysis.values import read_values, value_column
 from pkreport.columns import present
 from pkreport.config import base
 from pkreport.config.figure import LaterOptions
-from pkreport.derivations.normal_ranges import CATEGORIES, judge_by_indicator, judge_by_limits
 from pkreport.layout.sheet import Kind, Sheet
 from pkreport.model.output import Column, Row, Table
+from pkreport.trial import ranges
+from pkreport.trial.ranges import CATEGORIES
+from pkreport.trial.results import Results, result_column
 from pkreport.wording import count, listed
 
-_INDICATORS = ("ANRIND", "LBNRIND")
 _BASELINES = (*CATEGORIES, "Missing")
 _WORST = {"maximum": "Highest after baseline", "minimum": "Lowest after baseline"}
 _LINES = tuple(product(_WORST, _BASELINES, CATEGORIES))
@@ -60,23 +62,31 @@ def build(scope: Scope, options: Options) -> Iterator[Sheet]:
 
 def _judge(records: Slice, options: Options) -> Slice:
     """Adds `place` in CATEGORIES: `by_limits` where they can tell, else `by_indicator`."""
-    dataset, frame, value = records.dataset, records.frame, options.y or "AVAL"
-    indicator = options.indicator or next(filter(dataset.holds, _INDICATORS), None)
-    frame["low"], frame["high"], limits = normal_limits(records)
+    dataset, value = records.dataset, value_column(records)
+    records = unify_units(records, [value])
+    frame, indicator = records.frame, options.indicator or ranges.indicator_column(dataset)
+    normal = ranges.normal_range(dataset)[frame.index]
+    limits = normal.columns if normal.known.any() else []
     if not limits and indicator is None and len(frame):
         message = (
             f"{dataset.name} has neither normal limits nor ANRIND. Define ANRLO and ANRHI in "
             "`columns`, or name the column of categories in `indicator`."
         )
         raise records.scope.error("data", message)
-    frame["y"] = records.numbers(value, "y") if limits or dataset.has(value) else np.nan
-    frame["by_limits"] = judge_by_limits(frame["y"], frame["low"], frame["high"])
+    results = Results.of(np.full(len(frame), np.nan))
+    if limits or dataset.has(value):
+        results = read_values(records, value)
+    frame["y"], frame["by_limits"] = results.value, ranges.classify(results, normal)
+    frame["bounded"] = np.isnan(results.value) & ~np.isnan(results.bound)
     frame["by_indicator"] = (
-        judge_by_indicator(records.categories(indicator)) if indicator else np.nan
+        ranges.classify_indicators(records.categories(indicator)) if indicator else np.nan
     )
     frame["place"] = frame["by_limits"].mask(frame["by_limits"].isna() | bool(options.indicator))
     frame["place"] = frame["place"].fillna(frame["by_indicator"])
-    records = records.with_frame(frame).drop(frame["place"].isna() & frame["y"].isna(), "no value")
+    unclassed = frame["place"].isna() & frame["bounded"] & normal.known
+    records = records.with_frame(frame).drop(unclassed, "a bound that settles no category")
+    frame = records.frame
+    records = records.drop(frame["place"].isna() & frame["y"].isna(), "no value")
     records = records.drop(records.frame["place"].isna(), "no normal range")
     return records.noting(partial(_describe_source, limits, indicator, bool(options.indicator)))
 
@@ -93,6 +103,8 @@ def _describe_source(
         if unjudged:
             text += f", or from {indicator} for {count(unjudged)} lacking them or a value"
         text += "; a value on a limit is normal."
+    if bounded := int((rows["bounded"] & rows["by_limits"].notna()).sum()):
+        text += f" Classed by a bound, such as >1000: {count(bounded, 'result')}."
     if differing := int(_disagree(rows).sum()):
         text += f" {indicator} and the limits disagree in {differing:,} of {count(len(rows))}."
     return text
@@ -107,14 +119,15 @@ def _add_start(records: Slice, options: Options) -> Slice:
 
     Where `where` or the dataset leaves out the baseline record, later ones may carry its result.
     """
-    frame, holds = records.frame, records.dataset.holds
+    frame, dataset = records.frame, records.dataset
     start = frame["place"].reindex(frame["baseline"]).set_axis(frame.index)
-    carried: dict[str, pd.Series] = {}
-    if holds("BNRIND") and (options.indicator == "ANRIND" or not _disagree(frame).any()):
-        carried["BNRIND"] = pd.Series(judge_by_indicator(records.categories("BNRIND")), frame.index)
-    if holds("BASE") and options.y in (None, "AVAL") and not options.indicator:
-        carried["BASE"] = judge_by_limits(records.numbers("BASE"), frame["low"], frame["high"])
-    for name, places in carried.items():
+    carried = ranges.carried_classes(
+        dataset,
+        indicator=options.indicator == ranges.INDICATORS[0] or not _disagree(frame).any(),
+        limits=value_column(records) == result_column(dataset) and not options.indicator,
+    )
+    for name, classes in carried.items():
+        places = pd.Series(classes[frame.index], frame.index)
         filled = frame.index[frame["later"] & start.isna() & places.notna()]
         records = records.noting(partial(_describe_carried, name, filled))
         start = start.fillna(places)

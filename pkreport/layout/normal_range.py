@@ -5,37 +5,42 @@ from __future__ import annotations
 import pandas as pd
 
 from pkreport.analysis.facets import Facet
-from pkreport.analysis.slice import Slice
 from pkreport.analysis.values import value_column
 from pkreport.config.figure import LoggedColumn
 from pkreport.layout.marks import exact_text
 from pkreport.model.plot import Reference
-from pkreport.trial.standard import NORMAL_LIMITS
+from pkreport.trial import ranges, standard
+from pkreport.trial.ranges import NormalRange
+from pkreport.trial.results import result_column
+from pkreport.trial.units import scaled
 
 
-def read_limits(records: Slice, rows: pd.DataFrame | None = None) -> pd.DataFrame:
-    """The first pair of columns, low then high, that holds a limit for these rows, if any."""
-    index = (records.frame if rows is None else rows).index
-    for pair in NORMAL_LIMITS:
-        held = {
-            name: records.numbers(name, rows=rows).array
-            for name in pair
-            if records.dataset.has(name)
-        }
-        limits = pd.DataFrame(held, index).reindex(columns=pair)
-        if limits.notna().any(axis=None):
-            return limits
-    return pd.DataFrame(index=index)
+def read_limits(facet: Facet) -> NormalRange:
+    """The limits of a panel's rows, in the unit in which they are drawn."""
+    frame = facet.frame
+    found, scale = (
+        ranges.normal_range(facet.records.dataset)[frame.index],
+        frame["scale"].to_numpy(),
+    )
+    return NormalRange(scaled(found.low, scale), scaled(found.high, scale), found.names)
+
+
+def has_limits(facet: Facet) -> bool:
+    """Whether the normal range applies to what is drawn, as it does not to a change."""
+    column = value_column(facet.records)
+    plain = column in (result_column(facet.records.dataset), standard.BASELINE_VALUE)
+    return plain and not isinstance(column, LoggedColumn)
 
 
 def normal_range(facet: Facet) -> tuple[list[Reference], str]:
     """A line at each limit, or a band where records disagree; and the footnote that says which."""
-    records, column = facet.records, value_column(facet.records)
-    if isinstance(column, LoggedColumn) or records.overlaid or column not in ("AVAL", "BASE"):
+    records = facet.records
+    if records.overlaid or not has_limits(facet):
         return [], ""
-    limits, marks, words = read_limits(records, facet.frame), [], []
-    for name, label in zip(limits, ("LLN", "ULN"), strict=False):
-        low, high = limits[name].min(), limits[name].max()
+    found, marks, words = read_limits(facet), [], []
+    limits = pd.DataFrame({"LLN": found.low, "ULN": found.high})
+    for name, label in zip(found.names, limits, strict=True):
+        low, high = limits[label].min(), limits[label].max()
         if pd.notna(low):
             ends = list(dict.fromkeys(exact_text([low, high], 5)))
             marks.append(
@@ -47,8 +52,8 @@ def normal_range(facet: Facet) -> tuple[list[Reference], str]:
     note = f"Normal range: {', '.join(words)}."
     if any(mark.high is not None for mark in marks):
         note += " Limits differ between subjects, and a band shows their range."
-        if records.dataset.has("SEX"):
-            by_sex = limits.groupby(records.categories("SEX", rows=facet.frame)).nunique()
+        if records.dataset.has(standard.SEX):
+            by_sex = limits.groupby(records.categories(standard.SEX, rows=facet.frame)).nunique()
             note += (
                 " Panels by sex (by: SEX) would settle them." if by_sex.max(axis=None) <= 1 else ""
             )

@@ -20,6 +20,7 @@ def stat_table(
     `stub` holds the leading columns, by name. Neighbouring rows with one of `headings` stand
     under it, and a leading value that repeats the one above is left blank.
     """
+    stats = cells.with_own_n(stats)
     columns = [Column(name, "left") for name in stub]
     columns += [Column(cells.formats.label(stat), span=span) for stat in stats]
     rows: list[Row] = []

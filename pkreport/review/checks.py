@@ -2,32 +2,31 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import replace
-from typing import Any
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from pkreport.analysis.blq import before_first_dose
-from pkreport.analysis.query import select_records, warn_of_strangers
-from pkreport.analysis.sampling import derive_windows
-from pkreport.analysis.schedule import numbers_of, visit_kind, visit_style
-from pkreport.analysis.scope import Scope
-from pkreport.analysis.slice import Slice
-from pkreport.analysis.specimens import read_units
-from pkreport.analysis.values import add_values
+from pkreport.analysis.scope import as_table
 from pkreport.columns import each, present
-from pkreport.config.figure import ValueOptions
+from pkreport.config.figure import FigureOptions
 from pkreport.errors import InputError, LeftOut, suggest
 from pkreport.model.output import Finding
-from pkreport.parse.visits import order_key
 from pkreport.privacy.anonymous import redactor
 from pkreport.trial import standard
 from pkreport.trial.catalog import Store
-from pkreport.trial.dataset import StudyData
+from pkreport.trial.dataset import Dataset, StudyData
+from pkreport.trial.dosing import SINCE_FIRST, before_first_dose
+from pkreport.trial.evidence import find_strangers, name_subjects, sample_records
+from pkreport.trial.order import order_visits, visit_kind
 from pkreport.trial.populations import population_subjects
+from pkreport.trial.results import param_codes, read_results, result_column
+from pkreport.trial.roles import role_of
+from pkreport.trial.sampling import find_windows
+from pkreport.trial.units import record_units
 from pkreport.wording import count, listed
 
 _SAMPLE_ROWS = 20
@@ -44,23 +43,56 @@ def review_study(store: Store) -> tuple[Finding, ...]:
     plan = store.plan
     findings = [Finding("Data", text, warning=True) for text in _review_settings(StudyData(store))]
     for name in dict.fromkeys(figure.data for figure in plan.figures):
-        first = next(figure for figure in plan.figures if figure.data == name)
-        own: dict[str, Any] = {
-            key: getattr(first, key, None) for key in ("subject", "visit", "timepoint")
-        }
-        scope = Scope(store, ValueOptions.model_construct(id="", kind="", data=name, **own))
-        # A figure that needs what is wrong here stops, and says so.
-        with suppress(InputError, LeftOut):
-            records = select_records(scope)
-            for check in (warn_of_strangers, _units, _visits, _repeats, _concentrations):
-                with suppress(InputError, LeftOut):
-                    check(records)
-        findings += scope.findings
+        findings += _review_dataset(store, [one for one in plan.figures if one.data == name])
     if not plan.subjects:
         names = [*standard.SUBJECT_DATASETS, *(figure.data for figure in plan.figures)]
         redact = redactor(StudyData(store), names)
         findings = [replace(one, text=redact(one.text), evidence=None) for one in findings]
     return tuple(dict.fromkeys(findings))
+
+
+@dataclass(frozen=True)
+class _Records:
+    """A whole dataset, with its columns as the first figure of it names them."""
+
+    dataset: Dataset
+    figures: Sequence[FigureOptions]
+
+    def named(self, key: str) -> str | None:
+        return getattr(self.figures[0], key, None)
+
+    @cached_property
+    def frame(self) -> pd.DataFrame:
+        subjects = self.dataset.subjects(self.named("subject"))
+        return pd.DataFrame({"subject": subjects, "param": param_codes(self.dataset)})
+
+    @cached_property
+    def visit_column(self) -> str | None:
+        if not self.dataset.has(standard.VALUE):
+            return None
+        return self.named("visit") or next(filter(self.dataset.holds, standard.VISIT), None)
+
+    def at_planned_visit(self, column: str) -> np.ndarray:
+        file = self.dataset.study.plan.file
+        return each(
+            self.dataset.categories(column),
+            lambda name: name not in ("", ".") and visit_kind(file, name) != "unscheduled",
+        )
+
+    def finding(self, text: str, rows: pd.Index, *columns: str, warning: bool = False) -> Finding:
+        sample = sample_records(self.dataset, rows, columns, self.named("subject"), _SAMPLE_ROWS)
+        return Finding("Data", text, warning, evidence=as_table(sample))
+
+
+def _review_dataset(store: Store, figures: Sequence[FigureOptions]) -> list[Finding]:
+    findings: list[Finding] = []
+    # A figure that needs what is wrong here stops, and says so.
+    with suppress(InputError, LeftOut):
+        records = _Records(StudyData(store).dataset(figures[0].data), figures)
+        for check in (_strangers, _units, _visits, _repeats, _concentrations):
+            with suppress(InputError, LeftOut):
+                findings += check(records)
+    return findings
 
 
 def _review_settings(data: StudyData) -> Iterator[str]:
@@ -100,103 +132,87 @@ def _review_settings(data: StudyData) -> Iterator[str]:
             yield f"`values` names {value}, which {column} never holds{hint}"
 
 
-def _find(records: Slice, text: str, rows: pd.Index, *columns: str, warning: bool = False) -> None:
-    evidence = records.sample(rows, *columns, most=_SAMPLE_ROWS)
-    text = f"{records.dataset.name}: {text}"
-    if warning:
-        records.scope.warn(text, evidence)
-    else:
-        records.scope.find("Data", text, evidence)
+def _strangers(records: _Records) -> Iterator[Finding]:
+    text, rows = find_strangers(records.dataset, records.frame["subject"])
+    if text:
+        yield records.finding(text, rows, warning=True)
 
 
-def _visit_names(records: Slice) -> pd.Categorical | None:
-    column = records.options.visit or next(filter(records.dataset.holds, standard.VISIT), None)
-    return records.categories(column) if column and records.dataset.has("AVAL") else None
-
-
-def _planned(records: Slice, visits: pd.Categorical) -> np.ndarray:
-    return each(
-        visits, lambda name: name not in ("", ".") and visit_kind(records, name) != "unscheduled"
-    )
-
-
-def _units(records: Slice) -> None:
-    kinds = {
-        name: records.categories(name) for name in filter(records.dataset.holds, standard.SPECIMEN)
-    }
-    rows = records.frame[["param"]].assign(**kinds, unit=read_units(records))
+def _units(records: _Records) -> Iterator[Finding]:
+    dataset = records.dataset
+    kinds = {name: dataset.categories(name) for name in filter(dataset.holds, standard.SPECIMEN)}
+    rows = records.frame[["param"]].assign(**kinds, unit=record_units(dataset))
     rows = rows[rows["unit"] != ""].drop_duplicates()
     mixed = rows[rows.duplicated(["param", *kinds], keep=False)].sort_values("param")
     if len(mixed):
-        text = f"mixed units in {listed(filter(None, present(mixed['param']))) or 'AVAL'}."
-        _find(records, text, mixed.index, "AVAL", *standard.UNIT)
+        params = listed(filter(None, present(mixed["param"]))) or standard.VALUE
+        text = f"{dataset.name}: mixed units in {params}."
+        yield records.finding(text, mixed.index, standard.VALUE, *standard.UNIT)
 
 
-def _visits(records: Slice) -> None:
-    if (visits := _visit_names(records)) is None:
+def _visits(records: _Records) -> Iterator[Finding]:
+    if (column := records.visit_column) is None:
         return
-    column = records.options.visit or str(records.dataset.first(standard.VISIT))
-    names = present(visits[_planned(records, visits)])
-    numbers = numbers_of(records, column, names)
-    unknown = [
-        name
-        for name in names
-        if name not in numbers and not order_key(name) and visit_style(records, name).order is None
-    ]
-    if unknown and len(names) > 1:
+    dataset, visits = records.dataset, records.dataset.categories(column)
+    names = present(visits[records.at_planned_visit(column)])
+    if unknown := order_visits(dataset, column, names).unknown:
         text = (
-            f"no number or name gives the order of the visit {listed(unknown)}. Set it in `visits`."
+            f"{dataset.name}: no number or name gives the order of the visit {listed(unknown)}. "
+            "Set it in `visits`."
         )
-        _find(records, text, records.frame.index[visits.isin(unknown)], column)
+        yield records.finding(text, records.frame.index[visits.isin(unknown)], column)
 
 
-def _repeats(records: Slice) -> None:
-    dataset, visits = records.dataset, _visit_names(records)
-    if visits is None and not (dataset.holds("NFRLT") and dataset.has("AVAL")):
+def _repeats(records: _Records) -> Iterator[Finding]:
+    dataset, column = records.dataset, records.visit_column
+    if column is None and not (dataset.holds(SINCE_FIRST[0]) and dataset.has(standard.VALUE)):
         return
-    apart = filter(dataset.holds, [*_APART, *filter(None, [records.options.timepoint])])
-    keys = records.frame[["subject", "param"]].assign(**{n: records.categories(n) for n in apart})
-    if visits is not None:
-        keys = keys.assign(visit=visits)[_planned(records, visits)]
+    apart = filter(dataset.holds, [*_APART, *filter(None, [records.named("timepoint")])])
+    keys = records.frame.assign(**{name: dataset.categories(name) for name in apart})
+    if column:
+        keys = keys.assign(visit=dataset.categories(column))[records.at_planned_visit(column)]
     if len(repeated := keys[keys.duplicated(keep=False)]):
         text = (
-            f"{count(len(repeated))} of {count(repeated['subject'].nunique(), 'subject')} are "
-            "repeats, sharing a parameter, visit and timepoint."
+            f"{dataset.name}: {count(len(repeated))} of "
+            f"{count(repeated['subject'].nunique(), 'subject')} are repeats, sharing a parameter, "
+            "visit and timepoint."
         )
-        _find(records, text, repeated.sort_values(list(keys), kind="stable").index, "AVAL")
+        rows = repeated.sort_values(list(keys), kind="stable").index
+        yield records.finding(text, rows, standard.VALUE)
 
 
-def _concentrations(records: Slice) -> None:
-    dataset = records.dataset
-    if not any(map(dataset.holds, ("NFRLT", "AFRLT", "ARRLT", "PCTPT", "PCSTRESC"))):
+def _samples(records: _Records) -> np.ndarray:
+    """The measurements that some figure takes for concentrations. A table may hold others too."""
+    dataset, params = records.dataset, records.frame["param"]
+    chosen = np.zeros(dataset.rows, bool)
+    for figure in records.figures:
+        wanted = params.isin(getattr(figure, "params", ()) or params.cat.categories).to_numpy()
+        chosen |= wanted & dataset.matches(figure.where) if figure.where else wanted
+    if dataset.holds(standard.DERIVATION):
+        chosen &= dataset.categories(standard.DERIVATION) == ""
+    return chosen & (params != "DOSE").to_numpy()
+
+
+def _concentrations(records: _Records) -> Iterator[Finding]:
+    dataset, frame = records.dataset, records.frame
+    if role_of(dataset) != "concentrations":
         return
-    if (
-        not any(map(dataset.holds, ("PCSTRESC", "ALLOQ", "PCLLOQ", "DV")))
-        and "PC" not in dataset.name
-        and "PK" not in dataset.name
-    ):
-        return
-    records = records.drop(records.frame["param"] == "DOSE", "a dose")
-    if dataset.holds("DTYPE"):
-        records = records.drop(records.categories("DTYPE") != "", "derived")
-    records = add_values(records)
-    frame = records.frame
-    if (
-        early := before_first_dose(records)
-        & (frame["y"] > 0)
-        & ~frame["blq"]
-        & ~(frame["y"] < frame["lloq"])
-    ).any():
-        subjects = records.scope.name_subjects(present(frame["subject"][early]))
-        text = f"a predose concentration before the first dose in {subjects}."
-        _find(records, text, frame.index[early], "AVAL", warning=True)
-    timepoint = records.options.timepoint or dataset.first(standard.TIMEPOINT)
-    if timepoint and dataset.has("ARRLT"):
-        records = records.assign(timepoint=records.categories(timepoint))
-        figures = (one for one in records.scope.plan.figures if one.data == dataset.name)
+    column, samples = result_column(dataset), _samples(records)
+    results = read_results(dataset, column)
+    timepoint = records.named("timepoint") or dataset.first(standard.TIMEPOINT)
+    measured = samples & (results.value > 0) & ~results.below & ~(results.value < results.lloq)
+    if (early := measured & before_first_dose(dataset, records.named("visit"), timepoint)).any():
+        subjects = name_subjects(dataset.study.plan, present(frame["subject"][early]))
+        text = f"{dataset.name}: a predose concentration before the first dose in {subjects}."
+        yield records.finding(text, frame.index[early], column, warning=True)
+    if timepoint and dataset.has(actual := standard.ACTUAL_SINCE_DOSE):
         windows = {
-            text: ends for one in figures for text, ends in getattr(one, "windows", {}).items()
+            text: ends
+            for figure in records.figures
+            for text, ends in getattr(figure, "windows", {}).items()
         }
-        if (outside := derive_windows(records, windows, "ARRLT")["outside"]).any():
-            text = f"{count(outside.sum(), 'sample')} drawn outside the window."
-            _find(records, text, frame.index[outside], timepoint, "ARRLT")
+        taken = samples & (~np.isnan(results.value) | results.below | results.above)
+        timepoints = pd.Series(dataset.categories(timepoint))[taken]
+        if (outside := find_windows(dataset, timepoints, windows, actual)["outside"]).any():
+            text = f"{dataset.name}: {count(outside.sum(), 'sample')} drawn outside the window."
+            yield records.finding(text, outside.index[outside], timepoint, actual)

@@ -2,27 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-
 import numpy as np
 import pandas as pd
 
-from pkreport.columns import combine, constant, each, is_number, recode
+from pkreport.columns import combine, each, is_number, recode
 from pkreport.layout.marks import exact_text
-from pkreport.parse.dates import iso_seconds
 from pkreport.parse.titers import parse_result
 from pkreport.parse.windows import hours_per
-from pkreport.stats.rounding import above
-from pkreport.trial import standard
+from pkreport.trial import dates, events, ranges, standard
 from pkreport.trial.dataset import Dataset
+from pkreport.trial.exclusions import exclusion_reasons
+from pkreport.trial.results import TEXTS, Results, read_results, result_column
+from pkreport.trial.units import record_units
 
-_DAYS = ("ADY", "ASTDY", "EXSTDY", "AESTDY", "CMSTDY", "PCDY", "ISDY", "LBDY", "VSDY", "EGDY")
-_DATES = ("ADT", "ASTDT", "EXSTDTC", "AESTDTC", "CMSTDTC", *standard.DATE_TEXT)
-_END_DAYS = ("AENDY", "AEENDY", "CMENDY")
-_END_DATES = ("AENDT", "AEENDTC", "CMENDTC")
-_TERMS = ("AEDECOD", "AETERM", "CMDECOD", "CMTRT", "EXTRT")
-_NUMBERS = ("AVAL", "PCSTRESN", "LBSTRESN", "VSSTRESN", "EGSTRESN")
-_DAY = 86_400
+_TERMS = (*standard.TERM, "CMDECOD", "CMTRT", "EXTRT")
 
 
 class _Rows:
@@ -33,35 +26,13 @@ class _Rows:
 
     def text(self, *names: str) -> pd.Categorical:
         """For each row, the first of these columns that is not blank."""
-        parts = [self.dataset.categories(n)[self.places] for n in filter(self.dataset.holds, names)]
-        if len(parts) < 2:
-            return parts[0] if parts else constant("", len(self.places))
-        joined, members = combine(parts)
-        firsts = dict(
-            zip(joined.categories, (next(filter(None, one), "") for one in members), strict=True)
-        )
-        return recode(joined, firsts.__getitem__)
+        return events.first_stated(self.dataset, names)[self.places]
 
     def numbers(self, *names: str) -> np.ndarray:
         for name in filter(self.dataset.holds, names):
             if is_number(values := self.dataset.values(name)):
                 return values.to_numpy()[self.places]
         return np.full(len(self.places), np.nan)
-
-    def day(self, days: Iterable[str], dates: Iterable[str]) -> np.ndarray:
-        """The study day as given, else from a whole date and that of the first dose."""
-        day = self.numbers(*days)
-        date, start = self.dataset.first(dates), self.dataset.first(("TRTSDT", "RFSTDTC"))
-        if date and start and np.isnan(day).any():
-            elapsed = self._date(date) - self._date(start)
-            day = np.where(np.isnan(day), elapsed + (elapsed >= 0), day)
-        return day
-
-    def _date(self, name: str) -> np.ndarray:
-        values = self.dataset.values(name).iloc[self.places]
-        if is_number(values):
-            return values.to_numpy()
-        return np.floor(iso_seconds(values.where(values.str.len() >= 10, "")) / _DAY)
 
 
 def lane_rows(dataset: Dataset, places: np.ndarray, draw: str) -> pd.DataFrame:
@@ -79,7 +50,7 @@ def lane_rows(dataset: Dataset, places: np.ndarray, draw: str) -> pd.DataFrame:
         {
             "subject": dataset.subjects()[rows.places],
             "lane": recode(lane, lambda name: name or dataset.name),
-            "day": rows.day(_DAYS, _DATES),
+            "day": dates.study_days(dataset)[rows.places],
             "about": combine([rows.text(*standard.VISIT), rows.text(*standard.TIMEPOINT)])[0],
             "row": rows.places + 1,
         }
@@ -88,26 +59,30 @@ def lane_rows(dataset: Dataset, places: np.ndarray, draw: str) -> pd.DataFrame:
 
 
 def _values(rows: _Rows, frame: pd.DataFrame) -> pd.DataFrame:
-    y = rows.numbers(*_NUMBERS)
-    low, high = rows.numbers("A1LO", "ANRLO", "LBSTNRLO"), rows.numbers("A1HI", "ANRHI", "LBSTNRHI")
+    dataset, column = rows.dataset, result_column(rows.dataset)
+    results = Results.of(np.full(len(rows.places), np.nan))
+    if dataset.holds(column):
+        results = read_results(dataset, column)[rows.places]
+    y, normal = results.value, ranges.normal_range(dataset)[rows.places]
     codes, distinct = pd.factorize(y, use_na_sentinel=False)
     numbers = pd.Categorical(["" if text == "NC" else text for text in exact_text(distinct, 5)])[
         codes
     ]
-    words = recode(
-        rows.text(*standard.RESULT_TEXT), lambda text: "" if text[:1].isdigit() else text
-    )
-    joined, members = combine([numbers, words, rows.text("AVALU", "PCSTRESU")])
+    words = recode(rows.text(*TEXTS), lambda text: "" if text[:1].isdigit() else text)
+    joined, members = combine([numbers, words, record_units(dataset)[rows.places]])
     texts = (
         f"{number} {unit} {word}".strip() if number else word for number, word, unit in members
     )
     frame["text"] = recode(joined, dict(zip(joined.categories, texts, strict=True)).__getitem__)
+    kept = np.asarray(frame["text"] != "")
+    frame["text"] = combine([frame["text"].array, exclusion_reasons(dataset)[rows.places]])[0]
+    places = ranges.classify(results, normal)
     flags = pd.Categorical.from_codes(
-        above(y, high) + 2 * (above(low, y) & ~above(y, high)), ["", "High", "Low"]
+        (places == ranges.HIGH) + 2 * (places == ranges.LOW), ["", "High", "Low"]
     )
-    frame = frame.assign(y=y, low=low, high=high, flag=flags)
-    for names in (standard.SPECIMEN, standard.POSITION):
-        sorts = pd.Series(rows.text(*names))
+    frame = frame.assign(y=y, low=normal.low, high=normal.high, flag=flags)
+    specimens, positions = rows.text(*standard.SPECIMEN), rows.text(*standard.POSITION)
+    for sorts in map(pd.Series, (specimens, positions, record_units(dataset)[rows.places])):
         mixed = sorts.where(sorts != "").groupby(frame["lane"]).transform("nunique") > 1
         if mixed.any():
             named = pd.Categorical(np.where(mixed, sorts, ""))
@@ -118,7 +93,7 @@ def _values(rows: _Rows, frame: pd.DataFrame) -> pd.DataFrame:
     # End of Treatment is often a copy of the last visit.
     copied = frame.duplicated(["subject", "lane", "day", "y"]) & frame["day"].notna()
     copied &= each(rows.text("AVISIT"), lambda visit: visit.upper().startswith("END OF"))
-    return frame[(frame["text"] != "") & ~copied]
+    return frame[kept & ~copied]
 
 
 def _events(rows: _Rows, frame: pd.DataFrame) -> pd.DataFrame:
@@ -136,10 +111,18 @@ def _events(rows: _Rows, frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def _spans(rows: _Rows, frame: pd.DataFrame) -> pd.DataFrame:
-    serious = recode(rows.text("AESER"), lambda flag: "Serious" if flag.upper()[:1] == "Y" else "")
-    details = [
-        recode(rows.text(*names), str.capitalize)
-        for names in (("AESEV", "ASEV", "CMINDC"), ("AEOUT",))
-    ]
-    text = combine([details[0], recode(serious, str.lower), recode(details[1], str.lower)])[0]
-    return frame.assign(end=rows.day(_END_DAYS, _END_DATES), text=text, flag=serious)
+    dataset, verdict = rows.dataset, events.judge_events(rows.dataset, "serious")
+    marked = verdict.rows[rows.places] if verdict else np.zeros(len(frame), bool)
+    serious = pd.Categorical.from_codes(marked.astype(int), ["", "Serious"])
+    severity = recode(
+        rows.text(*events.SEVERITY, *events.GRADE, "CMINDC"),
+        lambda text: f"Grade {text}" if text.isdigit() else text.capitalize(),
+    )
+    imputed = recode(
+        dates.imputed_parts(dataset, standard.ONSET_DAY)[rows.places],
+        lambda part: part and f"{part} of onset imputed",
+    )
+    outcome = recode(rows.text(*events.OUTCOME), str.lower)
+    text = combine([severity, recode(serious, str.lower), outcome, imputed])[0]
+    end = dates.study_days(dataset, end=True)[rows.places]
+    return frame.assign(end=end, text=text, flag=serious)

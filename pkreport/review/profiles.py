@@ -18,9 +18,9 @@ from pkreport.model.output import Output
 from pkreport.model.profile import Lanes, Profiles
 from pkreport.model.report import Overview
 from pkreport.review.lanes import lane_rows
-from pkreport.trial import standard
 from pkreport.trial.dataset import Dataset, StudyData
 from pkreport.trial.levels import levels_of
+from pkreport.trial.roles import Role, role_by_name, role_of
 from pkreport.wording import listed
 
 _FACTS = {
@@ -39,25 +39,18 @@ _FACTS = {
 @dataclass(frozen=True)
 class _Domain:
     title: str
-    adam: str
-    sdtm: str
     draw: Literal["events", "values", "spans"]
 
 
-_DOMAINS = (
-    _Domain("Doses", r"ADEX", "EX", "events"),
-    _Domain("Concentrations", r"AD(PC|NCA)\w*", "PC", "values"),
-    _Domain("Antibodies", r"AD(AB|ADA|IS)\w*", "IS", "events"),
-    _Domain("Adverse events", r"ADAE", "AE", "spans"),
-    _Domain("Medications", r"ADCM", "CM", "spans"),
-    _Domain("Laboratory", r"ADLB(?!HY)\w*", "LB", "values"),
-    _Domain("Vital signs", r"ADVS", "VS", "values"),
-    _Domain("ECG", r"ADEG", "EG", "values"),
-)
-_BY_SECTION = {
-    "Pharmacokinetics": _DOMAINS[1],
-    "Immunogenicity": _DOMAINS[2],
-    "Adverse events": _DOMAINS[3],
+_DOMAINS: dict[Role, _Domain] = {
+    "doses": _Domain("Doses", "events"),
+    "concentrations": _Domain("Concentrations", "values"),
+    "antibodies": _Domain("Antibodies", "events"),
+    "events": _Domain("Adverse events", "spans"),
+    "medications": _Domain("Medications", "spans"),
+    "laboratory": _Domain("Laboratory", "values"),
+    "vitals": _Domain("Vital signs", "values"),
+    "ecg": _Domain("ECG", "values"),
 }
 
 
@@ -81,7 +74,11 @@ def gather_profiles(
             failed.append(name)
             continue
         if len(rows):
-            lanes.append(Lanes(domain.title, name, domain.draw, rows, log=domain is _DOMAINS[1]))
+            lanes.append(
+                Lanes(
+                    domain.title, name, domain.draw, rows, log=domain is _DOMAINS["concentrations"]
+                )
+            )
     notes = [f"Not shown, as it could not be read: {listed(failed)}."] if failed else []
     facts = _facts(data, subjects)
     return Profiles(
@@ -90,18 +87,21 @@ def gather_profiles(
 
 
 def _datasets(data: StudyData, outputs: Sequence[Output]) -> Iterator[tuple[str, _Domain]]:
-    """Known by their names, and else by the section of a figure that uses them."""
+    """By their roles, ADaM before SDTM. One that no figure uses is known by its name alone."""
     wanted, names = data.plan.file.profiles, data.store.names
+    used = dict.fromkeys(usage.dataset for output in outputs for usage in output.usage)
+    roles = {
+        name: role_of(data.dataset(name)) if name in used else role_by_name(name) for name in names
+    }
     found: dict[str, _Domain] = {}
-    for domain in _DOMAINS:
-        adam = [name for name in names if re.fullmatch(domain.adam, name)]
-        found |= dict.fromkeys(adam or [name for name in names if name == domain.sdtm], domain)
-    for output in outputs:
-        for name in (usage.dataset for usage in output.usage):
-            if name not in (*standard.SUBJECT_DATASETS, "ADPP", "PP"):
-                found.setdefault(
-                    name, _BY_SECTION.get(output.section, _Domain(name, "", "", "values"))
-                )
+    for role, domain in _DOMAINS.items():
+        # ADLBHY only restates liver tests.
+        mine = [name for name in names if roles[name] == role and not name.endswith("ADLBHY")]
+        analysed = [name for name in mine if name in used or re.search(r"(^|_)AD", name)]
+        found |= dict.fromkeys(analysed or mine, domain)
+    for name in used:
+        if roles[name] not in ("subjects", "parameters"):
+            found.setdefault(name, _DOMAINS.get(roles[name], _Domain(name, "values")))
     yield from (
         (name, domain) for name, domain in found.items() if wanted is None or name in wanted
     )

@@ -23,6 +23,9 @@ def gather_readings(data: StudyData, outputs: Sequence[Output]) -> tuple[Reading
         *_of_files(data, outputs),
         *(Reading("", "left out", f"{name}: {why}") for name, why in data.plan.unused),
     ]
+    # A listing only shows a column, and takes no account of it.
+    used = {pair for output in outputs if output.noun != "Listing" for pair in output.consulted}
+    readings = [one for one in readings if (one.dataset, one.unused) not in used]
     if not data.plan.subjects:
         readings = list(_anonymous(readings, data, outputs))
     return tuple(sorted(dict.fromkeys(readings), key=lambda one: (not one.doubt, one.dataset)))

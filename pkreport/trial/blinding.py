@@ -9,12 +9,13 @@ from __future__ import annotations
 import re
 from collections.abc import Collection
 
+from pkreport.trial.roles import find_role, reveals_arm, role_by_name
+
 # ADAE is no ADA dataset, nor ECG one of exposure, though their names start alike.
 _REVEALING_DATASET = re.compile(
     r"(?!ADAE)(AD)?(PC|PP|PK|NCA|AB|ADA|IS|IM|EX|EC(?!G)|DA|DOS|CONC).{0,4}"
 )
-# These may carry a dose or a time since the dose, which is hidden like any other such column.
-_SAFETY_DATASET = re.compile(r"(AD)?(SL|DM|AE|LB|VS|EG|CM|MH).{0,4}")
+_SAFETY_ROLES = ("subjects", "events", "laboratory", "vitals", "ecg", "medications", "history")
 _PLACEBO = re.compile(r"placebo|(?<![a-z])(pbo|vehicle|sham)(?![a-z])", re.IGNORECASE)
 _REVEALING_COLUMN = re.compile(
     r"(PC|PP|IS|EX|EC)(TESTCD|TEST|STRESC|STRESN|SPEC|TPT|DOSE|TRT|LLOQ)"
@@ -31,7 +32,8 @@ _SAFE_COLUMN = re.compile(
     | ABLFL | ANL\d\dFL | ONTRTFL | ANR(LO|HI) | A1(LO|HI) | [AB]NRIND | [AB]TOXGRN? | R2ANR(LO|HI)
     | (LB|VS|EG)(TESTCD|TEST|CAT|SPEC|POS|STRES[CNU]|STNR(LO|HI)|NRIND|DTC|DY|TPT|TPTNUM)
     | TRTEMFL | AE(TERM|DECOD|BODSYS|SOC|SEV|TOXGR|SER|REL|OUT|SDTH|STDTC|ENDTC) | ASEVN? | AREL
-    | A(ST|EN)D[TY]
+    | A(ST|EN)(D[TY]|D?TM) | A(ST|EN)?(DT|TM)F | TRT[SE](DTM|TMF?) | RFX?(ST|EN)DTC | AE(ST|EN)DY
+    | AES(LIFE|HOSP|DISAB|CONG|MIE) | (LB|VS|EG)BLFL
     """,
     re.VERBOSE,
 )
@@ -39,16 +41,20 @@ _SAFE_COLUMN = re.compile(
 
 def name_reveals_arm(dataset: str) -> bool:
     """Drug concentrations, antibodies and doses. Such a file is not even opened."""
-    return _REVEALING_DATASET.fullmatch(dataset) is not None
+    return bool(_REVEALING_DATASET.fullmatch(dataset)) or reveals_arm(role_by_name(dataset))
 
 
 def is_safety_dataset(dataset: str) -> bool:
-    return _SAFETY_DATASET.fullmatch(dataset) is not None
+    """These may carry a dose or a time since the dose, which is hidden like any such column."""
+    return role_by_name(dataset) in _SAFETY_ROLES
 
 
-def layout_reveals_arm(dataset: str, columns: Collection[str]) -> bool:
-    """The same kinds of data under another name."""
-    return not is_safety_dataset(dataset) and any(map(_REVEALING_COLUMN.fullmatch, columns))
+def content_reveals_arm(dataset: str, columns: Collection[str], codes: Collection[str]) -> bool:
+    """The same kinds of data under another name, known by their columns or their parameters."""
+    role, _ = find_role(dataset, columns, codes)
+    if is_safety_dataset(dataset):
+        return role in ("parameters", "antibodies")
+    return reveals_arm(role) or any(map(_REVEALING_COLUMN.fullmatch, columns))
 
 
 def names_placebo(text: str) -> bool:

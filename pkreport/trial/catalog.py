@@ -35,9 +35,17 @@ class Store:
             raise LeftOut("Its data reveal the arm.")
         if name not in self.opened:
             self.opened[name] = self._open(name)
-        if self.plan.blind and blinding.layout_reveals_arm(name, self.opened[name].columns):
+        if self.plan.blind and self._reveals_arm(name):
             raise LeftOut("Its data reveal the arm.")
         return self.opened[name]
+
+    def _reveals_arm(self, name: str) -> bool:
+        if (key := ("reveals arm", name)) not in self.memo:
+            source = self.opened[name]
+            code = next(filter(source.columns.__contains__, standard.PARAM_CODE), None)
+            codes = [str(one) for one in source.compact([code])[code].unique()] if code else []
+            self.memo[key] = blinding.content_reveals_arm(name, source.columns, codes)
+        return self.memo[key]
 
     def withholds(self, name: str) -> bool:
         """Whether blinding hides the dataset, which then need not even be there."""

@@ -33,6 +33,7 @@ START_DAYS = (
 END_DAYS = ("AENDY", *(f"{domain}ENDY" for domain in _INTERVALS))
 FIRST_DOSE = ("TRTSDTM", "TRTSDT", "TR01SDTM", "TR01SDT", "RFXSTDTC")
 LAST_DOSE = ("TRTEDTM", "TRTEDT", "RFXENDTC")
+LEAVING = ("EOSDT", "RFENDT")
 
 _KNOWN_PARTS = re.compile(r"(\d{4})(?:-(\d\d)(?:-(\d\d)(?:[T ](\d\d)(?::(\d\d)(?::(\d\d))?)?)?)?)?")
 _SECONDS_IN = {3: DAY, 4: 3600, 5: 60, 6: 1}

@@ -28,6 +28,11 @@ SEVERITY = ("ASEV", "AESEV")
 GRADE = ("ATOXGR", "AETOXGR", "ATOXGRN", "AETOXGRN")
 CAUSALITY = ("AREL", "AEREL")
 ACTION = ("AEACN", "AACN")
+OUTCOME = ("AEOUT",)
+DEATH = ("DTHFL", "DTHDT", "DTHCAUS")
+"""In ADSL: the flag, and what describes a death."""
+DESCRIPTION = ("AEDECOD", "ASTDY", "AESEV", "AETOXGR", "AEREL", "AEOUT")
+"""What a reviewer wants to see of an event."""
 SEVERE, FATAL = 3, 5
 _LATE_DAYS = 30
 """The usual end of the treatment-emergent period, in days after the last dose."""
@@ -101,7 +106,7 @@ SORTS = {
         "AESDTH",
         (
             _Test(("AESDTH",), _is_set),
-            _Test(("AEOUT",), _ended_in_death),
+            _Test(OUTCOME, _ended_in_death),
             _Test(GRADE, _is_fatal_grade),
             _Test(SEVERITY, _is_fatal_grade, supplementary=True),
         ),

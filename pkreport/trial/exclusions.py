@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
+import pandas as pd
 
-from pkreport.columns import present
+from pkreport.columns import constant, first_filled, present, recode
 from pkreport.errors import InputError
 from pkreport.model.reading import Reading
 from pkreport.trial.dataset import ColumnError, Dataset
-from pkreport.trial.flags import flagged
+from pkreport.trial.flags import doubt_filter, flagged
 from pkreport.trial.once import once
 from pkreport.trial.roles import role_of
 from pkreport.wording import count
@@ -49,6 +51,22 @@ def is_excluded(dataset: Dataset) -> np.ndarray:
     for exclusion in exclusions(dataset):
         excluded |= exclusion.rows
     return excluded
+
+
+def exclusion_reasons(dataset: Dataset) -> pd.Categorical:
+    """Why each record stays out of summaries, for where it is still shown. Blank if it does not."""
+    parts = []
+    for one in exclusions(dataset):
+        why = (
+            dataset.categories(one.explanations) if one.explanations else constant("", dataset.rows)
+        )
+        worded = recode(why, partial(_explained, one.reason))
+        parts.append(pd.Categorical(np.where(one.rows, worded, "")))
+    return first_filled(parts, dataset.rows)
+
+
+def _explained(reason: str, explanation: str) -> str:
+    return f"{reason} ({explanation})" if explanation else reason
 
 
 def _by_flags(dataset: Dataset) -> list[Exclusion]:
@@ -93,6 +111,7 @@ def _by_study_file(dataset: Dataset) -> list[Exclusion]:
             rows = dataset.matches(rule.where)
         except ColumnError as error:
             raise InputError(plan.problem(["exclude", place, "where"], str(error))) from None
+        doubt_filter(dataset, rule.where)
         if not rows.any():
             text = f"Entry {place + 1} of `exclude` matches no record of {dataset.name}."
             setting = "mend its `where`, or remove it."

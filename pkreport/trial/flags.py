@@ -8,7 +8,8 @@ from unicodedata import normalize
 import numpy as np
 import pandas as pd
 
-from pkreport.columns import each, is_number, present
+from pkreport.columns import each, is_number
+from pkreport.expr import parse
 from pkreport.trial import standard
 from pkreport.trial.dataset import Dataset
 from pkreport.trial.doubts import definition, doubt
@@ -57,47 +58,65 @@ def flagged(dataset: Dataset, name: str) -> np.ndarray:
             dataset,
             name,
             "flags",
-            reading=f"{name} is not taken as set where it holds {listed(strange)}.",
-            evidence="Only Y, Yes, 1 and True set a flag.",
+            reading=f"{name} is taken as set only where it holds Y, Yes, 1 or True.",
+            evidence=f"It also holds {listed(strange)}.",
             otherwise=f"name the values that set it, as in {definition(dataset, name, as_set)}",
         )
     return is_yes(flags)
 
 
 def respellings(values: Iterable[str]) -> list[list[str]]:
-    """The sets of values that differ only in case or spacing.
+    """The sets of values that differ only in case or spacing, or in their word for yes or no.
 
-    >>> respellings(["HEADACHE", "Headache", "Nausea"])
-    [['HEADACHE', 'Headache']]
+    >>> respellings(["HEADACHE", "Headache", "Nausea"]), respellings(["Y", "Yes", "N"])
+    ([['HEADACHE', 'Headache']], [['Y', 'Yes']])
     """
+    folded = {value: fold(value) for value in sorted(values)}
+    if set(folded.values()) <= {*YES, *NO, ""}:
+        folded = {value: str(text in YES) for value, text in folded.items() if text}
     alike: dict[str, list[str]] = {}
-    for value in sorted(values):
-        alike.setdefault(fold(value), []).append(value)
+    for value, text in folded.items():
+        alike.setdefault(text, []).append(value)
     return [spellings for spellings in alike.values() if len(spellings) > 1]
 
 
-@once
-def doubt_spellings(dataset: Dataset, name: str) -> None:
-    """For a column that is counted, grouped or filtered.
+def doubt_spellings(dataset: Dataset, name: str, among: Iterable[str] | None = None) -> None:
+    """For a column that is counted or grouped, if the values in play, `among`, are affected.
 
     `Week 2` and `WEEK 2` stay apart, as they would in SAS, but are seldom meant to.
     """
-    if standard.is_identifier(name) or is_number(dataset.column(name).stored):
+    if standard.is_identifier(name) or (among is not None and not respellings(among)):
         return
     if not dataset.holds(name):
         owner, _, column = name.rpartition(".")
         lender = dataset.study.dataset(owner) if owner else dataset.study.subject_level()
-        if lender is not None:
+        if lender is not None and lender.holds(column):
             doubt_spellings(lender, column)
-    elif found := respellings(present(dataset.categories(name))):
+    elif found := respellings(dataset.categories(name).categories):
         (first, second, *_), others = found[0], len(found) - 1
-        more = f" So it is with {count(others, 'other value')}." if others else ""
-        joined = definition(dataset, name, f"upcase(compbl({name}))")
+        more = f", and {count(others, 'more such pair')}" if others else ""
+        joined = f"upcase(compbl({name}))"
+        if fold(first) != fold(second):
+            joined = f"upcase(substr({name}, 1, 1))"
         doubt(
             dataset,
             name,
             "spelling",
-            reading=f'{name} holds both "{first}" and "{second}", which are kept apart.',
-            evidence=f"They differ only in case or spacing.{more}",
-            otherwise=f"join them, as with {joined}",
+            reading=f"Values of {name} that differ only in their spelling are kept apart.",
+            evidence=f'{name} holds both "{first}" and "{second}"{more}.',
+            otherwise=f"join them, as with {definition(dataset, name, joined)}",
         )
+
+
+def doubt_filter(dataset: Dataset, where: str, inputs: pd.DataFrame | None = None) -> None:
+    """Doubts each column of a condition that selects other rows if it is spelled one way."""
+    inputs = dataset.inputs(where) if inputs is None else inputs
+    for name, values in inputs.items():
+        if is_number(values) or not (found := respellings(values.unique())):
+            continue
+        chosen = parse(where).select(inputs)
+        for end in (0, -1):
+            joined = {one: spellings[end] for spellings in found for one in spellings}
+            respelled = inputs.assign(**{name: values.replace(joined)})
+            if (parse(where).select(respelled) != chosen).any():
+                doubt_spellings(dataset, name)

@@ -12,9 +12,11 @@ from pkreport.columns import is_number
 from pkreport.config.study_file import ValueStyle
 from pkreport.errors import InputError
 from pkreport.model.plot import Look
+from pkreport.parse.categories import ranks_by_meaning
 from pkreport.parse.doses import arm_key, is_placebo, short_labels
 from pkreport.trial import looks, standard
 from pkreport.trial.dataset import Dataset
+from pkreport.trial.order import place_ordered
 
 MISSING = "(missing)"
 _NO_LEVEL = re.compile(
@@ -52,15 +54,6 @@ def levels_of(dataset: Dataset, columns: Sequence[str], missing: str = MISSING) 
     return {value: levels[value] for value in order} | {missing: unknown}
 
 
-def place_ordered(natural: Iterable[str], places: Mapping[str, float]) -> list[str]:
-    """The values in their natural order, but for those with a place, counted from 1."""
-    order, last = [value for value in natural if value not in places], -1
-    for value in sorted(places, key=places.__getitem__):
-        last = min(max(int(places[value]) - 1, last + 1), len(order))
-        order.insert(last, value)
-    return order
-
-
 def _treatment_columns(roster: Dataset, columns: Sequence[str]) -> list[str]:
     periods = [f"TRT{period:02}A" for period in range(1, 21)]
     found = [*filter(roster.holds, periods), *filter(roster.holds, columns)]
@@ -91,9 +84,12 @@ def _numbers(dataset: Dataset, columns: Iterable[str]) -> dict[str, float | None
 
 
 def _arrange(numbers: Mapping[str, float | None], styles: Mapping[str, ValueStyle]) -> list[str]:
+    real = [value for value in numbers if not _NO_LEVEL.fullmatch(value)]
+    ranks = ranks_by_meaning(real)
+
     def key(value: str) -> tuple[object, ...]:
-        number = numbers[value]
-        return (bool(_NO_LEVEL.fullmatch(value)), number is None, number or 0, arm_key(value))
+        number, last = numbers[value], bool(_NO_LEVEL.fullmatch(value))
+        return (last, number is None, number or 0, ranks.get(value, 0), arm_key(value))
 
     places = {
         value: style.order

@@ -8,6 +8,7 @@ from pkreport.columns import present
 from pkreport.errors import InputError
 from pkreport.expr import ExpressionError, parse
 from pkreport.trial.dataset import ColumnError, Dataset, StudyData
+from pkreport.trial.flags import doubt_filter
 
 
 def population_label(data: StudyData, name: str) -> str:
@@ -31,6 +32,7 @@ def _select(data: StudyData, name: str) -> tuple[pd.Index, tuple[str, ...]]:
             key, where = "where", parse(population.where)
             columns = {column: _values(first, others, column) for column in where.columns}
             inputs = pd.DataFrame(columns, index=pd.RangeIndex(first.rows))
+            doubt_filter(first, population.where, inputs)
             subjects, doubts = subjects[where.select(inputs)], where.unmatched(inputs)
     except (ColumnError, ExpressionError) as error:
         raise InputError(data.plan.problem(["populations", name, key], str(error))) from None

@@ -10,6 +10,7 @@ import pandas as pd
 from pkreport.columns import each
 from pkreport.model.reading import Reading
 from pkreport.stats.rounding import above, at_least
+from pkreport.trial import baselines, standard
 from pkreport.trial.dataset import Dataset
 from pkreport.trial.doubts import definition, doubt
 from pkreport.trial.once import once
@@ -131,6 +132,16 @@ def classify(results: Results, limits: NormalRange) -> np.ndarray:
 def indicator_column(dataset: Dataset) -> str | None:
     """The column in which the data themselves say low, normal or high."""
     return dataset.first(filter(dataset.holds, INDICATORS))
+
+
+def carried_classes(dataset: Dataset, indicator: bool, limits: bool) -> dict[str, np.ndarray]:
+    """The class of the baseline that each record carries, by the column that tells it."""
+    found = {}
+    if indicator and dataset.holds("BNRIND"):
+        found["BNRIND"] = classify_indicators(dataset.categories("BNRIND"))
+    if limits and (values := baselines.baseline_values(dataset)) is not None:
+        found[standard.BASELINE_VALUE] = classify(Results.of(values), normal_range(dataset))
+    return found
 
 
 def classify_indicators(indicators: pd.Categorical) -> np.ndarray:

@@ -14,6 +14,7 @@ from pkreport.model.reading import Reading
 from pkreport.parse.results import classify_results, is_token
 from pkreport.trial import standard, units
 from pkreport.trial.dataset import ColumnError, Dataset
+from pkreport.trial.doubts import doubt
 from pkreport.trial.once import once
 
 _DOMAINS = ("PC", "PP", "LB", "VS", "EG", "IS")
@@ -160,6 +161,23 @@ def is_computed(dataset: Dataset, column: str) -> bool:
     """Whether the study file computes the value, as to change its unit."""
     rule = definitions(dataset).get(column)
     return isinstance(rule, str) and re.search(r"[*/]|\blog\w*\s*\(", rule, re.I) is not None
+
+
+def doubt_unit(dataset: Dataset, column: str) -> None:
+    """A result that the study file rescales would go on under the file's unit."""
+    rule, defined = definitions(dataset).get(column), definitions(dataset).keys()
+    rescaled = is_computed(dataset, column) and not str(rule).lstrip().lower().startswith("case")
+    if not (rescaled and column in NUMBERS and column in dataset.source.columns):
+        return
+    if not defined & {"PARAM", *standard.UNIT} and any(units.record_units(dataset).categories):
+        doubt(
+            dataset,
+            column,
+            "units",
+            reading=f"{column} is printed with the unit that the file gives it.",
+            evidence="It is computed in `columns`, and may now have another.",
+            otherwise="define AVALU there too",
+        )
 
 
 def in_unit_of(dataset: Dataset, result: str, source: str, numbers: np.ndarray) -> np.ndarray:

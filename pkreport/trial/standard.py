@@ -15,14 +15,14 @@ UNIT = ("AVALU", "PCSTRESU", "PPSTRESU", "ISSTRESU", "LBSTRESU", "VSSTRESU", "EG
 SPECIMEN = ("PCSPEC", "PPSPEC", "LBSPEC", "ISSPEC", "SPECIMEN")
 POSITION = ("VSPOS", "EGPOS", "APOS", "POSITION")
 ANALYTE = ("ANALYTE", "PCTESTCD", "PPCAT")
-RESULT_TEXT = ("PCSTRESC", "AVALC", "AVALCAT1")
-LLOQ = ("ALLOQ", "PCLLOQ", "LLOQ")
-DATE_TEXT = ("PCDTC", "ISDTC", "LBDTC", "VSDTC", "EGDTC", "PPDTC")
-NORMAL_LIMITS = (("A1LO", "A1HI"), ("ANRLO", "ANRHI"))
+TEST_CATEGORY = ("LBCAT", "PARCAT1")
+PARAM_INTERVAL = ("PPSTINT", "PPENINT")
+VISIT_NUMBERS = ("AVISITN", "VISITNUM")
+CLOCK = ("ATM", "ATPTN")
+"""Numbers that order the records of one visit."""
 CHANGES = ("CHG", "PCHG", "BASE")
 ORGAN_CLASS = ("AEBODSYS", "AESOC")
 TERM = ("AEDECOD", "AETERM")
-DOSE_UNIT = ("DOSEU", "EXDOSU")
 ORDER_IN_TIME = ("AFRLT", "NFRLT", "ADY", "AVISITN", "VISITNUM", "ATPTN")
 """Numbers that rise with time, for records that have no date."""
 SAMPLING_SIGNS = ("PCSTRESC", "PCTPT", "ALLOQ", "ARRLT")
@@ -32,12 +32,20 @@ CONCENTRATIONS = "ADPC"
 VALUE, BASELINE_VALUE, CHANGE, PERCENT_CHANGE = "AVAL", "BASE", "CHG", "PCHG"
 DERIVATION = "DTYPE"
 PERIOD = "APERIOD"
+PARAM_CATEGORY = "PARCAT1"
+PLANNED_DAY = "VISITDY"
+SEX = "SEX"
 ONSET_DAY = "ASTDY"
 ACTUAL_SINCE_DOSE = "ARRLT"
 DOSING_INTERVAL = "ATPTREF"
 
 TREATMENT = re.compile(r"TRT(\d\d)?[AP]|(ACT)?ARM")
 _IDENTIFIER = re.compile(r"(U?SUBJ(ECT)?|PAT(IENT)?|RAND|SCRN?)_?(ID|NO|NUM)|SUBJ(ECT)?|ID|PT")
+_USUAL = re.compile(
+    r"TRTA|TRT01A|PARAM|AVISIT|ATPT|[NA]FRLT|ADT|ADY|AVAL[CU]?|PCSTRESC|CHG|ANRIND|DTYPE|PKSUMXF"
+    r"|AE(DECOD|SEV|SER|REL|ACN|OUT)|(CM|EX)(TRT|DOSE|DOSU)|A(ST|EN)DT"
+)
+_USUAL_OF_SUBJECTS = re.compile(r"TRT\d\dA|AGE|SEX|RACE|TRT[SE]DT|EOSSTT|DCSREAS|DCDECOD")
 
 _NUMBERS = {
     "VISIT": ("VISITNUM",),
@@ -55,3 +63,10 @@ def companions(column: str) -> tuple[str, ...]:
 
 def is_identifier(column: str) -> bool:
     return _IDENTIFIER.fullmatch(column) is not None
+
+
+def usual_columns(dataset: str, columns: list[str]) -> list[str]:
+    """Those of a dataset's columns that a listing of it usually shows."""
+    usual = _USUAL_OF_SUBJECTS if dataset in SUBJECT_DATASETS else _USUAL
+    known = list(filter(usual.fullmatch, columns))
+    return [name for name in known if name != "TRT01A" or "TRTA" not in known]

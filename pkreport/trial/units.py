@@ -12,9 +12,11 @@ import numpy as np
 import pandas as pd
 
 from pkreport.columns import combine, constant, present, recode
+from pkreport.model.reading import Reading
 from pkreport.trial import standard
-from pkreport.trial.dataset import Dataset
+from pkreport.trial.dataset import ColumnError, Dataset
 from pkreport.trial.once import once
+from pkreport.wording import listed
 
 # Only what converts exactly. Months, degrees and mEq against mmol do not. The library's own list
 # is not used, because there a dose of `1 U` or a count in `G/L` would mean something else.
@@ -210,7 +212,7 @@ def record_units(dataset: Dataset) -> pd.Categorical:
 _UNIT_COLUMNS = {
     r"[NAM]FRLT": ("FRLTU", "RRLTU"),
     r"[NAM]RRLT": ("RRLTU", "FRLTU"),
-    r"DOSE[AP]?|DOSEON": ("DOSEU", "EXDOSU"),
+    r"DOSE[AP]?|DOSEON|AMT": ("DOSEU", "EXDOSU"),
     r"(E[XC]|CM)DOSE": (r"\1DOSU",),
     r"(\w\w)(STRES[NC]|[LU]LOQ|STNR(LO|HI))": (r"\1STRESU",),
     r"(\w\w)(ORRES|ORNR(LO|HI))": (r"\1ORRESU",),
@@ -241,3 +243,36 @@ def column_units(dataset: Dataset, name: str) -> pd.Categorical:
         return record_units(dataset)
     holder = unit_column(dataset, name)
     return one_spelling(dataset.categories(holder)) if holder else constant("", dataset.rows)
+
+
+def common_unit(dataset: Dataset, name: str, rows: np.ndarray | pd.Index | None = None) -> str:
+    """The commonest unit of a column of times or doses, among `rows` or all.
+
+    Raises ColumnError unless the others convert into it.
+    """
+    units = column_units(dataset, name)
+    stated, holder = (
+        commonest_first(units if rows is None else units[rows]),
+        unit_column(dataset, name),
+    )
+    if any(factor(unit, stated[0]) is None for unit in stated):
+        raise ColumnError(
+            f"{holder} holds {listed(sorted(stated))}, which do not convert into each other. "
+            f"Convert {name} to one unit in `columns`, and define {holder} there as that unit."
+        )
+    if len(stated) > 1:
+        reading = f"Where {name} has several units, it is converted to the commonest."
+        dataset.study.note(Reading(dataset.name, "units", reading, f"{holder} gives them."))
+    return next(iter(stated), "")
+
+
+def commonest_first(units: pd.Series | pd.Categorical) -> list[str]:
+    """The units that occur. A blank is none."""
+    sizes = pd.Series(units).value_counts()
+    stated = (unit for unit, size in sizes.items() if unit and size)
+    return sorted(stated, key=lambda unit: (-sizes[unit], unit))
+
+
+def is_in_result_unit(column: str) -> bool:
+    """Whether a column's numbers have the unit of the record's result. A ratio to it has not."""
+    return column.endswith("STRESN") or _IN_RESULT_UNIT.fullmatch(column) is not None

@@ -58,7 +58,7 @@ def test_a_flag_that_says_neither_yes_nor_no_is_a_doubt_until_reviewed(dataset):
     rows = "TRTEMFL\nYes\ny\nX\nNo"
     adae = dataset("adae", rows)
     same(flags.flagged(adae, "TRTEMFL"), [True, True, False, False])
-    assert doubts(adae) == ["TRTEMFL is not taken as set where it holds X."]
+    assert doubts(adae) == ["TRTEMFL is taken as set only where it holds Y, Yes, 1 or True."]
     adae = dataset("adae", rows, {"reviewed": {"adae": "TRTEMFL"}})
     flags.flagged(adae, "TRTEMFL")
     assert adae.study.readings and not doubts(adae)

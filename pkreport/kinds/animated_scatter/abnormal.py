@@ -5,11 +5,11 @@ from __future__ import annotations
 import numpy as np
 
 from pkreport.analysis.facets import Facet
-from pkreport.columns import each, present
-from pkreport.layout.normal_range import read_limits
+from pkreport.columns import present
+from pkreport.layout.normal_range import has_limits, read_limits
+from pkreport.trial import ranges
+from pkreport.trial.results import Results, read_results, result_column
 from pkreport.wording import count
-
-_INDICATORS = ("LBNRIND", "ANRIND")
 
 
 def find_abnormal(facet: Facet, rule: str | None, drawn: bool) -> tuple[np.ndarray | None, str]:
@@ -46,10 +46,9 @@ def _flagged(facet: Facet, rule: str | None) -> tuple[np.ndarray | None, str]:
     if rule:
         with records.scope.at("abnormal"):
             return records.dataset.matches(rule).copy(), " ".join(rule.split())
-    for name in filter(records.dataset.holds, _INDICATORS):
+    for name in filter(records.dataset.holds, ranges.INDICATORS):
         if any(present(records.categories(name, rows=facet.frame))):
-            values = records.dataset.categories(name)
-            flags = each(values, lambda text: text.upper() not in ("", "N", "NORMAL"))
+            flags = ranges.says_abnormal(records.dataset.categories(name))
             return flags, f"{name} is present and neither N nor NORMAL"
     return None, ""
 
@@ -59,20 +58,12 @@ def _outside_limits(facet: Facet) -> tuple[np.ndarray, np.ndarray, str]:
 
     Limits apply to the result, so a change from baseline is judged by its record's AVAL.
     """
-    records, limits = facet.records, read_limits(facet.records, facet.frame)
-    if limits.columns.empty:
-        return np.zeros(len(limits), bool), np.zeros(len(limits), bool), ""
-    values = facet.frame["y"].to_numpy()
-    if records.options.model_dump()["y"] not in (None, "AVAL", "BASE") and records.dataset.has(
-        "AVAL"
-    ):
-        values = records.numbers("AVAL", rows=facet.frame).to_numpy()
-    low, high = limits.to_numpy().T
-    # A value that equals a limit in decimal arithmetic is on it.
-    slack = 1e-12 * np.abs(values)
-    limited = ~np.isnan(values) & ~(np.isnan(low) & np.isnan(high))
-    return (
-        (values < low - slack) | (values > high + slack),
-        limited,
-        f"limits ({', '.join(limits)})",
-    )
+    dataset, frame = facet.records.dataset, facet.frame
+    if has_limits(facet) or not dataset.has(result_column(dataset)):
+        results, limits = Results.of(frame["y"]), read_limits(facet)
+    else:
+        results = read_results(dataset, result_column(dataset))[frame.index]
+        limits = ranges.normal_range(dataset)[frame.index]
+    places = ranges.classify(results, limits)
+    limited = ~np.isnan(places)
+    return limited & (places != ranges.NORMAL), limited, f"limits ({', '.join(limits.columns)})"

@@ -29,6 +29,7 @@ from pkreport.layout.sheet import Kind, Sheet
 from pkreport.model.output import Cell, Column, Row, Table
 from pkreport.model.plot import Chart, Key, Look, Plot
 from pkreport.trial import standard
+from pkreport.trial.dates import imputed_parts
 from pkreport.wording import count, listed
 
 _HEADINGS = ("Subjects", "With an event", "Events", "Highest count", "Left the study")
@@ -42,7 +43,7 @@ class Options(PanelOptions, FrameOptions):
     day: ColumnName = Field(standard.ONSET_DAY, validate_default=True)
     """The study day on which an event starts."""
     emergent: bool = True
-    """Counts only events with TRTEMFL = Y."""
+    """Counts only treatment-emergent events."""
     between: int = Field(4, ge=0)
     """Interpolated frames from one week to the next."""
     interpolate: Literal["linear", "step"] = "linear"
@@ -86,6 +87,8 @@ def _add_weeks(events: Slice, subjects: Slice, options: Options) -> tuple[Slice,
     events = events.drop(~drawn, "of a subject with no baseline value")
     events = events.assign(week=compute_week(events.numbers(options.day, "day")))
     events = events.drop(~np.isfinite(events.frame["week"]), "no start day")
+    if imputed := int((imputed_parts(events.dataset, options.day)[events.frame.index] != "").sum()):
+        events.scope.notes.append(f"The start date is imputed for {count(imputed, 'event')}.")
     if early := int((events.frame["week"] == 0).sum()):
         events.scope.notes.append(f"Week 0 holds {count(early, 'event')} from before day 1.")
     weeks = int(events.frame["week"].to_numpy().max(initial=0))

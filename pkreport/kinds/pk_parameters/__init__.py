@@ -10,7 +10,8 @@ import numpy as np
 import pandas as pd
 
 from pkreport.analysis.cells import CONCENTRATION, summarize_cells
-from pkreport.analysis.facets import Facet, param_names, split_facets
+from pkreport.analysis.concentrations import add_doses
+from pkreport.analysis.facets import Facet, split_facets
 from pkreport.analysis.formats import Formats
 from pkreport.analysis.groups import add_groups
 from pkreport.analysis.query import drop_excluded, select_records
@@ -59,7 +60,7 @@ def build(scope: Scope, options: Options) -> Iterator[Sheet]:
     by_design = crosses_over(records.frame)
     records = _add_periods(records, by_design)
     if options.dose:
-        records = records.assign(dose=records.numbers(options.dose, "dose"))
+        records = add_doses(records, options.dose, "dose")
     records = settle_repeats(records, ["visit", "period"] if by_design else ["visit"])
     reference = _find_reference(records, options.reference)
     for facet in split_facets(records, by_param=False):
@@ -103,19 +104,9 @@ def _find_reference(records: Slice, name: str | None) -> str | None:
     raise records.scope.error("reference", f"no selected record has the arm {name}{hint}")
 
 
-def _names(facet: Facet) -> dict[str, str]:
-    """Each parameter in words, with its unit."""
-    names = param_names(facet.records)
-    units = facet.frame[facet.frame["unit"] != ""].drop_duplicates("param")
-    for param, unit in zip(units["param"], units["unit"], strict=True):
-        if not names[param].casefold().endswith(f"({unit})".casefold()):
-            names[param] += f" ({unit})"
-    return names
-
-
 def _heading(facet: Facet, param: str, visit: str) -> str:
     label = facet.records.visits[visit].label if len(present(facet.frame["visit"])) > 1 else ""
-    return ", ".join(filter(None, (_names(facet)[param], label)))
+    return ", ".join(filter(None, (facet.names_with_units()[param], label)))
 
 
 def _summary(facet: Facet, options: Options) -> Sheet:
@@ -210,7 +201,9 @@ def _proportionality(facet: Facet, options: Options) -> Iterator[Sheet]:
         if fit["dose"].nunique() < 2:
             facet.records.scope.warn(f"{heading} has fewer than two doses, so no slope is fitted.")
             continue
-        chart, results, points, note = fit_doses(facet, fit, formats, _names(facet)[param])
+        chart, results, points, note = fit_doses(
+            facet, fit, formats, facet.names_with_units()[param]
+        )
         unfit = _describe_unfit(len(values) - len(fit), "with no dose or value above zero")
         yield Sheet(
             ", ".join(filter(None, (f"{heading}: dose proportionality", facet.detail))),

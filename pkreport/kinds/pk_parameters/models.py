@@ -7,6 +7,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from pkreport.analysis.concentrations import dose_unit
 from pkreport.analysis.facets import Facet
 from pkreport.analysis.formats import Formats
 from pkreport.layout.marks import (
@@ -19,7 +20,6 @@ from pkreport.layout.marks import (
 )
 from pkreport.model.plot import Chart, Corner, Key, Lines, Look, Plot, Points
 from pkreport.stats.models import compare_geomeans, fit_power_model
-from pkreport.trial import standard
 
 CONFIDENCE = 0.90
 _PROPORTIONAL = Look("#8a929b", dash=(4, 3))
@@ -58,11 +58,8 @@ def fit_doses(
         x=rows["dose"], about=about, text=value_text(rows)
     )
     looks = series_looks(facet) | {"\tfit": Look(), "\t1": _PROPORTIONAL}
-    unit = facet.records.dataset.first(standard.DOSE_UNIT)
-    units = set(facet.records.categories(unit, rows=rows)) - {""} if unit else set()
-    x = number_axis(
-        options.x_axis, f"Dose ({units.pop()})" if len(units) == 1 else "Dose", scale="log"
-    )
+    unit = dose_unit(rows)
+    x = number_axis(options.x_axis, f"Dose ({unit})" if unit else "Dose", scale="log")
     y = number_axis(options.y_axis, label, scale="log")
     marks = (
         Lines(lines.dropna()),
