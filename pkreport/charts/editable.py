@@ -32,7 +32,7 @@ _ALTAIRS_MOST_ROWS = 5000
 class Plots(alt.ConcatChart):
     """Several plots. Altair neither layers nor sizes such a chart, so this does it to each plot."""
 
-    def __add__(self, other: Any) -> Self:
+    def __add__(self, other: Any) -> Any:
         plots = self.copy(deep=False)
         plots.concat = [plot + other for plot in self.concat]
         return plots
@@ -93,7 +93,7 @@ def _on_one_baseline(value: Any) -> Any:
     return value
 
 
-def _size(panes: Sequence[Pane], pane: Pane, columns: int) -> dict[str, int]:
+def _size(panes: Sequence[Pane], pane: Pane, columns: int) -> dict[str, Any]:
     share = pane.plot.width / sum(other.plot.width for other in panes[:columns])
     height = _HEIGHT / math.sqrt(math.ceil(len(panes) / columns))
     if not isinstance(pane.y, Span):

@@ -77,6 +77,7 @@ class Encoder:
     def _axes(self) -> alt.Chart:
         """An unseen layer that holds the axes and the legend, the same in every frame."""
         corners: list[dict[str, Any]] = [{"series": next(iter(self.looks), "")} for _ in range(2)]
+        ends: tuple[Any, Any]
         channels = [
             self._scaled(alt.Color, "color"),
             self._scaled(alt.Fill, "fill"),
@@ -222,7 +223,7 @@ class Encoder:
         return channel("series:N") if shown else channel("series:N", legend=None)
 
     def _scaled(self, channel: Any, trait: str) -> Any:
-        values = {
+        values: dict[str, list[Any]] = {
             "color": [look.color for look in self.looks.values()],
             "fill": [look.marker_color or look.color for look in self.looks.values()],
             "marker": [MARKERS.get(look.marker, "circle") for look in self.looks.values()],
@@ -261,7 +262,7 @@ class Encoder:
         if not table or not any(len(row.data) for row, _ in table):
             return
         slots = isinstance(self.pane.x, Slots)
-        height = {
+        height: dict[str, Any] = {
             "y": 0,
             "color": INK,
             "dy": alt.ExprRef(f"(datum.order - {len(table)}) * {_LINE}"),
@@ -269,7 +270,7 @@ class Encoder:
         cells = alt.Chart().transform_filter(
             alt.datum.layer == layer_name(self.number, "statistics")
         )
-        offset = {"xOffset": self._pixels("x_offset", "x")} if slots else {}
+        offset: dict[str, Any] = {"xOffset": self._pixels("x_offset", "x")} if slots else {}
         cells = self._now(cells).mark_text(**height, **offset)
         yield cells.encode(x="x_name:N" if slots else "x:Q", text="label:N")
         if not self.before:

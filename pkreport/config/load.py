@@ -56,6 +56,7 @@ def draft_plan(tree: Node, path: Path, kinds: Kinds, only: Collection[str] = ())
         raise InputError(*problems)
     if "populations" not in study.faulty:
         problems += _unknown_populations(study.settings, nodes)
+    problems += _misplaced_pages(study.settings, tree)
     tree = replace(tree, value=keys | {"figures": replace(tree, value=nodes)})
     return Draft(
         Plan(study.settings, tuple(figures), tree, path), tuple(problems), frozenset(sound)
@@ -126,6 +127,19 @@ def _kind(
     message = f"{given} is no kind of figure" if given else "is required"
     problems.append(locate(node, ["kind"], message + suggest(given, kinds), f"figures[{name}]"))
     return None
+
+
+def _misplaced_pages(study: StudyFile, tree: Node) -> list[Problem]:
+    listed = tree.child("figures")
+    nodes = listed.value if listed and isinstance(listed.value, list) else []
+    ids = [id for node in nodes if (id := figure_id(node))]
+    return [
+        locate(
+            tree, ["pages"], f"{page.file.name} stands by {id}, no figure's id{suggest(id, ids)}"
+        )
+        for page in study.pages
+        if (id := page.before or page.after) and id not in ids
+    ]
 
 
 def _unknown_populations(study: StudyFile, figures: list[Node]) -> list[Problem]:

@@ -8,6 +8,7 @@ from typing import Any
 
 from pkreport.config.extends import figure_id
 from pkreport.config.figure import FigureOptions
+from pkreport.config.pages import PageSettings
 from pkreport.config.study_file import StudyFile
 from pkreport.config.validation import Key, locate
 from pkreport.config.yaml_file import Node
@@ -30,7 +31,7 @@ class Plan:
     """Datasets with several files, which is an error once one is needed."""
     data_folder: Path | None = None
     """The folder that was searched for them, if any."""
-    pages: tuple[Path, ...] = ()
+    pages: tuple[PageSettings, ...] = ()
     """The narrative pages to run."""
     inputs: tuple[Path, ...] = ()
     """The study file and those that it extends."""

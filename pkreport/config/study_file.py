@@ -7,9 +7,10 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, Discriminator, Field, Tag
 
 from pkreport.config.ada import StatusLookUp
-from pkreport.config.base import Color, Label, Many, Name, RelativePath, Settings, Where
+from pkreport.config.base import Color, Label, Many, Name, Settings, Where
 from pkreport.config.document import DocumentSettings
 from pkreport.config.figure import Marker
+from pkreport.config.pages import Page
 from pkreport.config.reading import ReadingSettings
 
 
@@ -137,7 +138,7 @@ class StudyFile(Settings):
     """For each dataset, the columns that match a record with itself in another data cut."""
     profiles: Many[Name] | None = None
     """The datasets that subject profiles show: by default all that are known. `[]` for none."""
-    pages: Many[RelativePath] = ()
+    pages: Many[Page] = ()
     """Quarto pages (`.qmd`) to run and include. They are programs: list only your own."""
     document: DocumentSettings = Field(default_factory=DocumentSettings)
     """The house style of the PDF, RTF and Word files."""

@@ -68,7 +68,7 @@ def pdf_sources(
         "cover": sources.section(front.cover(report)),
         "left_out": sources.section(left_out, "left-out"),
         "summary": [sources.page(page) for page in summary],
-        "narratives": [sources.narrative(page) for page in narratives],
+        "narratives": [sources.narrative(page, listed) for page in narratives],
         "outputs": [
             sources.section(pages, labels[at], empty=at in apart) for at, pages in enumerate(listed)
         ],
@@ -137,11 +137,18 @@ class _Sources:
         self.files["logo.png"] = logo.png
         return {"file": "/logo.png", "width": logo.width, "height": logo.height}
 
-    def narrative(self, page: NarrativePage) -> dict[str, str]:
+    def narrative(self, page: NarrativePage, outputs: Sequence[Pages]) -> dict[str, Any]:
+        """`before` or `after` is the place among the outputs of the one that it stands next to."""
+        places = {pages.id: at for at, pages in reversed(list(enumerate(outputs))) if pages.id}
         folder = f"narratives/{page.key}"
         self.files[f"{folder}/page.typ"] = page.typst.encode("utf-8")
         self.files |= {f"{folder}/{path}": content for path, content in page.assets.items()}
-        return {"title": printable(page.title), "file": f"/{folder}/page.typ"}
+        return {
+            "title": printable(page.title),
+            "file": f"/{folder}/page.typ",
+            "before": places.get(page.before),
+            "after": places.get(page.after),
+        }
 
     def add_parts(self, outputs: Mapping[str, Pages]) -> list[parts.Part]:
         """Files with the pages of these outputs, each few enough for one run of Typst."""

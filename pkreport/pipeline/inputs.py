@@ -27,7 +27,7 @@ def input_paths(plan: Plan, previous: Path | None = None) -> list[Path]:
     paths = [
         *plan.inputs,
         *_data_files(plan),
-        *(file for page in plan.pages for file in page_files(page)),
+        *(file for page in plan.pages for file in page_files(page.file)),
         document.logo,
         document.font_folder,
         document.templates,

@@ -22,7 +22,7 @@ from pkreport.pipeline.tasks import Files, Job, Tasks, gather
 from pkreport.pipeline.versions import versions
 from pkreport.plan import open_study
 from pkreport.quarto import Quarto, find_quarto
-from pkreport.quarto.narrative import Page, page_keys, run_page
+from pkreport.quarto.narrative import Page, page_keys, run_placed_page
 
 
 def write_study(
@@ -69,9 +69,10 @@ def start_narratives(plan: Plan, inputs: Inputs, tasks: Tasks, quarto: Quarto) -
     """A page may quote anything in the study, so any change runs it again."""
     files = {str(path): inputs.version(path) for path in input_paths(plan)}
     read = files, inputs.found, quarto.version
+    keys = page_keys(page.file for page in plan.pages)
     return [
-        tasks.here((key, source, read), run_page, key, source, plan.path, quarto)
-        for key, source in page_keys(plan.pages).items()
+        tasks.here((key, dict(page), read), run_placed_page, key, page, plan.path, quarto)
+        for key, page in zip(keys, plan.pages, strict=True)
     ]
 
 

@@ -1,4 +1,4 @@
--- Writes a finished page to page.json as HTML and as Typst, so that its code runs only once.
+-- Writes a finished page to page.json in every format, so that its code runs only once.
 local key = os.getenv("PKREPORT_PAGE")
 
 -- Reports are built and read offline, so an image is a file, never an address.
@@ -60,16 +60,34 @@ local function own_labels(doc)
   })
 end
 
-local function to_typst(doc)
-  local assets, count = {}, 0
+-- Gives each image a name of its own, under which Pandoc's Word writer finds it too.
+local function with_assets(doc)
+  local assets = {}
   doc = own_labels(doc):walk({
     Image = function(image)
       local mime, content = fetch(image)
-      count = count + 1
-      image.src = string.format("%s-%d.%s", key, count, mime:match("/(%a+)"))
+      image.src = string.format("%s-%d.%s", key, #assets + 1, mime:match("/(%a+)"))
+      pandoc.mediabag.insert(image.src, mime, content)
       assets[#assets + 1] = { image.src, quarto.base64.encode(content) }
       return image
     end,
+  })
+  return doc, assets
+end
+
+local function to_docx(doc)
+  doc = doc:walk({
+    Div = function(div)
+      if not div.classes:includes("caption") then return nil end
+      div.attributes["custom-style"] = "Page Caption"
+      return div
+    end,
+  })
+  return pandoc.write(pandoc.Pandoc(doc.blocks), "docx")
+end
+
+local function to_typst(doc)
+  doc = doc:walk({
     HorizontalRule = function() return pandoc.RawBlock("typst", "#line(length: 100%)") end,
     Div = function(div)
       if not div.classes:includes("caption") then return nil end
@@ -78,18 +96,20 @@ local function to_typst(doc)
       return div
     end,
   })
-  return pandoc.write(doc, "typst-citations", { wrap_text = "none" }), assets
+  return pandoc.write(doc, "typst-citations", { wrap_text = "none" })
 end
 
 function Pandoc(doc)
   doc = doc:walk({ Div = function(div) return div.classes:includes("hidden") and {} or nil end })
   local page = lower_headings(doc.meta.bibliography and pandoc.utils.citeproc(doc) or doc)
-  local typst, assets = to_typst(page)
+  local printed, assets = with_assets(page)
   local file = assert(io.open("page.json", "wb"))
   file:write(pandoc.json.encode({
     title = pandoc.utils.stringify(doc.meta.title or ""),
     html = to_html(page),
-    typst = typst,
+    typst = to_typst(printed),
+    docx = quarto.base64.encode(to_docx(printed)),
+    tree = pandoc.write(pandoc.Pandoc(printed.blocks), "json"),
     assets = pandoc.List(assets),
   }))
   file:close()

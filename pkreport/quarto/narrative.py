@@ -1,4 +1,4 @@
-"""Pages that people write: run once through Jupyter, then placed in the site and the PDF."""
+"""Pages that people write: run once through Jupyter, then placed in the site and the documents."""
 
 from __future__ import annotations
 
@@ -8,10 +8,12 @@ import os
 import re
 import shutil
 import tempfile
-from collections.abc import Iterable
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Protocol, TypeVar
 
+from pkreport.config.pages import PageSettings
 from pkreport.errors import InputError, Problem, ToolError
 from pkreport.limits import MIB
 from pkreport.quarto import kernel
@@ -33,6 +35,14 @@ _FILE_NAMES = (r"[\w./-]+\.\w+", r"""(?<=["'(<])[^"'()<>\n]+\.\w+(?=["')>])""")
 _LARGEST_COPY = 64 * MIB
 
 
+class _Identified(Protocol):
+    @property
+    def id(self) -> str: ...
+
+
+Placed = TypeVar("Placed", bound=_Identified)
+
+
 @dataclass(frozen=True)
 class Page:
     key: str
@@ -44,7 +54,26 @@ class Page:
     typst: str
     """Markup that needs no definitions."""
     assets: dict[str, bytes] = field(default_factory=dict)
-    """The images of `typst`, by their paths from the folder of the file that holds it."""
+    """The images of `typst` and `tree`, by their paths from the folder that holds those."""
+    docx: bytes = b""
+    """A Word file of its own, as Pandoc writes one."""
+    tree: str = ""
+    """Pandoc's JSON."""
+    before: str = ""
+    after: str = ""
+    """The id of the output that it stands next to. With neither, it stands before them all."""
+
+
+def among(pages: Sequence[Page], outputs: Sequence[Placed]) -> list[Page | Placed]:
+    """Pages and outputs in the order of reading. A page whose output is absent comes first."""
+    first = {output.id: output for output in reversed(outputs)}
+    order: list[Page | Placed] = [
+        page for page in pages if (page.before or page.after) not in first
+    ]
+    for output in outputs:
+        own = [page for page in pages if first.get(page.before or page.after) is output]
+        order += [*(p for p in own if p.before), output, *(p for p in own if p.after)]
+    return order
 
 
 def page_keys(sources: Iterable[Path]) -> dict[str, Path]:
@@ -73,6 +102,12 @@ def page_files(source: Path) -> list[Path]:
     return files
 
 
+def run_placed_page(key: str, page: PageSettings, study_file: Path | None, quarto: Quarto) -> Page:
+    return replace(
+        run_page(key, page.file, study_file, quarto), before=page.before, after=page.after
+    )
+
+
 def run_page(key: str, source: Path, study_file: Path | None, quarto: Quarto) -> Page:
     """Run a copy of the page in a temporary folder. Its code sees the page's own folder."""
     with tempfile.TemporaryDirectory(prefix="pkreport-", ignore_cleanup_errors=True) as name:
@@ -94,7 +129,15 @@ def run_page(key: str, source: Path, study_file: Path | None, quarto: Quarto) ->
             raise InputError(problem) from error
         page = json.loads((copy.parent / "page.json").read_text("utf-8"))
     assets = {path: base64.b64decode(content) for path, content in page["assets"]}
-    return Page(key, page["title"] or source.stem, page["html"], page["typst"], assets)
+    return Page(
+        key=key,
+        title=page["title"] or source.stem,
+        html=page["html"],
+        typst=page["typst"],
+        assets=assets,
+        docx=base64.b64decode(page["docx"]),
+        tree=page["tree"],
+    )
 
 
 def _copy_page(source: Path, project: Path) -> Path:

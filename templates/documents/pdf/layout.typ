@@ -53,13 +53,20 @@
 
 #if report.left_out.pages.len() > 0 { section(report.left_out, 1) }
 
-#for entry in report.narratives {
+#let written(entries, level, first-anchors: none) = for (index, entry) in entries.enumerate() {
   pagebreak(weak: true)
-  anchor(1, entry.title)
+  if index == 0 { first-anchors }
+  anchor(level, entry.title)
   narrative(entry)
 }
 
+#written(report.narratives.filter(entry => entry.before == none and entry.after == none), 1)
+
 #for (index, output) in report.outputs.enumerate() {
   let opens = index == 0 or output.section != report.outputs.at(index - 1).section
-  section(output, 2, first-anchors: if opens { anchor(1, output.section) })
+  let opening = if opens { anchor(1, output.section) }
+  let before = report.narratives.filter(entry => entry.before == index)
+  written(before, 2, first-anchors: opening)
+  section(output, 2, first-anchors: if before.len() == 0 { opening })
+  written(report.narratives.filter(entry => entry.after == index), 2)
 }
