@@ -12,6 +12,7 @@ import pandas as pd
 
 from pkreport.compare.differences import differ
 from pkreport.compare.independent import read_table
+from pkreport.compare.parameters import pair_parameters, read_derived, read_parameters
 from pkreport.errors import InputError, Problem
 from pkreport.exports.stored import StoredBuild, open_build
 from pkreport.model.output import RESULT_KEYS
@@ -36,6 +37,14 @@ def compare(
 ) -> Comparison:
     """Raises InputError when nothing could be compared, so that silence never means agreement."""
     notes: list[str] = []
+    tables = [read_parameters(path) if path.is_file() else None for path in (a, b)]
+    if any(tables) and all(
+        table or path.is_dir() for table, path in zip(tables, (a, b), strict=True)
+    ):
+        first, second = (
+            t or read_derived(path, only) for t, path in zip(tables, (a, b), strict=True)
+        )
+        return _of_parameters(pair_parameters(first, second, notes), tolerance, relative, notes)
     builds = [open_build(path) if path.is_dir() else None for path in (a, b)]
     sides = [
         build.results() if build else read_table(path, notes)
@@ -74,6 +83,26 @@ def compare(
         cells[shared & differ(both["a"], both["b"], tolerance, relative)],
         cells[alone & (both["_merge"] == "left_only")],
         cells[alone & (both["_merge"] == "right_only")],
+        notes,
+    )
+
+
+def _of_parameters(
+    pairs: pd.DataFrame, tolerance: float, relative: bool, notes: list[str]
+) -> Comparison:
+    """A value that one side could not calculate, and the other does not list, is no difference."""
+    side, cells = pairs["side"], pairs.drop(columns="side")
+    valued = cells["a"].notna() | cells["b"].notna()
+    if not ((side == "both") & valued).any():
+        raise InputError(
+            "Nothing was compared: no subject has a value of one parameter on both sides. "
+            "Spell the subjects and the parameters' codes alike."
+        )
+    return Comparison(
+        int((side == "both").sum()),
+        cells[(side == "both") & differ(cells["a"], cells["b"], tolerance, relative)],
+        cells[(side == "left_only") & valued],
+        cells[(side == "right_only") & valued],
         notes,
     )
 
