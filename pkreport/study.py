@@ -24,12 +24,13 @@ from pkreport.review.published import gather_records, used_rows
 from pkreport.review.readings import as_warnings, gather_readings, without_repeated_warnings
 from pkreport.trial.catalog import Store
 from pkreport.trial.dataset import StudyData
+from pkreport.trial.supplied import supply_column
 
 
 class Study:
     def __init__(self, plan: Plan, given: Mapping[str, Source] | None = None) -> None:
         """`given` holds datasets that are in memory rather than in files."""
-        self.plan, self.store = plan, Store(plan, look_up_status, given)
+        self.plan, self.store = plan, Store(plan, look_up_status, supply_column, given)
 
     def output(self, id: str) -> Output:
         """Raises InputError, or LeftOut where blinding or the want of subjects omits the figure."""

@@ -8,6 +8,7 @@ from pydantic import AfterValidator, Discriminator, Field, Tag
 
 from pkreport.config.ada import StatusLookUp
 from pkreport.config.base import Color, Label, Many, Name, Settings, Where
+from pkreport.config.design import DesignSettings
 from pkreport.config.document import DocumentSettings
 from pkreport.config.figure import Marker
 from pkreport.config.pages import Page
@@ -120,6 +121,8 @@ class StudyFile(Settings):
     """The folder of datasets, relative to this file, or a file for each dataset."""
     study: StudySettings = StudySettings()
     """What the study is."""
+    design: DesignSettings | None = None
+    """The periods, parts, groups and reference: by default as the data show them."""
     reading: dict[Name, ReadingSettings] = Field(default_factory=dict)
     """For each dataset, what its file leaves ambiguous."""
     populations: dict[str, Population] = Field(default_factory=dict)

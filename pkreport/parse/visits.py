@@ -176,6 +176,18 @@ def is_pretreatment(name: str) -> bool:
     return visit.days is not None and visit.days <= 1
 
 
+def precedes_treatment(name: str) -> bool:
+    """Screening and run-in, which come before every period."""
+    text = _normalize(name)
+    return _find_stage(text, _read_counts(text)[0]) < _Stage.TREATMENT
+
+
+def follows_treatment(name: str) -> bool:
+    """Follow-up and the end of the study, which come after every period."""
+    text = _normalize(name)
+    return _Stage.FOLLOW_UP <= _find_stage(text, _read_counts(text)[0]) <= _Stage.END_OF_STUDY
+
+
 def follows_first_dose(name: str) -> bool:
     """Whether the name says so. Visit 2 and an unscheduled visit may lie on either side."""
     text = _normalize(name)

@@ -58,7 +58,13 @@ def blinded_plan(plan: Plan, find_kind: Callable[[str], Kind]) -> Plan:
     }
     return replace(
         plan,
-        file=plan.file.model_copy(update={"populations": populations, "document": document}),
+        file=plan.file.model_copy(
+            update={
+                "populations": populations,
+                "document": document,
+                "design": plan.file.design and plan.file.design.blinded(),
+            }
+        ),
         datasets={name: path for name, path in plan.datasets.items() if name not in withheld},
         withheld=frozenset(withheld),
     )
@@ -69,6 +75,8 @@ def _arm_names(plan: Plan) -> Iterator[str]:
     for column in filter(standard.TREATMENT.match, plan.file.values):
         for value, style in plan.file.values[column].items():
             yield from (value, style.label or "", style.short or "")
+    if plan.file.design:
+        yield from plan.file.design.arm_names()
     for figure in plan.figures:
         yield getattr(figure, "reference", None) or ""
         for members in getattr(figure, "pools", {}).values():

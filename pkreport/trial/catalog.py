@@ -22,10 +22,17 @@ _USUAL = re.compile(
 
 class Store:
     def __init__(
-        self, plan: Plan, find_status: Callable[..., Any], given: Mapping[str, Source] | None = None
+        self,
+        plan: Plan,
+        find_status: Callable[..., Any],
+        supply: Callable[..., Any],
+        given: Mapping[str, Source] | None = None,
     ) -> None:
-        """`find_status` answers an `ada_status` look-up, which takes a whole derivation."""
-        self.plan, self.find_status = plan, find_status
+        """`find_status` answers an `ada_status` look-up, which takes a whole derivation.
+
+        `supply` gives a column that the design implies and a dataset lacks.
+        """
+        self.plan, self.find_status, self.supply = plan, find_status, supply
         self.opened = dict(given or {})
         self.names = tuple(sorted({*plan.datasets, *plan.doubled, *self.opened}))
         self.memo: dict[Hashable, Any] = {}

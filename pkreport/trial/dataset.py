@@ -19,7 +19,7 @@ from pkreport.model.reading import Reading
 from pkreport.reading.table import expanded
 from pkreport.trial import blinding, standard
 from pkreport.trial.catalog import Store
-from pkreport.trial.matching import find_record, match_subjects
+from pkreport.trial.matching import ENROLMENT, STUDY, find_record, match_subjects, tell_apart
 
 T = TypeVar("T")
 
@@ -57,6 +57,10 @@ class StudyData:
     def note(self, reading: Reading) -> None:
         """Records a choice about what the data mean, for every figure that comes to rest on it."""
         self.readings[reading] = None
+
+    def aside(self) -> StudyData:
+        """For a look at data that the figure does not come to rest on."""
+        return StudyData(self.store, self._pending)
 
     def dataset(self, name: str) -> Dataset:
         if name not in self.store.names and not self.store.withholds(name):
@@ -119,8 +123,29 @@ class Dataset:
         values = self.values(name)
         return bool((values.notna() if is_number(values) else values != "").any())
 
+    def remember(self, topic: Hashable, compute: Callable[[Dataset], T]) -> T:
+        """As `StudyData.remember`, for what follows from the columns that are defined so far."""
+        defined = len(self._definitions)
+        return self.study.remember(
+            (topic, defined, self.name), lambda study: compute(Dataset(study, self.name, defined))
+        )
+
     def column(self, name: str, expression: str = "") -> Column:
-        """Raises ColumnError for an unknown name, and LeftOut for one that blinding hides."""
+        """Raises ColumnError for an unknown name, and LeftOut for one that blinding hides.
+
+        Under a declared design, a record whose APERIOD is blank has the period of its date.
+        """
+        column = self.stated(name, expression)
+        completed = name == standard.PERIOD and self.study.plan.file.design and self.holds(name)
+        if completed and is_number(column.stored) and column.stored.isna().any():
+            return self._supplied(name) or column
+        return column
+
+    def _supplied(self, name: str) -> Column | None:
+        return self.remember(("supplied", name), lambda own: self.study.store.supply(own, name))
+
+    def stated(self, name: str, expression: str = "") -> Column:
+        """The column with no blank filled in."""
         if name in self._definitions and self.holds(name):
             column = self.study.remember(
                 ("column", self.name, name), lambda study: self._derived(study, name)
@@ -140,9 +165,8 @@ class Dataset:
         column = self.column(name)
         if column.stored.dtype == "category":
             return column.stored.array
-        return self.study.remember(
-            ("categories", self.name, name in self._definitions, name),
-            lambda _: as_categories(column.values, column.kind),
+        return self.remember(
+            ("categories", name), lambda _: as_categories(column.values, column.kind)
         )
 
     def evaluate(self, text: str) -> pd.Series:
@@ -176,7 +200,10 @@ class Dataset:
         )
 
     def subjects(self, column: str | None = None) -> pd.Categorical:
-        """Each record's subject, spelled as in ADSL so that datasets join."""
+        """Each record's subject, spelled as in ADSL so that datasets join.
+
+        An identifier that two studies share is two subjects, such as `1 (A)` and `1 (B)`.
+        """
         own = column or self.subject_column()
         key = ("subjects", self.name, own in self._definitions, own)
         return self.study.remember(
@@ -186,11 +213,56 @@ class Dataset:
     def _subjects(self, own: str) -> pd.Categorical:
         found = self.categories(own)
         if not self._subject_level():
-            return found
+            return self._enrolments(found)
         (other,) = self._subject_level()
         shared = own if other.holds(own) else other.subject_column()
         names = match_subjects(found.categories, other.categories(shared), other.subjects())
-        return recode(found, lambda name: names.get(name, name))
+        found = recode(found, lambda name: names.get(name, name))
+        if len(other.subjects().categories) > len(other.categories(shared).categories):
+            return self._among_enrolments(found, other, shared)
+        return found
+
+    def _enrolments(self, found: pd.Categorical) -> pd.Categorical:
+        listed = self.name in standard.SUBJECT_DATASETS
+        if listed and len(found.categories) == self.rows:
+            return found
+        for name in filter(self.shows, ENROLMENT if listed else STUDY):
+            apart = tell_apart(found, self.categories(name))
+            if more := len(apart.categories) - len(found.categories):
+                self.study.note(
+                    Reading(
+                        self.name,
+                        "subjects",
+                        f"An identifier that recurs under another {name} is another subject.",
+                        f"There are {len(apart.categories):,} subjects with "
+                        f"{len(apart.categories) - more:,} identifiers.",
+                    )
+                )
+                return apart
+        return found
+
+    def _among_enrolments(self, found: pd.Categorical, roster: Dataset, own: str) -> pd.Categorical:
+        """Where ADSL has an identifier twice, the record's study or its treatment tells which."""
+        identifiers, enrolments = roster.categories(own), roster.subjects()
+        twice = pd.Series(identifiers).duplicated(keep=False).to_numpy()
+        names = np.asarray(found, dtype=object)
+        unsure = found.isin(identifiers[twice]) & ~found.isin(enrolments)
+        shared = (*((name, name) for name in ENROLMENT), ("TRTA", "TRT01A"), ("TRTP", "TRT01P"))
+        for mine, theirs in shared:
+            if unsure.any() and self.shows(mine) and roster.shows(theirs):
+                keys = pd.MultiIndex.from_arrays([identifiers, roster.categories(theirs)])
+                sole = pd.Series(np.asarray(enrolments), keys)[~keys.duplicated(keep=False)]
+                asked = pd.MultiIndex.from_arrays([names, np.asarray(self.categories(mine))])
+                told = sole.reindex(asked).to_numpy()
+                names = np.where(unsure & pd.notna(told), told, names)
+                unsure &= pd.isna(told)
+        if unsure.any():
+            raise ColumnError(
+                f"{roster.name} lists some subjects in several studies, and nothing says which "
+                f"these records of {self.name} belong to. Add STUDYID to {self.name}.\n"
+                + self.show(np.flatnonzero(unsure), [own, *STUDY, "TRTA"])
+            )
+        return pd.Categorical(pd.array(names, dtype="str"))
 
     def from_subject(self, other: Dataset, name: str) -> Column:
         """A column of a dataset that has one value for each subject."""
@@ -227,6 +299,8 @@ class Dataset:
             known += [*other.source.columns, *other._definitions]
         if name in known:
             raise LeftOut("It reads a column that may reveal the arm.")
+        if supplied := self._supplied(name):
+            return supplied
         hint = (parse(expression).suggest if expression else suggest)(name, dict.fromkeys(known))
         raise ColumnError(f"{self.name} has no column {name}{hint}")
 

@@ -7,6 +7,26 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+STUDY = ("STUDYID", "STUDY")
+ENROLMENT = (*STUDY, "PART", "COHORT")
+"""What may tell apart two rows of ADSL that share an identifier."""
+
+
+def tell_apart(subjects: pd.Categorical, studies: pd.Categorical) -> pd.Categorical:
+    """An identifier that stands in several studies gets each study's name after it.
+
+    >>> list(tell_apart(pd.Categorical(["1", "1", "2"]), pd.Categorical(["A", "B", "A"])))
+    ['1 (A)', '1 (B)', '2']
+    """
+    named = np.asarray((studies != "") & (subjects != ""))
+    pairs = pd.DataFrame({"subject": subjects.codes, "study": studies.codes})[named]
+    pairs = pairs.drop_duplicates()
+    shared = named & np.isin(subjects.codes, pairs["subject"][pairs["subject"].duplicated()])
+    if not shared.any():
+        return subjects
+    names = pd.Series(subjects).astype("str")
+    return pd.Categorical(names.mask(shared, names + " (" + pd.Series(studies).astype("str") + ")"))
+
 
 def match_subjects(
     mine: pd.Index, theirs: pd.Categorical, standard: pd.Categorical

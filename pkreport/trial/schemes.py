@@ -1,0 +1,174 @@
+"""What the names of treatments, and the orders in which subjects take them, say of a design."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Collection, Sequence
+from itertools import combinations
+from typing import Literal
+
+from pkreport.parse.doses import is_placebo
+
+Scheme = Literal["parallel", "crossover", "fixed", "extension"]
+"""`extension` is any design whose periods are reported apart, a randomised withdrawal too."""
+Order = tuple[str, ...]
+"""One subject's treatments, period by period."""
+
+_UNTREATED = re.compile(
+    r"screen.*fail|scrnfail|not ?(assign|treated|randomi)|notassgn|nottrt", re.I
+)
+_AMOUNT = re.compile(
+    r"(?<![\w.,])(\d+(?:\.\d+)?) ?((?:[mµμun]?g|mcg|i?u)\b(?: ?/ ?(?:kg|m\^?[2²]))?)", re.I
+)
+_NORMAL = re.compile(r"(?<![a-z])(normal|healthy|(matched )?controls?|unimpaired)\b", re.I)
+_REFERENCES = (
+    (re.compile(r"\bref(erence)?\b|^(treatment )?r$", re.I), "Its name calls it the reference."),
+    (re.compile(r"\balone\b", re.I), "It is the treatment that is given alone."),
+    (re.compile(r"\bfast(ed|ing)\b", re.I), "It is the fasted treatment."),
+    (_NORMAL, "It is the normal or control group."),
+)
+_FEWEST_CONTINUING = 1 / 4
+_MOST_OUT_OF_ORDER = 1 / 10
+
+
+def is_untreated(name: str) -> bool:
+    """Whether the name of an arm, such as Screen Failure, stands for no treatment."""
+    return not name or _UNTREATED.search(name) is not None
+
+
+def is_normal(name: str) -> bool:
+    return _NORMAL.search(name) is not None
+
+
+def stated_dose(name: str) -> float:
+    """The one amount in a treatment's name. Placebo has 0, and a combination has none.
+
+    >>> [stated_dose(name) for name in ("Drug 2.5 mg QD", "Placebo", "A 2 mg + B 200 mg")]
+    [2.5, 0.0, nan]
+    """
+    if name and is_placebo(name):
+        return 0.0
+    amounts = _AMOUNT.findall(name)
+    return float(amounts[0][0]) if len(amounts) == 1 else float("nan")
+
+
+def stated_unit(name: str) -> str:
+    amounts = _AMOUNT.findall(name)
+    return amounts[0][1] if len(amounts) == 1 else ""
+
+
+def without_dose(name: str) -> str:
+    """What is left to tell treatments apart, once the dose and the cohort's number are gone."""
+    name = re.sub(r"\b(cohort|group|level|dl) ?\w?\d+\w?", "", name, flags=re.I)
+    return " ".join(re.findall(r"\w+", _AMOUNT.sub("", name).casefold()))
+
+
+def differ_only_in_dose(names: Collection[str]) -> bool:
+    """
+    >>> differ_only_in_dose(["Cohort 1: X 10 mg", "Cohort 2: X 30 mg"])
+    True
+    >>> differ_only_in_dose(["10 mg fasted", "30 mg fasted", "30 mg fed"])
+    False
+    """
+    dosed = all(stated_dose(name) > 0 for name in names)
+    return len(names) > 1 and dosed and len(set(map(without_dose, names))) == 1
+
+
+def find_scheme(orders: Sequence[Order]) -> Scheme:
+    """The design that these subjects' orders of treatment show.
+
+    >>> find_scheme([("T", "R"), ("R", "T"), ("T",)])
+    'crossover'
+    >>> find_scheme([("A", "A + B"), ("A", "A + B")])
+    'fixed'
+    >>> find_scheme([("Placebo", "Drug"), ("Drug", "Drug"), ("Drug",)])
+    'extension'
+    >>> find_scheme([("10 mg", "100 mg"), ("10 mg",), ("30 mg",), ("100 mg",)])
+    'parallel'
+    """
+    continuing = [order for order in orders if len(order) > 1]
+    if all(len(set(order)) == 1 for order in continuing):
+        return "parallel"
+    if 2 * len(continuing) <= len(orders):
+        return "extension" if _rolls_over(orders, continuing) else "parallel"
+    if _follow_one_order(continuing):
+        return "extension" if _rolls_over(orders, continuing) else "fixed"
+    steps = {pair for order in set(continuing) for pair in combinations(order, 2)}
+    if any(first != second and (second, first) in steps for first, second in steps):
+        return "crossover"
+    return "extension"
+
+
+def _rolls_over(orders: Sequence[Order], continuing: Sequence[Order]) -> bool:
+    """Whether placebo ends and its subjects go on to the drug, as only a few may have so far."""
+    firsts = Counter(order[0] for order in orders)
+    switched = [order for order in continuing if is_placebo(order[0])]
+    on_placebo = sum(number for name, number in firsts.items() if is_placebo(name))
+    return (
+        len(switched) >= max(2, _FEWEST_CONTINUING * on_placebo)
+        and on_placebo < len(orders)
+        and not any(is_placebo(order[1]) for order in continuing)
+        and len({order[1] for order in switched}) <= 2
+    )
+
+
+def _follow_one_order(orders: Sequence[Order]) -> bool:
+    """Cohorts that share no treatment may each have their own. A few dosing errors are let pass."""
+    planned: list[Order] = []
+    strays = 0
+    counts = Counter(orders)
+    for order in sorted(counts, key=lambda one: (-counts[one] * len(one), one)):
+        if any(_is_within(order, other) for other in planned):
+            continue
+        shorter = [other for other in planned if _is_within(other, order)]
+        others = [other for other in planned if other not in shorter]
+        if any(set(order) & set(other) for other in others):
+            strays += counts[order]
+        else:
+            planned = [*others, order]
+    return strays < _MOST_OUT_OF_ORDER * len(orders)
+
+
+def _is_within(order: Order, longer: Order) -> bool:
+    rest = iter(longer)
+    return all(name in rest for name in order)
+
+
+def whole_order(order: Order, orders: Collection[Order]) -> Order:
+    """The order that a subject who left early was following, if only one starts that way.
+
+    >>> whole_order(("T",), [("T", "R"), ("R", "T"), ("T",)])
+    ('T', 'R')
+    """
+    alike = [other for other in orders if order and other[: len(order)] == order]
+    longest = max(alike, key=len, default=order)
+    return longest if all(longest[: len(other)] == other for other in alike) else order
+
+
+def find_reference(names: Sequence[str]) -> tuple[str | None, str]:
+    """The one of these groups that the others are compared with, and the reason.
+
+    >>> find_reference(["Fed", "Fasted"])[0]
+    'Fasted'
+    >>> find_reference(["Midazolam 2 mg", "Drug 200 mg", "Midazolam 2 mg + Drug 200 mg"])[0]
+    'Midazolam 2 mg'
+    >>> find_reference(["Drug 10 mg", "Drug 100 mg"])[0] is None
+    True
+    """
+    names = [name for name in names if not is_untreated(name)]
+    if len(names) < 2:
+        return None, ""
+    if len(placebos := list(filter(is_placebo, names))) == 1:
+        return placebos[0], "It is the placebo."
+    narrowed, reason = names, ""
+    for pattern, why in _REFERENCES:
+        if found := list(filter(pattern.search, narrowed)):
+            narrowed, reason = found, reason or why
+    if len(narrowed) == 1:
+        return narrowed[0], reason
+    for name in names:
+        inside = re.compile(rf"(?<![\w.]){re.escape(name)}(?![\w.])", re.I)
+        if not is_placebo(name) and any(other != name and inside.search(other) for other in names):
+            return name, "Its name is part of another treatment's."
+    return None, ""

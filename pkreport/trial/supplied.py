@@ -1,0 +1,136 @@
+"""What the design says of each record, as columns for a dataset that lacks them."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+
+from pkreport.columns import as_text, each, is_number, recode
+from pkreport.errors import LeftOut
+from pkreport.parse.visits import parse_visit, split_period
+from pkreport.trial import arms, standard
+from pkreport.trial.dataset import Column, Dataset
+from pkreport.trial.design import study_design
+from pkreport.trial.periods import subject_periods
+from pkreport.trial.placing import record_periods, record_treatments
+from pkreport.trial.schemes import stated_dose, stated_unit
+
+DOSES = ("DOSEA", "DOSE", "DOSEP", "DOSE01A", "TRTDOSE")
+_DAY = re.compile(r"day ?(-?\d+)", re.IGNORECASE)
+
+
+def supply_column(dataset: Dataset, name: str) -> Column | None:
+    """None where the design has no such column, or nothing to put in it."""
+    if name not in _COLUMNS:
+        return None
+    label, for_subjects, compute = _COLUMNS[name]
+    if dataset.name in standard.SUBJECT_DATASETS and not for_subjects:
+        return None
+    if dataset.study.plan.blind and name not in ("APERIOD", "PERVISIT"):
+        raise LeftOut("It reads a column that may reveal the arm.")
+    values = pd.Series(compute(dataset))
+    if is_number(values):
+        return Column(values, label, "number") if values.notna().any() or values.empty else None
+    values = values.astype("str")
+    return Column(values, label, "text") if (values != "").any() or values.empty else None
+
+
+def _period(dataset: Dataset) -> np.ndarray:
+    """A measurement at follow-up is in no period. An event then still counts with the last."""
+    placed = record_periods(dataset)
+    if arms.role_by_layout(dataset) == "events":
+        return placed.period
+    return np.where(placed.follow_up, np.nan, placed.period)
+
+
+def _period_label(dataset: Dataset) -> pd.Series:
+    labels = {period.number: period.label for period in study_design(dataset.study).periods}
+    named = pd.Series(_period(dataset)).map(labels).fillna("")
+    return named.mask((named == "") & record_periods(dataset).follow_up, "Follow-up")
+
+
+def _of_subject(column: str) -> Callable[[Dataset], pd.Categorical]:
+    def compute(dataset: Dataset) -> pd.Categorical:
+        table = subject_periods(dataset.study).drop_duplicates("subject")
+        values = dict(zip(table["subject"].tolist(), table[column].tolist(), strict=True))
+        return recode(dataset.subjects(), lambda subject: values.get(subject, ""))
+
+    return compute
+
+
+def _dose(dataset: Dataset) -> np.ndarray:
+    if column := dose_column(dataset):
+        return dataset.values(column).to_numpy()
+    treatments = record_treatments(dataset)
+    if len({stated_unit(name).lower() for name in treatments.categories} - {""}) > 1:
+        return np.full(dataset.rows, np.nan)
+    return each(treatments, stated_dose).astype(float)
+
+
+def dose_column(dataset: Dataset) -> str | None:
+    """The column of doses that the dataset or ADSL has."""
+    known = (name for name in DOSES if dataset.has(name) and is_number(dataset.values(name)))
+    return next(filter(dataset.is_filled, known), None)
+
+
+def _dose_group(dataset: Dataset) -> pd.Series:
+    """The dose taken, with its unit, such as `200 mg`."""
+    doses = as_text(pd.Series(_dose(dataset)))
+    units = pd.Series(arms.texts(dataset, dataset.first(["DOSEU"]))).astype("str")
+    named = pd.Series(recode(record_treatments(dataset), stated_unit)).astype("str")
+    return (doses + " " + units.mask(units == "", named)).str.strip().mask(doses == "", "")
+
+
+def _visit_in_period(dataset: Dataset) -> pd.Series:
+    """`Period 2 Day 1` is `Day 1`, and so is `Day 8` where the second period repeats the first."""
+    visits = arms.texts(dataset, arms.own_column(dataset, standard.VISIT))
+    names = pd.Series(recode(visits, lambda name: split_period(name)[1] or name)).astype("str")
+    period = _period(dataset)
+    days = {
+        number: {name: day for name in names[period == number].unique() if (day := _day(name))}
+        for number in np.unique(period[~np.isnan(period)])
+    }
+    first, *later = days or [0]
+    for number in later:
+        names = names.mask(period == number, names.replace(_aligned(days[number], days[first])))
+    return names
+
+
+def _day(name: str) -> int:
+    found = _DAY.fullmatch(name)
+    return int(found[1]) if found and parse_visit(name).kind == "scheduled" else 0
+
+
+def _aligned(later: dict[str, int], first: dict[str, int]) -> dict[str, str]:
+    """Each later day as the first period's, if just one shift lays all of them on its days.
+
+    >>> _aligned({"Day 7": 7, "Day 10": 10}, {"Day -1": -1, "Day 3": 3})
+    {'Day 7': 'Day -1', 'Day 10': 'Day 3'}
+    """
+    if not later or later.keys() & first.keys():
+        return {}
+    homes = {day - (day > 0): name for name, day in first.items()}
+    counted = {name: day - (day > 0) for name, day in later.items()}
+    shifts = [min(counted.values()) - day for day in homes]
+    fitting = [shift for shift in shifts if all(day - shift in homes for day in counted.values())]
+    if len(fitting) != 1:
+        return {}
+    return {name: homes[day - fitting[0]] for name, day in counted.items()}
+
+
+_Compute = Callable[[Dataset], np.ndarray | pd.Series | pd.Categorical]
+_COLUMNS: dict[str, tuple[str, bool, _Compute]] = {
+    # Its label, whether ADSL can have it too, and its rule.
+    "APERIOD": ("Period", False, _period),
+    "APERIODC": ("Period", False, _period_label),
+    "TRTA": ("Actual treatment", False, record_treatments),
+    "TRTP": ("Planned treatment", False, lambda dataset: record_treatments(dataset, planned=True)),
+    "TRTSEQP": ("Sequence", True, _of_subject("sequence")),
+    "PART": ("Part", True, _of_subject("part")),
+    "DOSEA": ("Dose", False, _dose),
+    "DOSEGR": ("Dose", False, _dose_group),
+    "PERVISIT": ("Visit within the period", False, _visit_in_period),
+}
