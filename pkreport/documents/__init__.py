@@ -8,6 +8,7 @@ from pkreport.documents.binding import bound_outputs
 from pkreport.documents.book import bind, check_names
 from pkreport.documents.checks import check_documents
 from pkreport.documents.export import export_files
+from pkreport.documents.highlights import highlights
 from pkreport.documents.page import Pages
 from pkreport.documents.pagination import paginate
 from pkreport.documents.pdf import pdf_sources, render_pdf
@@ -23,6 +24,7 @@ __all__ = [
     "check_documents",
     "check_names",
     "export_files",
+    "highlights",
     "paginate",
     "pdf_sources",
     "profile_output",

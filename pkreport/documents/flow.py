@@ -46,15 +46,15 @@ class Flow:
         self.setter, self.room = setter, room
         self.axis_notes: list[str] = []
         """What the charts, at the sizes that they were given, need said in footnotes."""
-        self._bodies: list[list[Piece | _Undrawn]] = [[]]
+        self.bodies: list[list[Piece | _Undrawn]] = [[]]
 
     @property
     def left(self) -> float:
-        return self.room - height_of(self._bodies[-1])
+        return self.room - height_of(self.bodies[-1])
 
     def finish(self) -> list[list[Piece]]:
         """Each page's body, with its charts drawn."""
-        return [[self._drawn(piece) for piece in body] for body in self._bodies]
+        return [[self._drawn(piece) for piece in body] for body in self.bodies]
 
     def _drawn(self, piece: Piece | _Undrawn) -> Piece:
         if isinstance(piece, _Undrawn):
@@ -63,9 +63,9 @@ class Flow:
 
     def add(self, *pieces: Piece | _Undrawn) -> None:
         """Place `pieces` together, on a new page if this one has no room for them."""
-        if self._bodies[-1] and height_of(pieces) > self.left + 0.01:
-            self._bodies.append([])
-        self._bodies[-1] += pieces
+        if self.bodies[-1] and height_of(pieces) > self.left + 0.01:
+            self.bodies.append([])
+        self.bodies[-1] += pieces
 
     def add_text(self, text: Text) -> None:
         """Place a paragraph, which is parted only if it is taller than a page."""

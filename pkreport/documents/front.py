@@ -20,7 +20,7 @@ LEFT_OUT = "#left-out"
 _NUMBER_ROOM = 36.0
 """At the right of the contents list, for page numbers."""
 
-_MEANINGS = {
+MEANINGS = {
     "BLINDED": "BLINDED: arms are pooled, and nothing that could reveal treatment is shown.",
     "SIMULATED DATA": "SIMULATED DATA: these results describe no real subject.",
 }
@@ -47,7 +47,7 @@ def cover(report: Report) -> Pages:
             ("cover-text", study.design),
         ],
         [("cover-text", _facts(dates)), ("cover-text", _facts(study.facts))],
-        [("cover-mark", _MEANINGS.get(mark, mark)) for mark in marks(report)],
+        [("cover-mark", MEANINGS.get(mark, mark)) for mark in marks(report)],
     ]
     for group in groups:
         texts = [setter.text(style, text) for style, text in group if text]
@@ -72,9 +72,12 @@ def _facts(pairs: Sequence[tuple[str, str]]) -> str:
 
 def left_out(report: Report) -> Pages:
     """The pages that say what was not built, and why. None, if everything was."""
+    return table_pages(report, LEFT_OUT, "Left out of this report", left_out_table(report), "main")
+
+
+def left_out_table(report: Report) -> Table:
     columns = (Column("Output", "left"), Column("Reason", "left"))
-    table = Table(columns, tuple(Row(item) for item in report.left_out))
-    return table_pages(report, LEFT_OUT, "Left out of this report", table, "main")
+    return Table(columns, tuple(Row(item) for item in report.left_out))
 
 
 def table_pages(report: Report, id: str, title: str, table: Table, place: Place) -> Pages:

@@ -59,10 +59,11 @@ def word_files(report: Report, outputs: Sequence[Pages]) -> dict[str, bytes]:
             files["word/media/logo.png"] = context["logo"].png
     for number, picture in enumerate(pictures, 1):
         files[f"word/media/figure{number}.png"] = picture.png
-    return {"report.docx": _zipped(files)}
+    return {"report.docx": zipped(files)}
 
 
-def _zipped(files: dict[str, bytes]) -> bytes:
+def zipped(files: dict[str, bytes]) -> bytes:
+    """An Office file of these parts, whose bytes do not depend on the clock."""
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as archive:
         for name, content in files.items():

@@ -50,6 +50,11 @@ class Drawing:
         self._book = self._start_book() if options.wants("pdf", "docx") else None
         exported = options.wants("rtf", "png", "svg")
         self._pages = [self._start_pages(output) for output in report.outputs if exported]
+        self._slides = []
+        if options.wants("pptx"):
+            from pkreport.pipeline.slides import start_slides
+
+            self._slides = [start_slides(report, self._front, self._keys, self._style, tasks)]
         self._animations = {out.id: self._start_animations(out) for out in report.outputs}
         self.site_data = self._start_site_data(report) if options.wants("html") else []
 
@@ -59,8 +64,8 @@ class Drawing:
     def start_documents(
         self, pages: Sequence[Pages], narratives: Sequence[Page], quarto: Quarto | None
     ) -> tuple[list[Job[Files]], list[str]]:
-        """The PDF and the Word file, and warnings about them."""
-        jobs, warnings = [], []
+        """The PDF, the Word file and the slides, and warnings about them."""
+        jobs, warnings = list(self._slides), []
         book = self._book() if self._book else []
         if quarto and self._options.wants("pdf"):
             sources = documents.pdf_sources(self._front, book, narratives)
