@@ -7,7 +7,7 @@ PYTHON ?= $(shell for python in python3 python3.14 python3.13 python3.12 python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --disable-pip-version-check --quiet -c requirements.lock
 
-.PHONY: demo test lint lock windows
+.PHONY: demo test lint lock windows browsers
 
 demo: .venv/.installed
 	$(BIN)/pkreport demo
@@ -23,9 +23,13 @@ lint: .venv/.installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-# Too slow for `make test`. Each script says which programs it needs.
+# These two are too slow for `make test`. docs/installing.md names the programs that they need.
 windows: .venv/.installed-dev
 	sh .ci/windows
+
+browsers: .venv/.installed-dev
+	SE_OFFLINE=true SE_AVOID_STATS=true xvfb-run --auto-servernum --server-args='-screen 0 1600x1200x24' \
+		$(BIN)/pytest tests/site/other_browsers.py
 
 # The file names no index, so it installs through any mirror.
 lock: .venv/.installed-dev

@@ -26,7 +26,8 @@ def build(study, formats, out):
 
 
 def the_bundled_studies_build():
-    shutil.copytree(shipped("data"), HOME / "data")
+    # Wine 8 lacks the call behind shutil.copy2.
+    shutil.copytree(shipped("data"), HOME / "data", copy_function=shutil.copyfile)
     for study in sorted(path.parent.name for path in HOME.glob("data/*/study.yml")):
         out = HOME / "out" / study
         assert build(study, "data,rtf,docx,png,svg", out).returncode == 0

@@ -34,14 +34,17 @@ _PREFERRED = (
 def _advances(weight: int, face: Typeface | None = None) -> dict[str, float]:
     """Each character's width in font sizes."""
     if face:
-        return _advances(weight) | _read_advances(face.regular if weight == 400 else face.bold)
-    return _read_advances(font_folder() / FONT_FILES[weight])
+        return _advances(weight) | font_advances(face.regular if weight == 400 else face.bold)
+    return font_advances(font_folder() / FONT_FILES[weight])
 
 
-def _read_advances(file: Path) -> dict[str, float]:
+@cache
+def font_advances(file: Path) -> dict[str, float]:
+    """The width in ems of each character in a font file. Charts and pages both measure by it."""
     with TTFont(file, fontNumber=0, lazy=True) as font:
         widths, em = font["hmtx"].metrics, font["head"].unitsPerEm
-        return {chr(code): widths[glyph][0] / em for code, glyph in font.getBestCmap().items()}
+        glyphs = font.getBestCmap() or {}
+        return {chr(code): widths[glyph][0] / em for code, glyph in glyphs.items()}
 
 
 @remembered(20_000)

@@ -13,6 +13,7 @@ from pathlib import Path
 
 from PIL import ImageFont
 
+from pkreport.charts.fonts import font_advances
 from pkreport.charts.typeface import Typeface
 from pkreport.machine_fonts import font_files
 from pkreport.resources import FONT_FAMILY, FONT_FILES, font_folder
@@ -139,8 +140,8 @@ def _tabled(table: dict[int, str]) -> Widths:
 
 
 def _measured(file: Path) -> Widths:
-    font = ImageFont.truetype(file, 2048, layout_engine=ImageFont.Layout.BASIC)
-    return Widths(lambda character: font.getlength(character) / 2048)
+    known = font_advances(file)
+    return Widths(lambda character: known.get(character, _FULL_WIDTH))
 
 
 def _face(family: str, regular: Path, bold: Path) -> Face:
