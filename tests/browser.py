@@ -65,6 +65,23 @@ class Reader:
             view,
         )
 
+    def overlay(self, shape, view=0):
+        """The rows of one shape that pick subjects out."""
+        holder = self.page.locator(".view").nth(view)
+        return holder.evaluate("({ view }, name) => view.data(name)", f"over_{shape}")
+
+    def drag(self, start, end):
+        self.page.mouse.move(*start)
+        self.page.mouse.down()
+        self.page.mouse.move(*end, steps=2)
+        self.page.mouse.up()
+
+    def download(self, button):
+        """The file that a button saves."""
+        with self.page.expect_download() as started:
+            self.page.get_by_role("button", name=button, exact=True).first.click()
+        return started.value.path()
+
     def accessibility_faults(self):
         """What axe-core finds on the page that is serious or critical."""
         from axe_playwright_python.sync_playwright import Axe
@@ -87,8 +104,9 @@ def _is_outside(address):
 # Playwright keeps an event loop running, which must be gone before other modules start their own.
 @pytest.fixture(scope="module")
 def chromium():
-    from playwright.sync_api import sync_playwright
+    from playwright.sync_api import expect, sync_playwright
 
+    expect.set_options(timeout=30_000)
     with sync_playwright() as playwright:
         browser = launch(playwright)
         yield browser

@@ -7,14 +7,12 @@ serves every figure, and nothing that a user wrote ever stands in a Vega express
 from __future__ import annotations
 
 from functools import cache
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
 from pkreport.charts.rows import ALWAYS, Rows
-from pkreport.charts.scene import STYLES, Layer, Ruler, Shape, View
-from pkreport.charts.style import NONE
-from pkreport.model.plot import INK
+from pkreport.charts.scene import Layer, Ruler, Shape, View
 from pkreport.resources import FONT_FAMILY
 
 if TYPE_CHECKING:
@@ -25,28 +23,10 @@ Spec = dict[str, Any]
 SCHEMA = "https://vega.github.io/schema/vega-lite/v6.json"
 CONFIG = {"aria": False, "font": f"{FONT_FAMILY}, sans-serif", "view": {"stroke": None}}
 _NOW = f"datum.frame == frame || datum.frame == {ALWAYS}"
-_MARKED = "subject != '' && datum.subject == subject"
-_LAYERS: dict[str, tuple[Shape, dict[str, Any]]] = {
-    **{shape: (shape, {}) for shape in STYLES},
-    "ring": (
-        "point",
-        {
-            "shape": "circle",
-            "size": 260,
-            "fill": NONE,
-            "stroke": INK,
-            "strokeWidth": 2,
-            "opacity": 1,
-        },
-    ),
-    "step": ("point", {"shape": "circle", "size": 14, "fill": INK, "strokeWidth": 0}),
-    "path": ("line", {"stroke": INK, "strokeWidth": 1.5, "strokeDash": [], "opacity": 0.8}),
-    "marked line": ("line", {"strokeWidth": 3, "opacity": 1}),
-}
 
 
-def _shape(shape: Shape, /, **style: Any) -> alt.Chart:
-    """One shape over named data. `style` replaces what the columns would give."""
+def _shape(shape: Shape) -> alt.Chart:
+    """One shape over named data."""
     import altair as alt
 
     def columns(**names: str) -> dict[str, alt.ExprRef]:
@@ -64,7 +44,7 @@ def _shape(shape: Shape, /, **style: Any) -> alt.Chart:
         "point": {**stroke, **columns(fill="fill", shape="shape", size="size")},
         "text": {**text, **columns(angle="angle", text="label"), "baseline": "middle"},
     }
-    mark = {**columns(xOffset="dx", yOffset="dy"), **properties[shape], **style}
+    mark = {**columns(xOffset="dx", yOffset="dy"), **properties[shape]}
     chart = alt.Chart(alt.NamedData("rows"), mark=alt.MarkDef(shape, **mark))
     chart = chart.encode(alt.X("x:Q"), alt.Y("y:Q"))
     if shape in ("rect", "rule"):
@@ -75,8 +55,8 @@ def _shape(shape: Shape, /, **style: Any) -> alt.Chart:
 
 
 @cache
-def _template(name: str) -> Spec:
-    """A layer by the name of its shape or of its part in marking a subject, or `axes`."""
+def _template(name: Shape | Literal["axes"]) -> Spec:
+    """A layer by the name of its shape, or the one that owns the scales."""
     import altair as alt
 
     with alt.utils.schemapi.debug_mode(False):
@@ -85,23 +65,22 @@ def _template(name: str) -> Spec:
             chart = alt.Chart(alt.InlineData([])).mark_point()
             chart = chart.encode(alt.X("x:Q", **scaled), alt.Y("y:Q", **scaled))
         else:
-            shape, style = _LAYERS[name]
-            chart = _shape(shape, **style)
-        if name == "path":
-            chart = chart.encode(detail=[], order="frame:Q")
+            chart = _shape(name)
         return chart.to_dict(validate=False, context={"top_level": False, "pre_transform": False})
 
 
-def layer_spec(name: str, data: str, *tests: str) -> Spec:
+def layer_spec(shape: Shape, data: str, *tests: str) -> Spec:
     """A shared layer over a dataset, showing the rows that pass the expressions in `tests`."""
-    spec = {**_template(name), "data": {"name": data}}
+    spec = {**_template(shape), "data": {"name": data}}
     return {**spec, "transform": [{"filter": test} for test in tests]} if tests else spec
 
 
-def scale_spec(ruler: Ruler, stretch: bool = False) -> Spec:
-    end = {"expr": f"width - {ruler.length - ruler.end:.2f}"} if stretch else round(ruler.end, 2)
-    kind = "log" if ruler.log else "linear"
-    return {"type": kind, "domain": [ruler.low, ruler.high], "range": [round(ruler.start, 2), end]}
+def scale_spec(ruler: Ruler) -> Spec:
+    return {
+        "type": "log" if ruler.log else "linear",
+        "domain": [ruler.low, ruler.high],
+        "range": [round(ruler.start, 2), round(ruler.end, 2)],
+    }
 
 
 def axes_spec(x: Spec, y: Spec) -> Spec:
@@ -117,38 +96,20 @@ def axes_spec(x: Spec, y: Spec) -> Spec:
     return {**template, "encoding": encoding}
 
 
-def view_layers(view: View, prefix: str, site: bool) -> tuple[list[Spec], dict[str, Rows]]:
-    """A view's layers and datasets. They use the parameter `frame` and, on the site, `subject`."""
-    specs = [axes_spec(scale_spec(view.x, stretch=site), scale_spec(view.y))]
+def view_layers(view: View, prefix: str) -> tuple[list[Spec], dict[str, Rows]]:
+    """A view's layers and datasets. The parameter `frame` chooses among the rows."""
+    specs = [axes_spec(scale_spec(view.x), scale_spec(view.y))]
     datasets = {}
-    marks: list[Spec] = []
     for number, layer in enumerate(view.layers):
         name = f"{prefix}{layer.shape}{number}"
         datasets[name] = layer.rows
         tests = ["datum.frame < frame"] if layer.role == "trail" else _timed(layer)
         specs.append(layer_spec(layer.shape, name, *tests))
-        if site and layer.role == "data" and "subject" in layer.rows:
-            marks += _marking(layer, name)
-    return specs + marks, datasets
+    return specs, datasets
 
 
 def _timed(layer: Layer) -> list[str]:
     return [_NOW] if "frame" in layer.rows else []
-
-
-def _marking(layer: Layer, data: str) -> list[Spec]:
-    """Layers that pick one subject out: rings, and their path so far with a dot where measured.
-
-    The subject is tested first and apart, so that a change of frame revisits only their rows.
-    """
-    if layer.shape == "line":
-        return [layer_spec("marked line", data, _MARKED, *_timed(layer))]
-    if layer.shape != "point":
-        return []
-    past = (_MARKED, "datum.frame <= frame")
-    steps = layer_spec("step", data, *past, f"datum.fill != '{NONE}'")
-    path = [layer_spec("path", data, *past), steps] if "frame" in layer.rows else []
-    return [*path, layer_spec("ring", data, _MARKED, *_timed(layer))]
 
 
 def plain(column: np.ndarray, name: str) -> list[Any]:

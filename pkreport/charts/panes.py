@@ -103,7 +103,7 @@ def fit_panes(plots: Sequence[Plot], scale: Scale | None, intervals: int = 8) ->
     xs = _spans([plot.x for plot in plots], marks, "x", intervals * 3 // 2)
     ys = _spans([_rescaled(plot.y, scale) for plot in plots], marks, "y", intervals)
     return [
-        Pane(plot, x, y, own, tuple((row, _rows(row.data)) for row in plot.table), plot.title)
+        Pane(plot, x, y, own, tuple((row, frame_rows(row.data)) for row in plot.table), plot.title)
         for plot, x, y, own in zip(plots, xs, ys, marks, strict=True)
     ]
 
@@ -177,10 +177,10 @@ def _filled(marks: Iterable[tuple[Mark, Rows]]) -> tuple[tuple[Mark, Rows], ...]
 
 
 def _mark_rows(mark: Mark) -> Rows:
-    return {} if isinstance(mark, Reference | Corner) else _rows(mark.data)
+    return {} if isinstance(mark, Reference | Corner) else frame_rows(mark.data)
 
 
-def _rows(data: pd.DataFrame) -> Rows:
+def frame_rows(data: pd.DataFrame) -> Rows:
     """A frame as arrays, converted once while it lives, since each medium and scale asks anew."""
     if id(data) not in _CONVERTED:
         _CONVERTED[id(data)] = _convert(data)

@@ -46,7 +46,7 @@ def to_spec(chart: Chart) -> Spec:
 def _view(view: View, datasets: Spec) -> alt.LayerChart:
     import altair as alt
 
-    layers, own = view_layers(view, f"view{len(datasets)}_", site=False)
+    layers, own = view_layers(view, f"view{len(datasets)}_")
     datasets.update({name: records(rows) for name, rows in own.items()})
     for spec, layer in zip(layers[1:], view.layers, strict=True):
         fields = [{"field": name, "type": "nominal"} for name in _TOOLTIP if name in layer.rows]

@@ -55,6 +55,8 @@ class Records:
     """Which rows figures used, where some are here for subject profiles alone."""
     used_columns: tuple[str, ...] = ()
     """Likewise for columns."""
+    leading: tuple[str, ...] = ()
+    """The columns that a reader looks for first, the value before the others."""
 
 
 @dataclass(frozen=True)

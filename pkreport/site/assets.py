@@ -7,6 +7,7 @@ import jinja2
 from pkreport.resources import FONT_FILES, font_folder
 
 ASSETS = "site/assets"
+_PRELUDE = '"use strict";\nvar pk = { pages: {}, kinds: {} };\n'
 
 
 def library_files() -> dict[str, bytes]:
@@ -31,7 +32,7 @@ def theme_files(env: jinja2.Environment) -> dict[str, bytes]:
     """One script and one style sheet, since each file costs a round trip on a network drive."""
     scripts = "".join(f"(() => {{\n{text}}})();\n" for text in _sources(env, "scripts/", ".js"))
     return {
-        f"{ASSETS}/site.js": f'"use strict";\nvar pk = {{ pages: {{}} }};\n{scripts}'.encode(),
+        f"{ASSETS}/site.js": f"{_PRELUDE}{scripts}".encode(),
         f"{ASSETS}/site.css": "".join(_sources(env, "styles/", ".css")).encode(),
     }
 

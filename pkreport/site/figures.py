@@ -19,12 +19,15 @@ def figure_files(output: Output, subjects: bool = True) -> dict[str, bytes]:
     """An output's data scripts and thumbnail. Without `subjects`, none names a subject or a row."""
     from pkreport.charts import thumbnail
 
+    name = f"{output.noun} {output.number}".strip()
     contents: dict[str, Any] = {}
     for number, panel in enumerate(output.panels):
         details = [table for table in panel.details if publishable(table, subjects=subjects)]
         contents[f"{number}"] = {
             "blocks": [_pack_block(block, subjects) for block in panel.blocks],
+            "subtitle": " · ".join(filter(None, (name, output.subtitle_of(panel)))),
             "footnotes": panel.footnotes,
+            "cells": subjects and bool(panel.cells),
             "details": [{"title": table.title, "rows": len(table.rows)} for table in details],
         }
         if details or (subjects and panel.cells):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import html
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import PurePosixPath
 from typing import TYPE_CHECKING, Any
@@ -36,6 +36,20 @@ _FILE_KINDS = {
     ".svg": "SVG, as printed",
     ".png": "PNG, as printed",
 }
+
+# What reviewers call things, by a pattern for what a report calls them.
+_USUAL_NAMES = {
+    r"edish|hy['’]s law|liver": "Hy's law eDISH DILI liver injury hepatotoxicity",
+    r"\b(deaths?|died|fatal)\b": "death deaths died fatal mortality",
+    r"(?<!non-)\b(serious|SAEs?|TESAEs?)\b": "SAE SAEs serious adverse event",
+    r"\b(adverse events?|(TE)?AEs?)\b": "AE AEs TEAE TEAEs adverse events",
+    r"discontinu|withdr": "discontinuation discontinued withdrawal withdrawn dropout",
+    r"\b(ADA|antibod)": "ADA antibody antibodies immunogenicity",
+    r"\bQTc": "QT QTc prolongation",
+    r"\bdemographic": "demographics baseline characteristics",
+}
+# Longer tables without a search of their own hold values rather than names.
+_MOST_NAMED_ROWS = 60
 
 
 @dataclass(frozen=True)
@@ -82,7 +96,8 @@ def search_index(report: Report, pages: Sequence[Page]) -> list[tuple[str, str, 
     outputs = {figure_path(output.id): output for output in report.outputs}
     words = {narrative_path(page): _plain(page.html) for page in pages}
     for path, output in outputs.items():
-        words[path] = f"{output.id} {output.noun} {output.number}"
+        usual = _usual_names(f"{output.kind.replace('_', ' ')} {output.name}")
+        words[path] = f"{output.id} {output.noun} {output.number} {usual}"
     words[READINGS] = " ".join(dict.fromkeys(["doubts", *(one.topic for one in report.readings)]))
     entries = [
         (link.label, section, quote(link.path), words.get(link.path, ""))
@@ -95,18 +110,33 @@ def search_index(report: Report, pages: Sequence[Page]) -> list[tuple[str, str, 
             entries.append((panel.title, output.name, address, f"{panel.label} {panel.param}"))
             if output.noun != "Listing":
                 entries += _row_entries(output, panel)
-    return entries
+        for finding in output.findings:
+            address = figure_address(finding.figure or output.id, panel=finding.panel)
+            entries.append((finding.text, output.name, address, _usual_names(finding.text)))
+    return list(dict.fromkeys(entries))
 
 
-def _row_entries(output: Output, panel: Panel) -> list[tuple[str, str, str, str]]:
-    """The names of the rows in a panel's searchable tables, such as adverse-event terms."""
-    return [
-        (name, output.name, figure_address(output.id, panel=panel.key, **{f"t{n}.find": name}), "")
-        for n, table in enumerate(panel.blocks)
-        if isinstance(table, Table) and table.interactive
-        for name in dict.fromkeys(row.values[0] for row in table.rows if not row.subject)
-        if name
-    ]
+def _row_entries(output: Output, panel: Panel) -> Iterator[tuple[str, str, str, str]]:
+    """The names of the rows in a panel's tables, such as adverse-event terms."""
+    for number, table in enumerate(panel.blocks):
+        if not isinstance(table, Table):
+            continue
+        for name in dict.fromkeys(row.values[0] for row in table.rows if not row.subject):
+            usual = _usual_names(name)
+            if name and (table.interactive or (usual and len(table.rows) <= _MOST_NAMED_ROWS)):
+                state = {f"t{number}.find": name} if table.interactive else {}
+                yield name, output.name, figure_address(output.id, panel=panel.key, **state), usual
+
+
+def _usual_names(text: str) -> str:
+    """Other names for what a text speaks of.
+
+    >>> _usual_names("Any serious TEAE")
+    'SAE SAEs serious adverse event AE AEs TEAE TEAEs adverse events'
+    """
+    return " ".join(
+        names for pattern, names in _USUAL_NAMES.items() if re.search(pattern, text, re.I)
+    )
 
 
 def _plain(fragment: str) -> str:

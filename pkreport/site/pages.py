@@ -70,6 +70,7 @@ def write_site(
         "used": USED,
     }
     everywhere = {
+        "subjects": report.subjects,
         "profiles": report.profiles is not None,
         "records": [(records.dataset, folder_name(records.dataset)) for records in report.records],
     }
@@ -173,6 +174,7 @@ def _figure(output: Output, files: Mapping[str, Sequence[str]]) -> dict[str, Any
         "downloads": links.downloads([*files.get(output.id, ()), *files.get("", ())], output),
         "config": {
             "figure": output.id,
+            "figureKind": output.kind,
             "panels": panels,
             "charts": isinstance(first, Chart),
         },

@@ -42,6 +42,7 @@ def record_files(records: Records) -> dict[str, bytes]:
                 for name, kind in data.dtypes.items()
             ],
             "subject": records.subject,
+            "leading": records.leading,
             "shardRows": SHARD_ROWS,
             "shards": shards,
         }

@@ -123,14 +123,14 @@ def inflate(web, view):
     return datasets
 
 
-def screen_svg(web, view, stretch=1.0, **params):
-    """A view as Vega draws it for the site."""
-    values = [
-        {**param, "value": params.get(param["name"], param["value"])}
-        for param in view["spec"]["params"]
-    ]
-    spec = {**view["spec"], "width": view["width"] * stretch, "params": values}
-    return engine().vegalite_to_svg({**spec, "datasets": inflate(web, view)})
+def screen_svg(web, view, stretch=1.0):
+    """A view as Vega draws it for the site, in the first frame."""
+    datasets = {
+        name: [row for row in rows if row.get("frame", 0) <= 0]
+        for name, rows in inflate(web, view).items()
+    }
+    spec = {**view["spec"], "width": view["width"] * stretch}
+    return engine().vegalite_to_svg({**spec, "datasets": datasets})
 
 
 def print_faults(chart, medium=PAGE):

@@ -7,7 +7,7 @@ import pytest
 
 from pkreport.charts import to_spec, to_web
 from pkreport.charts.svg import engine
-from pkreport.model.plot import Chart, NumberAxis, Plot, Points, Slot, SlotAxis, StatRow
+from pkreport.model.plot import Chart, Key, Look, NumberAxis, Plot, Points, Slot, SlotAxis, StatRow
 from tests.charts import samples
 from tests.charts.measure import faults, inflate, screen_svg, text_boxes
 from tests.charts.samples import SAMPLES
@@ -57,18 +57,19 @@ def test_a_stretched_view_keeps_statistics_under_their_visits():
     assert max(x for text, x in middles if text == "40") == pytest.approx(last, abs=0.2)
 
 
-def test_parameters_choose_the_frame_and_mark_a_subject():
-    web = to_web(MOVING)
-    view = first_view(web)
-    assert [frame["observed"] for frame in web["animation"]["frames"]] == [True, False] * 2 + [True]
-    assert symbols(screen_svg(web, view, frame=3)) == 5
-    # A ring, and a dot for each of the two observed frames so far.
-    assert symbols(screen_svg(web, view, frame=3, subject="0-002")) == 5 + 1 + 2
+def test_the_player_is_told_which_frames_were_observed():
+    frames = to_web(MOVING)["animation"]["frames"]
+    assert [frame["observed"] for frame in frames] == [True, False] * 2 + [True]
 
 
-def test_a_trail_keeps_earlier_observed_frames():
-    web = to_web(samples.animated_chart(arms=1, visits=3, between=1, subjects=5, trail=True))
-    assert symbols(screen_svg(web, first_view(web), frame=3)) == 5 * 3
+def test_a_key_stands_for_its_series_and_their_variants_even_where_two_look_alike():
+    red, blue = Look("#ff0000"), Look("#0000ff")
+    looks = {"A": red, "A\tmean": Look(marker="plus"), "AB": blue, "C": red}
+    points = Points(pd.DataFrame({"x": 1, "y": 1, "series": list(looks)}))
+    plot = Plot(NumberAxis(), NumberAxis(), (points,), looks)
+    keys = (Key("a", red), Key("ab", blue), Key("c", red), Key("Fit", Look(dash=(1, 1))))
+    legend = to_web(Chart((plot,), keys))["legend"]
+    assert [key["series"] for key in legend] == [["A", "A\tmean"], ["AB"], ["C"], []]
 
 
 def test_users_text_travels_only_as_data():

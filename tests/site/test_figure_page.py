@@ -16,12 +16,6 @@ def outlier(reader):
     return next(mark for mark in reader.marks() if mark["y"] == 129.5)
 
 
-def download(page, name):
-    with page.expect_download() as started:
-        page.get_by_role("button", name=name, exact=True).click()
-    return started.value.path()
-
-
 def test_only_the_panel_shown_is_loaded(reader, made):
     reader.open(made / PAGE, "panel=BILI")
     loaded = [request.partition("/site/data/")[2] for request in reader.requests]
@@ -108,7 +102,7 @@ def test_marks_are_read_by_keyboard(reader, made):
 
 def test_a_box_opens_its_records_and_a_link_shows_them_again(reader, made):
     data = reports.laboratory().query("PARAMCD == 'ALB' and AVISIT == 'Week 4'")
-    expected = [f"{n}{r.USUBJID}ALBWeek 428{r.AVAL:g}" for n, r in data.iterrows()]
+    expected = [f"{r.USUBJID}{r.AVAL:g}ALBWeek 428{n}" for n, r in data.iterrows()]
     page = reader.open(made / PAGE, "panel=ALB")
     box = next(mark for mark in reader.marks() if not mark["point"] and mark["about"] == "Week 4")
     page.mouse.click(*box["at"])
@@ -137,10 +131,10 @@ def test_accounting_gives_the_row_numbers_under_a_reason(reader, made):
 
 
 def test_the_figure_is_saved_as_shown_with_its_words(reader, made):
-    page = reader.open(made / PAGE, "panel=ALB")
-    texts = set(ET.parse(download(page, "SVG")).getroot().itertext())
+    reader.open(made / PAGE, "panel=ALB")
+    texts = set(ET.parse(reader.download("SVG")).getroot().itertext())
     assert {"Albumin by visit", "Active", "Week 4", "A note on ALB."} <= texts
-    with Image.open(download(page, "PNG")) as picture:
+    with Image.open(reader.download("PNG")) as picture:
         colours = {colour for _, colour in picture.convert("RGB").getcolors(2**24)}
     assert (0x21, 0x95, 0xDB) in colours
 
@@ -189,7 +183,7 @@ def test_a_long_listing_is_paged_sorted_by_value_and_saved_safely(reader, made):
     assert values.all_text_contents()[:4] == ["-2.5", "-1.5", "-0.5", "0.5"]
 
     rows = list(
-        csv.reader(download(page, "Save as CSV").read_text(encoding="utf-8-sig").splitlines())
+        csv.reader(reader.download("Save as CSV").read_text(encoding="utf-8-sig").splitlines())
     )
     assert len(rows) == 451
     assert rows[1] == ["S-001", "-2.5", ""]

@@ -90,11 +90,6 @@ def test_a_click_follows_a_subject_through_the_frames(reader, made):
     page.mouse.click(*place)
     page.get_by_role("button", name="Next observed frame").click()
     assert reader.state == {"frame": "4", "subject": "S-005"}
-    path = page.locator(".view").evaluate(
-        """({ view }) => view.scenegraph().root.items[0].items
-             .filter((mark) => mark.marktype === "line")
-             .flatMap((mark) => mark.items.map((item) => item.datum.y))"""
-    )
-    assert path == [15, 18, 21, 24, 27]
+    assert [row["y"] for row in reader.overlay("line")] == [15, 18, 21, 24, 27]
     page.get_by_role("link", name="Open profile").click()
     expect(page.locator("h1")).to_have_text("Subject S-005")

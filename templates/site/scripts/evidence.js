@@ -13,8 +13,8 @@ function ranges(numbers) {
   return found;
 }
 
-function showRows({ rows: file, group, dataset, reason, published }) {
-  pk.dialog(`${dataset}: ${reason}`, async (body) => {
+function showRows({ rows: file, group, dataset, reason, published }, state) {
+  const fill = async (body) => {
     const rows = pk.rowGroups(await pk.load(file))[Number(group)];
     const all = ranges(rows);
     const records = () => pk.attempt(body, () => pk.showRecords(body, dataset, rows));
@@ -38,22 +38,26 @@ function showRows({ rows: file, group, dataset, reason, published }) {
       ),
       pk.el("p", { class: "row-numbers", tabindex: 0 }, all.slice(0, MOST_RANGES).join(", ") + cut),
     );
-  });
+  };
+  pk.dialog(`${dataset}: ${reason}`, fill, state);
 }
 
-function showEvidence(button) {
+function showEvidence(button, state) {
   const title = button.closest("li").querySelector(".finding").textContent;
-  pk.dialog(title, async (body) => {
+  const fill = async (body) => {
     const table = await pk.load(button.dataset.evidence);
     if (table.title) body.append(pk.el("p", { class: "muted" }, table.title));
-    body.append(pk.table(table, { name: "finding" }));
-  });
+    body.append(pk.table(table, { key: "in", name: "finding" }));
+  };
+  pk.dialog(title, fill, state);
 }
 
 pk.startEvidence = () => {
-  document.addEventListener("click", ({ target }) => {
-    const button = target.closest("[data-rows], [data-evidence]");
-    if (button?.dataset.rows) showRows(button.dataset);
-    else if (button) showEvidence(button);
-  });
+  for (const button of document.querySelectorAll("[data-rows], [data-evidence]")) {
+    const { rows, group, evidence } = button.dataset;
+    const state = { open: evidence ?? `${rows}/${group}` };
+    button.dataset.opens = state.open;
+    button.onclick = () =>
+      evidence ? showEvidence(button, state) : showRows(button.dataset, state);
+  }
 };

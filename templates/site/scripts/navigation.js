@@ -27,7 +27,24 @@ pk.startNavigation = () => {
   document.getElementById("skip").onclick = () => document.getElementById("main").focus();
 
   const here = navigation.querySelector("[aria-current]");
-  if (here && here.offsetTop > navigation.clientHeight - 120) {
+  if (here && here.offsetTop > navigation.clientHeight - 160) {
     navigation.scrollTop = here.offsetTop - navigation.clientHeight / 2;
   }
+
+  const more = document.getElementById("more-pages");
+  if (!more) return;
+  const foot = more.parentElement;
+  const links = [...navigation.querySelectorAll(":scope > ul a")];
+  const count = () => {
+    const edge = foot.getBoundingClientRect().top + more.offsetHeight;
+    const below = links.filter((link) => link.getBoundingClientRect().bottom > edge).length;
+    const atEnd = navigation.scrollTop + navigation.clientHeight >= navigation.scrollHeight - 2;
+    more.style.visibility = atEnd || !below ? "hidden" : "";
+    more.textContent = `${pk.plural(below, "more page")} ↓`;
+  };
+  more.onclick = () =>
+    navigation.scrollBy({ top: 0.6 * navigation.clientHeight, behavior: "smooth" });
+  navigation.addEventListener("scroll", count);
+  new ResizeObserver(count).observe(navigation);
+  pk.fonts.then(count);
 };

@@ -13,7 +13,7 @@ async function show() {
     panels.findIndex(({ key }) => key === pk.state.get("panel")),
   );
   const request = ++requests;
-  const file = `figures/${figure}/${number}`;
+  const file = `${pk.config.data}figures/${figure}/${number}`;
   markPanel?.(number);
   const library = pk.config.charts && pk.script("assets/vega.js");
   const [data] = await Promise.all([pk.load(file), library, pk.fonts]);
@@ -22,6 +22,7 @@ async function show() {
   panel?.dispose();
   panel = new pk.Panel(panels[number], file, data);
   byId("blocks").replaceChildren(...panel.nodes);
+  byId("subtitle").replaceChildren(pk.rich(data.subtitle));
   byId("pictures").hidden = !panel.charts.length;
   await Promise.all([draw(), showTabs()]);
   // Search leads to rows of a table that may stand below a chart.
@@ -65,24 +66,6 @@ function run(step) {
   return pk.attempt(byId("blocks"), step);
 }
 
-async function copyLink({ target }) {
-  try {
-    await navigator.clipboard.writeText(location.href);
-    target.textContent = "Copied";
-    setTimeout(() => (target.textContent = "Copy link"), 1500);
-  } catch {
-    // Some browsers keep the clipboard from local files.
-    const field = pk.el("input", {
-      type: "text",
-      readonly: true,
-      value: location.href,
-      "aria-label": "Link",
-    });
-    await pk.dialog("Copy this link", (body) => body.append(field));
-    field.select();
-  }
-}
-
 /** Of the files that the build wrote, the menu lists those of the panel and the frame shown. */
 function offerFiles() {
   panel.player?.pause();
@@ -101,7 +84,9 @@ function savePicture(format) {
 pk.pages.figure = () => {
   const { panels } = pk.config;
   const choose = (number) => {
-    pk.state.set({ panel: panels[number].key, records: "" });
+    // Another panel has other axes, so a zoom ends here.
+    pk.state.clear(/^(records|(c\d+\.)?[xy]\d*)$/);
+    pk.state.set({ panel: panels[number].key });
     run(show);
   };
   markPanel = byId("picker") && pk.picker(byId("picker"), panels, choose);
@@ -115,6 +100,6 @@ pk.pages.figure = () => {
     button.onclick = () => pk.attempt(byId("blocks"), () => savePicture(button.dataset.picture));
   }
   byId("files")?.addEventListener("click", () => panel && offerFiles());
-  byId("copy-link").onclick = copyLink;
+  byId("copy-link").onclick = ({ target }) => pk.copy(location.href, target);
   return pk.state.follow(() => run(show));
 };

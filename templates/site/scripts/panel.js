@@ -9,6 +9,10 @@ pk.Panel = class {
     this.nodes = data.blocks.flatMap((block, number) =>
       block.chart ? this.addChart(block.chart) : this.addTable(block.table, number),
     );
+    // A kind's own script may add a `node` under the charts, and `actions` for their marks.
+    this.extension = pk.kinds[pk.config.figureKind]?.(this);
+    const under = this.nodes.indexOf(this.charts.at(-1)?.node) + 1;
+    if (this.extension?.node) this.nodes.splice(under, 0, this.extension.node);
     if (!data.blocks.length) {
       const why =
         "No records were selected. The row accounting below says what became of each row.";
@@ -17,16 +21,20 @@ pk.Panel = class {
   }
 
   addTable(table, number) {
-    const node = pk.table(table, { key: `t${number}`, openCell: this.openCell, name: this.name });
+    const node = pk.table(table, this.tableOptions(`t${number}`));
     return table.title ? [pk.el("h2", {}, table.title), node] : node;
   }
 
   addChart(data) {
-    const chart = new pk.Chart(data, this.entry.title, (datum) => this.actions(datum, data));
+    const chart = new pk.Chart(data, {
+      label: this.entry.title,
+      prefix: this.charts.length ? `c${this.charts.length}.` : "",
+      actions: (datum) => this.actions(datum, chart),
+      follow: (subject) => this.follow(subject),
+    });
     this.charts.push(chart);
     if (data.animation && !this.player) {
       this.player = new pk.Player(data.animation, (frame) => this.drawFrame(frame));
-      this.marked = chart.legend.appendChild(pk.el("span", { class: "marked" }));
       chart.node.append(this.player.node);
     }
     return chart.node;
@@ -39,7 +47,6 @@ pk.Panel = class {
     if (this.player) {
       this.reserveTitle();
       this.player.show(parseInt(pk.state.get("frame"), 10) || 0);
-      this.mark(pk.state.get("subject"));
     }
     await Promise.all(this.charts.map((chart) => chart.draw(pk.state.get("scale"))));
   }
@@ -48,7 +55,7 @@ pk.Panel = class {
     this.title(frame);
     pk.tooltip.hide();
     const animated = this.charts.filter(({ chart }) => chart.animation);
-    return Promise.all(animated.map((chart) => chart.signal("frame", frame)));
+    return Promise.all(animated.map((chart) => chart.set({ frame })));
   }
 
   title(frame = this.player?.frame) {
@@ -70,56 +77,55 @@ pk.Panel = class {
     this.title();
   }
 
-  /** Rings a subject and draws their path through the frames. */
-  mark(subject) {
-    this.charts.forEach((chart) => chart.signal("subject", subject));
-    const profile = pk.profileAddress(subject, this.entry.title);
-    const content = subject && [
-      "Following",
-      pk.el("strong", {}, subject),
-      profile && pk.el("a", { href: profile }, "Open profile"),
-      pk.button("Clear", () => this.follow(""), { class: "link" }),
-    ];
-    this.marked.replaceChildren(...(content || []).filter(Boolean));
-  }
-
+  /** Names a subject in every chart, and draws their path. */
   follow(subject) {
     pk.state.set({ subject });
-    this.mark(subject);
+    return Promise.all(this.charts.map((chart) => chart.refresh()));
   }
 
   /** What can be done with a mark, the likeliest first. */
-  actions({ subject, cell }, { animation }) {
+  actions(datum, chart) {
+    const { subject, cell } = datum;
     const profile = pk.profileAddress(subject, this.entry.title);
-    const followed = subject === pk.state.get("subject");
-    const leave = () => {
-      pk.state.flush();
-      location.href = profile;
-    };
+    const open = profile && ["Open the profile", () => pk.go(profile)];
+    const follow = subject &&
+      subject !== pk.state.get("subject") && ["Follow this subject", () => this.follow(subject)];
+    const marking = pk.marked.has(subject) ? "Unmark" : "Mark";
     return [
-      subject && animation && !followed && ["Follow this subject", () => this.follow(subject)],
-      profile && ["Open the profile", leave],
+      ...(this.extension?.actions?.(datum, chart) ?? []),
+      ...(chart.chart.animation ? [follow, open] : [open, follow]),
+      subject && [marking, () => pk.marked.toggle([subject])],
       this.openCell && (cell ?? -1) >= 0 && ["Show the records", () => this.openCell(cell)],
     ].filter(Boolean);
   }
 
+  /** The panel's cells, with the source rows of each as `groups`. */
+  async cells() {
+    const { cells } = this.data.cells ? await pk.load(`${this.file}-behind`) : {};
+    if (cells) cells.groups ??= pk.rowGroups(cells.rows);
+    return cells;
+  }
+
   async showRecords(cell) {
-    const { cells } = await pk.load(`${this.file}-behind`);
+    const cells = await this.cells();
     if (cells?.labels[cell] === undefined) return;
-    cells.groups ??= pk.rowGroups(cells.rows);
     this.player?.pause();
-    pk.state.set({ records: cell });
     await pk.dialog(
       cells.labels[cell],
       (body) => pk.showRecords(body, cells.datasets[cell], cells.groups[cell]),
-      () => pk.state.set({ records: "" }),
+      { records: cell },
     );
+  }
+
+  /** What `pk.table` needs to lead from a number to its records and its marked subjects. */
+  tableOptions(key) {
+    const markedIn = this.openCell && (async () => pk.countMarked(await this.cells()));
+    return { key, openCell: this.openCell, markedIn, name: this.name };
   }
 
   async showDetail(pane, number) {
     const { details } = await pk.load(`${this.file}-behind`);
-    const options = { key: `d${number}`, openCell: this.openCell, name: this.name };
-    pane.append(pk.table(details[number], options));
+    pane.append(pk.table(details[number], this.tableOptions(`d${number}`)));
   }
 
   get footnotes() {

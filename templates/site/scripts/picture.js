@@ -1,6 +1,7 @@
 // Saves the charts as they are shown, with their titles, legend and footnotes, as SVG or PNG.
 
 const MARGIN = 20;
+const KEY_LINE = 22;
 const PNG_SCALE = 2;
 // Browsers refuse a canvas with a longer side.
 const MOST_PIXELS = 16_000;
@@ -28,31 +29,45 @@ async function compose(charts, { titles, footnotes }) {
     }
   };
   titles.forEach((title, i) => write(title, i ? 14 : 19, i ? 400 : 600));
+  const writeKeys = (keys) => {
+    let x = 0;
+    for (const { svg, text } of keys) {
+      const symbol = svg && new DOMParser().parseFromString(svg, "image/svg+xml").documentElement;
+      const [wide, high] = ["width", "height"].map((side) =>
+        Number(symbol?.getAttribute(side) ?? 0),
+      );
+      const indent = symbol ? wide + 5 : 0;
+      const length = indent + pk.textWidth(text, 14);
+      if (x && x + length > width) [x, y] = [0, y + KEY_LINE];
+      const place = { x: MARGIN + x, y: y + (KEY_LINE - high) / 2, width: wide, height: high };
+      if (symbol) sheet.images.push({ ...place, svg });
+      sheet.texts.push({ text, x: place.x + indent, y: y + 15.5, size: 14, weight: 400 });
+      x += length + 20;
+    }
+    if (keys.length) y += KEY_LINE;
+  };
+  const remarks = [];
   for (const chart of charts) {
     y += 10;
-    const origin = chart.node.getBoundingClientRect();
-    const place = (node, scrolled = 0) => {
-      const { left, top, width, height } = node.getBoundingClientRect();
-      return { x: MARGIN + left - origin.left + scrolled, y: y + top - origin.top, width, height };
-    };
-    for (const key of chart.legend.querySelectorAll(":scope > span:not(.marked)")) {
-      const symbol = key.querySelector("svg");
-      const box = place(symbol ?? key);
-      if (symbol) sheet.images.push({ ...box, svg: new XMLSerializer().serializeToString(symbol) });
-      const x = box.x + (symbol ? box.width + 5 : 0);
-      sheet.texts.push({
-        text: key.textContent,
-        x,
-        y: box.y + box.height / 2 + 4.5,
-        size: 14,
-        weight: 400,
-      });
+    const { labels: hidden, entries } = chart.legend;
+    const own = chart.tools.remarks;
+    writeKeys([
+      ...entries.flatMap(({ key }) =>
+        hidden.includes(key.label) ? [] : { svg: key.svg, text: key.label },
+      ),
+      ...own.filter(({ svg }) => svg),
+    ]);
+    remarks.push(...own.filter(({ svg, more }) => more || !svg));
+    const origin = chart.plots.getBoundingClientRect();
+    for (const { holder, vega } of chart.views) {
+      const { left, top, width, height } = holder.getBoundingClientRect();
+      const x = MARGIN + left - origin.left + chart.plots.scrollLeft;
+      sheet.images.push({ x, y: y + top - origin.top, width, height, view: vega });
     }
-    for (const holder of chart.holders) {
-      sheet.images.push({ ...place(holder, chart.plots.scrollLeft), view: holder.view });
-    }
-    y += chart.plots.getBoundingClientRect().bottom - origin.top + 10;
+    y += origin.height + 10;
   }
+  const said = remarks.map(({ text, more }) => `${text}. ${more ?? ""}`.trim());
+  new Set(said).forEach((remark) => write(remark, 12, 600));
   footnotes.forEach((note) => write(note, 12, 400));
   return { ...sheet, height: Math.ceil(y + MARGIN) };
 }

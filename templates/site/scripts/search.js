@@ -2,33 +2,45 @@
 
 const MOST = 40;
 
+/** Text as it is compared, so that "Hy’s law," is found as "hys law". */
+const fold = (text) =>
+  pk
+    .unmarked(text)
+    .toLowerCase()
+    .replace(/['’]/g, "")
+    .replace(/[\s,;:()]+/g, " ")
+    .trim();
+
 async function entries() {
   const [pages, profiles] = await Promise.all([
-    pk.load("search"),
+    pk.load(`${pk.config.data}search`),
     pk.config.profiles ? pk.load("subjects/index") : { subjects: [] },
   ]);
   return [
     ...pages.map(([label, note, address, words]) => ({
       label,
       note,
-      value: pk.config.root + address,
-      text: `${label} ${note} ${words}`,
-      words: `${label} ${words}`.toLowerCase(),
+      value: pk.config.base + address,
+      name: fold(label),
+      text: fold(`${label} ${note} ${words}`),
+      words: fold(`${label} ${words}`),
     })),
     ...profiles.subjects.map((label) => ({
       label,
       note: "Subject",
       value: pk.profileAddress(label),
-      text: label,
-      words: label.toLowerCase(),
+      name: fold(label),
+      text: fold(label),
+      words: fold(label),
     })),
   ];
 }
 
-/** A whole word, such as the code ALT, goes before the start of a label, and that before the rest. */
-function rank(entry, query) {
-  if (` ${entry.words} `.includes(` ${query} `)) return 0;
-  return entry.words.startsWith(query) ? 1 : 2;
+/** The very name goes first, then a whole word such as the code ALT, then the start of a label. */
+function rank({ name, words }, query) {
+  if (name === query) return 0;
+  if (` ${words} `.includes(` ${query} `)) return name.startsWith(query) ? 1 : 2;
+  return name.startsWith(query) ? 3 : 4;
 }
 
 pk.startSearch = () => {
@@ -36,16 +48,15 @@ pk.startSearch = () => {
   if (!input) return;
   const list = document.getElementById("search-results");
   const show = pk.options(input, list, (address) => {
-    pk.state.flush();
     input.value = "";
     input.blur();
-    location.href = address;
+    pk.go(address);
   });
   let index = null;
 
   async function update() {
     const all = await (index ??= entries());
-    const query = input.value.trim().toLowerCase();
+    const query = fold(input.value);
     const matches = pk.matcher(query);
     const found = query ? all.filter((entry) => matches(entry.text)) : [];
     pk.openOptions(input, list, Boolean(query) && document.activeElement === input);

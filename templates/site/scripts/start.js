@@ -1,6 +1,11 @@
 // Starts the page. Each other script only defines its part of `pk`, so their order is free.
 
 pk.config = JSON.parse(document.getElementById("config").textContent);
+// `root` leads to the study's folder, and `base` to the pages of the subgroup that is shown.
+// `data` starts the names of that subgroup's own data files.
+pk.config.base ??= pk.config.root;
+pk.config.data ??= "";
+pk.home = new URL(pk.config.root || ".", location.href).href;
 pk.FONT = '"Source Sans Pro", sans-serif';
 
 document.addEventListener("DOMContentLoaded", async () => {
@@ -10,7 +15,9 @@ document.addEventListener("DOMContentLoaded", async () => {
   pk.startNavigation();
   pk.startSearch();
   pk.startEvidence();
-  await pk.attempt(document.getElementById("main"), () => pk.pages[pk.config.kind]?.());
+  pk.startMarked();
+  const show = () => pk.pages[pk.config.kind]?.();
+  await pk.attempt(document.getElementById("main"), () => pk.arrive(show));
   document.body.dataset.ready = "";
   performance.mark("ready");
 });

@@ -58,8 +58,21 @@ pk.tableHead = ({ columns }, sort) => {
   return pk.el("thead", {}, spans, pk.el("tr", {}, columns.map(cell)));
 };
 
-/** `openCell` is called with the index of the records behind a value. */
-pk.tableRows = (table, rows, openCell) => {
+function markBox(subject) {
+  const onchange = () => pk.marked.toggle([subject]);
+  return pk.el("input", {
+    type: "checkbox",
+    class: "marks",
+    "aria-label": `Mark ${subject}`,
+    onchange,
+  });
+}
+
+/**
+ * `openCell` is called with the index of the records behind a value. `under(row)` names a row's
+ * headings where they are not shown. A row that is called `sought` stands out.
+ */
+pk.tableRows = (table, rows, { openCell, under, sought }) => {
   const widths = table.columns.map(
     ({ align }, column) => align === "decimal" && partWidths(table, rows, column),
   );
@@ -68,7 +81,7 @@ pk.tableRows = (table, rows, openCell) => {
     const subject = table.subject?.[row];
     const profile = pk.profileAddress(subject);
     const named = profile ? Math.max(0, values.indexOf(subject)) : -1;
-    const indent = table.indent?.[row] ?? 0;
+    const indent = under ? 0 : (table.indent?.[row] ?? 0);
 
     const cell = ({ align }, column) => {
       const text = values[column] ?? "";
@@ -76,9 +89,11 @@ pk.tableRows = (table, rows, openCell) => {
       let content = widths[column] ? aligned(text, widths[column]) : text;
       if (column === named) content = pk.el("a", { href: profile }, text ? content : subject);
       else if (text && records !== null && openCell) {
-        const attributes = { class: "cell", title: "Show the records" };
+        const attributes = { class: "cell", title: "Show the records", "data-cell": records };
         content = pk.button(content, () => openCell(records), attributes);
       }
+      if (subject && column === Math.max(0, named)) content = [markBox(subject), content];
+      if (under && !column) content = [content, pk.el("small", { class: "under" }, under(row))];
       const names = column < table.stub && text;
       const attributes = {
         scope: names ? "row" : null,
@@ -87,6 +102,27 @@ pk.tableRows = (table, rows, openCell) => {
       };
       return pk.el(names ? "th" : "td", attributes, content);
     };
-    return pk.el("tr", { class: table.heading?.[row] ? "heading" : null }, table.columns.map(cell));
+    const node = pk.el("tr", {}, table.columns.map(cell));
+    node.classList.toggle("heading", Boolean(table.heading?.[row]));
+    node.classList.toggle(
+      "sought",
+      Boolean(sought) && values[0].toLowerCase() === sought.toLowerCase(),
+    );
+    return Object.assign(node, { number: row });
   });
+};
+
+/** Highlights the rows of marked subjects, and the counts that hold any. */
+pk.showMarkedRows = async (table, body, markedIn) => {
+  for (const box of body.querySelectorAll(".marks")) {
+    const row = box.closest("tr");
+    box.checked = pk.marked.has(table.subject[row.number]);
+    row.classList.toggle("marked", box.checked);
+  }
+  const counts = pk.marked.size && table.cells ? await markedIn?.() : null;
+  for (const button of body.querySelectorAll("[data-cell]")) {
+    const count = pk.marked.size ? counts?.[button.dataset.cell] : 0;
+    button.classList.toggle("marked", Boolean(count));
+    button.title = `Show the records${count ? `. Holds ${pk.plural(count, "marked subject")}` : ""}`;
+  }
 };

@@ -2,7 +2,7 @@
 
 const PAGE = 400;
 // Longer tables scroll under their head.
-const LONG = 60;
+const LONG = 30;
 
 const counted = ({ interactive, threshold, rows }) =>
   interactive || threshold || rows.length > LONG;
@@ -15,16 +15,20 @@ function readView(key) {
     least: Number(get("least")) || 0,
     column: Math.abs(sort) - 1,
     descending: sort < 0,
+    ranked: Boolean(get("ranked")),
+    marked: Boolean(get("marked")),
     page: Math.max(0, Math.floor(Number(get("page")) || 1) - 1),
   };
 }
 
-function writeView(key, { find, least, column, descending, page }) {
+function writeView(key, { find, least, column, descending, ranked, marked, page }) {
   if (!key) return;
   pk.state.set({
     [`${key}.find`]: find,
     [`${key}.least`]: least || "",
     [`${key}.sort`]: (descending ? -1 : 1) * (column + 1) || "",
+    [`${key}.ranked`]: ranked ? 1 : "",
+    [`${key}.marked`]: marked ? 1 : "",
     [`${key}.page`]: page ? page + 1 : "",
   });
 }
@@ -55,15 +59,73 @@ function filters(table, view, change) {
     value: view.least,
     oninput: () => change({ least: Number(least.value) || 0 }),
   });
-  return [table.interactive && find, table.threshold && pk.el("label", {}, table.threshold, least)];
+  const tick = (label, checked, set) => {
+    const onchange = ({ target }) => set(target.checked);
+    return pk.el("label", {}, pk.el("input", { type: "checkbox", checked, onchange }), label);
+  };
+  // Ranking needs a column, and the first of numbers is as good a start as any.
+  const counts = table.columns.findIndex(({ align }) => align === "decimal");
+  const rank = tick("Rank across headings", view.ranked, (ranked) =>
+    change(ranked && view.column < 0 ? { ranked, column: counts, descending: true } : { ranked }),
+  );
+  const only = tick("Only marked subjects", view.marked, (marked) => change({ marked }));
+  return [
+    table.interactive && find,
+    table.threshold && pk.el("label", {}, table.threshold, least),
+    table.interactive && table.indent && rank,
+    table.subject && pk.marked.watch(only, () => (only.hidden = !pk.marked.size)),
+  ];
+}
+
+/** Every row whole: under the names of its headings, and with no value left blank as a repeat. */
+function save(name, table, rows, complete) {
+  const isLabel = (row) => table.heading?.[row] && table.rows[row].slice(1).every((one) => !one);
+  const parents = new Set(pk.parents(table));
+  const whole = rows
+    .filter((row) => !(isLabel(row) && parents.has(row)))
+    .map((row) => {
+      const { headings, values } = complete(row);
+      return { headings: parents.has(row) ? [...headings, values[0]] : headings, values };
+    });
+  const depth = whole.reduce((most, { headings }) => Math.max(most, headings.length), 0);
+  const levels = Array.from({ length: depth }, (_, level) => level);
+  pk.saveCsv(
+    name,
+    [
+      ...levels.map((level) => ({ label: level ? `Heading ${level + 1}` : "Heading" })),
+      ...table.columns,
+    ],
+    whole.map(({ headings, values }) => [
+      ...levels.map((level) => headings[level] ?? ""),
+      ...values,
+    ]),
+  );
+}
+
+/** A line under the head that names what has scrolled away: the top row's headings, arm or visit. */
+function keepContext(scroller, head, body, complete, table) {
+  const line = pk.el("div", { class: "context-line", hidden: true, "aria-hidden": "true" });
+  scroller.addEventListener("scroll", () => {
+    const top = scroller.getBoundingClientRect().top + head.offsetHeight + 24;
+    const first = [...body.rows].find((row) => row.getBoundingClientRect().bottom > top + 6);
+    const { headings = [], values = [] } = first ? complete(first.number) : {};
+    const repeats = values.filter((_, column) => !table.rows[first.number][column]);
+    const names = [...headings, ...repeats].filter(Boolean);
+    line.hidden = scroller.scrollTop < 8 || !names.length || body.classList.contains("ranked");
+    line.style.cssText = `top:${head.offsetHeight}px;width:${scroller.clientWidth}px`;
+    line.replaceChildren(pk.el("span", {}, names.join(" › ")));
+  });
+  return line;
 }
 
 /**
  * Options: `key` keeps the search, order and page in the address; `openCell` shows the records
- * behind a value; `name` offers the rows shown as a CSV file of that name; `bare` omits controls.
+ * behind a value, and `markedIn` resolves to how many marked subjects each has; `name` offers the
+ * rows shown as a CSV file of that name; `bare` omits controls.
  */
-pk.table = (table, { key, openCell, name, bare } = {}) => {
+pk.table = (table, { key, openCell, markedIn, name, bare } = {}) => {
   const arrange = pk.arranger(table);
+  const complete = pk.completer(table);
   const view = readView(key);
   let rows = arrange(view);
 
@@ -88,9 +150,10 @@ pk.table = (table, { key, openCell, name, bare } = {}) => {
     view.page = Math.min(view.page, last);
     const from = view.page * PAGE;
     const shown = bare ? rows : rows.slice(from, from + PAGE);
-    body.replaceChildren(
-      ...pk.tableRows(table, [...headingsOver(table, rows, from), ...shown], openCell),
-    );
+    const listed = view.ranked ? shown : [...headingsOver(table, rows, from), ...shown];
+    const under = view.ranked && ((row) => complete(row).headings.join(" › "));
+    body.classList.toggle("ranked", view.ranked);
+    body.replaceChildren(...pk.tableRows(table, listed, { openCell, under, sought: view.find }));
     [...head.lastChild.children].forEach((cell, column) => {
       if (column !== view.column) cell.removeAttribute("aria-sort");
       else cell.setAttribute("aria-sort", view.descending ? "descending" : "ascending");
@@ -101,6 +164,8 @@ pk.table = (table, { key, openCell, name, bare } = {}) => {
     pager.hidden = !last;
     pager.firstChild.disabled = !view.page;
     pager.lastChild.disabled = view.page === last;
+    markAll?.showMarks();
+    pk.showMarkedRows(table, body, markedIn);
   }
 
   const head = pk.tableHead(table, table.interactive && sort);
@@ -122,21 +187,26 @@ pk.table = (table, { key, openCell, name, bare } = {}) => {
     pk.button("‹ Previous", () => change({ page: view.page - 1 })),
     pk.button("Next ›", () => change({ page: view.page + 1 })),
   );
-  const save = () =>
-    pk.saveCsv(
-      name,
-      table.columns,
-      rows.map((row) => table.rows[row]),
-    );
+  const subjects = () => [...new Set(rows.map((row) => table.subject[row]))].filter(Boolean);
+  const noun = (count) => (count === 1 ? "this subject" : `these ${pk.count(count)} subjects`);
+  const markAll = table.subject && pk.marked.button(subjects, noun, { class: "link" });
   const controls = pk.el(
     "div",
     { class: "table-controls" },
     filters(table, view, change),
     status,
     pager,
-    name && pk.button("Save as CSV", save, { class: "link" }),
+    markAll,
+    name && pk.button("Save as CSV", () => save(name, table, rows, complete), { class: "link" }),
   );
+  const context = keepContext(scroller, head, body, complete, table);
+  const framed = pk.el("div", { class: "framed" }, scroller, context);
+  const parts = counted(table) ? [controls, framed] : [framed, controls];
+  const node = pk.el("div", { class: "table" }, bare ? framed : parts);
   show();
-  const parts = counted(table) ? [controls, scroller] : [scroller, controls];
-  return pk.el("div", { class: "table" }, bare ? scroller : parts);
+  return pk.marked.watch(node, () => {
+    if (!view.marked) return pk.showMarkedRows(table, body, markedIn);
+    rows = arrange(view);
+    return show();
+  });
 };

@@ -145,7 +145,7 @@ function answerPointer(picture, targets, draw) {
       `Normal limits: ${limits.map((v) => pk.plain(v) || "none").join(" to ")}`;
     const text = [record.text, record.flag, normal].filter(Boolean).join("\n");
     const at = { x: left + Math.max(target.from, Math.min(x, target.to)), y: top + target.y };
-    pk.tooltip.show({ subject: record.lane, about, text }, at);
+    pk.tooltip.show([{ subject: record.lane, about, text }], at);
   };
   picture.onpointerleave = ({ pointerType }) => pointerType !== "touch" && pk.tooltip.hide();
 }
