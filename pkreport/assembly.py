@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -15,10 +14,11 @@ from pkreport.analysis.ledger import describe_usage
 from pkreport.analysis.scope import Scope
 from pkreport.columns import as_plain, constant, present
 from pkreport.errors import InputError, LeftOut
+from pkreport.layout.chart_keys import apply_chart_keys, with_subtitle
 from pkreport.layout.notes import describe_definitions, spell_out
 from pkreport.layout.sheet import Kind, Sheet
 from pkreport.model.output import POINT_COLUMNS, RESULT_COLUMNS, Block, Output, Panel, Table, Usage
-from pkreport.model.plot import Chart, NumberAxis
+from pkreport.model.plot import NumberAxis
 from pkreport.model.reading import Reading
 from pkreport.privacy.anonymous import withhold
 from pkreport.privacy.blinded import pool_arms
@@ -40,11 +40,10 @@ def build_output(kind: Kind, scope: Scope) -> Output:
     _check_columns(kind, scope)
     with scope.at("data"):
         sheets = list(kind.build(scope, scope.options)) or [_empty_sheet(kind, scope)]
-    options = scope.options
+    sheets, options = apply_chart_keys(sheets, scope), scope.options
     shared = [*scope.notes, describe_definitions(scope)]
-    font_size = getattr(options, "font_size", None)
     panels = [
-        _panel(sheet, key, options.title, shared, options.footnotes, font_size)
+        _panel(sheet, key, options.title, shared, options.footnotes)
         for sheet, key in zip(sheets, _keys(sheets), strict=True)
     ]
     output = Output(
@@ -66,7 +65,7 @@ def build_output(kind: Kind, scope: Scope) -> Output:
         settings=options.model_dump(mode="json"),
         export=getattr(options, "export", None),
     )
-    return withhold(output, scope)
+    return withhold(with_subtitle(output, options.subtitle), scope)
 
 
 def _check_columns(kind: Kind, scope: Scope) -> None:
@@ -114,7 +113,6 @@ def _panel(
     title: str | None,
     shared: Sequence[str],
     own: Sequence[str],
-    font_size: float | None,
 ) -> Panel:
     facet = sheet.facet
     label = ", ".join(filter(None, (facet.label if facet else "", sheet.label)))
@@ -126,10 +124,7 @@ def _panel(
         key=key,
         label=label or heading,
         title=heading,
-        blocks=tuple(
-            replace(block, font_size=font_size) if isinstance(block, Chart) else block
-            for block in sheet.blocks
-        ),
+        blocks=tuple(sheet.blocks),
         param=facet.param if facet else "",
         footnotes=tuple(dict.fromkeys(filter(None, (*notes, abbreviations, *own)))),
         details=tuple(sheet.details),

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -146,9 +146,10 @@ def summarize_cells(
         len(grid),
         whiskers=getattr(options, "whiskers", "tukey"),
         definition=options.percentile_definition,
-        confidence=0.95 if any("ci_" in stat for stat in stats) else None,
+        confidence=options.confidence / 100 if any("ci_" in stat for stat in stats) else None,
         percentiles=[percent for stat in stats if (percent := percentile_of(stat)) is not None],
     )
+    formats = replace(formats, confidence=options.confidence)
     counts.setdefault("n_subjects", summary.table["n"].to_numpy())
     table = pd.concat([_described(facet, grid, keys), summary.table.assign(**counts)], axis=1)
     return Cells(facet, table, frame.assign(cell=cell, outlier=summary.outlier), stats, formats)

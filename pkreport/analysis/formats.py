@@ -32,13 +32,15 @@ class Formats:
     """The user's `stat_formats`."""
     labels: Mapping[str, str] = field(default_factory=dict)
     """The kind's own labels."""
+    confidence: float = 95
+    """The level that the labels of confidence limits state, in percent."""
 
     def label(self, stat: str) -> str:
         if (own := self.own.get(stat)) and own.label is not None:
             return own.label
         return (
             self.labels.get(stat)
-            or LABELS.get(stat)
+            or LABELS.get(stat, "").replace("95% CI", f"{self.confidence:g}% CI")
             or (stat.upper() if percentile_of(stat) is not None else stat)
         )
 

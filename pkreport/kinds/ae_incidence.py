@@ -18,7 +18,7 @@ from pkreport.analysis.slice import Slice
 from pkreport.analysis.subjects import select_events, select_subjects, split_events
 from pkreport.columns import constant, present, recode
 from pkreport.config import base
-from pkreport.config.figure import ChartOptions
+from pkreport.config.figure import ChartOptions, Confidence
 from pkreport.layout.risks import (
     DIFFERENCE,
     add_differences,
@@ -39,7 +39,7 @@ _DOTS = 40
 """As many as stand apart on a printed page."""
 
 
-class Options(EventOptions, ChartOptions):
+class Options(EventOptions, ChartOptions, Confidence):
     unused = ("y_axis",)
 
     organ_class: base.Column | None = None
@@ -168,7 +168,7 @@ def _table(counts: Counts, lines: pd.DataFrame, compared: list[str]) -> Table:
     columns = event_columns(counts)
     if compared:
         labels = (counts.facet.groups[series].short for series in compared)
-        span = "Risk difference (95% CI)"
+        span = f"Risk difference ({counts.facet.records.options.confidence:g}% CI)"
         columns = columns[::2] + [Column(label, "center", span) for label in labels]
     stub = Column("Organ class and term" if lines["organ"].any() else "Term", "left")
     return Table((stub, *columns), tuple(rows), interactive=True, threshold="Least incidence (%)")

@@ -15,8 +15,8 @@ from pkreport.analysis.facets import Facet, param_names
 from pkreport.analysis.scope import Scope
 from pkreport.analysis.slots import Group
 from pkreport.columns import present
-from pkreport.config.figure import SummaryOptions
-from pkreport.layout.error_bars import BARS, bar_marks
+from pkreport.config.figure import BarOptions, SummaryOptions
+from pkreport.layout.error_bars import bar_marks, choose_bars
 from pkreport.layout.frames import Animate, FrameOptions, Steps, select_steps
 from pkreport.layout.marks import legend, number_axis, series_looks
 from pkreport.layout.notes import describe_geomean
@@ -31,9 +31,9 @@ _LABELLED_SERIES = 3
 _LABELLED_CHARACTERS = 100
 
 
-class Options(SummaryOptions, FrameOptions):
+class Options(SummaryOptions, FrameOptions, BarOptions):
     error: Literal["se", "sd", "ci", "none"] = "se"
-    """The bars: one standard error, one standard deviation, or the 95% confidence interval."""
+    """The bars: one standard error, one standard deviation, or the confidence interval."""
     animate: Animate | None = None
     """What a slider steps through: `group`, `visit`, `subject`, or any column. By default none."""
     frame_seconds: float = Field(1.0, ge=0.02, le=60)
@@ -46,7 +46,7 @@ def build(scope: Scope, options: Options) -> Iterator[Sheet]:
 
 
 def _sheet(facet: Facet, steps: Steps, options: Options) -> Sheet:
-    bars = BARS["mean", options.error]
+    bars = choose_bars("mean", options.error, options)
     shown = ("n",) if options.stats is None else options.stats
     series = "param" if steps.key == "series" else "series"
     spread = min(0.6, 0.25 * len(present(facet.frame[series])))
@@ -82,7 +82,7 @@ def _sheet(facet: Facet, steps: Steps, options: Options) -> Sheet:
 
 
 def _plot(stage: Stage, shown: tuple[str, ...], options: Options) -> Plot:
-    cells, bars = stage.cells, BARS["mean", options.error]
+    cells, bars = stage.cells, choose_bars("mean", options.error, options)
     counts = [stat for stat in ("n", "n_subjects") if stat in cells.stats]
     means = cells.marks(dict.fromkeys([*counts, "mean", *bars.stats, *shown]), y="mean")
     marks: list[Mark] = (

@@ -22,9 +22,9 @@ from pkreport.analysis.sample_times import derive_doses, describe_time, find_bre
 from pkreport.analysis.scope import Scope
 from pkreport.analysis.slice import Slice
 from pkreport.columns import present
-from pkreport.config.figure import ChartOptions
+from pkreport.config.figure import BarOptions, ChartOptions
 from pkreport.errors import LeftOut
-from pkreport.layout.error_bars import BARS, bar_marks
+from pkreport.layout.error_bars import BARS, bar_marks, choose_bars
 from pkreport.layout.excluded import points_marking
 from pkreport.layout.marks import exact_text, number_axis, point_rows, series_looks, value_text
 from pkreport.layout.notes import describe_geomean
@@ -37,7 +37,7 @@ _CENTRES = {"mean": "mean", "median": "median", "geomean": "geometric mean"}
 _PLOTS_ON_A_PAGE = 12
 
 
-class Options(ConcentrationOptions, ChartOptions):
+class Options(ConcentrationOptions, ChartOptions, BarOptions):
     summary: Literal["individual", "mean", "median", "geomean"] = "mean"
     """What a line shows."""
     error: Literal["sd", "se", "ci", "iqr", "none"] | None = None
@@ -80,7 +80,7 @@ def _time_axis(records: Slice, options: Options, column: str) -> NumberAxis:
 
 def _summary(facet: Facet, options: Options, x: NumberAxis) -> Sheet:
     centre, usual = options.summary, "iqr" if options.summary == "median" else "sd"
-    bars = BARS[centre, options.error or usual]
+    bars = choose_bars(centre, options.error or usual, options)
     shown = options.stats or ()
     keys = ["series", "category", "timepoint"]
     cells, suppressed = summarize_concentrations(facet, keys, [*bars.stats, *shown], options)

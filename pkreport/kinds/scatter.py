@@ -20,7 +20,7 @@ from pkreport.analysis.slots import EVERYONE, Group
 from pkreport.analysis.specimens import split_unlike
 from pkreport.analysis.values import add_value_pairs, as_y
 from pkreport.config import base
-from pkreport.config.figure import ChartOptions, ValueOptions
+from pkreport.config.figure import ChartOptions, Confidence, ValueOptions
 from pkreport.layout.excluded import points_marking
 from pkreport.layout.marks import legend, number_axis, point_rows, series_looks, value_text
 from pkreport.layout.sheet import Kind, Sheet
@@ -34,15 +34,15 @@ _LABELS = {
     "n": "Points",
     "n_subjects": "Subjects",
     "slope": "Slope",
-    "slope_low": "Lower 95% CI",
-    "slope_high": "Upper 95% CI",
+    "slope_low": "Lower {:g}% CI",
+    "slope_high": "Upper {:g}% CI",
     "intercept": "Intercept",
     "r": "r",
 }
 _EVERYONE = "\tall"
 
 
-class Options(ValueOptions, ChartOptions):
+class Options(ValueOptions, ChartOptions, Confidence):
     x: base.Column | None = None
     """The column on the horizontal axis: by default BASE."""
     join: bool = False
@@ -102,7 +102,11 @@ def _sheet(facet: Facet, options: Options, column: str) -> Sheet:
         sets[_EVERYONE], groups[_EVERYONE] = rows, replace(EVERYONE, look=Look())
     fitted = list(sets)[-1:] if options.fit is True else list(sets) if options.fit else []
     table = pd.DataFrame(
-        [_statistics(members, series in fitted) for series, members in sets.items()], list(sets)
+        [
+            _statistics(members, series in fitted, options.confidence)
+            for series, members in sets.items()
+        ],
+        list(sets),
     )
     text = table.apply(_texts)
 
@@ -126,18 +130,21 @@ def _sheet(facet: Facet, options: Options, column: str) -> Sheet:
         [Chart((Plot(x, y, tuple(marks), looks),), tuple(keys))],
         _results(table, text, groups, fitted),
         point_rows(facet, rows, rows["x"]),
-        [_describe_fit(text.loc[fitted], groups, rows), joined if options.join else ""],
-        [_detail(text, groups, fitted, cells)],
+        [
+            _describe_fit(text.loc[fitted], groups, rows, options.confidence),
+            joined if options.join else "",
+        ],
+        [_detail(text, groups, fitted, cells, options.confidence)],
         cells,
         facet,
     )
 
 
-def _statistics(rows: pd.DataFrame, fitted: bool) -> dict[str, float]:
+def _statistics(rows: pd.DataFrame, fitted: bool, level: float) -> dict[str, float]:
     counts = {"n": len(rows), "n_subjects": rows["subject"].nunique()}
     if not fitted:
         return counts
-    line = fit_line(rows["x"], rows["y"])
+    line = fit_line(rows["x"], rows["y"], level / 100)
     return counts | {stat: getattr(line, stat) for stat in list(_LABELS)[2:]}
 
 
@@ -198,21 +205,24 @@ def _results(
 
 
 def _detail(
-    text: pd.DataFrame, groups: dict[str, Group], fitted: list[str], cells: list[Cell]
+    text: pd.DataFrame, groups: dict[str, Group], fitted: list[str], cells: list[Cell], level: float
 ) -> Table:
     rows = []
     for at, (series, group) in enumerate(groups.items()):
         values = [v if series in fitted or i < 2 else "" for i, v in enumerate(text.loc[series])]
         rows.append(Row((group.label, *values), (None, *[at] * len(values))))
-    columns = (Column("Group", "left"), *(Column(_LABELS[stat]) for stat in text))
+    columns = (Column("Group", "left"), *(Column(_LABELS[stat].format(level)) for stat in text))
     return Table(columns, tuple(rows), "Statistics")
 
 
-def _describe_fit(text: pd.DataFrame, groups: dict[str, Group], rows: pd.DataFrame) -> str:
+def _describe_fit(
+    text: pd.DataFrame, groups: dict[str, Group], rows: pd.DataFrame, level: float
+) -> str:
     if text.empty:
         return ""
     lines = (
-        f"{groups[series].label}: slope {fit.slope} (95% CI {fit.slope_low} to {fit.slope_high}), "
+        f"{groups[series].label}: slope {fit.slope} "
+        f"({level:g}% CI {fit.slope_low} to {fit.slope_high}), "
         f"intercept {fit.intercept}, r = {fit.r}."
         for series, fit in zip(text.index, text.itertuples(), strict=True)
     )

@@ -10,6 +10,7 @@ from pkreport.analysis.scope import Scope
 from pkreport.config.figure import ChartOptions, ReferenceSettings
 from pkreport.layout.sharing import share_axes
 from pkreport.layout.sheet import Sheet
+from pkreport.model.output import Output
 from pkreport.model.plot import Axis, Chart, NumberAxis, Plot, Reference
 from pkreport.richtext import plain
 
@@ -53,6 +54,17 @@ def apply_chart_keys(sheets: Sequence[Sheet], scope: Scope) -> list[Sheet]:
                 "takes the codes of this figure's parameters."
             )
     return share_axes(sheets) if options.share_axes else sheets
+
+
+def with_subtitle(output: Output, subtitle: str | None) -> Output:
+    """The user's subtitle stands above the analysis set, which is never left unsaid."""
+    if not subtitle:
+        return output
+    panels = (
+        replace(panel, subtitle=f"{subtitle}\n{panel.subtitle}") if panel.subtitle else panel
+        for panel in output.panels
+    )
+    return replace(output, subtitle=f"{subtitle}\n{output.subtitle}".strip(), panels=tuple(panels))
 
 
 def _reference(along: Literal["x", "y"], line: ReferenceSettings, axis: Axis) -> Reference | None:

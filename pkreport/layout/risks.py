@@ -57,10 +57,11 @@ def compared_with(subjects: Slice, reference: str | None) -> list[str]:
 
 
 def add_differences(counts: Counts, reference: str) -> Counts:
-    """Every group's percentage less that of the reference, with its 95% interval."""
+    """Every group's percentage less that of the reference, with its confidence interval."""
     n, sizes = counts.values["n"], counts.values["denominator"]
     at = [list(counts.facet.groups).index(reference)]
-    found = risk_difference(n, sizes, n[:, at], sizes[:, at])
+    level = counts.facet.records.options.confidence / 100
+    found = risk_difference(n, sizes, n[:, at], sizes[:, at], level)
     points = {stat: 100 * values for stat, values in zip(DIFFERENCE, found, strict=True)}
     return replace(counts, values={**counts.values, **points})
 
@@ -98,7 +99,8 @@ def dot_plot(
     if against:
         pairs = zip(dots["line"], dots["series"], strict=True)
         marks["text"] += [f"\nDifference: {difference_text(counts, *pair)}" for pair in pairs]
-        label = f"Risk difference from {facet.groups[against].short}, percentage points (95% CI)"
+        level = f"{facet.records.options.confidence:g}% CI"
+        label = f"Risk difference from {facet.groups[against].short}, percentage points ({level})"
         bars = Intervals(marks[["y", "low", "high", "series"]], "x")
         below: tuple[Mark, ...] = (Reference(0, axis="x"), bars)
     else:
