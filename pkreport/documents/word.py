@@ -9,7 +9,9 @@ from collections.abc import Sequence
 from pkreport.documents import front
 from pkreport.documents.page import Pages
 from pkreport.documents.templating import fill, office_context, sections, source_date
+from pkreport.documents.written import with_written
 from pkreport.model.report import Report
+from pkreport.quarto.narrative import Page as NarrativePage
 
 # Each part of the package, and the template under word/ that fills it.
 _PARTS = {
@@ -21,11 +23,19 @@ _PARTS = {
     "word/settings.xml": "settings.xml",
     "word/_rels/document.xml.rels": "document.rels",
 }
+_WRITTEN_PARTS = {
+    "word/footnotes.xml": "footnotes.xml",
+    "word/numbering.xml": "numbering.xml",
+    "word/_rels/footnotes.xml.rels": "footnotes.rels",
+}
 
 
-def word_files(report: Report, outputs: Sequence[Pages]) -> dict[str, bytes]:
+def word_files(
+    report: Report, outputs: Sequence[Pages], narratives: Sequence[NarrativePage] = ()
+) -> dict[str, bytes]:
     """`report.docx`."""
     summary, listed = front.in_order([front.left_out(report), *outputs])
+    listed, written = with_written(report, listed, narratives)
     cover = Pages((*front.cover(report).pages, *summary))
     parts = sections(report, [cover, *listed])
     pages = [page for part in parts for page in part.content.pages]
@@ -41,6 +51,7 @@ def word_files(report: Report, outputs: Sequence[Pages]) -> dict[str, bytes]:
         "contents": contents,
         "targets": targets,
         "summary": summary,
+        "written": written,
         "contents_title": front.contents_title(report),
         "picture_count": len(pictures),
         "page_count": len(pages) + len(contents),
@@ -51,6 +62,9 @@ def word_files(report: Report, outputs: Sequence[Pages]) -> dict[str, bytes]:
         return fill(report.document, f"word/{template}", context | more)
 
     files = {name: xml(template) for name, template in _PARTS.items()}
+    if narratives:
+        files |= {name: xml(template) for name, template in _WRITTEN_PARTS.items()}
+        files |= {f"word/{name}": content for name, content in written.media.items()}
     for number, part in enumerate(parts, 1):
         files[f"word/header{number}.xml"] = xml("header.xml", lines=part.header, number=number)
         files[f"word/footer{number}.xml"] = xml("footer.xml", lines=part.footer)

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from pkreport import documents, site
+from pkreport import documents, project, site
 from pkreport.config.document import DocumentSettings
 from pkreport.documents import Pages
 from pkreport.model.output import Output
@@ -75,7 +75,11 @@ class Drawing:
             # The summary and the appendix draw on the whole report, so they are their own key.
             added = repr([one.pages for one in book if one.id not in self._keys])
             made_from = (self._page_key(*self._keys), added, source_date())
-            jobs.append(self._tasks.here(made_from, documents.word_files, self._front, book))
+            written = [
+                (page.title, page.before, page.after, page.tree, page.assets) for page in narratives
+            ]
+            arguments = (self._front, book, narratives)
+            jobs.append(self._tasks.here((made_from, written), documents.word_files, *arguments))
         if self._options.wants("pdf", "rtf", "docx"):
             warnings += documents.check_documents(self._front, book or pages)
             warnings += [] if self._options.only else documents.check_names(self._report)
@@ -94,6 +98,14 @@ class Drawing:
                 arguments = (self._front, pages, pictures)
                 jobs[pages.id].append(start((key, pictures), documents.export_files, *arguments))
         return jobs
+
+    def start_floats(self) -> list[Job[Files]]:
+        """Each output as the Quarto project holds it."""
+        start, settings = self._tasks.anywhere, self._front.document
+        return [
+            start((self._keys[output.id], self._style), project.output_files, output, settings)
+            for output in self._report.outputs
+        ]
 
     def _page_key(self, *ids: str) -> str:
         front = self._front

@@ -43,6 +43,12 @@ def is_whole(folder: Path) -> bool:
     return read_manifest(folder) is not None and _differing(folder) <= edited
 
 
+def edited_files(folder: Path) -> list[str]:
+    """Those meant to be edited that a person has changed, or that an earlier build left to them."""
+    untouched = _own_files(folder) - _differing(folder)
+    return sorted(name for name in _editable(folder) - untouched if (folder / name).exists())
+
+
 def copy_build(source: Path, target: Path) -> None:
     """The build's own files, less any that a person has edited."""
     own = _own_files(source) - _differing(source)

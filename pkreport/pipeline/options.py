@@ -14,7 +14,7 @@ from pkreport.pipeline.checksums import digest
 if TYPE_CHECKING:
     from pkreport.site import StudyCard
 
-FORMATS = ("data", "html", "pdf", "rtf", "docx", "pptx", "gif", "png", "svg")
+FORMATS = ("data", "html", "pdf", "rtf", "docx", "pptx", "gif", "png", "svg", "quarto")
 DEFAULT_FORMATS = frozenset({"data", "html", "pdf"})
 
 Progress = Callable[[str], None]

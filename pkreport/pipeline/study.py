@@ -18,6 +18,7 @@ from pkreport.pipeline.inputs import Inputs, input_paths
 from pkreport.pipeline.manifest import write_manifest
 from pkreport.pipeline.options import Options, Progress, Summary
 from pkreport.pipeline.outputs import compute_outputs
+from pkreport.pipeline.project import write_book
 from pkreport.pipeline.tasks import Files, Job, Tasks, gather
 from pkreport.pipeline.versions import versions
 from pkreport.plan import open_study
@@ -34,7 +35,8 @@ def write_study(
     inputs = Inputs.of(plan, options)
     refuse_overlap(out, inputs.stamps)
     tasks = replace(tasks, inputs=inputs)
-    quarto = find_quarto() if options.wants("html", "pdf") else None
+    runs_pages = bool(plan.pages) and options.wants("docx", "quarto")
+    quarto = find_quarto() if options.wants("html", "pdf") or runs_pages else None
     if quarto and options.wants("html"):
         layouts = start_layouts(tasks, quarto, plan.file.document.templates)
         library = replace(tasks, cache=Cache(library_folder())).anywhere((), site.library_files)
@@ -53,6 +55,9 @@ def write_study(
     documents, warnings = drawing.start_documents(pages, stories, quarto)
     downloads = {id: _write(jobs, folder) for id, jobs in drawing.start_exports(pages).items()}
     _write(drawing.site_data, folder)
+    if options.wants("quarto"):
+        _write(drawing.start_floats(), folder)
+        report = write_book(report, stories, folder, out)
 
     progress("Assembling")
     downloads[""] = _write(documents, folder)

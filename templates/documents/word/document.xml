@@ -88,6 +88,7 @@
   {% for page in section.content.pages %}
 {{ page_of(page.pieces, not loop.first, not is_cover and loop.first) }}
   {% endfor %}
+{{ written.bodies.get(section.content.id, "") | safe }}
   {% if is_cover %}{{ contents_list() }}{% endif %}
   {% if loop.last %}
 {{ section_properties(loop.index) }}

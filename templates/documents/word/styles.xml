@@ -43,4 +43,5 @@
   {% for name, style in styles.items() if name not in ("cell", "entry") %}
   {{ paragraph_style(name, "Output " ~ name, style) }}
   {% endfor %}
+  {% if written.bodies %}{% include "word/prose.xml" %}{% endif %}
 </w:styles>

@@ -12,4 +12,7 @@
   <Override PartName="/word/header{{ loop.index }}.xml" ContentType="{{ word }}.header+xml"/>
   <Override PartName="/word/footer{{ loop.index }}.xml" ContentType="{{ word }}.footer+xml"/>
   {% endfor %}
+  {% for part in ("footnotes", "numbering") if written.bodies %}
+  <Override PartName="/word/{{ part }}.xml" ContentType="{{ word }}.{{ part }}+xml"/>
+  {% endfor %}
 </Types>

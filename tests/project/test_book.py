@@ -1,0 +1,91 @@
+"""The Quarto project: a writer's text outlives a data cut, and renders without Python."""
+
+import html
+import os
+import re
+import shutil
+import subprocess
+import zipfile
+from pathlib import Path
+
+import pandas as pd
+import yaml
+from pypdf import PdfReader
+
+from pkreport.cli import main
+from pkreport.quarto import find_quarto
+
+HOSTILE = "{{< env HOME >}} *x* <b>y</b> #z @fig-a $q$"
+PARAGRAPH = (
+    'A writer saw {{< result alt mean group="Placebo" visit="Week 2" >}} units in @fig-alt and '
+    "@tbl-alt."
+)
+ALT = {"id": "alt", "kind": "mean_by_visit", "data": "adlb", "table": True, "section": HOSTILE}
+
+
+def build(folder, values, figures):
+    rows = {"USUBJID": list("abc"), "TRTA": ["Placebo", "Placebo", HOSTILE], "AVAL": values}
+    (folder / "adam").mkdir(exist_ok=True)
+    pd.DataFrame(rows).assign(AVISIT="Week 2").to_csv(folder / "adam/adlb.csv", index=False)
+    study = {"version": 1, "data": "adam", "study": {"title": HOSTILE}, "figures": figures}
+    (folder / "study.yml").write_text(yaml.safe_dump(study), encoding="utf-8")
+    flags = ["--to", "quarto", "--out", str(folder / "out"), "--jobs", "1"]
+    assert main(["build", str(folder / "study.yml"), *flags]) == 0
+    return folder / "out/quarto"
+
+
+def write_in(book):
+    (chapter,) = (file for file in book.glob("*.qmd") if file.name != "index.qmd")
+    chapter.write_text(f"{chapter.read_text('utf-8')}\n{PARAGRAPH}\n", "utf-8")
+    return chapter
+
+
+def without_python(folder):
+    """A folder with every program of the PATH but Python's."""
+    folder.mkdir()
+    for place in map(Path, os.get_exec_path()[::-1]):
+        for program in place.glob("*") if place.is_dir() else ():
+            if not re.match("i?python|jupyter|pkreport", program.name):
+                (folder / program.name).unlink(missing_ok=True)
+                (folder / program.name).symlink_to(program)
+    assert not shutil.which("python3", path=folder)
+    return str(folder)
+
+
+def words(markup):
+    return html.unescape(re.sub("<[^>]*>", "", markup))
+
+
+def test_a_paragraph_outlives_a_data_cut_and_reaches_all_three_formats(tmp_path):
+    chapter = write_in(build(tmp_path, [10, 20, 5], [ALT]))
+    added = {"id": "rows", "kind": "listing", "data": "adlb", "section": HOSTILE}
+    added |= {"columns": ["USUBJID", "TRTA"], "title": f"New {HOSTILE}"}
+    book = build(tmp_path, [700, 765, 5], [ALT, added])
+
+    quarto = find_quarto()
+    env = {**quarto.variables, "HOME": str(tmp_path), "PATH": without_python(tmp_path / "bin")}
+    done = subprocess.run([quarto.program, "render"], cwd=book, env=env, capture_output=True)
+    assert done.returncode == 0 and b"WARN" not in done.stderr, done.stderr.decode()
+
+    out = book / "_book"
+    texts = {
+        "html": words((out / f"{chapter.stem}.html").read_text("utf-8")),
+        "pdf": " ".join(page.extract_text() for page in PdfReader(out / "report.pdf").pages),
+        "docx": words(zipfile.ZipFile(out / "report.docx").read("word/document.xml").decode()),
+    }
+    for name, text in texts.items():
+        text = " ".join(text.replace("\u2060", "").split())
+        assert "A writer saw 732.5 units in Figure 1.1 and Table 1.1." in text, name
+        assert text.count("732.5") >= 2 and "15.0" not in text, name
+        assert f"New {HOSTILE}" in text and text.count(HOSTILE) >= 5, name
+        assert str(tmp_path) not in text, name
+
+
+def test_an_edited_chapter_stays_in_the_book_when_its_section_goes(tmp_path):
+    chapter = write_in(build(tmp_path, [10, 20, 5], [ALT]))
+    for cut in range(2):
+        book = build(tmp_path, [10, 20, cut], [ALT | {"section": f"Cut {cut}"}])
+        listed = yaml.safe_load((book / "_generated/book.yml").read_text("utf-8"))["book"]
+        assert listed["chapters"] == ["index.qmd", f"cut-{cut}.qmd", chapter.name]
+        assert sorted(file.name for file in book.glob("*.qmd")) == sorted(listed["chapters"])
+        assert PARAGRAPH in chapter.read_text("utf-8")
