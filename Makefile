@@ -31,10 +31,16 @@ browsers: .venv/.installed-dev
 	SE_OFFLINE=true SE_AVOID_STATS=true xvfb-run --auto-servernum --server-args='-screen 0 1600x1200x24' \
 		$(BIN)/pytest tests/site/other_browsers.py
 
-# The file names no index, so it installs through any mirror.
+# The file names no index, so it installs through any mirror. Only an upgrade gives newer Pythons
+# their own pins, and the loop checks that each of them has wheels.
 lock: .venv/.installed-dev
-	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --extra dev \
+	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --extra dev --upgrade \
 		--no-header --no-annotate --output-file requirements.lock pyproject.toml
+	for python in 3.11 3.12 3.13 3.14 3.15; do for system in linux windows macos; do \
+		MACOSX_DEPLOYMENT_TARGET=15.0 $(BIN)/uv pip compile --quiet --only-binary :all: \
+			--python-version $$python --python-platform $$system \
+			--constraint requirements.lock pyproject.toml >/dev/null || exit; \
+	done; done
 
 $(BIN)/pip:
 	$(if $(PYTHON),,$(error Python 3.11 or later is needed; name yours with PYTHON=...))
