@@ -84,7 +84,9 @@ def _rows_of(lanes: Lanes, subjects: list[str]) -> Iterator[tuple[str, pd.DataFr
 
 def _panel(subject: str, profiles: Profiles, found: list[pd.DataFrame | None]) -> Panel:
     facts = profiles.subjects.loc[subject]
-    parts = [pair for pair in zip(profiles.lanes, found, strict=True) if pair[1] is not None]
+    parts = [
+        (lanes, rows) for lanes, rows in zip(profiles.lanes, found, strict=True) if rows is not None
+    ]
     drawn = [(lanes, rows) for lanes, rows in parts if not lanes.log and rows["day"].notna().any()]
     blocks: list[Block] = [_timeline(drawn)] if drawn else []
     blocks.append(_records(parts))

@@ -8,10 +8,11 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import pptx
-from lxml import etree
 from pptx.enum.shapes import PP_PLACEHOLDER
 from pptx.exc import PythonPptxError
 from pptx.opc.constants import RELATIONSHIP_TYPE
+from pptx.opc.oxml import serialize_part_xml
+from pptx.oxml import parse_xml
 from pptx.util import Pt
 
 from pkreport.config.document import DocumentSettings
@@ -21,7 +22,9 @@ from pkreport.errors import InputError, Problem, suggest
 
 if TYPE_CHECKING:
     from pptx.presentation import Presentation
-    from pptx.slide import SlideLayout
+
+SlideLayout = Any
+"""python-pptx's own type cannot be iterated as it is declared."""
 
 TITLES = (PP_PLACEHOLDER.TITLE, PP_PLACEHOLDER.CENTER_TITLE)
 FOOTERS = (PP_PLACEHOLDER.DATE, PP_PLACEHOLDER.FOOTER, PP_PLACEHOLDER.SLIDE_NUMBER)
@@ -135,7 +138,7 @@ def _title_top(layout: SlideLayout) -> float:
 
 def _theme(layout: SlideLayout) -> Any:
     part = layout.slide_master.part.part_related_by(RELATIONSHIP_TYPE.THEME)
-    return etree.fromstring(part.blob, etree.XMLParser(resolve_entities=False))
+    return parse_xml(part.blob)
 
 
 def _refusal(message: str, key: str = "layout") -> InputError:
@@ -175,5 +178,5 @@ def _our_template(font: str) -> Presentation:
     theme = _theme(deck.slide_layouts[0])
     for latin in theme.xpath("//*[local-name()='fontScheme']/*/*[local-name()='latin']"):
         latin.set("typeface", font)
-    master.part.part_related_by(RELATIONSHIP_TYPE.THEME).blob = etree.tostring(theme)
+    master.part.part_related_by(RELATIONSHIP_TYPE.THEME).blob = serialize_part_xml(theme)
     return deck
