@@ -7,14 +7,12 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import PurePosixPath
-from typing import TYPE_CHECKING, Any
+from typing import Any
 from urllib.parse import quote, urlencode
 
 from pkreport.model.output import Output, Panel, Table
 from pkreport.model.report import Report
-
-if TYPE_CHECKING:
-    from pkreport.quarto.narrative import Page
+from pkreport.quarto.narrative import Page, among
 
 FRONT = "index.html"
 SUBJECTS = "site/subjects.html"
@@ -81,10 +79,14 @@ def navigation(report: Report, pages: Sequence[Page]) -> list[tuple[str, list[Li
     if report.readings:
         first.append(Link("How the data were read", READINGS))
     sections: dict[str, list[Link]] = {}
-    for page in pages:
-        sections.setdefault("Narrative", []).append(Link(page.title, narrative_path(page)))
-    for output in report.outputs:
-        sections.setdefault(output.section, []).append(Link(output.name, figure_path(output.id)))
+    section_of = {output.id: output.section for output in report.outputs}
+    for item in among(pages, report.outputs):
+        if isinstance(item, Page):
+            section = section_of.get(item.before or item.after, "Narrative")
+            link = Link(item.title, narrative_path(item))
+        else:
+            section, link = item.section, Link(item.name, figure_path(item.id))
+        sections.setdefault(section, []).append(link)
     last = [Link("About this build", ABOUT)]
     if report.profiles:
         last.insert(0, Link("Subject profiles", SUBJECTS, f"{len(report.profiles.subjects):,}"))
