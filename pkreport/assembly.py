@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from pandas.api.types import union_categoricals
 
+from pkreport.analysis.designed import designed_options
 from pkreport.analysis.facets import Facet
 from pkreport.analysis.ledger import describe_usage
 from pkreport.analysis.scope import Scope
@@ -35,6 +36,7 @@ def build_output(kind: Kind, scope: Scope) -> Output:
         raise LeftOut("It would reveal the arm.")
     if kind.lists_subjects and not plan.subjects:
         raise LeftOut("It is about single subjects.")
+    scope.options = designed_options(scope)
     if plan.blind:
         pool_arms(scope)
     _check_columns(kind, scope)
@@ -53,7 +55,7 @@ def build_output(kind: Kind, scope: Scope) -> Output:
         name=options.name or options.title or kind.name,
         noun=kind.noun,
         number=options.number or "",
-        subtitle=scope.subtitle or _subtitle(sheets),
+        subtitle=_subtitle([sheet.facet for sheet in sheets if sheet.facet], whole=True),
         panels=tuple(panels),
         results=as_plain(_stacked(sheets, "results", RESULT_COLUMNS)).assign(figure=options.id),
         points=_stacked(sheets, "points", POINT_COLUMNS),
@@ -130,6 +132,7 @@ def _panel(
         details=tuple(sheet.details),
         cells=tuple(sheet.cells),
         caption=label,
+        subtitle=_subtitle([facet]) if facet else "",
     )
 
 
@@ -184,8 +187,12 @@ def _usage(scope: Scope) -> tuple[Usage, ...]:
     )
 
 
-def _subtitle(sheets: Sequence[Sheet]) -> str:
-    facets = [sheet.facet for sheet in sheets if sheet.facet]
+def _subtitle(facets: Sequence[Facet], whole: bool = False) -> str:
+    """The analysis set, and the subjects in it whom these panels, or the `whole` figure, cover."""
+    if not facets:
+        return ""
+    if cover := facets[0].records.cover:
+        return f"{cover.label} (N = {len(cover.subjects({} if whole else facets[0].by)):,})"
     subjects = {name for facet in facets for name in present(facet.frame["subject"])}
     return f"Subjects with data (N = {len(subjects):,})"
 

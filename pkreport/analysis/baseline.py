@@ -16,7 +16,6 @@ from pkreport.parse.visits import parse_visit
 from pkreport.parse.windows import parse_timepoint
 from pkreport.trial import dates, standard
 from pkreport.trial.baselines import KIND, baseline_flag, is_baseline
-from pkreport.trial.populations import population_subjects
 from pkreport.wording import count
 
 _PROFILE = ["subject", "param", "unlike", "timepoint"]
@@ -56,8 +55,9 @@ def count_absent(records: Slice, lacking: str) -> Callable[[pd.DataFrame], str]:
     """Call before records are dropped. Gives the footnote on subjects whom a panel's rows lack."""
     pairs = records.frame[["panel", "subject"]].drop_duplicates()
     known = {panel: set(rows["subject"]) for panel, rows in pairs.groupby("panel")}
-    if records.options.population and not records.options.by:
-        known[""] = set(population_subjects(records.scope.data, records.options.population)[0])
+    if records.cover and records.cover.divisions == records.cover.by:
+        values = records.panel_values
+        known = {panel: set(records.cover.subjects(values.get(panel, {}))) for panel in known}
 
     def describe(rows: pd.DataFrame) -> str:
         absent = known[rows["panel"].iloc[0]].difference(present(rows["subject"]))

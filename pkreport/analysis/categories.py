@@ -14,6 +14,9 @@ from pkreport.trial.flags import doubt_spellings
 from pkreport.trial.identifiers import strike, study_identifiers
 from pkreport.trial.levels import MISSING, Level, levels_of
 
+Levels = tuple[pd.Categorical, dict[str, Level]]
+"""Each row's value in a column, and the level of each value."""
+
 
 def ordered_categories(
     records: Slice, column: str, key: str = "data", missing: str = MISSING

@@ -26,6 +26,8 @@ class Counts:
     values: Mapping[str, np.ndarray]
     rows: Sequence[np.ndarray]
     """The records of each cell, line by line."""
+    members: pd.DataFrame | None = None
+    """The distinct pairs of `cell` and `subject`."""
 
     @cached_property
     def text(self) -> dict[str, np.ndarray]:
@@ -88,7 +90,7 @@ def count_subjects(facet: Facet, rows: pd.DataFrame, lines: int, sizes: np.ndarr
         "n_events": records.reshape(shape),
     }
     ordered = rows.index.to_numpy()[np.argsort(cell, kind="stable")]
-    return Counts(facet, values, np.split(ordered, np.cumsum(records)[:-1]))
+    return Counts(facet, values, np.split(ordered, np.cumsum(records)[:-1]), distinct)
 
 
 def group_sizes(facet: Facet, rows: pd.DataFrame) -> np.ndarray:

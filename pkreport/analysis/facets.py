@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
 import pandas as pd
@@ -42,6 +42,10 @@ class Facet:
     groups: dict[str, Group]
     """Those with rows here, in order."""
     notes: tuple[str, ...]
+    by: Mapping[str, str]
+    """Its value in each `by` column."""
+    subjects: pd.DataFrame | None = None
+    """Where events are counted, a row for each subject and series in the denominators."""
 
     @property
     def label(self) -> str:
@@ -157,6 +161,7 @@ def split_facets(
             if records.groups
             else {},
             tuple(filter(None, notes)),
+            by=records.panel_values.get(panel, {}),
         )
 
 

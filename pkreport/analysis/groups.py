@@ -8,29 +8,36 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from pkreport.analysis.categories import shown_levels
+from pkreport.analysis.categories import Levels, shown_levels
+from pkreport.analysis.designed import declared_design
 from pkreport.analysis.slice import Slice
 from pkreport.analysis.slots import EVERYONE, Group
-from pkreport.analysis.treatment import planned_columns, read_treatment, treatment_columns
+from pkreport.analysis.treatment import (
+    add_enrolments,
+    default_levels,
+    drop_unplaced,
+    treatment_levels,
+)
 from pkreport.columns import combine, present, reorder
 from pkreport.errors import suggest
 from pkreport.trial import looks, standard
-from pkreport.trial.dataset import Dataset
-from pkreport.trial.flags import doubt_spellings
-from pkreport.trial.levels import MISSING, Level, levels_of
+from pkreport.trial.cover import TREATMENTS
+from pkreport.trial.levels import MISSING
 
-_PLANNED = ("TRTP", "TRT01P", "ARM")
-
-Levels = tuple[pd.Categorical, dict[str, Level]]
+TOTAL = "Total"
 
 
 def add_groups(records: Slice, columns: Sequence[str | None] | None = None) -> Slice:
     """Fills `series` and `groups`, from `group` or else from `columns`.
 
-    None among the columns stands for actual treatment, which is the default.
+    None among the columns stands for the design's groups, which are the default.
     """
+    design = declared_design(records.scope)
     if columns is None:
         columns = [None] if records.options.group is None else records.options.group
+    if None in columns and not (design and design.groups):
+        records = drop_unplaced(records)
+    records = add_enrolments(records)
     found = {name: _levels(records, name) for name in columns}
     parts = {name: levels for name, levels in found.items() if levels is not None}
     if not parts:
@@ -95,26 +102,12 @@ def _pool_member(records: Slice, pool: str, member: str) -> list[tuple[str, str,
     return []
 
 
-def arm_columns(dataset: Dataset, column: str | None) -> list[str]:
-    """What a record's arm is read from, unless the dataset itself has the `group` column."""
-    if column is None:
-        return treatment_columns(dataset)
-    return planned_columns(dataset) if column == "TRTP" and not dataset.has(column) else []
-
-
 def _levels(records: Slice, column: str | None) -> Levels | None:
-    columns = arm_columns(records.dataset, column)
-    if column is not None and not columns:
-        return shown_levels(records, column, "group")
-    if not columns:
-        return None
-    if column is None and columns[0] in _PLANNED:
-        records.scope.notes.append(f"Arms are as planned ({columns[0]}): no actual arm is given.")
-    levels = levels_of(records.dataset, columns)
-    values = read_treatment(records, columns, list(levels))
-    for name in columns:
-        doubt_spellings(records.dataset, name, present(values))
-    return values, levels
+    if column is None:
+        return default_levels(records)
+    if column in TREATMENTS and not records.dataset.has(column):
+        return treatment_levels(records, planned=TREATMENTS[column] == "planned")
+    return shown_levels(records, column, "group")
 
 
 def _group(values: dict[str | None, str], parts: dict[str | None, Levels]) -> Group:
@@ -143,3 +136,14 @@ def _warn_of_no_arm(records: Slice, parts: dict[str | None, Levels]) -> None:
             subjects = records.scope.name_subjects(present(rows["subject"]))
             text = f'{records.dataset.name} has records with no arm, shown as "No arm": {subjects}.'
             records.scope.warn(text, records.sample(rows.index))
+
+
+def add_total(records: Slice) -> Slice:
+    """Repeats every row under the group Total, unless there is but one group."""
+    if len(records.groups) < 2 or TOTAL in records.groups:
+        return records
+    frame = records.frame
+    pooled = [series for series, group in records.groups.items() if group.pooled]
+    everyone = frame[~frame["series"].isin(pooled)].assign(series=TOTAL)
+    total = replace(EVERYONE, value=TOTAL, label=TOTAL, short=TOTAL, pooled=True)
+    return with_copies(records, [everyone], {**records.groups, TOTAL: total})

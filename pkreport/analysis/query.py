@@ -2,20 +2,25 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from pkreport.analysis.categories import ordered_categories, shown_levels
+from pkreport.analysis.categories import Levels, ordered_categories, shown_levels
+from pkreport.analysis.designed import declared_design, doubt_layout, periods_of
 from pkreport.analysis.ledger import Ledger
 from pkreport.analysis.scope import Scope
 from pkreport.analysis.slice import Slice
 from pkreport.columns import combine, constant, reorder
 from pkreport.errors import suggest
 from pkreport.expr import parse
-from pkreport.trial import standard
+from pkreport.trial import baselines, standard
+from pkreport.trial.cover import Cover
 from pkreport.trial.dataset import Dataset
+from pkreport.trial.design import study_design
 from pkreport.trial.evidence import find_strangers
 from pkreport.trial.exclusions import exclusion_reasons, exclusions
 from pkreport.trial.flags import doubt_filter, doubt_spellings, fold
@@ -43,7 +48,9 @@ def select_records(
     options = scope.options.model_copy(update=changes)
     dataset = scope.dataset(options.data, f"{key}.data" if key else "data")
     records = _keep_population(_every_record(scope, dataset, options, key), members)
-    return _add_panels(_keep_identified(_keep_params(_keep_where(records))))
+    records = _keep_identified(_keep_params(_keep_where(records)))
+    doubt_layout(records)
+    return _add_panels(_keep_periods_baselines(records))
 
 
 def _every_record(scope: Scope, dataset: Dataset, options: Any, key: str) -> Slice:
@@ -82,12 +89,13 @@ def warn_of_strangers(records: Slice) -> None:
 
 
 def _keep_population(records: Slice, members: pd.Index | None) -> Slice:
-    scope, name = records.scope, records.options.population
-    if name is not None:
-        members, doubts = population_subjects(scope.data, name)
+    scope, options = records.scope, records.options
+    if options.population is not None:
+        members, doubts = population_subjects(scope.data, options.population)
         for doubt in doubts:
-            scope.warn(f"Population {name}: {doubt}")
-        scope.subtitle = f"{population_label(scope.data, name)} (N = {len(members):,})"
+            scope.warn(f"Population {options.population}: {doubt}")
+        label, by = population_label(scope.data, options.population), getattr(options, "by", ())
+        records = replace(records, cover=Cover(label, members, records.dataset, options.where, by))
     if members is None:
         return records
     outside = ~records.frame["subject"].isin(members)
@@ -142,21 +150,41 @@ def _keep_identified(records: Slice) -> Slice:
 
 def _add_panels(records: Slice) -> Slice:
     columns = getattr(records.options, "by", ())
+    return with_panels(records, {name: shown_levels(records, name, "by") for name in columns})
+
+
+def _panel_label(records: Slice, column: str, value: str, label: str) -> str:
+    """A value such as F, NA or 2 means little without its column."""
+    if column == standard.PERIOD and label == value and value.isdecimal():
+        period = study_design(records.scope.data).period(int(value))
+        return period.label if period else f"Period {value}"
+    terse = label == value and (len(value) <= 3 or value == MISSING)
+    return f"{'Part' if column == 'PART' else column} {label}" if terse else label
+
+
+def with_panels(records: Slice, columns: Mapping[str, Levels]) -> Slice:
+    """Fills `panel`, given each row's value in each of the columns that divide the figure."""
     if not columns:
         return records
-    parts, levels = zip(*(shown_levels(records, name, "by") for name in columns), strict=True)
-    panels, members = combine(parts)
-    labels = {
-        panel: ", ".join(
-            _panel_label(name, value, known[value].label)
-            for name, value, known in zip(columns, values, levels, strict=True)
+    panels, members = combine([values for values, _ in columns.values()])
+    labels, values = {}, {}
+    for panel, member in zip(panels.categories, members, strict=True):
+        own = dict(zip(columns, member, strict=True))
+        words = (
+            _panel_label(records, n, value, columns[n][1][value].label) for n, value in own.items()
         )
-        for panel, values in zip(panels.categories, members, strict=True)
-    }
-    return records.with_frame(records.frame.assign(panel=panels), panel_labels=labels)
+        labels[panel] = ", ".join(words)
+        values[panel] = {name: "" if value == MISSING else value for name, value in own.items()}
+    return replace(records.assign(panel=panels), panel_labels=labels, panel_values=values)
 
 
-def _panel_label(column: str, value: str, label: str) -> str:
-    """A value such as F, NA or 2 means little without its column."""
-    terse = label == value and (len(value) <= 3 or value == MISSING)
-    return f"{column} {label}" if terse else label
+def _keep_periods_baselines(records: Slice) -> Slice:
+    """Where the design names a period's BASETYPE, its records with another are only copies."""
+    design, dataset = declared_design(records.scope), records.dataset
+    if design is None or not dataset.holds(baselines.KIND):
+        return records
+    for period in (period for period in design.periods if period.baseline):
+        kinds = records.categories(baselines.KIND)
+        other = (periods_of(records) == period.number) & ~kinds.isin(["", period.baseline])
+        records = records.drop(other, "of another period's baseline", footnote=False)
+    return records

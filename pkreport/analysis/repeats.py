@@ -20,7 +20,7 @@ from pkreport.trial.results import result_column
 from pkreport.wording import count, listed
 
 REPEAT = "a repeat"
-_IDENTITY = ("subject", "param", "panel", "unlike", "series")
+_IDENTITY = ("subject", "enrolment", "param", "panel", "unlike", "series")
 
 
 def settle_repeats(
@@ -177,7 +177,7 @@ def _describe_all(key: list[str], rows: pd.DataFrame) -> str:
     One whose values are all equal, as changes are at baseline, has no error bar and comes last.
     """
     rows = rows[rows["y"].notna()]
-    cell = [name for name in key if name != "subject"]
+    cell = [name for name in key if name not in ("subject", "enrolment")]
     cells = rows.groupby(cell, dropna=False)
     sizes = cells["subject"].agg(["size", "nunique"])
     sizes["varies"] = cells["y"].min() < cells["y"].max()

@@ -16,6 +16,7 @@ from pkreport.expr import parse
 from pkreport.model.output import Column, Finding, Row, Table
 from pkreport.trial import standard
 from pkreport.trial.catalog import Store
+from pkreport.trial.cover import is_of_period
 from pkreport.trial.dataset import ColumnError, Dataset, StudyData
 from pkreport.trial.evidence import name_subjects
 
@@ -28,7 +29,6 @@ class Scope:
         self.notes: list[str] = []
         """Footnotes for every panel."""
         self.findings: list[Finding] = []
-        self.subtitle = ""
 
     def error(self, key: str, message: str, detail: str = "") -> InputError:
         """To raise for a mistake at a key of this figure, such as `y` or `baseline.param`."""
@@ -83,17 +83,21 @@ class Scope:
         if problems:
             raise InputError(*problems)
 
+    def _is_per_period(self, keys: Any, key: str, name: str) -> bool:
+        """In a table of subjects, APERIOD and TRTA stand for each period that a subject had."""
+        grouped = "group" in type(keys).model_fields and key in ("where", "by", "group")
+        return grouped and keys.data in standard.SUBJECT_DATASETS and is_of_period(name)
+
     def _named_columns(self, keys: Any, above: str = "") -> Iterator[tuple[str, str, str, str]]:
         """A mapping with `data` of its own, such as `concentrations`, names that dataset's."""
         for key, value in keys:
             for item in value if isinstance(value, tuple) else [value]:
-                if key == "group" and item == "TRTA" and keys.data in standard.SUBJECT_DATASETS:
-                    continue  # There it stands for each period's treatment.
-                if isinstance(item, ColumnName):
+                if isinstance(item, ColumnName) and not self._is_per_period(keys, key, item):
                     yield keys.data, above + key, item, ""
                 elif isinstance(item, ExpressionText):
                     for name in parse(item).columns:
-                        yield keys.data, above + key, name, item
+                        if not self._is_per_period(keys, key, name):
+                            yield keys.data, above + key, name, item
                 elif isinstance(item, Settings) and getattr(item, "data", None):
                     yield from self._named_columns(item, f"{key}.")
 

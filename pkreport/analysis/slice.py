@@ -15,6 +15,7 @@ from pkreport.analysis.slots import Group, Visit
 from pkreport.columns import is_number
 from pkreport.model.output import Cell
 from pkreport.reading.table import expanded
+from pkreport.trial.cover import Cover
 from pkreport.trial.dataset import Dataset
 from pkreport.trial.evidence import sample_records
 
@@ -39,6 +40,10 @@ class Slice:
     visits: Mapping[str, Visit] = field(default_factory=dict)
     """By the values of `visit`."""
     panel_labels: Mapping[str, str] = field(default_factory=dict)
+    panel_values: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    """For each value of `panel`, that of each `by` column."""
+    cover: Cover | None = None
+    """The subjects who count in N, where the figure has a population."""
     overlaid: bool = False
     """Whether parameters share a panel."""
     notes: tuple[Describer, ...] = ()

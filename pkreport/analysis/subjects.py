@@ -1,107 +1,44 @@
-"""The population's subjects, who are the denominators, and the events that are counted in them."""
+"""The population's subjects, who are the denominators."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import replace
 
-import numpy as np
 import pandas as pd
 
-from pkreport.analysis.facets import Facet, split_facets
-from pkreport.analysis.groups import add_groups, add_pools, arm_columns
-from pkreport.analysis.query import drop_excluded, select_records
+from pkreport.analysis.categories import Levels, shown_levels
+from pkreport.analysis.designed import declared_design, doubt_design, is_within_subject
+from pkreport.analysis.groups import add_groups, add_pools, add_total
+from pkreport.analysis.query import FILTERED, drop_excluded, select_records, with_panels
 from pkreport.analysis.scope import Scope
 from pkreport.analysis.slice import Slice
-from pkreport.analysis.treatment import by_period
-from pkreport.columns import present, reorder
+from pkreport.columns import present, recode, reorder
 from pkreport.expr import parse
+from pkreport.trial.cover import TREATMENTS, Cover, doubt_denominators, is_of_period, is_of_subject
 from pkreport.trial.dataset import Dataset
-from pkreport.trial.events import EMERGENT_FLAGS, Emergence, emergence
+from pkreport.trial.design import SEQUENCE, study_design
 from pkreport.trial.flags import flagged
-from pkreport.wording import count
+from pkreport.trial.levels import MISSING, levels_of
 
 
-def select_subjects(scope: Scope, safety: bool = False) -> Slice:
-    """ADSL, with a row for each subject and series: every treatment received, and each pool once.
+def select_subjects(scope: Scope, safety: bool = False, total: bool | None = False) -> Slice:
+    """ADSL, with a row for each subject, panel and series: each treatment received, and each pool.
 
     With `safety`, SAFFL = Y is the population where the figure names none. The figure's `where`
-    and `params` choose records and not subjects, and so do `by` columns that ADSL lacks.
+    and `by` choose subjects only as far as `trial.cover` says. `total` adds a group of everyone,
+    and None leaves that to the design.
     """
     roster, options = _roster(scope), scope.options
     members = _safety_set(scope, roster) if safety and options.population is None else None
-    by = tuple(filter(roster.has, getattr(options, "by", ())))
     subjects = select_records(
-        scope, members=members, data=roster.name, subject=None, where=None, params=(), by=by
+        scope, members=members, data=roster.name, subject=None, where=None, params=(), by=()
     )
-    return group_subjects(subjects)
-
-
-def group_subjects(subjects: Slice) -> Slice:
-    """Fills `series` in a selection of subject-level records, and adds the pools."""
-    scope, name = subjects.scope, subjects.dataset.name
-    if (twice := subjects.frame.duplicated("subject")).any():
-        named = scope.name_subjects(subjects.frame["subject"][twice])
-        scope.warn(f"{name} has several records for {named}; the first of each is used.")
-        subjects = subjects.drop(twice, "a repeat")
-    columns = _group_columns(subjects)
-    for column in columns:
-        if periods := by_period(arm_columns(subjects.dataset, column)):
-            subjects = _repeat_for_periods(subjects, periods)
-            break
-    subjects = add_groups(subjects, columns)
-    subjects = add_pools(subjects)
-    subjects = subjects.with_frame(subjects.frame.drop_duplicates(["subject", "series"]))
-    arms = [series for series, group in subjects.groups.items() if not group.pooled]
-    if subjects.frame["subject"][subjects.frame["series"].isin(arms)].duplicated().any():
-        scope.notes.append("A subject counts under each treatment received.")
-    size = subjects.frame["subject"].nunique()
-    scope.subtitle = scope.subtitle or f"All subjects (N = {size:,})"
-    return subjects
-
-
-def select_events(subjects: Slice, emergent: bool = True) -> Slice:
-    """The figure's records of those subjects, each in one of its subject's series. No pools yet.
-
-    With `emergent` they are the treatment-emergent ones, unless `where` names their flag.
-    """
-    scope = subjects.scope
-    events = select_records(scope, members=pd.Index(present(subjects.frame["subject"])))
-    if found := applied_emergence(events, emergent):
-        events = events.drop(~found.rows[events.frame.index], "not treatment-emergent")
-        scope.notes.append(f"Events are treatment-emergent ({found.rule}).")
-    elif emergent and emergence(events.dataset) is None:
-        text = f"{events.dataset.name} has no TRTEMFL, so every event counts, emergent or not."
-        scope.notes.append(text)
-        scope.warn(f"{text} Define TRTEMFL in `columns`, or set `emergent: false`.")
-    events = drop_excluded(events)
-    events = add_groups(events)
-    return _join_series(events, subjects)
-
-
-def applied_emergence(events: Slice, emergent: bool) -> Emergence | None:
-    """The rule by which `select_events` keeps only treatment-emergent events, if it does."""
-    where = events.options.where
-    own = where and any(name.endswith(EMERGENT_FLAGS) for name in parse(where).columns)
-    return emergence(events.dataset) if emergent and not own else None
-
-
-def split_events(events: Slice, subjects: Slice) -> Iterator[tuple[Facet, np.ndarray]]:
-    """Each panel's events, with the size of each of its groups. Those with no event are kept."""
-    events = add_pools(events)
-    homes = dict(zip(subjects.frame["subject"], subjects.frame["panel"], strict=True))
-    found: dict[str, list[Facet]] = {}
-    if subjects.options.by == events.options.by:  # ADSL settles it, should the two disagree.
-        panels = pd.Categorical(
-            events.frame["subject"].astype("str").map(homes), dtype=subjects.frame["panel"].dtype
-        )
-        events = replace(events.assign(panel=panels), panel_labels=subjects.panel_labels)
-    for facet in split_facets(events, by_param=False):
-        found.setdefault(homes[facet.frame["subject"].iloc[0]], []).append(facet)
-    for home in split_facets(subjects, by_param=False):
-        sizes = home.frame["series"].value_counts()[list(home.groups)].to_numpy()
-        for facet in found.get(home.panel) or [replace(home, frame=events.frame[:0])]:
-            yield replace(facet, records=events, groups=home.groups), sizes
+    doubt_denominators(scope.dataset(), options.where)
+    subjects = _in_periods(subjects, "All subjects" if members is None else "Safety population")
+    if total is None:
+        design = declared_design(scope)
+        total = bool(design and (design.escalation or is_within_subject(subjects, subjects.frame)))
+    return _grouped(subjects, _group_columns(subjects), total)
 
 
 def _roster(scope: Scope) -> Dataset:
@@ -120,66 +57,96 @@ def _safety_set(scope: Scope, roster: Dataset) -> pd.Index | None:
         return None
     with scope.at("data"):
         members = pd.Index(present(roster.subjects()[flagged(roster, "SAFFL")]))
-    scope.subtitle = f"Safety population (N = {len(members):,})"
     scope.notes.append(f"Subjects are those with SAFFL = Y in {roster.name}.")
     return members
 
 
 def _group_columns(subjects: Slice) -> list[str | None]:
-    """`group` in ADSL's terms, with None for actual treatment."""
-    roster, columns = subjects.dataset, list[str | None]()
-    for name in [None] if subjects.options.group is None else subjects.options.group:
-        if name is None or roster.has(name) or name in roster.source.columns:
-            columns.append(name)
-        elif name in ("TRTA", "TRTP"):
-            columns.append(None if name == "TRTA" else name)
-        else:
+    """`group` in ADSL's terms, with None for the design's groups."""
+    roster, columns = subjects.dataset, subjects.options.group
+    for name in columns or ():
+        known = roster.has(name) or name in roster.source.columns or is_of_subject(roster, name)
+        if not known and name not in TREATMENTS:
             message = (
                 f"percentages are of each group's subjects in {roster.name}, which has no {name}. "
                 f"Define it there in `columns`, or use `by: {name}`."
             )
             raise subjects.scope.error("group", message)
-    return columns
+    return [None] if columns is None else list(columns)
 
 
-def _repeat_for_periods(subjects: Slice, periods: dict[int, str]) -> Slice:
-    """A row for each period in which a subject was treated, and one for a subject who never was."""
-    frame = subjects.frame
-    rows = pd.concat(
-        frame[np.asarray(subjects.categories(name) != "")].assign(treated_in=number)
-        for number, name in periods.items()
-    )
-    never = frame[~frame.index.isin(rows.index)].assign(treated_in=1)
-    return subjects.with_frame(pd.concat([rows, never]).sort_index(kind="stable"))
+def select_described(scope: Scope, total: bool) -> Slice:
+    """The figure's own dataset of subjects, for a table that describes them.
+
+    Those who cross over are described by their sequence, and not once for each treatment.
+    """
+    where, dataset = scope.options.where, scope.dataset()
+    if where and any(is_of_period(n) and not dataset.has(n) for n in parse(where).columns):
+        scope.notes.append(f"Records: {dataset.name} where {where}.")
+        where = None  # The table of periods answers it.
+    subjects = drop_excluded(select_records(scope, where=where, by=()))
+    subjects = _in_periods(subjects, "All subjects")
+    columns, design = _group_columns(subjects), study_design(scope.data)
+    by_treatment = columns == [None] and not design.groups and not scope.plan.blind
+    repeated = subjects.frame.duplicated(["subject", "panel"]).any()
+    if by_treatment and repeated and is_within_subject(subjects, subjects.frame):
+        if design.declared:
+            columns = [SEQUENCE]
+        else:
+            doubt_design(scope, "Subjects are described under each treatment, and not by sequence.")
+    return _grouped(subjects, columns, total)
 
 
-def _join_series(events: Slice, subjects: Slice) -> Slice:
-    """An event may count only in a group whose denominator holds its subject."""
-    groups = {series: group for series, group in subjects.groups.items() if not group.pooled}
-    key = ["subject", "series"]
-    known = subjects.frame.loc[subjects.frame["series"].isin(list(groups)), key].astype("str")
-    pairs = events.frame[key].astype("str")
-    stray = ~pd.MultiIndex.from_frame(pairs).isin(pd.MultiIndex.from_frame(known))
-    if stray.any():
-        sole = known.drop_duplicates("subject", keep=False).set_index("subject")["series"]
-        pairs["series"] = pairs["series"].mask(stray, pairs["subject"].map(sole))
-        _warn_of_strays(events, subjects.dataset.name, pairs[stray])
-    events = events.drop(pairs["series"].isna(), "under no treatment of its subject")
-    events = events.assign(series=reorder(pairs["series"].dropna(), groups))
-    return replace(events, groups=groups)
-
-
-def _warn_of_strays(events: Slice, roster: str, strays: pd.DataFrame) -> None:
-    scope, moved = events.scope, int(strays["series"].notna().sum())
-    if moved:
-        scope.notes.append(
-            f"Counted under the subject's group in {roster}, though {events.dataset.name} gives "
-            f"another: {count(moved, 'event')}."
+def _in_periods(subjects: Slice, label: str) -> Slice:
+    """A row for each period that the figure covers, with its `treatment`, `stratum` and `panel`."""
+    scope, options = subjects.scope, subjects.scope.options
+    if (twice := subjects.frame.duplicated("subject")).any():
+        named = scope.name_subjects(subjects.frame["subject"][twice])
+        scope.warn(
+            f"{subjects.dataset.name} has several records for {named}; the first of each is used."
         )
-    scope.warn(
-        f"{events.dataset.name} has {count(len(strays), 'event')} in a group that {roster} does "
-        f"not give the subject: {scope.name_subjects(strays['subject'])}. Such an event counts "
-        f"under the subject's group in {roster}, or is left out where there are several. If "
-        "treatment changed between periods, define TRT02A in `columns`.",
-        events.sample(strays.index, *(events.options.group or ("TRTA",))),
+        subjects = subjects.drop(twice, "a repeat")
+    cover = Cover(
+        subjects.cover.label if subjects.cover else label,
+        pd.Index(present(subjects.frame["subject"]), dtype="str"),
+        scope.dataset(),
+        options.where,
+        getattr(options, "by", ()),
+        planned="TRTP" in (getattr(options, "group", None) or ()),
     )
+    subjects = replace(subjects, cover=cover)
+    if scope.data.subject_level():
+        periods = cover.rows.set_index("subject").rename(columns={"period": "in_period"})
+        subjects = subjects.drop(
+            ~subjects.frame["subject"].isin(periods.index), FILTERED, footnote=False
+        )
+        frame = subjects.frame
+        periods = periods[["in_period", "treatment", "planned", *cover.divisions]]
+        periods = periods.join(pd.Series(frame.index, frame["subject"].astype("str"), name="row"))
+        periods = periods.set_index("row").rename_axis(None).sort_index(kind="stable")
+        subjects = subjects.with_frame(frame.loc[periods.index].assign(**periods))
+    if strata := study_design(scope.data).strata:
+        subjects = subjects.assign(stratum=subjects.categories(strata))
+    own = cover.by if subjects.dataset.name == cover.dataset.name else cover.divisions
+    return with_panels(subjects, {name: _panel_levels(subjects, cover, name) for name in own})
+
+
+def _panel_levels(subjects: Slice, cover: Cover, name: str) -> Levels:
+    if name not in cover.divisions or is_of_subject(cover.dataset, name):
+        return shown_levels(subjects, name, "by")
+    frame = subjects.frame
+    first = frame.groupby(name)["in_period"].min().to_dict()
+    levels = levels_of(
+        cover.dataset, [name], further=dict.fromkeys(first) if name in TREATMENTS else first
+    )
+    return reorder(recode(frame[name], lambda value: value or MISSING), levels), levels
+
+
+def _grouped(subjects: Slice, columns: list[str | None], total: bool) -> Slice:
+    subjects = add_pools(add_groups(subjects, columns))
+    subjects = add_total(subjects) if total else subjects
+    frame = subjects.frame.drop_duplicates(["subject", "panel", "series"])
+    arms = [series for series, group in subjects.groups.items() if not group.pooled]
+    if frame[frame["series"].isin(arms)].duplicated(["subject", "panel"]).any():
+        subjects.scope.notes.append("A subject counts under each treatment received.")
+    return subjects.with_frame(frame)

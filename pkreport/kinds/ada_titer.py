@@ -18,7 +18,6 @@ from pkreport.analysis.repeats import settle_repeats
 from pkreport.analysis.schedule import keep_scheduled
 from pkreport.analysis.scope import Scope
 from pkreport.analysis.slice import Slice
-from pkreport.analysis.treatment import treatment_columns
 from pkreport.config.ada import SampleKeys
 from pkreport.config.figure import Analysed, LoggedColumn, Whiskers
 from pkreport.derivations.ada_doubts import warn_of_titers
@@ -35,6 +34,7 @@ from pkreport.layout.ada_boxes import (
 from pkreport.layout.marks import number_axis
 from pkreport.layout.sheet import Kind, Sheet
 from pkreport.model.plot import StatRow
+from pkreport.trial.arms import treatment_columns
 from pkreport.wording import count, listed
 
 _SHOWN = ("mean", "median", "n")

@@ -11,19 +11,29 @@ import pandas as pd
 from pydantic import Field
 
 from pkreport.analysis.counts import EVENTS, Counts, count_subjects, event_columns, event_values
-from pkreport.analysis.events import COUNTING, EventOptions, describe_none, event_noun, held_column
+from pkreport.analysis.differences import (
+    DIFFERENCE,
+    add_differences,
+    choose_contrast,
+    describe_differences,
+)
+from pkreport.analysis.events import (
+    COUNTING,
+    EventOptions,
+    describe_none,
+    event_noun,
+    held_column,
+    select_events,
+    split_events,
+)
 from pkreport.analysis.facets import Facet
 from pkreport.analysis.scope import Scope
 from pkreport.analysis.slice import Slice
-from pkreport.analysis.subjects import select_events, select_subjects, split_events
+from pkreport.analysis.subjects import select_subjects
 from pkreport.columns import constant, present, recode
 from pkreport.config import base
 from pkreport.config.figure import ChartOptions, Confidence
 from pkreport.layout.risks import (
-    DIFFERENCE,
-    add_differences,
-    choose_reference,
-    compared_with,
     difference_text,
     dot_plot,
 )
@@ -47,7 +57,7 @@ class Options(EventOptions, ChartOptions, Confidence):
     term: base.Column | None = None
     """The column of the coded term: by default AEDECOD."""
     reference: str | None = None
-    """The group that the others are compared with, or `none`: by default placebo."""
+    """The group that the others are compared with, or `none`: by default the design's."""
     sort: Literal["incidence", "name"] = "incidence"
     """The order of organ classes, and of the terms in each."""
     min_percent: float = Field(0, ge=0, le=100)
@@ -57,15 +67,12 @@ class Options(EventOptions, ChartOptions, Confidence):
 
 
 def build(scope: Scope, options: Options) -> Iterator[Sheet]:
-    subjects = select_subjects(scope, safety=True)
+    subjects = select_subjects(scope, safety=True, total=options.total)
     events = select_events(subjects, options.emergent)
     events = _add_terms(events, options)
-    reference = choose_reference(subjects, options.reference)
-    compared = compared_with(subjects, reference)
     for facet, sizes in split_events(events, subjects):
-        others = [series for series in compared if series in facet.groups]
-        against = reference if reference and others and reference in facet.groups else ""
-        yield _sheet(facet, sizes, options, against, others if against else [])
+        contrast = choose_contrast(facet, options.reference)
+        yield _sheet(facet, sizes, options, contrast.reference, list(contrast.compared))
 
 
 def _add_terms(events: Slice, options: Options) -> Slice:
@@ -139,7 +146,7 @@ def _sheet(
             notes.append(f"The plot shows the most frequent {len(top)} of {len(terms):,} terms.")
     details = []
     if against:
-        notes.append(_describe_differences(facet, against))
+        notes.append(describe_differences(facet, against))
         details.append(replace(_table(counts, shown, compared), title="Risk differences"))
     return Sheet(
         facet.title(f"{noun}s by {'organ class and ' if lines['organ'].any() else ''}term"),
@@ -188,14 +195,6 @@ def _describe_cut(lines: pd.DataFrame, terms: pd.DataFrame, least: float) -> str
     return (
         f"Not shown: {count(hidden, 'term')} below {least:g}% in every group. "
         "Their events still count in their organ class and in the first row."
-    )
-
-
-def _describe_differences(facet: Facet, against: str) -> str:
-    return (
-        f"A risk difference is a group's percentage less that of {facet.groups[against].label}. "
-        "Its Miettinen–Nurminen interval takes the groups as independent, and is not adjusted "
-        "for the number of terms."
     )
 
 

@@ -9,11 +9,18 @@ import pandas as pd
 from pydantic import Field
 
 from pkreport.analysis.counts import EVENTS, count_subjects, event_columns, event_values
-from pkreport.analysis.events import COUNTING, EventOptions, describe_none, event_noun
+from pkreport.analysis.events import (
+    COUNTING,
+    EventOptions,
+    describe_none,
+    event_noun,
+    select_events,
+    split_events,
+)
 from pkreport.analysis.facets import Facet
 from pkreport.analysis.scope import Scope
 from pkreport.analysis.slice import Slice
-from pkreport.analysis.subjects import select_events, select_subjects, split_events
+from pkreport.analysis.subjects import select_subjects
 from pkreport.config.base import Where
 from pkreport.expr import parse
 from pkreport.layout.sheet import Kind, Sheet
@@ -31,7 +38,7 @@ class Options(EventOptions):
 
 
 def build(scope: Scope, options: Options) -> Iterator[Sheet]:
-    subjects = select_subjects(scope, safety=True)
+    subjects = select_subjects(scope, safety=True, total=options.total)
     events = select_events(subjects, options.emergent)
     chosen = _choose_rows(events, options)
     for name in ("fatal", "serious"):

@@ -13,12 +13,9 @@ from pkreport.analysis.categories import shown_levels
 from pkreport.analysis.counts import count_subjects, group_sizes
 from pkreport.analysis.facets import Facet, split_facets
 from pkreport.analysis.formats import fit_formats
-from pkreport.analysis.groups import with_copies
-from pkreport.analysis.query import drop_excluded, select_records
 from pkreport.analysis.scope import Scope
 from pkreport.analysis.slice import Slice
-from pkreport.analysis.slots import EVERYONE
-from pkreport.analysis.subjects import group_subjects
+from pkreport.analysis.subjects import select_described
 from pkreport.columns import is_number, present, reorder
 from pkreport.config.figure import Columns, PanelOptions, Statistics
 from pkreport.config.statistics import StatFormat, Statistic, percentile_of
@@ -28,8 +25,6 @@ from pkreport.stats.summary import summarize
 from pkreport.trial import characteristics
 from pkreport.trial.flags import says_yes
 from pkreport.trial.levels import MISSING
-
-TOTAL = "Total"
 
 
 class Options(PanelOptions):
@@ -59,25 +54,13 @@ class _Section:
 
 
 def build(scope: Scope, options: Options) -> Iterator[Sheet]:
-    subjects = select_records(scope)
-    subjects = drop_excluded(subjects)
-    subjects = group_subjects(subjects)
-    if options.total:
-        subjects = _add_total(subjects)
+    subjects = select_described(scope, options.total)
     tables = {
         "Characteristic": _chosen(subjects, options.columns, list(characteristics.CHARACTERISTICS)),
         "Disposition": _chosen(subjects, options.disposition, list(characteristics.DISPOSITION)),
     }
     for facet in split_facets(subjects):
         yield _sheet(facet, tables)
-
-
-def _add_total(subjects: Slice) -> Slice:
-    if len(subjects.groups) < 2 or TOTAL in subjects.groups:
-        return subjects
-    total = replace(EVERYONE, value=TOTAL, label=TOTAL, pooled=True)
-    everyone = subjects.frame.drop_duplicates("subject").assign(series=TOTAL)
-    return with_copies(subjects, [everyone], {**subjects.groups, TOTAL: total})
 
 
 def _chosen(

@@ -1,4 +1,4 @@
-"""Risk differences between groups, and their dot plot."""
+"""Risk differences as text, and their dot plot."""
 
 from __future__ import annotations
 
@@ -8,8 +8,7 @@ from dataclasses import replace
 import pandas as pd
 
 from pkreport.analysis.counts import Counts
-from pkreport.analysis.slice import Slice
-from pkreport.errors import suggest
+from pkreport.analysis.differences import DIFFERENCE
 from pkreport.layout.marks import legend, number_axis, series_looks
 from pkreport.model.plot import (
     Chart,
@@ -22,48 +21,6 @@ from pkreport.model.plot import (
     Slot,
     SlotAxis,
 )
-from pkreport.stats.proportions import risk_difference
-from pkreport.trial.levels import MISSING
-
-DIFFERENCE = ("risk_difference", "ci_low", "ci_high")
-
-
-def choose_reference(subjects: Slice, name: str | None) -> str | None:
-    """The series that others are compared with: the one named, else placebo, else the first."""
-    groups = {series: group for series, group in subjects.groups.items() if series}
-    if subjects.scope.plan.blind or not groups or (name or "").lower() == "none":
-        return None
-    if name is None:
-        return max(groups, key=lambda series: groups[series].placebo)
-    for spelling in ("value", "label", "short"):
-        for series, group in groups.items():
-            if getattr(group, spelling) == name:
-                return series
-    raise subjects.scope.error("reference", f"{name} is no group{suggest(name, groups)}")
-
-
-def compared_with(subjects: Slice, reference: str | None) -> list[str]:
-    """The other arms, and the pools that share no subject with the reference."""
-    if reference is None:
-        return []
-    frame = subjects.frame
-    theirs = frame["subject"].isin(frame["subject"][frame["series"] == reference])
-    overlapping = set(frame["series"][theirs])
-    return [
-        series
-        for series, group in subjects.groups.items()
-        if series not in (reference, MISSING) and not (group.pooled and series in overlapping)
-    ]
-
-
-def add_differences(counts: Counts, reference: str) -> Counts:
-    """Every group's percentage less that of the reference, with its confidence interval."""
-    n, sizes = counts.values["n"], counts.values["denominator"]
-    at = [list(counts.facet.groups).index(reference)]
-    level = counts.facet.records.options.confidence / 100
-    found = risk_difference(n, sizes, n[:, at], sizes[:, at], level)
-    points = {stat: 100 * values for stat, values in zip(DIFFERENCE, found, strict=True)}
-    return replace(counts, values={**counts.values, **points})
 
 
 def difference_text(counts: Counts, line: int, series: str) -> str:

@@ -2,21 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
 
-from pkreport.analysis.treatment import treatment_columns
+from pkreport.analysis.scope import as_table
 from pkreport.columns import each, present
+from pkreport.config.plan import Plan
 from pkreport.errors import InputError, LeftOut
 from pkreport.model.output import Column, Finding, Output, Row, Table
 from pkreport.model.plot import Key
 from pkreport.model.report import Overview
 from pkreport.trial import standard
+from pkreport.trial.arms import treatment_columns
+from pkreport.trial.cover import is_of_subject
 from pkreport.trial.dataset import ColumnError, Dataset, StudyData
+from pkreport.trial.design import Design, study_design
+from pkreport.trial.flags import flagged
 from pkreport.trial.levels import MISSING, Level, levels_of
+from pkreport.trial.periods import subject_periods
 from pkreport.trial.populations import population_label, population_subjects
+from pkreport.wording import count, listed
 
 
 def describe_study(
@@ -27,7 +34,12 @@ def describe_study(
     roster = data.subject_level() or (data.dataset(used[0]) if used else None)
     if roster and blind and not any(map(roster.shows, standard.SUBJECT)):
         roster = None
-    id = study.id or _sole_value(roster, "STUDYID") or "Study"
+    id = (
+        study.id
+        or _sole_value(roster, "STUDYID")
+        or listed(study_design(data).studies, 3)
+        or "Study"
+    )
     table, arms, note = _subjects(data, roster) if roster else (None, (), "")
     return Overview(
         id=id,
@@ -39,7 +51,8 @@ def describe_study(
         facts=_facts(roster) if roster else (),
         subjects=table,
         arms=arms,
-        findings=tuple(findings),
+        findings=(*findings, *_not_as_assigned(data)),
+        design=study_design(data).sentence,
         subjects_note=note,
     )
 
@@ -56,8 +69,9 @@ def _facts(roster: Dataset) -> tuple[tuple[str, str], ...]:
         return ()
     subjects = roster.subjects()
     facts = [("Subjects", len(present(subjects)))]
+    if roster.shows("SAFFL"):
+        facts.append(("Treated", len(present(subjects[flagged(roster, "SAFFL")]))))
     for label, column, words in (
-        ("Treated", "SAFFL", ("Y",)),
         ("Completed", "EOSSTT", ("COMPLETED",)),
         ("Ongoing", "EOSSTT", ("ONGOING",)),
         ("Discontinued", "EOSSTT", ("DISCONTINUED",)),
@@ -69,13 +83,12 @@ def _facts(roster: Dataset) -> tuple[tuple[str, str], ...]:
 
 
 def _subjects(data: StudyData, roster: Dataset) -> tuple[Table | None, tuple[Key, ...], str]:
-    """The table of populations and arms, the arms' keys, and the table's footnote."""
+    """The table of populations and groups, the arms' keys, and the table's footnote."""
     try:
         subjects = roster.subjects()
     except ColumnError:
         return None, (), ""
-    members, levels = _arms(roster, subjects)
-    whole = roster.name in ("ADSL", "DM")
+    whole = roster.name in standard.SUBJECT_DATASETS
     sets = {"All subjects" if whole else f"Subjects in {roster.name}": set(present(subjects))}
     for name in data.plan.file.populations:
         try:
@@ -83,35 +96,67 @@ def _subjects(data: StudyData, roster: Dataset) -> tuple[Table | None, tuple[Key
         except (LeftOut, InputError):  # A figure that uses it says why.
             continue
         sets[population_label(data, name)] = chosen
-    rows = (
-        Row((label, *(f"{len(chosen & arm):,}" for arm in members.values()), f"{len(chosen):,}"))
-        for label, chosen in sets.items()
-    )
-    arms = [Column(levels[arm].label, look=levels[arm].look) for arm in members]
-    table = Table((Column("Population", "left"), *arms, Column("Total")), tuple(rows))
+    periods, levels = _grouped_periods(data, roster)
+    rows, switched = [], False
+    for division, mine in _divisions(study_design(data), periods):
+        groups = [set(mine["subject"][mine["group"] == group]) for group in levels]
+        everyone = set(mine["subject"]) if division else set().union(*sets.values())
+        switched |= sum(map(len, groups)) > len(everyone)
+        for label, chosen in sets.items():
+            sizes = (f"{len(chosen & members):,}" for members in (*groups, everyone))
+            rows.append(Row((", ".join(filter(None, (label, division))), *sizes)))
+    columns = [Column(level.label, look=level.look) for level in levels.values()]
+    table = Table((Column("Population", "left"), *columns, Column("Total")), tuple(rows))
     keys = tuple(
-        Key(levels[arm].label, levels[arm].look, ("line", "marker"))
-        for arm in members
-        if arm != MISSING
+        Key(level.label, level.look, ("line", "marker"))
+        for group, level in levels.items()
+        if group != MISSING
     )
-    switched = sum(map(len, members.values())) > len(set().union(*members.values()))
     note = "A subject counts under each treatment received, and once in the total."
     return table, keys, note if switched else ""
 
 
-def _arms(
-    roster: Dataset, subjects: pd.Categorical
-) -> tuple[dict[str, set[str]], dict[str, Level]]:
-    columns = treatment_columns(roster)
-    if not columns:
-        return {}, {}
-    levels = levels_of(roster, columns)
-    members: dict[str, set[str]] = {arm: set() for arm in levels}
-    for column in columns:
-        pairs = pd.DataFrame(
-            {"arm": roster.categories(column), "subject": subjects}
-        ).drop_duplicates()
-        for arm, rows in pairs[pairs["arm"] != ""].groupby("arm"):
-            members[arm].update(rows["subject"])
-    members[MISSING] = set(present(subjects)).difference(*members.values())
-    return {arm: chosen for arm, chosen in members.items() if chosen}, levels
+def _grouped_periods(data: StudyData, roster: Dataset) -> tuple[pd.DataFrame, dict[str, Level]]:
+    """Each subject's periods with their `group`, which is that of the study's tables."""
+    periods, design = subject_periods(data), study_design(data)
+    column = _default_group(data.plan) or (design.groups if design.declared else None)
+    if column and not data.plan.blind and is_of_subject(roster, column):
+        values = dict(zip(roster.subjects().tolist(), roster.categories(column), strict=True))
+        groups, levels = periods["subject"].map(values), levels_of(roster, [column])
+    else:
+        groups, columns = periods["treatment"], treatment_columns(roster) or ["TRTA"]
+        levels = levels_of(roster, columns, further=dict.fromkeys(groups.unique()))
+    periods = periods.assign(group=groups.mask(groups == "", MISSING))
+    shown = set(periods["group"]) if (groups != "").any() else set()
+    return periods, {group: level for group, level in levels.items() if group in shown}
+
+
+def _default_group(plan: Plan) -> str | None:
+    defaults = plan.tree.child("defaults")
+    group = defaults.child("group") if defaults else None
+    return group.value.upper() if group and isinstance(group.value, str) else None
+
+
+def _divisions(design: Design, periods: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
+    """The whole study, and each part, study or period that is reported apart."""
+    if design.scheme == "extension" and design.declared:
+        for period in design.periods:
+            yield period.label, periods[periods["period"] == period.number]
+        return
+    yield "", periods
+    for column, noun in (("part", "Part"), ("study", "Study")):
+        if periods[column].nunique() > 1:
+            for name, mine in periods[periods[column] != ""].groupby(column):
+                yield name if noun.lower() in name.lower() else f"{noun} {name}", mine
+
+
+def _not_as_assigned(data: StudyData) -> Iterator[Finding]:
+    if not (subjects := study_design(data).not_as_assigned):
+        return
+    periods = subject_periods(data)
+    rows = periods[periods["subject"].isin(subjects) & (periods["planned"] != periods["treatment"])]
+    names = {"subject": "Subject", "period": "Period", "planned": "Assigned", "treatment": "Taken"}
+    evidence = as_table(rows[list(names)].rename(columns=names)) if data.plan.subjects else None
+    verb = "was" if len(subjects) == 1 else "were"
+    text = f"{count(len(subjects), 'subject')} {verb} not treated as assigned."
+    yield Finding("Data", text, evidence=evidence)

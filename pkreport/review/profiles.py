@@ -11,13 +11,13 @@ import numpy as np
 import pandas as pd
 
 from pkreport.analysis.query import DESELECTED
-from pkreport.analysis.treatment import treatment_columns
 from pkreport.columns import as_text
 from pkreport.errors import InputError, LeftOut
 from pkreport.model.output import Output
 from pkreport.model.profile import Lanes, Profiles
 from pkreport.model.report import Overview
 from pkreport.review.lanes import lane_rows
+from pkreport.trial.arms import treatment_columns
 from pkreport.trial.dataset import Dataset, StudyData
 from pkreport.trial.levels import levels_of
 from pkreport.trial.roles import Role, role_by_name, role_of

@@ -16,6 +16,7 @@ from pkreport.parse.categories import ranks_by_meaning
 from pkreport.parse.doses import arm_key, is_placebo, short_labels
 from pkreport.trial import looks, standard
 from pkreport.trial.dataset import Dataset
+from pkreport.trial.design import study_design
 from pkreport.trial.order import place_ordered
 
 MISSING = "(missing)"
@@ -32,20 +33,29 @@ class Level:
     placebo: bool = False
 
 
-def levels_of(dataset: Dataset, columns: Sequence[str], missing: str = MISSING) -> dict[str, Level]:
+def levels_of(
+    dataset: Dataset,
+    columns: Sequence[str],
+    missing: str = MISSING,
+    further: Mapping[str, float | None] | None = None,
+) -> dict[str, Level]:
     """Of all the values in the dataset, so that a filter changes no arm's colour.
 
-    Arms take their looks from their order in ADSL, which holds them all.
+    Arms take their looks from their order in ADSL, which holds them all. `further` values come
+    from the design, each with a number that orders it, and the dataset need not have their column.
     """
     arms = bool(standard.TREATMENT.fullmatch(columns[0]))
     styles = _styles(dataset, columns, arms)
-    numbers = _numbers(dataset, columns)
+    numbers = _numbers(dataset, columns if further is None else filter(dataset.has, columns))
+    known: dict[str, float | None] = {}
     if roster := dataset.study.subject_level():
         shared = _treatment_columns(roster, columns) if arms else filter(roster.holds, columns)
         known = _numbers(roster, shared)
-    else:
-        known = {}
+    unlisted = {v: n for v, n in (further or {}).items() if v and v not in numbers}
+    numbers |= {value: known.get(value, number) for value, number in unlisted.items()}
     ranks = known if all(map(pd.isna, numbers.values())) else numbers
+    if arms and (in_turn := _fixed_order(dataset)) and all(map(pd.isna, ranks.values())):
+        ranks = known = known | in_turn
     order = _arrange({value: ranks.get(value) for value in numbers}, styles)
     everyone = list(dict.fromkeys([*_arrange(known, styles), *order]))
     levels = _dress(everyone, styles, arms)
@@ -134,3 +144,10 @@ def _refuse_shared_labels(dataset: Dataset, column: str, labels: Mapping[str, st
                 "or join them with `pools` or `columns`."
             )
             raise InputError(dataset.study.plan.problem(["values", column], message))
+
+
+def _fixed_order(dataset: Dataset) -> dict[str, float | None]:
+    """Where everyone takes the treatments in one order, that is their order in every table."""
+    design = study_design(dataset.study)
+    in_turn = design.treatments if design.scheme == "fixed" else ()
+    return {name: float(place) for place, name in enumerate(in_turn)}

@@ -180,12 +180,10 @@ def _precedes_dosing(dataset: Dataset, visits: pd.Categorical) -> np.ndarray:
     """Undated records that their visit, their study day or TRTEMFL puts before the first dose."""
     early = each(visits, precedes_treatment) | (dates.study_days(dataset) < 1)
     early |= dates.starts(dataset).before(dates.first_dose(dataset))
-    once = pd.Series(visits.codes).groupby([dataset.subjects(), visits]).transform("size")
-    if code := arms.own_column(dataset, standard.PARAM_CODE):
-        once = once.groupby([dataset.subjects(), visits, dataset.categories(code)]).transform(
-            "size"
-        )
-    early |= each(visits, lambda name: name.casefold() == "baseline") & (once == 1).to_numpy()
+    codes = arms.texts(dataset, arms.own_column(dataset, standard.PARAM_CODE))
+    cells = pd.DataFrame({"subject": dataset.subjects(), "visit": visits, "code": codes})
+    once = ~cells.duplicated(keep=False).to_numpy()
+    early |= each(visits, lambda name: name.casefold() == "baseline") & once
     if dataset.shows("TRTEMFL"):
         flags = is_yes(dataset.categories("TRTEMFL"))
         early |= ~flags & flags.any()

@@ -146,8 +146,8 @@ def test_an_event_in_an_arm_that_its_subject_lacks_is_moved_or_left_out_aloud(fi
     output = figure("ae_incidence", {"adae": adae, "adsl": CROSSOVER})
     assert stat(output, "percent", **ANY) == [25, 0]
     assert accounting(output)["ADAE"] == {"under no treatment of its subject": [2], "used": [1]}
-    assert "2 events in a group that ADSL does not give" in warnings(output)
-    assert "ADAE gives another: 1 event" in notes(output)
+    assert "1 event in a group that ADSL does not give" in warnings(output)
+    assert "even where their TRTA is another" in warnings(output)
 
 
 def test_a_subject_without_an_arm_is_shown_and_named(figure):

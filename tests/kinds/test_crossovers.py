@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from statsmodels.formula.api import ols
 
+from pkreport.errors import InputError
 from tests.helpers import notes, stat, table, warnings
 from tests.init.folders import bare
 
@@ -40,10 +41,9 @@ def test_an_event_counts_under_the_treatment_of_its_period(figure, column, subje
 @pytest.mark.parametrize(
     "events", [ADAE.drop(columns=list(PLACING)), ADAE.assign(**dict.fromkeys(PLACING))]
 )
-def test_an_event_of_no_known_period_is_told_of(figure, events):
-    output = figure("ae_overview", {"adae": events, "adsl": ADSL})
-    assert "Define APERIOD or TRTA" in warnings(output)
-    assert "first period's treatment: 2 records" in notes(output)
+def test_events_of_no_known_period_stop_the_figure(figure, events):
+    with pytest.raises(InputError, match="Define APERIOD or TRTA"):
+        figure("ae_overview", {"adae": events, "adsl": ADSL})
     unchanged = ADSL.assign(TRT02A=ADSL["TRT01A"])
     assert not warnings(figure("ae_overview", {"adae": events, "adsl": unchanged}))
 

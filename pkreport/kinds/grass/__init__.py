@@ -11,17 +11,17 @@ import numpy as np
 import pandas as pd
 from pydantic import Field
 
+from pkreport.analysis.events import select_events
 from pkreport.analysis.facets import Facet, split_facets
 from pkreport.analysis.groups import add_pools
 from pkreport.analysis.scope import Scope
 from pkreport.analysis.slice import Slice
-from pkreport.analysis.subjects import select_events, select_subjects
+from pkreport.analysis.subjects import select_subjects
 from pkreport.columns import present
 from pkreport.config.base import Column as ColumnName
 from pkreport.config.figure import PanelOptions
 from pkreport.derivations.baselines import Baseline, derive_baselines
 from pkreport.derivations.weekly_events import compute_running_counts, compute_week, derive_leaving
-from pkreport.expr import parse
 from pkreport.kinds.grass.climb import LEFT_MARKER, Climb, weekly_frames
 from pkreport.layout.frames import FrameOptions, refuse_frames
 from pkreport.layout.marks import number_axis
@@ -54,15 +54,11 @@ class Options(PanelOptions, FrameOptions):
 
 def build(scope: Scope, options: Options) -> Iterator[Sheet]:
     subjects = select_subjects(scope, safety=True)
-    if lacking := [name for name in options.by if name not in subjects.options.by]:
+    divisions = subjects.cover.divisions if subjects.cover else ()
+    if lacking := [name for name in options.by if name not in divisions]:
         message = f"panels split subjects, and {subjects.dataset.name} has no {listed(lacking)}."
         raise scope.error("by", f"{message} To choose events, use `where`.")
     events = select_events(subjects, options.emergent)
-    if options.where and all(map(subjects.dataset.holds, parse(options.where).columns)):
-        scope.warn(
-            "`where` chooses events, so the subjects that it leaves out are drawn at zero. "
-            "To choose subjects, use `population` or `by`."
-        )
     subjects, quantity = derive_baselines(subjects, options.baseline)
     events, weeks = _add_weeks(events, subjects, options)
     events.account()
@@ -78,7 +74,8 @@ def build(scope: Scope, options: Options) -> Iterator[Sheet]:
         _describe_left_out(events),
     ]
     for facet in split_facets(subjects, by_param=False):
-        yield _sheet(facet, events, weeks, quantity, notes, options)
+        own = events.with_frame(events.frame[events.frame["home"] == facet.panel])
+        yield _sheet(facet, own, weeks, quantity, notes, options)
 
 
 def _add_weeks(events: Slice, subjects: Slice, options: Options) -> tuple[Slice, int]:

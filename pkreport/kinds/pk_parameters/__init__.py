@@ -7,10 +7,10 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
 from pkreport.analysis.cells import CONCENTRATION, summarize_cells
 from pkreport.analysis.concentrations import add_doses
+from pkreport.analysis.designed import is_within_subject, periods_of
 from pkreport.analysis.facets import Facet, split_facets
 from pkreport.analysis.formats import Formats
 from pkreport.analysis.groups import add_groups
@@ -20,25 +20,21 @@ from pkreport.analysis.schedule import add_any_visits
 from pkreport.analysis.scope import Scope
 from pkreport.analysis.slice import Slice
 from pkreport.analysis.specimens import split_unlike
-from pkreport.analysis.treatment import crosses_over
 from pkreport.analysis.values import add_values
 from pkreport.columns import constant, present, recode
 from pkreport.config.base import Column as ColumnOption
 from pkreport.config.figure import ChartOptions, SummaryOptions
 from pkreport.errors import suggest
-from pkreport.kinds.pk_parameters.models import as_results, compare_with, fit_doses
+from pkreport.kinds.pk_parameters.models import Modelled, describe_unfit, fit_doses
+from pkreport.kinds.pk_parameters.ratios import ratio_sheet
 from pkreport.layout.notes import describe_geomean
 from pkreport.layout.sheet import Kind, Sheet
 from pkreport.layout.tables import stat_table
-from pkreport.model.output import Cell, Column, Row, Table
 from pkreport.parse.visits import split_period
-from pkreport.trial import standard
-from pkreport.wording import count
 
 _SHOWN = ("n", "mean", "sd", "cv", "geomean", "geocv", "median", "min", "max")
 _TIME = re.compile(r"T(MAX|MIN|LAG|LA?ST).*", re.IGNORECASE)
 _EXPOSURE = re.compile(r"(CMAX|CMIN|CAVG?|CTROUGH|CTAU|AUC(?!P|_?%))(?!.*D$).*", re.IGNORECASE)
-_RATIO_HEADS = ("Parameter", "Test", "n test", "n reference", "Ratio", "Lower", "Upper")
 
 
 class Options(SummaryOptions, ChartOptions):
@@ -57,7 +53,7 @@ def build(scope: Scope, options: Options) -> Iterator[Sheet]:
     records = add_groups(records)
     records = add_any_visits(records)
     records = split_unlike(records, across_params=True)
-    by_design = crosses_over(records.frame)
+    by_design = is_within_subject(records, records.frame)
     records = _add_periods(records, by_design)
     if options.dose:
         records = add_doses(records, options.dose, "dose")
@@ -66,7 +62,7 @@ def build(scope: Scope, options: Options) -> Iterator[Sheet]:
     for facet in split_facets(records, by_param=False):
         yield _summary(facet, options)
         if reference in facet.groups and len(facet.groups) > 1:
-            yield _ratios(facet, options, str(reference))
+            yield ratio_sheet(facet, str(reference), _modelled(facet))
         if options.dose:
             yield from _proportionality(facet, options)
 
@@ -75,14 +71,12 @@ def _add_periods(records: Slice, by_design: bool) -> Slice:
     """Where subjects cross over, the periods are compared, not parted."""
     frame, cell = records.frame, ["subject", "param", "panel", "unlike"]
     visits, known = frame["visit"].array, dict(records.visits)
-    named = recode(visits, lambda name: split_period(name)[0] or name)
-    has_periods = records.dataset.holds(standard.PERIOD)
-    frame["period"] = records.categories(standard.PERIOD) if has_periods else named
+    frame["period"] = periods_of(records).fillna(0)
     crossed = (frame.groupby(cell)["series"].nunique() > 1).any()
     if crossed and (frame.groupby([*cell, "series"])["visit"].nunique() == 1).all():
         frame["visit"] = constant("", len(frame))
     elif by_design:
-        sole = has_periods and (frame.groupby("period")["visit"].nunique() == 1).all()
+        sole = (frame.groupby("period")["visit"].nunique() == 1).all()
         frame["visit"] = recode(visits, lambda name: "" if sole else split_period(name)[1])
         for name, visit in records.visits.items():
             within = split_period(name)[1]
@@ -140,71 +134,28 @@ def _summary(facet: Facet, options: Options) -> Sheet:
     )
 
 
-def _modelled(facet: Facet) -> Iterator[tuple[str, str, pd.DataFrame]]:
+def _modelled(facet: Facet) -> Iterator[Modelled]:
     """The rows of each parameter and visit that is no time, without those of pools."""
     arms = [series for series, group in facet.groups.items() if not group.pooled]
     rows = facet.frame[facet.frame["series"].isin(arms) & facet.frame["y"].notna()]
     for (param, visit), mine in rows.groupby(["param", "visit"]):
         if not _TIME.fullmatch(param):
-            yield param, visit, mine
-
-
-def _describe_unfit(number: int, why: str) -> str:
-    return f"Left out of the model, {why}: {count(number, 'value')}." if number else ""
-
-
-def _ratios(facet: Facet, options: Options, reference: str) -> Sheet:
-    formats, unfit = Formats(3, own=options.stat_formats), 0
-    rows, results, notes = [], [], []
-    cells: list[Cell] = []
-    for param, visit, values in _modelled(facet):
-        ratios, note = compare_with(values, reference)
-        notes.append(note)
-        if len(ratios) and not ratios["within_subject"].any() and crosses_over(facet.frame):
-            facet.records.scope.warn(
-                f"Subjects cross over, but none has two treatments at {visit}, so its ratios "
-                "compare different subjects. To compare periods, give their visits one name, "
-                "and define APERIOD, in `columns`."
-            )
-        unfit += int((values["y"] <= 0).sum())
-        heading = _heading(facet, param, visit)
-        for series in [series for series in facet.groups if series in ratios.index]:
-            found, group = ratios.loc[series], facet.groups[series]
-            stats = {name: found[name] for name in ("n_test", "n_reference", "ratio")}
-            stats |= {"ratio_low": found["low"], "ratio_high": found["high"]}
-            results.append(as_results(stats, formats, param=param, visit=visit, group=group.value))
-            links = (None, None, *[len(cells)] * len(stats))
-            rows.append(Row((heading, group.label, *results[-1]["text"]), links))
-            cells.append(facet.records.cell(heading, values.index.to_numpy()))
-    columns = (
-        Column(name, "left" if place < 2 else "decimal", "90% CI" if place > 4 else "")
-        for place, name in enumerate(_RATIO_HEADS)
-    )
-    return Sheet(
-        facet.title("ratios of geometric means to {}", facet.groups[reference].label),
-        [Table(tuple(columns), tuple(rows), stub=2)],
-        pd.concat(results) if results else None,
-        notes=[*notes, _describe_unfit(unfit, "being zero or less")],
-        cells=cells,
-        facet=facet,
-        label="Ratios",
-    )
+            yield Modelled(param, visit, _heading(facet, param, visit), mine)
 
 
 def _proportionality(facet: Facet, options: Options) -> Iterator[Sheet]:
     formats = Formats(3, own=options.stat_formats)
     modelled = list(_modelled(facet))
-    exposures = [one for one in modelled if _EXPOSURE.fullmatch(one[0])]
-    for param, visit, values in modelled if options.params else exposures or modelled:
+    exposures = [one for one in modelled if _EXPOSURE.fullmatch(one.param)]
+    for param, visit, heading, values in modelled if options.params else exposures or modelled:
         fit = values[(values["y"] > 0) & (values["dose"] > 0)]
-        heading = _heading(facet, param, visit)
         if fit["dose"].nunique() < 2:
             facet.records.scope.warn(f"{heading} has fewer than two doses, so no slope is fitted.")
             continue
         chart, results, points, note = fit_doses(
             facet, fit, formats, facet.names_with_units()[param]
         )
-        unfit = _describe_unfit(len(values) - len(fit), "with no dose or value above zero")
+        unfit = describe_unfit(len(values) - len(fit), "with no dose or value above zero")
         yield Sheet(
             ", ".join(filter(None, (f"{heading}: dose proportionality", facet.detail))),
             [chart],

@@ -1,13 +1,15 @@
-"""Dose proportionality and ratios of geometric means, for one parameter at one visit."""
+"""Dose proportionality, and what it shares with the ratios."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from pkreport.analysis.concentrations import dose_unit
+from pkreport.analysis.designed import is_within_subject
 from pkreport.analysis.facets import Facet
 from pkreport.analysis.formats import Formats
 from pkreport.layout.marks import (
@@ -19,10 +21,25 @@ from pkreport.layout.marks import (
     value_text,
 )
 from pkreport.model.plot import Chart, Corner, Key, Lines, Look, Plot, Points
-from pkreport.stats.models import compare_geomeans, fit_power_model
+from pkreport.stats.models import Line, fit_power_model
+from pkreport.trial.doubts import doubt
+from pkreport.wording import count, listed
 
 CONFIDENCE = 0.90
 _PROPORTIONAL = Look("#8a929b", dash=(4, 3))
+
+
+class Modelled(NamedTuple):
+    """The rows of one parameter at one visit."""
+
+    param: str
+    visit: str
+    heading: str
+    rows: pd.DataFrame
+
+
+def describe_unfit(number: int, why: str) -> str:
+    return f"Left out of the model, {why}: {count(number, 'value')}." if number else ""
 
 
 def as_results(values: Mapping[str, float], formats: Formats, **keys: str) -> pd.DataFrame:
@@ -37,7 +54,7 @@ def fit_doses(
 ) -> tuple[Chart, pd.DataFrame, pd.DataFrame, str]:
     """The chart on log-log axes, its results and points, and the footnote on the model."""
     options = facet.records.options
-    line = fit_power_model(rows["dose"], rows["y"], CONFIDENCE, rows["subject"].to_numpy())
+    line = _fit(facet, rows)
     values = {"slope": line.slope, "slope_low": line.slope_low, "slope_high": line.slope_high}
     results = as_results({**values, "intercept": line.intercept, "n_fitted": line.n}, formats)
     slope, low, high = results["text"][:3]
@@ -78,24 +95,28 @@ def fit_doses(
     return chart, results, point_rows(facet, rows, rows["dose"]), note
 
 
-def compare_with(rows: pd.DataFrame, reference: str) -> tuple[pd.DataFrame, str]:
-    """Each other series' ratio to the reference, and the footnote on the model."""
+def _fit(facet: Facet, rows: pd.DataFrame) -> Line:
+    """Within subjects where they take several doses by design. Else each enrolment counts once."""
+    _doubt_shared_doses(facet, rows)
+    several = rows.groupby("subject")["dose"].transform("nunique") > 1
+    if is_within_subject(facet.records, rows) and several.any():
+        rows = rows[rows["subject"].duplicated(keep=False)]
+        return fit_power_model(rows["dose"], rows["y"], CONFIDENCE, rows["subject"].to_numpy())
+    enrolments = rows.groupby(["subject", "period", "dose"]).ngroup().to_numpy()
+    return fit_power_model(rows["dose"], rows["y"], CONFIDENCE, enrolments)
 
-    def fit(period: np.ndarray | None) -> pd.DataFrame:
-        series, subjects = rows["series"].to_numpy(), rows["subject"].to_numpy()
-        return compare_geomeans(
-            rows["y"], series, reference, subject=subjects, period=period, confidence=CONFIDENCE
+
+def _doubt_shared_doses(facet: Facet, rows: pd.DataFrame) -> None:
+    """Two arms with one dose, such as fed and fasted, differ in more than the dose."""
+    pairs = rows[["series", "dose"]].drop_duplicates()
+    steady = pairs.drop_duplicates("series", keep=False)
+    if facet.records.options.group is None and steady["dose"].duplicated().any():
+        alike = steady["series"][steady["dose"].duplicated(keep=False)].sort_values()
+        doubt(
+            facet.records.dataset,
+            facet.records.options.dose,
+            "dose proportionality",
+            reading="The power model pools groups that differ in more than the dose.",
+            evidence=f"{listed(facet.groups[series].label for series in alike)} share a dose.",
+            otherwise="Leave one out with `where`",
         )
-
-    periods = rows["period"].nunique() > 1
-    ratios = fit(rows["period"].to_numpy() if periods else None)
-    effects = "fixed subject, period and treatment effects"
-    if not ratios["within_subject"].any():
-        effects = "treatment as the only effect"
-    elif not periods or ratios["ratio"].isna().all():
-        ratios = fit(None)
-        effects = "fixed subject and treatment effects; period cannot be told from treatment"
-    return (
-        ratios,
-        f"Ratios and 90% CIs are from an analysis of variance of the logs, with {effects}.",
-    )

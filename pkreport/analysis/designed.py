@@ -1,0 +1,88 @@
+"""What the study's design makes of a figure that does not say otherwise."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import pandas as pd
+
+from pkreport.analysis.scope import Scope
+from pkreport.analysis.slice import Slice
+from pkreport.columns import present
+from pkreport.expr import parse
+from pkreport.model.reading import Reading
+from pkreport.trial import arms, cover, standard
+from pkreport.trial.design import Design, study_design
+from pkreport.trial.placing import record_periods
+
+
+def declared_design(scope: Scope) -> Design | None:
+    """The design, where the study file has the key. Without it, figures keep their layout."""
+    return study_design(scope.data) if scope.plan.file.design is not None else None
+
+
+def designed_options(scope: Scope) -> Any:
+    """The figure's options, with a panel for each part, and each period that is reported apart.
+
+    A figure that names them itself, or says `by: none`, stays as it is.
+    """
+    options: Any = scope.options
+    design = declared_design(scope)
+    if design is None or "group" not in type(options).model_fields:
+        return options
+    if "by" in options.model_fields_set and not options.by:
+        return options
+    further = [name for name in _kept_apart(design) if not _is_named(options, name)]
+    return options.model_copy(update={"by": (*further, *options.by)})
+
+
+def periods_of(records: Slice) -> pd.Series:
+    """The number of each row's period, or NaN."""
+    frame = records.frame
+    if "in_period" in frame:  # ADSL, with a row for each period.
+        return frame["in_period"].astype(float)
+    return pd.Series(record_periods(records.dataset).period[frame.index], frame.index)
+
+
+def is_within_subject(records: Slice, rows: pd.DataFrame) -> bool:
+    """Whether these rows' subjects take several treatments by design."""
+    scheme = study_design(records.scope.data).scheme_of(present(rows["subject"]))
+    return scheme in ("crossover", "fixed")
+
+
+def doubt_layout(records: Slice) -> None:
+    """Where a study file has no `design`, and one would have laid these records out otherwise."""
+    scope, options = records.scope, records.scope.options
+    if scope.plan.file.design is not None or scope.plan.blind or records.frame.empty:
+        return
+    if not options.kind or "group" not in type(options).model_fields:  # It pools nothing.
+        return
+    design, subjects = study_design(scope.data), set(present(records.frame["subject"]))
+    parts = [part for part in design.all_parts if not part.subjects.isdisjoint(subjects)]
+    if design.parts and len(parts) > 1 and not _is_named(options, design.parts):
+        doubt_design(scope, f"The values of {design.parts} are pooled.")
+    by_first = any(arms.by_period(getattr(options, "group", None) or ()))
+    pools_periods = design.scheme == "extension" and not _is_named(options, standard.PERIOD)
+    subject_level = records.dataset.name in standard.SUBJECT_DATASETS
+    if pools_periods and not by_first and (subject_level or periods_of(records).nunique() > 1):
+        doubt_design(scope, "The periods are pooled.")
+    ungrouped = getattr(options, "group", None) is None
+    if design.special and ungrouped and not _is_named(options, str(design.groups)):
+        doubt_design(scope, f"The values of {design.groups} are pooled.")
+
+
+def doubt_design(scope: Scope, what: str) -> None:
+    design = study_design(scope.data)
+    evidence = f"The data show {design.sentence[0].lower()}{design.sentence[1:]}"
+    scope.data.note(Reading("", "design", what, evidence, design.lines, doubt=True))
+
+
+def _kept_apart(design: Design) -> list[str]:
+    columns = [design.parts] if design.parts else []
+    return [*columns, standard.PERIOD] if design.scheme == "extension" else columns
+
+
+def _is_named(options: Any, column: str) -> bool:
+    named = [*getattr(options, "by", ()), *(getattr(options, "group", None) or ())]
+    named += parse(options.where).columns if options.where else ()
+    return any(name in named for name in (cover.PERIODS if column in cover.PERIODS else [column]))
