@@ -76,6 +76,9 @@ def parser() -> ArgumentParser:
     compare.add_argument("--relative", action="store_true", help="as a share of the larger value")
     _only(compare)
 
+    standard = command(commands.standard)
+    standard.add_argument("name", nargs="?", metavar="NAME", help="the one to print")
+
     command(commands.schema)
     command(commands.doctor)
     return top

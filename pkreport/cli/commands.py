@@ -137,6 +137,18 @@ def compare(flags: Namespace) -> int:
     return OBJECTION if any(map(len, faults.values())) else DONE
 
 
+def standard(flags: Namespace) -> int:
+    """List the standard outputs, or print one to paste into a study file and edit."""
+    from pkreport.config.library import find_standard, standard_names
+
+    if flags.name:
+        print(f"figures:\n{find_standard(flags.name).text}", end="")
+        return DONE
+    for one in map(find_standard, standard_names()):
+        print(f"{one.name:<25}{one.about}\n{'':<25}Needs {one.needs}.")
+    return DONE
+
+
 def schema(flags: Namespace) -> int:
     """Print the study file's JSON Schema, with which editors complete and check it."""
     from pkreport.config.schema import schema_text

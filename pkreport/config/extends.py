@@ -23,7 +23,7 @@ def read_extended(path: Path, chain: tuple[Path, ...] = ()) -> tuple[Node, tuple
     merged = merge(base, tree)
     inherited, own = base.child("figures"), tree.child("figures")
     if inherited and own and isinstance(merged.value, dict):
-        merged.value["figures"] = _merge_figures(inherited, own)
+        merged.value["figures"] = merge_by_id(inherited, own)
     return merged, chain
 
 
@@ -54,7 +54,8 @@ def _base_path(link: Node, folder: Path, chain: tuple[Path, ...]) -> Path:
     return path
 
 
-def _merge_figures(inherited: Node, own: Node) -> Node:
+def merge_by_id(inherited: Node, own: Node) -> Node:
+    """Entries of one id merge, and new ones follow."""
     if own.value is None:
         return inherited
     if not (isinstance(inherited.value, list) and isinstance(own.value, list)):
@@ -70,5 +71,5 @@ def _merge_figures(inherited: Node, own: Node) -> Node:
 
 
 def figure_id(figure: Node) -> str:
-    node = figure.child("id")
+    node = figure.child("id") or figure.child("standard")
     return node.value.strip() if node and isinstance(node.value, str) else ""

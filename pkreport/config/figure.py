@@ -146,6 +146,8 @@ class FigureOptions(Settings):
     """Names the figure in results, file names and `--only`."""
     kind: str
     """What is drawn."""
+    standard: str | None = None
+    """A standard output, which gives every key that the figure does not."""
     data: Name
     """The dataset."""
     population: str | None = None
@@ -162,6 +164,8 @@ class FigureOptions(Settings):
     """A short name for the site's navigation."""
     number: str | None = None
     """The output's number, such as 14.2.1.3. By default outputs are counted from 1."""
+    number_panels: bool = False
+    """Gives each panel a number of its own, such as 14.2.1.1 and 14.2.1.2."""
     section: str | None = None
     """The part of the site and documents in which it stands."""
     footnotes: Many[Label] = ()
@@ -281,7 +285,7 @@ class SharedOptions(BoxOptions, BarOptions):
     """The dataset."""
 
 
-OWN_KEYS = frozenset({"id", "kind", "number"})
+OWN_KEYS = frozenset({"id", "kind", "standard", "number"})
 """Keys that `defaults` may not set."""
 
 SELECTING = frozenset(

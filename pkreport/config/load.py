@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from pkreport.config.extends import figure_id, merge
 from pkreport.config.figure import OWN_KEYS, SELECTING, FigureOptions, SharedOptions
-from pkreport.config.plan import Plan
+from pkreport.config.library import with_standard
+from pkreport.config.plan import Outline, Plan
 from pkreport.config.study_file import StudyFile
 from pkreport.config.validation import locate, validate
 from pkreport.config.yaml_file import Node
@@ -38,7 +39,9 @@ def draft_plan(tree: Node, path: Path, kinds: Kinds, only: Collection[str] = ())
     problems = [_hinted(problem) for problem in study.problems]
     defaults = _defaults(keys.get("defaults"), problems)
     nodes, figures, sound = [], [], set()
-    for name, node in _chosen(tree, only, problems).items():
+    for name, written in _chosen(tree, only, problems).items():
+        if (node := with_standard(name, written, problems)) is None:
+            continue
         if (model := _kind(name, node, kinds, problems)) is None:
             continue
         taken = model.model_fields.keys() - set(model.unused)
@@ -57,10 +60,22 @@ def draft_plan(tree: Node, path: Path, kinds: Kinds, only: Collection[str] = ())
     if "populations" not in study.faulty:
         problems += _unknown_populations(study.settings, nodes)
     problems += _misplaced_pages(study.settings, tree)
+    outline = tuple(_outline(tree, defaults, kinds, {figure.id for figure in figures}))
     tree = replace(tree, value=keys | {"figures": replace(tree, value=nodes)})
-    return Draft(
-        Plan(study.settings, tuple(figures), tree, path), tuple(problems), frozenset(sound)
-    )
+    plan = Plan(study.settings, tuple(figures), tree, path, outline)
+    return Draft(plan, tuple(problems), frozenset(sound))
+
+
+def _outline(tree: Node, defaults: Node, kinds: Kinds, chosen: set[str]) -> Iterator[Outline]:
+    """Mistakes in a figure that is not built are none of this build's."""
+    for name, written in _chosen(tree, (), []).items():
+        node = with_standard(name, written, [])
+        if node and _kind(name, node, kinds, []):
+            keys = defaults.plain() | node.plain()
+            kind, data, section, number = (
+                str(keys.get(key, "")) for key in ("kind", "data", "section", "number")
+            )
+            yield Outline(name, kind, data.strip().upper(), section, number, name in chosen)
 
 
 def _keys(node: Node) -> set[str]:

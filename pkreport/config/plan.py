@@ -18,6 +18,19 @@ _FOR_FIGURES = {"design", "reading", "populations", "columns", "values", "visits
 
 
 @dataclass(frozen=True)
+class Outline:
+    """As much of a figure as decides its number."""
+
+    id: str
+    kind: str
+    data: str
+    section: str
+    number: str
+    chosen: bool
+    """False for one that `--only` passes over."""
+
+
+@dataclass(frozen=True)
 class Plan:
     file: StudyFile
     figures: tuple[FigureOptions, ...]
@@ -25,6 +38,8 @@ class Plan:
     """The study file as written, to tell where a key stands."""
     path: Path
     """The study file, or the bare folder of datasets."""
+    outline: tuple[Outline, ...] = ()
+    """Every figure that is not skipped, in order."""
     datasets: dict[str, Path] = field(default_factory=dict)
     """By name in upper case."""
     doubled: dict[str, tuple[str, ...]] = field(default_factory=dict)

@@ -12,9 +12,10 @@ from pkreport.config.plan import Plan
 
 _PROSE = frozenset(
     {"title", "subtitle", "name", "section", "footnotes", "label", "short", "description"}
+    | {"labels", "stub", "note", "missing"}
     | {"left", "center", "right", "draft"}
 )
-_NAMED = ("rows", "pools")
+_NAMED = ("rows", "pools", "spans")
 """Settings whose keys are printed."""
 
 Rewording = Callable[[str], str | None]
@@ -50,7 +51,9 @@ def _reword(value: Any, change: Rewording, key: str = "") -> Any:
             shown = (change(name) or name) if key in _NAMED else name
             while shown in entries:
                 shown += "′"
-            entries[shown] = _reword(item, change)
+            new = _reword(item, change, key if isinstance(item, str) else "")
+            if new is not None or item is None:
+                entries[shown] = new
         return entries
     if isinstance(value, tuple):
         return tuple(_reword(item, change, key) for item in value)

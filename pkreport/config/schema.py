@@ -14,6 +14,7 @@ from pydantic.json_schema import GenerateJsonSchema
 
 from pkreport.config.base import Settings
 from pkreport.config.figure import OWN_KEYS, FigureOptions, SharedOptions
+from pkreport.config.library import standard_names
 from pkreport.config.study_file import StudyFile
 
 Schema = dict[str, Any]
@@ -141,8 +142,12 @@ def _figure(kinds: Schema) -> Schema:
     known = sorted({name for kind in kinds.values() for name in kind["properties"]})
     return {
         "type": "object",
-        "required": ["id"],
-        "properties": {"id": TEXT, "kind": {"enum": list(kinds)}},
+        "anyOf": [{"required": ["id"]}, {"required": ["standard"]}],
+        "properties": {
+            "id": TEXT,
+            "kind": {"enum": list(kinds)},
+            "standard": {"enum": standard_names()},
+        },
         "propertyNames": {"enum": known},
         "allOf": [
             {
@@ -159,7 +164,8 @@ def _complete() -> Schema:
 
     def figures_need(key: str) -> Schema:
         skipped = {"required": ["skip"], "properties": {"skip": {"const": True}}}
-        return {"properties": {"figures": {"items": {"if": skipped, "else": {"required": [key]}}}}}
+        exempt = {"anyOf": [skipped, {"required": ["standard"]}]}
+        return {"properties": {"figures": {"items": {"if": exempt, "else": {"required": [key]}}}}}
 
     has_data = {"type": "object", "required": ["data"]}
     return {

@@ -50,6 +50,8 @@ class LookUp(Settings):
     """Columns in which the two records must agree, such as PARAMCD."""
     data: Name | None = None
     """The dataset to look in: by default the same one."""
+    take: Literal["max", "min", "first", "last"] | None = None
+    """Which value to take where several records match. Blanks are passed over."""
 
 
 class ValueStyle(Settings):

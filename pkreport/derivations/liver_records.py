@@ -15,11 +15,12 @@ from pkreport.analysis.scope import Scope
 from pkreport.analysis.slice import Slice
 from pkreport.analysis.values import read_values, value_column
 from pkreport.columns import constant, each
-from pkreport.derivations.liver import NOT_ON_X, find_liver_tests
+from pkreport.derivations.liver import NOT_ON_X
 from pkreport.errors import suggest
 from pkreport.stats.rounding import at_least
 from pkreport.trial import standard
 from pkreport.trial.dates import study_days
+from pkreport.trial.liver import find_liver_tests
 from pkreport.trial.ranges import compute_multiples, normal_range
 from pkreport.trial.results import TEXTS
 from pkreport.wording import count

@@ -68,6 +68,8 @@ class Row:
     """The subject that the row is about."""
     weight: float | None = None
     """What `Table.threshold` filters on."""
+    new_page: bool = False
+    """In print, it starts a page."""
 
 
 @dataclass(frozen=True)
@@ -106,6 +108,8 @@ class Panel:
     cells: tuple[Cell, ...] = ()
     caption: str = ""
     """A few words beside the thumbnail."""
+    number: str = ""
+    """Its own, where panels are numbered apart."""
     subtitle: str = ""
     """In place of the output's, where the panel covers other subjects."""
 
@@ -168,4 +172,5 @@ class Output:
         """Such as `Figure 3`. An output may have both charts and tables, under its one number."""
         drawn = any(isinstance(block, Chart) for block in panel.blocks)
         tabular = "Table" if self.noun == "Figure" and panel.blocks else self.noun
-        return f"{'Figure' if drawn else tabular} {self.number}" if self.number else ""
+        number = panel.number or self.number
+        return f"{'Figure' if drawn else tabular} {number}" if number else ""

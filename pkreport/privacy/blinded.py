@@ -8,6 +8,7 @@ from dataclasses import replace
 from typing import Any
 
 from pkreport.analysis.scope import Scope
+from pkreport.config.library import standard_texts
 from pkreport.config.plan import Plan
 from pkreport.config.prose import renamed, reworded
 from pkreport.errors import InputError, LeftOut
@@ -46,7 +47,8 @@ def blinded_plan(plan: Plan, find_kind: Callable[[str], Kind]) -> Plan:
     for key, population in plan.file.populations.items():
         plain = filter(_SET_WORDS.fullmatch, (population.label or key, key, "Analysis set"))
         populations[key] = population.model_copy(update={"label": next(plain)})
-    plan = renamed(reworded(plan, lambda text: None), names_arm)
+    ours = standard_texts(figure.standard for figure in plan.figures if figure.standard)
+    plan = renamed(reworded(plan, lambda text: text if text in ours else None), names_arm)
     lines = {"header", "footer"}
     kept = {key: value for key, value in plan.file.document if key not in lines}
     document = type(plan.file.document).model_construct(**kept)

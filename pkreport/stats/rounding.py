@@ -48,6 +48,32 @@ def format_fixed(values: ArrayLike, decimals: int) -> list[str]:
     return _write(counts, np.full(len(counts), decimals))
 
 
+def format_percent(values: ArrayLike, decimals: int = 1) -> list[str]:
+    """As `format_fixed`, but 0.0 and 100.0 are kept for none and all.
+
+    >>> format_percent([0, 0.04, 0.05, 99.96, 100])
+    ['0.0', '<0.1', '0.1', '>99.9', '100.0']
+    """
+    numbers = np.asarray(values, dtype=float).ravel()
+    unit = _UNITS[decimals + _MOST_DECIMALS]
+    none, everyone, least, most = format_fixed([0, 100, unit, 100 - unit], decimals)
+    edges = {none: f"<{least}", everyone: f">{most}"}
+    between = (above(numbers, 0) & above(100, numbers)).tolist()
+    pairs = zip(format_fixed(numbers, decimals), between, strict=True)
+    return [edges.get(text, text) if some else text for text, some in pairs]
+
+
+def format_p(values: ArrayLike, decimals: int = 4) -> list[str]:
+    """
+    >>> format_p([0.03125, 0.00009])
+    ['0.0313', '<0.0001']
+    """
+    numbers = np.asarray(values, dtype=float).ravel()
+    unit = _UNITS[decimals + _MOST_DECIMALS]
+    texts = format_fixed(np.maximum(numbers, unit), decimals)
+    return [f"<{text}" if p < unit else text for text, p in zip(texts, numbers, strict=True)]
+
+
 def format_significant(values: ArrayLike, figures: int) -> list[str]:
     """Each value to `figures` significant figures, with no exponent. Zero has none, and is `0`.
 

@@ -16,10 +16,19 @@ from pkreport.config.study_file import LookUp
 from pkreport.errors import InputError, LeftOut, Problem, suggest
 from pkreport.expr import ExpressionError, parse
 from pkreport.model.reading import Reading
+from pkreport.parse.categories import ranks_by_meaning
 from pkreport.reading.table import expanded
 from pkreport.trial import blinding, standard
 from pkreport.trial.catalog import Store
-from pkreport.trial.matching import ENROLMENT, STUDY, find_record, match_subjects, tell_apart
+from pkreport.trial.matching import (
+    ENROLMENT,
+    STUDY,
+    best_records,
+    find_record,
+    match_subjects,
+    tell_apart,
+)
+from pkreport.wording import listed
 
 T = TypeVar("T")
 
@@ -290,6 +299,8 @@ class Dataset:
         dataset, _, column = name.rpartition(".")
         if dataset == self.name:
             return self.column(column)
+        if dataset == "TRIAL" and (meant := self._supplied(name)):
+            return meant
         if dataset:
             return self.from_subject(self.study.dataset(dataset), column)
         known = [*self.source.columns, *self._definitions]
@@ -346,6 +357,11 @@ class Dataset:
         mine, theirs = (
             [side.subjects(), *map(side.categories, rule.per)] for side in (self, other)
         )
+        value = other._computed(rule.value)
+        if rule.take:
+            ranks = other._ranks(rule, value)[chosen]
+            values = value.values.to_numpy()[chosen]
+            chosen = chosen[best_records([key[chosen] for key in theirs], ranks, values)]
         rows, twice = find_record(mine, [key[chosen] for key in theirs])
         if twice.size:
             shown = [other.subject_column(), "PARAMCD", "AVISIT", *rule.per]
@@ -353,11 +369,30 @@ class Dataset:
                 name for text in (rule.at, rule.value) if text for name in parse(text).columns
             ]
             raise ColumnError(
-                f"several records of {other.name} match for one subject. Narrow `at`, or add "
-                f"the column that tells them apart to `per`.\n{other.show(chosen[twice], shown)}"
+                f"several records of {other.name} match for one subject. Narrow `at`, add the "
+                f"column that tells them apart to `per`, or choose one with `take`."
+                f"\n{other.show(chosen[twice], shown)}"
             )
-        found = _taken(other._computed(rule.value), np.append(chosen, -1)[rows])
+        found = _taken(value, np.append(chosen, -1)[rows])
         return replace(found, unmatched=int((rows < 0).sum()))
+
+    def _ranks(self, rule: LookUp, value: Column) -> np.ndarray:
+        """The record to take has the highest. One with a blank value has none."""
+        values, sign = value.values, 1 if rule.take in ("max", "last") else -1
+        if rule.take in ("first", "last"):
+            order = np.nan_to_num(sign * self.values("TRIAL.ORDER").to_numpy(), nan=-np.inf)
+            return np.where(values.notna() if is_number(values) else values != "", order, np.nan)
+        if is_number(values):
+            return sign * values.to_numpy()
+        found = sorted(set(values) - {""})
+        ranks = ranks_by_meaning(found)
+        if not ranks and len(found) > 1:
+            raise ColumnError(
+                f"nothing tells the order of {listed(found)}. Take a number, as with "
+                f'`value: case when {rule.value} = "{found[0]}" then 1 ... end`.'
+            )
+        places = {text: at for at, text in enumerate(sorted(found, key=lambda t: ranks.get(t, 0)))}
+        return sign * values.map(places).to_numpy(dtype=float)
 
     def sample(self, rows: np.ndarray, columns: Iterable[str], most: int = 6) -> pd.DataFrame:
         """The first few of these rows as text, each with its number in the file."""

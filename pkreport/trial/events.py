@@ -18,7 +18,7 @@ from pkreport.trial.dataset import Dataset
 from pkreport.trial.doubts import doubt
 from pkreport.trial.flags import NO, flagged, fold, is_yes, says_yes
 from pkreport.trial.once import once
-from pkreport.wording import count
+from pkreport.wording import count, listed
 
 EMERGENT_FLAGS = ("TRTEMFL", "TEAEFL", "AETRTEM", "TEAE")
 SERIOUS = ("AESER", "ASER")
@@ -222,6 +222,18 @@ def _against(sort: str, text: str, verdict: Verdict, signs: dict[str, np.ndarray
     rows = np.any([np.zeros_like(verdict.rows), *missed.values()], axis=0)
     others = (name for name, mask in missed.items() if mask.any())
     return Contradiction(sort, text, rows, (verdict.evidence[0].columns[0], *others))
+
+
+def doubt_contradiction(dataset: Dataset, found: Contradiction) -> None:
+    followed, *others = found.columns
+    doubt(
+        dataset,
+        followed,
+        "events",
+        reading=f"An event is {found.sort} only where {followed} says so.",
+        evidence=f"By {listed(others)}, {count(int(found.rows.sum()), 'event')} {found.text}.",
+        otherwise=f"give `ae_overview` the condition, as in `rows: {{{found.sort}: ...}}`",
+    )
 
 
 @dataclass(frozen=True)

@@ -75,3 +75,12 @@ def find_record(
     places[offered] = np.arange(len(offered))
     twice = np.flatnonzero((np.bincount(offered)[offered] > 1) & np.isin(offered, asked))
     return places[asked], twice[np.argsort(offered[twice], kind="stable")]
+
+
+def best_records(
+    keys: Sequence[pd.Categorical], ranks: np.ndarray, values: np.ndarray
+) -> np.ndarray:
+    """A mask of the record with the highest rank for each key. Ties stay if their values differ."""
+    rows = pd.DataFrame(dict(enumerate(keys))).assign(rank=ranks, value=values)
+    highest = rows.groupby(list(range(len(keys))))["rank"].transform("max")
+    return ((rows["rank"] == highest) & ~rows.duplicated()).to_numpy()

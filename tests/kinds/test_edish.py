@@ -3,11 +3,11 @@ import pickle
 import pandas as pd
 import pytest
 
-from pkreport.derivations.liver import find_liver_tests
 from pkreport.errors import InputError
 from pkreport.model.plot import Points
 from pkreport.plan import load_plan
 from pkreport.study import Study
+from pkreport.trial.liver import find_liver_tests
 from tests.charts.measure import print_faults
 from tests.helpers import marks, notes, reasons, stat, table, warnings
 

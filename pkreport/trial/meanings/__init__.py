@@ -1,0 +1,66 @@
+"""The clinical rules as columns, such as `trial.emergent`, that any key of a study file can name.
+
+They let one line of YAML serve datasets that spell the same thing in different ways.
+"""
+
+from __future__ import annotations
+
+import pandas as pd
+
+from pkreport.columns import constant
+from pkreport.errors import suggest
+from pkreport.trial import standard, units
+from pkreport.trial.dataset import Column, ColumnError, Dataset
+from pkreport.trial.meanings import findings, occurrences, subjects, timing
+from pkreport.trial.meanings.meaning import Found
+from pkreport.trial.once import once
+
+MEANINGS = occurrences.MEANINGS | subjects.MEANINGS | timing.MEANINGS | findings.MEANINGS
+
+PREFIX = "TRIAL."
+ORDER, OCCASION, ONSET = f"{PREFIX}ORDER", f"{PREFIX}OCCASION", f"{PREFIX}ONSET"
+VALUE, BASELINE, FOLLOW_UP = f"{PREFIX}VALUE", f"{PREFIX}BASELINE", f"{PREFIX}FOLLOW_UP"
+SUBJECT = f"{PREFIX}SUBJECT"
+_IN_RESULT_UNIT = (VALUE, BASELINE, f"{PREFIX}CHANGE", f"{PREFIX}FALL")
+_IN_DAYS = (f"{PREFIX}DURATION", FOLLOW_UP, f"{PREFIX}DAY", ONSET, *subjects.DURATIONS)
+
+
+def meaning_column(dataset: Dataset, name: str) -> Column:
+    """Raises ColumnError where the data have nothing to tell it by."""
+    values, _ = _found(dataset, name)
+    label = MEANINGS[name.removeprefix(PREFIX).lower()].label
+    if isinstance(values, pd.Categorical):
+        return Column(
+            pd.Series(values.reorder_categories(sorted(values.categories))), label, "text"
+        )
+    return Column(pd.Series(values, dtype=float), label, "number")
+
+
+def describe_meaning(dataset: Dataset, name: str) -> str:
+    """Such as `Serious: AESER is Y.`, and blank for any other column."""
+    if not name.startswith(PREFIX) or not (rule := _found(dataset, name)[1]):
+        return ""
+    return f"{MEANINGS[name.removeprefix(PREFIX).lower()].label}: {rule}."
+
+
+def units_of(dataset: Dataset, name: str) -> pd.Categorical:
+    """As `units.column_units`, for these columns too."""
+    if name in _IN_DAYS:
+        return constant("days", dataset.rows)
+    if name.endswith("PERCENT_FALL") or name == standard.PERCENT_CHANGE:
+        return constant("%", dataset.rows)
+    if has_result_unit(name):
+        return units.record_units(dataset)
+    return units.column_units(dataset, name)
+
+
+@once
+def _found(dataset: Dataset, name: str) -> Found:
+    if (meaning := MEANINGS.get(name.removeprefix(PREFIX).lower())) is None:
+        known = [f"trial.{one}" for one in MEANINGS]
+        raise ColumnError(f"there is no {name.lower()}{suggest(name.lower(), known)}")
+    return meaning.find(dataset)
+
+
+def has_result_unit(name: str) -> bool:
+    return name in _IN_RESULT_UNIT or units.is_in_result_unit(name)

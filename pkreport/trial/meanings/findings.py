@@ -1,0 +1,193 @@
+"""Measured values: their baselines, classes and toxicity grades."""
+
+from __future__ import annotations
+
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from pkreport.columns import each, present
+from pkreport.parse.categories import severity_rank
+from pkreport.stats.rounding import at_least
+from pkreport.trial import baselines, dates, ranges, standard
+from pkreport.trial.dataset import ColumnError, Dataset
+from pkreport.trial.flags import flagged, fold
+from pkreport.trial.liver import find_liver_tests
+from pkreport.trial.matching import find_record
+from pkreport.trial.meanings.meaning import Found, Meaning, lacking
+from pkreport.trial.meanings.timing import timepoints
+from pkreport.trial.results import param_codes, read_results, result_column
+from pkreport.wording import listed
+
+_FOR_ANALYSIS, _AVERAGES = "ANL01FL", ("average", "mean")
+_HYS_DAYS = 30
+
+
+def _value(dataset: Dataset) -> Found:
+    return read_results(dataset, result_column(dataset)).value, ""
+
+
+def _analysed(dataset: Dataset) -> Found:
+    """Of a subject's records at a visit and timepoint, those that the data put first."""
+    derived = np.zeros(dataset.rows, dtype=bool)
+    averaged = np.zeros(dataset.rows, dtype=bool)
+    if dataset.holds(standard.DERIVATION):
+        kinds = dataset.categories(standard.DERIVATION)
+        derived, averaged = each(kinds, bool), each(kinds, lambda kind: fold(kind) in _AVERAGES)
+    params, visit = param_codes(dataset), dataset.first(standard.VISIT)
+    keys = [dataset.subjects(), params, *([dataset.categories(visit)] if visit else [])]
+    original = pd.Series(~derived)
+    usable = original | ~original.groupby(params).transform("any")
+    usable |= averaged & ~original.groupby(keys).transform("any")
+    rank = 1.0 + 2 * baselines.is_baseline(dataset)
+    if dataset.holds(_FOR_ANALYSIS):
+        rank += flagged(dataset, _FOR_ANALYSIS)
+    ranks = pd.Series(rank).where(usable & ~np.isnan(_value(dataset)[0]))
+    best = ranks.groupby([*keys, timepoints(dataset)[0]]).transform("max")
+    return (ranks == best).to_numpy(), (
+        f"at each visit the baseline, else those with {_FOR_ANALYSIS} = Y, else all; no copies"
+    )
+
+
+def _at_baseline(dataset: Dataset, values: np.ndarray, carried: np.ndarray | None) -> np.ndarray:
+    """What each record carries of its baseline, else the value in the flagged record."""
+    if carried is not None and not np.isnan(carried).all():
+        return carried
+    if not len(flags := np.flatnonzero(baselines.is_baseline(dataset))):
+        raise lacking(dataset, f"{baselines.VALUE} or {baselines.FLAGS[0]}")
+    keys = [dataset.subjects(), param_codes(dataset), baselines.baseline_kinds(dataset)]
+    rows, twice = find_record(keys, [key[flags] for key in keys])
+    if twice.size and (timepoint := dataset.first((*standard.TIMEPOINT, *standard.POSITION))):
+        keys.append(dataset.categories(timepoint))
+        rows, twice = find_record(keys, [key[flags] for key in keys])
+    if twice.size:
+        raise ColumnError(
+            f"{dataset.name} flags several baselines of one parameter for a subject. "
+            f"Define {baselines.VALUE}, or a narrower {baselines.FLAGS[0]}, in `columns`."
+        )
+    return np.append(values[flags], np.nan)[rows]
+
+
+def _baseline(dataset: Dataset) -> Found:
+    return _at_baseline(dataset, _value(dataset)[0], baselines.baseline_values(dataset)), ""
+
+
+def _change(sign: int, percent: bool, dataset: Dataset) -> Found:
+    start = np.asarray(_baseline(dataset)[0])
+    change = sign * (np.asarray(_value(dataset)[0]) - start)
+    change = 100 * change / np.where(start > 0, start, np.nan) if percent else change
+    return change.round(10) + 0.0, ""
+
+
+def _classes(dataset: Dataset) -> tuple[np.ndarray, str]:
+    limits, indicator = ranges.normal_range(dataset), ranges.indicator_column(dataset)
+    if not limits.columns and indicator is None:
+        raise lacking(dataset, "ANRLO and ANRHI")
+    places = ranges.classify(read_results(dataset, result_column(dataset)), limits)
+    sources = [f"each record's {listed(limits.columns)}"] if limits.columns else []
+    if indicator and np.isnan(places).any():
+        said = ranges.classify_indicators(dataset.categories(indicator))
+        sources += [indicator] if (np.isnan(places) & ~np.isnan(said)).any() else []
+        places = np.where(np.isnan(places), said, places)
+    return places, f"by {', else '.join(sources)}"
+
+
+def _worded(places: np.ndarray) -> pd.Categorical:
+    codes = np.nan_to_num(places, nan=len(ranges.CATEGORIES)).astype(int)
+    return pd.Categorical.from_codes(codes, [*ranges.CATEGORIES, ""]).remove_unused_categories()
+
+
+def _range(dataset: Dataset) -> Found:
+    places, rule = _classes(dataset)
+    return _worded(places), rule
+
+
+def _baseline_range(dataset: Dataset) -> Found:
+    limits, carried = ranges.normal_range(dataset), None
+    if not baselines.is_baseline(dataset).any() and dataset.holds(baselines.VALUE):
+        carried = ranges.classify(read_results(dataset, baselines.VALUE), limits)
+    return _worded(_at_baseline(dataset, _classes(dataset)[0], carried)), ""
+
+
+def _toxicity(dataset: Dataset, prefix: str, end: str) -> tuple[np.ndarray, str] | None:
+    """High (`H`), low (`L`) or either. Of signed grades, the other direction's count as 0."""
+    split = f"{prefix}TOXGR{end}"
+    name = dataset.first(filter(dataset.holds, (split, f"{prefix}TOXGR", f"{prefix}TOXGRN")))
+    if name is None or not any(present(dataset.categories(name))):
+        return None
+
+    def signed(text: str) -> float:
+        rank = severity_rank(text.lstrip("+-"))
+        if rank is None and text:
+            raise ColumnError(f"{name} holds {text}, which is no grade. Define it in `columns`.")
+        return np.nan if rank is None else -rank if text.startswith("-") else rank
+
+    grades = each(dataset.categories(name), signed).astype(float)
+    if name == split or not end:
+        return np.abs(grades), name
+    if not (grades < 0).any():  # Unsigned: the normal range tells the direction, where it can.
+        grades = np.where(_is_low(dataset, prefix), -grades, grades)
+    return np.maximum(grades if end == "H" else -grades, 0) + 0.0, name
+
+
+def _is_low(dataset: Dataset, prefix: str) -> np.ndarray:
+    if not ranges.normal_range(dataset).columns and not ranges.indicator_column(dataset):
+        raise ColumnError(
+            f"{dataset.name} does not tell whether a toxicity grade is for a low or a high value. "
+            "Define ATOXGRL and ATOXGRH in `columns`, or name the column of grades itself."
+        )
+    return np.asarray((_range if prefix == "A" else _baseline_range)(dataset)[0] == "Low")
+
+
+def _lab_grade(end: str, dataset: Dataset) -> Found:
+    if (found := _toxicity(dataset, "A", end)) is None:
+        raise lacking(dataset, "ATOXGR")
+    return found
+
+
+def _baseline_lab_grade(end: str, dataset: Dataset) -> Found:
+    if found := _toxicity(dataset, "B", end):
+        return found
+    return _at_baseline(dataset, np.asarray(_lab_grade(end, dataset)[0]), None), ""
+
+
+def _hys_screen(dataset: Dataset) -> Found:
+    """Of each bilirubin with a day: whether it meets the screen. It proves no injury."""
+    codes, name = param_codes(dataset), dataset.first(standard.PARAM_NAME)
+    pairs = pd.DataFrame({0: codes, 1: dataset.categories(name) if name else codes})
+    tests = find_liver_tests(dict(sorted(pairs.drop_duplicates().itertuples(index=False))))
+    enzymes = [tests[test] for test in ("ALT", "AST") if test in tests]
+    days, limits = dates.study_days(dataset), ranges.normal_range(dataset)
+    if "bilirubin" not in tests or not enzymes or np.isnan(days).all() or not limits.names[1]:
+        raise ColumnError(f"{dataset.name} needs bilirubin, and ALT or AST, with ANRHI and ADY.")
+    multiples = ranges.compute_multiples(read_results(dataset, result_column(dataset)), limits)
+    rows = pd.DataFrame({"subject": dataset.subjects(), "day": days}).reset_index()
+    later = (days >= 1) & ~baselines.is_baseline(dataset)
+    bilirubin = np.asarray(codes == tests["bilirubin"]) & ~np.isnan(multiples + days)
+    both = rows[later & bilirubin & at_least(multiples, 2)].merge(
+        rows[later & codes.isin(enzymes) & at_least(multiples, 3)], on="subject"
+    )
+    met = np.where(bilirubin, 0.0, np.nan)
+    met[both["index_x"][(both["day_x"] - both["day_y"]).abs() <= _HYS_DAYS]] = 1
+    return met, ""
+
+
+MEANINGS = {
+    "value": Meaning("Value", _value),
+    "analysed": Meaning("Analysed records", _analysed),
+    "is_baseline": Meaning("Baseline record", lambda data: (baselines.is_baseline(data), "")),
+    "baseline": Meaning("Baseline", _baseline),
+    "change": Meaning("Change from baseline", partial(_change, 1, False)),
+    "fall": Meaning("Fall from baseline", partial(_change, -1, False)),
+    "percent_fall": Meaning("Fall from baseline (%)", partial(_change, -1, True)),
+    "range": Meaning("Low, normal or high", _range),
+    "baseline_range": Meaning("Class at baseline", _baseline_range),
+    "high_grade": Meaning("Grade of a high value", partial(_lab_grade, "H")),
+    "low_grade": Meaning("Grade of a low value", partial(_lab_grade, "L")),
+    "either_grade": Meaning("Grade", partial(_lab_grade, "")),
+    "baseline_high_grade": Meaning("Grade at baseline", partial(_baseline_lab_grade, "H")),
+    "baseline_low_grade": Meaning("Grade at baseline", partial(_baseline_lab_grade, "L")),
+    "baseline_either_grade": Meaning("Grade at baseline", partial(_baseline_lab_grade, "")),
+    "hys_screen": Meaning("Screen for Hy's law", _hys_screen),
+}

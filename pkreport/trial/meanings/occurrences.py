@@ -1,0 +1,104 @@
+"""Events, medications and medical history."""
+
+from __future__ import annotations
+
+from functools import partial
+
+import numpy as np
+
+from pkreport.columns import constant, recode
+from pkreport.parse.categories import severity_rank
+from pkreport.trial import dates, events, standard
+from pkreport.trial.dataset import Dataset
+from pkreport.trial.doubts import definition, doubt
+from pkreport.trial.flags import doubt_spellings, is_no
+from pkreport.trial.meanings.meaning import Found, Meaning, first_of, lacking
+from pkreport.wording import count, listed
+
+_CLASSES = (*standard.ORGAN_CLASS, "MHBODSYS", "MHSOC", "CMCLAS", "ATC2", "ATC1")
+_TERMS = (*standard.TERM, "MHDECOD", "MHTERM", "CMDECOD", "CMTRT")
+
+
+def _organ_class(dataset: Dataset) -> Found:
+    """Terms that nothing gathers are all uncoded."""
+    if (name := dataset.first(_CLASSES)) is None:
+        return constant("", dataset.rows), "the data give none"
+    doubt_spellings(dataset, name)
+    return dataset.categories(name), name
+
+
+def _occurred(dataset: Dataset) -> Found:
+    """A form that asks about a condition or a drug leaves a record for the answer no, too."""
+    if (name := dataset.first(("MHOCCUR", "CMOCCUR", "AEOCCUR", "CEOCCUR"))) is None:
+        return np.ones(dataset.rows), ""
+    return ~is_no(dataset.categories(name)), f"{name} is not N"
+
+
+def _emergent(dataset: Dataset) -> Found:
+    if (found := events.emergence(dataset)) is None:
+        raise lacking(dataset, events.EMERGENT_FLAGS[0])
+    return found.rows, found.rule
+
+
+def _event_sort(sort: str, dataset: Dataset) -> Found:
+    if (verdict := events.judge_events(dataset, sort)) is None:
+        raise lacking(dataset, events.SORTS[sort].usual)
+    rules = []
+    for one in verdict.evidence:
+        column, named = one.columns[0], ", else ".join(one.columns)
+        rule = f"{named} is {' or '.join(one.counted)}" if one.counted else f"none by {named}"
+        unclear = listed(value or "a blank" for value in one.unclear)
+        rules.append(f"{rule} ({unclear} does not count)" if unclear else rule)
+        if strange := list(filter(None, one.unclear)):
+            doubt(
+                dataset,
+                column,
+                "events",
+                reading=f"An event is not taken as {sort} where {column} is {listed(strange)}.",
+                evidence="That says neither yes nor no.",
+                otherwise=f"reword it, as in {definition(dataset, column, 'case when ... end')}",
+            )
+    for found in events.contradictions(dataset):
+        if found.sort == sort:
+            rules[-1] += f"; {count(int(found.rows.sum()), 'event')} {found.text}, and do not count"
+            events.doubt_contradiction(dataset, found)
+    return verdict.rows, ", or ".join(rules)
+
+
+def _grade(dataset: Dataset) -> Found:
+    """Severities keep their words. Beside toxicity grades they become grades too."""
+    names = (*events.GRADE, *events.SEVERITY)
+    filled = [name for name in filter(dataset.holds, names) if dataset.is_filled(name)]
+    if not filled and (dataset.rows or not any(map(dataset.holds, names))):
+        raise lacking(dataset, "AESEV")
+    stated = events.first_stated(dataset, tuple(filled))
+    graded = any(name in events.GRADE for name in filled)
+
+    def worded(text: str) -> str:
+        rank = severity_rank(text)
+        return f"Grade {rank}" if graded and rank is not None else text.upper()
+
+    return recode(stated, worded), ", else ".join(filled)
+
+
+def _concomitant(dataset: Dataset) -> Found:
+    first, last = dates.first_dose(dataset), dates.last_dose(dataset)
+    if dataset.rows and not (first.known.any() and dates.starts(dataset).known.any()):
+        raise lacking(dataset, "ASTDT")
+    outside = dates.ends(dataset).before(first) | last.before(dates.starts(dataset))
+    return ~outside, "unless it surely ended before the first dose, or began after the last"
+
+
+MEANINGS = {
+    "emergent": Meaning("Treatment-emergent", _emergent),
+    **{
+        sort.replace(" ", "_"): Meaning(found.label, partial(_event_sort, sort))
+        for sort, found in events.SORTS.items()
+    },
+    "grade": Meaning("Severity", _grade),
+    "action": Meaning("Action taken", partial(first_of, events.ACTION)),
+    "class": Meaning("Class", _organ_class),
+    "term": Meaning("Term", partial(first_of, _TERMS)),
+    "occurred": Meaning("Occurred", _occurred),
+    "concomitant": Meaning("Concomitant", _concomitant),
+}

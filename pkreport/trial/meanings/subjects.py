@@ -1,0 +1,94 @@
+"""A subject's time in the study, and how it ended."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+
+from pkreport.columns import each
+from pkreport.trial import dates
+from pkreport.trial.dataset import ColumnError, Dataset
+from pkreport.trial.flags import flagged
+from pkreport.trial.meanings.meaning import Found, Meaning, first_of, lacking
+from pkreport.trial.periods import orders_of, subject_periods
+from pkreport.trial.results import read_numbers
+
+DURATIONS = ("TRTDURD", "TRTDUR")
+_LAST_SEEN = ("EOSDT", "RFENDT", "RFPENDTC", "RFENDTC", "LSTALVDT", "DCUTDT")
+_SCREEN_FAILURE = re.compile(r"scr(ee)?n(ing)?.?fail", re.IGNORECASE)
+_NOT_STOPPED = re.compile(r"|(study |treatment )?complet.*|ongoing|on (study|treatment)", re.I)
+
+
+def _days_until(names: tuple[str, ...], dataset: Dataset) -> np.ndarray:
+    return dates.read_moments(dataset, *names).date - dates.first_dose(dataset).date + 1
+
+
+def _duration(dataset: Dataset) -> Found:
+    _refuse_periods(dataset)
+    if name := dataset.first(DURATIONS):
+        return read_numbers(dataset, name), name
+    if np.isnan(days := _days_until(dates.LAST_DOSE, dataset)).all() and dataset.rows:
+        raise lacking(dataset, "TRTEDT")
+    return days, "from the first dose to the last, both days counted"
+
+
+def _follow_up(dataset: Dataset) -> Found:
+    _refuse_periods(dataset)
+    days, used = np.full(dataset.rows, np.nan), []
+    for name in filter(dataset.has, _LAST_SEEN):
+        found = _days_until((name,), dataset)
+        used += [name] if (np.isnan(days) & ~np.isnan(found)).any() else []
+        days = np.where(np.isnan(days), found, days)
+    if not used and dataset.rows:
+        raise lacking(dataset, _LAST_SEEN[0])
+    return days, f"from the first dose to {', else '.join(used)}, both days counted"
+
+
+def _refuse_periods(dataset: Dataset) -> None:
+    if any(len(set(order)) > 1 for order in orders_of(subject_periods(dataset.study)).values()):
+        raise ColumnError(
+            "subjects were treated in several periods, so their time in the study is not that on "
+            "one treatment. Define the time of one period in `columns`, and name that."
+        )
+
+
+def _died(dataset: Dataset) -> Found:
+    signs = {"DTHFL = Y": flagged(dataset, "DTHFL")} if dataset.has("DTHFL") else {}
+    if name := dataset.first(("DTHDT", "DTHDTC")):
+        signs[f"a date in {name}"] = np.asarray(dataset.categories(name) != "")
+    if not signs:
+        raise lacking(dataset, "DTHFL")
+    return np.any(list(signs.values()), axis=0), ", or ".join(signs)
+
+
+def _screen_failure(dataset: Dataset) -> Found:
+    failed, rules = np.zeros(dataset.rows, dtype=bool), []
+    for name in filter(dataset.has, ("ARM", "TRT01P", "ARMNRS", "DCDECOD", "DCSREAS")):
+        said = each(dataset.categories(name), lambda text: bool(_SCREEN_FAILURE.search(text)))
+        rules += [f"{name} says so"] if (said & ~failed).any() else []
+        failed |= said
+    if dataset.has("SCRFFL"):
+        failed |= flagged(dataset, "SCRFFL")
+        rules.append("SCRFFL = Y")
+    if dataset.has("SCRFDT"):
+        failed |= np.asarray(dataset.categories("SCRFDT") != "")
+        rules.append("SCRFDT has a date")
+    return failed, ", or ".join(rules)
+
+
+def _discontinued(dataset: Dataset) -> Found:
+    """By the end of treatment where the data give that, and else by the end of the study."""
+    statuses, name = first_of(("EOTSTT", "EOSSTT", "DCDECOD"), dataset)
+    stopped = each(statuses, lambda text: not _NOT_STOPPED.fullmatch(text))
+    return stopped & ~_screen_failure(dataset)[0], f"{name} is neither completed nor ongoing"
+
+
+MEANINGS = {
+    "subject": Meaning("Subject", lambda dataset: (dataset.subjects(), "")),
+    "duration": Meaning("Duration of treatment (days)", _duration),
+    "follow_up": Meaning("Follow-up (days)", _follow_up),
+    "screen_failure": Meaning("Screen failure", _screen_failure),
+    "discontinued": Meaning("Stopped early", _discontinued),
+    "died": Meaning("Died", _died),
+}

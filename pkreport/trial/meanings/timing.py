@@ -1,0 +1,75 @@
+"""When a record was made, and its place among its subject's others."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+from pkreport.columns import constant, is_number
+from pkreport.parse.dates import DAY
+from pkreport.trial import dates, standard
+from pkreport.trial.dataset import ColumnError, Dataset
+from pkreport.trial.meanings.meaning import Found, Meaning, lacking
+
+
+def _day(dataset: Dataset) -> Found:
+    if np.isnan(days := dates.study_days(dataset)).all() and dataset.rows:
+        raise lacking(dataset, standard.ONSET_DAY)
+    return days, ""
+
+
+def _onset(dataset: Dataset) -> Found:
+    """A partial date counts as the first day on treatment that it allows."""
+    earliest = np.floor(dates.starts(dataset).start / DAY) - dates.first_dose(dataset).date + 1
+    days = dates.study_days(dataset)
+    days = np.where(np.isnan(days), np.maximum(earliest, 1), days)
+    if np.isnan(days).all() and dataset.rows:
+        raise lacking(dataset, standard.ONSET_DAY)
+    return days, ""
+
+
+def _numbers(dataset: Dataset, names: tuple[str, ...]) -> list[np.ndarray]:
+    columns = (dataset.values(name) for name in filter(dataset.holds, names))
+    return [values.to_numpy() for values in columns if is_number(values)]
+
+
+def _order(dataset: Dataset) -> Found:
+    """A rank in time. Where dates decide, a record without one has none."""
+    days, moments = dates.study_days(dataset), dates.starts(dataset).start
+    numbers = _numbers(dataset, (*standard.ORDER_IN_TIME, *standard.CLOCK))
+    keys = [key for key in (days, moments, *numbers) if not np.isnan(key).all()]
+    if not dataset.rows:
+        return days, ""
+    if not keys:
+        raise ColumnError(
+            f"{dataset.name} has no date, study day or visit number to tell first from last. "
+            "Define ADT or ADY in `columns`."
+        )
+    table = pd.DataFrame(dict(enumerate(keys)))
+    ranks = table.groupby(list(table), dropna=False).ngroup().to_numpy(dtype=float)
+    return np.where(np.isnan(keys[0]), np.nan, ranks), ""
+
+
+def _occasion(dataset: Dataset) -> Found:
+    """Replicates share it."""
+    names = filter(
+        None, map(dataset.first, (standard.VISIT, standard.TIMEPOINT, standard.POSITION))
+    )
+    keys = {name: dataset.categories(name).codes for name in names}
+    table = pd.DataFrame({**keys, "day": dates.study_days(dataset)})
+    table["date"] = dates.starts(dataset).date
+    return table.groupby(list(table), dropna=False).ngroup().to_numpy(dtype=float), ""
+
+
+def timepoints(dataset: Dataset) -> Found:
+    name = dataset.first((*standard.TIMEPOINT, *standard.POSITION))
+    return dataset.categories(name) if name else constant("", dataset.rows), ""
+
+
+MEANINGS = {
+    "day": Meaning("Study day", _day),
+    "onset": Meaning("Day of onset", _onset),
+    "order": Meaning("Order in time", _order),
+    "occasion": Meaning("Occasion", _occasion),
+    "timepoint": Meaning("Timepoint", timepoints),
+}

@@ -1,0 +1,13 @@
+about: Each subject who died.
+role: subjects
+needs: ADSL with DTHFL or DTHDT
+figures:
+  - id: death-listing
+    kind: listing
+    data: adsl
+    title: Subjects who died
+    name: Listing of deaths
+    section: Adverse events
+    where: trial.died
+    optional: true
+    columns: [trial.subject, TRT01A, AGE, SEX, TRTSDT, TRTEDT, DTHDT, DTHADY, DTHCAUS]

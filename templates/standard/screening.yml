@@ -1,0 +1,21 @@
+about: Subjects who were screened, and those who failed, by reason.
+role: subjects
+needs: ADSL with its screen failures
+figures:
+  - id: screening
+    kind: table
+    data: adsl
+    title: Screening and enrolment
+    name: Screening
+    group: none
+    rows:
+      - {id: screened, label: Screened, count: "1"}
+      - {id: failed, label: Failed screening, count: trial.screen_failure}
+      - id: reason
+        label: Reason
+        levels: DCSREAS or DCREASCD or DCDECOD
+        where: trial.screen_failure
+        sort: frequency
+        indent: 1
+        optional: true
+      - {id: enrolled, label: Passed screening, count: not trial.screen_failure}

@@ -1,0 +1,13 @@
+about: Each serious event, emergent or not.
+role: events
+needs: ADAE with AESER
+figures:
+  - id: serious-listing
+    kind: listing
+    data: adae
+    title: Serious adverse events
+    name: Listing of serious events
+    where: trial.serious
+    optional: true
+    columns: [trial.subject, TRTA, trial.term, ASTDT, trial.day, AENDT, trial.grade, AEREL, AEACN, AEOUT]
+    sort: [trial.subject, trial.day]
