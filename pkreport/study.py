@@ -58,7 +58,8 @@ class Study:
         profiles, records = None, tuple[Records, ...]()
         if plan.subjects:
             used, subjects = used_rows(StudyData(self.store), outputs)
-            if ("html" in formats or plan.file.document.profiles) and subjects:
+            # Whatever the formats, a later build is compared with all that a site would show.
+            if subjects:
                 profiles = gather_profiles(data, outputs, overview, subjects)
             records = gather_records(data, outputs, used, profiles)
         report = Report(

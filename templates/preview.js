@@ -1,4 +1,5 @@
-// Added to each page by `pkreport preview`: reloads after a build, and shows why one failed.
+// Added to each page by `pkreport preview`: says when a build is running, reloads after it, and
+// shows why one failed.
 (() => {
   const shown = document.currentScript.dataset.build;
   const panel = document.createElement("pre");
@@ -9,7 +10,14 @@
     position: fixed; inset: auto 0 0; z-index: 1000; max-height: 50vh; overflow: auto; margin: 0;
     padding: 16px 24px; border-top: 4px solid #b3261e; background: #fff4f2; color: #3b0906;
     font: 14px/1.5 ui-monospace, Consolas, monospace; white-space: pre-wrap`;
-  document.body.append(panel);
+  const progress = document.createElement("p");
+  progress.id = "preview-progress";
+  progress.setAttribute("role", "status");
+  progress.hidden = true;
+  progress.style.cssText = `
+    position: fixed; top: 56px; right: 16px; z-index: 1000; margin: 0; padding: 6px 14px;
+    border-radius: 4px; background: #14568f; color: #fff; font: 600 14px/1.5 sans-serif`;
+  document.body.append(panel, progress);
 
   function show(text) {
     // Left alone while it is the same, so that the reader can select from it.
@@ -21,8 +29,11 @@
     try {
       const state = await (await fetch("/.preview/state")).json();
       if (state.build !== shown) return location.reload();
+      progress.hidden = !state.stage;
+      if (state.stage) progress.textContent = `Building: ${state.stage}…`;
       show(state.error && `The last change could not be built.\n\n${state.error}`);
     } catch {
+      progress.hidden = true;
       show("The preview has stopped.");
     }
     setTimeout(poll, 400);

@@ -2,41 +2,30 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from pkreport.analysis.scope import as_table
-from pkreport.compare.differences import compare_records, differ
+from pkreport.compare.differences import differ
+from pkreport.compare.earlier import Earlier, as_texts, read_earlier
+from pkreport.compare.leading import LIVER_RULE, find_leading
+from pkreport.compare.records import CHANGED, NEW, REMOVED, Compared, compare_dataset
 from pkreport.errors import InputError
-from pkreport.exports.files import cell_text, published
+from pkreport.exports.files import published
 from pkreport.exports.stored import StoredBuild, open_build
 from pkreport.model.changes import Changes
-from pkreport.model.output import RESULT_KEYS, Output, Panel, Table
+from pkreport.model.output import RESULT_KEYS, Column, Output, Panel, Row, Table
 from pkreport.model.plot import Chart
-from pkreport.model.report import Records, Report
-from pkreport.review.published import record_keys
-from pkreport.trial import standard
-from pkreport.trial.dataset import Dataset, StudyData
-from pkreport.wording import listed
-
-NEW, CHANGED, REMOVED = "New", "Changed", "Removed"
-
-
-@dataclass(frozen=True)
-class _Compared:
-    dataset: str
-    listing: pd.DataFrame
-    """A row for each record that differs: Subject, Change, its keys, and Values."""
-    rows: np.ndarray
-    """The source rows of the new and the changed."""
-    subjects: tuple[set[str], set[str]]
-    """Then and now."""
-    note: str
+from pkreport.model.profile import Profiles
+from pkreport.model.report import Report
+from pkreport.trial import course, standard
+from pkreport.trial.dataset import StudyData
+from pkreport.wording import count, listed
 
 
 def with_changes(report: Report, data: StudyData, previous: Path) -> Report:
@@ -44,31 +33,72 @@ def with_changes(report: Report, data: StudyData, previous: Path) -> Report:
     if bool(old.manifest.get("blind")) != report.blind:
         state = "blinded and this one is not" if not report.blind else "not blinded and this one is"
         raise InputError(f"The --previous build is {state}. Compare builds that are alike.")
-    current = {one.dataset: one for one in report.records if len(published(one))}
-    both = [name for name in current if name in old.datasets()]
-    compared = [_compare(data.dataset(name), old.records(name), current[name]) for name in both]
-    notes = [one.note for one in compared]
-    if not compared:
-        notes = ["One of the builds holds no records, so only statistics are compared."]
-    elif apart := sorted(set(current).symmetric_difference(old.datasets())):
-        notes.append(f"Only one of the builds holds {listed(apart)}, which is not compared.")
+    earlier = read_earlier(old) if report.records else Earlier({}, complete=True)
+    compared = []
+    for records in report.records:
+        rows = records.data if earlier.complete else published(records)
+        if records.dataset in earlier.records:
+            then, dataset = earlier.records[records.dataset], data.dataset(records.dataset)
+            compared.append(compare_dataset(dataset, then, as_texts(rows), records))
+    leading = find_leading(compared)
+    gaps = list(_gaps(report, earlier, compared))
+    if compared and (unknown := [title for title in course.TURNS if title not in leading]):
+        gaps.append(f"The records compared do not tell of {listed(unknown).lower()}.")
+    notes = [f"Records of {one.dataset.name} are matched by {listed(one.keys)}." for one in compared]
+    if course.LIVER in leading:
+        notes.append(LIVER_RULE)
 
-    subjects, moved = _subjects(compared), _moved(old, report, notes)
-    tables = {"Subjects": subjects} | {f"Records of {one.dataset}": one.listing for one in compared}
-    counts = [
-        *_counts(subjects, "subjects"),
-        *_counts(pd.concat(list(tables.values())[1:] or [subjects]), "records"),
-    ]
+    subjects, moved = _subjects(compared), _moved(old, report, gaps)
+    tables, start = [_table("Subjects", subjects)], 0
+    for one in compared:
+        listing = one.listing.set_axis(start + np.arange(len(one.listing)))
+        tables.append(_table(f"Records of {one.dataset.name}", listing, opens=True))
+        start += len(listing)
+    counts = []
+    if compared:
+        counts += _counts(subjects, "subjects")
+        counts += _counts(pd.concat([one.listing["Change"].to_frame() for one in compared]), "records")
     changes = Changes(
         previous=_name(old),
-        counts=(*(counts if compared else ()), ("Statistics that moved", f"{len(moved):,}")),
-        tables=tuple(_tables(tables | {"Statistics": moved})),
+        counts=(*counts, ("Statistics that moved", f"{len(moved):,}")),
+        tables=tuple(table for table in (*tables, _table("Statistics", moved)) if table.rows),
         notes=tuple(notes),
+        leading=tuple(_table(title, rows, opens=True) for title, rows in leading.items()),
+        gaps=tuple(gaps),
+        versions=tuple(one.versions for one in compared),
     )
     newcomers = set(subjects["Subject"][subjects["Change"] == NEW])
-    rows = {one.dataset: one.rows for one in compared}
-    outputs = tuple(_marked(output, rows, newcomers) for output in report.outputs)
-    return replace(report, changes=changes, outputs=outputs)
+    rows_now = {one.dataset.name: one.rows for one in compared}
+    return replace(
+        report,
+        changes=changes,
+        outputs=tuple(_marked(output, rows_now, newcomers) for output in report.outputs),
+        profiles=report.profiles and _marked_profiles(report.profiles, compared),
+    )
+
+
+def _gaps(report: Report, earlier: Earlier, compared: Sequence[Compared]) -> Iterator[str]:
+    if not compared:
+        yield "One of the builds holds no records, so only statistics are compared."
+        return
+    current = {one.dataset: one for one in report.records}
+    if added := [name for name in current if name not in earlier.records]:
+        yield f"The previous build holds no records of {listed(added)}."
+    if dropped := [name for name in earlier.records if name not in current]:
+        yield f"This build holds no records of {listed(dropped)}."
+    for one in compared:
+        name = one.dataset.name
+        records = current[name]
+        unused = len(records.data) - len(published(records))
+        if unused and not earlier.complete:
+            yield (
+                f"{count(unused)} of {name} that no figure uses, such as those of unscheduled "
+                "visits: the previous build kept only what its figures used."
+            )
+        held = records.data.columns if not earlier.complete else ()
+        columns = [*one.uncompared, *(c for c in held if c not in published(records))]
+        if columns:
+            yield f"In {name}, {listed(columns, 12)}, which only one of the builds holds."
 
 
 def _name(old: StoredBuild) -> str:
@@ -76,8 +106,18 @@ def _name(old: StoredBuild) -> str:
     return f"the data cut of {cut}" if cut else "the previous build"
 
 
-def _tables(frames: dict[str, pd.DataFrame]) -> Iterator[Table]:
-    yield from filter(None, (as_table(rows, title) for title, rows in frames.items() if len(rows)))
+def _table(title: str, frame: pd.DataFrame, opens: bool = False) -> Table:
+    """If it `opens`, the index holds each record's place in `Changes.versions`."""
+    subjects = frame["Subject"] if "Subject" in frame else [""] * len(frame)
+    unlinked = (None,) * (frame.shape[1] - 1)
+    rows = (
+        Row(tuple(values), (*unlinked, place) if opens else (), subject=subject)
+        for place, subject, values in zip(
+            frame.index.tolist(), subjects, frame.astype("str").to_numpy().tolist(), strict=True
+        )
+    )
+    columns = tuple(Column(name, "left") for name in frame)
+    return Table(columns, tuple(rows), title, interactive=True)
 
 
 def _counts(listing: pd.DataFrame, noun: str) -> list[tuple[str, str]]:
@@ -87,64 +127,10 @@ def _counts(listing: pd.DataFrame, noun: str) -> list[tuple[str, str]]:
     ]
 
 
-def _compare(dataset: Dataset, old: pd.DataFrame, records: Records) -> _Compared:
-    new = published(records).apply(cell_text)
-    old = old.rename(columns={old.columns[1]: records.subject})
-    keys = [
-        records.subject,
-        *(n for n in record_keys(dataset) if n in old and n != records.subject),
-    ]
-    # Sequence numbers change between cuts, and ADSL's columns are compared in ADSL.
-    values = [
-        n for n in new if n in old and n not in keys and dataset.holds(n) and not n.endswith("SEQ")
-    ]
-    found = compare_records(old[keys + values], new[keys + values], keys)
-    before, after = old.iloc[found.before], new.iloc[found.after]
-    edits = (
-        "; ".join(
-            f"{name}: {a or 'missing'} → {b or 'missing'}"
-            for name, a, b in zip(values, was, now, strict=True)
-            if a != b
-        )
-        for was, now in zip(before[values].to_numpy(), after[values].to_numpy(), strict=True)
-    )
-    parts = [
-        _listed(after, keys, CHANGED, list(edits)),
-        _listed(
-            old.iloc[found.removed], keys, REMOVED, _described(old.iloc[found.removed], values)
-        ),
-        _listed(new.iloc[found.added], keys, NEW, _described(new.iloc[found.added], values)),
-    ]
-    return _Compared(
-        dataset.name,
-        pd.concat(parts),
-        new.index.to_numpy()[np.append(found.added, found.after).astype(int)],
-        (set(old[records.subject]), set(new[records.subject])),
-        f"Records of {dataset.name} are matched by {listed(keys)}.",
-    )
-
-
-def _described(rows: pd.DataFrame, columns: Sequence[str]) -> list[str]:
-    first = [name for name in ("AVAL", "AVALC", "AESEV", "AESER", "ADT", "ADY") if name in columns]
-    shown = (first or list(columns))[:4]
-    return [
-        "; ".join(f"{name}: {value}" for name, value in zip(shown, row, strict=True) if value)
-        for row in rows[shown].to_numpy()
-    ]
-
-
-def _listed(
-    rows: pd.DataFrame, keys: Sequence[str], change: str, values: list[str]
-) -> pd.DataFrame:
-    listing = rows[list(keys)].rename(columns={keys[0]: "Subject"}).assign(Values=values)
-    listing.insert(1, "Change", change)
-    return listing
-
-
-def _subjects(compared: Sequence[_Compared]) -> pd.DataFrame:
+def _subjects(compared: Sequence[Compared]) -> pd.DataFrame:
     """A subject has changed when their subject-level record has."""
     then, now = (set().union(*(one.subjects[side] for one in compared)) for side in (0, 1))
-    rosters = (one.listing for one in compared if one.dataset in standard.SUBJECT_DATASETS)
+    rosters = (one.listing for one in compared if one.dataset.name in standard.SUBJECT_DATASETS)
     changed = {name for rows in rosters for name in rows["Subject"][rows["Change"] == CHANGED]}
     kinds = {NEW: now - then, CHANGED: changed, REMOVED: then - now}
     rows = [(name, kind) for kind, names in kinds.items() for name in sorted(names)]
@@ -200,3 +186,28 @@ def _marked(output: Output, rows: dict[str, np.ndarray], newcomers: set[str]) ->
         return replace(panel, blocks=tuple(blocks))
 
     return replace(output, panels=tuple(map(mark_panel, output.panels)))
+
+
+def _marked_profiles(profiles: Profiles, compared: Sequence[Compared]) -> Profiles:
+    """Each record with what has changed in it, and each subject with a tally."""
+    if not compared:
+        return profiles
+    said = {}
+    for one in compared:
+        change, values = one.listing["Change"], one.listing["Values"]
+        words = change.where(change != CHANGED, CHANGED + ": " + values.astype("str"))
+        said[one.dataset.name] = words.set_axis(one.rows)[one.rows > 0]
+    lanes = tuple(
+        replace(own, data=own.data.assign(change=own.data["row"].map(said[own.dataset]).fillna("")))
+        if len(said.get(own.dataset, ()))
+        else own
+        for own in profiles.lanes
+    )
+    listings = pd.concat([one.listing[["Subject", "Change"]] for one in compared])
+    tallies = {
+        subject: ", ".join(f"{size:,} {kind.lower()}" for kind, size in sorted(Counter(own).items()))
+        for subject, own in listings.groupby("Subject")["Change"]
+    }
+    tally = [tallies.get(subject, "") for subject in profiles.subjects.index]
+    subjects = profiles.subjects.assign(**{"Records since the last cut": tally})
+    return replace(profiles, lanes=lanes, subjects=subjects)

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
+import pyarrow.parquet as pq
 from pandas.api.types import is_numeric_dtype
 
 from pkreport.model.output import RESULT_COLUMNS, Output
@@ -18,6 +19,8 @@ from pkreport.model.report import Records, Report
 
 ROW = "_ROW"
 """The column of `records/` that holds the row's number in its source file."""
+SHOWN = "records/shown"
+"""Holds every record that the site can show, for a later build to compare itself with."""
 
 _NUMBER = r"^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?%?$"
 # Text that starts with an apostrophe gets one more too, so that reading it back is unambiguous.
@@ -37,10 +40,21 @@ def write_data(report: Report, folder: Path) -> None:
         if output.noun == "Figure" or len(output.points):
             write_csv(output.points, folder / f"results/{output.id}.points.csv")
     for records in report.records:
+        _keep_shown(records, folder / SHOWN / f"{records.dataset.lower()}.parquet")
         if len(rows := published(records)):
             write_csv(
                 rows.reset_index(names=ROW), folder / f"records/{records.dataset.lower()}.csv"
             )
+
+
+def _keep_shown(records: Records, path: Path) -> None:
+    """A category that no row has would name a subject or a value that the build leaves out."""
+    columns = {
+        name: own.cat.remove_unused_categories() if own.dtype == "category" else own
+        for name, own in records.data.items()
+    }
+    path.parent.mkdir(parents=True, exist_ok=True)
+    pq.write_table(pa.table({name: pa.array(own) for name, own in columns.items()}), path)
 
 
 def published(records: Records) -> pd.DataFrame:

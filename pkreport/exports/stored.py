@@ -24,7 +24,7 @@ class StoredBuild:
         table = self._read("results/results.csv")
         values = pd.to_numeric(table.get("value", pd.Series()), errors="coerce")
         if tuple(table.columns) != RESULT_COLUMNS or (values.isna() & (table["value"] != "")).any():
-            raise self._damaged("results/results.csv")
+            raise self.damaged("results/results.csv")
         return table.assign(value=table["value"].replace("", "nan").astype(float))
 
     def datasets(self) -> list[str]:
@@ -40,10 +40,10 @@ class StoredBuild:
         try:
             table = pd.read_csv(self.folder / name, dtype="str", na_filter=False, encoding="utf-8")
         except (OSError, ValueError):
-            raise self._damaged(name) from None
+            raise self.damaged(name) from None
         return table.apply(restore_text) if len(table) else table
 
-    def _damaged(self, name: str) -> InputError:
+    def damaged(self, name: str) -> InputError:
         message = "is missing, or was changed after it was built. Restore it, or build it again."
         return InputError(Problem(message, f"{self.folder.name}/{name}"))
 

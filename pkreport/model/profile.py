@@ -26,6 +26,8 @@ class Lanes:
     It may add `about` (context, such as the visit) and `flag` (a word, such as `High` or
     `Serious`, on a record that must be seen; else empty). `values` need `y`, and may have `low`
     and `high`, the record's normal limits. `spans` need `end`, which is NaN while ongoing.
+    An event with an `end`, as a dose given daily has, lasts until then. A sample may have `visit`
+    and `hours` since the first dose. `change` says what differs from the last data cut.
     """
 
     title: str
@@ -34,6 +36,7 @@ class Lanes:
     data: pd.DataFrame
     log: bool = False
     """Whether `values` stand on a log scale."""
+    note: str = ""
 
 
 @dataclass(frozen=True)
@@ -46,3 +49,5 @@ class Profiles:
     """The column of `subjects` that holds the label of one of `arms`."""
     arms: tuple[Key, ...] = ()
     footnotes: tuple[str, ...] = ()
+    empty: tuple[str, ...] = ()
+    """The datasets that would have lanes, were there records to show."""

@@ -7,6 +7,7 @@ import threading
 import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from pathlib import Path
 
 from pkreport.config.find import find_study_file
@@ -32,10 +33,12 @@ class Preview:
 
     def rebuild(self) -> Summary | None:
         """Build, and tell the browser. Errors are among the summary's failures; None is no news."""
+        self._server.stage = "Starting"
         self._watched |= self._paths()
         self._seen = _stamps(self._watched)
         try:
-            summary = self._builder.build(self._source, self._server.folder, self._options)
+            builder = replace(self._builder, progress=self._progress)
+            summary = builder.build(self._source, self._server.folder, self._options)
             rebuilt = not summary.unchanged
         except Exception as error:
             summary, rebuilt = Summary(0, failures=(("", error),)), False
@@ -43,6 +46,10 @@ class Preview:
         shown = self._server.error
         self._server.announce("\n\n".join(errors), rebuilt=rebuilt)
         return summary if rebuilt or self._server.error != shown else None
+
+    def _progress(self, stage: str) -> None:
+        self._server.stage = stage
+        self._builder.progress(stage)
 
     def wait_for_change(self) -> None:
         """Return once files have changed, and have stopped changing."""

@@ -17,8 +17,6 @@ LOOPBACK = "127.0.0.1"
 
 _STATE = "/.preview/state"
 _SCRIPT = "/.preview/reload.js"
-_WAITING = b"""<!doctype html><html lang="en"><meta charset="utf-8"><title>pkreport</title>
-<p style="font-family: sans-serif">The site appears here once it is built.</p>"""
 
 
 class Server(socketserver.ThreadingTCPServer):
@@ -31,12 +29,28 @@ class Server(socketserver.ThreadingTCPServer):
         self.folder = folder
         self.build = ""
         self.error = ""
+        self.stage = ""
+        """What a running build is doing."""
+        self._pages: set[str] = set()
+        self._added: set[str] = set()
 
     def announce(self, error: str, *, rebuilt: bool) -> None:
         """Tell open pages what to show, and whether to reload."""
-        self.error = error
+        self.error, self.stage = error, ""
         if rebuilt:
+            pages = {path.name for path in self.folder.glob("site/*.html")}
+            if self._pages and pages - self._pages:
+                self._added = pages - self._pages
+            self._pages, self._added = pages, self._added & pages
             self.build = uuid.uuid4().hex
+
+    def missing_page(self) -> bytes:
+        """Leads on from a page that is gone, first to those that came last, as a renamed one has."""
+        import jinja2
+
+        source = (shipped("templates") / "preview-gone.html").read_text(encoding="utf-8")
+        template = jinja2.Template(source, autoescape=True)
+        return template.render(built=bool(self.build), added=sorted(self._added)).encode()
 
     def handle_error(self, request: Any, client_address: Any) -> None:
         """A browser that leaves in the middle of a response is no error."""
@@ -61,7 +75,7 @@ class _Handler(SimpleHTTPRequestHandler):
         route = self.path.partition("?")[0]
         file = Path(self.translate_path(route), "index.html" if route.endswith("/") else "")
         if route == _STATE:
-            state = {"build": self.server.build, "error": self.server.error}
+            state = {name: getattr(self.server, name) for name in ("build", "error", "stage")}
             self._send(json.dumps(state).encode(), "application/json")
         elif route == _SCRIPT:
             self._send((shipped("templates") / "preview.js").read_bytes(), "text/javascript")
@@ -70,7 +84,7 @@ class _Handler(SimpleHTTPRequestHandler):
             tag = f'<script src="{_SCRIPT}" data-build="{self.server.build}"></script>'.encode()
             found = file.is_file()
             status = HTTPStatus.OK if found or route == "/" else HTTPStatus.NOT_FOUND
-            page = file.read_bytes() if found else _WAITING
+            page = file.read_bytes() if found else self.server.missing_page()
             self._send(page + tag, "text/html; charset=utf-8", status)
         else:
             super().do_GET()

@@ -9,13 +9,16 @@ from pkreport.columns import combine, each, is_number, recode
 from pkreport.layout.marks import exact_text
 from pkreport.parse.titers import parse_result
 from pkreport.parse.windows import hours_per
-from pkreport.trial import dates, events, ranges, standard
+from pkreport.trial import course, dates, events, ranges, standard
 from pkreport.trial.dataset import Dataset
 from pkreport.trial.exclusions import exclusion_reasons
 from pkreport.trial.results import TEXTS, Results, read_results, result_column
+from pkreport.trial.roles import role_of
 from pkreport.trial.units import record_units
 
-_TERMS = (*standard.TERM, "CMDECOD", "CMTRT", "EXTRT")
+_WITHHELD = "Name withheld"
+_MOST_DRIFT = 2
+"""The days by which a study day may differ from the time since the first dose, having no day 0."""
 
 
 class _Rows:
@@ -35,6 +38,14 @@ class _Rows:
         return np.full(len(self.places), np.nan)
 
 
+def withheld_names(dataset: Dataset) -> str:
+    """Says so, where blinding hides what the records are called."""
+    stored = [name for name in course.NAMES if name in dataset.source.columns]
+    if stored and not any(map(dataset.shows, stored)):
+        return "Names are withheld in a blinded build, since one could reveal the treatment."
+    return ""
+
+
 def lane_rows(dataset: Dataset, places: np.ndarray, draw: str) -> pd.DataFrame:
     """The columns of `model.profile.Lanes.data`."""
     rows = _Rows(dataset, places)
@@ -45,11 +56,12 @@ def lane_rows(dataset: Dataset, places: np.ndarray, draw: str) -> pd.DataFrame:
     derived |= each(rows.text("DTYPE"), lambda kind: bool(kind) and draw == "values")
     derived |= each(rows.text("AVISIT"), lambda visit: visit.upper() == "OVERALL")
     rows = _Rows(dataset, places[~derived])
-    lane = rows.text(*_TERMS, *standard.PARAM_NAME, *standard.PARAM_CODE)
+    lane = rows.text(*course.NAMES, *standard.PARAM_NAME, *standard.PARAM_CODE)
+    unnamed = _WITHHELD if withheld_names(dataset) else dataset.name
     frame = pd.DataFrame(
         {
             "subject": dataset.subjects()[rows.places],
-            "lane": recode(lane, lambda name: name or dataset.name),
+            "lane": recode(lane, lambda name: name or unnamed),
             "day": dates.study_days(dataset)[rows.places],
             "about": combine([rows.text(*standard.VISIT), rows.text(*standard.TIMEPOINT)])[0],
             "row": rows.places + 1,
@@ -89,7 +101,13 @@ def _values(rows: _Rows, frame: pd.DataFrame) -> pd.DataFrame:
             frame["lane"] = combine([frame["lane"].array, named])[0]
     hours = each(rows.text("FRLTU"), lambda unit: hours_per(unit or "h") or np.nan)
     elapsed = pd.Series(rows.numbers("AFRLT")).fillna(pd.Series(rows.numbers("NFRLT"))) * hours
-    frame["day"] = (1 + elapsed / 24).fillna(frame["day"])
+    if elapsed.notna().any():
+        # Where the clock starts again in each period, it gives only the time of day.
+        timed, day = 1 + elapsed / 24, frame["day"]
+        restarted = (timed - day).abs() > _MOST_DRIFT
+        frame["day"] = timed.mask(restarted, day + (elapsed / 24 % 1).where(elapsed > 0, 0))
+        frame["day"] = frame["day"].fillna(day)
+        frame["hours"], frame["visit"] = elapsed, rows.text(*standard.VISIT)
     # End of Treatment is often a copy of the last visit.
     copied = frame.duplicated(["subject", "lane", "day", "y"]) & frame["day"].notna()
     copied &= each(rows.text("AVISIT"), lambda visit: visit.upper().startswith("END OF"))
@@ -97,10 +115,13 @@ def _values(rows: _Rows, frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def _events(rows: _Rows, frame: pd.DataFrame) -> pd.DataFrame:
-    result = rows.text("EXDOSE", "AVALC", "ISSTRESC", "AVAL")
-    text = recode(
-        combine([result, rows.text("EXDOSU")])[0], lambda both: " ".join(both.rsplit(", ", 1))
-    )
+    result = rows.text(*course.DOSE, "AVALC", "ISSTRESC", "AVAL")
+    parts = [result, rows.text(*course.DOSE_UNIT), rows.text(*course.DOSE_FREQUENCY)]
+    joined, members = combine(parts)
+    texts = (" ".join(filter(None, member)) for member in members)
+    text = recode(joined, dict(zip(joined.categories, texts, strict=True)).__getitem__)
+    if role_of(rows.dataset) == "doses":
+        frame = frame.assign(end=dates.study_days(rows.dataset, end=True)[rows.places])
     flags = recode(
         result,
         lambda one: (

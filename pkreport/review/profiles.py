@@ -16,24 +16,13 @@ from pkreport.errors import InputError, LeftOut
 from pkreport.model.output import Output
 from pkreport.model.profile import Lanes, Profiles
 from pkreport.model.report import Overview
-from pkreport.review.lanes import lane_rows
+from pkreport.review.lanes import lane_rows, withheld_names
+from pkreport.trial import course
 from pkreport.trial.arms import treatment_columns
 from pkreport.trial.dataset import Dataset, StudyData
 from pkreport.trial.levels import levels_of
 from pkreport.trial.roles import Role, role_by_name, role_of
 from pkreport.wording import listed
-
-_FACTS = {
-    "Sex": ("SEX",),
-    "Age": ("AGE",),
-    "Race": ("RACE",),
-    "Site": ("SITEID",),
-    "First dose": ("TRTSDT", "RFXSTDTC"),
-    "Last dose": ("TRTEDT", "RFXENDTC"),
-    "Status": ("EOSSTT", "DCDECOD"),
-    "Reason for leaving": ("DCSREAS",),
-    "Death": ("DTHDT", "DTHDTC", "DTHFL"),
-}
 
 
 @dataclass(frozen=True)
@@ -62,7 +51,7 @@ def gather_profiles(
     From a dataset that figures select from, a profile shows what any of them selected, even if
     it then had no place in a summary, as at an unscheduled visit. Other datasets are shown whole.
     """
-    lanes, failed = [], []
+    lanes, failed, empty = [], [], []
     for name, domain in _datasets(data, outputs):
         try:
             dataset = data.dataset(name)
@@ -73,17 +62,15 @@ def gather_profiles(
         except InputError:  # No figure needs this dataset, so its faults stop nothing.
             failed.append(name)
             continue
-        if len(rows):
-            lanes.append(
-                Lanes(
-                    domain.title, name, domain.draw, rows, log=domain is _DOMAINS["concentrations"]
-                )
-            )
+        if rows.empty:
+            empty.append(name)
+            continue
+        log = domain is _DOMAINS["concentrations"]
+        lanes.append(Lanes(domain.title, name, domain.draw, rows, log, withheld_names(dataset)))
     notes = [f"Not shown, as it could not be read: {listed(failed)}."] if failed else []
     facts = _facts(data, subjects)
-    return Profiles(
-        facts, tuple(lanes), "Arm" if "Arm" in facts else "", overview.arms, tuple(notes)
-    )
+    arm = "Arm" if "Arm" in facts else ""
+    return Profiles(facts, tuple(lanes), arm, overview.arms, tuple(notes), tuple(empty))
 
 
 def _datasets(data: StudyData, outputs: Sequence[Output]) -> Iterator[tuple[str, _Domain]]:
@@ -130,7 +117,7 @@ def _facts(data: StudyData, subjects: Sequence[str]) -> pd.DataFrame:
         facts["Arm"] = [
             " / ".join(dict.fromkeys(filter(None, arms))) for arms in zip(*labels, strict=True)
         ]
-    for label, names in _FACTS.items():
+    for label, names in course.FACTS.items():
         if name := next(filter(roster.shows, names), None):
             column = roster.column(name)
             facts[label] = list(as_text(column.values, column.kind))

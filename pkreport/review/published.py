@@ -12,10 +12,11 @@ from pkreport.errors import InputError, suggest
 from pkreport.model.output import USED, Output
 from pkreport.model.profile import Profiles
 from pkreport.model.report import Records
-from pkreport.trial import standard
+from pkreport.trial import course, standard
 from pkreport.trial.dataset import Dataset, StudyData
 
 _EVENT_KEYS = (("AEDECOD", "AETERM", "CMDECOD", "CMTRT"), ("ASTDT", "AESTDTC", "ASTDY", "CMSTDTC"))
+_DOSE_KEYS = (course.NAMES, standard.PARAM_CODE, ("ASTDT", "EXSTDTC", "ASTDY", "EXSTDY", "AVISIT"))
 _FINDING_KEYS = (
     standard.PARAM_CODE,
     standard.SPECIMEN,
@@ -57,6 +58,8 @@ def gather_records(
     for lanes in profiles.lanes if profiles else ():
         rows = shown.setdefault(lanes.dataset, np.zeros(data.dataset(lanes.dataset).rows, bool))
         rows[lanes.data["row"] - 1] = True
+    for name in profiles.empty if profiles else ():
+        shown.setdefault(name, np.zeros(data.dataset(name).rows, bool))
     by_figures = {pair for output in outputs for pair in output.consulted}
     by_profiles = set(data.consulted) if profiles else set()
     records = []
@@ -65,11 +68,23 @@ def gather_records(
         own = _columns(dataset, by_figures)
         rows = np.flatnonzero(shown[name])
         names = list(dict.fromkeys([*own, *_columns(dataset, by_profiles)]))
+        names += [column for column in course.collected_columns(dataset) if column not in names]
         labels = {column: dataset.column(column).label for column in names}
         frame = pd.DataFrame({column: _values(dataset, column, rows) for column in names}, rows + 1)
+        # Where the study file redefines a column, the file's own values stand beside it.
+        unchanged = Dataset(data, name, defined=0)
+        for column in data.plan.file.columns.get(name, {}):
+            if column in names[1:] and unchanged.holds(column):
+                frame[source_name(column)] = _values(unchanged, column, rows)
+                labels[source_name(column)] = unchanged.column(column).label
+        leading = tuple(column for column in course.leading_columns(dataset) if column in names)
         mine = used[name][rows] if name in used else np.zeros(len(rows), bool)
-        records.append(Records(name, frame, labels, names[0], mine, tuple(own)))
+        records.append(Records(name, frame, labels, names[0], mine, tuple(own), leading))
     return tuple(records)
+
+
+def source_name(column: str) -> str:
+    return f"{column} (source)"
 
 
 def record_keys(dataset: Dataset) -> list[str]:
@@ -83,7 +98,12 @@ def record_keys(dataset: Dataset) -> list[str]:
         return list(filter(dataset.has, declared))
     if dataset.name in standard.SUBJECT_DATASETS:
         return []
-    choices = _EVENT_KEYS if any(map(dataset.holds, _EVENT_KEYS[0])) else _FINDING_KEYS
+    choices: Sequence[Sequence[str]] = _FINDING_KEYS
+    # Blinding may hide what an event or a medication is called, and it is one all the same.
+    if any(name in dataset.source.columns or dataset.holds(name) for name in _EVENT_KEYS[0]):
+        choices = _EVENT_KEYS
+    elif any(map(dataset.holds, course.DOSE)):
+        choices = _DOSE_KEYS
     found = (next(filter(dataset.shows, names), None) for names in choices)
     return list(dict.fromkeys(filter(None, found)))
 

@@ -47,6 +47,17 @@ def pack_column(column: pd.Series) -> dict[str, Any]:
     return {"levels": levels.tolist(), "width": width, "codes": digits.tobytes().decode("ascii")}
 
 
+def unpack_column(packed: dict[str, Any]) -> pd.Series:
+    """What `pack_column` was given."""
+    import pandas as pd
+
+    worth = np.zeros(128, dtype=np.int64)
+    worth[_DIGITS] = np.arange(len(_DIGITS))
+    digits = worth[np.frombuffer(packed["codes"].encode(), dtype=np.uint8)]
+    codes = digits.reshape(-1, packed["width"]) @ 64 ** np.arange(packed["width"])[::-1]
+    return pd.Series(packed["levels"]).take(codes).reset_index(drop=True)
+
+
 def pack_rows(groups: Sequence[NDArray[np.int64]]) -> dict[str, Any]:
     """Lists of source row numbers, end to end, as steps from one number to the next."""
     import pandas as pd

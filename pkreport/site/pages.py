@@ -13,6 +13,7 @@ from pkreport.model.plot import Chart
 from pkreport.model.report import Report
 from pkreport.site import links
 from pkreport.site.assets import theme_files
+from pkreport.site.changes import change_context, change_data
 from pkreport.site.figures import cover
 from pkreport.site.layouts import LAYOUTS, environment, fill
 from pkreport.site.packing import DATA, data_script, folder_name, pack_table, publishable
@@ -101,17 +102,12 @@ def gather_notices(report: Report) -> list[Notice]:
 
 def _data_files(report: Report, notices: list[Notice], pages: Sequence[Page]) -> dict[str, bytes]:
     tables = {n.evidence: n.finding.evidence for n in notices if n.evidence and n.finding.evidence}
-    tables |= {f"changes/{number}": table for number, table in enumerate(_changed(report))}
     contents: dict[str, Any] = {
         name: pack_table(table, subjects=report.subjects) for name, table in tables.items()
     }
+    contents |= change_data(report)
     contents["search"] = links.search_index(report, pages)
     return {f"{DATA}/{name}.js": data_script(value) for name, value in contents.items()}
-
-
-def _changed(report: Report) -> list[Table]:
-    tables = report.changes.tables if report.changes else ()
-    return [table for table in tables if publishable(table, subjects=report.subjects)]
 
 
 def _plan(
@@ -125,7 +121,7 @@ def _plan(
     if report.profiles:
         yield links.SUBJECTS, "subjects", "Subject profiles", {}
     if report.changes:
-        yield links.CHANGES, "changes", "Since the last cut", {"tables": _changed(report)}
+        yield links.CHANGES, "changes", "Since the last cut", change_context(report)
     if report.readings:
         yield links.READINGS, "readings", "How the data were read", {}
     addresses = {output.id: links.figure_address(output.id) for output in report.outputs}

@@ -69,7 +69,7 @@ def profile_files(profiles: Profiles) -> dict[str, bytes]:
         "arm": profiles.arm,
         "arms": [{"label": arm.label, "marker": marker_svg(arm.look)} for arm in profiles.arms],
         "lanes": [
-            {"title": lanes.title, "dataset": lanes.dataset, "draw": lanes.draw, "log": lanes.log}
+            {name: getattr(lanes, name) for name in ("title", "dataset", "draw", "log", "note")}
             for lanes in profiles.lanes
         ],
         "perShard": per_shard,

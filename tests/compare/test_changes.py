@@ -67,7 +67,7 @@ def test_exactly_the_changes_are_listed_with_the_statistics_that_they_moved(sinc
 def test_without_records_on_either_side_only_statistics_are_compared(since, flags, now):
     changes = since(*flags, **now).changes
     assert [one.title for one in changes.tables] == ["Statistics"]
-    assert "only statistics are compared" in changes.notes[0]
+    assert "only statistics are compared" in changes.gaps[0]
 
 
 @pytest.mark.parametrize(("flags", "now"), [(["--blind"], {}), ([], {"blind": True})])

@@ -4,19 +4,23 @@ const place = document.getElementById("subject");
 // More lanes of values than this start folded to those with a flagged record.
 const MOST_LANES = 8;
 let redraw = null;
+let members = null;
+
+/** Whether a subject is of the subgroup that is shown, if one is. */
+const listed = (subject) => !pk.config.members || (members ??= new Set(pk.config.members)).has(subject);
 
 function showList({ subjects, facts }) {
   const columns = facts.map(pk.column);
+  const rows = subjects
+    .map((subject, row) => [subject, ...columns.map((column) => pk.plain(column.at(row)))])
+    .filter(([subject]) => listed(subject));
   const table = {
     columns: ["Subject", ...facts.map(({ label }) => label)].map((label) => ({
       label,
       align: "left",
     })),
-    rows: subjects.map((subject, row) => [
-      subject,
-      ...columns.map((column) => pk.plain(column.at(row))),
-    ]),
-    subject: subjects,
+    rows,
+    subject: rows.map(([subject]) => subject),
     stub: 1,
     interactive: true,
   };
@@ -50,12 +54,13 @@ function recordsOf(packed, position) {
 
 function listing({ records, draw, dataset }) {
   const first = draw === "values" ? "Parameter" : "Record";
+  const changes = records.some(({ change }) => change);
   const labels = [first, "Study day", "Context", "Value", "Flag", `${dataset} row`];
+  if (changes) labels.push("Since the last cut");
+  const values = (r) => [r.lane, pk.dayText(r, draw), r.about, r.text, r.flag, r.row, r.change];
   return {
     columns: labels.map((label) => ({ label, align: "left" })),
-    rows: records.map((r) =>
-      [r.lane, pk.dayText(r, draw), r.about, r.text, r.flag, r.row].map(pk.plain),
-    ),
+    rows: records.map((r) => values(r).slice(0, labels.length).map(pk.plain)),
     stub: 1,
     interactive: true,
   };
@@ -63,19 +68,14 @@ function listing({ records, draw, dataset }) {
 
 function groupHeading(subject, group) {
   const { title, dataset, records } = group;
-  const open = (fill) => () => pk.dialog(`${subject}: ${title}`, fill);
-  const table = open((body) =>
-    body.append(pk.table(listing(group), { name: `${subject}-${dataset}` })),
-  );
-  const source = open((body) =>
-    pk.showRecords(
-      body,
-      dataset,
-      records.map(({ row }) => row),
-    ),
-  );
+  const opener = (label, fill, style) =>
+    pk.opener(label, `${label} ${dataset}`, `${subject}: ${title}`, fill, { class: style });
+  const table = (body) =>
+    body.append(pk.table(listing(group), { key: "in", name: `${subject}-${dataset}` }));
+  const rows = records.map(({ row }) => row);
+  const source = (body) => pk.showRecords(body, dataset, rows);
   const count = (some) => new Set(some.map(({ lane }) => lane)).size;
-  const [all, flagged] = [count(records), count(records.filter(({ flag }) => flag))];
+  const [all, flagged] = [count(records), count(records.filter(({ flag, change }) => flag || change))];
   const folds = group.draw === "values" && all > MOST_LANES;
   const onchange = ({ target }) => pk.state.set({ [`all.${dataset}`]: target.checked ? 1 : "" });
   const unfold = pk.el("input", {
@@ -93,30 +93,42 @@ function groupHeading(subject, group) {
       records.length ? pk.plural(records.length, "record") : "No records",
       group.log && records.length > 0 && ", log scale",
     ),
+    records.length > 0 && group.note && pk.el("small", {}, group.note),
     folds && pk.el("label", {}, unfold, `Show all ${all} parameters (${flagged} flagged)`),
-    records.length > 0 && pk.button("Values", table, { class: "link push" }),
+    records.length > 0 && opener("Values", table, "link push"),
     records.length > 0 &&
       pk.hasRecords(dataset) &&
-      pk.button("Source records", source, { class: "link" }),
+      opener("Source records", source, "link"),
   );
 }
 
-/** Stepping through subjects adds nothing to the history, so that Back still leads to the figure. */
-function toolbar(subjects, position) {
-  const step = (label, by) => {
-    const go = async () => {
-      pk.state.set({ subject: subjects[position + by] });
-      await show();
-      place.querySelector(`[data-step="${by}"]`).focus();
+/**
+ * Stepping through subjects adds nothing to the history, so that Back still leads to the figure.
+ * From a marked subject the steps lead to the others who are marked.
+ */
+function toolbar(subjects, subject) {
+  const steps = pk.el("span", { class: "segments" });
+  const showSteps = () => {
+    const marked = pk.marked.has(subject) && pk.marked.size > 1;
+    const among = marked ? subjects.filter(pk.marked.has) : subjects;
+    const step = (label, by) => {
+      const next = among.includes(subject) && among[among.indexOf(subject) + by];
+      const go = async () => {
+        pk.state.set({ subject: next });
+        await show();
+        place.querySelector(`[data-step="${by}"]`).focus();
+      };
+      return pk.button(marked ? `${label} marked` : label, go, { disabled: !next, "data-step": by });
     };
-    return pk.button(label, go, { disabled: !subjects[position + by], "data-step": by });
+    steps.replaceChildren(step("Previous", -1), step("Next", 1));
   };
   return pk.el(
     "div",
     { class: "toolbar" },
     history.length > 1 && pk.button("‹ Back", () => history.back()),
     pk.el("a", { class: "button", href: "#list" }, "All subjects"),
-    pk.el("span", { class: "segments" }, step("Previous", -1), step("Next", 1)),
+    pk.marked.button(() => [subject], () => "this subject"),
+    pk.marked.watch(steps, showSteps),
   );
 }
 
@@ -138,13 +150,14 @@ async function showProfile(index, position) {
       pk.el("dt", {}, label),
       pk.el("dd", {}, label === index.arm && pk.symbol(arm?.marker), value),
     );
+  const title = pk.el("h1", {}, `Subject ${subject}`);
   const timeline = pk.el("div", { class: "timeline" });
   place.replaceChildren(
     pk.el(
       "div",
       { class: "profile-head" },
-      pk.el("h1", {}, `Subject ${subject}`),
-      toolbar(index.subjects, position),
+      pk.marked.watch(title, () => title.classList.toggle("marked", pk.marked.has(subject))),
+      toolbar(index.subjects.filter(listed), subject),
     ),
     pk.el("dl", { class: "facts small" }, facts.map(fact)),
     timeline,
@@ -159,6 +172,7 @@ function show() {
     const position = index.subjects.indexOf(pk.state.get("subject"));
     redraw = null;
     document.getElementById("footnotes").hidden = position < 0;
+    scrollTo(0, 0);
     if (position < 0) showList(index);
     else await showProfile(index, position);
   });

@@ -1,14 +1,13 @@
 // One subject's records as lanes on a shared study-day axis.
 
 const HEIGHT = { events: 26, spans: 26, values: 46 };
-const INSET = 12;
-const ARROW = 7;
+// Room for a lane's own axis at the left.
+const LEFT = 48;
+const RIGHT = 12;
 // A medication begun years before would squeeze the study into a corner.
 const EARLIEST_SPAN = -42;
 const ENDS = ["first", "last"];
-const LEAST_WIDTH = 120;
-const COLOR = "#14568f";
-const FLAG = "#b3261e";
+const LEAST_WIDTH = 160;
 
 const frame = (width, height) => ({
   width,
@@ -17,23 +16,21 @@ const frame = (width, height) => ({
   "aria-hidden": "true",
 });
 const isNumber = (value) => Number.isFinite(value);
-const extent = (values) =>
-  values.reduce(([low, high], v) => [Math.min(low, v), Math.max(high, v)], [Infinity, -Infinity]);
 
 /** The axis over a subject's days. Ticks fall on whole weeks from day 1 when there is room. */
 function dayAxis(groups, width) {
   const days = groups.flatMap(({ records, draw }) =>
     draw === "spans"
       ? records.flatMap(({ day, end }) => [day, end]).filter((day) => day >= EARLIEST_SPAN)
-      : records.map(({ day }) => day),
+      : records.flatMap(({ day, end }) => [day, end]),
   );
-  const whole = extent([1, ...days.filter(isNumber)]);
+  const whole = pk.extent([1, ...days.filter(isNumber)]);
   const asked = ENDS.map((name) => parseFloat(pk.state.get(name)));
   const wanted = whole.map((day, i) => (isNumber(asked[i]) ? asked[i] : day));
   const [first, last] = wanted[0] < wanted[1] ? wanted : whole;
   const span = last - first || 1;
   const steps = [0.25, 0.5, 1, 2, 7, 14, 28, 56, 84, 182, 364, 728, 1820, 3640];
-  const step = steps.find((days) => (days / span) * width >= 56) ?? Math.ceil(span / 8);
+  const step = steps.find((days) => (days / span) * (width - LEFT) >= 56) ?? Math.ceil(span / 8);
   const start = 1 + Math.ceil((first - 1) / step) * step;
   const length = Math.floor((last - start) / step) + 1;
   // There is no study day 0.
@@ -43,118 +40,53 @@ function dayAxis(groups, width) {
     last,
     ticks,
     width,
-    x: (day) => INSET + ((day - first) / span) * (width - 2 * INSET),
+    left: LEFT,
+    x: (day) => LEFT + ((day - first) / span) * (width - LEFT - RIGHT),
   };
-}
-
-function dot(record, x, y, hollow = false) {
-  const paint = record.flag ? FLAG : COLOR;
-  const attributes = { fill: hollow ? "#fff" : paint, stroke: paint };
-  // A flagged record differs in shape too, for readers who cannot tell the colours apart.
-  return record.flag
-    ? pk.svg("path", { d: `M${x} ${y - 5}l5 5-5 5-5-5z`, ...attributes })
-    : pk.svg("circle", { cx: x, cy: y, r: 2.8, ...attributes });
-}
-
-/** Each drawer returns its shapes, and the stretches of the lane that answer the pointer. */
-function events(records, { x, width }) {
-  const y = HEIGHT.events / 2;
-  const targets = records.map((record) => ({ record, from: x(record.day), to: x(record.day), y }));
-  const shapes = targets.flatMap(({ record, from }, i) => {
-    const room = (targets[i + 1]?.from ?? width + 8) - from;
-    const label = [record.text, "…"].find((text) => pk.textWidth(text, 12) + 14 < room);
-    return [dot(record, from, y), label && pk.svg("text", { x: from + 7, y: y + 4 }, label)];
-  });
-  return { shapes, targets };
-}
-
-function spans(records, { x, first, last, width }) {
-  const y = HEIGHT.spans / 2;
-  const place = (day) => (day < first ? ARROW : x(Math.min(day, last)));
-  const targets = records.map((record) => {
-    const from = place(record.day);
-    const to = isNumber(record.end) ? Math.max(place(record.end), from + 4) : width - ARROW;
-    return { record, from, to, y };
-  });
-  const shapes = targets.flatMap(({ record, from, to }) => {
-    const fill = record.flag ? FLAG : COLOR;
-    const arrow = (at, by) =>
-      pk.svg("path", { d: `M${at} ${y - ARROW}l${by} ${ARROW} ${-by} ${ARROW}z`, fill });
-    return [
-      pk.svg("rect", { x: from, y: y - 4, width: to - from, height: 8, fill, opacity: 0.6 }),
-      record.day < first && arrow(from, -ARROW),
-      !(record.end <= last && isNumber(record.end)) && arrow(to, ARROW),
-      record.flag && dot(record, from, y),
-    ];
-  });
-  return { shapes, targets };
-}
-
-function values(records, { x }, log) {
-  const shown = (value) => isNumber(value) && (!log || value > 0);
-  const scaled = log ? Math.log : (value) => value;
-  const [low, high] = extent(
-    records
-      .flatMap((r) => [r.y, r.low, r.high])
-      .filter(shown)
-      .map(scaled),
-  );
-  const floor = HEIGHT.values - 6;
-  const top = (value) =>
-    7 + (floor - 9) * (high > low ? (high - scaled(value)) / (high - low) : 0.5);
-  const targets = records.map((record) => {
-    const at = x(record.day);
-    return { record, from: at, to: at, y: shown(record.y) ? top(record.y) : floor };
-  });
-  // Limits belong to the record, so each stretch of the band is its own.
-  const bands = targets.map(({ record, from }, i) => {
-    if (!shown(record.low) && !shown(record.high)) return null;
-    const left = i ? (targets[i - 1].from + from) / 2 : from - 6;
-    const right = targets[i + 1] ? (targets[i + 1].from + from) / 2 : from + 6;
-    const y = shown(record.high) ? top(record.high) : 0;
-    const height = Math.max(0, (shown(record.low) ? top(record.low) : HEIGHT.values) - y);
-    return pk.svg("rect", { class: "normal", x: left, y, width: right - left, height });
-  });
-  const joined = targets
-    .filter(({ record }) => shown(record.y))
-    .map(({ from, y }) => `${from},${y}`);
-  const line = pk.svg("polyline", { points: joined.join(" "), fill: "none", stroke: COLOR });
-  const dots = targets.map(({ record, from, y }) => dot(record, from, y, !shown(record.y)));
-  return { shapes: [bands, line, dots], targets };
 }
 
 pk.dayText = ({ day, end }, draw) => {
   const round = (value) => pk.plain(Math.round(value * 100) / 100);
   if (!isNumber(day)) return "";
-  if (draw !== "spans") return round(day);
+  if (draw !== "spans" && !(end > day)) return round(day);
   return isNumber(end) ? `${round(day)} to ${round(end)}` : `${round(day)}, no end`;
 };
 
-function answerPointer(picture, targets, draw) {
+function describe(record, draw) {
+  const hours = isNumber(record.hours) && `${pk.plain(Number(record.hours.toFixed(2)))} h since the first dose`;
+  const about = [`Day ${pk.dayText(record, draw)}`, record.about].filter(Boolean).join(" · ");
+  const limits = [record.low, record.high];
+  const normal =
+    limits.some(isNumber) &&
+    `Normal limits: ${limits.map((v) => pk.plain(v) || "none").join(" to ")}`;
+  const change = record.change && `Since the last cut: ${record.change}`;
+  return {
+    subject: record.lane,
+    about: [about, hours].filter(Boolean).join("\n"),
+    text: [record.text, record.flag, normal, change].filter(Boolean).join("\n"),
+  };
+}
+
+/** Gives a lane's picture a tooltip, which lists every record at the nearest spot. */
+pk.answerPointer = (picture, targets, draw) => {
   picture.onpointermove = picture.onpointerup = ({ clientX, clientY }) => {
     const { left, top } = picture.getBoundingClientRect();
     const [x, y] = [clientX - left, clientY - top];
     const distance = (t) => Math.hypot(Math.max(t.from - x, 0, x - t.to), (t.y - y) / 2);
-    const target = targets.reduce((a, b) => (distance(b) <= distance(a) ? b : a), targets[0]);
-    if (!target || distance(target) > 24) return pk.tooltip.hide();
-    const { record } = target;
-    const about = [`Day ${pk.dayText(record, draw)}`, record.about].filter(Boolean).join(" · ");
-    const limits = [record.low, record.high];
-    const normal =
-      limits.some(isNumber) &&
-      `Normal limits: ${limits.map((v) => pk.plain(v) || "none").join(" to ")}`;
-    const text = [record.text, record.flag, normal].filter(Boolean).join("\n");
-    const at = { x: left + Math.max(target.from, Math.min(x, target.to)), y: top + target.y };
-    pk.tooltip.show([{ subject: record.lane, about, text }], at);
+    const least = Math.min(...targets.map(distance));
+    if (least > 24) return pk.tooltip.hide();
+    const near = targets.filter((target) => distance(target) <= least + 0.5);
+    const at = { x: left + Math.max(near[0].from, Math.min(x, near[0].to)), y: top + near[0].y };
+    pk.tooltip.show(near.map(({ record }) => describe(record, draw)), at);
   };
   picture.onpointerleave = ({ pointerType }) => pointerType !== "touch" && pk.tooltip.hide();
-}
+};
 
 /** What stands at a lane's right: the range of its values, or its last word. */
 function summary(records, draw) {
   const numbers = records.map(({ y }) => y).filter(isNumber);
   if (draw === "values" && numbers.length) {
-    const ends = extent(numbers).map((value) => pk.plain(Number(value.toPrecision(6))));
+    const ends = pk.extent(numbers).map((value) => pk.plain(Number(value.toPrecision(6))));
     return [...new Set(ends)].join(" to ");
   }
   return draw === "spans" && records.length === 1
@@ -162,16 +94,16 @@ function summary(records, draw) {
     : pk.plural(records.length, "record");
 }
 
-function lane(name, records, axis, group) {
+function lane(name, records, axis, group, redraw) {
   const dated = records.filter(({ day }) => isNumber(day)).sort((a, b) => a.day - b.day);
   // Results in words, such as an ECG's interpretation, are written out.
   const worded = group.draw === "values" && !records.some(({ y }) => isNumber(y));
   const draw = worded ? "events" : group.draw;
   const shown = dated.filter(
-    ({ day }) => day <= axis.last && (draw === "spans" || day >= axis.first),
+    ({ day, end }) => day <= axis.last && (draw === "spans" || day >= axis.first || end >= axis.first),
   );
-  const { shapes, targets } = { events, spans, values }[draw](shown, axis, group.log);
   const height = HEIGHT[draw];
+  const { shapes, targets } = pk.laneShapes[draw](shown, axis, { height, log: group.log });
   const grid = axis.ticks.map((day) =>
     pk.svg("path", {
       class: day === 1 ? "start" : "grid",
@@ -179,17 +111,28 @@ function lane(name, records, axis, group) {
     }),
   );
   const picture = pk.svg("svg", frame(axis.width, height), grid, shapes);
-  answerPointer(picture, targets, group.draw);
-  const flagged = records.some(({ flag }) => flag);
+  pk.answerPointer(picture, targets, group.draw);
+  const flagged = records.some(({ flag, change }) => flag || change);
   const sought = group.draw === "values" && pk.state.get("from").startsWith(name);
   const undated = records.length - dated.length;
   const note = summary(records, group.draw) + (undated ? `; ${undated} without a day` : "");
+  const key = `${group.dataset} ${name}`;
+  const opens = draw === "values" && dated.length > 0;
+  const open = opens && pk.state.get("lane") === key;
+  const toggle = () => {
+    pk.state.set({ lane: open ? "" : key, "lane.visit": "", "lane.scale": "" });
+    redraw();
+    const buttons = [...document.querySelectorAll("[data-lane]")];
+    buttons.find(({ dataset }) => dataset.lane === key).focus();
+  };
+  const opener = { class: "name link", title: name, "data-lane": key, "aria-expanded": String(open) };
   return pk.el(
     "div",
-    { class: `lane${flagged ? " flagged" : ""}${sought ? " sought" : ""}` },
-    pk.el("span", { class: "name", title: name }, name),
+    { class: `lane${flagged ? " flagged" : ""}${sought || open ? " sought" : ""}` },
+    opens ? pk.button(name, toggle, opener) : pk.el("span", { class: "name", title: name }, name),
     picture,
     pk.el("small", { title: note }, note),
+    open && pk.openedLane(dated, group, axis.whole),
   );
 }
 
@@ -210,13 +153,12 @@ function dayFields(changed) {
   return pk.el("span", { class: "days" }, "Study day", ENDS.map(field));
 }
 
-function section(group, axis, heading) {
-  const lanes = new Map();
-  for (const record of group.records) {
-    if (!lanes.has(record.lane)) lanes.set(record.lane, []);
-    lanes.get(record.lane).push(record);
-  }
-  const drawn = [...lanes].map(([name, records]) => lane(name, records, axis, group));
+function section(group, axis, heading, redraw) {
+  const lanes = [...Map.groupBy(group.records, (record) => record.lane)];
+  // Events and medications stand in order of onset, with the undated last.
+  const onset = ([, records]) => Math.min(Number.MAX_VALUE, ...records.map(({ day }) => day).filter(isNumber));
+  if (group.draw === "spans") lanes.sort((a, b) => onset(a) - onset(b));
+  const drawn = lanes.map(([name, records]) => lane(name, records, axis, group, redraw));
   return pk.el("section", {}, heading(group), drawn);
 }
 
@@ -230,9 +172,10 @@ pk.timeline = (place, groups, heading) => {
 
   function draw() {
     const axis = dayAxis(groups, Math.max(track.clientWidth, LEAST_WIDTH));
+    axis.whole = place.clientWidth;
     const labels = axis.ticks.map((day) => pk.svg("text", { x: axis.x(day), y: 19 }, String(day)));
     track.replaceChildren(pk.svg("svg", frame(axis.width, 28), labels));
-    body.replaceChildren(...groups.map((group) => section(group, axis, heading)));
+    body.replaceChildren(...groups.map((group) => section(group, axis, heading, draw)));
   }
 
   place.replaceChildren(pk.el("div", { class: "lane axis" }, dayFields(draw), track), body);

@@ -1,0 +1,104 @@
+"""One dataset's records against those of an earlier build."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from pkreport.compare.differences import compare_records
+from pkreport.model.changes import Versions
+from pkreport.model.report import Records
+from pkreport.review.published import record_keys, source_name
+from pkreport.trial.dataset import Dataset
+
+NEW, CHANGED, REMOVED = "New", "Changed", "Removed"
+_MOST_DESCRIBED = 4
+
+
+@dataclass(frozen=True)
+class Compared:
+    dataset: Dataset
+    keys: list[str]
+    listing: pd.DataFrame
+    """A row for each record that differs: Subject, Change, its keys, and Values."""
+    versions: Versions
+    """In the order of `listing`."""
+    rows: np.ndarray
+    """The source row of each, counted from 1; 0 for one that was removed."""
+    subjects: tuple[set[str], set[str]]
+    """Then and now."""
+    uncompared: list[str]
+    """The columns that only one of the builds holds."""
+
+    def differs_in(self, columns: Sequence[str]) -> np.ndarray:
+        """Which of the records are new, or have changed in one of these columns."""
+        known = [name for name in columns if name in self.versions.now]
+        edited = (self.versions.before[known] != self.versions.now[known]).any(axis=1)
+        change = self.listing["Change"]
+        return ((change == NEW) | ((change == CHANGED) & edited)).to_numpy()
+
+
+def compare_dataset(
+    dataset: Dataset, old: pd.DataFrame, new: pd.DataFrame, records: Records
+) -> Compared:
+    """Both frames hold text. `new` is indexed by source row, and has columns of `records`."""
+    subject = records.subject
+    old = old.rename(columns={old.columns[0]: subject})
+    if old.empty:
+        old = new.iloc[:0]
+    keys = [subject, *(name for name in record_keys(dataset) if name in old and name != subject)]
+
+    def counts(name: str) -> bool:
+        # Sequence numbers change between cuts, and ADSL's columns are compared in ADSL.
+        own = dataset.holds(name) or name in map(source_name, dataset.source.columns)
+        return own and name not in keys and not name.endswith("SEQ")
+
+    values = [name for name in new if name in old and counts(name)]
+    first = [name for name in records.leading if name in values]
+    values = list(dict.fromkeys([*first, *values]))
+    uncompared = [name for name in new.columns.symmetric_difference(old.columns) if counts(name)]
+    old, new = old[keys + values], new[keys + values]
+    found = compare_records(old, new, keys)
+
+    sizes = {CHANGED: len(found.after), REMOVED: len(found.removed), NEW: len(found.added)}
+    change = np.repeat(list(sizes), list(sizes.values()))
+    before = _taken(old, [found.before, found.removed, np.full(sizes[NEW], -1)])
+    places = [found.after, np.full(sizes[REMOVED], -1), found.added]
+    now = _taken(new, places)
+    whole = now.where(pd.Series(change != REMOVED), before, axis=0)
+    listing = whole[keys].rename(columns={subject: "Subject"})
+    listing.insert(1, "Change", change)
+    sides = zip(change, before[values].to_numpy(), now[values].to_numpy(), strict=True)
+    listing["Values"] = [_describe(values, *side) for side in sides]
+    return Compared(
+        dataset=dataset,
+        keys=keys,
+        listing=listing,
+        versions=Versions(dataset.name, before, now, records.labels),
+        rows=np.append(new.index, 0)[np.concatenate(places).astype(int)],
+        subjects=(set(old[subject]), set(new[subject])),
+        uncompared=uncompared,
+    )
+
+
+def _taken(rows: pd.DataFrame, places: Sequence[np.ndarray]) -> pd.DataFrame:
+    """The rows at these places, and a blank one for each -1."""
+    chosen = rows.reset_index(drop=True).reindex(np.concatenate(places).astype(int), fill_value="")
+    return chosen.reset_index(drop=True)
+
+
+def _describe(names: Sequence[str], change: str, before: Sequence[str], now: Sequence[str]) -> str:
+    """What changed, or the first values of a record that is new or removed.
+
+    >>> _describe(["AVAL", "ADY", "AVALC"], CHANGED, ["80", "9", ""], ["800", "9", "High"])
+    'AVAL: 80 → 800; AVALC: missing → High'
+    """
+    columns = zip(names, before, now, strict=True)
+    if change == CHANGED:
+        return "; ".join(
+            f"{name}: {a or 'missing'} → {b or 'missing'}" for name, a, b in columns if a != b
+        )
+    return "; ".join([f"{name}: {a or b}" for name, a, b in columns if a or b][:_MOST_DESCRIBED])

@@ -1,0 +1,109 @@
+"""The columns that tell a subject's course: what a profile shows, and what marks a turn in it."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from pkreport.columns import each
+from pkreport.trial import dates, events, standard
+from pkreport.trial.dataset import Dataset
+from pkreport.trial.flags import is_yes
+from pkreport.trial.results import TEXTS, result_column
+from pkreport.trial.roles import role_of
+
+MEDICATION = ("CMDECOD", "CMTRT")
+NAMES = (*standard.TERM, *MEDICATION, "EXTRT", "ECTRT")
+"""What an event, a medication or a dose is called."""
+DOSE = ("EXDOSE", "ECDOSE")
+DOSE_UNIT = ("EXDOSU", "ECDOSU")
+DOSE_FREQUENCY = ("EXDOSFRQ", "ECDOSFRQ")
+FACTS = {
+    "Sex": ("SEX",),
+    "Age": ("AGE",),
+    "Race": ("RACE",),
+    "Site": ("SITEID",),
+    "First dose": ("TRTSDT", "RFXSTDTC"),
+    "Last dose": ("TRTEDT", "RFXENDTC"),
+    "Status": ("EOSSTT", "DCDECOD"),
+    "Reason for leaving": ("DCSREAS",),
+    "Death": ("DTHDT", "DTHDTC", "DTHFL"),
+}
+"""What a profile says of its subject, each from the first of its columns that ADSL has."""
+
+_DEATH_DATES = ("DTHDT", "DTHDTC")
+_STATUSES = ("EOSSTT", "EOTSTT")
+_REASONS = ("DCSREAS", "DCTREAS", "DCDECOD")
+_WITHDREW = re.compile(r"discontinu|withdr|terminat", re.IGNORECASE)
+_STAYED = re.compile(r"|complet.*|ongoing.*|screen.*fail.*", re.IGNORECASE)
+_AS_COLLECTED = re.compile(
+    r"(LB|VS|EG|PC|IS)(ORRESU?|STRES[CNU])|AVALC?|A?E?REL|A(E)?ACN|AESDTH"
+    r"|CMDOS[EU]|(CM|EX|EC)(DOSFRQ|ROUTE)|DTH(FL|DT|DTC|CAUS)|EO[ST]STT|DC([ST]REAS|DECOD)"
+)
+
+
+def collected_columns(dataset: Dataset) -> list[str]:
+    """Values that others are derived from, or that matter though no figure may read them."""
+    return [
+        name for name in dataset.source.columns if _AS_COLLECTED.fullmatch(name) and dataset.shows(name)
+    ]
+
+
+def leading_columns(dataset: Dataset) -> tuple[str, ...]:
+    """What a reader of records looks for first: the value, then what it is and when it was."""
+    dose = DOSE + DOSE_UNIT
+    result = (result_column(dataset), *TEXTS, *standard.CHANGES, *standard.PARAM_CODE)
+    when = (*standard.VISIT, *standard.TIMEPOINT, *dates.START_DAYS)
+    if role_of(dataset) == "doses":
+        return (*dose, *result, *NAMES, *when)
+    described = (*events.SEVERITY, *events.GRADE, *events.SERIOUS, *events.OUTCOME)
+    return (*result, *NAMES, *described, *when)
+
+
+@dataclass(frozen=True)
+class Turn:
+    """Records that a reviewer must hear of first."""
+
+    title: str
+    rows: np.ndarray
+    """A mask over the dataset."""
+    columns: tuple[str, ...]
+    """Those that decide it."""
+
+
+DEATHS, SERIOUS, LIVER, WITHDRAWALS = TURNS = (
+    "Deaths",
+    "Serious adverse events",
+    "Liver cases",
+    "Withdrawals",
+)
+
+
+def find_turns(dataset: Dataset) -> Iterator[Turn]:
+    """The deaths, serious events and withdrawals that a dataset of subjects or events tells of."""
+    role = role_of(dataset)
+    if role == "events":
+        sorts = {"fatal": DEATHS, "serious": SERIOUS, "ended treatment": WITHDRAWALS}
+        for sort, title in sorts.items():
+            if verdict := events.judge_events(dataset, sort):
+                columns = tuple(name for one in verdict.evidence for name in one.columns)
+                yield Turn(title, verdict.rows, columns)
+    if role != "subjects":
+        return
+    died = {name: dataset.categories(name) != "" for name in filter(dataset.shows, _DEATH_DATES)}
+    if dataset.shows(flag := events.DEATH[0]):
+        died[flag] = is_yes(dataset.categories(flag))
+    left = {
+        name: each(dataset.categories(name), lambda status: bool(_WITHDREW.search(status)))
+        for name in filter(dataset.shows, _STATUSES)
+    }
+    left |= {
+        name: each(dataset.categories(name), lambda reason: not _STAYED.fullmatch(reason))
+        for name in filter(dataset.shows, _REASONS)
+    }
+    for title, signs in ((DEATHS, died), (WITHDRAWALS, left)):
+        if signs:
+            yield Turn(title, np.any(list(signs.values()), axis=0), tuple(signs))
