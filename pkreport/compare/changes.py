@@ -44,7 +44,9 @@ def with_changes(report: Report, data: StudyData, previous: Path) -> Report:
     gaps = list(_gaps(report, earlier, compared))
     if compared and (unknown := [title for title in course.TURNS if title not in leading]):
         gaps.append(f"The records compared do not tell of {listed(unknown).lower()}.")
-    notes = [f"Records of {one.dataset.name} are matched by {listed(one.keys)}." for one in compared]
+    notes = [
+        f"Records of {one.dataset.name} are matched by {listed(one.keys)}." for one in compared
+    ]
     if course.LIVER in leading:
         notes.append(LIVER_RULE)
 
@@ -57,7 +59,9 @@ def with_changes(report: Report, data: StudyData, previous: Path) -> Report:
     counts = []
     if compared:
         counts += _counts(subjects, "subjects")
-        counts += _counts(pd.concat([one.listing["Change"].to_frame() for one in compared]), "records")
+        counts += _counts(
+            pd.concat([one.listing["Change"].to_frame() for one in compared]), "records"
+        )
     changes = Changes(
         previous=_name(old),
         counts=(*counts, ("Statistics that moved", f"{len(moved):,}")),
@@ -205,7 +209,9 @@ def _marked_profiles(profiles: Profiles, compared: Sequence[Compared]) -> Profil
     )
     listings = pd.concat([one.listing[["Subject", "Change"]] for one in compared])
     tallies = {
-        subject: ", ".join(f"{size:,} {kind.lower()}" for kind, size in sorted(Counter(own).items()))
+        subject: ", ".join(
+            f"{size:,} {kind.lower()}" for kind, size in sorted(Counter(own).items())
+        )
         for subject, own in listings.groupby("Subject")["Change"]
     }
     tally = [tallies.get(subject, "") for subject in profiles.subjects.index]

@@ -59,4 +59,6 @@ def _in_site(build: StoredBuild, index_path: PurePosixPath) -> pd.DataFrame:
         as_texts(pd.DataFrame(dict(zip(names, map(unpack_column, columns), strict=True))))
         for columns in shards
     ]
-    return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame(columns=names, dtype="str")
+    return (
+        pd.concat(parts, ignore_index=True) if parts else pd.DataFrame(columns=names, dtype="str")
+    )

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import astuple
+from operator import attrgetter
 from pathlib import Path
 
 import numpy as np
@@ -75,7 +75,7 @@ def accounting(outputs: Iterable[Output]) -> pd.DataFrame:
 
 
 def readings_table(readings: Iterable[Reading]) -> pd.DataFrame:
-    table = pd.DataFrame(map(astuple, readings), columns=READING_COLUMNS)
+    table = pd.DataFrame(map(attrgetter(*READING_COLUMNS), readings), columns=READING_COLUMNS)
     return table.assign(doubt=table["doubt"].map({True: "true", False: "false"}))
 
 

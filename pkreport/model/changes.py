@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Versions:
-    """The records of one dataset that differ, as text. One side of a new or removed one is blank."""
+    """The records of one dataset that differ, as text. A new or removed one has a blank side."""
 
     dataset: str
     before: pd.DataFrame

@@ -45,7 +45,7 @@ class Server(socketserver.ThreadingTCPServer):
             self.build = uuid.uuid4().hex
 
     def missing_page(self) -> bytes:
-        """Leads on from a page that is gone, first to those that came last, as a renamed one has."""
+        """Leads on from a page that is gone, first to the newest, as a renamed one is."""
         import jinja2
 
         source = (shipped("templates") / "preview-gone.html").read_text(encoding="utf-8")

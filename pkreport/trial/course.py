@@ -48,7 +48,9 @@ _AS_COLLECTED = re.compile(
 def collected_columns(dataset: Dataset) -> list[str]:
     """Values that others are derived from, or that matter though no figure may read them."""
     return [
-        name for name in dataset.source.columns if _AS_COLLECTED.fullmatch(name) and dataset.shows(name)
+        name
+        for name in dataset.source.columns
+        if _AS_COLLECTED.fullmatch(name) and dataset.shows(name)
     ]
 
 

@@ -3,6 +3,8 @@
 import re
 import zipfile
 
+import pandas as pd
+
 from tests.documents.reading import run
 
 
@@ -34,6 +36,8 @@ def _contents(path):
             run("pdftotext", "-raw", path, "-"),
             run("pdftohtml", "-xml", "-stdout", "-i", path),
         ]
+    if path.suffix == ".parquet":
+        return [pd.read_parquet(path).to_csv().encode()]
     if path.suffix in (".png", ".gif", ".woff2"):
         return []
     # Long runs of hexadecimal or base 64 are pictures and fonts, and may spell anything by chance.

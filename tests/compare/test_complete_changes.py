@@ -61,7 +61,7 @@ EDITS = {
 
 @pytest.fixture
 def cuts(write_study, tmp_path):
-    """`cuts.keep(data)` builds the earlier cut, and `cuts.report(data)` compares another with it."""
+    """`keep(data)` builds the earlier cut, and `report(data)` compares another with it."""
 
     class Cuts:
         old = tmp_path / "old"
@@ -99,17 +99,24 @@ def test_doses_medications_unscheduled_visits_and_source_values_are_compared(cut
     # Subject c's serious fall, raised ALT and withdrawal were all known.
     assert {one.title: [row.values[:3] for row in one.rows] for one in changes.leading} == {
         "Deaths": [("b", "New", "ADAE, Sepsis, 20"), ("b", "Changed", "ADSL")],
-        "Serious adverse events": [("a", "Changed", "ADAE, Rash, 3"), ("b", "New", "ADAE, Sepsis, 20")],
+        "Serious adverse events": [
+            ("a", "Changed", "ADAE, Rash, 3"),
+            ("b", "New", "ADAE, Sepsis, 20"),
+        ],
         "Liver cases": [("b", "Changed", "ADLB, ALT, Week 2")],
         "Withdrawals": [("b", "Changed", "ADSL")],
     }
     (doses,) = (one.data for one in report.profiles.lanes if one.dataset == "ADEX")
     assert list(doses["change"]) == ["Changed: EXDOSE: 450 → 4500", ""]
-    assert list(report.profiles.subjects.iloc[:, -1]) == ["5 changed", "2 changed, 1 new", "1 changed"]
+    assert list(report.profiles.subjects.iloc[:, -1]) == [
+        "5 changed",
+        "2 changed, 1 new",
+        "1 changed",
+    ]
 
     assert cuts.report(THEN).changes.tables == ()
     (cuts.old / "records/shown/adex.parquet").write_bytes(b"PAR1")
-    with pytest.raises(InputError, match="adex.parquet.*changed after it was built"):
+    with pytest.raises(InputError, match=r"adex\.parquet.*changed after it was built"):
         cuts.report(NOW)
 
 
