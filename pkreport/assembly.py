@@ -18,7 +18,17 @@ from pkreport.errors import InputError, LeftOut
 from pkreport.layout.chart_keys import apply_chart_keys, with_subtitle
 from pkreport.layout.notes import describe_definitions, spell_out
 from pkreport.layout.sheet import Kind, Sheet
-from pkreport.model.output import POINT_COLUMNS, RESULT_COLUMNS, Block, Output, Panel, Table, Usage
+from pkreport.model.output import (
+    POINT_COLUMNS,
+    RESULT_COLUMNS,
+    Block,
+    Column,
+    Output,
+    Panel,
+    Row,
+    Table,
+    Usage,
+)
 from pkreport.model.plot import NumberAxis
 from pkreport.model.reading import Reading
 from pkreport.privacy.anonymous import withhold
@@ -31,6 +41,22 @@ _BLANKS = {"value": np.nan, "x": np.nan, "y": np.nan, "frame": np.nan, "interpol
 
 
 def build_output(kind: Kind, scope: Scope) -> Output:
+    """A figure that says what it `requires` is left out where the data do not give that."""
+    try:
+        return _build(kind, scope)
+    except InputError as error:
+        # A fault in a file, or in the study's own keys, is no want of data.
+        own = (not one.file or one.key.startswith("figures[") for one in error.problems)
+        if not (scope.options.requires and all(own)):
+            raise
+        # A message may name an arm or a subject.
+        open_build = scope.plan.subjects and not scope.plan.blind
+        message = error.problems[0].message.partition("; ")[0].partition(". ")[0].rstrip(":.")
+        found = f" {message[0].upper()}{message[1:]}." if open_build else ""
+        raise LeftOut(f"It needs {scope.options.requires}.{found}") from None
+
+
+def _build(kind: Kind, scope: Scope) -> Output:
     plan = scope.plan
     if plan.blind and kind.reveals_arm:
         raise LeftOut("It would reveal the arm.")
@@ -85,6 +111,8 @@ def _check_columns(kind: Kind, scope: Scope) -> None:
 
 
 def _empty_sheet(kind: Kind, scope: Scope) -> Sheet:
+    if text := scope.options.if_none:
+        return Sheet(kind.name, [Table((Column("", "center"),), (Row((text,)),))])
     reasons = [
         f"{count(len(rows))} of {usage.dataset}, {reason}"
         for usage in _usage(scope)

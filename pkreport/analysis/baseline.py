@@ -12,6 +12,7 @@ from pkreport.analysis.repeats import REPEAT
 from pkreport.analysis.schedule import name_visits, ordered_timepoints, timepoint_column, visit_kind
 from pkreport.analysis.slice import Slice
 from pkreport.columns import each, is_number, present
+from pkreport.model.note import Note
 from pkreport.parse.visits import parse_visit
 from pkreport.parse.windows import parse_timepoint
 from pkreport.trial import dates, standard
@@ -99,7 +100,8 @@ def _times_of_day(records: Slice) -> pd.DataFrame:
 def _baseline_flag(records: Slice) -> str | None:
     dataset, notes = records.dataset, records.scope.notes
     if name := baseline_flag(dataset):
-        notes.append(f"Baseline is {name} = Y. Later records include unscheduled visits.")
+        later = "Later records include unscheduled visits."
+        notes.append(Note(f"Baseline is {name} = Y. {later}", f"Baseline is as flagged. {later}"))
         return name
     notes.append(
         f"{dataset.name} flags no baseline, so it is the last record at a baseline or screening "

@@ -17,6 +17,7 @@ from pkreport.analysis.slice import Slice
 from pkreport.columns import as_text, is_number, reorder
 from pkreport.config.figure import PanelOptions
 from pkreport.expr import parse
+from pkreport.model.note import Note
 from pkreport.trial import standard
 from pkreport.trial.cover import is_of_subject
 from pkreport.trial.events import EMERGENT_FLAGS, Emergence, emergence
@@ -54,7 +55,8 @@ def describe_none(facet: Facet) -> str:
     if len(facet.records.frame):
         return ""
     if not facet.records.dataset.rows:
-        return f"{facet.records.dataset.name} holds no records: there were no events."
+        text = f"{facet.records.dataset.name} holds no records: there were no events."
+        return Note(text, "There were no events.")
     text = f"No records of {facet.records.dataset.name} were selected, so every count is 0."
     facet.records.scope.warn(text)
     return text
@@ -73,7 +75,7 @@ def select_events(subjects: Slice, emergent: bool = True, **changes: Any) -> Sli
         scope.notes.append(f"Events are treatment-emergent ({found.rule}).")
     elif emergent and emergence(events.dataset) is None:
         text = f"{events.dataset.name} has no TRTEMFL, so every event counts, emergent or not."
-        scope.notes.append(text)
+        scope.notes.append(Note(text, "Every event counts, treatment-emergent or not."))
         scope.warn(f"{text} Define TRTEMFL in `columns`, or set `emergent: false`.")
     events = drop_excluded(events)
     events = add_groups(events)

@@ -14,6 +14,7 @@ from pkreport.analysis.slice import Slice
 from pkreport.analysis.slots import Group
 from pkreport.columns import constant, present
 from pkreport.config.figure import LoggedColumn
+from pkreport.model.note import Note
 from pkreport.trial import standard
 from pkreport.trial.results import result_column
 from pkreport.trial.units import is_in_result_unit, spelling, unit_in
@@ -187,7 +188,10 @@ def _left_out(records: Slice, rows: pd.DataFrame, panel: str, wider: bool) -> st
     if not totals:
         return ""
     reasons = "; ".join(f"{count(size)}, {reason}" for reason, size in totals.items())
-    return f"Not used{', over all panels of this parameter' if wider else ''}: {reasons}."
+    text = f"Not used{', over all panels of this parameter' if wider else ''}: {reasons}."
+    final = re.sub(r"excluded by [A-Z\d]{4,}\b", "flagged for exclusion", text)
+    final = re.sub(r"no value of [^;.]+", "no value for the horizontal axis", final)
+    return text if final == text else Note(text, final)
 
 
 def _note_absent(records: Slice, by_param: bool) -> None:
@@ -201,4 +205,4 @@ def _note_absent(records: Slice, by_param: bool) -> None:
             absent[name] = absent.get(name, 0) + size
     if absent and shown:
         text = f"{listed(absent)} ({count(sum(absent.values()))})"
-        records.scope.notes.append(f"No record could be used for {text}.")
+        records.scope.notes.append(Note(f"No record could be used for {text}."))

@@ -14,6 +14,7 @@ from pkreport.analysis.scope import Scope
 from pkreport.analysis.slice import Slice
 from pkreport.columns import present, recode, reorder
 from pkreport.expr import parse
+from pkreport.model.note import Note
 from pkreport.trial.cover import TREATMENTS, Cover, doubt_denominators, is_of_period, is_of_subject
 from pkreport.trial.dataset import Dataset
 from pkreport.trial.design import SEQUENCE, study_design
@@ -53,7 +54,8 @@ def _roster(scope: Scope) -> Dataset:
 
 def _safety_set(scope: Scope, roster: Dataset) -> pd.Index | None:
     if not roster.holds("SAFFL"):
-        scope.notes.append(f"{roster.name} has no SAFFL, so all its subjects count.")
+        text = f"{roster.name} has no SAFFL, so all its subjects count."
+        scope.notes.append(Note(text, "The data define no safety set, so all subjects count."))
         return None
     with scope.at("data"):
         members = pd.Index(present(roster.subjects()[flagged(roster, "SAFFL")]))

@@ -170,6 +170,10 @@ class FigureOptions(Settings):
     """The part of the site and documents in which it stands."""
     footnotes: Many[Label] = ()
     """Printed after the generated footnotes."""
+    requires: str | None = None
+    """What it needs, in words. If the data lack that, it is listed as left out, and is no error."""
+    if_none: Label | None = None
+    """Printed when no record is selected, which then draws no warning: `No subject died.`"""
     skip: bool = False
     """Leaves the figure out, as when it is inherited through `extends`."""
 

@@ -18,6 +18,7 @@ from pkreport.derivations.ada_doubts import may_be_logs
 from pkreport.derivations.ada_records import NEGATIVE, POSITIVE
 from pkreport.derivations.ada_samples import select_samples
 from pkreport.errors import InputError
+from pkreport.model.note import Note
 from pkreport.parse.titers import parse_result
 from pkreport.stats.rounding import above
 from pkreport.trial.dataset import ColumnError, StudyData
@@ -181,7 +182,9 @@ def describe_rules(options: StatusKeys, statuses: Statuses) -> list[str]:
     notes = [" ".join(["Evaluable: has a result after baseline.", *own])]
     if statuses.given:
         sources = (f"{name.replace('_', ' ')} ({code})" for name, code in statuses.given.items())
-        notes.append(f"As the sponsor gives them: {listed(sources)}.")
+        names = listed(name.replace("_", " ") for name in statuses.given)
+        opening = "As the sponsor gives them"
+        notes.append(Note(f"{opening}: {listed(sources)}.", f"{opening}: {names}."))
     if differing := len(disagreements(statuses)["Subject"].unique()):
         notes.append(
             f"For {count(differing, 'subject')} the samples would give another status (boosted at "

@@ -9,8 +9,11 @@ from dataclasses import dataclass
 from pkreport.config.document import DocumentSettings
 from pkreport.model.note import Note
 from pkreport.model.output import Output
+from pkreport.trial.standard import is_column_name
 
-_EXPRESSION = re.compile(r'^(Records|Derived):|\bcase when\b|\bmissing\(| (=|=:|ne|in) \(?"|`')
+_EXPRESSION = re.compile(
+    r'^(Records|Derived):|\bcase when\b|\bmissing\(|\btrial\.[a-z]| (=|=:|ne|in) \(?"|`'
+)
 _NAME = re.compile(r"\b[A-Z][A-Z0-9_]+\b")
 _BRACKET = re.compile(r" \([^()]*\)")
 _SPELLED_OUT = re.compile(r"(?:^|; )(\w+) = [a-z]+[ -][a-z]")
@@ -24,7 +27,7 @@ class Wording:
     id: str
     own: frozenset[str]
     names: frozenset[str]
-    """The datasets and columns that the output read."""
+    """The columns that the output read."""
 
     @classmethod
     def of(cls, output: Output, settings: DocumentSettings) -> Wording:
@@ -50,7 +53,8 @@ class Wording:
         return [str(note) for note in generated if self._generated(note) != note]
 
     def holds_code(self, text: str) -> bool:
-        return bool(_EXPRESSION.search(text) or self.names.intersection(_NAME.findall(text)))
+        named = (word in self.names or is_column_name(word) for word in _NAME.findall(text))
+        return bool(_EXPRESSION.search(text)) or any(named)
 
     def _printed(self, note: str) -> str:
         text = self._generated(note)
@@ -64,8 +68,7 @@ class Wording:
             return str(note)
         if self.settings.notes == "none":
             return ""
-        if isinstance(note, Note):
-            return note.final
+        note = note.final if isinstance(note, Note) else note
         bare = _BRACKET.sub(lambda found: "" if self.holds_code(found[0]) else found[0], note)
         return "" if self.holds_code(bare) else bare
 

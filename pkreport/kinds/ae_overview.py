@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -24,6 +24,7 @@ from pkreport.analysis.subjects import select_subjects
 from pkreport.config.base import Where
 from pkreport.expr import parse
 from pkreport.layout.sheet import Kind, Sheet
+from pkreport.model.note import Note
 from pkreport.model.output import Column, Row, Table
 from pkreport.trial import standard
 from pkreport.trial.doubts import doubt
@@ -55,6 +56,7 @@ def _choose_rows(events: Slice, options: Options) -> dict[str, pd.Index]:
     if "any" in own:
         raise events.scope.error("rows.any", "is the first row. Narrow it with `where`.")
     chosen, rules, absent = {"any": events.frame.index}, [], []
+    finals: list[str] = []
     for name in dict.fromkeys([*SORTS, *own]):
         if name in own:
             mask, rule = events.matches(own[name], f"rows.{name}"), own[name]
@@ -65,15 +67,16 @@ def _choose_rows(events: Slice, options: Options) -> dict[str, pd.Index]:
             mask = verdict.rows[events.frame.index]
             rule = ", or ".join(_describe(events, name, one) for one in verdict.evidence)
             rule += _describe_contradictions(events, name)
+            finals.append(_in_clinical_words(events, name, verdict.evidence))
         else:
             absent.append(f"{_label(name).lower()} ({SORTS[name].usual})")
             continue
         chosen[name] = events.frame.index[mask]
         rules.append(f"{_label(name)}: {rule}.")
-    events.scope.notes.append(" ".join(rules))
+    events.scope.notes.append(Note(" ".join(rules), " ".join(filter(None, finals))))
     if absent:
         state = "absent, empty or blinded" if events.scope.plan.blind else "absent or empty"
-        events.scope.notes.append(f"Left out, since the column is {state}: {listed(absent)}.")
+        events.scope.notes.append(Note(f"Left out, since the column is {state}: {listed(absent)}."))
     return chosen
 
 
@@ -122,6 +125,16 @@ def _describe(events: Slice, name: str, evidence: Evidence) -> str:
         which = listed(value or "no value" for value in unclear)
         rule += f" (not counted: {count(values.isin(unclear).sum(), 'event')} with {which})"
     return rule
+
+
+def _in_clinical_words(events: Slice, name: str, evidence: Sequence[Evidence]) -> str:
+    """Which judgements count as related, and how many events could not be judged."""
+    index, said = events.frame.index, []
+    if name == "related" and (counted := [value for one in evidence for value in one.counted]):
+        said.append(f"causality recorded as {' or '.join(counted).lower()}")
+    if unclear := max(int(one.values[index].isin(one.unclear).sum()) for one in evidence):
+        said.append(f"not counted where that was not stated ({count(unclear, 'event')})")
+    return f"{_label(name)}: {'; '.join(said)}." if said else ""
 
 
 def _label(name: str) -> str:

@@ -18,6 +18,7 @@ from pkreport.columns import as_text, is_number, reorder
 from pkreport.config.base import ColumnName, Many, Name
 from pkreport.config.figure import Columns, FigureOptions
 from pkreport.layout.sheet import Kind, Sheet
+from pkreport.model.note import Note
 from pkreport.model.output import Column, Row, Table
 from pkreport.parse.categories import ranks_by_meaning
 from pkreport.trial import standard
@@ -129,6 +130,7 @@ def _sheet(facet: Facet, names: list[str], subject: str) -> Sheet:
         f"{name} (descending)" if isinstance(name, _Descending) else name
         for name in facet.records.options.sort or [subject]
     )
+    size = f"{count(sizes[0])} of {count(sizes[1], 'subject')}"
     return Sheet(
         facet.title(f"listing of {dataset.name}"),
         [Table(tuple(columns), rows, interactive=True)],
@@ -136,7 +138,7 @@ def _sheet(facet: Facet, names: list[str], subject: str) -> Sheet:
             {"stat": ["n", "n_subjects"], "value": sizes, "text": [f"{n:,}" for n in sizes]}
         ),
         notes=[
-            f"{count(sizes[0])} of {count(sizes[1], 'subject')}, sorted by {', '.join(order)}.",
+            Note(f"{size}, sorted by {', '.join(order)}.", f"{size}."),
             f"* Not recorded in full, and imputed: {'; '.join(sorted(imputed))}."
             if imputed
             else "",

@@ -23,6 +23,7 @@ from pkreport.columns import present
 from pkreport.config import base
 from pkreport.config.figure import LaterOptions
 from pkreport.layout.sheet import Kind, Sheet
+from pkreport.model.note import Note
 from pkreport.model.output import Column, Row, Table
 from pkreport.trial import ranges
 from pkreport.trial.ranges import CATEGORIES
@@ -107,7 +108,8 @@ def _describe_source(
         text += f" Classed by a bound, such as >1000: {count(bounded, 'result')}."
     if differing := int(_disagree(rows).sum()):
         text += f" {indicator} and the limits disagree in {differing:,} of {count(len(rows))}."
-    return text
+    final = text.replace(f" ({listed(limits)})", "").replace(f". {indicator} ", ". The flags ")
+    return Note(text, final.replace(indicator, "the laboratory's flags") if indicator else final)
 
 
 def _disagree(rows: pd.DataFrame) -> pd.Series:

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import re
+
 import pandas as pd
 
 from pkreport.analysis.facets import Facet
 from pkreport.analysis.values import value_column
 from pkreport.config.figure import LoggedColumn
 from pkreport.layout.marks import exact_text
+from pkreport.model.note import Note
 from pkreport.model.plot import Reference
 from pkreport.trial import ranges, standard
 from pkreport.trial.ranges import NormalRange
@@ -54,7 +57,7 @@ def normal_range(facet: Facet) -> tuple[list[Reference], str]:
         note += " Limits differ between subjects, and a band shows their range."
         if records.dataset.has(standard.SEX):
             by_sex = limits.groupby(records.categories(standard.SEX, rows=facet.frame)).nunique()
-            note += (
-                " Panels by sex (by: SEX) would settle them." if by_sex.max(axis=None) <= 1 else ""
-            )
+            if by_sex.max(axis=None) <= 1:
+                final = re.sub(r" \([^()]*\)", "", note)
+                note = Note(f"{note} Panels by sex (by: SEX) would settle them.", final)
     return marks, note

@@ -46,6 +46,11 @@ _USUAL = re.compile(
     r"|AE(DECOD|SEV|SER|REL|ACN|OUT)|(CM|EX)(TRT|DOSE|DOSU)|A(ST|EN)DT"
 )
 _USUAL_OF_SUBJECTS = re.compile(r"TRT\d\dA|AGE|SEX|RACE|TRT[SE]DT|EOSSTT|DCSREAS|DCDECOD")
+_COLUMN_NAME = re.compile(
+    r"\w{2,}(FL|DTC|DTM|TESTCD|STRES[CNU]|DECOD|BODSYS|TOXGR\w?|NRIND|RLT|SUMXF)"
+    r"|(AE(?!SI\b)|TRT|DTH|ANR)[A-Z\d]{1,6}|EO[ST](DT|STT)|A(ST|EN)?D[TY]|U?SUBJID"
+    r"|AVAL[CU]?|AVISITN?|ATPTN?|APERIOD|PARAM(CD)?|DTYPE|BASETYPE|P?CHG|CNSR|ALLOQ|DOSE[AP]"
+)
 
 _NUMBERS = {
     "VISIT": ("VISITNUM",),
@@ -59,6 +64,15 @@ _NUMBERS = {
 def companions(column: str) -> tuple[str, ...]:
     """The numeric columns that may give the order of a text column's values."""
     return _NUMBERS.get(column, (f"{column}N", f"{column}NUM"))
+
+
+def is_column_name(word: str) -> bool:
+    """Whether a word in capitals is spelled like a column of ADaM or SDTM.
+
+    >>> [is_column_name(word) for word in ("SAFFL", "AEACN", "TRT01A", "ALT", "REML", "EXCLUDED")]
+    [True, True, True, False, False, False]
+    """
+    return _COLUMN_NAME.fullmatch(word) is not None
 
 
 def is_identifier(column: str) -> bool:

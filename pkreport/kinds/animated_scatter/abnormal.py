@@ -7,6 +7,7 @@ import numpy as np
 from pkreport.analysis.facets import Facet
 from pkreport.columns import present
 from pkreport.layout.normal_range import has_limits, read_limits
+from pkreport.model.note import Note
 from pkreport.trial import ranges
 from pkreport.trial.results import Results, read_results, result_column
 from pkreport.wording import count
@@ -32,12 +33,15 @@ def find_abnormal(facet: Facet, rule: str | None, drawn: bool) -> tuple[np.ndarr
     merged = facet.records.ledger.merged
     flags[merged.index[flags[merged.to_numpy()]]] = True
     flags = flags[facet.frame.index]
+    final = f"Abnormal: {'by the rule for this figure' if rule else 'as the laboratory flags it'}."
     if not drawn:
-        return flags, f"Abnormal: {words}."
+        return flags, Note(f"Abnormal: {words}.", final)
     differing = facet.frame.index[limited & (flags != outside)].nunique()
     if not differing:
-        return flags, f"Abnormal: {words}. No record disagrees with its {limits}."
-    return flags, f"Abnormal: {words}. This disagrees with the {limits} in {count(differing)}."
+        return flags, Note(f"Abnormal: {words}. No record disagrees with its {limits}.", final)
+    where = f"in {count(differing)}."
+    text = f"Abnormal: {words}. This disagrees with the {limits} {where}"
+    return flags, Note(text, f"{final} This disagrees with the normal range {where}")
 
 
 def _flagged(facet: Facet, rule: str | None) -> tuple[np.ndarray | None, str]:

@@ -26,6 +26,7 @@ from pkreport.kinds.grass.climb import LEFT_MARKER, Climb, weekly_frames
 from pkreport.layout.frames import FrameOptions, refuse_frames
 from pkreport.layout.marks import number_axis
 from pkreport.layout.sheet import Kind, Sheet
+from pkreport.model.note import Note
 from pkreport.model.output import Cell, Column, Row, Table
 from pkreport.model.plot import Chart, Key, Look, Plot
 from pkreport.trial import standard
@@ -63,9 +64,14 @@ def build(scope: Scope, options: Options) -> Iterator[Sheet]:
     events, weeks = _add_weeks(events, subjects, options)
     events.account()
     subjects, leaving = derive_leaving(subjects)
+    counting = (
+        "A point is a subject; those with one baseline stand slightly apart. An event counts "
+        "from {} on, and each record is one event."
+    )
     notes = [
-        f"A point is a subject; those with one baseline stand slightly apart. An event counts "
-        f"from week ceil({options.day} / 7) on, and each record is one event.",
+        Note(
+            counting.format(f"week ceil({options.day} / 7)"), counting.format("its week of onset")
+        ),
         "Between whole weeks, open markers are interpolated linearly and enter no count."
         * (options.between > 0 and options.interpolate == "linear"),
         f"A cross marks a subject from the week of leaving the study ({', else '.join(leaving)})."
