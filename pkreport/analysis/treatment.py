@@ -10,7 +10,6 @@ from pkreport.analysis.designed import declared_design, periods_of
 from pkreport.analysis.slice import Slice
 from pkreport.columns import present, recode, reorder
 from pkreport.trial import arms
-from pkreport.trial.arms import by_period, treatment_columns
 from pkreport.trial.design import study_design
 from pkreport.trial.doubts import doubt
 from pkreport.trial.flags import doubt_spellings
@@ -99,11 +98,3 @@ def _describe_returns(rows: pd.DataFrame) -> str:
     return (
         f"{count(number, 'subject')} returned for another period; each return is a new enrolment."
     )
-
-
-def crosses_over(rows: pd.DataFrame) -> bool:
-    """Whether most subjects have records under several treatments, and so by design."""
-    return bool((rows.groupby("subject")["series"].nunique() > 1).mean() > 0.5)
-
-
-__all__ = ["by_period", "treatment_columns"]

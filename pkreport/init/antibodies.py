@@ -4,17 +4,14 @@ from __future__ import annotations
 
 from typing import Any
 
-from pkreport.analysis.query import select_records
-from pkreport.analysis.scope import Scope
 from pkreport.columns import each, present
-from pkreport.config.ada import StatusOptions
-from pkreport.derivations.ada_records import read_records
+from pkreport.errors import InputError, LeftOut
 from pkreport.init.concentrations import Profile
-from pkreport.init.draft import Draft, Where, one_of
-from pkreport.init.records import SERIES, Choice, choose_originals
-from pkreport.init.subjects import arm_column, choose_subjects, look_at
-from pkreport.init.text import bare, noted
-from pkreport.init.visits import is_planned, settle_visits, visit_column
+from pkreport.init.draft import Figure, Where, one_of
+from pkreport.init.offer import Offer
+from pkreport.init.records import SERIES, Choice, choose_originals, choose_records
+from pkreport.init.text import Doubt, bare, noted
+from pkreport.init.visits import is_planned, visit_column
 from pkreport.parse.doses import is_placebo
 from pkreport.parse.visits import is_pretreatment
 from pkreport.trial import standard
@@ -24,47 +21,34 @@ from pkreport.trial.dataset import Dataset
 _HIGHEST_LOG = 7
 
 
-def add_antibodies(draft: Draft, name: str, profile: Profile | None) -> None:
-    settle_visits(draft, name)
-    arm = arm_column(draft, name)
-    population, where = choose_subjects(draft, name, "ada")
-    where = _without_copies(draft, name, population, where)
-    titers = _titers(draft, name)
-    scale = {}
-    if titers and max(titers) < _HIGHEST_LOG and any(titer % 1 for titer in titers):
-        why = f"Titers run from {min(titers):g} to {max(titers):g}, so they are taken as log10."
-        scale = {"titer_scale": noted("log10", why)}
-    keys: dict[str, Any] = {"population": population, "where": where.setting(), **scale}
-    draft.add("ada-incidence", "ada_incidence", name, **keys)
-    if titers:
-        shown: dict[str, Any] = {
-            "by": arm,
-            "y_axis": {"scale": "log"},
-            "stats": ["geomean", "median", "n"],
-        }
-        shown |= {"where": _on_drug(draft.dataset(name), arm, where).setting()}
-        draft.add("ada-titers", "ada_titer", name, **keys | shown)
-    else:
-        draft.unused["ada-titers"] = f"{name} holds no titer."
-    draft.add("ada-timeline", "ada_timeline", name, **keys)
-    if column := _own_concentration(draft.dataset(name)):
-        own = {"population": population, "where": where.setting(), "y": column, "by": arm}
-        draft.add("ada-concentrations", "ada_concentration", name, **own)
-    elif profile:
-        _add_by_sample(draft, name, where, profile)
+def add_antibodies(offer: Offer) -> None:
+    profile: Profile | None = offer.found.get("profile")
+    offer = offer.over_whole_study()
+    choice, arm = _without_copies(offer), offer.arm
+    keys, where = choice.settings(), choice.where
+    shown = {"by": arm, "y_axis": {"scale": "log"}, "stats": ["geomean", "median", "n"]}
+    shown["where"] = _on_drug(choice.dataset, arm, where).setting()
+    incidence = offer.add("ada-incidence", "ada_incidence", **keys)
+    titers = offer.add("ada-titers", "ada_titer", **keys | shown)
+    scale = _titer_scale(offer, titers)
+    for figure in (incidence, titers, offer.add("ada-timeline", "ada_timeline", **keys)):
+        figure.keys.update(scale)
+    if column := _own_concentration(choice.dataset):
+        offer.add("ada-concentrations", "ada_concentration", **keys, y=column, by=arm)
+    elif profile and not offer.chapter.within:
+        _add_by_sample(offer, where, profile)
     if profile and profile.keys:
-        status = {"ada_status": "emergent", "data": name.lower(), **scale}
-        _add_by_subject(draft, profile, status | {"where": where.setting().value})
+        status = {"ada_status": "emergent", "data": offer.name.lower(), **scale}
+        _add_by_subject(profile, status | {"where": where.setting().value})
 
 
-def _without_copies(draft: Draft, name: str, population: str | None, where: Where) -> Where:
-    records = look_at(draft, name, population, where)
-    choice = Choice(records, where, records.frame)
+def _without_copies(offer: Offer) -> Choice:
+    choice = choose_records(offer, "ada")
     if column := choice.held(*standard.VISIT):
         visits = choice.text(column)
         choice.rows = choice.rows.assign(visit=visits)[each(visits, is_planned).astype(bool)]
         choose_originals(choice, [*SERIES, "visit"])
-    return choice.where
+    return choice
 
 
 def _on_drug(dataset: Dataset, arm: str | None, where: Where) -> Where:
@@ -84,18 +68,22 @@ def _own_concentration(dataset: Dataset) -> str | None:
     )
 
 
-def _titers(draft: Draft, name: str) -> list[float]:
-    """The distinct titers above zero, as they are written."""
-    options = StatusOptions(id="look", kind="", data=name)
-    reading = read_records(select_records(Scope(draft.so_far().store, options)))
-    tests = [place for place, test in enumerate(reading.tests) if test.role == "titer"]
-    titers = reading.frame["titer"][reading.frame["test"].isin(tests)]
-    return list(titers[titers > 0].unique())
+def _titer_scale(offer: Offer, figure: Figure) -> dict[str, Any]:
+    """From the titers that the figure of them shows, as they are written."""
+    try:
+        shown = offer.draft.study(offer.draft.plan([figure])).output(figure.id).points["y"]
+    except (InputError, LeftOut):
+        return {}
+    titers = shown[shown > 0]
+    if titers.empty or titers.max() >= _HIGHEST_LOG or not (titers % 1).any():
+        return {}
+    why = f"Titers run from {titers.min():g} to {titers.max():g}, so they are taken as log10."
+    return {"titer_scale": noted("log10", Doubt(why))}
 
 
-def _add_by_sample(draft: Draft, name: str, where: Where, profile: Profile) -> None:
+def _add_by_sample(offer: Offer, where: Where, profile: Profile) -> None:
     """Concentrations by the result of the same visit's sample, if visits after dosing match."""
-    dataset, choice = draft.dataset(name), profile.choice
+    name, dataset, choice = offer.name, offer.dataset, profile.choice
     own = visit_column(dataset)
     visits = {visit.casefold() for visit in present(dataset.categories(own))} if own else set()
 
@@ -103,17 +91,16 @@ def _add_by_sample(draft: Draft, name: str, where: Where, profile: Profile) -> N
         names = filter(None, present(choice.text(column)))
         return sum(visit.casefold() in visits and not is_pretreatment(visit) for visit in names)
 
-    columns = list(filter(choice.records.dataset.holds, standard.VISIT))
-    source = choice.records.dataset.name
+    columns = list(filter(choice.dataset.holds, standard.VISIT))
+    source = choice.dataset.name
     if not any(map(shared, columns)):
-        draft.unused["ada-concentrations"] = f"{name} and {source} share no visit after dosing."
+        offer.leave("ada-concentrations", f"{name} and {source} share no visit after dosing.")
         return
     best = max(columns, key=shared)
     keys = choice.settings()
-    draft.add(
+    offer.add(
         "ada-concentrations",
         "ada_concentration",
-        name,
         population=keys["population"],
         where=where.setting(),
         concentrations={
@@ -122,20 +109,18 @@ def _add_by_sample(draft: Draft, name: str, where: Where, profile: Profile) -> N
             "visit": best if best != columns[0] else None,
         },
         blq=keys.get("blq"),
-        by=profile.arm if profile.arm and dataset.has(profile.arm) else None,
+        by=offer.arm,
     )
 
 
-def _add_by_subject(draft: Draft, profile: Profile, status: dict[str, Any]) -> None:
-    draft.add(
+def _add_by_subject(profile: Profile, status: dict[str, Any]) -> None:
+    profile.choice.offer.add(
         "ada-profiles",
         "pk_profile",
-        profile.choice.records.dataset.name,
         name="Profiles by ADA status",
         title="Median concentrations by treatment-emergent ADA status",
         section="Immunogenicity",
-        **profile.keys or {},
-        group="ADA",
+        **(profile.keys or {}) | {"group": "ADA"},
         by=profile.arm,
         summary="median",
         needs={"ADA": noted(status, "Whether the subject has treatment-emergent antibodies.")},

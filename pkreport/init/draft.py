@@ -9,6 +9,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+from pkreport.columns import is_number, present
 from pkreport.config.load import draft_plan
 from pkreport.config.plan import Plan
 from pkreport.config.yaml_file import parse_yaml
@@ -16,9 +17,12 @@ from pkreport.errors import InputError
 from pkreport.expr import literal
 from pkreport.init.text import Noted, bare, write_yaml
 from pkreport.kinds import OPTIONS
+from pkreport.model.reading import Reading
 from pkreport.reading.source import Source
 from pkreport.study import Study
+from pkreport.trial.arms import own_column
 from pkreport.trial.dataset import Dataset, StudyData
+from pkreport.trial.flags import is_yes
 
 READING = "reading.yml"
 """A file in the folder of datasets that may hold the study file's `reading` key."""
@@ -49,12 +53,15 @@ class Where:
     def also(self, clause: str, why: str) -> Where:
         return Where([*self.clauses, (clause, why)])
 
+    def __add__(self, other: Where) -> Where:
+        return Where([*self.clauses, *other.clauses])
+
     def setting(self) -> Noted:
         texts = [
             f"({clause})" if " or " in clause and len(self.clauses) > 1 else clause
             for clause, _ in self.clauses
         ]
-        return Noted(" and ".join(texts), tuple(why for _, why in self.clauses))
+        return Noted(" and ".join(texts), tuple(why for _, why in self.clauses if why))
 
 
 def id_with(id: str, dataset: str) -> str:
@@ -64,10 +71,16 @@ def id_with(id: str, dataset: str) -> str:
 
 def filled(dataset: Dataset, *columns: str) -> str | None:
     """The first of these columns that is the dataset's own and has some value."""
-    held = filter(dataset.holds, columns)
-    return next(
-        (name for name in held if dataset.matches(f"not missing({named(name)})").any()), None
-    )
+    return own_column(dataset, columns)
+
+
+def flagged(dataset: Dataset, flag: str) -> str:
+    """The condition that a flag is set, however the data spell that. Empty if it never is."""
+    if not dataset.holds(flag):
+        return ""
+    values = dataset.categories(flag)
+    yes = present(values[is_yes(values)])
+    return one_of(flag, [1] if is_number(dataset.values(flag)) else yes) if yes else ""
 
 
 def named(column: str) -> str:
@@ -97,16 +110,24 @@ class Draft:
     reading: dict[str, Any] = field(default_factory=dict)
     populations: dict[str, Any] = field(default_factory=dict)
     columns: dict[str, dict[str, Any]] = field(default_factory=lambda: defaultdict(dict))
+    keys: dict[str, Any] = field(default_factory=dict)
+    """Further keys of the study file, such as `design`."""
+    roles: dict[str, list[str]] = field(default_factory=lambda: defaultdict(list))
+    """The datasets of each role, as `trial.roles` names them."""
+    conditions: dict[str, Where] = field(default_factory=dict)
+    """For a dataset, what every figure of it must select."""
     figures: list[Figure] = field(default_factory=list)
     unused: dict[str, str] = field(default_factory=dict)
     """For a file or a figure, the reason."""
+    readings: list[Reading] = field(default_factory=list)
+    """Those that the written file no longer gives, since it declares what they found."""
     opened: dict[str, Source] = field(default_factory=dict)
     _latest: tuple[str, Study] | None = None
 
     def define(self, dataset: str, **columns: Any) -> None:
         self.columns[dataset] |= columns
 
-    def add(self, id: str, kind: str, data: str, **keys: Any) -> None:
+    def add(self, id: str, kind: str, data: str, **keys: Any) -> Figure:
         """The keys `needs` and `otherwise` are a Figure's `columns` and `otherwise`."""
         if any(figure.id == id for figure in self.figures):
             id = id_with(id, data)
@@ -115,6 +136,7 @@ class Draft:
         needs, otherwise = keys.pop("needs", {}), keys.pop("otherwise", None)
         keys = {"id": id, "kind": kind, "data": data.lower(), **keys}
         self.figures.append(Figure(keys, needs, otherwise))
+        return self.figures[-1]
 
     def leave(self, dataset: str, reason: str) -> None:
         self.unused[self.file_name(dataset)] = reason
@@ -138,6 +160,7 @@ class Draft:
         return write_yaml(
             [
                 {"version": 1, "data": data, "reading": self.reading},
+                *({key: value} for key, value in self.keys.items()),
                 {"populations": self.populations},
                 {"columns": columns},
                 {"defaults": _take_defaults(entries)},
@@ -162,13 +185,16 @@ class Draft:
 
     def so_far(self) -> Study:
         """With the populations and columns that are defined by now, and no figure."""
-        state = self.text(()) + repr(self.files)
+        state = repr((self.files, self.keys, self.populations, self.columns))
         if self._latest is None or self._latest[0] != state:
             self._latest = state, self.study(self.plan())
         return self._latest[1]
 
+    def data(self) -> StudyData:
+        return StudyData(self.so_far().store)
+
     def dataset(self, name: str) -> Dataset:
-        return StudyData(self.so_far().store).dataset(name)
+        return self.data().dataset(name)
 
 
 def _take_defaults(entries: list[dict[str, Any]]) -> dict[str, Any]:

@@ -2,47 +2,46 @@
 
 from __future__ import annotations
 
-import re
 from typing import Any
 
-from pkreport.analysis.facets import param_names
 from pkreport.columns import each, present
 from pkreport.derivations.liver import find_liver_tests
 from pkreport.errors import LeftOut
 from pkreport.init.by_visit import choose_by_visit, choose_measurements
-from pkreport.init.draft import Draft, Where, id_with, one_of
+from pkreport.init.draft import Where, id_with, one_of
+from pkreport.init.offer import Offer
 from pkreport.init.records import Choice
-from pkreport.init.text import noted
+from pkreport.init.text import bare, noted
 from pkreport.init.visits import visit_column
 from pkreport.parse.visits import parse_visit
 from pkreport.parse.windows import parse_timepoint
-from pkreport.trial.ranges import normal_range
+from pkreport.trial import standard
+from pkreport.trial.ranges import INDICATORS, normal_range
 from pkreport.wording import listed
 
 _MOST_OTHER_PARAMS = 12
 _SERIAL_TIMEPOINTS = 3
 _TOPICS = {"ADLBC": "Chemistry", "ADLBH": "Hematology", "ADLBU": "Urinalysis"}
-_SECTIONS = {"LB": "Laboratory", "VS": "Vital signs", "EG": "ECG"}
+_SIGNS = {"vitals": "Vital signs", "ecg": "ECG"}
 
 
-def add_laboratory(draft: Draft, name: str, shown: dict[str, str], alone: bool) -> None:
-    """`shown` gathers, for each parameter, the dataset whose figures show it."""
-    measured = choose_measurements(draft, name)
-    choice = choose_by_visit(measured)
-    known = param_names(choice.records)
-    names = {code: known[code] for code in present(choice.rows["param"])}
+def add_laboratory(offer: Offer) -> None:
+    measured = choose_measurements(offer)
+    choice, name = choose_by_visit(measured), offer.name
+    words = choice.text(choice.held(*standard.PARAM_NAME))
+    names = dict(words.groupby(choice.rows["param"]).first().astype("str").items())
     params = [f"{code} {words}" for code, words in names.items()]
+    shown = offer.found.setdefault("laboratory parameters", {})
     if all(param in shown for param in params):
-        sources = sorted({shown[param] for param in params})
-        raise LeftOut(f"Its measurements are in {listed(sources)}.")
+        raise LeftOut(f"Its measurements are in {listed(sorted({shown[p] for p in params}))}.")
     shown |= dict.fromkeys(params, name)
+    alone = len(offer.draft.roles["laboratory"]) == 1
 
     def add(id: str, kind: str, what: str, keys: dict[str, Any]) -> None:
         called = f"{'Laboratory' if alone else _TOPICS.get(name, name)} {what}"
-        id = id if alone else id_with(id, name)
-        draft.add(id, kind, name, name=called, **_section(name, "LB"), **keys)
+        offer.add(id if alone else id_with(id, name), kind, name=called, **keys)
 
-    ranged = bool(choice.held(normal_range(draft.dataset(name)).names[1]))
+    ranged = bool(choice.held(normal_range(choice.dataset).names[1]))
     add(
         "laboratory",
         "box_by_visit",
@@ -50,44 +49,42 @@ def add_laboratory(draft: Draft, name: str, shown: dict[str, str], alone: bool) 
         choice.settings() | {"normal_range": ranged},
     )
     # Shifts and eDISH look at every record after baseline, and know a derived copy by themselves.
-    if ranged or choice.held("ANRIND"):
+    if ranged or choice.held(*INDICATORS):
         add("shifts", "shift", "shifts", measured.settings())
-    liver = find_liver_tests(names)
+    else:
+        offer.leave("shifts" if alone else id_with("shifts", name), f"{name} has no normal range.")
+    liver = find_liver_tests(names)  # type: ignore[arg-type]
     enzyme = liver.get("ALT") or liver.get("AST")
     if ranged and enzyme and "bilirubin" in liver:
-        draft.add("edish", "edish", name, **measured.settings())
-    if enzyme and not any(figure.id == "laboratory-animated" for figure in draft.figures):
-        keys = {"name": f"{enzyme}, animated", **_section(name, "LB"), "params": [enzyme]}
-        keys |= choice.settings(_timed_only(choice))
-        draft.add("laboratory-animated", "animated_scatter", name, **keys)
+        offer.add("edish", "edish", **measured.settings())
+    if enzyme and offer.found.setdefault("animated", name) == name:
+        keys = {"name": f"{enzyme}, animated", "params": [enzyme]}
+        offer.add(
+            "laboratory-animated", "animated_scatter", **keys | choice.settings(_timed(choice))
+        )
 
 
-def add_signs(draft: Draft, name: str, id: str, domain: str) -> None:
+def add_signs(offer: Offer) -> None:
     """Vital signs and ECG: the values, and their mean change."""
-    choice = choose_by_visit(choose_measurements(draft, name))
-    keys = {"name": f"{_SECTIONS[domain]} by visit", **_section(name, domain)}
-    draft.add(id, "box_by_visit", name, **keys, **choice.settings())
+    choice, words = choose_by_visit(choose_measurements(offer)), _SIGNS[offer.role]
+    offer.add(offer.role, "box_by_visit", name=f"{words} by visit", **choice.settings())
     if choice.held("CHG"):
-        keys |= {"name": f"{_SECTIONS[domain]}, mean change", "y": "CHG"}
-        draft.add(f"{id}-change", "mean_by_visit", name, **keys, **_along_time(choice))
+        keys = {"name": f"{words}, mean change", "y": "CHG", **_along_time(choice)}
+        offer.add(f"{offer.role}-change", "mean_by_visit", **keys)
 
 
-def add_other(draft: Draft, name: str) -> None:
-    choice = choose_by_visit(choose_measurements(draft, name))
+def add_other(offer: Offer) -> None:
+    choice = choose_by_visit(choose_measurements(offer))
     if (number := choice.rows["param"].nunique()) > _MOST_OTHER_PARAMS:
         raise LeftOut(f"It has {number} parameters. Choose some for a `mean_by_visit`.")
-    keys = {"name": f"{name} by visit", **choice.settings()}
-    draft.add(id_with("means", name), "mean_by_visit", name, **keys)
-
-
-def _section(name: str, domain: str) -> dict[str, str]:
-    """Needed only where the dataset's name does not tell."""
-    return {} if re.match(f"(AD)?{domain}", name) else {"section": _SECTIONS[domain]}
+    keys = {"name": f"{offer.name} by visit", **choice.settings()}
+    offer.add(id_with("means", offer.name), "mean_by_visit", **keys)
 
 
 def _along_time(choice: Choice) -> dict[str, Any]:
     """Serial measurements after a dose are drawn along their timepoints, a panel for each visit."""
-    column, visit = choice.held("ATPT"), str(visit_column(choice.records.dataset))
+    column = choice.held("ATPT")
+    visit = bare(choice.keys.get("visit")) or str(visit_column(choice.dataset))
     timepoints = choice.text(column)
     timed = each(timepoints, lambda text: parse_timepoint(text).low is not None).astype(bool)
     counts = timepoints[timed].groupby(choice.rows["visit"]).nunique()
@@ -101,9 +98,9 @@ def _along_time(choice: Choice) -> dict[str, Any]:
     }
 
 
-def _timed_only(choice: Choice) -> Where:
+def _timed(choice: Choice) -> Where:
     labels = [name for name in present(choice.rows["visit"]) if parse_visit(name).kind == "label"]
-    column = str(visit_column(choice.records.dataset))
+    column = str(visit_column(choice.dataset))
     if not labels:
         return choice.where
     return choice.where.also(one_of(column, labels, negated=True), "An animation follows time.")

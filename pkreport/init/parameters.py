@@ -2,83 +2,88 @@
 
 from __future__ import annotations
 
-import re
-from typing import Any
-
-from pkreport.analysis.treatment import crosses_over
-from pkreport.columns import is_number, present
-from pkreport.expr import literal
-from pkreport.init.draft import Draft, cases, one_of
-from pkreport.init.records import SERIES, Choice, choose_flagged, choose_originals, settle_repeats
-from pkreport.init.subjects import arm_column, choose_subjects, look_at
-from pkreport.init.text import noted
+from pkreport.columns import present
+from pkreport.init.concentrations import choose_exposure
+from pkreport.init.draft import Draft, one_of
+from pkreport.init.offer import Offer
+from pkreport.init.records import SERIES, Choice, choose_originals, settle_repeats
+from pkreport.init.text import Doubt, noted
+from pkreport.parse.doses import is_placebo
 from pkreport.trial import standard
+from pkreport.trial.schemes import stated_dose, without_dose
+from pkreport.trial.supplied import dose_column
 
-_DOSES = ("DOSEA", "DOSE", "DOSEP", "DOSE01A", "TRTDOSE")
 _OCCASIONS = ("ATPTREF", "PPTPTREF", "APERIOD")
-_AMOUNT = re.compile(r"(?<![\w.,])\d+(?:\.\d+)?(?= ?(?:[mµμun]?g|mcg|i?u)\b)", re.IGNORECASE)
-_REFERENCE = re.compile(r"\bref(erence)?\b|\bfast(ed|ing)\b|\balone\b|^r$", re.IGNORECASE)
 
 
-def add_parameters(draft: Draft, name: str) -> None:
+def prepare_parameters(draft: Draft, name: str) -> None:
     if not draft.dataset(name).holds("AVAL"):
         draft.define(name, AVAL=noted("PPSTRESN", "SDTM's result, by ADaM's name."))
-    arm = arm_column(draft, name)
-    population, where = choose_subjects(draft, name, "pp", "pk")
-    records = look_at(draft, name, population, where)
-    choice = Choice(records, where, records.frame[records.matches("not missing(AVAL)")])
+
+
+def choose_parameters(offer: Offer) -> Choice:
+    """One value for each subject, parameter, group and visit."""
+    choice, _ = choose_exposure(offer, "pp", "pk")
     choice.rows = choice.rows.assign(visit=choice.text(choice.held(*standard.VISIT)))
     cell = [*SERIES, "visit"]
-    if crosses_over(choice.rows):  # A treatment may be given in several periods.
+    if offer.chapter.within:  # A treatment may be given in several periods.
         choice.rows, cell = choice.rows.assign(period=choice.text("APERIOD")), [*cell, "period"]
-    choose_flagged(choice)
     choose_originals(choice, cell)
     _settle(choice, cell)
-    # The power model takes subjects to be independent, which in a crossover they are not.
-    model = _reference(choice, arm) if choice.crossed else _dose(choice, arm)
-    otherwise = dict.fromkeys(model.keys() - {"needs"}) or None
-    draft.add(
-        "pk-parameters", "pk_parameters", name, **choice.settings(), **model, otherwise=otherwise
+    return choice
+
+
+def add_parameters(offer: Offer) -> None:
+    choice = choose_parameters(offer)
+    groups = [name for name in present(choice.rows["series"]) if not is_placebo(name)]
+    groups.sort(key=[*offer.chapter.treatments, *groups].index)
+    why = "The other groups are compared with this one."
+    model = {"reference": noted(offer.design.reference(groups), why) if groups[1:] else None}
+    dose, alike = proportional_arms(choice)
+    if dose and not alike:
+        model["dose"] = noted(dose, "The arms differ only in their dose.")
+    otherwise = dict.fromkeys(key for key, setting in model.items() if setting and setting.value)
+    offer.add(
+        "pk-parameters", "pk_parameters", **choice.settings(), **model, otherwise=otherwise or None
     )
+    if dose and alike:
+        why = "Dose proportionality is fitted to the arms that differ only in their dose."
+        keys = choice.settings(choice.where.also(alike, why)) | {"dose": dose}
+        offer.add("pk-proportionality", "pk_parameters", name="Dose proportionality", **keys)
+
+
+def proportional_arms(choice: Choice) -> tuple[str | None, str]:
+    """The column of doses, if several can be compared; and which arms, if not all of them."""
+    offer, column = choice.offer, dose_column(choice.dataset) or "DOSEA"
+    rows = choice.rows.assign(arm=choice.text("TRTA"), dose=choice.text(column))
+    rows = rows[~rows["dose"].isin(["", "0"])]
+    if rows["dose"].nunique() < 2:
+        return None, ""
+    families: dict[str, list[str]] = {}
+    for arm in present(rows["arm"]):
+        families.setdefault(without_dose(arm) if stated_dose(arm) > 0 else "", []).append(arm)
+    arms = max(families.values(), key=len)
+    alike = rows[rows["arm"].isin(arms)]
+    unnamed = not stated_dose(arms[0]) > 0 and (alike.groupby("dose")["arm"].nunique() > 1).any()
+    if alike["dose"].nunique() < 2 or unnamed or offer.design.special:
+        offer.leave("pk-proportionality", "The groups differ in more than their dose.")
+        return None, ""
+    return column, one_of("TRTA", arms) if len(families) > 1 else ""
 
 
 def _settle(choice: Choice, cell: list[str]) -> None:
     """Values that differ are of different doses or intervals, and so are never averaged."""
+    enrolment = "APERIOD" if choice.offer.chapter.returners else None
 
     def differing(*columns: str | None) -> list[str]:
-        distinct = choice.cells(cell, *columns, "AVAL").drop_duplicates()
+        distinct = choice.cells(cell, enrolment, *columns, "AVAL").drop_duplicates()
         return present(distinct["param"][distinct.drop(columns="AVAL").duplicated()])
 
-    held = filter(choice.records.dataset.holds, _OCCASIONS if differing() else ())
+    held = filter(choice.dataset.holds, _OCCASIONS if differing() else ())
     occasion = next((name for name in held if len(differing(name)) < len(differing())), None)
     choice.keys["by"] = noted(occasion, "Parameters were derived for several doses.")
     if (unclear := differing(occasion)) and (column := choice.held(*standard.PARAM_CODE)):
-        why = "These have several values for one subject. Select one of each to show them."
+        why = Doubt("Parameters with several values for one subject are left out.")
         choice.keep(one_of(column, unclear, negated=True), why)
     if not differing(occasion):
         settle_repeats(choice, cell, occasion)
-
-
-def _dose(choice: Choice, arm: str | None) -> dict[str, Any]:
-    why = "Dose proportionality. Remove this if the arms differ in more than the dose."
-    dataset = choice.records.dataset
-    for column in filter(dataset.has, _DOSES):
-        if is_number(values := dataset.values(column)):
-            doses = values.iloc[choice.rows.index]
-            return {"dose": noted(column, why)} if doses[doses > 0].nunique() > 1 else {}
-    names = list(filter(None, present(choice.text(arm))))
-    amounts = {name: _AMOUNT.findall(name) for name in names}
-    alike = len({_AMOUNT.sub("", name) for name in names}) == 1
-    if arm and alike and len(names) > 1 and all(len(found) == 1 for found in amounts.values()):
-        doses = cases(arm, ((name, literal(float(found[0]))) for name, found in amounts.items()))
-        return {
-            "dose": noted("DOSEA", why),
-            "needs": {"DOSEA": noted(doses, "The dose in each arm's name.")},
-        }
-    return {}
-
-
-def _reference(choice: Choice, arm: str | None) -> dict[str, Any]:
-    names = list(filter(_REFERENCE.search, present(choice.text(arm))))
-    why = "Subjects cross over. The other treatments are compared with this one."
-    return {"reference": noted(names[0], why)} if len(names) == 1 else {}

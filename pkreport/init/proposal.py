@@ -3,25 +3,23 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 from pkreport.config.plan import Plan
+from pkreport.config.writing import as_yaml
 from pkreport.errors import InputError, LeftOut, Problem
-from pkreport.init.antibodies import add_antibodies
-from pkreport.init.concentrations import add_concentrations
+from pkreport.init.chapters import lay_out
 from pkreport.init.draft import FILE, READING, Draft, Figure
-from pkreport.init.events import add_events
-from pkreport.init.measures import add_laboratory, add_other, add_signs
-from pkreport.init.parameters import add_parameters
-from pkreport.init.subjects import add_demographics, add_populations
+from pkreport.init.offer import Offer
+from pkreport.init.offers import OFFERS, PREPARATIONS
 from pkreport.init.survey import find_roles, open_folder
-from pkreport.init.text import bare, comment
+from pkreport.init.text import Doubt, Noted, bare, comment
 from pkreport.model.output import Output
+from pkreport.model.reading import Reading
 from pkreport.reading.discover import find_datasets
 from pkreport.study import Study
 
@@ -32,6 +30,9 @@ _HEADING = (
 _SETTING = (
     f"To give that setting, save it as {READING} in the folder of datasets, and run this again."
 )
+_TOPICS = {"where": "records", "blq": "BLQ", "repeats": "repeats", "titer_scale": "titers"}
+_TOPICS |= dict.fromkeys(("group", "by", "visit", "timepoint", "interval"), "layout")
+_TOPICS |= dict.fromkeys(("dose", "reference"), "models")
 _REMOVAL = "Every dataset in the folder must be sound. Mend that file, or move it elsewhere."
 
 
@@ -72,7 +73,7 @@ def propose_study(
     """Raises InputError if a dataset cannot be read, or if no figure can be made."""
     try:
         draft = open_folder(folder.resolve(), blind, subjects)
-        _add_figures(draft, find_roles(draft))
+        _add_figures(draft)
         outputs = _try_figures(draft, only)
     except InputError as error:
         remedy = _SETTING if "reading:" in str(error) else _REMOVAL
@@ -85,7 +86,10 @@ def propose_study(
         )
     unused = () if only else tuple(draft.unused.items())
     inputs = tuple(filter(Path.is_file, [draft.folder / READING]))
-    plan = replace(draft.plan(draft.figures, only), unused=unused, inputs=inputs)
+    # One reason may stand in several figures, beside other conditions.
+    readings = {(one.dataset, one.reading): one for one in reversed(list(_readings(draft)))}
+    plan = draft.plan(draft.figures, only)
+    plan = replace(plan, unused=unused, inputs=inputs, readings=tuple(reversed(readings.values())))
     return Proposal(_Tried(plan, draft, outputs), draft)
 
 
@@ -109,31 +113,49 @@ def write_study_file(folder: Path, file: Path) -> Plan:
     return proposal.study.plan
 
 
-def _add_figures(draft: Draft, roles: Mapping[str, list[str]]) -> None:
-    def for_each(role: str, add: Callable[[Draft, str], Any]) -> list[Any]:
-        return [_attempt(draft, name, add) for name in roles[role]]
+def _add_figures(draft: Draft) -> None:
+    find_roles(draft, [role for role, _ in OFFERS])
+    for role, prepare in PREPARATIONS:
+        for name in list(draft.roles[role]):
+            try:
+                prepare(draft, name)
+            except (InputError, LeftOut) as error:
+                draft.leave(name, _reason(draft, error))
+                draft.columns.pop(name, None)
+                draft.roles[role].remove(name)
+    design, chapters = lay_out(draft)
+    for chapter in chapters:
+        found: dict[str, Any] = {}
+        for role, add in OFFERS:
+            for name in draft.roles[role]:
+                try:
+                    add(Offer(draft, name, role, design, chapter, found))
+                except (InputError, LeftOut) as error:
+                    file = ", ".join(filter(None, (draft.file_name(name), chapter.label)))
+                    draft.unused[file] = _reason(draft, error)
 
-    for_each("subjects", add_populations)
-    profile = next(filter(None, for_each("concentrations", add_concentrations)), None)
-    for_each("parameters", add_parameters)
-    for_each("antibodies", partial(add_antibodies, profile=profile))
-    # The largest goes first, so that an extract such as ADLBHY adds only what is new.
-    roles["laboratory"].sort(key=lambda name: -draft.dataset(name).rows)
-    for_each("laboratory", partial(add_laboratory, shown={}, alone=len(roles["laboratory"]) == 1))
-    for_each("vitals", partial(add_signs, id="vitals", domain="VS"))
-    for_each("ecg", partial(add_signs, id="ecg", domain="EG"))
-    for_each("events", partial(add_events, laboratory=roles["laboratory"]))
-    for_each("subjects", add_demographics)
-    for_each("other", add_other)
+
+def _readings(draft: Draft) -> Iterator[Reading]:
+    """Each reason that the study file would give, as a reading. A study file settles the doubts."""
+    yield from draft.readings
+    places = [(name, {"columns": {name.lower(): own}}) for name, own in draft.columns.items()]
+    places += [(figure.keys["data"].upper(), figure.keys) for figure in draft.figures]
+    places.append(("", {"populations": draft.populations}))
+    for dataset, keys in places:
+        for key, setting in _noted_in(keys):
+            for why in setting.why:
+                line = as_yaml({key: setting.value}, one_line=True)
+                if doubt := isinstance(why, Doubt):
+                    line = f"write a study file with `pkreport init`, and keep or change `{key}`."
+                yield Reading(dataset, _TOPICS.get(key, "columns"), str(why), "", line, doubt)
 
 
-def _attempt(draft: Draft, name: str, add: Callable[[Draft, str], Any]) -> Any:
-    try:
-        return add(draft, name)
-    except (InputError, LeftOut) as error:
-        draft.columns.pop(name, None)
-        draft.leave(name, _reason(draft, error))
-        return None
+def _noted_in(keys: Mapping[str, Any]) -> Iterator[tuple[str, Noted]]:
+    for key, setting in keys.items():
+        if isinstance(setting, Noted) and setting.value and not isinstance(setting.value, dict):
+            yield key, setting
+        elif isinstance(setting, dict):
+            yield from _noted_in(setting)
 
 
 def _try_figures(draft: Draft, only: Collection[str]) -> dict[str, Output]:

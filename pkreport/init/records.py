@@ -9,18 +9,31 @@ from typing import Any
 
 import pandas as pd
 
-from pkreport.analysis.slice import Slice
 from pkreport.columns import combine, present
+from pkreport.errors import LeftOut
 from pkreport.expr import literal
-from pkreport.init.draft import Where, filled, one_of
-from pkreport.init.subjects import flagged
-from pkreport.init.text import noted
+from pkreport.init.draft import Where, filled, flagged, one_of
+from pkreport.init.offer import Offer
+from pkreport.init.text import Doubt, noted
 from pkreport.trial import dates, standard
+from pkreport.trial.arms import texts
+from pkreport.trial.dataset import ColumnError, Dataset
+from pkreport.trial.populations import population_subjects
+from pkreport.trial.results import param_codes, result_column
+from pkreport.trial.units import record_units
 from pkreport.wording import listed
 
 SERIES = ["subject", "param", "unlike", "series"]
 """What kinds keep apart by themselves."""
 
+_UNLIKE = (
+    *standard.SPECIMEN,
+    *standard.ANALYTE,
+    *standard.POSITION,
+    *standard.PARAM_INTERVAL,
+    standard.PARAM_CATEGORY,
+    "PARAM",
+)
 # A flag that marks a worst value reaches about one visit in each series.
 _MOST_VISITS = 0.8
 _NOT_OBSERVED = re.compile(r"OCF|^[LWB]C$|MIN|MAX|WORST|BEST|PHANTOM|IMPUT", re.IGNORECASE)
@@ -30,17 +43,22 @@ _NOT_OBSERVED = re.compile(r"OCF|^[LWB]C$|MIN|MAX|WORST|BEST|PHANTOM|IMPUT", re.
 class Choice:
     """A figure's keys, and in `rows` the records that they leave. Each rule narrows it."""
 
-    records: Slice
+    offer: Offer
+    dataset: Dataset
+    population: str | None
     where: Where
     rows: pd.DataFrame
     keys: dict[str, Any] = field(default_factory=dict)
 
     def settings(self, where: Where | None = None) -> dict[str, Any]:
-        population = self.records.options.population
-        return {"population": population, "where": (where or self.where).setting(), **self.keys}
+        return {
+            "population": self.population,
+            "where": (where or self.where).setting(),
+            **self.keys,
+        }
 
     def matches(self, clause: str) -> pd.Series:
-        return pd.Series(self.records.dataset.matches(clause)[self.rows.index], self.rows.index)
+        return pd.Series(self.dataset.matches(clause)[self.rows.index], self.rows.index)
 
     def keep(self, clause: str, why: str) -> None:
         """Adds the condition, unless it would change nothing or leave nothing."""
@@ -50,12 +68,14 @@ class Choice:
 
     def text(self, column: str | None) -> pd.Series:
         """A column of those rows as text, which is blank if the dataset lacks it."""
-        if column is None or not self.records.dataset.has(column):
-            return pd.Series("", self.rows.index, dtype="category")
-        return pd.Series(self.records.categories(column, rows=self.rows), self.rows.index)
+        try:
+            values = texts(self.dataset, column)
+        except (ColumnError, LeftOut):
+            values = texts(self.dataset, None)
+        return pd.Series(values[self.rows.index], self.rows.index)
 
     def held(self, *columns: str) -> str | None:
-        return filled(self.records.dataset, *columns)
+        return filled(self.dataset, *columns)
 
     def cells(self, cell: Sequence[str], *columns: str | None) -> pd.DataFrame:
         """Each row's working columns `cell`, and these columns of the dataset."""
@@ -65,15 +85,27 @@ class Choice:
         """The rows that agree with another in all of those."""
         return self.cells(cell, *columns).duplicated(keep=False)
 
-    @property
-    def crossed(self) -> bool:
-        """Whether some subject has records under several treatments."""
-        return bool((self.rows.groupby("subject")["series"].nunique() > 1).any())
+
+def choose_records(offer: Offer, *populations: str, group: str | None = None) -> Choice:
+    """The offer's records, in the first of these populations that has any of them."""
+    population, where = offer.subjects(*populations)
+    dataset = offer.dataset
+    unlike = [dataset.categories(name) for name in filter(dataset.holds, _UNLIKE)]
+    rows = pd.DataFrame(
+        {"subject": dataset.subjects(), "param": param_codes(dataset)}
+        | {"unlike": combine([record_units(dataset), *unlike])[0]}
+    )
+    chosen = dataset.matches(where.setting().value or "1 = 1")
+    if population:
+        chosen = chosen & rows["subject"].isin(population_subjects(dataset.study, population)[0])
+    choice = Choice(offer, dataset, population, where, rows[chosen])
+    choice.rows = choice.rows.assign(series=choice.text(group or offer.arm))
+    return choice
 
 
 def choose_flagged(choice: Choice, baseline: str = "", unplanned: Sequence[str] = ()) -> None:
     """ANL01FL, if it marks most visits. `baseline` and `unplanned` select records that stay."""
-    if not (flag := flagged(choice.records.dataset, "ANL01FL")):
+    if not (flag := flagged(choice.dataset, "ANL01FL")):
         return
     rows, marked = choice.rows, choice.matches(flag)
     early = choice.matches(baseline) if baseline else marked & False
@@ -133,8 +165,7 @@ def choose_baseline_type(choice: Choice, cell: Sequence[str]) -> None:
         groups = keys.groupby(list(keys), dropna=False).ngroup()
         return int((types.groupby(groups).transform("nunique") > 1).sum())
 
-    if shared(timepoint, "AVAL") < shared(timepoint) / 2:
-        choice.keys["by"] = noted("BASETYPE", "Each BASETYPE has measurements of its own.")
+    if shared(timepoint, result_column(choice.dataset)) < shared(timepoint) / 2:
         choice.rows = choice.rows.assign(
             unlike=combine([choice.rows["unlike"].array, types.array])[0]
         )
@@ -144,12 +175,14 @@ def choose_baseline_type(choice: Choice, cell: Sequence[str]) -> None:
     if reach.max() == cells.nunique() and not choice.repeats(cell, timepoint, "BASETYPE").any():
         whole = [str(name) for name in reach.index[reach == reach.max()]]
         chosen = next((name for name in whole if "LAST" in name.upper()), whole[0])
-        why = f"Records are repeated for each BASETYPE: {listed(present(types))}."
+        why = Doubt(f"Records are repeated for each BASETYPE: {listed(present(types))}.")
         choice.keep(f"BASETYPE = {literal(chosen)}", why)
 
 
 def settle_repeats(choice: Choice, cell: Sequence[str], *columns: str | None) -> None:
     """Says what to do where a subject still has several records in a cell."""
+    if choice.offer.chapter.returners:  # Each return is a new enrolment.
+        columns = (*columns, "APERIOD")
     repeated = choice.repeats(cell, *columns)
     if not repeated.any():
         return
@@ -160,10 +193,15 @@ def settle_repeats(choice: Choice, cell: Sequence[str], *columns: str | None) ->
         return len(keys.drop_duplicates()) == len(both.drop_duplicates())
 
     day = choice.held("ADT", "ADY", *dates.STARTS)
-    if agree_in("AVAL"):
+    if agree_in(result_column(choice.dataset)):
         rule = noted("first", "Some records are there more than once, with equal values.")
     elif day is None or agree_in(day):
-        rule = noted("mean", "Some subjects have replicates. Or choose first, last or all.")
+        rule = noted("mean", Doubt("Replicates are averaged. Or choose first, last or all."))
     else:
-        rule = noted("last", "Some subjects were tested again. Or choose first, mean or all.")
+        rule = noted(
+            "last",
+            Doubt(
+                "Of a subject's tests at one visit, the last counts. Or choose first, mean or all."
+            ),
+        )
     choice.keys["repeats"] = rule

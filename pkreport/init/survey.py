@@ -1,39 +1,22 @@
-"""What each file of a folder is, by its name and by its columns."""
+"""What each file of a folder is, and which of several with one role is used."""
 
 from __future__ import annotations
 
 import re
 from collections import defaultdict
+from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
 from pkreport.config.yaml_file import read_yaml
 from pkreport.errors import InputError, LeftOut, Problem
 from pkreport.init.draft import READING, Draft
-from pkreport.init.tables import is_table
 from pkreport.reading.discover import FORMATS, ending, find_datasets
 from pkreport.trial import standard
 from pkreport.trial.dataset import Dataset
+from pkreport.trial.roles import ANTIBODY_COLUMNS, is_table, reveals_arm, role_of
 from pkreport.wording import listed
 
-# For each role: its name, with or without AD; its columns; its parameters, of which two must show.
-_SIGNS = {
-    "parameters": (r"PP(?!K)|PKP(?!D)", r"PPTESTCD", r"CMAX|TMAX|AUC.*"),
-    "antibodies": (
-        r"(AB|ADA|IS|IMM?|NAB)(?![A-Z])",
-        r"ISTESTCD",
-        r"ADA(?!S(?!TAT)).*|NAB.*|TIT(ER|RE).*",
-    ),
-    "concentrations": (r"PC|PK|NCA|CONC", r"PC(TESTCD|STRESC|TPT)|[NA][FR]RLT|PKSUMXF", ""),
-    "laboratory": (r"LB|LAB", r"LBTESTCD", r"ALT|AST|BILI|CREAT|HGB|PLAT|WBC|GLUC|SODIUM"),
-    "vitals": (r"VS|VIT", r"VSTESTCD", r"SYSBP|DIABP|SBP|DBP|PULSE|TEMP"),
-    "ecg": (r"EC?G(?!FR)", r"EGTESTCD", r"QT.*|PR(AG)?|QRS.*"),
-    "other": (r"PD|QS|EFF", "", ""),
-}
-_ADA_COLUMNS = r"TIT(ERN?|RE)|ADA(TITER|RES|RSLT|RESULT)"
-_VALUES = rf"AVALC?|(PC|PP|IS|LB|VS|EG)STRES[CN]|{_ADA_COLUMNS}"
-_DOSES_AND_MEDICATIONS = r"(AD)?(EX|CM)"
-_REVEALING = ("concentrations", "parameters", "antibodies", "other")
 _PAPERWORK = re.compile(r"SPEC|DEFINE|METADATA|CODELIST|ISSUE|REPORT|TRACKER")
 
 
@@ -65,31 +48,33 @@ def open_folder(folder: Path, blind: bool, subjects: bool) -> Draft:
     return draft
 
 
-def find_roles(draft: Draft) -> dict[str, list[str]]:
-    """The datasets of each role. ADaM goes before SDTM, and both before any other table."""
+def find_roles(draft: Draft, wanted: Collection[str]) -> None:
+    """Fills `draft.roles`. ADaM goes before SDTM, and both before any other table."""
     _name_subject_level(draft)
     ranked: dict[str, list[tuple[int, str]]] = defaultdict(list)
     for name in list(draft.files):
         dataset = draft.dataset(name)
-        if not dataset.rows:
+        role = role_of(dataset)
+        identified = is_table(dataset.source.columns) or any(map(dataset.holds, standard.SUBJECT))
+        if not dataset.rows and role != "events":
             draft.leave(name, "It has no records.")
-        elif not (role := _role(dataset)):
-            draft.leave(name, _why_not(dataset))
-        elif draft.blind and role in _REVEALING:
+        elif role not in wanted or not identified:
+            draft.leave(name, _why_not(dataset, role))
+        elif draft.blind and (reveals_arm(role) or role == "other"):
             draft.hide(name, "Its data may reveal the arm.")
         else:
             ranked[role].append((_rank(dataset), name))
-            if role == "concentrations" and _holds(dataset, _ADA_COLUMNS):
+            if role == "concentrations" and _holds(dataset, ANTIBODY_COLUMNS):
                 ranked["antibodies"].append((1, name))
-    roles: dict[str, list[str]] = defaultdict(list)
     for role, entries in ranked.items():
         best = min(entries)[0]
-        roles[role] = [name for rank, name in entries if rank == best or role == "other"]
-    used = {name for names in roles.values() for name in names}
+        draft.roles[role] = [name for rank, name in entries if rank == best or role == "other"]
+    used = {name for names in draft.roles.values() for name in names}
     for role, entries in ranked.items():
         for name in (name for _, name in entries if name not in used):
-            draft.leave(name, f"{listed(roles[role])} is used in its place.")
-    return roles
+            draft.leave(name, f"{listed(draft.roles[role])} is used in its place.")
+    # The largest goes first, so that an extract such as ADLBHY adds only what is new.
+    draft.roles["laboratory"].sort(key=lambda name: -draft.dataset(name).rows)
 
 
 def _reading(file: Path) -> dict[str, Any]:
@@ -105,9 +90,9 @@ def _name_subject_level(draft: Draft) -> None:
     for name in sorted(draft.files.keys() - {"DM"}):
         dataset = draft.dataset(name)
         subject = next(filter(dataset.holds, standard.SUBJECT), None)
-        described = all(map(dataset.holds, ("AGE", "SEX"))) and not _holds(dataset, _VALUES)
-        shaped = described and "DM" not in draft.files and not _holds(dataset, r"AE[A-Z]+")
-        if subject and (name.startswith("ADSL") or shaped) and dataset.values(subject).is_unique:
+        role = role_of(dataset)
+        shaped = all(map(dataset.holds, ("AGE", "SEX"))) and not role and "DM" not in draft.files
+        if subject and (role == "subjects" or shaped) and dataset.values(subject).is_unique:
             draft.files["ADSL"], draft.opened["ADSL"] = draft.files.pop(name), dataset.source
             del draft.opened[name]
             return
@@ -118,38 +103,15 @@ def _holds(dataset: Dataset, pattern: str) -> bool:
     return any(re.fullmatch(pattern, column) for column in dataset.source.columns)
 
 
-def _role(dataset: Dataset) -> str:
-    name = dataset.name
-    if name in standard.SUBJECT_DATASETS:
-        return "subjects"
-    if is_table(dataset):
-        return "concentrations"
-    if not any(map(dataset.holds, standard.SUBJECT)) or re.fullmatch(_DOSES_AND_MEDICATIONS, name):
-        return ""
-    if not _holds(dataset, _VALUES):
-        return "events" if _holds(dataset, r"AEDECOD|AETERM") else ""
-    codes = dataset.categories("PARAMCD").categories if dataset.holds("PARAMCD") else ()
-    named, shaped, coded = [], [], []
-    for role, (start, columns, params) in _SIGNS.items():
-        named += [role] * bool(re.match(f"AD({start})|({start})(?![A-Z])", name))
-        shaped += [role] * _holds(dataset, columns)
-        coded += [role] * (sum(bool(code and re.fullmatch(params, code)) for code in codes) > 1)
-    if "parameters" in coded and "concentrations" in named:  # ADPK may hold either.
-        return "parameters"
-    shaped += ["antibodies"] * _holds(dataset, _ADA_COLUMNS)
-    by_visit = dataset.holds("AVAL") and any(map(dataset.holds, standard.VISIT))
-    return [*named, *shaped, *coded, "other" if by_visit else ""][0]
-
-
 def _rank(dataset: Dataset) -> int:
-    if is_table(dataset):
+    if is_table(dataset.source.columns):
         return 2
-    analysed = re.match(r"AD(?!A(\b|_))", dataset.name) or _holds(dataset, r"AVALC?|TRTEMFL")
+    analysed = re.search(r"(^|_)AD(?!A(\b|_))", dataset.name) or _holds(dataset, r"AVALC?|TRTEMFL")
     return 0 if analysed else 1
 
 
-def _why_not(dataset: Dataset) -> str:
-    if re.fullmatch(_DOSES_AND_MEDICATIONS, dataset.name):
+def _why_not(dataset: Dataset, role: str) -> str:
+    if role in ("doses", "medications"):
         return "Doses and medications appear only in subject profiles."
     if not any(map(dataset.holds, standard.SUBJECT)):
         return "It has neither USUBJID nor SUBJID, nor the columns ID, TIME and DV."

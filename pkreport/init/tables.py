@@ -7,20 +7,16 @@ import re
 import numpy as np
 import pandas as pd
 
-from pkreport.analysis.treatment import treatment_columns
 from pkreport.columns import is_number, present
 from pkreport.errors import LeftOut
-from pkreport.init.draft import Draft, Where, filled, named, one_of
-from pkreport.init.subjects import flagged
+from pkreport.init.draft import Draft, Where, filled, flagged, named, one_of
 from pkreport.init.text import noted
 from pkreport.parse.results import classify_results
+from pkreport.trial.arms import treatment_columns
 from pkreport.trial.dataset import Dataset
+from pkreport.trial.roles import TABLE_NOMINAL, TABLE_SUBJECT, TABLE_TIME, TABLE_VALUE
 
-_SUBJECT = ("USUBJID", "SUBJID", "ID", "#ID", "SUBJECT", "SUBJ")
-_VALUE = ("LIDV", "DV", "CONC", "CONCENTRATION")
-_TIME = ("AFRLT", "TIME", "TAFD", "ATIME")
-_NOMINAL = ("NFRLT", "NOMTIME", "NTIME", "NOMT", "NT", "TNOM", "NTIM", "NOM_TIME", "NTAFD")
-_NEEDED = (_SUBJECT, _VALUE, (*_TIME, *_NOMINAL))
+_NEEDED = (TABLE_SUBJECT, TABLE_VALUE, (*TABLE_TIME, *TABLE_NOMINAL))
 _CENSORED = ("CENS", "BLQ", "BQL", "BLOQ", "BLQFL", "BLQFN")
 _ARM = ("TRTACT", "TRT", "TREATMENT", "DOSEGRP", "GROUP", "COHORT", "DOSE")
 _ANALYTE = ("NAME", "ANALYTE", "DVID", "YTYPE", "CMT")
@@ -34,13 +30,6 @@ _MOST_ARMS = 10
 _SHARED_TIMES = 0.9
 
 
-def is_table(dataset: Dataset) -> bool:
-    """Also true of ADPPK, which has ADaM's names beside these."""
-    return all(any(map(dataset.holds, names)) for names in _NEEDED) and (
-        dataset.holds("EVID") or not dataset.holds("AVAL")
-    )
-
-
 def map_table(draft: Draft, name: str) -> Where:
     """Defines the columns that PK figures read, and returns what selects the concentrations."""
     dataset = draft.dataset(name)
@@ -52,7 +41,7 @@ def map_table(draft: Draft, name: str) -> Where:
     def define(**columns: object) -> None:
         draft.define(name, **{new: old for new, old in columns.items() if not dataset.holds(new)})
 
-    subject = named(str(filled(dataset, *_SUBJECT)))
+    subject = named(str(filled(dataset, *TABLE_SUBJECT)))
     define(USUBJID=noted(subject, "The table's columns, by ADaM's names."))
     _map_values(draft, dataset)
     define(**{new: old for new, olds in _ALIKE.items() if (old := filled(dataset, *olds))})
@@ -69,7 +58,7 @@ def _censored(dataset: Dataset) -> str:
 
 def _worded(dataset: Dataset) -> str:
     """Selects the rows whose value is a text such as BLQ, which a column of numbers lacks."""
-    column = dataset.column(value := str(filled(dataset, *_VALUE)))
+    column = dataset.column(value := str(filled(dataset, *TABLE_VALUE)))
     if column.tokens is not None:
         return f"missing({value})"
     texts = pd.Series(present(dataset.categories(value)), dtype="str")
@@ -92,7 +81,7 @@ def _observations(dataset: Dataset) -> Where:
 
 
 def _map_values(draft: Draft, dataset: Dataset) -> None:
-    value = str(filled(dataset, *_VALUE))
+    value = str(filled(dataset, *TABLE_VALUE))
     if dataset.holds("AVAL"):
         return
     if not (censored := _censored(dataset)):
@@ -107,7 +96,7 @@ def _map_values(draft: Draft, dataset: Dataset) -> None:
 
 
 def _times(dataset: Dataset, chosen: np.ndarray) -> dict[str, object]:
-    time, nominal = filled(dataset, *_TIME), filled(dataset, *_NOMINAL)
+    time, nominal = filled(dataset, *TABLE_TIME), filled(dataset, *TABLE_NOMINAL)
     if time and not nominal:
         times = dataset.values(time)[chosen]
         if (times.map(times.value_counts()) > 2).mean() >= _SHARED_TIMES:
@@ -149,11 +138,11 @@ def _map_arm(draft: Draft, dataset: Dataset, chosen: np.ndarray) -> None:
 
 def _map_first_dose(draft: Draft, dataset: Dataset) -> None:
     """With no arm, a few sizes of dose still should not share a mean."""
-    if not (filled(dataset, "AMT") and (time := filled(dataset, *_TIME))):
+    if not (filled(dataset, "AMT") and (time := filled(dataset, *TABLE_TIME))):
         return
     at = f"AMT > 0 and {time} = 0"
     first = dataset.matches(at)
-    subjects = dataset.categories(str(filled(dataset, *_SUBJECT)))[first]
+    subjects = dataset.categories(str(filled(dataset, *TABLE_SUBJECT)))[first]
     if 1 < dataset.values("AMT")[first].nunique() <= _MOST_ARMS and not subjects.duplicated().any():
         dose = {"value": 'catx(" ", "Dose", AMT)', "at": at}
         draft.define(dataset.name, TRTA=noted(dose, "The first dose stands for the arm."))

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 from pkreport.columns import present
 from pkreport.expr import literal
 from pkreport.init.draft import Draft, cases, filled
 from pkreport.init.records import SERIES, Choice
-from pkreport.init.text import noted
+from pkreport.init.text import Doubt, noted
 from pkreport.parse.windows import parse_timepoint
 from pkreport.trial import standard
 from pkreport.wording import listed
@@ -16,6 +17,9 @@ from pkreport.wording import listed
 INTERVALS = ("ATPTREF", "PCTPTREF", "AVISIT", "VISIT", "APERIOD", "OCC")
 """Columns that may tell one dose's samples from another's."""
 
+_WITHIN_PERIOD = dict.fromkeys(INTERVALS[:2], "PERTPTREF") | dict.fromkeys(
+    INTERVALS[2:4], "PERVISIT"
+)
 _FEW_SAMPLES = 4
 
 
@@ -31,7 +35,7 @@ def define_times(draft: Draft, name: str) -> None:
         return
     why = f"Hours since the dose, as {column} names them. A window counts at its middle."
     if unknown := [text for text in names if text not in hours]:
-        why += f" Add the times of {listed(unknown)}, which are left out until then."
+        why = Doubt(f"{why} Add the times of {listed(unknown)}, which are left out until then.")
     times = cases(
         column, ((text, _spelled(hours[text])) for text in sorted(hours, key=hours.__getitem__))
     )
@@ -55,13 +59,17 @@ def choose_time(choice: Choice) -> tuple[str | None, str | None]:
     time = choice.held("NFRLT", "NRRLT")
     if time is None:
         return None, None
-    if choice.crossed and choice.held("NRRLT"):  # Periods are compared from their own doses.
+    offer = choice.offer
+    if offer.revisited and choice.held("NRRLT"):  # Periods are compared from their own doses.
         time = "NRRLT"
     timed = (choice.text("DTYPE") == "") & (choice.text(time) != "")
-    originals = Choice(choice.records, choice.where, choice.rows[timed])
-    repeated = originals.repeats(SERIES, time)
-    for column in filter(choice.records.dataset.holds, INTERVALS):
-        if originals.repeats(SERIES, time, column).sum() < repeated.sum() / 2:
+    originals = replace(choice, rows=choice.rows[timed])
+    enrolment = "APERIOD" if offer.chapter.returners else None
+    repeated = originals.repeats(SERIES, time, enrolment)
+    for column in filter(choice.dataset.holds, INTERVALS):
+        if offer.chapter.scheme == "crossover":
+            column = _WITHIN_PERIOD.get(column, column)
+        if originals.repeats(SERIES, time, enrolment, column).sum() < repeated.sum() / 2:
             return time, column
     return time, None
 

@@ -4,9 +4,8 @@ from __future__ import annotations
 
 from pkreport.columns import is_number, present
 from pkreport.expr import literal
-from pkreport.init.draft import Draft, cases, filled
-from pkreport.init.subjects import flagged
-from pkreport.init.text import noted
+from pkreport.init.draft import Draft, cases, filled, flagged
+from pkreport.init.text import Doubt, noted
 from pkreport.parse.visits import order_key, parse_visit
 from pkreport.trial import standard
 from pkreport.trial.dataset import Dataset
@@ -52,7 +51,7 @@ def _number_visits(draft: Draft, name: str) -> None:
             return
     if len(names) < 2 or all(map(order_key, names)):
         return
-    why = f"Nothing numbers the visits, so they come as in {name}'s rows. Check this order."
+    why: str = Doubt("Nothing numbers the visits, so they come in the order of the rows.")
     for day in filter(dataset.holds, _DAYS):
         if is_number(values := dataset.values(day)):
             usual = values.groupby(visits).median()[names]

@@ -45,13 +45,14 @@ def build(scope: Scope, options: Options) -> Iterator[Sheet]:
 
 
 def _part_intervals(records: Slice) -> Slice:
-    """Dosing intervals that share a visit and a time stay apart, even unasked."""
+    """A subject's dosing intervals that share a visit and a time stay apart, even unasked."""
     if records.options.interval or not records.dataset.holds(standard.DOSING_INTERVAL):
         return records
     frame = records.frame.assign(
         category=shown_levels(records, standard.DOSING_INTERVAL, "interval")[0]
     )
-    if (frame.groupby(["param", "series", "visit", "timepoint"])["category"].nunique() > 1).any():
+    cells = frame.groupby(["subject", "param", "series", "visit", "timepoint"])
+    if (cells["category"].nunique() > 1).any():
         return records.with_frame(frame)
     return records
 

@@ -142,11 +142,11 @@ class Dataset:
     def column(self, name: str, expression: str = "") -> Column:
         """Raises ColumnError for an unknown name, and LeftOut for one that blinding hides.
 
-        Under a declared design, a record whose APERIOD is blank has the period of its date.
+        Under a declared design, APERIOD is the period in which that design places each record.
         """
         column = self.stated(name, expression)
         completed = name == standard.PERIOD and self.study.plan.file.design and self.holds(name)
-        if completed and is_number(column.stored) and column.stored.isna().any():
+        if completed and is_number(column.stored):
             return self._supplied(name) or column
         return column
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import io
 import re
 from collections.abc import Collection, Iterable, Sequence
 from contextlib import suppress
@@ -10,10 +9,10 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 import pandas as pd
-from ruamel.yaml import YAML
 
 from pkreport.columns import present
 from pkreport.config.design import DesignSettings, PeriodSettings
+from pkreport.config.writing import as_yaml
 from pkreport.errors import InputError, LeftOut, suggest
 from pkreport.model.reading import Reading
 from pkreport.parse.doses import arm_key, is_placebo, natural_key
@@ -60,6 +59,7 @@ class Part:
     treatments: tuple[str, ...]
     """In the order of the periods where that is fixed, and otherwise placebo first and by dose."""
     sequences: tuple[str, ...]
+    last_period: int
     returners: tuple[str, ...] = ()
     """Subjects of a parallel design who came back for another period, each a new enrolment."""
 
@@ -110,6 +110,14 @@ class Design:
         schemes = {part.scheme for part in self.all_parts if not part.subjects.isdisjoint(wanted)}
         return schemes.pop() if len(schemes) == 1 else "parallel" if schemes else self.scheme
 
+    def part_label(self, part: Part) -> str:
+        """A name such as A or 2 means little without its column."""
+        word = (self.parts or "").removesuffix("N").capitalize()
+        return f"{word} {part.name}" if 0 < len(part.name) < 3 else part.name or "No part"
+
+    def periods_of(self, part: Part) -> tuple[Period, ...]:
+        return tuple(period for period in self.periods if period.number <= part.last_period)
+
     def period(self, number: float) -> Period | None:
         return next((period for period in self.periods if period.number == number), None)
 
@@ -152,9 +160,7 @@ class Design:
             return ""
         pooled = f"{len(self.studies)} pooled studies" if self.strata and self.studies[1:] else ""
         if self.parts:
-            kinds = "; ".join(
-                f"{_titled(self.parts, p.name)} is {self._kind(p)}" for p in self.all_parts
-            )
+            kinds = "; ".join(f"{self.part_label(p)} is {self._kind(p)}" for p in self.all_parts)
             text = f"a study in {len(self.all_parts)} parts: {kinds}"
         else:
             text = self._kind(self.all_parts[0])
@@ -187,10 +193,6 @@ class Design:
         return f"a parallel-group study of {treatments}"
 
 
-def _titled(column: str, value: str) -> str:
-    return f"{column.removesuffix('N').capitalize()} {value}" if len(value) < 3 else value
-
-
 def _period_keys(period: Period) -> dict[str, str]:
     groups = "sequence" if period.groups == SEQUENCE else period.groups
     keys = {"label": period.label, "baseline": period.baseline, "groups": groups}
@@ -200,15 +202,7 @@ def _period_keys(period: Period) -> dict[str, str]:
 
 
 def as_line(settings: dict[str, Any]) -> str:
-    """
-    >>> as_line({"design": {"compare": "A: 10 mg"}})
-    "design: {compare: 'A: 10 mg'}"
-    """
-    writer, text = YAML(typ="safe", pure=True), io.StringIO()
-    writer.default_flow_style, writer.width, writer.allow_unicode = True, 10_000, True
-    writer.representer.sort_base_mapping_type_on_output = False
-    writer.dump(settings, text)
-    return text.getvalue().strip()[1:-1]
+    return as_yaml(settings, one_line=True)
 
 
 def _is_none(setting: str | None) -> bool:
@@ -270,6 +264,7 @@ def _find_parts(data: StudyData, declared: DesignSettings, table: pd.DataFrame) 
                 frozenset(rows["subject"]),
                 tuple(names),
                 tuple(sorted({*rows["sequence"][rows["period"] > 1]} - {""}, key=natural_key)),
+                max(rows["period"].tolist(), default=1),
                 tuple(again) if scheme == "parallel" and names and not by_design else (),
             )
         )
@@ -404,7 +399,8 @@ def _periods(data: StudyData, design: Design, table: pd.DataFrame) -> tuple[Peri
         rows, given = table[table["period"] == number], named.get(number, PeriodSettings())
         names = sorted((n for n in set(rows["treatment"]) if not is_untreated(n)), key=arm_key)
         period = Period(number, given.label or f"Period {number}", tuple(names), given.baseline)
-        if design.scheme == "extension":
+        if apart := [part.name for part in design.all_parts if part.scheme == "extension"]:
+            rows = rows[rows["part"].isin(apart)]
             period = _apart(data, period, given, rows, last=number == table["period"].max())
         periods.append(period)
     return tuple(periods)

@@ -260,4 +260,4 @@ def _sequences(table: pd.DataFrame) -> pd.Series:
         for order in distinct:
             names[part, order] = " / ".join(whole_order(order, distinct) if by_design else order)
     found = {subject: names[part_of[subject], order] for subject, order in orders.items()}
-    return table["subject"].map(found).fillna("").astype("str")
+    return table["subject"].map(lambda subject: found.get(subject, "")).astype("str")

@@ -13,6 +13,7 @@ from pkreport.parse.dates import DAY
 from pkreport.parse.visits import follows_treatment, parse_visit, precedes_treatment, split_period
 from pkreport.parse.windows import parse_timepoint
 from pkreport.trial import arms, dates, standard
+from pkreport.trial.baselines import is_baseline
 from pkreport.trial.dataset import Dataset
 from pkreport.trial.flags import is_yes
 from pkreport.trial.periods import subject_periods
@@ -79,6 +80,9 @@ def _place(dataset: Dataset) -> Placed:
             dataset.study.note(Reading(dataset.name, "periods", f"A record with no period {how}."))
         period = np.where(np.isnan(period), found, period)
 
+    if declared := _declared_baselines(dataset):  # A period's baseline may be taken before it.
+        opened = each(arms.texts(dataset, "BASETYPE"), lambda text: declared.get(text, np.nan))
+        period = np.where(is_baseline(dataset) & ~np.isnan(opened), opened, period)
     if np.isnan(period).any():
         fill(_by_baseline_type(dataset), "is of the one that its BASETYPE names")
         visits = arms.texts(dataset, arms.own_column(dataset, standard.VISIT))
@@ -98,12 +102,19 @@ def _place(dataset: Dataset) -> Placed:
     return Placed(period, follow_up)
 
 
-def _by_baseline_type(dataset: Dataset) -> np.ndarray:
+def _declared_baselines(dataset: Dataset) -> dict[str, float]:
     design = dataset.study.plan.file.design
-    named = design.periods if design and isinstance(design.periods, dict) else {}
-    declared = {one.baseline: number for number, one in named.items() if one.baseline}
+    if not (design and isinstance(design.periods, dict) and dataset.shows("BASETYPE")):
+        return {}
+    return {one.baseline: float(number) for number, one in design.periods.items() if one.baseline}
+
+
+def _by_baseline_type(dataset: Dataset) -> np.ndarray:
+    """Such as PERIOD 2. The first period's baseline may serve the later ones too."""
+    declared = _declared_baselines(dataset)
     types = arms.texts(dataset, arms.own_column(dataset, ["BASETYPE"]))
-    return each(types, lambda text: float(declared.get(text) or split_period(text)[0] or "nan"))
+    named = each(types, lambda text: declared.get(text) or float(split_period(text)[0] or "nan"))
+    return np.where(named > 1, named, np.nan)
 
 
 def _moments(dataset: Dataset) -> dates.Moments:
@@ -155,7 +166,7 @@ def _measurement_rules(dataset: Dataset) -> tuple[np.ndarray, np.ndarray]:
         late = (hours >= 24).to_numpy() & ~dates.starts(dataset).timed
     else:
         late = np.zeros(dataset.rows, dtype=bool)
-    baseline = is_yes(arms.texts(dataset, arms.own_column(dataset, ["ABLFL"])))
+    baseline = is_baseline(dataset)
     lead[baseline | (days < 0)] = _BASELINE_LEAD
     lead[each(visits, precedes_treatment) & ~baseline] = np.nan
     # The first period's baseline may lie within a week of the second period too.

@@ -60,7 +60,7 @@ def stated_unit(name: str) -> str:
 
 def without_dose(name: str) -> str:
     """What is left to tell treatments apart, once the dose and the cohort's number are gone."""
-    name = re.sub(r"\b(cohort|group|level|dl) ?\w?\d+\w?", "", name, flags=re.I)
+    name = re.sub(r"\b((cohort|group|level|dl) ?\w?\d+\w?|part \w\b)", "", name, flags=re.I)
     return " ".join(re.findall(r"\w+", _AMOUNT.sub("", name).casefold()))
 
 

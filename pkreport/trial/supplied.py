@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -14,11 +15,15 @@ from pkreport.parse.visits import parse_visit, split_period
 from pkreport.trial import arms, standard
 from pkreport.trial.dataset import Column, Dataset
 from pkreport.trial.design import study_design
+from pkreport.trial.doubts import doubt
 from pkreport.trial.periods import subject_periods
 from pkreport.trial.placing import record_periods, record_treatments
+from pkreport.trial.results import param_codes
 from pkreport.trial.schemes import stated_dose, stated_unit
+from pkreport.wording import count
 
 DOSES = ("DOSEA", "DOSE", "DOSEP", "DOSE01A", "TRTDOSE")
+_INTERVALS = ("ATPTREF", "PCTPTREF")
 _DAY = re.compile(r"day ?(-?\d+)", re.IGNORECASE)
 
 
@@ -29,7 +34,9 @@ def supply_column(dataset: Dataset, name: str) -> Column | None:
     label, for_subjects, compute = _COLUMNS[name]
     if dataset.name in standard.SUBJECT_DATASETS and not for_subjects:
         return None
-    if dataset.study.plan.blind and name not in ("APERIOD", "PERVISIT"):
+    # The dates of periods are hidden too, so a blinded build knows only the periods in the data.
+    placed = name == "PERVISIT" or (name == standard.PERIOD and dataset.holds(name))
+    if dataset.study.plan.blind and not placed:
         raise LeftOut("It reads a column that may reveal the arm.")
     values = pd.Series(compute(dataset))
     if is_number(values):
@@ -39,9 +46,25 @@ def supply_column(dataset: Dataset, name: str) -> Column | None:
 
 
 def _period(dataset: Dataset) -> np.ndarray:
-    """A measurement at follow-up is in no period. An event then still counts with the last."""
-    placed = record_periods(dataset)
-    if arms.role_by_layout(dataset) == "events":
+    """A measurement at follow-up is in no period, but an event then counts with the last.
+
+    So does a measurement where periods are reported apart, since it would else be shown nowhere.
+    """
+    placed, design = record_periods(dataset), study_design(dataset.study)
+    unknown = np.isnan(placed.period) & dataset.subjects().isin(
+        subject_periods(dataset.study)["subject"]
+    )
+    if unknown.any() and design.treatments:
+        doubt(
+            dataset,
+            standard.PERIOD,
+            "periods",
+            reading="Records of no known period are counted in none.",
+            evidence=f"No period, date or treatment places {count(int(unknown.sum()))}.",
+            otherwise="define APERIOD in `columns`",
+        )
+    apart = any(part.scheme == "extension" for part in design.all_parts)
+    if apart or arms.role_by_layout(dataset) == "events":
         return placed.period
     return np.where(placed.follow_up, np.nan, placed.period)
 
@@ -76,6 +99,22 @@ def dose_column(dataset: Dataset) -> str | None:
     return next(filter(dataset.is_filled, known), None)
 
 
+def mixes_doses(dataset: Dataset) -> bool:
+    """Whether a subject's dose changed, so that one arm holds several doses at one visit."""
+    if (column := dose_column(dataset)) is None:
+        return False
+    visits = arms.texts(dataset, arms.own_column(dataset, standard.VISIT))
+    rows = pd.DataFrame(
+        {"subject": dataset.subjects(), "arm": record_treatments(dataset), "visit": visits}
+        | {"param": param_codes(dataset), "dose": dataset.values(column)}
+    )
+    rows = rows[rows["dose"] > 0]
+    changed = rows.groupby(["subject", "arm", "param"])["dose"].nunique() > 1
+    mixed = rows.groupby(["arm", "param", "visit"])["dose"].nunique() > 1
+    levels = rows["dose"].nunique() <= 2 * rows["arm"].nunique() + 2  # Not a dose by weight.
+    return bool(changed.any() and mixed.any() and levels)
+
+
 def _dose_group(dataset: Dataset) -> pd.Series:
     """The dose taken, with its unit, such as `200 mg`."""
     doses = as_text(pd.Series(_dose(dataset)))
@@ -84,11 +123,12 @@ def _dose_group(dataset: Dataset) -> pd.Series:
     return (doses + " " + units.mask(units == "", named)).str.strip().mask(doses == "", "")
 
 
-def _visit_in_period(dataset: Dataset) -> pd.Series:
+def _within_period(dataset: Dataset, columns: Sequence[str]) -> pd.Series:
     """`Period 2 Day 1` is `Day 1`, and so is `Day 8` where the second period repeats the first."""
-    visits = arms.texts(dataset, arms.own_column(dataset, standard.VISIT))
+    visits = arms.texts(dataset, arms.own_column(dataset, columns))
     names = pd.Series(recode(visits, lambda name: split_period(name)[1] or name)).astype("str")
-    period = _period(dataset)
+    placed = record_periods(dataset)
+    period = np.where(placed.follow_up, np.nan, placed.period)
     days = {
         number: {name: day for name in names[period == number].unique() if (day := _day(name))}
         for number in np.unique(period[~np.isnan(period)])
@@ -132,5 +172,6 @@ _COLUMNS: dict[str, tuple[str, bool, _Compute]] = {
     "PART": ("Part", True, _of_subject("part")),
     "DOSEA": ("Dose", False, _dose),
     "DOSEGR": ("Dose", False, _dose_group),
-    "PERVISIT": ("Visit within the period", False, _visit_in_period),
+    "PERVISIT": ("Visit within the period", False, partial(_within_period, columns=standard.VISIT)),
+    "PERTPTREF": ("Dose within the period", False, partial(_within_period, columns=_INTERVALS)),
 }

@@ -22,6 +22,7 @@ from pkreport.model.reading import Reading
 from pkreport.parse.doses import is_placebo
 from pkreport.trial import ranges, units
 from pkreport.trial.dataset import Dataset, StudyData
+from pkreport.trial.design import study_design
 from pkreport.trial.doubts import column_doubt, definition
 from pkreport.trial.flags import NO, fold, is_yes
 from pkreport.trial.results import param_codes, read_results, result_column
@@ -257,7 +258,14 @@ def _structure(pooled: _Pooled, name: str) -> _Doubt | None:
     # Placebo is pooled over cohorts by custom, and a total pools the arms on purpose.
     column = dataset.first(_ARMS)
     arms = pooled.text(column) if column else constant("", len(values))
-    values = pd.Categorical(np.where(each(arms, is_placebo), "", values))
+    design = study_design(dataset.study)
+    subjects = dataset.subjects()[pooled.rows]
+    # So does the design: a crossover's periods, the strata, and a returner with a new cohort.
+    within = "PERIOD" in name and design.scheme_of(present(subjects)) in ("crossover", "fixed")
+    if within or (name == design.strata and design.declared):
+        return None
+    pools = each(arms, is_placebo) | subjects.isin(design.returners)
+    values = pd.Categorical(np.where(pools, "", values))
     known = [one for one in pooled.used if _STRUCTURE.fullmatch(one) and dataset.has(one)]
     keys = [pooled.cells, arms.codes, *(pooled.text(one).codes for one in known)]
     if not pooled.varies(values, *keys):

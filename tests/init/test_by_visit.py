@@ -129,7 +129,7 @@ def test_serial_measurements_are_drawn_along_their_timepoints(tmp_path):
 def test_laboratory_data_are_known_by_shape_and_twins_and_extracts_are_left_out(tmp_path):
     rows = by_visit(params=["ALT", "BILI", "_ALT"], ANRLO=5, ANRHI=120)
     study = bare(tmp_path, adsl=adsl(), central=rows, adlbhy=by_visit(params=["ALT"]))
-    assert ids(study)[:3] == ["laboratory-central", "shifts-central", "edish"]
+    assert ids(study)[1:4] == ["laboratory-central", "shifts-central", "edish"]
     output = study.output("laboratory-central")
     assert (output.section, set(output.results["param"])) == ("Laboratory", {"ALT", "BILI"})
     assert ("adlbhy.csv", "Its measurements are in CENTRAL.") in study.plan.unused

@@ -57,7 +57,7 @@ def test_days_that_share_their_times_are_not_pooled(tmp_path):
     study = bare(tmp_path, adsl=adsl(), adpc=days)
     assert means(study, category="Day 1") == MEANS
     assert means(study, category="Day 14") == [50] * 5
-    assert ids(study)[:3] == ["pk-profiles", "pk-table", "pk-individuals"]
+    assert ids(study)[1:4] == ["pk-profiles", "pk-table", "pk-individuals"]
 
 
 def test_a_few_samples_in_each_cycle_are_sparse(tmp_path):

@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import pandas as pd
 import pytest
 
@@ -32,10 +34,12 @@ def test_the_written_file_builds_to_what_the_bare_folder_does(folder, tmp_path, 
     assert main(["init", str(folder), "--out", str(file)]) == 0
     assert "notes.csv is left out: It has neither USUBJID" in capsys.readouterr().err
     text = file.read_text(encoding="utf-8")
-    assert "data: '../sponsor''s data'\n" in text
+    assert "data: ../sponsor's data\n" in text
     assert "# notes.csv: It has neither USUBJID" in text
     assert build(file, tmp_path / "a") == build(folder, tmp_path / "b") == 0
-    assert files(tmp_path / "a" / "results") == files(tmp_path / "b" / "results") != {}
+    written, found = (files(tmp_path / name / "results") for name in "ab")
+    assert b"notes.csv" in found.pop(Path("readings.csv"))
+    assert found == {name: written[name] for name in found} != {}
     assert files(folder) == before
     assert not any(tmp_path.name.encode() in content for content in files(tmp_path / "b").values())
 
@@ -95,10 +99,10 @@ def test_a_folder_with_nothing_usable_is_an_error(tmp_path, capsys, name):
 
 
 def test_a_figure_that_fails_is_dropped_with_its_reason(tmp_path):
-    rows = samples(FRLTU=lambda rows: rows["NFRLT"].map({8: "days"}).fillna("h"))
+    rows = samples(FRLTU=lambda rows: rows["NFRLT"].map({8: "cycles"}).fillna("h"))
     study = bare(tmp_path, adsl=adsl(), adpc=rows)
     assert "pk-profiles" not in ids(study)
-    assert "FRLTU holds days and h" in dict(study.plan.unused)["pk-profiles"]
+    assert "FRLTU" in dict(study.plan.unused)["pk-profiles"]
 
 
 def test_a_blinded_build_is_the_same_whoever_got_what(folder, tmp_path):

@@ -1,0 +1,45 @@
+"""Everything that `init` may put in a report, by the role of the dataset that it is made from.
+
+To offer another output, write a function that takes an `Offer`, and list it in `OFFERS`.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from pkreport.init.antibodies import add_antibodies
+from pkreport.init.by_visit import prepare_measurements
+from pkreport.init.concentrations import add_concentrations, prepare_concentrations
+from pkreport.init.draft import Draft
+from pkreport.init.events import add_events
+from pkreport.init.measures import add_laboratory, add_other, add_signs
+from pkreport.init.offer import Offer
+from pkreport.init.parameters import add_parameters, prepare_parameters
+from pkreport.init.subjects import add_demographics, add_populations
+from pkreport.init.visits import settle_visits
+from pkreport.trial.roles import Role
+
+PREPARATIONS: tuple[tuple[Role, Callable[[Draft, str], None]], ...] = (
+    ("subjects", add_populations),
+    ("concentrations", prepare_concentrations),
+    ("parameters", prepare_parameters),
+    ("antibodies", settle_visits),
+    ("laboratory", prepare_measurements),
+    ("vitals", prepare_measurements),
+    ("ecg", prepare_measurements),
+    ("other", prepare_measurements),
+)
+"""Each runs once for a dataset, before the design is read, to define the columns that it lacks."""
+
+OFFERS: tuple[tuple[Role, Callable[[Offer], None]], ...] = (
+    ("subjects", add_demographics),
+    ("concentrations", add_concentrations),
+    ("parameters", add_parameters),
+    ("antibodies", add_antibodies),
+    ("laboratory", add_laboratory),
+    ("vitals", add_signs),
+    ("ecg", add_signs),
+    ("events", add_events),
+    ("other", add_other),
+)
+"""Each runs for every dataset of its role, in every chapter. It may raise LeftOut with a reason."""
