@@ -14,14 +14,12 @@ from pkreport.charts.layout import layout
 from pkreport.charts.legend import legend_keys
 from pkreport.charts.marks import marker_style
 from pkreport.charts.panes import frame_rows
-from pkreport.charts.rows import Rows, about, count, count_frames, join, table, take
+from pkreport.charts.rows import Rows, about, count, join, table, take
 from pkreport.charts.scene import Medium, Ruler, Shape, View
 from pkreport.charts.svg import key_svg
 from pkreport.model.plot import Animation, Axis, Chart, Key, Look, NumberAxis, Scale
 
 SCREEN_FONT = 13.0
-MOST_UNSEEN = 20_000
-"""Of a plot with more values than this in a frame, the site has only those that are drawn."""
 
 # Empty layers over the marks, in which the site picks out subjects and shows what a zoom cuts.
 _OVERLAYS: tuple[Shape, ...] = ("rule", "line", "rect", "point", "text")
@@ -167,7 +165,7 @@ def _unseen(view: View, columns: _Columns) -> dict[str, Any] | None:
     rows = join(parts)
     here = (rows["x"] >= view.x.low) & (rows["x"] <= view.x.high) & np.isfinite(rows["y"])
     rows = take(rows, here)
-    if not 0 < count(rows) <= MOST_UNSEEN * count_frames(rows):
+    if not count(rows):
         return None
     offsets = {"dx": view.x.shift(rows["x"]), "dy": view.y.shift(rows["y"])}
     pen = SCREEN_FONT / 9

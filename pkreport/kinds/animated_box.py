@@ -15,6 +15,7 @@ from pkreport.layout.normal_range import normal_range
 from pkreport.layout.notes import describe_boxes, describe_geomean
 from pkreport.layout.sheet import Kind, Sheet
 from pkreport.layout.stage import arrange_arms
+from pkreport.layout.unseen import boxed_rows
 from pkreport.model.plot import Chart, Key, Look, Mark, Plot, Points
 
 
@@ -52,7 +53,8 @@ def _sheet(facet: Facet, steps: Steps, options: Options) -> Sheet:
     )
 
     y = number_axis(options.y_axis, facet.quantity())
-    plot = Plot(stage.axis, y, marks, looks, *stage.stat_rows(shown))
+    boxed, _ = stage.samples(boxed_rows(cells, options.scatter, len(steps.frames)), spread=0)
+    plot = Plot(stage.axis, y, marks, looks, *stage.stat_rows(shown), unseen=(Points(boxed),))
     keys += (Key("Mean", Look(marker="plus")),)
     chart = Chart((plot,), keys, animation=options.animation(steps.frames))
     detail = stage.detail()

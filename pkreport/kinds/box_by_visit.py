@@ -29,6 +29,7 @@ from pkreport.layout.marks import (
 from pkreport.layout.normal_range import normal_range
 from pkreport.layout.notes import describe_boxes, describe_geomean
 from pkreport.layout.sheet import Kind, Sheet, with_table
+from pkreport.layout.unseen import boxed_rows
 from pkreport.layout.visit_series import connect, series_rows, summarize_by_visit, visit_detail
 from pkreport.model.plot import Chart, Key, Look, Mark, Plot, Points
 from pkreport.trial.looks import PLACEBO
@@ -82,9 +83,10 @@ def _sheet(facet: Facet, options: Options) -> Sheet:
 
     table, heading = series_rows(cells, shown)
     x = visit_axis(facet, present(facet.frame["visit"]))
-    plot = Plot(
-        x, number_axis(options.y_axis, facet.quantity()), tuple(marks), looks, table, heading
-    )
+    y = number_axis(options.y_axis, facet.quantity())
+    boxed = boxed_rows(cells, options.scatter)
+    unseen = Points(sample_marks(cells, boxed, cells.table.loc[boxed["cell"], "x"]))
+    plot = Plot(x, y, tuple(marks), looks, table, heading, unseen=(unseen,))
     detail = visit_detail(cells)
     dots = "Points are all values." if options.scatter else "Points lie beyond the whiskers."
     return Sheet(

@@ -29,6 +29,7 @@ from pkreport.layout.excluded import points_marking
 from pkreport.layout.marks import exact_text, number_axis, point_rows, series_looks, value_text
 from pkreport.layout.notes import describe_geomean
 from pkreport.layout.sheet import Kind, Sheet, with_table
+from pkreport.layout.times import time_text
 from pkreport.layout.visit_series import summary_points
 from pkreport.model.plot import Chart, Key, Lines, Look, Mark, NumberAxis, Plot, Points, Reference
 from pkreport.trial import looks as palette
@@ -67,9 +68,12 @@ def build(scope: Scope, options: Options) -> Iterator[Sheet]:
         records = settle_repeats(records, ["category", "run", "time", "nominal"], "all")
     else:
         records = settle_repeats(records, ["category", "timepoint"])
-    x = _time_axis(records, options, time)
+    x, unit = _time_axis(records, options, time), describe_time(records, time)[1]
     for facet in split_facets(records, by_timepoint=False):
-        yield from _individuals(facet, options, x) if individual else [_summary(facet, options, x)]
+        if individual:
+            yield from _individuals(facet, options, x, unit)
+        else:
+            yield _summary(facet, options, x, unit)
 
 
 def _time_axis(records: Slice, options: Options, column: str) -> NumberAxis:
@@ -78,21 +82,22 @@ def _time_axis(records: Slice, options: Options, column: str) -> NumberAxis:
     return number_axis(options.x_axis, f"{label} ({unit})" if unit else label, unit=ticks)
 
 
-def _summary(facet: Facet, options: Options, x: NumberAxis) -> Sheet:
+def _summary(facet: Facet, options: Options, x: NumberAxis, unit: str) -> Sheet:
     centre, usual = options.summary, "iqr" if options.summary == "median" else "sd"
     bars = choose_bars(centre, options.error or usual, options)
     shown = options.stats or ()
     keys = ["series", "category", "timepoint"]
     cells, suppressed = summarize_concentrations(facet, keys, [*bars.stats, *shown], options)
     table, results = cells.table, cells.results()
-    times = exact_text(table["time"], 4)
     headings = {"Group": cells.labels("series")} if any(facet.groups) else {}
     headings |= {"Interval": list(table["category"])} if options.interval else {}
     table["about"] = [
         ", ".join(filter(None, words))
-        for words in zip(*headings.values(), (f"time {t}" for t in times), strict=True)
+        for words in zip(*headings.values(), _times_in_words(table["time"], unit), strict=True)
     ]
-    detail = cells.detail(headings | {"Time": times})
+    detail = cells.detail(
+        headings | {f"Time ({unit})" if unit else "Time": time_text(table["time"])}
+    )
 
     looks, legend = _looks(facet)
     table["series"], table["x"] = _line_keys(table), table["time"]
@@ -121,16 +126,16 @@ def _summary(facet: Facet, options: Options, x: NumberAxis) -> Sheet:
     )
 
 
-def _individuals(facet: Facet, options: Options, x: NumberAxis) -> Iterator[Sheet]:
+def _individuals(facet: Facet, options: Options, x: NumberAxis, unit: str) -> Iterator[Sheet]:
     order = ["series", "subject", "category", "run"]
     rows = facet.frame[facet.frame["y"].notna()].sort_values([*order, "time"], kind="stable")
     line = rows.groupby(order, sort=False).ngroup().to_numpy()
     breaks = find_breaks(rows, line, options.tau)
     keys, (looks, legend) = _line_keys(rows), _looks(facet)
     labels = keys.map({series: key.label for series, key in legend.items()})
-    times = np.array(exact_text(rows["time"], 4), dtype=object)
+    times = np.array(_times_in_words(rows["time"], unit), dtype=object)
     samples = rows[["subject", "y"]].assign(
-        x=rows["time"], series=keys, about=labels + ", time " + times, line=breaks.cumsum()
+        x=rows["time"], series=keys, about=labels + ", " + times, line=breaks.cumsum()
     )
     samples["row"] = rows.index + 1
     samples["text"] = value_text(rows, "" if options.per_dose else facet.unit_of())
@@ -160,6 +165,10 @@ def _individuals(facet: Facet, options: Options, x: NumberAxis) -> Iterator[Shee
             facet=facet,
             label=f"subjects {start + 1} to {start + len(page)}" if len(subjects) > size else "",
         )
+
+
+def _times_in_words(times: pd.Series, unit: str) -> list[str]:
+    return [text if unit else f"time {text}" for text in time_text(times, unit)]
 
 
 def _describe_breaks(breaks: np.ndarray, line: np.ndarray) -> str:

@@ -35,6 +35,7 @@ from pkreport.layout.marks import (
 )
 from pkreport.layout.notes import describe_boxes, describe_geomean
 from pkreport.layout.sheet import Kind, Sheet, with_table
+from pkreport.layout.times import time_text
 from pkreport.model.output import Table
 from pkreport.model.plot import INK, Chart, Plot, Points, Slot, SlotAxis
 from pkreport.parse.windows import strip_visit
@@ -173,7 +174,7 @@ def _place_dots(cells: Cells, options: Options) -> tuple[pd.DataFrame, np.ndarra
 
 
 def _timing(dots: pd.DataFrame) -> list[str]:
-    texts = zip(exact_text(dots["time"], 4), dots["centred"], dots["outside"], strict=True)
+    texts = zip(time_text(dots["time"]), dots["centred"], dots["outside"], strict=True)
     return [
         "" if centred else f"\n{hours} h after the dose{', outside the window' if outside else ''}"
         for hours, centred, outside in texts
@@ -224,7 +225,7 @@ def _outside_table(cells: Cells, dots: pd.DataFrame) -> list[Table]:
             "Window (h)": list(
                 map("{} to {}".format, exact_text(rows["low"]), exact_text(rows["high"]))
             ),
-            "Drawn at (h)": exact_text(rows["time"], 4),
+            "Drawn at (h)": time_text(rows["time"]),
             "Value": exact_text(rows["y"]),
         }
     )

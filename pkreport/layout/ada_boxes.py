@@ -34,6 +34,7 @@ from pkreport.derivations.ada_records import NEGATIVE, POSITIVE, is_overall
 from pkreport.layout.marks import box_marks, jitter, mean_marks, point_rows, sample_marks
 from pkreport.layout.notes import describe_boxes
 from pkreport.layout.sheet import Sheet, with_table
+from pkreport.layout.unseen import boxed_rows
 from pkreport.model.plot import (
     INK,
     Chart,
@@ -240,7 +241,9 @@ def box_sheet(
         Points(samples, "sample" if options.scatter else "flag"),
         means,
     )
-    plot = Plot(_axis(cells), y, marks, looks, tuple(table))
+    boxed = boxed_rows(cells, options.scatter)
+    unseen = Points(sample_marks(cells, boxed, boxed["cell"].to_numpy() + 1.0))
+    plot = Plot(_axis(cells), y, marks, looks, tuple(table), unseen=(unseen,))
     headings = {"Visit": cells.labels("visit")}
     detail = cells.detail(
         headings | ({"Group": cells.labels("series")} if any(facet.groups) else {})

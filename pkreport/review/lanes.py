@@ -77,9 +77,7 @@ def _values(rows: _Rows, frame: pd.DataFrame) -> pd.DataFrame:
         results = read_results(dataset, column)[rows.places]
     y, normal = results.value, ranges.normal_range(dataset)[rows.places]
     codes, distinct = pd.factorize(y, use_na_sentinel=False)
-    numbers = pd.Categorical(["" if text == "NC" else text for text in exact_text(distinct, 5)])[
-        codes
-    ]
+    numbers = pd.Categorical(["" if text == "NC" else text for text in exact_text(distinct)])[codes]
     words = recode(rows.text(*TEXTS), lambda text: "" if text[:1].isdigit() else text)
     joined, members = combine([numbers, words, record_units(dataset)[rows.places]])
     texts = (

@@ -7,7 +7,8 @@ let redraw = null;
 let members = null;
 
 /** Whether a subject is of the subgroup that is shown, if one is. */
-const listed = (subject) => !pk.config.members || (members ??= new Set(pk.config.members)).has(subject);
+const listed = (subject) =>
+  !pk.config.members || (members ??= new Set(pk.config.members)).has(subject);
 
 function showList({ subjects, facts }) {
   const columns = facts.map(pk.column);
@@ -75,7 +76,10 @@ function groupHeading(subject, group) {
   const rows = records.map(({ row }) => row);
   const source = (body) => pk.showRecords(body, dataset, rows);
   const count = (some) => new Set(some.map(({ lane }) => lane)).size;
-  const [all, flagged] = [count(records), count(records.filter(({ flag, change }) => flag || change))];
+  const [all, flagged] = [
+    count(records),
+    count(records.filter(({ flag, change }) => flag || change)),
+  ];
   const folds = group.draw === "values" && all > MOST_LANES;
   const onchange = ({ target }) => pk.state.set({ [`all.${dataset}`]: target.checked ? 1 : "" });
   const unfold = pk.el("input", {
@@ -94,11 +98,15 @@ function groupHeading(subject, group) {
       group.log && records.length > 0 && ", log scale",
     ),
     records.length > 0 && group.note && pk.el("small", {}, group.note),
-    folds && pk.el("label", {}, unfold, `Show all ${all} parameters (${flagged} flagged)`),
+    folds &&
+      pk.el(
+        "label",
+        {},
+        unfold,
+        `Show all ${all} parameters (${flagged} ${records.some(({ change }) => change) ? "flagged or changed" : "flagged"})`,
+      ),
     records.length > 0 && opener("Values", table, "link push"),
-    records.length > 0 &&
-      pk.hasRecords(dataset) &&
-      opener("Source records", source, "link"),
+    records.length > 0 && pk.hasRecords(dataset) && opener("Source records", source, "link"),
   );
 }
 
@@ -118,7 +126,10 @@ function toolbar(subjects, subject) {
         await show();
         place.querySelector(`[data-step="${by}"]`).focus();
       };
-      return pk.button(marked ? `${label} marked` : label, go, { disabled: !next, "data-step": by });
+      return pk.button(marked ? `${label} marked` : label, go, {
+        disabled: !next,
+        "data-step": by,
+      });
     };
     steps.replaceChildren(step("Previous", -1), step("Next", 1));
   };
@@ -127,7 +138,10 @@ function toolbar(subjects, subject) {
     { class: "toolbar" },
     history.length > 1 && pk.button("‹ Back", () => history.back()),
     pk.el("a", { class: "button", href: "#list" }, "All subjects"),
-    pk.marked.button(() => [subject], () => "this subject"),
+    pk.marked.button(
+      () => [subject],
+      () => "this subject",
+    ),
     pk.marked.watch(steps, showSteps),
   );
 }

@@ -45,7 +45,7 @@ function events(records, { x, first, last, width }, { height }) {
     const next = targets[i + 1]?.from ?? width + 8;
     const room = (lasts ? Math.min(to + 6, next) : next) - from;
     const label = [record.text, "…"].find((text) => pk.textWidth(text, 12) + 14 < room);
-    const words = { x: from + 7, y: y + 4, class: lasts && "within" };
+    const words = { x: from + (record.change ? 10 : 7), y: y + 4, class: lasts && "within" };
     return [!lasts && dot(record, from, y), label && pk.svg("text", words, label)];
   });
   return { shapes: [bars, shapes, rings(targets)], targets };
