@@ -1,4 +1,4 @@
-"""ADaM derivations that both studies share: collected records in, analysis datasets out."""
+"""ADaM derivations that the studies share: collected records in, analysis datasets out."""
 
 from datetime import datetime, timedelta
 

@@ -6,6 +6,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from scripts.simulate.crossover.study import simulate_crossover
 from scripts.simulate.labels import DATASET_LABELS, LABELS
 from scripts.simulate.phase1.study import simulate_phase1
 from scripts.simulate.phase2.study import simulate_phase2
@@ -17,6 +18,7 @@ def simulate_tables() -> dict[str, pa.Table]:
     """Every dataset, by its path under data/."""
     current, earlier = simulate_phase2()
     folders = {"phase1/adam": simulate_phase1(), "phase2/adam": current, "phase2/earlier": earlier}
+    folders["crossover/adam"] = simulate_crossover()
     return {
         f"{folder}/{name}.parquet": _table(frame, DATASET_LABELS[name])
         for folder, datasets in folders.items()

@@ -97,7 +97,7 @@ def test_plain_quarto_render_builds_both_examples(tmp_path):
     front = (tmp_path / "_site/index.html").read_text("utf-8")
     assert re.search(r"<h1[^>]*>Example studies</h1>", front)
     assert front.count("</body>") == 1
-    assert "Both trials are simulated" in front
-    for study in ("phase1", "phase2"):
+    assert "All three trials are simulated" in front
+    for study in ("crossover", "phase1", "phase2"):
         assert f'href="{study}/index.html"' in front
         assert (tmp_path / "_site" / study / "report.pdf").stat().st_size

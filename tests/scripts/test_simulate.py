@@ -65,7 +65,10 @@ def test_records_lie_within_their_subjects_time_on_study(name):
     folder, file = name.rsplit("/", 1)
     records = read(folder, file.removesuffix(".parquet"))
     adsl = read(folder, "adsl").set_index("USUBJID").loc[records["USUBJID"]].reset_index()
-    assert records["TRTA"].equals(adsl["TRT01A"])
+    taken = adsl["TRT01A"]
+    if "APERIOD" in records:
+        taken = taken.where(records["APERIOD"] == 1, adsl["TRT02A"])
+    assert records["TRTA"].equals(taken)
     for date, day in (("ADT", "ADY"), ("ASTDT", "ASTDY"), ("AENDT", "AENDY")):
         if date in records:
             assert not (records[date] > adsl["EOSDT"].fillna(adsl["DCUTDT"])).any()
