@@ -98,10 +98,10 @@ def test_specimens_and_units_are_never_pooled(figure):
         ["A"] * 4,
         PARAMCD=["X", "X", "Y", "Y"],
         PCSPEC=["PLASMA", "URINE", "PLASMA", "PLASMA"],
-        AVALU=["ng/mL", "", "ng/mL", "µg/mL"],
+        AVALU=["ng/mL", "", "ng/mL", "nmol/L"],
     )
     output = figure("box_by_visit", {"adpc": data})
-    assert stat(output, "n", "panel") == ["PLASMA", "URINE", "ng/mL", "µg/mL"]
+    assert stat(output, "n", "panel") == ["PLASMA", "URINE", "ng/mL", "nmol/L"]
     assert "Y comes in several units" in warnings(output)
 
 
