@@ -45,7 +45,7 @@ def select_concentrations(
     records, time = derive_times(records, options.time, options.interval, individual)
     records = add_values(records)
     if individual:
-        runs = sampling_runs(records.dataset, time, options.visit)[records.frame.index]
+        runs = sampling_runs(records.dataset, time)[records.frame.index]
         records = mark_excluded(records.assign(run=runs))
     else:
         records = drop_excluded(records)

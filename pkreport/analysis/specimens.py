@@ -14,9 +14,10 @@ from pkreport.config.figure import LaterOptions
 from pkreport.model.reading import Reading
 from pkreport.parse.visits import split_period
 from pkreport.trial import baselines, standard, units
-from pkreport.trial.dosing import record_periods
+from pkreport.trial.design import study_design
 from pkreport.trial.doubts import doubt
 from pkreport.trial.flags import fold
+from pkreport.trial.placing import record_periods
 from pkreport.trial.results import definitions
 from pkreport.wording import count, listed
 
@@ -97,8 +98,8 @@ def split_unlike(records: Slice, across_params: bool = False) -> Slice:
 def _split_baselines(records: Slice) -> Slice:
     """Changes from two baselines never share a line or a cell.
 
-    Where subjects go through the same visits again in each period, every period's own baseline is
-    of one kind, and they may be pooled.
+    They are of one kind, and may be pooled, where each is from its own period's baseline in a
+    design without an extension, or where subjects differ in how one baseline was found.
     """
     frame, dataset = records.frame, records.dataset
     options = records.options
@@ -112,7 +113,7 @@ def _split_baselines(records: Slice) -> Slice:
     rows = frame[["subject", *line[:-1]]].assign(
         timepoint=_texts(records, "timepoint", standard.TIMEPOINT),
         visit=recode(_texts(records, "visit", standard.VISIT), lambda name: split_period(name)[1]),
-        period=record_periods(dataset, getattr(records.options, "visit", None))[frame.index],
+        period=np.nan_to_num(record_periods(dataset).period[frame.index]),
         kind=kinds,
     )
     if not any(present(kinds)):
@@ -126,8 +127,11 @@ def _split_baselines(records: Slice) -> Slice:
     mixed = several(rows, "subject", "period", "visit")  # A record is there once for each.
     if changes:
         later = rows[~baselines.is_baseline(dataset)[rows.index]]
-        recurring = several(later, "visit").groupby([later[key] for key in line]).transform("any")
-        apart = several(later) & ~recurring | several(later, "subject", "period")
+        lines = [later[key] for key in line]
+        apart = several(later, "subject", "period")
+        apart |= several(later, "period") & ~several(later, "visit").groupby(lines).transform("any")
+        if study_design(dataset.study).scheme in ("extension", "parallel"):
+            apart |= several(later) & (later["period"].groupby(lines).transform("nunique") > 1)
         mixed |= apart.reindex(rows.index, fill_value=False)
     chosen = frame["param"].isin(rows["param"][mixed]).to_numpy()
     return _split(records, pd.Categorical(np.where(chosen, kinds, "")), across_params=False)

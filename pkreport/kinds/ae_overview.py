@@ -27,6 +27,7 @@ from pkreport.layout.sheet import Kind, Sheet
 from pkreport.model.note import Note
 from pkreport.model.output import Column, Row, Table
 from pkreport.trial import standard
+from pkreport.trial.dates import imputed_parts
 from pkreport.trial.doubts import doubt
 from pkreport.trial.events import DEATH, DESCRIPTION, SORTS, Evidence, contradictions, judge_events
 from pkreport.trial.flags import doubt_filter, is_yes
@@ -143,6 +144,7 @@ def _label(name: str) -> str:
 
 def _report(events: Slice, name: str, index: pd.Index) -> None:
     rows = events.frame.loc[index].sort_values("subject", kind="stable")
+    imputed = imputed_parts(events.dataset, standard.ONSET_DAY)[rows.index]
     if rows.empty:
         return
     term, verbatim = standard.TERM
@@ -150,6 +152,8 @@ def _report(events: Slice, name: str, index: pd.Index) -> None:
     columns = DESCRIPTION if coded else (verbatim, *DESCRIPTION)
     evidence = events.dataset.sample(rows.index.to_numpy(), columns, len(rows))
     evidence = evidence.drop(columns="Row")
+    if any(imputed):
+        evidence["Imputed in the onset"] = list(imputed)
     if list(events.groups) != [""]:
         evidence.insert(0, "Group", [events.groups[series].label for series in rows["series"]])
     evidence.insert(0, "Subject", list(rows["subject"]))

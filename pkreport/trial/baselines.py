@@ -5,10 +5,11 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from pkreport.columns import constant, is_number, recode
+from pkreport.columns import as_categories, constant, is_number, recode
 from pkreport.trial import standard
 from pkreport.trial.dataset import Dataset
 from pkreport.trial.flags import flagged, is_yes
+from pkreport.trial.placing import record_periods
 
 FLAGS = (
     "ABLFL",
@@ -41,8 +42,8 @@ def baseline_kinds(dataset: Dataset) -> pd.Categorical:
     """Each record's BASETYPE. Without that column, a period is one if it has baselines itself."""
     if dataset.holds(KIND):
         return dataset.categories(KIND)
-    if dataset.holds("APERIOD"):
-        periods = dataset.categories("APERIOD")
-        if len(set(periods[is_baseline(dataset)]) - {""}) > 1:
-            return recode(periods, lambda period: period and f"Baseline of period {period}")
+    periods = record_periods(dataset).period
+    if len(np.unique(periods[is_baseline(dataset) & ~np.isnan(periods)])) > 1:
+        numbers = as_categories(pd.Series(periods))
+        return recode(numbers, lambda period: period and f"Baseline of period {period}")
     return constant("", dataset.rows)

@@ -7,12 +7,13 @@ import re
 import numpy as np
 import pandas as pd
 
-from pkreport.columns import constant, each, recode
+from pkreport.columns import constant, each
 from pkreport.parse.visits import is_pretreatment, split_period, states_order
 from pkreport.parse.windows import parse_timepoint
 from pkreport.trial import standard, units
 from pkreport.trial.dataset import Dataset
 from pkreport.trial.once import once
+from pkreport.trial.placing import record_periods
 from pkreport.trial.results import read_numbers
 
 SINCE_FIRST = ("NFRLT", "AFRLT")
@@ -45,31 +46,22 @@ def dose_times(dataset: Dataset) -> np.ndarray | None:
     return (first - last).round(6)
 
 
-def record_periods(dataset: Dataset, visit: str | None = None) -> pd.Categorical:
-    """What tells a subject's periods apart: APERIOD, else the visit's name, else the treatment."""
-    if dataset.holds("APERIOD"):
-        return dataset.categories("APERIOD")
-    named = recode(_texts(dataset, visit, standard.VISIT), lambda name: split_period(name)[0])
-    return (
-        named if any(named.categories) or not dataset.holds("TRTA") else dataset.categories("TRTA")
-    )
-
-
-def sampling_runs(dataset: Dataset, time: str, visit: str | None) -> np.ndarray:
+def sampling_runs(dataset: Dataset, time: str) -> np.ndarray:
     """A number for each stretch in which the clock `time` runs on: a period, or a dose in it."""
-    keys = pd.DataFrame({"period": record_periods(dataset, visit)})
+    keys = pd.DataFrame({"period": record_periods(dataset).period})
     if time in SINCE_LAST:
         keys = keys.join(profile_keys(dataset).filter([standard.DOSING_INTERVAL, "dose"]))
-    return keys.groupby(list(keys)).ngroup().to_numpy()
+    return keys.groupby(list(keys), dropna=False).ngroup().to_numpy()
 
 
 def profile_keys(dataset: Dataset) -> pd.DataFrame:
     """What sets one run of samples after a dose apart from the parameter's others in a subject."""
-    apart = ("APERIOD", "TRTA", standard.DOSING_INTERVAL, *standard.SPECIMEN, *standard.ANALYTE)
+    apart = ("TRTA", standard.DOSING_INTERVAL, *standard.SPECIMEN, *standard.ANALYTE)
     keys = {name: dataset.categories(name) for name in filter(dataset.holds, apart)}
     doses = dose_times(dataset)
     return pd.DataFrame(keys, pd.RangeIndex(dataset.rows)).assign(
-        dose=0 if doses is None else np.nan_to_num(doses)
+        period=np.nan_to_num(record_periods(dataset).period),
+        dose=0 if doses is None else np.nan_to_num(doses),
     )
 
 
@@ -98,8 +90,8 @@ def before_periods_dose(
     A study that took no sample before the very first dose opens its periods with troughs.
     """
     early = before_first_dose(dataset, visit, timepoint)
-    periods = record_periods(dataset, visit)
-    if not early.any() or len(periods.categories) < 2:
+    periods = record_periods(dataset).period
+    if not early.any() or len(np.unique(periods)) < 2:
         return early
     since = _first_known(dataset, SINCE_LAST)
     said = each(
@@ -117,7 +109,7 @@ def before_periods_dose(
         _texts(dataset, visit, standard.VISIT),
         lambda name: bool(split_period(name)[0]) and _is_on_treatment(split_period(name)[1]),
     )
-    return early | ((predose & opening).to_numpy() & ~late & np.asarray(periods != ""))
+    return early | ((predose & opening).to_numpy() & ~late & ~np.isnan(periods))
 
 
 def _is_on_treatment(visit: str) -> bool:

@@ -27,6 +27,8 @@ from pkreport.wording import listed
 CATEGORIES = ("Low", "Normal", "High")
 LOW, NORMAL, HIGH = range(3)
 INDICATORS = ("ANRIND", "LBNRIND", "VSNRIND", "EGNRIND")
+AS_REPORTED = ("LBNRIND", "VSNRIND", "EGNRIND", "ANRIND")
+"""The same, with the laboratory's own word first."""
 
 _FURTHER = ("A1LO", "A1HI")
 _LIMITS = (
@@ -87,7 +89,7 @@ def read_range(dataset: Dataset, lower: str, upper: str) -> NormalRange:
 def _note(dataset: Dataset, result: str, found: NormalRange, further: bool) -> None:
     reading = f"The normal range is {listed(found.columns)}."
     evidence = "The dataset has no ANRLO or ANRHI." if further else ""
-    setting = "Define ANRLO and ANRHI in `columns` for another."
+    setting = "For another, define ANRLO and ANRHI in `columns`."
     dataset.study.note(Reading(dataset.name, "normal range", reading, evidence, setting))
     stale = [name for name in found.columns if name not in definitions(dataset)]
     if stale and is_computed(dataset, result) and result in dataset.source.columns:

@@ -61,6 +61,7 @@ class _Pooled:
     """The place of each record. One that lies in several cells is here as often."""
     cells: np.ndarray
     used: Collection[str]
+    seeks_worst: bool
 
     @cached_property
     def is_pk(self) -> bool:
@@ -94,17 +95,22 @@ class _Doubt:
 
 
 def unused_columns(
-    data: StudyData, name: str, cells: Sequence[np.ndarray], used: Collection[str]
+    data: StudyData,
+    name: str,
+    cells: Sequence[np.ndarray],
+    used: Collection[str],
+    seeks_worst: bool = False,
 ) -> Iterator[Reading]:
     """For one figure: `cells` are the rows, from 0, that each of its numbers pools.
 
+    A figure that `seeks_worst` values wants every record, whatever an analysis flag says.
     What is looked at here does not count as used, so it is not noted on `data`.
     """
     if not any(map(len, cells)):
         return
     dataset = StudyData(data.store).dataset(name)
     places = np.repeat(np.arange(len(cells)), [len(rows) for rows in cells])
-    pooled = _Pooled(dataset, np.concatenate(cells), places, used)
+    pooled = _Pooled(dataset, np.concatenate(cells), places, used, seeks_worst)
     roster = dataset.study.subject_level()
     lent = [
         column
@@ -159,6 +165,9 @@ def _inclusion(pooled: _Pooled, name: str) -> _Doubt | None:
     # Each numbered flag serves an analysis of its own, and the one that is wanted has been chosen.
     chosen = name.startswith("ANL") and any(one.startswith("ANL") for one in pooled.used)
     if chosen or not pooled.splits(marked[pooled.rows]) or pooled.is_told(name, marked):
+        return None
+    # One that marks few singles out records, such as each subject's worst.
+    if name.startswith("ANL") and (pooled.seeks_worst or marked[pooled.rows].mean() < 1 / 3):
         return None
     flag = _literal(pooled, name, min(present(values[marked])))
     return _Doubt(

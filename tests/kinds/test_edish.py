@@ -75,8 +75,8 @@ def test_tests_are_known_by_name_but_not_their_fractions_or_derivatives():
     assert find_liver_tests(names) == {"ALT": "L1", "AST": "SGOT", "bilirubin": "L3"}
 
 
-def test_a_result_above_the_measuring_range_draws_a_warning(figure):
-    rows = ADLB.assign(AVALC=[""] * 2 + [">5000"] + [""] * 8, AVAL=ADLB["AVAL"].drop(2))
+def test_a_bound_that_leaves_the_quadrant_open_draws_a_warning(figure):
+    rows = ADLB.assign(AVALC=[""] * 2 + [">10"] + [""] * 8, AVAL=ADLB["AVAL"].drop(2))
     assert "above its measuring range" in warnings(figure("edish", {"adlb": rows}))
 
 
@@ -101,7 +101,10 @@ def test_the_public_studies_give_the_peaks_of_a_plain_calculation(shared, tmp_pa
     figures = "figures: [{id: f, kind: edish, data: adlb}]"
     study.write_text(f"version: 1\ndata:\n  adlb: {path.as_posix()}\n{figures}", encoding="utf-8")
     points = Study(load_plan(study)).output("f").points.set_index("subject")
-    rows = pd.read_parquet(path, columns=["USUBJID", "PARAMCD", "ADY", "AVAL", limit])
+    rows = pd.read_parquet(path)
+    if "LBSTRESC" in rows:  # A result such as <3.42 stands at its bound.
+        bounds = rows["LBSTRESC"].str.extract(r"^<([\d.]+)$")[0].astype(float)
+        rows["AVAL"] = rows["AVAL"].fillna(bounds)
     rows = rows[(rows["ADY"] > 0) & rows["PARAMCD"].isin(["ALT", "AST", "BILI"])]
     peaks = (rows["AVAL"] / rows[limit]).groupby([rows["USUBJID"], rows["PARAMCD"] == "BILI"]).max()
     peaks = peaks.unstack().dropna()

@@ -22,9 +22,9 @@ def test_values_are_as_recorded_and_excluded_records_stay(figure):
     study = {"exclude": [{"data": "adpc", "where": "AVAL > 5", "reason": "haemolysed"}]}
     output = figure("listing", {"adpc": ADPC}, study, columns=["usubjid", "ADT", "AVAL"])
     assert listed(output) == [
-        ("9", "2020-12-31", "1200"),
-        ("10", "2021-03-04", "0.1234567891"),
-        ("10", "", ""),
+        ("9", "2020-12-31", "1200", "excluded (haemolysed)"),
+        ("10", "2021-03-04", "0.1234567891", "excluded by PKSUMXF"),
+        ("10", "", "", ""),
     ]
     assert [row.subject for row in output.panels[0].blocks[0].rows] == ["9", "10", "10"]
     assert stat(output, "n") == [3]
@@ -41,7 +41,7 @@ def test_values_are_as_recorded_and_excluded_records_stay(figure):
 )
 def test_sorting_is_by_number_visit_and_dose(figure, sort, expected):
     output = figure("listing", {"adpc": ADPC}, columns="AVAL", sort=sort)
-    assert [value for (value,) in listed(output)] == expected
+    assert [row[0] for row in listed(output)] == expected
 
 
 def test_a_narrow_dataset_is_listed_whole_and_params_split_it(figure):

@@ -50,7 +50,7 @@ def _flagged(facet: Facet, rule: str | None) -> tuple[np.ndarray | None, str]:
     if rule:
         with records.scope.at("abnormal"):
             return records.dataset.matches(rule).copy(), " ".join(rule.split())
-    for name in filter(records.dataset.holds, ranges.INDICATORS):
+    for name in filter(records.dataset.holds, ranges.AS_REPORTED):
         if any(present(records.categories(name, rows=facet.frame))):
             flags = ranges.says_abnormal(records.dataset.categories(name))
             return flags, f"{name} is present and neither N nor NORMAL"
