@@ -21,4 +21,6 @@ EXTENDS_DEPTH = 10
 EXPRESSION_DEPTH = 100
 EXPRESSION_LENGTH = 500_000
 PANELS = 2_000
+# Over all the columns of `subgroups`. Each computes and draws every output again.
+SUBGROUPS = 24
 FRAMES = 2_000

@@ -44,6 +44,8 @@ def with_changes(report: Report, data: StudyData, previous: Path) -> Report:
     gaps = list(_gaps(report, earlier, compared))
     if compared and (unknown := [title for title in course.TURNS if title not in leading]):
         gaps.append(f"The records compared do not tell of {listed(unknown).lower()}.")
+    if report.subgroups:
+        gaps.append("The statistics of subgroups.")
     notes = [
         f"Records of {one.dataset.name} are matched by {listed(one.keys)}." for one in compared
     ]
@@ -77,6 +79,10 @@ def with_changes(report: Report, data: StudyData, previous: Path) -> Report:
         report,
         changes=changes,
         outputs=tuple(_marked(output, rows_now, newcomers) for output in report.outputs),
+        subgroups=tuple(
+            replace(own, outputs=tuple(_marked(one, rows_now, newcomers) for one in own.outputs))
+            for own in report.subgroups
+        ),
         profiles=report.profiles and _marked_profiles(report.profiles, compared),
     )
 

@@ -141,6 +141,8 @@ class StudyFile(Settings):
     """For each dataset, columns that drew a doubt and are read rightly. They warn no more."""
     keys: dict[Name, Many[Name]] = Field(default_factory=dict)
     """For each dataset, the columns that match a record with itself in another data cut."""
+    subgroups: Many[Name] = ()
+    """Columns of ADSL. For each of their values, every output is computed again for the site."""
     profiles: Many[Name] | None = None
     """The datasets that subject profiles show: by default all that are known. `[]` for none."""
     pages: Many[Page] = ()

@@ -15,7 +15,7 @@ from pandas.api.types import is_numeric_dtype
 
 from pkreport.model.output import RESULT_COLUMNS, Output
 from pkreport.model.reading import READING_COLUMNS, Reading
-from pkreport.model.report import Records, Report
+from pkreport.model.report import Records, Report, SubgroupReport
 
 ROW = "_ROW"
 """The column of `records/` that holds the row's number in its source file."""
@@ -34,6 +34,8 @@ def write_data(report: Report, folder: Path) -> None:
     write_csv(
         pd.concat(results or [pd.DataFrame(columns=RESULT_COLUMNS)]), folder / "results/results.csv"
     )
+    if report.subgroups:
+        write_csv(subgroup_results(report.subgroups), folder / "results/subgroups.csv")
     write_csv(accounting(report.outputs), folder / "results/accounting.csv")
     write_csv(readings_table(report.readings), folder / "results/readings.csv")
     for output in report.outputs:
@@ -62,6 +64,17 @@ def published(records: Records) -> pd.DataFrame:
     if records.used is None:
         return records.data
     return records.data.loc[records.used, list(records.used_columns)]
+
+
+def subgroup_results(subgroups: Iterable[SubgroupReport]) -> pd.DataFrame:
+    """The columns of `results.csv`, after the subgroup's column and its value there."""
+    columns = ["subgroup", "level", *RESULT_COLUMNS]
+    parts = [
+        output.results.assign(subgroup=one.subgroup.column, level=one.subgroup.value)[columns]
+        for one in subgroups
+        for output in one.outputs
+    ]
+    return pd.concat(parts) if parts else pd.DataFrame(columns=columns)
 
 
 def accounting(outputs: Iterable[Output]) -> pd.DataFrame:

@@ -11,6 +11,7 @@ from pkreport.model.output import Finding, Output, Table
 from pkreport.model.plot import Key
 from pkreport.model.profile import Profiles
 from pkreport.model.reading import Reading
+from pkreport.model.subgroup import Subgroup
 
 if TYPE_CHECKING:
     import numpy as np
@@ -60,6 +61,20 @@ class Records:
 
 
 @dataclass(frozen=True)
+class SubgroupReport:
+    """What differs from the whole study's report."""
+
+    subgroup: Subgroup
+    size: int
+    members: tuple[str, ...]
+    """Empty in a build without subjects."""
+    overview: Overview
+    outputs: tuple[Output, ...]
+    """One for each of the whole study's."""
+    left_out: tuple[tuple[str, str], ...] = ()
+
+
+@dataclass(frozen=True)
 class Report:
     overview: Overview
     outputs: tuple[Output, ...]
@@ -78,3 +93,4 @@ class Report:
     blind: bool = False
     subjects: bool = True
     """False when no file may hold a subject's identifier or records."""
+    subgroups: tuple[SubgroupReport, ...] = ()

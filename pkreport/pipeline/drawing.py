@@ -38,7 +38,9 @@ class Drawing:
     ) -> None:
         self._tasks, self._options, self._report = tasks, options, report
         # All that the documents say beside their pages; small enough to send with each task.
-        self._front = replace(report, outputs=(), records=(), profiles=None, changes=None)
+        self._front = replace(
+            report, outputs=(), records=(), profiles=None, changes=None, subgroups=()
+        )
         self._style = _style_key(report.document, inputs)
         # The report has numbered the outputs, and may have marked points that are new since an
         # earlier build. Which those are depends on the whole study, so the panels speak for it.
@@ -161,6 +163,10 @@ class Drawing:
             )
             for output in report.outputs
         ]
+        for own in report.subgroups:
+            for output in own.outputs:
+                arguments = (output, report.subjects, own.subgroup.key)
+                jobs.append(start(pickle_digest(arguments), site.figure_files, *arguments))
         if report.subjects:
             # These draw on every figure but seldom change with one, so each is its own key.
             jobs += [start(pickle_digest(part), site.record_files, part) for part in report.records]

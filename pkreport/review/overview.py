@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -57,6 +58,14 @@ def describe_study(
     )
 
 
+def describe_some(data: StudyData, overview: Overview, members: pd.Index) -> Overview:
+    """The overview, counting only these subjects of ADSL."""
+    roster = data.subject_level()
+    assert roster is not None
+    table, _, note = _subjects(data, roster, members)
+    return replace(overview, facts=_facts(roster, members), subjects=table, subjects_note=note)
+
+
 def _sole_value(dataset: Dataset | None, column: str) -> str:
     if dataset is None or not dataset.shows(column):
         return ""
@@ -64,13 +73,14 @@ def _sole_value(dataset: Dataset | None, column: str) -> str:
     return values[0] if len(values) == 1 else ""
 
 
-def _facts(roster: Dataset) -> tuple[tuple[str, str], ...]:
+def _facts(roster: Dataset, among: pd.Index | None = None) -> tuple[tuple[str, str], ...]:
     if roster.name not in ("ADSL", "DM"):
         return ()
     subjects = roster.subjects()
-    facts = [("Subjects", len(present(subjects)))]
+    mine = np.ones(len(subjects), bool) if among is None else subjects.isin(among)
+    facts = [("Subjects", len(present(subjects[mine])))]
     if roster.shows("SAFFL"):
-        facts.append(("Treated", len(present(subjects[flagged(roster, "SAFFL")]))))
+        facts.append(("Treated", len(present(subjects[mine & flagged(roster, "SAFFL")]))))
     for label, column, words in (
         ("Completed", "EOSSTT", ("COMPLETED",)),
         ("Ongoing", "EOSSTT", ("ONGOING",)),
@@ -78,11 +88,13 @@ def _facts(roster: Dataset) -> tuple[tuple[str, str], ...]:
     ):
         if roster.shows(column):
             chosen = each(roster.categories(column), str.upper)
-            facts.append((label, len(present(subjects[np.isin(chosen, words)]))))
+            facts.append((label, len(present(subjects[mine & np.isin(chosen, words)]))))
     return tuple((label, f"{number:,}") for label, number in facts if number)
 
 
-def _subjects(data: StudyData, roster: Dataset) -> tuple[Table | None, tuple[Key, ...], str]:
+def _subjects(
+    data: StudyData, roster: Dataset, among: pd.Index | None = None
+) -> tuple[Table | None, tuple[Key, ...], str]:
     """The table of populations and groups, the arms' keys, and the table's footnote."""
     try:
         subjects = roster.subjects()
@@ -96,6 +108,8 @@ def _subjects(data: StudyData, roster: Dataset) -> tuple[Table | None, tuple[Key
         except (LeftOut, InputError):  # A figure that uses it says why.
             continue
         sets[population_label(data, name)] = chosen
+    if among is not None:
+        sets = {label: chosen.intersection(among) for label, chosen in sets.items()}
     periods, levels = _grouped_periods(data, roster)
     rows, switched = [], False
     for division, mine in _divisions(study_design(data), periods):

@@ -6,7 +6,14 @@ from typing import Any
 
 from pkreport.model.output import Block, Output, Panel, Table
 from pkreport.model.plot import Chart
-from pkreport.site.packing import DATA, data_script, pack_rows, pack_table, publishable
+from pkreport.site.packing import (
+    DATA,
+    data_script,
+    pack_rows,
+    pack_table,
+    publishable,
+    subgroup_folder,
+)
 
 # The narrowest that a chart is shown without scrolling; it stretches from there.
 CHART_WIDTH = 800
@@ -15,8 +22,11 @@ CHART_HEIGHT = 500
 ANIMATION_HEIGHT = 440
 
 
-def figure_files(output: Output, subjects: bool = True) -> dict[str, bytes]:
-    """An output's data scripts and thumbnail. Without `subjects`, none names a subject or a row."""
+def figure_files(output: Output, subjects: bool = True, subgroup: str = "") -> dict[str, bytes]:
+    """An output's data scripts and thumbnail. Without `subjects`, none names a subject or a row.
+
+    `subgroup` is the key of the subgroup that the output is of, if any.
+    """
     from pkreport.charts import thumbnail
 
     name = f"{output.noun} {output.number}".strip()
@@ -40,7 +50,7 @@ def figure_files(output: Output, subjects: bool = True) -> dict[str, bytes]:
             contents[f"rows-{number}"] = pack_rows(list(usage.reasons.values()))
     if isinstance(block := cover(output)[1], Chart):
         contents["thumbnail"] = thumbnail(block)
-    folder = f"{DATA}/figures/{output.id}"
+    folder = f"{DATA}/{subgroup_folder(subgroup)}figures/{output.id}"
     return {f"{folder}/{name}.js": data_script(value) for name, value in contents.items()}
 
 

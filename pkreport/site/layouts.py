@@ -59,8 +59,11 @@ def render_layouts(sources: Mapping[str, str], quarto: Quarto) -> dict[str, str]
         folder = Path(name)
         for path, text in sources.items():
             (folder / path).write_text(text, encoding="utf-8")
-        # By name, since Quarto finds no files by itself in a folder such as tmp[1].
-        quarto.render(folder, *(f"{layout}.qmd" for layout in LAYOUTS))
+        if set(name).isdisjoint("[]{}"):
+            quarto.render(folder)
+        else:  # Quarto takes such a path for a pattern, and renders only one file by name.
+            for layout in LAYOUTS:
+                quarto.render(folder, f"{layout}.qmd")
         return {name: (folder / f"{name}.html").read_text(encoding="utf-8") for name in LAYOUTS}
 
 

@@ -11,7 +11,7 @@ from typing import Any
 from urllib.parse import quote, urlencode
 
 from pkreport.model.output import Output, Panel, Table
-from pkreport.model.report import Report
+from pkreport.model.report import Report, SubgroupReport
 from pkreport.quarto.narrative import Page, among
 
 FRONT = "index.html"
@@ -24,6 +24,7 @@ _FILE_KINDS = {
     "report.pdf": "Report, PDF",
     "report.docx": "Report, Word",
     "results.csv": "All statistics, CSV",
+    "subgroups.csv": "Statistics of subgroups, CSV",
     "accounting.csv": "Row accounting, CSV",
     "readings.csv": "How the data were read, CSV",
     "manifest.json": "Manifest, JSON",
@@ -71,7 +72,9 @@ def figure_address(figure: str, **state: str) -> str:
     return quote(figure_path(figure)) + (f"#{fragment}" if fragment else "")
 
 
-def navigation(report: Report, pages: Sequence[Page]) -> list[tuple[str, list[Link]]]:
+def navigation(
+    report: Report, pages: Sequence[Page], subgroup: SubgroupReport | None = None
+) -> list[tuple[str, list[Link]]]:
     """Groups of links, each under its heading. Links under no heading stand alone."""
     first = [Link("Overview", FRONT)]
     if report.changes:
@@ -89,7 +92,9 @@ def navigation(report: Report, pages: Sequence[Page]) -> list[tuple[str, list[Li
         sections.setdefault(section, []).append(link)
     last = [Link("About this build", ABOUT)]
     if report.profiles:
-        last.insert(0, Link("Subject profiles", SUBJECTS, f"{len(report.profiles.subjects):,}"))
+        listed = report.profiles.subjects.index
+        size = listed.isin(subgroup.members).sum() if subgroup else len(listed)
+        last.insert(0, Link("Subject profiles", SUBJECTS, f"{size:,}"))
     return [("", first), *sections.items(), ("", last)]
 
 

@@ -29,6 +29,11 @@ def data_script(value: Any) -> bytes:
     return f"pk.receive({text});\n".encode()
 
 
+def subgroup_folder(key: str) -> str:
+    """Where a subgroup's own data files are, under `DATA`; and its pages, under `site/`."""
+    return f"subgroups/{key}/" if key else ""
+
+
 def folder_name(name: str) -> str:
     """A dataset's name as a folder that is safe on any system and in an address."""
     return "ds-" + re.sub(r"[^A-Za-z0-9_]", lambda odd: f"-{ord(odd[0]):x}-", name)

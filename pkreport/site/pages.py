@@ -10,13 +10,20 @@ from typing import TYPE_CHECKING, Any
 from pkreport.disk import write_files
 from pkreport.model.output import USED, Finding, Output, Table
 from pkreport.model.plot import Chart
-from pkreport.model.report import Report
+from pkreport.model.report import Report, SubgroupReport
 from pkreport.site import links
 from pkreport.site.assets import theme_files
 from pkreport.site.changes import change_context, change_data
 from pkreport.site.figures import cover
 from pkreport.site.layouts import LAYOUTS, environment, fill
-from pkreport.site.packing import DATA, data_script, folder_name, pack_table, publishable
+from pkreport.site.packing import (
+    DATA,
+    data_script,
+    folder_name,
+    pack_table,
+    publishable,
+    subgroup_folder,
+)
 
 if TYPE_CHECKING:
     from pkreport.quarto.narrative import Page
@@ -60,29 +67,52 @@ def write_site(
     if not report.subjects:
         report, pages = replace(report, records=(), profiles=None), ()
     env = environment(report.document.templates)
-    notices = gather_notices(report)
-    shared = {
-        "report": report,
-        "study": report.overview,
-        "navigation": links.navigation(report, pages),
-        "documents": links.downloads(files.get("", ())),
-        "notices": notices,
-        "portfolio": portfolio,
-        "used": USED,
-    }
-    everywhere = {
-        "subjects": report.subjects,
-        "profiles": report.profiles is not None,
-        "records": [(records.dataset, folder_name(records.dataset)) for records in report.records],
-    }
-    written = theme_files(env) | _data_files(report, notices, pages)
-    for path, kind, title, own in _plan(report, files, pages):
-        root = "../" * path.count("/")
-        config = {"kind": kind, "root": root, **everywhere, **own.get("config", {})}
-        context = {**shared, **own, "path": path, "kind": kind, "title": title, "root": root}
-        layout = layouts[kind if kind in LAYOUTS else "page"]
-        written[path] = fill(layout, env, {**context, "config": config})
+    written = theme_files(env) | _scripts(change_data(report))
+    # A subgroup has every page again, so that its links keep to it and it loads only when chosen.
+    for own in (None, *report.subgroups):
+        shown, offered = _narrowed(report, files, own)
+        data = subgroup_folder(own.subgroup.key if own else "")
+        home = f"site/{data}" if own else ""
+        notices = gather_notices(shown)
+        shared = {
+            "report": shown,
+            "study": shown.overview,
+            "subgroup": own,
+            "navigation": links.navigation(shown, pages, own),
+            "documents": links.downloads(files.get("", ())),
+            "notices": notices,
+            "portfolio": portfolio,
+            "used": USED,
+        }
+        everywhere = {
+            "subjects": report.subjects,
+            "profiles": report.profiles is not None,
+            "records": [(one.dataset, folder_name(one.dataset)) for one in report.records],
+            "data": data,
+        }
+        written |= _scripts(_data(shown, notices, pages), data)
+        for path, kind, title, more in _plan(shown, offered, pages, own):
+            places = {"root": "../" * (home + path).count("/"), "base": "../" * path.count("/")}
+            config = {"kind": kind, **places, **everywhere, **more.get("config", {})}
+            context = {**shared, **more, **places, "path": path, "kind": kind, "title": title}
+            layout = layouts[kind if kind in LAYOUTS else "page"]
+            written[home + path] = fill(layout, env, {**context, "config": config})
     write_files(folder, written)
+
+
+def _narrowed(
+    report: Report, files: Mapping[str, Sequence[str]], own: SubgroupReport | None
+) -> tuple[Report, Mapping[str, Sequence[str]]]:
+    """The report as a subgroup's pages show it, and the files that their figures offer."""
+    if own is None:
+        return report, files
+    left_out = (*report.left_out, *own.left_out)
+    narrowed = replace(report, overview=own.overview, outputs=own.outputs, left_out=left_out)
+    return narrowed, {"": [path for path in files.get("", ()) if path.endswith("/subgroups.csv")]}
+
+
+def _scripts(contents: Mapping[str, Any], folder: str = "") -> dict[str, bytes]:
+    return {f"{DATA}/{folder}{name}.js": data_script(value) for name, value in contents.items()}
 
 
 def gather_notices(report: Report) -> list[Notice]:
@@ -100,18 +130,19 @@ def gather_notices(report: Report) -> list[Notice]:
     return list(notices.values())
 
 
-def _data_files(report: Report, notices: list[Notice], pages: Sequence[Page]) -> dict[str, bytes]:
+def _data(report: Report, notices: list[Notice], pages: Sequence[Page]) -> dict[str, Any]:
     tables = {n.evidence: n.finding.evidence for n in notices if n.evidence and n.finding.evidence}
     contents: dict[str, Any] = {
         name: pack_table(table, subjects=report.subjects) for name, table in tables.items()
     }
-    contents |= change_data(report)
-    contents["search"] = links.search_index(report, pages)
-    return {f"{DATA}/{name}.js": data_script(value) for name, value in contents.items()}
+    return contents | {"search": links.search_index(report, pages)}
 
 
 def _plan(
-    report: Report, files: Mapping[str, Sequence[str]], pages: Sequence[Page]
+    report: Report,
+    files: Mapping[str, Sequence[str]],
+    pages: Sequence[Page],
+    own: SubgroupReport | None,
 ) -> Iterator[_Plan]:
     yield links.FRONT, "front", "Overview", _front(report)
     for output in report.outputs:
@@ -119,7 +150,8 @@ def _plan(
     for page in pages:
         yield links.narrative_path(page), "narrative", page.title, {"page": page}
     if report.profiles:
-        yield links.SUBJECTS, "subjects", "Subject profiles", {}
+        config = {"members": own.members if own else None}
+        yield links.SUBJECTS, "subjects", "Subject profiles", {"config": config}
     if report.changes:
         yield links.CHANGES, "changes", "Since the last cut", change_context(report)
     if report.readings:
@@ -155,7 +187,12 @@ def _figure(output: Output, files: Mapping[str, Sequence[str]]) -> dict[str, Any
     params = list(dict.fromkeys(panel.param for panel in output.panels))
     labels = _without_shared_start([panel.label for panel in output.panels])
     panels = [
-        {"key": p.key, "label": label, "title": p.title, "param": p.param if params[1:] else ""}
+        {
+            "key": p.key,
+            "label": label,
+            "title": p.title,
+            "param": p.param if params[1:] or not p.key else "",
+        }
         for p, label in zip(output.panels, labels, strict=True)
     ]
     first = cover(output)[1]

@@ -229,6 +229,9 @@ def write(report, folder, layouts, library, **options):
     files = dict(library)
     for figure in report.outputs:
         files |= site.figure_files(figure, subjects=report.subjects)
+    for own in report.subgroups:
+        for figure in own.outputs:
+            files |= site.figure_files(figure, report.subjects, own.subgroup.key)
     if report.subjects:
         for records in report.records:
             files |= site.record_files(records)

@@ -15,7 +15,7 @@ function ranges(numbers) {
 
 function showRows({ rows: file, group, dataset, reason, published }, state) {
   const fill = async (body) => {
-    const rows = pk.rowGroups(await pk.load(file))[Number(group)];
+    const rows = pk.rowGroups(await pk.load(pk.config.data + file))[Number(group)];
     const all = ranges(rows);
     const records = () => pk.attempt(body, () => pk.showRecords(body, dataset, rows));
     const save = () =>
@@ -45,7 +45,7 @@ function showRows({ rows: file, group, dataset, reason, published }, state) {
 function showEvidence(button, state) {
   const title = button.closest("li").querySelector(".finding").textContent;
   const fill = async (body) => {
-    const table = await pk.load(button.dataset.evidence);
+    const table = await pk.load(pk.config.data + button.dataset.evidence);
     if (table.title) body.append(pk.el("p", { class: "muted" }, table.title));
     body.append(pk.table(table, { key: "in", name: "finding" }));
   };

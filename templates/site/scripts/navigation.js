@@ -24,6 +24,18 @@ pk.startNavigation = () => {
     unfold(false);
     closeMenus(null);
   });
+  // Another subgroup shows the same view, but for what is numbered anew in each.
+  for (const link of document.querySelectorAll("#subgroups a")) {
+    const keep = () => {
+      pk.state.flush();
+      const state = [...new URLSearchParams(location.hash.slice(1))];
+      const kept = state.filter(
+        ([key]) => !/^(records|open|in\..*|.*\.page|(c\d+\.)?[xy]\d*)$/.test(key),
+      );
+      link.href = link.href.split("#")[0] + (kept.length ? `#${new URLSearchParams(kept)}` : "");
+    };
+    for (const type of ["pointerdown", "keydown"]) link.addEventListener(type, keep);
+  }
   document.getElementById("skip").onclick = () => document.getElementById("main").focus();
 
   const here = navigation.querySelector("[aria-current]");

@@ -22,6 +22,12 @@ async function show() {
   panel?.dispose();
   panel = new pk.Panel(panels[number], file, data);
   byId("blocks").replaceChildren(...panel.nodes);
+  // A subgroup, or a later build, may lack the panel that the address names.
+  const asked = pk.state.get("panel");
+  if (asked && !panels.some(({ key, param }) => key === asked || (!key && param === asked))) {
+    const text = `There is no panel ${asked} here. This is the first one instead.`;
+    if (data.blocks.length) byId("blocks").prepend(pk.el("p", { class: "banner" }, text));
+  }
   byId("subtitle").replaceChildren(pk.rich(data.subtitle));
   byId("pictures").hidden = !panel.charts.length;
   await Promise.all([draw(), showTabs()]);

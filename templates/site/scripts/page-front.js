@@ -2,7 +2,7 @@
 
 pk.pages.front = async () => {
   const thumbnails = [...document.querySelectorAll("[data-thumbnail]")].map(async (place) => {
-    place.innerHTML = await pk.load(place.dataset.thumbnail);
+    place.innerHTML = await pk.load(pk.config.data + place.dataset.thumbnail);
   });
   await pk.fonts;
   const { populations } = pk.config;

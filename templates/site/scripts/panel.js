@@ -4,7 +4,9 @@ pk.Panel = class {
   /** `data` is the panel's file, `file` that file's name, and `entry` its line in the picker. */
   constructor(entry, file, data) {
     Object.assign(this, { entry, file, data, charts: [], player: null });
-    this.name = [pk.config.figure, entry.key].filter(Boolean).join(".");
+    this.name = [pk.config.figure, entry.key, pk.config.data.split("/")[1]]
+      .filter(Boolean)
+      .join(".");
     this.openCell = pk.config.records.length ? (cell) => this.showRecords(cell) : null;
     this.nodes = data.blocks.flatMap((block, number) =>
       block.chart ? this.addChart(block.chart) : this.addTable(block.table, number),
@@ -14,8 +16,7 @@ pk.Panel = class {
     const under = this.nodes.indexOf(this.charts.at(-1)?.node) + 1;
     if (this.extension?.node) this.nodes.splice(under, 0, this.extension.node);
     if (!data.blocks.length) {
-      const why =
-        "No records were selected. The row accounting below says what became of each row.";
+      const why = data.footnotes[0] ?? "No records were selected.";
       this.nodes.push(pk.el("p", { class: "nothing" }, why));
     }
   }
