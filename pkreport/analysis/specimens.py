@@ -106,14 +106,15 @@ def _split_baselines(records: Slice) -> Slice:
     changes = getattr(options, "y", None) in standard.CHANGES or isinstance(options, LaterOptions)
     if "x_blq" in frame:  # Pairs of values, whose first is by default the baseline.
         changes |= options.x in (None, *standard.CHANGES)
-    kinds = baselines.baseline_kinds(dataset)[frame.index]
+    periods = record_periods(dataset).period
+    kinds = baselines.baseline_kinds(dataset, periods)[frame.index]
     if not changes and len(present(kinds)) < 2:
         return records
     line = ["param", "panel", "unlike", "series", "timepoint"]
     rows = frame[["subject", *line[:-1]]].assign(
         timepoint=_texts(records, "timepoint", standard.TIMEPOINT),
         visit=recode(_texts(records, "visit", standard.VISIT), lambda name: split_period(name)[1]),
-        period=np.nan_to_num(record_periods(dataset).period[frame.index]),
+        period=np.nan_to_num(periods[frame.index]),
         kind=kinds,
     )
     if not any(present(kinds)):

@@ -9,7 +9,6 @@ from pkreport.columns import as_categories, constant, is_number, recode
 from pkreport.trial import standard
 from pkreport.trial.dataset import Dataset
 from pkreport.trial.flags import flagged, is_yes
-from pkreport.trial.placing import record_periods
 
 FLAGS = (
     "ABLFL",
@@ -38,11 +37,10 @@ def baseline_values(dataset: Dataset) -> np.ndarray | None:
     return None
 
 
-def baseline_kinds(dataset: Dataset) -> pd.Categorical:
+def baseline_kinds(dataset: Dataset, periods: np.ndarray) -> pd.Categorical:
     """Each record's BASETYPE. Without that column, a period is one if it has baselines itself."""
     if dataset.holds(KIND):
         return dataset.categories(KIND)
-    periods = record_periods(dataset).period
     if len(np.unique(periods[is_baseline(dataset) & ~np.isnan(periods)])) > 1:
         numbers = as_categories(pd.Series(periods))
         return recode(numbers, lambda period: period and f"Baseline of period {period}")

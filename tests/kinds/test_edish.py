@@ -76,7 +76,7 @@ def test_tests_are_known_by_name_but_not_their_fractions_or_derivatives():
 
 
 def test_a_bound_that_leaves_the_quadrant_open_draws_a_warning(figure):
-    rows = ADLB.assign(AVALC=[""] * 2 + [">10"] + [""] * 8, AVAL=ADLB["AVAL"].drop(2))
+    rows = ADLB.assign(AVALC=[""] * 2 + [">2"] + [""] * 8, AVAL=ADLB["AVAL"].drop(2))
     assert "above its measuring range" in warnings(figure("edish", {"adlb": rows}))
 
 
