@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
-from itertools import count
 from pathlib import Path
 
 from pkreport.analysis.scope import Scope
@@ -14,8 +13,9 @@ from pkreport.config.plan import Plan
 from pkreport.derivations.ada_status import look_up_status
 from pkreport.exports.manifest import describe_build
 from pkreport.kinds import find_kind
-from pkreport.model.output import SECTIONS, Finding, Output
+from pkreport.model.output import Finding, Output
 from pkreport.model.report import Records, Report
+from pkreport.numbering import number_outputs
 from pkreport.reading.source import Source
 from pkreport.review.checks import review_study
 from pkreport.review.overview import describe_study
@@ -24,13 +24,13 @@ from pkreport.review.published import gather_records, used_rows
 from pkreport.review.readings import as_warnings, gather_readings, without_repeated_warnings
 from pkreport.trial.catalog import Store
 from pkreport.trial.dataset import StudyData
-from pkreport.trial.supplied import supply_column
+from pkreport.trial.meanings import supply
 
 
 class Study:
     def __init__(self, plan: Plan, given: Mapping[str, Source] | None = None) -> None:
         """`given` holds datasets that are in memory rather than in files."""
-        self.plan, self.store = plan, Store(plan, look_up_status, supply_column, given)
+        self.plan, self.store = plan, Store(plan, look_up_status, supply, given)
 
     def output(self, id: str) -> Output:
         """Raises InputError, or LeftOut where blinding or the want of subjects omits the figure."""
@@ -49,7 +49,7 @@ class Study:
         previous: Path | None = None,
     ) -> Report:
         plan, data = self.plan, StudyData(self.store)
-        outputs = _numbered(sorted(outputs, key=lambda output: _section_rank(output, outputs)))
+        outputs = number_outputs(self.store, outputs)
         outputs = without_repeated_warnings(outputs)
         whole = StudyData(self.store)
         overview = describe_study(whole, outputs, self.review())
@@ -76,14 +76,3 @@ class Study:
             subjects=plan.subjects,
         )
         return with_changes(report, data, previous) if previous else report
-
-
-def _section_rank(output: Output, outputs: Sequence[Output]) -> int:
-    return [*SECTIONS, *(other.section for other in outputs)].index(output.section)
-
-
-def _numbered(outputs: Sequence[Output]) -> tuple[Output, ...]:
-    """Counted from 1, passing over the user's own numbers."""
-    taken = {output.number for output in outputs}
-    free = (str(number) for number in count(1) if str(number) not in taken)
-    return tuple(replace(output, number=output.number or next(free)) for output in outputs)

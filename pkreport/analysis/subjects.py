@@ -77,7 +77,7 @@ def _group_columns(subjects: Slice) -> list[str | None]:
     return [None] if columns is None else list(columns)
 
 
-def select_described(scope: Scope, total: bool) -> Slice:
+def select_described(scope: Scope, total: bool, safety: bool = False) -> Slice:
     """The figure's own dataset of subjects, for a table that describes them.
 
     Those who cross over are described by their sequence, and not once for each treatment.
@@ -86,8 +86,9 @@ def select_described(scope: Scope, total: bool) -> Slice:
     if where and any(is_of_period(n) and not dataset.has(n) for n in parse(where).columns):
         scope.notes.append(f"Records: {dataset.name} where {where}.")
         where = None  # The table of periods answers it.
-    subjects = drop_excluded(select_records(scope, where=where, by=()))
-    subjects = _in_periods(subjects, "All subjects")
+    members = _safety_set(scope, dataset) if safety and scope.options.population is None else None
+    subjects = drop_excluded(select_records(scope, members=members, where=where, by=()))
+    subjects = _in_periods(subjects, "All subjects" if members is None else "Safety population")
     columns, design = _group_columns(subjects), study_design(scope.data)
     by_treatment = columns == [None] and not design.groups and not scope.plan.blind
     repeated = subjects.frame.duplicated(["subject", "panel"]).any()

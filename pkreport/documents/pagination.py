@@ -7,8 +7,9 @@ from dataclasses import replace
 from pkreport.config.document import DocumentSettings, ExportSettings
 from pkreport.documents.export import set_exports
 from pkreport.documents.notes import Wording
-from pkreport.documents.page import Page, Pages
-from pkreport.documents.panels import set_panel
+from pkreport.documents.page import Grid, Page, Pages
+from pkreport.documents.panels import set_panel, set_titles
+from pkreport.documents.tables import CONTINUED
 from pkreport.documents.typeset import Typesetter
 from pkreport.errors import InputError
 from pkreport.model.output import Output, Panel
@@ -34,7 +35,7 @@ def paginate(
                 output.subtitle_of(panel),
             )
             printed = set_panel(panel, *titles, setter, wording)
-            pages += printed
+            pages += _tables_named(printed, output, panel, setter)
             if exported:
                 exports += set_exports(panel, titles, printed, export, setter, wording)
     except InputError as error:
@@ -55,6 +56,23 @@ def paginate(
         export_size=export.size,
         title=f"{number}  {output.name}".lstrip() if len(output.panels) > 1 else "",
     )
+
+
+def _tables_named(
+    pages: list[Page], output: Output, panel: Panel, setter: Typesetter
+) -> list[Page]:
+    """A figure's page that holds a table and no picture is headed as a table."""
+    tables = tuple(block for block in panel.blocks if not isinstance(block, Chart))
+    if len(tables) in (0, len(panel.blocks)):
+        return pages
+    title = f"{output.heading(replace(panel, blocks=tables))}  {panel.title}".lstrip()
+    named, end = [], ""
+    for page in pages:
+        tabular = any(isinstance(piece, Grid) for piece in page.pieces)
+        titles = set_titles(title + end, output.subtitle_of(panel), setter)
+        named.append(replace(page, titles=titles) if tabular and not page.pictures else page)
+        end = CONTINUED if tabular else end
+    return named
 
 
 def _unmarked(panel: Panel) -> Panel:

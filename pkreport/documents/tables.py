@@ -205,6 +205,8 @@ class SetTable:
         """The row before which the page that begins at `start` ends."""
         end = start
         while end < len(self.rows) and (end == start or self.heights[end] <= room):
+            if end > start and self.rows[end].new_page:
+                return end
             room -= self.heights[end]
             end += 1
         if end == len(self.rows):

@@ -29,13 +29,14 @@ def figure_files(output: Output, subjects: bool = True, subgroup: str = "") -> d
     """
     from pkreport.charts import thumbnail
 
-    name = f"{output.noun} {output.number}".strip()
     contents: dict[str, Any] = {}
     for number, panel in enumerate(output.panels):
         details = [table for table in panel.details if publishable(table, subjects=subjects)]
         contents[f"{number}"] = {
             "blocks": [_pack_block(block, subjects) for block in panel.blocks],
-            "subtitle": " · ".join(filter(None, (name, output.subtitle_of(panel)))),
+            "subtitle": " · ".join(
+                filter(None, (output.heading(panel) or output.noun, output.subtitle_of(panel)))
+            ),
             "footnotes": panel.footnotes,
             "cells": subjects and bool(panel.cells),
             "details": [{"title": table.title, "rows": len(table.rows)} for table in details],

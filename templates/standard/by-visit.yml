@@ -15,4 +15,4 @@ figures:
     cells: ["{n}", "{mean} ({sd})", "{median}", "{min}, {max}"]
     rows:
       - {id: value, label: Value, summary: trial.value, where: trial.analysed, take: mean}
-      - {id: change, label: Change, summary: trial.change, where: trial.analysed and not trial.is_baseline, take: mean}
+      - {id: change, label: Change, summary: trial.change, where: trial.analysed and not trial.pretreatment, take: mean}

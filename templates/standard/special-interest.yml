@@ -13,9 +13,10 @@ figures:
     rows:
       - id: terms
         label: By term
-        levels: [trial.query, trial.term]
+        levels: [CQ*NAM or SMQ*NAM, trial.term]
         any: false
+        optional: true
         missing: Uncoded
         note: An event may be in several groups.
-      - {id: worst, label: By worst severity, levels: trial.query, worst: trial.grade, any: false, optional: true}
-      - {id: serious, label: Serious, levels: trial.query, where: trial.serious, any: false, optional: true}
+      - {id: worst, label: By worst severity, levels: CQ*NAM or SMQ*NAM, worst: trial.grade, any: false, optional: true}
+      - {id: serious, label: Serious, levels: CQ*NAM or SMQ*NAM, where: trial.serious, any: false, optional: true}

@@ -12,11 +12,9 @@ figures:
     optional: true
     stack: true
     across: [group, category]
-    cells: "{n} ({percent})"
     labels: {"0": Grade 0, "1": Grade 1, "2": Grade 2, "3": Grade 3, "4": Grade 4}
     stub: Test and grade
     rows:
-      - {id: low, label: Low, worst: trial.low_grade, of: with_value}
-      - {id: high, label: High, worst: trial.high_grade, of: with_value}
-      - {id: either, label: Graded, worst: trial.either_grade, of: with_value, fallback: true}
-    footnotes: The row that names a test gives the subjects who have a grade for it.
+      - {id: low, label: Low, worst: trial.low_grade, any: false, of: with_value}
+      - {id: high, label: High, worst: trial.high_grade, any: false, of: with_value}
+      - {id: either, label: Graded, worst: trial.either_grade, any: false, of: with_value, fallback: true}

@@ -24,10 +24,17 @@ _ON_DATA = {
         *("box_by_visit", "mean_by_visit", "animated_box", "animated_scatter"),
         *("shift", "edish", "scatter"),
     ),
-    "adae": ("ae_overview", "ae_incidence", "grass", "listing"),
+    "adae": ("ae_overview", "ae_incidence", "grass", "listing", "table", "kaplan_meier"),
     "adsl": ("demographics",),
 }
 _NEEDED = {
+    "table": {
+        "rows": [
+            {"levels": ["AEBODSYS", "AEDECOD"], "worst": "AESEV"},
+            {"summary": "AGE", "data": "adsl"},
+        ]
+    },
+    "kaplan_meier": {"time": "AGE"},  # Any number will do for the days of follow-up.
     "ada_concentration": {"concentrations": {"data": "adpc"}},
     "grass": {"baseline": {"data": "adlb", "param": "ALT"}},
 }

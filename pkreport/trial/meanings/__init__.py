@@ -14,19 +14,23 @@ from pkreport.trial.dataset import Column, ColumnError, Dataset
 from pkreport.trial.meanings import findings, occurrences, subjects, timing
 from pkreport.trial.meanings.meaning import Found
 from pkreport.trial.once import once
+from pkreport.trial.supplied import supply_column
 
 MEANINGS = occurrences.MEANINGS | subjects.MEANINGS | timing.MEANINGS | findings.MEANINGS
 
 PREFIX = "TRIAL."
 ORDER, OCCASION, ONSET = f"{PREFIX}ORDER", f"{PREFIX}OCCASION", f"{PREFIX}ONSET"
 VALUE, BASELINE, FOLLOW_UP = f"{PREFIX}VALUE", f"{PREFIX}BASELINE", f"{PREFIX}FOLLOW_UP"
+CENSORED = "CNSR"
 SUBJECT = f"{PREFIX}SUBJECT"
 _IN_RESULT_UNIT = (VALUE, BASELINE, f"{PREFIX}CHANGE", f"{PREFIX}FALL")
 _IN_DAYS = (f"{PREFIX}DURATION", FOLLOW_UP, f"{PREFIX}DAY", ONSET, *subjects.DURATIONS)
 
 
-def meaning_column(dataset: Dataset, name: str) -> Column:
-    """Raises ColumnError where the data have nothing to tell it by."""
+def supply(dataset: Dataset, name: str) -> Column | None:
+    """One of these columns, or of the design's. Raises ColumnError if the data cannot tell."""
+    if not name.startswith(PREFIX):
+        return supply_column(dataset, name)
     values, _ = _found(dataset, name)
     label = MEANINGS[name.removeprefix(PREFIX).lower()].label
     if isinstance(values, pd.Categorical):
@@ -64,3 +68,7 @@ def _found(dataset: Dataset, name: str) -> Found:
 
 def has_result_unit(name: str) -> bool:
     return name in _IN_RESULT_UNIT or units.is_in_result_unit(name)
+
+
+def is_change(name: str) -> bool:
+    return name in standard.CHANGES or name in _IN_RESULT_UNIT[1:]

@@ -8,7 +8,9 @@ import numpy as np
 import pandas as pd
 
 from pkreport.columns import each, present
+from pkreport.model.reading import Reading
 from pkreport.parse.categories import severity_rank
+from pkreport.parse.visits import parse_visit, precedes_treatment
 from pkreport.stats.rounding import at_least
 from pkreport.trial import baselines, dates, ranges, standard
 from pkreport.trial.dataset import ColumnError, Dataset
@@ -48,6 +50,25 @@ def _analysed(dataset: Dataset) -> Found:
     return (ranks == best).to_numpy(), (
         f"at each visit the baseline, else those with {_FOR_ANALYSIS} = Y, else all; no copies"
     )
+
+
+def analysis_flag_passed_over(dataset: Dataset) -> None:
+    """The flag marks one record a visit, and a search for the worst must see the others too."""
+    if dataset.holds(_FOR_ANALYSIS):
+        dataset.column(_FOR_ANALYSIS)
+        reading = f"Tables of what came after baseline look at records without {_FOR_ANALYSIS} too."
+        setting = f'`where: {_FOR_ANALYSIS} = "Y"` leaves them out.'
+        dataset.study.note(Reading(dataset.name, "flags", reading, setting=setting))
+
+
+def _pretreatment(dataset: Dataset) -> Found:
+    early = baselines.is_baseline(dataset)
+    if visit := dataset.first(standard.VISIT):
+        visits = dataset.categories(visit)
+        early = early | each(
+            visits, lambda name: precedes_treatment(name) or parse_visit(name).baseline
+        )
+    return early, ""
 
 
 def _at_baseline(dataset: Dataset, values: np.ndarray, carried: np.ndarray | None) -> np.ndarray:
@@ -176,7 +197,7 @@ def _hys_screen(dataset: Dataset) -> Found:
 MEANINGS = {
     "value": Meaning("Value", _value),
     "analysed": Meaning("Analysed records", _analysed),
-    "is_baseline": Meaning("Baseline record", lambda data: (baselines.is_baseline(data), "")),
+    "pretreatment": Meaning("At or before baseline", _pretreatment),
     "baseline": Meaning("Baseline", _baseline),
     "change": Meaning("Change from baseline", partial(_change, 1, False)),
     "fall": Meaning("Fall from baseline", partial(_change, -1, False)),

@@ -10,6 +10,7 @@ from pkreport.parse.dates import DAY
 from pkreport.trial import dates, standard
 from pkreport.trial.dataset import ColumnError, Dataset
 from pkreport.trial.meanings.meaning import Found, Meaning, lacking
+from pkreport.wording import count
 
 
 def _day(dataset: Dataset) -> Found:
@@ -22,10 +23,12 @@ def _onset(dataset: Dataset) -> Found:
     """A partial date counts as the first day on treatment that it allows."""
     earliest = np.floor(dates.starts(dataset).start / DAY) - dates.first_dose(dataset).date + 1
     days = dates.study_days(dataset)
-    days = np.where(np.isnan(days), np.maximum(earliest, 1), days)
+    partial = np.isnan(days) & ~np.isnan(earliest)
+    days = np.where(partial, np.maximum(earliest, 1), days)
     if np.isnan(days).all() and dataset.rows:
         raise lacking(dataset, standard.ONSET_DAY)
-    return days, ""
+    imputed = int((partial | (dates.imputed_parts(dataset, standard.ONSET_DAY) != "")).sum())
+    return days, f"imputed for {count(imputed)} of {dataset.name}" if imputed else ""
 
 
 def _numbers(dataset: Dataset, names: tuple[str, ...]) -> list[np.ndarray]:

@@ -8,23 +8,28 @@ from typing import Annotated
 
 import numpy as np
 import pandas as pd
-from pydantic import AfterValidator, PlainSerializer
+from pydantic import AfterValidator, PlainSerializer, ValidationInfo, field_validator
 
 from pkreport.analysis.facets import Facet, split_facets
 from pkreport.analysis.query import select_records
 from pkreport.analysis.scope import Scope
 from pkreport.analysis.slice import Slice
-from pkreport.columns import as_text, is_number, reorder
+from pkreport.columns import is_number, reorder
 from pkreport.config.base import ColumnName, Many, Name
-from pkreport.config.figure import Columns, FigureOptions
+from pkreport.config.figure import Columns
+from pkreport.errors import LeftOut
+from pkreport.expr import parse
+from pkreport.kinds.listing.cells import PrintOptions, print_column
+from pkreport.layout.pivot import relabel
 from pkreport.layout.sheet import Kind, Sheet
 from pkreport.model.note import Note
 from pkreport.model.output import Column, Row, Table
 from pkreport.parse.categories import ranks_by_meaning
 from pkreport.trial import standard
-from pkreport.trial.dates import imputed_parts
+from pkreport.trial.dataset import ColumnError
 from pkreport.trial.exclusions import exclusion_reasons
 from pkreport.trial.levels import levels_of
+from pkreport.trial.meanings import describe_meaning
 from pkreport.trial.order import order_timepoints, order_visits
 from pkreport.wording import count
 
@@ -45,7 +50,9 @@ def _written(name: str) -> str:
     return f"-{name}" if isinstance(name, _Descending) else str(name)
 
 
-class Options(FigureOptions):
+class Options(PrintOptions):
+    optional: bool = False
+    """Leaves out the `columns` that the data lack."""
     columns: Columns = ()
     """The columns, in order: by default all of a narrow dataset, else the usual ones."""
     sort: Many[Annotated[Name, AfterValidator(_sort_key), PlainSerializer(_written)]] = ()
@@ -54,16 +61,37 @@ class Options(FigureOptions):
     """PARAMCD values, each with its own listing. By default all, in one."""
     by: Columns = ()
     """Columns that split the listing."""
+    page_by: Columns = ()
+    """Columns that sort first, and whose every value starts a page under its own heading."""
+
+    @field_validator("columns")
+    @classmethod
+    def _unchecked_if_optional(
+        cls, names: tuple[str, ...], info: ValidationInfo
+    ) -> tuple[str, ...]:
+        return tuple(str(name) for name in names) if info.data.get("optional") else names
 
 
 def build(scope: Scope, options: Options) -> Iterator[Sheet]:
     records = select_records(scope, params=tuple(dict.fromkeys(options.params)))
     subject = options.subject or records.dataset.subject_column()
-    columns = list(options.columns) or _usual_columns(records, subject)
-    keys = [_ranks(records, name) for name in options.sort or [subject]]
+    named = [name for name in options.columns if not options.optional or _is_given(records, name)]
+    columns = named or _usual_columns(records, subject)
+    keys = [_ranks(records, name) for name in _sort_keys(options, subject)]
     records = records.with_frame(records.frame.iloc[np.lexsort(keys[::-1])])
     for facet in split_facets(records, by_param=bool(options.params)):
-        yield _sheet(facet, columns, subject)
+        yield _sheet(facet, columns, subject, options)
+
+
+def _is_given(records: Slice, name: str) -> bool:
+    try:
+        return records.dataset.is_filled(name)
+    except (ColumnError, LeftOut):
+        return False
+
+
+def _sort_keys(options: Options, subject: str) -> list[str]:
+    return [*options.page_by, *(options.sort or [subject])]
 
 
 def _usual_columns(records: Slice, subject: str) -> list[str]:
@@ -106,45 +134,50 @@ def _ordered(records: Slice, name: str) -> pd.Categorical:
     return reorder(values, names)
 
 
-def _sheet(facet: Facet, names: list[str], subject: str) -> Sheet:
+def _sheet(facet: Facet, names: list[str], subject: str, options: Options) -> Sheet:
     frame, dataset = facet.frame, facet.records.dataset
-    columns, texts, imputed = [], [], set[str]()
-    for name in names:
-        column = dataset.column(name)
-        text = as_text(column.values.iloc[frame.index], column.kind)
-        if column.tokens is not None:
-            text = text.mask(text == "", column.tokens.iloc[frame.index])
-        parts = imputed_parts(dataset, name)[frame.index]
-        marked = np.asarray(parts != "") & (text != "").to_numpy()
-        text, imputed = text.mask(marked, text + "*"), imputed | set(parts[marked])
-        numeric = column.kind == "number" and is_number(column.values) and name != subject
-        columns.append(Column(column.label or name, "decimal" if numeric else "left"))
-        texts.append(text.tolist())
+    printed = [print_column(facet, name, name == subject, options) for name in names]
+    columns, texts = [one.column for one in printed], [one.texts for one in printed]
+    marks = [note for one in printed for note in one.notes]
     if any(reasons := list(exclusion_reasons(dataset)[frame.index])):
-        columns.append(Column("In summaries", "left"))
+        columns.append(Column(relabel(options, "In summaries"), "left"))
         texts.append(reasons)
     pairs = zip(zip(*texts, strict=True), frame["subject"].tolist(), strict=True)
-    rows = tuple(Row(values, subject=owner) for values, owner in pairs)
+    rows = [Row(values, subject=owner, indent=len(options.page_by[:1])) for values, owner in pairs]
     sizes = [len(frame), frame["subject"].nunique()]
     order = (
         f"{name} (descending)" if isinstance(name, _Descending) else name
-        for name in facet.records.options.sort or [subject]
+        for name in _sort_keys(options, subject)
     )
+    named = parse(options.where).columns if options.where else ()
+    marks.append(Note(" ".join(filter(None, (describe_meaning(dataset, name) for name in named)))))
     size = f"{count(sizes[0])} of {count(sizes[1], 'subject')}"
     return Sheet(
         facet.title(f"listing of {dataset.name}"),
-        [Table(tuple(columns), rows, interactive=True)],
+        [Table(tuple(columns), tuple(_in_pages(facet, rows, options)), interactive=True)],
         pd.DataFrame(
             {"stat": ["n", "n_subjects"], "value": sizes, "text": [f"{n:,}" for n in sizes]}
         ),
-        notes=[
-            Note(f"{size}, sorted by {', '.join(order)}.", f"{size}."),
-            f"* Not recorded in full, and imputed: {'; '.join(sorted(imputed))}."
-            if imputed
-            else "",
-        ],
+        notes=[Note(f"{size}, sorted by {', '.join(order)}.", f"{size}."), *marks],
         facet=facet,
     )
+
+
+def _in_pages(facet: Facet, rows: list[Row], options: Options) -> Iterator[Row]:
+    """Each value of `page_by` heads its rows, on a page of its own."""
+    if not options.page_by:
+        yield from rows
+        return
+    printed = [print_column(facet, name, False, options) for name in options.page_by]
+    labels, above = [one.column.label for one in printed], None
+    for row, values in zip(rows, zip(*(one.texts for one in printed), strict=True), strict=True):
+        if values != above:
+            pairs = zip(labels, values, strict=True)
+            text = ", ".join(f"{label}: {value or 'missing'}" for label, value in pairs)
+            blanks = [""] * (len(row.values) - 1)
+            yield Row((text, *blanks), heading=True, new_page=above is not None)
+        above = values
+        yield row
 
 
 KIND = Kind(Options, build, "Listing", noun="Listing", lists_subjects=True)

@@ -1,0 +1,163 @@
+"""A time and an outcome for each subject: as a dataset gives them, or from a first event."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from pkreport.analysis.events import select_events, split_events
+from pkreport.analysis.facets import Facet, split_facets
+from pkreport.analysis.groups import add_groups, add_pools
+from pkreport.analysis.query import drop_excluded, select_records
+from pkreport.analysis.scope import Scope
+from pkreport.analysis.slice import Slice
+from pkreport.analysis.specimens import split_unlike
+from pkreport.analysis.subjects import select_described, select_subjects
+from pkreport.config.base import Column, Where
+from pkreport.config.figure import PanelOptions
+from pkreport.errors import LeftOut
+from pkreport.expr import parse
+from pkreport.model.note import Note
+from pkreport.trial import meanings, standard, units
+from pkreport.trial.dataset import ColumnError
+from pkreport.trial.design import study_design
+from pkreport.trial.roles import role_of
+from pkreport.wording import count
+
+CENSORED = meanings.CENSORED
+
+
+class TimeOptions(PanelOptions):
+    time: Column | None = None
+    """The time: by default AVAL. For adverse events, ADSL's column of days of follow-up."""
+    event: Where | None = None
+    """Selects the records that end in the event: by default CNSR = 0."""
+    safety: bool | None = None
+    """Takes the subjects with SAFFL = Y where no `population` is named: by default for events."""
+    emergent: bool = True
+    """Counts only treatment-emergent adverse events."""
+
+
+def split_times(scope: Scope, options: TimeOptions) -> Iterator[Facet]:
+    """Each panel has a row for each subject and series, with `time`, `event` and `stratum`."""
+    dataset = scope.dataset()
+    if role_of(dataset) == "events" and not dataset.holds(CENSORED):
+        return _first_events(scope, options)
+    if dataset.name in standard.SUBJECT_DATASETS:
+        records = select_described(scope, total=False, safety=bool(options.safety))
+        return split_facets(_with_times(records, options), by_param=False)
+    cover = select_subjects(scope, safety=True).cover if options.safety else None
+    records = drop_excluded(select_records(scope, members=cover and cover.members))
+    _refuse_repeats(records)
+    records = add_groups(_with_times(records, options))
+    return split_facets(add_pools(split_unlike(replace(records, cover=cover or records.cover))))
+
+
+def _refuse_repeats(records: Slice) -> None:
+    frame = records.frame
+    if len(twice := frame[frame.duplicated(["subject", "param", "panel"], keep=False)]):
+        subjects = count(twice["subject"].nunique(), "subject")
+        message = (
+            f"{records.dataset.name} has several records of one time to event for {subjects}. "
+            "Keep one for each subject and parameter with `where`, or part them with `by`."
+        )
+        rows = twice.sort_values(["param", "subject"], kind="stable").index
+        raise records.scope.error("where", message, records.show(rows, standard.VALUE, CENSORED))
+
+
+def _with_times(records: Slice, options: TimeOptions) -> Slice:
+    scope, column = records.scope, options.time or standard.VALUE
+    time = records.numbers(column, "time")
+    if options.event:
+        event = pd.Series(records.matches(options.event, "event").astype(float), time.index)
+        rule = options.event
+    else:
+        if not records.dataset.has(CENSORED):
+            message = (
+                f"{records.dataset.name} has no {CENSORED}. Say here which records are events."
+            )
+            raise scope.error("event", message)
+        censored = records.numbers(CENSORED, "event")
+        if (odd := censored < 0).any():
+            message = (
+                f"{CENSORED} is 0 for an event and positive otherwise. Give the condition here."
+            )
+            raise scope.error("event", message, records.show(time.index[odd], CENSORED))
+        event, rule = (censored == 0).astype(float).where(censored.notna()), f"{CENSORED} = 0"
+    named = (column, *(parse(options.event).columns if options.event else ()))
+    rules = " ".join(meanings.describe_meaning(records.dataset, name) for name in named)
+    scope.notes.append(Note(f"Time is {column}, and an event is {rule}. {rules}".strip()))
+    stated = meanings.units_of(records.dataset, column)[time.index]
+    unit = next(iter(units.commonest_first(stated)), "")
+    params = records.frame["param"]
+    if (
+        params.nunique() == 1
+        and not np.isnan(alike := units.convert(time, stated, unit))[time.notna()].any()
+    ):
+        time, stated = pd.Series(alike, time.index), pd.Categorical([unit] * len(time))
+    records = records.assign(time=time.to_numpy(), event=event.to_numpy(), unit=stated)
+    records = records.drop(~(records.frame["time"] >= 0), "a missing or negative time")
+    records = records.drop(records.frame["event"].isna(), f"no value of {CENSORED}")
+    return _stratified(records.assign(event=records.frame["event"] == 1))
+
+
+def _stratified(records: Slice) -> Slice:
+    column = study_design(records.scope.data).strata
+    return records.assign(stratum=records.categories(column).codes if column else 0)
+
+
+def _first_events(scope: Scope, options: TimeOptions) -> Iterator[Facet]:
+    """A subject with an event has the day of the first. Any other is censored as follow-up ends."""
+    subjects = select_subjects(scope, safety=options.safety is not False)
+    events = select_events(subjects, options.emergent)
+    if options.event:
+        events = events.drop(~events.matches(options.event, "event"), "another event", False)
+    column = options.time or meanings.FOLLOW_UP
+    try:
+        onsets = events.dataset.values(meanings.ONSET)
+        rule = meanings.describe_meaning(subjects.dataset, column) or f"Follow-up is {column}."
+    except ColumnError as error:
+        if options.standard:
+            raise LeftOut(f"The data give no time to a first event: {error}") from None
+        raise scope.error("time", str(error)) from None
+    subjects = _stratified(subjects.assign(end=subjects.numbers(column, "time").to_numpy()))
+    events = _dated(events.assign(onset=onsets[events.frame.index]))
+    text = "Time is the study day of the first event. Others are censored as their follow-up ends."
+    scope.notes += [text, Note(rule)]
+    for facet, _ in split_events(events, subjects):
+        assert facet.subjects is not None
+        first = facet.frame.groupby(["subject", "series"])["onset"].min()
+        first.index = first.index.set_levels([level.astype("str") for level in first.index.levels])
+        frame = facet.subjects
+        onset = first.reindex(pd.MultiIndex.from_frame(frame[["subject", "series"]].astype("str")))
+        frame = frame.assign(event=onset.notna().to_numpy())
+        frame["time"] = np.where(frame["event"], onset, frame["end"])
+        lost = frame["subject"][~(frame["time"] >= 0)].nunique()
+        note = (
+            f"Left out, having neither an event nor an end of follow-up: {count(lost, 'subject')}."
+        )
+        frame = frame[frame["time"] >= 0]
+        if lost:
+            scope.warn(f"{note} Give each an end in `columns`, and name it in `time`.")
+        groups = {
+            name: one for name, one in facet.groups.items() if (frame["series"] == name).any()
+        }
+        if groups:
+            notes = (*facet.notes, note) if lost else facet.notes
+            yield replace(
+                facet, records=subjects, frame=frame, groups=groups, unit="days", notes=notes
+            )
+
+
+def _dated(events: Slice) -> Slice:
+    undated = events.frame["onset"].isna()
+    if undated.any():
+        text = f"{count(int(undated.sum()), 'event')} with no date of onset count from day 1."
+        events.scope.notes.append(text)
+        remedy = f"Impute {standard.ONSET_DAY} in `columns` for another day."
+        events.scope.warn(f"{text} {remedy}", events.sample(events.frame.index[undated]))
+    events = events.assign(onset=events.frame["onset"].fillna(1))
+    return events.drop(events.frame["onset"] < 0, "before the first dose")

@@ -1,0 +1,208 @@
+"""A block's way from a panel's records to tallies: which records, of whom, and which value."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from pkreport.columns import present
+from pkreport.errors import suggest
+from pkreport.expr import parse
+from pkreport.kinds.table.counts import prepare_count
+from pkreport.kinds.table.levels import prepare_levels
+from pkreport.kinds.table.options import Among
+from pkreport.kinds.table.rates import prepare_rate
+from pkreport.kinds.table.select import Panel
+from pkreport.kinds.table.source import Lacking, Source
+from pkreport.kinds.table.summary import prepare_summary
+from pkreport.kinds.table.taking import average_replicates, take_one
+from pkreport.kinds.table.tally import Batch, Counter, Tally
+from pkreport.kinds.table.thresholds import prepare_thresholds
+from pkreport.trial import meanings, standard
+from pkreport.trial.results import param_codes
+from pkreport.wording import listed
+
+_PLACE = ["param", "variant", "visit", "when"]
+Place = tuple[str, str, str, str]
+"""A parameter, its variant, a visit and a timepoint."""
+
+
+@dataclass(frozen=True)
+class Prepared:
+    """A block with all that it reads. Masks have a place for every row of their dataset."""
+
+    source: Source
+    counter: Counter
+    params: tuple[str, ...] | None
+    """Its parameters, or None where its condition picks among them and so pools them."""
+    own_params: bool
+    selected: np.ndarray
+    of_records: np.ndarray | None
+    """The records that put their subject in the denominator. No others are counted."""
+    of_subjects: np.ndarray | None
+    """The same among the rows of ADSL."""
+    parent: str | None
+
+    @property
+    def used(self) -> np.ndarray:
+        block = self.source.block
+        alone = block.of in ("population", "parent") and not block.take
+        masks = (self.selected, self.of_records, self.counter.met if alone else None)
+        return np.all([mask for mask in masks if mask is not None], axis=0)
+
+
+@dataclass(frozen=True)
+class Piece:
+    block: Prepared
+    place: Place
+    tally: Tally
+
+
+def prepare(source: Source, parent: str | None) -> Prepared:
+    """Raises Lacking where the data have not what the block names."""
+    source = source.with_columns_chosen()
+    block, dataset = source.block, source.dataset
+    selected = np.zeros(dataset.rows, dtype=bool)
+    selected[source.records.frame.index] = True
+    params, own = _choose_params(source, selected)
+    if params:
+        selected &= param_codes(dataset).isin(params)
+    if block.where:
+        selected &= source.matches(block.where, "where")
+    counter = _prepare_counter(source, selected)
+    of_records = of_subjects = None
+    if isinstance(block.of, Among):
+        roster = source.subjects.dataset
+        if all(map(roster.has, parse(block.of.where).columns)):
+            of_subjects = source.matches(block.of.where, "of", roster)
+        else:
+            of_records = source.matches(block.of.where, "of")
+        if counter.needs_value and of_records is not None:
+            of_records = of_records & ~np.isnan(counter.value)
+    elif block.of == "with_value":
+        of_records = ~np.isnan(counter.value)
+    if block.of == "parent" and parent is None and block.sort_of != "levels":
+        message = "`of: parent` needs a `count` block above it, with a smaller `indent`."
+        raise source.error("of", message)
+    if block.take in ("first", "last"):
+        source.numbers(meanings.ORDER, "take")
+    return Prepared(source, counter, params, own, selected, of_records, of_subjects, parent)
+
+
+def _prepare_counter(source: Source, selected: np.ndarray) -> Counter:
+    sort = source.block.sort_of
+    if sort == "thresholds":
+        return prepare_thresholds(source, selected)
+    if sort == "summary":
+        return prepare_summary(source, selected)
+    return {"count": prepare_count, "levels": prepare_levels, "rate": prepare_rate}[sort](source)
+
+
+def _names_param(*texts: str | None) -> bool:
+    named = {name for text in texts if text for name in parse(text).columns}
+    return not named.isdisjoint((*standard.PARAM_CODE, *standard.PARAM_NAME))
+
+
+def _choose_params(source: Source, selected: np.ndarray) -> tuple[tuple[str, ...] | None, bool]:
+    """Also whether the block chose them itself."""
+    block, options, codes = source.block, source.options, param_codes(source.dataset)
+    known = present(source.records.frame["param"])
+    if block.params:
+        if lacking := [code for code in block.params if code not in codes.categories]:
+            hint = suggest(lacking[0], filter(None, codes.categories))
+            message = f"{source.dataset.name} has no parameter {listed(lacking)}"
+            if source.is_optional and len(lacking) == len(block.params):
+                raise source.error("params", f"{message}.", sort=Lacking)
+            if not source.is_optional:
+                raise source.error("params", message + hint)
+        return tuple(code for code in block.params if code not in lacking), True
+    if options.params and source.dataset.name == options.data:
+        known = [code for code in options.params if code in codes.categories]
+    known = known or ([] if any(codes.categories) else [""])
+    if len(known) > 1 and _names_param(block.where):
+        chosen = set(present(codes[selected & source.matches(str(block.where), "where")]))
+        return tuple(code for code in known if code in chosen) or None, True
+    in_levels = not set(block.levels).isdisjoint((*standard.PARAM_CODE, *standard.PARAM_NAME))
+    if len(known) > 1 and (in_levels or _names_param(block.count, block.rate)):
+        return None, True
+    return tuple(known) or None, False
+
+
+def tally_panel(blocks: list[Prepared], panel: Panel) -> Iterator[Piece]:
+    """Block by block, and within each in the order of parameters, visits and timepoints."""
+    counted: dict[tuple[str, Place], np.ndarray] = {}
+    for one in blocks:
+        for place, rows in _places(one, panel.frames[one.source.dataset.name]):
+            batch = _batch(one, panel, rows, _parents_members(one, place, counted))
+            if one.counter.met is not None:
+                met = one.counter.met[batch.rows]
+                counted[one.source.block.id, place] = panel.roster.having(batch.member[met])
+            if _has_rows(one, batch):
+                yield Piece(one, place, one.counter.tally(batch))
+
+
+def _has_rows(one: Prepared, batch: Batch) -> bool:
+    """An optional block passes over a parameter or visit that it can say nothing of."""
+    if not one.source.is_optional or not any(one.params or ()):
+        return True
+    return bool(len(batch.rows) or (one.source.block.of == "population" and one.source.block.count))
+
+
+def _parents_members(
+    one: Prepared, place: Place, counted: Mapping[tuple[str, Place], np.ndarray]
+) -> np.ndarray | None:
+    if one.source.block.of != "parent" or one.parent is None:
+        return None
+    found = counted.get((one.parent, place), counted.get((one.parent, ("", "", "", ""))))
+    if found is None:
+        message = (
+            f"its parent, {one.parent}, has other parameters or visits. Use `of: {{where: ...}}`."
+        )
+        raise one.source.error("of", message)
+    return found
+
+
+def _places(one: Prepared, frame: pd.DataFrame) -> Iterator[tuple[Place, pd.DataFrame]]:
+    """A parameter with no record here still has its rows, unless the table is by visit."""
+    if one.params is None:
+        frame = frame.assign(param="", variant="")
+    found: dict[str, list[tuple[Place, pd.DataFrame]]] = {}
+    wanted = frame[frame["param"].isin(one.params or [""])][[*_PLACE, "member"]]
+    for place, rows in wanted.groupby(_PLACE):
+        found.setdefault(place[0], []).append((place, rows))
+    by_visit = bool(one.source.records.visits)
+    for param in one.params or [""]:
+        yield from found.get(param, [] if by_visit else [((param, "", "", ""), wanted[:0])])
+
+
+def _batch(one: Prepared, panel: Panel, frame: pd.DataFrame, parents: np.ndarray | None) -> Batch:
+    source, counter, roster = one.source, one.counter, panel.roster
+    rows = frame.index.to_numpy()
+    among = np.ones(len(roster.rows), dtype=bool) if parents is None else parents
+    batch = Batch(
+        roster, among, rows, frame["member"].to_numpy(), counter.value[rows], np.arange(len(rows))
+    )
+    batch = batch[one.selected[rows]]
+    if one.of_records is not None:
+        batch = batch[one.of_records[batch.rows]]
+        among = roster.having(batch.member)
+    if one.of_subjects is not None:
+        among = one.of_subjects[roster.rows]
+    batch = replace(batch[among[batch.member]], among=among)
+    take = source.block.take or counter.take
+    if counter.needs_value or take not in (None, "all"):
+        batch = batch[~np.isnan(batch.value)]
+    if source.block.average:
+        batch = average_replicates(source, batch)
+    if take and take != "all":
+        batch, tied = take_one(source, batch, take)
+        if len(tied):
+            source.records.scope.warn(
+                f"Block {source.block.id}: some subjects have records that tie for the {take}, and "
+                "differ. The highest is taken. Narrow `where`, or set `average: true`.",
+                source.records.sample(np.unique(tied), counter.column),
+            )
+    return batch

@@ -1,0 +1,49 @@
+"""`count`: the subjects who have a record that meets a condition."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from pkreport.columns import is_number
+from pkreport.expr import parse
+from pkreport.kinds.table.source import Source
+from pkreport.kinds.table.tally import Batch, Counter, Line, Tally, tally_lines
+from pkreport.layout.fields import RISK_DIFFERENCE, SHARE, WITH_EVENTS, Field, Form
+from pkreport.trial.results import result_column
+
+
+def share_form(source: Source) -> Form:
+    """A denominator that is not the column's N is printed."""
+    block = source.block
+    whole = block.of == "population"
+    field = SHARE if whole else Field("{n}/{denominator} ({percent})")
+    return replace(WITH_EVENTS, fields=[field], difference=RISK_DIFFERENCE)
+
+
+def condition_value(source: Source, condition: str) -> tuple[np.ndarray, str]:
+    """A condition is about the first column that it names. Its highest is that of the result."""
+    column = next(iter(parse(condition).columns), "")
+    if not column:
+        return np.zeros(source.dataset.rows), ""
+    if is_number(values := source.dataset.values(column)):
+        return values.to_numpy(), column
+    if source.block.take in ("max", "min"):
+        numbers = source.numbers(result_column(source.dataset), "take")
+    else:
+        numbers = source.matches(condition, "count").astype(float)
+    return np.where(source.is_stated(column), numbers, np.nan), column
+
+
+def prepare_count(source: Source) -> Counter:
+    block, condition = source.block, str(source.block.count)
+    met = source.matches(condition, "count")
+    lines = [Line((), condition if block.label is None else block.label)]
+
+    def tally(batch: Batch) -> Tally:
+        batch = batch[met[batch.rows]]
+        return tally_lines(lines, np.zeros_like(batch.rows), batch, source.options.confidence)
+
+    value, column = condition_value(source, condition)
+    return Counter(tally, share_form(source), value, column, met=met)

@@ -1,0 +1,325 @@
+"""`levels`: a row for each value of some columns, nested, and within each for the worst grade."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from pkreport.columns import is_number, present, recode, reorder
+from pkreport.errors import suggest
+from pkreport.kinds.table.counts import share_form
+from pkreport.kinds.table.source import Source
+from pkreport.kinds.table.tally import (
+    Batch,
+    Counter,
+    Line,
+    Tally,
+    count_events,
+    risk_differences,
+    shares,
+    split_records,
+)
+from pkreport.parse.categories import ranks_by_meaning
+from pkreport.stats.counting import Path, highest_within, nest_levels
+from pkreport.stats.rounding import at_least
+from pkreport.trial import standard
+from pkreport.trial.levels import MISSING, levels_of
+from pkreport.wording import count, listed
+
+
+@dataclass(frozen=True)
+class Level:
+    """A column's values in order. The last is always MISSING."""
+
+    values: list[str]
+    labels: list[str]
+    codes: np.ndarray
+    declared: int
+    """So many of the first values keep their rows when no subject has them."""
+    overlapping: np.ndarray | None = None
+    """Where several columns make the level, the codes of each. A record counts under all."""
+
+    @property
+    def blank(self) -> int:
+        return len(self.values) - 1
+
+    @property
+    def ranks(self) -> np.ndarray:
+        return np.where(self.codes == self.blank, np.nan, self.codes)
+
+
+def read_level(source: Source, column: str, key: str, order: Sequence[str] | None = None) -> Level:
+    if "*" in column:
+        return _read_overlapping(source, column, key)
+    block, text = source.block, source.text(column, key)
+    known, declared = levels_of(source.dataset, [column]), block.declared.get(column, ())
+    values = [v for v in dict.fromkeys([*declared, *(order or known)]) if v not in ("", MISSING)]
+    labels = [known[value].label if value in known else value for value in values]
+    codes = reorder(recode(text, lambda value: value or MISSING), [*values, MISSING]).codes
+    blank = block.missing if key == "levels" and block.missing != "none" else "Missing"
+    return Level([*values, MISSING], [*labels, blank], codes.astype(np.int64), len(declared))
+
+
+def _read_overlapping(source: Source, pattern: str, key: str) -> Level:
+    if source.block.levels[:1] != (pattern,) or key != "levels":
+        raise source.error(
+            key, f"only the first of `levels` may be several columns, as {pattern} is."
+        )
+    texts = [source.text(name, key) for name in source.columns_like(pattern, key)]
+    values = [*sorted({value for text in texts for value in present(text)} - {""}), MISSING]
+    codes = np.array([reorder(recode(one, lambda v: v or MISSING), values).codes for one in texts])
+    codes = np.sort(codes.astype(np.int64), axis=0)
+    codes[1:][codes[1:] == codes[:-1]] = len(values) - 1
+    return Level(values, values, codes[0], 0, codes)
+
+
+def read_grades(source: Source, column: str, key: str) -> Level:
+    """Refuses grades whose order nothing tells: the alphabet is no guide to it."""
+    dataset, declared = source.dataset, source.block.declared.get(column)
+    found = list(filter(None, present(source.text(column, key))))
+    if declared:
+        used = present(dataset.categories(column)[source.records.frame.index])
+        if strange := [value for value in used if value and value not in declared]:
+            message = f"{column} holds {strange[0]}, which `declared` does not place"
+            raise source.error("declared", message + suggest(strange[0], declared))
+        return read_level(source, column, key, [*declared, *found])
+    if any(value.startswith("-") for value in found) and all(len(value) < 3 for value in found):
+        message = (
+            f"{column} is signed, so its highest is not its worst. Name trial.high_grade or "
+            "trial.low_grade, or give the order in `declared`."
+        )
+        raise source.error(key, message)
+    styles = dataset.study.plan.file.values.get(column, {})
+    if all(value in styles and styles[value].order is not None for value in found):
+        return read_level(source, column, key)
+    if ranks := ranks_by_meaning(found):
+        return read_level(source, column, key, sorted(found, key=ranks.__getitem__))
+    numbered = [column, *filter(dataset.has, standard.companions(column))]
+    if len(found) < 2 or any(is_number(dataset.column(name).stored) for name in numbered):
+        return read_level(source, column, key)
+    message = (
+        f"nothing tells the order of the grades in {column} ({listed(found)}). List them from "
+        f"least to worst, as in `declared: {{{column}: [{', '.join(found[:8])}]}}`."
+    )
+    raise source.error(key, message)
+
+
+@dataclass(frozen=True)
+class Nest:
+    """A batch's lines. Each record stands in one at each depth."""
+
+    levels: Sequence[Level]
+    paths: list[Path]
+    places: np.ndarray
+    batch: Batch
+    """Its records, repeated for each depth."""
+
+    @classmethod
+    def of(cls, levels: Sequence[Level], batch: Batch, keep: Sequence[Path] = ()) -> Nest:
+        codes, again = [one.codes[batch.rows] for one in levels], np.zeros(len(batch.rows), bool)
+        if levels and (several := levels[0].overlapping) is not None:
+            column, record = np.nonzero(several[:, batch.rows] != levels[0].blank)
+            batch, again = batch[record], column > 0
+            codes = [several[column, batch.rows], *(one[record] for one in codes[1:])]
+        paths, places = nest_levels(codes, len(batch.rows))
+        known = dict.fromkeys([*paths, *keep])
+        for depth, level in enumerate(levels):
+            parents = [path for path in known if len(path) == depth]
+            known |= {(*path, code): None for path in parents for code in range(level.declared)}
+        counted = np.ones(places.shape, dtype=bool)
+        counted[0] = ~again  # In the line for any, a record of several columns is still one.
+        return cls(levels, list(known), places[counted], batch[np.nonzero(counted)[1]])
+
+    @property
+    def parents(self) -> np.ndarray:
+        places = {path: place for place, path in enumerate(self.paths)}
+        return np.array([places[path[:-1]] for path in self.paths])
+
+    def lines(
+        self, source: Source, values: Mapping[str, np.ndarray], differences: np.ndarray | None
+    ) -> tuple[list[Line], str]:
+        """Sorted and cut by their statistics; and the footnote on those that are cut."""
+        block, arms = source.block, ~self.batch.roster.pooled
+        highest = np.nan_to_num(values["percent"][:, arms]).max(axis=1, initial=0)
+        scores = values["n"][:, arms].sum(axis=1) if block.sort == "frequency" else 0 * highest
+        if block.sort == "difference" and differences is not None:
+            scores = np.nan_to_num(differences, nan=-np.inf).max(axis=1).round(9)
+        leaves = np.array([len(path) == len(self.levels) > 0 for path in self.paths])
+        cut = leaves & ~at_least(highest, block.min_percent)
+        kept = {
+            path[:depth]
+            for path, stays in zip(self.paths, (leaves & ~cut).tolist(), strict=True)
+            for depth in range(1, len(path) + 1)
+            if stays
+        }
+        flat = len(self.levels) == 1 and not block.worst
+        first = 1 if flat and shows_any(source) else 0
+        shown = shows_any(source)
+        lines = [Line((), any_label(source) if shown else "", bold=shown and not flat, shown=shown)]
+        for at, path in enumerate(self.paths[1:], 1):
+            level, code = self.levels[len(path) - 1], path[-1]
+            label, blank = level.labels[code], code == level.blank
+            own = code if block.sort == "order" else label.casefold()
+            lines.append(
+                Line(
+                    tuple(one.values[code] for one, code in zip(self.levels, path, strict=False)),
+                    label,
+                    rank=(blank, -float(scores[at]), own),
+                    indent=first + len(path) - 1,
+                    bold=not leaves[at],
+                    shown=(path in kept or not block.min_percent)
+                    and not (blank and block.missing == "none"),
+                    weight=float(highest[at]) if leaves[at] else None,
+                )
+            )
+        note = (
+            f"Not shown: {count(int(cut.sum()), 'row')} below {block.min_percent:g}% in every "
+            "group. Their subjects still count in the rows above them."
+        )
+        return lines, note if cut.any() else ""
+
+
+def shows_any(source: Source) -> bool:
+    if source.block.any is None:
+        return not source.block.levels or source.dataset.name not in standard.SUBJECT_DATASETS
+    return source.block.any
+
+
+def any_label(source: Source) -> str:
+    return "Any" if source.block.label is None else source.block.label
+
+
+def level_heading(source: Source) -> str:
+    """Stands over the rows where none is for any level."""
+    if shows_any(source):
+        return ""
+    label = source.block.label
+    columns = source.block.levels or [str(source.block.worst)]
+    return (
+        listed(source.label(name) for name in columns if "*" not in name)
+        if label is None
+        else label
+    )
+
+
+def prepare_levels(source: Source) -> Counter:
+    block = source.block
+    ordered = block.take in ("max", "min") and not block.worst
+    if block.of == "subgroup":
+        levels, of_subjects = _read_subgroups(source)
+    else:
+        readers = dict.fromkeys(block.levels[-1:] if ordered else (), read_grades)
+        levels = [readers.get(name, read_level)(source, name, "levels") for name in block.levels]
+        of_subjects = []
+    grades = read_grades(source, block.worst, "worst") if block.worst else None
+    names: dict[str, str] = {}
+    if grades:
+        in_play = set(grades.codes[source.records.frame.index].tolist())
+        in_data = set(range(grades.declared)) or set(grades.codes.tolist()) - {grades.blank}
+        names = {grades.values[code]: grades.labels[code] for code in sorted(in_data | in_play)}
+
+    def tally(batch: Batch) -> Tally:
+        roster, sizes = batch.roster, batch.roster.sizes(batch.among)
+        subgroups = _subgroups(of_subjects, batch) if of_subjects else {}
+        nest = Nest.of(levels, batch, list(subgroups))
+        size = len(nest.paths)
+        n = roster.count(nest.places, nest.batch.member, size)
+        if block.of == "subgroup":
+            sizes = np.array([subgroups.get(path, 0 * sizes[0]) for path in nest.paths])
+        elif block.of == "parent":
+            sizes = np.concatenate([sizes, n[nest.parents[1:]]])
+        values = shares(n, sizes, count_events(nest.places, nest.batch, size))
+        differences = risk_differences(roster, n, sizes, source.options.confidence)
+        lines, note = nest.lines(source, values, differences.get("risk_difference"))
+        records = split_records(roster, nest.places, nest.batch, size)
+        whole = Tally(lines, values, records, differences, notes=[note])
+        if grades is None:
+            return whole
+        sizes = n if block.of == "parent" else np.broadcast_to(sizes, n.shape)
+        return _joined(whole, _by_grade(source, nest, lines, sizes, grades, list(names)))
+
+    last = grades or levels[-1]
+    note = "In each row a subject counts once, at their worst grade in that row."
+    return Counter(
+        tally,
+        share_form(source),
+        last.ranks,
+        block.worst or block.levels[-1].partition("*")[0],
+        heading=level_heading(source),
+        grades=names,
+        notes=[note] if grades else [],
+    )
+
+
+def _by_grade(
+    source: Source, nest: Nest, over: list[Line], sizes: np.ndarray, grades: Level, names: list[str]
+) -> Tally:
+    """A subject is Missing in a row only if none of their records there has a grade."""
+    batch, roster = nest.batch, nest.batch.roster
+    slots = np.array([names.index(value) if value in names else -1 for value in grades.values])
+    own = grades.codes[batch.rows]
+    worst = highest_within(nest.places * len(roster.rows) + batch.member, grades.ranks[batch.rows])
+    counted = own == np.nan_to_num(worst, nan=grades.blank)
+    places, size = nest.places * len(names) + slots[own], len(over) * len(names)
+    n = roster.count(places[counted], batch.member[counted], size)
+    sizes, events = np.repeat(sizes, len(names), axis=0), count_events(places, batch, size)
+    alone = not nest.levels  # Its grades are all that such a block has to show.
+    lines = [
+        replace(line, grade=name, shown=line.shown or alone) for line in over for name in names
+    ]
+    if MISSING in names:  # Its row is printed only where it has a subject.
+        empty = (n.sum(axis=(1, 2)) == 0).tolist()
+        for at in range(len(names) - 1, size, len(names)):
+            lines[at] = replace(lines[at], shown=lines[at].shown and not empty[at])
+    return Tally(
+        lines,
+        shares(n, sizes, events),
+        split_records(roster, places[counted], batch[counted], size),
+        risk_differences(roster, n, sizes, source.options.confidence),
+    )
+
+
+def _joined(first: Tally, second: Tally) -> Tally:
+    def both(
+        one: Mapping[str, np.ndarray], other: Mapping[str, np.ndarray]
+    ) -> dict[str, np.ndarray]:
+        return {stat: np.concatenate([one[stat], other[stat]]) for stat in one}
+
+    return replace(
+        first,
+        lines=[*first.lines, *second.lines],
+        values=both(first.values, second.values),
+        records=[*first.records, *second.records],
+        differences=both(first.differences, second.differences),
+    )
+
+
+def _read_subgroups(source: Source) -> tuple[list[Level], list[np.ndarray]]:
+    """The levels as ADSL has them, so that a subgroup without records keeps its row.
+
+    Also their codes in each row of ADSL.
+    """
+    roster = source.subjects.dataset
+    theirs = [
+        read_level(replace(source, records=source.subjects), name, "levels")
+        for name in source.block.levels
+    ]
+    subjects, mine = roster.subjects(), source.records.frame["subject"]
+    rows = np.zeros(source.dataset.rows, dtype=np.int64)
+    firsts = np.unique(subjects.codes, return_index=True)[1]
+    rows[mine.index] = firsts[pd.Index(subjects[firsts].astype("str")).get_indexer(mine)]
+    return [replace(one, codes=one.codes[rows]) for one in theirs], [one.codes for one in theirs]
+
+
+def _subgroups(of_subjects: list[np.ndarray], batch: Batch) -> dict[Path, np.ndarray]:
+    """The size of each subgroup, by group and stratum."""
+    roster = batch.roster
+    members = np.flatnonzero(batch.among)
+    paths, places = nest_levels(
+        [codes[roster.rows[members]] for codes in of_subjects], len(members)
+    )
+    sizes = roster.count(places.ravel(), np.tile(members, len(places)), len(paths))
+    return dict(zip(paths, sizes, strict=True))

@@ -1,0 +1,121 @@
+"""The footnotes that say what each block counts, and of whom."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+
+from pkreport.expr import parse
+from pkreport.kinds.table.blocks import Piece, Prepared
+from pkreport.kinds.table.options import Among
+from pkreport.kinds.table.select import Panel
+from pkreport.model.note import Note
+from pkreport.trial.meanings import PREFIX, describe_meaning
+from pkreport.wording import listed
+
+_TAKEN = {
+    "max": "highest value",
+    "min": "lowest value",
+    "first": "first value",
+    "last": "last value",
+    "mean": "mean",
+    "sum": "sum",
+}
+_DENOMINATORS = {
+    "population": "N, the group's subjects",
+    "with_value": "the group's subjects who have a value",
+    "parent": "the subjects in the row that they stand under",
+    "subgroup": "the group's subjects in that subgroup",
+}
+
+
+def describe_blocks(pieces: Sequence[Piece], panel: Panel, printed: str) -> Iterator[str]:
+    """`printed` is the text of the table's headings and rows."""
+    blocks = list({piece.block.source.place: piece.block for piece in pieces}.values())
+    yield from _of_each(blocks, _describe_denominator)
+    yield from _of_each(blocks, _describe_taking)
+    for one in blocks:
+        yield from one.counter.notes
+        yield one.source.block.note or ""
+    yield from (note for piece in pieces for note in piece.tally.notes)
+    if "Events" in printed and any(one.counter.grades for one in blocks):
+        yield "Events are counted under their own grade."
+    yield from _describe_differences(pieces, panel)
+    rules = (
+        describe_meaning(one.source.dataset, name) for one in blocks for name in one.source.read
+    )
+    yield Note(" ".join(dict.fromkeys(filter(None, rules))))
+    if conditions := list(filter(None, map(_describe_condition, blocks))):
+        yield Note(f"Records: {'; '.join(dict.fromkeys(conditions))}.")
+
+
+def _name(one: Prepared) -> str:
+    block = one.source.block
+    return " ".join((one.counter.heading or block.label or block.count or block.id).split())
+
+
+def _of_each(blocks: Sequence[Prepared], describe: Callable[[Prepared], str]) -> Iterator[str]:
+    """Blocks that are described alike share a sentence, which names them unless they are most."""
+    alike: dict[str, list[str]] = {}
+    for one in blocks:
+        if text := describe(one):
+            alike.setdefault(text, []).append(_name(one))
+    for text, names in alike.items():
+        whole = len(alike) == 1 and (len(names) == len(blocks) or text.startswith("Percentages"))
+        yield text if whole else f"{listed(dict.fromkeys(names), 20)}: {text[0].lower()}{text[1:]}"
+
+
+def _describe_denominator(one: Prepared) -> str:
+    block = one.source.block
+    if block.sort_of in ("summary", "rate"):
+        return ""
+    if isinstance(block.of, Among):
+        return "Percentages are of the group's subjects to whom the row applies."
+    return f"Percentages are of {_DENOMINATORS[block.of]}."
+
+
+def _describe_taking(one: Prepared) -> str:
+    block = one.source.block
+    taken = _TAKEN.get(block.take or one.counter.take or "")
+    if not taken:
+        return "Replicates are averaged." if block.average else ""
+    averaged = ", after replicates are averaged" if block.average else ""
+    return f"Each subject counts by their {taken}{averaged}."
+
+
+def _describe_condition(one: Prepared) -> str:
+    block = one.source.block
+    among = block.of.where if isinstance(block.of, Among) else None
+    texts = filter(None, (block.count, block.rate, block.where, among))
+    named = [name for text in texts for name in parse(text).columns]
+    if not named or (one.source.options.standard and all(n.startswith(PREFIX) for n in named)):
+        return ""
+    parts = [block.count or block.rate, block.where and f"where {block.where}"]
+    if isinstance(block.of, Among):
+        parts.append(f"among those with {block.of.where}")
+    if block.dataset:
+        parts.append(f"in {block.dataset}")
+    if block.label is None and block.count:
+        parts.pop(0)
+    text = " ".join(filter(None, parts))
+    return f"{_name(one)}: {text}" if text else ""
+
+
+def _describe_differences(pieces: Sequence[Piece], panel: Panel) -> Iterator[str]:
+    roster = panel.roster
+    if roster.reference is None:
+        return
+    stats = {stat for piece in pieces for stat in piece.tally.differences}
+    reference = panel.groups[roster.reference].label
+    yield (
+        f"A difference is a group's figure less that of {reference}. Its interval takes the groups "
+        "as independent, and is not adjusted for the number of rows."
+    )
+    if "risk_difference" in stats:
+        weighted = "Mantel–Haenszel weights over the strata, and " if roster.strata > 1 else ""
+        yield f"Risk differences are percentage points, with {weighted}Miettinen–Nurminen limits."
+    if "mean_difference" in stats:
+        yield "Differences in means have Welch's limits."
+    if "rate_difference" in stats:
+        yield "The limits of a rate difference are recovered from those of its two rates (MOVER)."
+    if any(not piece.tally.differences for piece in pieces):
+        yield "Means and rates are not compared, since the groups are stratified."

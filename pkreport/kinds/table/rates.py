@@ -1,0 +1,142 @@
+"""`rate`: subjects or events per person-years."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from pkreport.columns import each, present
+from pkreport.config.shell import stats_in
+from pkreport.kinds.table.counts import condition_value
+from pkreport.kinds.table.levels import Nest, level_heading, read_level
+from pkreport.kinds.table.source import Source
+from pkreport.kinds.table.summary import DIFFERENCE_LIMITS
+from pkreport.kinds.table.tally import Batch, Counter, Tally, count_events, shares, split_records
+from pkreport.kinds.table.thresholds import days_in
+from pkreport.layout.fields import WITH_EVENTS, Field, Form
+from pkreport.stats.counting import highest_within
+from pkreport.stats.rates import poisson_rate, rate_difference
+from pkreport.wording import count
+
+YEAR = 365.25
+_RATE = ("rate", "rate_low", "rate_high")
+
+
+def prepare_rate(source: Source) -> Counter:
+    block, confidence = source.block, source.options.confidence
+    met = source.matches(str(block.rate), "rate")
+    levels = [read_level(source, name, "levels") for name in block.levels]
+    of_subjects = source.subjects.dataset.has(str(block.time)) or not source.dataset.holds(
+        str(block.time)
+    )
+    days = _read_days(replace(source, records=source.subjects) if of_subjects else source)
+    onsets = source.numbers(block.until, "until") if block.until else None
+    counted = "n" if block.counting == "subjects" else "n_events"
+
+    def tally(batch: Batch) -> Tally:
+        roster = batch.roster
+        time = days[roster.rows] if of_subjects else _own_times(source, batch, days)
+        among = batch.among & (time >= 0)
+        notes = _describe_untimed(source, batch, among)
+        nest = Nest.of(levels, batch[met[batch.rows] & among[batch.member]])
+        size, groups = len(nest.paths), len(roster.pooled)
+        n = roster.count(nest.places, nest.batch.member, size)
+        values = shares(n, roster.sizes(among), count_events(nest.places, nest.batch, size))
+        at_risk = np.tile(np.bincount(roster.group[among], time[among], groups), (size, 1))
+        if onsets is not None:
+            at_risk -= _time_after_events(nest, time, onsets)
+            notes += _describe_onsets(nest.batch, time, onsets)
+        values["person_years"] = at_risk / YEAR
+        rates = poisson_rate(values[counted], at_risk / YEAR / block.per, confidence / 100)
+        values |= dict(zip(_RATE, rates, strict=True))
+        differences = {}
+        if roster.reference is not None and roster.strata == 1:
+            low, high = roster.compared, [roster.reference]
+            found = rate_difference(
+                (rates[0][:, low], rates[1][:, low], rates[2][:, low]),
+                (rates[0][:, high], rates[1][:, high], rates[2][:, high]),
+            )
+            names = ("rate_difference", "difference_low", "difference_high")
+            differences = dict(zip(names, found, strict=True))
+        lines, note = nest.lines(source, values, differences.get("rate_difference"))
+        if not levels:
+            label = str(block.rate) if block.label is None else block.label
+            lines = [replace(lines[0], label=label, bold=False)]
+        records = split_records(roster, nest.places, nest.batch, size)
+        return Tally(lines, values, records, differences, notes=[*notes, note])
+
+    rate = Field("{rate} ({rate_low}, {rate_high})", f"Rate ({confidence:g}% CI)")
+    form = Form(
+        [Field(f"{{{counted}}}"), Field("{person_years}"), rate],
+        (*WITH_EVENTS.stats, "person_years", *_RATE),
+        difference=f"{{rate_difference}} {DIFFERENCE_LIMITS}",
+    )
+    printed = stats_in(block.cells or source.options.cells)
+    notes = [_describe(source)] if "rate" in printed or not block.cells else []
+    value, column = condition_value(source, str(block.rate))
+    return Counter(tally, form, value, column, level_heading(source), notes=notes)
+
+
+def _read_days(source: Source) -> np.ndarray:
+    column = str(source.block.time)
+    time, stated = source.numbers(column, "time"), source.units(column)
+    for unit in filter(None, present(stated[source.records.frame.index])):
+        if days_in(unit) is None:
+            message = f"{column} is in {unit}, which is no unit of time. Name a column of days."
+            raise source.error("time", message)
+    return time * each(stated, lambda unit: (days_in(unit) or np.nan) if unit else 1.0)
+
+
+def _own_times(source: Source, batch: Batch, days: np.ndarray) -> np.ndarray:
+    """Each member's time, where records carry it."""
+    own = days[batch.rows]
+    longest = highest_within(batch.member, own)
+    if (differing := own < longest).any():
+        message = (
+            f"a subject has several values of {source.block.time}. Name a column with one time at "
+            "risk for each subject, or define one in ADSL by a look-up with `take: sum`."
+        )
+        rows = batch.rows[batch.member == batch.member[differing][0]]
+        raise source.error("time", message, source.records.show(rows, str(source.block.time)))
+    time = np.full(len(batch.among), np.nan)
+    time[batch.member] = longest
+    return time
+
+
+def _time_after_events(nest: Nest, time: np.ndarray, onsets: np.ndarray) -> np.ndarray:
+    """By line and group. An event without a day, or after the subject's time, ends none."""
+    batch, roster = nest.batch, nest.batch.roster
+    owners = nest.places * len(roster.rows) + batch.member
+    first = -highest_within(owners, -np.maximum(onsets[batch.rows], 0))
+    spared = np.nan_to_num(np.maximum(time[batch.member] - first, 0))
+    once = np.unique(owners, return_index=True)[1]
+    shape = (len(nest.paths), len(roster.pooled))
+    cells = (nest.places * shape[1] + batch.group)[once]
+    return np.bincount(cells, spared[once], shape[0] * shape[1]).reshape(shape)
+
+
+def _describe(source: Source) -> str:
+    block = source.block
+    what = "subjects with an event" if block.counting == "subjects" else "events"
+    ends = "ends at their first event of that row" if block.until else "runs on after an event"
+    return (
+        f"A rate is of {what} per {block.per:g} person-years of {YEAR} days, with an exact "
+        f"Poisson interval. A subject's time at risk {ends}."
+    )
+
+
+def _describe_untimed(source: Source, batch: Batch, among: np.ndarray) -> list[str]:
+    if not (untimed := len(np.unique(batch.roster.rows[batch.among & ~among]))):
+        return []
+    text = f"Not in the person-years, having no time at risk: {count(untimed, 'subject')}."
+    if 10 * untimed > len(np.unique(batch.roster.rows[batch.among])):
+        remedy = f"Give them a value of {source.block.time} in `columns`, or narrow `of`."
+        source.records.scope.warn(f"Block {source.block.id}: {text} {remedy}")
+    return [text]
+
+
+def _describe_onsets(batch: Batch, time: np.ndarray, onsets: np.ndarray) -> list[str]:
+    odd = len(np.unique(batch.rows[~(onsets[batch.rows] <= time[batch.member])]))
+    text = f"{count(odd, 'event')} had no day, or began after the time at risk, and ended none."
+    return [text] if odd else []

@@ -1,0 +1,41 @@
+"""One value for each subject: their highest, lowest, first or last, or their mean or sum."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from pkreport.kinds.table.source import Source
+from pkreport.kinds.table.tally import Batch
+from pkreport.stats.counting import highest_within
+from pkreport.trial import meanings
+
+
+def average_replicates(source: Source, batch: Batch) -> Batch:
+    occasions = source.numbers(meanings.OCCASION, "average").astype(np.int64)
+    return _merged(batch, batch.member * len(occasions) + occasions[batch.rows], mean=True)
+
+
+def take_one(source: Source, batch: Batch, take: str) -> tuple[Batch, np.ndarray]:
+    """Also the rows of records that tie for first or last, and differ. The highest is taken."""
+    unsettled = np.zeros(0, dtype=np.int64)
+    if take in ("mean", "sum"):
+        return _merged(batch, batch.member, mean=take == "mean"), unsettled
+    if take in ("first", "last"):
+        order = source.numbers(meanings.ORDER, "take")[batch.rows] * (1 if take == "last" else -1)
+        order = highest_within(batch.item, np.nan_to_num(order, nan=-np.inf))
+        batch = batch[order == highest_within(batch.member, order)]
+        unsettled = batch.rows[batch.value != highest_within(batch.member, batch.value)]
+    value = -batch.value if take == "min" else batch.value
+    batch = batch[value == highest_within(batch.member, value)]
+    return batch[batch.item == highest_within(batch.member, batch.item)], unsettled
+
+
+def _merged(batch: Batch, keys: np.ndarray, mean: bool) -> Batch:
+    """Each record with the mean or the sum of the values that share its key."""
+    _, item = np.unique(keys, return_inverse=True)
+    weights = 1 / np.bincount(batch.item)[batch.item]  # A value that is a mean counts once.
+    total = np.bincount(item, batch.value * weights)
+    value = total / np.bincount(item, weights) if mean else total
+    return replace(batch, value=value[item], item=item)

@@ -1,0 +1,229 @@
+"""`thresholds`: the subjects past each cut, in the cut's own unit."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from pkreport.columns import each, present
+from pkreport.kinds.table.counts import share_form
+from pkreport.kinds.table.source import Lacking, Source
+from pkreport.kinds.table.tally import Batch, Counter, Line, Tally, tally_lines
+from pkreport.parse.cuts import Cut, parse_cut
+from pkreport.stats.rounding import above, at_least
+from pkreport.trial import meanings, ranges, units
+from pkreport.trial.results import param_codes, read_results, result_column
+from pkreport.wording import listed
+
+_DAYS_IN = {"month": 30.4375, "year": 365.25}
+_FIGURES = 4
+"""Those of a value that was converted by a factor of the study file."""
+_BEYOND = 1e-9
+"""How far past its bound a result such as `>1000` is set."""
+
+
+def is_within(values: np.ndarray, cut: Cut) -> np.ndarray:
+    """In decimal arithmetic. A missing value is past no cut.
+
+    >>> is_within(np.array([0.1 + 0.2, 0.4, np.nan]), parse_cut(">0.3")).tolist()
+    [False, True, False]
+    """
+    over = (at_least if cut.holds_low else above)(values, cut.low)
+    return over & (at_least if cut.holds_high else above)(np.full(len(values), cut.high), values)
+
+
+def as_bands(cuts: Sequence[Cut]) -> list[Cut]:
+    """Each cut ends where the next in its direction begins.
+
+    >>> [(cut.low, cut.high) for cut in as_bands([parse_cut(">30"), parse_cut(">60")])]
+    [(30.0, 60.0), (60.0, inf)]
+    """
+    bands = []
+    for cut in cuts:
+        alike = [one for one in cuts if one.direction == cut.direction]
+        higher = [one for one in alike if (one.low, -one.holds_low) > (cut.low, -cut.holds_low)]
+        lower = [one for one in alike if (one.high, one.holds_high) < (cut.high, cut.holds_high)]
+        if cut.direction > 0 and higher:
+            end = min(higher, key=lambda one: (one.low, -one.holds_low))
+            cut = replace(cut, high=end.low, holds_high=not end.holds_low)
+        elif cut.direction < 0 and lower:
+            end = max(lower, key=lambda one: (one.high, one.holds_high))
+            cut = replace(cut, low=end.high, holds_low=not end.holds_high)
+        bands.append(cut)
+    return bands
+
+
+def days_in(unit: str) -> float | None:
+    """Months and years are the mean ones of the calendar."""
+    return _DAYS_IN.get(unit.lower().removesuffix("s")) or units.factor(unit, "day")
+
+
+def prepare_thresholds(source: Source, selected: np.ndarray) -> Counter:
+    block, column = source.block, str(source.block.thresholds)
+    cuts = [parse_cut(text) for text in block.cuts]
+    cuts, scale = _on_one_scale(source, cuts)
+    value, side = _read_values(source, column)
+    notes: list[str] = []
+    if scale.multiple_of:
+        value = value / _read_limit(source, scale.multiple_of)
+    elif scale.unit:
+        value, notes = _converted(source, value, scale.unit, selected & ~np.isnan(value))
+    else:
+        _refuse_mixed_units(source, selected & ~np.isnan(value))
+    directions = {cut.direction for cut in cuts} - {0}
+    take = None
+    if block.bands:
+        take = "min" if directions == {-1} else "max"
+        cuts = as_bands(cuts)
+        notes.append("The bands do not overlap: each ends where the next begins.")
+    suffix = f" {block.unit}" if block.unit else ""
+    lines = [
+        Line((text,), _worded(text if _has_scale(parse_cut(text)) else text + suffix), place)
+        for place, text in enumerate(block.cuts)
+    ]
+
+    def tally(batch: Batch) -> Tally:
+        bounded = side[batch.rows]
+        masks = [
+            is_within(batch.value, cut)
+            & ((bounded == 0) | (bounded == cut.direction) | ((bounded < 0) & (cut.low <= 0)))
+            for cut in cuts
+        ]
+        places, chosen = np.nonzero(masks)
+        return tally_lines(lines, places, batch[chosen], source.options.confidence)
+
+    heading = source.label(column) if block.label is None else block.label
+    return Counter(
+        tally, share_form(source), value, column, heading, needs_value=True, take=take, notes=notes
+    )
+
+
+def _worded(cut: str) -> str:
+    return cut.replace(">=", "≥").replace("<=", "≤").replace(" x ", " × ")
+
+
+def _has_scale(cut: Cut) -> bool:
+    return bool(cut.unit or cut.multiple_of)
+
+
+def _on_one_scale(source: Source, cuts: list[Cut]) -> tuple[list[Cut], Cut]:
+    """The cuts in the unit of the first that has one, which those that state none share."""
+    if source.block.unit:
+        try:
+            own = parse_cut(f">0 {source.block.unit}")
+        except ValueError:
+            raise source.error("unit", "this is no unit. Write one such as mg/dL.") from None
+        cuts = [
+            cut if _has_scale(cut) else replace(cut, unit=own.unit, multiple_of=own.multiple_of)
+            for cut in cuts
+        ]
+    scale, scaled = next(filter(_has_scale, cuts), cuts[0]), []
+    for cut in cuts:
+        factor = _factor(source, cut.unit, scale.unit) if cut.unit else 1.0
+        if factor is None or (_has_scale(cut) and cut.multiple_of != scale.multiple_of):
+            message = "its cuts are in units that do not convert. Give each unit its own block."
+            raise source.error("cuts", message)
+        scaled.append(replace(cut, low=cut.low * factor, high=cut.high * factor))
+    return scaled, scale
+
+
+def _factor(source: Source, unit: str, target: str) -> float | None:
+    if (exact := units.factor(unit, target)) is not None:
+        return exact
+    for other, worth in source.block.convert.items():
+        if (step := units.factor(unit, other)) is not None:
+            return step * worth
+    days = days_in(unit), days_in(target)
+    return days[0] / days[1] if days[0] and days[1] else None
+
+
+def _read_values(source: Source, column: str) -> tuple[np.ndarray, np.ndarray]:
+    """Also 1 for a result that is only known to be above its value, and -1 for one below."""
+    dataset = source.dataset
+    if column not in (meanings.VALUE, result_column(dataset)):
+        return source.numbers(column, "thresholds"), np.zeros(dataset.rows)
+    with source.at("thresholds"):
+        results = read_results(dataset, result_column(dataset))
+    if results.unreadable.any():
+        source.numbers(result_column(dataset), "thresholds")
+    bounded = np.isnan(results.value) | (results.value == results.bound)
+    side = np.where(bounded & ~np.isnan(results.bound), 1.0 * results.above - results.below, 0)
+    beyond = results.bound + side * ~results.inclusive * _BEYOND * np.abs(results.bound)
+    return np.where(side != 0, beyond, results.value), side
+
+
+def _read_limit(source: Source, name: str) -> np.ndarray:
+    if name == "baseline":
+        limit = source.numbers(meanings.BASELINE, "cuts")
+    else:
+        with source.at("cuts"):
+            normal = ranges.normal_range(source.dataset)
+        limit = normal.high if name == "ULN" else normal.low
+    if source.dataset.rows and np.isnan(limit).all():
+        message = f"{source.dataset.name} gives no {name}. Define ANRLO and ANRHI in `columns`."
+        raise source.error("cuts", message, sort=Lacking)
+    if not source.has_result_unit(str(source.block.thresholds)):
+        message = f"only a result has a multiple of the {name}. Drop `x {name}` from the cuts."
+        raise source.error("cuts", message)
+    return np.where(limit > 0, limit, np.nan)
+
+
+def _converted(
+    source: Source, value: np.ndarray, target: str, used: np.ndarray
+) -> tuple[np.ndarray, list[str]]:
+    column, stated = str(source.block.thresholds), source.units(str(source.block.thresholds))
+    factors = {unit: _factor(source, unit, target) for unit in present(stated[used]) if unit}
+    if foreign := [unit for unit, factor in factors.items() if factor is None]:
+        message = (
+            f"its cuts are in {target}, and {column} is in {listed(foreign)}, which does not "
+            f"convert exactly. Give the cuts in {foreign[0]}, or say what one of those is in "
+            f"{target}, as in `convert: {{{foreign[0]}: 1.5}}`."
+        )
+        raise source.error("cuts", message, sort=Lacking)
+    if "" in present(stated[used]) and not factors:
+        message = (
+            f"{source.dataset.name} states no unit for {column}, and the cuts are in {target}."
+        )
+        if source.is_optional:
+            raise source.error("cuts", message, sort=Lacking)
+        source.records.scope.warn(
+            f"Block {source.block.id}: {message} It is taken to be in {target}. To say so, "
+            "define its unit in `columns`, or give the cuts none."
+        )
+    unstated = next(iter(factors.values())) if len(factors) == 1 else np.nan if factors else 1.0
+    scales = each(stated, lambda unit: factors.get(unit, np.nan) if unit else unstated)
+    notes = [
+        f"{source.block.label or source.block.id}: 1 {unit} is taken as {factor:.6g} {target}."
+        if source.block.convert
+        else f"A {target.removesuffix('s')} is taken as {1 / factor:.6g} {unit}."
+        for unit, factor in factors.items()
+        if factor and units.factor(unit, target) is None and factor != 1
+    ]
+    value = units.scaled(value, scales.astype(float))
+    # Data in SI units were often rounded from the cut's own, and must come back to the same side.
+    inexact = each(stated, lambda unit: bool(unit) and _is_inexact(source, unit, target)) & used
+    value[inexact] = [float(f"{one:.{_FIGURES}g}") for one in value[inexact].tolist()]
+    return value, notes
+
+
+def _is_inexact(source: Source, unit: str, target: str) -> bool:
+    return bool(source.block.convert) and _factor(source, unit, target) not in (
+        1,
+        units.factor(unit, target),
+    )
+
+
+def _refuse_mixed_units(source: Source, used: np.ndarray) -> None:
+    stated, params = source.units(str(source.block.thresholds))[used], param_codes(source.dataset)
+    if len(set(present(stated)) - {""}) < 2:
+        return
+    for param in present(params[used]):
+        found = list(filter(None, present(stated[np.asarray(params[used] == param)])))
+        if len(found) > 1:
+            message = (
+                f"{param or source.block.thresholds} comes in {listed(found)}, and the cuts state "
+                f"no unit. Give theirs, as in `unit: {found[0]}`."
+            )
+            raise source.error("cuts", message)
