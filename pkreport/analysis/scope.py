@@ -13,7 +13,7 @@ from pkreport.config.base import ColumnName, ExpressionText, Settings
 from pkreport.config.figure import FigureOptions
 from pkreport.errors import InputError, Problem
 from pkreport.expr import parse
-from pkreport.model.output import Column, Finding, Row, Table
+from pkreport.model.output import Column, Finding, Output, Row, Table
 from pkreport.trial import standard
 from pkreport.trial.catalog import Store
 from pkreport.trial.cover import is_of_period
@@ -29,6 +29,8 @@ class Scope:
         self.notes: list[str] = []
         """Footnotes for every panel."""
         self.findings: list[Finding] = []
+        self.borrowed: Output | None = None
+        """The output whose results this figure draws."""
 
     def error(self, key: str, message: str, detail: str = "") -> InputError:
         """To raise for a mistake at a key of this figure, such as `y` or `baseline.param`."""

@@ -71,7 +71,7 @@ class Figure:
         return list(self._output.panels[0].footnotes)
 
     @property
-    def chart(self) -> alt.LayerChart | alt.ConcatChart:
+    def chart(self) -> alt.TopLevelMixin:
         """The first panel as an ordinary Altair chart, with real encodings over tidy data."""
         from pkreport.charts.editable import to_altair
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Callable, Mapping
 from functools import cache
 from importlib import import_module
@@ -35,6 +36,8 @@ def kind_function(kind: str) -> Callable[..., Figure]:
             name: keys.pop(name) for name in list(keys) if isinstance(keys[name], pd.DataFrame)
         }
         name = "adsl" if find_kind(kind).section == "Subjects" and kind != "listing" else "data"
+        if isinstance(keys.get("spec"), Mapping):
+            keys["spec"] = json.dumps(keys["spec"])
         entry = {"id": kind, **keys, "kind": kind, "data": name}
         tree = _tree({**(study or {}), "version": 1, "data": {}, "figures": [entry]})
         draft = draft_plan(tree, Path(), OPTIONS)

@@ -7,6 +7,7 @@ The shapes are drawn by a few shared Altair layers, in the browser or by vl-conv
 from pkreport.charts.animation import frame_batches, frame_pngs, to_gif
 from pkreport.charts.fonts import fallback_fonts, missing_characters, text_width, wrap
 from pkreport.charts.layout import layout
+from pkreport.charts.own import own_svg
 from pkreport.charts.scene import Drawing, Medium
 from pkreport.charts.standalone import to_spec
 from pkreport.charts.svg import key_svg, to_png, to_svg
@@ -22,6 +23,7 @@ __all__ = [
     "key_svg",
     "layout",
     "missing_characters",
+    "own_svg",
     "text_width",
     "thumbnail",
     "to_gif",

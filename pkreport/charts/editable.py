@@ -47,8 +47,10 @@ class Plots(alt.ConcatChart):
         return plots
 
 
-def to_altair(chart: Chart, title: str = "") -> alt.LayerChart | Plots:
+def to_altair(chart: Chart, title: str = "") -> alt.TopLevelMixin:
     """The chart with its legend and tooltips. An animation has a slider."""
+    if chart.spec:
+        return alt.Chart.from_json(chart.spec, validate=False)
     chart, title = _on_one_baseline(chart), plain(title)
     panes = fit_panes(chart.plots, None)
     rows = tidy(chart, panes)

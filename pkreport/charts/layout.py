@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from pkreport.charts.grid import ROW_GAP, Row
 from pkreport.charts.legend import legend_column, legend_keys, legend_view
+from pkreport.charts.own import draw_own
 from pkreport.charts.paging import pages, plot_heights
 from pkreport.charts.scene import Drawing, Medium, View
 from pkreport.charts.stills import prepare
@@ -24,6 +25,8 @@ def layout(
     `scale` overrides that of the y axes. An animation keeps its frames if `moving`, by default on
     a screen, and is otherwise small multiples.
     """
+    if chart.spec:
+        return [draw_own(chart, medium)]
     moving = medium.screen if moving is None else moving
     panes, columns, notes = prepare(chart, medium.screen, scale, moving)
     size = _font_size(chart, medium, len(panes))

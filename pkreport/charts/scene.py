@@ -156,6 +156,8 @@ class Drawing:
     legend: View | None = None
     notes: tuple[str, ...] = ()
     """Footnotes on what the axes or the room kept from being drawn, for the chart as a whole."""
+    picture: str = ""
+    """SVG elements that stand in place of views, for a chart that Vega has laid out."""
 
     @property
     def parts(self) -> tuple[View, ...]:

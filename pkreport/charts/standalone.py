@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from itertools import groupby
 from typing import TYPE_CHECKING
 
@@ -22,6 +23,8 @@ def to_spec(chart: Chart) -> Spec:
     """The chart with its legend, tooltips and notes. An animation has a slider for `frame`."""
     import altair as alt
 
+    if chart.spec:
+        return json.loads(chart.spec)
     (drawing,) = layout(chart, _MEDIUM)
     rows = [list(row) for _, row in groupby(drawing.views, lambda view: view.top)]
     if drawing.legend:

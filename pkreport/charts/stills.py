@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 
 from pkreport.charts.notes import axis_notes
 from pkreport.charts.panes import Pane, fit_panes
@@ -26,7 +27,10 @@ def prepare(
     small = len(chart.plots) > 3 or (chart.animation is not None and not moving)
     views = [fit_panes(chart.plots, own, 6 if small else 8) for own in scales]
     panes = [pane for together in zip(*views, strict=True) for pane in together]
-    if len(scales) == 2:
+    if len(scales) == 2 and columns == len(chart.plots) > 1:
+        # A row of plots keeps its shape, with its log view below.
+        panes = [*views[0], *(replace(pane, title="") for pane in views[1])]
+    elif len(scales) == 2:
         columns = 2 if len(chart.plots) <= 3 else 4
     if chart.animation and not moving:
         frames, notes = _printed_frames(chart.animation, len(panes))

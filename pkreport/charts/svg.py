@@ -45,7 +45,7 @@ _NOT_XML = re.compile("[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
 
 def to_svg(drawing: Drawing) -> str:
     """A drawing with its legend, one unit to the point. Equal drawings give equal bytes."""
-    return document(drawing.width, drawing.height, fragment(drawing.parts))
+    return document(drawing.width, drawing.height, drawing.picture or fragment(drawing.parts))
 
 
 def to_png(svg: str, ppi: float = 200) -> bytes:

@@ -52,6 +52,8 @@ class Written(str):
     """Text as a study file has it, which remembers the folder of that file."""
 
     folder: Path
+    tag: str
+    """What YAML would take it for, such as a number."""
 
 
 def _resolved(value: Any, info: ValidationInfo) -> Any:

@@ -257,8 +257,8 @@ class ChartOptions(FigureOptions):
     """The vertical axis."""
     x_axis: AxisSettings = AxisSettings()
     """The horizontal axis. An axis of visits takes only `label` and `lines`."""
-    share_axes: bool = True
-    """Gives the panels of one parameter the same axes."""
+    share_axes: bool | None = None
+    """Gives the panels of one parameter the same axes: by default unless that flattens one."""
     legend: Literal["top", "bottom", "right", "none"] | None = None
     """Where the legend stands, by default at the top."""
     marker_size: float = Field(1.0, gt=0, le=5)

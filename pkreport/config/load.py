@@ -10,6 +10,7 @@ from pkreport.config.extends import figure_id, merge
 from pkreport.config.figure import OWN_KEYS, SELECTING, FigureOptions, SharedOptions
 from pkreport.config.library import with_standard
 from pkreport.config.plan import Outline, Plan
+from pkreport.config.specification import with_borrowed_data, with_sources, with_typed_spec
 from pkreport.config.study_file import StudyFile
 from pkreport.config.validation import locate, validate
 from pkreport.config.yaml_file import Node
@@ -39,11 +40,14 @@ def draft_plan(tree: Node, path: Path, kinds: Kinds, only: Collection[str] = ())
     problems = [_hinted(problem) for problem in study.problems]
     defaults = _defaults(keys.get("defaults"), problems)
     nodes, figures, sound = [], [], set()
+    every = _chosen(tree, (), [])
+    only = with_sources(every, only)
     for name, written in _chosen(tree, only, problems).items():
         if (node := with_standard(name, written, problems)) is None:
             continue
         if (model := _kind(name, node, kinds, problems)) is None:
             continue
+        node = with_typed_spec(node) if "spec" in model.model_fields else node
         taken = model.model_fields.keys() - set(model.unused)
         nodes.append(merge(_without(defaults, _keys(defaults) - taken), node))
         for key in (key for key in model.unused if key in node.plain()):
@@ -59,6 +63,7 @@ def draft_plan(tree: Node, path: Path, kinds: Kinds, only: Collection[str] = ())
         raise InputError(*problems)
     if "populations" not in study.faulty:
         problems += _unknown_populations(study.settings, nodes)
+    figures = with_borrowed_data(figures, every, problems)
     problems += _misplaced_pages(study.settings, tree)
     outline = tuple(_outline(tree, defaults, kinds, {figure.id for figure in figures}))
     tree = replace(tree, value=keys | {"figures": replace(tree, value=nodes)})

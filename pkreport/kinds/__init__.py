@@ -8,12 +8,22 @@ from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING
 
 from pkreport.config.figure import FigureOptions
+from pkreport.installed import plugins
 
 if TYPE_CHECKING:
     from pkreport.layout.sheet import Kind
 
 
+def _ours() -> list[str]:
+    return [module.name for module in pkgutil.iter_modules(__path__)]
+
+
 def find_kind(name: str) -> Kind:
+    """One of ours, or else an installed plug-in."""
+    if name not in _ours():
+        from pkreport.layout.own.plugged import plugged_kind
+
+        return plugged_kind(name)
     return importlib.import_module(f"{__name__}.{name}").KIND
 
 
@@ -24,7 +34,7 @@ class _Options(Mapping[str, type[FigureOptions]]):
         return find_kind(name).options
 
     def __iter__(self) -> Iterator[str]:
-        return (module.name for module in pkgutil.iter_modules(__path__))
+        return iter(dict.fromkeys([*_ours(), *plugins("kind")]))
 
     def __len__(self) -> int:
         return sum(1 for _ in self)

@@ -24,6 +24,7 @@ from pkreport.analysis.slice import Slice
 from pkreport.columns import present
 from pkreport.config.figure import BarOptions, ChartOptions
 from pkreport.errors import LeftOut
+from pkreport.layout import dosing_days
 from pkreport.layout.error_bars import BARS, bar_marks, choose_bars
 from pkreport.layout.excluded import points_marking
 from pkreport.layout.marks import exact_text, number_axis, point_rows, series_looks, value_text
@@ -32,10 +33,12 @@ from pkreport.layout.sheet import Kind, Sheet, with_table
 from pkreport.layout.times import time_text
 from pkreport.layout.visit_series import summary_points
 from pkreport.model.plot import Chart, Key, Lines, Look, Mark, NumberAxis, Plot, Points, Reference
+from pkreport.trial import dosing
 from pkreport.trial import looks as palette
 
 _CENTRES = {"mean": "mean", "median": "median", "geomean": "geometric mean"}
 _PLOTS_ON_A_PAGE = 12
+_DAYS_IN_A_ROW = 4
 
 
 class Options(ConcentrationOptions, ChartOptions, BarOptions):
@@ -47,6 +50,8 @@ class Options(ConcentrationOptions, ChartOptions, BarOptions):
     """Gives each individual profile a small plot of its own, twelve to a page."""
     tau: float | None = Field(None, gt=0)
     """The dosing interval, in the unit of NFRLT. Lines then break only across longer gaps."""
+    split_days: bool | None = None
+    """A plot for each richly sampled dose and one for troughs: by default where one axis crowds."""
 
     @model_validator(mode="after")
     def _fits_summary(self) -> Self:
@@ -55,6 +60,8 @@ class Options(ConcentrationOptions, ChartOptions, BarOptions):
             raise ValueError(f"with summary {self.summary}, error is {' or '.join(fitting)}.")
         if self.per_subject and self.summary != "individual":
             raise ValueError("per_subject goes with `summary: individual`.")
+        if self.split_days and (self.per_subject or self.interval):
+            raise ValueError("split_days goes with neither per_subject nor interval.")
         return self
 
 
@@ -69,11 +76,27 @@ def build(scope: Scope, options: Options) -> Iterator[Sheet]:
     else:
         records = settle_repeats(records, ["category", "timepoint"])
     x, unit = _time_axis(records, options, time), describe_time(records, time)[1]
+    if options.split_days is None and not _may_split(options, time):
+        options = options.model_copy(update={"split_days": False})
     for facet in split_facets(records, by_timepoint=False):
         if individual:
             yield from _individuals(facet, options, x, unit)
         else:
             yield _summary(facet, options, x, unit)
+
+
+def _may_split(options: Options, time: str) -> bool:
+    """Not where the user has arranged the time axis, or it may not run from the first dose."""
+    axis = options.x_axis
+    arranged = axis.model_fields_set - {"label"} or options.per_subject or options.interval
+    return not arranged and time in dosing.SINCE_FIRST
+
+
+def _by_day(plot: Plot, timing: pd.DataFrame, options: Options, unit: str) -> list[Plot]:
+    days = [] if options.split_days is False else dosing_days.rich_days(timing)
+    if days and (options.split_days or dosing_days.is_squeezed(days, timing)):
+        return dosing_days.split_days(plot, days, timing, unit)
+    return [plot]
 
 
 def _time_axis(records: Slice, options: Options, column: str) -> NumberAxis:
@@ -113,10 +136,11 @@ def _summary(facet: Facet, options: Options, x: NumberAxis, unit: str) -> Sheet:
         for series, key in legend.items()
     )
     plot = Plot(x, _y_axis(facet, options), marks, looks, rows)
-    notes = [bars.note, _describe_breaks(breaks, line), suppressed]
+    plots = _by_day(plot, timing.assign(line=0), options, unit)
+    notes = [bars.note, _describe_breaks(plots, breaks, line), suppressed]
     return Sheet(
         facet.title(f"{_CENTRES[centre]} {{}}{bars.title}", "profile"),
-        with_table(_chart([plot], legend, options), detail, options),
+        with_table(_chart(plots, legend, options), detail, options),
         results,
         summary_points(cells, centre, "time"),
         [*notes, describe_geomean(cells, [centre, *shown])],
@@ -154,14 +178,18 @@ def _individuals(facet: Facet, options: Options, x: NumberAxis, unit: str) -> It
     for start in range(0, max(len(subjects), 1), size):
         page = subjects[start : start + size]
         mine = rows["subject"].isin(page).to_numpy()
-        plots = [plot(samples[mine])]
         if options.per_subject and page:
             plots = [plot(samples[samples["subject"] == subject], subject) for subject in page]
+        else:
+            plots = _by_day(plot(samples), rows.assign(line=line), options, unit)
         yield Sheet(
             facet.title("individual {}", "profiles"),
             [_chart(plots, legend, options)],
             points=point_rows(facet, rows[mine], rows["time"][mine]),
-            notes=["Each line is one subject.", _describe_breaks(breaks, line)],
+            notes=[
+                "Each line is one subject.",
+                _describe_breaks([] if options.per_subject else plots, breaks, line),
+            ],
             facet=facet,
             label=f"subjects {start + 1} to {start + len(page)}" if len(subjects) > size else "",
         )
@@ -171,7 +199,9 @@ def _times_in_words(times: pd.Series, unit: str) -> list[str]:
     return [text if unit else f"time {text}" for text in time_text(times, unit)]
 
 
-def _describe_breaks(breaks: np.ndarray, line: np.ndarray) -> str:
+def _describe_breaks(days: list[Plot], breaks: np.ndarray, line: np.ndarray) -> str:
+    if len(days) > 1:
+        return dosing_days.NOTE
     broken = breaks.sum() > len(set(line))
     return "Lines break across dosing intervals that were not sampled." if broken else ""
 
@@ -212,8 +242,10 @@ def _y_axis(facet: Facet, options: Options) -> NumberAxis:
 
 def _chart(plots: list[Plot], legend: dict[str, Key], options: Options) -> Chart:
     keys = tuple(legend.values()) if list(legend) != ["\t"] else ()
-    both = options.y_axis.scale is None and len(plots) == 1
-    return Chart(tuple(plots), keys, switch="both" if both else "screen")
+    in_a_row = len(plots) <= (1 if options.per_subject else _DAYS_IN_A_ROW)
+    both = options.y_axis.scale is None and in_a_row
+    columns = len(plots) if in_a_row and len(plots) > 1 else None
+    return Chart(tuple(plots), keys, columns, switch="both" if both else "screen")
 
 
 KIND = Kind(Options, build, "Concentration profiles", "Pharmacokinetics", reveals_arm=True)

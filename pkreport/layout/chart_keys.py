@@ -53,7 +53,7 @@ def apply_chart_keys(sheets: Sequence[Sheet], scope: Scope) -> list[Sheet]:
                 "values takes a number, an axis of visits takes a visit's label, and `params` "
                 "takes the codes of this figure's parameters."
             )
-    return share_axes(sheets) if options.share_axes else sheets
+    return sheets if options.share_axes is False else share_axes(sheets, bool(options.share_axes))
 
 
 def with_subtitle(output: Output, subtitle: str | None) -> Output:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -15,8 +15,10 @@ from pkreport.model.plot import Chart, NumberAxis, Plot, Reference, SlotAxis, co
 
 Along = Literal["x", "y"]
 
+_FLAT = 8
 
-def share_axes(sheets: Sequence[Sheet]) -> list[Sheet]:
+
+def share_axes(sheets: Sequence[Sheet], always: bool) -> list[Sheet]:
     """Equal axes of values get one range, and an axis of visits those that other panels have."""
     compared: dict[str, list[int]] = defaultdict(list)
     for place, sheet in enumerate(sheets):
@@ -24,7 +26,7 @@ def share_axes(sheets: Sequence[Sheet]) -> list[Sheet]:
             compared[sheet.facet.param].append(place)
     shared = list(sheets)
     for places in (places for places in compared.values() if len(places) > 1):
-        own = _share_ranges(_share_slots([sheets[place] for place in places]))
+        own = _share_ranges(_share_slots([sheets[place] for place in places]), always)
         for place, sheet in zip(places, own, strict=True):
             shared[place] = sheet
     return shared
@@ -44,19 +46,36 @@ def _with_plots(sheet: Sheet, plots: Iterator[Plot]) -> Sheet:
     return replace(sheet, blocks=blocks)
 
 
-def _share_ranges(sheets: list[Sheet]) -> list[Sheet]:
-    found: dict[tuple[Along, NumberAxis], list[float]] = defaultdict(list)
-    for plot in (plot for sheet in sheets for plot in _plots(sheet)):
-        for along, axis in _number_axes(plot):
-            found[along, replace(axis, include=())] += _extremes(plot, along, axis)
+def _share_ranges(sheets: list[Sheet], always: bool) -> list[Sheet]:
+    found: dict[tuple[Along, NumberAxis], dict[int, list[float]]] = defaultdict(dict)
+    for place, sheet in enumerate(sheets):
+        for plot in _plots(sheet):
+            for along, axis in _number_axes(plot):
+                found[along, axis].setdefault(place, []).extend(_extremes(plot, along, axis))
+    shared = {
+        (along, axis): replace(axis, include=tuple(sorted(set().union(*ends.values()))))
+        for (along, axis), ends in found.items()
+        if always or axis.scale != "linear" or not _flattens(list(ends.values()))
+    }
 
     def widened(plot: Plot) -> Plot:
-        for along, axis in _number_axes(plot):
-            axis = replace(axis, include=tuple(sorted({*found[along, replace(axis, include=())]})))
-            plot = replace(plot, x=axis) if along == "x" else replace(plot, y=axis)
-        return plot
+        axes: dict[str, Any] = {
+            along: shared.get((along, axis), axis) for along, axis in _number_axes(plot)
+        }
+        return replace(plot, **axes)
 
     return [_with_plots(sheet, map(widened, _plots(sheet))) for sheet in sheets]
+
+
+def _flattens(panels: list[list[float]]) -> bool:
+    """Whether one range would leave a panel a sliver, as the lowest dose beside the highest.
+
+    >>> _flattens([[0, 30], [0, 3000]]), _flattens([[10, 40], [20, 90]])
+    (True, False)
+    """
+    lengths = [max(ends) - min(ends) for ends in panels if ends]
+    every = [end for ends in panels for end in ends]
+    return any(0 < length < (max(every) - min(every)) / _FLAT for length in lengths)
 
 
 def _number_axes(plot: Plot) -> list[tuple[Along, NumberAxis]]:

@@ -14,6 +14,7 @@ from types import SimpleNamespace
 from typing import Any
 
 import pkreport
+from pkreport.installed import plugin_files
 from pkreport.machine_fonts import font_files
 from pkreport.resources import shipped
 
@@ -43,10 +44,11 @@ def pickle_digest(value: object) -> str:
 
 @functools.cache
 def code_digest() -> str:
-    """pkreport's code and templates. Unlike its version, this follows every edit."""
+    """pkreport's code, templates and plug-ins. Unlike a version, this follows every edit."""
     package, templates = Path(pkreport.__file__).parent, shipped("templates")
     code = [*package.rglob("*.py"), *package.rglob("*.lark"), *package.rglob("*.lua")]
-    return digest(_of_files(package, code), checksum(templates))
+    plugged = {name: checksum(file) for name, file in plugin_files().items()}
+    return digest(_of_files(package, code), checksum(templates), plugged)
 
 
 @functools.cache

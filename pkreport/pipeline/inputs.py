@@ -28,6 +28,7 @@ def input_paths(plan: Plan, previous: Path | None = None) -> list[Path]:
         *plan.inputs,
         *_data_files(plan),
         *(file for page in plan.pages for file in page_files(page.file)),
+        *(getattr(getattr(figure, "spec", None), "file", None) for figure in plan.figures),
         document.logo,
         document.font_folder,
         document.templates,

@@ -125,13 +125,13 @@ def name_of(item: Output | Page) -> str:
 def as_markdown(text: str) -> str:
     """Text on one line, in which no character can be markup or begin a shortcode.
 
-    Quarto reads a title again once it is text, so an unseen joiner also follows each brace.
+    Quarto looks for shortcodes in a title again once it is text, so a space parts double braces.
 
     >>> as_markdown("A*B {{< x")
-    'A&#42;B &#123;&#8288;&#123;&#8288;&#60; x'
+    'A&#42;B &#123; &#123;&#60; x'
     """
-    line = " ".join(plain(text).split()).replace("{", "{\u2060")
-    return re.sub("[!-/:-@[-`{-~\u2060]", lambda found: f"&#{ord(found[0])};", line)
+    line = re.sub(r"([{}])(?=\1)", r"\1 ", " ".join(plain(text).split()))
+    return re.sub(r"[!-/:-@\[-`{-~]", lambda found: f"&#{ord(found[0])};", line)
 
 
 def _reference(report: Report, templates: Environment) -> bytes:

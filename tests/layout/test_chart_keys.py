@@ -82,6 +82,13 @@ def test_a_level_is_a_percentage(figure):
         figure("mean_by_visit", {"adlb": ADLB}, confidence=0.9)
 
 
+@pytest.mark.parametrize(("highest", "shared"), [(90, True), (900, False)])
+def test_by_default_no_panel_is_flattened_to_share_an_axis(figure, highest, shared):
+    output = figure("mean_by_visit", {"adlb": ADLB.replace(900, highest)}, by="SEX", params="ALT")
+    women, men = (layout(panel.blocks[0], PAGE)[0].views[0] for panel in output.panels)
+    assert (women.y.high == men.y.high) == shared
+
+
 @pytest.mark.parametrize("shared", [True, False])
 def test_panels_of_one_parameter_share_their_axes(figure, shared):
     output = figure("mean_by_visit", {"adlb": ADLB}, by="SEX", share_axes=shared)

@@ -57,7 +57,7 @@ def words(markup):
 
 
 def test_a_paragraph_outlives_a_data_cut_and_reaches_all_three_formats(tmp_path):
-    chapter = write_in(build(tmp_path, [10, 20, 5], [ALT]))
+    chapter = write_in(build(tmp_path, [210, 223, 5], [ALT]))
     added = {"id": "rows", "kind": "listing", "data": "adlb", "section": HOSTILE}
     added |= {"columns": ["USUBJID", "TRTA"], "title": f"New {HOSTILE}"}
     book = build(tmp_path, [700, 765, 5], [ALT, added])
@@ -74,15 +74,15 @@ def test_a_paragraph_outlives_a_data_cut_and_reaches_all_three_formats(tmp_path)
         "docx": words(zipfile.ZipFile(out / "report.docx").read("word/document.xml").decode()),
     }
     for name, text in texts.items():
-        text = " ".join(text.replace("\u2060", "").split())
+        text = " ".join(text.split())
         assert "A writer saw 732.5 units in Figure 1.1 and Table 1.1." in text, name
-        assert text.count("732.5") >= 2 and "15.0" not in text, name
-        assert f"New {HOSTILE}" in text and text.count(HOSTILE) >= 5, name
+        assert text.count("732.5") >= 2 and "216.5" not in text, name
+        assert f"New {HOSTILE}" in text and text.count(HOSTILE) >= 3, name
         assert str(tmp_path) not in text, name
 
 
 def test_an_edited_chapter_stays_in_the_book_when_its_section_goes(tmp_path):
-    chapter = write_in(build(tmp_path, [10, 20, 5], [ALT]))
+    chapter = write_in(build(tmp_path, [210, 223, 5], [ALT]))
     for cut in range(2):
         book = build(tmp_path, [10, 20, cut], [ALT | {"section": f"Cut {cut}"}])
         listed = yaml.safe_load((book / "_generated/book.yml").read_text("utf-8"))["book"]

@@ -9,7 +9,7 @@ pk.Panel = class {
       .join(".");
     this.openCell = pk.config.records.length ? (cell) => this.showRecords(cell) : null;
     this.nodes = data.blocks.flatMap((block, number) =>
-      block.chart ? this.addChart(block.chart) : this.addTable(block.table, number),
+      this.addBlock(block, number),
     );
     // A kind's own script may add a `node` under the charts, and `actions` for their marks.
     this.extension = pk.kinds[pk.config.figureKind]?.(this);
@@ -19,6 +19,15 @@ pk.Panel = class {
       const why = data.footnotes[0] ?? "No records were selected.";
       this.nodes.push(pk.el("p", { class: "nothing" }, why));
     }
+  }
+
+  addBlock({ chart, table, picture }, number) {
+    if (!picture) return chart ? this.addChart(chart) : this.addTable(table, number);
+    // A user's own chart, which Vega has drawn already.
+    const node = pk.el("div", { class: "own-chart", role: "img", "aria-label": this.entry.title });
+    node.innerHTML = picture;
+    Object.assign(node.firstChild.style, { width: "100%", maxWidth: "1100px", height: "auto" });
+    return node;
   }
 
   addTable(table, number) {

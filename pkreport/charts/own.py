@@ -1,0 +1,90 @@
+"""Draw a user's own Vega-Lite chart in the house style. Vega lays it out, within our room."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import re
+from typing import Any
+
+from pkreport.charts.fonts import fallback_fonts
+from pkreport.charts.scene import Drawing, Medium
+from pkreport.charts.style import AXIS, GRID
+from pkreport.charts.svg import engine, to_svg
+from pkreport.charts.typeface import IN_FORCE
+from pkreport.model.plot import INK, Chart
+from pkreport.resources import FONT_FAMILY
+
+_TALLEST = 0.6
+"""Against the width."""
+_COMPOUND = {"concat", "hconcat", "vconcat", "facet", "repeat"}
+_COLORS = ("#14568f", "#c78400", "#006041", "#8f2800", "#2195db", "#af88a2", "#686d72", "#4a1230")
+_GENERATED_ID = re.compile(r'(?<=[#"])(?:clip|gradient_)\d+(?=[)"])')
+
+
+def draw_own(chart: Chart, medium: Medium) -> Drawing:
+    """A chart with no size of its own fills the room; one that is too large is scaled down."""
+    spec = json.loads(chart.spec)
+    size = medium.font_size if medium.screen else chart.font_size or medium.font_size
+    room = medium.width, min(medium.height, _TALLEST * medium.width)
+    spec["config"] = _merged(_house_style(chart, size), spec.get("config", {}))
+    faceted = (
+        _COMPOUND & spec.keys() or {"row", "column", "facet"} & spec.get("encoding", {}).keys()
+    )
+    if not faceted and not {"width", "height"} & spec.keys():
+        spec |= {
+            "width": room[0],
+            "height": room[1],
+            "autosize": {"type": "fit", "contains": "padding"},
+        }
+    svg = engine().vegalite_to_svg(spec, allowed_base_urls=[])
+    root = svg[: svg.index(">")]
+    width, height = (
+        float(re.findall(rf' {side}="([^"]+)"', root)[0]) for side in ("width", "height")
+    )
+    scale = min(1.0, medium.width / width, 1.0 if medium.screen else medium.height / height)
+    body = _repeatable(svg[len(root) + 1 : svg.rindex("</svg>")], chart.spec)
+    place = f"translate({(medium.width - scale * width) / 2:.2f},0) scale({scale:.4f})"
+    picture = f'<g transform="{place}">{body}</g>'
+    return Drawing(medium.width, scale * height, (), picture=picture)
+
+
+def own_svg(chart: Chart, width: float, height: float, font_size: float) -> str:
+    """For the site, where the picture is all that is published: neither data nor specification."""
+    return to_svg(draw_own(chart, Medium(width, height, font_size, screen=True)))
+
+
+def _house_style(chart: Chart, size: float) -> dict[str, Any]:
+    face, text = IN_FORCE.get(), json.dumps(json.loads(chart.spec), ensure_ascii=False)
+    families = [
+        *([face.family] if face else []),
+        FONT_FAMILY,
+        *(f for f, _ in fallback_fonts(text)),
+    ]
+    labels = {"labelFontSize": size, "titleFontSize": size, "titleFontWeight": 600}
+    labels |= {"labelColor": INK, "titleColor": INK, "labelLimit": 30 * size}
+    legend = {"disable": True} if chart.legend_place == "none" else {"orient": chart.legend_place}
+    return {
+        "font": ", ".join([*(f"'{family}'" for family in families), "sans-serif"]),
+        "background": None,
+        "view": {"stroke": None, "continuousWidth": 22 * size, "continuousHeight": 22 * size},
+        "axis": {**labels, "domainColor": AXIS, "tickColor": AXIS, "gridColor": GRID},
+        "legend": {**labels, **legend},
+        "header": labels,
+        "title": {"fontSize": size, "color": INK},
+        "text": {"fontSize": size, "color": INK},
+        "mark": {"color": _COLORS[0]},
+        "range": {"category": list(_COLORS)},
+    }
+
+
+def _merged(ours: Any, theirs: Any) -> Any:
+    if not (isinstance(ours, dict) and isinstance(theirs, dict)):
+        return theirs
+    return ours | {key: _merged(ours.get(key), value) for key, value in theirs.items()}
+
+
+def _repeatable(svg: str, spec: str) -> str:
+    """Vega numbers its ids through the life of the process. These depend on the chart alone."""
+    stem, ids = hashlib.sha256(spec.encode()).hexdigest()[:8], dict[str, int]()
+    return _GENERATED_ID.sub(lambda id: f"c{stem}-{ids.setdefault(id[0], len(ids))}", svg)
