@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable
 import numpy as np
 import pandas as pd
 
+from pkreport.analysis.designed import periods_of
 from pkreport.analysis.repeats import REPEAT
 from pkreport.analysis.schedule import name_visits, ordered_timepoints, timepoint_column, visit_kind
 from pkreport.analysis.slice import Slice
@@ -135,15 +136,17 @@ def _split_timepoints(records: Slice, marked: np.ndarray) -> Slice:
 
 
 def _find_baselines(records: Slice, times: pd.DataFrame, flag: str | None) -> np.ndarray:
-    """That of the row's own treatment and panel where each has one, else the subject's.
+    """That of the row's own treatment, panel and period where each has one, else the subject's.
 
     `times` holds the candidates. Of several that are flagged the first is taken, so that no
     later record is lost; of unflagged ones, the last.
     """
     frame, found = records.frame, np.full(len(records.frame), -1)
     candidates = times.sort_values(list(times), kind="stable").index
-    for key in (_PROFILE, [*_PROFILE, "series"], [*_PROFILE, "series", "panel"]):
-        profile = frame.groupby(key).ngroup()
+    narrower = ["series", "panel", "period"]
+    keys = frame[[*_PROFILE, *narrower[:-1]]].assign(period=periods_of(records).fillna(0))
+    for depth in range(len(narrower) + 1):
+        profile = keys.groupby([*_PROFILE, *narrower[:depth]]).ngroup()
         chosen = profile[candidates].drop_duplicates(keep="first" if flag else "last")
         places = np.full(len(frame), -1)
         places[chosen] = chosen.index

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pkreport.analysis.designed import periods_of
+from pkreport.analysis.designed import declared_design, periods_of
 from pkreport.analysis.facets import Facet, split_facets
 from pkreport.analysis.groups import TOTAL, add_groups, add_pools, add_total
 from pkreport.analysis.query import drop_excluded, select_records
@@ -19,7 +19,7 @@ from pkreport.config.figure import PanelOptions
 from pkreport.expr import parse
 from pkreport.model.note import Note
 from pkreport.trial import standard
-from pkreport.trial.cover import is_of_subject
+from pkreport.trial.cover import is_of_subject, narrowing
 from pkreport.trial.events import EMERGENT_FLAGS, Emergence, emergence
 from pkreport.wording import count
 
@@ -57,8 +57,12 @@ def describe_none(facet: Facet) -> str:
     if not facet.records.dataset.rows:
         text = f"{facet.records.dataset.name} holds no records: there were no events."
         return Note(text, "There were no events.")
-    text = f"No records of {facet.records.dataset.name} were selected, so every count is 0."
-    facet.records.scope.warn(text)
+    dataset, where = facet.records.dataset, facet.records.options.where
+    text = f"No records of {dataset.name} were selected, so every count is 0."
+    # A part or a period may well have had no events, where the rest of the study had some.
+    by_design = not where or len(narrowing(dataset, where)) == len(list(parse(where).conditions()))
+    if not (by_design and declared_design(facet.records.scope)):
+        facet.records.scope.warn(text)
     return text
 
 

@@ -15,15 +15,33 @@ from pkreport.trial.doubts import doubt
 from pkreport.trial.flags import doubt_spellings
 from pkreport.trial.levels import MISSING, levels_of
 from pkreport.trial.placing import record_treatments, unplaced
+from pkreport.trial.supplied import dose_column, mixes_doses
 from pkreport.wording import count
 
 _PLANNED = ("TRTP", "TRT01P", "ARM")
 
 
 def default_levels(records: Slice) -> Levels | None:
-    """Actual treatment, unless the design has other groups for the study or for a period."""
+    """Actual treatment, unless the design has other groups for the study or for a period.
+
+    In a dose escalation, PK follows the dose taken and not the starting dose.
+    """
     design = None if records.scope.plan.blind else declared_design(records.scope)
-    if design and design.groups:
+    exposure = arms.role_by_layout(records.dataset) in ("concentrations", "parameters")
+    if exposure and mixes_doses(records.dataset):
+        doubt(
+            records.dataset,
+            str(dose_column(records.dataset)),
+            "doses",
+            reading="Subjects who changed dose are summarised with their arm.",
+            evidence="One arm holds several doses at one visit.",
+            otherwise="group by the dose taken with `group: DOSEGR`",
+        )
+    if (
+        design
+        and design.groups
+        and not (exposure and design.groups == "TRT01A" and design.escalation)
+    ):
         return shown_levels(records, design.groups, "group")
     found = treatment_levels(records)
     for period in (period for period in design.periods if period.groups) if design else ():

@@ -58,10 +58,11 @@ def prepare_concentrations(draft: Draft, name: str) -> None:
 
 def choose_exposure(offer: Offer, *populations: str) -> tuple[Choice, str | None]:
     """PK records with a result, and the column of their groups, which follow the dose taken."""
-    group = noted("TRTA" if offer.design.escalation else None, "PK is by the dose taken.")
+    group = noted(None)
     if mixes_doses(offer.dataset):
         group = noted("DOSEGR", "Some subjects changed dose, and PK is by the dose taken.")
-    choice = choose_records(offer, *populations, group=group.value)
+    arm = group.value or ("TRTA" if offer.design.escalation else offer.arm)
+    choice = choose_records(offer, *populations, group=arm)
     results = read_results(choice.dataset, "AVAL")[choice.rows.index]
     rows = choice.rows.assign(y=results.value, blq=results.below)
     choice.rows = rows[rows["y"].notna() | results.below | results.above | results.unreadable]
@@ -69,7 +70,7 @@ def choose_exposure(offer: Offer, *populations: str) -> tuple[Choice, str | None
         raise LeftOut("It has no results.")
     if group.value:
         choice.keys["group"] = group
-    return choice, group.value or offer.arm
+    return choice, arm
 
 
 def add_concentrations(offer: Offer) -> None:

@@ -10,6 +10,7 @@ from pkreport.init.offer import Offer
 from pkreport.init.text import noted
 from pkreport.trial import events, standard
 from pkreport.trial.dataset import Dataset
+from pkreport.trial.design import SEQUENCE
 
 _ONSET = ("ASTDT", "ASTDTM", "AESTDTC")
 _LISTED = (
@@ -29,8 +30,9 @@ def add_events(offer: Offer) -> None:
     counted = bool(offer.draft.roles["subjects"])
     if counted:
         term = None if dataset.holds("AEDECOD") else noted("AETERM", "The events are not coded.")
-        offer.add("ae-overview", "ae_overview", **keys)
-        offer.add("ae-incidence", "ae_incidence", **keys, term=term)
+        total = offer.chapter.group == SEQUENCE
+        offer.add("ae-overview", "ae_overview", **keys, total=total)
+        offer.add("ae-incidence", "ae_incidence", **keys, total=total, term=term)
         if len(design.studies) > 1 and design.strata:
             apart = keys | {"by": design.strata}
             offer.add("ae-overview-by-study", "ae_overview", name="Overview by study", **apart)
@@ -43,10 +45,12 @@ def add_events(offer: Offer) -> None:
         _add_listing(offer, "serious-events", "Serious adverse events", keys | {"where": chosen})
     else:
         offer.leave("serious-events", f"No record of {offer.name} has AESER = Y.")
-    if offer.chapter.scheme != "parallel":
-        offer.leave("ae-animated", "It follows each subject under one treatment.")
-    elif counted and dataset.holds("ASTDY") and (source := _creatinine(offer)):
+    if not (counted and dataset.holds("ASTDY") and (source := _creatinine(offer))):
+        return
+    if offer.chapter.scheme == "parallel":
         offer.add("ae-animated", "grass", **keys, baseline={"data": source, "param": "CREAT"})
+    else:
+        offer.leave("ae-animated", "It follows each subject under one treatment.")
 
 
 def _add_listing(offer: Offer, id: str, title: str, keys: dict[str, Any]) -> None:

@@ -133,7 +133,7 @@ def _with_records(data: StudyData, table: pd.DataFrame, roster: Dataset | None) 
         return table
     found = [_from_records(data.dataset(name), roster is not None) for name in sources]
     recorded = pd.concat(found, ignore_index=True)
-    if (recorded["period"] > 1).any():
+    if (recorded["period"] > 1).any() and not data.plan.blind:
         reading = f"Each subject's periods are read from the records of {listed(sources)}."
         evidence = f"{roster.name} gives only one treatment for each subject." if roster else ""
         data.note(Reading("", "periods", reading, evidence))
