@@ -10,9 +10,11 @@ from pkreport.analysis.scope import Scope
 from pkreport.assembly import build_output
 from pkreport.compare.changes import with_changes
 from pkreport.config.plan import Plan
+from pkreport.config.specification import borrowed_id
 from pkreport.derivations.ada_status import look_up_status
 from pkreport.exports.manifest import describe_build
 from pkreport.kinds import find_kind
+from pkreport.layout.own.blocks import with_source
 from pkreport.model.output import Finding, Output
 from pkreport.model.report import Records, Report
 from pkreport.numbering import number_outputs
@@ -35,7 +37,11 @@ class Study:
     def output(self, id: str) -> Output:
         """Raises InputError, or LeftOut where blinding or the want of subjects omits the figure."""
         options = self.plan.figure(id)
-        return build_output(find_kind(options.kind), Scope(self.store, options))
+        scope = Scope(self.store, options)
+        if source := borrowed_id(options):
+            scope.borrowed = self.output(source)
+        output = build_output(find_kind(options.kind), scope)
+        return with_source(output, scope.borrowed) if scope.borrowed else output
 
     def review(self) -> tuple[Finding, ...]:
         """Doubts about the data as a whole, whatever the figures select."""

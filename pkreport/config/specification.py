@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
-from pydantic import BeforeValidator
+from pydantic import PlainValidator
 from ruamel.yaml import YAML
 
 from pkreport import limits
@@ -50,7 +50,7 @@ def _read(value: Any) -> Any:
     return read
 
 
-Specification = Annotated[str, BeforeValidator(_read, json_schema_input_type=dict[str, Any] | str)]
+Specification = Annotated[str, PlainValidator(_read, json_schema_input_type=dict[str, Any] | str)]
 
 
 def with_typed_spec(figure: Node) -> Node:

@@ -27,7 +27,7 @@ def figure_files(output: Output, subjects: bool = True, subgroup: str = "") -> d
 
     `subgroup` is the key of the subgroup that the output is of, if any.
     """
-    from pkreport.charts import thumbnail
+    from pkreport.charts import own_svg, thumbnail
 
     contents: dict[str, Any] = {}
     for number, panel in enumerate(output.panels):
@@ -50,7 +50,7 @@ def figure_files(output: Output, subjects: bool = True, subgroup: str = "") -> d
         for number, usage in enumerate(output.usage):
             contents[f"rows-{number}"] = pack_rows(list(usage.reasons.values()))
     if isinstance(block := cover(output)[1], Chart):
-        contents["thumbnail"] = thumbnail(block)
+        contents["thumbnail"] = own_svg(block, 272, 168, 8) if block.spec else thumbnail(block)
     folder = f"{DATA}/{subgroup_folder(subgroup)}figures/{output.id}"
     return {f"{folder}/{name}.js": data_script(value) for name, value in contents.items()}
 
@@ -63,10 +63,12 @@ def cover(output: Output) -> tuple[Panel | None, Block | None]:
 
 
 def _pack_block(block: Block, subjects: bool) -> dict[str, Any]:
-    from pkreport.charts import to_web
+    from pkreport.charts import own_svg, to_web
 
     if isinstance(block, Table):
         return {"table": pack_table(block, subjects=subjects, cells=True)}
+    if block.spec:
+        return {"picture": own_svg(block, CHART_WIDTH, CHART_HEIGHT, 13)}
     height = ANIMATION_HEIGHT if block.animation else CHART_HEIGHT
     chart = block if subjects else block.without("subject", "cell")
     return {"chart": to_web(chart, CHART_WIDTH, height)}

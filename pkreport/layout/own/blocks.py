@@ -9,7 +9,7 @@ import pandas as pd
 
 from pkreport.layout.own.spec import Spec, computes
 from pkreport.model.output import Column, Output, Row, Table
-from pkreport.stats.rounding import count_decimals, format_fixed, format_significant
+from pkreport.stats.rounding import format_fixed, format_significant
 
 _MOST_DECIMALS = 3
 
@@ -86,10 +86,10 @@ def _is_number(values: pd.Series) -> bool:
 def _numbers(column: pd.Series) -> list[str]:
     """As they are if they have been rounded to three decimals or fewer; else to three figures."""
     values = column.to_numpy(dtype=float, na_value=np.nan)
-    decimals = count_decimals(values[np.isfinite(values)])
-    if decimals > _MOST_DECIMALS:
-        return format_significant(values, 3)
-    return format_fixed(values, decimals)
+    for decimals in range(_MOST_DECIMALS + 1):
+        if np.allclose(values.round(decimals), values, rtol=1e-12, atol=0, equal_nan=True):
+            return format_fixed(values, decimals)
+    return format_significant(values, 3)
 
 
 def with_source(output: Output, source: Output) -> Output:
