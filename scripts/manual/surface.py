@@ -7,6 +7,7 @@ from argparse import ArgumentParser
 from collections.abc import Iterator
 
 import pkreport
+from pkreport import plugin
 from pkreport.cli.arguments import parser
 from pkreport.config.schema import Schema, study_schema
 from pkreport.config.statistics import LABELS
@@ -64,6 +65,7 @@ def _keys() -> Iterator[str]:
 
 def _python() -> Iterator[str]:
     yield from (f"python {name}" for name in pkreport.__all__)
+    yield from (f"python plugin.{name}" for name in plugin.__all__)
     functions = {"load_study": pkreport.load_study, "KIND": pkreport.box_by_visit}
     for owner in (pkreport.Study, pkreport.Figure):
         for name in (name for name in vars(owner) if not name.startswith("_")):
