@@ -5,6 +5,7 @@ from __future__ import annotations
 import textwrap
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 from pkreport.config.writing import as_yaml
@@ -52,7 +53,7 @@ def _mapping(keys: Mapping[Any, Any], indent: str, said: set[str]) -> Iterator[s
         for why in setting.why if isinstance(setting, Noted) else ():
             yield from comment(why, indent) if why not in said else ()
             said.add(why)
-        start = indent + as_yaml({key: None}).removesuffix(" null")
+        start = indent + _entry(key, None).removesuffix(" null")
         if isinstance(value, dict):
             yield start
             yield from _mapping(value, f"{indent}  ", said)
@@ -62,4 +63,11 @@ def _mapping(keys: Mapping[Any, Any], indent: str, said: set[str]) -> Iterator[s
                 first, *others = _mapping(item, f"{indent}    ", said)
                 yield from (f"{indent}  - {first.lstrip()}", *others)
         else:
-            yield from (indent + line for line in as_yaml({key: value}).split("\n"))
+            text = _entry(key, tuple(value) if isinstance(value, list) else value)
+            yield from (indent + line for line in text.split("\n"))
+
+
+@lru_cache(maxsize=4096, typed=True)
+def _entry(key: Any, value: Any) -> str:
+    """A draft is written many times as it grows, and most of its lines recur."""
+    return as_yaml({key: list(value) if isinstance(value, tuple) else value})
