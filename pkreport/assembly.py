@@ -31,7 +31,7 @@ from pkreport.model.output import (
 )
 from pkreport.model.plot import NumberAxis
 from pkreport.model.reading import Reading
-from pkreport.privacy.anonymous import withhold
+from pkreport.privacy.anonymous import refuse_identifying
 from pkreport.privacy.blinded import pool_arms
 from pkreport.trial.roles import role_of, section_of
 from pkreport.trial.unused import unused_columns
@@ -62,6 +62,8 @@ def _build(kind: Kind, scope: Scope) -> Output:
         raise LeftOut("It would reveal the arm.")
     if kind.lists_subjects and not plan.subjects:
         raise LeftOut("It is about single subjects.")
+    if not plan.subjects:
+        refuse_identifying(scope)
     scope.options = designed_options(scope)
     if plan.blind:
         pool_arms(scope)
@@ -93,7 +95,7 @@ def _build(kind: Kind, scope: Scope) -> Output:
         settings=options.model_dump(mode="json"),
         export=getattr(options, "export", None),
     )
-    return withhold(with_subtitle(output, options.subtitle), scope)
+    return with_subtitle(output, options.subtitle)
 
 
 def _check_columns(kind: Kind, scope: Scope) -> None:

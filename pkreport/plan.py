@@ -11,16 +11,16 @@ from pkreport.config.extends import read_extended
 from pkreport.config.find import find_study_file
 from pkreport.config.load import Draft, draft_plan
 from pkreport.config.plan import Plan
+from pkreport.config.prose import renamed
 from pkreport.config.yaml_file import Node
 from pkreport.errors import InputError, LeftOut, Problem
 from pkreport.init import propose_study
 from pkreport.kinds import OPTIONS, find_kind
-from pkreport.privacy.anonymous import anonymous_plan
 from pkreport.privacy.blinded import blinded_plan
+from pkreport.privacy.gate import Gate
 from pkreport.reading.discover import ending, find_datasets
 from pkreport.study import Study
-from pkreport.trial.blinding import name_reveals_arm
-from pkreport.trial.dataset import StudyData
+from pkreport.trial.blinding import name_reveals_arm, spelled_arms
 
 
 def load_plan(
@@ -32,17 +32,22 @@ def load_plan(
     """
     if _is_bare(path):
         return open_study(path, only=only, blind=blind, subjects=subjects).plan
-    tree, path, inputs = _read(path)
-    draft = draft_plan(tree, path, OPTIONS, only)
+    with Gate.before_the_data(blind=blind, subjects=subjects).errors():
+        tree, path, inputs = _read(path)
+        draft = draft_plan(tree, path, OPTIONS, only)
     problems = list(draft.problems)
     pages = () if only or blind or not subjects else draft.plan.file.pages
     plan = replace(draft.plan, inputs=inputs, pages=pages, blind=blind, subjects=subjects)
+    plan = replace(plan, arms=tuple(spelled_arms(plan)) if blind else ())
     try:
         plan = _with_datasets(plan)
     except InputError as error:
-        raise InputError(*problems, *error.problems) from None
+        problems += error.problems
+    else:
+        problems += _data_problems(replace(draft, plan=plan)) if problems else ()
     if problems:
-        raise InputError(*problems, *_data_problems(replace(draft, plan=plan)))
+        with Study(plan).gate.errors():
+            raise InputError(*problems)
     return _guarded(plan)
 
 
@@ -52,14 +57,16 @@ def open_study(
     """The study of `load_plan`. A bare folder's keeps the outputs by which its plan was tried."""
     if not _is_bare(path):
         return Study(load_plan(path, only=only, blind=blind, subjects=subjects))
-    study = propose_study(path, only=only, blind=blind, subjects=subjects).study
+    with Gate.before_the_data(blind=blind, subjects=subjects).errors():
+        study = propose_study(path, only=only, blind=blind, subjects=subjects).study
     return study if subjects and not blind else Study(_guarded(study.plan))
 
 
 def _guarded(plan: Plan) -> Plan:
+    gate = Study(plan).gate
     if plan.blind:
-        plan = blinded_plan(plan, find_kind)
-    return plan if plan.subjects else anonymous_plan(StudyData(Study(plan).store))
+        return blinded_plan(plan, find_kind, gate.stops)
+    return plan if plan.subjects else renamed(plan, gate.stops)
 
 
 def _is_bare(path: Path) -> bool:

@@ -21,11 +21,10 @@ Stamp = tuple[int, ...]
 
 
 class FileChanged(ToolError):
-    def __init__(self, path: Path) -> None:
-        super().__init__(
-            f"{path.name} changed while it was being read. Try again once it is saved."
-        )
-        self.path = path
+    """Its one argument is the file's name."""
+
+    def __str__(self) -> str:
+        return f"{self.args[0]} changed while it was being read. Try again once it is saved."
 
 
 def stamp_of(status: os.stat_result) -> Stamp:
@@ -48,13 +47,13 @@ class InputFile:
         with self.path.open("rb") as owner, open(owner.fileno(), "rb", closefd=False) as stream:
             before = stamp_of(os.fstat(owner.fileno()))
             if self.stamp not in (None, before) and not self._is_same(stream):
-                raise FileChanged(self.path)
+                raise FileChanged(self.path.name)
             self.stamp = before
             try:
                 yield stream
             finally:
                 if stamp_of(os.fstat(owner.fileno())) != before:
-                    raise FileChanged(self.path)
+                    raise FileChanged(self.path.name)
 
     def read_bytes(self) -> bytes:
         with self.open() as stream:
@@ -73,7 +72,7 @@ class InputFile:
                     found = _sha256(stream)
             except OSError:
                 if self.stamp is not None:
-                    raise FileChanged(self.path) from None
+                    raise FileChanged(self.path.name) from None
                 return ""
             self.known_sha256 = found
         return self.known_sha256
@@ -86,7 +85,7 @@ class InputFile:
 
 
 def _sha256(stream: BinaryIO) -> str:
-    return hashlib.file_digest(stream, "sha256").hexdigest()  # type: ignore[arg-type]
+    return hashlib.file_digest(stream, "sha256").hexdigest()  # type: ignore[call-overload]
 
 
 _FILES: ContextVar[dict[Path, InputFile]] = ContextVar("input_files")

@@ -12,12 +12,14 @@ from pkreport.compare.changes import with_changes
 from pkreport.config.plan import Plan
 from pkreport.config.specification import borrowed_id
 from pkreport.derivations.ada_status import look_up_status
+from pkreport.errors import LeftOut
 from pkreport.exports.manifest import describe_build
 from pkreport.kinds import find_kind
 from pkreport.layout.own.blocks import with_source
 from pkreport.model.output import Finding, Output
 from pkreport.model.report import Records, Report
 from pkreport.numbering import number_outputs
+from pkreport.privacy.gate import Gate
 from pkreport.reading.source import Source
 from pkreport.review.checks import review_study
 from pkreport.review.overview import describe_study
@@ -33,6 +35,8 @@ class Study:
     def __init__(self, plan: Plan, given: Mapping[str, Source] | None = None) -> None:
         """`given` holds datasets that are in memory rather than in files."""
         self.plan, self.store = plan, Store(plan, look_up_status, supply, given)
+        self.gate = Gate.of(StudyData(self.store))
+        """All that leaves a study passes it: outputs, findings, the report, and errors."""
 
     def output(self, id: str) -> Output:
         """Raises InputError, or LeftOut where blinding or the want of subjects omits the figure."""
@@ -40,12 +44,16 @@ class Study:
         scope = Scope(self.store, options)
         if source := borrowed_id(options):
             scope.borrowed = self.output(source)
-        output = build_output(find_kind(options.kind), scope)
-        return with_source(output, scope.borrowed) if scope.borrowed else output
+        with self.gate.errors():
+            output = build_output(find_kind(options.kind), scope)
+            if any(map(self.gate.stops, output.sources)):
+                raise LeftOut("The name of its dataset cannot be shown.")
+            return self.gate(with_source(output, scope.borrowed) if scope.borrowed else output)
 
     def review(self) -> tuple[Finding, ...]:
         """Doubts about the data as a whole, whatever the figures select."""
-        return review_study(self.store)
+        with self.gate.errors():
+            return self.gate(review_study(self.store))
 
     def report(
         self,
@@ -53,6 +61,18 @@ class Study:
         left_out: Sequence[tuple[str, str]] = (),
         formats: Collection[str] = (),
         previous: Path | None = None,
+    ) -> Report:
+        """`outputs` come from `output`, and so have passed the gate."""
+        with self.gate.errors():
+            report = self._report(outputs, left_out, formats, previous)
+            return replace(self.gate(replace(report, outputs=())), outputs=report.outputs)
+
+    def _report(
+        self,
+        outputs: Sequence[Output],
+        left_out: Sequence[tuple[str, str]],
+        formats: Collection[str],
+        previous: Path | None,
     ) -> Report:
         plan, data = self.plan, StudyData(self.store)
         outputs = number_outputs(self.store, outputs)

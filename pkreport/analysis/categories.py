@@ -11,8 +11,11 @@ from pkreport.columns import present, recode, reorder
 from pkreport.errors import LeftOut
 from pkreport.trial import standard
 from pkreport.trial.flags import doubt_spellings
-from pkreport.trial.identifiers import strike, study_identifiers
+from pkreport.trial.identifiers import derived_identifiers, study_secrets
 from pkreport.trial.levels import MISSING, Level, levels_of
+
+# A column with a value of its own for each of so many subjects is as good as an identifier.
+_ONE_EACH = 5
 
 Levels = tuple[pd.Categorical, dict[str, Level]]
 """Each row's value in a column, and the level of each value."""
@@ -37,11 +40,17 @@ def shown_levels(records: Slice, column: str, key: str) -> tuple[pd.Categorical,
 
 def names_subjects(records: Slice, column: str) -> bool:
     """Whether a column is an identifier, or holds the identifiers under another name."""
-    if standard.is_identifier(column) or column == records.options.subject:
+    if standard.is_identifier(column) or column in derived_identifiers(records.scope.plan):
         return True
-    known = study_identifiers(records.scope.data, [records.dataset.name])
-    if any(strike(known, value) != value for value in present(records.categories(column))):
+    known, values = study_secrets(records.scope.data), records.categories(column)
+    if any(known.strike(value) != value for value in present(values)):
         return True
-    pairs = zip(records.categories(column)[:200], records.frame["subject"][:200], strict=True)
-    named = [subject in value for value, subject in pairs if value]
+    pairs = pd.DataFrame({"value": values, "subject": records.frame["subject"].array})
+    pairs = pairs[pairs["value"] != ""].drop_duplicates()
+    if len(pairs) >= _ONE_EACH and pairs["value"].is_unique and pairs["subject"].is_unique:
+        return True
+    named = [
+        subject in value or (len(value) > 2 and subject.endswith(value))
+        for value, subject in pairs[:200].itertuples(index=False)
+    ]
     return bool(named) and all(named)

@@ -56,6 +56,8 @@ class Plan:
     """A `model.reading.Reading` for each choice that was made in planning a bare folder."""
     withheld: frozenset[str] = frozenset()
     """Datasets that a blinded build must not open."""
+    arms: tuple[str, ...] = ()
+    """The names of arms in the study file, which a blinded build must not print."""
     blind: bool = False
     subjects: bool = True
 

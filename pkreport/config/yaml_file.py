@@ -118,7 +118,9 @@ class _Tree:
             return Node([self.grow(item, depth + 1) for item in node.value], self.file, line)
         if node.tag == _NULL:
             return Node(None, self.file, line)
-        if node.style == '"' and re.match(r"[A-Za-z]:[\x00-\x1f\x85\xa0\u2028\u2029]", node.value):
+        if getattr(node, "style", "") == '"' and re.match(
+            r"[A-Za-z]:[\x00-\x1f\x85\xa0\u2028\u2029]", node.value
+        ):
             message = f"this path is not read as it is written. {_BACKSLASH}"
             raise InputError(Problem(message, self.file, line))
         text = Written(node.value)

@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any
 
 from pkreport.model.output import Output
-from pkreport.privacy.anonymous import redact_all, redactor
 from pkreport.provenance import input_file
 from pkreport.trial.dataset import StudyData
 
@@ -32,8 +31,6 @@ def describe_build(data: StudyData, outputs: Sequence[Output], data_cut: str) ->
             *({"dataset": "", **_file(path), "rows": None} for path in plan.inputs),
         ]
         settings = plan.file.model_dump(mode="json", by_alias=True, exclude={"data", "version"})
-        if not plan.subjects:
-            settings = redact_all(settings, redactor(data, read))
         manifest["settings"] = {key: value for key, value in settings.items() if value}
     return manifest | {"figures": {output.id: output.settings for output in outputs}}
 

@@ -47,11 +47,15 @@ def dodge(series: pd.Series, order: Sequence[str], width: float) -> np.ndarray:
 def jitter(rows: pd.DataFrame, within: Sequence[str] = ("cell",)) -> np.ndarray:
     """Offsets from −0.5 to 0.5, evenly spaced among the subjects of a cell, so ties stay apart.
 
-    The order comes from a hash of the identifier: it is the same in every build, whatever the
-    order of the rows.
+    The order comes from a hash of each subject's values. So it is the same whatever the order of
+    the rows, and a point's place cannot be worked out from a list of the identifiers.
     """
     subjects = rows["subject"].array
-    order = pd.util.hash_array(subjects.categories.to_numpy(dtype=object)) >> np.uint64(12)
+    values = np.zeros(len(subjects.categories), dtype=np.uint64)
+    numbers = pd.util.hash_pandas_object(rows[[n for n in ("x", "y") if n in rows]], index=False)
+    np.add.at(values, subjects.codes, numbers.to_numpy())
+    names = pd.util.hash_array(subjects.categories.to_numpy(dtype=object))
+    order = np.lexsort((names, values)).argsort()
     cells = rows[list(within)].assign(order=order[subjects.codes]).groupby(list(within))["order"]
     return ((cells.rank(method="dense") - 0.5) / cells.transform("nunique") - 0.5).to_numpy()
 

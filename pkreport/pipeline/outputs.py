@@ -32,7 +32,7 @@ def compute_outputs(study: Study, plan: Plan, inputs: Inputs, tasks: Tasks) -> C
     computed = Computed()
 
     def compute(id: str) -> None:
-        settings = digest("settings", plan.settings_of(id))
+        settings = digest("settings", plan.settings_of(id), study.gate.key)
         # Which datasets a figure consults is known only once it has run.
         key = _key(settings, tasks.cache.get(settings) or (), plan, inputs)
         if (output := tasks.cache.get(key)) is None:

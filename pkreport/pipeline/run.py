@@ -70,7 +70,7 @@ class Builder:
         try:
             return self._write_once(source, folder, out, options)
         except FileChanged as change:
-            warning = f"{change.path.name} changed during the build, which was started again."
+            warning = f"{change.args[0]} changed during the build, which was started again."
         shutil.rmtree(folder)
         folder.mkdir()
         summary = self._write_once(source, folder, out, options)

@@ -67,7 +67,9 @@ def write_study(
         portfolio = bool(options.folder)
         site.write_site(report, folder, layouts(), files=files, pages=stories, portfolio=portfolio)
     write_manifest(folder, report.manifest)
-    return _summary(report, options, inputs, warnings), inputs
+    changed = study.gate([path.name for path in inputs.changed()])
+    warnings += [f"{name} changed during the build. Build again." for name in changed]
+    return _summary(report, options, warnings), inputs
 
 
 def start_narratives(plan: Plan, inputs: Inputs, tasks: Tasks, quarto: Quarto) -> list[Job[Page]]:
@@ -99,11 +101,10 @@ def _with_results(downloads: Mapping[str, Sequence[str]], folder: Path) -> dict[
     return offered
 
 
-def _summary(report: Report, options: Options, inputs: Inputs, warnings: Sequence[str]) -> Summary:
+def _summary(report: Report, options: Options, warnings: Sequence[str]) -> Summary:
     findings = [("", finding) for finding in report.overview.findings]
     findings += [(out.id, finding) for out in report.outputs for finding in out.findings]
     texts = [f"{id}: {found.text}" if id else found.text for id, found in findings if found.warning]
-    texts += [f"{path.name} changed during the build. Build again." for path in inputs.changed()]
     return Summary(
         outputs=len(report.outputs),
         warnings=tuple(dict.fromkeys([*texts, *warnings])),

@@ -1,119 +1,86 @@
-"""What a blinded build, or one without subjects, must not carry out of a figure."""
+"""What a build without subjects leaves out: their records, and all that leads back to them."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+import re
+from collections.abc import Iterator
 from dataclasses import replace
-from functools import cache, partial
 from typing import Any
 
+import numpy as np
+import pandas as pd
+
 from pkreport.analysis.scope import Scope
-from pkreport.config.plan import Plan
-from pkreport.config.prose import renamed, reworded
-from pkreport.model.output import Block, Output, Panel, Table
-from pkreport.model.plot import Chart
+from pkreport.errors import LeftOut
+from pkreport.model.output import Finding, Panel, Row, Table, Usage
+from pkreport.model.plot import Labels, Plot
 from pkreport.trial import standard
-from pkreport.trial.dataset import StudyData
-from pkreport.trial.identifiers import strike, study_identifiers
+from pkreport.trial.identifiers import derived_identifiers
 
-_BLIND_SETTINGS = (
-    "id",
-    "kind",
-    "data",
-    "where",
-    "params",
-    "by",
-    "y",
-    "stats",
-    "whiskers",
-    "repeats",
-)
-
-Redactor = Callable[[str], str]
+_LINKS = ["subject", "cell", "row"]
+# These choose or match records, and print no column's values.
+_UNPRINTED = {"where", "at", "subject", "per", "population", "title", "name", "footnotes", "id"}
 
 
-def withhold(output: Output, scope: Scope) -> Output:
-    if scope.plan.blind:
-        safe = {key: value for key, value in output.settings.items() if key in _BLIND_SETTINGS}
-        output = replace(output, settings=safe)
-    if scope.plan.subjects:
-        return output
-    return _without_subjects(output, redactor(scope.data, output.sources))
+def refuse_identifying(scope: Scope) -> None:
+    """Leaves out a figure that would draw or print a column made from an identifier."""
+    if derived_identifiers(scope.plan).intersection(_columns(scope.options.model_dump())):
+        raise LeftOut("It is about single subjects.")
 
 
-def anonymous_plan(data: StudyData) -> Plan:
-    """The plan with every identifier struck from its free text."""
-    plan = data.plan
-    redact = redactor(data, [*standard.SUBJECT_DATASETS, *(one.data for one in plan.figures)])
-    populations = {
-        key: population.model_copy(update={"label": population.label or key})
-        for key, population in plan.file.populations.items()
-    }
-    plan = replace(plan, file=plan.file.model_copy(update={"populations": populations}))
-    return renamed(reworded(plan, redact), lambda id: redact(id) != id)
+def _columns(setting: Any) -> Iterator[str]:
+    if isinstance(setting, dict):
+        setting = [item for key, item in setting.items() if key not in _UNPRINTED]
+    if isinstance(setting, str):
+        yield from re.findall(r"\b[A-Z_][A-Z0-9_]*\b", setting)
+    elif isinstance(setting, list | tuple):
+        for item in setting:
+            yield from _columns(item)
 
 
-def redactor(data: StudyData, datasets: Iterable[str]) -> Redactor:
-    return cache(partial(strike, study_identifiers(data, datasets)))
+def names_subjects(value: Any) -> bool:
+    """Whether this is a table of single subjects, or the labels of their points."""
+    if isinstance(value, Labels):
+        return "subject" in value.data
+    return isinstance(value, Table) and any(row.subject for row in value.rows)
 
 
-def redact_all(value: Any, redact: Redactor) -> Any:
-    """Every text in some JSON values, keys too."""
-    if isinstance(value, dict):
-        return {redact(key): redact_all(item, redact) for key, item in value.items()}
-    if isinstance(value, list):
-        return [redact_all(item, redact) for item in value]
-    return redact(value) if isinstance(value, str) else value
+def without_subjects(value: Any) -> Any:
+    """One part of a report, without its own links to subjects. The gate goes on to its parts."""
+    match value:
+        case Finding():
+            return replace(value, evidence=None)
+        case Panel() | Row():
+            return replace(value, cells=())
+        case Plot():
+            return replace(value, unseen=())
+        case Usage():
+            counted = {reason: np.zeros_like(rows) for reason, rows in value.reasons.items()}
+            return replace(value, reasons=counted, columns=())
+        case pd.DataFrame():
+            named = [name for name in value if standard.is_identifier(str(name).upper())]
+            return _by_value(value.assign(**dict.fromkeys(named, ""))) if named else value
+    if isinstance(rows := getattr(value, "data", None), pd.DataFrame):
+        single = "subject" in rows or getattr(value, "role", "") in ("sample", "flag")
+        rows = rows.drop(columns=_LINKS, errors="ignore")
+        if "line" in rows:
+            return replace(value, data=_numbered_lines(rows, single))
+        return replace(value, data=_by_value(rows) if single else rows)
+    return value
 
 
-def _without_subjects(output: Output, redact: Redactor) -> Output:
-    usage = (
-        replace(use, reasons=_struck_reasons(use.reasons, redact), columns=())
-        for use in output.usage
-    )
-    return replace(
-        output,
-        panels=tuple(_anonymous_panel(panel, redact) for panel in output.panels),
-        points=output.points.assign(subject=""),
-        usage=tuple(usage),
-        findings=tuple(
-            replace(one, text=redact(one.text), evidence=None) for one in output.findings
-        ),
-        settings=redact_all(output.settings, redact),
-    )
+def _by_value(rows: pd.DataFrame) -> pd.DataFrame:
+    """Sorted by all that they show, so that the tenth row is not the tenth subject."""
+    text = dict.fromkeys(rows.select_dtypes("category"), "str")
+    keys = rows.astype(text).reset_index(drop=True)
+    return rows.iloc[keys.sort_values(list(keys)).index].reset_index(drop=True)
 
 
-def _struck_reasons(reasons: dict[str, Any], redact: Redactor) -> dict[str, Any]:
-    struck: dict[str, Any] = {}
-    for reason, rows in reasons.items():
-        name = redact(reason)
-        while name in struck:
-            name += "′"
-        struck[name] = rows
-    return struck
-
-
-def _anonymous_panel(panel: Panel, redact: Redactor) -> Panel:
-    return replace(
-        panel,
-        footnotes=tuple(map(redact, panel.footnotes)),
-        blocks=tuple(_anonymous(block) for block in panel.blocks if not _names_subjects(block)),
-        details=tuple(_unlinked(table) for table in panel.details if not _names_subjects(table)),
-        cells=(),
-    )
-
-
-def _names_subjects(block: Block) -> bool:
-    return isinstance(block, Table) and any(row.subject for row in block.rows)
-
-
-def _unlinked(table: Table) -> Table:
-    return replace(table, rows=tuple(replace(row, cells=()) for row in table.rows))
-
-
-def _anonymous(block: Block) -> Block:
-    if not isinstance(block, Chart):
-        return _unlinked(block)
-    return block.without("subject", "cell", "row").with_data(
-        lambda rows: rows.assign(line=rows["line"].factorize()[0]) if "line" in rows else rows
-    )
+def _numbered_lines(rows: pd.DataFrame, single: bool) -> pd.DataFrame:
+    """Lines go by numbers, and subjects' lines in an order that comes from their points."""
+    lines = rows["line"].factorize()[0]
+    if not single:
+        return rows.assign(line=lines)
+    points = pd.util.hash_pandas_object(rows.drop(columns="line"), index=False) // 2**24
+    order = points.groupby(lines).sum().rank(method="first").to_numpy(dtype=int)
+    return rows.assign(line=order[lines]).sort_values("line", kind="stable", ignore_index=True)

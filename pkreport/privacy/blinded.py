@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -13,6 +13,7 @@ from pkreport.config.plan import Plan
 from pkreport.config.prose import renamed, reworded
 from pkreport.errors import InputError, LeftOut
 from pkreport.layout.sheet import Kind
+from pkreport.model.output import Output
 from pkreport.parse.visits import parse_visit
 from pkreport.trial import blinding, standard
 from pkreport.trial.dataset import Dataset
@@ -24,19 +25,23 @@ _SET_WORDS = re.compile(
 )
 _ARM_WORDS = re.compile(r"(?<![a-z])active|(high|mid|low)\W?dose|\d\W?mg")
 _PLAIN_WORDS = frozenset({"all", "and", "any", "the", "with", "plus"})
+_SETTINGS = {"id", "kind", "data", "where", "params", "by", "y", "stats", "whiskers", "repeats"}
 _SPLITS = ("group", "by")
 _COLUMN_LISTS = ("columns", "disposition", "sort")
 
 
-def blinded_plan(plan: Plan, find_kind: Callable[[str], Kind]) -> Plan:
-    """The arms' names are never read, so no free text can be shown to be without them."""
-    words = {word for text in _arm_names(plan) for word in re.findall(r"[a-z]{3,}", text.lower())}
+def blinded_plan(
+    plan: Plan, find_kind: Callable[[str], Kind], stops: Callable[[str], bool]
+) -> Plan:
+    """Free text may name an arm in words of its own, so it goes even where `stops` finds none."""
+    words = {word for text in plan.arms for word in re.findall(r"[a-z]{3,}", text.lower())}
     words -= _PLAIN_WORDS
 
     def names_arm(id: str) -> bool:
         id = id.lower()
         return bool(
-            blinding.names_placebo(id)
+            stops(id)
+            or blinding.names_placebo(id)
             or _ARM_WORDS.search(id)
             or any(
                 word in id if len(word) > 4 else word in re.split(r"[^a-z]", id) for word in words
@@ -72,22 +77,8 @@ def blinded_plan(plan: Plan, find_kind: Callable[[str], Kind]) -> Plan:
     )
 
 
-def _arm_names(plan: Plan) -> Iterator[str]:
-    """Those that the study file spells out."""
-    for column in filter(standard.TREATMENT.match, plan.file.values):
-        for value, style in plan.file.values[column].items():
-            yield from (value, style.label or "", style.short or "")
-    if plan.file.design:
-        yield from plan.file.design.arm_names()
-    for figure in plan.figures:
-        yield getattr(figure, "reference", None) or ""
-        for members in getattr(figure, "pools", {}).values():
-            yield from members
-    rules: list[Any] = [*plan.figures, *plan.file.populations.values(), *plan.file.exclude]
-    for where in filter(None, (rule.where for rule in rules)):
-        for test in re.split(r"(?i)\b(?:and|or)\b", where):
-            if standard.TREATMENT.search(test.upper()):
-                yield from (quoted for _, quoted in re.findall(r"""(["'])(.*?)\1""", test))
+def without_free_settings(output: Output) -> Output:
+    return replace(output, settings={k: v for k, v in output.settings.items() if k in _SETTINGS})
 
 
 def pool_arms(scope: Scope) -> None:

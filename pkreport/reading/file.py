@@ -120,7 +120,8 @@ class DataFile:
             raise self.error(f"cannot be opened: {error.strerror}.") from None
         except Exception as error:
             cause = " ".join(str(error).replace(str(self.path), self.path.name).split())
-            raise self.error(f"cannot be read ({cause[:200].rstrip('.')}). {DAMAGED}") from error
+            problem = Problem(f"cannot be read. {DAMAGED}", self.path.name, sample=cause[:200])
+            raise InputError(problem) from error
 
     def check(self, expected: str) -> None:
         """Refuses a file that is empty, too large, or of another format than its name says."""

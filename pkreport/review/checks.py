@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -15,7 +15,6 @@ from pkreport.columns import each, present
 from pkreport.config.figure import FigureOptions
 from pkreport.errors import InputError, LeftOut, suggest
 from pkreport.model.output import Finding
-from pkreport.privacy.anonymous import redactor
 from pkreport.trial import standard
 from pkreport.trial.catalog import Store
 from pkreport.trial.dataset import Dataset, StudyData
@@ -44,10 +43,6 @@ def review_study(store: Store) -> tuple[Finding, ...]:
     findings = [Finding("Data", text, warning=True) for text in _review_settings(StudyData(store))]
     for name in dict.fromkeys(figure.data for figure in plan.figures):
         findings += _review_dataset(store, [one for one in plan.figures if one.data == name])
-    if not plan.subjects:
-        names = [*standard.SUBJECT_DATASETS, *(figure.data for figure in plan.figures)]
-        redact = redactor(StudyData(store), names)
-        findings = [replace(one, text=redact(one.text), evidence=None) for one in findings]
     return tuple(dict.fromkeys(findings))
 
 

@@ -7,7 +7,6 @@ from dataclasses import replace
 
 from pkreport.model.output import Finding, Output
 from pkreport.model.reading import Reading
-from pkreport.privacy.anonymous import redactor
 from pkreport.trial.dataset import StudyData
 
 
@@ -26,8 +25,6 @@ def gather_readings(data: StudyData, outputs: Sequence[Output]) -> tuple[Reading
     # A listing only shows a column, and takes no account of it.
     used = {pair for output in outputs if output.noun != "Listing" for pair in output.consulted}
     readings = [one for one in readings if (one.dataset, one.unused) not in used]
-    if not data.plan.subjects:
-        readings = list(_anonymous(readings, data, outputs))
     return tuple(sorted(dict.fromkeys(readings), key=lambda one: (not one.doubt, one.dataset)))
 
 
@@ -55,19 +52,4 @@ def _of_files(data: StudyData, outputs: Sequence[Output]) -> Iterator[Reading]:
     for name in sorted({name for output in outputs for name in output.sources}):
         source = data.store.source(name)
         columns = [column for column in source.columns if (name, column) in consulted]
-        source.compact(columns)
-        for reading in source.readings_of(columns):
-            if data.plan.subjects and not data.plan.blind:
-                yield reading
-            elif reading.doubt:  # Its text may quote a row.
-                text = "Reading it drew warnings; `pkreport check` lists them."
-                yield Reading(name, "file", text, doubt=True)
-
-
-def _anonymous(
-    readings: Iterable[Reading], data: StudyData, outputs: Sequence[Output]
-) -> Iterator[Reading]:
-    redact = redactor(data, (name for output in outputs for name in output.sources))
-    for one in readings:
-        texts = {key: redact(getattr(one, key)) for key in ("reading", "evidence", "setting")}
-        yield replace(one, **texts)  # type: ignore[arg-type]
+        yield from source.readings_of(columns)

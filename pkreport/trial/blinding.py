@@ -7,8 +7,11 @@ action taken reveals the arm as surely as TRTA does, and sponsors name those as 
 from __future__ import annotations
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from typing import Any
 
+from pkreport.config.plan import Plan
+from pkreport.trial import standard
 from pkreport.trial.roles import find_role, reveals_arm, role_by_name
 
 # ADAE is no ADA dataset, nor ECG one of exposure, though their names start alike.
@@ -16,6 +19,7 @@ _REVEALING_DATASET = re.compile(
     r"(?!ADAE)(AD)?(PC|PP|PK|NCA|AB|ADA|IS|IM|EX|EC(?!G)|DA|DOS|CONC).{0,4}"
 )
 _SAFETY_ROLES = ("subjects", "events", "laboratory", "vitals", "ecg", "medications", "history")
+_ARM_COLUMN = re.compile(rf"(?:{standard.TREATMENT.pattern})(CD)?|TRT(SEQ[AP]|GRP)?|TREATMENT")
 _PLACEBO = re.compile(r"placebo|(?<![a-z])(pbo|vehicle|sham)(?![a-z])", re.IGNORECASE)
 _REVEALING_COLUMN = re.compile(
     r"(PC|PP|IS|EX|EC)(TESTCD|TEST|STRESC|STRESN|SPEC|TPT|DOSE|TRT|LLOQ)"
@@ -55,6 +59,28 @@ def content_reveals_arm(dataset: str, columns: Collection[str], codes: Collectio
     if is_safety_dataset(dataset):
         return role in ("parameters", "antibodies")
     return reveals_arm(role) or any(map(_REVEALING_COLUMN.fullmatch, columns))
+
+
+def holds_arms(column: str) -> bool:
+    return _ARM_COLUMN.fullmatch(column) is not None
+
+
+def spelled_arms(plan: Plan) -> Iterator[str]:
+    """The names of arms that the study file spells out."""
+    for column in filter(standard.TREATMENT.match, plan.file.values):
+        for value, style in plan.file.values[column].items():
+            yield from (value, style.label or "", style.short or "")
+    if plan.file.design:
+        yield from plan.file.design.arm_names()
+    for figure in plan.figures:
+        yield getattr(figure, "reference", None) or ""
+        for members in getattr(figure, "pools", {}).values():
+            yield from members
+    rules: list[Any] = [*plan.figures, *plan.file.populations.values(), *plan.file.exclude]
+    for where in filter(None, (rule.where for rule in rules)):
+        for test in re.split(r"(?i)\b(?:and|or)\b", where):
+            if standard.TREATMENT.search(test.upper()):
+                yield from (quoted for _, quoted in re.findall(r"""(["'])(.*?)\1""", test))
 
 
 def names_placebo(text: str) -> bool:

@@ -2,16 +2,23 @@
 
 from __future__ import annotations
 
+import os
 import re
 from collections.abc import Callable, Hashable, Mapping
+from contextlib import suppress
+from dataclasses import replace
+from functools import cached_property
 from pathlib import PurePath
 from typing import Any
 
+from pkreport.columns import is_number
 from pkreport.config.plan import Plan
 from pkreport.errors import InputError, LeftOut, suggest
 from pkreport.reading.discover import find_datasets
 from pkreport.reading.source import Source, open_dataset
 from pkreport.trial import blinding, standard
+from pkreport.trial.guarded import Blinded, Unquoted
+from pkreport.trial.secrets import Secrets
 
 # What kinds look for by themselves, beyond the columns that a blinded build may read too.
 _USUAL = re.compile(
@@ -38,13 +45,69 @@ class Store:
         self.memo: dict[Hashable, Any] = {}
 
     def source(self, name: str) -> Source:
+        """The dataset as this build may read it."""
         if self.withholds(name):
             raise LeftOut("Its data reveal the arm.")
-        if name not in self.opened:
-            self.opened[name] = self._open(name)
+        source = self._opened(name)
+        if not isinstance(source, Unquoted) and (self.plan.blind or not self.plan.subjects):
+            source = self._blinded(name) if self.plan.blind else Unquoted(source)
+            self.opened[name] = source
         if self.plan.blind and self._reveals_arm(name):
             raise LeftOut("Its data reveal the arm.")
+        return source
+
+    @cached_property
+    def in_use(self) -> list[str]:
+        """The datasets of subjects, and those that the study file names."""
+        named = {*standard.SUBJECT_DATASETS, *(figure.data for figure in self.plan.figures)}
+        return [name for name in self.names if name in named or name in self._words]
+
+    @cached_property
+    def arms(self) -> Secrets:
+        """Which arms there are, though not who is in them. Empty unless the build is blinded."""
+        if not self.plan.blind:
+            return Secrets()
+        readable = [name for name in self.in_use if not self._withheld_by_name(name)]
+        names = set(self.plan.arms).union(*map(self._arms_in, readable))
+        subjects = set[str]().union(*map(self._subjects_in, readable))
+        shared = os.path.commonprefix(sorted(subjects))  # noqa: RUF071
+        return replace(Secrets.of(names), public=re.sub(r"[\W_]*[^\W_]*$", "", shared))
+
+    def _blinded(self, name: str) -> Blinded:
+        arms = replace(self.arms, arms=self.arms.arms | self._arms_in(name))
+        subjects = self._subjects_in(name) if self.plan.subjects else set()
+        if any(arms.strike(subject) != subject for subject in subjects):
+            raise InputError(
+                f"Some subjects' identifiers in {name} name an arm, so a blinded build cannot "
+                "show them. Add --no-subjects."
+            )
+        return Blinded(self.opened[name], name, arms, blinding.is_safe)
+
+    def _arms_in(self, name: str) -> set[str]:
+        return self._values(name, blinding.holds_arms)
+
+    def _subjects_in(self, name: str) -> set[str]:
+        found = (self._values(name, column.__eq__) for column in standard.SUBJECT)
+        return next(filter(None, found), set())
+
+    def _values(self, name: str, wanted: Callable[[str], bool]) -> set[str]:
+        """The texts in some columns of a dataset, as far as they can be read."""
+        found: set[str] = set()
+        with suppress(InputError):
+            source = self._opened(name)
+            source = source.raw if isinstance(source, Unquoted) else source
+            for column in source.compact(filter(wanted, source.columns)).values():
+                found.update(() if is_number(column) else column.unique())
+        return found - {""}
+
+    def _opened(self, name: str) -> Source:
+        if name not in self.opened:
+            self.opened[name] = self._open(name)
         return self.opened[name]
+
+    @cached_property
+    def _words(self) -> set[str]:
+        return set(re.findall(r"\w+", str(self.plan.tree.plain()).upper()))
 
     def _reveals_arm(self, name: str) -> bool:
         if (key := ("reveals arm", name)) not in self.memo:
@@ -56,7 +119,10 @@ class Store:
 
     def withholds(self, name: str) -> bool:
         """Whether blinding hides the dataset, which then need not even be there."""
-        return self.plan.blind and (name in self.plan.withheld or blinding.name_reveals_arm(name))
+        return self.plan.blind and (self._withheld_by_name(name) or self.arms.strike(name) != name)
+
+    def _withheld_by_name(self, name: str) -> bool:
+        return name in self.plan.withheld or blinding.name_reveals_arm(name)
 
     def absent(self, name: str) -> str:
         """What to tell a user who asked for a dataset that is not there."""
@@ -81,8 +147,8 @@ class Store:
     def _likely(self, source: Source) -> list[str]:
         """The columns that may be needed, so that a file stored by rows is read in one pass."""
         if self.plan.blind:
-            return [column for column in source.columns if blinding.is_safe(column)]
-        named = set(re.findall(r"\w+", str(self.plan.tree.plain()).upper()))
+            return [c for c in source.columns if blinding.is_safe(c) or blinding.holds_arms(c)]
+        named = set(self._words)
         named |= {number for name in named for number in standard.companions(name)}
         return [
             column

@@ -192,7 +192,8 @@ class Dataset:
 
     def inputs(self, text: str) -> pd.DataFrame:
         """The columns that an expression reads."""
-        if self.study.plan.blind and blinding.names_placebo(text):  # A footnote would quote it.
+        names_arm = blinding.names_placebo(text) or self.study.store.arms.strike(text) != text
+        if self.study.plan.blind and names_arm:
             raise LeftOut("It would reveal the arm.")
         columns = {name: self.column(name, text).values for name in parse(text).columns}
         return pd.DataFrame(columns, index=pd.RangeIndex(self.rows), copy=False)

@@ -1,62 +1,61 @@
-"""Subject identifiers, and their removal from text."""
+"""A study's subject identifiers, and the columns that are made from them."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Iterable
 from contextlib import suppress
+from dataclasses import replace
 
+from pkreport.config.plan import Plan
 from pkreport.errors import InputError, LeftOut
 from pkreport.trial.dataset import StudyData
+from pkreport.trial.secrets import Secrets
 from pkreport.trial.standard import is_identifier
 
-WITHHELD = "[withheld]"
-_MOST_WORDS = 8
-_WORD = re.compile(r"[^\W_]+")
-_QUOTED = re.compile(r"""(["'])(.+?)\1""")
-_AFTER_NOUN = re.compile(
-    r"\b(subj(ect)?|pat(ient)?|participant|pt)s?([\W_]|\d|nos?\b|and\b|or\b)*$", re.IGNORECASE
-)
+
+def study_secrets(data: StudyData) -> Secrets:
+    """The arms of a blinded build, and the identifiers of one without subjects."""
+    store = data.store
+    if data.plan.subjects:
+        return store.arms
+    if "secrets" not in store.memo:
+        names = _identifiers(StudyData(store))
+        store.memo["secrets"] = replace(store.arms, identifiers=names, public="")
+    return store.memo["secrets"]
 
 
-def study_identifiers(data: StudyData, datasets: Iterable[str]) -> set[str]:
-    """Every spelling of a subject in those of these datasets that can be read."""
+def _identifiers(data: StudyData) -> frozenset[str]:
+    """Every spelling of a subject in the datasets that the study uses and that can be read."""
     names: set[str] = set()
-    for name in set(datasets):
+    for name in data.store.in_use:
         with suppress(InputError, LeftOut):
-            dataset = StudyData(data.store).dataset(name)
+            dataset = data.dataset(name)
             columns = [*dataset.source.columns, *data.plan.file.columns.get(name, {})]
             named = [figure.subject for figure in data.plan.figures if figure.data == name]
-            wanted = [*filter(is_identifier, columns), *filter(None, named)]
-            for column in filter(dataset.holds, wanted):
-                names.update(dataset.categories(column).categories)
-    return names - {""}
+            for column in [*filter(is_identifier, columns), *filter(None, named)]:
+                if dataset.holds(column):
+                    names.update(dataset.categories(column).categories)
+                elif column in dataset.source.columns:  # Blinding hides it, but text may quote it.
+                    names.update(dataset.source.read([column])[column].astype("str").unique())
+    return frozenset(names - {""})
 
 
-def strike(identifiers: Collection[str], text: str) -> str:
-    """Text that a user wrote, such as a `where` or a footnote, without these identifiers.
-
-    A number of up to three digits could as well be a count or a dose. It is struck only from
-    text that speaks of a subject or of an identifier's column.
-    """
-    words = list(_WORD.finditer(text))
-    named = any(is_identifier(word[0].upper()) and word[0].upper() != "SUBJECT" for word in words)
-    pieces, done = [], 0
-    for at, first in enumerate(words):
-        start = first.start()
-        ends = (last.end() for last in reversed(words[at : at + _MOST_WORDS]))
-        end = next((end for end in ends if text[start:end] in identifiers), None)
-        if end is None or start < done:
-            continue
-        if text[start:end].isdecimal() and _in_decimal(text, start, end):
-            continue
-        short = text[start:end].isdecimal() and end - start <= 3
-        if not short or named or _AFTER_NOUN.search(text, max(start - 200, 0), start):
-            pieces += [text[done:start], WITHHELD]
-            done = end
-    struck = "".join([*pieces, text[done:]])
-    return _QUOTED.sub(lambda found: WITHHELD if found[2] in identifiers else found[0], struck)
+def derived_identifiers(plan: Plan) -> set[str]:
+    """The columns that the study file makes from an identifier, at any remove."""
+    inputs = [
+        (name, set(re.findall(r"\w+", _unquoted(getattr(rule, "value", rule)).upper())))
+        for rules in plan.file.columns.values()
+        for name, rule in rules.items()
+    ]
+    found = {figure.subject for figure in plan.figures if figure.subject}
+    while more := {
+        name
+        for name, words in inputs
+        if name not in found and (words & found or any(map(is_identifier, words)))
+    }:
+        found |= more
+    return found
 
 
-def _in_decimal(text: str, start: int, end: int) -> bool:
-    return bool(re.fullmatch(r"\d\.", text[:start][-2:]) or re.match(r"\.\d", text[end:]))
+def _unquoted(expression: object) -> str:
+    return re.sub(r"""(["']).*?\1""", "", expression) if isinstance(expression, str) else ""

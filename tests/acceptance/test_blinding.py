@@ -68,6 +68,8 @@ KEYS = {
 
 def study(folder, allocation, **keys):
     data = datasets(allocation=allocation)
+    data["adae"].loc[:3, "AEDECOD"] = "Rash after " + data["adae"]["TRTA"]
+    data = {name: rows.sort_values("CUMDOSE", kind="stable") for name, rows in data.items()}
     return save(folder, data, [*entries(), *POOLED, *NEED_ARMS], **KEYS, **keys)
 
 

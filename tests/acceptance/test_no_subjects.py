@@ -2,7 +2,7 @@
 
 import pytest
 
-from pkreport.trial.identifiers import strike
+from pkreport.trial.secrets import Secrets
 from tests.acceptance.contents import holding, readable
 from tests.acceptance.made_up import KINDS, build, datasets, entries, read_csv, save
 
@@ -43,6 +43,7 @@ def anonymous(tmp_path_factory):
     data["adsl"].loc[0, "TRT01A"] = ""
     data["adpc"].loc[0, ["AVAL", "PCSTRESC"]] = 9.0, "9"
     data["adpc"].loc[1, "ARRLT"] = 7.0
+    data["adae"].loc[0, "AEDECOD"] = f"Fall (spouse of {ONE})"
     study = save(folder / "study", data, [*entries(), REWORDED, *ABOUT_SUBJECTS], **KEYS)
     out = build(study, folder / "out")
     assert "records/adlb.csv" in holding(out, IDENTIFIERS)
@@ -71,4 +72,6 @@ def test_no_record_listing_or_profile_is_left_and_every_summary_is(anonymous):
     ],
 )
 def test_a_short_number_is_struck_where_it_stands_for_a_subject(text, left):
-    assert strike({"7", "12", "007", "1015", "PT A 1"}, text) == left.replace("#", "[withheld]")
+    assert Secrets.of(None, {"7", "12", "007", "1015", "PT A 1"}).strike(text) == left.replace(
+        "#", "[withheld]"
+    )
