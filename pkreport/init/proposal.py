@@ -11,6 +11,7 @@ from typing import Any
 
 from pkreport.config.plan import Plan
 from pkreport.config.writing import as_yaml
+from pkreport.disk import write_whole
 from pkreport.errors import InputError, LeftOut, Problem
 from pkreport.init.chapters import lay_out
 from pkreport.init.draft import FILE, READING, Draft, Figure
@@ -103,9 +104,7 @@ def write_study_file(folder: Path, file: Path) -> Plan:
         raise InputError(f"{file} is no name for a study file. End it with .yml.")
     proposal = propose_study(folder)
     try:
-        file.parent.mkdir(parents=True, exist_ok=True)
-        with file.open("x", encoding="utf-8", newline="\n") as stream:
-            stream.write(proposal.text(file.parent))
+        write_whole(file, proposal.text(file.parent).encode())
     except OSError as error:
         raise InputError(
             f"{file} cannot be written: {error.strerror}. Try another --out."

@@ -80,10 +80,6 @@ class Source:
         found = (reading for reading, column in self._file.readings.items() if column in wanted)
         return sorted(found, key=astuple)
 
-    @property
-    def warnings(self) -> list[str]:
-        return [reading.warning for reading in self.readings if reading.doubt]
-
     def expect(self, names: Iterable[str]) -> None:
         """Says which columns may be asked for, so that one pass over the file serves them all."""
         if self._table.by_row:
