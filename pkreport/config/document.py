@@ -177,6 +177,8 @@ class DocumentSettings(Settings):
     """The ids of outputs for the appendix. `auto` moves the routine pages of a long report."""
     profiles: Many[str] = ()
     """Prints the profiles of these subjects, and of all in the listings with these ids."""
+    changes: bool = False
+    """Prints what is new since the `--previous` build: the subjects and records that changed."""
     pdf_a: bool = False
     """Writes the PDF as PDF/A-2b, for archives."""
     slides: SlideSettings = SlideSettings()

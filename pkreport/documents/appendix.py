@@ -1,4 +1,4 @@
-"""The last pages of a document: how the data were read, and the notes for programmers."""
+"""The last pages of a document: what is new, how the data were read, and notes on methods."""
 
 from __future__ import annotations
 
@@ -7,13 +7,16 @@ from collections.abc import Sequence
 from pkreport.documents.front import table_pages
 from pkreport.documents.notes import Wording
 from pkreport.documents.page import Pages
-from pkreport.model.output import Column, Output, Row, Table
+from pkreport.documents.panels import set_panel
+from pkreport.documents.typeset import Typesetter
+from pkreport.model.output import Column, Output, Panel, Row, Table
 from pkreport.model.reading import Reading
 from pkreport.model.report import Report
 
-READINGS = "#readings"
-"""What a link to the readings names. No output can have this id."""
+READINGS, CHANGES = "#readings", "#changes"
+"""What links to these pages name. No output can have such an id."""
 
+_MOST_CHANGES = 200
 _DOUBTS = "Doubts: another reasonable reading would change a number"
 
 
@@ -39,6 +42,24 @@ def _reading_row(reading: Reading, indent: int) -> Row:
     text = f"DOUBT. {reading.reading}" if reading.doubt else reading.reading
     values = (reading.dataset or "Study", reading.topic, text, reading.evidence, reading.setting)
     return Row(values, indent=indent)
+
+
+def changes(report: Report) -> Pages:
+    """The subjects and records that differ from the earlier build's. Long lists are counted."""
+    if not (report.document.changes and report.changes):
+        return Pages(())
+    counts = tuple(Row(pair) for pair in report.changes.counts)
+    short = [table for table in report.changes.tables if len(table.rows) <= _MOST_CHANGES]
+    notes = [
+        f"{table.title}: {len(table.rows):,} changes, which the site lists."
+        for table in report.changes.tables
+        if len(table.rows) > _MOST_CHANGES
+    ]
+    blocks = (Table((Column("Change", "left"), Column("Number")), counts), *short)
+    title = f"What is new since {report.changes.previous}"
+    panel = Panel("", title, title, blocks, footnotes=(*notes, *report.changes.notes))
+    pages = set_panel(panel, title, "", Typesetter.of(report.document))
+    return Pages(tuple(pages), id=CHANGES, name=title, place="appendix")
 
 
 def programming_notes(report: Report) -> Pages:

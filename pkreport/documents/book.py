@@ -17,7 +17,7 @@ from pkreport.model.report import Report
 def bind(report: Report, outputs: Sequence[Pages], added: Sequence[Pages] = ()) -> list[Pages]:
     """`added` are the pages of the summary and of subjects' profiles."""
     behind = [p if p.place == "summary" else replace(p, place="appendix") for p in added]
-    last = (appendix.readings(report), appendix.programming_notes(report))
+    last = (appendix.changes(report), appendix.readings(report), appendix.programming_notes(report))
     return [*within_main_pages(report, outputs), *behind, *(p for p in last if p.pages)]
 
 

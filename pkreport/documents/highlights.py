@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
-from pkreport.documents.appendix import READINGS
+from pkreport.documents.appendix import CHANGES, READINGS
 from pkreport.documents.front import LEFT_OUT
 from pkreport.model.output import Finding, Output, Table
 from pkreport.model.report import Report
@@ -105,7 +105,10 @@ def _attention(report: Report) -> Iterator[Sentence]:
 def _changes(report: Report) -> Iterator[Sentence]:
     if changes := report.changes:
         moved = [f"{name.lower()}: {number}" for name, number in changes.counts if number != "0"]
-        yield Sentence(f"Since {changes.previous}, {'; '.join(moved) or 'nothing has changed'}.")
+        text = f"Since {changes.previous}, {'; '.join(moved) or 'nothing has changed'}."
+        yield Sentence(text, CHANGES, "Appendix") if report.document.changes else Sentence(text)
+    elif report.document.changes:
+        yield Sentence("This report was not compared with an earlier data cut.")
 
 
 def _results(report: Report) -> Iterator[Sentence]:
@@ -196,10 +199,18 @@ def _unit(output: Output, statistics: pd.DataFrame) -> str:
 
 def _laboratory(output: Output) -> str:
     rows = output.results
-    leading = rows[(rows["stat"] == "rank") & (rows["value"] <= 3)].sort_values("value")
-    if leading.empty or rows.loc[rows["group"] != "", "group"].nunique() < 2:
+    first = rows[(rows["stat"] == "rank") & (rows["value"] == 1)]
+    if first.empty:
         return ""
-    return f"The arms differ most in {listed(leading['category'])}."
+    place = ["param", "panel", "timepoint", "category"]
+    own = rows[(rows[place] == first.iloc[0][place]).all(axis=1)]
+    if not own["value"][own["stat"] == "n"].any():
+        return "No subject had a new abnormal laboratory value."
+    # The first row of the table behind the figure names that parameter in words.
+    name = output.panels[0].details[0].rows[0].values[0].rpartition(", ")[0]
+    which = "differ most between groups" if own["group"].nunique() > 2 else "are commonest"
+    direction = first["category"].iloc[0]
+    return f"New abnormal laboratory values {which} for {direction} {name}: {_shares(own)}."
 
 
 _DESCRIBERS: dict[str, Callable[[Output], str]] = {

@@ -19,6 +19,7 @@ from pkreport.trial import standard
 from pkreport.trial.ranges import INDICATORS, normal_range
 from pkreport.wording import listed
 
+_FEW_PARAMS = 3
 _MOST_OTHER_PARAMS = 12
 _SERIAL_TIMEPOINTS = 3
 _TOPICS = {"ADLBC": "Chemistry", "ADLBH": "Hematology", "ADLBU": "Urinalysis"}
@@ -42,6 +43,8 @@ def add_laboratory(offer: Offer) -> None:
         offer.add(id if alone else id_with(id, name), kind, name=called, **keys)
 
     ranged = bool(choice.held(normal_range(choice.dataset).names[1]))
+    if (ranged or choice.held(*INDICATORS)) and len(names) > _FEW_PARAMS:
+        add("lab-overview", "lab_overview", "overview", measured.settings())
     add(
         "laboratory",
         "box_by_visit",

@@ -22,9 +22,9 @@ _ON_DATA = {
     "adab": ("ada_titer", "ada_incidence", "ada_timeline", "ada_concentration"),
     "adlb": (
         *("box_by_visit", "mean_by_visit", "animated_box", "animated_scatter"),
-        *("shift", "edish", "scatter"),
+        *("shift", "edish", "scatter", "lab_overview"),
     ),
-    "adae": ("ae_overview", "ae_incidence", "grass", "listing", "table", "kaplan_meier"),
+    "adae": ("ae_overview", "ae_incidence", "grass", "listing", "table", "kaplan_meier", "swimmer"),
     "adsl": ("demographics",),
 }
 _NEEDED = {

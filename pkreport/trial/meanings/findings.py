@@ -19,6 +19,7 @@ from pkreport.trial.liver import find_liver_tests
 from pkreport.trial.matching import find_record
 from pkreport.trial.meanings.meaning import Found, Meaning, lacking
 from pkreport.trial.meanings.timing import timepoints
+from pkreport.trial.placing import record_periods
 from pkreport.trial.results import param_codes, read_results, result_column
 from pkreport.wording import listed
 
@@ -77,7 +78,8 @@ def _at_baseline(dataset: Dataset, values: np.ndarray, carried: np.ndarray | Non
         return carried
     if not len(flags := np.flatnonzero(baselines.is_baseline(dataset))):
         raise lacking(dataset, f"{baselines.VALUE} or {baselines.FLAGS[0]}")
-    keys = [dataset.subjects(), param_codes(dataset), baselines.baseline_kinds(dataset)]
+    kinds = baselines.baseline_kinds(dataset, record_periods(dataset).period)
+    keys = [dataset.subjects(), param_codes(dataset), kinds]
     rows, twice = find_record(keys, [key[flags] for key in keys])
     if twice.size and (timepoint := dataset.first((*standard.TIMEPOINT, *standard.POSITION))):
         keys.append(dataset.categories(timepoint))

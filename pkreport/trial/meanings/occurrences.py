@@ -11,12 +11,13 @@ from pkreport.parse.categories import severity_rank
 from pkreport.trial import dates, events, standard
 from pkreport.trial.dataset import Dataset
 from pkreport.trial.doubts import definition, doubt
-from pkreport.trial.flags import doubt_spellings, is_no
+from pkreport.trial.flags import doubt_spellings, flagged, is_no
 from pkreport.trial.meanings.meaning import Found, Meaning, first_of, lacking
 from pkreport.wording import count, listed
 
 _CLASSES = (*standard.ORGAN_CLASS, "MHBODSYS", "MHSOC", "CMCLAS", "ATC2", "ATC1")
 _TERMS = (*standard.TERM, "MHDECOD", "MHTERM", "CMDECOD", "CMTRT")
+_LIMITING = ("DLTFL", "AEDLTFL", "AEDLT", "DLT")
 
 
 def _organ_class(dataset: Dataset) -> Found:
@@ -89,12 +90,19 @@ def _concomitant(dataset: Dataset) -> Found:
     return ~outside, "unless it surely ended before the first dose, or began after the last"
 
 
+def _limiting(dataset: Dataset) -> Found:
+    if (flag := dataset.first(filter(dataset.holds, _LIMITING))) is None:
+        raise lacking(dataset, _LIMITING[0])
+    return flagged(dataset, flag), f"{flag} = Y"
+
+
 MEANINGS = {
     "emergent": Meaning("Treatment-emergent", _emergent),
     **{
         sort.replace(" ", "_"): Meaning(found.label, partial(_event_sort, sort))
         for sort, found in events.SORTS.items()
     },
+    "limiting": Meaning("Dose-limiting", _limiting),
     "grade": Meaning("Severity", _grade),
     "action": Meaning("Action taken", partial(first_of, events.ACTION)),
     "class": Meaning("Class", _organ_class),

@@ -13,9 +13,9 @@ from pkreport.trial.flags import flagged
 from pkreport.trial.meanings.meaning import Found, Meaning, first_of, lacking
 from pkreport.trial.periods import orders_of, subject_periods
 from pkreport.trial.results import read_numbers
+from pkreport.trial.stay import LAST_SEEN
 
 DURATIONS = ("TRTDURD", "TRTDUR")
-_LAST_SEEN = ("EOSDT", "RFENDT", "RFPENDTC", "RFENDTC", "LSTALVDT", "DCUTDT")
 _SCREEN_FAILURE = re.compile(r"scr(ee)?n(ing)?.?fail", re.IGNORECASE)
 _NOT_STOPPED = re.compile(r"|(study |treatment )?complet.*|ongoing|on (study|treatment)", re.I)
 
@@ -36,12 +36,12 @@ def _duration(dataset: Dataset) -> Found:
 def _follow_up(dataset: Dataset) -> Found:
     _refuse_periods(dataset)
     days, used = np.full(dataset.rows, np.nan), []
-    for name in filter(dataset.has, _LAST_SEEN):
+    for name in filter(dataset.has, LAST_SEEN):
         found = _days_until((name,), dataset)
         used += [name] if (np.isnan(days) & ~np.isnan(found)).any() else []
         days = np.where(np.isnan(days), found, days)
     if not used and dataset.rows:
-        raise lacking(dataset, _LAST_SEEN[0])
+        raise lacking(dataset, LAST_SEEN[0])
     return days, f"from the first dose to {', else '.join(used)}, both days counted"
 
 
