@@ -23,6 +23,7 @@ from pkreport.init.visits import (
 from pkreport.parse.visits import follows_treatment, parse_visit, precedes_treatment
 from pkreport.trial import standard
 from pkreport.trial.baselines import is_baseline
+from pkreport.trial.placing import record_periods
 from pkreport.trial.results import result_column
 
 POOLED = "Periods are pooled, by the visit within each."
@@ -65,9 +66,11 @@ def _group_over_time(offer: Offer) -> str | None:
     if offer.chapter.scheme != "fixed":
         return None
     dataset = offer.dataset
-    rows = pd.DataFrame({name: dataset.categories(name) for name in ("PERVISIT", "APERIOD")})
-    planned = each(rows["PERVISIT"], is_planned).astype(bool)
-    if (rows[planned].groupby("PERVISIT")["APERIOD"].nunique() > 1).mean() > 0.5:
+    rows = pd.DataFrame(
+        {"visit": dataset.categories("PERVISIT"), "period": record_periods(dataset).period}
+    )
+    planned = each(rows["visit"], is_planned).astype(bool)
+    if (rows[planned].groupby("visit")["period"].nunique() > 1).mean() > 0.5:
         return None
     return offer.chapter.cohorts
 

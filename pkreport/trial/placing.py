@@ -236,7 +236,8 @@ def _treatments(dataset: Dataset, planned: bool) -> pd.Categorical:
     mine = codes(own)
     given = {number: codes(periods.of(number, column)) for number in periods.numbers}
     stray = (mine > 0) & ~np.any([mine == values for values in given.values()], axis=0)
-    stray &= _follows_subject(dataset, name, own, set(periods.table[column]))
+    if stray.any():
+        stray &= _follows_subject(dataset, name, own, set(periods.table[column]))
     if not ((mine == 0) | stray).any():
         return own
     period = record_periods(dataset).period
@@ -267,12 +268,20 @@ def _from_own_periods(
 
 
 def _follows_subject(
-    dataset: Dataset, name: str | None, own: pd.Categorical, arms_: set[str]
-) -> bool:
-    """Not PK, which follows the dose taken, nor a TRTA that was written to group in another way."""
-    defined = name in dataset.study.plan.file.columns.get(dataset.name, {})
-    exposure = arms.role_by_layout(dataset) in _EXPOSURE
-    return not defined and not exposure and bool(set(own.categories) & arms_ - {""})
+    dataset: Dataset, name: str | None, own: pd.Categorical, listed: set[str]
+) -> np.ndarray:
+    """The rows in which ADSL has the last word. PK follows the dose taken instead.
+
+    So does a TRTA that the study file defines, or one that only has its own name for an arm.
+    """
+    role = arms.role_by_layout(dataset)
+    if role in _EXPOSURE or name in dataset.study.plan.file.columns.get(dataset.name, {}):
+        return np.zeros(dataset.rows, dtype=bool)
+    pairs = pd.DataFrame({"subject": dataset.subjects(), "name": own})[np.asarray(own != "")]
+    pairs = pairs.drop_duplicates()
+    changed = pairs["name"][pairs["subject"].duplicated(keep=False)]
+    shared = not listed.isdisjoint(pairs["name"].unique())
+    return (own.isin([*listed, *changed]) | (role == "events")) & shared
 
 
 def _doubt_strays(dataset: Dataset, name: str, stray: np.ndarray) -> None:

@@ -190,3 +190,11 @@ def test_a_design_is_part_of_what_a_figure_is_cached_by(write_study):
         return load_plan(path).settings_of("f")
 
     assert settings("Drug") != settings("Placebo")
+
+
+def test_a_changed_dose_follows_adsl_and_another_name_for_an_arm_does_not(data):
+    adsl = roster("Placebo", "X 5 mg", "X 9 mg")
+    adlb = table("USUBJID,TRTA,AVAL\ns0,Placebo,1\ns1,Low,1\ns2,X 9 mg,1\ns2,X 7 mg,1")
+    study = data(adsl=adsl, adlb=adlb)
+    assert list(record_treatments(study.dataset("ADLB"))) == ["Placebo", "Low", "X 9 mg", "X 9 mg"]
+    assert [reading.setting for reading in study.readings] == ["design: {groups: TRT01A}"]
