@@ -50,7 +50,7 @@ class Plots(alt.ConcatChart):
 def to_altair(chart: Chart, title: str = "") -> alt.TopLevelMixin:
     """The chart with its legend and tooltips. An animation has a slider."""
     if chart.spec:
-        return alt.Chart.from_json(chart.spec, validate=False)
+        return alt.Chart.from_dict(chart.spec, validate=False)
     chart, title = _on_one_baseline(chart), plain(title)
     panes = fit_panes(chart.plots, None)
     rows = tidy(chart, panes)

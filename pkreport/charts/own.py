@@ -19,12 +19,14 @@ _TALLEST = 0.6
 """Against the width."""
 _COMPOUND = {"concat", "hconcat", "vconcat", "facet", "repeat"}
 _COLORS = ("#14568f", "#c78400", "#006041", "#8f2800", "#2195db", "#af88a2", "#686d72", "#4a1230")
+_RAMP = ["#e8f2fa", "#2195db"]
+"""Pale enough to write on."""
 _GENERATED_ID = re.compile(r'(?<=[#"])(?:clip|gradient_)\d+(?=[)"])')
 
 
 def draw_own(chart: Chart, medium: Medium) -> Drawing:
     """A chart with no size of its own fills the room; one that is too large is scaled down."""
-    spec = json.loads(chart.spec)
+    spec = dict(chart.spec)
     size = medium.font_size if medium.screen else chart.font_size or medium.font_size
     room = medium.width, min(medium.height, _TALLEST * medium.width)
     spec["config"] = _merged(_house_style(chart, size), spec.get("config", {}))
@@ -43,7 +45,7 @@ def draw_own(chart: Chart, medium: Medium) -> Drawing:
         float(re.findall(rf' {side}="([^"]+)"', root)[0]) for side in ("width", "height")
     )
     scale = min(1.0, medium.width / width, 1.0 if medium.screen else medium.height / height)
-    body = _repeatable(svg[len(root) + 1 : svg.rindex("</svg>")], chart.spec)
+    body = _repeatable(svg[len(root) + 1 : svg.rindex("</svg>")], json.dumps(spec))
     place = f"translate({(medium.width - scale * width) / 2:.2f},0) scale({scale:.4f})"
     picture = f'<g transform="{place}">{body}</g>'
     return Drawing(medium.width, scale * height, (), picture=picture)
@@ -55,7 +57,7 @@ def own_svg(chart: Chart, width: float, height: float, font_size: float) -> str:
 
 
 def _house_style(chart: Chart, size: float) -> dict[str, Any]:
-    face, text = IN_FORCE.get(), json.dumps(json.loads(chart.spec), ensure_ascii=False)
+    face, text = IN_FORCE.get(), json.dumps(chart.spec, ensure_ascii=False)
     families = [
         *([face.family] if face else []),
         FONT_FAMILY,
@@ -69,12 +71,13 @@ def _house_style(chart: Chart, size: float) -> dict[str, Any]:
         "background": None,
         "view": {"stroke": None, "continuousWidth": 22 * size, "continuousHeight": 22 * size},
         "axis": {**labels, "domainColor": AXIS, "tickColor": AXIS, "gridColor": GRID},
+        "axisXDiscrete": {"labelAngle": -45},
         "legend": {**labels, **legend},
         "header": labels,
         "title": {"fontSize": size, "color": INK},
         "text": {"fontSize": size, "color": INK},
         "mark": {"color": _COLORS[0]},
-        "range": {"category": list(_COLORS)},
+        "range": {"category": list(_COLORS), "heatmap": _RAMP, "ramp": _RAMP},
     }
 
 

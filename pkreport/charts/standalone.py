@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 from itertools import groupby
 from typing import TYPE_CHECKING
 
@@ -24,7 +23,7 @@ def to_spec(chart: Chart) -> Spec:
     import altair as alt
 
     if chart.spec:
-        return json.loads(chart.spec)
+        return chart.spec
     (drawing,) = layout(chart, _MEDIUM)
     rows = [list(row) for _, row in groupby(drawing.views, lambda view: view.top)]
     if drawing.legend:

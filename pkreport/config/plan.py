@@ -9,6 +9,7 @@ from typing import Any
 from pkreport.config.extends import figure_id
 from pkreport.config.figure import FigureOptions
 from pkreport.config.pages import PageSettings
+from pkreport.config.specification import borrowed_id
 from pkreport.config.study_file import StudyFile
 from pkreport.config.validation import Key, locate
 from pkreport.config.yaml_file import Node
@@ -72,6 +73,7 @@ class Plan:
         """Every setting that can change that figure, as JSON values. Their order matters."""
         return {
             "figure": self.figure(id).model_dump(mode="json"),
+            "source": (source := borrowed_id(self.figure(id))) and self.settings_of(source),
             "study": self.file.model_dump(mode="json", include=_FOR_FIGURES),
             "datasets": sorted(self.datasets),
             "doubled": self.doubled,

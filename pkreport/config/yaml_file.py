@@ -124,7 +124,7 @@ class _Tree:
             message = f"this path is not read as it is written. {_BACKSLASH}"
             raise InputError(Problem(message, self.file, line))
         text = Written(node.value)
-        text.folder = self.folder
+        text.folder, text.tag = self.folder, str(node.tag)
         return Node(text, self.file, line)
 
     def _mapping(self, node: nodes.MappingNode, depth: int) -> dict[str, Node]:

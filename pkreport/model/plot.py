@@ -271,8 +271,8 @@ class Chart:
     font_size: float | None = None
     """Points in print, where the study file sets it."""
     legend_place: LegendPlace = "top"
-    spec: str = ""
-    """A user's own Vega-Lite specification with its data, as JSON. Such a chart has no plots."""
+    spec: dict[str, Any] = field(default_factory=dict)
+    """A user's own Vega-Lite specification with its data. Such a chart has no plots."""
 
     def with_data(self, change: Callable[[pd.DataFrame], pd.DataFrame]) -> Chart:
         """The chart with `change` applied to the rows of each mark and each row of statistics."""

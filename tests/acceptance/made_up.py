@@ -22,7 +22,7 @@ _ON_DATA = {
     "adab": ("ada_titer", "ada_incidence", "ada_timeline", "ada_concentration"),
     "adlb": (
         *("box_by_visit", "mean_by_visit", "animated_box", "animated_scatter"),
-        *("shift", "edish", "scatter", "lab_overview"),
+        *("shift", "edish", "scatter", "vega_lite", "lab_overview"),
     ),
     "adae": ("ae_overview", "ae_incidence", "grass", "listing", "table", "kaplan_meier", "swimmer"),
     "adsl": ("demographics",),
@@ -35,6 +35,15 @@ _NEEDED = {
         ]
     },
     "kaplan_meier": {"time": "AGE"},  # Any number will do for the days of follow-up.
+    "vega_lite": {
+        "spec": {
+            "mark": "point",
+            "encoding": {
+                "y": {"field": "AVAL", "type": "quantitative"},
+                "color": {"field": "group"},
+            },
+        }
+    },
     "ada_concentration": {"concentrations": {"data": "adpc"}},
     "grass": {"baseline": {"data": "adlb", "param": "ALT"}},
 }

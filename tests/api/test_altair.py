@@ -74,7 +74,9 @@ def assert_editable(chart):
 def test_every_kind_that_draws_takes_the_usual_edits(tmp_path, subtests):
     drawn = 0
     for id, output in outputs(tmp_path, datasets(size=4, visits=2), entries()).items():
-        for chart in [block for block in output.panels[0].blocks if isinstance(block, Chart)][:1]:
+        for chart in [block for block in output.panels[0].blocks if getattr(block, "plots", ())][
+            :1
+        ]:
             drawn += 1
             with subtests.test(id):
                 assert_editable(chart)

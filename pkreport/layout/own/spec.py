@@ -153,4 +153,4 @@ def as_chart(spec: Spec) -> Chart:
         raise SpecError(" ".join(line for line in lines if not line.startswith("at "))) from None
     if _OUTWARD.search(svg):
         raise SpecError(_REFUSED.format("a mark that takes it from the data"))
-    return Chart((), switch="none", spec=json.dumps(spec, allow_nan=False))
+    return Chart((), switch="none", spec=spec)
