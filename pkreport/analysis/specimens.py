@@ -131,8 +131,11 @@ def _split_baselines(records: Slice) -> Slice:
         lines = [later[key] for key in line]
         apart = several(later, "subject", "period")
         apart |= several(later, "period") & ~several(later, "visit").groupby(lines).transform("any")
-        if study_design(dataset.study).scheme in ("extension", "parallel"):
-            apart |= several(later) & (later["period"].groupby(lines).transform("nunique") > 1)
+        design = study_design(dataset.study)
+        if design.scheme_of(present(later["subject"])) in ("extension", "parallel"):
+            # A subject who returns starts afresh, as in a first period.
+            period = later["period"].mask(later["subject"].isin(design.returners))
+            apart |= several(later) & (period.groupby(lines).transform("nunique") > 1)
         mixed |= apart.reindex(rows.index, fill_value=False)
     chosen = frame["param"].isin(rows["param"][mixed]).to_numpy()
     return _split(records, pd.Categorical(np.where(chosen, kinds, "")), across_params=False)

@@ -114,8 +114,14 @@ def _changes(report: Report) -> Iterator[Sentence]:
 def _results(report: Report) -> Iterator[Sentence]:
     """One sentence from the first output of each kind that can give one."""
     for kind, describe in _DESCRIBERS.items():
-        outputs = (output for output in report.outputs if output.kind == kind)
-        told = (_about(output, text) for output in outputs if (text := describe(output)))
+        outputs = [output for output in report.outputs if output.kind == kind]
+        # Where each part or period has its own, the sentence must say whose it is.
+        divided = len({output.section for output in outputs}) > 1
+        told = (
+            _about(output, f"{output.subtitle}. {text}" if divided and output.subtitle else text)
+            for output in outputs
+            if (text := describe(output))
+        )
         if sentence := next(told, None):
             yield sentence
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from pkreport.init.draft import flagged
 from pkreport.init.offer import Offer
+from pkreport.init.records import choose_records
 from pkreport.init.text import noted
 from pkreport.trial import events, standard
 from pkreport.trial.dataset import Dataset
@@ -40,11 +41,12 @@ def add_events(offer: Offer) -> None:
     else:
         offer.leave("ae-incidence", "Percentages need all subjects, from ADSL or DM.")
         _add_listing(offer, "events", "Adverse events", keys)
-    if serious := next(filter(None, (flagged(dataset, flag) for flag in events.SERIOUS)), ""):
+    serious = next(filter(None, (flagged(dataset, flag) for flag in events.SERIOUS)), "")
+    if serious and choose_records(offer).matches(serious).any():
         chosen = where.also(serious, "Every serious event is listed, emergent or not.").setting()
         _add_listing(offer, "serious-events", "Serious adverse events", keys | {"where": chosen})
     else:
-        offer.leave("serious-events", f"No record of {offer.name} has AESER = Y.")
+        offer.leave("serious-events", "No event is marked as serious.")
     if not (counted and dataset.holds("ASTDY") and (source := _creatinine(offer))):
         return
     if offer.chapter.scheme == "parallel":

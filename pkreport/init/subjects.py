@@ -42,18 +42,10 @@ def _treated(roster: Dataset) -> str:
     return ""
 
 
-def _subject_groups(offer: Offer) -> str | None:
-    """The `group` of a table that has each subject once, or None for the usual one."""
-    chapter = offer.chapter
-    if chapter.within:
-        return chapter.cohorts
-    return "TRT01A" if chapter.returners and offer.dataset.holds("TRT01A") else None
-
-
 def add_demographics(offer: Offer) -> None:
     population, where = offer.subjects()
     keys = {"population": population, "where": where.setting()}
-    group = noted(_subject_groups(offer), "Each subject is described once.")
+    group = offer.chapter.cohorts if offer.chapter.within else None
     offer.add("demographics", "demographics", **keys, group=group)
     if len(offer.design.studies) > 1 and (study := offer.design.strata):
         name = "Demographics by study"

@@ -112,7 +112,11 @@ def _subjects(
         sets = {label: chosen.intersection(among) for label, chosen in sets.items()}
     periods, levels = _grouped_periods(data, roster)
     rows, switched = [], False
-    for division, mine in _divisions(study_design(data), periods):
+    divisions = list(_divisions(study_design(data), periods))
+    # A population such as "Safety Set, Part A" is among these rows already.
+    endings = [f", {division}" for division, _ in divisions if division]
+    sets = {name: one for name, one in sets.items() if not any(end in name for end in endings)}
+    for division, mine in divisions:
         groups = [set(mine["subject"][mine["group"] == group]) for group in levels]
         everyone = set(mine["subject"]) if division else set().union(*sets.values())
         switched |= sum(map(len, groups)) > len(everyone)
@@ -158,10 +162,11 @@ def _divisions(design: Design, periods: pd.DataFrame) -> Iterator[tuple[str, pd.
             yield period.label, periods[periods["period"] == period.number]
         return
     yield "", periods
-    for column, noun in (("part", "Part"), ("study", "Study")):
-        if periods[column].nunique() > 1:
-            for name, mine in periods[periods[column] != ""].groupby(column):
-                yield name if noun.lower() in name.lower() else f"{noun} {name}", mine
+    for part in design.all_parts if design.parts else ():
+        yield design.part_label(part), periods[periods["part"] == part.name]
+    for name in design.studies if len(design.studies) > 1 else ():
+        label = name if "study" in name.lower() else f"Study {name}"
+        yield label, periods[periods["study"] == name]
 
 
 def _not_as_assigned(data: StudyData) -> Iterator[Finding]:

@@ -158,11 +158,8 @@ class Design:
         if part.scheme == "fixed":
             return f"a fixed sequence of {treatments}"
         if part.scheme == "extension":
-            stages = (
-                f"{period.label} ({count(len(period.treatments), 'treatment')})"
-                for period in self.periods
-            )
-            return f"a study whose periods are reported apart: {listed(stages)}"
+            stages = (f"{period.label} ({listed(period.treatments, 4)})" for period in self.periods)
+            return f"a study with periods that are reported apart: {listed(stages)}"
         if self.special:
             return (
                 f"a study of {treatments} in {count(len(self.group_values), 'group')} of subjects"
