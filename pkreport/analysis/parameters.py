@@ -1,0 +1,128 @@
+"""PK parameters, selected to be summarised or modelled."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Annotated, Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from pydantic import AfterValidator
+
+from pkreport.analysis.concentrations import add_doses
+from pkreport.analysis.designed import is_within_subject, periods_of
+from pkreport.analysis.facets import Facet
+from pkreport.analysis.groups import add_groups
+from pkreport.analysis.query import drop_excluded, select_records
+from pkreport.analysis.repeats import settle_repeats
+from pkreport.analysis.schedule import add_any_visits
+from pkreport.analysis.scope import Scope
+from pkreport.analysis.slice import Slice
+from pkreport.analysis.specimens import split_unlike
+from pkreport.analysis.values import add_values
+from pkreport.columns import constant, present, recode
+from pkreport.errors import suggest
+from pkreport.parse.visits import split_period
+from pkreport.trial.design import SEQUENCE
+from pkreport.wording import count
+
+
+def _around_100(limits: tuple[float, float]) -> tuple[float, float]:
+    if not 10 <= limits[0] < 100 < limits[1]:
+        raise ValueError("should be two percentages on either side of 100, such as [80, 125].")
+    return limits
+
+
+Limits = Annotated[tuple[float, float], AfterValidator(_around_100)]
+
+
+class Modelled(NamedTuple):
+    """The rows of one parameter at one visit."""
+
+    param: str
+    visit: str
+    heading: str
+    rows: pd.DataFrame
+
+
+def select_parameters(
+    scope: Scope, dose: str | None = None, within: bool | None = None, **changes: Any
+) -> Slice:
+    """A value for each subject, parameter, visit and `period`; with `dose`, from that column.
+
+    `within` says whether subjects take several treatments, which by default the design tells.
+    """
+    records = drop_excluded(add_values(select_records(scope, **changes)))
+    records = split_unlike(add_any_visits(add_groups(records)), across_params=True)
+    within = is_within_subject(records, records.frame) if within is None else within
+    records = _add_periods(records, within)
+    if dose:
+        records = add_doses(records, dose, "dose")
+    return settle_repeats(records, ["visit", "period"] if within else ["visit"])
+
+
+def _add_periods(records: Slice, by_design: bool) -> Slice:
+    """Where subjects cross over, the periods are compared, not parted."""
+    frame, cell = records.frame, ["subject", "param", "panel", "unlike"]
+    visits, known = frame["visit"].array, dict(records.visits)
+    frame["period"] = periods_of(records).fillna(0)
+    crossed = (frame.groupby(cell)["series"].nunique() > 1).any()
+    if crossed and (frame.groupby([*cell, "series"])["visit"].nunique() == 1).all():
+        frame["visit"] = constant("", len(frame))
+    elif by_design:
+        sole = (frame.groupby("period")["visit"].nunique() == 1).all()
+        frame["visit"] = recode(visits, lambda name: "" if sole else split_period(name)[1])
+        for name, visit in records.visits.items():
+            within = split_period(name)[1]
+            known.setdefault(within, replace(visit, label=within))
+    return records.with_frame(frame, visits=known)
+
+
+def find_reference(records: Slice, name: str | None) -> str | None:
+    if name is None or records.frame.empty:
+        return None
+    groups = {series: group for series, group in records.groups.items() if not group.pooled}
+    for series, group in groups.items():
+        if name in (group.value, group.label):
+            return series
+    hint = suggest(name, [group.value for group in groups.values()])
+    raise records.scope.error("reference", f"no selected record has the arm {name}{hint}")
+
+
+def heading_of(facet: Facet, param: str, visit: str) -> str:
+    label = facet.records.visits[visit].label if len(present(facet.frame["visit"])) > 1 else ""
+    return ", ".join(filter(None, (facet.names_with_units()[param], label)))
+
+
+def modelled(facet: Facet) -> Iterator[Modelled]:
+    """The rows of each parameter and visit, without those of pools."""
+    arms = [series for series, group in facet.groups.items() if not group.pooled]
+    rows = facet.frame[facet.frame["series"].isin(arms) & facet.frame["y"].notna()]
+    for (param, visit), mine in rows.groupby(["param", "visit"]):
+        yield Modelled(param, visit, heading_of(facet, param, visit), mine)
+
+
+def model_records(records: Slice, rows: pd.DataFrame, within: bool) -> pd.DataFrame:
+    """As `stats.comparisons` takes them. Between subjects, one who returns is a new enrolment.
+
+    Where everyone takes the treatments in one order, period cannot be told from treatment, and
+    there is no column of periods or sequences.
+    """
+    found = pd.DataFrame(
+        {
+            "subject": rows["subject"].astype("str"),
+            "treatment": rows["series"].astype("str"),
+            "value": rows["y"],
+        }
+    )
+    if not within:
+        return found.assign(subject=rows.groupby(["subject", "period"]).ngroup())
+    if not (rows.groupby("period")["series"].nunique() > 1).any() or rows["period"].nunique() < 2:
+        return found
+    sequences = records.categories(SEQUENCE, rows=rows)
+    return found.assign(period=rows["period"], sequence=np.asarray(sequences))
+
+
+def describe_unfit(number: int, why: str) -> str:
+    return f"Left out of the model, {why}: {count(number, 'value')}." if number else ""

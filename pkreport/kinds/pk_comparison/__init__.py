@@ -1,0 +1,98 @@
+"""Each treatment's exposure as a ratio to the reference's, with its interval and its limits."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import pandas as pd
+
+from pkreport.analysis.designed import is_within_subject
+from pkreport.analysis.facets import Facet, split_facets
+from pkreport.analysis.parameters import find_reference, modelled, select_parameters
+from pkreport.analysis.scope import Scope
+from pkreport.kinds.pk_comparison.checks import apply_checks
+from pkreport.kinds.pk_comparison.fits import Fitted, fit_comparison
+from pkreport.kinds.pk_comparison.forest import forest_chart
+from pkreport.kinds.pk_comparison.options import Options
+from pkreport.kinds.pk_comparison.tables import comparison_tables
+from pkreport.layout.sheet import Kind, Sheet
+from pkreport.model.output import Block
+from pkreport.trial.design import study_design
+from pkreport.trial.exposures import is_usually_compared
+from pkreport.trial.results import param_codes
+from pkreport.wording import listed
+
+
+def build(scope: Scope, options: Options) -> Iterator[Sheet]:
+    design = study_design(scope.data)
+    codes = param_codes(scope.dataset()).categories
+    records = select_parameters(
+        scope,
+        within=None if options.model is None else options.model not in ("parallel", "welch"),
+        params=options.params or tuple(filter(is_usually_compared, codes)),
+        group=(design.groups,) if options.group is None and design.special else options.group,
+    )
+    records = apply_checks(records)
+    named = find_reference(records, options.reference)
+    panels = [(facet, _fits(facet, named)) for facet in split_facets(records, by_param=False)]
+    panels = [(facet, fits) for facet, fits in panels if fits]
+    if len(records.frame) and not panels:
+        message = "no panel holds both the reference and another group. Check `where` and `by`."
+        raise scope.error("reference", message)
+    if len(panels) > 1:
+        yield from _overview(panels)
+    for facet, fits in panels:
+        yield _sheet(facet, fits, drawn=len(panels) == 1)
+
+
+def _fits(facet: Facet, named: str | None) -> list[Fitted]:
+    arms = [series for series, group in facet.groups.items() if not group.pooled]
+    if len(arms) < 2:
+        return []
+    scope, options = facet.records.scope, facet.records.options
+    reference = named or study_design(scope.data).reference(arms)
+    if reference is None:
+        message = f"nothing tells which of {listed(arms)} is the reference. Name it here."
+        raise scope.error("reference", message)
+    if reference not in arms:
+        return []
+    within = is_within_subject(facet.records, facet.frame)
+    usual = "replicate" if options.scaling == "fda" else "fixed" if within else "welch"
+    return [
+        fit_comparison(facet, measure, test, reference, options.model or usual)
+        for test in arms
+        if test != reference
+        for measure in modelled(facet)
+        if (measure.rows["series"] == test).any()
+    ]
+
+
+def _sheet(facet: Facet, fits: list[Fitted], drawn: bool) -> Sheet:
+    blocks: list[Block] = [*comparison_tables(fits)]
+    chart, points = forest_chart(fits, linked=True)
+    if drawn and chart:
+        blocks.append(chart)
+    return Sheet(
+        facet.title("comparison of PK parameters with {}", facet.groups[fits[0].reference].label),
+        blocks,
+        pd.concat(one.numbers.results() for one in fits),
+        points if drawn else None,
+        notes=[note for one in fits for note in one.notes],
+        cells=[facet.records.cell(one.label, one.rows.index.to_numpy()) for one in fits],
+        facet=facet,
+    )
+
+
+def _overview(panels: list[tuple[Facet, list[Fitted]]]) -> Iterator[Sheet]:
+    """One forest plot of all analytes, parts or other panels."""
+    fits = [one for _, own in panels for one in own]
+    chart, points = forest_chart(fits, linked=False)
+    if chart:
+        notes = [note for one in fits if one.is_ratio for note in one.notes]
+        whole = replace(panels[0][0], panel="", detail="", by={}, notes=())
+        title = "Ratios of geometric least-squares means"
+        yield Sheet(title, [chart], None, points, notes, facet=whole, label="Forest plot")
+
+
+KIND = Kind(Options, build, "PK comparison", "Pharmacokinetics", "Table", reveals_arm=True)

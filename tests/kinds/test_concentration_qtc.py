@@ -1,0 +1,102 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from pkreport.errors import InputError
+from pkreport.model.plot import Chart
+from tests.charts.measure import chart_faults
+from tests.helpers import notes, stat, warnings
+
+TIMES = {"Predose": 0, "1 h": 1, "2 h": 2, "4 h": 4, "8 h": 8}
+
+
+def test_every_reference_value_comes_from_a_study_file(figure, shared):
+    """The intercept, which depends on the centre, and the likelihoods are held in tests/stats."""
+    folder = shared / "data/pk-reference/qtc"
+    ecgs, expected = (pd.read_csv(folder / name) for name in ("ecg.csv", "expected.csv"))
+    names = {
+        "gm_cmax": "concentration",
+        "conc_upper_10": "concentration_at_limit",
+        "ddqtc_df": "df",
+    }
+    held = 0
+    for (random, fit, df, unit), rows in expected.groupby(["random", "fit", "ddf", "unit"]):
+        mine = ecgs[ecgs["data"].isin(rows["data"])]
+        subjects = mine["subject"].astype(str) + (mine["treatment"] if unit != "subject" else "")
+        adeg = pd.DataFrame({"USUBJID": subjects, "PARAMCD": mine["data"], "CONC": mine["conc"]})
+        adeg = adeg.assign(TRTA=np.where(mine["active"], "Drug", "Placebo"), NRRLT=mine["time"])
+        adeg = adeg.assign(BASE=mine["qtcf_baseline"], CHG=mine["qtcf"] - mine["qtcf_baseline"])
+        keys = {"random": random, "estimation": fit.lower(), "checks": False}
+        keys["df"] = "containment" if df == "within" else df.replace("-", "_")
+        output = figure("concentration_qtc", {"adeg": adeg}, params=[*set(mine["data"])], **keys)
+        for row in rows.itertuples():
+            ours = names.get(
+                row.parameter, row.parameter.replace("_lower", "_low").replace("_upper", "_high")
+            )
+            if ours != "m2ll" and not ours.startswith("intercept"):
+                found = stat(output, ours, param=row.data)
+                assert found == [pytest.approx(row.value, abs=row.tolerance * 1.000001)], row
+                held += 1
+    assert held > 300
+
+
+def trial(seed=3, slope=0.02):
+    """Placebo and two doses, in parallel, with three ECGs at each time."""
+    random, ecgs, samples = np.random.default_rng(seed), [], []
+    for at in range(24):
+        dose, base, level = (0, 100, 400)[at % 3], random.normal(400, 12), random.normal(0, 4)
+        keys = {"USUBJID": f"S{at}", "TRTA": f"Drug {dose} mg" if dose else "Placebo"}
+        for name, hours in TIMES.items():
+            conc = dose * hours * np.exp(-hours / 2) * random.lognormal(0, 0.2)
+            when = keys | {"AVISIT": "Day 1", "ATPT": name}
+            if dose:
+                samples.append(
+                    when | {"PARAMCD": "DRUG", "AVAL": conc, "AVALU": "ng/mL", "NRRLT": hours}
+                )
+            for change in level + slope * conc + random.normal(0, 6, 3):
+                flags = {"BASE": base, "ABLFL": "" if hours else "Y", "MEASURED": conc}
+                ecgs.append(when | flags | {"PARAMCD": "QTCF", "AVAL": base + change * bool(hours)})
+            ecgs.append(ecgs[-1] | {"PARAMCD": "HR", "BASE": 60, "AVAL": random.normal(60, 3)})
+    return pd.DataFrame(ecgs), pd.DataFrame(samples)
+
+
+def test_pairing_with_samples_equals_a_column_and_averages_replicates(figure):
+    adeg, adpc = trial()
+    keys = {"random": "intercept", "at": [5000]}
+    paired = figure("concentration_qtc", {"adeg": adeg, "adpc": adpc[::-1]}, **keys)
+    own = figure(
+        "concentration_qtc", {"adeg": adeg}, concentration="MEASURED", checks=False, **keys
+    )
+    for name in ("slope", "concentration", "ddqtc_high"):
+        assert stat(paired, name) == pytest.approx(stat(own, name))
+    assert stat(paired, "slope_low")[0] < 0.02 < stat(paired, "slope_high")[0]
+    peaks = adpc[adpc["TRTA"] == "Drug 400 mg"].groupby("USUBJID")["AVAL"].max()
+    assert stat(paired, "concentration")[1] == pytest.approx(np.exp(np.log(peaks).mean()))
+    assert "96 ECGs of 24 subjects" in notes(paired)
+    assert paired.panels[0].blocks[1].rows[-1].values[3].endswith("‡")
+    assert not warnings(paired)
+    charts = [
+        block for panel in paired.panels for block in panel.blocks if isinstance(block, Chart)
+    ]
+    assert [len(chart.plots) for chart in charts] == [1, 6, 6]
+    assert chart_faults(charts[0]) == []
+
+
+def test_a_fit_on_a_boundary_is_marked_and_a_doubt(figure):
+    adeg, _ = trial(slope=0)
+    means = adeg.groupby(["USUBJID", "PARAMCD"])["AVAL"].transform("mean")
+    adeg = adeg.assign(AVAL=adeg["AVAL"] - means + adeg["BASE"])
+    output = figure("concentration_qtc", {"adeg": adeg}, concentration="MEASURED", checks=False)
+    assert "QTc model is not sound" in warnings(output)
+    assert output.panels[0].blocks[-1].rows[0].values[3].endswith("†")
+
+
+def test_unclear_concentrations_stop_the_figure(figure):
+    adeg, adpc = trial()
+    with pytest.raises(InputError, match="holds DRUG and MET"):
+        figure(
+            "concentration_qtc",
+            {"adeg": adeg, "adpc": pd.concat([adpc, adpc.assign(PARAMCD="MET")])},
+        )
+    with pytest.raises(InputError, match="no ECG of ADEG on the drug has a concentration"):
+        figure("concentration_qtc", {"adeg": adeg, "adpc": adpc.assign(ATPT="3 h")})

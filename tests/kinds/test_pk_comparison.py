@@ -1,0 +1,137 @@
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+from pkreport.errors import InputError
+from pkreport.model.output import Table
+from tests.helpers import notes, reasons, stat, warnings
+
+KEYS = {
+    "pooled": {"model": "parallel"},
+    "welch": {},
+    "fixed": {"model": "fixed", "pairwise": False},
+    "fixed-pair": {},
+    "fda-mixed": {"model": "replicate"},
+    "abel-limits": {"scaling": "ema"},
+    "rsabe": {"scaling": "fda"},
+    "two-sample-exact-95": {"confidence": 95},
+    **{
+        f"random-{df}": {"model": "mixed", "df": df.replace("-", "_"), "pairwise": False}
+        for df in ("containment", "satterthwaite", "kenward-roger")
+    },
+}
+RATIOS = {"ratio": "ratio", "lower": "ratio_low", "upper": "ratio_high"}
+LIMITS = {"limit_lower": "limit_low", "limit_upper": "limit_high"}
+PLAIN = {"df": "df", "cv_wr": "cv_reference", "s_wr": "sd_reference", "bound": "scaled_bound"}
+
+
+def as_adpp(rows):
+    names = {"period": "APERIOD", "treatment": "TRTA", "sequence": "TRTSEQP", "value": "AVAL"}
+    adpp = rows.rename(columns=names).dropna(axis=1, how="all")
+    return adpp.assign(USUBJID=rows["data"] + rows["subject"].astype(str), PPCAT=rows["data"])
+
+
+def named(method):
+    """For each reference parameter, our statistic and the factor that gives its unit."""
+    if method.startswith("two-sample"):
+        return {"shift": ("shift", 1), "lower": ("shift_low", 1), "upper": ("shift_high", 1)}
+    found = {name: (ours, 100) for name, ours in (RATIOS | LIMITS).items()}
+    found |= {name: (ours, 1) for name, ours in PLAIN.items()}
+    if method == "rsabe":
+        found |= {name: (ours.replace("ratio", "scaled"), 100) for name, ours in RATIOS.items()}
+        found["df"] = ("scaled_df", 1)
+    return found
+
+
+@pytest.mark.parametrize("method", KEYS)
+def test_every_reference_value_comes_from_a_study_file(figure, shared, method):
+    """Each set is an analyte of its own. The likelihoods are held in tests/stats."""
+    folder = shared / "data/pk-reference/be"
+    expected = pd.read_csv(folder / "expected.csv").query("method == @method & parameter != 'm2ll'")
+    rows = pd.read_csv(folder / "values.csv")
+    adpp = as_adpp(rows[rows["data"].isin(expected["data"])])
+    adpp["PARAMCD"] = "TMAX" if method.startswith("two-sample") else "CMAX"
+    output = figure("pk_comparison", {"adpp": adpp}, reference="R", **KEYS[method])
+    results = output.results[output.results["group"] == "T"]
+    for data, parameter, value, tolerance in expected[
+        ["data", "parameter", "value", "tolerance"]
+    ].to_numpy():
+        ours, factor = named(method)[parameter]
+        mine = results[results["panel"].isin([data, ""]) & (results["stat"] == ours)]
+        assert factor * mine["value"].item() == pytest.approx(value, abs=tolerance * 1.000001), data
+
+
+def crossover(subjects=14, seed=1, ratio=1.0):
+    random = np.random.default_rng(seed)
+    return pd.DataFrame(
+        {"USUBJID": f"S{at:02}", "APERIOD": period, "TRTA": name, "PARAMCD": code, "AVALU": unit}
+        | {"AVAL": size * level * random.lognormal(0, 0.1) * (ratio if name == "Fed" else 1)}
+        for at, level in enumerate(random.lognormal(0, 0.3, subjects))
+        for period, name in enumerate(("Fed", "Fasted")[:: 1 if at % 2 else -1], 1)
+        for code, size, unit in (("CMAX", 100, "ng/mL"), ("AUCLST", 900, "h*ng/mL"))
+    )
+
+
+def printed(output):
+    table = next(block for block in output.panels[0].blocks if isinstance(block, Table))
+    return [row.values for row in table.rows]
+
+
+def test_the_design_gives_the_model_and_the_reference_which_the_table_names(figure):
+    output = figure("pk_comparison", {"adpp": crossover(ratio=1.5)}, title="Food")
+    assert printed(output)[0][0] == "Fed / Fasted"
+    assert {row[-2:] for row in printed(output)[1:]} == {("80.00 to 125.00", "No")}
+    assert stat(output, "df") == [12, 12]
+    assert "fixed subject, period and treatment" in notes(output)
+    assert not warnings(output)
+
+
+def test_a_fixed_sequence_is_a_paired_t_test(figure):
+    adpp = crossover().query("PARAMCD == 'CMAX'")
+    adpp = adpp.assign(APERIOD=1 + (adpp["TRTA"] == "Fed"))
+    logs = np.log(adpp.pivot(index="USUBJID", columns="TRTA", values="AVAL"))
+    expected = stats.ttest_rel(logs["Fed"], logs["Fasted"]).confidence_interval(0.9)
+    output = figure("pk_comparison", {"adpp": adpp})
+    assert stat(output, "ratio_low") + stat(output, "ratio_high") == pytest.approx(np.exp(expected))
+
+
+def test_m13a_checks_are_findings_and_exclude_only_if_asked(figure):
+    adpp = crossover()
+    adpp.loc[(adpp["USUBJID"] == "S03") & (adpp["APERIOD"] == 1), "AVAL"] /= 100
+    adpc = adpp.query("PARAMCD == 'CMAX'").assign(PARAMCD="DRUG", AVALU="ug/mL", AVAL=0.0, NRRLT=0)
+    adpc = pd.concat([adpc, adpc.assign(NRRLT=1, AVAL=0.1)]).assign(
+        NFRLT=lambda rows: rows["NRRLT"]
+    )
+    carried = (adpc["USUBJID"] == "S05") & (adpc["APERIOD"] == 2) & (adpc["NRRLT"] == 0)
+    data = {"adpp": adpp, "adpc": adpc.assign(AVAL=adpc["AVAL"].mask(carried, 0.05))}
+    kept = figure("pk_comparison", data)
+    assert [found.evidence.rows[0].subject for found in kept.findings] == ["S05", "S03"]
+    assert stat(kept, "n_test") == [14, 14]
+    dropped = figure("pk_comparison", data, drop=["predose", "low_exposure"])
+    assert stat(dropped, "n_test") == [12, 12]
+    assert len(reasons(dropped)["used"]) == len(adpp) - 4
+    with pytest.raises(InputError, match="no predose sample could be matched"):
+        figure("pk_comparison", {"adpp": adpp, "adpc": adpc.assign(AVALU="nmol/L")}, drop="predose")
+
+
+def test_a_fit_that_cannot_be_made_says_so_on_the_page_and_as_a_doubt(figure):
+    output = figure("pk_comparison", {"adpp": crossover()}, params="CMAX", scaling="ema")
+    assert "Too few subjects took the reference twice" in warnings(output)
+    assert "†" in printed(output)[1][-1]
+    assert "† " in notes(output)
+
+
+def test_proportionality_with_a_random_subject_gives_smiths_values(figure, shared):
+    folder = shared / "data/pk-reference/be"
+    rows = pd.read_csv(folder / "dose-proportionality.csv")
+    adpp = pd.DataFrame({"USUBJID": rows["subject"].astype(str), "DOSEA": rows["dose"]})
+    adpp = adpp.assign(AVAL=rows["value"], PARAMCD="CMAX", TRTA=rows["dose"].map("{} mg".format))
+    adpp["APERIOD"] = adpp.groupby("USUBJID").cumcount() + 1
+    output = figure("pk_parameters", {"adpp": adpp}, dose="DOSEA", estimation="ml")
+    ours = {"slope": "slope", "lower": "slope_low", "upper": "slope_high", "rdnm": "per_dose"}
+    ours |= {"rdnm_lower": "per_dose_low", "rdnm_upper": "per_dose_high", **LIMITS}
+    expected = pd.read_csv(folder / "expected.csv").query("method == 'power-ml'")
+    for row in expected[expected["parameter"].isin(ours)].itertuples():
+        assert stat(output, ours[row.parameter]) == [pytest.approx(row.value, abs=row.tolerance)]
+    assert output.panels[1].blocks[0].rows[0].values[-1] == "No"
