@@ -41,7 +41,11 @@ figures:
     kind: pk_parameters
     data: adpp
     population: pk
-    reference: Fasted
+  - id: food-effect
+    kind: pk_comparison
+    name: Food effect
+    data: adpp
+    population: pk
   - id: individuals
     kind: pk_profile
     name: Individual profiles

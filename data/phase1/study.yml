@@ -54,6 +54,13 @@ figures:
     x: CONC
     y: CHG
     fit: true
+  - id: qtc-model
+    kind: concentration_qtc
+    name: Concentration–QTc model
+    data: adeg
+    params: QTCF
+    concentration: CONC
+    random: intercept
   - id: ae-overview
     kind: ae_overview
     data: adae

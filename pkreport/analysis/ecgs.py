@@ -118,7 +118,9 @@ def add_own_concentrations(records: Slice, column: str) -> Slice:
     records.scope.notes += [describe(measured.frame) for describe in measured.notes]
     records = records.assign(conc=measured.frame["y"], conc_unit=unit)
     frame = records.frame
-    peaks = frame.groupby(["subject", "period", "panel"])["conc"].transform("max")
+    peaks = frame.groupby(["subject", "period", "param", "panel", "series"])["conc"].transform(
+        "max"
+    )
     return _settle_placebo(records.assign(peak=peaks), column)
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Annotated, Any, NamedTuple
 
@@ -90,17 +90,24 @@ def find_reference(records: Slice, name: str | None) -> str | None:
     raise records.scope.error("reference", f"no selected record has the arm {name}{hint}")
 
 
-def heading_of(facet: Facet, param: str, visit: str) -> str:
-    label = facet.records.visits[visit].label if len(present(facet.frame["visit"])) > 1 else ""
-    return ", ".join(filter(None, (facet.names_with_units()[param], label)))
+def headings_of(facet: Facet) -> Callable[[str, str], str]:
+    """Words a parameter with its unit, and with its visit where the panel has several."""
+    names, several = facet.names_with_units(), len(present(facet.frame["visit"])) > 1
+
+    def heading(param: str, visit: str) -> str:
+        label = facet.records.visits[visit].label if several else ""
+        return ", ".join(filter(None, (names[param], label)))
+
+    return heading
 
 
 def modelled(facet: Facet) -> Iterator[Modelled]:
     """The rows of each parameter and visit, without those of pools."""
     arms = [series for series, group in facet.groups.items() if not group.pooled]
     rows = facet.frame[facet.frame["series"].isin(arms) & facet.frame["y"].notna()]
+    heading = headings_of(facet)
     for (param, visit), mine in rows.groupby(["param", "visit"]):
-        yield Modelled(param, visit, heading_of(facet, param, visit), mine)
+        yield Modelled(param, visit, heading(param, visit), mine)
 
 
 def model_records(records: Slice, rows: pd.DataFrame, within: bool) -> pd.DataFrame:

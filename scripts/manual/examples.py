@@ -35,7 +35,8 @@ def study_keys(example: str) -> dict[str, Any]:
 
 def write_example(example: str, folder: Path) -> Path:
     """Lays an example over data/phase2 without its figures, or over the study that it names."""
-    home = ROOT / ("data/phase1" if example.startswith("# data/phase1") else "data/phase2")
+    named = re.match(r"# (data/\w+)", example)
+    home = ROOT / (named[1] if named else "data/phase2")
     bundled = yaml.safe_load((home / "study.yml").read_text("utf-8"))
     base = {key: value for key, value in bundled.items() if key not in ("figures", "pages")}
     own = study_keys(example) | {"extends": "bundled.yml", "data": str(home / "adam")}

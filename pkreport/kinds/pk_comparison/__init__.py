@@ -59,25 +59,26 @@ def _fits(facet: Facet, named: str | None) -> list[Fitted]:
         return []
     within = is_within_subject(facet.records, facet.frame)
     usual = "replicate" if options.scaling == "fda" else "fixed" if within else "welch"
+    measures = list(modelled(facet))
     return [
         fit_comparison(facet, measure, test, reference, options.model or usual)
         for test in arms
         if test != reference
-        for measure in modelled(facet)
+        for measure in measures
         if (measure.rows["series"] == test).any()
     ]
 
 
 def _sheet(facet: Facet, fits: list[Fitted], drawn: bool) -> Sheet:
     blocks: list[Block] = [*comparison_tables(fits)]
-    chart, points = forest_chart(fits, linked=True)
-    if drawn and chart:
+    chart, points = forest_chart(fits, linked=True) if drawn else (None, None)
+    if chart:
         blocks.append(chart)
     return Sheet(
         facet.title("comparison of PK parameters with {}", facet.groups[fits[0].reference].label),
         blocks,
         pd.concat(one.numbers.results() for one in fits),
-        points if drawn else None,
+        points,
         notes=[note for one in fits for note in one.notes],
         cells=[facet.records.cell(one.label, one.rows.index.to_numpy()) for one in fits],
         facet=facet,

@@ -13,7 +13,7 @@ from pkreport.analysis.formats import Formats
 from pkreport.analysis.parameters import (
     Limits,
     find_reference,
-    heading_of,
+    headings_of,
     modelled,
     select_parameters,
 )
@@ -71,8 +71,8 @@ def _summary(facet: Facet, options: Options) -> Sheet:
         ]
 
     pairs = list(zip(table["param"], table["visit"], strict=True))
-    known = {pair: heading_of(facet, *pair) for pair in dict.fromkeys(pairs)}
-    headings, arms = [known[pair] for pair in pairs], cells.labels("series")
+    heading = headings_of(facet)
+    headings, arms = [heading(*pair) for pair in pairs], cells.labels("series")
     table["about"] = list(map("{}, {}".format, headings, arms))
     times = "Times such as Tmax are given by their median and range." if timed.any() else ""
     return Sheet(

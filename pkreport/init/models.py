@@ -1,0 +1,69 @@
+"""The models that a design calls for: comparisons of exposure, and concentration against QTc."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from pkreport.columns import present
+from pkreport.init.by_visit import choose_by_visit, choose_measurements
+from pkreport.init.offer import Offer
+from pkreport.init.parameters import choose_parameters
+from pkreport.init.text import Doubt, bare, noted
+from pkreport.parse.doses import is_placebo
+from pkreport.trial import ecg, standard
+from pkreport.trial.exposures import is_usually_compared
+from pkreport.trial.levels import levels_of
+from pkreport.wording import listed
+
+_FEWEST_TIMES = 3
+"""ECGs at fewer times after a dose cannot follow the concentration."""
+
+
+def add_comparison(offer: Offer) -> None:
+    """Where a design has a reference that is no placebo: fasted, a drug alone, a normal group."""
+    choice = choose_parameters(offer)
+    groups = [name for name in present(choice.rows["series"]) if not is_placebo(name)]
+    reference = offer.design.reference(groups) if groups[1:] else None
+    if reference and any(map(is_usually_compared, present(choice.rows["param"]))):
+        why = "The other groups are compared with this one."
+        offer.add(
+            "pk-comparison", "pk_comparison", **choice.settings(), reference=noted(reference, why)
+        )
+
+
+def add_qtc_model(offer: Offer) -> None:
+    """Where QTcF was measured serially after a dose, and so was the concentration."""
+    dataset, draft = offer.dataset, offer.draft
+    code, timepoint = ecg.find_code(dataset, "qtcf"), ecg.timepoint_column(dataset)
+    if draft.blind or not code or not timepoint:
+        return
+    choice = choose_by_visit(choose_measurements(offer))
+    hours = ecg.nominal_hours(dataset, choice.rows.index[choice.rows["param"] == code], None)
+    if len(set(hours[hours > 0])) < _FEWEST_TIMES:
+        return
+    keys: dict[str, Any] = {key: choice.settings()[key] for key in ("population", "where")}
+    if column := choice.held(*ecg.CONCENTRATION):
+        keys["concentration"] = column
+    elif source := _samples(offer):
+        keys["concentrations"] = source
+    else:
+        offer.leave("concentration-qtc", "No dataset holds concentrations to pair with the ECGs.")
+        return
+    offer.add("concentration-qtc", "concentration_qtc", params=[code], **keys)
+
+
+def _samples(offer: Offer) -> dict[str, Any] | None:
+    """The records of the mean profiles, and of their analytes the first, which is the drug."""
+    profiles = (one.keys for one in offer.draft.figures if one.keys["kind"] == "pk_profile")
+    if (profile := next(profiles, None)) is None:
+        return None
+    dataset = offer.draft.dataset(profile["data"].upper())
+    source = {"data": profile["data"], "where": bare(profile.get("where"))}
+    if column := dataset.first(standard.PARAM_CODE):
+        chosen = dataset.matches(source["where"] or "1 = 1")
+        held = present(dataset.categories(column)[chosen])
+        codes = [code for code in levels_of(dataset, [column]) if code in held]
+        if codes[1:]:
+            why = Doubt(f"The QTc model takes {codes[0]}, the first of {listed(codes)}.")
+            source["param"] = noted(codes[0], why)
+    return source
