@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -38,10 +39,10 @@ class ConcentrationOptions(SummaryOptions):
 
 
 def select_concentrations(
-    scope: Scope, options: ConcentrationOptions, individual: bool = False
+    scope: Scope, options: ConcentrationOptions, individual: bool = False, **changes: Any
 ) -> tuple[Slice, str]:
     """Records with `time` and `category`, their repeats not yet settled; and the time's column."""
-    records = select_records(scope)
+    records = select_records(scope, **changes)
     records, time = derive_times(records, options.time, options.interval, individual)
     records = add_values(records)
     if individual:

@@ -11,8 +11,8 @@ import pandas as pd
 
 from pkreport.analysis.facets import Facet
 from pkreport.columns import reorder
-from pkreport.model.output import Cell, Column
-from pkreport.stats.rounding import format_fixed
+from pkreport.model.output import Cell
+from pkreport.stats.rounding import format_fixed, format_percent
 
 SUBJECTS = ("n", "denominator", "percent")
 EVENTS = (*SUBJECTS, "n_events")
@@ -32,12 +32,12 @@ class Counts:
     @cached_property
     def text(self) -> dict[str, np.ndarray]:
         """Counts are whole, and all else has one decimal."""
-        return {
-            stat: np.array(format_fixed(values, int(values.dtype == float)), dtype=object).reshape(
-                values.shape
-            )
-            for stat, values in self.values.items()
-        }
+        texts = {}
+        for stat, values in self.values.items():
+            write = format_percent if stat == "percent" else format_fixed
+            written = write(values, int(values.dtype == float))
+            texts[stat] = np.array(written, dtype=object).reshape(values.shape)
+        return texts
 
     def shares(self, line: int) -> list[str]:
         """`12 (14.0)` for each group, and a bare `0`."""
@@ -62,11 +62,17 @@ class Counts:
         return [f"{group.label} (N = {size})" for group, size in pairs]
 
     def results(self, stats: Sequence[str] = SUBJECTS, **keys: Sequence[str]) -> pd.DataFrame:
-        """`keys` give each line's place in the results, as in `category=[...]`."""
+        """`keys` give each line's place in the results, as in `category=[...]`.
+
+        `line` and `cell` are for laying them out.
+        """
+        cells = np.arange(len(self.rows))
         groups = [group.value for group in self.facet.groups.values()]
         columns = {name: np.repeat(key, len(groups) * len(stats)) for name, key in keys.items()}
         return pd.DataFrame(columns).assign(
             group=np.tile(np.repeat(groups, len(stats)), len(self.values["n"])),
+            line=np.repeat(cells // max(len(groups), 1), len(stats)),
+            cell=np.repeat(np.where(list(map(len, self.rows)), cells, -1), len(stats)),
             stat=list(stats) * len(self.rows),
             value=np.stack([self.values[stat] for stat in stats], axis=-1).ravel(),
             text=np.stack([self.text[stat] for stat in stats], axis=-1).ravel(),
@@ -97,19 +103,3 @@ def group_sizes(facet: Facet, rows: pd.DataFrame) -> np.ndarray:
     """The distinct subjects that each of the panel's groups has among `rows`."""
     series = rows.drop_duplicates(["subject", "series"])["series"]
     return np.bincount(reorder(series, facet.groups).codes, minlength=len(facet.groups))
-
-
-def event_columns(counts: Counts) -> list[Column]:
-    """Under each group, its subjects and their events."""
-    return [
-        Column(label, span=heading)
-        for heading in counts.headings()
-        for label in ("n (%)", "Events")
-    ]
-
-
-def event_values(counts: Counts, line: int) -> tuple[list[str], list[int | None]]:
-    """One line's values under `event_columns`, and their cells."""
-    pairs = zip(counts.shares(line), counts.text["n_events"][line], strict=True)
-    places = [place for place in counts.places(line) for _ in range(2)]
-    return [text for pair in pairs for text in pair], places

@@ -9,13 +9,13 @@ import pandas as pd
 
 from pkreport.columns import each
 from pkreport.compare.records import Compared
-from pkreport.derivations.liver import find_liver_tests
 from pkreport.derivations.liver_records import _NOT_BLOOD
 from pkreport.errors import InputError, LeftOut
 from pkreport.stats.rounding import at_least
 from pkreport.trial import course, standard
 from pkreport.trial.dataset import Dataset
 from pkreport.trial.events import first_stated
+from pkreport.trial.liver import find_liver_tests
 from pkreport.trial.ranges import compute_multiples, normal_range
 from pkreport.trial.results import TEXTS, param_codes, read_results, result_column
 from pkreport.trial.roles import role_of

@@ -64,11 +64,22 @@ def with_standard(id: str, figure: Node, problems: list[Problem]) -> Node | None
     except InputError as error:
         problems.append(locate(figure, ["standard"], error.problems[0].message, f"figures[{id}]"))
         return None
+    base = _placed_at(base, link)
     merged = merge(base, figure)
     inherited, own = base.child("rows"), figure.child("rows")
     if inherited and own and isinstance(merged.value, dict):
         merged = replace(merged, value=merged.value | {"rows": merge_by_id(inherited, own)})
     return merged
+
+
+def _placed_at(node: Node, link: Node) -> Node:
+    """So that a problem points at the line of the study file that names the standard output."""
+    value = node.value
+    if isinstance(value, dict):
+        value = {key: _placed_at(child, link) for key, child in value.items()}
+    elif isinstance(value, list):
+        value = [_placed_at(child, link) for child in value]
+    return Node(value, link.file, link.line)
 
 
 def standard_texts(names: Iterable[str]) -> frozenset[str]:

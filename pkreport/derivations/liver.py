@@ -4,8 +4,6 @@ from __future__ import annotations
 
 import pandas as pd
 
-from pkreport.trial.liver import find_liver_tests as find_liver_tests
-
 NOT_ON_X = ("bilirubin", "ALP")
 """Any other test is an aminotransferase."""
 

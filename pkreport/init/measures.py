@@ -5,7 +5,6 @@ from __future__ import annotations
 from typing import Any
 
 from pkreport.columns import each, present
-from pkreport.derivations.liver import find_liver_tests
 from pkreport.errors import LeftOut
 from pkreport.init.by_visit import choose_by_visit, choose_measurements
 from pkreport.init.draft import Where, id_with, one_of
@@ -16,6 +15,7 @@ from pkreport.init.visits import visit_column
 from pkreport.parse.visits import parse_visit
 from pkreport.parse.windows import parse_timepoint
 from pkreport.trial import standard
+from pkreport.trial.liver import find_liver_tests
 from pkreport.trial.ranges import INDICATORS, normal_range
 from pkreport.wording import listed
 

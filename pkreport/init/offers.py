@@ -15,6 +15,7 @@ from pkreport.init.events import add_events
 from pkreport.init.measures import add_laboratory, add_other, add_signs
 from pkreport.init.offer import Offer
 from pkreport.init.parameters import add_parameters, prepare_parameters
+from pkreport.init.standards import add_standards
 from pkreport.init.subjects import add_demographics, add_populations
 from pkreport.init.visits import settle_visits
 from pkreport.trial.roles import Role
@@ -31,6 +32,10 @@ PREPARATIONS: tuple[tuple[Role, Callable[[Draft, str], None]], ...] = (
 )
 """Each runs once for a dataset, before the design is read, to define the columns that it lacks."""
 
+_WITH_STANDARDS: tuple[Role, ...] = (
+    *("subjects", "history", "medications", "events", "laboratory", "vitals", "ecg", "survival"),
+)
+
 OFFERS: tuple[tuple[Role, Callable[[Offer], None]], ...] = (
     ("subjects", add_demographics),
     ("concentrations", add_concentrations),
@@ -41,5 +46,6 @@ OFFERS: tuple[tuple[Role, Callable[[Offer], None]], ...] = (
     ("ecg", add_signs),
     ("events", add_events),
     ("other", add_other),
+    *((role, add_standards) for role in _WITH_STANDARDS),
 )
 """Each runs for every dataset of its role, in every chapter. It may raise LeftOut with a reason."""

@@ -111,8 +111,8 @@ def _rank(dataset: Dataset) -> int:
 
 
 def _why_not(dataset: Dataset, role: str) -> str:
-    if role in ("doses", "medications"):
-        return "Doses and medications appear only in subject profiles."
+    if role == "doses":
+        return "Doses appear only in subject profiles, and in the table of doses taken."
     if not any(map(dataset.holds, standard.SUBJECT)):
         return "It has neither USUBJID nor SUBJID, nor the columns ID, TIME and DV."
     if dataset.holds("PARAMCD") and not dataset.holds("AVAL"):

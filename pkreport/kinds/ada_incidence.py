@@ -14,6 +14,7 @@ from pkreport.analysis.groups import add_groups, add_pools
 from pkreport.analysis.scope import Scope, as_table
 from pkreport.columns import present
 from pkreport.config.ada import StatusOptions
+from pkreport.config.shell import ShellOptions
 from pkreport.derivations.ada_doubts import warn_of_titers
 from pkreport.derivations.ada_status import (
     Statuses,
@@ -23,14 +24,19 @@ from pkreport.derivations.ada_status import (
     select_histories,
     whole_histories,
 )
+from pkreport.layout.fields import COUNTS, apply_formats, each_stat
+from pkreport.layout.fields import Field as CellField
+from pkreport.layout.pivot import Heading, Key, check_cells, tabulate
 from pkreport.layout.sheet import Kind, Sheet
-from pkreport.model.output import Cell, Column, Row, Table
-from pkreport.stats.rounding import format_fixed
+from pkreport.model.output import Cell, Table
+from pkreport.stats.rounding import format_fixed, format_percent
 from pkreport.stats.summary import summarize
 from pkreport.wording import count
 
 
-class Options(StatusOptions):
+class Options(ShellOptions, StatusOptions):
+    zero_percent: bool = True
+    """Prints a count of none with its percentage."""
     percentile_definition: int = Field(5, ge=1, le=5)
     """SAS's PCTLDEF."""
 
@@ -62,9 +68,14 @@ _LINES = (
     Line("peak", "Highest titer of treatment-emergent subjects"),
 )
 _STATS = {"n": "n", "median": "Median", "min": "Minimum", "max": "Maximum"}
+_FORMS = (
+    replace(COUNTS, fields=[CellField("{n}/{denominator} ({percent}%)")]),
+    each_stat(list(_STATS), _STATS, **_STATS),
+)
 
 
 def build(scope: Scope, options: Options) -> Iterator[Sheet]:
+    check_cells(scope, (stat for form in _FORMS for stat in form.stats))
     records = select_histories(scope)
     warn_of_titers(records)
     records = add_groups(records)
@@ -86,27 +97,23 @@ def _sheet(facet: Facet, statuses: Statuses, options: Options) -> Sheet:
     arms = {
         series: facet.frame["subject"][facet.frame["series"] == series] for series in facet.groups
     }
-    rows, results, cells = list[Row](), list[tuple[object, ...]](), list[Cell]()
+    numbers, cells = list[tuple[object, ...]](), list[Cell]()
     for line in (line for line in _LINES if line.category != "neutralizing" or statuses.assayed):
-        entries = []
         for series, subjects in arms.items():
             group, mine = facet.groups[series], table[table.index.isin(present(subjects))]
             values, counted = _share(mine, line) if line.among else _measure(mine, line, options)
-            texts = {stat: _text(stat, value) for stat, value in values.items()}
-            results += [(group.value, line.category, s, values[s], texts[s]) for s in values]
+            place = (group.value, line.category, int(not line.among), len(cells))
+            numbers += [(*place, stat, value, _text(stat, value)) for stat, value in values.items()]
             behind = subjects.index[subjects.isin(counted)].to_numpy()
             cells.append(facet.records.cell(f"{group.label}, {line.label}", behind))
-            entries.append(texts)
-        rows += _rows(line, entries, (None, *range(len(cells) - len(arms), len(cells))))
-
-    columns = [Column("Subjects, n/N (%)", "left")]
-    columns += [Column(group.label, "center", look=group.look) for group in facet.groups.values()]
+    columns = ["group", "category", "form", "cell", "stat", "value", "text"]
+    results = apply_formats(pd.DataFrame(numbers, columns=columns), options, facet.param)
     differing = disagreements(statuses)
     details = [as_table(differing, "Sponsor's status and samples")] if len(differing) else []
     return Sheet(
         ", ".join(filter(None, ("Incidence of anti-drug antibodies", facet.label))),
-        [Table(tuple(columns), tuple(rows))],
-        pd.DataFrame(results, columns=["group", "category", "stat", "value", "text"]),
+        [_table(facet, results)],
+        results,
         notes=[*describe_rules(options, statuses), _describe_undated(facet)],
         details=list(filter(None, details)),
         cells=cells,
@@ -132,19 +139,23 @@ def _measure(
 
 def _text(stat: str, value: float) -> str:
     """Whole days and titers have no decimals."""
-    whole = stat not in ("percent", "median") and round(value, 9) % 1 == 0
+    if stat == "percent":
+        return format_percent([value])[0]
+    whole = stat != "median" and round(value, 9) % 1 == 0
     return format_fixed([value], 0 if whole else 1)[0]
 
 
-def _rows(line: Line, entries: list[dict[str, str]], cells: tuple[int | None, ...]) -> list[Row]:
+def _table(facet: Facet, results: pd.DataFrame) -> Table:
     """A share takes one row, and a measure a heading with a row for each statistic."""
-    if line.among:
-        shares = ("{n}/{denominator} ({percent}%)".format(**texts) for texts in entries)
-        return [Row((line.label, *(s.removesuffix(" (NC%)") for s in shares)), cells, line.indent)]
-    return [
-        Row((line.label, *[""] * len(entries)), heading=True),
-        *(Row((name, *(one[stat] for one in entries)), cells, 1) for stat, name in _STATS.items()),
-    ]
+    groups = {
+        one.value: Heading(one.label, one.value, look=one.look) for one in facet.groups.values()
+    }
+    lines = {
+        line.category: Heading(line.label, line.category, indent=line.indent) for line in _LINES
+    }
+    keys = [Key("group", "Group", dict(groups.items())), Key("category", "", dict(lines.items()))]
+    scope, stub = facet.records.scope, "Subjects, n/N (%)"
+    return tabulate(scope, results, keys, _FORMS, ["group"], stub=stub, align="center")
 
 
 def _describe_undated(facet: Facet) -> str:

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from pydantic import Field
 
-from pkreport.analysis.counts import EVENTS, Counts, count_subjects, event_columns, event_values
+from pkreport.analysis.counts import EVENTS, Counts, count_subjects
 from pkreport.analysis.differences import (
     DIFFERENCE,
     add_differences,
@@ -33,12 +33,15 @@ from pkreport.analysis.subjects import select_subjects
 from pkreport.columns import constant, present, recode
 from pkreport.config import base
 from pkreport.config.figure import ChartOptions, Confidence
+from pkreport.config.shell import ShellOptions
+from pkreport.layout.fields import RISK_DIFFERENCE, SHARE, WITH_EVENTS, apply_formats
+from pkreport.layout.pivot import Heading, Key, check_cells, tabulate
 from pkreport.layout.risks import (
-    difference_text,
     dot_plot,
 )
 from pkreport.layout.sheet import Kind, Sheet
-from pkreport.model.output import Block, Column, Row, Table
+from pkreport.layout.tables import counted_groups
+from pkreport.model.output import Block, Table
 from pkreport.stats.rounding import at_least
 from pkreport.trial import standard
 from pkreport.trial.flags import doubt_spellings
@@ -49,7 +52,7 @@ _DOTS = 40
 """As many as stand apart on a printed page."""
 
 
-class Options(EventOptions, ChartOptions, Confidence):
+class Options(ShellOptions, EventOptions, ChartOptions, Confidence):
     unused = ("y_axis",)
 
     organ_class: base.Column | None = None
@@ -67,6 +70,7 @@ class Options(EventOptions, ChartOptions, Confidence):
 
 
 def build(scope: Scope, options: Options) -> Iterator[Sheet]:
+    check_cells(scope, EVENTS)
     subjects = select_subjects(scope, safety=True, total=options.total)
     events = select_events(subjects, options.emergent)
     events = _add_terms(events, options)
@@ -130,7 +134,8 @@ def _sheet(
     headings = (lines["term"] == "") & lines["organ"].isin(["", *terms["organ"]])
     shown = lines[headings | lines.index.isin(terms.index)]
 
-    table = _table(counts, shown, [])
+    results = apply_formats(_results(counts, lines, compared), options)
+    table = _table(counts, results, shown, [])
     blocks: list[Block] = [table]
     notes = [describe_none(facet), COUNTING, _describe_cut(lines, terms, options.min_percent)]
     points, drawn = None, compared or list(facet.groups)
@@ -147,11 +152,11 @@ def _sheet(
     details = []
     if against:
         notes.append(describe_differences(facet, against))
-        details.append(replace(_table(counts, shown, compared), title="Risk differences"))
+        details.append(replace(_table(counts, results, shown, compared), title="Risk differences"))
     return Sheet(
         facet.title(f"{noun}s by {'organ class and ' if lines['organ'].any() else ''}term"),
         blocks,
-        _results(counts, lines, compared),
+        results,
         points,
         notes,
         details,
@@ -160,25 +165,37 @@ def _sheet(
     )
 
 
-def _table(counts: Counts, lines: pd.DataFrame, compared: list[str]) -> Table:
+def _table(
+    counts: Counts, results: pd.DataFrame, lines: pd.DataFrame, compared: list[str]
+) -> Table:
     """With groups to compare, their differences stand in place of the numbers of events."""
-    rows = []
-    for line, organ, term, label, percent in lines[
-        ["organ", "term", "label", "percent"]
-    ].itertuples():
-        values, places = event_values(counts, line)
-        if compared:
-            differences = [difference_text(counts, line, series) for series in compared]
-            values, places = values[::2] + differences, places[::2] + [None] * len(compared)
-        indent, weight = int(bool(organ and term)), percent if term else None
-        rows.append(Row((label, *values), (None, *places), indent, not term, weight=weight))
-    columns = event_columns(counts)
-    if compared:
-        labels = (counts.facet.groups[series].short for series in compared)
-        span = f"Risk difference ({counts.facet.records.options.confidence:g}% CI)"
-        columns = columns[::2] + [Column(label, "center", span) for label in labels]
-    stub = Column("Organ class and term" if lines["organ"].any() else "Term", "left")
-    return Table((stub, *columns), tuple(rows), interactive=True, threshold="Least incidence (%)")
+    records, groups = counts.facet.records, counts.facet.groups
+    headings = {
+        line: Heading(
+            label, indent=int(bool(organ and term)), bold=not term, weight=percent if term else None
+        )
+        for line, organ, term, label, percent in lines[
+            ["organ", "term", "label", "percent"]
+        ].itertuples()
+    }
+    span = f"Risk difference ({records.options.confidence:g}% CI)"
+    against = {
+        groups[series].value: Heading(groups[series].short, span=span) for series in compared
+    }
+    keys = [
+        replace(counted_groups(counts), compared=dict(against.items())),
+        Key("category", "", headings, "line"),
+    ]
+    form = (
+        replace(WITH_EVENTS, fields=[SHARE], difference=RISK_DIFFERENCE)
+        if compared
+        else WITH_EVENTS
+    )
+    stub = "Organ class and term" if lines["organ"].any() else "Term"
+    table = tabulate(records.scope, results, keys, [form], ["group", "stat"], stub=stub)
+    if "category" in (records.options.across or ()):
+        return table
+    return replace(table, interactive=True, threshold="Least incidence (%)")
 
 
 def _results(counts: Counts, lines: pd.DataFrame, compared: list[str]) -> pd.DataFrame:

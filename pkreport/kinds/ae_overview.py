@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from pydantic import Field
 
-from pkreport.analysis.counts import EVENTS, count_subjects, event_columns, event_values
+from pkreport.analysis.counts import EVENTS, count_subjects
 from pkreport.analysis.events import (
     COUNTING,
     EventOptions,
@@ -22,24 +22,35 @@ from pkreport.analysis.scope import Scope
 from pkreport.analysis.slice import Slice
 from pkreport.analysis.subjects import select_subjects
 from pkreport.config.base import Where
+from pkreport.config.shell import ShellOptions
 from pkreport.expr import parse
+from pkreport.layout.fields import WITH_EVENTS, apply_formats
+from pkreport.layout.pivot import Heading, Key, check_cells, tabulate
 from pkreport.layout.sheet import Kind, Sheet
+from pkreport.layout.tables import counted_groups
 from pkreport.model.note import Note
-from pkreport.model.output import Column, Row, Table
 from pkreport.trial import standard
 from pkreport.trial.dates import imputed_parts
-from pkreport.trial.doubts import doubt
-from pkreport.trial.events import DEATH, DESCRIPTION, SORTS, Evidence, contradictions, judge_events
+from pkreport.trial.events import (
+    DEATH,
+    DESCRIPTION,
+    SORTS,
+    Evidence,
+    contradictions,
+    doubt_contradiction,
+    judge_events,
+)
 from pkreport.trial.flags import doubt_filter, is_yes
 from pkreport.wording import count, listed
 
 
-class Options(EventOptions):
+class Options(ShellOptions, EventOptions):
     rows: dict[str, Where] = Field(default_factory=dict)
     """Further rows, each with its condition. A name such as `related` redefines that row."""
 
 
 def build(scope: Scope, options: Options) -> Iterator[Sheet]:
+    check_cells(scope, EVENTS)
     subjects = select_subjects(scope, safety=True, total=options.total)
     events = select_events(subjects, options.emergent)
     chosen = _choose_rows(events, options)
@@ -93,18 +104,11 @@ def _describe_contradictions(events: Slice, name: str) -> str:
         rows = events.frame.index[found.rows[events.frame.index]]
         if found.sort != name or rows.empty:
             continue
-        followed, *others = found.columns
+        others = found.columns[1:]
         text = f"{count(len(rows), 'event')} {found.text}"
         evidence = events.sample(rows, standard.TERM[0], *found.columns, most=len(rows))
         events.scope.find("Safety", f"{text}.", evidence)
-        doubt(
-            events.dataset,
-            followed,
-            "events",
-            reading=f"An event is {name} only where {followed} says so.",
-            evidence=f"By {listed(others)}, {count(int(found.rows.sum()), 'event')} {found.text}.",
-            otherwise=f"give `ae_overview` the condition, as in `rows: {{{name}: ...}}`",
-        )
+        doubt_contradiction(events.dataset, found)
         return f"; {text} ({listed(others)}), and so did not count"
     return ""
 
@@ -182,14 +186,15 @@ def _sheet(facet: Facet, sizes: np.ndarray, chosen: Mapping[str, pd.Index]) -> S
     rows = pd.concat(member.assign(line=line) for line, member in enumerate(members))
     counts = count_subjects(facet, rows, len(chosen), sizes)
     labels = [f"Any {noun}", *map(_label, list(chosen)[1:])]
-    lines = []
-    for line, label in enumerate(labels):
-        values, places = event_values(counts, line)
-        lines.append(Row((label, *values), (None, *places), indent=int(line > 0)))
+    scope = facet.records.scope
+    results = apply_formats(counts.results(EVENTS, category=list(chosen)), facet.records.options)
+    pairs = zip(chosen, labels, strict=True)
+    headings = {name: Heading(label, name, indent=int(name != "any")) for name, label in pairs}
+    keys = [counted_groups(counts), Key("category", "", dict(headings.items()))]
     return Sheet(
         facet.title(f"overview of {noun}s"),
-        [Table((Column("Subjects with", "left"), *event_columns(counts)), tuple(lines))],
-        counts.results(EVENTS, category=list(chosen)),
+        [tabulate(scope, results, keys, [WITH_EVENTS], ["group", "stat"], stub="Subjects with")],
+        results,
         notes=[describe_none(facet), COUNTING],
         cells=counts.cells(labels),
         facet=facet,

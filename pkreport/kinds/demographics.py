@@ -18,16 +18,21 @@ from pkreport.analysis.slice import Slice
 from pkreport.analysis.subjects import select_described
 from pkreport.columns import is_number, present, reorder
 from pkreport.config.figure import Columns, PanelOptions, Statistics
-from pkreport.config.statistics import StatFormat, Statistic, percentile_of
+from pkreport.config.shell import ShellOptions, stats_in
+from pkreport.config.statistics import percentile_of
+from pkreport.layout.fields import COUNTS, apply_formats, each_stat
+from pkreport.layout.fields import Field as CellField
+from pkreport.layout.pivot import Heading, Key, check_cells, named, tabulate
 from pkreport.layout.sheet import Kind, Sheet
-from pkreport.model.output import Cell, Column, Row, Table
+from pkreport.layout.tables import counted_groups, summary_stats
+from pkreport.model.output import Cell, Table
 from pkreport.stats.summary import summarize
 from pkreport.trial import characteristics
 from pkreport.trial.flags import says_yes
 from pkreport.trial.levels import MISSING
 
 
-class Options(PanelOptions):
+class Options(ShellOptions, PanelOptions):
     columns: Columns | None = None
     """The characteristics: by default age, sex, race, ethnicity, region and size, where present."""
     disposition: Columns | None = None
@@ -38,29 +43,30 @@ class Options(PanelOptions):
     """Adds a column for all subjects."""
     stats: Statistics = ("n", "mean", "sd", "median", "min", "max")
     """The statistics of a numeric characteristic, in order."""
-    stat_formats: dict[Statistic, StatFormat] = Field(default_factory=dict)
-    """A statistic's own label and decimals."""
     percentile_definition: int = Field(5, ge=1, le=5)
     """SAS's PCTLDEF."""
 
 
 @dataclass(frozen=True)
 class _Section:
-    """One column of the dataset. Its rows point into its own `cells`."""
+    """One column of the dataset. Its results point into its own `cells`."""
 
-    rows: list[Row]
+    heading: str
+    labels: dict[str, str]
+    """Of its categories. A blank one stands in the heading's row."""
     cells: list[Cell]
     results: pd.DataFrame
 
 
 def build(scope: Scope, options: Options) -> Iterator[Sheet]:
+    check_cells(scope, (*COUNTS.stats, *_summary_stats(options)))
     subjects = select_described(scope, options.total)
     tables = {
         "Characteristic": _chosen(subjects, options.columns, list(characteristics.CHARACTERISTICS)),
         "Disposition": _chosen(subjects, options.disposition, list(characteristics.DISPOSITION)),
     }
     for facet in split_facets(subjects):
-        yield _sheet(facet, tables)
+        yield _sheet(facet, tables, options)
 
 
 def _chosen(
@@ -74,55 +80,71 @@ def _chosen(
     return [name for name in shown if any(present(subjects.categories(name)))]
 
 
-def _sheet(facet: Facet, tables: dict[str, list[str]]) -> Sheet:
+def _sheet(facet: Facet, tables: dict[str, list[str]], options: Options) -> Sheet:
     sizes = group_sizes(facet, facet.frame)
     everyone = count_subjects(facet, facet.frame.assign(line=0), 1, sizes)
-    arms = [Column(heading) for heading in everyone.headings()]
-    cells, results, blocks = everyone.cells(["Subjects"]), [everyone.results(("n",))], []
-    seen: set[str] = set()
-    for stub, columns in tables.items():
-        rows = []
-        for column in (name for name in columns if name not in seen):
-            seen.add(column)
-            section = _section(facet, column, sizes)
-            for row in section.rows:
-                places = (None if at is None else at + len(cells) for at in row.cells)
-                rows.append(replace(row, cells=tuple(places)))
-            cells += section.cells
-            results.append(section.results.assign(param=column))
-        if rows:
-            blocks.append(Table((Column(stub, "left"), *arms), tuple(rows)))
-    counted = Row(("Subjects", *everyone.text["n"][0]), (None, *everyone.places(0)))
+    cells = everyone.cells(["Subjects"])
+    parts = [everyone.results(("n",)).assign(param="", category="", form=0)]
+    sections: dict[str, _Section] = {}
+    for column in dict.fromkeys(name for names in tables.values() for name in names):
+        section = sections[column] = _section(facet, column, sizes)
+        own = section.results["cell"]
+        parts.append(
+            section.results.assign(param=column, cell=own.mask(own >= 0, own + len(cells)))
+        )
+        cells += section.cells
+    results = apply_formats(pd.concat(parts, ignore_index=True), options)
+    results["line"] = results["param"] + "\t" + results["category"]
+    forms = [COUNTS, each_stat(options.stats, _summary_stats(options))]
+
+    def table(stub: str, shown: dict[str, _Section]) -> Table:
+        lines = {
+            f"{column}\t{value}": Heading(label, value)
+            for column, section in shown.items()
+            for value, label in section.labels.items()
+        }
+        keys = [
+            counted_groups(everyone),
+            Key("param", "", named((column, one.heading) for column, one in shown.items())),
+            Key("category", "", dict(lines.items()), "line"),
+        ]
+        return tabulate(facet.records.scope, results, keys, forms, ["group"], stub=stub)
+
+    blocks = [
+        table(stub, {name: sections.pop(name) for name in names if name in sections})
+        for stub, names in tables.items()
+    ]
+    blocks = [block for block in blocks if block.rows]
+    if not blocks:
+        forms[0] = replace(COUNTS, fields=[CellField("{n}")], fixed=True)
     return Sheet(
         facet.title("demographics and disposition" if tables["Disposition"] else "demographics"),
-        blocks or [Table((Column("", "left"), *arms), (counted,))],
-        pd.concat(results).fillna({"param": "", "category": ""}),
+        blocks or [table("", {"": _Section("Subjects", {"": ""}, [], parts[0])})],
+        results,
         notes=["Categories show n (%). Percentages are of N, the group's subjects."],
         cells=cells,
         facet=facet,
     )
 
 
+def _summary_stats(options: Options) -> list[str]:
+    """An `n` in a pattern with a percentage is that of a category, and asks for nothing here."""
+    counting = [one for one in options.cells if "percent" in stats_in((one,))]
+    others = tuple(one for one in options.cells if one not in counting)
+    return summary_stats(options.stats, options.model_copy(update={"cells": others}))
+
+
 def _section(facet: Facet, column: str, sizes: np.ndarray) -> _Section:
-    records = facet.records
+    records, flag = facet.records, characteristics.is_flag(column)
     source = records.dataset.column(column)
     numeric = is_number(source.values) and source.kind == "number"
     name = _heading(facet, column, numeric)
-    if (
-        numeric
-        and column not in records.options.categorical
-        and not characteristics.is_flag(column)
-    ):
-        section = _summarised(facet, column, name)
-    else:
-        section = _counted(facet, column, name, sizes)
-    if characteristics.is_flag(column) and [says_yes(row.values[0]) for row in section.rows] == [
-        True
-    ]:
-        (row,) = section.rows
-        return replace(section, rows=[Row((name, *row.values[1:]), row.cells)])
-    heading = Row((name, *[""] * len(facet.groups)), heading=True)
-    return replace(section, rows=[heading, *section.rows])
+    if numeric and column not in records.options.categorical and not flag:
+        return _summarised(facet, column, name)
+    section = _counted(facet, column, name, sizes)
+    if flag and list(map(says_yes, section.labels.values())) == [True]:
+        return replace(section, labels=dict.fromkeys(section.labels, ""))
+    return section
 
 
 def _heading(facet: Facet, column: str, numeric: bool) -> str:
@@ -146,7 +168,7 @@ def _heading(facet: Facet, column: str, numeric: bool) -> str:
 
 
 def _summarised(facet: Facet, column: str, name: str) -> _Section:
-    stats, frame = facet.records.options.stats, facet.frame
+    stats, frame = _summary_stats(facet.records.options), facet.frame
     values = facet.records.numbers(column, rows=frame).to_numpy()
     place = reorder(frame["series"], facet.groups).codes
     percents = [percent for stat in stats if (percent := percentile_of(stat)) is not None]
@@ -162,10 +184,10 @@ def _summarised(facet: Facet, column: str, name: str) -> _Section:
     table = table.assign(n_subjects=table["n"], n_blq=0, n_alq=0)
     formats = fit_formats(values[~frame.index.duplicated()], facet.records.options.stat_formats)
     text = {stat: formats.text(stat, table[stat]) for stat in stats}
-    places = (None, *range(len(facet.groups)))
     groups = list(enumerate(facet.groups.values()))
     return _Section(
-        [Row((formats.label(stat), *text[stat]), places, 1) for stat in stats],
+        name,
+        {"": ""},
         [
             facet.records.cell(f"{name}, {group.label}", frame.index[place == at].to_numpy())
             for at, group in groups
@@ -174,7 +196,7 @@ def _summarised(facet: Facet, column: str, name: str) -> _Section:
             {"group": group.value, "stat": stat, "value": table[stat][at], "text": text[stat][at]}
             for at, group in groups
             for stat in stats
-        ),
+        ).assign(category="", form=1, cell=np.repeat(np.arange(len(groups)), len(stats))),
     )
 
 
@@ -189,12 +211,10 @@ def _counted(facet: Facet, column: str, name: str, sizes: np.ndarray) -> _Sectio
     counts = count_subjects(facet, rows[rows["line"] >= 0], len(names), sizes)
     labels = [levels[value].label for value in names]
     return _Section(
-        [
-            Row((label, *counts.shares(line)), (None, *counts.places(line)), 1)
-            for line, label in enumerate(labels)
-        ],
+        name,
+        dict(zip(names, labels, strict=True)),
         counts.cells(f"{name}: {label}" for label in labels),
-        counts.results(category=names),
+        counts.results(category=names).assign(form=0),
     )
 
 

@@ -3,6 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
+
+import pandas as pd
 
 from pkreport.analysis.categories import shown_levels
 from pkreport.analysis.concentrations import (
@@ -17,31 +20,58 @@ from pkreport.analysis.sample_times import time_unit
 from pkreport.analysis.schedule import add_any_visits
 from pkreport.analysis.scope import Scope
 from pkreport.analysis.slice import Slice
+from pkreport.columns import present
+from pkreport.config.shell import ShellOptions
 from pkreport.layout.marks import exact_text
 from pkreport.layout.notes import describe_geomean
+from pkreport.layout.pivot import Key, check_cells, named, tabulate
 from pkreport.layout.sheet import Kind, Sheet
-from pkreport.layout.tables import stat_table
+from pkreport.layout.tables import (
+    EXCLUDED,
+    VALUE,
+    individual_results,
+    series_key,
+    subject_key,
+    summary_form,
+    summary_results,
+    summary_stats,
+)
 from pkreport.trial import standard
 
 _SHOWN = ("n", "n_blq", "mean", "sd", "cv", "geomean", "geocv", "median", "min", "max")
 
 
-class Options(ConcentrationOptions):
+_AS_MEASURED = {"blq": "as_is", "blq_predose": "as_is", "drop_after_blq": False}
+_KEYS = ["category", "visit", "timepoint"]
+
+
+class Options(ShellOptions, ConcentrationOptions):
     unused = ("table",)
+
+    individual: bool = False
+    """Sets subjects down and times across, with the statistics beneath."""
 
 
 def build(scope: Scope, options: Options) -> Iterator[Sheet]:
-    records, time = select_concentrations(scope, options)
-    records = add_any_visits(records)
-    refuse_copies(
-        records, ["category", "timepoint", "visit"] if "RRLT" in time else ["category", "timepoint"]
-    )
-    records = _part_intervals(records)
+    records, time = _select(scope, options)
     records = settle_repeats(records, ["visit", "category", "timepoint"])
     unit = time_unit(records, time)
     heading = f"Time ({unit})" if unit else records.dataset.column(time).label or str(time)
+    singles = {}
+    if options.individual:
+        shown, _ = _select(scope, options.model_copy(update={"time": time}), individual=True)
+        singles = {one.key: one for one in split_facets(shown, by_timepoint=False)}
     for facet in split_facets(records, by_timepoint=False):
-        yield _sheet(facet, options, heading)
+        yield _sheet(facet, options, heading, singles.get(facet.key))
+
+
+def _select(scope: Scope, options: Options, individual: bool = False) -> tuple[Slice, str]:
+    records, time = select_concentrations(
+        scope, options, individual, **(_AS_MEASURED if individual else {})
+    )
+    records = add_any_visits(records)
+    refuse_copies(records, _KEYS if "RRLT" in time else ["category", "timepoint"])
+    return _part_intervals(records), time
 
 
 def _part_intervals(records: Slice) -> Slice:
@@ -57,30 +87,68 @@ def _part_intervals(records: Slice) -> Slice:
     return records
 
 
-def _sheet(facet: Facet, options: Options, time_heading: str) -> Sheet:
+def _sheet(facet: Facet, options: Options, time_heading: str, singles: Facet | None) -> Sheet:
     shown = _SHOWN if options.stats is None else options.stats
-    keys = ["series", "category", "visit", "timepoint"]
-    cells, suppressed = summarize_concentrations(facet, keys, shown, options)
-    table, times = cells.table, exact_text(cells.table["time"], 5)
-    stub = {
-        "Interval": list(table["category"]),
-        "Visit": cells.labels("visit"),
-        time_heading: times,
-    }
-    stub = {name: values for name, values in stub.items() if any(values)}
-    table["about"] = [
-        ", ".join(filter(None, words))
-        for words in zip(cells.labels("series"), *stub.values(), strict=True)
-    ]
-    headings = cells.labels("series") if any(facet.groups) else [""] * len(table)
+    stats = summary_stats(shown, options)
+    cells, suppressed = summarize_concentrations(facet, ["series", *_KEYS], stats, options)
+    table, scope = cells.table, facet.records.scope
+    check_cells(scope, cells.stats)
+    words = (
+        cells.labels("series"),
+        table["category"],
+        cells.labels("visit"),
+        exact_text(table["time"], 5),
+    )
+    table["about"] = [", ".join(filter(None, cell)) for cell in zip(*words, strict=True)]
+    results, form = summary_results(cells), summary_form(cells, shown)
+    keys, span = _keys(singles or facet, time_heading), concentration_label(facet, options)
+    notes = [suppressed, describe_geomean(cells, stats)]
+    if singles is None:
+        laid_out = tabulate(scope, results, [series_key(facet), *keys], [form], ["stat"], span=span)
+    else:
+        values = individual_results(singles, _KEYS).assign(form=0)
+        both = pd.concat([values, results.assign(subject="", form=1)])
+        keys = [
+            series_key(replace(facet, groups=singles.groups | facet.groups)),
+            subject_key(both),
+            *keys,
+        ]
+        span = f"{span} by {time_heading[0].lower()}{time_heading[1:]}"
+        laid_out = tabulate(scope, both, keys, [VALUE, form], _KEYS, stub="Subject", span=span)
+        notes.append(EXCLUDED if values["text"].str.contains("†").any() else "")
     return Sheet(
-        facet.title("{} by nominal time", "summary"),
-        [stat_table(cells, shown, stub, headings, span=concentration_label(facet, options))],
-        cells.results(),
-        notes=[suppressed, describe_geomean(cells, shown)],
+        facet.title("{} by nominal time", "summary" if singles is None else "individual values"),
+        [laid_out],
+        results,
+        notes=notes,
         cells=cells.records(),
         facet=facet,
     )
+
+
+def _keys(facet: Facet, time_heading: str) -> list[Key]:
+    frame, visits = facet.frame, facet.records.visits
+    times = frame.groupby("timepoint")["time"].first()
+    return [
+        Key(
+            "category",
+            "Interval",
+            named((name, name) for name in present(frame["category"])),
+            apart=True,
+        ),
+        Key(
+            "visit",
+            "Visit",
+            named((name, visits[name].label) for name in present(frame["visit"])),
+            apart=True,
+        ),
+        Key(
+            "timepoint",
+            time_heading,
+            named(zip(times.index, exact_text(times, 5), strict=True)),
+            apart=True,
+        ),
+    ]
 
 
 KIND = Kind(Options, build, "Concentration table", "Pharmacokinetics", "Table", reveals_arm=True)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import product
 
@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from pkreport.analysis.baseline import count_absent, mark_later
-from pkreport.analysis.counts import Counts, count_subjects, group_sizes
+from pkreport.analysis.counts import SUBJECTS, count_subjects, group_sizes
 from pkreport.analysis.facets import Facet, split_facets
 from pkreport.analysis.groups import add_groups, add_pools
 from pkreport.analysis.query import drop_excluded, select_records
@@ -22,28 +22,67 @@ from pkreport.analysis.values import read_values, value_column
 from pkreport.columns import present
 from pkreport.config import base
 from pkreport.config.figure import LaterOptions
+from pkreport.config.shell import ShellOptions
+from pkreport.layout.fields import COUNTS, apply_formats
+from pkreport.layout.pivot import Key, check_cells, named, tabulate
 from pkreport.layout.sheet import Kind, Sheet
+from pkreport.layout.tables import counted_groups
 from pkreport.model.note import Note
-from pkreport.model.output import Column, Row, Table
 from pkreport.trial import ranges
+from pkreport.trial.grades import carried_grades, read_grades
 from pkreport.trial.ranges import CATEGORIES
 from pkreport.trial.results import Results, result_column
 from pkreport.wording import count, listed
 
-_BASELINES = (*CATEGORIES, "Missing")
 _WORST = {"maximum": "Highest after baseline", "minimum": "Lowest after baseline"}
-_LINES = tuple(product(_WORST, _BASELINES, CATEGORIES))
 
 
-class Options(LaterOptions):
+class Options(ShellOptions, LaterOptions):
     indicator: base.Column | None = None
-    """A column such as ANRIND that gives the category, in place of each record's limits."""
+    """A column such as ANRIND or ATOXGR that gives the category, in place of the limits."""
+
+
+@dataclass(frozen=True)
+class _Scale:
+    """The categories, from lowest to highest."""
+
+    names: tuple[str, ...] = CATEGORIES
+    extremes: tuple[str, ...] = tuple(_WORST)
+    grades: np.ndarray | None = None
+    """Where they are toxicity grades, each row's place among them."""
+
+    def label(self, name: str) -> str:
+        return f"Grade {name}" if name[-1].isdigit() else name
+
+
+def _choose_scale(records: Slice, options: Options) -> _Scale:
+    """Grades that have no sign rise with harm, so that the lowest tells nothing."""
+    grades = read_grades(records.dataset, options.indicator) if options.indicator else None
+    if grades is None or not (grades >= 0).any():
+        return _Scale()
+    least, most = int(min(np.nanmin(grades), 0)), int(np.nanmax(grades))
+    extremes = tuple(_WORST) if least < 0 else ("maximum",)
+    return _Scale(tuple(map(str, range(least, most + 1))), extremes, grades - least)
+
+
+def _judge_grades(records: Slice, scale: _Scale, column: str) -> Slice:
+    assert scale.grades is not None
+    places = scale.grades[records.frame.index]
+    records.scope.notes.append(Note(f"Grades are those of {column}."))
+    return records.assign(y=places, place=places).drop(np.isnan(places), "no grade")
 
 
 def build(scope: Scope, options: Options) -> Iterator[Sheet]:
     records = select_records(scope)
     describe_absent = count_absent(records, "with no value after baseline that can be classed")
-    records = _judge(records, options)
+    check_cells(scope, COUNTS.stats)
+    scale = _choose_scale(records, options)
+    graded = scale.grades is not None
+    records = (
+        _judge_grades(records, scale, str(options.indicator))
+        if graded
+        else _judge(records, options)
+    )
     records = drop_excluded(records)
     records = add_groups(records)
     if records.overlaid:
@@ -53,12 +92,12 @@ def build(scope: Scope, options: Options) -> Iterator[Sheet]:
     frame = records.frame
     alone = ~frame["later"] & ~frame.index.isin(frame["baseline"][frame["later"]])
     records = records.drop(alone, "a baseline with no later value")
-    records = _add_start(records, options)
+    records = _add_start(records, scale, options)
     records = add_pools(records)
     for facet in split_facets(records):
         if len(later := facet.frame[facet.frame["later"]]):
             groups = {series: facet.groups[series] for series in present(later["series"])}
-            yield _sheet(replace(facet, frame=later, groups=groups), describe_absent(later))
+            yield _sheet(replace(facet, frame=later, groups=groups), scale, describe_absent(later))
 
 
 def _judge(records: Slice, options: Options) -> Slice:
@@ -116,23 +155,29 @@ def _disagree(rows: pd.DataFrame) -> pd.Series:
     return (rows["by_limits"] - rows["by_indicator"]).abs() > 0
 
 
-def _add_start(records: Slice, options: Options) -> Slice:
-    """Adds `start`, the place in _BASELINES.
+def _add_start(records: Slice, scale: _Scale, options: Options) -> Slice:
+    """Adds `start`, the place on the scale at baseline.
 
     Where `where` or the dataset leaves out the baseline record, later ones may carry its result.
     """
     frame, dataset = records.frame, records.dataset
     start = frame["place"].reindex(frame["baseline"]).set_axis(frame.index)
-    carried = ranges.carried_classes(
-        dataset,
-        indicator=options.indicator == ranges.INDICATORS[0] or not _disagree(frame).any(),
-        limits=value_column(records) == result_column(dataset) and not options.indicator,
-    )
+    if scale.grades is None:
+        carried = ranges.carried_classes(
+            dataset,
+            indicator=options.indicator == ranges.INDICATORS[0] or not _disagree(frame).any(),
+            limits=value_column(records) == result_column(dataset) and not options.indicator,
+        )
+    else:
+        own = carried_grades(dataset, str(options.indicator))
+        places = {name: grades - int(scale.names[0]) for name, grades in own.items()}
+        known = np.arange(len(scale.names))
+        carried = {name: np.where(np.isin(at, known), at, np.nan) for name, at in places.items()}
     for name, classes in carried.items():
-        places = pd.Series(classes[frame.index], frame.index)
-        filled = frame.index[frame["later"] & start.isna() & places.notna()]
+        given = pd.Series(classes[frame.index], frame.index)
+        filled = frame.index[frame["later"] & start.isna() & given.notna()]
         records = records.noting(partial(_describe_carried, name, filled))
-        start = start.fillna(places)
+        start = start.fillna(given)
     return records.assign(start=start)
 
 
@@ -142,45 +187,49 @@ def _describe_carried(column: str, filled: pd.Index, rows: pd.DataFrame) -> str:
     return text if subjects else ""
 
 
-def _sheet(facet: Facet, absent: str) -> Sheet:
-    rows = facet.frame
+def _sheet(facet: Facet, scale: _Scale, absent: str) -> Sheet:
+    rows, size = facet.frame, len(scale.names)
+    starts = (*scale.names, "Missing")
     subjects = rows.groupby(["subject", "series"])
-    start = subjects["start"].transform("first").fillna(len(CATEGORIES)).to_numpy()
+    start = subjects["start"].transform("first").fillna(size).to_numpy()
     lined = []
-    for direction, extreme in enumerate(("max", "min")):
-        worst = subjects["place"].transform(extreme).to_numpy()
-        line = (direction * len(_BASELINES) + start) * len(CATEGORIES) + worst
+    for direction, extreme in enumerate(scale.extremes):
+        worst = subjects["place"].transform(extreme[:3]).to_numpy()
+        line = (direction * len(starts) + start) * size + worst
         lined.append(rows.assign(line=line)[rows["place"].to_numpy() == worst])
     shifts = pd.concat(lined)
     baselines = shifts[shifts["baseline"] >= 0].set_index("baseline")
+    lines = list(product(scale.extremes, starts, scale.names))
     counts = count_subjects(
-        facet, pd.concat([shifts, baselines]), len(_LINES), group_sizes(facet, rows)
+        facet, pd.concat([shifts, baselines]), len(lines), group_sizes(facet, rows)
     )
-    names = [f"{extreme}: {first} to {last}" for extreme, first, last in _LINES]
+    names = [f"{extreme}: {first} to {last}" for extreme, first, last in lines]
+    parts = dict(zip(("extreme", "start", "worst"), zip(*lines, strict=True), strict=True))
+    results = apply_formats(
+        counts.results(SUBJECTS, category=names, **parts), facet.records.options, facet.param
+    )
+    keys = [
+        counted_groups(counts),
+        Key("category", "Baseline", named((name, scale.label(name)) for name in starts), "start"),
+        Key("grade", "", named((name, _WORST[name]) for name in scale.extremes), "extreme"),
+        Key("grade", "Worst", named((name, scale.label(name)) for name in scale.names), "worst"),
+    ]
+    table = tabulate(
+        facet.records.scope, results, keys, [COUNTS], ["grade"], stub="Group and baseline"
+    )
+    lowest = ", and once by their lowest" if len(scale.extremes) > 1 else ""
     note = (
         "Cells show n (%) of N, the subjects with a value after baseline. Each counts once by "
-        "their highest category, and once by their lowest."
+        f"their highest category{lowest}."
     )
     return Sheet(
         facet.title("shift from baseline to the worst later value"),
-        [_table(counts)],
-        counts.results(category=names),
+        [table],
+        results,
         notes=[note, absent],
         cells=counts.cells(name.capitalize() for name in names),
         facet=facet,
     )
-
-
-def _table(counts: Counts) -> Table:
-    columns = [Column(name, span=span) for span in _WORST.values() for name in CATEGORIES]
-    rows = []
-    for at, heading in enumerate(counts.headings()):
-        rows.append(Row((heading, *[""] * len(columns)), heading=True))
-        for name in _BASELINES:
-            lines = [line for line, (_, first, _) in enumerate(_LINES) if first == name]
-            values = (counts.shares(line)[at] for line in lines)
-            rows.append(Row((name, *values), (None, *(counts.places(n)[at] for n in lines)), 1))
-    return Table((Column("Group and baseline", "left"), *columns), tuple(rows))
 
 
 KIND = Kind(Options, build, "Shifts from baseline", noun="Table")

@@ -22,8 +22,8 @@ def test_values_are_as_recorded_and_excluded_records_stay(figure):
     study = {"exclude": [{"data": "adpc", "where": "AVAL > 5", "reason": "haemolysed"}]}
     output = figure("listing", {"adpc": ADPC}, study, columns=["usubjid", "ADT", "AVAL"])
     assert listed(output) == [
-        ("9", "2020-12-31", "1200", "excluded (haemolysed)"),
-        ("10", "2021-03-04", "0.1234567891", "excluded by PKSUMXF"),
+        ("9", "2020-12-31", "1200†", "excluded (haemolysed)"),
+        ("10", "2021-03-04", "0.1234567891†", "excluded by PKSUMXF"),
         ("10", "", "", ""),
     ]
     assert [row.subject for row in output.panels[0].blocks[0].rows] == ["9", "10", "10"]
@@ -33,10 +33,10 @@ def test_values_are_as_recorded_and_excluded_records_stay(figure):
 @pytest.mark.parametrize(
     ("sort", "expected"),
     [
-        ("AVAL", ["", "0.1234567891", "1200"]),
-        ("-AVAL", ["1200", "0.1234567891", ""]),
-        (["AVISIT", "aval desc"], ["1200", "", "0.1234567891"]),
-        ("TRTA", ["1200", "0.1234567891", ""]),
+        ("AVAL", ["", "0.1234567891†", "1200"]),
+        ("-AVAL", ["1200", "0.1234567891†", ""]),
+        (["AVISIT", "aval desc"], ["1200", "", "0.1234567891†"]),
+        ("TRTA", ["1200", "0.1234567891†", ""]),
     ],
 )
 def test_sorting_is_by_number_visit_and_dose(figure, sort, expected):

@@ -15,13 +15,13 @@ from pkreport.config.figure import FigureOptions
 from pkreport.config.shell import Digits, LabelOptions
 from pkreport.layout.fields import format_digits
 from pkreport.layout.pivot import relabel, span_over
+from pkreport.layout.tables import EXCLUDED
 from pkreport.model.output import Column
 from pkreport.trial import ranges, units
 from pkreport.trial.dates import imputed_parts
 from pkreport.trial.exclusions import is_excluded
 from pkreport.trial.results import is_result, param_codes, read_results, result_column
 
-EXCLUDED = "† Left out of summaries."
 OUT_OF_RANGE = "L: below the normal range. H: above it."
 
 

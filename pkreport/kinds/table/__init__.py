@@ -11,6 +11,7 @@ from pkreport.analysis.facets import param_names
 from pkreport.analysis.query import FILTERED
 from pkreport.analysis.scope import Scope
 from pkreport.analysis.slice import Slice
+from pkreport.config.library import find_standard
 from pkreport.config.shell import stats_in
 from pkreport.errors import InputError, LeftOut, Problem, suggest
 from pkreport.kinds.table.blocks import Piece, Prepared, prepare, tally_panel
@@ -76,6 +77,8 @@ def _prepare_blocks(scope: Scope, options: Options, subjects: Slice) -> list[Pre
         raise InputError(*dict.fromkeys(problems))
     if not prepared:
         hidden = "It has no rows, or reads only columns that may reveal the arm."
+        if options.standard and reasons and not scope.plan.blind:
+            raise LeftOut(f"It needs {find_standard(options.standard).needs}.")
         raise LeftOut(f"The data give none of its rows: {reasons[0]}" if reasons else hidden)
     if left_out:
         why = "do not give them, or blinding hides them" if scope.plan.blind else "do not give them"

@@ -9,12 +9,12 @@ import pandas as pd
 
 from pkreport.columns import each, present
 from pkreport.model.reading import Reading
-from pkreport.parse.categories import severity_rank
 from pkreport.parse.visits import parse_visit, precedes_treatment
 from pkreport.stats.rounding import at_least
 from pkreport.trial import baselines, dates, ranges, standard
 from pkreport.trial.dataset import ColumnError, Dataset
 from pkreport.trial.flags import flagged, fold
+from pkreport.trial.grades import read_grades
 from pkreport.trial.liver import find_liver_tests
 from pkreport.trial.matching import find_record
 from pkreport.trial.meanings.meaning import Found, Meaning, lacking
@@ -140,13 +140,8 @@ def _toxicity(dataset: Dataset, prefix: str, end: str) -> tuple[np.ndarray, str]
     if name is None or not any(present(dataset.categories(name))):
         return None
 
-    def signed(text: str) -> float:
-        rank = severity_rank(text.lstrip("+-"))
-        if rank is None and text:
-            raise ColumnError(f"{name} holds {text}, which is no grade. Define it in `columns`.")
-        return np.nan if rank is None else -rank if text.startswith("-") else rank
-
-    grades = each(dataset.categories(name), signed).astype(float)
+    if (grades := read_grades(dataset, name)) is None:
+        raise ColumnError(f"{name} holds text that is no grade. Define it in `columns`.")
     if name == split or not end:
         return np.abs(grades), name
     if not (grades < 0).any():  # Unsigned: the normal range tells the direction, where it can.

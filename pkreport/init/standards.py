@@ -1,0 +1,91 @@
+"""The standard outputs that a dataset supports."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from pkreport.config.library import Standard, find_standard
+from pkreport.init.by_visit import choose_measurements
+from pkreport.init.draft import Where, id_with
+from pkreport.init.offer import Offer
+from pkreport.init.text import Noted, bare
+from pkreport.trial.results import param_codes
+
+_OFFERED = (
+    *("screening", "populations", "disposition", "duration", "dose", "time-to-stopping"),
+    *("withdrawal-listing", "medical-history", "medications"),
+    *("common-events", "events-by-grade", "related-events", "serious-events"),
+    *("events-ending-treatment", "special-interest", "subgroups", "incidence-rates"),
+    *("time-to-first-event", "deaths", "death-listing"),
+    *("abnormal-values", "worst-grade", "grade-shift", "lab-levels", "liver", "kidney"),
+    *("blood-pressure", "qtcf", "time-to-event"),
+)
+"""In the order of a report. The others would repeat what a kind of its own shows."""
+_OF_EVERYONE = ("screening", "populations")
+_IDS = {"serious-events": "serious-by-term"}
+"""`serious-events` is the id of the listing."""
+_MEASURED = ("laboratory", "vitals", "ecg")
+
+
+def add_standards(offer: Offer) -> None:
+    """Each is tried later, and listed with its reason if the data cannot give it."""
+    wanted = [one for one in map(find_standard, _OFFERED) if offer.role in one.roles]
+    if offer.role != "survival" and not offer.draft.roles["subjects"]:
+        if offer.role in ("history", "medications"):
+            offer.draft.leave(offer.name, "Percentages need all subjects, from ADSL or DM.")
+        return
+    if offer.role == "laboratory":
+        if offer.name not in offer.found.get("laboratory parameters", {}).values():
+            return
+    elif offer.role in _MEASURED and not _has_figures(offer):
+        return
+    keys = _selection(offer)
+    for one in wanted:
+        if one.name in _OF_EVERYONE:
+            _add_of_everyone(offer, one)
+        elif len(offer.draft.roles[offer.role]) == 1 or _has_its_params(offer, one):
+            _add(offer, one, keys)
+
+
+def _has_figures(offer: Offer) -> bool:
+    return any(figure.keys["data"].upper() == offer.name for figure in offer.draft.figures)
+
+
+def _selection(offer: Offer) -> dict[str, Any]:
+    if offer.role in _MEASURED:
+        return choose_measurements(offer).settings()
+    population, where = offer.subjects()
+    return {"population": population, "where": where.setting()}
+
+
+def _has_its_params(offer: Offer, one: Standard) -> bool:
+    """Of several laboratory datasets, only the one with the liver tests gets their table."""
+    named = [block.get("params") for block in one.figure.plain().get("rows", [])]
+    codes = set(param_codes(offer.dataset).categories)
+    return not all(named) or any(codes.intersection(params) for params in named) or not named
+
+
+def _add(offer: Offer, one: Standard, keys: dict[str, Any]) -> None:
+    own, id = one.figure.plain(), _IDS.get(one.name, one.name)
+    if len(one.roles) > 1 or len(offer.draft.roles[offer.role]) > 1:
+        id, keys = id_with(id, offer.name), keys | {"name": f"{own['name']}, {offer.name}"}
+    chosen = keys["where"]
+    if "where" in own and bare(chosen):
+        both = Where([(own["where"], ""), (bare(chosen), "")]).setting()
+        keys = keys | {"where": Noted(both.value, chosen.why)}
+    offer.add(id, own["kind"], standard=one.name, **keys)
+
+
+def _add_of_everyone(offer: Offer, one: Standard) -> None:
+    """Once, whatever the chapters, and only where it says more than the N of other tables."""
+    draft, dataset = offer.draft, offer.dataset
+    if any(figure.keys.get("standard") == one.name for figure in draft.figures):
+        return
+    flags = (block.get("count", "") for block in one.figure.plain()["rows"])
+    if one.name == "screening" and not dataset.matches("trial.screen_failure").any():
+        draft.unused[one.name] = f"{offer.name} holds no screen failures."
+    elif one.name == "populations" and sum(map(dataset.shows, flags)) < 2:
+        draft.unused[one.name] = f"{offer.name} flags no more than one analysis set."
+    else:
+        draft.populations.setdefault("everyone", {"label": "All Subjects"})
+        draft.add(one.name, "table", offer.name, standard=one.name, population="everyone")
