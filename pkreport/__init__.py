@@ -1,7 +1,8 @@
 """Offline review sites and documents for clinical trials.
 
-The public names are `load_study`, `Study`, `Figure`, `InputError`, `ToolError`, and a function for
-each figure kind, such as `box_by_visit`. Everything in the subpackages may change.
+The public names are `load_study`, `nca`, `Study`, `Figure`, `InputError`, `ToolError`, and a
+function for each figure kind, such as `box_by_visit`.
+Everything in the subpackages may change.
 """
 
 from __future__ import annotations
@@ -13,13 +14,13 @@ from typing import TYPE_CHECKING, Any
 from pkreport.errors import InputError, ToolError
 
 if TYPE_CHECKING:
-    from pkreport.api import Figure, Study, load_study
+    from pkreport.api import Figure, Study, load_study, nca
 
 __version__ = "0.1.0"
 
 _KINDS = [module.name for module in pkgutil.iter_modules([f"{__path__[0]}/kinds"])]
 
-__all__ = ["Figure", "InputError", "Study", "ToolError", "load_study"]
+__all__ = ["Figure", "InputError", "Study", "ToolError", "load_study", "nca"]
 __all__ += _KINDS
 
 

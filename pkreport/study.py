@@ -12,6 +12,7 @@ from pkreport.compare.changes import with_changes
 from pkreport.config.plan import Plan
 from pkreport.config.specification import borrowed_id
 from pkreport.derivations.ada_status import look_up_status
+from pkreport.derivations.deriving import derive_dataset
 from pkreport.errors import LeftOut
 from pkreport.exports.manifest import describe_build
 from pkreport.kinds import find_kind
@@ -22,6 +23,7 @@ from pkreport.numbering import number_outputs
 from pkreport.privacy.gate import Gate
 from pkreport.reading.source import Source
 from pkreport.review.checks import review_study
+from pkreport.review.derived import gather_derived
 from pkreport.review.overview import describe_study
 from pkreport.review.profiles import gather_profiles
 from pkreport.review.published import gather_records, used_rows
@@ -34,7 +36,8 @@ from pkreport.trial.meanings import supply
 class Study:
     def __init__(self, plan: Plan, given: Mapping[str, Source] | None = None) -> None:
         """`given` holds datasets that are in memory rather than in files."""
-        self.plan, self.store = plan, Store(plan, look_up_status, supply, given)
+        self.plan = plan
+        self.store = Store(plan, look_up_status, supply, derive_dataset, given)
         self.gate = Gate.of(StudyData(self.store))
         """All that leaves a study passes it: outputs, findings, the report, and errors."""
 
@@ -79,6 +82,10 @@ class Study:
         outputs = without_repeated_warnings(outputs)
         whole = StudyData(self.store)
         overview = describe_study(whole, outputs, self.review())
+        deriving = StudyData(self.store)
+        derived = gather_derived(deriving, outputs)
+        whole.readings |= deriving.readings
+        data.consulted |= deriving.consulted
         readings = gather_readings(whole, outputs)
         overview = replace(overview, findings=(*as_warnings(readings), *overview.findings))
         profiles, records = None, tuple[Records, ...]()
@@ -93,6 +100,7 @@ class Study:
             outputs=outputs,
             document=plan.file.document,
             records=records,
+            derived=derived,
             readings=readings,
             profiles=profiles,
             manifest=describe_build(data, outputs, overview.data_cut),

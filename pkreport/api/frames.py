@@ -39,17 +39,22 @@ def kind_function(kind: str) -> Callable[..., Figure]:
         if isinstance(keys.get("spec"), Mapping):
             keys["spec"] = json.dumps(keys["spec"])
         entry = {"id": kind, **keys, "kind": kind, "data": name}
-        tree = _tree({**(study or {}), "version": 1, "data": {}, "figures": [entry]})
-        draft = draft_plan(tree, Path(), OPTIONS)
-        if draft.problems:
-            raise InputError(*draft.problems)
-        given = {key.upper(): from_frame(rows, key) for key, rows in {**frames, name: data}.items()}
-        opened = Study(draft.plan, given)
-        return Figure(opened, opened.output(draft.plan.figures[0].id))
+        opened = open_frames({**frames, name: data}, {**(study or {}), "figures": [entry]})
+        return Figure(opened, opened.output(opened.plan.figures[0].id))
 
     draw.__name__ = draw.__qualname__ = kind
     draw.__doc__ = f"{import_module(f'pkreport.kinds.{kind}').__doc__}{_USAGE}"
     return draw
+
+
+def open_frames(frames: Mapping[str, pd.DataFrame], keys: Mapping[str, Any]) -> Study:
+    """A study of these datasets, with the `keys` of a study file."""
+    draft = draft_plan(_tree({**keys, "version": 1, "data": {}}), Path(), OPTIONS)
+    if draft.problems:
+        raise InputError(*draft.problems)
+    return Study(
+        draft.plan, {name.upper(): from_frame(rows, name) for name, rows in frames.items()}
+    )
 
 
 def _tree(value: Any) -> Node:

@@ -59,7 +59,7 @@ def draft_plan(tree: Node, path: Path, kinds: Kinds, only: Collection[str] = ())
             figures.append(figure.settings)
             if not figure.faulty & SELECTING and study.faulty <= _PRESENTATION:
                 sound.add(name)
-    if study.settings is None or study.faulty & {"columns", "reading"}:
+    if study.settings is None or study.faulty & {"columns", "derive", "reading"}:
         raise InputError(*problems)
     if "populations" not in study.faulty:
         problems += _unknown_populations(study.settings, nodes)

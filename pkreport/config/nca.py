@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from pkreport.config.base import Many, Name, Settings, Where
-from pkreport.config.derive import DeriveOptions
+from pkreport.config.derive import DeriveOptions, UnitSettings
 
 Substitute = Literal["zero", "half_lloq", "drop"]
 
@@ -103,21 +103,11 @@ class UrineSettings(Settings):
     """The time from the dose to its end."""
 
 
-class UnitSettings(Settings):
-    """Units for data that state none."""
-
-    concentration: str = ""
-    """Such as ng/mL."""
-    dose: str = ""
-    """Such as mg, or mg/kg."""
-    time: str = ""
-    """Such as h, min or day."""
-    volume: str = ""
-    """Of urine, such as mL."""
-
-
 class NcaOptions(DeriveOptions):
     """PK parameters by noncompartmental analysis. Times are in the unit of the data's own."""
+
+    computed_by = "pkreport.derivations.nca:derive"
+    reveals_arm = True
 
     where: Where | None = None
     """Selects the samples."""

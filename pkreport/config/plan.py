@@ -15,7 +15,17 @@ from pkreport.config.validation import Key, locate
 from pkreport.config.yaml_file import Node
 from pkreport.errors import InputError, Problem, suggest
 
-_FOR_FIGURES = {"design", "reading", "populations", "columns", "values", "visits", "exclude"}
+_FOR_FIGURES = {
+    "derive",
+    "reviewed",
+    "design",
+    "reading",
+    "populations",
+    "columns",
+    "values",
+    "visits",
+    "exclude",
+}
 
 
 @dataclass(frozen=True)

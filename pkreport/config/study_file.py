@@ -8,6 +8,7 @@ from pydantic import AfterValidator, Discriminator, Field, Tag
 
 from pkreport.config.ada import StatusLookUp
 from pkreport.config.base import Color, Label, Many, Name, Settings, Where
+from pkreport.config.derivations import Derivation, DerivedName
 from pkreport.config.design import DesignSettings
 from pkreport.config.document import DocumentSettings
 from pkreport.config.figure import Marker
@@ -131,6 +132,8 @@ class StudyFile(Settings):
     """Analysis sets."""
     columns: dict[Name, dict[Name, Definition]] = Field(default_factory=dict)
     """For each dataset, columns that are added or replaced, in order, before any selection."""
+    derive: dict[DerivedName, Derivation] = Field(default_factory=dict)
+    """Datasets that are computed from others, such as PK parameters, each under its name."""
     values: dict[Name, dict[str, ValueStyle]] = Field(default_factory=dict)
     """For each column, how its values are shown. Treatment columns share their entries."""
     visits: dict[str, VisitStyle] = Field(default_factory=dict)

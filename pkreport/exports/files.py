@@ -13,6 +13,7 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 from pandas.api.types import is_numeric_dtype
 
+from pkreport.exports.transport import write_xpt
 from pkreport.model.output import RESULT_COLUMNS, Output
 from pkreport.model.reading import READING_COLUMNS, Reading
 from pkreport.model.report import Records, Report, SubgroupReport
@@ -29,7 +30,7 @@ _BATCH = 200_000
 
 
 def write_data(report: Report, folder: Path) -> None:
-    """`results/` and `records/`."""
+    """`results/`, `derived/` and `records/`."""
     results = [output.results for output in report.outputs]
     write_csv(
         pd.concat(results or [pd.DataFrame(columns=RESULT_COLUMNS)]), folder / "results/results.csv"
@@ -41,6 +42,10 @@ def write_data(report: Report, folder: Path) -> None:
     for output in report.outputs:
         if output.noun == "Figure" or len(output.points):
             write_csv(output.points, folder / f"results/{output.id}.points.csv")
+    for derived in report.derived:
+        path = folder / f"derived/{derived.name.lower()}.csv"
+        write_csv(derived.rows, path)
+        write_xpt(derived.rows, path.with_suffix(".xpt"), derived.label, derived.labels)
     for records in report.records:
         _keep_shown(records, folder / SHOWN / f"{records.dataset.lower()}.parquet")
         if len(rows := published(records)):

@@ -26,7 +26,7 @@ def describe_build(data: StudyData, outputs: Sequence[Output], data_cut: str) ->
         manifest["inputs"] = [
             *(
                 {"dataset": name, **_file(plan.datasets[name]), "rows": data.dataset(name).rows}
-                for name in sorted(read & plan.datasets.keys())
+                for name in sorted(read & plan.datasets.keys() - plan.file.derive.keys())
             ),
             *({"dataset": "", **_file(path), "rows": None} for path in plan.inputs),
         ]

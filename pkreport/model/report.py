@@ -75,12 +75,23 @@ class SubgroupReport:
 
 
 @dataclass(frozen=True)
+class DerivedData:
+    """The whole of a dataset that `derive` computed."""
+
+    name: str
+    rows: pd.DataFrame
+    label: str
+    labels: dict[str, str]
+
+
+@dataclass(frozen=True)
 class Report:
     overview: Overview
     outputs: tuple[Output, ...]
     """In the order of their sections."""
     document: DocumentSettings = field(default_factory=DocumentSettings)
     records: tuple[Records, ...] = ()
+    derived: tuple[DerivedData, ...] = ()
     readings: tuple[Reading, ...] = ()
     """How the data were read, doubts first."""
     profiles: Profiles | None = None

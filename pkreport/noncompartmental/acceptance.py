@@ -21,8 +21,8 @@ def flag_slopes(slopes: Slopes, limits: AcceptanceSettings) -> np.ndarray:
     flag = say(slopes.count < FEWEST_POINTS, "slope from 2 points")
     span = (slopes.last - slopes.first) * slopes.rate / np.log(2)
     for value, limit, words in (
-        (slopes.r2adj, limits.r2adj, "adjusted R² below {:g}"),
-        (slopes.correlation**2, limits.r2, "R² below {:g}"),
+        (slopes.r2adj, limits.r2adj, "adjusted R-squared below {:g}"),
+        (slopes.correlation**2, limits.r2, "R-squared below {:g}"),
         (span, limits.span, "slope spans under {:g} half-lives"),
     ):
         if limit is not None:

@@ -34,7 +34,7 @@ def tabulate(values: pd.DataFrame, keys: pd.DataFrame, time_units: pd.Series) ->
     kinds = named.groupby(list(named), dropna=False, sort=False).ngroup().to_numpy()
     distinct = named.iloc[np.unique(kinds, return_index=True)[1]]
     described = pd.DataFrame(
-        [_describe(*row[:4], times[row.time]) for row in distinct.itertuples(index=False)],
+        [_describe(r.code, r.start, r.end, r.unit, times[r.time]) for r in distinct.itertuples()],
         columns=["PARAMCD", "PARAM", "AVALU", "PPSTINT", "PPENINT"],
         dtype="str",
     )

@@ -10,6 +10,7 @@ from pkreport.parse.windows import parse_timepoint
 _PLANNED = r"(?:nominal|nom|planned|scheduled|sched|protocol|target)"
 _TIME = r"(?:sampl(?:e|ing) |collection |elapsed |relative )?(?:time ?points?|times?|hours?|hrs?)"
 _SINCE = r"(?: (?:post|after|since|from) ?(?:last )?dos(?:e|ing))?"
+_MOMENT = r"date ?(?:/|and|&)? ?time"
 _CONCENTRATION = r"conc(?:entration|n)?s?"
 
 _MEANINGS = {
@@ -18,6 +19,8 @@ _MEANINGS = {
     "nominal_time": rf"{_PLANNED} ?{_TIME}{_SINCE}|(?:pk |sample )?time ?point|{_TIME} {_PLANNED}"
     rf"|{_TIME}{_SINCE}|time text",
     "actual_time": rf"(?:actual|act) ?{_TIME}{_SINCE}|{_TIME} actual",
+    "sampled_at": rf"(?:actual )?(?:sampl(?:e|ing)|collection|draw) {_MOMENT}",
+    "dosed_at": rf"(?:actual |last )?dos(?:e|ing) {_MOMENT}",
     "concentration": rf"(?:[\w-]+ ){{0,3}}{_CONCENTRATION}|{_CONCENTRATION} (?:of )?[\w-]+"
     r"|(?:reported |final |analytical )?(?:results?|value)",
     "unit": rf"(?:{_CONCENTRATION} |result )?units?",
@@ -91,22 +94,3 @@ def analyte_in(heading: str) -> str:
 def is_time(text: str) -> bool:
     """Whether a heading is a sampling time in words, as `Predose` and `30 min` are."""
     return parse_timepoint(text).low is not None
-
-
-_ROUTES = {
-    "bolus": r"bolus|push",
-    "infusion": r"infus|drip",
-    "intravenous": r"intra ?ven|intra ?vasc|\bi\.?v\b",
-    "extravascular": r"extra ?vasc|oral|\bp\.?o\b|mouth|cutan|\bs\.?[cq]\b|muscul|\bi\.?m\b|dermal"
-    r"|inhal|nasal|lingual|buccal|rectal|topical|periton|vitreal|ophthalm|vaginal|thecal|respir",
-}
-
-
-def parse_route(text: str) -> str:
-    """`extravascular`, `bolus`, `infusion`, `intravenous` if it says no more, or blank.
-
-    >>> [parse_route(text) for text in ("ORAL", "INTRAVENOUS DRIP", "10 mg IV", "Fed")]
-    ['extravascular', 'infusion', 'intravenous', '']
-    """
-    words = text.casefold().replace("-", " ")
-    return next((route for route, pattern in _ROUTES.items() if re.search(pattern, words)), "")

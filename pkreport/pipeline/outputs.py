@@ -52,7 +52,7 @@ def compute_outputs(study: Study, plan: Plan, inputs: Inputs, tasks: Tasks) -> C
 
 
 def _key(settings: str, sources: Iterable[str], plan: Plan, inputs: Inputs) -> str:
-    files = [plan.datasets[name] for name in sources]
+    files = [plan.datasets[name] for name in sources if name not in plan.file.derive]
     read = [
         (file.name, inputs.checksum(file), inputs.checksum(define_file(file))) for file in files
     ]

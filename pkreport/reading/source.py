@@ -190,7 +190,7 @@ def open_dataset(path: Path, name: str, settings: ReadingSettings | None = None)
     return Source(file, table, Definition() if complete else find_definition(file))
 
 
-def from_frame(frame: pd.DataFrame, name: str) -> Source:
+def from_frame(frame: pd.DataFrame, name: str, labels: Mapping[str, str] | None = None) -> Source:
     """A pandas frame as a dataset. Named index levels count as columns."""
     file = DataFile(Path(name.upper()), name.upper(), ReadingSettings())
-    return Source(file, frame_table(frame), Definition())
+    return Source(file, frame_table(frame), Definition(labels=dict(labels or {})))

@@ -92,7 +92,7 @@ def _review_dataset(store: Store, figures: Sequence[FigureOptions]) -> list[Find
 
 def _review_settings(data: StudyData) -> Iterator[str]:
     """Keys that no figure needs would otherwise hide their mistakes."""
-    file, names = data.plan.file, data.store.names
+    file, names = data.plan.file, data.store.known
     if data.plan.blind:
         return
     named = {key: list(getattr(file, key)) for key in ("columns", "reading", "keys")}

@@ -75,7 +75,7 @@ def gather_profiles(
 
 def _datasets(data: StudyData, outputs: Sequence[Output]) -> Iterator[tuple[str, _Domain]]:
     """By their roles, ADaM before SDTM. One that no figure uses is known by its name alone."""
-    wanted, names = data.plan.file.profiles, data.store.names
+    wanted, names = data.plan.file.profiles, data.store.known
     used = dict.fromkeys(usage.dataset for output in outputs for usage in output.usage)
     roles = {
         name: role_of(data.dataset(name)) if name in used else role_by_name(name) for name in names

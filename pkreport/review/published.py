@@ -12,8 +12,10 @@ from pkreport.errors import InputError, suggest
 from pkreport.model.output import USED, Output
 from pkreport.model.profile import Profiles
 from pkreport.model.report import Records
+from pkreport.review.derived import lineage, with_sources
 from pkreport.trial import course, standard
 from pkreport.trial.dataset import Dataset, StudyData
+from pkreport.trial.derived import LINEAGE
 
 _EVENT_KEYS = (("AEDECOD", "AETERM", "CMDECOD", "CMTRT"), ("ASTDT", "AESTDTC", "ASTDY", "CMSTDTC"))
 _DOSE_KEYS = (course.NAMES, standard.PARAM_CODE, ("ASTDT", "EXSTDTC", "ASTDY", "EXSTDY", "AVISIT"))
@@ -39,6 +41,7 @@ def used_rows(
     for usage in (usage for output in outputs for usage in output.usage):
         rows = used.setdefault(usage.dataset, np.zeros(data.dataset(usage.dataset).rows, bool))
         rows[usage.reasons[USED] - 1] = True
+    used = with_sources(data, used)
     subjects = {
         s for name, rows in used.items() for s in present(data.dataset(name).subjects()[rows])
     }
@@ -77,6 +80,9 @@ def gather_records(
             if column in names[1:] and unchanged.holds(column):
                 frame[source_name(column)] = _values(unchanged, column, rows)
                 labels[source_name(column)] = unchanged.column(column).label
+        traced = lineage(data, name, rows)
+        frame, own = frame.assign(**traced), [*own, *traced]
+        labels |= {column: LINEAGE[column] for column in traced}
         leading = tuple(column for column in course.leading_columns(dataset) if column in names)
         mine = used[name][rows] if name in used else np.zeros(len(rows), bool)
         records.append(Records(name, frame, labels, names[0], mine, tuple(own), leading))

@@ -49,7 +49,9 @@ def without_repeated_warnings(outputs: Sequence[Output]) -> tuple[Output, ...]:
 def _of_files(data: StudyData, outputs: Sequence[Output]) -> Iterator[Reading]:
     """A file is judged as its columns are read, which an output from the cache has not done."""
     consulted = {pair for output in outputs for pair in output.consulted}
-    for name in sorted({name for output in outputs for name in output.sources}):
+    for name in sorted(
+        {name for output in outputs for name in output.sources} - {*data.plan.file.derive}
+    ):
         source = data.store.source(name)
         columns = [column for column in source.columns if (name, column) in consulted]
         yield from source.readings_of(columns)

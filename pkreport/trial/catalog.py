@@ -33,19 +33,26 @@ class Store:
         plan: Plan,
         find_status: Callable[..., Any],
         supply: Callable[..., Any],
+        derive: Callable[..., Any],
         given: Mapping[str, Source] | None = None,
     ) -> None:
         """`find_status` answers an `ada_status` look-up, which takes a whole derivation.
 
-        `supply` gives a column that the design implies and a dataset lacks.
+        `supply` gives a column that the design implies and a dataset lacks, and `derive` computes
+        an entry of the study file's `derive`.
         """
         self.plan, self.find_status, self.supply = plan, find_status, supply
         self.opened = dict(given or {})
-        self.names = tuple(sorted({*plan.datasets, *plan.doubled, *self.opened}))
+        self.derive = derive
+        self.known = tuple(sorted({*plan.datasets, *plan.doubled, *self.opened, *plan.file.derive}))
+        """Every dataset that a figure may name."""
+        analyses = {name for name, entry in plan.file.derive.items() if not entry.restates}
+        self.names = tuple(name for name in self.known if name not in analyses)
+        """Those that record the trial. The others are analyses, which may rest on its design."""
         self.memo: dict[Hashable, Any] = {}
 
     def source(self, name: str) -> Source:
-        """The dataset as this build may read it."""
+        """A file as this build may read it. `StudyData.source` gives derived datasets too."""
         if self.withholds(name):
             raise LeftOut("Its data reveal the arm.")
         source = self._opened(name)
@@ -60,7 +67,7 @@ class Store:
     def in_use(self) -> list[str]:
         """The datasets of subjects, and those that the study file names."""
         named = {*standard.SUBJECT_DATASETS, *(figure.data for figure in self.plan.figures)}
-        return [name for name in self.names if name in named or name in self._words]
+        return [name for name in self.known if name in named or name in self._words]
 
     @cached_property
     def arms(self) -> Secrets:
@@ -122,6 +129,9 @@ class Store:
         return self.plan.blind and (self._withheld_by_name(name) or self.arms.strike(name) != name)
 
     def _withheld_by_name(self, name: str) -> bool:
+        derived = self.plan.file.derive.items()
+        if any(entry.reveals_arm and name in (made, entry.data) for made, entry in derived):
+            return True
         return name in self.plan.withheld or blinding.name_reveals_arm(name)
 
     def absent(self, name: str) -> str:
@@ -130,7 +140,7 @@ class Store:
         for file, reason in find_datasets(folder).ignored if folder else ():
             if PurePath(file).name.upper().startswith(f"{name}."):
                 return f"there is no dataset {name}: {file} is {reason}."
-        return f"there is no dataset {name}{suggest(name, self.names)}"
+        return f"there is no dataset {name}{suggest(name, self.known)}"
 
     def _open(self, name: str) -> Source:
         if files := self.plan.doubled.get(name):

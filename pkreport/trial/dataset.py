@@ -17,9 +17,11 @@ from pkreport.errors import InputError, LeftOut, Problem, suggest
 from pkreport.expr import ExpressionError, parse
 from pkreport.model.reading import Reading
 from pkreport.parse.categories import ranks_by_meaning
+from pkreport.reading.source import Source
 from pkreport.reading.table import expanded
 from pkreport.trial import blinding, standard
 from pkreport.trial.catalog import Store
+from pkreport.trial.derived import Derived
 from pkreport.trial.matching import (
     ENROLMENT,
     STUDY,
@@ -72,10 +74,19 @@ class StudyData:
         return StudyData(self.store, self._pending)
 
     def dataset(self, name: str) -> Dataset:
-        if name not in self.store.names and not self.store.withholds(name):
+        if name not in self.store.known and not self.store.withholds(name):
             raise ColumnError(self.store.absent(name))
         self.consulted[name, ""] = None
         return Dataset(self, name)
+
+    def source(self, name: str) -> Source:
+        """A dataset's own columns, whether a file holds them or a derivation computes them."""
+        if name in self.plan.file.derive and not self.store.withholds(name):
+            return self.derived(name).source
+        return self.store.source(name)
+
+    def derived(self, name: str) -> Derived:
+        return self.remember(("derived", name), lambda inner: self.store.derive(inner, name))
 
     def subject_level(self) -> Dataset | None:
         """ADSL, or DM in a study that has none."""
@@ -98,7 +109,7 @@ class StudyData:
 class Dataset:
     def __init__(self, study: StudyData, name: str, defined: int | None = None) -> None:
         """`defined` hides the definitions from that one on, as each sees only the earlier."""
-        self.study, self.name, self.source = study, name, study.store.source(name)
+        self.study, self.name, self.source = study, name, study.source(name)
         self.rows = self.source.rows
         definitions = list(study.plan.file.columns.get(name, {}).items())
         self._definitions = dict(definitions[:defined])

@@ -30,7 +30,7 @@ class Unquoted(Source):
     def __init__(self, source: Source) -> None:
         self.raw = source
         self.file, self.label, self.rows = source.file, source.label, source.rows
-        self.columns = source.columns
+        self.columns, self.headings = source.columns, source.headings
 
     def expect(self, names: Iterable[str]) -> None:
         self.raw.expect(names)

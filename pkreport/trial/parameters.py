@@ -49,3 +49,29 @@ def spans_of(text: Callable[[str], pd.Series], columns: Container[str]) -> pd.Se
     start, end = (text(name).astype("category").map(hours_in).astype(float) for name in SPAN)
     spans = start.map("{:g}".format).astype("str") + "-" + end.map("{:g}".format).astype("str")
     return spans.where(end.notna(), "")
+
+
+NAMING = {
+    "subject": ("USUBJID", "Unique Subject Identifier"),
+    "period": ("APERIOD", "Period"),
+    "treatment": ("TRTA", "Actual Treatment"),
+    "visit": ("AVISIT", "Analysis Visit"),
+    "dose": ("DOSEA", "Actual Dose"),
+    "dose_unit": ("DOSEU", "Dose Unit"),
+    "route": ("ROUTE", "Route"),
+    "analyte": ("PPCAT", "Analyte"),
+    "specimen": ("PPSPEC", "Specimen"),
+}
+"""The columns that name a profile in the parameters that are derived here, with their labels."""
+
+CARRIED = re.compile(
+    r"STUDYID|SUBJID|TRTAN|TRTPN?|TRTSEQ[PA]N?|APERIODC|A?PHASE|A?PART|A?COHORT[CN]?|OCC"
+    r"|A?VISIT|AVISITN|VISITNUM|ATPTREF|PCTPTREF|(SAF|PK\w*|ITT|FAS)FL"
+)
+"""Columns of the samples that their parameters keep."""
+
+OF_A_SAMPLE = re.compile(
+    r"PARAM\w*|PARCAT\w*|AVAL\w*|PC\w+|PP\w+|PKSUM\w+|NCA\w+|\w*RLTU?|A?LLOQ|A?ULOQ|DTYPE|ANL\w+|DOMAIN"
+    r"|ATPTN?|ADT|ADTM|ADY|ASEQ|VOLUMEU?|EVID|MDV|AMT|CMT|RATE|II|SS|ADDL|C|SRC\w+|ANALYTE|SPECIMEN"
+)
+"""Columns that say nothing of a subject, even where they never change."""

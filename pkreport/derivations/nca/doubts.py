@@ -1,0 +1,88 @@
+"""What an analysis says of itself: the rules that it followed, and profiles that look misread."""
+
+from __future__ import annotations
+
+import pandas as pd
+
+from pkreport.config.nca import NcaOptions
+from pkreport.derivations.nca.samples import Samples
+from pkreport.model.reading import Reading
+from pkreport.noncompartmental.analysis import Analysis
+from pkreport.trial.dataset import Dataset
+from pkreport.wording import count, listed
+
+_AREAS = {
+    "linear_up_log_down": "linear trapezoids on the way up, and log ones on the way down",
+    "linear": "linear trapezoids",
+    "linear_log": "linear trapezoids up to the peak, and log ones after it",
+}
+_STANDS_AS = {"zero": "0", "half_lloq": "half the LLOQ", "drop": "missing"}
+_SECOND_PEAK = 3.0
+"""A profile that falls by this factor and rises by it again has probably had another dose."""
+
+
+def describe_rules(options: NcaOptions) -> str:
+    """How areas are computed, and what BLQ results count as."""
+    blq = options.blq
+    if options.sparse:
+        return (
+            "Parameters are those of the mean profile, with linear trapezoids. BLQ results count "
+            "as 0, and so does a mean of which over half are BLQ."
+        )
+    rule = (
+        f"{_STANDS_AS[blq.before]} before the first quantified one, {_STANDS_AS[blq.between]} "
+        f"between two, and {_STANDS_AS[blq.after]} after the last"
+    )
+    rest = f"; but as {_STANDS_AS[blq.rest]} after the first of a run" if blq.rest else ""
+    return f"Areas use {_AREAS[options.auc]}. BLQ results count as {rule}{rest}."
+
+
+def describe_limits(options: NcaOptions) -> str:
+    limits = options.acceptance
+    wordings = (
+        (limits.r2adj, "its slope has an adjusted R² below {:g}"),
+        (limits.r2, "its slope has an R² below {:g}"),
+        (limits.span, "its slope spans under {:g} half-lives"),
+        (limits.extrapolated, "over {:g}% of its area is extrapolated"),
+    )
+    said = ", or if ".join(words.format(limit) for limit, words in wordings if limit is not None)
+    return f"A value is flagged, and stays out of summaries, if {said}." if said else ""
+
+
+def note_rules(dataset: Dataset, options: NcaOptions) -> None:
+    for text, keys in (
+        (describe_rules(options), "`auc` and `blq`"),
+        (describe_limits(options), "`acceptance`"),
+    ):
+        if text:
+            setting = f"{keys} in its entry of `derive`."
+            dataset.study.note(Reading(dataset.name, "NCA rules", text, setting=setting))
+
+
+def note_shapes(
+    samples: Samples, analysis: Analysis, profiles: pd.DataFrame, options: NcaOptions
+) -> None:
+    """Signs that a profile holds more than one dose."""
+    points = analysis.points
+    points = points[(points["unused"] == "") & (points["conc"] > 0) & ~points["blq"]]
+    points = points[~profiles["urine"].to_numpy()[points["profile"]]]
+    conc, profile = points["conc"], points["profile"]
+    peak = conc.groupby(profile).cummax()
+    low = conc.where(conc * _SECOND_PEAK < peak).groupby(profile).cummin().groupby(profile).ffill()
+    again = profile[(conc > _SECOND_PEAK * low) & (conc * _SECOND_PEAK > peak)].nunique()
+    if again > profile.nunique() / 4 and not options.time:
+        samples.doubt(
+            "NCA times",
+            "NCA takes each profile to follow one dose.",
+            f"But in {count(again, 'profile')} the concentration falls and then rises again.",
+            "give the time since each dose in `time`, and the column that names the dose in `by`",
+        )
+    tau = profiles["tau"].mask(profiles["steady"]).to_numpy()[profile]
+    if not options.tau and (beyond := profile[points["time"] > 1.25 * tau].nunique()):
+        lengths = listed(f"{length:g}" for length in profiles["tau"].dropna().unique())
+        samples.doubt(
+            "NCA dose",
+            "NCA takes it that no further dose was given during a first dose's profile.",
+            f"But {count(beyond, 'profile')} run on past the dosing interval of {lengths}.",
+            "leave the later samples out with `where`; or, if the second dose waited, give `tau`",
+        )
