@@ -10,6 +10,7 @@ from pkreport.analysis.scope import Scope
 from pkreport.config.extends import read_extended
 from pkreport.config.find import find_study_file
 from pkreport.config.load import Draft, draft_plan
+from pkreport.config.packs import REVIEW
 from pkreport.config.plan import Plan
 from pkreport.config.prose import renamed
 from pkreport.config.yaml_file import Node
@@ -52,13 +53,23 @@ def load_plan(
 
 
 def open_study(
-    path: Path, *, only: Collection[str] = (), blind: bool = False, subjects: bool = True
+    path: Path,
+    *,
+    only: Collection[str] = (),
+    blind: bool = False,
+    subjects: bool = True,
+    pack: str = REVIEW,
 ) -> Study:
     """The study of `load_plan`. A bare folder's keeps the outputs by which its plan was tried."""
     if not _is_bare(path):
+        if pack != REVIEW:
+            raise InputError(
+                f"--for {pack} is for a bare folder of datasets. A study file inherits that pack "
+                f"with the line `extends: {pack}`."
+            )
         return Study(load_plan(path, only=only, blind=blind, subjects=subjects))
     with Gate.before_the_data(blind=blind, subjects=subjects).errors():
-        study = propose_study(path, only=only, blind=blind, subjects=subjects).study
+        study = propose_study(path, only=only, blind=blind, subjects=subjects, pack=pack).study
     return study if subjects and not blind else Study(_guarded(study.plan))
 
 

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import pkreport
 from pkreport.cli import commands
+from pkreport.config.packs import PACKS, REVIEW
 from pkreport.errors import suggest
 from pkreport.pipeline.options import DEFAULT_FORMATS, FORMATS
 
@@ -37,6 +38,7 @@ def parser() -> ArgumentParser:
 
     build = command(commands.build)
     _study(build)
+    _pack(build)
     _out(build, "pkreport-out")
     _formats(build, DEFAULT_FORMATS)
     _strict(build)
@@ -49,6 +51,8 @@ def parser() -> ArgumentParser:
     init.add_argument(
         "--out", type=Path, default=Path("study.yml"), metavar="FILE", help="default: study.yml"
     )
+
+    _pack(init)
 
     check = command(commands.check)
     _study(check)
@@ -96,6 +100,13 @@ def _study(command: ArgumentParser) -> None:
     _only(command)
     add("--blind", action="store_true", help="pool the arms and leave out all that reveals them")
     add("--no-subjects", action="store_true", help="publish no subject's identifier or records")
+
+
+def _pack(command: ArgumentParser) -> None:
+    about = f"the readers: {', '.join(PACKS)}; default: {REVIEW}"
+    command.add_argument(
+        "--for", dest="pack", choices=PACKS, default=REVIEW, metavar="PACK", help=about
+    )
 
 
 def _only(command: ArgumentParser) -> None:

@@ -8,8 +8,9 @@ from contextlib import suppress
 from pathlib import Path
 
 from pkreport.cli.terminal import DONE, FAILED, OBJECTION, counted, sample, say, stages, status_of
+from pkreport.config.packs import REVIEW
 from pkreport.errors import InputError
-from pkreport.pipeline.options import Options, Summary
+from pkreport.pipeline.options import DEFAULT_FORMATS, PACK_FORMATS, Options, Summary
 
 _MAIN_FILES = {
     "Site": "index.html",
@@ -57,7 +58,7 @@ def init(flags: Namespace) -> int:
 
     with stages() as progress:
         progress("Looking at the data")
-        plan = write_study_file(flags.data, flags.out)
+        plan = write_study_file(flags.data, flags.out, flags.pack)
     for name, reason in plan.unused:
         say(f"{name} is left out: {reason}", "note")
     say(f"Wrote {counted(len(plan.figures), 'figure')}. Read the file, then `pkreport build` it.")
@@ -191,7 +192,11 @@ def show_paths(out: Path, **further: Path) -> None:
 
 def _options(flags: Namespace) -> Options:
     previous = flags.previous and flags.previous.resolve()
-    return Options(flags.to, tuple(flags.only), flags.blind, not flags.no_subjects, previous)
+    pack = getattr(flags, "pack", REVIEW)
+    formats = PACK_FORMATS.get(pack, flags.to) if flags.to is DEFAULT_FORMATS else flags.to
+    return Options(
+        formats, tuple(flags.only), flags.blind, not flags.no_subjects, previous, pack=pack
+    )
 
 
 def _strictly(flags: Namespace, warnings: int) -> int:

@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from pkreport import limits
+from pkreport.config.packs import PACKS, pack_file
 from pkreport.config.yaml_file import Node, read_yaml
 from pkreport.errors import InputError, Problem
 
@@ -45,8 +46,13 @@ def _base_path(link: Node, folder: Path, chain: tuple[Path, ...]) -> Path:
     if not isinstance(link.value, str):
         raise refuse("should be the path of one study file.")
     path = folder / link.value.replace("\\", "/")
+    if link.value in PACKS and not path.is_file():
+        path = pack_file(link.value)
     if not path.is_file():
-        raise refuse(f"{link.value} does not exist; give its path from this file's folder.")
+        raise refuse(
+            f"{link.value} does not exist; give its path from this file's folder, "
+            f"or name a pack: {', '.join(PACKS)}."
+        )
     if path.resolve() in chain:
         raise refuse(f"{link.value} leads back to this file. Remove one `extends`.")
     if len(chain) > limits.EXTENDS_DEPTH:

@@ -8,6 +8,7 @@ from functools import cache
 from pathlib import Path
 
 from pkreport.config.extends import merge, merge_by_id
+from pkreport.config.packs import PACKS, pack_file
 from pkreport.config.validation import locate
 from pkreport.config.yaml_file import Node, parse_yaml
 from pkreport.errors import InputError, Problem, suggest
@@ -83,14 +84,20 @@ def _placed_at(node: Node, link: Node) -> Node:
 
 
 def standard_texts(names: Iterable[str]) -> frozenset[str]:
-    """Every text in these standard outputs. None of them can name a study's arm."""
+    """Every text in these standard outputs and in the packs. None can name a study's arm."""
+    trees = [find_standard(name).figure for name in names] + list(map(_pack, PACKS))
+    return frozenset(text for tree in trees for text in _texts(tree))
 
-    def texts(node: Node) -> Iterator[str]:
-        if isinstance(node.value, str):
-            yield node.value
-        for child in node.value.values() if isinstance(node.value, dict) else ():
-            yield from texts(child)
-        for child in node.value if isinstance(node.value, list) else ():
-            yield from texts(child)
 
-    return frozenset(text for name in names for text in texts(find_standard(name).figure))
+@cache
+def _pack(name: str) -> Node:
+    return parse_yaml(pack_file(name).read_text(encoding="utf-8"), name, _folder())
+
+
+def _texts(node: Node) -> Iterator[str]:
+    if isinstance(node.value, str):
+        yield node.value
+    for child in node.value.values() if isinstance(node.value, dict) else ():
+        yield from _texts(child)
+    for child in node.value if isinstance(node.value, list) else ():
+        yield from _texts(child)

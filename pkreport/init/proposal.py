@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from pkreport.config.packs import REVIEW
 from pkreport.config.plan import Plan
 from pkreport.config.writing import as_yaml
 from pkreport.disk import write_whole
@@ -17,6 +18,7 @@ from pkreport.init.chapters import lay_out
 from pkreport.init.draft import FILE, READING, Draft, Figure
 from pkreport.init.offer import Offer
 from pkreport.init.offers import OFFERS, PREPARATIONS
+from pkreport.init.packs import apply_pack
 from pkreport.init.survey import find_roles, open_folder
 from pkreport.init.text import Doubt, Noted, bare, comment
 from pkreport.model.output import Output
@@ -69,17 +71,24 @@ class Proposal:
 
 
 def propose_study(
-    folder: Path, *, only: Collection[str] = (), blind: bool = False, subjects: bool = True
+    folder: Path,
+    *,
+    only: Collection[str] = (),
+    blind: bool = False,
+    subjects: bool = True,
+    pack: str = REVIEW,
 ) -> Proposal:
     """Raises InputError if a dataset cannot be read, or if no figure can be made."""
     try:
         draft = open_folder(folder.resolve(), blind, subjects)
-        _add_figures(draft)
+        offers = _add_figures(draft)
+        if pack != REVIEW:
+            apply_pack(draft, pack, offers)
         outputs = _try_figures(draft, only)
     except InputError as error:
         remedy = _SETTING if "reading:" in str(error) else _REMOVAL
         raise InputError(*error.problems, remedy) from None
-    if not draft.figures:
+    if not draft.figures or not (outputs or only):
         raise _nothing_usable(folder, draft)
     if lacking := [id for id in only if id in draft.unused]:
         raise InputError(
@@ -94,7 +103,7 @@ def propose_study(
     return Proposal(_Tried(plan, draft, outputs), draft)
 
 
-def write_study_file(folder: Path, file: Path) -> Plan:
+def write_study_file(folder: Path, file: Path, pack: str = REVIEW) -> Plan:
     """Never replaces a file."""
     if not folder.is_dir():
         raise InputError(f"{folder} is no folder. Give the folder that holds the datasets.")
@@ -102,7 +111,7 @@ def write_study_file(folder: Path, file: Path) -> Plan:
         raise InputError(f"{file} exists already. Name a new file with --out.")
     if file.suffix.lower() not in (".yml", ".yaml"):
         raise InputError(f"{file} is no name for a study file. End it with .yml.")
-    proposal = propose_study(folder)
+    proposal = propose_study(folder, pack=pack)
     try:
         write_whole(file, proposal.text(file.parent).encode())
     except OSError as error:
@@ -112,7 +121,8 @@ def write_study_file(folder: Path, file: Path) -> Plan:
     return proposal.study.plan
 
 
-def _add_figures(draft: Draft) -> None:
+def _add_figures(draft: Draft) -> list[Offer]:
+    """Returns each dataset in each chapter, to which a pack may add more."""
     find_roles(draft, [role for role, _ in OFFERS])
     for role, prepare in PREPARATIONS:
         for name in list(draft.roles[role]):
@@ -123,8 +133,14 @@ def _add_figures(draft: Draft) -> None:
                 draft.columns.pop(name, None)
                 draft.roles[role].remove(name)
     design, chapters = lay_out(draft)
+    offers = []
     for chapter in chapters:
         found: dict[str, Any] = {}
+        offers += (
+            Offer(draft, name, role, design, chapter, found)
+            for role, names in draft.roles.items()
+            for name in names
+        )
         for role, add in OFFERS:
             for name in draft.roles[role]:
                 try:
@@ -132,6 +148,7 @@ def _add_figures(draft: Draft) -> None:
                 except (InputError, LeftOut) as error:
                     file = ", ".join(filter(None, (draft.file_name(name), chapter.label)))
                     draft.unused[file] = _reason(draft, error)
+    return offers
 
 
 def _readings(draft: Draft) -> Iterator[Reading]:
@@ -166,7 +183,10 @@ def _try_figures(draft: Draft, only: Collection[str]) -> dict[str, Output]:
                 figure, outputs[figure.id] = _mended(draft, study, figure)
             kept.append(figure)
         except (InputError, LeftOut) as error:
-            draft.unused[figure.id] = _reason(draft, error)
+            if isinstance(error, LeftOut) and "requires" in figure.keys:
+                kept.append(figure)  # Each build says what it needs, until a data cut brings that.
+            else:
+                draft.unused[figure.id] = _reason(draft, error)
     draft.figures = kept
     return outputs
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from pkreport.config.packs import REVIEW
 from pkreport.errors import InputError
 from pkreport.pipeline.checksums import digest
 
@@ -16,6 +17,12 @@ if TYPE_CHECKING:
 
 FORMATS = ("data", "html", "pdf", "rtf", "docx", "pptx", "gif", "png", "svg", "quarto")
 DEFAULT_FORMATS = frozenset({"data", "html", "pdf"})
+PACK_FORMATS = {
+    "escalation": frozenset({"data", "pdf", "pptx"}),
+    "monitoring": frozenset({"data", "pdf"}),
+    "report": frozenset({"data", "pdf", "rtf", "docx"}),
+}
+"""What a pack's readers are sent, and so what is written unless `--to` says otherwise."""
 
 Progress = Callable[[str], None]
 """Told the name of each stage as it begins."""
@@ -32,6 +39,8 @@ class Options:
     previous: Path | None = None
     folder: str = ""
     """In a portfolio, the name of the study's folder."""
+    pack: str = REVIEW
+    """For whom a bare folder is built."""
 
     def wants(self, *formats: str) -> bool:
         return not self.formats.isdisjoint(formats)

@@ -30,7 +30,9 @@ def write_study(
     source: Path, options: Options, folder: Path, out: Path, tasks: Tasks, progress: Progress
 ) -> tuple[Summary, Inputs]:
     """Build into the empty `folder`, which will become `out`."""
-    study = open_study(source, only=options.only, blind=options.blind, subjects=options.subjects)
+    study = open_study(
+        source, only=options.only, blind=options.blind, subjects=options.subjects, pack=options.pack
+    )
     plan = study.plan
     inputs = Inputs.of(plan, options)
     refuse_overlap(out, inputs.stamps)

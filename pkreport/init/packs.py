@@ -1,0 +1,105 @@
+"""A pack laid over what `init` proposes.
+
+The pack says which outputs there are, in what order and under what numbers. The proposals know how
+these data must be selected and grouped.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Any
+
+from pkreport.config.library import find_standard
+from pkreport.config.packs import pack_file
+from pkreport.config.yaml_file import read_yaml
+from pkreport.errors import InputError, LeftOut
+from pkreport.init.draft import Draft, Figure, Where
+from pkreport.init.offer import Offer
+from pkreport.init.text import Noted, bare
+from pkreport.model.reading import Reading
+from pkreport.trial.roles import role_by_name
+
+Entry = dict[str, Any]
+
+_NAMING = ("id", "kind", "standard", "data")
+_PROPOSED_ONLY = ("concentrations", "parameters", "antibodies")
+"""Their records need choices that only a proposal makes, such as of the specimen."""
+
+
+def apply_pack(draft: Draft, name: str, offers: Sequence[Offer]) -> None:
+    """Leaves the draft with the pack's figures, also those that the data cannot give today."""
+    pack = read_yaml(pack_file(name)).plain()
+    entries = [{"id": entry.get("standard"), **entry} for entry in pack["figures"]]
+    proposed, draft.figures = draft.figures, []
+    wanted = {figure.id: _entry_for(figure, entries) for figure in proposed}
+    reasons, draft.unused = draft.unused, {}
+    for entry in entries:
+        start, role = len(draft.figures), _role(entry)
+        draft.figures += (figure for figure in proposed if wanted[figure.id] is entry)
+        if len(draft.figures) == start and role not in _PROPOSED_ONLY:
+            _offer(entry, offers)
+        if len(draft.figures) > start:
+            _dress(draft.figures[start:], entry)
+        elif role in _PROPOSED_ONLY and draft.roles[role]:
+            why = reasons.get(entry["id"], "")
+            draft.unused[entry["id"]] = f"It needs {entry['requires']}. {why}".strip()
+        else:
+            draft.figures.append(Figure(entry | {"data": (_usual(entry) | entry)["data"]}))
+    draft.readings += (
+        Reading("", "files", f"{name} is in no output.", why)
+        for name, why in reasons.items()
+        if "." in name
+    )
+    draft.keys = {key: pack[key] for key in ("study", "document") if key in pack} | draft.keys
+
+
+def _entry_for(figure: Figure, entries: Sequence[Entry]) -> Entry | None:
+    """A proposal's id may have an ending, which names its dataset or its part of the study."""
+
+    def is_alike(entry: Entry) -> bool:
+        sort = "standard" if "standard" in entry else "kind"
+        named = f"{figure.id}-".startswith(f"{entry['id']}-")
+        return named and entry[sort] == figure.keys.get(sort)
+
+    return max(filter(is_alike, entries), key=lambda entry: len(entry["id"]), default=None)
+
+
+def _usual(entry: Entry) -> Entry:
+    """The keys of the standard output that it names, if any."""
+    return find_standard(entry["standard"]).figure.plain() if "standard" in entry else {}
+
+
+def _role(entry: Entry) -> str:
+    return role_by_name((_usual(entry) | entry)["data"].upper())
+
+
+def _offer(entry: Entry, offers: Sequence[Offer]) -> None:
+    """Adds an entry that nothing proposed, for each dataset of its sort and each chapter."""
+    usual, role = _usual(entry), _role(entry)
+    whole = usual | entry
+    fitting = [offer for offer in offers if offer.role == role]
+    named = {"standard": entry.get("standard")}
+    if role == "subjects" and not whole.get("safety"):  # Such as screening: it is of everyone.
+        for offer in fitting[:1]:
+            offer.draft.add(entry["id"], whole["kind"], offer.name, **named)
+        return
+    for offer in fitting:
+        with suppress(InputError, LeftOut):
+            population, where = offer.subjects()
+            if where.clauses and "where" in usual:
+                where = where.also(usual["where"], "")
+            keys = {"population": population, "where": where.setting(), "group": whole.get("group")}
+            offer.add(entry["id"], whole["kind"], **named, **keys)
+
+
+def _dress(figures: Sequence[Figure], entry: Entry) -> None:
+    """Gives the figures the entry's keys. Several of them share its number."""
+    for place, figure in enumerate(figures, 1):
+        own = {key: value for key, value in entry.items() if key not in _NAMING}
+        if "number" in own and len(figures) > 1:
+            own["number"] = f"{own['number']}.{place}"
+        if "where" in own and bare(narrowed := figure.keys.get("where")):
+            both = Where([(bare(narrowed), ""), (own["where"], "")]).setting().value
+            own["where"] = Noted(both, getattr(narrowed, "why", ()))
+        figure.keys.update(own)
