@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from pkreport.documents.appendix import CHANGES, READINGS
 from pkreport.documents.front import LEFT_OUT
-from pkreport.model.output import Finding, Output, Table
+from pkreport.model.output import TOPICS, Finding, Output, Table
 from pkreport.model.report import Report
 from pkreport.wording import count, listed
 
@@ -18,7 +18,6 @@ if TYPE_CHECKING:
 
 ATTENTION = "Needs attention"
 
-_TOPICS = ("Safety", "ADA", "Data")
 _EXPOSURES = {"CMAX": "Cmax", "AUCIFO": "AUCinf", "AUCTAU": "AUCtau", "AUCLST": "AUClast"}
 _UNIT = re.compile(r" \(.*\)$")
 _MOST_GROUPS = 4
@@ -84,7 +83,7 @@ def _attention(report: Report) -> Iterator[Sentence]:
         (finding, output) for output in report.outputs for finding in output.findings
     ]
     found += [(finding, None) for finding in report.overview.findings]
-    found.sort(key=lambda pair: (_TOPICS.index(pair[0].topic), not pair[0].warning))
+    found.sort(key=lambda pair: (TOPICS.index(pair[0].topic), not pair[0].warning))
     sentences = []
     for finding, output in found:
         if finding.text not in said:

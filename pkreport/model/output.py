@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, get_args
 
 from pkreport.model.plot import Chart, Look
 from pkreport.model.reading import Reading
@@ -125,11 +125,16 @@ class Usage:
     columns: tuple[str, ...]
 
 
+Topic = Literal["Safety", "PK", "ADA", "Data"]
+TOPICS: tuple[Topic, ...] = get_args(Topic)
+"""In the order in which findings are listed."""
+
+
 @dataclass(frozen=True)
 class Finding:
     """Something for the front page's "needs attention"."""
 
-    topic: Literal["Safety", "ADA", "Data"]
+    topic: Topic
     text: str
     warning: bool = False
     """A doubt about the data or the settings: printed by the command, and fails `--strict`."""

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from pkreport.disk import write_files
-from pkreport.model.output import USED, Finding, Output, Table
+from pkreport.model.output import TOPICS, USED, Finding, Output, Table
 from pkreport.model.plot import Chart
 from pkreport.model.report import Report, SubgroupReport
 from pkreport.site import links
@@ -28,7 +28,6 @@ from pkreport.site.packing import (
 if TYPE_CHECKING:
     from pkreport.quarto.narrative import Page
 
-_TOPICS = ("Safety", "ADA", "Data")
 # So many panels are listed beside a still chart, where the window has room.
 _LEAST_DOCKED = 5
 
@@ -120,7 +119,7 @@ def gather_notices(report: Report) -> list[Notice]:
     outputs = {output.id: output for output in report.outputs}
     raised = [(finding, "") for finding in report.overview.findings]
     raised += [(finding, output.id) for output in report.outputs for finding in output.findings]
-    raised.sort(key=lambda pair: _TOPICS.index(pair[0].topic))
+    raised.sort(key=lambda pair: TOPICS.index(pair[0].topic))
     notices: dict[tuple[str, str], Notice] = {}
     for finding, source in raised:
         figure, table = finding.figure or source, finding.evidence

@@ -85,6 +85,8 @@ def test_the_design_gives_the_model_and_the_reference_which_the_table_names(figu
     assert stat(output, "df") == [12, 12]
     assert "fixed subject, period and treatment" in notes(output)
     assert not warnings(output)
+    (finding,) = output.findings
+    assert finding.text.startswith("Fed / Fasted, ratios (90% CI) not within the limits: ")
 
 
 def test_a_fixed_sequence_is_a_paired_t_test(figure):
@@ -106,7 +108,8 @@ def test_m13a_checks_are_findings_and_exclude_only_if_asked(figure):
     carried = (adpc["USUBJID"] == "S05") & (adpc["APERIOD"] == 2) & (adpc["NRRLT"] == 0)
     data = {"adpp": adpp, "adpc": adpc.assign(AVAL=adpc["AVAL"].mask(carried, 0.05))}
     kept = figure("pk_comparison", data)
-    assert [found.evidence.rows[0].subject for found in kept.findings] == ["S05", "S03"]
+    checks = [found for found in kept.findings if found.topic == "Data"]
+    assert [found.evidence.rows[0].subject for found in checks] == ["S05", "S03"]
     assert stat(kept, "n_test") == [14, 14]
     dropped = figure("pk_comparison", data, drop=["predose", "low_exposure"])
     assert stat(dropped, "n_test") == [12, 12]

@@ -43,6 +43,7 @@ def build(scope: Scope, options: Options) -> Iterator[Sheet]:
     if len(panels) > 1:
         yield from _overview(panels)
     for facet, fits in panels:
+        _find_outside(facet, fits)
         yield _sheet(facet, fits, drawn=len(panels) == 1)
 
 
@@ -67,6 +68,20 @@ def _fits(facet: Facet, named: str | None) -> list[Fitted]:
         for measure in measures
         if (measure.rows["series"] == test).any()
     ]
+
+
+def _find_outside(facet: Facet, fits: list[Fitted]) -> None:
+    """The study's conclusion belongs on its front page."""
+    level = f"{facet.records.options.confidence:g}% CI"
+    outside = [one for one in fits if one.passes is False and one.sound]
+    for contrast in dict.fromkeys(one.contrast for one in outside):
+        ratios = "; ".join(
+            f"{one.measure.heading} {one.numbers['ratio']}% ({one.numbers.interval('ratio')})"
+            for one in outside
+            if one.contrast == contrast
+        )
+        name = ", ".join(filter(None, (contrast, facet.panel)))
+        facet.records.scope.find("PK", f"{name}, ratios ({level}) not within the limits: {ratios}.")
 
 
 def _sheet(facet: Facet, fits: list[Fitted], drawn: bool) -> Sheet:
