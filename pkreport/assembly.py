@@ -18,6 +18,7 @@ from pkreport.errors import InputError, LeftOut
 from pkreport.layout.chart_keys import apply_chart_keys, with_subtitle
 from pkreport.layout.notes import describe_definitions, spell_out
 from pkreport.layout.sheet import Kind, Sheet
+from pkreport.layout.unmatched import warn_of_unmatched
 from pkreport.model.output import (
     POINT_COLUMNS,
     RESULT_COLUMNS,
@@ -70,6 +71,7 @@ def _build(kind: Kind, scope: Scope) -> Output:
     _check_columns(kind, scope)
     with scope.at("data"):
         sheets = list(kind.build(scope, scope.options)) or [_empty_sheet(kind, scope)]
+    warn_of_unmatched(scope, sheets)
     sheets, options = apply_chart_keys(sheets, scope), scope.options
     shared = [*scope.notes, describe_definitions(scope)]
     panels = [

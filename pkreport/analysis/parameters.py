@@ -47,18 +47,26 @@ class Modelled(NamedTuple):
 
 
 def select_parameters(
-    scope: Scope, dose: str | None = None, within: bool | None = None, **changes: Any
+    scope: Scope,
+    dose: str | None = None,
+    within: bool | None = None,
+    individual: bool = False,
+    **changes: Any,
 ) -> Slice:
     """A value for each subject, parameter, visit and `period`; with `dose`, from that column.
 
     `within` says whether subjects take several treatments, which by default the design tells.
+    With `individual`, excluded records and repeats stay.
     """
-    records = drop_excluded(add_values(select_records(scope, **changes)))
+    records = add_values(select_records(scope, **changes))
+    records = records if individual else drop_excluded(records)
     records = split_unlike(add_any_visits(add_groups(records)), across_params=True)
     within = is_within_subject(records, records.frame) if within is None else within
     records = _add_periods(records, within)
     if dose:
         records = add_doses(records, dose, "dose")
+    if individual:
+        return records
     return settle_repeats(records, ["visit", "period"] if within else ["visit"])
 
 

@@ -13,6 +13,7 @@ from pkreport.init.concentrations import add_concentrations, prepare_concentrati
 from pkreport.init.draft import Draft
 from pkreport.init.events import add_events
 from pkreport.init.measures import add_laboratory, add_other, add_signs
+from pkreport.init.models import add_comparison, add_qtc_model
 from pkreport.init.offer import Offer
 from pkreport.init.parameters import add_parameters, prepare_parameters
 from pkreport.init.standards import add_standards
@@ -40,10 +41,12 @@ OFFERS: tuple[tuple[Role, Callable[[Offer], None]], ...] = (
     ("subjects", add_demographics),
     ("concentrations", add_concentrations),
     ("parameters", add_parameters),
+    ("parameters", add_comparison),
     ("antibodies", add_antibodies),
     ("laboratory", add_laboratory),
     ("vitals", add_signs),
     ("ecg", add_signs),
+    ("ecg", add_qtc_model),
     ("events", add_events),
     ("other", add_other),
     *((role, add_standards) for role in _WITH_STANDARDS),

@@ -14,6 +14,7 @@ from pkreport.analysis.concentrations import (
     select_concentrations,
     summarize_concentrations,
 )
+from pkreport.analysis.designed import is_within_subject
 from pkreport.analysis.facets import Facet, split_facets
 from pkreport.analysis.repeats import refuse_copies, settle_repeats
 from pkreport.analysis.sample_times import time_unit
@@ -75,13 +76,15 @@ def _select(scope: Scope, options: Options, individual: bool = False) -> tuple[S
 
 
 def _part_intervals(records: Slice) -> Slice:
-    """A subject's dosing intervals that share a visit and a time stay apart, even unasked."""
+    """Dosing intervals that share a visit and a time stay apart, even unasked."""
     if records.options.interval or not records.dataset.holds(standard.DOSING_INTERVAL):
         return records
     frame = records.frame.assign(
         category=shown_levels(records, standard.DOSING_INTERVAL, "interval")[0]
     )
-    cells = frame.groupby(["subject", "param", "series", "visit", "timepoint"])
+    # Where subjects cross over, one treatment's intervals are named after different periods.
+    within = ["subject"] if is_within_subject(records, frame) else []
+    cells = frame.groupby([*within, "param", "series", "visit", "timepoint"])
     if (cells["category"].nunique() > 1).any():
         return records.with_frame(frame)
     return records

@@ -43,6 +43,8 @@ class Heading:
     look: Look | None = None
     subject: str = ""
     weight: float | None = None
+    detail: str = ""
+    """Follows the label, whatever the study file makes of that: a parameter's visit, say."""
     alias: str = ""
     """A further name for it in `labels` and `spans`."""
 
@@ -229,6 +231,7 @@ def _relabelled(key: Key, options: ShellOptions) -> list[Heading]:
         names = (heading.value, heading.alias)
         label = relabel(options, heading.label, *names) if heading.label else ""
         span = relabel(options, heading.span) or span_over(options, heading.label, *names)
+        label = ", ".join(filter(None, (label, heading.detail)))
         if heading.size:
             label = sized.fill({"group": label, "n": heading.size})
         same = (label, span) == (heading.label, heading.span)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
@@ -16,7 +16,6 @@ from pkreport.config.statistics import LABELS, percentile_of
 from pkreport.errors import LeftOut
 from pkreport.layout.fields import Field, Form, apply_formats, each_stat
 from pkreport.layout.pivot import Heading, Key, group_key, named
-from pkreport.model.output import Column, Row, Table
 from pkreport.parse.doses import natural_key
 from pkreport.trial.exclusions import is_excluded
 
@@ -79,31 +78,3 @@ def subject_key(results: pd.DataFrame) -> Key:
     subjects = sorted(set(results["subject"]) - {""}, key=natural_key)
     headings = {name: Heading(name, subject=name) for name in subjects}
     return Key("subject", "Subject", {**headings, **named([("", "")])})
-
-
-def stat_table(
-    cells: Cells,
-    stats: Sequence[str],
-    stub: Mapping[str, Sequence[str]],
-    headings: Sequence[str],
-    span: str = "",
-) -> Table:
-    """A row for each cell and a column for each statistic.
-
-    `stub` holds the leading columns, by name. Neighbouring rows with one of `headings` stand
-    under it, and a leading value that repeats the one above is left blank.
-    """
-    stats = cells.with_own_n(stats)
-    columns = [Column(name, "left") for name in stub]
-    columns += [Column(cells.formats.label(stat), span=span) for stat in stats]
-    rows: list[Row] = []
-    above: tuple[str, ...] = ()
-    for cell, (heading, *names) in enumerate(zip(headings, *stub.values(), strict=True)):
-        if heading and above[:1] != (heading,):
-            rows.append(Row((heading, *[""] * (len(columns) - 1)), heading=True))
-        here = (heading, *names)
-        shown = ["" if here[: at + 2] == above[: at + 2] else name for at, name in enumerate(names)]
-        values = (*shown, *(cells.text[stat][cell] for stat in stats))
-        rows.append(Row(values, (None,) * len(stub) + (cell,) * len(stats), indent=bool(heading)))
-        above = here
-    return Table(tuple(columns), tuple(rows), stub=len(stub))

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
+import pandas as pd
 
 from pkreport.analysis.cells import CONCENTRATION, summarize_cells
 from pkreport.analysis.facets import Facet, split_facets
@@ -20,23 +22,36 @@ from pkreport.analysis.parameters import (
 from pkreport.analysis.scope import Scope
 from pkreport.config.base import Column as ColumnOption
 from pkreport.config.figure import ChartOptions, SummaryOptions
+from pkreport.config.shell import ShellOptions
 from pkreport.kinds.pk_parameters.doses import proportionality_sheets
 from pkreport.kinds.pk_parameters.ratios import ratio_sheet
 from pkreport.layout.notes import describe_geomean
+from pkreport.layout.pivot import Heading, Key, check_cells, group_key, tabulate
 from pkreport.layout.sheet import Kind, Sheet
-from pkreport.layout.tables import stat_table
+from pkreport.layout.tables import (
+    EXCLUDED,
+    VALUE,
+    individual_results,
+    series_key,
+    subject_key,
+    summary_form,
+    summary_results,
+    summary_stats,
+)
 from pkreport.trial.exposures import is_time
 
 _SHOWN = ("n", "mean", "sd", "cv", "geomean", "geocv", "median", "min", "max")
 
 
-class Options(SummaryOptions, ChartOptions):
+class Options(ShellOptions, SummaryOptions, ChartOptions):
     unused = ("table", "drop_after_blq")
 
     dose: ColumnOption | None = None
     """A dose column. Adds dose proportionality, for Cmax and AUCs unless `params` names others."""
     reference: str | None = None
     """An arm. Adds each other arm's ratio of geometric means to it."""
+    individual: bool = False
+    """Sets subjects down and parameters across, with the statistics beneath."""
     limits: Limits = (80.0, 125.0)
     """For proportionality, the limits in percent of exposure per dose, highest against lowest."""
     estimation: Literal["reml", "ml"] = "reml"
@@ -46,8 +61,12 @@ class Options(SummaryOptions, ChartOptions):
 def build(scope: Scope, options: Options) -> Iterator[Sheet]:
     records = select_parameters(scope, dose=options.dose)
     reference = find_reference(records, options.reference)
+    singles = {}
+    if options.individual:
+        shown = select_parameters(scope, individual=True)
+        singles = {one.key: one for one in split_facets(shown, by_param=False)}
     for facet in split_facets(records, by_param=False):
-        yield _summary(facet, options)
+        yield _summary(facet, options, singles.get(facet.key))
         measures = [one for one in modelled(facet) if not is_time(one.param)]
         if reference in facet.groups and len(facet.groups) > 1:
             yield ratio_sheet(facet, str(reference), measures)
@@ -55,35 +74,70 @@ def build(scope: Scope, options: Options) -> Iterator[Sheet]:
             yield from proportionality_sheets(facet, measures)
 
 
-def _summary(facet: Facet, options: Options) -> Sheet:
-    shown = _SHOWN if options.stats is None else options.stats
-    keys, formats = ["param", "visit", "series"], Formats(own=options.stat_formats)
-    cells = summarize_cells(facet, keys, [*CONCENTRATION, *shown], formats)
-    table = cells.table
+def _summary(facet: Facet, options: Options, singles: Facet | None) -> Sheet:
+    shown, scope = _SHOWN if options.stats is None else options.stats, facet.records.scope
+    stats, formats = (
+        summary_stats(shown, options),
+        Formats(own=options.stat_formats, confidence=options.confidence),
+    )
+    cells = summarize_cells(facet, ["param", "visit", "series"], [*CONCENTRATION, *stats], formats)
+    check_cells(scope, cells.stats)
+    table, heading = cells.table, headings_of(singles or facet)
     timed = np.array([is_time(param) for param in table["param"]])
     hidden = [s for s in cells.stats if s not in ("n", "median", "min", "max")]
     table.loc[timed, hidden] = np.nan
-    results = cells.results()
+    table["about"] = [
+        f"{heading(param, visit)}, {arm}"
+        for param, visit, arm in zip(
+            table["param"], table["visit"], cells.labels("series"), strict=True
+        )
+    ]
+    results = summary_results(cells)
     results = results[~(timed[results.index] & results["stat"].isin(hidden))]
-    for stat in hidden:
-        cells.text[stat] = [
-            "" if time else text for time, text in zip(timed, cells.text[stat], strict=True)
-        ]
-
-    pairs = list(zip(table["param"], table["visit"], strict=True))
-    heading = headings_of(facet)
-    headings, arms = [heading(*pair) for pair in pairs], cells.labels("series")
-    table["about"] = list(map("{}, {}".format, headings, arms))
     times = "Times such as Tmax are given by their median and range." if timed.any() else ""
+    notes, form = (
+        [times, _describe_replicates(facet), describe_geomean(cells, stats)],
+        summary_form(cells, shown),
+    )
+    if singles is None:
+        rows, key = _by_measure(results, facet)
+        arms = replace(group_key(facet.groups.values()), title="Arm")
+        laid_out = tabulate(scope, rows, [key, arms], [form], ["stat"], stub="Parameter and arm")
+    else:
+        values = individual_results(singles, ["visit"]).assign(form=0)
+        rows, key = _by_measure(pd.concat([values, results.assign(subject="", form=1)]), singles)
+        keys = [
+            series_key(replace(facet, groups=singles.groups | facet.groups)),
+            subject_key(rows),
+            key,
+        ]
+        laid_out = tabulate(scope, rows, keys, [VALUE, form], ["param"], stub="Subject")
+        notes.append(EXCLUDED if values["text"].str.contains("†").any() else "")
     return Sheet(
-        facet.title("PK parameters by arm"),
-        [stat_table(cells, shown, {"Parameter and arm": arms}, headings)],
+        facet.title("PK parameters by arm" if singles is None else "individual PK parameters"),
+        [laid_out],
         results,
-        notes=[times, _describe_replicates(facet), describe_geomean(cells, shown)],
+        notes=notes,
         cells=cells.records(),
         facet=facet,
         label="Summary" if options.dose or options.reference else "",
     )
+
+
+def _by_measure(results: pd.DataFrame, facet: Facet) -> tuple[pd.DataFrame, Key]:
+    """A parameter at a visit has one heading."""
+    frame, names = facet.frame, facet.names_with_units()
+    pairs = frame[["param", "visit"]].drop_duplicates().sort_values(["param", "visit"])
+    found = [*pairs.itertuples(index=False), *results[["param", "visit"]].itertuples(index=False)]
+    visits = facet.records.visits if frame["visit"].nunique() > 1 else {}
+    headings = {
+        f"{param}\t{visit}": Heading(
+            names[param], param, detail=visits[visit].label if visit in visits else ""
+        )
+        for param, visit in dict.fromkeys(found)
+    }
+    rows = results.assign(measure=results["param"] + "\t" + results["visit"])
+    return rows, Key("param", "Parameter", dict(headings.items()), "measure")
 
 
 def _describe_replicates(facet: Facet) -> str:

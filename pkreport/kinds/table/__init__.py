@@ -125,7 +125,8 @@ def _sheets(scope: Scope, options: Options, panel: Panel, pieces: list[Piece]) -
     names = param_names(measured[0].block.source.records)
     for (param, variant), first in {one.place[:2]: one for one in measured}.items():
         mine = [piece for piece in pieces if piece.place[:2] in ((param, variant), ("", ""))]
-        facet = replace(panel.facet, param=param, name=param_heading(first, names))
+        detail = ", ".join(filter(None, (panel.facet.detail, variant)))
+        facet = replace(panel.facet, param=param, name=param_heading(first, names), detail=detail)
         yield _sheet(scope, replace(panel, facet=facet), mine, stacked=False)
 
 

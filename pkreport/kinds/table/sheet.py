@@ -123,7 +123,7 @@ def _subjects_of(pieces: Sequence[Piece]) -> list[str]:
 
 
 def param_heading(piece: Piece, names: Mapping[str, str]) -> str:
-    """The parameter with its variant, and with its unit if numbers are printed in that."""
+    """The parameter, with its unit if numbers are printed in that."""
     param, variant, *_ = piece.place
     name, frame = names.get(param, param), piece.block.source.records.frame
     if "scale" in frame:
@@ -132,7 +132,7 @@ def param_heading(piece: Piece, names: Mapping[str, str]) -> str:
         name += (
             f" ({unit})" if unit and unit.casefold() not in f"{name} {variant}".casefold() else ""
         )
-    return ", ".join(filter(None, (name, variant)))
+    return name
 
 
 def lay_out(
@@ -201,7 +201,8 @@ def _param_headings(pieces: Sequence[Piece], stacked: bool) -> dict[Hashable, He
             names[dataset] = param_names(one.source.records)
         said = one.own_params and one.source.block.label and len(one.params or ()) == 1
         shown = stacked and (variant or not said)
-        headings[subject] = Heading(param_heading(piece, names[dataset]) if shown else "", param)
+        name = param_heading(piece, names[dataset]) if shown else ""
+        headings[subject] = Heading(name, param, detail=variant if shown else "")
     return headings
 
 
