@@ -103,5 +103,5 @@ def one_version_of_each_file() -> Iterator[dict[Path, InputFile]]:
 
 
 def input_file(path: Path) -> InputFile:
-    path = path.resolve()
+    path = path.absolute()  # Not resolved, so that a link that is pointed elsewhere is a change.
     return _FILES.get({}).setdefault(path, InputFile(path))

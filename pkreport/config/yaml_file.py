@@ -55,7 +55,7 @@ def read_yaml(path: Path) -> Node:
             raise InputError(
                 Problem(f"is over {size} MB, so it is hardly a study file.", path.name)
             )
-        content = input_file(path).read_bytes()
+        content = input_file(path.resolve()).read_bytes()
     except OSError as error:
         raise InputError(Problem(f"cannot be read: {error.strerror}.", path.name)) from None
     text = content.decode(encoding_of(content, whole_file=True), errors="replace")

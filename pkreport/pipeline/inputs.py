@@ -92,7 +92,7 @@ class Inputs:
 
     def with_data(self, read: Mapping[Path, InputFile]) -> Inputs:
         """These inputs, with the checksums of the data that the build came to read."""
-        found = {path: file for path in self.stamps if (file := read.get(path.resolve()))}
+        found = {path: file for path in self.stamps if (file := read.get(path))}
         hashed = {path: file.known_sha256 for path, file in found.items() if file.known_sha256}
         return Inputs(
             self.stamps, self.checksums | hashed, self.data_folder, self.datasets, self.found

@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 
 from pkreport import limits, provenance
+from pkreport.study import Study
 from tests.pipeline.trial import MEAN, Trial, checksums, run
 
 
@@ -99,6 +100,22 @@ def test_a_file_replaced_after_it_was_read_draws_a_warning(versions, out, monkey
     assert run("build", path.parent, "--out", out, "--to", "data") == 0
     results = pd.read_csv(out / "results/results.csv")
     assert 33 not in set(results["value"]) and 77 in set(results["value"])
+
+
+def test_a_link_that_is_pointed_at_another_cut_changes_no_checksum(versions, out, monkeypatch):
+    trial, path, contents = versions("csv")
+    for mean, content in contents.items():
+        put(out.with_name(f"cut{mean}"), content)
+
+    def point_at(mean):
+        path.unlink()
+        path.symlink_to(out.with_name(f"cut{mean}"))
+
+    point_at(33.0)
+    review = Study.review
+    monkeypatch.setattr(Study, "review", lambda study: point_at(77.0) or review(study))
+    assert trial.build(out, "--strict") == 1
+    assert built_from(out) == (33, hashlib.sha256(contents[33]).hexdigest())
 
 
 def test_only_what_is_read_is_hashed_and_sizes_come_first(versions, out, monkeypatch, capsys):

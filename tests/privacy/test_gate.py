@@ -16,7 +16,7 @@ from pkreport.privacy.gate import Gate
 from pkreport.study import Study
 from pkreport.trial.catalog import Store
 from pkreport.trial.secrets import Secrets
-from tests.acceptance.contents import readable
+from tests.acceptance.contents import holding, readable
 from tests.acceptance.made_up import KINDS, datasets, read_csv, save
 from tests.helpers import stat
 from tests.pipeline.trial import checksums
@@ -219,3 +219,14 @@ def test_a_statistic_that_equals_an_identifier_stays(figure):
     output = figure("mean_by_visit", {"adlb": rows.assign(PARAM="X")}, subjects=False)
     assert stat(output, "mean", visit="1008 h") == [1015]
     assert b"withheld" not in pickle.dumps(output)
+
+
+def test_the_endings_of_identifiers_and_the_order_of_points_do_not_show(shared, tmp_path, capsys):
+    case = shared / "cases/builds/no-subjects-leaks/study.yml"
+    assert main(["build", str(case), "--no-subjects", "--to=data", f"--out={tmp_path / 'o'}"]) == 0
+    assert "spaghetti is left out" in capsys.readouterr().err
+    assert holding(tmp_path / "o", r"ST-77|\b410\d\b") == {}
+    assert "Fall (spouse of [withheld])" in "".join(read_csv(tmp_path / "o")["category"])
+    points = read_csv(tmp_path / "o", "sc.points")
+    assert list(points["x"][points["group"] == "Placebo"]) == ["30", "32", "34", "36"]
+    assert list(points["group"]) == sorted(points["group"])
