@@ -1,4 +1,4 @@
-"""Time a step of an animation's slider, and the first chart, in Chromium from file://.
+"""Time the first chart, a step of an animation's slider and a zoom, in Chromium from file://.
 
 Run from the project's root: python -m benchmarks.slider
 """
@@ -32,21 +32,47 @@ from tests.browser import LAPTOP, Reader, launch
 from tests.site.reports import output, write
 
 FRAMES = 50
-# Subjects, and the most milliseconds that a step may take.
-TARGETS = {250: 33, 2500: 100}
+SIZES = (250, 2500)
+TARGET_MS = 33
 
-# From the slider's event until Vega has painted the canvas. Reading a pixel makes it finish.
-STEP = """async (frame) => {
-  const slider = document.querySelector("input[type=range]");
+# Each act is timed from its event until Vega has painted the canvas. Reading a pixel ends that.
+TIMED = """async (number) => {
+  const holder = document.querySelector(".view");
+  const { view } = holder;
+  const { act, isDone } = (PREPARE)(number, holder);
   await new Promise(requestAnimationFrame);
   const start = performance.now();
-  slider.value = frame;
-  slider.dispatchEvent(new Event("input"));
+  act();
   await new Promise((resolve) => scheduler.postTask(resolve, { priority: "user-blocking" }));
-  const { view } = document.querySelector(".view");
-  if (view.signal("frame") !== frame) throw new Error("The frame was not drawn.");
-  document.querySelector(".view canvas").getContext("2d").getImageData(0, 0, 1, 1);
+  if (!isDone(view)) throw new Error("It was not drawn.");
+  holder.querySelector("canvas").getContext("2d").getImageData(0, 0, 1, 1);
   return performance.now() - start;
+}"""
+STEP = """(frame, holder) => ({
+  act() {
+    const slider = document.querySelector("input[type=range]");
+    slider.value = frame;
+    slider.dispatchEvent(new Event("input"));
+  },
+  isDone: (view) => view.scenegraph().root.items[0].items.some(
+    ({ items }) => items[0]?.datum.frame === frame),
+})"""
+# A drag over nearly all of the axis, which leaves the most points to draw, and then back.
+ZOOM = """(number, holder) => {
+  const { left, top, height } = holder.getBoundingClientRect();
+  const before = String(holder.view.scale("y").domain());
+  const pointer = (type, y) => holder.dispatchEvent(
+    new PointerEvent(type, { clientX: left + 200, clientY: top + y, buttons: 1, pointerId: 1 }));
+  if (number % 2) {
+    pointer("pointerdown", 20);
+    pointer("pointermove", height - 50);
+  }
+  return {
+    act: () => number % 2
+      ? pointer("pointerup", height - 50)
+      : document.querySelector(".shown button").click(),
+    isDone: (view) => String(view.scale("y").domain()) !== before,
+  };
 }"""
 
 
@@ -80,7 +106,7 @@ def first_chart(page: Page, path: Path) -> float:
 
 
 def measure(page: Page, path: Path) -> list[float]:
-    """Milliseconds to the first chart and for a step, each by the clock and on the processor."""
+    """Milliseconds for the first chart, a step and a zoom, by the clock and on the processor."""
     page.goto(path.with_name("about.html").as_uri())
     session = page.context.new_cdp_session(page)
     session.send("Performance.enable", {"timeDomain": "threadTicks"})
@@ -89,26 +115,29 @@ def measure(page: Page, path: Path) -> list[float]:
         metrics = session.send("Performance.getMetrics")["metrics"]
         return 1000 * next(m["value"] for m in metrics if m["name"] == "TaskDuration")
 
-    first = first_chart(page, path)
-    loading = busy()
-    steps = [page.evaluate(STEP, frame) for frame in range(1, FRAMES)]
-    return [first, loading, statistics.median(steps), (busy() - loading) / len(steps)]
+    times = [first_chart(page, path), busy()]
+    for prepare in (STEP, ZOOM):
+        script, before = TIMED.replace("PREPARE", prepare), busy()
+        acts = [page.evaluate(script, number) for number in range(1, FRAMES)]
+        times += [statistics.median(acts), (busy() - before) / len(acts)]
+    return times
 
 
 def main() -> None:
-    figures = (output(f"n{size}", [Panel("", "", "Value", (animated(size),))]) for size in TARGETS)
+    figures = (output(f"n{size}", [Panel("", "", "Value", (animated(size),))]) for size in SIZES)
     report = Report(Overview("BENCH", "Slider"), tuple(figures))
     layouts = site.render_layouts(site.page_sources(), find_quarto())
     with tempfile.TemporaryDirectory() as name, sync_playwright() as playwright:
         folder = write(report, Path(name), layouts, site.library_files())
         browser = launch(playwright)
-        heads = ("subjects", "first chart", "its processor", "median step", "its processor")
-        print(*(f"{head:>14}" for head in (*heads, "step target")))
-        for size, target in TARGETS.items():
+        heads = ("first chart", "median step", "median zoom")
+        print(f"{'subjects':>14}", *(f"{head:>14} {'its processor':>14}" for head in heads))
+        for size in SIZES:
             page = browser.new_page(viewport=LAPTOP)
             times = measure(page, folder / f"site/figure-n{size}.html")
-            print(f"{size:14}", *(f"{time:11.0f} ms" for time in (*times, target)))
+            print(f"{size:14}", *(f"{time:11.0f} ms" for time in times))
             page.close()
+        print(f"The target for a step and for a zoom is {TARGET_MS} ms.")
         browser.close()
 
 

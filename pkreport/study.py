@@ -19,6 +19,7 @@ from pkreport.kinds import find_kind
 from pkreport.layout.own.blocks import with_source
 from pkreport.model.output import Finding, Output
 from pkreport.model.report import Records, Report
+from pkreport.model.subgroup import Subgroup
 from pkreport.numbering import number_outputs
 from pkreport.privacy.gate import Gate
 from pkreport.reading.source import Source
@@ -28,9 +29,11 @@ from pkreport.review.overview import describe_study
 from pkreport.review.profiles import gather_profiles
 from pkreport.review.published import gather_records, used_rows
 from pkreport.review.readings import as_warnings, gather_readings, without_repeated_warnings
+from pkreport.review.subgroups import SubgroupOutputs, gather_subgroup, named_for
 from pkreport.trial.catalog import Store
 from pkreport.trial.dataset import StudyData
 from pkreport.trial.meanings import supply
+from pkreport.trial.subgroups import find_subgroups
 
 
 class Study:
@@ -41,17 +44,22 @@ class Study:
         self.gate = Gate.of(StudyData(self.store))
         """All that leaves a study passes it: outputs, findings, the report, and errors."""
 
-    def output(self, id: str) -> Output:
+    def output(self, id: str, subgroup: Subgroup | None = None) -> Output:
         """Raises InputError, or LeftOut where blinding or the want of subjects omits the figure."""
         options = self.plan.figure(id)
-        scope = Scope(self.store, options)
+        scope = Scope(self.store, options, subgroup)
         if source := borrowed_id(options):
-            scope.borrowed = self.output(source)
+            scope.borrowed = self.output(source, subgroup)
         with self.gate.errors():
             output = build_output(find_kind(options.kind), scope)
             if any(map(self.gate.stops, output.sources)):
                 raise LeftOut("The name of its dataset cannot be shown.")
-            return self.gate(with_source(output, scope.borrowed) if scope.borrowed else output)
+            output = with_source(output, scope.borrowed) if scope.borrowed else output
+            return self.gate(named_for(output, subgroup) if subgroup else output)
+
+    def subgroups(self) -> tuple[Subgroup, ...]:
+        with self.gate.errors():
+            return find_subgroups(StudyData(self.store))[0]
 
     def review(self) -> tuple[Finding, ...]:
         """Doubts about the data as a whole, whatever the figures select."""
@@ -64,10 +72,11 @@ class Study:
         left_out: Sequence[tuple[str, str]] = (),
         formats: Collection[str] = (),
         previous: Path | None = None,
+        subgroups: Sequence[SubgroupOutputs] = (),
     ) -> Report:
         """`outputs` come from `output`, and so have passed the gate."""
         with self.gate.errors():
-            report = self._report(outputs, left_out, formats, previous)
+            report = self._report(outputs, left_out, formats, previous, subgroups)
             return replace(self.gate(replace(report, outputs=())), outputs=report.outputs)
 
     def _report(
@@ -76,6 +85,7 @@ class Study:
         left_out: Sequence[tuple[str, str]],
         formats: Collection[str],
         previous: Path | None,
+        subgroups: Sequence[SubgroupOutputs],
     ) -> Report:
         plan, data = self.plan, StudyData(self.store)
         outputs = number_outputs(self.store, outputs)
@@ -86,6 +96,7 @@ class Study:
         derived = gather_derived(deriving, outputs)
         whole.readings |= deriving.readings
         data.consulted |= deriving.consulted
+        withheld = find_subgroups(whole)[1]
         readings = gather_readings(whole, outputs)
         overview = replace(overview, findings=(*as_warnings(readings), *overview.findings))
         profiles, records = None, tuple[Records, ...]()
@@ -105,8 +116,9 @@ class Study:
             profiles=profiles,
             manifest=describe_build(data, outputs, overview.data_cut),
             formats=frozenset(formats),
-            left_out=(*left_out, *plan.unused),
+            left_out=(*left_out, *withheld, *plan.unused),
             blind=plan.blind,
             subjects=plan.subjects,
+            subgroups=tuple(gather_subgroup(whole, own, overview, outputs) for own in subgroups),
         )
         return with_changes(report, data, previous) if previous else report

@@ -9,6 +9,8 @@ import pytest
 
 LAPTOP = {"width": 1366, "height": 768}
 TABLET = {"width": 820, "height": 1180}
+PHONE = {"width": 390, "height": 844}
+MONITOR = {"width": 2560, "height": 1440}
 
 
 def launch(playwright):

@@ -26,6 +26,7 @@ from pkreport.trial.exclusions import exclusion_reasons, exclusions
 from pkreport.trial.flags import doubt_filter, doubt_spellings, fold
 from pkreport.trial.levels import MISSING
 from pkreport.trial.populations import population_label, population_subjects
+from pkreport.trial.subgroups import subgroup_subjects
 from pkreport.wording import count
 
 DESELECTED = OUTSIDE, FILTERED, OTHER_PARAM = (
@@ -94,6 +95,10 @@ def _keep_population(records: Slice, members: pd.Index | None) -> Slice:
         members, doubts = population_subjects(scope.data, options.population)
         for doubt in doubts:
             scope.warn(f"Population {options.population}: {doubt}")
+    if scope.subgroup:
+        among = subgroup_subjects(scope.data, scope.subgroup)
+        members = among if members is None else members[members.isin(among)]
+    if options.population is not None and members is not None:
         label, by = population_label(scope.data, options.population), getattr(options, "by", ())
         records = replace(records, cover=Cover(label, members, records.dataset, options.where, by))
     if members is None:

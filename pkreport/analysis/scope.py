@@ -14,6 +14,7 @@ from pkreport.config.figure import FigureOptions
 from pkreport.errors import InputError, Problem
 from pkreport.expr import parse
 from pkreport.model.output import Column, Finding, Output, Row, Table
+from pkreport.model.subgroup import Subgroup
 from pkreport.trial import standard
 from pkreport.trial.catalog import Store
 from pkreport.trial.cover import is_of_period
@@ -22,7 +23,11 @@ from pkreport.trial.evidence import name_subjects
 
 
 class Scope:
-    def __init__(self, store: Store, options: FigureOptions) -> None:
+    def __init__(
+        self, store: Store, options: FigureOptions, subgroup: Subgroup | None = None
+    ) -> None:
+        """A `subgroup` narrows the population of every query that the figure makes."""
+        self.subgroup = subgroup
         self.data, self.plan, self.options = StudyData(store), store.plan, options
         self.ledgers: list[Ledger | None] = []
         """For each query, what became of its rows, once it has ended."""

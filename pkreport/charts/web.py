@@ -147,6 +147,8 @@ def _axis(ruler: Ruler, axis: Axis) -> dict[str, Any]:
     return {
         "low": ruler.low,
         "high": ruler.high,
+        "start": round(ruler.start, 2),
+        "end": round(ruler.end, 2),
         "length": round(abs(ruler.end - ruler.start), 2),
         "log": ruler.log,
         "strip": bool(ruler.strip),

@@ -7,15 +7,17 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import TYPE_CHECKING
 
-from pkreport.errors import LeftOut
+from pkreport.errors import InputError, LeftOut
 from pkreport.pipeline.checksums import digest
 from pkreport.pipeline.inputs import Inputs
 from pkreport.pipeline.tasks import Tasks, gather
 from pkreport.reading.discover import define_file
+from pkreport.review.subgroups import SubgroupOutputs
 
 if TYPE_CHECKING:
     from pkreport.config.plan import Plan
     from pkreport.model.output import Output
+    from pkreport.model.subgroup import Subgroup
     from pkreport.study import Study
 
 
@@ -25,21 +27,44 @@ class Computed:
     left_out: list[tuple[str, str]] = field(default_factory=list)
     keys: dict[str, str] = field(default_factory=dict)
     """For each output, a name for all that it was made from."""
+    subgroups: list[SubgroupOutputs] = field(default_factory=list)
 
 
 def compute_outputs(study: Study, plan: Plan, inputs: Inputs, tasks: Tasks) -> Computed:
     """Raises one InputError, with the problems of all figures."""
+    subgroups = study.subgroups()
+    computed = _compute(study, plan, inputs, tasks, [figure.id for figure in plan.figures], None)
+    for subgroup in subgroups:
+        own = _compute(study, plan, inputs, tasks, list(computed.keys), subgroup)
+        computed.subgroups.append(SubgroupOutputs(subgroup, own.outputs, own.left_out))
+    return computed
+
+
+def _compute(
+    study: Study,
+    plan: Plan,
+    inputs: Inputs,
+    tasks: Tasks,
+    ids: list[str],
+    subgroup: Subgroup | None,
+) -> Computed:
     computed = Computed()
 
     def compute(id: str) -> None:
-        settings = digest("settings", plan.settings_of(id), study.gate.key)
+        settings = digest("settings", plan.settings_of(id), study.gate.key, repr(subgroup))
         # Which datasets a figure consults is known only once it has run.
         key = _key(settings, tasks.cache.get(settings) or (), plan, inputs)
         if (output := tasks.cache.get(key)) is None:
             try:
-                output = study.output(id)
+                output = study.output(id, subgroup)
             except LeftOut as reason:
                 computed.left_out.append((id, str(reason)))
+                return
+            except InputError as error:
+                # The settings suit the whole study, and a subgroup may lack an arm that they name.
+                if subgroup is None:
+                    raise
+                computed.left_out.append((id, " ".join(one.message for one in error.problems)))
                 return
             key = _key(settings, output.sources, plan, inputs)
             tasks.keep(settings, output.sources)
@@ -47,7 +72,7 @@ def compute_outputs(study: Study, plan: Plan, inputs: Inputs, tasks: Tasks) -> C
         computed.outputs.append(output)
         computed.keys[id] = key
 
-    gather(partial(compute, figure.id) for figure in plan.figures)
+    gather(partial(compute, id) for id in ids)
     return computed
 
 

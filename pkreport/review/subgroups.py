@@ -3,14 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
-from pkreport.model.output import Output, Panel
+from pkreport.model.output import Finding, Output, Panel
 from pkreport.model.report import Overview, SubgroupReport
 from pkreport.model.subgroup import Subgroup
 from pkreport.review.overview import describe_some
 from pkreport.trial.dataset import StudyData
 from pkreport.trial.subgroups import subgroup_subjects
+
+
+@dataclass(frozen=True)
+class SubgroupOutputs:
+    subgroup: Subgroup
+    outputs: Sequence[Output]
+    left_out: Sequence[tuple[str, str]] = ()
+    """The ids of the others, each with the reason."""
 
 
 def named_for(output: Output, subgroup: Subgroup) -> Output:
@@ -23,20 +31,23 @@ def named_for(output: Output, subgroup: Subgroup) -> Output:
     return replace(output, subtitle=named(output.subtitle), panels=tuple(panels))
 
 
+def _beside(own: Output, whole: Output) -> Output:
+    """A doubt that arises in the subgroup alone is in no list of readings, so its page says it."""
+    doubts = (one for one in own.readings if one.doubt and one not in whole.readings)
+    findings = (Finding("Data", one.warning, warning=True, figure=own.id) for one in doubts)
+    return replace(own, number=whole.number, findings=(*own.findings, *findings))
+
+
 def gather_subgroup(
-    data: StudyData,
-    subgroup: Subgroup,
-    overview: Overview,
-    whole: Sequence[Output],
-    own: Sequence[Output],
-    left_out: Sequence[tuple[str, str]],
+    data: StudyData, own: SubgroupOutputs, overview: Overview, whole: Sequence[Output]
 ) -> SubgroupReport:
     """Each of the `whole` study's outputs keeps its number, and one that is left out says why."""
-    computed, reasons = {output.id: output for output in own}, dict(left_out)
+    subgroup, reasons = own.subgroup, dict(own.left_out)
+    computed = {output.id: output for output in own.outputs}
 
     def counterpart(output: Output) -> Output:
         if output.id in computed:
-            return replace(computed[output.id], number=output.number)
+            return _beside(computed[output.id], output)
         note = f"This cannot be computed for the subgroup. {reasons.get(output.id, '')}".strip()
         absent = replace(
             output,
@@ -56,5 +67,5 @@ def gather_subgroup(
         members=tuple(members) if data.plan.subjects else (),
         overview=describe_some(data, overview, members),
         outputs=tuple(map(counterpart, whole)),
-        left_out=tuple(left_out),
+        left_out=tuple(own.left_out),
     )

@@ -14,7 +14,7 @@ from pkreport.model.subgroup import Subgroup
 from pkreport.trial import standard
 from pkreport.trial.dataset import ColumnError, Dataset, StudyData
 from pkreport.trial.flags import doubt_spellings
-from pkreport.trial.identifiers import strike, study_identifiers
+from pkreport.trial.identifiers import study_secrets
 from pkreport.trial.levels import MISSING, levels_of
 
 
@@ -77,6 +77,6 @@ def _levels(roster: Dataset, column: str) -> Iterator[tuple[str, str, str, str]]
 
 
 def _names_subjects(roster: Dataset, column: str) -> bool:
-    identifiers = study_identifiers(roster.study, [roster.name])
+    secrets = study_secrets(roster.study)
     values = roster.categories(column).categories
-    return standard.is_identifier(column) or any(strike(identifiers, v) != v for v in values)
+    return standard.is_identifier(column) or any(secrets.strike(v) != v for v in values)

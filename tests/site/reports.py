@@ -7,7 +7,7 @@ import pandas as pd
 
 from pkreport import site
 from pkreport.disk import write_files
-from pkreport.model.changes import Changes
+from pkreport.model.changes import Changes, Versions
 from pkreport.model.output import Cell, Column, Finding, Output, Panel, Row, Table, Usage
 from pkreport.model.plot import (
     Animation,
@@ -15,6 +15,7 @@ from pkreport.model.plot import (
     Chart,
     Frame,
     Key,
+    Lines,
     Look,
     NumberAxis,
     Plot,
@@ -115,6 +116,58 @@ def moving():
     return output("moving", [Panel("", "", "ALT", (chart,))])
 
 
+def cloud():
+    """Subject number s stands at (s, 10 s), but S-012 on top of S-011. Odd ones have Placebo."""
+    number = np.array([*range(1, 12), 11])
+    arms = ["Placebo", "Active"] * 6
+    points = pd.DataFrame({"x": number, "y": 10.0 * number, "subject": SUBJECTS, "series": arms})
+    line = pd.DataFrame({"x": [0, 12], "y": [0, 120], "line": 0, "series": "Active"})
+    marks = (Lines(line), Points(points.assign(text=[f"{y:g} U/L" for y in points.y])))
+    looks = {"Placebo": Look(), "Active": LOOK}
+    plot = Plot(NumberAxis("Dose"), NumberAxis("ALT"), marks, looks)
+    chart = Chart((plot,), tuple(Key(label, look) for label, look in looks.items()))
+    return output("cloud", [Panel("", "", "ALT against dose", (chart,))])
+
+
+def crowd():
+    values = 0.05 + np.arange(2000) / 10
+    points = Points(pd.DataFrame({"x": values % 7, "y": values}))
+    chart = Chart((Plot(NumberAxis("Day"), NumberAxis("ALT"), (points,)),))
+    return output("crowd", [Panel("", "", "Many values", (chart,))])
+
+
+def boxes():
+    """S-001 is an outlier in the first frame, and within the box in the second. S-002 is too."""
+    box = {"x": 1, "width": 0.5, "low": 400, "q1": 410, "median": 420, "q3": 435, "high": 445}
+    drawn = pd.DataFrame([box | {"frame": n, "about": "Active", "cell": 0} for n in (0, 1)])
+    values = pd.DataFrame(
+        {"x": 1, "y": [454, 441, 425], "subject": ["S-001", "S-001", "S-002"], "frame": [0, 1, 0]}
+    )
+    values["text"] = values.y.astype(str) + " ms"
+    marks = (Boxes(drawn), Points(values.iloc[[0, 2]], "flag"))
+    x = SlotAxis((Slot(1, "Active"),))
+    plot = Plot(x, NumberAxis("QTcF"), marks, {"": LOOK}, unseen=(Points(values.iloc[[1]]),))
+    frames = (Frame("Week 24"), Frame("Week 32"))
+    chart = Chart((plot,), animation=Animation(frames, 0.5, trail=False))
+    cells = (Cell("QTcF, Active", "ADLB", np.array([1, 501, 7501])),)
+    return output("boxes", [Panel("", "", "QTcF", (chart,), cells=cells)], kind="edish")
+
+
+def long_table():
+    """Arms as headings, and each visit named only on the first of its rows."""
+    rows = []
+    for arm in ("Placebo", "Active"):
+        rows.append(Row((arm, "", ""), heading=True))
+        rows += [
+            Row(("" if hour else f"Day {day}", str(hour), f"{day}.{hour}"), indent=1)
+            for day in (1, 8)
+            for hour in range(30)
+        ]
+    columns = (Column("Visit", "left"), Column("Time", "left"), Column("Mean"))
+    panel = Panel("", "", "Concentrations", (Table(columns, tuple(rows), stub=2),))
+    return output("long", [panel], noun="Table")
+
+
 def events():
     rows = (
         Row(("Any event", "9 (75.0%)"), heading=True),
@@ -151,14 +204,21 @@ def profiles(data):
         row=data.index,
     )
     spans = pd.DataFrame(
-        {"subject": "S-007", "lane": ["Rash", "Headache", "Cough"], "text": "Mild"}
-        | {"day": [-900.0, 30.0, np.nan], "end": [20.0, np.nan, np.nan], "row": [1, 2, 3]}
+        {"subject": "S-007", "lane": ["Cough", "Headache", "Rash"], "text": "Mild"}
+        | {"day": [np.nan, 30.0, -900.0], "end": [np.nan, np.nan, 20.0], "row": [1, 2, 3]}
     )
     doses = pd.DataFrame(
-        {"subject": SUBJECTS, "lane": "Drug", "day": 1.0, "text": "5 mg", "row": 1}
+        {"subject": SUBJECTS, "lane": "Drug", "day": 1.0, "end": 28.0, "text": "5 mg", "row": 1}
+    )
+    hours = np.array([0, 1, 2, 4, 144.25, 145, 148])
+    samples = pd.DataFrame(
+        {"subject": "S-007", "lane": "Drug in plasma", "day": 1 + hours / 24, "hours": hours}
+        | {"y": [0, 80, 40, 10, 5, 90, 20], "visit": ["Day 1"] * 4 + ["Day 7"] * 3, "row": 1}
+        | {"text": "measured", "change": [""] * 6 + ["Changed: AVAL: 2 → 20"]}
     )
     lanes = (
         Lanes("Doses", "ADEX", "events", doses),
+        Lanes("Concentrations", "ADPC", "values", samples, log=True),
         Lanes("Laboratory", "ADLB", "values", values.drop(columns=["PARAMCD", "AVISIT"])),
         Lanes("Adverse events", "ADAE", "spans", spans),
     )
@@ -171,19 +231,39 @@ def report():
     columns = (Column("", "left"), Column("Active", look=LOOK))
     subjects = Table(columns, (Row(("Safety Set", "12")),))
     added = Table((Column("Subject", "left"),), (Row(("S-012",), subject="S-012"),), "Subjects")
+    death = Row(("S-003", "DTHFL: missing → Y"), (None, 0), subject="S-003")
+    deaths = Table((Column("Subject", "left"), Column("Values", "left")), (death,), "Deaths")
+    before, now = (pd.DataFrame({"USUBJID": ["S-003"], "DTHFL": flag}) for flag in ("", "Y"))
     moved = Table((Column("Statistic", "left"), Column("Now")), (Row(("n", "12")),), "Statistics")
     nothing = output("nothing", [Panel("", "", "Nothing", (), footnotes=("No row matched.",))])
     overview = Overview("T-1", "A study", "T-1-01", "Made for tests.", "2024-06-01", True)
     return Report(
         replace(overview, subjects=subjects, design="One arm of 12 subjects."),
-        (chemistry(data), moving(), nothing, events(), listing(450)),
-        records=(Records("ADLB", data, {"AVAL": "Analysis Value"}, "USUBJID"),),
+        (
+            chemistry(data),
+            moving(),
+            nothing,
+            events(),
+            listing(450),
+            cloud(),
+            crowd(),
+            boxes(),
+            long_table(),
+        ),
+        records=(Records("ADLB", data, {"AVAL": "Analysis Value"}, "USUBJID", leading=("AVAL",)),),
         readings=(
             Reading("", "design", "The arms are parallel."),
             Reading("ADLB", "units", "AVAL is in U/L.", "Two units occur.", "unit: U/L", True),
         ),
         profiles=profiles(data),
-        changes=Changes("2024-03-01", (("New subjects", "1"),), (added, moved)),
+        changes=Changes(
+            "2024-03-01",
+            (("New subjects", "1"),),
+            (added, moved),
+            leading=(deaths, replace(deaths, title="Liver cases", rows=())),
+            gaps=("The previous build holds no records of ADEX.",),
+            versions=(Versions("ADSL", before, now, {}),),
+        ),
         manifest={
             "versions": {"pandas": "3.0"},
             "inputs": [{"file": "adlb.xpt", "sha256": "ab12"}],

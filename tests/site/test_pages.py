@@ -10,7 +10,7 @@ import pytest
 from playwright.sync_api import expect
 
 from pkreport import site
-from tests.browser import TABLET
+from tests.browser import MONITOR, PHONE, TABLET
 from tests.site import reports
 from tests.site.reports import HOSTILE
 
@@ -30,7 +30,7 @@ PAGES = (
 
 
 @pytest.mark.parametrize("address", PAGES)
-def test_a_page_opens_offline_fits_a_tablet_and_is_accessible(reader, made, address):
+def test_a_page_opens_offline_fits_every_width_and_is_accessible(reader, made, address):
     path, _, fragment = address.partition("#")
     page = reader.open(made / path, fragment)
     expect(page.locator("h1")).to_be_visible()
@@ -38,14 +38,17 @@ def test_a_page_opens_offline_fits_a_tablet_and_is_accessible(reader, made, addr
     expect(page.locator("header")).to_contain_text("Simulated data")
     assert page.locator("meta[name=generator]").get_attribute("content").startswith("quarto-")
     assert reader.accessibility_faults() == []
-    page.set_viewport_size(TABLET)
-    assert page.evaluate("document.documentElement.scrollWidth") <= TABLET["width"]
+    for size in (PHONE, TABLET, MONITOR):
+        page.set_viewport_size(size)
+        page.wait_for_function(
+            "(width) => document.documentElement.scrollWidth <= width", arg=size["width"]
+        )
 
 
 def test_the_front_page_says_what_needs_attention_and_leads_to_the_evidence(reader, made):
     page = reader.open(made / "index.html")
     expect(page.locator("#populations tbody tr")).to_have_text(["Safety Set12"])
-    expect(page.locator("[data-thumbnail] svg")).to_have_count(2)
+    expect(page.locator("[data-thumbnail] svg")).to_have_count(5)
     expect(page.locator("main")).to_contain_text("No ADEG was found.")
     assert not any("vega" in request for request in reader.requests)
 
@@ -96,11 +99,16 @@ def test_on_a_tablet_the_pages_fold_into_a_menu(reader, made):
     expect(page.locator(".flow tbody tr")).to_contain_text(["no visit", "used"])
 
 
-def test_changes_have_a_tab_for_each_table(reader, made):
+def test_changes_lead_with_deaths_name_their_gaps_and_open_old_beside_new(reader, made):
     page = reader.open(made / "site/changes.html")
-    expect(page.locator("tbody").get_by_role("link")).to_have_text("S-012")
+    expect(page.locator("h2").first).to_contain_text("Deaths")
+    expect(page.locator("main")).to_contain_text("None new or changed: liver cases.")
+    expect(page.locator("#gaps")).to_contain_text("no records of ADEX")
+    expect(page.locator(".pane tbody").get_by_role("link")).to_have_text("S-012")
     page.get_by_role("tab", name="Statistics").click()
-    expect(page.locator("tbody tr:visible")).to_have_text(["n12"])
+    expect(page.locator(".pane tbody tr:visible")).to_have_text(["n12"])
+    page.get_by_role("button", name="DTHFL: missing → Y").click()
+    expect(page.locator("dialog .edited > *")).to_have_text(["DTHFL", "missing", "Y"])
 
 
 def test_a_page_alone_says_to_unpack_the_zip(reader, made, tmp_path):
@@ -118,14 +126,22 @@ def test_a_missing_data_file_is_named(reader, made, tmp_path):
     reader.problems.clear()
 
 
-def test_a_portfolio_works_under_a_path_of_a_host(reader, tmp_path, layouts, library):
+class StrictHost(http.server.SimpleHTTPRequestHandler):
+    def end_headers(self):
+        self.send_header("Content-Security-Policy", "script-src 'self'")
+        super().end_headers()
+
+
+def test_a_portfolio_works_under_a_path_of_a_host_that_forbids_eval(
+    reader, tmp_path, layouts, library
+):
     folder = tmp_path / "deep" / "path"
     report = reports.report()
     reports.write(report, folder / "study 1", layouts, library, portfolio=True)
     failed = site.StudyCard("other", "other", error=HOSTILE)
     site.write_portfolio("Studies", [site.study_card(report, "study 1"), failed], folder, layouts)
 
-    handler = functools.partial(http.server.SimpleHTTPRequestHandler, directory=tmp_path)
+    handler = functools.partial(StrictHost, directory=tmp_path)
     with http.server.ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
         threading.Thread(target=server.serve_forever, daemon=True).start()
         try:
@@ -134,7 +150,7 @@ def test_a_portfolio_works_under_a_path_of_a_host(reader, tmp_path, layouts, lib
             assert reader.accessibility_faults() == []
             page.get_by_role("link", name="T-1").click()
             page.locator("nav").get_by_role("link", name="Chemistry").click()
-            expect(page.locator(".view svg")).to_be_visible()
+            expect(page.locator(".view svg")).to_contain_text("Week 4")
             page.get_by_role("link", name="All studies").click()
             expect(page.locator("h1")).to_have_text("Studies")
         finally:

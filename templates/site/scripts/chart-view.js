@@ -3,6 +3,7 @@
 
 // SVG prints and zooms well; a canvas is quicker for clouds of points and for animations.
 const MOST_SVG_ROWS = 1500;
+const LEAST_CROWD = 500;
 const AXES = ["x", "y"];
 const LEAST_LENGTH = 150;
 const LEAST_BOX = 4;
@@ -21,6 +22,7 @@ pk.View = class {
       (set) => set?.read.subject && ["data", "unseen"].includes(set.role),
     );
     this.zoom = {};
+    this.widened = 0;
     this.holder = pk.el("div", { class: "view", tabindex: 0, role: "img" });
     this.holder.style.height = `${drawing.height * magnify}px`;
   }
@@ -70,8 +72,9 @@ pk.View = class {
     const { spec } = this.drawing;
     const size = this.sets.reduce((sum, [, { length }]) => sum + length, 0);
     const container = this.holder.appendChild(pk.el("div", { "aria-hidden": "true" }));
+    this.painted = this.animated || size > MOST_SVG_ROWS;
     const options = {
-      renderer: this.animated || size > MOST_SVG_ROWS ? "canvas" : "svg",
+      renderer: this.painted ? "canvas" : "svg",
       // The interpreter needs no eval, which a host's `script-src 'self'` forbids.
       ast: true,
       actions: false,
@@ -96,6 +99,13 @@ pk.View = class {
     const axis = this.drawing[along];
     const [low, high] = this.zoom[along] ?? [axis.low, axis.high];
     return { ...axis, along, low, high };
+  }
+
+  /** The pixels within the plot area from an axis's low end to its high end. */
+  range(along) {
+    const { width, [along]: axis } = this.drawing;
+    const stretch = this.holder.clientWidth - this.widened - width * this.magnify;
+    return [axis.start * this.magnify, axis.end * this.magnify + (along === "x" ? stretch : 0)];
   }
 
   /** The value at a distance from the view's left or top. */
@@ -172,6 +182,7 @@ pk.View = class {
     const overhang = this.overhang(ticks.y);
     const width = this.holder.clientWidth;
     if (this.fitted !== `${width} ${overhang}` && width) {
+      this.widened = overhang;
       this.fitted = `${width} ${overhang}`;
       this.vega.padding({ ...this.padding, left: this.padding.left + overhang });
       this.vega.signal("width", width);
@@ -183,8 +194,8 @@ pk.View = class {
       }
     }
     this.common = common;
-    for (const [name, set] of this.sets) {
-      const key = `${common} ${set.read.frame ? frame : ""}`;
+    for (const [number, [name, set]] of this.sets.entries()) {
+      const key = `${common} ${width} ${set.read.frame ? frame : ""}`;
       if (this.given[name]?.key === key) continue;
       const whole = this.unhidden(set.inFrame(frame));
       let rows = this.cut(whole, set.shape);
@@ -194,7 +205,10 @@ pk.View = class {
       }
       if (set.shape === "text") rows = this.retitled(rows, overhang);
       this.given[name] = { key, set, rows, outside };
-      this.vega.data(name, rows);
+      const isCrowd = this.painted && set.shape === "point" && set.length > LEAST_CROWD;
+      // The first layer owns the scales.
+      if (isCrowd) pk.placeCrowd(this, number + 1, rows);
+      else this.vega.data(name, rows);
     }
   }
 
