@@ -9,13 +9,12 @@ import pandas as pd
 
 from pkreport.columns import each
 from pkreport.compare.records import Compared
-from pkreport.derivations.liver_records import _NOT_BLOOD
 from pkreport.errors import InputError, LeftOut
 from pkreport.stats.rounding import at_least
 from pkreport.trial import course, standard
 from pkreport.trial.dataset import Dataset
 from pkreport.trial.events import first_stated
-from pkreport.trial.liver import find_liver_tests
+from pkreport.trial.liver import find_liver_tests, is_not_blood
 from pkreport.trial.ranges import compute_multiples, normal_range
 from pkreport.trial.results import TEXTS, param_codes, read_results, result_column
 from pkreport.trial.roles import role_of
@@ -75,5 +74,5 @@ def _liver_turns(dataset: Dataset) -> Iterator[course.Turn]:
     multiples = compute_multiples(read_results(dataset, column), normal)
     rows = at_least(multiples, each(codes, lambda code: least.get(code, np.nan)))
     for name in filter(dataset.shows, (*standard.SPECIMEN, *standard.TEST_CATEGORY)):
-        rows &= ~each(dataset.categories(name), lambda text: bool(_NOT_BLOOD.search(text)))
+        rows &= ~each(dataset.categories(name), is_not_blood)
     yield course.Turn(course.LIVER, rows, (column, *TEXTS, *filter(None, normal.columns)))

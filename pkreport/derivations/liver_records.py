@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -20,12 +19,10 @@ from pkreport.errors import suggest
 from pkreport.stats.rounding import at_least
 from pkreport.trial import standard
 from pkreport.trial.dates import study_days
-from pkreport.trial.liver import find_liver_tests
+from pkreport.trial.liver import find_liver_tests, is_not_blood
 from pkreport.trial.ranges import compute_multiples, normal_range
 from pkreport.trial.results import TEXTS
 from pkreport.wording import count
-
-_NOT_BLOOD = re.compile(r"urin|fa?ec[ae]|stool|\bcsf\b|fluid|saliva|ascit", re.IGNORECASE)
 
 
 def find_tests(
@@ -60,7 +57,7 @@ def find_tests(
 def keep_liver_tests(records: Slice, tests: dict[str, str]) -> Slice:
     """Adds `test`, `multiple`, `bound` and `day`, and keeps the subjects who can be drawn."""
     for name in filter(records.dataset.holds, (*standard.SPECIMEN, *standard.TEST_CATEGORY)):
-        other = each(records.categories(name), lambda text: bool(_NOT_BLOOD.search(text)))
+        other = each(records.categories(name), is_not_blood)
         records = records.drop(other, "not a blood sample")
     frame, dataset = records.frame, records.dataset
     normal = normal_range(dataset)[frame.index]

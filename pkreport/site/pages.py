@@ -15,6 +15,7 @@ from pkreport.site import links
 from pkreport.site.assets import theme_files
 from pkreport.site.changes import change_context, change_data
 from pkreport.site.figures import cover
+from pkreport.site.gallery import glimpse
 from pkreport.site.layouts import LAYOUTS, environment, fill
 from pkreport.site.packing import (
     DATA,
@@ -172,6 +173,7 @@ def _front(report: Report) -> dict[str, Any]:
                 "caption": panel.caption if panel else "",
                 "block": block,
                 "is_table": isinstance(block, Table),
+                "glimpse": isinstance(block, Table) and glimpse(block, output.noun == "Listing"),
             }
         )
     table = report.overview.subjects

@@ -16,6 +16,15 @@ _TESTS = {
     "ALP": (r"ALP|ALKP(H|HOS)?|AP", r"alkaline phosphatase(?!.*(bone|iso))|alp\b"),
 }
 _DERIVED = re.compile(r"change|ratio|elevated|ULN|[<>]", re.IGNORECASE)
+_NOT_BLOOD = re.compile(r"urin|fa?ec[ae]|stool|\bcsf\b|fluid|saliva|ascit", re.IGNORECASE)
+
+
+def is_not_blood(specimen: str) -> bool:
+    """
+    >>> is_not_blood("URINALYSIS"), is_not_blood("Serum")
+    (True, False)
+    """
+    return bool(_NOT_BLOOD.search(specimen))
 
 
 def find_liver_tests(names: Mapping[str, str]) -> dict[str, str]:
