@@ -13,6 +13,7 @@ from pkreport.trial import standard
 from pkreport.trial.flags import doubt_spellings
 from pkreport.trial.identifiers import derived_identifiers, study_secrets
 from pkreport.trial.levels import MISSING, Level, levels_of
+from pkreport.trial.secrets import WITHHELD
 
 # A column with a value of its own for each of so many subjects is as good as an identifier.
 _ONE_EACH = 5
@@ -43,7 +44,7 @@ def names_subjects(records: Slice, column: str) -> bool:
     if standard.is_identifier(column) or column in derived_identifiers(records.scope.plan):
         return True
     known, values = study_secrets(records.scope.data), records.categories(column)
-    if any(known.strike(value) != value for value in present(values)):
+    if any(known.strike(value) == WITHHELD for value in present(values)):
         return True
     pairs = pd.DataFrame({"value": values, "subject": records.frame["subject"].array})
     pairs = pairs[pairs["value"] != ""].drop_duplicates()

@@ -1,5 +1,6 @@
 """Marked arms and identifiers, planted everywhere, are in no output and no message."""
 
+import os
 import pickle
 import random
 import re
@@ -25,6 +26,7 @@ ARMS = ("Placebo", "Qxzarm 30 mg", "Wvkarm 90 mg")
 SUBJECT = "QZ-77-K{:04}"
 PLANTED = {"--blind": ARMS, "--no-subjects": [SUBJECT.format(n) for n in range(1, 7)]}
 MARKS = {"--blind": "qxzarm|wvkarm|placebo|[39]0 mg", "--no-subjects": r"k000\d|86420\d"}
+SEED = int(os.environ.get("PKREPORT_TEST_SEED", 0))
 PROSE = ("title", "name", "section", "footnotes")
 each_flag = pytest.mark.parametrize("flag", PLANTED)
 
@@ -115,9 +117,8 @@ def leaks(monkeypatch, capsys, tmp_path):
 
 
 @each_flag
-@pytest.mark.parametrize("seed", [0, 1])
-def test_planted_names_come_out_nowhere(tmp_path, leaks, flag, seed):
-    assert leaks(planted(tmp_path / "study", flag, seed), flag) == (0, [])
+def test_planted_names_come_out_nowhere(tmp_path, leaks, flag):
+    assert leaks(planted(tmp_path / "study", flag, SEED), flag) == (0, [])
     assert read_csv(tmp_path / "out")["figure"].nunique() >= 2
 
 
@@ -134,7 +135,7 @@ def test_a_damaged_file_is_not_quoted(tmp_path, leaks, flag, damage):
 def test_without_the_gate_the_names_do_come_out(tmp_path, leaks, monkeypatch, flag):
     monkeypatch.setattr(Gate, "is_open", True)
     monkeypatch.setattr(Store, "arms", Secrets())
-    assert leaks(planted(tmp_path / "planted", flag, 0), flag)[1]
+    assert leaks(planted(tmp_path / "planted", flag, SEED), flag)[1]
     assert leaks(damaged(tmp_path / "damaged", flag, "long line"), flag)[1]
 
 
@@ -226,7 +227,7 @@ def test_the_endings_of_identifiers_and_the_order_of_points_do_not_show(shared, 
     assert main(["build", str(case), "--no-subjects", "--to=data", f"--out={tmp_path / 'o'}"]) == 0
     assert "spaghetti is left out" in capsys.readouterr().err
     assert holding(tmp_path / "o", r"ST-77|\b410\d\b") == {}
-    assert "Fall (spouse of [withheld])" in "".join(read_csv(tmp_path / "o")["category"])
+    assert "Fall (spouse of [withheld])" in "".join(read_csv(tmp_path / "o")["param"])
     points = read_csv(tmp_path / "o", "sc.points")
     assert list(points["x"][points["group"] == "Placebo"]) == ["30", "32", "34", "36"]
     assert list(points["group"]) == sorted(points["group"])

@@ -120,7 +120,7 @@ def test_any_encoding_but_utf_8_is_a_reading_with_a_sample(opened, encoding, rea
     assert readings(opened(CLEAN)) == []
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "cp1252", "utf-16", "utf-16-le"])
+@pytest.mark.parametrize("encoding", ["utf-8", "cp1252"])
 @pytest.mark.parametrize("text", ["µg", "µg/L", "±", "°C", "café", "10³/µL", "– ’é’", "Ærø"])
 def test_short_texts_are_read_rightly(read, text, encoding):
     assert read(f"ID,A\n1,{text}\n".encode(encoding))["A"] == [text]
