@@ -14,13 +14,13 @@ from pkreport.resources import shipped
 HOME = Path.cwd()
 
 
-def build(study, formats, out):
+def build(study, formats, out, *flags):
     """With its output redirected under cp1252, as a scheduled job's is."""
     command = [sys.executable, "-m", "pkreport", "build", HOME / "data" / study, "--to", formats]
     env = os.environ | {"PYTHONIOENCODING": "cp1252", "PKREPORT_CACHE": str(HOME / "cache")}
     # To a file, since Wine's own services would inherit a pipe and keep it open.
     with (HOME / "log").open("w") as log:
-        status = subprocess.call([*command, "--out", out], env=env, stdout=log, stderr=log)
+        status = subprocess.call([*command, "--out", out, *flags], env=env, stdout=log, stderr=log)
     said = (HOME / "log").read_text("cp1252")
     print(study, status, ascii(said), flush=True)
     return status, said
@@ -28,15 +28,16 @@ def build(study, formats, out):
 
 def the_bundled_studies_build():
     # Wine 8 lacks the call behind shutil.copy2.
-    shutil.copytree(shipped("data"), HOME / "data", copy_function=shutil.copyfile)
+    for name in ("data", "reports"):
+        shutil.copytree(shipped(name), HOME / name, copy_function=shutil.copyfile)
     for study in sorted(path.parent.name for path in HOME.glob("data/*/study.yml")):
-        out = HOME / "out" / study
-        assert build(study, "data,svg", out)[0] == 0
-        assert any(out.glob("figures/*.svg"))
-    assert "Nothing has changed" in build(study, "data,svg", out)[1]
-    # Pictures are slow under Wine, so one study has to do.
-    assert build("phase1", "rtf,docx,png", HOME / "documents")[0] == 0
-    assert {path.suffix for path in HOME.glob("documents/**/*")} >= {".rtf", ".docx", ".png"}
+        assert build(study, "data", HOME / "out" / study)[0] == 0
+    assert "Nothing has changed" in build(study, "data", HOME / "out" / study)[1]
+    # Drawing is slow under Wine, so a few outputs have to do.
+    some = [f"--only={id}" for id in ("profiles", "concentrations", "parameters")]
+    assert build("phase1", "rtf,docx,png,svg", HOME / "documents", *some)[0] == 0
+    endings = {path.suffix for path in HOME.glob("documents/**/*")}
+    assert endings >= {".rtf", ".docx", ".png", ".svg"}
 
 
 def an_open_output_is_named_and_an_edited_one_is_kept():
