@@ -39,6 +39,12 @@ def parser() -> ArgumentParser:
     build = command(commands.build)
     _study(build)
     _pack(build)
+    build.add_argument(
+        "--aliases",
+        type=Path,
+        metavar="KEYFILE",
+        help="with --blind: show PK under aliases made with this key; a missing file is made",
+    )
     _out(build, "pkreport-out")
     _formats(build, DEFAULT_FORMATS)
     _strict(build)

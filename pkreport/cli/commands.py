@@ -192,10 +192,18 @@ def show_paths(out: Path, **further: Path) -> None:
 
 def _options(flags: Namespace) -> Options:
     previous = flags.previous and flags.previous.resolve()
-    pack = getattr(flags, "pack", REVIEW)
+    pack, aliases = getattr(flags, "pack", REVIEW), getattr(flags, "aliases", None)
+    if aliases and (flags.no_subjects or not flags.blind):
+        raise InputError("--aliases goes with --blind, and not with --no-subjects.")
     formats = PACK_FORMATS.get(pack, flags.to) if flags.to is DEFAULT_FORMATS else flags.to
     return Options(
-        formats, tuple(flags.only), flags.blind, not flags.no_subjects, previous, pack=pack
+        formats,
+        tuple(flags.only),
+        flags.blind,
+        not flags.no_subjects,
+        previous,
+        pack=pack,
+        aliases=aliases,
     )
 
 

@@ -18,6 +18,7 @@ from pkreport.errors import InputError, Problem, suggest
 _FOR_FIGURES = {
     "derive",
     "reviewed",
+    "blinding",
     "design",
     "reading",
     "populations",

@@ -90,6 +90,15 @@ class Exclusion(Settings):
     """Printed in a footnote."""
 
 
+class BlindingSettings(Settings):
+    """What you vouch cannot reveal treatment, and so `--blind` may show."""
+
+    safe_titles: bool = False
+    """Keeps this file's titles, footnotes, labels, header and footer."""
+    safe_columns: Many[Name] = ()
+    """Further columns that may be read, in any dataset that is not withheld."""
+
+
 def _version(text: str) -> str:
     if text.strip() != "1":
         raise ValueError(f"this pkreport reads version 1, not {text}. Upgrade it, or write 1.")
@@ -144,6 +153,8 @@ class StudyFile(Settings):
     """For each dataset, columns that drew a doubt and are read rightly. They warn no more."""
     keys: dict[Name, Many[Name]] = Field(default_factory=dict)
     """For each dataset, the columns that match a record with itself in another data cut."""
+    blinding: BlindingSettings = BlindingSettings()
+    """What a blinded build may show beyond the usual."""
     subgroups: Many[Name] = ()
     """Columns of ADSL. For each of their values, every output is computed again for the site."""
     profiles: Many[Name] | None = None

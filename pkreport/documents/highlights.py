@@ -2,26 +2,27 @@
 
 from __future__ import annotations
 
-import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from pkreport.documents.appendix import CHANGES, READINGS
 from pkreport.documents.front import LEFT_OUT
+from pkreport.documents.headlines import DESCRIBERS, shares
 from pkreport.model.output import TOPICS, Finding, Output, Table
 from pkreport.model.report import Report
 from pkreport.wording import count, listed
 
-if TYPE_CHECKING:
-    import pandas as pd
-
 ATTENTION = "Needs attention"
 
-_EXPOSURES = {"CMAX": "Cmax", "AUCIFO": "AUCinf", "AUCTAU": "AUCtau", "AUCLST": "AUClast"}
-_UNIT = re.compile(r" \(.*\)$")
-_MOST_GROUPS = 4
-"""With more, a sentence gives the first and the last."""
+_GRAVE = {
+    ("deaths", "died"): "Died",
+    ("events-overview", "serious"): "A serious treatment-emergent event",
+    ("qtcf", "value | >500"): "QTcF above 500 ms",
+}
+"""By standard output and category of its results."""
+_FEW_DOUBTS = 2
+"""So many are given in full."""
 
 
 class Sentence(NamedTuple):
@@ -90,8 +91,13 @@ def _attention(report: Report) -> Iterator[Sentence]:
             said.add(finding.text)
             one = _about(output, finding.text, finding.panel) if output else Sentence(finding.text)
             sentences.append((finding.topic, one))
+    yield from _grave_counts(report)
+    yield from _listed_cases(report)
     yield from (sentence for topic, sentence in sentences if topic != "Data")
-    if doubts:
+    if len(doubts) <= _FEW_DOUBTS:
+        told = (f"In doubt: {doubt.reading} {doubt.evidence}".strip() for doubt in doubts)
+        yield from (Sentence(text, READINGS, "Appendix") for text in told)
+    else:
         topics = listed(dict.fromkeys(reading.topic for reading in doubts), 4)
         text = f"{count(len(doubts), 'doubt')} about the data could change a number: {topics}."
         yield Sentence(text, READINGS, "Appendix")
@@ -111,116 +117,42 @@ def _changes(report: Report) -> Iterator[Sentence]:
 
 
 def _results(report: Report) -> Iterator[Sentence]:
-    """One sentence from the first output of each kind that can give one."""
-    for kind, describe in _DESCRIBERS.items():
-        outputs = [output for output in report.outputs if output.kind == kind]
-        # Where each part or period has its own, the sentence must say whose it is.
-        divided = len({output.section for output in outputs}) > 1
-        told = (
-            _about(output, f"{output.subtitle}. {text}" if divided and output.subtitle else text)
-            for output in outputs
-            if (text := describe(output))
-        )
-        if sentence := next(told, None):
-            yield sentence
+    """Each sort of sentence once, from the first output that can give it."""
+    used = set()
+    for sort, describe in DESCRIBERS.items():
+        for output in (one for one in report.outputs if _sort(one) == sort):
+            if describe not in used and (text := describe(output)):
+                used.add(describe)
+                yield _about(output, _whose(output, report) + text)
 
 
-def _by_group(rows: pd.DataFrame, pattern: str) -> str:
-    """Such as `Placebo 3 of 10; Active 5 of 12`. Empty if a group has several cells."""
-    if rows.empty or rows.duplicated(["group", "stat"]).any():
-        return ""
-    texts = [
-        f"{group} {pattern.format_map(dict(zip(own['stat'], own['text'], strict=True)))}".strip()
-        for group, own in rows.groupby("group", sort=False, observed=True)
-    ]
-    return "; ".join(texts)
+def _grave_counts(report: Report) -> Iterator[Sentence]:
+    """The rows of standard tables that nobody may miss, where they are not all zero."""
+    told = {output.kind for output in report.outputs if output.findings}
+    for (standard, category), words in _GRAVE.items():
+        if category == "serious" and "ae_overview" in told:
+            continue
+        for output in (one for one in report.outputs if _sort(one) == standard):
+            rows = output.results[output.results["category"] == category]
+            if rows["value"][rows["stat"] == "n"].any() and (text := shares(rows)):
+                yield _about(output, f"{_whose(output, report)}{words}: {text}.")
 
 
-_SHARE = "{n} of {denominator} ({percent}%)"
+def _listed_cases(report: Report) -> Iterator[Sentence]:
+    """A listing that says what to print `if_none` is of something that may not happen at all."""
+    for output in report.outputs:
+        if output.settings.get("if_none") and not output.settings.get("standard"):
+            sizes = output.results["value"][output.results["stat"] == "n_subjects"]
+            if len(sizes) == 1:
+                size = count(int(sizes.iloc[0]), "subject")
+                yield _about(output, f"{_whose(output, report)}{output.name}: {size}.")
 
 
-def _shares(rows: pd.DataFrame) -> str:
-    counted = rows[rows["stat"].isin(["n", "denominator", "percent"])]
-    empty = counted["group"][(counted["stat"] == "denominator") & (counted["value"] == 0)]
-    return _by_group(counted[~counted["group"].isin(empty)], _SHARE)
+def _sort(output: Output) -> str:
+    return output.settings.get("standard") or output.kind
 
 
-def _any_event(output: Output) -> str:
-    rows = output.results
-    shares = "" if output.settings.get("where") else _shares(rows[rows["category"] == "any"])
-    table = output.panels[0].blocks[0] if shares else None
-    return f"{table.rows[0].values[0]}: {shares}." if isinstance(table, Table) else ""
-
-
-def _leading_term(output: Output) -> str:
-    """The term whose incidence differs most from the control's, else the commonest."""
-    rows = output.results
-    terms = rows[rows["param"] != ""]
-    if output.settings.get("where") or output.settings.get("by") or terms.empty:
-        return ""
-    differences = terms[terms["stat"] == "risk_difference"].dropna(subset="value")
-    if len(differences) and differences["value"].max() > 0:
-        lead, words = differences.loc[differences["value"].idxmax()], "most in excess of control"
-    else:
-        counts = terms[terms["stat"] == "n"]
-        totals = counts.groupby(["param", "panel"], observed=True)["value"].transform("sum")
-        lead, words = counts.loc[totals.idxmax()], "in most subjects"
-    shares = _shares(terms[(terms["param"] == lead["param"]) & (terms["panel"] == lead["panel"])])
-    return f"Adverse event {words}, {lead['param']}: {shares}." if shares else ""
-
-
-def _exposure(output: Output) -> str:
-    """Geometric means of the peak and one area, from the first profile that has them."""
-    rows = output.results
-    means = rows[(rows["stat"] == "geomean") & rows["value"].notna()]
-    found = [code for code in _EXPOSURES if (means["param"] == code).any()]
-    texts = []
-    for code in found[:2]:
-        own = means[means["param"] == code]
-        first = own.iloc[0]
-        place = ["panel", "visit", "timepoint", "category"]
-        own = own[(own[place] == first[place]).all(axis=1)]
-        values = _by_group(own if len(own) <= _MOST_GROUPS else own.iloc[[0, -1]], "{geomean}")
-        where = ", ".join(filter(None, first[place]))
-        name = _EXPOSURES[code] + _unit(output, own.iloc[:1])
-        texts += [f"{name}{f', {where}' if where else ''}: {values}."] if values else []
-    return f"Geometric mean {' Geometric mean '.join(texts)}" if texts else ""
-
-
-def _unit(output: Output, statistics: pd.DataFrame) -> str:
-    """The unit, in brackets, of the heading under which the output prints a group's statistics."""
-    group = statistics["group"].iloc[0]
-    texts = set(statistics["text"])
-    blocks = (block for panel in output.panels for block in panel.blocks)
-    found = set()
-    for table in (block for block in blocks if isinstance(block, Table)):
-        heading = ""
-        for row in table.rows:
-            heading = row.values[0] if row.heading else heading
-            if row.values[0] == group and texts <= set(row.values):
-                found.update(_UNIT.findall(heading) or [""])
-    return found.pop() if len(found) == 1 else ""
-
-
-def _laboratory(output: Output) -> str:
-    rows = output.results
-    first = rows[(rows["stat"] == "rank") & (rows["value"] == 1)]
-    if first.empty:
-        return ""
-    place = ["param", "panel", "timepoint", "category"]
-    own = rows[(rows[place] == first.iloc[0][place]).all(axis=1)]
-    if not own["value"][own["stat"] == "n"].any():
-        return "No subject had a new abnormal laboratory value."
-    # The first row of the table behind the figure names that parameter in words.
-    name = output.panels[0].details[0].rows[0].values[0].rpartition(", ")[0]
-    which = "differ most between groups" if own["group"].nunique() > 2 else "are commonest"
-    direction = first["category"].iloc[0]
-    return f"New abnormal laboratory values {which} for {direction} {name}: {_shares(own)}."
-
-
-_DESCRIBERS: dict[str, Callable[[Output], str]] = {
-    "pk_parameters": _exposure,
-    "ae_overview": _any_event,
-    "ae_incidence": _leading_term,
-    "lab_overview": _laboratory,
-}
+def _whose(output: Output, report: Report) -> str:
+    """Where each part or period has such an output, a sentence must say whose it is."""
+    sets = {other.subtitle for other in report.outputs if _sort(other) == _sort(output)}
+    return f"{output.subtitle}. " if len(sets) > 1 and output.subtitle else ""

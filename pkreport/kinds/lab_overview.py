@@ -97,7 +97,7 @@ def build(scope: Scope, options: Options) -> Iterator[Sheet]:
         notes.append(f"With no normal range or no later value, so not shown: {listed(lacking)}.")
     yield Sheet(
         "Laboratory overview: subjects with a new abnormal value",
-        [_chart(whole, parameters, options)],
+        [_chart(whole, parameters, sparse, options)],
         _results(parameters, compared),
         notes=notes,
         details=[_table(whole, parameters)],
@@ -143,7 +143,7 @@ def _first_cells(parameters: Sequence[_Parameter]) -> np.ndarray:
     return np.cumsum([0, *(len(one.counts.rows) for one in parameters)])[:-1]
 
 
-def _chart(whole: Facet, parameters: Sequence[_Parameter], options: Options) -> Chart:
+def _chart(whole: Facet, parameters: Sequence[_Parameter], sparse: int, options: Options) -> Chart:
     compared, looks = len(whole.groups) > 1, series_looks(whole)
     rows, slots = [], []
     for rank, (one, first) in enumerate(zip(parameters, _first_cells(parameters), strict=True), 1):
@@ -156,6 +156,10 @@ def _chart(whole: Facet, parameters: Sequence[_Parameter], options: Options) -> 
             rows.append((one.counts.values["percent"][line, at], rank, series, *told, cell))
     points = pd.DataFrame(rows, columns=["x", "y", "series", "about", "text", "cell"])
     x = number_axis(options.x_axis, "Subjects (%)", include=(0.0,))
+    # One subject in one must not squeeze the rest. The chart counts what lies beyond its axis.
+    steady = points["x"][points["y"] <= len(parameters) - sparse].max()
+    if x.max is None and points["x"].max() > (end := 5.0 * (steady // 5 + 1)):
+        x = replace(x, max=end)
     per_plot = math.ceil(len(slots) / math.ceil(len(slots) / _ROWS))
     plots = []
     for start in range(0, len(slots), per_plot):

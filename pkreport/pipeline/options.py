@@ -39,6 +39,8 @@ class Options:
     previous: Path | None = None
     folder: str = ""
     """In a portfolio, the name of the study's folder."""
+    aliases: Path | None = None
+    """The file with the key of the aliases under which a blinded build shows pharmacokinetics."""
     pack: str = REVIEW
     """For whom a bare folder is built."""
 

@@ -60,6 +60,8 @@ class Builder:
         return named._write(source, folder, out, options)
 
     def _unchanged(self, source: Path, out: Path, options: Options) -> Summary | None:
+        if options.aliases:  # The receipt knows neither the key nor the datasets behind them.
+            return None
         receipt = self.cache.get(_receipt_key(source, out, options))
         if receipt and receipt.holds_for(out) and receipt.quarto == _quarto_version(options):
             return replace(receipt.summary, unchanged=True)

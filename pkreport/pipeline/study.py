@@ -11,6 +11,7 @@ from pkreport.config.plan import Plan
 from pkreport.disk import write_files
 from pkreport.exports.files import write_data
 from pkreport.model.report import Report
+from pkreport.pipeline.aliases import add_aliased
 from pkreport.pipeline.cache import Cache, library_folder
 from pkreport.pipeline.drawing import Drawing, start_layouts
 from pkreport.pipeline.folder import refuse_overlap
@@ -45,8 +46,11 @@ def write_study(
 
     progress("Computing")
     computed = compute_outputs(study, plan, inputs, tasks)
+    if options.aliases:
+        add_aliased(computed, source, options, out)
     report = study.report(computed.outputs, computed.left_out, options.formats, options.previous)
-    report = replace(report, manifest={"versions": versions(quarto), **report.manifest})
+    aliased = {"aliases": True} if options.aliases else {}
+    report = replace(report, manifest={"versions": versions(quarto), **report.manifest, **aliased})
 
     progress("Drawing")
     narratives = start_narratives(plan, inputs, tasks, quarto) if quarto else []

@@ -13,10 +13,13 @@ from pkreport.config.plan import Plan
 from pkreport.config.prose import renamed, reworded
 from pkreport.errors import InputError, LeftOut
 from pkreport.layout.sheet import Kind
+from pkreport.model.note import Note
 from pkreport.model.output import Output
+from pkreport.model.reading import Reading
 from pkreport.parse.visits import parse_visit
 from pkreport.trial import blinding, standard
 from pkreport.trial.dataset import Dataset
+from pkreport.wording import count, listed
 
 _SET_WORDS = re.compile(
     r"((safety|full|analysis|set|population|subjects|participants|patients|all|as|treated|modified"
@@ -25,7 +28,20 @@ _SET_WORDS = re.compile(
 )
 _ARM_WORDS = re.compile(r"(?<![a-z])active|(high|mid|low)\W?dose|\d\W?mg")
 _PLAIN_WORDS = frozenset({"all", "and", "any", "the", "with", "plus"})
-_SETTINGS = {"id", "kind", "data", "where", "params", "by", "y", "stats", "whiskers", "repeats"}
+_SETTINGS = {
+    "id",
+    "kind",
+    "standard",
+    "if_none",
+    "data",
+    "where",
+    "params",
+    "by",
+    "y",
+    "stats",
+    "whiskers",
+    "repeats",
+}
 _SPLITS = ("group", "by")
 _COLUMN_LISTS = ("columns", "disposition", "sort")
 
@@ -48,13 +64,17 @@ def blinded_plan(
             )
         )
 
+    vouched = plan.file.blinding.safe_titles
     populations = {}
     for key, population in plan.file.populations.items():
         plain = filter(_SET_WORDS.fullmatch, (population.label or key, key, "Analysis set"))
-        populations[key] = population.model_copy(update={"label": next(plain)})
+        label = (population.label or key) if vouched else next(plain)
+        populations[key] = population.model_copy(update={"label": label})
     ours = standard_texts(figure.standard for figure in plan.figures if figure.standard)
-    plan = renamed(reworded(plan, lambda text: text if text in ours else None), names_arm)
-    lines = {"header", "footer"}
+    shown = reworded(plan, lambda text: text if vouched or text in ours else None)
+    readings = (*plan.readings, *_removed_prose(plan, shown))
+    plan = renamed(replace(shown, readings=readings), names_arm)
+    lines = set() if vouched else {"header", "footer", "footnotes"}
     kept = {key: value for key, value in plan.file.document if key not in lines}
     document = type(plan.file.document).model_construct(**kept)
     withheld = {figure.data for figure in plan.figures if find_kind(figure.kind).reveals_arm}
@@ -77,6 +97,21 @@ def blinded_plan(
     )
 
 
+def _removed_prose(plan: Plan, shown: Plan) -> list[Reading]:
+    """Names the figures that lost words of the study file's own."""
+    pairs = zip(plan.figures, shown.figures, strict=True)
+    changed = count(sum(before != after for before, after in pairs), "figure")
+    own = plan.file.model_dump(include={"study", "document"})
+    parts = (
+        [] if plan.figures == shown.figures else [f"the titles, labels or footnotes of {changed}"]
+    )
+    if own != shown.file.model_dump(include=set(own)):
+        parts.append("the study's title, description, header or footer")
+    text = f"Blinding removes the study file's own words: {' and '.join(parts)}."
+    setting = "blinding: {safe_titles: true}"
+    return [Reading("", "blinding", text, "They might name an arm.", setting)] if parts else []
+
+
 def without_free_settings(output: Output) -> Output:
     return replace(output, settings={k: v for k, v in output.settings.items() if k in _SETTINGS})
 
@@ -88,11 +123,21 @@ def pool_arms(scope: Scope) -> None:
         if isinstance(names := getattr(options, key, None), tuple):
             kept = tuple(name for name in names if not _is_hidden(dataset, name))
             changes[key] = kept if kept or key != "columns" else names
+            _name_removed(scope, [name for name in names if name not in changes[key]])
     if (step := getattr(options, "animate", None)) and step.isupper() and _is_hidden(dataset, step):
         changes["animate"] = "group"
     if "repeats" in type(options).model_fields and _visits_recur(dataset):
         changes["by"] = tuple(dict.fromkeys([*changes["by"], "APERIOD"]))
     scope.options = options.model_copy(update=changes)
+
+
+def _name_removed(scope: Scope, columns: list[str]) -> None:
+    """That arms are pooled goes without saying."""
+    if others := [name for name in columns if not blinding.holds_arms(name) and "." not in name]:
+        text = f"Blinding removes {listed(others)}, which might reveal treatment."
+        scope.notes.append(Note(text, "Columns that might reveal treatment are not shown."))
+        setting = f"blinding: {{safe_columns: [{', '.join(others)}]}}"
+        scope.data.note(Reading(scope.options.data, "blinding", text, setting=setting))
 
 
 def _is_hidden(dataset: Dataset, name: str) -> bool:

@@ -90,3 +90,9 @@ def names_placebo(text: str) -> bool:
 
 def is_safe(column: str) -> bool:
     return _SAFE_COLUMN.fullmatch(column) is not None
+
+
+def is_shown(plan: Plan, column: str) -> bool:
+    """Whether a blinded build may read it. Nobody can declare a column of arms safe."""
+    declared = column in plan.file.blinding.safe_columns and not holds_arms(column)
+    return declared or is_safe(column)

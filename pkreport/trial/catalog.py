@@ -7,7 +7,7 @@ import re
 from collections.abc import Callable, Hashable, Mapping
 from contextlib import suppress
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import PurePath
 from typing import Any
 
@@ -88,7 +88,7 @@ class Store:
                 f"Some subjects' identifiers in {name} name an arm, so a blinded build cannot "
                 "show them. Add --no-subjects."
             )
-        return Blinded(self.opened[name], name, arms, blinding.is_safe)
+        return Blinded(self.opened[name], name, arms, partial(blinding.is_shown, self.plan))
 
     def _arms_in(self, name: str) -> set[str]:
         return self._values(name, blinding.holds_arms)
@@ -157,7 +157,8 @@ class Store:
     def _likely(self, source: Source) -> list[str]:
         """The columns that may be needed, so that a file stored by rows is read in one pass."""
         if self.plan.blind:
-            return [c for c in source.columns if blinding.is_safe(c) or blinding.holds_arms(c)]
+            shown = partial(blinding.is_shown, self.plan)
+            return [c for c in source.columns if shown(c) or blinding.holds_arms(c)]
         named = set(self._words)
         named |= {number for name in named for number in standard.companions(name)}
         return [

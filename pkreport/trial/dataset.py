@@ -118,7 +118,8 @@ class Dataset:
         """Whether the column is this dataset's own, and may be read."""
         if name in self._definitions:
             return not (self.study.plan.blind and standard.TREATMENT.match(name))
-        return name in self.source.columns and (not self.study.plan.blind or blinding.is_safe(name))
+        plan = self.study.plan
+        return name in self.source.columns and (not plan.blind or blinding.is_shown(plan, name))
 
     def shows(self, name: str) -> bool:
         """Whether it holds the column, and blinding hides none of the inputs that define it."""

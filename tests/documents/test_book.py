@@ -84,7 +84,9 @@ def test_the_summary_follows_the_cover_and_its_references_lead_to_the_evidence(b
     assert pdf[0].holds("A parallel study of three arms.")
     finding = re.search(r"high P5\. Figure.14\.2\.1,.page.(\d+)", pdf[1].text)
     assert pdf[int(finding[1]) - 1].holds("Figure 14.2.1")
-    doubt = re.search(r"change a number: normal range\. Appendix,.page.(\d+)", pdf[1].text)
+    doubt = re.search(
+        r"In doubt: ANRLO is the limit\. A1LO differs\. Appendix,.page.(\d+)", pdf[1].text
+    )
     assert pdf[int(doubt[1]) - 1].holds("How the data were read")
     assert pdf[1].holds("Test P3")
     assert len(PdfReader(folder / "report.pdf").pages[1]["/Annots"]) >= 3

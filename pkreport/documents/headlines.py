@@ -1,0 +1,123 @@
+"""The main result of an output in one sentence, whose numbers are the texts of its results."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from pkreport.model.output import Output, Table
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_EXPOSURES = {"CMAX": "Cmax", "AUCIFO": "AUCinf", "AUCTAU": "AUCtau", "AUCLST": "AUClast"}
+_UNIT = re.compile(r" \(.*\)$")
+_MOST_GROUPS = 4
+"""With more, a sentence gives the first and the last."""
+
+
+def _by_group(rows: pd.DataFrame, pattern: str) -> str:
+    """Such as `Placebo 3 of 10; Active 5 of 12`. Empty if a group has several cells."""
+    if rows.empty or rows.duplicated(["group", "stat"]).any():
+        return ""
+    texts = [
+        f"{group} {pattern.format_map(dict(zip(own['stat'], own['text'], strict=True)))}".strip()
+        for group, own in rows.groupby("group", sort=False, observed=True)
+    ]
+    return "; ".join(texts)
+
+
+_SHARE = "{n} of {denominator} ({percent}%)"
+
+
+def shares(rows: pd.DataFrame) -> str:
+    counted = rows[rows["stat"].isin(["n", "denominator", "percent"])]
+    empty = counted["group"][(counted["stat"] == "denominator") & (counted["value"] == 0)]
+    return _by_group(counted[~counted["group"].isin(empty)], _SHARE)
+
+
+def _any_event(output: Output) -> str:
+    rows = output.results
+    told = "" if output.settings.get("where") else shares(rows[rows["category"] == "any"])
+    emergent = "treatment-emergent " if "emergent" in output.panels[0].title else ""
+    return f"Any {emergent}adverse event: {told}." if told else ""
+
+
+def _leading_term(output: Output) -> str:
+    """The term whose incidence differs most from the control's, else the commonest."""
+    rows = output.results
+    if output.kind == "table" and len(rows):
+        rows = rows.assign(param=rows["category"].str.partition(" | ")[2])
+    terms = rows[rows["param"] != ""]
+    if output.settings.get("where") or output.settings.get("by") or terms.empty:
+        return ""
+    differences = terms[terms["stat"] == "risk_difference"].dropna(subset="value")
+    if len(differences) and differences["value"].max() > 0:
+        lead, words = differences.loc[differences["value"].idxmax()], "most in excess of control"
+    else:
+        counts = terms[terms["stat"] == "n"]
+        totals = counts.groupby(["param", "panel"], observed=True)["value"].transform("sum")
+        lead, words = counts.loc[totals.idxmax()], "in most subjects"
+    told = shares(terms[(terms["param"] == lead["param"]) & (terms["panel"] == lead["panel"])])
+    return f"Adverse event {words}, {lead['param']}: {told}." if told else ""
+
+
+def _exposure(output: Output) -> str:
+    """Geometric means of the peak and one area, from the first profile that has them."""
+    rows = output.results
+    means = rows[(rows["stat"] == "geomean") & rows["value"].notna()]
+    found = [code for code in _EXPOSURES if (means["param"] == code).any()]
+    texts = []
+    for code in found[:2]:
+        own = means[means["param"] == code]
+        first = own.iloc[0]
+        place = ["panel", "visit", "timepoint", "category"]
+        own = own[(own[place] == first[place]).all(axis=1)]
+        values = _by_group(own if len(own) <= _MOST_GROUPS else own.iloc[[0, -1]], "{geomean}")
+        where = ", ".join(filter(None, first[place]))
+        name = _EXPOSURES[code] + _unit(output, own.iloc[:1])
+        texts += [f"{name}{f', {where}' if where else ''}: {values}."] if values else []
+    return f"Geometric mean {' Geometric mean '.join(texts)}" if texts else ""
+
+
+def _unit(output: Output, statistics: pd.DataFrame) -> str:
+    """The unit, in brackets, of the heading under which the output prints a group's statistics."""
+    group = statistics["group"].iloc[0]
+    texts = set(statistics["text"])
+    blocks = (block for panel in output.panels for block in panel.blocks)
+    found = set()
+    for table in (block for block in blocks if isinstance(block, Table)):
+        heading = ""
+        for row in table.rows:
+            heading = row.values[0] if row.heading else heading
+            if row.values[0] == group and texts <= set(row.values):
+                found.update(_UNIT.findall(heading) or [""])
+    return found.pop() if len(found) == 1 else ""
+
+
+def _laboratory(output: Output) -> str:
+    rows = output.results
+    first = rows[(rows["stat"] == "rank") & (rows["value"] == 1)]
+    if first.empty:
+        return ""
+    place = ["param", "panel", "timepoint", "category"]
+    own = rows[(rows[place] == first.iloc[0][place]).all(axis=1)]
+    if not own["value"][own["stat"] == "n"].any():
+        return "No subject had a new abnormal laboratory value."
+    # The first row of the table behind the figure names that parameter in words.
+    name = output.panels[0].details[0].rows[0].values[0].rpartition(", ")[0]
+    which = "differ most between groups" if own["group"].nunique() > 2 else "are commonest"
+    direction = first["category"].iloc[0]
+    return f"New abnormal laboratory values {which} for {direction} {name}: {shares(own)}."
+
+
+DESCRIBERS: dict[str, Callable[[Output], str]] = {
+    "pk_parameters": _exposure,
+    "ae_overview": _any_event,
+    "events-overview": _any_event,
+    "ae_incidence": _leading_term,
+    "common-events": _leading_term,
+    "lab_overview": _laboratory,
+}
+"""By kind, or by the name of a standard output."""
