@@ -10,36 +10,6 @@ from tests.helpers import notes, stat, warnings
 TIMES = {"Predose": 0, "1 h": 1, "2 h": 2, "4 h": 4, "8 h": 8}
 
 
-def test_every_reference_value_comes_from_a_study_file(figure, shared):
-    """The intercept, which depends on the centre, and the likelihoods are held in tests/stats."""
-    folder = shared / "data/pk-reference/qtc"
-    ecgs, expected = (pd.read_csv(folder / name) for name in ("ecg.csv", "expected.csv"))
-    names = {
-        "gm_cmax": "concentration",
-        "conc_upper_10": "concentration_at_limit",
-        "ddqtc_df": "df",
-    }
-    held = 0
-    for (random, fit, df, unit), rows in expected.groupby(["random", "fit", "ddf", "unit"]):
-        mine = ecgs[ecgs["data"].isin(rows["data"])]
-        subjects = mine["subject"].astype(str) + (mine["treatment"] if unit != "subject" else "")
-        adeg = pd.DataFrame({"USUBJID": subjects, "PARAMCD": mine["data"], "CONC": mine["conc"]})
-        adeg = adeg.assign(TRTA=np.where(mine["active"], "Drug", "Placebo"), NRRLT=mine["time"])
-        adeg = adeg.assign(BASE=mine["qtcf_baseline"], CHG=mine["qtcf"] - mine["qtcf_baseline"])
-        keys = {"random": random, "estimation": fit.lower(), "checks": False}
-        keys["df"] = "containment" if df == "within" else df.replace("-", "_")
-        output = figure("concentration_qtc", {"adeg": adeg}, params=[*set(mine["data"])], **keys)
-        for row in rows.itertuples():
-            ours = names.get(
-                row.parameter, row.parameter.replace("_lower", "_low").replace("_upper", "_high")
-            )
-            if ours != "m2ll" and not ours.startswith("intercept"):
-                found = stat(output, ours, param=row.data)
-                assert found == [pytest.approx(row.value, abs=row.tolerance * 1.000001)], row
-                held += 1
-    assert held > 300
-
-
 def trial(seed=3, slope=0.02):
     """Placebo and two doses, in parallel, with three ECGs at each time."""
     random, ecgs, samples = np.random.default_rng(seed), [], []

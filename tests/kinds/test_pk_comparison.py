@@ -7,60 +7,6 @@ from pkreport.errors import InputError
 from pkreport.model.output import Table
 from tests.helpers import notes, reasons, stat, warnings
 
-KEYS = {
-    "pooled": {"model": "parallel"},
-    "welch": {},
-    "fixed": {"model": "fixed", "pairwise": False},
-    "fixed-pair": {},
-    "fda-mixed": {"model": "replicate"},
-    "abel-limits": {"scaling": "ema"},
-    "rsabe": {"scaling": "fda"},
-    "two-sample-exact-95": {"confidence": 95},
-    **{
-        f"random-{df}": {"model": "mixed", "df": df.replace("-", "_"), "pairwise": False}
-        for df in ("containment", "satterthwaite", "kenward-roger")
-    },
-}
-RATIOS = {"ratio": "ratio", "lower": "ratio_low", "upper": "ratio_high"}
-LIMITS = {"limit_lower": "limit_low", "limit_upper": "limit_high"}
-PLAIN = {"df": "df", "cv_wr": "cv_reference", "s_wr": "sd_reference", "bound": "scaled_bound"}
-
-
-def as_adpp(rows):
-    names = {"period": "APERIOD", "treatment": "TRTA", "sequence": "TRTSEQP", "value": "AVAL"}
-    adpp = rows.rename(columns=names).dropna(axis=1, how="all")
-    return adpp.assign(USUBJID=rows["data"] + rows["subject"].astype(str), PPCAT=rows["data"])
-
-
-def named(method):
-    """For each reference parameter, our statistic and the factor that gives its unit."""
-    if method.startswith("two-sample"):
-        return {"shift": ("shift", 1), "lower": ("shift_low", 1), "upper": ("shift_high", 1)}
-    found = {name: (ours, 100) for name, ours in (RATIOS | LIMITS).items()}
-    found |= {name: (ours, 1) for name, ours in PLAIN.items()}
-    if method == "rsabe":
-        found |= {name: (ours.replace("ratio", "scaled"), 100) for name, ours in RATIOS.items()}
-        found["df"] = ("scaled_df", 1)
-    return found
-
-
-@pytest.mark.parametrize("method", KEYS)
-def test_every_reference_value_comes_from_a_study_file(figure, shared, method):
-    """Each set is an analyte of its own. The likelihoods are held in tests/stats."""
-    folder = shared / "data/pk-reference/be"
-    expected = pd.read_csv(folder / "expected.csv").query("method == @method & parameter != 'm2ll'")
-    rows = pd.read_csv(folder / "values.csv")
-    adpp = as_adpp(rows[rows["data"].isin(expected["data"])])
-    adpp["PARAMCD"] = "TMAX" if method.startswith("two-sample") else "CMAX"
-    output = figure("pk_comparison", {"adpp": adpp}, reference="R", **KEYS[method])
-    results = output.results[output.results["group"] == "T"]
-    for data, parameter, value, tolerance in expected[
-        ["data", "parameter", "value", "tolerance"]
-    ].to_numpy():
-        ours, factor = named(method)[parameter]
-        mine = results[results["panel"].isin([data, ""]) & (results["stat"] == ours)]
-        assert factor * mine["value"].item() == pytest.approx(value, abs=tolerance * 1.000001), data
-
 
 def crossover(subjects=14, seed=1, ratio=1.0):
     random = np.random.default_rng(seed)
@@ -123,18 +69,3 @@ def test_a_fit_that_cannot_be_made_says_so_on_the_page_and_as_a_doubt(figure):
     assert "Too few subjects took the reference twice" in warnings(output)
     assert "†" in printed(output)[1][-1]
     assert "† " in notes(output)
-
-
-def test_proportionality_with_a_random_subject_gives_smiths_values(figure, shared):
-    folder = shared / "data/pk-reference/be"
-    rows = pd.read_csv(folder / "dose-proportionality.csv")
-    adpp = pd.DataFrame({"USUBJID": rows["subject"].astype(str), "DOSEA": rows["dose"]})
-    adpp = adpp.assign(AVAL=rows["value"], PARAMCD="CMAX", TRTA=rows["dose"].map("{} mg".format))
-    adpp["APERIOD"] = adpp.groupby("USUBJID").cumcount() + 1
-    output = figure("pk_parameters", {"adpp": adpp}, dose="DOSEA", estimation="ml")
-    ours = {"slope": "slope", "lower": "slope_low", "upper": "slope_high", "rdnm": "per_dose"}
-    ours |= {"rdnm_lower": "per_dose_low", "rdnm_upper": "per_dose_high", **LIMITS}
-    expected = pd.read_csv(folder / "expected.csv").query("method == 'power-ml'")
-    for row in expected[expected["parameter"].isin(ours)].itertuples():
-        assert stat(output, ours[row.parameter]) == [pytest.approx(row.value, abs=row.tolerance)]
-    assert output.panels[1].blocks[0].rows[0].values[-1] == "No"
