@@ -14,7 +14,7 @@ from pkreport.errors import suggest
 from pkreport.pipeline.options import DEFAULT_FORMATS, FORMATS
 
 _STATUSES = (
-    "Exit status: 0 done; 1 compare found differences, or --strict met a warning; "
+    "Exit status: 0 done; 1 compare or validate found differences, or --strict met a warning; "
     "2 the study file, the data or the call is wrong; 3 anything else."
 )
 
@@ -88,6 +88,15 @@ def parser() -> ArgumentParser:
 
     standard = command(commands.standard)
     standard.add_argument("name", nargs="?", metavar="NAME", help="the one to print")
+
+    validate = command(commands.validate)
+    validate.add_argument(
+        "data", type=Path, nargs="?", metavar="DATA_DIR", help="the folder of public reference data"
+    )
+    evidence = Path("evidence.pdf")
+    validate.add_argument(
+        "--out", type=Path, default=evidence, metavar="FILE", help=f"default: {evidence}"
+    )
 
     command(commands.schema)
     command(commands.doctor)

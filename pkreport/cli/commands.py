@@ -150,6 +150,25 @@ def standard(flags: Namespace) -> int:
     return DONE
 
 
+def validate(flags: Namespace) -> int:
+    """Compare this installation's numbers with reference values, and write the evidence."""
+    from pkreport.validation import run_suites
+    from pkreport.validation.report import write_evidence
+
+    if flags.out.suffix.lower() != ".pdf":
+        raise InputError(f"--out names the PDF to write, so {flags.out} must end in .pdf.")
+    with stages() as progress:
+        evidence = run_suites(flags.data, progress)
+        progress("Typesetting")
+        write_evidence(evidence, flags.out)
+    for suite, reason in evidence.not_run.items():
+        say(f"{suite} was not run. {reason}", "note")
+    differing = sum(check.outcome == "differs" for check in evidence.checks)
+    say(f"Compared {counted(len(evidence.checks), 'value')}: {differing:,} differing.")
+    print(flags.out)
+    return OBJECTION if differing else DONE
+
+
 def schema(flags: Namespace) -> int:
     """Print the study file's JSON Schema, with which editors complete and check it."""
     from pkreport.config.schema import schema_text

@@ -36,7 +36,9 @@ def _summary() -> Iterator[Check]:
     rows = pd.DataFrame({"USUBJID": list("abcdefgh"), "AVAL": range(1, 9)})
     rows = rows.assign(PARAMCD="X", AVISIT="Week 1", TRTA="A")
     found = _stats(pkreport.box_by_visit(rows).results)
-    rule = "The numbers 1 to 8: SD divides by n − 1, and a quartile between two values is their mean"
+    rule = (
+        "The numbers 1 to 8: SD divides by n − 1, and a quartile between two values is their mean"
+    )
     return _held(rule, found, n=8, mean=4.5, sd=sqrt(6), q1=2.5, median=4.5, q3=6.5)
 
 

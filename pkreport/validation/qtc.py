@@ -1,6 +1,7 @@
 """The reference models of concentration and QTc, through `concentration_qtc`.
 
-Likelihoods, and the intercept, which depends on where baselines are centred, are no part of this.
+This leaves out the likelihoods, the intercept, which depends on where baselines are centred, and
+intervals on nlme's degrees of freedom, which the kind does not offer.
 """
 
 from __future__ import annotations
@@ -22,7 +23,9 @@ _NAMES = {"gm_cmax": "concentration", "conc_upper_10": "concentration_at_limit",
 def checks(data: Path) -> Iterator[Check]:
     folder = data / "pk-reference/qtc"
     ecgs, expected = (pd.read_csv(folder / name) for name in ("ecg.csv", "expected.csv"))
-    expected = expected[~expected["parameter"].str.match("m2ll|intercept")]
+    names = expected["parameter"].str
+    by_nlme = (expected["ddf"] == "within") & names.contains("lower|upper|_df")
+    expected = expected[~names.match("m2ll|intercept") & ~by_nlme]
     for _, rows in expected.groupby(["random", "fit", "ddf", "unit"]):
         yield from _fitted(rows, ecgs[ecgs["data"].isin(rows["data"])])
 
@@ -38,9 +41,12 @@ def _fitted(expected: pd.DataFrame, ecgs: pd.DataFrame) -> Iterator[Check]:
     keys = {"random": random, "estimation": fit.lower(), "df": df.replace("-", "_")}
     drugs = list(ecgs["data"].unique())
     results = pkreport.concentration_qtc(adeg, params=drugs, checks=False, **keys).results
-    found = results.set_index(["param", "stat"])["value"].to_dict()
+    times = "time[" + results["timepoint"].str.extract(r"([\d.]+)", expand=False) + "]"
+    stats = results["stat"].mask(results["stat"] == "time", times)
+    found = dict(zip(zip(results["param"], stats, strict=True), results["value"], strict=True))
     design = "a crossover" if unit == "subject" else "parallel groups"
-    rule = f"Random effects {random}, by {fit}, {df.title()} degrees of freedom, in {design}"
+    freedom = "" if df == "containment" else f", {df.title()} degrees of freedom"
+    rule = f"Random effects {random}, by {fit}{freedom}, in {design}"
     row: Any
     for row in expected.itertuples():
         stat = row.parameter.replace("_lower", "_low").replace("_upper", "_high")

@@ -25,7 +25,8 @@ def laboratory(data: Path) -> Iterator[Check]:
     changes = {"mean": "chg_mean", "sd": "chg_sd"}
     for file in ("adlbc", "adlbh"):
         rows = pd.read_parquet(data / f"cdisc-pilot/{file}.parquet")
-        visits = dict(zip(rows["AVISITN"], rows["AVISIT"].str.strip(), strict=True))
+        named = rows.dropna(subset="AVISITN")
+        visits = dict(zip(named["AVISITN"], named["AVISIT"].str.strip(), strict=True))
         own = table[table["file"].str.contains(file)]
         own = own.assign(visit=own["AVISITN"].astype(float).map(visits))
         keys = {"params": list(own["param"].unique()), "where": 'SAFFL = "Y"'}

@@ -167,6 +167,7 @@ def _predictions(effect: Effect) -> Iterator[_Prediction]:
         numbers.add(
             fixed(2), ddqtc=found["estimate"], ddqtc_low=found["low"], ddqtc_high=found["high"]
         )
+        numbers.add(fixed(2), ddqtc_se=found["error"])
         numbers.add(freedom, df=found["df"])
         cell = facet.records.cell(label, rows.index.to_numpy())
         yield _Prediction(label, series, numbers, bool(found["beyond"]), cell)
