@@ -34,7 +34,7 @@ class Plots(alt.ConcatChart):
 
     def __add__(self, other: Any) -> Any:
         plots = self.copy(deep=False)
-        plots.concat = [plot + other for plot in self.concat]
+        plots.concat = [plot + other if _suits(other, plot) else plot for plot in self.concat]
         return plots
 
     def __or__(self, other: Any) -> Any:
@@ -45,6 +45,21 @@ class Plots(alt.ConcatChart):
         plots = super().properties(**keys)
         plots.concat = [plot.properties(**sizes) for plot in self.concat]
         return plots
+
+
+def _suits(layer: alt.Chart, plot: alt.LayerChart) -> bool:
+    """A layer of values has no place on an axis of names, such as a column of counts has."""
+    theirs, ours = (
+        one.to_dict(validate=False).get("encoding", {}) for one in (layer, plot.layer[0])
+    )
+    for along in ACROSS.keys() & theirs.keys():
+        channel = theirs[along]
+        numeric = channel.get("type") == "quantitative" or isinstance(
+            channel.get("datum"), int | float
+        )
+        if numeric and ours.get(along, {}).get("type") == "nominal":
+            return False
+    return True
 
 
 def to_altair(chart: Chart, title: str = "") -> alt.TopLevelMixin:

@@ -46,8 +46,6 @@ def assert_editable(chart):
     numbers = next(p for p in chart.plots if NumberAxis in (type(p.x), type(p.y)))
     along = "y" if isinstance(numbers.y, NumberAxis) else "x"
     rule = alt.Chart(pd.DataFrame({"at": [7000]})).mark_rule(color=RULE).encode(**{along: "at:Q"})
-    if any(isinstance(getattr(plot, along), SlotAxis) for plot in chart.plots):
-        editable = editable.concat[chart.plots.index(numbers)].properties(data=editable.data)
     series = rows.groupby("group")["series"].first()
     group = series.index[-1]
     kept = editable.transform_filter(alt.datum.group == group)
