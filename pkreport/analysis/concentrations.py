@@ -39,11 +39,20 @@ class ConcentrationOptions(SummaryOptions):
 
 
 def select_concentrations(
-    scope: Scope, options: ConcentrationOptions, individual: bool = False, **changes: Any
+    scope: Scope,
+    options: ConcentrationOptions,
+    individual: bool = False,
+    nominal: bool = False,
+    **changes: Any,
 ) -> tuple[Slice, str]:
-    """Records with `time` and `category`, their repeats not yet settled; and the time's column."""
+    """Records with `time` and `category`, their repeats not yet settled; and the time's column.
+
+    Individuals stand at their actual times, unless `nominal`.
+    """
     records = select_records(scope, **changes)
-    records, time = derive_times(records, options.time, options.interval, individual)
+    records, time = derive_times(
+        records, options.time, options.interval, individual and not nominal
+    )
     records = add_values(records)
     if individual:
         runs = sampling_runs(records.dataset, time)[records.frame.index]

@@ -101,6 +101,9 @@ def split_events(events: Slice, subjects: Slice) -> Iterator[tuple[Facet, np.nda
     found: dict[str, list[Facet]] = {}
     for facet in split_facets(events, by_param=False):
         found.setdefault(facet.frame["home"].iloc[0], []).append(facet)
+    panels = events.frame.groupby(["subject", "home"])["panel"].nunique()
+    if (panels > 1).any():
+        events.scope.notes.append("A subject may count in several panels, so they do not add up.")
     for home in split_facets(subjects, by_param=False):
         sizes = home.frame["series"].value_counts()[list(home.groups)].to_numpy()
         for facet in found.get(home.panel) or [replace(home, frame=events.frame[:0])]:

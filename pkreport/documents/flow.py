@@ -85,7 +85,10 @@ class Flow:
         ]
         for block, following in zip(ready, [*ready[1:], None], strict=False):
             if isinstance(block, SetTable):
-                for pieces in block.slices(self.left):
+                paged = any(row.new_page for row in block.rows)
+                for at, pieces in enumerate(block.slices(self.left)):
+                    if at and paged:
+                        self.bodies.append([])
                     self.add(*pieces)
             else:
                 self._add_chart(block, following.height if isinstance(following, SetTable) else 0)

@@ -60,7 +60,7 @@ def build(scope: Scope, options: Options) -> Iterator[Sheet]:
     heading = f"Time ({unit})" if unit else records.dataset.column(time).label or str(time)
     singles = {}
     if options.individual:
-        shown, _ = _select(scope, options.model_copy(update={"time": time}), individual=True)
+        shown, _ = _select(scope, options, individual=True)
         singles = {one.key: one for one in split_facets(shown, by_timepoint=False)}
     for facet in split_facets(records, by_timepoint=False):
         yield _sheet(facet, options, heading, singles.get(facet.key))
@@ -68,7 +68,7 @@ def build(scope: Scope, options: Options) -> Iterator[Sheet]:
 
 def _select(scope: Scope, options: Options, individual: bool = False) -> tuple[Slice, str]:
     records, time = select_concentrations(
-        scope, options, individual, **(_AS_MEASURED if individual else {})
+        scope, options, individual, nominal=True, **(_AS_MEASURED if individual else {})
     )
     records = add_any_visits(records)
     refuse_copies(records, _KEYS if "RRLT" in time else ["category", "timepoint"])

@@ -102,17 +102,17 @@ class CellWriter:
         self.bare, self.zero_percent = self.whole.without("percent"), zero_percent
 
     def __call__(self, texts: Mapping[str, str]) -> str | None:
-        """None where the cell has none of the pattern's statistics."""
+        """None where the cell has none of the pattern's statistics, and blank where they are."""
         pattern = self.whole
         if texts.get("percent") == NOT_CALCULABLE or (
             texts.get("n") == "0" and not self.zero_percent
         ):
             pattern = self.bare
-        if all(map(texts.__contains__, pattern.names)):
+        if all(map(texts.get, pattern.names)):
             return pattern.fill(texts)
-        if not any(map(texts.__contains__, pattern.names)):
-            return None
-        return pattern.fill({name: texts.get(name, NOT_CALCULABLE) for name in pattern.names})
+        if not any(map(texts.get, pattern.names)):
+            return "" if pattern.names[0] in texts else None
+        return pattern.fill({name: texts.get(name) or NOT_CALCULABLE for name in pattern.names})
 
 
 def format_digits(stat: str, values: np.ndarray, digits: Digits | StatFormat) -> list[str]:

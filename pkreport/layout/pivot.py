@@ -281,7 +281,7 @@ class _Side:
         stub: str | None,
     ) -> tuple[list[Column], list[Row]]:
         """Keys nest under each other, up to the first that takes a column of its own."""
-        places = sorted(cells)
+        places = sorted(row for row in cells if any(one.text for one in cells[row].values()))
         labels = {place: self._labels(place, cells[place]) for place in places}
         used = [at for at in range(len(self.keys)) if any(one[at] for one in labels.values())]
         first = next((at for at in used if self.keys[at].apart), len(self.keys))

@@ -93,19 +93,20 @@ def _summary(facet: Facet, options: Options, singles: Facet | None) -> Sheet:
         )
     ]
     results = summary_results(cells)
-    results = results[~(timed[results.index] & results["stat"].isin(hidden))]
+    blank = timed[results.index] & results["stat"].isin(hidden).to_numpy()
+    printed, results = results.assign(text=np.where(blank, "", results["text"])), results[~blank]
     times = "Times such as Tmax are given by their median and range." if timed.any() else ""
     notes, form = (
         [times, _describe_replicates(facet), describe_geomean(cells, stats)],
         summary_form(cells, shown),
     )
     if singles is None:
-        rows, key = _by_measure(results, facet)
+        rows, key = _by_measure(printed, facet)
         arms = replace(group_key(facet.groups.values()), title="Arm")
         laid_out = tabulate(scope, rows, [key, arms], [form], ["stat"], stub="Parameter and arm")
     else:
         values = individual_results(singles, ["visit"]).assign(form=0)
-        rows, key = _by_measure(pd.concat([values, results.assign(subject="", form=1)]), singles)
+        rows, key = _by_measure(pd.concat([values, printed.assign(subject="", form=1)]), singles)
         keys = [
             series_key(replace(facet, groups=singles.groups | facet.groups)),
             subject_key(rows),

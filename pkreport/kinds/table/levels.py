@@ -241,6 +241,7 @@ def prepare_levels(source: Source) -> Counter:
         sizes = n if block.of == "parent" else np.broadcast_to(sizes, n.shape)
         return _joined(whole, _by_grade(source, nest, lines, sizes, grades, list(names)))
 
+    alike = any(value in names for level in levels for value in level.values[:-1])
     last = grades or levels[-1]
     note = "In each row a subject counts once, at their worst grade in that row."
     return Counter(
@@ -250,6 +251,7 @@ def prepare_levels(source: Source) -> Counter:
         block.worst or block.levels[-1].partition("*")[0],
         heading=level_heading(source),
         grades=names,
+        full_depth=len(levels) if alike else 0,
         notes=[note] if grades else [],
     )
 

@@ -21,6 +21,7 @@ from pkreport.layout.pivot import Heading, Key, group_key, named, tabulate
 from pkreport.model.output import Cell, Table
 from pkreport.stats.rounding import format_fixed, format_percent
 from pkreport.trial import units
+from pkreport.trial.levels import MISSING
 
 _DIFFERENCES = {
     "risk_difference": "Risk difference",
@@ -30,7 +31,12 @@ _DIFFERENCES = {
 
 
 def category(piece: Piece, line: Line) -> str:
-    return SEPARATOR.join(filter(None, (piece.block.source.block.id, *line.path, line.grade)))
+    """A blank grade is `(no grade)`, so that it is not taken for a blank level."""
+    parts = [piece.block.source.block.id, *line.path]
+    if line.grade:
+        parts += ["(any)"] * (piece.block.counter.full_depth - len(line.path))
+        parts.append("(no grade)" if line.grade == MISSING else line.grade)
+    return SEPARATOR.join(parts)
 
 
 def long_results(pieces: Sequence[Piece], panel: Panel) -> tuple[pd.DataFrame, list[Cell]]:

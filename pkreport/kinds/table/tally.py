@@ -115,6 +115,8 @@ class Counter:
     heading: str = ""
     grades: Mapping[str, str] = field(default_factory=dict)
     """The label of each, lowest first."""
+    full_depth: int = 0
+    """Where a level and a grade are spelled alike, the levels that a grade's category must name."""
     needs_value: bool = False
     """Whether records without a value are of no use."""
     met: np.ndarray | None = None
