@@ -15,9 +15,10 @@ from pkreport.parse.doses import is_placebo, natural_key
 from pkreport.parse.headings import analyte_in, is_time, meanings_of, split_heading
 from pkreport.parse.windows import hours_per
 from pkreport.trial import dates, units
+from pkreport.trial.arms import treatment_columns
 from pkreport.trial.dataset import Dataset
 from pkreport.trial.derived import Derived
-from pkreport.trial.pk_records import SAMPLE_COLUMNS
+from pkreport.trial.pk_records import SAMPLE_COLUMNS, full_subjects
 from pkreport.trial.pk_times import day_of, dosing_visits, planned_hours
 from pkreport.trial.results import definitions, read_numbers, read_results
 from pkreport.trial.schemes import stated_dose, stated_unit
@@ -56,6 +57,7 @@ def _is_number(text: str) -> bool:
 def derive(dataset: Dataset, options: LabSheetOptions) -> Derived:
     sheet = _Sheet(dataset, options)
     rows = sheet.results()
+    rows["subject"] = full_subjects(dataset.study, rows["subject"])
     rows = rows.assign(**sheet.design(rows), **sheet.times(rows))
     rows = rows.assign(**_doses_in_time(rows))
     table = pd.DataFrame(
@@ -214,12 +216,13 @@ class _Sheet:
         active = ~each(treatment, is_placebo)
         if dose[active].groupby(treatment[active]).nunique().max() > 1:  # `Active` is no arm.
             treatment = treatment.mask(active, (treatment + " " + by_dose).str.strip())
-        treatment = treatment.mask(treatment == "", by_dose)
+        if "period" in self.columns or not self._has_arms(rows["subject"]):
+            treatment = treatment.mask(treatment == "", by_dose.mask(by_dose == "", cohort))
         period = self.text("period", rows).str.extract(r"(\d+)")[0].astype(float)
         return {
             "dose": dose,
             "dose_unit": unit,
-            "treatment": treatment.mask(treatment == "", cohort),
+            "treatment": treatment,
             "cohort": cohort,
             "period": period,
             "sequence": self.text("sequence", rows),
@@ -229,6 +232,12 @@ class _Sheet:
                 self.text("visit", rows),
             ),
         }
+
+    def _has_arms(self, subjects: pd.Series) -> bool:
+        """Whether ADSL or DM gives these subjects' treatments, which then go before their doses."""
+        roster = self.dataset.study.subject_level()
+        known = roster is not None and subjects.isin(roster.subjects().categories).all()
+        return bool(roster and known and treatment_columns(roster))
 
     def times(self, rows: pd.DataFrame) -> dict[str, object]:
         """In hours."""

@@ -148,6 +148,9 @@ class Draft:
         del self.files[dataset]
 
     def file_name(self, dataset: str) -> str:
+        """A derived dataset has no file, and goes by its name."""
+        if dataset not in self.files:
+            return dataset.lower()
         return self.files[dataset].relative_to(self.folder).as_posix()
 
     def text(self, figures: Iterable[Figure], data: Any = ".") -> str:

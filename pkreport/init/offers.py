@@ -14,6 +14,7 @@ from pkreport.init.draft import Draft
 from pkreport.init.events import add_events
 from pkreport.init.measures import add_laboratory, add_other, add_signs
 from pkreport.init.models import add_comparison, add_qtc_model
+from pkreport.init.noncompartmental import add_review, prepare_nca
 from pkreport.init.offer import Offer
 from pkreport.init.parameters import add_parameters, prepare_parameters
 from pkreport.init.standards import add_standards
@@ -24,6 +25,7 @@ from pkreport.trial.roles import Role
 PREPARATIONS: tuple[tuple[Role, Callable[[Draft, str], None]], ...] = (
     ("subjects", add_populations),
     ("concentrations", prepare_concentrations),
+    ("concentrations", prepare_nca),
     ("parameters", prepare_parameters),
     ("antibodies", settle_visits),
     ("laboratory", prepare_measurements),
@@ -42,6 +44,7 @@ OFFERS: tuple[tuple[Role, Callable[[Offer], None]], ...] = (
     ("concentrations", add_concentrations),
     ("parameters", add_parameters),
     ("parameters", add_comparison),
+    ("parameters", add_review),
     ("antibodies", add_antibodies),
     ("laboratory", add_laboratory),
     ("vitals", add_signs),

@@ -19,8 +19,9 @@ from pkreport.init.draft import FILE, READING, Draft, Figure
 from pkreport.init.offer import Offer
 from pkreport.init.offers import OFFERS, PREPARATIONS
 from pkreport.init.packs import apply_pack
+from pkreport.init.sheets import skeleton
 from pkreport.init.survey import find_roles, open_folder
-from pkreport.init.text import Doubt, Noted, bare, comment
+from pkreport.init.text import Doubt, Noted, bare, comment, write_yaml
 from pkreport.model.output import Output
 from pkreport.model.reading import Reading
 from pkreport.reading.discover import find_datasets
@@ -37,6 +38,10 @@ _TOPICS = {"where": "records", "blq": "BLQ", "repeats": "repeats", "titer_scale"
 _TOPICS |= dict.fromkeys(("group", "by", "visit", "timepoint", "interval"), "layout")
 _TOPICS |= dict.fromkeys(("dose", "reference"), "models")
 _REMOVAL = "Every dataset in the folder must be sound. Mend that file, or move it elsewhere."
+
+
+class _NothingUsable(InputError):
+    draft: Draft
 
 
 class _Tried(Study):
@@ -111,14 +116,26 @@ def write_study_file(folder: Path, file: Path, pack: str = REVIEW) -> Plan:
         raise InputError(f"{file} exists already. Name a new file with --out.")
     if file.suffix.lower() not in (".yml", ".yaml"):
         raise InputError(f"{file} is no name for a study file. End it with .yml.")
-    proposal = propose_study(folder, pack=pack)
     try:
-        write_whole(file, proposal.text(file.parent).encode())
+        proposal = propose_study(folder, pack=pack)
+        plan, text = proposal.study.plan, proposal.text(file.parent)
+    except _NothingUsable as failure:
+        draft = failure.draft
+        if not (mapping := skeleton(draft)):
+            raise
+        unknown = (
+            "Every figure",
+            f"The columns' meaning is not known. Fill it in, in {file.name}.",
+        )
+        start = write_yaml([{"version": 1, "data": _path_from(file.parent, draft.folder)}])
+        plan, text = replace(draft.plan(), unused=(unknown,)), start + mapping
+    try:
+        write_whole(file, text.encode())
     except OSError as error:
         raise InputError(
             f"{file} cannot be written: {error.strerror}. Try another --out."
         ) from None
-    return proposal.study.plan
+    return plan
 
 
 def _add_figures(draft: Draft) -> list[Offer]:
@@ -156,6 +173,7 @@ def _readings(draft: Draft) -> Iterator[Reading]:
     yield from draft.readings
     places = [(name, {"columns": {name.lower(): own}}) for name, own in draft.columns.items()]
     places += [(figure.keys["data"].upper(), figure.keys) for figure in draft.figures]
+    places += [(one["data"].upper(), one) for one in draft.keys.get("derive", {}).values()]
     places.append(("", {"populations": draft.populations}))
     for dataset, keys in places:
         for key, setting in _noted_in(keys):
@@ -225,7 +243,9 @@ def _nothing_usable(folder: Path, draft: Draft) -> InputError:
         "folder of ADaM or SDTM datasets (XPT, sas7bdat, Dataset-JSON, Parquet, CSV, xlsx or RDS), "
         "or write a study file that maps your columns with `columns`."
     )
-    return InputError(Problem(message, detail=reasons))
+    failure = _NothingUsable(Problem(message, detail=reasons))
+    failure.draft = draft
+    return failure
 
 
 def _path_from(home: Path, path: Path) -> str:

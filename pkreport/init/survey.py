@@ -11,6 +11,7 @@ from typing import Any
 from pkreport.config.yaml_file import read_yaml
 from pkreport.errors import InputError, LeftOut, Problem
 from pkreport.init.draft import READING, Draft
+from pkreport.init.sheets import add_sheet, is_sheet
 from pkreport.reading.discover import FORMATS, ending, find_datasets
 from pkreport.trial import standard
 from pkreport.trial.dataset import Dataset
@@ -54,6 +55,12 @@ def find_roles(draft: Draft, wanted: Collection[str]) -> None:
     ranked: dict[str, list[tuple[int, str]]] = defaultdict(list)
     for name in list(draft.files):
         dataset = draft.dataset(name)
+        if is_sheet(dataset):
+            if draft.blind:
+                draft.hide(name, "Its data reveal the arm.")
+            else:
+                ranked["concentrations"].append((2, add_sheet(draft, name)))
+            continue
         role = role_of(dataset)
         identified = is_table(dataset.source.columns) or any(map(dataset.holds, standard.SUBJECT))
         if not dataset.rows and role != "events":
@@ -73,6 +80,7 @@ def find_roles(draft: Draft, wanted: Collection[str]) -> None:
     for role, entries in ranked.items():
         for name in (name for _, name in entries if name not in used):
             draft.leave(name, f"{listed(draft.roles[role])} is used in its place.")
+            draft.keys.get("derive", {}).pop(name.lower(), None)
     # The largest goes first, so that an extract such as ADLBHY adds only what is new.
     draft.roles["laboratory"].sort(key=lambda name: -draft.dataset(name).rows)
 

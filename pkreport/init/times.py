@@ -26,7 +26,7 @@ _FEW_SAMPLES = 4
 def define_times(draft: Draft, name: str) -> None:
     """Where the data give no nominal time, the timepoints' names do."""
     dataset = draft.dataset(name)
-    column = filled(dataset, *standard.TIMEPOINT)
+    column = filled(dataset, "PCELTM", *standard.TIMEPOINT)
     if column is None or filled(dataset, "NFRLT", "NRRLT"):
         return
     names = list(filter(None, present(dataset.categories(column))))

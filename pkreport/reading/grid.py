@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from pkreport.parse.headings import meaning_of
 from pkreport.parse.numbers import BLANK, Mask, is_number, matches
 from pkreport.parse.results import is_token
 from pkreport.reading import names
@@ -23,7 +24,11 @@ _NUMBER = re.compile(r"[-+]?[0-9][-0-9.,:/ ]*")
 
 def header_name(cell: str) -> str:
     """A header cell as a name. NONMEM tables mark their header as a comment, as in `#ID`."""
-    return " ".join(cell.strip("\ufeff\u200b#@ ").split()).upper()
+    return _heading(cell).upper()
+
+
+def _heading(cell: str) -> str:
+    return " ".join(cell.strip("\ufeff\u200b#@ ").split())
 
 
 def column_name(header: Sequence[str], position: int) -> str:
@@ -50,8 +55,16 @@ def find_header(rows: Sequence[Sequence[str]]) -> int | None:
     best = max(range(min(full[0] + 10, len(standard))), key=standard.__getitem__)
     if standard[best] >= 2:
         return best
+    if wide := [index for index in full[:5] if _heads_wide_sheet(filled[index])]:
+        return wide[0]
     first = max(full[:5], key=lambda index: _name_count(filled[index]) >= max(widest - 1, 2))
     return first if 2 * _name_count(filled[first]) > len(filled[first]) else None
+
+
+def _heads_wide_sheet(cells: Sequence[str]) -> bool:
+    """In a laboratory's wide sheet, most of the headings are numbers: times, or subjects."""
+    numbered = len(cells) - _name_count(cells) > 1 and len(set(cells)) == len(cells)
+    return numbered and any(meaning_of(cell) in ("subject", "nominal_time") for cell in cells[:9])
 
 
 def _name_count(cells: Sequence[str]) -> int:
@@ -114,7 +127,9 @@ def grid_table(
         return whole if kept.all() else Texts.of(whole.values, whole.codes[kept], whole.exact)
 
     used = [at for at, title in enumerate(titles) if title or (records(at).values != "").any()]
-    fields = [Field(column_name(header, at), "untyped") for at in used]
+    fields = [
+        Field(column_name(header, at), "untyped", heading=_heading(header[at])) for at in used
+    ]
     return StoredTable(fields, int(kept.sum()), lambda asked: (records(used[at]) for at in asked))
 
 

@@ -60,7 +60,7 @@ class Source:
         self._file, self._table, self._definition = file, table, definition
         self._fields = [replace(field, name=field.name.strip().upper()) for field in table.fields]
         self._positions = {field.name: position for position, field in enumerate(self._fields)}
-        self.headings = {field.name.strip().upper(): field.name.strip() for field in table.fields}
+        self.headings = {f.name.strip().upper(): f.heading or f.name.strip() for f in table.fields}
         """Each column's name as the file spells it."""
         self._series: dict[str, pd.Series] = {}
         self._tokens: dict[str, Texts | None] = {}

@@ -98,6 +98,8 @@ class Field:
     name: str
     stored: Stored
     label: str = ""
+    heading: str = ""
+    """The name in the file's own letter case, where `name` has lost that."""
 
 
 @dataclass(frozen=True)

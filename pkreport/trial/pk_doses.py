@@ -150,7 +150,7 @@ def match_doses(doses: Doses, wanted: pd.DataFrame, slack: float) -> pd.DataFram
         for analyte in wanted["analyte"].unique()
         if len(found := [drug for drug in drugs if _same_drug(drug, analyte)]) == 1
     }
-    wanted = wanted.assign(drug=wanted["analyte"].astype("str").map(named).fillna(""))
+    wanted = wanted.assign(drug=wanted["analyte"].astype("str").map(named).astype("str").fillna(""))
     table = pd.concat([table[table["drug"] != ""], table.assign(drug="")], ignore_index=True)
     by_period = table["period"].notna().all() and wanted["period"].notna().all()
     keys = ["subject", "drug", *(["period"] if by_period else [])]

@@ -9,10 +9,12 @@ import numpy as np
 import pandas as pd
 
 from pkreport.columns import combine, constant, each, first_filled, is_number, recode
+from pkreport.model.reading import Reading
 from pkreport.trial import roles, standard, units
 from pkreport.trial.arms import own_column, texts
-from pkreport.trial.dataset import ColumnError, Dataset
+from pkreport.trial.dataset import ColumnError, Dataset, StudyData
 from pkreport.trial.flags import flagged, is_yes
+from pkreport.trial.matching import match_subjects
 from pkreport.trial.results import NUMBERS, Results, param_codes, read_numbers, read_results
 
 DOSING_CODE = re.compile(r"(EX|TOT|CUM)?DOS(E|ING)\w?|AMT", re.IGNORECASE)
@@ -123,16 +125,17 @@ def analytes_of(dataset: Dataset) -> tuple[pd.Categorical, pd.Categorical]:
     if not any(codes.categories):
         codes = texts(dataset, own_column(dataset, ("ANALYTE", "DVID")))
     named = texts(dataset, own_column(dataset, ("ANALYTE", "PCTEST", *standard.PARAM_NAME)))
-    return codes, first_filled([recode(named, _without_unit), codes], dataset.rows)
+    return codes, first_filled([recode(named, _analyte_in), codes], dataset.rows)
 
 
-def _without_unit(name: str) -> str:
+def _analyte_in(name: str) -> str:
     """
-    >>> _without_unit("Drug X (ng/mL)"), _without_unit("Drug X (total)")
+    >>> _analyte_in("Drug X Concentration (ng/mL)"), _analyte_in("Drug X (total)")
     ('Drug X', 'Drug X (total)')
     """
     unit = units.unit_in(name)
-    return name[: name.rindex(unit)].rstrip(" (") if unit and units.is_known(unit) else name
+    name = name[: name.rindex(unit)].rstrip(" (") if unit and units.is_known(unit) else name
+    return re.sub(r"(?i)^[a-z ]*concentration of |(?: plasma| serum)? concentration$", "", name)
 
 
 def specimens_of(dataset: Dataset) -> pd.Categorical:
@@ -157,3 +160,17 @@ def volumes_of(dataset: Dataset, subjects: pd.Categorical) -> tuple[np.ndarray, 
     place = rows.transform("max").where(rows.transform(lambda own: (own >= 0).sum()) == 1, -1)
     values = np.append(read_results(dataset, concentration_column(dataset)).value, np.nan)
     return values[place], units.record_units(dataset)[place.to_numpy()]
+
+
+def full_subjects(data: StudyData, names: pd.Series) -> pd.Series:
+    """A laboratory knows subjects by their short numbers. ADSL or DM gives the full identifiers."""
+    roster = data.subject_level()
+    if roster is None or not all(map(roster.holds, standard.SUBJECT)):
+        return names
+    full, short = map(roster.categories, standard.SUBJECT)
+    unknown = pd.Index(sorted(set(names) - set(full.categories)), dtype="str")
+    matched = match_subjects(unknown, short, full)
+    if found := {name: matched[name] for name in unknown if name in matched}:
+        reading = f"The sheet's subjects are matched with SUBJID in {roster.name}."
+        data.note(Reading("", "sheet", reading))
+    return names.replace(found)

@@ -33,6 +33,7 @@ class Working:
     """
 
     options: NcaOptions
+    subject: str
     analysis: Analysis
     profiles: pd.DataFrame
     values: pd.DataFrame
@@ -55,7 +56,7 @@ def derive(dataset: Dataset, options: NcaOptions) -> Derived:
         row = pd.Series(asked, places[asked])[pairs["value"]].to_numpy()
         return pd.DataFrame({"row": row, "source": sources[pairs["sample"]]})
 
-    working = Working(options, analysis, profiles, analysis.values.loc[places])
+    working = Working(options, samples.subject, analysis, profiles, analysis.values.loc[places])
     return Derived(table.reset_index(drop=True), behind, "PK parameters", labels | LABELS, working)
 
 

@@ -1,0 +1,125 @@
+"""PK parameters for a folder that has rich concentrations and none of its own."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import pandas as pd
+
+from pkreport.columns import present
+from pkreport.errors import InputError
+from pkreport.init.draft import Draft, Where, one_of
+from pkreport.init.offer import Offer
+from pkreport.init.records import Choice
+from pkreport.init.sheets import free_name
+from pkreport.init.text import Doubt, noted
+from pkreport.parse.doses import is_placebo
+from pkreport.trial import standard
+from pkreport.trial.results import param_codes
+
+_RICH = 4
+"""The fewest samples after a dose that make a profile worth analysing."""
+_IN_A_SHEET = 2
+"""The same in a laboratory's sheet, which may hold only the first samples of a cohort."""
+_USUAL = (
+    *("CMAX", "TMAX", "AUCLST", "AUCIFO", "AUCTAU", "CTROUGH", "LAMZHL"),
+    *("CLO", "CLFO", "CLTAU", "CLFTAU", "VSSO", "VZFO", "ARAUC", "ARCMAX", "FABS", "RENALCL"),
+)
+
+
+def prepare_nca(draft: Draft, name: str) -> None:
+    """A sponsor's own parameters go first. What NCA assumes, it notes itself."""
+    if draft.roles["parameters"] and draft.roles["parameters"][0] in draft.files:
+        return
+    made = free_name(draft, "ADPP")
+    entry: dict[str, Any] = {"kind": "nca", "data": name.lower()}
+    if conditions := draft.conditions.get(name):
+        entry["where"] = conditions.setting()
+    derive = draft.keys.setdefault("derive", {})
+    derive[made.lower()] = entry
+    try:
+        profiles = _profiles(draft, made, entry)
+    except InputError as error:
+        del derive[made.lower()]
+        message = error.problems[0].message
+        draft.unused["nca"] = f"{message[0].upper()}{message[1:]}"
+        return
+    fewest = _RICH if name in draft.files else _IN_A_SHEET
+    rich = profiles["samples"] >= fewest
+    if rich.groupby(profiles["subject"]).any().mean() < 0.5:
+        del derive[made.lower()]
+        draft.unused["nca"] = f"Most subjects have fewer than {fewest} samples after any dose."
+        return
+    draft.roles["parameters"].append(made)
+    data = draft.data()
+    data.derived(made)
+    for source in {source for source, _ in data.consulted} & draft.files.keys():
+        draft.unused.pop(draft.file_name(source), None)
+    _keep_rich(draft, made, profiles.assign(rich=rich))
+
+
+def _profiles(draft: Draft, made: str, entry: dict[str, Any]) -> pd.DataFrame:
+    """The profiles, each with its number of `samples` after the dose and its first `place`."""
+    try:
+        working = draft.data().derived(made).working
+    except InputError as error:
+        if not error.problems[0].key.endswith(".dose"):
+            raise
+        why = Doubt(
+            "NCA gives no clearance or volume, as the dose's unit does not suit the results'."
+        )
+        entry["dose"] = noted("none", why)
+        working = draft.data().derived(made).working
+    samples, owners = working.analysis.samples, working.values["profile"].reset_index(drop=True)
+    places = owners.drop_duplicates()
+    return working.profiles.assign(
+        samples=(samples["time"] > 0).groupby(samples["profile"]).sum(),
+        place=pd.Series(places.index, places.to_numpy()),
+    )
+
+
+def _keep_rich(draft: Draft, made: str, profiles: pd.DataFrame) -> None:
+    """Figures leave out placebo, and the doses after which few samples were drawn."""
+    dataset, where = draft.dataset(made), Where()
+    if placebo := sorted(filter(is_placebo, filter(None, profiles["treatment"].unique()))):
+        where = where.also(one_of("TRTA", placebo, negated=True), "Placebo has no PK parameters.")
+    if column := next(filter(dataset.holds, (standard.DOSING_INTERVAL, *standard.VISIT)), None):
+        doses = dataset.categories(column)[profiles["place"].to_numpy()]
+        shares = (profiles["rich"] | profiles["urine"]).groupby(doses).mean()
+        if 0 < len(thin := list(shares.index[shares < 0.5])) < len(shares):
+            why = "Too few samples followed those doses for their parameters to be summarised."
+            where = where.also(one_of(column, thin, negated=True), why)
+    draft.conditions[made] = where
+
+
+def usual_parameters(offer: Offer) -> list[str] | None:
+    """Of the many that NCA gives, those that a report usually shows. None for a sponsor's own."""
+    if offer.name in offer.draft.files:
+        return None
+    dataset = offer.dataset
+    valued = present(param_codes(dataset)[dataset.matches("not missing(AVAL)")])
+    return [code for code in _USUAL if code in valued]
+
+
+def add_escalation(choice: Choice, dose: str | None, alike: str) -> None:
+    """`dose` is the column in which the arms differ. `alike` selects those that differ only so."""
+    offer = choice.offer
+    if dose or (len(present(choice.rows["series"])) == 1 and choice.text("DOSEA").ne("").any()):
+        usual = choice.keys["params"]
+        params = [
+            code for code in ("CMAX", "AUCTAU" if "AUCTAU" in usual else "AUCLST") if code in usual
+        ]
+        where = choice.where.also(alike, "Only these arms differ in nothing but their dose.")
+        why = "Add the protocol's `limits` and the `next_doses`."
+        keys = choice.settings(where if alike else None) | {"params": noted(params, why)}
+        offer.add("pk-escalation", "pk_escalation", **keys)
+
+
+def add_review(offer: Offer) -> None:
+    if offer.name in offer.draft.files:
+        return
+    population, where = offer.subjects("pk")
+    keys = {"population": population, "where": where.setting()}
+    offer.add("nca-review", "nca_review", **keys)
+    if "RCAMINT" in param_codes(offer.dataset).categories:
+        offer.add("urine-recovery", "urine_recovery", **keys)

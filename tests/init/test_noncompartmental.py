@@ -1,0 +1,107 @@
+"""Folders that have concentrations and no PK parameters: sheets, SDTM and a modeller's table."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from pkreport.errors import InputError
+from pkreport.init import write_study_file
+from pkreport.plan import load_plan, open_study
+from pkreport.study import Study
+from pkreport.trial.dataset import StudyData
+
+TIMES = {"Predose": 0, "30 min": 0.5, "1 h": 1, "2 h": 2, "4 h": 4, "8 h": 8, "24 h": 24}
+
+
+def long_sheet():
+    """Each concentration is its subject's Cmax at 1 h, and halves every 4 h from then on."""
+    rows = [
+        (1001 + number, dose, label, dose * (1 + number / 10) * min(time, 0.5 ** ((time - 1) / 4)))
+        for number, dose in enumerate([10, 10, 10, 30, 30, 30])
+        for label, time in TIMES.items()
+    ]
+    sheet = pd.DataFrame(rows, columns=["Subject", "Dose (mg)", "Nominal Time", "Conc (ng/mL)"])
+    return sheet.replace({"Conc (ng/mL)": {0: "BLQ<(0.0500)"}})
+
+
+def by_times():
+    wide = long_sheet().pivot(index=["Subject", "Dose (mg)"], columns="Nominal Time")
+    return wide.droplevel(0, axis=1)[list(TIMES)].reset_index().assign(Units="ng/mL")
+
+
+def by_subjects():
+    wide = long_sheet().pivot(index="Nominal Time", columns="Subject", values="Conc (ng/mL)")
+    return wide.loc[list(TIMES)].set_axis(list(TIMES.values())).reset_index(names="Time (h)")
+
+
+def sdtm():
+    sheet = long_sheet()
+    subjects, hours = "X-" + sheet["Subject"].astype(str), sheet["Nominal Time"].map(TIMES)
+    drawn = pd.Timestamp("2024-03-01 08:00") + pd.to_timedelta(hours.replace(0, -0.2), "h")
+    pc = {"USUBJID": subjects, "PCTESTCD": "DRUG", "PCSTRESC": sheet["Conc (ng/mL)"]}
+    pc |= {"PCSTRESU": "ng/mL", "PCELTM": hours.map("PT{:g}H".format)}
+    pc |= {"VISIT": np.where(hours < 24, "DAY 1", "DAY 2"), "PCDTC": drawn.dt.strftime("%FT%H:%M")}
+    ex = {"USUBJID": subjects, "EXTRT": "DRUG", "EXDOSE": sheet["Dose (mg)"], "EXDOSU": "mg"}
+    ex |= {"EXROUTE": "ORAL", "EXSTDTC": "2024-03-01T08:00"}
+    return {"pc": pd.DataFrame(pc), "ex": pd.DataFrame(ex).drop_duplicates()}
+
+
+def nonmem():
+    sheet = long_sheet().set_axis(["ID", "AMT", "TIME", "DV"], axis=1)
+    doses = sheet["TIME"] == "Predose"
+    sheet = sheet.assign(TIME=sheet["TIME"].map(TIMES), EVID=doses.astype(int))
+    return sheet.assign(AMT=sheet["AMT"].where(doses), DV=sheet["DV"].mask(doses))
+
+
+def write(folder, tables):
+    for name, rows in tables.items():
+        rows.to_csv(folder / f"{name}.csv", index=False)
+    return folder
+
+
+@pytest.mark.parametrize(
+    ("tables", "clearance"),
+    [
+        ({"results": long_sheet()}, "L/h"),
+        ({"results": by_times()}, "L/h"),
+        ({"results": by_subjects()}, ""),
+        (sdtm(), "L/h"),
+        ({"pk": nonmem()}, ""),
+    ],
+    ids=["long", "times", "subjects", "sdtm", "nonmem"],
+)
+def test_a_bare_folder_gets_its_parameters(tmp_path, tables, clearance):
+    study = open_study(write(tmp_path, tables), only=["pk-parameters", "nca-review"])
+    adpp = StudyData(study.store).derived("ADPP").rows.set_index("PARAMCD")
+    assert adpp["AVAL"]["CMAX"].tolist() == pytest.approx([10, 11, 12, 39, 42, 45])
+    assert adpp["AVAL"]["LAMZHL"].tolist() == pytest.approx([4] * 6)
+    assert set(adpp["AVALU"]["CLFO"]) == {clearance}
+    topics = {reading.topic for reading in study.output("pk-parameters").readings}
+    assert topics >= {"NCA route", "NCA dose", "NCA times"}
+
+
+def test_the_day_of_a_sample_is_not_taken_for_the_day_of_a_dose(write_study):
+    first = long_sheet().assign(Day=lambda rows: np.where(rows["Nominal Time"] == "24 h", 2, 1))
+    keys = "derive: {adpc: {kind: lab_sheet, data: sheet}}"
+    sheet = pd.concat([first, first.assign(Day=first["Day"] + 6)]).astype(str)
+    adpc = StudyData(Study(load_plan(write_study(keys, sheet=sheet))).store).derived("ADPC").rows
+    last = adpc[adpc["ATPT"] == "24 h"][["AVISIT", "ATPTREF", "NFRLT"]].drop_duplicates()
+    assert last.to_numpy().tolist() == [["Day 2", "Day 1", 24], ["Day 8", "Day 7", 168]]
+    assert adpc[["TRTA", "AVALC", "ALLOQ"]].iloc[0].tolist() == ["10 mg", "BLQ", 0.05]
+
+
+def test_unknown_headings_give_a_study_file_to_fill_in(tmp_path):
+    write(
+        tmp_path, {"results": long_sheet().set_axis(["Proband", "Dosis", "Zeit", "Wert"], axis=1)}
+    )
+    write_study_file(tmp_path, file := tmp_path / "study.yml")
+    with pytest.raises(
+        InputError, match=r"concentration: is required.*Proband, Dosis, Zeit and Wert"
+    ):
+        Study(load_plan(file)).output("pk-parameters")
+    text = file.read_text()
+    for heading in ("Proband", "Zeit", "Wert"):
+        text = text.replace("# Fill in.", heading, 1)
+    file.write_text(text)
+    results = Study(load_plan(file)).output("pk-parameters").results
+    assert results.query("param == 'CMAX' and stat == 'max'")["value"].tolist() == [45]
