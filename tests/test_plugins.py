@@ -16,6 +16,8 @@ from pkreport.config.plugins import load_plugin
 from pkreport.disk import write_files
 from pkreport.errors import InputError, LeftOut
 from pkreport.layout.own.plugged import plugged_kind
+from pkreport.plan import load_plan
+from pkreport.study import Study
 from scripts.manual.examples import DOCS, code_blocks
 from tests.builds import ROOT
 from tests.helpers import table
@@ -107,12 +109,30 @@ def empty(records):
     return None
 
 
+@plugin.derivation()
+def stranger(records):
+    return pd.DataFrame({"subject": ["nobody"]})
+
+
+def manuals_derivation():
+    names = {}
+    exec(code_blocks(DOCS / "extending.md", "python")[1], names)
+    return names["peak"]
+
+
+peak = manuals_derivation()
+
+
 @pytest.fixture(autouse=True)
 def plugged(monkeypatch):
     """The functions above, as if they were installed."""
     names = {name: f"{__name__}:{name}" for name in ("silent", "harmless", "telling", "empty")}
     names |= {"broken": "no_such_package:kind", "bare": f"{__name__}:inside"}
     points = [EntryPoint(name, value, "pkreport.kinds") for name, value in names.items()]
+    points += [
+        EntryPoint(name, f"{__name__}:{name}", "pkreport.derivations")
+        for name in ("peak", "stranger")
+    ]
     monkeypatch.setattr(installed, "_entry_points", lambda: points)
     yield
     load_plugin.cache_clear()
@@ -156,3 +176,35 @@ def test_one_that_reveals_the_arm_is_left_out_of_a_blinded_build(figure):
 def test_a_fault_in_a_plugin_is_the_users_and_is_named(figure, kind, keys, message):
     with pytest.raises(InputError, match=message):
         figure(kind, {"adlb": ADLB}, **keys)
+
+
+def derived_study(write_study, build=None, **entry):
+    figures = [{"id": "f", "kind": "harmless", "data": "peaks", "group": "none"}]
+    keys = {"derive": {"peaks": {"data": "adlb", **entry}}, "figures": figures}
+    return Study(load_plan(write_study(keys, adlb=ADLB), **(build or {})))
+
+
+def test_the_manuals_derivation_gives_a_dataset_that_leads_back_to_its_records(write_study):
+    study = derived_study(write_study, kind="peak", where="AVAL < 5", factor=10)
+    output = study.output("f")
+    assert output.results["value"].tolist() == [(20 + 40) / 2]
+    (derived,) = study.report([output]).derived
+    found = derived.rows[["USUBJID", "PARAMCD", "AVAL", "SRCROWS"]].to_numpy().tolist()
+    assert found == [["S-1", "CRP", 20, "1-2"], ["S-2", "CRP", 40, "3"]]
+    assert "ADLB" in output.sources
+    other = derived_study(write_study, kind="peak", where="AVAL < 5", factor=2)
+    assert other.plan.settings_of("f") != study.plan.settings_of("f")
+
+
+@pytest.mark.parametrize("build", [{"blind": True}, {"subjects": False}])
+def test_a_derivation_too_must_say_what_it_reveals(write_study, build):
+    study = derived_study(write_study, build, kind="stranger")
+    with pytest.raises(LeftOut, match="does not say what it reveals"):
+        study.output("f")
+    assert not study.report([]).derived
+    assert len(derived_study(write_study, build, kind="peak").output("f").results) == 1
+
+
+def test_a_fault_in_a_derivation_is_named(write_study):
+    with pytest.raises(InputError, match=r"(?s)derive.peaks.kind.*stranger.*needs a `subject`"):
+        derived_study(write_study, kind="stranger").output("f")

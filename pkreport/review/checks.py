@@ -100,7 +100,10 @@ def _review_settings(data: StudyData) -> Iterator[str]:
         for name in [name for name in given if name not in names]:
             yield f"`{key}` is not applied, as {data.store.absent(name)}"
     used = {figure.data for figure in data.plan.figures}.union(standard.SUBJECT_DATASETS)
-    datasets = [data.dataset(name) for name in names if name in used]
+    datasets = []
+    for name in filter(used.__contains__, names):
+        with suppress(LeftOut):  # A plug-in's, which this build may not run.
+            datasets.append(data.dataset(name))
     for dataset in datasets:
         for column in file.columns.get(dataset.name, ()):
             dataset.column(column)
