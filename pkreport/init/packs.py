@@ -1,13 +1,15 @@
 """A pack laid over what `init` proposes.
 
 The pack says which outputs there are, in what order and under what numbers. The proposals know how
-these data must be selected and grouped.
+these data must be selected and grouped. An entry that the pack skips is one for some designs only,
+and is made where it is proposed.
 """
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 from pkreport.config.library import find_standard
@@ -16,13 +18,14 @@ from pkreport.config.yaml_file import read_yaml
 from pkreport.errors import InputError, LeftOut
 from pkreport.init.draft import Draft, Figure, Where
 from pkreport.init.offer import Offer
+from pkreport.init.standards import standard_selection
 from pkreport.init.text import Noted, bare
 from pkreport.model.reading import Reading
 from pkreport.trial.roles import role_by_name
 
 Entry = dict[str, Any]
 
-_NAMING = ("id", "kind", "standard", "data")
+_NAMING = ("id", "kind", "standard", "data", "skip")
 _PROPOSED_ONLY = ("concentrations", "parameters", "antibodies")
 """Their records need choices that only a proposal makes, such as of the specimen."""
 
@@ -32,11 +35,14 @@ def apply_pack(draft: Draft, name: str, offers: Sequence[Offer]) -> None:
     pack = read_yaml(pack_file(name)).plain()
     entries = [{"id": entry.get("standard"), **entry} for entry in pack["figures"]]
     proposed, draft.figures = draft.figures, []
-    wanted = {figure.id: _entry_for(figure, entries) for figure in proposed}
+    roles = {name.lower(): role for role, names in draft.roles.items() for name in names}
+    wanted = {one.id: _entry_for(one, roles.get(one.keys["data"], ""), entries) for one in proposed}
     reasons, draft.unused = draft.unused, {}
     for entry in entries:
         start, role = len(draft.figures), _role(entry)
-        draft.figures += (figure for figure in proposed if wanted[figure.id] is entry)
+        draft.figures += _proposals(entry, proposed, wanted)
+        if len(draft.figures) == start and "skip" in entry:
+            continue
         if len(draft.figures) == start and role not in _PROPOSED_ONLY:
             _offer(entry, offers)
         if len(draft.figures) > start:
@@ -54,15 +60,32 @@ def apply_pack(draft: Draft, name: str, offers: Sequence[Offer]) -> None:
     draft.keys = {key: pack[key] for key in ("study", "document") if key in pack} | draft.keys
 
 
-def _entry_for(figure: Figure, entries: Sequence[Entry]) -> Entry | None:
+def _entry_for(figure: Figure, role: str, entries: Sequence[Entry]) -> Entry | None:
     """A proposal's id may have an ending, which names its dataset or its part of the study."""
 
     def is_alike(entry: Entry) -> bool:
-        sort = "standard" if "standard" in entry else "kind"
+        if "standard" in entry:
+            return entry["standard"] == figure.keys.get("standard") and _role(entry) == role
         named = f"{figure.id}-".startswith(f"{entry['id']}-")
-        return named and entry[sort] == figure.keys.get(sort)
+        return named and entry["kind"] == figure.keys["kind"] and not figure.keys.get("standard")
 
     return max(filter(is_alike, entries), key=lambda entry: len(entry["id"]), default=None)
+
+
+def _proposals(
+    entry: Entry, proposed: Sequence[Figure], wanted: dict[str, Entry | None]
+) -> list[Figure]:
+    """Copies of the entry's own. `pk-table-by-subject`, which has none, takes `pk-table`'s."""
+    if own := [figure for figure in proposed if wanted[figure.id] is entry]:
+        return [replace(figure, keys=dict(figure.keys)) for figure in own]
+    return [
+        replace(one, keys=one.keys | {"id": one.id.replace(other["id"], entry["id"], 1)})
+        for one in proposed
+        if (other := wanted[one.id])
+        and entry["id"].startswith(f"{other['id']}-")
+        and entry.get("kind") == one.keys["kind"]
+        and "skip" not in entry
+    ]
 
 
 def _usual(entry: Entry) -> Entry:
@@ -87,9 +110,11 @@ def _offer(entry: Entry, offers: Sequence[Offer]) -> None:
     for offer in fitting:
         with suppress(InputError, LeftOut):
             population, where = offer.subjects()
-            if where.clauses and "where" in usual:
-                where = where.also(usual["where"], "")
-            keys = {"population": population, "where": where.setting(), "group": whole.get("group")}
+            keys = {"population": population, "where": where.setting()}
+            if whole["kind"] != "listing":  # A listing shows every record.
+                keys = standard_selection(offer)
+            if "where" in usual:
+                keys["where"] = _both(keys["where"], usual["where"])
             offer.add(entry["id"], whole["kind"], **named, **keys)
 
 
@@ -99,7 +124,11 @@ def _dress(figures: Sequence[Figure], entry: Entry) -> None:
         own = {key: value for key, value in entry.items() if key not in _NAMING}
         if "number" in own and len(figures) > 1:
             own["number"] = f"{own['number']}.{place}"
-        if "where" in own and bare(narrowed := figure.keys.get("where")):
-            both = Where([(bare(narrowed), ""), (own["where"], "")]).setting().value
-            own["where"] = Noted(both, getattr(narrowed, "why", ()))
+        if "where" in own:
+            own["where"] = _both(figure.keys.get("where"), own["where"])
         figure.keys.update(own)
+
+
+def _both(proposed: Any, own: str) -> Noted:
+    clauses = [(clause, "") for clause in (bare(proposed), own) if clause]
+    return Noted(Where(clauses).setting().value, getattr(proposed, "why", ()))

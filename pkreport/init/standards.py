@@ -39,7 +39,7 @@ def add_standards(offer: Offer) -> None:
             return
     elif offer.role in _MEASURED and not _has_figures(offer):
         return
-    keys = _selection(offer)
+    keys = standard_selection(offer)
     for one in wanted:
         if one.name in _OF_EVERYONE:
             _add_of_everyone(offer, one)
@@ -51,7 +51,7 @@ def _has_figures(offer: Offer) -> bool:
     return any(figure.keys["data"].upper() == offer.name for figure in offer.draft.figures)
 
 
-def _selection(offer: Offer) -> dict[str, Any]:
+def standard_selection(offer: Offer) -> dict[str, Any]:
     if offer.role in _MEASURED:
         return choose_measurements(offer).settings()
     population, where = offer.subjects()

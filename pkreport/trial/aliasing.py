@@ -27,7 +27,7 @@ from pkreport.trial.roles import role_of
 NOMINAL = {"AFRLT": "NFRLT", "ARRLT": "NRRLT"}
 """The planned time that stands in for each actual one, which would give away a visit's day."""
 
-_GROUPS = r"TRT(\d\d)?[AP]N?|(ACT)?ARM(CD)?|TRTSEQ[AP]N?|PART|COHORT|DOSEGR|APERIODC?|STUDYID"
+_GROUPS = r"TRT(\d\d)?[AP]N?|(ACT)?ARM(CD)?|TRTSEQ[AP]N?|PART|COHORT|APERIODC?|STUDYID"
 _OF_GROUPS = re.compile(_GROUPS)
 _OF_RECORDS = re.compile(
     _GROUPS
@@ -39,8 +39,9 @@ _OF_RECORDS = re.compile(
     re.VERBOSE,
 )
 _SETS = re.compile(r"(PK|PP|PC|SAF|ITT|FAS|RAND|ENRL)\w*FL")
-_SUPPLIED = ("APERIOD", "APERIODC", "TRTA", "TRTSEQP", "PART", "DOSEGR", "PERVISIT")
-_DOSES = ("DOSEA", "DOSEP", "DOSE", "DOSEU")
+_SUPPLIED = ("APERIOD", "APERIODC", "TRTA", "TRTSEQP", "PART", "PERVISIT")
+_DOSES = ("DOSEA", "DOSEP", "DOSE", "DOSEU", "DOSEGR")
+_MOST_LEVELS = 12
 _SAMPLE_TIMES = ("TLST", "LAMZLL", "LAMZUL")
 """Parameters that are the actual times of late samples."""
 
@@ -79,10 +80,8 @@ def aliased_roster(roster: Dataset, alias: Alias, sets: dict[str, Collection[str
 def aliased_records(dataset: Dataset, subject: str | None, alias: Alias) -> pd.DataFrame:
     """Concentrations or parameters, less the unscheduled samples, which safety data may share."""
     table = _table(dataset, _allowed(dataset), alias, subject)
-    group = next((table[name] for name in ("DOSEGR", "TRTA") if name in table), None)
     for name, column in _table(dataset, _DOSES, alias, subject).drop(columns="USUBJID").items():
-        # A dose that differs within a group may follow the subject's weight.
-        if group is not None and not (column.groupby(group).nunique() > 1).any():
+        if _is_planned(column, table):
             table[name] = column
     flag = "PPSUMXF" if role_of(dataset) == "parameters" else "PKSUMXF"
     table[flag] = np.where(is_excluded(dataset), "Y", "")
@@ -91,6 +90,13 @@ def aliased_records(dataset: Dataset, subject: str | None, alias: Alias) -> pd.D
         kinds = each(dataset.categories(visit), lambda name: name and parse_visit(name).kind)
         hidden |= kinds == "unscheduled"
     return _in_no_telling_order(table[~hidden])
+
+
+def _is_planned(doses: pd.Series, table: pd.DataFrame) -> bool:
+    """Whether doses are a group's, and so do not follow each subject's weight or tolerance."""
+    if "TRTA" in table and table["TRTA"].nunique() > 1:
+        return not (doses.groupby(table["TRTA"]).nunique() > 1).any()
+    return doses.nunique() <= max(1, min(_MOST_LEVELS, table["USUBJID"].nunique() / 3))
 
 
 def _names(dataset: Dataset) -> list[str]:

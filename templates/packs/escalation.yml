@@ -33,19 +33,23 @@ figures:
     section: Pharmacokinetics
     requires: concentrations, from ADPC, PC or a laboratory's sheet
 
+  - {id: pk-individuals, kind: pk_profile, data: adpc, summary: individual, section: Pharmacokinetics, requires: concentrations}
+
   - id: pk-parameters
     kind: pk_parameters
     data: adpp
     section: Pharmacokinetics
     requires: PK parameters, from ADPP or derived from the concentrations
 
-  - id: pk-proportionality
-    kind: pk_parameters
+  - {id: pk-proportionality, kind: pk_parameters, data: adpp, section: Pharmacokinetics, skip: true}
+
+  - id: pk-escalation
+    kind: pk_escalation
     data: adpp
     section: Pharmacokinetics
     requires: PK parameters at two or more doses
 
-  - {standard: events-overview, section: Adverse events, differences: false, total: true, requires: ADSL or DM with ADAE or AE}
+  - {id: ae-overview, kind: ae_overview, data: adae, section: Adverse events, requires: ADSL or DM with ADAE or AE}
 
   - id: events-by-grade
     kind: table

@@ -1,5 +1,6 @@
 # For medical writers and regulators: sections 14 and 16.2 of a study report, in the order of ICH E3.
 # An output that the data cannot give leaves its number free, so that the others keep theirs.
+# Those with `skip` suit only some designs: `--for report` makes them where they apply.
 version: 1
 
 study:
@@ -22,8 +23,16 @@ figures:
   - {number: 14.2.1.1, id: pk-table, kind: pk_table, data: adpc, section: 14.2 Pharmacokinetic data, requires: ADPC}
   - {number: 14.2.1.2, id: pk-profiles, kind: pk_profile, data: adpc, name: Mean profiles, section: 14.2 Pharmacokinetic data, requires: ADPC}
   - {number: 14.2.1.3, id: pk-individuals, kind: pk_profile, data: adpc, name: Individual profiles, summary: individual, section: 14.2 Pharmacokinetic data, requires: ADPC}
+  - {number: 14.2.1.4, id: pk-intervals, kind: pk_profile, data: adpc, section: 14.2 Pharmacokinetic data, skip: true}
+  - {number: 14.2.1.5, id: pk-samples, kind: sparse_pk, data: adpc, section: 14.2 Pharmacokinetic data, skip: true}
+  - {number: 14.2.1.6, id: pk-troughs, kind: pk_profile, data: adpc, section: 14.2 Pharmacokinetic data, skip: true}
   - {number: 14.2.2.1, id: pk-parameters, kind: pk_parameters, data: adpp, section: 14.2 Pharmacokinetic data, requires: ADPP}
-  - {number: 14.2.3.1, id: ada-incidence, kind: ada_incidence, data: adab, section: 14.2 Pharmacokinetic data, requires: ADAB}
+  - {number: 14.2.2.2, id: pk-proportionality, kind: pk_parameters, data: adpp, section: 14.2 Pharmacokinetic data, skip: true}
+  - {number: 14.2.2.3, id: pk-comparison, kind: pk_comparison, data: adpp, section: 14.2 Pharmacokinetic data, skip: true}
+  - {number: 14.2.2.4, id: urine-recovery, kind: urine_recovery, data: adpp, section: 14.2 Pharmacokinetic data, skip: true}
+  - {number: 14.2.3, id: concentration-qtc, kind: concentration_qtc, data: adeg, section: 14.2 Pharmacokinetic data, skip: true}
+  - {number: 14.2.4.1, id: ada-incidence, kind: ada_incidence, data: adab, section: 14.2 Pharmacokinetic data, skip: true}
+  - {number: 14.2.4.2, id: ada-titers, kind: ada_titer, data: adab, section: 14.2 Pharmacokinetic data, skip: true}
 
   - {number: 14.3.1.1, standard: events-overview, section: 14.3.1 Displays of adverse events, requires: ADSL and ADAE}
   - {number: 14.3.1.2, standard: events, section: 14.3.1 Displays of adverse events, requires: ADSL and ADAE}
@@ -93,6 +102,9 @@ figures:
     requires: ADEX
     optional: true
     columns: [trial.subject, TRTA, EXTRT, EXDOSE, EXDOSU, ASTDTM or ASTDT, ASTDY]
+  - {number: 16.2.5.2, id: pk-table-by-subject, kind: pk_table, data: adpc, individual: true, name: Individual concentrations, section: 16.2 Subject data listings, requires: ADPC}
+  - {number: 16.2.6.1, id: pk-parameters-by-subject, kind: pk_parameters, data: adpp, individual: true, dose: null, reference: null, name: Individual PK parameters, section: 16.2 Subject data listings, requires: ADPP}
+  - {number: 16.2.6.2, id: nca-review, kind: nca_review, data: adpp, section: 16.2 Subject data listings, skip: true}
   - number: 16.2.7
     id: event-listing
     kind: listing
