@@ -24,6 +24,7 @@ from pkreport.init.survey import find_roles, open_folder
 from pkreport.init.text import Doubt, Noted, bare, comment, write_yaml
 from pkreport.model.output import Output
 from pkreport.model.reading import Reading
+from pkreport.model.subgroup import Subgroup
 from pkreport.reading.discover import find_datasets
 from pkreport.study import Study
 
@@ -51,8 +52,9 @@ class _Tried(Study):
         super().__init__(plan, draft.opened)
         self._outputs = outputs
 
-    def output(self, id: str) -> Output:
-        return self._outputs.get(id) or super().output(id)
+    def output(self, id: str, subgroup: Subgroup | None = None) -> Output:
+        tried = None if subgroup else self._outputs.get(id)
+        return tried or super().output(id, subgroup)
 
 
 @dataclass(frozen=True)
