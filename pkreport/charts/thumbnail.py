@@ -3,7 +3,11 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from dataclasses import replace
+
+import numpy as np
+import pandas as pd
 
 from pkreport.charts.fonts import text_width, wrap
 from pkreport.charts.panes import Pane, Slots, fit_panes
@@ -33,12 +37,12 @@ _NAME_EMS = 9
 
 
 def thumbnail(chart: Chart, width: float = 272, height: float = 168) -> str:
-    """SVG without titles, legend or statistics, of the first slots and the fullest frame."""
+    """SVG without titles, legend or statistics, of the first slots and the most telling frame."""
     # A plot with slots on both axes is a column of numbers beside the picture.
     drawn = [p for p in chart.plots if NumberAxis in (type(p.x), type(p.y))] or chart.plots
     (pane,) = fit_panes([replace(drawn[0], table=(), title="")], None, intervals=5)
     if chart.animation:
-        pane = pane.frozen_at(_fullest(pane, chart.animation), "")
+        pane = pane.frozen_at(_most_telling(pane, chart.animation), "")
     marks = [
         (_plain(mark), {name: column for name, column in rows.items() if name != "new"})
         for mark, rows in pane.marks
@@ -66,11 +70,20 @@ def _plain(mark: Mark) -> Mark:
     return replace(mark, label="") if isinstance(mark, Reference) else mark
 
 
-def _fullest(pane: Pane, animation: Animation) -> int:
-    """The last of the observed frames that show the most."""
+def _most_telling(pane: Pane, animation: Animation) -> int:
+    """The observed frame whose points are most and lie furthest apart; the last of equals.
+
+    A variant of a series, such as the subjects who have left, adds nothing to a frame.
+    """
+    spreads: Counter[int] = Counter()
+    for rows in (rows for rows in pane.rows_of(Points) if "frame" in rows):
+        points = pd.DataFrame({name: rows.get(name, "") for name in ("frame", "y", "series")})
+        points = points[~points["series"].str.contains("\t")]
+        y = np.log(points["y"].where(points["y"] > 0)) if pane.y.log else points["y"]
+        apart = (y - y.groupby(points["frame"]).transform("median")).abs() ** 0.5
+        spreads.update(apart.groupby(points["frame"]).sum().to_dict())
     observed = [number for number, frame in enumerate(animation.frames) if frame.observed]
-    frames = [rows["frame"] for _, rows in pane.marks if "frame" in rows]
-    return max(reversed(observed), key=lambda n: sum((own == n).sum() for own in frames), default=0)
+    return max(reversed(observed), key=spreads.__getitem__, default=0)
 
 
 def _first(slots: Slots, most: int, width: float) -> Slots:

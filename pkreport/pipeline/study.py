@@ -48,7 +48,9 @@ def write_study(
     computed = compute_outputs(study, plan, inputs, tasks)
     if options.aliases:
         add_aliased(computed, source, options, out)
-    report = study.report(computed.outputs, computed.left_out, options.formats, options.previous)
+    report = study.report(
+        computed.outputs, computed.left_out, options.formats, options.previous, computed.subgroups
+    )
     aliased = {"aliases": True} if options.aliases else {}
     report = replace(report, manifest={"versions": versions(quarto), **report.manifest, **aliased})
 
@@ -101,7 +103,7 @@ def _with_results(downloads: Mapping[str, Sequence[str]], folder: Path) -> dict[
     """The files that the site offers, by figure, with those of the whole study under `""`."""
     offered = {}
     for id, names in downloads.items():
-        tables = [f"{id}.points"] if id else ["results", "accounting", "readings"]
+        tables = [f"{id}.points"] if id else ["results", "subgroups", "accounting", "readings"]
         paths = (f"results/{table}.csv" for table in tables)
         offered[id] = [*names, *(path for path in paths if (folder / path).exists())]
     return offered

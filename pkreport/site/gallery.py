@@ -26,8 +26,11 @@ def glimpse(table: Table, listing: bool) -> Glimpse:
     named = 1 if listing else max(table.stub, 1)
     candidates = range(named, len(table.columns))
     if listing:
-        # What was listed, rather than the arm that many rows share.
-        distinct = {at: len({_value(row, at) for row in table.rows[:200]}) for at in candidates[:3]}
+        # What was listed is in words, and varies more than the arm does.
+        values = {at: {_value(row, at) for row in table.rows[:200]} for at in candidates}
+        distinct = {
+            at: sum(len(v) > 3 and v[0].isalpha() for v in own) for at, own in values.items()
+        }
         column = max(distinct, key=distinct.__getitem__, default=None)
     else:
         column = _most_telling(table, candidates)

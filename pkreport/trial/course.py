@@ -11,7 +11,8 @@ import numpy as np
 from pkreport.columns import each
 from pkreport.trial import dates, events, standard
 from pkreport.trial.dataset import Dataset
-from pkreport.trial.flags import is_yes
+from pkreport.trial.flags import fold
+from pkreport.trial.meanings.subjects import MEANINGS
 from pkreport.trial.results import TEXTS, result_column
 from pkreport.trial.roles import role_of
 
@@ -34,11 +35,8 @@ FACTS = {
 }
 """What a profile says of its subject, each from the first of its columns that ADSL has."""
 
-_DEATH_DATES = ("DTHDT", "DTHDTC")
-_STATUSES = ("EOSSTT", "EOTSTT")
-_REASONS = ("DCSREAS", "DCTREAS", "DCDECOD")
-_WITHDREW = re.compile(r"discontinu|withdr|terminat", re.IGNORECASE)
-_STAYED = re.compile(r"|complet.*|ongoing.*|screen.*fail.*", re.IGNORECASE)
+_DEATH = ("DTHFL", "DTHDT", "DTHDTC")
+_LEAVING = ("EOSSTT", "EOTSTT", "DCDECOD")
 _AS_COLLECTED = re.compile(
     r"(LB|VS|EG|PC|IS)(ORRESU?|STRES[CNU])|AVALC?|A?E?REL|A(E)?ACN|AESDTH"
     r"|CMDOS[EU]|(CM|EX|EC)(DOSFRQ|ROUTE)|DTH(FL|DT|DTC|CAUS)|EO[ST]STT|DC([ST]REAS|DECOD)"
@@ -95,17 +93,12 @@ def find_turns(dataset: Dataset) -> Iterator[Turn]:
                 yield Turn(title, verdict.rows, columns)
     if role != "subjects":
         return
-    died = {name: dataset.categories(name) != "" for name in filter(dataset.shows, _DEATH_DATES)}
-    if dataset.shows(flag := events.DEATH[0]):
-        died[flag] = is_yes(dataset.categories(flag))
-    left = {
-        name: each(dataset.categories(name), lambda status: bool(_WITHDREW.search(status)))
-        for name in filter(dataset.shows, _STATUSES)
-    }
-    left |= {
-        name: each(dataset.categories(name), lambda reason: not _STAYED.fullmatch(reason))
-        for name in filter(dataset.shows, _REASONS)
-    }
-    for title, signs in ((DEATHS, died), (WITHDRAWALS, left)):
-        if signs:
-            yield Turn(title, np.any(list(signs.values()), axis=0), tuple(signs))
+    if columns := tuple(filter(dataset.shows, _DEATH)):
+        yield Turn(DEATHS, np.asarray(MEANINGS["died"].find(dataset)[0]), columns)
+    columns = tuple(filter(dataset.shows, _LEAVING))
+    if any(map(dataset.is_filled, columns)):
+        stopped = np.asarray(MEANINGS["discontinued"].find(dataset)[0])
+        # One who completed the treatment may still have left the study.
+        if "EOSSTT" in columns:
+            stopped = stopped | (each(dataset.categories("EOSSTT"), fold) == fold("DISCONTINUED"))
+        yield Turn(WITHDRAWALS, stopped, columns)

@@ -28,6 +28,13 @@ def test_the_points_are_the_outliers_or_else_all(figure):
     assert len(figure("animated_box", {"adeg": ADEG}, scatter=True).points) == 12
 
 
+def test_the_values_within_a_box_are_there_for_a_followed_subject_unless_subjects_are_not(figure):
+    (unseen,) = plot(figure("animated_box", {"adeg": ADEG})).unseen
+    rows = unseen.data[["subject", "frame", "x", "y"]].values.tolist()
+    assert (len(rows), rows[-2:]) == (11, [["k", 0, 2, 5], ["k", 1, 2, 6]])
+    assert not plot(figure("animated_box", {"adeg": ADEG}, subjects=False)).unseen
+
+
 def test_limits_that_differ_are_a_band_until_the_panels_settle_them(figure):
     output = figure("animated_box", {"adeg": ADEG})
     assert [(band.low, band.high) for band in marks(output, Reference)] == [(8, 9)]

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from pkreport.errors import InputError
-from pkreport.model.plot import Intervals, Lines, Reference
+from pkreport.model.plot import Intervals, Lines, Points, Reference
 from tests.helpers import marks, notes, plot, reasons, stat, table
 
 TWO_DAYS = table("""
@@ -103,3 +103,11 @@ def test_both_scales_are_printed_unless_one_is_set(figure):
     assert figure("pk_profile", {"adpc": TWO_DAYS}).panels[0].blocks[0].switch == "both"
     fixed = figure("pk_profile", {"adpc": TWO_DAYS}, y_axis={"scale": "log"})
     assert fixed.panels[0].blocks[0].switch == "screen"
+
+
+@pytest.mark.parametrize("summary", ["mean", "individual"])
+def test_a_late_time_is_given_as_planned_with_its_unit(figure, summary):
+    late = table("USUBJID,NFRLT,AVAL\na,144,3\na,144.25,12")
+    output = figure("pk_profile", {"adpc": late}, summary=summary, time="NFRLT")
+    about = [text for mark in marks(output, Points) for text in mark.data["about"]]
+    assert [text.rpartition(", ")[2] for text in about] == ["144 h", "144.25 h"]

@@ -14,8 +14,18 @@ from tests.pipeline.trial import run
 
 
 @pytest.fixture
-def site(trial):
-    builder = Builder(Workers(1), Cache(cache_folder()))
+def watchers():
+    """Functions to call at each stage of a build."""
+    return []
+
+
+@pytest.fixture
+def site(trial, watchers):
+    def progress(stage):
+        for watch in watchers:
+            watch(stage)
+
+    builder = Builder(Workers(1), Cache(cache_folder()), progress)
     with previewing(builder, trial.folder, Options(frozenset({"data", "html"})), 0) as site:
         yield site
 
@@ -26,7 +36,7 @@ def status(site, path, host=None):
     return connection.getresponse().status
 
 
-def test_the_browser_follows_edits_and_keeps_the_last_good_site(site, trial, chromium):
+def test_the_browser_follows_edits_and_keeps_the_last_good_site(site, trial, chromium, watchers):
     def edit(**changes):
         trial.settings.update(changes)
         trial.save()
@@ -41,9 +51,16 @@ def test_the_browser_follows_edits_and_keeps_the_last_good_site(site, trial, chr
         expect(page.locator("#preview-error")).to_contain_text("did you mean title", timeout=30_000)
         page.reload()
         expect(page.locator("h1")).to_contain_text("A trial")
-        edit(study={"title": "Revised"})
-        expect(page.locator("h1")).to_contain_text("Revised", timeout=30_000)
+
+        page.goto(f"{site.address}site/figure-box.html")
+        progress = page.locator("#preview-progress")
+        watchers.append(lambda stage: expect(progress).to_contain_text(stage))
+        box, mean = trial.settings["figures"]
+        edit(study={"title": "Revised"}, figures=[box | {"id": "boxes"}, mean])
+        page.get_by_role("link", name="boxes").click()
+        expect(page.locator("header")).to_contain_text("Revised")
         expect(page.locator("#preview-error")).to_be_hidden()
+        expect(progress).to_be_hidden()
 
 
 def test_it_serves_only_the_site_and_only_to_this_machine(site):

@@ -7,7 +7,7 @@ const LEAST_CROWD = 500;
 const AXES = ["x", "y"];
 const LEAST_LENGTH = 150;
 const LEAST_BOX = 4;
-const TICK_ROOM = { x: 72, y: 48 };
+const TICK_ROOM = { x: 56, y: 48 };
 
 const placeOf = ({ subject, x, y }) => `${subject} ${x} ${y}`;
 
@@ -125,11 +125,26 @@ pk.View = class {
     );
   }
 
+  /** Whether the x axis's own labels would collide at this length. */
+  crowdsTicks(length) {
+    const { low, high, log } = this.drawing.x;
+    const warp = log ? Math.log : Number;
+    const labels = this.sets
+      .flatMap(([, set]) => (set.shape === "text" ? set.where("ties", "x tick") : []))
+      .filter(({ x }) => x >= low)
+      .map(({ x, label, size }) => ({
+        at: (length * this.magnify * (warp(x) - warp(low))) / (warp(high) - warp(low)),
+        half: pk.textWidth(label, size) / 2 + 2,
+      }))
+      .sort((a, b) => a.at - b.at);
+    return labels.slice(1).some(({ at, half }, i) => at - half < labels[i].at + labels[i].half);
+  }
+
   /** New ticks for the axes that are zoomed, and for an x axis that has less room than it had. */
   ticks() {
     const { width, x, y } = this.drawing;
     const lengths = { x: x.length + this.holder.clientWidth / this.magnify - width, y: y.length };
-    const squeezed = { x: x.numeric && lengths.x < 0.9 * x.length };
+    const squeezed = { x: x.numeric && lengths.x < 0.9 * x.length && this.crowdsTicks(lengths.x) };
     const fresh = AXES.filter((along) => this.zoom[along] || squeezed[along]).map((along) => {
       const window = this.window(along);
       const intervals = Math.floor(lengths[along] / TICK_ROOM[along]);

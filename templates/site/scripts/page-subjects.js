@@ -152,6 +152,9 @@ async function showProfile(index, position) {
   if (subject !== pk.state.get("subject")) return;
   const groups = index.lanes.map((lanes, i) => ({
     ...lanes,
+    title: index.lanes.some(({ title }, j) => j !== i && title === lanes.title)
+      ? `${lanes.title}, ${lanes.dataset}`
+      : lanes.title,
     records: recordsOf(shard[i], position),
   }));
   const facts = index.facts.map((fact) => [fact.label, pk.plain(pk.column(fact).at(position))]);
