@@ -163,7 +163,8 @@ def _panel_label(records: Slice, column: str, value: str, label: str) -> str:
     if column == standard.PERIOD and label == value and value.isdecimal():
         period = study_design(records.scope.data).period(int(value))
         return period.label if period else f"Period {value}"
-    terse = label == value and (len(value) <= 3 or value == MISSING)
+    short = len(value) <= 3 and not standard.TREATMENT.fullmatch(column)
+    terse = label == value and (short or value == MISSING)
     return f"{'Part' if column == 'PART' else column} {label}" if terse else label
 
 
@@ -190,6 +191,8 @@ def _keep_periods_baselines(records: Slice) -> Slice:
         return records
     for period in (period for period in design.periods if period.baseline):
         kinds = records.categories(baselines.KIND)
+        if period.baseline not in kinds.categories:  # This dataset has baselines of its own.
+            continue
         other = (periods_of(records) == period.number) & ~kinds.isin(["", period.baseline])
         records = records.drop(other, "of another period's baseline", footnote=False)
     return records

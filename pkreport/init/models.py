@@ -26,9 +26,11 @@ def add_comparison(offer: Offer) -> None:
     reference = offer.design.reference(groups) if groups[1:] else None
     if reference and any(map(is_usually_compared, present(choice.rows["param"]))):
         why = "The other groups are compared with this one."
-        offer.add(
-            "pk-comparison", "pk_comparison", **choice.settings(), reference=noted(reference, why)
-        )
+        analytes = choice.rows.groupby("unlike")["series"]
+        # In an interaction of two drugs, each is compared with itself alone.
+        shared = all(reference in present(own) for _, own in analytes)
+        named = noted(reference if shared else None, why)
+        offer.add("pk-comparison", "pk_comparison", **choice.settings(), reference=named)
 
 
 def add_qtc_model(offer: Offer) -> None:

@@ -7,7 +7,7 @@ from typing import Any
 
 from pkreport.init.chapters import Chapter
 from pkreport.init.draft import Draft, Figure, Where, flagged, one_of
-from pkreport.init.text import bare, noted
+from pkreport.init.text import bare
 from pkreport.kinds import OPTIONS
 from pkreport.trial.arms import texts
 from pkreport.trial.baselines import baseline_flag
@@ -55,7 +55,7 @@ class Offer:
         if chapter.section:
             keys["section"] = chapter.section
         if "group" in takes and not bare(keys.get("group")):
-            keys["group"] = noted(chapter.group, "Subjects are grouped by their sequence.")
+            keys["group"] = chapter.group
         return self.draft.add(id + chapter.ending, kind, self.name, **keys)
 
     def leave(self, id: str, reason: str) -> None:
@@ -101,23 +101,22 @@ class Offer:
             return Where(
                 [(f"APERIOD <= {period.number}", "Antibodies are followed from the start.")]
             )
-        clause, why = f"APERIOD = {period.number}", "Each period is reported apart."
+        clause = f"APERIOD = {period.number}"
         if self.role not in _BY_VISIT:
-            return Where([(clause, why)])
+            return Where([(clause, "")])
         types = texts(dataset, "BASETYPE" if dataset.holds("BASETYPE") else None)
         if period.baseline and period.baseline in types.categories:
-            where = Where(
-                [(one_of("BASETYPE", [period.baseline]), "Each period has its baseline.")]
-            )
+            where = Where([(one_of("BASETYPE", [period.baseline]), "")])
         else:
             where = Where()
-        flag = baseline_flag(dataset)
+        flag, why = baseline_flag(dataset), ""
         if (
             period.number > 1
             and flag
             and not dataset.matches(f"{clause} and {flagged(dataset, flag)}").any()
         ):
             clause = f"{clause} or {flagged(dataset, flag)}"
+            why = "A later period has no baseline of its own, so its changes are from the first."
         return where.also(clause, why)
 
     def over_whole_study(self) -> Offer:

@@ -80,13 +80,16 @@ def _place(dataset: Dataset) -> Placed:
             dataset.study.note(Reading(dataset.name, "periods", f"A record with no period {how}."))
         period = np.where(np.isnan(period), found, period)
 
+    visits = arms.texts(dataset, arms.own_column(dataset, standard.VISIT))
+    after = each(visits, follows_treatment)
+    # Some sponsors number screening as period 0, and follow-up as one more than the last.
+    period = np.where(period < 1, first, np.where(after & (period > last), np.nan, period))
     if declared := _declared_baselines(dataset):  # A period's baseline may be taken before it.
         opened = each(arms.texts(dataset, "BASETYPE"), lambda text: declared.get(text, np.nan))
         period = np.where(is_baseline(dataset) & ~np.isnan(opened), opened, period)
     if np.isnan(period).any():
         fill(_by_baseline_type(dataset), "is of the one that its BASETYPE names")
-        visits = arms.texts(dataset, arms.own_column(dataset, standard.VISIT))
-        follow_up = np.isnan(period) & each(visits, follows_treatment)
+        follow_up = np.isnan(period) & after
         moments = _moments(dataset)
         dated = _by_date(dataset, periods, moments)
         ended = periods.over("end", "max").to_numpy(float)

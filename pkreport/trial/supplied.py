@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from pkreport.columns import as_text, each, is_number, recode
+from pkreport.columns import as_text, combine, each, is_number, recode
 from pkreport.errors import LeftOut
 from pkreport.parse.visits import parse_visit, split_period
 from pkreport.trial import arms, standard
@@ -104,9 +104,10 @@ def mixes_doses(dataset: Dataset) -> bool:
     if (column := dose_column(dataset)) is None:
         return False
     visits = arms.texts(dataset, arms.own_column(dataset, standard.VISIT))
+    analytes = map(dataset.categories, filter(dataset.shows, standard.ANALYTE))
     rows = pd.DataFrame(
         {"subject": dataset.subjects(), "arm": record_treatments(dataset), "visit": visits}
-        | {"param": param_codes(dataset), "dose": dataset.values(column)}
+        | {"param": combine([param_codes(dataset), *analytes])[0], "dose": dataset.values(column)}
     )
     rows = rows[rows["dose"] > 0]
     changed = rows.groupby(["subject", "arm", "param"])["dose"].nunique() > 1

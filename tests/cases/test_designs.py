@@ -48,7 +48,7 @@ def test_safety_is_by_starting_dose_in_every_kind(case):
 
 
 def test_pk_is_by_the_dose_taken(case):
-    output = case("dose-increase-pooled").output("pk-parameters")
+    output = case("dose-increase-pooled", "pk-parameters").output("pk-parameters")
     assert by_group(output, "n", visit="Cycle 2 Day 1") == {"100 mg": 1, "200 mg": 5}
     assert stat(output, "geomean", visit="Cycle 2 Day 1")[0] == pytest.approx(503)
 
@@ -85,7 +85,7 @@ def test_a_fed_cohort_stays_out_of_the_power_model(case):
 
 
 def test_one_subject_who_returns_makes_no_crossover(case):
-    study = case("returner-drops-proportionality")
+    study = case("returner-drops-proportionality", "pk-parameters")
     slopes = [
         one for figure in study.plan.figures for one in stat(study.output(figure.id), "slope")
     ]
@@ -97,13 +97,13 @@ def test_one_subject_who_returns_makes_no_crossover(case):
 
 
 def test_with_one_treatment_the_arm_is_the_group(case):
-    output = case("groups-in-adsl-ignored").output("pk-parameters")
+    output = case("groups-in-adsl-ignored", "pk-parameters").output("pk-parameters")
     assert stat(output, "geomean") == pytest.approx([102, 305], abs=0.01)
     assert stat(output, "ratio") == pytest.approx([2.99], abs=0.005)
 
 
 def test_a_combination_is_compared_with_the_treatment_that_it_names(case):
-    study = case("interaction-no-ratio")
+    study = case("interaction-no-ratio", "pk-parameters")
     assert stat(study.output("pk-parameters"), "ratio") == pytest.approx([3])
     assert study_design(StudyData(study.store)).treatments[1] == "Drug 200 mg"
 

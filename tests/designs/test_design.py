@@ -159,7 +159,9 @@ def test_an_sdtm_crossover_is_read_from_its_doses(tmp_path):
         c,Test,5,mg,TREATMENT 1,2024-01-01T08:00
     """)
     ae = table("USUBJID,AEDECOD,AETRTEM,AESTDTC\na,Rash,Y,2024-01-09\nb,Rash,Y,2024-01-02")
-    study = open_study(save(tmp_path / "sdtm", dm=dm, ex=ex, ae=ae))
+    study = open_study(
+        save(tmp_path / "sdtm", dm=dm, ex=ex, ae=ae), only=["ae-overview", "demographics"]
+    )
     events = study.output("ae-overview")
     found = [
         stat(events, name, column, category="any")
@@ -172,7 +174,9 @@ def test_an_sdtm_crossover_is_read_from_its_doses(tmp_path):
 def test_the_placebos_of_several_cohorts_are_pooled(tmp_path):
     adsl = roster("Cohort 1: Placebo", "Cohort 1: X 5 mg", "Cohort 2: Placebo", "Cohort 2: X 9 mg")
     adae = table("USUBJID,AEDECOD,TRTEMFL,TRTA\ns2,Rash,Y,Cohort 2: Placebo")
-    events = open_study(save(tmp_path / "adam", adsl=adsl, adae=adae)).output("ae-overview")
+    events = open_study(save(tmp_path / "adam", adsl=adsl, adae=adae), only=["ae-overview"]).output(
+        "ae-overview"
+    )
     assert stat(events, "percent", group="Placebo", category="any") == [50]
 
 
@@ -198,3 +202,14 @@ def test_a_changed_dose_follows_adsl_and_another_name_for_an_arm_does_not(data):
     study = data(adsl=adsl, adlb=adlb)
     assert list(record_treatments(study.dataset("ADLB"))) == ["Placebo", "Low", "X 9 mg", "X 9 mg"]
     assert [reading.setting for reading in study.readings] == ["design: {groups: TRT01A}"]
+
+
+def test_a_dataset_without_the_periods_baselines_keeps_its_records(figure):
+    rows = simulate("extension")
+    datasets = {
+        "advs": rows["advs"].query("APERIOD == 1").assign(BASETYPE="LAST"),
+        "adsl": rows["adsl"],
+    }
+    design = {"periods": {1: {"baseline": "DOUBLE-BLIND"}, 2: {"baseline": "OPEN-LABEL"}}}
+    output = figure("mean_by_visit", datasets, {"design": design})
+    assert stat(output, "n", visit="Week 4") == [8, 8]

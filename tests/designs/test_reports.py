@@ -152,3 +152,17 @@ def test_several_studies(report):
     expected = 100 * np.average(risks["Drug 30 mg"] - risks["Placebo"], weights=weights)
     found = stat(events, "risk_difference", param="Headache", group="Drug 30 mg")
     assert found == pytest.approx([expected])
+
+
+def test_each_analyte_of_an_interaction_is_compared_with_its_own_drug_alone(tmp_path):
+    frames = simulate("fixed-sequence")
+    probe = frames["adpp"].query("PARAMCD == 'CMAX'").assign(PPCAT="Midazolam")
+    drug = probe.assign(
+        PPCAT="Drug",
+        DOSEA=200.0,
+        AVAL=np.where(probe["APERIOD"] == 1, 1, 0.5) * (probe.index + 1) ** 0.01,
+    )
+    drug.loc[drug["APERIOD"] == 1, ["APERIOD", "TRTA", "TRTP"]] = 2, "Drug 200 mg", "Drug 200 mg"
+    folder = write_folder(tmp_path, {"adsl": frames["adsl"], "adpp": pd.concat([probe, drug])})
+    output = open_study(folder, only=["pk-comparison"]).output("pk-comparison")
+    assert set(stat(output, "ratio", "panel")) == {"Midazolam", "Drug"}
