@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from typing import Any, Literal
+from typing import Any
 
 import pandas as pd
 
@@ -13,7 +13,7 @@ from pkreport.config.base import ColumnName, ExpressionText, Settings
 from pkreport.config.figure import FigureOptions
 from pkreport.errors import InputError, Problem
 from pkreport.expr import parse
-from pkreport.model.output import Column, Finding, Output, Row, Table
+from pkreport.model.output import Column, Finding, Output, Row, Table, Topic
 from pkreport.model.subgroup import Subgroup
 from pkreport.trial import standard
 from pkreport.trial.catalog import Store
@@ -63,7 +63,7 @@ class Scope:
 
     def find(
         self,
-        topic: Literal["Safety", "ADA", "Data"],
+        topic: Topic,
         text: str,
         evidence: pd.DataFrame | None = None,
         panel: str = "",

@@ -63,8 +63,13 @@ def texts(dataset: Dataset, name: str | None) -> pd.Categorical:
 
 
 def role_by_layout(dataset: Dataset) -> Role:
-    """Its role by its name and the names of its columns, for which no value is read."""
-    return find_role(dataset.name, dataset.source.columns)[0]
+    """Its role by its name and its columns' names. Only if those do not tell are its codes read."""
+    role = find_role(dataset.name, dataset.source.columns)[0]
+    code = next(filter(dataset.shows, standard.PARAM_CODE), None)
+    if role in ("", "other") and code:
+        codes = list(filter(None, dataset.categories(code).categories))
+        return find_role(dataset.name, dataset.source.columns, codes)[0]
+    return role
 
 
 def stated_periods(dataset: Dataset) -> np.ndarray:

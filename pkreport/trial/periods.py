@@ -165,7 +165,8 @@ def _tells_periods(data: StudyData, name: str, listed_elsewhere: bool) -> bool:
         if name in standard.SUBJECT_DATASETS or (listed_elsewhere and role in _UNSURE):
             return False
         if not listed_elsewhere:
-            return bool(role and dataset.rows and len(_from_records(dataset, False)))
+            known = role or dataset.shows(standard.PERIOD)
+            return bool(known and dataset.rows and len(_from_records(dataset, False)))
         numbered = dataset.shows(standard.PERIOD) or role in (*_PK, "doses")
         if not numbered or not (data.plan.blind or _treatments(dataset) is not None):
             return False

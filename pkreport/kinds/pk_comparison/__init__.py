@@ -60,6 +60,8 @@ def _fits(facet: Facet, named: str | None) -> list[Fitted]:
         return []
     within = is_within_subject(facet.records, facet.frame)
     usual = "replicate" if options.scaling == "fda" else "fixed" if within else "welch"
+    if not within and not options.model:
+        _doubt_unpaired(facet)
     measures = list(modelled(facet))
     return [
         fit_comparison(facet, measure, test, reference, options.model or usual)
@@ -68,6 +70,16 @@ def _fits(facet: Facet, named: str | None) -> list[Fitted]:
         for measure in measures
         if (measure.rows["series"] == test).any()
     ]
+
+
+def _doubt_unpaired(facet: Facet) -> None:
+    treatments = facet.frame.groupby("subject", observed=True)["series"].nunique()
+    if (treatments > 1).mean() > 0.5:
+        facet.records.scope.warn(
+            "Most subjects have several of these treatments, but the design is no crossover and no "
+            "fixed sequence, so the ratios compare them as separate groups. To compare within "
+            "subjects, set `model: fixed`. To keep this, set `model: welch`."
+        )
 
 
 def _find_outside(facet: Facet, fits: list[Fitted]) -> None:
