@@ -6,6 +6,8 @@ import difflib
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+_FEW_CHOICES, _LIKELIEST = 12, 8
+
 
 @dataclass(frozen=True)
 class Problem:
@@ -58,11 +60,23 @@ def near_matches(word: str, choices: Iterable[str], most: int = 3) -> list[str]:
 
 
 def suggest(word: str, choices: Iterable[str]) -> str:
-    """The end of a message about an unknown name: its nearest match, else the choices."""
+    """The end of a message about an unknown name: its nearest match, else the choices.
+
+    Of many choices, those that are most like the name are given.
+
+    >>> suggest("liver", [*"abcdefghijkl", "liver_function_tests"])[:53]
+    '; of the 13 choices, the likeliest are liver_function'
+    """
     names = list(choices)
     if close := near_matches(word, names, 1):
         return f"; did you mean {close[0]}?"
-    if not names:
-        return "."
-    more = f" and {len(names) - 12} more" if len(names) > 12 else ""
-    return f"; choose from {', '.join(names[:12])}{more}."
+    if len(names) <= _FEW_CHOICES:
+        return f"; choose from {', '.join(names)}." if names else "."
+    likeliest = sorted(names, key=lambda name: _likeness(word, name), reverse=True)[:_LIKELIEST]
+    return f"; of the {len(names):,} choices, the likeliest are {', '.join(likeliest)}."
+
+
+def _likeness(word: str, name: str) -> tuple[int, float]:
+    """The longest run of letters that they share counts first."""
+    matcher = difflib.SequenceMatcher(None, word.casefold(), name.casefold())
+    return matcher.find_longest_match().size, matcher.ratio()

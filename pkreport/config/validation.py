@@ -68,6 +68,7 @@ def locate(tree: Node, key: Key, message: str, prefix: str = "", detail: str = "
             name = f"{name}.{step}" if name else step
         elif listed:
             name += f"[{step}]"
+    message = f"{message} {node.comma}" if node.cut_off else message
     return Problem(message, node.file, node.line, name, detail)
 
 

@@ -7,6 +7,7 @@ Scalars stay text, and each setting converts its own: `14.10` keeps its zero as 
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -22,6 +23,10 @@ from pkreport.provenance import input_file
 
 _NULL = "tag:yaml.org,2002:null"
 _BACKSLASH = "Between \"double quotes\" a backslash starts an escape. Use 'single quotes'."
+_COMMA = (
+    "Inside {braces} a comma ends the value. Put text that holds a comma in 'quotes', "
+    "and a list in [brackets]."
+)
 _MERGE = "tag:yaml.org,2002:merge"
 
 
@@ -30,6 +35,24 @@ class Node:
     value: dict[str, Node] | list[Node] | str | None
     file: str
     line: int | None
+    cut_off: str = ""
+    """The text after a comma that ended this value inside {braces}, and so was never read."""
+
+    @property
+    def comma(self) -> str:
+        """What to tell the user about `cut_off`."""
+        return f'It ends at its comma, so "{self.cut_off}" is not read. {_COMMA}'
+
+    def cut_short(self, key: str = "") -> Iterator[tuple[str, Node]]:
+        """Every value in this tree that a comma cut short, with its key."""
+        if self.cut_off:
+            yield key, self
+        if isinstance(self.value, dict):
+            for name, node in self.value.items():
+                yield from node.cut_short(name)
+        elif isinstance(self.value, list):
+            for node in self.value:
+                yield from node.cut_short(key)
 
     def plain(self) -> Any:
         """As dictionaries, lists and text. A key that is left empty counts as not given."""
@@ -86,6 +109,8 @@ def _syntax_problem(error: Exception, text: str, file: str) -> Problem:
         remedy = "Indent with spaces, not tabs."
     elif "double-quoted" in str(error.context) and "\\" in line:
         remedy = _BACKSLASH
+    elif "flow mapping" in str(error.context) and "," in line[: error.problem_mark.column]:
+        remedy = f"{_COMMA} Check also that every brace and quote is closed."
     elif "single document" in str(error.context):
         remedy = "Keep one study in a file."
     else:
@@ -130,6 +155,7 @@ class _Tree:
     def _mapping(self, node: nodes.MappingNode, depth: int) -> dict[str, Node]:
         merged: dict[str, Node] = {}
         own: dict[str, Node] = {}
+        last = ""
         for key, value in node.value:
             line, child = key.start_mark.line + 1, self.grow(value, depth + 1)
             if key.tag == _MERGE:
@@ -140,9 +166,20 @@ class _Tree:
             elif not isinstance(key, nodes.ScalarNode):
                 message = "text that starts with { or [ must stand in 'quotes'."
                 raise InputError(Problem(message, self.file, line))
+            elif last and _lacks_colon(node, key, value):
+                rest = ", ".join(filter(None, (own[last].cut_off, key.value)))
+                own[last] = replace(own[last], cut_off=rest)
+                own.setdefault(key.value.strip(), child)
             elif (name := key.value.strip()) in own:
                 message = f"{name} is given twice, first on line {own[name].line}. Keep one."
                 raise InputError(Problem(message, self.file, line))
             else:
                 own[name] = replace(child, line=line)
+                last = name if isinstance(child.value, str) else ""
         return merged | own
+
+
+def _lacks_colon(mapping: nodes.MappingNode, key: nodes.Node, value: nodes.Node) -> bool:
+    """As AST does in `{params: ALT, AST}`."""
+    bare = value.start_mark.index == key.end_mark.index and not key.value.endswith(":")
+    return bool(mapping.flow_style and bare)

@@ -18,6 +18,7 @@ def gather_readings(data: StudyData, outputs: Sequence[Output]) -> tuple[Reading
     readings = [
         *data.readings,
         *data.plan.readings,
+        *_cut_values(data),
         *(reading for output in outputs for reading in output.readings),
         *_of_files(data, outputs),
         *(Reading("", "left out", f"{name}: {why}") for name, why in data.plan.unused),
@@ -26,6 +27,12 @@ def gather_readings(data: StudyData, outputs: Sequence[Output]) -> tuple[Reading
     used = {pair for output in outputs if output.noun != "Listing" for pair in output.consulted}
     readings = [one for one in readings if (one.dataset, one.unused) not in used]
     return tuple(sorted(dict.fromkeys(readings), key=lambda one: (not one.doubt, one.dataset)))
+
+
+def _cut_values(data: StudyData) -> Iterator[Reading]:
+    for key, node in data.plan.tree.cut_short():
+        reading = f'In {node.file}, line {node.line}, `{key}` is read as "{node.value}".'
+        yield Reading("", "study file", reading, node.comma, doubt=True)
 
 
 def as_warnings(readings: Iterable[Reading]) -> list[Finding]:

@@ -325,6 +325,11 @@ class Dataset:
             raise LeftOut("It reads a column that may reveal the arm.")
         if supplied := self._supplied(name):
             return supplied
+        if others := standard.stand_ins(name, dict.fromkeys(known)):
+            raise ColumnError(
+                f"{self.name} has no column {name}, but it has {listed(others, 3)}. Name that "
+                f"instead, or define `columns: {{{self.name.lower()}: {{{name}: {others[0]}}}}}`."
+            )
         hint = (parse(expression).suggest if expression else suggest)(name, dict.fromkeys(known))
         raise ColumnError(f"{self.name} has no column {name}{hint}")
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Collection
 
 SUBJECT_DATASETS = ("ADSL", "DM")
 SUBJECT = ("USUBJID", "SUBJID")
@@ -59,6 +60,51 @@ _NUMBERS = {
     "ATPT": TIME_ORDER,
     "PCTPT": TIME_ORDER,
 }
+
+_ALIKE = (
+    r"AVAL|(PC|PP|IS|LB|VS|EG|QS)STRESN|DV|CONC",
+    r"AVALC|(PC|PP|IS|LB|VS|EG|QS)(STRESC|ORRES)",
+    r"AVALU|(PC|PP|IS|LB|VS|EG|QS)STRESU",
+    r"PARAMCD|\w\wTESTCD",
+    r"PARAM|\w\wTEST",
+    r"A?VISIT",
+    r"AVISITN|VISITNUM",
+    r"ATPT|\w\wTPT",
+    r"TRT(01)?A|ACTARM",
+    r"TRT(01)?P|ARM",
+    r"TRT(01)?[AP]|(ACT)?ARM",
+    r"AEBODSYS|AESOC",
+    r"AEDECOD|AETERM",
+    r"AE?SEV",
+    r"AE?REL",
+    r"A(E?TOXGR)N?|LBTOXGR",
+    r"ADY|(PC|IS|LB|VS|EG)DY",
+    r"ADTM?|(PC|IS|LB|VS|EG)DTC",
+    r"ASTDTM?|(AE|CM|EX)STDTC",
+    r"AENDTM?|(AE|CM|EX)ENDTC",
+    r"N[FR]RLT|NOMTIME|PCTPTNUM",
+    r"A[FR]RLT|TIME",
+    r"ANRLO|A1LO|LBSTNRLO",
+    r"ANRHI|A1HI|LBSTNRHI",
+    r"ANRIND|LBNRIND",
+    r"ABLFL|\w\w(BLFL|LOBXFL)",
+    r"DCSREAS|DCDECOD|DCREASCD",
+    r"TRTSDTM?|RFX?STDTC",
+    r"DOSE[AP]?|EXDOSE|AMT",
+    r"U?SUBJID|SUBJECT|ID",
+)
+"""Columns that hold one idea under the names of different standards, the closest first."""
+
+
+def stand_ins(wanted: str, columns: Collection[str]) -> list[str]:
+    """The columns that hold what an absent one would.
+
+    >>> stand_ins("TRTA", ["ARM", "ACTARM"]), stand_ins("AVAL", ["LBTEST", "LBSTRESN"])
+    (['ACTARM'], ['LBSTRESN'])
+    """
+    patterns = (pattern for pattern in _ALIKE if re.fullmatch(pattern, wanted))
+    found = ([name for name in columns if re.fullmatch(pattern, name)] for pattern in patterns)
+    return next(filter(None, found), [])
 
 
 def companions(column: str) -> tuple[str, ...]:

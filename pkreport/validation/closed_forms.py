@@ -80,6 +80,6 @@ def _incidence() -> Iterator[Check]:
     rows = pd.DataFrame({"USUBJID": list("aabcd"), "TRTEMFL": [*"YYYY", ""]})
     rows = rows.assign(AEBODSYS="Nerves", AEDECOD="Headache")
     results = pkreport.ae_incidence(rows, adsl=adsl).results
-    found = _stats(results[results["category"].str.contains("Headache")])
+    found = _stats(results[results["param"] == "Headache"])
     rule = "Four emergent events in 3 of 8 subjects, and one that is not: a subject counts once"
     return _held(rule, found, n=3, percent=37.5)

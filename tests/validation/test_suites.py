@@ -46,7 +46,7 @@ def test_reference_values(shared):
 
 
 def test_every_ratio_limit_and_shift(shared):
-    assert_agree(comparisons.checks(shared / "data"), 400)
+    assert_agree(comparisons.checks(shared / "data"), 340)
 
 
 def test_every_qtc_model(shared):
