@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from pkreport.stats.rates import poisson_rate
+from pkreport.stats.rates import poisson_rate, rate_difference
 from pkreport.stats.survival import estimate_survival, logrank_test
 
 TIMES = [54, 75, 77, 84, 87, 92, 103, 105, 112, 118]
@@ -65,3 +65,8 @@ def test_poisson_limits_leave_the_stated_tails():
     _, low, high = poisson_rate(7, 2.5, 0.9)
     assert stats.poisson.sf(6, low * 2.5) == pytest.approx(0.05)
     assert stats.poisson.cdf(7, high * 2.5) == pytest.approx(0.05)
+
+
+def test_the_limits_of_a_difference_come_from_those_of_its_rates():
+    # Downwards the two margins are 3 and 4, and upwards 12 and 5.
+    assert rate_difference((10, 7, 22), (6, 1, 10)) == (4, 4 - 5, 4 + 13)

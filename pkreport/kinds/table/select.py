@@ -132,7 +132,7 @@ def _panel(
 ) -> Panel:
     contrast = choose_contrast(facet, options.reference) if options.differences else Contrast()
     groups = dict(facet.groups)
-    if options.total and not options.standard and len(groups) == 1 and "" not in groups:
+    if options.total and len(groups) == 1 and "" not in groups:
         # Other kinds give a lone group no total, but a shell may have the column all the same.
         groups[TOTAL] = replace(EVERYONE, value=TOTAL, label=TOTAL, short=TOTAL, pooled=True)
         members = pd.concat([members, members.assign(series=TOTAL)])

@@ -74,14 +74,16 @@ def prepare_thresholds(source: Source, selected: np.ndarray) -> Counter:
         _refuse_mixed_units(source, selected & ~np.isnan(value))
     directions = {cut.direction for cut in cuts} - {0}
     take = None
+    suffix = f" {block.unit}" if block.unit else ""
+    labels = [text if _has_scale(parse_cut(text)) else text + suffix for text in block.cuts]
     if block.bands:
         take = "min" if directions == {-1} else "max"
         cuts = as_bands(cuts)
-        notes.append("The bands do not overlap: each ends where the next begins.")
-    suffix = f" {block.unit}" if block.unit else ""
+        pairs = zip(cuts, labels, strict=True)
+        labels = [label if cut.direction else _band_text(cut, scale) for cut, label in pairs]
     lines = [
-        Line((text,), _worded(text if _has_scale(parse_cut(text)) else text + suffix), place)
-        for place, text in enumerate(block.cuts)
+        Line((text,), _worded(label), place)
+        for place, (text, label) in enumerate(zip(block.cuts, labels, strict=True))
     ]
 
     def tally(batch: Batch) -> Tally:
@@ -98,6 +100,12 @@ def prepare_thresholds(source: Source, selected: np.ndarray) -> Counter:
     return Counter(
         tally, share_form(source), value, column, heading, needs_value=True, take=take, notes=notes
     )
+
+
+def _band_text(cut: Cut, scale: Cut) -> str:
+    unit = f"x {scale.multiple_of}" if scale.multiple_of else scale.unit
+    low, high = (">=" if cut.holds_low else ">"), ("<=" if cut.holds_high else "<")
+    return f"{low}{cut.low:.10g} to {high}{cut.high:.10g} {unit}".strip()
 
 
 def _worded(cut: str) -> str:
