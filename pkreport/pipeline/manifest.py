@@ -66,6 +66,13 @@ def carry_over(earlier: Path, new: Path) -> list[Path]:
     editable = _editable(earlier) | _editable(new)
     present = entries(earlier, empty_folders=True)
     added = [name for name in present if name not in own or name in differing & editable]
+    # What an open build showed must not stay in a folder that is about to be passed on as safe.
+    inside = _hidden(new) <= _hidden(earlier)
+    if not inside and any("quarto" in Path(name).parts[:2] for name in added):
+        raise InputError(
+            f"The Quarto project in {earlier} holds text or a book that was made from an open "
+            "build, which this one must not show. Name another folder with --out."
+        )
     folders = {folder for name in added for folder in Path(name).parents}
     theirs = [folder for folder in folders if not (new / folder).exists()]
     for name in added:
@@ -80,8 +87,6 @@ def carry_over(earlier: Path, new: Path) -> list[Path]:
                 "Move or rename it."
             )
         _copy(source, target)
-    # What an open build showed must not stay in a folder that is about to be passed on as safe.
-    inside = _hidden(new) <= _hidden(earlier)
     home = new if inside else earlier.with_name(f"{earlier.name}-edited")
     kept = []
     for name in present:

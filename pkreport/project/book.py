@@ -136,7 +136,7 @@ def as_markdown(text: str) -> str:
 
 def _reference(report: Report, templates: Environment) -> bytes:
     """The Word file from which Pandoc takes the paper and the styles."""
-    context = office_context(report) | {"margin": MARGIN}
+    context: dict[str, Any] = {**office_context(report), "margin": MARGIN}
     context["paper"] |= {"size": FONT_SIZE, "sides": sorted(PAPERS[report.document.paper])}
     parts = {name: templates.get_template(f"project/{name}") for name in _WORD_PARTS}
     return zipped({name: part.render(context).encode("utf-8") for name, part in parts.items()})

@@ -53,7 +53,8 @@ def labelled(output: Output) -> Iterator[tuple[Panel, Block | None, str]]:
 def output_files(output: Output, settings: DocumentSettings) -> dict[str, bytes]:
     """`outputs/ID.json`, `results/ID.json`, and each chart as SVG and PNG."""
     long, short = (side - 2 * MARGIN for side in sorted(PAPERS[settings.paper], reverse=True))
-    wording, files, floats = Wording.of(output, settings), {}, []
+    wording, floats = Wording.of(output, settings), []
+    files: dict[str, bytes] = {}
     for panel, block, label in labelled(output):
         notes = list(panel.footnotes) if not block or block is panel.blocks[-1] else []
         entry: Json = {"label": label, "panel": panel.key}

@@ -89,3 +89,11 @@ def test_an_edited_chapter_stays_in_the_book_when_its_section_goes(tmp_path):
         assert listed["chapters"] == ["index.qmd", f"cut-{cut}.qmd", chapter.name]
         assert sorted(file.name for file in book.glob("*.qmd")) == sorted(listed["chapters"])
         assert PARAGRAPH in chapter.read_text("utf-8")
+
+
+def test_a_blinded_build_refuses_a_folder_with_text_from_an_open_one(tmp_path, capsys):
+    chapter = write_in(build(tmp_path, [210, 223, 5], [ALT]))
+    flags = ["--to", "data", "--blind", "--out", str(tmp_path / "out"), "--jobs", "1"]
+    assert main(["build", str(tmp_path / "study.yml"), *flags]) != 0
+    assert "made from an open build" in capsys.readouterr().err
+    assert PARAGRAPH in chapter.read_text("utf-8")
