@@ -22,9 +22,13 @@ _VISIT_NUMBERS = (*standard.VISIT_NUMBERS, "ADY")
 
 
 def _first_known(dataset: Dataset, names: tuple[str, ...]) -> np.ndarray:
-    times = np.full(dataset.rows, np.nan)
+    """Record by record, the first of these numbers that is there. Times come in one unit."""
+    times, unit = np.full(dataset.rows, np.nan), ""
     for name in filter(dataset.has, names):
-        times = np.where(np.isnan(times), read_numbers(dataset, name), times)
+        stated = units.column_units(dataset, name)
+        unit = unit or next(iter(units.commonest_first(stated)), "")
+        values = units.convert(read_numbers(dataset, name), stated, unit)
+        times = np.where(np.isnan(times), values, times)
     return times
 
 

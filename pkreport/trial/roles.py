@@ -182,6 +182,10 @@ def _evidence(columns: list[str], codes: list[str]) -> str:
 
 def role_of(dataset: Dataset) -> Role:
     """An empty dataset has a role too: an ADAE without records says that there were no events."""
+    return dataset.remember("role", _find_role_of)
+
+
+def _find_role_of(dataset: Dataset) -> Role:
     defined = dataset.study.plan.file.columns.get(dataset.name, {})
     code = next(filter(dataset.holds, standard.PARAM_CODE), None)
     codes = list(filter(None, dataset.categories(code).categories)) if code else []

@@ -99,7 +99,7 @@ def unused_columns(
     name: str,
     cells: Sequence[np.ndarray],
     used: Collection[str],
-    seeks_worst: bool = False,
+    seeks_worst: bool,
 ) -> Iterator[Reading]:
     """For one figure: `cells` are the rows, from 0, that each of its numbers pools.
 

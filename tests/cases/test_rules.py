@@ -1,5 +1,6 @@
 """Small studies on which a clinical rule once went wrong. Each expected value is worked by hand."""
 
+import pandas as pd
 import pytest
 
 from pkreport.model.output import Table
@@ -83,7 +84,9 @@ def test_a_limit_in_another_unit_is_converted(case, id):
 def test_a_partial_onset_before_the_first_dose_is_not_emergent(case):
     output = case("partial-onset-dates").output("ae-overview")
     assert stat(output, "n", category="any") == [2]
-    assert reasons(output).get("not treatment-emergent", [1, 2, 3, 6]) == [1, 2, 3, 6]
+    assert [
+        row for use in output.usage for row in use.reasons.get("not treatment-emergent", [])
+    ] == [1, 2, 3, 6]
 
 
 def test_rows_that_are_no_concentrations_draw_no_warning_of_one(case):
@@ -113,11 +116,12 @@ def test_every_exclusion_flag_is_honoured(case, id):
     assert f"excluded by {id.upper()}" in notes(output)
 
 
-def test_changes_from_two_baselines_are_apart(case):
-    results = case("two-baselines-one-line").output("vitals-change").results
-    means = results[(results["stat"] == "mean") & (results["group"] != "Placebo")]
-    panels = means.groupby("visit")["panel"].agg(set)
-    assert not panels["Week 12"] & panels["Week 24"]
+def test_changes_from_two_baselines_are_apart_with_no_setting(shared, figure):
+    folder = shared / "cases" / "trial" / "two-baselines-one-line"
+    data = {name: pd.read_csv(folder / f"{name}.csv") for name in ("advs", "adsl")}
+    output = figure("mean_by_visit", data, y="CHG")
+    assert stat(output, "mean", panel="DOUBLE-BLIND", group="Drug") == [20]
+    assert stat(output, "mean", "visit", panel="OPEN-LABEL") == ["Week 24"]
 
 
 def test_yes_sets_a_flag_everywhere(case):
