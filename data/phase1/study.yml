@@ -11,6 +11,17 @@ populations:
   safety: {label: Safety Set, where: SAFFL = "Y"}
   pk: {label: PK Analysis Set, where: PKFL = "Y"}
 
+derive:
+  # The folder's ADPP comes from another program. `pkreport compare` holds these against it.
+  pkparam:
+    kind: nca
+    data: adpc
+    route: extravascular
+    tau: 24
+    steady_state: ATPTREF = "Day 7"
+    metabolites: {M1: SIMULA}
+    molecular_weight: {SIMULA: 412.5, M1: 428.5}
+
 defaults:
   population: safety
 
@@ -30,10 +41,23 @@ figures:
     suppress: true
   - id: parameters
     kind: pk_parameters
-    data: adpp
+    data: pkparam
     population: pk
-    where: PPCAT = "Simulastat"
+    where: PPCAT = "Simulastat" and PARAMCD in ("CMAX", "TMAX", "AUCTAU", "LAMZHL", "CLFTAU", "ARAUC")
     dose: DOSEA
+  - id: next-dose
+    kind: pk_escalation
+    data: pkparam
+    population: pk
+    where: PPCAT = "Simulastat" and AVISIT = "Day 7"
+    params: [CMAX, AUCTAU]
+    next_doses: [600, 800]
+    limits: {CMAX: 6000, AUCTAU: 50000}
+  - id: slopes
+    kind: nca_review
+    data: pkparam
+    population: pk
+    where: AVISIT = "Day 1" and TRTAN >= 150
   - id: individuals
     kind: pk_profile
     name: Individual profiles

@@ -92,25 +92,23 @@ def _keep_rich(draft: Draft, made: str, profiles: pd.DataFrame) -> None:
     draft.conditions[made] = where
 
 
-def usual_parameters(offer: Offer) -> list[str] | None:
-    """Of the many that NCA gives, those that a report usually shows. None for a sponsor's own."""
-    if offer.name in offer.draft.files:
-        return None
-    dataset = offer.dataset
-    valued = present(param_codes(dataset)[dataset.matches("not missing(AVAL)")])
-    return [code for code in _USUAL if code in valued]
+def keep_usual(choice: Choice) -> None:
+    """Of the many parameters that NCA gives, those that a report usually shows."""
+    if choice.offer.name not in choice.offer.draft.files:
+        usual = [code for code in _USUAL if code in present(choice.rows["param"])]
+        choice.keep(one_of("PARAMCD", usual), "The usual parameters. The dataset has many more.")
 
 
 def add_escalation(choice: Choice, dose: str | None, alike: str) -> None:
     """`dose` is the column in which the arms differ. `alike` selects those that differ only so."""
     offer = choice.offer
     if dose or (len(present(choice.rows["series"])) == 1 and choice.text("DOSEA").ne("").any()):
-        usual = choice.keys["params"]
+        usual = present(choice.rows["param"])
         params = [
             code for code in ("CMAX", "AUCTAU" if "AUCTAU" in usual else "AUCLST") if code in usual
         ]
         where = choice.where.also(alike, "Only these arms differ in nothing but their dose.")
-        why = "Add the protocol's `limits` and the `next_doses`."
+        why = "The next dose's exposure is held against no limit until `limits` states one."
         keys = choice.settings(where if alike else None) | {"params": noted(params, why)}
         offer.add("pk-escalation", "pk_escalation", **keys)
 

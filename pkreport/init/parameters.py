@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from pkreport.columns import present
 from pkreport.init.concentrations import choose_exposure
 from pkreport.init.draft import Draft, one_of
-from pkreport.init.noncompartmental import add_escalation, usual_parameters
+from pkreport.init.noncompartmental import add_escalation, keep_usual
 from pkreport.init.offer import Offer
 from pkreport.init.records import SERIES, Choice, choose_originals, settle_repeats
 from pkreport.init.text import Doubt, noted
@@ -36,7 +38,8 @@ def choose_parameters(offer: Offer) -> Choice:
 
 def add_parameters(offer: Offer) -> None:
     choice = choose_parameters(offer)
-    choice.keys["params"] = usual_parameters(offer)
+    every = replace(choice)
+    keep_usual(choice)
     groups = [name for name in present(choice.rows["series"]) if not is_placebo(name)]
     groups.sort(key=[*offer.chapter.treatments, *groups].index)
     why = "The other groups are compared with this one."
@@ -49,7 +52,7 @@ def add_parameters(offer: Offer) -> None:
         "pk-parameters", "pk_parameters", **choice.settings(), **model, otherwise=otherwise or None
     )
     if offer.name not in offer.draft.files:
-        add_escalation(choice, dose, alike)
+        add_escalation(every, dose, alike)
     if dose and alike:
         why = "Dose proportionality is fitted to the arms that differ only in their dose."
         keys = choice.settings(choice.where.also(alike, why)) | {"dose": dose}

@@ -119,7 +119,7 @@ def _sheet(one: _Exposure, options: Options) -> Sheet:
     level = f"{options.confidence:g}%"
     notes = [
         "The power model is ln(value) = intercept + slope × ln(dose)." if several else "",
-        "In proportion scales the highest dose's values by the dose.",
+        "In proportion means that the values at the highest dose are scaled by the dose.",
         f"The {level} CI is of the geometric mean, and the {level} prediction interval (PI) is for "
         "one further subject. Neither allows for kinetics that change above the doses given.",
         "" if options.next_doses else "No next dose was stated, so twice the highest is predicted.",
@@ -222,8 +222,6 @@ def _chart(one: _Exposure, scaling: Scaling, options: Options) -> Chart:
         f"Dose ({unit})" if unit else "Dose",
         scale="log",
         ticks=tuple(doses) if len(doses) <= 12 else (),
-        min=doses[0] / 1.2,
-        max=doses[-1] * 1.2,
     )
     name = facet.names_with_units()[one.measure.param]
     y = number_axis(options.y_axis, name, scale="log", include=(one.limit,) if one.limit else ())

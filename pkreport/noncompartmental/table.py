@@ -42,17 +42,23 @@ def tabulate(values: pd.DataFrame, keys: pd.DataFrame, time_units: pd.Series) ->
     numbers = rank.groupby(["code", "start", "end"], dropna=False).ngroup().to_numpy() + 1.0
 
     order = np.lexsort((numbers[kinds], values["profile"]))
-    values, kinds = values.iloc[order], kinds[order]
+    values, kinds = values[["profile", "value", "reason", "flag"]].iloc[order], kinds[order]
+    flags = _as_text(values["flag"])
     table = described.iloc[kinds].set_axis(values.index)
     table = table.assign(
         PARAMN=numbers[kinds],
         AVAL=values["value"],
-        PPREASND=values["reason"].astype("str"),
-        PPSUMXF=pd.array(["", "Y"], dtype="str").take((values["flag"] != "").to_numpy(int)),
-        PPSUMRSN=values["flag"].astype("str"),
+        PPREASND=_as_text(values["reason"]),
+        PPSUMXF=pd.array(["", "Y"], dtype="str").take((flags != "").to_numpy(int)),
+        PPSUMRSN=flags,
     )
     owners = keys.iloc[values["profile"]].set_axis(values.index)
     return pd.concat([owners, table[list(LABELS)]], axis=1)
+
+
+def _as_text(values: pd.Series) -> pd.Series:
+    codes, distinct = pd.factorize(values)
+    return pd.Series(pd.array(distinct, dtype="str").take(codes), values.index)
 
 
 def _describe(code: str, start: float, end: float, unit: str, time: str) -> tuple[str, ...]:

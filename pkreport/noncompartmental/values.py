@@ -87,8 +87,9 @@ class Values:
         size = len(self._profiles)
         rows = np.flatnonzero(np.broadcast_to(where, size))
         value, reason = np.asarray(value, dtype=float)[rows], basis.reason[rows]
-        missing = (reason != "") | ~np.isfinite(value)
-        reason[missing & (reason == "")] = NOT_DEFINED
+        explained = reason != ""
+        missing = explained | ~np.isfinite(value)
+        reason[missing & ~explained] = NOT_DEFINED
         self._parts.append(
             {
                 "profile": self._profiles[rows],
@@ -105,7 +106,9 @@ class Values:
         )
 
     def frame(self) -> pd.DataFrame:
-        names = self._parts[0]
-        return pd.DataFrame(
-            {name: np.concatenate([p[name] for p in self._parts]) for name in names}
-        )
+        columns = {name: np.concatenate([p[name] for p in self._parts]) for name in self._parts[0]}
+        # Text stays as objects: its few distinct values are cheaper to copy so.
+        series = {
+            name: pd.Series(one, dtype=one.dtype, copy=False) for name, one in columns.items()
+        }
+        return pd.DataFrame(series, copy=False)

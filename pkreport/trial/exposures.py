@@ -9,7 +9,9 @@ AREA_TO_LAST = ("AUCLST", "AUCLAST", "AUCT")
 AREA_TO_INFINITY = ("AUCIFO", "AUCIFP", "AUCINF")
 
 _TIME = re.compile(r"T(MAX|MIN|LAG|LA?ST).*", re.IGNORECASE)
-_EXPOSURE = re.compile(r"(CMAX|CMIN|CAVG?|CTROUGH|CTAU|AUC(?!P|_?%))(?!.*D$).*", re.IGNORECASE)
+_EXPOSURE = re.compile(
+    r"(CMAX|CMIN|CAVG?|CTROUGH|CTAU|AUC(?!P|_?%))(?!.*(D|PE|SE|DF)$).*", re.IGNORECASE
+)
 _COMPARED = re.compile(r"CMAX|TMAX|AUC(LST|LAST|T|IFO|INF|TAU|INT.*)?", re.IGNORECASE)
 
 

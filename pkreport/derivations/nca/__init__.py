@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -27,7 +28,7 @@ from pkreport.trial.derived import Derived
 
 @dataclass(frozen=True)
 class Working:
-    """For `nca_review`. `values` has the rows of `analysis.values` in the order of the dataset's.
+    """For `nca_review`. `places` has the label in `analysis.values` of each row of the dataset.
 
     Samples have their source `row`, and profiles that of their first sample after the dose.
     """
@@ -36,7 +37,12 @@ class Working:
     subject: str
     analysis: Analysis
     profiles: pd.DataFrame
-    values: pd.DataFrame
+    places: np.ndarray
+
+    @cached_property
+    def values(self) -> pd.DataFrame:
+        """The analysis's values, in the order of the dataset's rows."""
+        return self.analysis.values.loc[self.places]
 
 
 def derive(dataset: Dataset, options: NcaOptions) -> Derived:
@@ -56,7 +62,7 @@ def derive(dataset: Dataset, options: NcaOptions) -> Derived:
         row = pd.Series(asked, places[asked])[pairs["value"]].to_numpy()
         return pd.DataFrame({"row": row, "source": sources[pairs["sample"]]})
 
-    working = Working(options, samples.subject, analysis, profiles, analysis.values.loc[places])
+    working = Working(options, samples.subject, analysis, profiles, places)
     return Derived(table.reset_index(drop=True), behind, "PK parameters", labels | LABELS, working)
 
 

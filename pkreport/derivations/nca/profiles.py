@@ -31,7 +31,8 @@ def gather_profiles(samples: Samples, options: NcaOptions) -> tuple[pd.DataFrame
     rows = _without_excluded(samples, _without_copies(rows))
     rows = rows.sort_values(["dose_id", "time", "row"], ignore_index=True)
     rows["later"] = rows["time"] > 0
-    leads = rows.sort_values("later", ascending=False, kind="stable").drop_duplicates("dose_id")
+    later_first = rows["dose_id"].iloc[np.argsort(~rows["later"], kind="stable")]
+    leads = rows.loc[later_first.drop_duplicates().index]
     doses = describe_regimens(samples, rows, leads.set_index("dose_id").sort_index(), options)
     if options.sparse:
         keys = ["treatment", "period", "by", "dose", "named", "visit", "dosed", *_CURVE[1:]]
@@ -94,6 +95,8 @@ def _without_excluded(samples: Samples, rows: pd.DataFrame) -> pd.DataFrame:
 
 def _share_troughs(samples: Samples, rows: pd.DataFrame, doses: pd.DataFrame) -> pd.DataFrame:
     """One sample may close a dosing interval and open the next. It is lent to the one without."""
+    if doses["occasion"].nunique() == doses["subject"].nunique():
+        return rows
     hour = samples.timing.hour
     order = doses[~doses["urine"]].reset_index().sort_values([*_CURVE, "occasion"])
     following = order.groupby([*_CURVE, "period"], dropna=False)[["dose_id", "dosed"]].shift(-1)
@@ -135,7 +138,7 @@ def _completed(
         return code.where(code.notna(), name)
 
     profiles = profiles.astype(dict.fromkeys([*_CURVE, "treatment", "excluded", "by"], "str"))
-    names = dict(zip(profiles["code"], profiles["analyte"], strict=True))
+    names = dict(profiles[["code", "analyte"]].drop_duplicates().to_numpy())
     parents = {key: names.get(parent, parent) for key, parent in options.metabolites.items()}
     weights = by_analyte(dict(options.molecular_weight)).astype(float)
     if not any(names.values()) and len(options.molecular_weight) == 1:
@@ -162,7 +165,9 @@ def _check(samples: Samples, profiles: pd.DataFrame, options: NcaOptions) -> Non
     if options.reference is not None and options.reference not in treatments:
         hint = suggest(options.reference, treatments)
         raise SettingError("reference", f"no sample has the treatment {options.reference}{hint}")
-    related = profiles["metabolite"] | profiles["analyte"].isin(set(profiles["parent"]) - {""})
+    related = profiles["metabolite"] | profiles["analyte"].isin(
+        {*profiles["parent"].unique()} - {""}
+    )
     weighed = profiles[related & profiles["molar_mass"].isna()].drop_duplicates("analyte")
     for name, unit in zip(weighed["analyte"], weighed["conc_unit"], strict=True):
         if unit and units.factor(unit, "ng/mL"):

@@ -22,6 +22,7 @@ from pkreport.trial import pk_doses
 from pkreport.trial.pk_times import NEAR, dose_moments
 from pkreport.trial.schemes import stated_dose, stated_unit
 from pkreport.trial.supplied import dose_column
+from pkreport.trial.units import spelling
 from pkreport.wording import count, listed
 
 _ROUTES = ("extravascular", "bolus", "infusion")
@@ -63,7 +64,7 @@ class _Regimen:
 
     def of_samples(self, values: np.ndarray) -> pd.Series:
         """The value of each dose's first sample that has one, those after the dose first."""
-        rows = self.rows.sort_values("later", ascending=False, kind="stable")
+        rows = self.rows[["row", "dose_id"]].iloc[np.argsort(~self.rows["later"], kind="stable")]
         return pd.Series(values[rows["row"]]).groupby(rows["dose_id"].to_numpy()).first()
 
     def setting(self, key: str) -> pd.Series:
@@ -133,7 +134,7 @@ class _Regimen:
         route = route.mask(by_vein, np.where(duration > 0, "infusion", "bolus"))
         unsure = self.sampled & ((route == "") | (by_vein & (route == "bolus")))
         route = route.mask(route == "", "extravascular")
-        names = listed(sorted(set(route[self.doses["later"]])))
+        names = listed(sorted(route[self.doses["later"]].unique()))
         reading = f"NCA takes the route to be {names}."
         setting = "set `route` to extravascular, bolus or infusion"
         falls = self._peaks_first()[unsure].dropna()
@@ -249,7 +250,11 @@ class _Regimen:
     def _note_interval(
         self, tau: pd.Series, steady: pd.Series, source: str, carried: pd.Series
     ) -> None:
-        samples, sampled, unit = self.samples, self.sampled, self.samples.timing.unit or "h"
+        samples, sampled, unit = (
+            self.samples,
+            self.sampled,
+            spelling(self.samples.timing.unit or "h"),
+        )
         if source and tau[sampled].notna().any():
             lengths = listed(f"{length:g} {unit}" for length in np.unique(tau[sampled].dropna()))
             reading = f"NCA takes the dosing interval to be {lengths}."

@@ -15,7 +15,7 @@ from pkreport.errors import suggest
 from pkreport.expr import parse
 from pkreport.model.reading import Reading
 from pkreport.trial import pk_records, standard, units
-from pkreport.trial.arms import own_column, stated_periods, texts
+from pkreport.trial.arms import own_column, stated_periods, texts, treatment_columns
 from pkreport.trial.dataset import Dataset
 from pkreport.trial.doubts import doubt
 from pkreport.trial.evidence import sample_records
@@ -105,7 +105,8 @@ def read_samples(dataset: Dataset, options: NcaOptions) -> Samples:
 def _identify(dataset: Dataset, subject: str, options: NcaOptions) -> pd.DataFrame:
     codes, analytes = pk_records.analytes_of(dataset)
     period, treatment = stated_periods(dataset), texts(dataset, own_column(dataset, ["TRTA"]))
-    if subject in standard.SUBJECT:
+    designed = len(dataset.study.store.names) > 1 or treatment_columns(dataset)
+    if subject in standard.SUBJECT and designed:
         period, treatment = record_periods(dataset).period, record_treatments(dataset)
     with at("by"):
         apart = [dataset.categories(name) for name in options.by]

@@ -43,7 +43,9 @@ def build(scope: Scope, options: Options) -> Iterator[Sheet]:
         raise scope.error("data", message)
     profiles = describe_profiles(scope, working)
     owners = working.values["profile"].to_numpy()[records.frame.index]
-    records = records.assign(profile=owners, unlike=pd.Categorical(profiles["curve"])[owners])
+    parents_first = profiles.sort_values(["metabolite", "urine", "curve"])["curve"].unique()
+    curves = pd.Categorical(profiles["curve"], parents_first)
+    records = records.assign(profile=owners, unlike=curves[owners])
     shown = profiles.loc[owners]
     records = records.drop(~shown["drawn"], "of a profile with no quantified result")
     if options.flagged_only:
@@ -66,13 +68,15 @@ def _pages(
     starts = range(0, len(profiles), _ON_A_PAGE)
     for number, start in enumerate(starts, 1):
         page = profiles[start : start + _ON_A_PAGE]
-        plots = tuple(draw_profile(row, curves[row.Index], options) for row in page.itertuples())
+        floor = points["conc"][points["profile"].isin(page.index) & (points["conc"] > 0)].min() / 3
+        rows = page.itertuples()
+        plots = tuple(draw_profile(row, curves[row.Index], floor, options) for row in rows)
         chosen = page[page["why"] != ""].groupby("why", sort=False)["name"].agg("; ".join)
         notes = [f"Slope chosen by hand ({why}): {names}." for why, names in chosen.items()]
         label = f"page {number} of {len(starts)}" if len(starts) > 1 else ""
         yield Sheet(
             ", ".join(filter(None, (facet.title("terminal slopes"), label))),
-            [Chart(plots, LEGEND, switch="none")],
+            [Chart(plots, LEGEND, columns=min(len(plots), 4), switch="none")],
             points=point_rows(page, curves),
             notes=[_CAPTION, order if flagged else "", *notes, *rules],
             details=[tabulate_profiles(page)],

@@ -38,19 +38,22 @@ _SHORT = (
 )
 
 
-def draw_profile(profile: Any, curve: pd.DataFrame, options: ChartOptions) -> Plot:
-    """`profile` is a row of `describe_profiles`, and `curve` holds its points."""
+def draw_profile(profile: Any, curve: pd.DataFrame, floor: float, options: ChartOptions) -> Plot:
+    """`profile` is a row of `describe_profiles`, and `curve` holds its points. Areas reach
+    down to `floor`."""
     points = _points(profile, curve[curve["conc"] > 0])
     fitted, series = points["series"] != "sample", "flagged" if profile.problem else "slope"
     marks: list[Mark] = [Lines(points[["x", "y"]].assign(series="sample", line=0), "sample")]
-    floor, end = points["y"].min() / 2, points["x"].max()
     if profile.rate > 0:
-        last, end = end, end if profile.steady else end * _BEYOND
-        x = np.array([profile.first, last, end])
+        last = points["x"].max()
+        # The line stops at the floor, so that a steep one does not stretch the page's axis.
+        lowest = max((profile.intercept - np.log(floor)) / profile.rate, last)
+        x = np.array([profile.first, last, last if profile.steady else min(last * _BEYOND, lowest)])
         y = np.exp(profile.intercept - profile.rate * x)
-        floor = min(floor, y[-1] / 1.5)
         if not profile.steady:
-            tail = pd.DataFrame({"x": x[1:], "low": floor, "high": y[1:], "series": series})
+            tail = pd.DataFrame(
+                {"x": x[1:], "low": floor, "high": y[1:].clip(floor), "series": series}
+            )
             marks.insert(0, Ribbon(tail))
         marks.append(Lines(pd.DataFrame({"x": x, "y": y, "series": series, "line": 1})))
     marks += [Points(points[~fitted], "flag", hollow=True), Points(points[fitted], "flag")]
@@ -61,10 +64,8 @@ def draw_profile(profile: Any, curve: pd.DataFrame, options: ChartOptions) -> Pl
     quantity += f" ({profile.conc_unit})" if profile.conc_unit and not profile.urine else ""
     ticks = {"h": "hours", "day": "days"}.get(profile.time_unit, "")
     return Plot(
-        number_axis(
-            options.x_axis, f"Time since the dose{unit}", unit=ticks, min=0, max=end * 1.03
-        ),
-        number_axis(options.y_axis, quantity, scale="log", min=floor, max=points["y"].max() * 2.5),
+        number_axis(options.x_axis, f"Time since the dose{unit}", unit=ticks, include=(0,)),
+        number_axis(options.y_axis, quantity, scale="log"),
         tuple(marks),
         _LOOKS,
         title=profile.name,

@@ -58,7 +58,11 @@ def describe_profiles(scope: Scope, working: Working) -> pd.DataFrame:
             rank=np.select([lacking != "", problem != ""], [1, 0], 2),
             attention=(problem != "") | profiles["chosen"],
             drawn=drawn.reindex(profiles.index, fill_value=False),
-            curve=(profiles["analyte"] + ", " + profiles["specimen"].str.lower()).str.strip(", "),
+            curve=(
+                profiles["analyte"].replace("Concentration", "")
+                + ", "
+                + profiles["specimen"].str.lower()
+            ).str.strip(", "),
             condition=profile_conditions(scope.dataset(working.options.data), working),
         )
     )
