@@ -21,11 +21,6 @@ _DOUBTS = "Doubts: another reasonable reading would change a number"
 
 
 def readings(report: Report) -> Pages:
-    title = "How the data were read"
-    return table_pages(report, READINGS, title, readings_table(report), "appendix")
-
-
-def readings_table(report: Report) -> Table:
     """Each choice about what the data mean, with doubts first and marked."""
     doubts = [reading for reading in report.readings if reading.doubt]
     settled = [reading for reading in report.readings if not reading.doubt]
@@ -35,7 +30,8 @@ def readings_table(report: Report) -> Table:
             rows.append(Row((heading,), heading=True))
         rows += (_reading_row(reading, indent=int(bool(doubts))) for reading in group)
     labels = ("Dataset", "Topic", "Reading", "Evidence", "Setting that settles it")
-    return Table(tuple(Column(label, "left") for label in labels), tuple(rows))
+    table = Table(tuple(Column(label, "left") for label in labels), tuple(rows))
+    return table_pages(report, READINGS, "How the data were read", table, "appendix")
 
 
 def _reading_row(reading: Reading, indent: int) -> Row:

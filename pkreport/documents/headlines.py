@@ -96,6 +96,20 @@ def _unit(output: Output, statistics: pd.DataFrame) -> str:
     return found.pop() if len(found) == 1 else ""
 
 
+def _next_dose(output: Output) -> str:
+    """The power model's prediction of the first parameter at each dose that is to come."""
+    rows = output.results
+    rows = rows[(rows["category"] == "power") & rows["value"].notna()]
+    if rows.empty or not {"geomean", "pi_low", "pi_high"} <= set(rows["stat"]):
+        return ""
+    place = ["param", "panel", "visit"]
+    own = rows[(rows[place] == rows.iloc[0][place]).all(axis=1)]
+    told = _by_group(own, "is {geomean} (prediction interval {pi_low} to {pi_high})")
+    limit = "" if output.settings.get("limits", True) else " No limit of exposure is stated."
+    name = output.panels[0].title.partition(": ")[0]
+    return f"Predicted {name} at {told}.{limit}" if told else ""
+
+
 def _laboratory(output: Output) -> str:
     rows = output.results
     first = rows[(rows["stat"] == "rank") & (rows["value"] == 1)]
@@ -114,6 +128,7 @@ def _laboratory(output: Output) -> str:
 
 DESCRIBERS: dict[str, Callable[[Output], str]] = {
     "pk_parameters": _exposure,
+    "pk_escalation": _next_dose,
     "ae_overview": _any_event,
     "events-overview": _any_event,
     "ae_incidence": _leading_term,

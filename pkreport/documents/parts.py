@@ -1,4 +1,4 @@
-"""A PDF of any length in bounded memory.
+"""A long PDF, set in parts so that Typst needs bounded memory.
 
 Typst holds a whole document in memory, at over a megabyte for a page of a listing. So it sets the
 longest outputs as empty pages, which keeps numbers, contents and bookmarks right. Their bodies are

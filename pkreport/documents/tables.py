@@ -168,14 +168,14 @@ class SetTable:
             ]
 
     def _headings_over(self, at: int) -> list[int]:
-        """The headings that row `at` stands under, outermost first."""
+        """The rows that row `at` is indented under, outermost first."""
         found, indent = [], self.rows[at].indent
         for before in range(at - 1, -1, -1):
             if indent == 0:
                 break
             if self.rows[before].indent < indent:
                 indent = self.rows[before].indent
-                found += [before] if self.rows[before].heading else []
+                found.append(before)
         return found[::-1]
 
     def _restore_stub(self, start: int, room: float) -> None:

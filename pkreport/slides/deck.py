@@ -24,7 +24,7 @@ from pkreport.documents.running import marks
 from pkreport.documents.templating import COLORS, document_title, source_date
 from pkreport.documents.typeset import printable
 from pkreport.documents.word import zipped
-from pkreport.model.output import Output, Panel, Table
+from pkreport.model.output import Column, Output, Panel, Row, Table
 from pkreport.model.report import Report
 from pkreport.richtext import plain
 from pkreport.slides import shapes
@@ -55,10 +55,14 @@ def slide_files(
 
 def _closing(report: Report, frame: Frame) -> list[Slides]:
     """What the data could not give, and the doubts about how they were read."""
-    doubts = replace(report, readings=tuple(one for one in report.readings if one.doubt))
+    doubts = (one for one in report.readings if one.doubt)
+    rows = (
+        Row((one.dataset or "Study", f"{one.reading} {one.evidence}".strip())) for one in doubts
+    )
+    columns = (Column("Dataset", "left"), Column("Another reading would change a number", "left"))
     tables = {
         (front.LEFT_OUT, "Left out of these slides"): front.left_out_table(report),
-        (appendix.READINGS, "Doubts about the data"): appendix.readings_table(doubts),
+        (appendix.READINGS, "Doubts about the data"): Table(columns, tuple(rows)),
     }
     return [
         plan_slides(_as_output(id, title, table), report.document, frame)

@@ -33,7 +33,7 @@ figures:
     section: Pharmacokinetics
     requires: concentrations, from ADPC, PC or a laboratory's sheet
 
-  - {id: pk-individuals, kind: pk_profile, data: adpc, summary: individual, section: Pharmacokinetics, requires: concentrations}
+  - {id: pk-individuals, kind: pk_profile, data: adpc, summary: individual, by: none, section: Pharmacokinetics, requires: concentrations}
 
   - id: pk-parameters
     kind: pk_parameters
@@ -75,6 +75,7 @@ figures:
     where: trial.limiting
     optional: true
     columns: [trial.subject, TRTA, trial.term, trial.day, trial.grade, AESER, AEREL, AEOUT]
+    labels: {AESER: Serious, AEREL: Causality, AEOUT: Outcome}
 
   - {standard: serious-listing, section: Adverse events, if_none: No serious adverse event was reported., requires: ADAE or AE with AESER}
 

@@ -115,6 +115,7 @@ figures:
     if_none: No adverse event was reported.
     optional: true
     columns: [trial.subject, TRTA, trial.term, ASTDT, trial.day, AENDT, trial.grade, AESER, AEREL, AEOUT]
+    labels: {AESER: Serious, AEREL: Causality, AEOUT: Outcome}
     sort: [trial.subject, trial.day]
   - number: 16.2.8
     id: laboratory-listing
