@@ -130,7 +130,7 @@ def _takes(rules: Schema) -> str:
     if items := rules.get("items"):
         return f"list of {_takes(items)}" if isinstance(items, dict) else "a pair"
     if values := rules.get("additionalProperties"):
-        return f"{{name: {_takes(values)}}}"
+        return "a mapping" if values is True else f"{{name: {_takes(values)}}}"
     if rules["type"] in ("number", "integer"):
         bounds = (f"{sign} {rules[name]:g}" for name, sign in _BOUNDS.items() if name in rules)
         return f"{rules['type']} {', '.join(bounds)}".strip()
