@@ -12,7 +12,7 @@ from typing import Any
 
 from pkreport.config.plan import Plan
 from pkreport.trial import standard
-from pkreport.trial.roles import find_role, reveals_arm, role_by_name
+from pkreport.trial.signs import find_role, reveals_arm, role_by_name
 
 # ADAE is no ADA dataset, nor ECG one of exposure, though their names start alike.
 _REVEALING_DATASET = re.compile(

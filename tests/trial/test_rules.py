@@ -47,7 +47,7 @@ def same(found, expected):
 @pytest.mark.parametrize(
     "module",
     ["parse.categories"]
-    + [f"trial.{name}" for name in ("dates", "flags", "order", "ranges", "roles", "units")],
+    + [f"trial.{name}" for name in ("dates", "flags", "order", "ranges", "signs", "units")],
 )
 def test_the_examples_in_the_source_hold(module):
     failed, tried = doctest.testmod(importlib.import_module(f"pkreport.{module}"))
