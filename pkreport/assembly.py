@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -36,6 +37,7 @@ from pkreport.model.reading import Reading
 from pkreport.privacy.anonymous import refuse_identifying
 from pkreport.privacy.blinded import pool_arms
 from pkreport.trial.roles import role_of, section_of
+from pkreport.trial.standard import SUBJECT_DATASETS
 from pkreport.trial.unused import unused_columns
 from pkreport.wording import count
 
@@ -225,6 +227,8 @@ def _subtitle(facets: Sequence[Facet], whole: bool = False) -> str:
     if not facets:
         return ""
     if cover := facets[0].records.cover:
+        if facets[0].records.options.kind == "listing" and cover.dataset.name in SUBJECT_DATASETS:
+            cover = replace(cover, where=None)  # It picks subjects from the set, as with deaths.
         return f"{cover.label} (N = {len(cover.subjects({} if whole else facets[0].by)):,})"
     subjects = {name for facet in facets for name in present(facet.frame["subject"])}
     return f"Subjects with data (N = {len(subjects):,})"

@@ -113,3 +113,10 @@ def test_studies_are_pooled_with_mantel_haenszel_weights(figure):
     assert stat(output, "percent", param="Rash") == [25, 75]
     assert stat(output, "risk_difference", param="Rash") == [0]
     assert "Mantel–Haenszel" in notes(output)
+
+
+def test_a_listing_of_some_subjects_keeps_the_size_of_the_set(figure):
+    keys = {"population": "safety", "where": "AGE > 55", "columns": ["USUBJID", "AGE"]}
+    study = {"populations": {"safety": {"where": 'SAFFL = "Y"'}}}
+    output = figure("listing", {"adsl": ADSL}, study, **keys)
+    assert output.subtitle_of(output.panels[0]).endswith("(N = 4)")
