@@ -26,7 +26,11 @@ def add_antibodies(offer: Offer) -> None:
     offer = offer.over_whole_study()
     choice, arm = _without_copies(offer), offer.arm
     keys, where = choice.settings(), choice.where
-    shown = {"by": arm, "y_axis": {"scale": "log"}, "stats": ["geomean", "median", "n"]}
+    shown: dict[str, Any] = {
+        "by": arm,
+        "y_axis": {"scale": "log"},
+        "stats": ["geomean", "median", "n"],
+    }
     shown["where"] = _on_drug(choice.dataset, arm, where).setting()
     incidence = offer.add("ada-incidence", "ada_incidence", **keys)
     titers = offer.add("ada-titers", "ada_titer", **keys | shown)

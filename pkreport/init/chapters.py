@@ -16,7 +16,10 @@ from pkreport.trial import arms, standard
 from pkreport.trial.baselines import is_baseline
 from pkreport.trial.design import SEQUENCE, Design, Part, Period, study_design
 from pkreport.trial.placing import record_periods
+from pkreport.trial.roles import Role
 from pkreport.trial.schemes import Scheme, without_dose
+
+_MEASURED: tuple[Role, ...] = ("laboratory", "vitals", "ecg")
 
 
 @dataclass(frozen=True)
@@ -103,7 +106,7 @@ def _chapters(draft: Draft, design: Design, part: Part) -> list[Chapter]:
 def _with_baselines(draft: Draft, design: Design) -> Design:
     """A BASETYPE is that of the first period in which changes from it were measured."""
     baselines: dict[float, str] = {}
-    for name in (name for role in ("laboratory", "vitals", "ecg") for name in draft.roles[role]):
+    for name in (name for role in _MEASURED for name in draft.roles[role]):
         if (dataset := draft.dataset(name)).holds("BASETYPE"):
             periods = pd.Series(record_periods(dataset).period).mask(is_baseline(dataset))
             first = periods.groupby(dataset.categories("BASETYPE")).min().drop("", errors="ignore")

@@ -23,6 +23,7 @@ from pkreport.study import Study
 from pkreport.trial.arms import own_column
 from pkreport.trial.dataset import Dataset, StudyData
 from pkreport.trial.flags import is_yes
+from pkreport.trial.roles import Role
 
 READING = "reading.yml"
 """A file in the folder of datasets that may hold the study file's `reading` key."""
@@ -112,7 +113,7 @@ class Draft:
     columns: dict[str, dict[str, Any]] = field(default_factory=lambda: defaultdict(dict))
     keys: dict[str, Any] = field(default_factory=dict)
     """Further keys of the study file, such as `design`."""
-    roles: dict[str, list[str]] = field(default_factory=lambda: defaultdict(list))
+    roles: dict[Role, list[str]] = field(default_factory=lambda: defaultdict(list))
     """The datasets of each role, as `trial.roles` names them."""
     conditions: dict[str, Where] = field(default_factory=dict)
     """For a dataset, what every figure of it must select."""

@@ -56,7 +56,7 @@ def add_laboratory(offer: Offer) -> None:
         add("shifts", "shift", "shifts", measured.settings())
     else:
         offer.leave("shifts" if alone else id_with("shifts", name), f"{name} has no normal range.")
-    liver = find_liver_tests(names)  # type: ignore[arg-type]
+    liver = find_liver_tests(names)
     enzyme = liver.get("ALT") or liver.get("AST")
     if ranged and enzyme and "bilirubin" in liver:
         offer.add("edish", "edish", **measured.settings())

@@ -152,7 +152,7 @@ def _add_figures(draft: Draft) -> list[Offer]:
                 draft.columns.pop(name, None)
                 draft.roles[role].remove(name)
     design, chapters = lay_out(draft)
-    offers = []
+    offers: list[Offer] = []
     for chapter in chapters:
         found: dict[str, Any] = {}
         offers += (

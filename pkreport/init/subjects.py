@@ -37,7 +37,8 @@ def _treated(roster: Dataset) -> str:
         if roster.is_filled(start):
             return f"not missing({start})"
     for arm in treatment_columns(roster)[:1]:
-        if untreated := list(filter(None, filter(is_untreated, present(roster.categories(arm))))):
+        names = present(roster.categories(arm))
+        if untreated := [name for name in names if name and is_untreated(name)]:
             return one_of(arm, untreated, negated=True)
     return ""
 

@@ -15,7 +15,7 @@ from pkreport.init.sheets import add_sheet, is_sheet
 from pkreport.reading.discover import FORMATS, ending, find_datasets
 from pkreport.trial import standard
 from pkreport.trial.dataset import Dataset
-from pkreport.trial.roles import ANTIBODY_COLUMNS, is_table, reveals_arm, role_of
+from pkreport.trial.roles import ANTIBODY_COLUMNS, Role, is_table, reveals_arm, role_of
 from pkreport.wording import listed
 
 _PAPERWORK = re.compile(r"SPEC|DEFINE|METADATA|CODELIST|ISSUE|REPORT|TRACKER")
@@ -52,7 +52,7 @@ def open_folder(folder: Path, blind: bool, subjects: bool) -> Draft:
 def find_roles(draft: Draft, wanted: Collection[str]) -> None:
     """Fills `draft.roles`. ADaM goes before SDTM, and both before any other table."""
     _name_subject_level(draft)
-    ranked: dict[str, list[tuple[int, str]]] = defaultdict(list)
+    ranked: dict[Role, list[tuple[int, str]]] = defaultdict(list)
     for name in list(draft.files):
         dataset = draft.dataset(name)
         if is_sheet(dataset):

@@ -5,6 +5,7 @@ from __future__ import annotations
 import importlib
 import pkgutil
 from collections.abc import Iterator, Mapping
+from functools import cache
 from typing import TYPE_CHECKING
 
 from pkreport.config.figure import FigureOptions
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
     from pkreport.layout.sheet import Kind
 
 
+@cache
 def _ours() -> list[str]:
     return [module.name for module in pkgutil.iter_modules(__path__)]
 

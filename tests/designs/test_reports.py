@@ -166,3 +166,17 @@ def test_each_analyte_of_an_interaction_is_compared_with_its_own_drug_alone(tmp_
     folder = write_folder(tmp_path, {"adsl": frames["adsl"], "adpp": pd.concat([probe, drug])})
     output = open_study(folder, only=["pk-comparison"]).output("pk-comparison")
     assert set(stat(output, "ratio", "panel")) == {"Midazolam", "Drug"}
+
+
+def test_the_cover_has_each_part_once_and_a_returner_splits_no_table(tmp_path):
+    frames = {name: simulate("parts")[name] for name in ("adsl", "advs")}
+    study = open_study(write_folder(tmp_path, frames), only=["vitals-change-part-a"])
+    output = study.output("vitals-change-part-a")
+    assert stat(output, "n", group="Drug 100 mg") == [4, 4]
+    rows = [row.values for row in study.report([output]).overview.subjects.rows]
+    sizes = [(row[0], row[-1]) for row in rows if row[0].startswith("Safety")]
+    assert sizes == [
+        ("Safety Set", "21"),
+        ("Safety Set, Part A", "13"),
+        ("Safety Set, Part B", "8"),
+    ]
