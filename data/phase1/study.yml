@@ -21,6 +21,8 @@ derive:
     steady_state: ATPTREF = "Day 7"
     metabolites: {M1: SIMULA}
     molecular_weight: {SIMULA: 412.5, M1: 428.5}
+  adur: {kind: lab_sheet, data: urine}
+  excreted: {kind: nca, data: adur}
 
 defaults:
   population: safety
@@ -58,6 +60,10 @@ figures:
     data: pkparam
     population: pk
     where: AVISIT = "Day 1" and TRTAN >= 150
+  - id: urine-recovery
+    kind: urine_recovery
+    data: excreted
+    population: pk
   - id: individuals
     kind: pk_profile
     name: Individual profiles

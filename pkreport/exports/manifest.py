@@ -30,6 +30,10 @@ def describe_build(data: StudyData, outputs: Sequence[Output], data_cut: str) ->
             ),
             *({"dataset": "", **_file(path), "rows": None} for path in plan.inputs),
         ]
+        if derived := sorted(read & plan.file.derive.keys()):
+            manifest["derived"] = [
+                {"dataset": name, "rows": data.dataset(name).rows} for name in derived
+            ]
         settings = plan.file.model_dump(mode="json", by_alias=True, exclude={"data", "version"})
         manifest["settings"] = {key: value for key, value in settings.items() if value}
     return manifest | {"figures": {output.id: output.settings for output in outputs}}

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -26,14 +25,13 @@ from pkreport.init.visits import settle_visits
 from pkreport.parse.doses import is_placebo
 from pkreport.parse.windows import parse_timepoint
 from pkreport.trial import standard
+from pkreport.trial.pk_records import DOSING_CODE, EXCRETED
 from pkreport.trial.results import read_results
 from pkreport.trial.roles import is_table
 from pkreport.trial.supplied import mixes_doses
 
 _RICH = 5
 """The fewest sampling times that make a profile of one dosing interval."""
-_DOSING = re.compile(r"(EX|TOT|CUM)?DOS(E|ING)\w?|AMT", re.IGNORECASE)
-_EXCRETED = re.compile(r"urin|f(a)?ec|stool", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -105,6 +103,8 @@ def _add_rich(
     lines = drawn | time_keys(choice, time, interval, actual=False) if time else None
     if lines:
         choice.offer.add("pk-profiles", "pk_profile", name="Mean profiles", **lines)
+    if time == "NFRLT" and not interval and (troughs := _troughs(choice, _in_circulation(choice))):
+        choice.offer.add("pk-troughs", "pk_profile", name="Trough concentrations", **troughs)
     _add_table(choice, time, interval)
     keys = drawn | time_keys(choice, time, interval, actual=True)
     keys |= {"repeats": None, "summary": "individual", "by": arm}
@@ -149,7 +149,7 @@ def _periods(choice: Choice) -> dict[str, Any]:
 
 
 def _choose_samples(choice: Choice, arm: str | None) -> None:
-    doses = list(filter(_DOSING.fullmatch, present(choice.rows["param"])))
+    doses = list(filter(DOSING_CODE.fullmatch, present(choice.rows["param"])))
     if doses and (column := choice.held(*standard.PARAM_CODE)):
         choice.keep(one_of(column, doses, negated=True), "Those rows are doses.")
     arms, measured = choice.text(arm), (choice.rows["y"] > 0) & ~choice.rows["blq"]
@@ -181,7 +181,7 @@ def _settle(choice: Choice, time: str | None, interval: str | None) -> None:
 def _in_circulation(choice: Choice) -> Where:
     for column in filter(choice.dataset.holds, (*standard.SPECIMEN, "PARCAT1")):
         names = present(choice.text(column))
-        if (excreted := list(filter(_EXCRETED.search, names))) and excreted != names:
+        if (excreted := list(filter(EXCRETED.search, names))) and excreted != names:
             why = "What is collected over an interval is tabulated, and not drawn."
             return choice.where.also(one_of(column, excreted, negated=True), why)
     return choice.where

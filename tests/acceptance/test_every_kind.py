@@ -59,7 +59,8 @@ def test_the_files_of_real_builds(request, name):
     assert ",".join(results) == "figure,param,panel,group,visit,timepoint,category,stat,value,text"
     assert not results.duplicated(list(results)[:-2]).any()
 
-    inputs = pd.read_json(out / "manifest.json", typ="series")["inputs"]
+    manifest = pd.read_json(out / "manifest.json", typ="series")
+    inputs = [*manifest["inputs"], *manifest.get("derived", [])]
     sizes = {file["dataset"]: file["rows"] for file in inputs}
     totals = accounting.astype({"rows": int}).groupby(["figure", "dataset"])["rows"].sum()
     assert set(results["figure"]) <= set(accounting["figure"])

@@ -24,16 +24,17 @@ def test_each_difference_from_the_pharmaverse_adpp_has_its_rule(shared):
         pd.read_parquet(shared / f"data/pharmaverse/{name}.parquet") for name in ("adpc", "adpp")
     )
     theirs = by_subject(theirs)
-    kept = "USUBJID PARAMCD PCSPEC ATPT ATPTREF DTYPE NRRLT AVAL AVALU PCSTRESC DOSEA DOSEU"
-    first_day = adpc.loc[adpc["ATPTREF"] == "Day 1", kept.split()]
-    # Theirs takes 5 minutes as 0.08 h, the linear rule, the peak into the slope, and 1 L of urine.
-    rules = {"time": "round(NRRLT, 0.01)", "auc": "linear", "fit_cmax": True}
+    kept = "USUBJID PARAMCD PCSPEC ATPT NFRLT AVAL AVALU PCSTRESC DOSEA DOSEU"
+    samples = adpc.loc[adpc["DTYPE"].isna() & (adpc["PARAMCD"] == "XAN"), kept.split()]
+    # Theirs has one profile over both doses, in which 5 minutes are 0.08 h. It uses the linear
+    # rule, lets the peak into the slope, and takes each collection of urine as 1 L.
+    rules = {"time": "round(NFRLT, 0.01)", "auc": "linear", "fit_cmax": True}
     urine = {"urine": {"volume": 1}, "units": {"volume": "L"}}
-    ours = by_subject(pkreport.nca(first_day, **rules, **urine)).loc[theirs.index]
+    ours = by_subject(pkreport.nca(samples, **rules, **urine)).loc[theirs.index]
     ours = ours.assign(
         AUCALL=ours["AUCIFO"],  # What theirs calls AUCALL runs on to infinity.
         LAMZHL=ours["LAMZHL"] * 0.693 / np.log(2),
-        RENALCL=ours["RENALCL"] * 1000 / 60,  # In mL/min.
+        RENALCL=ours["RENALCL"] * ours["AUCINT"] / ours["AUCLST"] * 1000 / 60,  # In mL/min.
     )
     assert theirs.shape == (168, 10)
     pd.testing.assert_frame_equal(ours[theirs.columns], theirs, rtol=1e-9, check_names=False)

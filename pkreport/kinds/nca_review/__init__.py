@@ -14,6 +14,7 @@ from pkreport.derivations.nca import Working
 from pkreport.derivations.nca.doubts import describe_limits, describe_rules
 from pkreport.kinds.nca_review.plots import LEGEND, draw_profile, point_rows
 from pkreport.kinds.nca_review.profiles import describe_profiles, tabulate_profiles
+from pkreport.layout.estimates import Estimates, fixed
 from pkreport.layout.sheet import Kind, Sheet
 from pkreport.model.plot import Chart
 from pkreport.wording import count
@@ -65,6 +66,8 @@ def _pages(
     rules = [describe_rules(working.options), describe_limits(working.options)]
     flagged = int((profiles["problem"] != "").sum())
     order = f"Flagged or without a slope, and shown first: {count(flagged, 'profile')}."
+    counts = Estimates()
+    counts.add(fixed(0), n_profiles=len(profiles), n_flagged=flagged)
     starts = range(0, len(profiles), _ON_A_PAGE)
     for number, start in enumerate(starts, 1):
         page = profiles[start : start + _ON_A_PAGE]
@@ -77,6 +80,7 @@ def _pages(
         yield Sheet(
             ", ".join(filter(None, (facet.title("terminal slopes"), label))),
             [Chart(plots, LEGEND, columns=min(len(plots), 4), switch="none")],
+            results=counts.results() if number == 1 else None,
             points=point_rows(page, curves),
             notes=[_CAPTION, order if flagged else "", *notes, *rules],
             details=[tabulate_profiles(page)],
