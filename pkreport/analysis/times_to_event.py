@@ -28,6 +28,7 @@ from pkreport.trial.roles import role_of
 from pkreport.wording import count
 
 CENSORED = meanings.CENSORED
+_MOST_UNTIMED = 0.05
 
 
 class TimeOptions(PanelOptions):
@@ -89,7 +90,9 @@ def _with_times(records: Slice, options: TimeOptions) -> Slice:
         event, rule = (censored == 0).astype(float).where(censored.notna()), f"{CENSORED} = 0"
     named = (column, *(parse(options.event).columns if options.event else ()))
     rules = " ".join(meanings.describe_meaning(records.dataset, name) for name in named)
-    scope.notes.append(Note(f"Time is {column}, and an event is {rule}. {rules}".strip()))
+    scope.notes.append(
+        Note(f"Time is {meanings.spelled(column)}, and an event is {rule}. {rules}".strip())
+    )
     stated = meanings.units_of(records.dataset, column)[time.index]
     unit = next(iter(units.commonest_first(stated)), "")
     params = records.frame["param"]
@@ -99,7 +102,14 @@ def _with_times(records: Slice, options: TimeOptions) -> Slice:
     ):
         time, stated = pd.Series(alike, time.index), pd.Categorical([unit] * len(time))
     records = records.assign(time=time.to_numpy(), event=event.to_numpy(), unit=stated)
-    records = records.drop(~(records.frame["time"] >= 0), "a missing or negative time")
+    untimed = ~(records.frame["time"] >= 0)
+    if untimed.mean() > _MOST_UNTIMED:
+        scope.warn(
+            f"{count(int(untimed.sum()))} of {len(untimed):,} have a missing or negative time, and "
+            "are left out. If those subjects are ongoing, that overstates the risk. Give each the "
+            "time at which they are censored, in `columns`."
+        )
+    records = records.drop(untimed, "a missing or negative time")
     records = records.drop(records.frame["event"].isna(), f"no value of {CENSORED}")
     return _stratified(records.assign(event=records.frame["event"] == 1))
 

@@ -56,7 +56,10 @@ def find_standard(name: str) -> Standard:
 
 
 def with_standard(id: str, figure: Node, problems: list[Problem]) -> Node | None:
-    """The figure laid over the standard output that it names. Its blocks merge by their ids."""
+    """The figure laid over the standard output that it names.
+
+    Its blocks merge by their ids, and its `where` narrows that of the standard output.
+    """
     link = figure.child("standard")
     if link is None or link.value is None:
         return figure
@@ -67,10 +70,16 @@ def with_standard(id: str, figure: Node, problems: list[Problem]) -> Node | None
         return None
     base = _placed_at(base, link)
     merged = merge(base, figure)
+    if not isinstance(merged.value, dict):
+        return merged
+    joined = {}
     inherited, own = base.child("rows"), figure.child("rows")
-    if inherited and own and isinstance(merged.value, dict):
-        merged = replace(merged, value=merged.value | {"rows": merge_by_id(inherited, own)})
-    return merged
+    if inherited and own:
+        joined["rows"] = merge_by_id(inherited, own)
+    inherited, own = base.child("where"), figure.child("where")
+    if inherited and own and isinstance(own.value, str):  # A listing of deaths stays one.
+        joined["where"] = replace(own, value=f"({inherited.value}) and ({own.value})")
+    return replace(merged, value=merged.value | joined)
 
 
 def _placed_at(node: Node, link: Node) -> Node:

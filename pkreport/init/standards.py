@@ -6,9 +6,8 @@ from typing import Any
 
 from pkreport.config.library import Standard, find_standard
 from pkreport.init.by_visit import choose_measurements
-from pkreport.init.draft import Where, id_with
+from pkreport.init.draft import id_with
 from pkreport.init.offer import Offer
-from pkreport.init.text import Noted, bare
 from pkreport.trial.results import param_codes
 
 _OFFERED = (
@@ -69,10 +68,6 @@ def _add(offer: Offer, one: Standard, keys: dict[str, Any]) -> None:
     own, id = one.figure.plain(), _IDS.get(one.name, one.name)
     if len(one.roles) > 1 or len(offer.draft.roles[offer.role]) > 1:
         id, keys = id_with(id, offer.name), keys | {"name": f"{own['name']}, {offer.name}"}
-    chosen = keys["where"]
-    if "where" in own and bare(chosen):
-        both = Where([(own["where"], ""), (bare(chosen), "")]).setting()
-        keys = keys | {"where": Noted(both.value, chosen.why)}
     offer.add(id, own["kind"], standard=one.name, **keys)
 
 

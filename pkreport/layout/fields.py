@@ -108,6 +108,8 @@ class CellWriter:
             texts.get("n") == "0" and not self.zero_percent
         ):
             pattern = self.bare
+        if all(texts.get(name) == NOT_CALCULABLE for name in pattern.names):
+            return NOT_CALCULABLE
         if all(map(texts.get, pattern.names)):
             return pattern.fill(texts)
         if not any(map(texts.get, pattern.names)):

@@ -21,7 +21,6 @@ from pkreport.layout.fields import CellWriter, Form, choose_fields, field_label
 from pkreport.model.output import Column, Row, Table
 from pkreport.model.plot import Look
 from pkreport.parse.patterns import parse_pattern
-from pkreport.stats.rounding import NOT_CALCULABLE
 from pkreport.wording import listed
 
 Place = tuple[int, ...]
@@ -177,10 +176,7 @@ def _write_cells(
             if compare and place[at] in places and compare.whole.names[0] in texts:
                 beside = _beside(writers[number], compare.whole.names[0])
                 other = (*place[:at], places[place[at]], *place[at + 1 :], beside)
-                known = texts[compare.whole.names[0]] != NOT_CALCULABLE
-                entries[other] = _Entry(
-                    str(compare(texts)) if known else NOT_CALCULABLE, None, plain
-                )
+                entries[other] = _Entry(str(compare(texts)), None, plain)
     lone = {
         at: one.whole.names[0] for own in writers for at, one in own if len(one.whole.names) == 1
     }

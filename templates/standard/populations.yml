@@ -7,6 +7,7 @@ figures:
     data: adsl
     title: Analysis populations
     name: Populations
+    population:  # Everyone, whatever `defaults` says.
     where: not trial.screen_failure
     group: TRT01P
     total: true

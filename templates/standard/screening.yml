@@ -7,6 +7,7 @@ figures:
     data: adsl
     title: Screening and enrolment
     name: Screening
+    population:  # Everyone, whatever `defaults` says.
     group: none
     rows:
       - {id: screened, label: Screened, count: "1"}

@@ -189,6 +189,15 @@ def test_differences_are_stratified_by_study(make):
     assert "Mantel–Haenszel" in notes(output)
 
 
+def test_a_missing_value_that_meets_a_condition_is_not_counted_in_silence(make):
+    assert "only because AVAL is missing" in warnings(
+        make([{"count": "AVAL < 420"}], {"adeg": ADEG})
+    )
+    assert not warnings(
+        make([{"count": ". < AVAL < 420"}, {"count": "AVAL > 420"}], {"adeg": ADEG})
+    )
+
+
 def test_a_condition_that_chooses_parameters_pools_them(make):
     adlb = table("USUBJID,PARAMCD,AVAL\nc,ALT,200\nc,AST,300\nd,AST,150\ne,ALB,400")
     rows = [

@@ -119,7 +119,9 @@ def _sheets(scope: Scope, options: Options, panel: Panel, pieces: list[Piece]) -
         for piece in measured
     )
     pooled = any(piece.block.own_params and not piece.place[0] for piece in pieces)
-    if stacked or pooled or not measured:
+    # The title of a lone panel is printed as it stands, and a standard one names no parameter.
+    unnamed = options.standard and len({piece.place[:2] for piece in measured}) == 1
+    if stacked or pooled or unnamed or not measured:
         yield _sheet(scope, panel, pieces, stacked=True)
         return
     names = param_names(measured[0].block.source.records)

@@ -94,11 +94,10 @@ def prepare(source: Source, parent: str | None) -> Prepared:
 
 def _prepare_counter(source: Source, selected: np.ndarray) -> Counter:
     sort = source.block.sort_of
-    if sort == "thresholds":
-        return prepare_thresholds(source, selected)
-    if sort == "summary":
-        return prepare_summary(source, selected)
-    return {"count": prepare_count, "levels": prepare_levels, "rate": prepare_rate}[sort](source)
+    if sort in ("levels", "rate"):
+        return prepare_levels(source) if sort == "levels" else prepare_rate(source)
+    ways = {"count": prepare_count, "thresholds": prepare_thresholds, "summary": prepare_summary}
+    return ways[sort](source, selected)
 
 
 def _names_param(*texts: str | None) -> bool:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -12,6 +13,9 @@ from pkreport.kinds.table.source import Source
 from pkreport.kinds.table.tally import Batch, Counter, Line, Tally, tally_lines
 from pkreport.layout.fields import RISK_DIFFERENCE, SHARE, WITH_EVENTS, Field, Form
 from pkreport.trial.results import result_column
+from pkreport.wording import count
+
+_HUGE = 1e100
 
 
 def share_form(source: Source) -> Form:
@@ -36,7 +40,23 @@ def condition_value(source: Source, condition: str) -> tuple[np.ndarray, str]:
     return np.where(source.is_stated(column), numbers, np.nan), column
 
 
-def prepare_count(source: Source) -> Counter:
+def _warn_of_missing(source: Source, condition: str, counted: np.ndarray) -> None:
+    """In SAS's language a missing number is below every other, and so meets `AVAL < 90`."""
+    if re.search(r"missing|\bnull\b|(?<![\w.])\.(?!\d)", condition, re.IGNORECASE):
+        return
+    inputs = source.dataset.inputs(condition)[counted].reset_index(drop=True)
+    for name, values in inputs.items():
+        if not is_number(values) or values.notna().all():
+            continue
+        lost = ~parse(condition).select(inputs.assign(**{name: values.fillna(_HUGE)}))
+        if lost.any():
+            source.records.scope.warn(
+                f"Block {source.block.id} counts {count(int(lost.sum()))} only because {name} is "
+                f"missing, which is below every number. Add `and not missing({name})` to `count`."
+            )
+
+
+def prepare_count(source: Source, selected: np.ndarray) -> Counter:
     block, condition = source.block, str(source.block.count)
     met = source.matches(condition, "count")
     lines = [Line((), condition if block.label is None else block.label)]
@@ -46,4 +66,6 @@ def prepare_count(source: Source) -> Counter:
         return tally_lines(lines, np.zeros_like(batch.rows), batch, source.options.confidence)
 
     value, column = condition_value(source, condition)
+    if block.of != "with_value" and not block.take:
+        _warn_of_missing(source, condition, met & selected)
     return Counter(tally, share_form(source), value, column, met=met)

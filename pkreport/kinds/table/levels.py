@@ -159,6 +159,8 @@ class Nest:
         first = 1 if flat and shows_any(source) else 0
         shown = shows_any(source)
         lines = [Line((), any_label(source) if shown else "", bold=shown and not flat, shown=shown)]
+        if self.levels and len(self.paths) == 1 and not shown:
+            lines = [Line((), "None")]
         for at, path in enumerate(self.paths[1:], 1):
             level, code = self.levels[len(path) - 1], path[-1]
             label, blank = level.labels[code], code == level.blank

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 
+from pkreport.analysis.differences import describe_differences
 from pkreport.expr import parse
 from pkreport.kinds.table.blocks import Piece, Prepared
 from pkreport.kinds.table.options import Among
@@ -103,19 +104,20 @@ def _describe_condition(one: Prepared) -> str:
 def _describe_differences(pieces: Sequence[Piece], panel: Panel) -> Iterator[str]:
     roster = panel.roster
     if roster.reference is None:
+        options = pieces[0].block.source.options
+        if options.differences and not options.standard and len(panel.groups) > 1:
+            yield "No differences are given: there is no reference, or groups share subjects."
         return
     stats = {stat for piece in pieces for stat in piece.tally.differences}
     reference = panel.groups[roster.reference].label
-    yield (
-        f"A difference is a group's figure less that of {reference}. Its interval takes the groups "
-        "as independent, and is not adjusted for the number of rows."
-    )
     if "risk_difference" in stats:
-        weighted = "Mantel–Haenszel weights over the strata, and " if roster.strata > 1 else ""
-        yield f"Risk differences are percentage points, with {weighted}Miettinen–Nurminen limits."
+        yield describe_differences(panel.facet, list(panel.facet.groups)[roster.reference])
     if "mean_difference" in stats:
-        yield "Differences in means have Welch's limits."
+        yield f"A difference in means is a group's less that of {reference}, with Welch's interval."
     if "rate_difference" in stats:
-        yield "The limits of a rate difference are recovered from those of its two rates (MOVER)."
+        yield (
+            f"A rate difference is a group's rate less that of {reference}. Its interval is "
+            "recovered from those of the two rates (MOVER)."
+        )
     if any(not piece.tally.differences for piece in pieces):
         yield "Means and rates are not compared, since the groups are stratified."

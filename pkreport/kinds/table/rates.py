@@ -12,7 +12,15 @@ from pkreport.kinds.table.counts import condition_value
 from pkreport.kinds.table.levels import Nest, level_heading, read_level
 from pkreport.kinds.table.source import Source
 from pkreport.kinds.table.summary import DIFFERENCE_LIMITS
-from pkreport.kinds.table.tally import Batch, Counter, Tally, count_events, shares, split_records
+from pkreport.kinds.table.tally import (
+    Batch,
+    Counter,
+    Roster,
+    Tally,
+    count_events,
+    shares,
+    split_records,
+)
 from pkreport.kinds.table.thresholds import days_in
 from pkreport.layout.fields import WITH_EVENTS, Field, Form
 from pkreport.stats.counting import highest_within
@@ -38,6 +46,8 @@ def prepare_rate(source: Source) -> Counter:
         roster = batch.roster
         time = days[roster.rows] if of_subjects else _own_times(source, batch, days)
         among = batch.among & (time >= 0)
+        if of_subjects:
+            _refuse_shared_time(source, roster)
         notes = _describe_untimed(source, batch, among)
         nest = Nest.of(levels, batch[met[batch.rows] & among[batch.member]])
         size, groups = len(nest.paths), len(roster.pooled)
@@ -86,6 +96,16 @@ def _read_days(source: Source) -> np.ndarray:
             message = f"{column} is in {unit}, which is no unit of time. Name a column of days."
             raise source.error("time", message)
     return time * each(stated, lambda unit: (days_in(unit) or np.nan) if unit else 1.0)
+
+
+def _refuse_shared_time(source: Source, roster: Roster) -> None:
+    rows = roster.rows[~roster.pooled[roster.group]]
+    if len(np.unique(rows)) < len(rows):
+        message = (
+            f"subjects stand under several treatments, and {source.block.time} would give each all "
+            "their time. Choose one period with `where`, and name the time of that period."
+        )
+        raise source.error("time", message)
 
 
 def _own_times(source: Source, batch: Batch, days: np.ndarray) -> np.ndarray:

@@ -148,7 +148,6 @@ def lay_out(
     assert isinstance(options, Options)
     blocks = list({piece.block.source.place: piece.block for piece in pieces}.values())
     sizes = panel.roster.sizes(np.ones(len(panel.roster.rows), dtype=bool))[0].sum(axis=1)
-    grades = {name: label for one in blocks for name, label in one.counter.grades.items()}
     main = next(
         (one.source.records for one in blocks if one.source.dataset.name == options.data), None
     )
@@ -165,7 +164,7 @@ def lay_out(
         Key("visit", "Visit", named(({"": ""} | visits).items())),
         Key("category", "", dict(map(_block_heading, blocks)), "block"),
         Key("category", "", _line_headings(pieces), "line"),
-        Key("grade", "", named(({"": ""} | grades).items()), blank="Any grade"),
+        Key("grade", "", _grade_headings(blocks), blank="Any grade"),
     ]
     table = tabulate(scope, results, keys, list(map(_form, blocks)), ["group"], stub=options.stub)
     weighed = any(row.weight is not None for row in table.rows) and len(table.rows) > 20
@@ -210,6 +209,14 @@ def _param_headings(pieces: Sequence[Piece], stacked: bool) -> dict[Hashable, He
         name = param_heading(piece, names[dataset]) if shown else ""
         headings[subject] = Heading(name, param, detail=variant if shown else "")
     return headings
+
+
+def _grade_headings(blocks: Sequence[Prepared]) -> dict[Hashable, Heading]:
+    """Under nested levels they stand further in, lest a class's grades be taken for terms."""
+    indent = int(any(len(one.source.block.levels) > 1 for one in blocks if one.counter.grades))
+    grades = {name: label for one in blocks for name, label in one.counter.grades.items()}
+    own = {name: Heading(label, name, indent=indent) for name, label in grades.items()}
+    return {"": Heading(""), **own}
 
 
 def _block_heading(one: Prepared) -> tuple[Hashable, Heading]:

@@ -72,3 +72,8 @@ def has_result_unit(name: str) -> bool:
 
 def is_change(name: str) -> bool:
     return name in standard.CHANGES or name in _IN_RESULT_UNIT[1:]
+
+
+def spelled(name: str) -> str:
+    """A column's name as the manual writes it."""
+    return name.lower() if name.startswith(PREFIX) else name
