@@ -48,9 +48,11 @@ def read_tree(text: str) -> Node:
             _check_depth(len(parser.parser_state.state_stack) // _STACK_PER_LEVEL, token.start_pos)
         tree: Any = parser.feed_eof()
     except UnexpectedInput as error:
-        raise mistakes.explain_syntax(text, error) from None
-    mistakes.refuse_traps(text, tree)
-    return tree
+        mistake = mistakes.explain_syntax(text, error)
+    else:
+        mistakes.refuse_traps(text, tree)
+        return tree
+    raise mistake  # Without Lark's error as its context, which cannot cross processes.
 
 
 @cache

@@ -18,7 +18,7 @@ from pkreport.trial.signs import find_role, reveals_arm, role_by_name
 _REVEALING_DATASET = re.compile(
     r"(?!ADAE)(AD)?(PC|PP|PK|NCA|AB|ADA|IS|IM|EX|EC(?!G)|DA|DOS|CONC).{0,4}"
 )
-_SAFETY_ROLES = ("subjects", "events", "laboratory", "vitals", "ecg", "medications", "history")
+_SAFETY_DATASET = re.compile(r"(\w+_)?(AD)?(SL|DM|AE|LB|VS|EG|CM|MH).{0,4}")
 _ARM_COLUMN = re.compile(rf"(?:{standard.TREATMENT.pattern})(CD)?|TRT(SEQ[AP]|GRP)?|TREATMENT")
 _PLACEBO = re.compile(r"placebo|(?<![a-z])(pbo|vehicle|sham)(?![a-z])", re.IGNORECASE)
 _REVEALING_COLUMN = re.compile(
@@ -51,7 +51,7 @@ def name_reveals_arm(dataset: str) -> bool:
 
 def is_safety_dataset(dataset: str) -> bool:
     """These may carry a dose or a time since the dose, which is hidden like any such column."""
-    return role_by_name(dataset) in _SAFETY_ROLES
+    return _SAFETY_DATASET.fullmatch(dataset) is not None
 
 
 def content_reveals_arm(dataset: str, columns: Collection[str], codes: Collection[str]) -> bool:

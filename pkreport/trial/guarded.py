@@ -102,8 +102,8 @@ class Blinded(Unquoted):
         struck = {text: self._arms.strike(text) for text in texts}
         if all(text == shown for text, shown in struck.items()):
             return column
-        merged = len(set(struck.values())) < len(texts)
-        reading = f"Names of arms in {name} are replaced by {WITHHELD}."
-        joined = " Values that differ only in them count as one." if merged else ""
-        self._notes[name] = Reading(self._name, "blinding", reading + joined)
+        # Whether any did would tell something of the allocation.
+        joined = "Any values that differ only in them count as one."
+        reading = f"Names of arms in {name} are replaced by {WITHHELD}. {joined}"
+        self._notes[name] = Reading(self._name, "blinding", reading)
         return pd.Series(reorder(recode(column, struck.__getitem__), sorted({*struck.values()})))
