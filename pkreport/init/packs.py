@@ -47,7 +47,7 @@ def apply_pack(draft: Draft, name: str, offers: Sequence[Offer]) -> None:
             _offer(entry, offers)
         if len(draft.figures) > start:
             _dress(draft.figures[start:], entry)
-        elif role in _PROPOSED_ONLY and draft.roles[role]:
+        elif role in _PROPOSED_ONLY and any(draft.roles[one] for one in draft.roles if one == role):
             why = reasons.get(entry["id"], "")
             draft.unused[entry["id"]] = f"It needs {entry['requires']}. {why}".strip()
         else:
