@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -13,7 +14,7 @@ from pkreport.config.plan import Plan
 from pkreport.config.specification import borrowed_id
 from pkreport.derivations.ada_status import look_up_status
 from pkreport.derivations.deriving import derive_dataset
-from pkreport.errors import LeftOut
+from pkreport.errors import InputError, LeftOut
 from pkreport.exports.manifest import describe_build
 from pkreport.kinds import find_kind
 from pkreport.layout.own.blocks import with_source
@@ -33,6 +34,7 @@ from pkreport.review.subgroups import SubgroupOutputs, gather_subgroup, named_fo
 from pkreport.trial.catalog import Store
 from pkreport.trial.dataset import StudyData
 from pkreport.trial.meanings import supply
+from pkreport.trial.periods import subject_periods
 from pkreport.trial.subgroups import find_subgroups
 
 
@@ -56,6 +58,13 @@ class Study:
                 raise LeftOut("The name of its dataset cannot be shown.")
             output = with_source(output, scope.borrowed) if scope.borrowed else output
             return self.gate(named_for(output, subgroup) if subgroup else output)
+
+    def design_sources(self) -> list[str]:
+        """The datasets that tell the periods. When one joins them, any figure may change."""
+        data = StudyData(self.store)
+        with suppress(InputError, LeftOut):  # The figures that need the periods will say why.
+            subject_periods(data)
+        return sorted({name for name, _ in data.consulted})
 
     def subgroups(self) -> tuple[Subgroup, ...]:
         with self.gate.errors():

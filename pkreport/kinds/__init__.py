@@ -16,13 +16,13 @@ if TYPE_CHECKING:
 
 
 @cache
-def _ours() -> list[str]:
-    return [module.name for module in pkgutil.iter_modules(__path__)]
+def _modules(*folders: str) -> list[str]:
+    return [module.name for module in pkgutil.iter_modules(folders)]
 
 
 def find_kind(name: str) -> Kind:
     """One of ours, or else an installed plug-in."""
-    if name not in _ours():
+    if name not in _modules(*__path__):
         from pkreport.layout.own.plugged import plugged_kind
 
         return plugged_kind(name)
@@ -36,7 +36,7 @@ class _Options(Mapping[str, type[FigureOptions]]):
         return find_kind(name).options
 
     def __iter__(self) -> Iterator[str]:
-        return iter(dict.fromkeys([*_ours(), *plugins("kind")]))
+        return iter(dict.fromkeys([*_modules(*__path__), *plugins("kind")]))
 
     def __len__(self) -> int:
         return sum(1 for _ in self)

@@ -49,9 +49,10 @@ def _compute(
     subgroup: Subgroup | None,
 ) -> Computed:
     computed = Computed()
+    context = (study.gate.key, repr(subgroup), study.design_sources())
 
     def compute(id: str) -> None:
-        settings = digest("settings", plan.settings_of(id), study.gate.key, repr(subgroup))
+        settings = digest("settings", plan.settings_of(id), *context)
         # Which datasets a figure consults is known only once it has run.
         key = _key(settings, tasks.cache.get(settings) or (), plan, inputs)
         if (output := tasks.cache.get(key)) is None:
