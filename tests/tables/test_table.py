@@ -220,6 +220,9 @@ def test_an_optional_block_is_left_out_in_words(make):
     output = make(rows, {"adae": ADAE.assign(AEACN="")}, optional=True)
     assert list(counts(output)) == ["row1"]
     assert "do not give them: Ended." in notes(output)
+    elsewhere = [{"data": "adsl", "count": "SAFFL"}, {"data": "adeg", "summary": "NOTHING"}]
+    output = make(elsewhere, {"adae": ADAE, "adeg": ADEG}, optional=True)
+    assert [len(one.reasons["used"]) for one in output.usage] == [5, 0]
     with pytest.raises(LeftOut, match="none of its rows"):
         make(rows[1:], {"adae": ADAE}, optional=True)
 

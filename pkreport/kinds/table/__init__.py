@@ -80,6 +80,12 @@ def _prepare_blocks(scope: Scope, options: Options, subjects: Slice) -> list[Pre
         if options.standard and reasons and not scope.plan.blind:
             raise LeftOut(f"It needs {find_standard(options.standard).needs}.")
         raise LeftOut(f"The data give none of its rows: {reasons[0]}" if reasons else hidden)
+    for name in selections.keys() - {
+        subjects.dataset.name,
+        *(one.source.dataset.name for one in prepared),
+    }:
+        unused = selections[name]
+        unused.set_aside(np.ones(len(unused.frame)), FILTERED).account()
     if left_out:
         why = "do not give them, or blinding hides them" if scope.plan.blind else "do not give them"
         names = listed(dict.fromkeys(left_out), 30)
