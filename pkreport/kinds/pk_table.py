@@ -23,7 +23,6 @@ from pkreport.analysis.scope import Scope
 from pkreport.analysis.slice import Slice
 from pkreport.columns import present
 from pkreport.config.shell import ShellOptions
-from pkreport.layout.marks import exact_text
 from pkreport.layout.notes import describe_geomean
 from pkreport.layout.pivot import Key, check_cells, named, tabulate
 from pkreport.layout.sheet import Kind, Sheet
@@ -37,6 +36,7 @@ from pkreport.layout.tables import (
     summary_results,
     summary_stats,
 )
+from pkreport.layout.times import time_text
 from pkreport.trial import standard
 
 _SHOWN = ("n", "n_blq", "mean", "sd", "cv", "geomean", "geocv", "median", "min", "max")
@@ -100,7 +100,7 @@ def _sheet(facet: Facet, options: Options, time_heading: str, singles: Facet | N
         cells.labels("series"),
         table["category"],
         cells.labels("visit"),
-        exact_text(table["time"], 5),
+        time_text(table["time"]),
     )
     table["about"] = [", ".join(filter(None, cell)) for cell in zip(*words, strict=True)]
     results, form = summary_results(cells), summary_form(cells, shown)
@@ -148,7 +148,7 @@ def _keys(facet: Facet, time_heading: str) -> list[Key]:
         Key(
             "timepoint",
             time_heading,
-            named(zip(times.index, exact_text(times, 5), strict=True)),
+            named(zip(times.index, time_text(times), strict=True)),
             apart=True,
         ),
     ]

@@ -26,8 +26,9 @@ class Lanes:
     It may add `about` (context, such as the visit) and `flag` (a word, such as `High` or
     `Serious`, on a record that must be seen; else empty). `values` need `y`, and may have `low`
     and `high`, the record's normal limits. `spans` need `end`, which is NaN while ongoing.
-    An event with an `end`, as a dose given daily has, lasts until then. A sample may have `visit`
-    and `hours` since the first dose. `change` says what differs from the last data cut.
+    An event with an `end`, as a dose given daily has, lasts until then, and a `summary` of doses is
+    shown only on request. A sample may have `visit` and `hours` since the first dose. `change` says
+    what differs from the last data cut.
     """
 
     title: str

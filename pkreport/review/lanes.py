@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 import numpy as np
 import pandas as pd
 
@@ -105,7 +107,7 @@ def _values(rows: _Rows, frame: pd.DataFrame) -> pd.DataFrame:
         restarted = (timed - day).abs() > _MOST_DRIFT
         frame["day"] = timed.mask(restarted, day + (elapsed / 24 % 1).where(elapsed > 0, 0))
         frame["day"] = frame["day"].fillna(day)
-        frame["hours"], frame["visit"] = elapsed, rows.text(*standard.VISIT)
+        frame["hours"], frame["visit"] = elapsed.mask(restarted), rows.text(*standard.VISIT)
     # End of Treatment is often a copy of the last visit.
     copied = frame.duplicated(["subject", "lane", "day", "y"]) & frame["day"].notna()
     copied &= each(rows.text("AVISIT"), lambda visit: visit.upper().startswith("END OF"))
@@ -114,12 +116,17 @@ def _values(rows: _Rows, frame: pd.DataFrame) -> pd.DataFrame:
 
 def _events(rows: _Rows, frame: pd.DataFrame) -> pd.DataFrame:
     result = rows.text(*course.DOSE, "AVALC", "ISSTRESC", "AVAL")
+    result = recode(result, _without_noise)
     parts = [result, rows.text(*course.DOSE_UNIT), rows.text(*course.DOSE_FREQUENCY)]
     joined, members = combine(parts)
     texts = (" ".join(filter(None, member)) for member in members)
     text = recode(joined, dict(zip(joined.categories, texts, strict=True)).__getitem__)
     if role_of(rows.dataset) == "doses":
-        frame = frame.assign(end=dates.study_days(rows.dataset, end=True)[rows.places])
+        # Beside records of doses, those without one are totals, durations and the like.
+        dosed = np.asarray(rows.text(*course.DOSE) != "")
+        summary = ~dosed & dosed.any()
+        end = dates.study_days(rows.dataset, end=True)[rows.places]
+        frame = frame.assign(end=np.where(summary, np.nan, end), summary=summary)
     flags = recode(
         result,
         lambda one: (
@@ -127,6 +134,14 @@ def _events(rows: _Rows, frame: pd.DataFrame) -> pd.DataFrame:
         ),
     )
     return frame.assign(text=text, flag=flags)[np.asarray(result != "")]
+
+
+def _without_noise(text: str) -> str:
+    """
+    >>> _without_noise("143.88888888888889"), _without_noise("1:40")
+    ('143.8889', '1:40')
+    """
+    return exact_text([float(text)])[0] if re.fullmatch(r"-?\d+\.\d{7,}", text) else text
 
 
 def _spans(rows: _Rows, frame: pd.DataFrame) -> pd.DataFrame:

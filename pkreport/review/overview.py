@@ -62,8 +62,8 @@ def describe_some(data: StudyData, overview: Overview, members: pd.Index) -> Ove
     """The overview, counting only these subjects of ADSL."""
     roster = data.subject_level()
     assert roster is not None
-    table, _, note = _subjects(data, roster, members)
-    return replace(overview, facts=_facts(roster, members), subjects=table, subjects_note=note)
+    table = _subjects(data, roster, members)[0]
+    return replace(overview, facts=_facts(roster, members), subjects=table)
 
 
 def _sole_value(dataset: Dataset | None, column: str) -> str:

@@ -17,6 +17,8 @@ from pkreport.trial.flags import doubt_spellings
 from pkreport.trial.identifiers import study_secrets
 from pkreport.trial.levels import MISSING, levels_of
 
+_SIGNS = str.maketrans({"<": " lt ", ">": " gt ", "≤": " le ", "≥": " ge ", "=": " eq "})
+
 
 def find_subgroups(data: StudyData) -> tuple[tuple[Subgroup, ...], tuple[tuple[str, str], ...]]:
     """The subgroups in order, and those that this build must leave out, each with the reason."""
@@ -50,7 +52,8 @@ def find_subgroups(data: StudyData) -> tuple[tuple[Subgroup, ...], tuple[tuple[s
         )
     found: dict[str, Subgroup] = {}
     for column, value, heading, label in (row for name in sizes for row in _levels(roster, name)):
-        key = stem = "-".join(re.findall(r"[a-z0-9]+", f"{column} {label}".lower()))[:24]
+        words = f"{column} {label}".lower().translate(_SIGNS)
+        key = stem = "-".join(re.findall(r"[a-z0-9]+", words))[:24]
         while key in found:
             key = f"{stem}-{len(found) + len(key)}"
         found[key] = Subgroup(key, column, value, heading, label)

@@ -61,3 +61,23 @@ def test_a_broken_dataset_that_no_figure_needs_is_named_and_stops_nothing(write_
     path = write_study(STUDY, **DATA)
     (tmp_path / "adam/adex.parquet").write_bytes(b"PAR1")
     assert "ADEX" in report(path).profiles.footnotes[0]
+
+
+def test_a_dose_lasts_to_its_end_and_a_total_of_doses_does_not(write_study):
+    adex = table("""
+        USUBJID,EXTRT,PARAMCD,EXDOSE,AVAL,ASTDY,AENDY
+        a,Drug,DOSE,50,700,1,14
+        a,,AVDDSE,,33.333333333333336,1,21
+    """)
+    doses = report(write_study(STUDY, **DATA | {"adex": adex})).profiles.lanes[0].data
+    assert doses[["text", "end", "summary"]].fillna({"end": 0}).values.tolist() == [
+        ["50", 14, False],
+        ["33.33333", 0, True],
+    ]
+
+
+def test_a_clock_that_starts_again_in_each_period_gives_only_the_time_of_day(write_study):
+    adpc = table("USUBJID,PARAMCD,NFRLT,ADY,AVAL\na,X,6,1,3\na,X,6,15,4\na,X,36,16,1")
+    samples = report(write_study(STUDY, **DATA | {"adpc": adpc})).profiles.lanes[1].data
+    assert list(samples["day"]) == [1.25, 15.25, 16.5]
+    assert list(samples["hours"].isna()) == [False, True, True]

@@ -103,7 +103,8 @@ pk.pickOut = (view, shown, look) => {
       steps.filter((row) => pk.within(row, view.windows)),
       step,
     );
-  addLines(followed.line, { weight: 3 * magnify, opacity: 1 });
+  addLines(followed.line, { color: "#fff", weight: 6 * magnify, opacity: 0.9, dash: "" });
+  addLines(followed.line, { color: INK, weight: 2.5 * magnify, opacity: 1, dash: "" });
   add("rect", followed.rect, { fill: NONE, color: INK, weight: 2 });
   add("point", followed.point, ring(17, { shape: SIGHT, fill: NONE, color: INK, weight: 1.8 }));
 

@@ -80,7 +80,12 @@ function groupHeading(subject, group) {
     count(records),
     count(records.filter(({ flag, change }) => flag || change)),
   ];
-  const folds = group.draw === "values" && all > MOST_LANES;
+  const summaries = count(records.filter(({ summary }) => summary));
+  const folds = summaries > 0 || (group.draw === "values" && all > MOST_LANES);
+  const sort = records.some(({ change }) => change) ? "flagged or changed" : "flagged";
+  const more = summaries
+    ? `Show ${pk.plural(summaries, "summary parameter")}`
+    : `Show all ${all} parameters (${flagged} ${sort})`;
   const onchange = ({ target }) => pk.state.set({ [`all.${dataset}`]: target.checked ? 1 : "" });
   const unfold = pk.el("input", {
     type: "checkbox",
@@ -98,13 +103,7 @@ function groupHeading(subject, group) {
       group.log && records.length > 0 && ", log scale",
     ),
     records.length > 0 && group.note && pk.el("small", {}, group.note),
-    folds &&
-      pk.el(
-        "label",
-        {},
-        unfold,
-        `Show all ${all} parameters (${flagged} ${records.some(({ change }) => change) ? "flagged or changed" : "flagged"})`,
-      ),
+    folds && pk.el("label", {}, unfold, more),
     records.length > 0 && opener("Values", table, "link push"),
     records.length > 0 && pk.hasRecords(dataset) && opener("Source records", source, "link"),
   );

@@ -53,7 +53,8 @@ pk.dayText = ({ day, end }, draw) => {
 };
 
 function describe(record, draw) {
-  const hours = isNumber(record.hours) && `${pk.plain(Number(record.hours.toFixed(2)))} h since the first dose`;
+  const hours =
+    isNumber(record.hours) && `${pk.plain(Number(record.hours.toFixed(2)))} h since the first dose`;
   const about = [`Day ${pk.dayText(record, draw)}`, record.about].filter(Boolean).join(" · ");
   const limits = [record.low, record.high];
   const normal =
@@ -77,7 +78,9 @@ pk.answerPointer = (picture, targets, draw) => {
     if (least > 24) return pk.tooltip.hide();
     const near = targets.filter((target) => distance(target) <= least + 0.5);
     const at = { x: left + Math.max(near[0].from, Math.min(x, near[0].to)), y: top + near[0].y };
-    pk.tooltip.show(near.map(({ record }) => describe(record, draw)), at);
+    // A dataset with several parameters for each dose repeats the dose.
+    const entries = near.map(({ record }) => describe(record, draw));
+    pk.tooltip.show([...new Map(entries.map((one) => [JSON.stringify(one), one])).values()], at);
   };
   picture.onpointerleave = ({ pointerType }) => pointerType !== "touch" && pk.tooltip.hide();
 };
@@ -100,7 +103,8 @@ function lane(name, records, axis, group, redraw) {
   const worded = group.draw === "values" && !records.some(({ y }) => isNumber(y));
   const draw = worded ? "events" : group.draw;
   const shown = dated.filter(
-    ({ day, end }) => day <= axis.last && (draw === "spans" || day >= axis.first || end >= axis.first),
+    ({ day, end }) =>
+      day <= axis.last && (draw === "spans" || day >= axis.first || end >= axis.first),
   );
   const height = HEIGHT[draw];
   const { shapes, targets } = pk.laneShapes[draw](shown, axis, { height, log: group.log });
@@ -113,6 +117,7 @@ function lane(name, records, axis, group, redraw) {
   const picture = pk.svg("svg", frame(axis.width, height), grid, shapes);
   pk.answerPointer(picture, targets, group.draw);
   const flagged = records.some(({ flag, change }) => flag || change);
+  const kept = group.draw === "events" && records.some(({ summary }) => !summary);
   const sought = group.draw === "values" && pk.state.get("from").startsWith(name);
   const undated = records.length - dated.length;
   const note = summary(records, group.draw) + (undated ? `; ${undated} without a day` : "");
@@ -123,12 +128,21 @@ function lane(name, records, axis, group, redraw) {
     pk.state.set({ lane: open ? "" : key, "lane.visit": "", "lane.scale": "" });
     redraw();
     const buttons = [...document.querySelectorAll("[data-lane]")];
-    buttons.find(({ dataset }) => dataset.lane === key).focus();
+    const button = buttons.find(({ dataset }) => dataset.lane === key);
+    button.focus();
+    button.parentElement.scrollIntoView({ block: "nearest" });
   };
-  const opener = { class: "name link", title: name, "data-lane": key, "aria-expanded": String(open) };
+  const opener = {
+    class: "name link",
+    title: name,
+    "data-lane": key,
+    "aria-expanded": String(open),
+  };
   return pk.el(
     "div",
-    { class: `lane${flagged ? " flagged" : ""}${sought || open ? " sought" : ""}` },
+    {
+      class: `lane${flagged ? " flagged" : ""}${kept ? " kept" : ""}${sought || open ? " sought" : ""}`,
+    },
     opens ? pk.button(name, toggle, opener) : pk.el("span", { class: "name", title: name }, name),
     picture,
     pk.el("small", { title: note }, note),
@@ -156,7 +170,8 @@ function dayFields(changed) {
 function section(group, axis, heading, redraw) {
   const lanes = [...Map.groupBy(group.records, (record) => record.lane)];
   // Events and medications stand in order of onset, with the undated last.
-  const onset = ([, records]) => Math.min(Number.MAX_VALUE, ...records.map(({ day }) => day).filter(isNumber));
+  const onset = ([, records]) =>
+    Math.min(Number.MAX_VALUE, ...records.map(({ day }) => day).filter(isNumber));
   if (group.draw === "spans") lanes.sort((a, b) => onset(a) - onset(b));
   const drawn = lanes.map(([name, records]) => lane(name, records, axis, group, redraw));
   return pk.el("section", {}, heading(group), drawn);
