@@ -16,9 +16,11 @@ from pkreport.wording import count
 
 LONG_REPORT = 40
 """A report of more panels than this gets an appendix."""
-MAIN_PAGES = 44
+MAIN_PAGES = 42
 """Of outputs, so that the main part stays under 50 with the pages before them."""
 
+_CORE = ("disposition", "duration", "common-events", "deaths", "liver", "qtcf")
+"""The standard outputs that a reader of the main part would miss."""
 _MANY_PANELS = 6
 _FEW_PARAMETERS = 3
 _KEPT = 2
@@ -51,21 +53,27 @@ def bound_outputs(report: Report) -> Iterator[Bound]:
 def within_main_pages(report: Report, printed: Sequence[Pages]) -> list[Pages]:
     """Move the longest outputs to the appendix until the main part can be read at a sitting.
 
-    A figure that opens a long table stays. So does whatever raised a finding about safety.
+    Supplementary standard outputs go first, and last whatever raised a finding about safety.
+    A figure that opens a long table stays.
     """
     result = list(printed)
     urgent = {o.id for o in report.outputs if any(f.topic == "Safety" for f in o.findings)}
+    extra = {o.id for o in report.outputs if o.settings.get("standard") not in (None, *_CORE)}
     main = [at for at, pages in enumerate(printed) if pages.place == "main"]
     excess = sum(len(printed[at].pages) for at in main) - MAIN_PAGES
     moved = {}
-    for at in sorted(main, key=lambda at: (printed[at].id in urgent, -len(printed[at].pages))):
+
+    def importance(at: int) -> tuple[bool, bool, int]:
+        return printed[at].id in urgent, printed[at].id not in extra, -len(printed[at].pages)
+
+    for at in sorted(main, key=importance):
         pages = printed[at]
         if excess <= 0 or not _has_appendix(report):
             break
-        if len(pages.pages) == 1:
+        if len(pages.pages) == 1 and pages.id not in extra:
             continue
         figures = tuple(takewhile(lambda page: page.pictures, pages.pages))
-        stays = figures if len(figures) == 1 else ()
+        stays = figures if len(figures) == 1 and pages.id not in extra else ()
         result[at] = replace(pages, pages=stays)
         moved[at] = replace(pages, pages=pages.pages[len(stays) :], place="appendix")
         excess -= len(moved[at].pages)
