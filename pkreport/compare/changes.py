@@ -153,7 +153,7 @@ def _moved(old: StoredBuild, report: Report, notes: list[str]) -> pd.DataFrame:
     if apart := [id for id in ids if id not in known]:
         notes.append(f"The previous build has no {listed(apart)}.")
     if altered := [
-        out.id for out in report.outputs if known.get(out.id, out.settings) != out.settings
+        out.id for out in report.outputs if _differ(known.get(out.id, out.settings), out.settings)
     ]:
         notes.append(f"The settings of {listed(altered)} differ too, which may move statistics.")
     now = [output.results for output in report.outputs if output.id in known] or [before[:0]]
@@ -174,6 +174,20 @@ def _moved(old: StoredBuild, report: Report, notes: list[str]) -> pd.DataFrame:
     for name, column in (("Before", "value_old"), ("Now", "value")):
         texts[name] = texts[name].mask(hidden, both[column].map("{:.8g}".format))
     return both[keys].rename(columns=str.capitalize).assign(**texts)
+
+
+def _differ(old: object, new: object) -> bool:
+    """A key that only one version of pkreport has is no difference.
+
+    >>> _differ({"y_axis": {"min": 0}}, {"y_axis": {"min": 0, "ticks": []}, "legend": "top"})
+    False
+    >>> _differ({"y_axis": {"min": 0}}, {"y_axis": {"min": 1}})
+    True
+    """
+    if isinstance(old, dict) and isinstance(new, dict) and old and new:
+        shared = old.keys() & new.keys()
+        return not shared or any(_differ(old[key], new[key]) for key in shared)
+    return old != new
 
 
 def _marked(output: Output, rows: dict[str, np.ndarray], newcomers: set[str]) -> Output:
