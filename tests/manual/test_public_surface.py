@@ -58,6 +58,17 @@ def test_a_build_of_format_1_serves_as_the_previous_one():
     assert counts["Statistics that moved"] != "0"
 
 
+def test_the_keys_and_files_that_were_added_to_format_1_keep_working(tmp_path):
+    fixture, out = ROOT / "tests/fixtures/format-1-additions", tmp_path / "out"
+    assert main(["build", str(fixture / "study"), "--to", "data", "--out", str(out)]) == 0
+    found = compare(fixture / "kept", out, tolerance=1e-9)
+    assert found.compared and (len(found.differing), len(found.missing)) == (0, 0)
+    for name in manifest(fixture / "kept")["files"]:
+        assert (out / name).exists(), name
+        if name.endswith(".csv"):
+            assert {*pd.read_csv(fixture / "kept" / name)} <= {*pd.read_csv(out / name)}, name
+
+
 def test_the_manual_names_every_column_and_key_of_the_output_files(rebuilt):
     page = (DOCS / "outputs.md").read_text("utf-8")
     names = {name for file in rebuilt.glob("results/*.csv") for name in pd.read_csv(file)}
