@@ -37,7 +37,7 @@ from pkreport.model.reading import Reading
 from pkreport.privacy.anonymous import refuse_identifying
 from pkreport.privacy.blinded import pool_arms
 from pkreport.trial.roles import role_of, section_of
-from pkreport.trial.standard import SUBJECT_DATASETS
+from pkreport.trial.standard import SUBJECT_DATASETS, is_column_name
 from pkreport.trial.unused import unused_columns
 from pkreport.wording import count
 
@@ -95,6 +95,7 @@ def _build(kind: Kind, scope: Scope) -> Output:
         usage=_usage(scope),
         sources=tuple(dict.fromkeys(dataset for dataset, _ in scope.data.consulted)),
         consulted=tuple(pair for pair in scope.data.consulted if pair[1]),
+        footnoted_columns=_footnoted_columns(scope, panels),
         findings=tuple(dict.fromkeys(scope.findings)),
         readings=(*scope.data.readings, *_unused(scope, panels)),
         settings=options.model_dump(mode="json"),
@@ -129,6 +130,13 @@ def _empty_sheet(kind: Kind, scope: Scope) -> Sheet:
     text = f"No records were selected{': ' if reasons else ''}{'; '.join(reasons)}."
     scope.warn(text)
     return Sheet(kind.name, (), notes=[text])
+
+
+def _footnoted_columns(scope: Scope, panels: Sequence[Panel]) -> tuple[str, ...]:
+    read = {column for _, column in scope.data.consulted}
+    notes = " ".join({note for panel in panels for note in panel.footnotes})
+    words = set(re.findall(r"\b[A-Z][A-Z0-9_]+\b", notes))
+    return tuple(sorted(word for word in words if word in read or is_column_name(word)))
 
 
 def _keys(sheets: Sequence[Sheet]) -> Iterator[str]:

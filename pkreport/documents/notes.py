@@ -9,7 +9,6 @@ from dataclasses import dataclass
 from pkreport.config.document import DocumentSettings
 from pkreport.model.note import Note
 from pkreport.model.output import Output
-from pkreport.trial.standard import is_column_name
 
 _EXPRESSION = re.compile(
     r'^(Records|Derived):|\bcase when\b|\bmissing\(|\btrial\.[a-z]| (=|=:|ne|in) \(?"|`'
@@ -27,7 +26,7 @@ class Wording:
     id: str
     own: frozenset[str]
     names: frozenset[str]
-    """The columns that the output read."""
+    """The columns that its footnotes name."""
 
     @classmethod
     def of(cls, output: Output, settings: DocumentSettings) -> Wording:
@@ -38,7 +37,7 @@ class Wording:
             for note in panel.footnotes
             for short in _SPELLED_OUT.findall(note)
         }
-        names = {column for _, column in output.consulted} - plain
+        names = set(output.footnoted_columns) - plain
         own = frozenset(output.settings.get("footnotes", ()))
         return cls(settings, output.id, own, frozenset(names))
 
@@ -53,8 +52,7 @@ class Wording:
         return [str(note) for note in generated if self._generated(note) != note]
 
     def holds_code(self, text: str) -> bool:
-        named = (word in self.names or is_column_name(word) for word in _NAME.findall(text))
-        return bool(_EXPRESSION.search(text)) or any(named)
+        return bool(_EXPRESSION.search(text) or self.names.intersection(_NAME.findall(text)))
 
     def _printed(self, note: str) -> str:
         text = self._generated(note)

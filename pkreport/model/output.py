@@ -169,6 +169,8 @@ class Output:
     settings: dict[str, Any] = field(default_factory=dict)
     """The options in force, as JSON values."""
     export: ExportSettings | None = None
+    footnoted_columns: tuple[str, ...] = ()
+    """The words in its footnotes that are names of columns, whether or not the data have them."""
 
     def subtitle_of(self, panel: Panel) -> str:
         return panel.subtitle or self.subtitle

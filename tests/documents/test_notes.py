@@ -24,9 +24,9 @@ NOTES = (
 
 def printed(**document):
     """The footnotes on the page, the notes in the appendix, and the warnings."""
-    columns = tuple(("ADAE", name) for name in ("TRTEMFL", "AEDECOD", "LLOQ"))
+    columns = ("TRTEMFL", "AEDECOD", "LLOQ")
     panel = samples.panel(samples.wide_table(1, 1), footnotes=NOTES)
-    output = samples.output(panel, consulted=columns, settings={"footnotes": [NOTES[-1]]})
+    output = samples.output(panel, footnoted_columns=columns, settings={"footnotes": [NOTES[-1]]})
     report = samples.report(pickle.loads(pickle.dumps(output)), document=document)
     pages, *rest = bind(report, [paginate(report.outputs[0], report.document)])
     moved = [row.cells[0].text for one in rest for row in one.pages[0].body[1].body[1:]]
