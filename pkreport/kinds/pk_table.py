@@ -37,7 +37,7 @@ from pkreport.layout.tables import (
     summary_stats,
 )
 from pkreport.layout.times import time_text
-from pkreport.trial import standard
+from pkreport.trial import dosing, standard
 
 _SHOWN = ("n", "n_blq", "mean", "sd", "cv", "geomean", "geocv", "median", "min", "max")
 
@@ -71,7 +71,7 @@ def _select(scope: Scope, options: Options, individual: bool = False) -> tuple[S
         scope, options, individual, nominal=True, **(_AS_MEASURED if individual else {})
     )
     records = add_any_visits(records)
-    refuse_copies(records, _KEYS if "RRLT" in time else ["category", "timepoint"])
+    refuse_copies(records, _KEYS if time in dosing.SINCE_LAST else ["category", "timepoint"])
     return _part_intervals(records), time
 
 
