@@ -137,7 +137,7 @@ def test_panels_and_pools_share_the_frames(grass):
 
 
 def test_a_where_on_subjects_draws_a_warning(grass):
-    assert "use `population`" in warnings(grass(where='SEX = "F"'))
+    assert "Move that condition to a population" in warnings(grass(where='SEX = "F"'))
 
 
 def test_several_baselines_are_refused_until_they_are_settled(grass):
