@@ -54,6 +54,11 @@ KINDS = {
 }
 """The least entry of a study file for each kind."""
 
+KINDS_WITH_OWN_DATA = (
+    *("nca_review", "pk_escalation", "urine_recovery", "pk_comparison", "concentration_qtc"),
+)
+"""These need a richer study, which test_pharmacology_kinds.py makes."""
+
 
 def entries(**keys):
     """Every kind, with those of these keys that it takes, and of the laboratory tests ALT alone."""

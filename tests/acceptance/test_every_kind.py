@@ -8,6 +8,7 @@ from pkreport.kinds import OPTIONS
 from tests.acceptance.made_up import (
     ARMS,
     KINDS,
+    KINDS_WITH_OWN_DATA,
     crossed_over,
     datasets,
     entries,
@@ -27,7 +28,7 @@ def assert_sound(data, figures, folder):
 
 
 def test_the_made_up_study_has_every_kind():
-    assert set(KINDS) == set(OPTIONS)
+    assert {*KINDS, *KINDS_WITH_OWN_DATA} == set(OPTIONS)
 
 
 def test_row_order_changes_nothing_in_a_crossover_with_panels_two_groups_and_a_pool(tmp_path):

@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 
 
 def test_clicks_write_an_entry_of_slopes(reader, phase1_build):
-    page = reader.open(phase1_build / "site/slopes.html")
+    page = reader.open(phase1_build / "site/figure-slopes.html")
     page.locator(".view").first.scroll_into_view_if_needed()
     samples = [mark for mark in reader.marks() if str(mark.get("text")).startswith("Time")]
     name = samples[0]["about"]
