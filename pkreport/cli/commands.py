@@ -16,6 +16,7 @@ _MAIN_FILES = {
     "Site": "index.html",
     "PDF": "report.pdf",
     "Word": "report.docx",
+    "Slides": "report.pptx",
     "Figures": "figures",
     "Results": "results",
 }

@@ -23,6 +23,7 @@ ABOUT = "site/about.html"
 _FILE_KINDS = {
     "report.pdf": "Report, PDF",
     "report.docx": "Report, Word",
+    "report.pptx": "Slides, PowerPoint",
     "results.csv": "All statistics, CSV",
     "subgroups.csv": "Statistics of subgroups, CSV",
     "accounting.csv": "Row accounting, CSV",
