@@ -20,7 +20,7 @@ from pkreport.expr import parse
 from pkreport.model.note import Note
 from pkreport.trial import standard
 from pkreport.trial.cover import is_of_subject, narrowing
-from pkreport.trial.events import EMERGENT_FLAGS, Emergence, emergence
+from pkreport.trial.events import EMERGENT_FLAGS, Emergence, emergence, occurred
 from pkreport.wording import count
 
 COUNTING = (
@@ -74,6 +74,7 @@ def select_events(subjects: Slice, emergent: bool = True, **changes: Any) -> Sli
     """
     scope = subjects.scope
     events = select_records(scope, members=subjects.cover and subjects.cover.members, **changes)
+    events = events.drop(~occurred(events.dataset)[events.frame.index], "not an event")
     if found := applied_emergence(events, emergent):
         events = events.drop(~found.rows[events.frame.index], "not treatment-emergent")
         scope.notes.append(f"Events are treatment-emergent ({found.rule}).")

@@ -24,6 +24,7 @@ _PART_IN_NAME = (
     re.compile(r"\bpart ([a-z]|\d|[iv]+)(?![a-z])", re.IGNORECASE),
     re.compile(r"\b([SM]AD)(?![A-Za-z])"),
 )
+_LIKE_PART = re.compile(r"\w*(PA?RT|PHAS|STAGE|SEG|PANEL)\w*")
 _NUMBERED_EPOCH = re.compile(r"(?:treatment|period|dosing)\D{0,12}(\d\d?)", re.IGNORECASE)
 
 
@@ -105,6 +106,11 @@ def find_parts(dataset: Dataset) -> tuple[str | None, pd.Categorical]:
     for name in filter(dataset.shows, [declared] if declared else PART):
         if declared or _varies(dataset.categories(name)):
             return name, dataset.categories(name)
+    if declared is None and dataset.name in standard.SUBJECT_DATASETS:
+        alike = filter(_LIKE_PART.fullmatch, dataset.source.columns)
+        for name in filter(dataset.shows, alike):
+            if _varies(recode(dataset.categories(name), part_in_name)):
+                return name, dataset.categories(name)
     if declared in (None, "PART"):
         for name in filter(dataset.shows, (*ARM, *COHORT, "TRT01A", "TRT01P")):
             if _varies(parts := recode(dataset.categories(name), part_in_name)):

@@ -16,11 +16,15 @@ from pkreport.parse.dates import DAY
 from pkreport.trial import dates
 from pkreport.trial.dataset import Dataset
 from pkreport.trial.doubts import doubt
-from pkreport.trial.flags import NO, flagged, fold, is_yes, says_yes
+from pkreport.trial.flags import NO, flagged, fold, is_no, is_yes, says_yes
 from pkreport.trial.once import once
+from pkreport.trial.supplements import find_qualifier
 from pkreport.wording import count, listed
 
 EMERGENT_FLAGS = ("TRTEMFL", "TEAEFL", "AETRTEM", "TEAE")
+OCCURRED = ("AEOCCUR", "AEYN", "ANYAE")
+"""A form that asks whether there was an event leaves a record for the answer no, too."""
+_NO_EVENT = re.compile(r"none( reported)?|no (aes?|(adverse )?events?)( reported)?", re.IGNORECASE)
 SERIOUS = ("AESER", "ASER")
 CRITERIA = ("AESDTH", "AESLIFE", "AESHOSP", "AESDISAB", "AESCONG", "AESMIE")
 """Each of these makes an event serious."""
@@ -236,6 +240,20 @@ def doubt_contradiction(dataset: Dataset, found: Contradiction) -> None:
     )
 
 
+@once
+def occurred(dataset: Dataset) -> np.ndarray:
+    """False for a record that says there was no event: by a flag, or by a term such as NONE."""
+    terms = first_stated(dataset, ("AEDECOD", "AETERM"))
+    denied = each(terms, lambda term: _NO_EVENT.fullmatch(term) is not None).astype(bool)
+    for name in filter(dataset.holds, OCCURRED):
+        denied |= is_no(dataset.categories(name))
+    if denied.any():
+        reading = "A record that says there was no event is not counted as one."
+        evidence = f"That leaves out {count(int(denied.sum()))}."
+        dataset.study.note(Reading(dataset.name, "events", reading, evidence))
+    return ~denied
+
+
 @dataclass(frozen=True)
 class Emergence:
     rows: np.ndarray
@@ -252,8 +270,16 @@ def emergence(dataset: Dataset) -> Emergence | None:
 
     Without a flag, an event is emergent unless it surely began or ended before the first dose.
     """
+    real = occurred(dataset)
     if flag := dataset.first(filter(dataset.holds, EMERGENT_FLAGS)):
-        return Emergence(flagged(dataset, flag), f"{flag} = Y", flag)
+        return Emergence(real & flagged(dataset, flag), f"{flag} = Y", flag)
+    if qualifier := find_qualifier(dataset, "AE", EMERGENT_FLAGS):
+        name, flags = qualifier
+        reading = f"An event is treatment-emergent where {name} is Y."
+        evidence = f"That leaves out {count(int((real & ~is_yes(flags)).sum()))}."
+        setting = "Define TRTEMFL in `columns` for another rule."
+        dataset.study.note(Reading(dataset.name, "emergence", reading, evidence, setting))
+        return Emergence(real & is_yes(flags), f"{name} = Y")
     onset, dose = dates.starts(dataset), dates.first_dose(dataset)
     days = dates.study_days(dataset)
     dated = onset.known & dose.known
@@ -262,7 +288,7 @@ def emergence(dataset: Dataset) -> Emergence | None:
     earlier = np.where(dated, onset.before(dose), days < 1)
     earlier |= dates.ends(dataset).before(dose) | (dates.study_days(dataset, end=True) < 1)
     _note_emergence(dataset, ~earlier, onset)
-    return Emergence(~earlier, "not known to have begun before the first dose")
+    return Emergence(real & ~earlier, "not known to have begun before the first dose")
 
 
 def _note_emergence(dataset: Dataset, emergent: np.ndarray, onset: dates.Moments) -> None:

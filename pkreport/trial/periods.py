@@ -12,9 +12,10 @@ from pkreport.errors import InputError, LeftOut
 from pkreport.model.reading import Reading
 from pkreport.trial import arms, dates, standard
 from pkreport.trial.dataset import Dataset, StudyData
+from pkreport.trial.doubts import definition, doubt
 from pkreport.trial.matching import STUDY
 from pkreport.trial.schemes import Order, is_untreated, stated_dose, whole_order
-from pkreport.wording import listed
+from pkreport.wording import count, listed
 
 PERIOD_COLUMNS = (
     *("subject", "period", "study", "part", "cohort", "sequence", "treatment", "planned"),
@@ -107,6 +108,8 @@ def _from_roster(roster: Dataset) -> pd.DataFrame:
             planned=arms.texts(roster, planned.get(period) or actual.get(period)),
             **_span(roster, period, several=len(actual) > 1),
         )
+        if period > 1 and period in actual:
+            frame["treatment"] = frame["treatment"].mask(_left_before(roster, period, frame), "")
         frame = frame.drop_duplicates("subject")
         used = (frame["treatment"] != "") | (frame["planned"] != "")
         frames.append(frame if period == 1 else frame[used])
@@ -114,6 +117,43 @@ def _from_roster(roster: Dataset) -> pd.DataFrame:
     if plans == ["ARM"] and len(actual) > 1:  # ARM then names the sequence, and no treatment.
         table["planned"] = table["treatment"]
     return table
+
+
+def _left_before(roster: Dataset, period: int, frame: pd.DataFrame) -> np.ndarray:
+    """Some sponsors fill TRT02A from the sequence, even for a subject who left in period 1.
+
+    Such a subject has no start of the period, where others do, and no dose after an earlier one.
+    """
+    named = (frame["treatment"] != "").to_numpy()
+    undated = named & frame["start"].isna().to_numpy()
+    if not undated.any() or (undated == named).all():
+        return np.zeros(roster.rows, dtype=bool)
+    names = [
+        f"TR{p:02}{end}DT{time}" for p in range(1, period) for end in "SE" for time in ("M", "")
+    ]
+    days = [dates.read_moments(roster, name).date for name in names if roster.holds(name)]
+    earlier = np.fmax.reduce([dates.first_dose(roster).date, *days])
+    left = undated & (dates.last_dose(roster).date <= earlier)
+    column = f"TRT{period:02}A"
+    if left.any():
+        reading = f"A subject with no dose in period {period} is not counted in it."
+        evidence = (
+            f"{column} is filled for {count(int(left.sum()), 'subject')} with no start of that "
+            "period, whose last dose lies in an earlier one."
+        )
+        roster.study.note(Reading(roster.name, "periods", reading, evidence))
+    if (unsure := undated & ~left).any():
+        dosed = f"case when not missing(TR{period:02}SDT) then {column} end"
+        doubt(
+            roster,
+            column,
+            "periods",
+            reading=f"Every subject with a {column} is counted in period {period}.",
+            evidence=f"The period has no start for {count(int(unsure.sum()), 'subject')}, who may "
+            "have left before it.",
+            otherwise=f"blank it for them, as in {definition(roster, column, dosed)}",
+        )
+    return left
 
 
 def _span(roster: Dataset, period: int, several: bool) -> dict[str, np.ndarray]:

@@ -30,7 +30,7 @@ def _organ_class(dataset: Dataset) -> Found:
 
 def _occurred(dataset: Dataset) -> Found:
     """A form that asks about a condition or a drug leaves a record for the answer no, too."""
-    if (name := dataset.first(("MHOCCUR", "CMOCCUR", "AEOCCUR", "CEOCCUR"))) is None:
+    if (name := dataset.first(("MHOCCUR", "CMOCCUR", *events.OCCURRED, "CEOCCUR"))) is None:
         return np.ones(dataset.rows), ""
     return ~is_no(dataset.categories(name)), f"{name} is not N"
 
