@@ -8,16 +8,14 @@ def test_clicks_write_an_entry_of_slopes(reader, phase1_build):
     page = reader.open(phase1_build / "site/figure-slopes.html")
     page.locator(".view").first.scroll_into_view_if_needed()
     samples = [mark for mark in reader.marks() if str(mark.get("text")).startswith("Time")]
-    name = samples[0]["about"]
-    for time, action in (("6", "Start the"), ("24", "End the"), ("12", "Leave out")):
+    name, written = samples[0]["about"], page.get_by_label("Entries of slopes")
+    for time, key in (("8", "from: 8"), ("24", "to: 24"), ("16", "exclude: [16]")):
         marks = (one for one in reader.marks() if one.get("about") == name)
         page.mouse.click(*next(one["at"] for one in marks if one["text"].split()[1] == time))
-        page.get_by_text(action).click()
+        expect(written).to_contain_text(key)
     page.get_by_label("Reason for").fill("it's haemolysed")
-
-    written = page.get_by_label("Entries of slopes")
     expect(written).to_contain_text("haemolysed")
     (entry,) = yaml.safe_load(written.text_content())
     where = f'USUBJID = "{name.split(",")[0]}" and PARAMCD = "SIMULA" and ATPTREF = "Day 1"'
-    chosen = {"from": 6, "to": 24, "exclude": [12], "reason": "it's haemolysed"}
+    chosen = {"from": 8, "to": 24, "exclude": [16], "reason": "it's haemolysed"}
     assert entry == {"where": where, **chosen}

@@ -37,7 +37,8 @@ pk.kinds.nca_review = (panel) => {
     pk.el(
       "p",
       { class: "muted" },
-      "To choose another slope, click its first sample and then its last. Paste the entry under ",
+      "To choose another slope, click its first sample, then its last, then any to leave out. ",
+      "Paste the entry under ",
       pk.el("code", {}, "slopes:"),
       " in the study file, and build again to fit it.",
     ),
@@ -89,15 +90,22 @@ pk.kinds.nca_review = (panel) => {
     show();
   }
 
+  /** A click takes the first action: it starts a slope, then ends it, then leaves samples out. */
   function actions(datum) {
     if (!timeOf(datum)) return [];
-    const isOut = choices.get(mine.get(datum.about))?.exclude.has(timeOf(datum));
-    const toggle = ({ exclude }, { time, x }) => (isOut ? exclude.delete(time) : exclude.set(time, x));
-    return [
-      ["Start the slope here", () => change(datum, (choice, at) => (choice.from = at))],
-      ["End the slope here", () => change(datum, (choice, at) => (choice.to = at))],
-      [isOut ? "Put back in the slope" : "Leave out of the slope", () => change(datum, toggle)],
-    ];
+    const { from, to, exclude } = choices.get(mine.get(datum.about)) ?? {};
+    const isOut = exclude?.has(timeOf(datum));
+    const action = (label, edit) => [label, () => change(datum, edit)];
+    const start = action("Start the slope here", (choice, at) =>
+      Object.assign(choice, { from: at, to: null }),
+    );
+    const end = action("End the slope here", (choice, at) => (choice.to = at));
+    const toggle = action(
+      isOut ? "Put back in the slope" : "Leave out of the slope",
+      (choice, { time, x }) => (isOut ? choice.exclude.delete(time) : choice.exclude.set(time, x)),
+    );
+    if (from && !to) return [end, start, toggle];
+    return from && datum.x > from.x && datum.x < to.x ? [toggle, start, end] : [start, end, toggle];
   }
 
   chosen.hidden = true;
