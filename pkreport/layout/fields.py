@@ -108,11 +108,10 @@ class CellWriter:
             texts.get("n") == "0" and not self.zero_percent
         ):
             pattern = self.bare
-        if all(texts.get(name) == NOT_CALCULABLE for name in pattern.names):
-            return NOT_CALCULABLE
-        if all(map(texts.get, pattern.names)):
-            return pattern.fill(texts)
-        if not any(map(texts.get, pattern.names)):
+        given = set(map(texts.get, pattern.names))
+        if all(given):
+            return NOT_CALCULABLE if given == {NOT_CALCULABLE} else pattern.fill(texts)
+        if not any(given):
             return "" if pattern.names[0] in texts else None
         return pattern.fill({name: texts.get(name) or NOT_CALCULABLE for name in pattern.names})
 

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import accumulate, pairwise
 from typing import Literal
 
 import numpy as np
@@ -207,17 +208,19 @@ def _gather(
     ]
     shown = np.min(codes, axis=0) >= 0
     behind = results.get("cell", pd.Series(-1, results.index)).to_numpy(dtype=int)
+    places = np.array(codes).T[shown]
+    stats, texts = (
+        results[name].to_numpy(dtype=object)[shown].tolist() for name in ("stat", "text")
+    )
+    # A cell's statistics mostly stand together, and are then taken at once.
+    starts = np.flatnonzero(np.diff(places, axis=0, prepend=-1).any(axis=1))
+    runs = pairwise([*starts.tolist(), len(places)])
     found: dict[Place, tuple[dict[str, str], int | None]] = {}
-    for place, stat, text, cell in zip(
-        zip(*(one[shown].tolist() for one in codes), strict=True),
-        results["stat"][shown].tolist(),
-        results["text"][shown].tolist(),
-        behind[shown].tolist(),
-        strict=True,
+    for place, cell, (start, end) in zip(
+        map(tuple, places[starts].tolist()), behind[shown][starts].tolist(), runs, strict=True
     ):
-        if place not in found:
-            found[place] = ({}, cell if cell >= 0 else None)
-        found[place][0][stat] = text
+        own = found.setdefault(place, ({}, cell if cell >= 0 else None))[0]
+        own.update(zip(stats[start:end], texts[start:end], strict=True))
     return found
 
 
@@ -295,10 +298,10 @@ class _Side:
             words = labels[place]
             path = [(at, place[at]) for at in nested if words[at]]
             over = path if apart else path[:-1]
-            indents = np.cumsum([0, *(self.headings[at][code].indent for at, code in path)])
+            indents = [0, *accumulate(self.headings[at][code].indent for at, code in path)]
             for depth, (at, _) in enumerate(over):
                 if path_above[: depth + 1] != path[: depth + 1]:
-                    indent = depth + int(indents[depth + 1])
+                    indent = depth + indents[depth + 1]
                     rows.append(Row((words[at], *blanks), indent=indent, heading=True))
                     names_above = []
             names = [words[at] for at in apart] or [words[path[-1][0]] if path else ""]
@@ -309,7 +312,7 @@ class _Side:
                 Row(
                     (*shown, *(entry.text if entry else "" for entry in entries)),
                     (*[None] * len(names), *(entry.cell if entry else None for entry in entries)),
-                    indent=len(over) + int(indents[-1]),
+                    indent=len(over) + indents[-1],
                     heading=bool(path and not apart and own[path[-1][0]].bold),
                     subject=next(filter(None, (heading.subject for heading in own)), ""),
                     weight=next((one.weight for one in own if one.weight is not None), None),

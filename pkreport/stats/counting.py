@@ -47,6 +47,8 @@ def count_distinct(
     >>> count_distinct(np.array([0, 0, 1]), np.array([1, 1, 0]), np.array([0, 1]), (2, 2)).tolist()
     [[0, 1], [1, 0]]
     """
-    line, subject = np.divmod(np.unique(lines * len(columns) + subjects), max(len(columns), 1))
+    # Sorting is many times as fast as `np.unique`, which hashes.
+    pairs = np.sort(lines * len(columns) + subjects)
+    line, subject = np.divmod(pairs[np.diff(pairs, prepend=-1) > 0], max(len(columns), 1))
     cells = line * shape[1] + columns[subject]
     return np.bincount(cells, minlength=shape[0] * shape[1]).reshape(shape)

@@ -50,12 +50,13 @@ def long_results(pieces: Sequence[Piece], panel: Panel) -> tuple[pd.DataFrame, l
         behind = _add_cells(piece, panel, order, cells)
         shared = dict(zip(("param", "panel", "visit", "timepoint"), piece.place, strict=True))
         shared["panel"] = ", ".join(filter(None, (panel.facet.panel, shared["panel"])))
-        shared |= {"subject_of": subject, "block": piece.block.source.block.id}
+        block = piece.block.source.block.id
+        shared |= {"subject_of": subject, "block": block}
         keys += [
             {
                 **shared,
                 "category": category(piece, line),
-                "line": category(piece, replace(line, grade="")) if line.shown else "",
+                "line": SEPARATOR.join((block, *line.path)) if line.shown else "",
                 "grade": line.grade,
                 "form": forms[piece.block.source.place],
             }
@@ -102,15 +103,15 @@ def _text(
 def _add_cells(piece: Piece, panel: Panel, order: list[int], cells: list[Cell]) -> np.ndarray:
     """For each line and group, its place among `cells`, or -1 if it has no records."""
     behind = np.full((len(order), len(panel.groups)), -1)
-    counter, records = piece.block.counter, piece.block.source.records
+    counter, dataset, groups = piece.block.counter, piece.block.source.dataset.name, panel.groups
     for row, at in enumerate(order):
         line = piece.tally.lines[at]
         words = (*piece.place, counter.heading, line.label, counter.grades.get(line.grade, ""))
         about = ", ".join(filter(None, words))
-        for column, group in enumerate(panel.groups):
-            if len(rows := piece.tally.records[at * len(panel.groups) + column]):
+        for column, group in enumerate(groups):
+            if len(rows := piece.tally.records[at * len(groups) + column]):
                 behind[row, column] = len(cells)
-                cells.append(records.cell(f"{about}, {group.label}", rows))
+                cells.append(Cell(f"{about}, {group.label}", dataset, np.sort(rows) + 1))
     return behind
 
 
