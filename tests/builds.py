@@ -29,8 +29,8 @@ def build_environment(run_folder):
 
 
 @pytest.fixture(scope="session")
-def built(run_folder):
-    """`built(name, "build", STUDY, *flags)` gives the output folder, which no test may change."""
+def build_once(run_folder):
+    """`build_once(name, "build", STUDY, *flags)` gives a folder that no test may change."""
 
     def build(name, *arguments):
         out = run_folder / "builds" / name
@@ -46,17 +46,17 @@ def built(run_folder):
 
 
 @pytest.fixture(scope="session")
-def phase2_build(built):
+def phase2_build(build_once):
     """`pkreport demo`, with its narrative page and its changes since the earlier cut."""
-    return built("phase2", "demo", "--to", "html,pdf,rtf,docx")
+    return build_once("phase2", "demo", "--to", "html,pdf,rtf,docx")
 
 
 @pytest.fixture(scope="session")
-def phase1_build(built):
-    return built("phase1", "build", ROOT / "data/phase1", "--to", "html,pdf,rtf,docx")
+def phase1_build(build_once):
+    return build_once("phase1", "build", ROOT / "data/phase1", "--to", "html,pdf,rtf,docx")
 
 
 @pytest.fixture(scope="session")
-def pilot_build(built, shared):
+def pilot_build(build_once, shared):
     """The figures of the R baseline, on the public pilot data."""
-    return built("pilot", "build", shared / "peer/study.yml", "--to", "html,pdf,gif")
+    return build_once("pilot", "build", shared / "peer/study.yml", "--to", "html,pdf,gif")

@@ -17,6 +17,7 @@ from pkreport.resources import FONT_FAMILY
 
 _TALLEST = 0.6
 """Against the width."""
+_LEGEND_COLUMNS = 3
 _COMPOUND = {"concat", "hconcat", "vconcat", "facet", "repeat"}
 _COLORS = ("#14568f", "#c78400", "#006041", "#8f2800", "#2195db", "#af88a2", "#686d72", "#4a1230")
 _RAMP = ["#e8f2fa", "#2195db"]
@@ -29,7 +30,7 @@ def draw_own(chart: Chart, medium: Medium) -> Drawing:
     spec = dict(chart.spec)
     size = medium.font_size if medium.screen else chart.font_size or medium.font_size
     room = medium.width, min(medium.height, _TALLEST * medium.width)
-    spec["config"] = _merged(_house_style(chart, size), spec.get("config", {}))
+    spec["config"] = _merged(_house_style(chart, size, medium.width), spec.get("config", {}))
     faceted = (
         _COMPOUND & spec.keys() or {"row", "column", "facet"} & spec.get("encoding", {}).keys()
     )
@@ -56,7 +57,7 @@ def own_svg(chart: Chart, width: float, height: float, font_size: float) -> str:
     return to_svg(draw_own(chart, Medium(width, height, font_size, screen=True)))
 
 
-def _house_style(chart: Chart, size: float) -> dict[str, Any]:
+def _house_style(chart: Chart, size: float, width: float) -> dict[str, Any]:
     face, text = IN_FORCE.get(), json.dumps(chart.spec, ensure_ascii=False)
     families = [
         *([face.family] if face else []),
@@ -65,7 +66,10 @@ def _house_style(chart: Chart, size: float) -> dict[str, Any]:
     ]
     labels = {"labelFontSize": size, "titleFontSize": size, "titleFontWeight": 600}
     labels |= {"labelColor": INK, "titleColor": INK, "labelLimit": 30 * size}
-    legend = {"disable": True} if chart.legend_place == "none" else {"orient": chart.legend_place}
+    place = chart.legend_place
+    legend: dict[str, Any] = {"disable": True} if place == "none" else {"orient": place}
+    if place in ("top", "bottom"):  # Vega would run the keys off the page in one row.
+        legend |= {"columns": _LEGEND_COLUMNS, "labelLimit": width / _LEGEND_COLUMNS - 6 * size}
     return {
         "font": ", ".join([*(f"'{family}'" for family in families), "sans-serif"]),
         "background": None,
