@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from pkreport.analysis.designed import declared_design
 from pkreport.analysis.events import select_events, split_events
 from pkreport.analysis.facets import Facet, split_facets
 from pkreport.analysis.groups import add_groups, add_pools
@@ -21,9 +22,10 @@ from pkreport.config.figure import PanelOptions
 from pkreport.errors import LeftOut
 from pkreport.expr import parse
 from pkreport.model.note import Note
-from pkreport.trial import meanings, standard, units
+from pkreport.trial import arms, meanings, standard, units
 from pkreport.trial.dataset import ColumnError
 from pkreport.trial.design import study_design
+from pkreport.trial.placing import record_treatments
 from pkreport.trial.roles import role_of
 from pkreport.wording import count
 
@@ -50,11 +52,48 @@ def split_times(scope: Scope, options: TimeOptions) -> Iterator[Facet]:
     if dataset.name in standard.SUBJECT_DATASETS:
         records = select_described(scope, total=False, safety=bool(options.safety))
         return split_facets(_with_times(records, options), by_param=False)
-    cover = select_subjects(scope, safety=True).cover if options.safety else None
+    cover = None
+    if options.safety:
+        subjects = select_subjects(scope, safety=True)
+        subjects.account()
+        cover = subjects.cover
     records = drop_excluded(select_records(scope, members=cover and cover.members))
     _refuse_repeats(records)
-    records = add_groups(_with_times(records, options))
+    records = _with_times(records, options)
+    records = add_groups(records, _arms(records, options))
     return split_facets(add_pools(split_unlike(replace(records, cover=cover or records.cover))))
+
+
+def _arms(records: Slice, options: TimeOptions) -> list[str] | None:
+    """Efficacy goes by the planned arm and safety by the actual, and such a time may be either."""
+    scope, dataset = records.scope, records.dataset
+    if scope.plan.blind or options.group is not None or _is_of_safety(scope, options):
+        return None
+    if (design := declared_design(scope)) and design.groups:
+        return None
+    actual, planned = (
+        np.asarray(record_treatments(dataset, planned)[records.frame.index])
+        for planned in (False, True)
+    )
+    # Where most differ, the planned arms are only spelled in another way.
+    differs = (actual != planned) & (planned != "")
+    if not 0 < differs.sum() <= len(differs) / 2:
+        return None
+    subjects = count(records.frame["subject"][differs].nunique(), "subject")
+    if arms.own_column(dataset, ["TRTP"]) and not arms.own_column(dataset, ["TRTA"]):
+        scope.notes.append(f"Arms are as planned (TRTP); {subjects} took another or none.")
+        return ["TRTP"]
+    text = f"Arms are as treated, which is not as planned for {subjects}."
+    scope.notes.append(text)
+    scope.warn(f"{text} Set `group: TRTP` for intention to treat, or `group: TRTA` to keep them.")
+    return None
+
+
+def _is_of_safety(scope: Scope, options: TimeOptions) -> bool:
+    population = scope.plan.file.populations.get(options.population or "")
+    if population is None or not population.where:
+        return bool(options.safety)
+    return bool(options.safety) or "SAFFL" in parse(population.where).columns
 
 
 def _refuse_repeats(records: Slice) -> None:

@@ -141,6 +141,10 @@ def tally_panel(blocks: list[Prepared], panel: Panel) -> Iterator[Piece]:
                 counted[one.source.block.id, place] = panel.roster.having(batch.member[met])
             if _has_rows(one, batch):
                 yield Piece(one, place, one.counter.tally(batch))
+            elif one.source.block.params and not one.source.records.visits:
+                name = one.source.block.label or one.source.block.id
+                text = f"{name} is left out where no record gives a value for it."
+                one.source.records.scope.notes.append(text)
 
 
 def _has_rows(one: Prepared, batch: Batch) -> bool:

@@ -75,7 +75,7 @@ def _pretreatment(dataset: Dataset) -> Found:
 def _at_baseline(dataset: Dataset, values: np.ndarray, carried: np.ndarray | None) -> np.ndarray:
     """What each record carries of its baseline, else the value in the flagged record."""
     if carried is not None and not np.isnan(carried).all():
-        return carried
+        return _from_averages(dataset, carried)
     if not len(flags := np.flatnonzero(baselines.is_baseline(dataset))):
         raise lacking(dataset, f"{baselines.VALUE} or {baselines.FLAGS[0]}")
     kinds = baselines.baseline_kinds(dataset, record_periods(dataset).period)
@@ -90,6 +90,24 @@ def _at_baseline(dataset: Dataset, values: np.ndarray, carried: np.ndarray | Non
             f"Define {baselines.VALUE}, or a narrower {baselines.FLAGS[0]}, in `columns`."
         )
     return np.append(values[flags], np.nan)[rows]
+
+
+def _from_averages(dataset: Dataset, carried: np.ndarray) -> np.ndarray:
+    """Replicates often carry no baseline, and then have that of their average."""
+    visit = dataset.first(standard.VISIT)
+    if not visit or not dataset.holds(standard.DERIVATION):
+        return carried
+    averaged = each(dataset.categories(standard.DERIVATION), lambda kind: fold(kind) in _AVERAGES)
+    if not averaged.any():
+        return carried
+    kinds = baselines.baseline_kinds(dataset, record_periods(dataset).period)
+    keys = [dataset.subjects(), param_codes(dataset), kinds, dataset.categories(visit)]
+    when, offered = timepoints(dataset)[0], pd.Series(carried).where(averaged)
+    for values, by in ((offered, [*keys, when]), (offered.where(np.asarray(when == "")), keys)):
+        alike = values.groupby(by, dropna=False)
+        found = alike.transform("max").where(alike.transform("nunique") == 1)
+        carried = np.where(np.isnan(carried) & ~averaged, found, carried)
+    return carried
 
 
 def _baseline(dataset: Dataset) -> Found:

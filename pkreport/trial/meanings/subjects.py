@@ -7,6 +7,7 @@ import re
 import numpy as np
 
 from pkreport.columns import each
+from pkreport.model.reading import Reading
 from pkreport.trial import dates
 from pkreport.trial.dataset import ColumnError, Dataset
 from pkreport.trial.flags import flagged
@@ -17,7 +18,8 @@ from pkreport.trial.stay import LAST_SEEN
 
 DURATIONS = ("TRTDURD", "TRTDUR")
 _SCREEN_FAILURE = re.compile(r"scr(ee)?n(ing)?.?fail", re.IGNORECASE)
-_NOT_STOPPED = re.compile(r"|(study |treatment )?complet.*|ongoing|on (study|treatment)", re.I)
+_ONGOING = re.compile(r"ongoing|on (study|treatment)", re.IGNORECASE)
+_NOT_STOPPED = re.compile(rf"|(study |treatment )?complet.*|{_ONGOING.pattern}", re.IGNORECASE)
 
 
 def _days_until(names: tuple[str, ...], dataset: Dataset) -> np.ndarray:
@@ -27,10 +29,30 @@ def _days_until(names: tuple[str, ...], dataset: Dataset) -> np.ndarray:
 def _duration(dataset: Dataset) -> Found:
     _refuse_periods(dataset)
     if name := dataset.first(DURATIONS):
-        return read_numbers(dataset, name), name
+        return _with_ongoing(dataset, read_numbers(dataset, name), name)
     if np.isnan(days := _days_until(dates.LAST_DOSE, dataset)).all() and dataset.rows:
         raise lacking(dataset, "TRTEDT")
-    return days, "from the first dose to the last, both days counted"
+    return _with_ongoing(dataset, days, "from the first dose to the last, both days counted")
+
+
+def _with_ongoing(dataset: Dataset, days: np.ndarray, rule: str) -> Found:
+    """Those still on treatment have had it longest, so leaving them out understates exposure."""
+    if not (np.isnan(days).any() and dataset.has("EOTSTT") and dataset.has("DCUTDT")):
+        return days, rule
+    ongoing = each(dataset.categories("EOTSTT"), lambda text: bool(_ONGOING.fullmatch(text)))
+    to_cut = _days_until(("DCUTDT",), dataset)
+    if not (open_ended := ongoing & np.isnan(days) & (to_cut > 0)).any():
+        return days, rule
+    reading = Reading(
+        "",
+        "exposure",
+        "Subjects who are still on treatment count as treated until the data cut, DCUTDT.",
+        "EOTSTT says that they are ongoing, and they have no duration of treatment.",
+        "Give them a TRTDURD in `columns`.",
+        doubt=True,
+    )
+    dataset.study.note(reading)
+    return np.where(open_ended, to_cut, days), f"{rule}; to DCUTDT for those still on treatment"
 
 
 def _follow_up(dataset: Dataset) -> Found:
