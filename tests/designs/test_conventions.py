@@ -74,3 +74,16 @@ def test_parts_are_found_in_a_column_of_another_name(write_study):
     """)
     data = StudyData(Study(load_plan(write_study("", adsl=adsl))).store)
     assert study_design(data).parts == "STUDYPRT"
+
+
+def test_a_lower_dose_in_one_impaired_group_leaves_the_groups_apart(write_study):
+    adsl = table("""
+        USUBJID,RENALGR,HEPATGR,TRT01A
+        a,Normal,Normal,Drug 50 mg
+        b,Mild,Mild,Drug 50 mg
+        c,Normal,Severe,Drug 25 mg
+    """)
+    data = StudyData(Study(load_plan(write_study("", adsl=adsl))).store)
+    design = study_design(data)
+    assert (design.groups, design.compare) == ("HEPATGR", "Normal")
+    assert any(one.doubt and "doses differ" in one.reading for one in data.readings)

@@ -16,6 +16,7 @@ from pkreport.parse.visits import parse_visit
 from pkreport.trial import arms, standard
 from pkreport.trial.dataset import Dataset, StudyData
 from pkreport.trial.design.model import SEQUENCE, Design, is_none
+from pkreport.trial.doubts import doubt
 from pkreport.trial.matching import STUDY
 from pkreport.trial.schemes import (
     differ_only_in_dose,
@@ -86,6 +87,8 @@ def with_groups(
     elif declared.groups is None and roster and len(design.treatments) == 1 and not design.parts:
         column = _population_column(roster, treated)
         values = _values(roster, column, treated) if column else []
+    elif declared.groups is None and roster and (dosed := _dosed_apart(roster, design, treated)):
+        column, values, escalation = dosed, _values(roster, dosed, treated), False
     elif declared.groups is None and escalation and roster and roster.holds("TRT01A"):
         column, values = "TRT01A", list(design.treatments)
     return replace(design, groups=column, group_values=tuple(values), escalation=escalation)
@@ -106,6 +109,29 @@ def _population_column(roster: Dataset, treated: pd.DataFrame) -> str | None:
     for column in filter(roster.shows, filter(_POPULATION.fullmatch, roster.source.columns)):
         values = _values(roster, column, treated)
         if len(values) > 1 and sum(map(is_normal, values)) == 1:
+            return column
+    return None
+
+
+def _dosed_apart(roster: Dataset, design: Design, treated: pd.DataFrame) -> str | None:
+    """A grouping with a normal group that decides the dose, as when the impaired are given less."""
+    if design.parts or design.scheme != "parallel" or not differ_only_in_dose(design.treatments):
+        return None
+    taken = treated.drop_duplicates("subject").set_index("subject")["treatment"]
+    doses = taken.reindex(roster.subjects().astype("str")).reset_index(drop=True)
+    names = [*filter(_POPULATION.fullmatch, roster.source.columns), *arms.ARM]
+    for column in filter(roster.shows, names):
+        if sum(map(is_normal, _values(roster, column, treated))) != 1:
+            continue
+        if doses.groupby(roster.categories(column), observed=True).nunique().max() == 1:
+            doubt(
+                roster,
+                column,
+                "groups",
+                reading=f"The groups are those of {column}, though their doses differ.",
+                evidence="Summaries and ratios are not divided by the dose unless they say so.",
+                otherwise="write `design: {groups: none}` to group by treatment",
+            )
             return column
     return None
 
