@@ -66,7 +66,7 @@ def doubt_layout(records: Slice) -> None:
     subject_level = records.dataset.name in standard.SUBJECT_DATASETS
     if pools_periods and not by_first and (subject_level or periods_of(records).nunique() > 1):
         doubt_design(scope, "The periods are pooled.")
-    ungrouped = getattr(options, "group", None) is None
+    ungrouped = all(getattr(one, "group", None) is None for one in (options, records.options))
     if design.special and ungrouped and not _is_named(options, str(design.groups)):
         doubt_design(scope, f"The values of {design.groups} are pooled.")
 

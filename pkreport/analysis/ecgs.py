@@ -21,7 +21,7 @@ from pkreport.config.base import Name, Settings, Where
 from pkreport.model.reading import Reading
 from pkreport.parse.doses import natural_key
 from pkreport.parse.visits import order_key
-from pkreport.trial import arms, ecg, standard, units
+from pkreport.trial import arms, ecg, pk_records, standard, units
 from pkreport.trial.baselines import is_baseline
 from pkreport.trial.doubts import doubt
 from pkreport.trial.flags import fold
@@ -31,6 +31,9 @@ from pkreport.wording import count, listed
 SITTING = ["subject", "period", "time"]
 """What the replicates of one ECG share."""
 _MOST_UNPAIRED = 0.1
+_ROUNDING = 0.5
+"""How far a BASE in whole numbers may lie from the mean of its ECGs."""
+_FEWEST_UNCHANGED = 4
 
 
 class Samples(Settings):
@@ -54,7 +57,7 @@ def select_ecgs(scope: Scope, codes: tuple[str, ...], change: str | None = None)
     flagged = pd.Series(is_baseline(dataset)[frame.index], frame.index)
     at_baseline = flagged.groupby([frame[name] for name in (*SITTING, "param")]).transform("any")
     records = _add_changes(records.drop(at_baseline, "a baseline", footnote=False), change)
-    records = split_unlike(add_groups(records))
+    records = split_unlike(add_groups(_drop_unflagged_baselines(records)))
     records = _drop_positive_control(records)
     return settle_repeats(records, ["period", "time"], "mean")
 
@@ -64,7 +67,7 @@ def _place(records: Slice) -> Slice:
     dataset, options, rows = records.dataset, records.options, records.frame.index
     visits = ecg.visits_in_period(dataset, options.visit)[rows]
     column = options.timepoint or ecg.timepoint_column(dataset)
-    timepoints = arms.texts(dataset, column)[rows]
+    timepoints = recode(arms.texts(dataset, column)[rows], ecg.without_replicate)
     times, members = combine([visits, timepoints])
     hours = ecg.nominal_hours(dataset, rows, options.timepoint)
     first = pd.Series(hours).groupby(times).min().fillna(np.inf)
@@ -95,6 +98,22 @@ def _add_changes(records: Slice, named: str | None) -> Slice:
         change = read_numbers(dataset, result_column(dataset))[rows] - baseline
     records = records.assign(y=change, baseline=baseline)
     return records.drop(np.isnan(change) | np.isnan(baseline), "no change from baseline")
+
+
+def _drop_unflagged_baselines(records: Slice) -> Slice:
+    """A time at which nobody's mean changed is the baseline. A visit's predose times are one."""
+    frame = records.frame
+    when = frame["timepoint"].astype("str").mask(frame["hours"] <= 0, "")
+    times = [frame["param"], frame["visit"], when]
+    mean = frame["y"].groupby([*times, frame["subject"], frame["period"]]).transform("mean")
+    still = (mean.abs() <= _ROUNDING).groupby(times).transform("all")
+    still &= frame["subject"].groupby(times).transform("nunique") >= _FEWEST_UNCHANGED
+    if not still.any() or still.all():
+        return records
+    reading = f"The ECGs at {listed(present(frame['time'][still]))} are taken as the baseline."
+    evidence = "No flag says so, but no subject's mean there differs from BASE."
+    records.scope.data.note(Reading(records.dataset.name, "QTc", reading, evidence))
+    return records.drop(still, "a baseline", footnote=False)
 
 
 def _drop_positive_control(records: Slice) -> Slice:
@@ -167,6 +186,9 @@ def _select_samples(records: Slice, source: Samples) -> Slice:
     dataset = samples.dataset
     doses = each(samples.frame["param"], lambda code: code.upper() == "DOSE")
     samples = samples.drop(doses, OTHER_PARAM, footnote=False)
+    specimens = pk_records.specimens_of(dataset)[samples.frame.index]
+    excreted = each(specimens, lambda name: bool(pk_records.EXCRETED.search(name)))
+    samples = samples.drop(excreted, "of urine or faeces", footnote=False)
     kinds = arms.texts(dataset, arms.own_column(dataset, [standard.DERIVATION]))
     copies = each(kinds[samples.frame.index], lambda kind: "COPY" in kind.upper())
     samples = split_unlike(drop_excluded(add_values(samples.drop(copies, "a copy"), counted=False)))

@@ -10,6 +10,8 @@ import pandas as pd
 
 from pkreport.api.frames import open_frames
 from pkreport.errors import InputError
+from pkreport.expr import literal
+from pkreport.parse.headings import split_heading
 from pkreport.trial.dataset import StudyData
 
 
@@ -30,7 +32,7 @@ def nca(data: pd.DataFrame, study: Mapping[str, Any] | None = None, **keys: Any)
     if not isinstance(data, pd.DataFrame):
         raise InputError(f"nca takes a pandas DataFrame first, not a {type(data).__name__}.")
     frames = {name: keys.pop(name) for name in list(keys) if isinstance(keys[name], pd.DataFrame)}
-    derive = {"nca": {**keys, "kind": "nca", "data": "data"}}
+    derive = {"nca": {**_with_headings(data, keys), "kind": "nca", "data": "data"}}
     opened = open_frames({**frames, "data": data}, {**(study or {}), "derive": derive})
     consulted = StudyData(opened.store)
     parameters = consulted.derived("NCA").rows
@@ -39,3 +41,20 @@ def nca(data: pd.DataFrame, study: Mapping[str, Any] | None = None, **keys: Any)
             warnings.warn(reading.warning, stacklevel=2)
     parameters.attrs["readings"] = [reading.reading for reading in consulted.readings]
     return parameters
+
+
+def _with_headings(data: pd.DataFrame, keys: dict[str, Any]) -> dict[str, Any]:
+    """A heading such as `Time (h)` names a column and states its unit. It is no expression."""
+    headed = {
+        key: text
+        for key in ("concentration", "time", "dose", "duration", "tau")
+        if isinstance(text := keys.get(key), str) and text in data and not text.isidentifier()
+    }
+    units = {
+        key: unit
+        for key in ("concentration", "time", "dose")
+        if (unit := split_heading(headed.get(key, ""))[1])
+    }
+    quoted = {key: f"{literal(text)}n" for key, text in headed.items() if key != "concentration"}
+    given = keys.get("units") or {}
+    return keys | quoted | {"units": units | given if isinstance(given, dict) else given}

@@ -30,9 +30,9 @@ class LabSheetOptions(DeriveOptions):
     actual_time: Name | None = None
     """The actual time since the dose."""
     sampled_at: Name | None = None
-    """The date and time of the sample. With `dosed_at`, it gives the actual time."""
+    """The sample's date and time, or time alone. `dosed_at` or EX then gives the actual time."""
     dosed_at: Name | None = None
-    """The date and time of the dose."""
+    """The dose's time of day, or date and time."""
     visit: Name | None = None
     """The day or visit: that of the dose, or that of the sample."""
     period: Name | None = None

@@ -10,11 +10,20 @@ import pandas as pd
 from pkreport.columns import as_text, each, is_number, present, recode, reorder
 from pkreport.config.lab_sheet import LabSheetOptions
 from pkreport.derivations.deriving import SettingError, at
+from pkreport.derivations.sheet_clocks import elapsed_hours, holds_moments, read_clock
 from pkreport.model.reading import Reading
+from pkreport.parse.dates import iso_text
 from pkreport.parse.doses import is_placebo, natural_key
-from pkreport.parse.headings import analyte_in, is_time, meanings_of, split_heading
+from pkreport.parse.headings import (
+    analyte_in,
+    is_planned,
+    is_time,
+    meanings_of,
+    plain_words,
+    split_heading,
+)
 from pkreport.parse.windows import hours_per
-from pkreport.trial import dates, units
+from pkreport.trial import roles, units
 from pkreport.trial.arms import treatment_columns
 from pkreport.trial.dataset import Dataset
 from pkreport.trial.derived import Derived
@@ -36,6 +45,7 @@ def find_columns(dataset: Dataset) -> tuple[dict[str, list[str]], str | None]:
     names = {heading: name for name, heading in headings.items()}
     found = {key: [names[one] for one in own] for key, own in meanings_of(names).items()}
     others = found.pop("", [])
+    found = _by_content(dataset, found)
     if "concentration" in found and "subject" in found and found.keys() & {*_TIMES}:
         return found, None
     timed = [name for name in names.values() if is_time(headings[name]) or _is_number(name)]
@@ -48,6 +58,39 @@ def find_columns(dataset: Dataset) -> tuple[dict[str, list[str]], str | None]:
 
 
 _TIMES = ("nominal_time", "actual_time", "sampled_at")
+_ROMAN = {"I": 1, "II": 2, "III": 3, "IV": 4, "V": 5, "VI": 6, "VII": 7, "VIII": 8}
+
+
+def _by_content(dataset: Dataset, found: dict[str, list[str]]) -> dict[str, list[str]]:
+    """A heading such as `Sample Time` may stand over elapsed times, or over times of day."""
+    headings = dataset.source.headings
+    clocks = [
+        name
+        for name in (*found.get("nominal_time", []), *found.get("actual_time", []))
+        if not is_planned(headings[name])
+        and holds_moments(dataset, name)
+        and not _counts_from_zero(dataset, name)
+    ]
+    found = {key: [name for name in own if name not in clocks] for key, own in found.items()}
+    found["sampled_at"] = found.get("sampled_at") or clocks
+    found["dosed_at"] = [name for name in found.get("dosed_at", []) if holds_moments(dataset, name)]
+    return {key: own for key, own in found.items() if own}
+
+
+def _counts_from_zero(dataset: Dataset, name: str) -> bool:
+    """Times written as 1:30 run from the dose if many are under 6:00, when a ward sleeps."""
+    hours = elapsed_hours(dataset, name)
+    return hours is not None and bool(4 * (hours < 6).sum() > np.isfinite(hours).sum())
+
+
+def _period_of(text: str) -> float:
+    """
+    >>> [_period_of(text) for text in ("2", "P02", "Period II", "Washout")]
+    [2.0, 2.0, 2.0, nan]
+    """
+    if number := re.search(r"\d+", text):
+        return float(number[0])
+    return float(_ROMAN.get(re.split(r"[\s_-]|^P(?=[IV])", text.upper())[-1], np.nan))
 
 
 def _is_number(text: str) -> bool:
@@ -218,7 +261,7 @@ class _Sheet:
             treatment = treatment.mask(active, (treatment + " " + by_dose).str.strip())
         if "period" in self.columns or not self._has_arms(rows["subject"]):
             treatment = treatment.mask(treatment == "", by_dose.mask(by_dose == "", cohort))
-        period = self.text("period", rows).str.extract(r"(\d+)")[0].astype(float)
+        period = self.text("period", rows).map(_period_of).astype(float)
         return {
             "dose": dose,
             "dose_unit": unit,
@@ -244,23 +287,81 @@ class _Sheet:
         written = rows["heading"] if self.wide == "times" else self.text("nominal_time", rows)
         unit = self._time_unit("nominal_time", bare=written.map(_is_number).any())
         timepoint = written.mask(written.map(_is_number).astype(bool), written + f" {unit}")
+        if (hours := self._planned_in_parts(rows)) is not None:
+            timepoint = timepoint.mask(hours.notna(), as_text(hours.round(6)) + " h")
         low, high = planned_hours(pd.Categorical(timepoint))
         nominal = np.where(high <= 0, 0.0, (low + high) / 2)
-        actual = self.number("actual_time", rows)
-        if "actual_time" in self.columns:
-            actual = actual * (hours_per(self._time_unit("actual_time", bare=True)) or np.nan)
-        elif self.columns.keys() >= {"sampled_at", "dosed_at"}:
-            drawn, dosed = (
-                dates.read_moments(self.dataset, self.columns[key])[rows["row"].to_numpy()]
-                for key in ("sampled_at", "dosed_at")
-            )
-            actual = np.where(drawn.timed & dosed.timed, (drawn.start - dosed.start) / 3600, np.nan)
+        actual, drawn = self._actual(rows, nominal)
+        self._check_actual(actual, nominal)
         if unknown := sorted(set(written[np.isnan(nominal) & np.isnan(actual)]) - {""}):
             reading = f"Samples at {listed(unknown)} have no time, and are in no profile."
             self._note(
                 reading, "", "write their time since the dose in the sheet, or in `columns`."
             )
-        return {"timepoint": timepoint, "nominal": nominal, "actual": actual, "time_unit": "h"}
+        return {
+            "timepoint": timepoint,
+            "nominal": nominal,
+            "actual": actual,
+            "drawn": iso_text(drawn, "datetime"),
+            "time_unit": "h",
+        }
+
+    def _planned_in_parts(self, rows: pd.DataFrame) -> pd.Series | None:
+        """Hours and minutes, written as 1:30 or in `Hour Nominal` and `Minute Nominal`."""
+        if (name := self.columns.get("nominal_time")) is None:
+            return None
+        if (hours := elapsed_hours(self.dataset, name)) is not None:
+            return pd.Series(hours[rows["row"]])
+        words = plain_words(self.heading(name))
+        for other in self.others() if "hour" in words else ():
+            if plain_words(self.heading(other)) == words.replace("hour", "minute"):
+                self._note(f"{self.heading(other)} is added to {self.heading(name)}.")
+                whole, minutes = (
+                    pd.to_numeric(self.cells(one, rows), errors="coerce") for one in (name, other)
+                )
+                return whole + minutes.fillna(0) / 60
+        return None
+
+    def _actual(self, rows: pd.DataFrame, nominal: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The hours since the dose, and the moment of each sample in SAS seconds."""
+        places, unknown = rows["row"].to_numpy(), np.full(len(rows), np.nan)
+        if name := self.columns.get("actual_time"):
+            if (hours := elapsed_hours(self.dataset, name)) is not None:
+                return hours[places], unknown
+            if holds_moments(self.dataset, name):
+                message = f"{self.heading(name)} holds dates. Name it under `sampled_at` instead."
+                raise SettingError("actual_time", message)
+            scale = hours_per(self._time_unit("actual_time", bare=True)) or np.nan
+            return self.number("actual_time", rows) * scale, unknown
+        if (name := self.columns.get("sampled_at")) is None:
+            return unknown, unknown
+        with at("sampled_at"):
+            drawn = read_clock(self.dataset, name)[places]
+        actual = unknown
+        if "dosed_at" in self.columns:
+            with at("dosed_at"):
+                dosed = read_clock(self.dataset, self.columns["dosed_at"])[places]
+            actual = drawn.hours_since(dosed, nominal)
+        has_doses = "doses" in map(roles.role_by_name, self.dataset.study.store.names)
+        if np.isnan(actual).all() and (np.isnan(drawn.seconds).all() or not has_doses):
+            self._note(
+                f"{self.heading(name)} gives no actual time since the dose.",
+                "That needs the times of day of the dose and the sample, and with EX their dates.",
+                "name the dose's time in `dosed_at`, or write `sampled_at: none`.",
+            )
+        return actual, drawn.seconds
+
+    def _check_actual(self, actual: np.ndarray, nominal: np.ndarray) -> None:
+        compared = (nominal > 0) & ~np.isnan(actual)
+        far = compared & (np.abs(actual - nominal) > np.maximum(nominal / 2, 1))
+        if 10 * far.sum() > compared.sum():
+            self._note(
+                "The actual times are taken to run from each sample's own dose.",
+                f"But {far.sum()} of {compared.sum()} are far from the nominal time, such as "
+                f"{actual[far][0]:.4g} h for {nominal[far][0]:.4g} h.",
+                "mend them or their unit, name times of day under `sampled_at` and `dosed_at`, or "
+                "write `actual_time: none`.",
+            )
 
     def _time_unit(self, key: str, bare: bool) -> str:
         stated = self.unit(key, self.options.units.time)

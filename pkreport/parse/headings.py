@@ -19,8 +19,10 @@ _MEANINGS = {
     "nominal_time": rf"{_PLANNED} ?{_TIME}{_SINCE}|(?:pk |sample )?time ?point|{_TIME} {_PLANNED}"
     rf"|{_TIME}{_SINCE}|time text",
     "actual_time": rf"(?:actual|act) ?{_TIME}{_SINCE}|{_TIME} actual",
-    "sampled_at": rf"(?:actual )?(?:sampl(?:e|ing)|collection|draw) {_MOMENT}",
-    "dosed_at": rf"(?:actual |last )?dos(?:e|ing) {_MOMENT}",
+    "sampled_at": rf"(?:actual )?(?:(?:sampl(?:e|ing)|collection|draw) )?(?:{_MOMENT}|clock time)"
+    rf"|draw time|(?:{_MOMENT}|time) of (?:sampl(?:e|ing)|collection|draw)",
+    "dosed_at": rf"(?:actual |last )?dos(?:e|ing) (?:{_MOMENT}|(?:clock )?time)"
+    rf"|(?:{_MOMENT}|time) of (?:last )?dos(?:e|ing)",
     "concentration": rf"(?:[\w-]+ ){{0,3}}{_CONCENTRATION}|{_CONCENTRATION} (?:of )?[\w-]+"
     r"|(?:reported |final |analytical )?(?:results?|value)",
     "unit": rf"(?:{_CONCENTRATION} |result )?units?",
@@ -58,6 +60,16 @@ def split_heading(heading: str) -> tuple[str, str]:
     return text, ""
 
 
+def plain_words(heading: str) -> str:
+    words = split_heading(heading)[0]
+    return " ".join(re.sub(r"[_.:]|(?<=[a-z])(?=[A-Z][a-z])", " ", words).casefold().split())
+
+
+def is_planned(heading: str) -> bool:
+    """Whether it says so, as `Nominal Time` and `Timepoint` do and `Sample Time` does not."""
+    return re.search(rf"{_PLANNED}|point", plain_words(heading)) is not None
+
+
 def meaning_of(heading: str) -> str:
     """The key of a `lab_sheet` entry that would name this column, or blank.
 
@@ -65,7 +77,7 @@ def meaning_of(heading: str) -> str:
     ['subject', 'nominal_time', 'concentration', '']
     """
     words, unit = split_heading(heading)
-    plain = " ".join(re.sub(r"[_.:]|(?<=[a-z])(?=[A-Z][a-z])", " ", words).casefold().split())
+    plain = plain_words(heading)
     found = (key for key, pattern in _MEANINGS.items() if re.fullmatch(pattern, plain))
     if meaning := next(found, ""):
         return meaning

@@ -88,7 +88,19 @@ def stated_periods(dataset: Dataset) -> np.ndarray:
         else:
             named = each(values, lambda text: float(split_period(text)[0] or "nan"))
         periods = np.where(np.isnan(periods), named, periods)
+    if np.isnan(periods).all() and _has_plain_periods(dataset):
+        return _numbered(dataset.categories("PERIOD"), r"(\d+)")
     return periods
+
+
+def _has_plain_periods(dataset: Dataset) -> bool:
+    """PERIOD may number any stage of a study. It counts where each brings another treatment."""
+    names = ["USUBJID", "TRTA", "PERIOD"]
+    if not all(map(dataset.shows, names)):
+        return False
+    found = pd.DataFrame({name: dataset.categories(name).codes for name in names}).drop_duplicates()
+    switched = found.groupby("USUBJID")["TRTA"].nunique() > 1
+    return bool(switched.mean() > 0.5 and not found.duplicated(["USUBJID", "PERIOD"]).any())
 
 
 def _numbered(values: pd.Series | pd.Categorical, pattern: str | re.Pattern[str]) -> np.ndarray:

@@ -24,6 +24,19 @@ _CODES = {
 }
 _TIME_NUMBERS = ("NFRLT", "ATPTN", "EGTPTNUM")
 _POSITIVE_CONTROL = re.compile(r"moxiflox|positive control", re.IGNORECASE)
+_REPLICATE = re.compile(
+    r"(?<=[\w)])[\s,:_-]*\(?(?:(?<![a-z])(?:ecg|rep|replicate|triplicate|reading|tracing)"
+    r"[\s.#]*|#)\d(?: of \d)?\)?$",
+    re.IGNORECASE,
+)
+
+
+def without_replicate(timepoint: str) -> str:
+    """
+    >>> [without_replicate(name) for name in ("1 h - ECG 2", "Predose (Rep 3)", "2H #1", "ECG 2")]
+    ['1 h', 'Predose', '2H', 'ECG 2']
+    """
+    return _REPLICATE.sub("", timepoint)
 
 
 def find_code(dataset: Dataset, measure: str) -> str | None:
@@ -65,7 +78,7 @@ def visits_in_period(dataset: Dataset, column: str | None) -> pd.Categorical:
 
 
 def _stated_hours(text: str) -> float:
-    when = parse_timepoint(text)
+    when = parse_timepoint(without_replicate(text))
     if when.predose:
         return 0.0
     return np.nan if when.low is None or when.high is None else (when.low + when.high) / 2

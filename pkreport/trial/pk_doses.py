@@ -29,7 +29,8 @@ class Doses:
     """`table` has a row for each dose, with times in the unit of the samples' own.
 
     Its columns are `subject`, `period`, `at`, `timed` (whether `at` is more than a date), `until`
-    (the end of a record of several doses), `planned`, `amount`, `unit`, `route`, `duration`, `tau`,
+    (the end of a record of several doses), `last` (the time of its last dose), `planned`,
+    `amount`, `unit`, `route`, `duration`, `tau`,
     `steady` and `drug`. `clock` is the time of each sample on the scale of `at`.
     """
 
@@ -95,7 +96,7 @@ def _of_rows(
     table = table.loc[table.index.repeat(table["more"].astype(int) + 1)]
     later = table.groupby(level=0).cumcount() * table["tau"].fillna(0)
     table = table.assign(at=table["at"] + later, planned=table["planned"] + later)
-    table = table.assign(timed=True, until=np.nan, drug="").drop(columns="more")
+    table = table.assign(timed=True, until=np.nan, last=np.nan, drug="").drop(columns="more")
     return Doses(table.reset_index(drop=True), clock, "the dosing rows")
 
 
@@ -113,6 +114,7 @@ def _of_dataset(samples: Dataset, doses: Dataset, hour: float) -> Doses:
             "at": np.where(start.stop - start.start <= DAY, start.start * scale, np.nan),
             "timed": start.timed,
             "until": end.stop * scale,
+            "last": np.where(end.timed & (length >= tau / 2), end.start * scale, np.nan),
             "planned": np.nan,
             "amount": doses.values(amount) if is_number(doses.values(amount)) else np.nan,
             "unit": np.asarray(units.column_units(doses, amount)),

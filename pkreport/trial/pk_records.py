@@ -38,6 +38,7 @@ SAMPLE_COLUMNS = {
     "visit": ("AVISIT", "Analysis Visit"),
     "reference": ("ATPTREF", "Visit of the Dose"),
     "timepoint": ("ATPT", "Analysis Timepoint"),
+    "drawn": ("PCDTC", "Date and Time of the Sample"),
     "nominal": ("NRRLT", "Nominal Time Since the Dose"),
     "actual": ("ARRLT", "Actual Time Since the Dose"),
     "time_unit": ("RRLTU", "Unit of Time Since the Dose"),

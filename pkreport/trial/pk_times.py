@@ -260,6 +260,8 @@ def _by_doses(dataset: Dataset, timing: Timing) -> Timing:
     if doses is not None:
         put = dose_moments(timing)
         found = match_doses(doses, rows.assign(at=put), near)
+        closes = (found["last"] - put).abs() <= near
+        found["at"] = found["at"].mask(closes, found["last"])
         exact = found["timed"] & ((found["at"] - put).abs() <= near)
         if doses.table["planned"].isna().all():
             exact &= dates.starts(dataset).timed

@@ -21,6 +21,11 @@ _UNTREATED = re.compile(
 _AMOUNT = re.compile(
     r"(?<![\w.,])(\d+(?:\.\d+)?) ?((?:[mµμun]?g|mcg|i?u)\b(?: ?/ ?(?:kg|m\^?[2²]))?)", re.I
 )
+_TABLETS = re.compile(
+    r"(?<![\w.,-])(?<!cohort )(?<!group )(?<!part )(?<!day )(\d\d?) ?[x×] ?(\d+(?:\.\d+)?)"
+    r"(?= ?(?:[mµμun]?g|mcg)\b(?! ?(?:daily|a day|per day|/ ?d)))",
+    re.I,
+)
 _NORMAL = re.compile(r"(?<![a-z])(normal|healthy|(matched )?controls?|unimpaired)\b", re.I)
 _REFERENCES = (
     (re.compile(r"\bref(erence)?\b|^(treatment )?r$", re.I), "Its name calls it the reference."),
@@ -46,16 +51,26 @@ def stated_dose(name: str) -> float:
 
     >>> [stated_dose(name) for name in ("Drug 2.5 mg QD", "Placebo", "A 2 mg + B 200 mg")]
     [2.5, 0.0, nan]
+    >>> names = ("2 x 25 mg tablets", "50 mg (2x25 mg)", "2 x 25 mg daily", "Cohort 2 x 25 mg")
+    >>> [stated_dose(name) for name in names]
+    [50.0, 50.0, 25.0, 25.0]
     """
     if name and is_placebo(name):
         return 0.0
-    amounts = _AMOUNT.findall(name)
-    return float(amounts[0][0]) if len(amounts) == 1 else float("nan")
+    amounts = _amounts(name)
+    return amounts[0][0] if len(amounts) == 1 else float("nan")
 
 
 def stated_unit(name: str) -> str:
-    amounts = _AMOUNT.findall(name)
+    amounts = _amounts(name)
     return amounts[0][1] if len(amounts) == 1 else ""
+
+
+def _amounts(name: str) -> list[tuple[float, str]]:
+    """Tablets are multiplied out, and a total that is given beside them counts once."""
+    totalled, several = _TABLETS.subn(lambda n: f"{int(n[1]) * float(n[2]):.10g}", name)
+    amounts = [(float(number), unit) for number, unit in _AMOUNT.findall(totalled)]
+    return list(dict.fromkeys(amounts)) if several and "+" not in name else amounts
 
 
 def without_dose(name: str) -> str:

@@ -70,3 +70,15 @@ def test_unclear_concentrations_stop_the_figure(figure):
         )
     with pytest.raises(InputError, match="no ECG of ADEG on the drug has a concentration"):
         figure("concentration_qtc", {"adeg": adeg, "adpc": adpc.assign(ATPT="3 h")})
+
+
+def test_named_replicates_an_unflagged_baseline_and_urine_change_nothing(figure):
+    adeg, adpc = trial()
+    keys = {"random": "intercept", "checks": False}
+    plain = figure("concentration_qtc", {"adeg": adeg, "adpc": adpc}, **keys)
+    number = adeg.groupby(["USUBJID", "PARAMCD", "ATPT"]).cumcount() + 1
+    adeg = adeg.assign(ATPT=adeg["ATPT"] + " - ECG " + number.astype(str)).drop(columns="ABLFL")
+    adpc = pd.concat([adpc.assign(PCSPEC="PLASMA"), adpc.assign(PCSPEC="URINE", AVAL=9e4)])
+    awkward = figure("concentration_qtc", {"adeg": adeg, "adpc": adpc}, **keys)
+    assert "96 ECGs of 24 subjects" in notes(awkward)
+    assert stat(awkward, "ddqtc_high") == pytest.approx(stat(plain, "ddqtc_high"))

@@ -69,3 +69,17 @@ def test_a_fit_that_cannot_be_made_says_so_on_the_page_and_as_a_doubt(figure):
     assert "Too few subjects took the reference twice" in warnings(output)
     assert "†" in printed(output)[1][-1]
     assert "† " in notes(output)
+
+
+def test_an_impaired_group_draws_a_warning_only_if_its_dose_differs(figure):
+    adsl = pd.DataFrame({"USUBJID": list("ABCDEF"), "ARM": ["Normal", "Severe"] * 3})
+    adsl = adsl.assign(TRT01A="Drug")
+    adpp = adsl[["USUBJID"]].assign(PARAMCD="CMAX", AVAL=[5, 6, 7, 9, 8, 7], DOSEA=100)
+    assert not warnings(figure("pk_comparison", {"adpp": adpp, "adsl": adsl}))
+    halved = figure("pk_comparison", {"adpp": adpp.assign(DOSEA=[100, 50] * 3), "adsl": adsl})
+    assert "Severe has 50, and the reference has 100" in warnings(halved)
+
+
+def test_period_serves_for_aperiod(figure):
+    adpp = crossover().rename(columns={"APERIOD": "PERIOD"})[:-2]
+    assert stat(figure("pk_comparison", {"adpp": adpp}), "df") == [11, 11]

@@ -202,6 +202,7 @@ def _with_times(samples: Samples, rows: pd.DataFrame, options: NcaOptions) -> pd
         evidence = f"The {second} time stands in for {count(stand_ins, 'sample')} with none."
         reading = f"NCA uses {first} times, from {names[first]}."
         samples.note("NCA times", reading, evidence if stand_ins else "")
+        _doubt_whole_profiles(samples, measured[measured[second] > 0], first, second)
     if (untimed := time.isna() & (rows["conc"] > 0) & ~rows["blq"]).any():
         column = own_column(samples.dataset, standard.TIMEPOINT) or samples.concentration
         doubt(
@@ -213,6 +214,21 @@ def _with_times(samples: Samples, rows: pd.DataFrame, options: NcaOptions) -> pd
             otherwise="give them a time since the dose in `columns`",
         )
     return rows
+
+
+def _doubt_whole_profiles(samples: Samples, rows: pd.DataFrame, first: str, second: str) -> None:
+    """Of profiles that have only the second sort of time, beside others that have the first."""
+    profiles = rows.groupby("occasion")
+    lacking = (profiles[first].count() == 0) & (profiles[second].nunique() >= 3)
+    if lacking.any():
+        doubt(
+            samples.dataset,
+            own_column(samples.dataset, standard.TIMEPOINT) or samples.concentration,
+            "NCA times",
+            reading=f"NCA uses {second} times throughout {count(int(lacking.sum()), 'profile')}.",
+            evidence=f"The others have {first} times. The dose's own time may be missing.",
+            otherwise="give every sample its time since the dose in `columns`",
+        )
 
 
 def _in_one_unit(samples: Samples, rows: pd.DataFrame) -> pd.DataFrame:

@@ -19,9 +19,15 @@ from pkreport.kinds.pk_comparison.tables import comparison_tables
 from pkreport.layout.sheet import Kind, Sheet
 from pkreport.model.output import Block
 from pkreport.trial.design import study_design
-from pkreport.trial.exposures import is_usually_compared
+from pkreport.trial.doubts import doubt
+from pkreport.trial.exposures import is_exposure, is_usually_compared
 from pkreport.trial.results import param_codes
+from pkreport.trial.schemes import stated_dose
+from pkreport.trial.supplied import dose_column
 from pkreport.wording import listed
+
+_SAME_DOSE = 1.2
+"""By this factor the usual doses of two groups may differ, as doses by weight do."""
 
 
 def build(scope: Scope, options: Options) -> Iterator[Sheet]:
@@ -63,6 +69,8 @@ def _fits(facet: Facet, named: str | None) -> list[Fitted]:
     if not within and not options.model:
         _doubt_unpaired(facet)
     measures = list(modelled(facet))
+    if any(is_exposure(measure.param) for measure in measures):
+        _doubt_doses(facet, reference)
     return [
         fit_comparison(facet, measure, test, reference, options.model or usual)
         for test in arms
@@ -79,6 +87,30 @@ def _doubt_unpaired(facet: Facet) -> None:
             "Most subjects have several of these treatments, but the design is no crossover and no "
             "fixed sequence, so the ratios compare them as separate groups. To compare within "
             "subjects, set `model: fixed`. To keep this, set `model: welch`."
+        )
+
+
+def _doubt_doses(facet: Facet, reference: str) -> None:
+    """A group with an impaired organ often takes a lower dose, which its name does not show."""
+    dataset, frame = facet.records.dataset, facet.frame
+    if (column := dose_column(dataset)) is None:
+        return
+    doses = dataset.values(column)[frame.index].groupby(frame["series"]).median()
+    usual = doses.get(reference, float("nan"))
+    others = [
+        f"{facet.groups[series].label} has {dose:g}"
+        for series, dose in doses.items()
+        if dose > 0 and usual > 0 and max(dose / usual, usual / dose) > _SAME_DOSE
+        if not stated_dose(str(series)) > 0
+    ]
+    if others:
+        doubt(
+            dataset,
+            column,
+            "PK comparison",
+            reading="The ratios compare different doses, and are not adjusted for that.",
+            evidence=f"By {column}, {listed(others)}, and the reference has {usual:g}.",
+            otherwise="Compare parameters per dose, such as CMAXD, in `params`",
         )
 
 
