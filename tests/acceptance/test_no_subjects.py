@@ -57,7 +57,7 @@ def test_no_file_holds_an_identifier(anonymous):
 
 def test_no_record_listing_or_profile_is_left_and_every_summary_is(anonymous):
     assert [name for name in readable(anonymous) if "record" in name or "subjects" in name] == []
-    summaries = KINDS.keys() - {"listing", "ada_timeline"}
+    summaries = KINDS.keys() - {"listing", "ada_timeline", "swimmer"}
     assert set(read_csv(anonymous)["figure"]) == {*summaries, "figure-1"}
 
 

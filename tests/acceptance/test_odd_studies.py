@@ -6,7 +6,7 @@ import pytest
 from pkreport.model.plot import Chart
 from tests.acceptance.made_up import ARMS, datasets, entries, outputs
 from tests.charts.measure import print_faults, screen_faults
-from tests.helpers import stat
+from tests.helpers import stat, warnings
 
 NEED_ADSL = ("ae_overview", "ae_incidence", "grass", "demographics")
 
@@ -77,7 +77,7 @@ def test_all_values_alike(tmp_path, columns, means):
 
 def test_an_empty_selection_draws_a_warning(tmp_path):
     for id, output in outputs(tmp_path, datasets(), entries(where="AGE > 200")).items():
-        assert any(finding.warning for finding in output.findings), id
+        assert warnings(output), id
 
 
 def test_only_kinds_that_count_subjects_without_records_need_adsl(tmp_path):
