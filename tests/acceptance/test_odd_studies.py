@@ -8,7 +8,10 @@ from tests.acceptance.made_up import ARMS, datasets, entries, outputs
 from tests.charts.measure import print_faults, screen_faults
 from tests.helpers import stat, warnings
 
-NEED_ADSL = ("ae_overview", "ae_incidence", "grass", "demographics")
+NEED_ADSL = (
+    *("ae_overview", "ae_incidence", "grass", "demographics"),
+    *("table", "kaplan_meier", "swimmer"),
+)
 
 
 def long(name):
