@@ -47,7 +47,7 @@ class Plots(alt.ConcatChart):
         return plots
 
 
-def _suits(layer: alt.Chart, plot: alt.LayerChart) -> bool:
+def _suits(layer: alt.Chart, plot: Any) -> bool:
     """A layer of values has no place on an axis of names, such as a column of counts has."""
     theirs, ours = (
         one.to_dict(validate=False).get("encoding", {}) for one in (layer, plot.layer[0])

@@ -64,7 +64,7 @@ def _house_style(chart: Chart, size: float, width: float) -> dict[str, Any]:
         FONT_FAMILY,
         *(f for f, _ in fallback_fonts(text)),
     ]
-    labels = {"labelFontSize": size, "titleFontSize": size, "titleFontWeight": 600}
+    labels: dict[str, Any] = {"labelFontSize": size, "titleFontSize": size, "titleFontWeight": 600}
     labels |= {"labelColor": INK, "titleColor": INK, "labelLimit": 30 * size}
     place = chart.legend_place
     legend: dict[str, Any] = {"disable": True} if place == "none" else {"orient": place}

@@ -104,7 +104,7 @@ def _estimates(
     curve: Curve, rows: pd.DataFrame, times: np.ndarray, decimals: int, options: Options
 ) -> pd.DataFrame:
     events = int(rows["event"].sum())
-    found = [
+    found: list[tuple[str, str, float, int]] = [
         ("", stat, n, 0)
         for stat, n in zip(_COUNTS, (len(rows), events, len(rows) - events), strict=True)
     ]

@@ -322,7 +322,7 @@ class _Side:
         return stubs, rows
 
     def _labels(self, place: Place, entries: Mapping[Place, _Entry]) -> list[str]:
-        labels = []
+        labels: list[str] = []
         for key, headings, at in zip(self.keys, self.headings, place, strict=True):
             heading = headings[at]
             if key.name == "stat" and any(labels) and all(one.plain for one in entries.values()):

@@ -50,7 +50,9 @@ def without_subjects(value: Any) -> Any:
     match value:
         case Finding():
             return replace(value, evidence=None)
-        case Panel() | Row():
+        case Panel():
+            return replace(value, cells=())
+        case Row():
             return replace(value, cells=())
         case Plot():
             return replace(value, unseen=())

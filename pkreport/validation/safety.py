@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
@@ -9,7 +10,6 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 import pandas as pd
-import yaml
 
 import pkreport
 from pkreport.resources import shipped
@@ -53,7 +53,7 @@ def _load(file: str, data: Path) -> pkreport.Study:
     keys = {"extends": str(shipped("templates") / "validation" / file), "data": str(data.resolve())}
     with TemporaryDirectory() as folder:
         path = Path(folder, "study.yml")
-        path.write_text(yaml.safe_dump({"version": 1, **keys}), encoding="utf-8")
+        path.write_text(json.dumps({"version": 1, **keys}), encoding="utf-8")
         return pkreport.load_study(path)
 
 

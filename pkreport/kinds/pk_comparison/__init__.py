@@ -18,6 +18,7 @@ from pkreport.kinds.pk_comparison.options import Options
 from pkreport.kinds.pk_comparison.tables import comparison_tables
 from pkreport.layout.sheet import Kind, Sheet
 from pkreport.model.output import Block
+from pkreport.stats.comparisons import Model
 from pkreport.trial.design import study_design
 from pkreport.trial.doubts import doubt
 from pkreport.trial.exposures import is_exposure, is_usually_compared
@@ -65,7 +66,7 @@ def _fits(facet: Facet, named: str | None) -> list[Fitted]:
     if reference not in arms:
         return []
     within = is_within_subject(facet.records, facet.frame)
-    usual = "replicate" if options.scaling == "fda" else "fixed" if within else "welch"
+    usual: Model = "replicate" if options.scaling == "fda" else "fixed" if within else "welch"
     if not within and not options.model:
         _doubt_unpaired(facet)
     measures = list(modelled(facet))

@@ -43,7 +43,7 @@ def forest_chart(fits: Sequence[Fitted], linked: bool) -> tuple[Chart | None, pd
     widened = own[~own["x"].round(6).isin(options.limits)].assign(series="limit")
     shown = rows[["x", "y", "about", "text", "cell"] if linked else ["x", "y", "about", "text"]]
     marks: tuple[Mark, ...] = (
-        Reference(*options.limits, axis="x"),
+        Reference(options.limits[0], options.limits[1], axis="x"),
         Reference(100, axis="x"),
         Points(widened[["x", "y", "series"]], "summary"),
         Intervals(rows[["y", "low", "high"]].dropna(), "x"),

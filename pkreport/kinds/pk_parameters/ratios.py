@@ -31,7 +31,7 @@ _COLUMNS = (
 
 
 def ratio_sheet(facet: Facet, reference: str, measures: Iterable[Modelled]) -> Sheet:
-    rows, results, notes, cells, unfit = [], [], [], list[Cell](), 0
+    rows, results, notes, cells, unfit = [], [], list[str](), list[Cell](), 0
     for param, visit, heading, values in measures:
         unfit += int((values["y"] <= 0).sum())
         paired = _is_paired(facet, values, visit)

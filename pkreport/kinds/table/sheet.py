@@ -216,8 +216,9 @@ def _grade_headings(blocks: Sequence[Prepared]) -> dict[Hashable, Heading]:
     """Under nested levels they stand further in, lest a class's grades be taken for terms."""
     indent = int(any(len(one.source.block.levels) > 1 for one in blocks if one.counter.grades))
     grades = {name: label for one in blocks for name, label in one.counter.grades.items()}
-    own = {name: Heading(label, name, indent=indent) for name, label in grades.items()}
-    return {"": Heading(""), **own}
+    headings: dict[Hashable, Heading] = {"": Heading("")}
+    headings.update((name, Heading(label, name, indent=indent)) for name, label in grades.items())
+    return headings
 
 
 def _block_heading(one: Prepared) -> tuple[Hashable, Heading]:

@@ -73,7 +73,7 @@ def _result_keys(words: dict[str, list[str]], length: int) -> pd.DataFrame:
     own = {key: words[key] for key in ("group", "visit", "timepoint") if key in words}
     others = [text for label, text in words.items() if label not in own]
     names = [", ".join(filter(None, row)) for row in zip(*others, strict=True)] or [""] * length
-    keys = pd.DataFrame({**own, "category": names})
+    keys = pd.DataFrame(own | {"category": names})
     if keys.duplicated().any():
         keys["category"] = [f"{name} row {at}".strip() for at, name in enumerate(names, 1)]
     return keys

@@ -77,7 +77,7 @@ def _at_baseline(dataset: Dataset, values: np.ndarray, carried: np.ndarray | Non
     if carried is not None and not np.isnan(carried).all():
         return _from_averages(dataset, carried)
     if not len(flags := np.flatnonzero(baselines.is_baseline(dataset))):
-        raise lacking(dataset, f"{baselines.VALUE} or {baselines.FLAGS[0]}")
+        raise lacking(dataset, f"{standard.BASELINE_VALUE} or {baselines.FLAGS[0]}")
     kinds = baselines.baseline_kinds(dataset, record_periods(dataset).period)
     keys = [dataset.subjects(), param_codes(dataset), kinds]
     rows, twice = find_record(keys, [key[flags] for key in keys])
@@ -87,7 +87,7 @@ def _at_baseline(dataset: Dataset, values: np.ndarray, carried: np.ndarray | Non
     if twice.size:
         raise ColumnError(
             f"{dataset.name} flags several baselines of one parameter for a subject. "
-            f"Define {baselines.VALUE}, or a narrower {baselines.FLAGS[0]}, in `columns`."
+            f"Define {standard.BASELINE_VALUE}, or a narrower {baselines.FLAGS[0]}, in `columns`."
         )
     return np.append(values[flags], np.nan)[rows]
 
@@ -146,8 +146,8 @@ def _range(dataset: Dataset) -> Found:
 
 def _baseline_range(dataset: Dataset) -> Found:
     limits, carried = ranges.normal_range(dataset), None
-    if not baselines.is_baseline(dataset).any() and dataset.holds(baselines.VALUE):
-        carried = ranges.classify(read_results(dataset, baselines.VALUE), limits)
+    if not baselines.is_baseline(dataset).any() and dataset.holds(standard.BASELINE_VALUE):
+        carried = ranges.classify(read_results(dataset, standard.BASELINE_VALUE), limits)
     return _worded(_at_baseline(dataset, _classes(dataset)[0], carried)), ""
 
 
