@@ -16,10 +16,10 @@ NOTE = "A subject counts under each treatment received, and once in the total."
     ],
 )
 def test_arms_that_add_up_to_more_than_the_total_are_footnoted(
-    built, tmp_path, later, counts, noted
+    build_once, tmp_path, later, counts, noted
 ):
     folder = save(tmp_path / "extension", adsl=adsl(TRT02A=later))
-    out = built(f"extension-{noted}", "build", folder)
+    out = build_once(f"extension-{noted}", "build", folder)
     cover = read_pdf(out / "report.pdf")[0]
     assert cover.holds(f"All subjects {counts}")
     assert cover.holds(NOTE) == noted

@@ -104,6 +104,8 @@ def _fit(facet: Facet, measure: Modelled) -> _Fitted | None:
 
 
 def _table(facet: Facet, fitted: Sequence[_Fitted]) -> Sheet:
+    # A half-life or a clearance is not meant to rise with the dose.
+    exposures = {one.measure.param for one in fitted if is_exposure(one.measure.param)}
     rows = []
     for place, one in enumerate(fitted):
         numbers, doses = one.numbers, one.rows["dose"]
@@ -117,7 +119,7 @@ def _table(facet: Facet, fitted: Sequence[_Fitted]) -> Sheet:
             numbers.interval("limit"),
             numbers["per_dose"],
             numbers.interval("per_dose"),
-            _conclusion(one),
+            _conclusion(one) if one.measure.param in exposures or not exposures else "Not judged",
         )
         rows.append(Row(values, (None, None, *[place] * (len(values) - 2))))
     low, high = exact_text(facet.records.options.limits)
