@@ -1,10 +1,11 @@
-"""`python -m scripts.manual [keys|pictures|surface]`, from the project's root."""
+"""`python -m scripts.manual [keys|pictures|lessons|surface]`, from the project's root."""
 
 from argparse import ArgumentParser
 
 from pkreport.config.schema import schema_text
 from pkreport.kinds import OPTIONS
 from scripts.manual.examples import DOCS
+from scripts.manual.lesson_pictures import draw_lessons
 from scripts.manual.pictures import draw_pictures
 from scripts.manual.reference import reference_page
 from scripts.manual.surface import SNAPSHOT, public_names
@@ -21,7 +22,12 @@ def pin_surface() -> None:
     SNAPSHOT.write_bytes("".join(f"{name}\n" for name in sorted(names)).encode())
 
 
-PARTS = {"keys": write_keys, "pictures": draw_pictures, "surface": pin_surface}
+PARTS = {
+    "keys": write_keys,
+    "pictures": draw_pictures,
+    "lessons": draw_lessons,
+    "surface": pin_surface,
+}
 
 parser = ArgumentParser("python -m scripts.manual")
 parser.add_argument("part", nargs="?", choices=PARTS, default="keys")

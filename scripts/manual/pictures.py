@@ -1,4 +1,4 @@
-"""The gallery's pictures and the README's animation. Tables need poppler's `pdftoppm`."""
+"""The gallery's pictures and its animation. Tables need poppler's `pdftoppm`."""
 
 from __future__ import annotations
 
@@ -25,7 +25,7 @@ def draw_pictures() -> None:
         with TemporaryDirectory() as folder:
             figure = pkreport.load_study(write_example(example, Path(folder)))[entry["id"]]
             with Image.open(_first_page(figure.panel(0), Path(folder))) as picture:
-                _shrunk(picture).save(DOCS / f"gallery/{entry['kind']}.png", optimize=True)
+                shrunk(picture).save(DOCS / f"gallery/{entry['kind']}.png", optimize=True)
     draw_standards()
     animated = pkreport.load_study(ROOT / "data/phase2")["laboratory-animated"]
     animated.panel("ALT").save(DOCS / "gallery/alt.gif")
@@ -46,11 +46,11 @@ def draw_standards() -> None:
         text = subprocess.check_output(["pdftotext", "-layout", pdf, "-"], encoding="utf-8")
         titles = [re.findall(r"^ {10,}\w+ S(\d+) ", page, re.M) for page in text.split("\f")]
         for at, standard in enumerate(names, 1):
-            with Image.open(_drawn_page(pdf, titles.index([str(at)]) + 1, folder)) as picture:
-                _shrunk(picture).save(DOCS / f"gallery/standard/{standard}.png", optimize=True)
+            with Image.open(drawn_page(pdf, titles.index([str(at)]) + 1, folder)) as picture:
+                shrunk(picture).save(DOCS / f"gallery/standard/{standard}.png", optimize=True)
 
 
-def _drawn_page(pdf: Path, number: int, folder: Path) -> Path:
+def drawn_page(pdf: Path, number: int, folder: Path) -> Path:
     options = ["-png", "-singlefile", "-r", "200", "-f", str(number)]
     subprocess.run(["pdftoppm", *options, pdf, folder / "page"], check=True)
     return folder / "page.png"
@@ -61,10 +61,10 @@ def _first_page(figure: pkreport.Figure, folder: Path) -> Path:
         return figure.save(folder / "figure.png")[0]
     except pkreport.InputError:  # A table has no picture of its own.
         (pdf,) = figure.save(folder / "table.pdf")
-    return _drawn_page(pdf, _AFTER_COVER_AND_CONTENTS, folder)
+    return drawn_page(pdf, _AFTER_COVER_AND_CONTENTS, folder)
 
 
-def _shrunk(picture: Image.Image) -> Image.Image:
+def shrunk(picture: Image.Image) -> Image.Image:
     """Without wide margins, and in few colours, which keeps the repository small."""
     picture = picture.convert("RGB")
     inked = picture.crop(ImageOps.invert(picture).getbbox())

@@ -30,7 +30,12 @@ def has_bundled_figures(example):
     return entries and all(entry.get("data") in BUNDLED for entry in entries)
 
 
-COMPUTED = [name for name, text in EXAMPLES.items() if has_bundled_figures(text)]
+# The recipes name their own data, and test_lessons.py computes them.
+COMPUTED = [
+    name
+    for name, text in EXAMPLES.items()
+    if has_bundled_figures(text) and not name.startswith("recipes")
+]
 
 
 @pytest.fixture
