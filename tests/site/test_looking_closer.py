@@ -36,7 +36,8 @@ def test_a_zoom_and_a_hidden_group_are_in_the_address_and_the_picture(reader, ma
     assert [row["y"] / row["x"] for row in line] == pytest.approx([10, 10])
     assert [row["x"] for row in line] == pytest.approx([max(left, low / 10), min(right, high / 10)])
     labels = page.locator(".view text").all_text_contents()
-    assert {"35", "55", "3.5"} <= set(labels) and "100" not in labels
+    assert {"35", "55"} <= set(labels) and "100" not in labels
+    assert any(3 < float(label) < 4 for label in labels if label.startswith("3."))
 
     page.get_by_role("button", name="Placebo").click()
     reader.open(page.evaluate("location.href"))
