@@ -33,8 +33,9 @@ def _condition(value: Any) -> Any:
     return {"true": "1", "yes": "1", "false": "0", "no": "0"}.get(word, value)
 
 
-Share = Annotated[Annotated[float, Field(ge=0, le=1)] | None, BeforeValidator(_no_limit)]
-Positive = Annotated[Annotated[float, Field(gt=0)] | None, BeforeValidator(_no_limit)]
+_OR_NONE = BeforeValidator(_no_limit, json_schema_input_type=float | Literal["none"])
+Share = Annotated[Annotated[float, Field(ge=0, le=1)] | None, _OR_NONE]
+Positive = Annotated[Annotated[float, Field(gt=0)] | None, _OR_NONE]
 Span = Annotated[tuple[float, float], AfterValidator(_rising)]
 Condition = Annotated[Where, BeforeValidator(_condition, json_schema_input_type=str | bool)]
 
