@@ -107,7 +107,9 @@ def _subjects(
             chosen = set(population_subjects(data, name)[0])
         except (LeftOut, InputError):  # A figure that uses it says why.
             continue
-        sets[population_label(data, name)] = chosen
+        label = population_label(data, name)
+        if sets.get(label.capitalize()) != chosen:  # "All Subjects" would repeat the first row.
+            sets[label] = chosen
     if among is not None:
         sets = {label: chosen.intersection(among) for label, chosen in sets.items()}
     periods, levels = _grouped_periods(data, roster)

@@ -210,5 +210,5 @@ def test_case_a_subject_counts_once_at_their_worst_severity(case):
     study = case("worst-severity", "- {standard: events-by-grade}")
     output = study.output("events-by-grade")
     grades = (f"ae | Nerves | Headache | {grade}" for grade in ("MILD", "MODERATE", "SEVERE"))
-    assert [sum(stat(output, "n", category=name)) for name in grades] == [0, 1, 1]
+    assert [stat(output, "n", category=name, group="Total") for name in grades] == [[0], [1], [1]]
     assert "may count in several panels" in notes(study.output("severity"))
