@@ -20,7 +20,7 @@ def computed(monkeypatch, tmp_path):
     """The figures that were computed rather than found in a cache, which starts empty."""
     monkeypatch.setenv("PKREPORT_CACHE", str(tmp_path / "cache"))
     ids, output = [], Study.output
-    monkeypatch.setattr(Study, "output", lambda study, id: ids.append(id) or output(study, id))
+    monkeypatch.setattr(Study, "output", lambda study, id, *rest: ids.append(id) or output(study, id, *rest))
     return ids
 
 
@@ -63,7 +63,14 @@ def test_a_build_does_not_replace_its_input(trial, out, capsys):
     assert capsys.readouterr().err.count("which this build reads") == 2
 
 
+def add_subjects(trial):
+    """Without ADSL the subjects come from all datasets, so that every figure rests on each."""
+    rows = (f"S{at:02},{('Placebo', 'Drug 10 mg')[at % 2]}\n" for at in range(12))
+    (trial.folder / "adam/adsl.csv").write_text("USUBJID,TRT01A\n" + "".join(rows))
+
+
 def test_only_what_changed_is_computed_again(trial, out, computed):
+    add_subjects(trial)
     trial.build(out)
     trial.values["advs"][0] += 1
     trial.save()
@@ -75,6 +82,7 @@ def test_only_what_changed_is_computed_again(trial, out, computed):
 
 
 def test_content_counts_and_file_times_do_not(trial, out, computed):
+    add_subjects(trial)
     trial.build(out)
     file = trial.folder / "adam/adlb.csv"
     before = file.stat()
@@ -112,10 +120,11 @@ def test_what_was_made_from_a_file_saved_meanwhile_is_not_kept(trial, out, compu
     trial.build(out.with_name("expected"), "--no-cache")
     output = Study.output
 
-    def edit_then_compute(study, id):
-        trial.values["adlb"][0] = 99
-        trial.save()
-        return output(study, id)
+    def edit_then_compute(study, id, *rest):
+        if trial.values["adlb"][0] != 99:
+            trial.values["adlb"][0] = 99
+            trial.save()
+        return output(study, id, *rest)
 
     with monkeypatch.context() as patch:
         patch.setattr(Study, "output", edit_then_compute)

@@ -104,6 +104,8 @@ def placed(page):
     report = samples.report(*(samples.output(panel, id=id, number=id, noun="Table") for id in "AB"))
     places = {"Second": {"before": "B"}, "First": {"after": "A"}, "Front": {"after": "left-out"}}
     pages = [replace(page, key=name.lower(), title=name, **at) for name, at in places.items()]
+    # Each page has its key in its labels.
+    pages = [replace(one, typst=one.typst.replace("<mine-", f"<{one.key}-")) for one in pages]
     return report, [documents.paginate(output, report.document) for output in report.outputs], pages
 
 

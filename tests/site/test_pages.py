@@ -171,7 +171,7 @@ def test_hostile_text_stays_text(reader, tmp_path, layouts, library):
     page.locator("tbody a").first.click()
     expect(page.locator("h1")).to_have_text(f"Subject {HOSTILE}")
     page.get_by_role("button", name="Source records").click()
-    expect(page.locator("dialog tbody td")).to_have_text(HOSTILE)
+    expect(page.locator("dialog tbody th")).to_have_text(HOSTILE)
     assert page.evaluate("window.broken") is None
 
 
