@@ -20,7 +20,7 @@ from pkreport.columns import combine, each, present, recode
 from pkreport.config.base import Name, Settings, Where
 from pkreport.model.reading import Reading
 from pkreport.parse.doses import natural_key
-from pkreport.parse.visits import order_key
+from pkreport.parse.visits import order_key, parse_visit, precedes_treatment
 from pkreport.trial import arms, ecg, pk_records, standard, units
 from pkreport.trial.baselines import is_baseline
 from pkreport.trial.doubts import doubt
@@ -57,9 +57,15 @@ def select_ecgs(scope: Scope, codes: tuple[str, ...], change: str | None = None)
     flagged = pd.Series(is_baseline(dataset)[frame.index], frame.index)
     at_baseline = flagged.groupby([frame[name] for name in (*SITTING, "param")]).transform("any")
     records = _add_changes(records.drop(at_baseline, "a baseline", footnote=False), change)
-    records = split_unlike(add_groups(_drop_unflagged_baselines(records)))
+    records = _drop_unflagged_baselines(records)
+    early = each(records.frame["visit"], _is_before_dosing).astype(bool)
+    records = split_unlike(add_groups(records.drop(early, "a visit before the first dose")))
     records = _drop_positive_control(records)
     return settle_repeats(records, ["period", "time"], "mean")
+
+
+def _is_before_dosing(visit: str) -> bool:
+    return precedes_treatment(visit) or (parse_visit(visit).days or 0) < 0
 
 
 def _place(records: Slice) -> Slice:
@@ -135,7 +141,9 @@ def add_own_concentrations(records: Slice, column: str) -> Slice:
         records.dataset.column(column).label
     )
     records.scope.notes += [describe(measured.frame) for describe in measured.notes]
-    records = records.assign(conc=measured.frame["y"], conc_unit=unit)
+    stated = units.column_units(records.dataset, column)[measured.frame.index]
+    values = pd.Series(units.convert(measured.frame["y"], stated, unit), measured.frame.index)
+    records = records.assign(conc=values, conc_unit=unit)
     frame = records.frame
     peaks = frame.groupby(["subject", "period", "param", "panel", "series"])["conc"].transform(
         "max"

@@ -25,6 +25,7 @@ from pkreport.columns import constant, present, recode
 from pkreport.errors import suggest
 from pkreport.parse.visits import split_period
 from pkreport.trial.design import SEQUENCE
+from pkreport.trial.exposures import is_logarithm
 from pkreport.wording import count
 
 
@@ -115,6 +116,11 @@ def modelled(facet: Facet) -> Iterator[Modelled]:
     rows = facet.frame[facet.frame["series"].isin(arms) & facet.frame["y"].notna()]
     heading = headings_of(facet)
     for (param, visit), mine in rows.groupby(["param", "visit"]):
+        if is_logarithm(str(param)):
+            facet.records.scope.warn(
+                f"{param} seems to hold logarithms, and the model takes their logarithms again. "
+                "Select the parameter on its own scale with `params`."
+            )
         yield Modelled(param, visit, heading(param, visit), mine)
 
 

@@ -27,6 +27,15 @@ _WIDTH, _HEIGHT = 640, 340
 _ROW = 22
 _MOST_COLUMNS = 4
 _ALTAIRS_MOST_ROWS = 5000
+_FORMS: dict[str, Any] = {
+    "layer": alt.LayerChart,
+    "hconcat": alt.HConcatChart,
+    "vconcat": alt.VConcatChart,
+    "concat": alt.ConcatChart,
+    "facet": alt.FacetChart,
+    "repeat": alt.RepeatChart,
+}
+"""Altair's class for a specification, by the key that makes it compound."""
 
 
 class Plots(alt.ConcatChart):
@@ -65,7 +74,8 @@ def _suits(layer: alt.Chart, plot: Any) -> bool:
 def to_altair(chart: Chart, title: str = "") -> alt.TopLevelMixin:
     """The chart with its legend and tooltips. An animation has a slider."""
     if chart.spec:
-        return alt.Chart.from_dict(chart.spec, validate=False)
+        form = next((form for key, form in _FORMS.items() if key in chart.spec), alt.Chart)
+        return form.from_dict(chart.spec, validate=False)
     chart, title = _on_one_baseline(chart), plain(title)
     panes = fit_panes(chart.plots, None)
     rows = tidy(chart, panes)

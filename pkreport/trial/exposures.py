@@ -29,6 +29,14 @@ def is_exposure(code: str) -> bool:
     return _EXPOSURE.fullmatch(code) is not None
 
 
+def is_logarithm(code: str) -> bool:
+    """
+    >>> [is_logarithm(code) for code in ("LNCMAX", "LOG_AUCT", "LAUCLST", "LAMZ", "CMAX")]
+    [True, True, True, False, False]
+    """
+    return re.match(r"(LN|LOG(10)?|L)_?(CMAX|CMIN|AUC)", code, re.IGNORECASE) is not None
+
+
 def is_area(code: str) -> bool:
     return code.upper().startswith("AUC")
 

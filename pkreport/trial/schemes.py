@@ -51,6 +51,8 @@ def stated_dose(name: str) -> float:
 
     >>> [stated_dose(name) for name in ("Drug 2.5 mg QD", "Placebo", "A 2 mg + B 200 mg")]
     [2.5, 0.0, nan]
+    >>> stated_dose("Drug 0,5 mg")
+    0.5
     >>> names = ("2 x 25 mg tablets", "50 mg (2x25 mg)", "2 x 25 mg daily", "Cohort 2 x 25 mg")
     >>> [stated_dose(name) for name in names]
     [50.0, 50.0, 25.0, 25.0]
@@ -68,6 +70,7 @@ def stated_unit(name: str) -> str:
 
 def _amounts(name: str) -> list[tuple[float, str]]:
     """Tablets are multiplied out, and a total that is given beside them counts once."""
+    name = re.sub(r"(?<![\d.,])(\d+),(\d\d?)(?= ?[mµμun]?g\b)", r"\1.\2", name)  # As in 2,5 mg.
     totalled, several = _TABLETS.subn(lambda n: f"{int(n[1]) * float(n[2]):.10g}", name)
     amounts = [(float(number), unit) for number, unit in _AMOUNT.findall(totalled)]
     return list(dict.fromkeys(amounts)) if several and "+" not in name else amounts

@@ -124,3 +124,10 @@ def test_users_text_is_never_an_expression():
     data = pd.DataFrame({"x": [1.0, 2.0], "y": np.ones(2), "series": text})
     plot = Plot(SlotAxis((Slot(1, text), Slot(2, text))), NumberAxis("Value"), (Points(data),))
     assert texts(svg_of(to_altair(Chart((plot,))))).count(text) == 2
+
+
+def test_a_layered_specification_is_a_layered_chart():
+    rows = pd.DataFrame({"USUBJID": ["a", "b"], "AVAL": [1.0, 2.0]})
+    encoding = {"y": {"field": "AVAL", "type": "quantitative"}}
+    spec = {"layer": [{"mark": mark, "encoding": encoding} for mark in ("point", "tick")]}
+    assert len(pkreport.vega_lite(rows, spec=spec).chart.to_dict()["layer"]) == 2

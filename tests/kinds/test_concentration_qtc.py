@@ -82,3 +82,15 @@ def test_named_replicates_an_unflagged_baseline_and_urine_change_nothing(figure)
     awkward = figure("concentration_qtc", {"adeg": adeg, "adpc": adpc}, **keys)
     assert "96 ECGs of 24 subjects" in notes(awkward)
     assert stat(awkward, "ddqtc_high") == pytest.approx(stat(plain, "ddqtc_high"))
+
+
+def test_other_units_and_ecgs_before_dosing_change_no_slope(figure):
+    adeg = trial()[0].assign(MEASUREDU="ng/mL")
+    keys = {"concentration": "MEASURED", "random": "intercept", "checks": False}
+    expected = stat(figure("concentration_qtc", {"adeg": adeg}, **keys), "slope")
+    high = adeg["TRTA"] == "Drug 400 mg"
+    adeg.loc[high, "MEASURED"] /= 1000
+    adeg.loc[high, "MEASUREDU"] = "ug/mL"
+    early = adeg.query("ATPT == '2 h'").assign(AVISIT="Day -1", MEASURED=0.0)
+    found = figure("concentration_qtc", {"adeg": pd.concat([adeg, early])}, **keys)
+    assert stat(found, "slope") == pytest.approx(expected)

@@ -83,3 +83,9 @@ def test_an_impaired_group_draws_a_warning_only_if_its_dose_differs(figure):
 def test_period_serves_for_aperiod(figure):
     adpp = crossover().rename(columns={"APERIOD": "PERIOD"})[:-2]
     assert stat(figure("pk_comparison", {"adpp": adpp}), "df") == [11, 11]
+
+
+def test_a_parameter_that_is_a_logarithm_draws_a_warning(figure):
+    adpp = crossover().query("PARAMCD == 'CMAX'").assign(PARAMCD="LNCMAX")
+    output = figure("pk_comparison", {"adpp": adpp}, params="LNCMAX")
+    assert "LNCMAX seems to hold logarithms" in warnings(output)

@@ -20,7 +20,9 @@ def computed(monkeypatch, tmp_path):
     """The figures that were computed rather than found in a cache, which starts empty."""
     monkeypatch.setenv("PKREPORT_CACHE", str(tmp_path / "cache"))
     ids, output = [], Study.output
-    monkeypatch.setattr(Study, "output", lambda study, id, *rest: ids.append(id) or output(study, id, *rest))
+    monkeypatch.setattr(
+        Study, "output", lambda study, id, *rest: ids.append(id) or output(study, id, *rest)
+    )
     return ids
 
 
