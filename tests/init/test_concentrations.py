@@ -111,7 +111,7 @@ def test_a_table_with_dose_labels(tmp_path):
 
 def test_a_table_without_arm_or_nominal_time_has_individual_profiles(tmp_path):
     study = bare(tmp_path, pk=nonmem(TIME=lambda rows: rows["TIME"] * (1 + rows["ID"] / 100)))
-    assert ids(study) == ["pk-individuals"]
+    assert ids(study) == ["pk-individuals", "pk-parameters", "nca-review"]
     assert len(study.output("pk-individuals").points) == 30
 
 

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -71,13 +72,17 @@ def test_concentrations_from_adam_and_from_sdtm(shared, tmp_path, names):
         assert_agree(found, [row.PARCAT1, round(float(row.NFRLT), 6)], printed)
 
 
-@pytest.mark.parametrize(
-    ("study", "id", "name"),
-    [("phase1", "pk-parameters", "slope"), ("phase2", "pk-samples", "geomean")],
-)
-def test_the_examples_agree_with_their_own_study_files(study, id, name):
-    own = {"pk-parameters": "parameters", "pk-samples": "sparse"}[id]
-    expected = stat(open_study(DATA / study, only=[own]).output(own), name)
-    found = stat(open_study(DATA / study / "adam", only=[id]).output(id), name)
+def test_the_phase_2_example_agrees_with_its_own_study_file():
+    expected = stat(open_study(DATA / "phase2", only=["sparse"]).output("sparse"), "geomean")
+    bare = open_study(DATA / "phase2/adam", only=["pk-samples"])
+    found = stat(bare.output("pk-samples"), "geomean")
     assert expected
     assert found[-len(expected) :] == pytest.approx(expected, nan_ok=True)
+
+
+def test_the_bare_phase_1_folder_gives_the_slope_of_its_adpp():
+    adpp = pd.read_parquet(DATA / "phase1/adam/adpp.parquet")
+    rows = adpp.query("PPCAT == 'Simulastat' and PARAMCD == 'CMAX' and AVISIT == 'Day 1'")
+    expected = np.polyfit(np.log(rows["DOSEA"]), np.log(rows["AVAL"]), 1)[0]
+    output = open_study(DATA / "phase1/adam", only=["pk-parameters"]).output("pk-parameters")
+    assert pytest.approx(expected) in stat(output, "slope", param="CMAX", visit="Day 1")
