@@ -87,4 +87,7 @@ def test_only_kinds_that_count_subjects_without_records_need_adsl(tmp_path):
     data = {name: rows for name, rows in datasets(ARMS[1:2], 6).items() if name != "adsl"}
     figures = [one for one in entries(group="none", by="TRTA") if one["kind"] not in NEED_ADSL]
     for id, output in outputs(tmp_path, data, figures).items():
-        assert any(ARMS[1] in panel.label for panel in output.panels), id
+        if id == "lab_overview":  # Its one page has a row for each panel.
+            assert set(output.results["panel"]) == {ARMS[1]}
+        else:
+            assert any(ARMS[1] in panel.label for panel in output.panels), id
