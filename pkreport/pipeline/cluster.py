@@ -1,17 +1,19 @@
-"""A Dask Distributed cluster as an executor. Tasks carry their data, so workers need no files."""
+"""A Dask Distributed cluster as a pool of workers."""
 
 from __future__ import annotations
 
 import functools
 import logging
 from collections.abc import Callable
-from concurrent.futures import Executor, Future
+from concurrent.futures import Future
 from importlib.metadata import version
-from typing import Any
+from typing import TypeVar
 
 from pkreport.errors import InputError, ToolError
 from pkreport.pipeline.checksums import code_digest
 from pkreport.pipeline.versions import LIBRARIES
+
+T = TypeVar("T")
 
 CONNECT_SECONDS = 5
 WORKER_SECONDS = 60
@@ -19,7 +21,7 @@ WORKER_SECONDS = 60
 log = logging.getLogger(__name__)
 
 
-class Cluster(Executor):
+class Cluster:
     def __init__(self, address: str) -> None:
         try:
             from distributed import Client
@@ -40,15 +42,32 @@ class Cluster(Executor):
                 "Start one with `dask scheduler`, or build without --scheduler."
             ) from error
         self._wait_for_a_worker(address)
-        self._executor = self._client.get_executor(pure=False)
+        self._executors = {"": self._client.get_executor(pure=False)}
+        self._objections: dict[tuple[Callable[[], str], str], object] = {}
 
-    def submit(self, function: Callable[..., Any], /, *arguments: Any, **named: Any) -> Future[Any]:
+    def submit(self, task: Callable[[], T], place: str = "") -> Future[T]:
+        """`place` is a worker's address. If that worker is lost, any other takes the task."""
+        if place not in self._executors:
+            self._executors[place] = self._client.get_executor(
+                pure=False, workers=[place], allow_other_workers=True
+            )
         # Bound into one callable, since Dask takes apart the tuples and dataclasses it is given.
-        task = functools.partial(function, *arguments, **named)
-        return self._executor.submit(functools.partial(_run, _installed(), task))
+        return self._executors[place].submit(functools.partial(_run, _installed(), task))
 
-    def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
-        self._executor.shutdown(wait=False)
+    def places(self, objection: Callable[[], str]) -> list[str]:
+        """Each worker is asked once, and may have joined since the last call."""
+        present = sorted(self._client.nthreads())
+        if new := [place for place in present if (objection, place) not in self._objections]:
+            for place, said in self._client.run(objection, workers=new, on_error="return").items():
+                self._objections[objection, place] = said
+                if said:
+                    reason = said if isinstance(said, str) else "it could not be examined"
+                    log.info("The worker %s only draws, as %s.", place, reason)
+        return [place for place in present if self._objections.get((objection, place)) == ""]
+
+    def close(self) -> None:
+        for executor in self._executors.values():
+            executor.shutdown(wait=False)
         self._client.close()
 
     def _wait_for_a_worker(self, address: str) -> None:
@@ -68,7 +87,7 @@ def _installed() -> dict[str, str]:
     return {"pkreport": code_digest(), **{name: version(name) for name in LIBRARIES}}
 
 
-def _run(expected: dict[str, str], task: Callable[[], Any]) -> Any:
+def _run(expected: dict[str, str], task: Callable[[], T]) -> T:
     if differing := [name for name, found in _installed().items() if found != expected[name]]:
         raise ToolError(
             f"A Dask worker has another version of {', '.join(differing)} than this machine, so "

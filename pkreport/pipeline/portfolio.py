@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import shutil
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -12,8 +12,10 @@ from pkreport.errors import InputError
 from pkreport.pipeline.checksums import checksum
 from pkreport.pipeline.folder import refuse_overlap
 from pkreport.pipeline.manifest import MANIFEST, copy_build, read_manifest, write_manifest
+from pkreport.pipeline.member import Member
 from pkreport.pipeline.options import Options, Summary
 from pkreport.pipeline.tasks import Tasks
+from pkreport.pipeline.versions import versions
 from pkreport.quarto import Quarto, find_quarto
 from pkreport.reading.discover import find_datasets
 
@@ -21,7 +23,7 @@ FRONT_PAGE = "index.qmd"
 # The front page's own scripts and styles are in a folder of this name.
 _RESERVED = "site"
 
-BuildMember = Callable[[Path, Path, Path, Options], Summary]
+BuildMembers = Callable[[Sequence[Member]], dict[Member, Summary | Exception]]
 
 
 @dataclass(frozen=True)
@@ -58,32 +60,34 @@ def write_portfolio(
     out: Path,
     options: Options,
     tasks: Tasks,
-    build_member: BuildMember,
+    build_members: BuildMembers,
     front: Front | None,
 ) -> Summary:
     """Build into the empty `folder`, which will become `out`."""
-    from pkreport import site
-    from pkreport.pipeline.drawing import start_layouts
-    from pkreport.pipeline.versions import versions
-
     studies = find_studies(source)
     refuse_overlap(out, filter(None, [*studies, options.previous]))
     if options.previous and "studies" not in (read_manifest(options.previous) or {}):
         raise InputError(f"--previous {options.previous} is no build of a folder of studies.")
     quarto = find_quarto() if options.wants("html", "pdf") else None
-    cards: list[site.StudyCard] = []
-    total = Summary(0)
+    members = []
     for study in studies:
         name = study.name + ("-study" if study.name.lower() == _RESERVED else "")
         (folder / name).mkdir()
-        try:
-            summary = build_member(study, folder / name, out / name, _for_study(options, name))
-        except Exception as error:
-            _keep_earlier(out / name, folder / name, options)
-            card = site.StudyCard(name, name, error=_public_reason(error))
-            summary = Summary(0, failures=(("", error),), card=card)
+        members.append(Member(study, folder / name, out / name, _for_study(options, name)))
+    outcomes = build_members(members)
+
+    from pkreport import site
+    from pkreport.pipeline.drawing import start_layouts
+
+    cards: list[site.StudyCard] = []
+    total = Summary(0)
+    for member in members:
+        if isinstance(summary := outcomes[member], Exception):
+            _keep_earlier(member.out, member.folder, options)
+            card = site.StudyCard(member.name, member.name, error=_public_reason(summary))
+            summary = Summary(0, failures=(("", summary),), card=card)
         cards += filter(None, [summary.card])
-        total = _add(total, name, summary)
+        total = _add(total, member.name, summary)
     if quarto and options.wants("html"):
         front = front or _front(source / FRONT_PAGE, folder, options, tasks, quarto)
         layouts = start_layouts(tasks, quarto, None)()

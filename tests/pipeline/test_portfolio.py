@@ -6,7 +6,11 @@ import subprocess
 import pytest
 import yaml
 
+from pkreport.pipeline.cache import Cache
+from pkreport.pipeline.options import Options
 from pkreport.pipeline.portfolio import find_studies
+from pkreport.pipeline.run import Builder
+from pkreport.pipeline.workers import Workers
 from pkreport.quarto import find_quarto
 from tests.builds import ROOT
 from tests.pipeline.trial import BOX, Trial, checksums, run
@@ -61,6 +65,39 @@ def test_a_rebuild_equals_a_cold_build_and_keeps_a_persons_files(trials, out):
     (out / "a/notes.txt").unlink()
     build(trials, out.with_name("cold"), "--no-cache")
     assert checksums(out) == checksums(out.with_name("cold"))
+
+
+def test_side_by_side_the_files_and_messages_are_those_of_a_serial_build(trials, out, capsys):
+    spoil(trials["b"])
+    trials["c"].settings["figures"].append({"id": "doses", "kind": "ada_incidence", "data": "adab"})
+    trials["c"].save()
+    said = {}
+    for jobs in (1, 2):
+        assert build(trials, out / str(jobs), "--blind", "--jobs", jobs, "--timings") == 2
+        said[jobs] = capsys.readouterr().err
+    assert checksums(out / "2") == checksums(out / "1")
+    assert re.findall(r"(\w): Reading the study", said[2]) == ["b"]
+    serial, parallel = (re.findall(r"(?m)^(?:note|warning|error):.*", said[jobs]) for jobs in said)
+    assert [line.split()[:2] for line in serial] == [["note:", "c:"], ["error:", "b:"]]
+    assert parallel == serial
+    build(trials, out / "2", "--blind", "--timings")
+    assert re.findall(r"(\w): Reading the study", capsys.readouterr().err) == ["b"]
+
+
+def test_what_a_worker_made_of_other_data_is_not_taken(trials, tmp_path):
+    class Elsewhere(Workers):
+        """After it has read them, the data of the second study are others."""
+
+        def side_by_side(self, tasks, objection):
+            built = [task() for task in tasks]
+            trials["b"].values["adlb"][0] = 5
+            trials["b"].save()
+            return enumerate(built)
+
+    studies, options = trials["a"].folder.parent, Options(frozenset({"data"}))
+    Builder(Elsewhere(2), Cache(None)).build(studies, tmp_path / "taken", options)
+    assert build(trials, tmp_path / "serial") == 0
+    assert checksums(tmp_path / "taken") == checksums(tmp_path / "serial")
 
 
 @pytest.mark.parametrize(

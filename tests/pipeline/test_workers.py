@@ -1,4 +1,5 @@
 import os
+from functools import partial
 
 import pytest
 
@@ -16,3 +17,6 @@ def test_a_dead_process_is_an_error_after_which_work_can_go_on():
         with pytest.raises(ToolError, match="--jobs 1"):
             workers.anywhere(os._exit, 1)()
         assert workers.anywhere(os.getpid)() != os.getpid()
+        assert dict(workers.side_by_side([partial(os._exit, 1)], str)) == {0: None}
+        tasks = [partial(pow, 2, power) for power in range(3)]
+        assert dict(workers.side_by_side(tasks, str)) == {0: 1, 1: 2, 2: 4}
