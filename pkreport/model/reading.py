@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 READING_COLUMNS = ("dataset", "topic", "reading", "evidence", "setting", "doubt")
 
@@ -28,7 +28,9 @@ class Reading:
     doubt: bool = False
     """Whether another reasonable reading would change a printed number."""
     unused: str = ""
-    """The column that a figure passed over. The reading lapses if another figure uses it."""
+    """The column that a figure passed over."""
+    unused_in: str = field(default="", compare=False)
+    """That figure's dataset. The reading lapses if another figure uses the column there."""
 
     @property
     def warning(self) -> str:

@@ -25,7 +25,7 @@ def gather_readings(data: StudyData, outputs: Sequence[Output]) -> tuple[Reading
     ]
     # A listing only shows a column, and takes no account of it.
     used = {pair for output in outputs if output.noun != "Listing" for pair in output.consulted}
-    readings = [one for one in readings if (one.dataset, one.unused) not in used]
+    readings = [one for one in readings if (one.unused_in, one.unused) not in used]
     return tuple(sorted(dict.fromkeys(readings), key=lambda one: (not one.doubt, one.dataset)))
 
 

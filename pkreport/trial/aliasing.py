@@ -19,7 +19,8 @@ from pkreport.columns import each, recode
 from pkreport.expr import parse
 from pkreport.parse.visits import parse_visit
 from pkreport.trial import standard
-from pkreport.trial.dataset import Column, ColumnError, Dataset
+from pkreport.trial.column import Column
+from pkreport.trial.dataset import ColumnError, Dataset
 from pkreport.trial.exclusions import is_excluded
 from pkreport.trial.results import param_codes
 from pkreport.trial.roles import role_of

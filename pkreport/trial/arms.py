@@ -58,6 +58,12 @@ def own_column(dataset: Dataset, names: Iterable[str]) -> str | None:
     return next((name for name in names if dataset.shows(name) and dataset.is_filled(name)), None)
 
 
+def glanced(dataset: Dataset, names: Iterable[str]) -> pd.Categorical:
+    """The first of its own columns that has some value, without counting as used."""
+    found = map(dataset.glance, filter(dataset.shows, names))
+    return next((values for values in found if (values != "").any()), constant("", dataset.rows))
+
+
 def texts(dataset: Dataset, name: str | None) -> pd.Categorical:
     """A column as text, which is blank throughout where there is no such column."""
     return dataset.categories(name) if name else constant("", dataset.rows)
@@ -82,15 +88,19 @@ def stated_periods(dataset: Dataset) -> np.ndarray:
     for name in filter(dataset.shows, ("APERIODC", *standard.VISIT, "EPOCH")):
         if not np.isnan(periods).any():
             break
-        values = dataset.categories(name)
-        if name == "EPOCH":
-            named = _numbered(values, _NUMBERED_EPOCH)
-        else:
-            named = each(values, lambda text: float(split_period(text)[0] or "nan"))
+        if name == "EPOCH" and np.isnan(_period_in(dataset.glance(name), name)).all():
+            continue
+        named = _period_in(dataset.categories(name), name)
         periods = np.where(np.isnan(periods), named, periods)
     if np.isnan(periods).all() and _has_plain_periods(dataset):
         return _numbered(dataset.categories("PERIOD"), r"(\d+)")
     return periods
+
+
+def _period_in(values: pd.Categorical, column: str) -> np.ndarray:
+    if column == "EPOCH":
+        return _numbered(values, _NUMBERED_EPOCH)
+    return each(values, lambda text: float(split_period(text)[0] or "nan"))
 
 
 def _has_plain_periods(dataset: Dataset) -> bool:
@@ -98,7 +108,7 @@ def _has_plain_periods(dataset: Dataset) -> bool:
     names = ["USUBJID", "TRTA", "PERIOD"]
     if not all(map(dataset.shows, names)):
         return False
-    found = pd.DataFrame({name: dataset.categories(name).codes for name in names}).drop_duplicates()
+    found = pd.DataFrame({name: dataset.glance(name).codes for name in names}).drop_duplicates()
     switched = found.groupby("USUBJID")["TRTA"].nunique() > 1
     return bool(switched.mean() > 0.5 and not found.duplicated(["USUBJID", "PERIOD"]).any())
 
@@ -121,12 +131,12 @@ def find_parts(dataset: Dataset) -> tuple[str | None, pd.Categorical]:
     if declared is None and dataset.name in standard.SUBJECT_DATASETS:
         alike = filter(_LIKE_PART.fullmatch, dataset.source.columns)
         for name in filter(dataset.shows, alike):
-            if _varies(recode(dataset.categories(name), part_in_name)):
+            if _varies(recode(dataset.glance(name), part_in_name)):
                 return name, dataset.categories(name)
     if declared in (None, "PART"):
         for name in filter(dataset.shows, (*ARM, *COHORT, "TRT01A", "TRT01P")):
-            if _varies(parts := recode(dataset.categories(name), part_in_name)):
-                return "PART", parts
+            if _varies(recode(dataset.glance(name), part_in_name)):
+                return "PART", recode(dataset.categories(name), part_in_name)
     return None, constant("", dataset.rows)
 
 

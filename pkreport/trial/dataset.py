@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import TypeVar
 
 import numpy as np
 import pandas as pd
-from pandas.api.extensions import take
 
 from pkreport.columns import as_categories, as_text, is_number, recode
 from pkreport.config.ada import StatusLookUp
@@ -18,9 +17,9 @@ from pkreport.expr import ExpressionError, parse
 from pkreport.model.reading import Reading
 from pkreport.parse.categories import ranks_by_meaning
 from pkreport.reading.source import Source
-from pkreport.reading.table import expanded
 from pkreport.trial import blinding, standard
 from pkreport.trial.catalog import Store
+from pkreport.trial.column import Column
 from pkreport.trial.derived import Derived
 from pkreport.trial.matching import (
     ENROLMENT,
@@ -28,6 +27,7 @@ from pkreport.trial.matching import (
     best_records,
     find_record,
     match_subjects,
+    sole_match,
     tell_apart,
 )
 from pkreport.wording import listed
@@ -37,23 +37,6 @@ T = TypeVar("T")
 
 class ColumnError(InputError):
     """A column or dataset that cannot be had. The caller knows which key asked for it."""
-
-
-@dataclass(frozen=True)
-class Column:
-    stored: pd.Series
-    """Numbers, text, or text as sorted categories."""
-    label: str
-    kind: str
-    tokens: pd.Series | None = None
-    """Text such as BLQ that stood among the numbers."""
-
-    @property
-    def values(self) -> pd.Series:
-        return expanded(self.stored)
-
-    unmatched: int = 0
-    """The rows for which a look-up found no record."""
 
 
 class StudyData:
@@ -190,6 +173,16 @@ class Dataset:
             ("categories", name), lambda _: as_categories(column.values, column.kind)
         )
 
+    def glance(self, name: str) -> pd.Categorical:
+        """As `categories`, for a column that may turn out to say nothing.
+
+        It does not count as used, so it can still be doubted as a column that nothing used.
+        """
+        aside = self.study.aside()
+        values = Dataset(aside, self.name, len(self._definitions)).categories(name)
+        self.study.consulted |= {(dataset, ""): None for dataset, _ in aside.consulted}
+        return values
+
     def evaluate(self, text: str) -> pd.Series:
         try:
             return parse(text).evaluate(self.inputs(text))
@@ -272,10 +265,8 @@ class Dataset:
         shared = (*((name, name) for name in ENROLMENT), ("TRTA", "TRT01A"), ("TRTP", "TRT01P"))
         for mine, theirs in shared:
             if unsure.any() and self.shows(mine) and roster.shows(theirs):
-                keys = pd.MultiIndex.from_arrays([identifiers, roster.categories(theirs)])
-                sole = pd.Series(np.asarray(enrolments), keys)[~keys.duplicated(keep=False)]
-                asked = pd.MultiIndex.from_arrays([names, np.asarray(self.categories(mine))])
-                told = sole.reindex(asked).to_numpy()
+                asked = [names, np.asarray(self.categories(mine))]
+                told = sole_match(asked, [identifiers, roster.categories(theirs)], enrolments)
                 names = np.where(unsure & pd.notna(told), told, names)
                 unsure &= pd.isna(told)
         if unsure.any():
@@ -297,7 +288,7 @@ class Dataset:
             )
         mine = self.subjects()
         places = pd.Index(pairs["subject"].astype("str")).get_indexer(mine.categories)
-        return _taken(column, np.append(pairs.index, -1)[places][mine.codes])
+        return column.taken(np.append(pairs.index, -1)[places][mine.codes])
 
     def _stored(self, name: str) -> Column:
         values, info = self.source.compact([name])[name], self.source.columns[name]
@@ -342,7 +333,7 @@ class Dataset:
             elif isinstance(definition, StatusLookUp):
                 statuses = study.store.find_status(study, definition)
                 places = statuses.index.get_indexer(before.subjects())
-                column = _taken(Column(statuses.astype("str"), "ADA status", "text"), places)
+                column = Column(statuses.astype("str"), "ADA status", "text").taken(places)
             else:
                 column = before._computed(definition)
         except ColumnError as error:
@@ -391,7 +382,7 @@ class Dataset:
                 f"column that tells them apart to `per`, or choose one with `take`."
                 f"\n{other.show(chosen[twice], shown)}"
             )
-        found = _taken(value, np.append(chosen, -1)[rows])
+        found = value.taken(np.append(chosen, -1)[rows])
         return replace(found, unmatched=int((rows < 0).sum()))
 
     def _ranks(self, rule: LookUp, value: Column) -> np.ndarray:
@@ -423,15 +414,3 @@ class Dataset:
 
     def show(self, rows: np.ndarray, columns: Iterable[str]) -> str:
         return self.sample(rows, columns).to_string(index=False)
-
-
-def _taken(column: Column, rows: np.ndarray) -> Column:
-    """That column's values at `rows`, and missing at -1."""
-
-    def pick(values: pd.Series) -> pd.Series:
-        missing = np.nan if is_number(values) else ""
-        source = values.to_numpy() if is_number(values) else values.array
-        return pd.Series(take(source, rows, allow_fill=True, fill_value=missing))
-
-    tokens = None if column.tokens is None else pick(column.tokens)
-    return replace(column, stored=pick(column.values), tokens=tokens)

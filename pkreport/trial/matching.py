@@ -58,6 +58,15 @@ def _by_number(names: list[str]) -> dict[str, str]:
     return dict(zip(numbers[sole], digits[sole], strict=True))
 
 
+def sole_match(
+    asked: Sequence[np.ndarray], keys: Sequence[pd.Categorical], values: pd.Categorical
+) -> np.ndarray:
+    """For each row of `asked`, the value of the one row with those keys, or else NaN."""
+    offered = pd.MultiIndex.from_arrays(keys)
+    sole = pd.Series(np.asarray(values), offered)[~offered.duplicated(keep=False)]
+    return sole.reindex(pd.MultiIndex.from_arrays(asked)).to_numpy()
+
+
 def find_record(
     mine: Sequence[pd.Categorical], theirs: Sequence[pd.Categorical]
 ) -> tuple[np.ndarray, np.ndarray]:

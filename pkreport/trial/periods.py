@@ -87,9 +87,9 @@ def _frame(**columns: object) -> pd.DataFrame:
 def _enrolments(dataset: Dataset) -> dict[str, pd.Categorical]:
     return {
         "subject": dataset.subjects(),
-        "study": arms.texts(dataset, arms.own_column(dataset, STUDY)),
+        "study": arms.glanced(dataset, STUDY),
         "part": arms.find_parts(dataset)[1],
-        "cohort": arms.texts(dataset, arms.own_column(dataset, arms.COHORT)),
+        "cohort": arms.glanced(dataset, arms.COHORT),
         "sequence": arms.texts(dataset, arms.own_column(dataset, arms.SEQUENCE)),
     }
 

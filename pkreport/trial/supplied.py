@@ -13,7 +13,8 @@ from pkreport.columns import as_text, combine, each, is_number, recode
 from pkreport.errors import LeftOut
 from pkreport.parse.visits import parse_visit, split_period
 from pkreport.trial import arms, standard
-from pkreport.trial.dataset import Column, Dataset
+from pkreport.trial.column import Column
+from pkreport.trial.dataset import Dataset
 from pkreport.trial.design import study_design
 from pkreport.trial.doubts import doubt
 from pkreport.trial.periods import subject_periods

@@ -23,7 +23,7 @@ from pkreport.parse.doses import is_placebo
 from pkreport.trial import ranges, units
 from pkreport.trial.dataset import Dataset, StudyData
 from pkreport.trial.design import study_design
-from pkreport.trial.doubts import column_doubt, definition
+from pkreport.trial.doubts import column_doubt, definition, is_reviewed
 from pkreport.trial.flags import NO, fold, is_yes
 from pkreport.trial.results import param_codes, read_results, result_column
 from pkreport.trial.roles import role_of
@@ -124,15 +124,17 @@ def unused_columns(
         with suppress(InputError, LeftOut):
             found = next(filter(None, (family(pooled, column) for family in _FAMILIES)), None)
             if found:
+                # A subject's column is one doubt, however many datasets it divides.
+                shared = column in lent and not is_reviewed(dataset, column)
                 reading = column_doubt(
-                    dataset,
+                    roster if roster and shared else dataset,
                     column,
                     "unused column",
                     reading=f"Nothing uses {column}.",
                     evidence=found.evidence,
                     otherwise=found.otherwise,
                 )
-                yield replace(reading, unused=column)
+                yield replace(reading, unused=column, unused_in=name)
 
 
 def _stated(values: pd.Categorical) -> np.ndarray:

@@ -85,3 +85,25 @@ def test_causality_for_a_second_drug_is_a_doubt(figure):
     assert list(unused(figure("ae_overview", {"adae": adae, "adsl": {"USUBJID": ["a"]}}))) == [
         "AEREL2"
     ]
+
+
+@pytest.mark.parametrize(
+    "column", [{"COHORT": list("1122")}, {"EPOCH": ["FED", "FED", "FASTED", "FASTED"]}]
+)
+def test_a_column_in_which_the_design_was_sought_in_vain_is_still_doubted(figure, column):
+    assert unused(figure("pk_table", {"adpc": SAMPLES.assign(**column)})).keys() == column.keys()
+
+
+@pytest.mark.parametrize(
+    ("keys", "doubts"), [({}, ["ADSL"]), ({"reviewed": {"adsl": ["COHORT"]}}, [])]
+)
+def test_a_subjects_column_is_one_doubt_for_all_datasets(write_study, keys, doubts):
+    adsl = {"USUBJID": list("abcd"), "TRT01A": "Drug", "COHORT": list("1122"), "AGE": 30}
+    figures = [
+        {"id": "pk", "kind": "pk_table", "data": "adpc"},
+        {"id": "subjects", "kind": "demographics", "data": "adsl"},
+    ]
+    file = write_study({"figures": figures, **keys}, adpc=SAMPLES, adsl=pd.DataFrame(adsl))
+    study = Study(load_plan(file))
+    report = study.report([study.output("pk"), study.output("subjects")])
+    assert [one.dataset for one in report.readings if one.doubt] == doubts

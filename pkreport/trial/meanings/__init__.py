@@ -10,7 +10,8 @@ import pandas as pd
 from pkreport.columns import constant
 from pkreport.errors import suggest
 from pkreport.trial import standard, units
-from pkreport.trial.dataset import Column, ColumnError, Dataset
+from pkreport.trial.column import Column
+from pkreport.trial.dataset import ColumnError, Dataset
 from pkreport.trial.meanings import findings, occurrences, subjects, timing
 from pkreport.trial.meanings.meaning import Found
 from pkreport.trial.once import once
