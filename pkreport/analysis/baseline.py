@@ -26,11 +26,12 @@ _POSTDOSE = re.compile(r"(post|after)[ -]?(the )?(dos|infus|inject)", re.IGNOREC
 _SCREENING = re.compile(r"screen|run.?in|pre.?(treatment|baseline|study)", re.IGNORECASE)
 
 
-def mark_later(records: Slice) -> Slice:
+def mark_later(records: Slice, averaged: bool = False) -> Slice:
     """Keeps baselines and the records after them, unscheduled ones included, and no copies.
 
     Adds the flag `later`, and `baseline`, the place of each row's baseline record or -1.
     It needs `y` and `unlike`. Timepoints with baselines of their own fill `timepoint`.
+    With `averaged`, the caller takes the baseline from BASE, and its replicates may all be flagged.
     """
     records = name_visits(records)
     times = _times(records)
@@ -42,7 +43,8 @@ def mark_later(records: Slice) -> Slice:
     unflagged = (named | (day <= 1)) & ~(dosed & (day == 1))
     marked = is_baseline(records.dataset)[times.index] if flag else unflagged.to_numpy()
     records = _split_timepoints(records, marked)
-    frame = records.frame.assign(baseline=_find_baselines(records, times.join(clock)[marked], flag))
+    candidates = times.join(clock)[marked]
+    frame = records.frame.assign(baseline=_find_baselines(records, candidates, flag, averaged))
     order = _against_baseline(frame, times, clock)
     early = marked | (day < 1) | (order <= 0) | (named & ~((order > 0) & ((day >= 1) | dosed)))
     records = records.with_frame(frame.assign(later=~early))
@@ -135,7 +137,9 @@ def _split_timepoints(records: Slice, marked: np.ndarray) -> Slice:
     return records.assign(timepoint=values.where(frame["param"].isin(split), ""))
 
 
-def _find_baselines(records: Slice, times: pd.DataFrame, flag: str | None) -> np.ndarray:
+def _find_baselines(
+    records: Slice, times: pd.DataFrame, flag: str | None, averaged: bool
+) -> np.ndarray:
     """That of the row's own treatment, panel and period where each has one, else the subject's.
 
     `times` holds the candidates. Of several that are flagged the first is taken, so that no
@@ -151,7 +155,11 @@ def _find_baselines(records: Slice, times: pd.DataFrame, flag: str | None) -> np
         places = np.full(len(frame), -1)
         places[chosen] = chosen.index
         found = np.where(places[profile] >= 0, places[profile], found)
-    if flag and len(others := candidates.difference(chosen.index)):
+    others = candidates.difference(chosen.index)
+    if averaged:
+        day = times["day"]
+        others = others[day[others].to_numpy() != day[places[profile[others]]].to_numpy()]
+    if flag and len(others):
         subjects = records.scope.name_subjects(frame["subject"][others])
         records.scope.warn(
             f"{records.dataset.name} has several baselines of one parameter for {subjects}. "

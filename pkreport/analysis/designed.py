@@ -12,7 +12,7 @@ from pkreport.columns import present
 from pkreport.expr import parse
 from pkreport.model.reading import Reading
 from pkreport.trial import arms, cover, standard
-from pkreport.trial.design import Design, study_design
+from pkreport.trial.design import SEQUENCE, Design, study_design
 from pkreport.trial.placing import record_periods
 
 
@@ -34,6 +34,22 @@ def designed_options(scope: Scope) -> Any:
         return options
     further = [name for name in _kept_apart(design) if not _is_named(options, name)]
     return options.model_copy(update={"by": (*further, *options.by)})
+
+
+def by_sequence(scope: Scope) -> Any:
+    """The figure's options for what belongs to no one period, such as a medical history.
+
+    Where subjects take several treatments by design, the groups are their sequences.
+    """
+    options: Any = scope.options
+    first_planned = options.standard and options.group == (standard.FIRST_PLANNED,)
+    if scope.plan.blind or not (options.group is None or first_planned):
+        return options
+    design = study_design(scope.data)
+    crossed = any(part.scheme in ("crossover", "fixed") for part in design.all_parts)
+    if not crossed or design.groups or _is_named(options, standard.PERIOD):
+        return options
+    return options.model_copy(update={"group": (SEQUENCE,)})
 
 
 def periods_of(records: Slice) -> pd.Series:

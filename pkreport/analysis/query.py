@@ -15,6 +15,7 @@ from pkreport.analysis.ledger import Ledger
 from pkreport.analysis.scope import Scope
 from pkreport.analysis.slice import Slice
 from pkreport.columns import combine, constant, reorder
+from pkreport.config.library import find_standard
 from pkreport.errors import suggest
 from pkreport.expr import parse
 from pkreport.trial import baselines, standard
@@ -109,6 +110,12 @@ def _keep_population(records: Slice, members: pd.Index | None) -> Slice:
     return records.drop(outside, OUTSIDE, footnote=False)
 
 
+def is_told_by_rules(scope: Scope, where: str) -> bool:
+    """Whether it is a standard output's own condition, which its footnotes put in words."""
+    name = scope.options.standard
+    return bool(name) and where == find_standard(str(name)).figure.plain().get("where")
+
+
 def _keep_where(records: Slice) -> Slice:
     if where := records.options.where:
         mask = records.matches(where)
@@ -116,7 +123,8 @@ def _keep_where(records: Slice) -> Slice:
             records.scope.warn(doubt)
         doubt_filter(records.dataset, where)
         records = records.drop(~mask, FILTERED, footnote=False)
-        records.scope.notes.append(f"Records: {records.dataset.name} where {where}.")
+        if not is_told_by_rules(records.scope, where):
+            records.scope.notes.append(f"Records: {records.dataset.name} where {where}.")
     return records
 
 

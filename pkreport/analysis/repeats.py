@@ -42,7 +42,7 @@ def settle_repeats(
             records = records.noting(partial(_describe_all, key))
         else:
             records = _keep_one(records, key, rule)
-    records = _describe_derived(records)
+    records = describe_derived(records)
     records = add_pools(records)
     if rule != "all" and records.options.pools and records.frame.duplicated(key).any():
         records = records.with_frame(_means(records.frame, key))
@@ -53,7 +53,7 @@ def settle_repeats(
 def keep_repeats(records: Slice, cell: Sequence[str]) -> Slice:
     """For kinds in which every record is a point: refuses only copies, then adds the pools."""
     refuse_copies(records, cell)
-    records = _describe_derived(records)
+    records = describe_derived(records)
     return add_pools(records)
 
 
@@ -200,7 +200,7 @@ def _describe_timepoints(timepoints: pd.Series, rows: pd.DataFrame) -> str:
     return f"Timepoint: {names[0]}." if names else ""
 
 
-def _describe_derived(records: Slice) -> Slice:
+def describe_derived(records: Slice) -> Slice:
     if not records.dataset.holds(standard.DERIVATION):
         return records
     kinds = pd.Series(records.categories(standard.DERIVATION), records.frame.index)

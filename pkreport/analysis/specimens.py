@@ -17,6 +17,7 @@ from pkreport.trial import baselines, standard, units
 from pkreport.trial.design import study_design
 from pkreport.trial.doubts import doubt
 from pkreport.trial.flags import fold
+from pkreport.trial.liver import is_not_blood
 from pkreport.trial.placing import record_periods
 from pkreport.trial.results import definitions
 from pkreport.wording import count, listed
@@ -66,14 +67,7 @@ def split_unlike(records: Slice, across_params: bool = False) -> Slice:
     """
     if "unit" not in records.frame:
         records = records.assign(unit=units.record_units(records.dataset)[records.frame.index])
-    records = records.assign(unlike=constant("", len(records.frame)))
-    holds = records.dataset.holds
-    for column in filter(holds, standard.SPECIMEN):
-        records = _split(records, records.categories(column), across_params or records.overlaid)
-    for column in filter(holds, standard.ANALYTE):
-        records = _split(records, records.categories(column), across_params)
-    if holds(standard.PARAM_CATEGORY):
-        records = _split(records, records.categories(standard.PARAM_CATEGORY), across_params=False)
+    records, holds = split_sources(records, across_params), records.dataset.holds
     for column, word in zip(standard.PARAM_INTERVAL, ("from", "to"), strict=True):
         if holds(column):  # AUCINT has any interval.
             ends = recode(records.categories(column), partial(_worded, word))
@@ -93,6 +87,27 @@ def split_unlike(records: Slice, across_params: bool = False) -> Slice:
     if records.overlaid:
         records = _split(records, records.frame["unit"].array, across_params=True)
     return _split_baselines(records)
+
+
+def split_sources(records: Slice, across_params: bool = False) -> Slice:
+    """Adds `unlike`, for a parameter's several specimens, analytes, categories or assessors."""
+    records = records.assign(unlike=constant("", len(records.frame)))
+    holds = records.dataset.holds
+    for column in filter(holds, standard.SPECIMEN):
+        records = _split(records, records.categories(column), across_params or records.overlaid)
+    for column in filter(holds, standard.ANALYTE):
+        records = _split(records, records.categories(column), across_params)
+    for column in filter(holds, (standard.PARAM_CATEGORY, *standard.QUALIFIER)):
+        records = _split(records, records.categories(column), across_params=False)
+    if holds(standard.LAB_CATEGORY) and not any(present(records.frame["unlike"])):
+        # SDTM gives a test of urine the code of the same test of blood.
+        fluids = recode(records.categories(standard.LAB_CATEGORY), _fluid)
+        records = _split(records, fluids, across_params=False)
+    return records
+
+
+def _fluid(category: str) -> str:
+    return category if is_not_blood(category) else category and "blood"
 
 
 def _split_baselines(records: Slice) -> Slice:

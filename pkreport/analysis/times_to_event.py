@@ -17,6 +17,7 @@ from pkreport.analysis.scope import Scope
 from pkreport.analysis.slice import Slice
 from pkreport.analysis.specimens import split_unlike
 from pkreport.analysis.subjects import select_described, select_subjects
+from pkreport.columns import is_number
 from pkreport.config.base import Column, Where
 from pkreport.config.figure import PanelOptions
 from pkreport.errors import LeftOut
@@ -108,10 +109,22 @@ def _refuse_repeats(records: Slice) -> None:
         raise records.scope.error("where", message, records.show(rows, standard.VALUE, CENSORED))
 
 
+def _refuse_codes(records: Slice, event: str) -> None:
+    """Every number but 0 is true, so a status of 1 or 2 would make everyone an event."""
+    name = event.upper()
+    if parse(event).columns != (name,) or not records.dataset.has(name):
+        return
+    values = records.values(name)
+    if is_number(values) and (odd := ~values.dropna().isin([0, 1])).any():
+        message = f"{name} holds more than 0 and 1. Say which is the event, as in `{name} = 2`."
+        raise records.scope.error("event", message, records.show(odd.index[odd], name))
+
+
 def _with_times(records: Slice, options: TimeOptions) -> Slice:
     scope, column = records.scope, options.time or standard.VALUE
     time = records.numbers(column, "time")
     if options.event:
+        _refuse_codes(records, options.event)
         event = pd.Series(records.matches(options.event, "event").astype(float), time.index)
         rule = options.event
     else:
@@ -129,9 +142,9 @@ def _with_times(records: Slice, options: TimeOptions) -> Slice:
         event, rule = (censored == 0).astype(float).where(censored.notna()), f"{CENSORED} = 0"
     named = (column, *(parse(options.event).columns if options.event else ()))
     rules = " ".join(meanings.describe_meaning(records.dataset, name) for name in named)
-    scope.notes.append(
-        Note(f"Time is {meanings.spelled(column)}, and an event is {rule}. {rules}".strip())
-    )
+    said = f"Time is {meanings.spelled(column)}, and an event is {rule}."
+    in_words = options.standard and all(name.startswith(meanings.PREFIX) for name in named)
+    scope.notes.append(Note(rules if in_words else f"{said} {rules}".strip()))
     stated = meanings.units_of(records.dataset, column)[time.index]
     unit = next(iter(units.commonest_first(stated)), "")
     params = records.frame["param"]
@@ -149,7 +162,13 @@ def _with_times(records: Slice, options: TimeOptions) -> Slice:
             "time at which they are censored, in `columns`."
         )
     records = records.drop(untimed, "a missing or negative time")
-    records = records.drop(records.frame["event"].isna(), f"no value of {CENSORED}")
+    unknown = records.frame["event"].isna()
+    if unknown.mean() > _MOST_UNTIMED:
+        scope.warn(
+            f"{unknown.sum():,} of {len(unknown):,} records have no {CENSORED}, and are left "
+            f"out. If they are censored, say so with `event: {CENSORED} = 0`."
+        )
+    records = records.drop(unknown, f"no value of {CENSORED}")
     return _stratified(records.assign(event=records.frame["event"] == 1))
 
 
@@ -167,12 +186,14 @@ def _first_events(scope: Scope, options: TimeOptions) -> Iterator[Facet]:
     column = options.time or meanings.FOLLOW_UP
     try:
         onsets = events.dataset.values(meanings.ONSET)
+        rows = subjects.frame.index
+        days = meanings.days_per_unit(subjects.dataset, column, rows)[rows]
         rule = meanings.describe_meaning(subjects.dataset, column) or f"Follow-up is {column}."
     except ColumnError as error:
         if options.standard:
             raise LeftOut(f"The data give no time to a first event: {error}") from None
         raise scope.error("time", str(error)) from None
-    subjects = _stratified(subjects.assign(end=subjects.numbers(column, "time").to_numpy()))
+    subjects = _stratified(subjects.assign(end=subjects.numbers(column, "time").to_numpy() * days))
     events = _dated(events.assign(onset=onsets[events.frame.index]))
     text = "Time is the study day of the first event. Others are censored as their follow-up ends."
     scope.notes += [text, Note(rule)]

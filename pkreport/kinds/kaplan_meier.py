@@ -21,6 +21,7 @@ from pkreport.layout.fields import Form, apply_formats
 from pkreport.layout.marks import exact_text, legend, number_axis, series_looks
 from pkreport.layout.pivot import Key, check_cells, group_key, named, tabulate
 from pkreport.layout.sheet import Kind, Sheet
+from pkreport.layout.tables import sizes_if_asked
 from pkreport.model.output import Table
 from pkreport.model.plot import Chart, Corner, Lines, Mark, Plot, Points, Ribbon, StatRow
 from pkreport.stats.rounding import NOT_CALCULABLE, count_decimals, format_fixed, format_p
@@ -251,9 +252,11 @@ def _table(facet: Facet, results: pd.DataFrame, times: np.ndarray, options: Opti
         (name, f"At {name}{unit}" if unit else f"At time {name}")
         for name in exact_text(times[times > 0])
     ]
-    keys = [group_key(facet.groups.values()), Key("timepoint", "", named([("", ""), *later]))]
+    groups = group_key(facet.groups.values(), sizes_if_asked(facet))
+    keys = [groups, Key("timepoint", "", named([("", ""), *later]))]
     scope, forms = facet.records.scope, _forms(options)
-    return tabulate(scope, results, keys, forms, ["group"], stub=_time_label(facet), align="center")
+    stub = f"Statistic; times in{unit}" if unit else "Statistic"
+    return tabulate(scope, results, keys, forms, ["group"], stub=stub, align="center")
 
 
 def _notes(facet: Facet, options: Options, test: pd.DataFrame) -> Iterator[str]:

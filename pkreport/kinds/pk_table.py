@@ -112,7 +112,7 @@ def _sheet(facet: Facet, options: Options, time_heading: str, singles: Facet | N
         values = individual_results(singles, _KEYS).assign(form=0)
         both = pd.concat([values, results.assign(subject="", form=1)])
         keys = [
-            series_key(replace(facet, groups=singles.groups | facet.groups)),
+            series_key(replace(singles, groups=singles.groups | facet.groups)),
             subject_key(both),
             *keys,
         ]

@@ -100,6 +100,8 @@ def _describe_look_up(rule: LookUp | StatusLookUp) -> str:
 def spell_out(texts: Iterable[str]) -> str:
     """The abbreviations that stand in these texts."""
     words = set(re.findall(r"[A-Za-z][A-Za-z0-9]*", "\n".join(texts)))
+    if "PD" in words and words & {"CR", "PR"} and "Mean" not in words:
+        words.discard("SD")  # Among tumour responses it is stable disease.
     used = [
         f"{short} = {long}"
         for short, long in _ABBREVIATIONS.items()

@@ -33,9 +33,20 @@ def series_key(facet: Facet, title: str = "Group") -> Key:
     """For results with `series`. Where all subjects are one group, it needs no heading."""
     labels = {series: series and group.label for series, group in facet.groups.items()}
     headings = {
-        series: Heading(labels[series], group.value) for series, group in facet.groups.items()
+        series: Heading(labels[series], group.value, size if series else "")
+        for (series, group), size in zip(facet.groups.items(), sizes_if_asked(facet), strict=True)
     }
     return Key("group", title, dict(headings.items()), "series")
+
+
+def sizes_if_asked(facet: Facet) -> list[str]:
+    """Where the rows give their own n, the groups get an N only if `group_heading` is set."""
+    scope = facet.records.scope
+    if "group_heading" not in scope.options.model_fields_set:
+        return [""] * len(facet.groups)
+    scope.notes.append("A group's N is the number of its subjects who have a record in this table.")
+    sizes = facet.frame.groupby("series")["subject"].nunique()
+    return [str(sizes.get(series, 0)) for series in facet.groups]
 
 
 def summary_stats(shown: Sequence[str], options: ShellOptions) -> list[str]:

@@ -26,10 +26,23 @@ _SCALES = (
         "related|(definite|certain)(ly related)?",
     ),
 )
+_UNGRADED = re.compile(
+    r"u|unk|unknown|missing|n/?[ad]|ungraded|"
+    r"not (applicable|assess(ed|able)|available|done|evaluable|graded|known|recorded|reported)"
+)
 _NUMBER = r"[-−]?\d+(?:\.\d+)?"
 _UNDER = r"<=?|=<|≤|under|below|less than|up to|younger than"
 _OVER = r">=?|=>|≥|over|above|(?:more|greater|older) than|at least"
 _AND_MORE = r"\+|(?:and|or) (?:over|above|older|more)"
+
+
+def is_ungraded(text: str) -> bool:
+    """Words that say that there is no grade.
+
+    >>> is_ungraded("Not reported"), is_ungraded("NONE")
+    (True, False)
+    """
+    return bool(_UNGRADED.fullmatch(text[:_LONGEST].casefold()))
 
 
 def severity_rank(text: str) -> int | None:

@@ -236,7 +236,7 @@ def doubt_contradiction(dataset: Dataset, found: Contradiction) -> None:
         "events",
         reading=f"An event is {found.sort} only where {followed} says so.",
         evidence=f"By {listed(others)}, {count(int(found.rows.sum()), 'event')} {found.text}.",
-        otherwise=f"give `ae_overview` the condition, as in `rows: {{{found.sort}: ...}}`",
+        otherwise=f"define {followed} in `columns` so that it agrees with them",
     )
 
 

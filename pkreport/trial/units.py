@@ -237,6 +237,13 @@ def unit_columns(name: str) -> list[str]:
     return names
 
 
+def days_in(unit: str) -> float | None:
+    """Months and years are the mean ones of the calendar."""
+    return {"month": 30.4375, "year": 365.25}.get(unit.lower().removesuffix("s")) or factor(
+        unit, "day"
+    )
+
+
 def column_units(dataset: Dataset, name: str) -> pd.Categorical:
     """The unit of each row's value in that column, and blank where the data state none."""
     if _IN_RESULT_UNIT.fullmatch(name) and (name == "AVAL" or not dataset.holds(f"{name}U")):

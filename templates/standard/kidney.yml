@@ -8,6 +8,7 @@ figures:
     title: Kidney function after baseline
     name: Kidney function
     safety: true
+    where: trial.blood
     after_baseline: true
     optional: true
     stub: Test and level

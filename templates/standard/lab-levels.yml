@@ -8,6 +8,7 @@ figures:
     title: Laboratory values past levels of concern after baseline
     name: Levels of concern
     safety: true
+    where: trial.blood
     after_baseline: true
     optional: true
     stub: Test and level

@@ -8,6 +8,7 @@ figures:
     title: Liver tests past multiples of the upper limit after baseline
     name: Liver tests
     safety: true
+    where: trial.blood
     after_baseline: true
     optional: true
     stub: Test and peak

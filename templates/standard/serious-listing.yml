@@ -9,6 +9,6 @@ figures:
     name: Listing of serious events
     where: trial.serious
     optional: true
-    columns: [trial.subject, TRTA, trial.term, ASTDT, trial.day, trial.grade, AEREL, AEOUT]
-    labels: {TRTA: Treatment, ASTDT: Onset, AEREL: Causality, AEOUT: Outcome}
+    columns: [trial.subject, TRTA, trial.term, AETERM, ASTDT, trial.day, trial.grade, AEREL, AEOUT]
+    labels: {TRTA: Treatment, AETERM: As reported, ASTDT: Onset, AEREL: Causality, AEOUT: Outcome}
     sort: [trial.subject, trial.day]

@@ -29,7 +29,7 @@ from pkreport.trial import standard
 from pkreport.trial.dataset import ColumnError
 from pkreport.trial.exclusions import exclusion_reasons
 from pkreport.trial.levels import levels_of
-from pkreport.trial.meanings import describe_meaning, spelled
+from pkreport.trial.meanings import PREFIX, describe_meaning
 from pkreport.trial.order import order_timepoints, order_visits
 from pkreport.wording import count
 
@@ -146,7 +146,8 @@ def _sheet(facet: Facet, names: list[str], subject: str, options: Options) -> Sh
     rows = [Row(values, subject=owner, indent=len(options.page_by[:1])) for values, owner in pairs]
     sizes = [len(frame), frame["subject"].nunique()]
     order = (
-        spelled(name) + (" (descending)" if isinstance(name, _Descending) else "")
+        (dataset.column(name).label.lower() if name.startswith(PREFIX) else name)
+        + (" (descending)" if isinstance(name, _Descending) else "")
         for name in _sort_keys(options, subject)
     )
     named = parse(options.where).columns if options.where else ()

@@ -33,6 +33,7 @@ from pkreport.layout.tables import (
     VALUE,
     individual_results,
     series_key,
+    sizes_if_asked,
     subject_key,
     summary_form,
     summary_results,
@@ -102,13 +103,13 @@ def _summary(facet: Facet, options: Options, singles: Facet | None) -> Sheet:
     )
     if singles is None:
         rows, key = _by_measure(printed, facet)
-        arms = replace(group_key(facet.groups.values()), title="Arm")
+        arms = replace(group_key(facet.groups.values(), sizes_if_asked(facet)), title="Arm")
         laid_out = tabulate(scope, rows, [key, arms], [form], ["stat"], stub="Parameter and arm")
     else:
         values = individual_results(singles, ["visit"]).assign(form=0)
         rows, key = _by_measure(pd.concat([values, printed.assign(subject="", form=1)]), singles)
         keys = [
-            series_key(replace(facet, groups=singles.groups | facet.groups)),
+            series_key(replace(singles, groups=singles.groups | facet.groups)),
             subject_key(rows),
             key,
         ]

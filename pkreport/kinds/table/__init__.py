@@ -17,7 +17,13 @@ from pkreport.errors import InputError, LeftOut, Problem, suggest
 from pkreport.kinds.table.blocks import Piece, Prepared, prepare, tally_panel
 from pkreport.kinds.table.notes import describe_blocks
 from pkreport.kinds.table.options import Block, Options
-from pkreport.kinds.table.select import Panel, select_dataset, select_members, split_panels
+from pkreport.kinds.table.select import (
+    Panel,
+    regrouped,
+    select_dataset,
+    select_members,
+    split_panels,
+)
 from pkreport.kinds.table.sheet import lay_out, long_results, param_heading
 from pkreport.kinds.table.source import Lacking, Source
 from pkreport.layout.fields import apply_formats
@@ -28,6 +34,7 @@ from pkreport.wording import listed
 
 
 def build(scope: Scope, options: Options) -> Iterator[Sheet]:
+    scope.options = options = regrouped(scope, options)
     subjects = select_members(scope, options)
     blocks = _prepare_blocks(scope, options, subjects)
     check_cells(scope, (stat for one in blocks for stat in one.counter.form.stats))
@@ -40,7 +47,17 @@ def build(scope: Scope, options: Options) -> Iterator[Sheet]:
     for panel in split_panels(subjects, datasets, options):
         pieces = list(tally_panel(blocks, panel))
         if pieces:
+            panel = _noting_unshown(panel, pieces, options)
             yield from _sheets(scope, options, panel, pieces)
+
+
+def _noting_unshown(panel: Panel, pieces: Sequence[Piece], options: Options) -> Panel:
+    """Optional blocks pass over a parameter without values, though the table may name it."""
+    shown = {piece.place[0] for piece in pieces}
+    if "" in shown or not (unshown := [code for code in options.params if code not in shown]):
+        return panel
+    notes = (*panel.facet.notes, f"No rows are given for {listed(unshown)}, for want of values.")
+    return replace(panel, facet=replace(panel.facet, notes=notes))
 
 
 def _prepare_blocks(scope: Scope, options: Options, subjects: Slice) -> list[Prepared]:

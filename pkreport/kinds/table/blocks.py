@@ -13,7 +13,7 @@ from pkreport.errors import suggest
 from pkreport.expr import parse
 from pkreport.kinds.table.counts import prepare_count
 from pkreport.kinds.table.levels import prepare_levels
-from pkreport.kinds.table.options import Among
+from pkreport.kinds.table.options import Among, Block
 from pkreport.kinds.table.rates import prepare_rate
 from pkreport.kinds.table.select import Panel
 from pkreport.kinds.table.source import Lacking, Source
@@ -100,9 +100,19 @@ def _prepare_counter(source: Source, selected: np.ndarray) -> Counter:
     return ways[sort](source, selected)
 
 
+def _named(*texts: str | None) -> set[str]:
+    return {name for text in texts if text for name in parse(text).columns}
+
+
 def _names_param(*texts: str | None) -> bool:
-    named = {name for text in texts if text for name in parse(text).columns}
-    return not named.isdisjoint((*standard.PARAM_CODE, *standard.PARAM_NAME))
+    return not _named(*texts).isdisjoint((*standard.PARAM_CODE, *standard.PARAM_NAME))
+
+
+def _picks_variant(block: Block) -> bool:
+    """Whether it tells a parameter's specimens or assessors apart by itself."""
+    named = _named(block.where, block.count, block.rate) | set(block.levels)
+    parting = (*standard.SPECIMEN, *standard.TEST_CATEGORY, *standard.QUALIFIER)
+    return block.sort_of != "summary" and not named.isdisjoint(parting)
 
 
 def _choose_params(source: Source, selected: np.ndarray) -> tuple[tuple[str, ...] | None, bool]:
@@ -172,6 +182,8 @@ def _places(one: Prepared, frame: pd.DataFrame) -> Iterator[tuple[Place, pd.Data
     """A parameter with no record here still has its rows, unless the table is by visit."""
     if one.params is None:
         frame = frame.assign(param="", variant="")
+    elif _picks_variant(one.source.block):
+        frame = frame.assign(variant="")
     found: dict[str, list[tuple[Place, pd.DataFrame]]] = {}
     wanted = frame[frame["param"].isin(one.params or [""])][[*_PLACE, "member"]]
     for place, rows in wanted.groupby(_PLACE):

@@ -26,6 +26,12 @@ def share_form(source: Source) -> Form:
     return replace(WITH_EVENTS, fields=[field], difference=RISK_DIFFERENCE)
 
 
+def condition_label(source: Source, condition: str) -> str:
+    if source.block.label is not None:
+        return source.block.label
+    return condition if parse(condition).columns else "Any"
+
+
 def condition_value(source: Source, condition: str) -> tuple[np.ndarray, str]:
     """A condition is about the first column that it names. Its highest is that of the result."""
     column = next(iter(parse(condition).columns), "")
@@ -59,7 +65,7 @@ def _warn_of_missing(source: Source, condition: str, counted: np.ndarray) -> Non
 def prepare_count(source: Source, selected: np.ndarray) -> Counter:
     block, condition = source.block, str(source.block.count)
     met = source.matches(condition, "count")
-    lines = [Line((), condition if block.label is None else block.label)]
+    lines = [Line((), condition_label(source, condition))]
 
     def tally(batch: Batch) -> Tally:
         batch = batch[met[batch.rows]]

@@ -22,7 +22,7 @@ from pkreport.kinds.table.tally import (
     shares,
     split_records,
 )
-from pkreport.parse.categories import ranks_by_meaning
+from pkreport.parse.categories import is_ungraded, ranks_by_meaning
 from pkreport.stats.counting import Path, highest_within, nest_levels
 from pkreport.stats.rounding import at_least
 from pkreport.trial import standard
@@ -77,15 +77,32 @@ def _read_overlapping(source: Source, pattern: str, key: str) -> Level:
 
 
 def read_grades(source: Source, column: str, key: str) -> Level:
+    """A grade such as UNKNOWN is no grade, whatever its number, unless `declared` places it."""
+    placed = source.block.declared.get(column, ())
+    found = list(filter(None, present(source.text(column, key))))
+    blanks = [value for value in found if is_ungraded(value) and value not in placed]
+    level = _read_in_order(source, column, key, [one for one in found if one not in blanks], blanks)
+    if not blanks:
+        return level
+    source.records.scope.notes.append(f"A grade of {listed(blanks)} counts as missing.")
+    kept = [at for at, value in enumerate(level.values) if value not in blanks]
+    codes = np.full(len(level.values), len(kept) - 1)
+    codes[kept] = np.arange(len(kept))
+    values, labels = ([texts[at] for at in kept] for texts in (level.values, level.labels))
+    return replace(level, values=values, labels=labels, codes=codes[level.codes])
+
+
+def _read_in_order(
+    source: Source, column: str, key: str, found: list[str], blanks: list[str]
+) -> Level:
     """Refuses grades whose order nothing tells: the alphabet is no guide to it."""
     dataset, declared = source.dataset, source.block.declared.get(column)
-    found = list(filter(None, present(source.text(column, key))))
     if declared:
         used = present(dataset.categories(column)[source.records.frame.index])
-        if strange := [value for value in used if value and value not in declared]:
+        if strange := [value for value in used if value in found and value not in declared]:
             message = f"{column} holds {strange[0]}, which `declared` does not place"
             raise source.error("declared", message + suggest(strange[0], declared))
-        return read_level(source, column, key, [*declared, *found])
+        return read_level(source, column, key, [*declared, *found, *blanks])
     if any(value.startswith("-") for value in found) and all(len(value) < 3 for value in found):
         message = (
             f"{column} is signed, so its highest is not its worst. Name trial.high_grade or "
@@ -96,7 +113,7 @@ def read_grades(source: Source, column: str, key: str) -> Level:
     if all(value in styles and styles[value].order is not None for value in found):
         return read_level(source, column, key)
     if ranks := ranks_by_meaning(found):
-        return read_level(source, column, key, sorted(found, key=ranks.__getitem__))
+        return read_level(source, column, key, [*sorted(found, key=ranks.__getitem__), *blanks])
     numbered = [column, *filter(dataset.has, standard.companions(column))]
     if len(found) < 2 or any(is_number(dataset.column(name).stored) for name in numbered):
         return read_level(source, column, key)
@@ -161,9 +178,16 @@ class Nest:
         lines = [Line((), any_label(source) if shown else "", bold=shown and not flat, shown=shown)]
         if self.levels and len(self.paths) == 1 and not shown:
             lines = [Line((), "None")]
+        parents = self.parents
+        only = (np.bincount(parents) == 1)[parents]  # An uncoded term alone in its uncoded class.
         for at, path in enumerate(self.paths[1:], 1):
             level, code = self.levels[len(path) - 1], path[-1]
             label, blank = level.labels[code], code == level.blank
+            repeats = (
+                only[at]
+                and len(path) > 1
+                and {label.lower(), lines[parents[at]].label.lower()} == {"uncoded"}
+            )
             own = code if block.sort == "order" else label.casefold()
             lines.append(
                 Line(
@@ -173,7 +197,7 @@ class Nest:
                     indent=first + len(path) - 1,
                     bold=not leaves[at],
                     shown=(path in kept or not block.min_percent)
-                    and not (blank and block.missing == "none"),
+                    and not (repeats or (blank and block.missing == "none")),
                     weight=float(highest[at]) if leaves[at] else None,
                 )
             )

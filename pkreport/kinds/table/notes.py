@@ -80,6 +80,8 @@ def _describe_taking(one: Prepared) -> str:
     if not taken:
         return "Replicates are averaged." if block.average else ""
     averaged = ", after replicates are averaged" if block.average else ""
+    if taken == "mean":
+        return f"A subject with several values counts by their mean{averaged}."
     return f"Each subject counts by their {taken}{averaged}."
 
 

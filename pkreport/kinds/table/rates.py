@@ -6,9 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from pkreport.columns import each, present
 from pkreport.config.shell import stats_in
-from pkreport.kinds.table.counts import condition_value
+from pkreport.kinds.table.counts import condition_label, condition_value
 from pkreport.kinds.table.levels import Nest, level_heading, read_level
 from pkreport.kinds.table.source import Source
 from pkreport.kinds.table.summary import DIFFERENCE_LIMITS
@@ -21,13 +20,17 @@ from pkreport.kinds.table.tally import (
     shares,
     split_records,
 )
-from pkreport.kinds.table.thresholds import days_in
 from pkreport.layout.fields import WITH_EVENTS, Field, Form
 from pkreport.stats.counting import highest_within
 from pkreport.stats.rates import poisson_rate, rate_difference
+from pkreport.stats.rounding import above
+from pkreport.trial import meanings
+from pkreport.trial.dataset import ColumnError
+from pkreport.trial.roles import role_of
 from pkreport.wording import count
 
 YEAR = 365.25
+_MOST_LATE = 0.05
 _RATE = ("rate", "rate_low", "rate_high")
 
 
@@ -40,6 +43,7 @@ def prepare_rate(source: Source) -> Counter:
     )
     days = _read_days(replace(source, records=source.subjects) if of_subjects else source)
     onsets = source.numbers(block.until, "until") if block.until else None
+    began = _read_days_of_events(source) if onsets is None else onsets
     counted = "n" if block.counting == "subjects" else "n_events"
 
     def tally(batch: Batch) -> Tally:
@@ -56,7 +60,9 @@ def prepare_rate(source: Source) -> Counter:
         at_risk = np.tile(np.bincount(roster.group[among], time[among], groups), (size, 1))
         if onsets is not None:
             at_risk -= _time_after_events(nest, time, onsets)
-            notes += _describe_onsets(nest.batch, time, onsets)
+            notes += _describe_undated(nest.batch, onsets)
+        if began is not None:
+            notes += _describe_late(source, nest.batch, time, began)
         values["person_years"] = at_risk / YEAR
         rates = poisson_rate(values[counted], at_risk / YEAR / block.per, confidence / 100)
         values |= dict(zip(_RATE, rates, strict=True))
@@ -71,7 +77,7 @@ def prepare_rate(source: Source) -> Counter:
             differences = dict(zip(names, found, strict=True))
         lines, note = nest.lines(source, values, differences.get("rate_difference"))
         if not levels:
-            label = str(block.rate) if block.label is None else block.label
+            label = condition_label(source, str(block.rate))
             lines = [replace(lines[0], label=label, bold=False)]
         records = split_records(roster, nest.places, nest.batch, size)
         return Tally(lines, values, records, differences, notes=[*notes, note])
@@ -90,12 +96,24 @@ def prepare_rate(source: Source) -> Counter:
 
 def _read_days(source: Source) -> np.ndarray:
     column = str(source.block.time)
-    time, stated = source.numbers(column, "time"), source.units(column)
-    for unit in filter(None, present(stated[source.records.frame.index])):
-        if days_in(unit) is None:
-            message = f"{column} is in {unit}, which is no unit of time. Name a column of days."
-            raise source.error("time", message)
-    return time * each(stated, lambda unit: (days_in(unit) or np.nan) if unit else 1.0)
+    time = source.numbers(column, "time")
+    try:
+        return time * meanings.days_per_unit(source.dataset, column, source.records.frame.index)
+    except ColumnError as error:
+        raise source.error("time", str(error)) from None
+
+
+def _read_days_of_events(source: Source) -> np.ndarray | None:
+    """Where they can be held against the time at risk."""
+    if (
+        not meanings.runs_from_first_dose(str(source.block.time))
+        or role_of(source.dataset) != "events"
+    ):
+        return None
+    try:
+        return source.dataset.values(meanings.ONSET).to_numpy()
+    except ColumnError:
+        return None
 
 
 def _refuse_shared_time(source: Source, roster: Roster) -> None:
@@ -156,7 +174,23 @@ def _describe_untimed(source: Source, batch: Batch, among: np.ndarray) -> list[s
     return [text]
 
 
-def _describe_onsets(batch: Batch, time: np.ndarray, onsets: np.ndarray) -> list[str]:
-    odd = len(np.unique(batch.rows[~(onsets[batch.rows] <= time[batch.member])]))
-    text = f"{count(odd, 'event')} had no day, or began after the time at risk, and ended none."
-    return [text] if odd else []
+def _describe_late(source: Source, batch: Batch, time: np.ndarray, days: np.ndarray) -> list[str]:
+    """Events outside the person-years raise the rate, though some plans mean them to."""
+    late = np.unique(batch.rows[above(days[batch.rows], time[batch.member])])
+    if not len(late):
+        return []
+    text = f"Counted, though begun after the time at risk: {count(len(late), 'event')}."
+    if len(late) > _MOST_LATE * len(np.unique(batch.rows)):
+        column = meanings.spelled(str(source.block.time))
+        source.records.scope.warn(
+            f"Block {source.block.id}: {text} Name a longer `time` than {column}, or leave them "
+            "out with the block's `where`.",
+            source.records.sample(late),
+        )
+    return [text]
+
+
+def _describe_undated(batch: Batch, onsets: np.ndarray) -> list[str]:
+    undated = len(np.unique(batch.rows[np.isnan(onsets[batch.rows])]))
+    text = f"Counted without ending the time at risk, having no day: {count(undated, 'event')}."
+    return [text] if undated else []

@@ -9,23 +9,27 @@ import numpy as np
 import pandas as pd
 
 from pkreport.analysis.baseline import mark_later
+from pkreport.analysis.designed import by_sequence
 from pkreport.analysis.differences import Contrast, choose_contrast
 from pkreport.analysis.events import select_events, split_events
 from pkreport.analysis.facets import Facet, split_facets
 from pkreport.analysis.groups import TOTAL
+from pkreport.analysis.repeats import describe_derived
 from pkreport.analysis.schedule import keep_scheduled, order_visits, ordered_timepoints
 from pkreport.analysis.scope import Scope
 from pkreport.analysis.slice import Slice
 from pkreport.analysis.slots import EVERYONE, Group
-from pkreport.analysis.specimens import split_unlike, unify_units
+from pkreport.analysis.specimens import split_sources, split_unlike, unify_units
 from pkreport.analysis.subjects import select_described, select_subjects
-from pkreport.columns import constant, reorder
+from pkreport.columns import constant, present, reorder
 from pkreport.kinds.table.options import Block, Options
 from pkreport.kinds.table.tally import Roster
 from pkreport.trial import meanings, standard
 from pkreport.trial.dataset import Dataset
+from pkreport.trial.design import SEQUENCE
 from pkreport.trial.meanings.findings import analysis_flag_passed_over
 from pkreport.trial.results import param_codes, result_column
+from pkreport.trial.roles import role_of
 
 
 @dataclass(frozen=True)
@@ -38,6 +42,24 @@ class Panel:
     @property
     def groups(self) -> list[Group]:
         return list(self.facet.groups.values())
+
+
+_MEASURED = ("laboratory", "vitals", "ecg", "other", "concentrations", "antibodies")
+
+
+def regrouped(scope: Scope, options: Options) -> Options:
+    """A death, a history or a drug taken for years belongs to no one treatment of several."""
+    read = {block.dataset or options.data for block in options.rows if not block.skip}
+    if options.data in standard.SUBJECT_DATASETS:
+        alone = read == {options.data} and options.group is None  # `select_described` knows.
+        return by_sequence(scope) if options.data in read and not alone else options
+    return by_sequence(scope) if _outlasts_periods(scope.dataset()) else options
+
+
+def _outlasts_periods(dataset: Dataset) -> bool:
+    """A dataset that gives its medications periods of its own has settled where they count."""
+    role = role_of(dataset)
+    return role == "history" or (role == "medications" and not dataset.holds(standard.PERIOD))
 
 
 def select_members(scope: Scope, options: Options) -> Slice:
@@ -53,12 +75,15 @@ def select_dataset(subjects: Slice, options: Options, name: str, blocks: Sequenc
     if name == subjects.dataset.name:
         return _placed(subjects)
     own = name == options.data
-    params = _wanted_params(subjects.scope.dataset(name), options.params if own else (), blocks)
+    dataset = subjects.scope.dataset(name)
+    params, role = _wanted_params(dataset, options.params if own else (), blocks), role_of(dataset)
     others = {} if own else {"where": None, "subject": None}
-    records = select_events(subjects, options.emergent and own, data=name, params=params, **others)
+    emergent = options.emergent and (own or role == "events")
+    records = select_events(subjects, emergent, data=name, params=params, **others)
+    _warn_of_later_periods(records, subjects)
     if own and (options.by_visit or options.visit):
         records = order_visits(keep_scheduled(records))
-    visits, later = records.frame["visit"], own and options.after_baseline
+    visits, later = records.frame["visit"], options.after_baseline and (own or role in _MEASURED)
     summarised = [block.summary for block in blocks if meanings.has_result_unit(str(block.summary))]
     if summarised or later:
         # Only a summary needs one unit. Cuts are held against each record's own.
@@ -71,9 +96,25 @@ def select_dataset(subjects: Slice, options: Options, name: str, blocks: Sequenc
         records = split_unlike(
             replace(records, options=records.options.model_copy(update=analysed))
         )
-    records = _keep_later(records) if later else records
+    elif any(present(records.frame["param"])):
+        records = split_sources(records)
+    if later:
+        averaged = all(block.average for block in blocks) and dataset.holds(standard.BASELINE_VALUE)
+        records = _keep_later(records, averaged)
+    records = describe_derived(records)
     timepoints = ordered_timepoints(records) if own and options.timepoint else None
     return _placed(records.assign(visit=visits), timepoints)
+
+
+def _warn_of_later_periods(records: Slice, subjects: Slice) -> None:
+    frame = subjects.frame
+    if _outlasts_periods(records.dataset) and "in_period" in frame:
+        arms = [series for series, group in subjects.groups.items() if not group.pooled]
+        if frame[frame["series"].isin(arms)].duplicated("subject").any():
+            text = "A record counts only in the period in which it began, even if it went on."
+            records.scope.notes.append(text)
+            remedy = f"To count each subject once, set `group: {SEQUENCE}` and `by: none`."
+            records.scope.warn(f"{text} {remedy}")
 
 
 def _wanted_params(
@@ -96,10 +137,11 @@ def _placed(records: Slice, timepoints: pd.Categorical | None = None) -> Slice:
     )
 
 
-def _keep_later(records: Slice) -> Slice:
+def _keep_later(records: Slice, averaged: bool) -> Slice:
     analysis_flag_passed_over(records.dataset)
     measured = records.dataset.holds(result_column(records.dataset))
-    records = mark_later(records.assign(y=records.values(meanings.VALUE) if measured else np.nan))
+    records = records.assign(y=records.values(meanings.VALUE) if measured else np.nan)
+    records = mark_later(records, averaged)
     return records.drop(~records.frame["later"], "not after baseline")
 
 

@@ -12,6 +12,7 @@ from pkreport.analysis.facets import param_names
 from pkreport.analysis.formats import is_count
 from pkreport.analysis.schedule import timepoint_label
 from pkreport.analysis.scope import Scope
+from pkreport.analysis.slots import Group
 from pkreport.kinds.table.blocks import Piece, Prepared
 from pkreport.kinds.table.options import SEPARATOR, Options
 from pkreport.kinds.table.select import Panel
@@ -191,7 +192,12 @@ def _compared(results: pd.DataFrame, panel: Panel, options: Options) -> dict[Has
     span = f"{sorts[0] if len(sorts) == 1 else 'Difference'} from {reference}"
     span += f" ({options.confidence:g}% CI)"
     groups = (panel.groups[at] for at in panel.roster.compared)
-    return {group.value: Heading(group.short, group.value, span=span) for group in groups}
+    return {group.value: Heading(_short(group), group.value, span=span) for group in groups}
+
+
+def _short(group: Group) -> str:
+    """Under the heading of an interval, Low and High would be read as its limits."""
+    return group.label if group.short.lower() in ("low", "high", "lower", "upper") else group.short
 
 
 def _param_headings(pieces: Sequence[Piece], stacked: bool) -> dict[Hashable, Heading]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -15,9 +16,9 @@ from pkreport.parse.cuts import Cut, parse_cut
 from pkreport.stats.rounding import above, at_least
 from pkreport.trial import meanings, ranges, units
 from pkreport.trial.results import param_codes, read_results, result_column
-from pkreport.wording import listed
+from pkreport.wording import count, listed
 
-_DAYS_IN = {"month": 30.4375, "year": 365.25}
+_MOST_UNLIMITED = 0.05
 _FIGURES = 4
 """Those of a value that was converted by a factor of the study file."""
 _BEYOND = 1e-9
@@ -55,11 +56,6 @@ def as_bands(cuts: Sequence[Cut]) -> list[Cut]:
     return bands
 
 
-def days_in(unit: str) -> float | None:
-    """Months and years are the mean ones of the calendar."""
-    return _DAYS_IN.get(unit.lower().removesuffix("s")) or units.factor(unit, "day")
-
-
 def prepare_thresholds(source: Source, selected: np.ndarray) -> Counter:
     block, column = source.block, str(source.block.thresholds)
     cuts = [parse_cut(text) for text in block.cuts]
@@ -67,7 +63,9 @@ def prepare_thresholds(source: Source, selected: np.ndarray) -> Counter:
     value, side = _read_values(source, column)
     notes: list[str] = []
     if scale.multiple_of:
-        value = value / _read_limit(source, scale.multiple_of)
+        limit = _read_limit(source, scale.multiple_of)
+        notes = _describe_unlimited(source, selected & ~np.isnan(value), limit, scale.multiple_of)
+        value = value / limit
     elif scale.unit:
         value, notes = _converted(source, value, scale.unit, selected & ~np.isnan(value))
     else:
@@ -109,6 +107,7 @@ def _band_text(cut: Cut, scale: Cut) -> str:
 
 
 def _worded(cut: str) -> str:
+    cut = re.sub(r"(?<=\d) (?=10[\^*])", " × ", cut)
     return cut.replace(">=", "≥").replace("<=", "≤").replace(" x ", " × ")
 
 
@@ -143,7 +142,7 @@ def _factor(source: Source, unit: str, target: str) -> float | None:
     for other, worth in source.block.convert.items():
         if (step := units.factor(unit, other)) is not None:
             return step * worth
-    days = days_in(unit), days_in(target)
+    days = units.days_in(unit), units.days_in(target)
     return days[0] / days[1] if days[0] and days[1] else None
 
 
@@ -176,6 +175,21 @@ def _read_limit(source: Source, name: str) -> np.ndarray:
         message = f"only a result has a multiple of the {name}. Drop `x {name}` from the cuts."
         raise source.error("cuts", message)
     return np.where(limit > 0, limit, np.nan)
+
+
+def _describe_unlimited(
+    source: Source, used: np.ndarray, limit: np.ndarray, name: str
+) -> list[str]:
+    """A value without its limit is past no cut, and puts nobody among those with a value."""
+    if not (lost := used & np.isnan(limit)).any():
+        return []
+    subjects = count(len(present(source.dataset.subjects()[lost])), "subject")
+    block = source.block
+    text = f"{count(int(lost.sum()), 'value')} of {subjects}"
+    text = f"{block.label or block.id}: not used, having no {name}: {text}."
+    if name != "baseline" and lost.sum() > _MOST_UNLIMITED * used.sum():
+        source.records.scope.warn(f"{text} Define ANRLO and ANRHI for them in `columns`.")
+    return [text]
 
 
 def _converted(

@@ -5,9 +5,12 @@ They let one line of YAML serve datasets that spell the same thing in different 
 
 from __future__ import annotations
 
+import re
+
+import numpy as np
 import pandas as pd
 
-from pkreport.columns import constant
+from pkreport.columns import constant, each, present
 from pkreport.errors import suggest
 from pkreport.trial import standard, units
 from pkreport.trial.column import Column
@@ -26,6 +29,7 @@ CENSORED = "CNSR"
 SUBJECT = f"{PREFIX}SUBJECT"
 _IN_RESULT_UNIT = (VALUE, BASELINE, f"{PREFIX}CHANGE", f"{PREFIX}FALL")
 _IN_DAYS = (f"{PREFIX}DURATION", FOLLOW_UP, f"{PREFIX}DAY", ONSET, *subjects.DURATIONS)
+_DURATION = re.compile(r"TR(?:T|\d\d)DUR([DMY])")
 
 
 def supply(dataset: Dataset, name: str) -> Column | None:
@@ -52,11 +56,29 @@ def units_of(dataset: Dataset, name: str) -> pd.Categorical:
     """As `units.column_units`, for these columns too."""
     if name in _IN_DAYS:
         return constant("days", dataset.rows)
+    if duration := _DURATION.fullmatch(name):
+        return constant({"D": "days", "M": "months", "Y": "years"}[duration[1]], dataset.rows)
     if name.endswith("PERCENT_FALL") or name == standard.PERCENT_CHANGE:
         return constant("%", dataset.rows)
     if has_result_unit(name):
         return units.record_units(dataset)
     return units.column_units(dataset, name)
+
+
+def days_per_unit(dataset: Dataset, name: str, rows: pd.Index) -> np.ndarray:
+    """What turns a column of time into days, which it is in unless it has a unit."""
+    stated = units_of(dataset, name)
+    for unit in filter(None, present(stated[rows])):
+        if units.days_in(unit) is None:
+            raise ColumnError(
+                f"{name} is in {unit}, which is no unit of time. Name a column of days."
+            )
+    return each(stated, lambda unit: (units.days_in(unit) or np.nan) if unit else 1.0)
+
+
+def runs_from_first_dose(name: str) -> bool:
+    """Whether a time at risk is known to be on the scale of study days."""
+    return name in _IN_DAYS or name.startswith("TRTDUR")
 
 
 @once

@@ -15,7 +15,7 @@ from pkreport.trial import baselines, dates, ranges, standard
 from pkreport.trial.dataset import ColumnError, Dataset
 from pkreport.trial.flags import flagged, fold
 from pkreport.trial.grades import read_grades
-from pkreport.trial.liver import find_liver_tests
+from pkreport.trial.liver import find_liver_tests, is_not_blood
 from pkreport.trial.matching import find_record
 from pkreport.trial.meanings.meaning import Found, Meaning, lacking
 from pkreport.trial.meanings.timing import timepoints
@@ -209,7 +209,16 @@ def _hys_screen(dataset: Dataset) -> Found:
     return met, ""
 
 
+def _blood(dataset: Dataset) -> Found:
+    other, named = np.zeros(dataset.rows, dtype=bool), list[str]()
+    for name in filter(dataset.shows, (*standard.SPECIMEN, *standard.TEST_CATEGORY)):
+        if (found := each(dataset.categories(name), is_not_blood)).any():
+            other, named = other | found, [*named, name]
+    return ~other, f"unless {' or '.join(named)} names another specimen" if named else ""
+
+
 MEANINGS = {
+    "blood": Meaning("Of blood", _blood),
     "value": Meaning("Value", _value),
     "analysed": Meaning("Analysed records", _analysed),
     "pretreatment": Meaning("At or before baseline", _pretreatment),
