@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import hashlib
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
@@ -100,6 +100,11 @@ def one_version_of_each_file() -> Iterator[dict[Path, InputFile]]:
         yield files
     finally:
         _FILES.reset(token)
+
+
+def share(files: Iterable[InputFile]) -> None:
+    """Brings files from an earlier block into this one, so that they are not hashed again."""
+    _FILES.get().update({file.path: file for file in files})
 
 
 def input_file(path: Path) -> InputFile:

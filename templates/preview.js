@@ -1,5 +1,5 @@
-// Added to each page by `pkreport preview`: says when a build is running, reloads after it, and
-// shows why one failed.
+// Added to each page by `pkreport preview`: says which figure is in view and shows its draft, says
+// when a build is running, reloads after it, and shows why one failed.
 (() => {
   const shown = document.currentScript.dataset.build;
   const panel = document.createElement("pre");
@@ -25,10 +25,42 @@
     panel.hidden = !text;
   }
 
+  /** Empty but on a figure's page that can be seen. A kind's own script needs more than a draft. */
+  function view() {
+    if (document.hidden || !window.pk?.config?.figure || pk.kinds[pk.config.figureKind]) return {};
+    const { panels } = pk.config;
+    const param = panels.find(({ key }) => key === pk.shownPanel())?.param ?? "";
+    return {
+      study: decodeURIComponent(new URL(pk.home).pathname.split("/")[1]),
+      subgroup: pk.config.data.split("/")[1] ?? "",
+      figure: pk.config.figure,
+      panel: pk.shownPanel(),
+      param,
+      other_param: panels.find((panel) => panel.param !== param)?.param ?? "",
+    };
+  }
+
+  let drafted = "";
+  async function showDraft({ name, of }) {
+    const isInView = () => Object.entries(of).every(([key, value]) => view()[key] === value);
+    if (name === drafted || !isInView()) return;
+    drafted = name;
+    const draft = await pk.script(name).catch(() => null);
+    if (draft && isInView()) await pk.showDraft(draft);
+  }
+
+  let seen = "";
   async function poll() {
+    let pause = 400;
     try {
-      const state = await (await fetch("/.preview/state")).json();
+      // The server holds its answer until there is news. A browser opens only six connections to
+      // it, so pages that cannot be seen do not ask it to.
+      const asked = new URLSearchParams(document.hidden ? {} : { ...view(), seen });
+      const state = await (await fetch(`/.preview/state?${asked}`)).json();
       if (state.build !== shown) return location.reload();
+      if (state.draft) await showDraft(state.draft);
+      seen = state.news;
+      if (!document.hidden) pause = 0;
       progress.hidden = !state.stage;
       if (state.stage) progress.textContent = `Building: ${state.stage}…`;
       show(state.error && `The last change could not be built.\n\n${state.error}`);
@@ -36,7 +68,7 @@
       progress.hidden = true;
       show("The preview has stopped.");
     }
-    setTimeout(poll, 400);
+    setTimeout(poll, pause);
   }
 
   poll();

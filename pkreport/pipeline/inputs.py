@@ -26,7 +26,7 @@ def input_paths(plan: Plan, previous: Path | None = None) -> list[Path]:
     document = plan.file.document
     paths = [
         *plan.inputs,
-        *_data_files(plan),
+        *data_files(plan),
         *(file for page in plan.pages for file in page_files(page.file)),
         *(getattr(getattr(figure, "spec", None), "file", None) for figure in plan.figures),
         document.logo,
@@ -38,7 +38,7 @@ def input_paths(plan: Plan, previous: Path | None = None) -> list[Path]:
     return list(dict.fromkeys(path.absolute() for path in paths if path))
 
 
-def _data_files(plan: Plan) -> list[Path]:
+def data_files(plan: Plan) -> list[Path]:
     files = [*plan.datasets.values(), *map(define_file, plan.datasets.values())]
     return [file.absolute() for file in files if file]
 
@@ -74,7 +74,7 @@ class Inputs:
     def of(cls, plan: Plan, options: Options) -> Inputs:
         files = {path: input_file(path) for path in input_paths(plan, options.previous)}
         stamps = {path: file.stamp or _stamp(path) for path, file in files.items()}
-        others = files.keys() - _data_files(plan)
+        others = files.keys() - data_files(plan)
         checksums = {path: files[path].known_sha256 or checksum(path) for path in others}
         folder = plan.data_folder.absolute() if plan.data_folder else None
         datasets = tuple(path.absolute() for path in plan.datasets.values())

@@ -54,6 +54,11 @@ def find_studies(folder: Path) -> list[Path]:
     return studies if len(bare) > 1 and not own else []
 
 
+def folder_of(study: Path) -> str:
+    """The name of a study's folder in the output."""
+    return study.name + ("-study" if study.name.lower() == _RESERVED else "")
+
+
 def write_portfolio(
     source: Path,
     folder: Path,
@@ -71,7 +76,7 @@ def write_portfolio(
     quarto = find_quarto() if options.wants("html", "pdf") else None
     members = []
     for study in studies:
-        name = study.name + ("-study" if study.name.lower() == _RESERVED else "")
+        name = folder_of(study)
         (folder / name).mkdir()
         members.append(Member(study, folder / name, out / name, _for_study(options, name)))
     outcomes = build_members(members)

@@ -15,6 +15,7 @@ from pkreport.pipeline.cache import Cache, cache_folder, library_folder
 from pkreport.pipeline.checksums import checksum, digest
 from pkreport.pipeline.folder import is_interrupted, refuse_overlap, refuse_scratch, staged
 from pkreport.pipeline.inputs import Receipt
+from pkreport.pipeline.kept import KeptData
 from pkreport.pipeline.manifest import MANIFEST, copy_build
 from pkreport.pipeline.member import Member, side_by_side
 from pkreport.pipeline.options import Options, Progress, Summary
@@ -31,6 +32,7 @@ class Builder:
     workers: Workers
     cache: Cache
     progress: Progress = lambda stage: None
+    kept: KeptData | None = None
 
     def build(
         self, source: Path, out: Path, options: Options, front: Front | None = None
@@ -104,7 +106,9 @@ class Builder:
 
         tasks = Tasks(self.workers, self.cache)
         with one_version_of_each_file() as read:
-            summary, inputs = write_study(source, options, folder, out, tasks, self.progress)
+            summary, inputs = write_study(
+                source, options, folder, out, tasks, self.progress, self.kept
+            )
         inputs = inputs.with_data(read)
         receipt = Receipt(inputs, _quarto_version(options), checksum(folder / MANIFEST), summary)
         replace(tasks, inputs=inputs).keep(_receipt_key(source, out, options), receipt)

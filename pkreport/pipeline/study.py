@@ -16,6 +16,7 @@ from pkreport.pipeline.cache import Cache, library_folder
 from pkreport.pipeline.drawing import Drawing, start_layouts
 from pkreport.pipeline.folder import refuse_overlap
 from pkreport.pipeline.inputs import Inputs, input_paths
+from pkreport.pipeline.kept import KeptData
 from pkreport.pipeline.manifest import write_manifest
 from pkreport.pipeline.options import Options, Progress, Summary
 from pkreport.pipeline.outputs import compute_outputs
@@ -28,7 +29,13 @@ from pkreport.quarto.narrative import Page, page_keys, run_placed_page
 
 
 def write_study(
-    source: Path, options: Options, folder: Path, out: Path, tasks: Tasks, progress: Progress
+    source: Path,
+    options: Options,
+    folder: Path,
+    out: Path,
+    tasks: Tasks,
+    progress: Progress,
+    kept: KeptData | None = None,
 ) -> tuple[Summary, Inputs]:
     """Build into the empty `folder`, which will become `out`."""
     study = open_study(
@@ -37,6 +44,8 @@ def write_study(
     plan = study.plan
     inputs = Inputs.of(plan, options)
     refuse_overlap(out, inputs.stamps)
+    if kept:
+        kept.lend(study, inputs)
     tasks = replace(tasks, inputs=inputs)
     runs_pages = bool(plan.pages) and options.wants("docx", "quarto")
     quarto = find_quarto() if options.wants("html", "pdf") or runs_pages else None

@@ -5,7 +5,7 @@ paths from the output folder, so that a build can cache it and run it in another
 """
 
 from pkreport.site.assets import library_files
-from pkreport.site.figures import figure_files
+from pkreport.site.figures import figure_files, panel_script
 from pkreport.site.layouts import page_sources, render_layouts
 from pkreport.site.pages import write_site
 from pkreport.site.portfolio import StudyCard, study_card, write_portfolio
@@ -16,6 +16,7 @@ __all__ = [
     "figure_files",
     "library_files",
     "page_sources",
+    "panel_script",
     "profile_files",
     "record_files",
     "render_layouts",

@@ -33,11 +33,7 @@ def figure_files(output: Output, subjects: bool = True, subgroup: str = "") -> d
     for number, panel in enumerate(output.panels):
         details = [table for table in panel.details if publishable(table, subjects=subjects)]
         contents[f"{number}"] = {
-            "blocks": [_pack_block(block, subjects) for block in panel.blocks],
-            "subtitle": " · ".join(
-                filter(None, (output.heading(panel) or output.noun, output.subtitle_of(panel)))
-            ),
-            "footnotes": panel.footnotes,
+            **_pack_panel(output, panel, subjects),
             "cells": subjects and bool(panel.cells),
             "details": [{"title": table.title, "rows": len(table.rows)} for table in details],
         }
@@ -55,11 +51,27 @@ def figure_files(output: Output, subjects: bool = True, subgroup: str = "") -> d
     return {f"{folder}/{name}.js": data_script(value) for name, value in contents.items()}
 
 
+def panel_script(output: Output, key: str, subjects: bool) -> bytes:
+    """The panel of that key, or the first, with nothing that leads to another file."""
+    panel = next((panel for panel in output.panels if panel.key == key), output.panels[0])
+    data = {**_pack_panel(output, panel, subjects), "cells": False, "details": []}
+    return data_script({"entry": {"key": panel.key, "title": panel.title}, "data": data})
+
+
 def cover(output: Output) -> tuple[Panel | None, Block | None]:
     """What stands for an output on the front page: its first chart, else its first table."""
     blocks = [(panel, block) for panel in output.panels for block in panel.blocks]
     charts = (pair for pair in blocks if isinstance(pair[1], Chart))
     return next(charts, blocks[0] if blocks else (None, None))
+
+
+def _pack_panel(output: Output, panel: Panel, subjects: bool) -> dict[str, Any]:
+    heading = output.heading(panel) or output.noun
+    return {
+        "blocks": [_pack_block(block, subjects) for block in panel.blocks],
+        "subtitle": " · ".join(filter(None, (heading, output.subtitle_of(panel)))),
+        "footnotes": panel.footnotes,
+    }
 
 
 def _pack_block(block: Block, subjects: bool) -> dict[str, Any]:

@@ -5,7 +5,8 @@ let panel = null;
 let markPanel = null;
 let requests = 0;
 
-async function show() {
+/** A `draft` is a panel that `pkreport preview` has made ahead of its build. */
+async function show(draft) {
   const { figure, panels } = pk.config;
   if (!panels.length) return;
   const number = Math.max(
@@ -16,11 +17,11 @@ async function show() {
   const file = `${pk.config.data}figures/${figure}/${number}`;
   markPanel?.(number);
   const library = pk.config.charts && pk.script("assets/vega.js");
-  const [data] = await Promise.all([pk.load(file), library, pk.fonts]);
+  const [data] = await Promise.all([draft?.data ?? pk.load(file), library, pk.fonts]);
   if (request !== requests) return;
 
   panel?.dispose();
-  panel = new pk.Panel(panels[number], file, data);
+  panel = new pk.Panel(draft?.entry ?? panels[number], file, data);
   byId("blocks").replaceChildren(...panel.nodes);
   // A subgroup, or a later build, may lack the panel that the address names.
   const asked = pk.state.get("panel");
@@ -86,6 +87,9 @@ function savePicture(format) {
   const footnotes = [...panel.footnotes, byId("source").textContent];
   return pk.savePicture(panel.name, format, panel.charts, { titles, footnotes });
 }
+
+pk.shownPanel = () => panel?.entry.key ?? "";
+pk.showDraft = (draft) => run(() => show(draft));
 
 pk.pages.figure = () => {
   const { panels } = pk.config;
