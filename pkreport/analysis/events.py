@@ -19,8 +19,10 @@ from pkreport.config.figure import PanelOptions
 from pkreport.expr import parse
 from pkreport.model.note import Note
 from pkreport.trial import standard
+from pkreport.trial.arms import role_by_layout
 from pkreport.trial.cover import is_of_subject, narrowing
 from pkreport.trial.events import EMERGENT_FLAGS, Emergence, emergence, occurred
+from pkreport.trial.gaps import doubt_pooled_events, doubt_unflagged
 from pkreport.wording import count
 
 COUNTING = (
@@ -75,7 +77,11 @@ def select_events(subjects: Slice, emergent: bool = True, **changes: Any) -> Sli
     scope = subjects.scope
     events = select_records(scope, members=subjects.cover and subjects.cover.members, **changes)
     events = events.drop(~occurred(events.dataset)[events.frame.index], "not an event")
+    if role_by_layout(events.dataset) == "events":
+        doubt_pooled_events(events.dataset)
     if found := applied_emergence(events, emergent):
+        if found.flag:
+            doubt_unflagged(events.dataset, found.flag)
         events = events.drop(~found.rows[events.frame.index], "not treatment-emergent")
         scope.notes.append(f"Events are treatment-emergent ({found.rule}).")
     elif emergent and emergence(events.dataset) is None:

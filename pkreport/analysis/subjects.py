@@ -19,6 +19,7 @@ from pkreport.trial.cover import TREATMENTS, Cover, doubt_denominators, is_of_pe
 from pkreport.trial.dataset import Dataset
 from pkreport.trial.design import SEQUENCE, study_design
 from pkreport.trial.flags import flagged
+from pkreport.trial.gaps import doubt_unflagged_subjects
 from pkreport.trial.levels import MISSING, levels_of
 
 
@@ -59,6 +60,7 @@ def _safety_set(scope: Scope, roster: Dataset) -> pd.Index | None:
         return None
     with scope.at("data"):
         members = pd.Index(present(roster.subjects()[flagged(roster, "SAFFL")]))
+    doubt_unflagged_subjects(roster, "SAFFL")
     scope.notes.append(f"Subjects are those with SAFFL = Y in {roster.name}.")
     return members
 

@@ -18,6 +18,7 @@ from pkreport.analysis.blq import (
 from pkreport.analysis.slice import Slice
 from pkreport.analysis.specimens import unify_units
 from pkreport.config.figure import LoggedColumn
+from pkreport.trial.magnitudes import doubt_unstated_units
 from pkreport.trial.results import (
     Results,
     doubt_unit,
@@ -115,6 +116,7 @@ def _measure(records: Slice, column: str, key: str, described: bool) -> Slice:
     doubt_unit(records.dataset, column)
     values, limits = results.value, results.lloq
     if is_in_result_unit(column):
+        doubt_unstated_units(records.dataset)
         scale = records.frame["scale"].to_numpy()
         values, limits = scaled(values, scale), scaled(limits, scale)
     limits = np.where(np.isnan(limits), records.options.lloq or np.nan, limits)

@@ -30,6 +30,7 @@ from pkreport.stats.summary import summarize
 from pkreport.trial import characteristics
 from pkreport.trial.flags import says_yes
 from pkreport.trial.levels import MISSING
+from pkreport.trial.magnitudes import doubt_impossible
 
 
 class Options(ShellOptions, PanelOptions):
@@ -169,7 +170,9 @@ def _heading(facet: Facet, column: str, numeric: bool) -> str:
 
 def _summarised(facet: Facet, column: str, name: str) -> _Section:
     stats, frame = _summary_stats(facet.records.options), facet.frame
-    values = facet.records.numbers(column, rows=frame).to_numpy()
+    numbers = facet.records.numbers(column, rows=frame)
+    doubt_impossible(facet.records.dataset, column, numbers)
+    values = numbers.to_numpy()
     place = reorder(frame["series"], facet.groups).codes
     percents = [percent for stat in stats if (percent := percentile_of(stat)) is not None]
     definition = facet.records.options.percentile_definition

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from pkreport.columns import each, is_number
+from pkreport.errors import InputError, LeftOut
 from pkreport.model.reading import Reading
 from pkreport.parse.dates import DAY
 from pkreport.parse.visits import follows_treatment, parse_visit, precedes_treatment, split_period
@@ -15,6 +17,7 @@ from pkreport.parse.windows import parse_timepoint
 from pkreport.trial import arms, dates, standard
 from pkreport.trial.baselines import is_baseline
 from pkreport.trial.dataset import Dataset
+from pkreport.trial.doubts import definition, doubt
 from pkreport.trial.flags import is_yes
 from pkreport.trial.periods import subject_periods
 from pkreport.wording import count
@@ -103,6 +106,15 @@ def _place(dataset: Dataset) -> Placed:
         fill(_by_treatment(dataset, periods), "is of the one in which its treatment was given")
         fill(np.where((first == last) | _precedes_dosing(dataset, visits), first, np.nan))
     return Placed(period, follow_up)
+
+
+def days_into_period(dataset: Dataset) -> np.ndarray:
+    """0 on the first day of the record's period. NaN where either date is unknown."""
+    periods, period = _Periods(dataset), record_periods(dataset).period
+    start = np.full(dataset.rows, np.nan)
+    for number in periods.numbers:
+        start = np.where(period == number, periods.of(number, "start"), start)
+    return _moments(dataset).date - np.floor(start / DAY)
 
 
 def _declared_baselines(dataset: Dataset) -> dict[str, float]:
@@ -241,6 +253,8 @@ def _treatments(dataset: Dataset, planned: bool) -> pd.Categorical:
     stray = (mine > 0) & ~np.any([mine == values for values in given.values()], axis=0)
     if stray.any():
         stray &= _follows_subject(dataset, name, own, set(periods.table[column]))
+    if name == "TRTA" and len(given) > 1:
+        _doubt_outdated(dataset, periods, mine, given)
     if not ((mine == 0) | stray).any():
         return own
     period = record_periods(dataset).period
@@ -254,6 +268,36 @@ def _treatments(dataset: Dataset, planned: bool) -> pd.Categorical:
     if not chosen.any() and name:  # ADSL gives no arm, though the dataset has one of its own.
         return dataset.categories(name)
     return pd.Categorical.from_codes(chosen, known).remove_unused_categories()
+
+
+def _doubt_outdated(
+    dataset: Dataset, periods: _Periods, mine: np.ndarray, given: dict[int, np.ndarray]
+) -> None:
+    """A TRTA that was copied from TRT01A goes on naming a treatment that the subject has left."""
+    defined = "TRTA" in dataset.study.plan.file.columns.get(dataset.name, {})
+    if defined or arms.role_by_layout(dataset) in (*_EXPOSURE, "antibodies", "medications"):
+        return
+    with suppress(InputError, LeftOut):
+        dated = dates.starts(dataset.study.aside().dataset(dataset.name))
+        lead = 0 if arms.role_by_layout(dataset) in _OCCURRENCES else _BASELINE_LEAD
+        taken, outdated = np.zeros((2, dataset.rows), dtype=bool)
+        for number, values in given.items():
+            day = np.floor(periods.of(number, "start").to_numpy() / DAY) * DAY
+            same = (mine == values) & (mine > 0)
+            outdated |= taken & (values > 0) & (dated.start >= day + DAY)
+            outdated &= ~(same & ~(dated.stop <= day - lead))  # A treatment may be taken again.
+            taken |= same
+        if outdated.any():
+            blank = definition(dataset, "TRTA", '""')
+            doubt(
+                dataset,
+                "TRTA",
+                "treatment",
+                reading="Records count under their own TRTA, whatever their date.",
+                evidence=f"In {count(int(outdated.sum()))} it is an earlier period's treatment, "
+                "though the subject had begun the next.",
+                otherwise=f"take each period's treatment with {blank}",
+            )
 
 
 def _from_own_periods(

@@ -9,6 +9,7 @@ from pkreport.errors import InputError
 from pkreport.expr import ExpressionError, parse
 from pkreport.trial.dataset import ColumnError, Dataset, StudyData
 from pkreport.trial.flags import doubt_filter
+from pkreport.trial.gaps import doubt_unflagged_subjects
 
 
 def population_label(data: StudyData, name: str) -> str:
@@ -33,6 +34,8 @@ def _select(data: StudyData, name: str) -> tuple[pd.Index, tuple[str, ...]]:
             columns = {column: _values(first, others, column) for column in where.columns}
             inputs = pd.DataFrame(columns, index=pd.RangeIndex(first.rows))
             doubt_filter(first, population.where, inputs)
+            if "SAFFL" in where.columns:
+                doubt_unflagged_subjects(first, "SAFFL")
             subjects, doubts = subjects[where.select(inputs)], where.unmatched(inputs)
     except (ColumnError, ExpressionError) as error:
         raise InputError(data.plan.problem(["populations", name, key], str(error))) from None

@@ -1,0 +1,162 @@
+"""Blanks and absences that count as "no", where the rest of the data suggest "not recorded"."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+
+import numpy as np
+import pandas as pd
+
+from pkreport.columns import each, present
+from pkreport.errors import InputError, LeftOut
+from pkreport.trial import dates, events
+from pkreport.trial.dataset import Dataset
+from pkreport.trial.doubts import doubt
+from pkreport.trial.once import once
+from pkreport.trial.periods import subject_periods
+from pkreport.trial.placing import record_periods
+from pkreport.trial.schemes import is_untreated
+from pkreport.wording import count, listed
+
+_FEWEST = 3
+"""So many events of a study or a period, all blank, are no accident."""
+_CHANCE = 0.001
+"""A study with no events is doubted if that is less likely, at the other studies' rate."""
+_DESCRIPTIONS = (
+    events.SERIOUS,
+    (*events.SEVERITY, *events.GRADE),
+    events.CAUSALITY,
+    events.ACTION,
+)
+
+
+def _aside(dataset: Dataset) -> Dataset:
+    """No figure comes to rest on the columns that are only looked at here."""
+    return dataset.study.aside().dataset(dataset.name)
+
+
+def _of_subjects(dataset: Dataset, values: pd.Series) -> np.ndarray:
+    subjects = dataset.subjects()
+    return values.reindex(subjects.categories).to_numpy()[subjects.codes]
+
+
+def _studies(dataset: Dataset) -> pd.Series:
+    """Each subject's study."""
+    table = subject_periods(dataset.study).drop_duplicates("subject")
+    return pd.Series(table["study"].to_numpy(), table["subject"].to_numpy())
+
+
+@once
+def doubt_unflagged(dataset: Dataset, flag: str) -> None:
+    """A blank in the flag of emergence says no, though it may never have been derived."""
+    with suppress(InputError, LeftOut):
+        if evidence := _describe_unflagged(_aside(dataset), flag):
+            doubt(
+                dataset,
+                flag,
+                "emergence",
+                reading=f"An event whose {flag} is blank is not treatment-emergent.",
+                evidence=evidence,
+                otherwise=f"define {flag} in `columns` by the analysis plan's rule",
+            )
+
+
+def _describe_unflagged(dataset: Dataset, flag: str) -> str:
+    blank = np.asarray(dataset.categories(flag) == "") & events.occurred(dataset)
+    if not blank.any():
+        return ""
+    onset, first = dates.starts(dataset), dates.first_dose(dataset)
+    days, last = dates.study_days(dataset), dates.last_dose(dataset)
+    early = onset.before(first) | dates.ends(dataset).before(first) | (days < 1)
+    periods = subject_periods(dataset.study)["subject"].value_counts()
+    groups = pd.DataFrame(
+        {
+            "study": _of_subjects(dataset, _studies(dataset)),
+            "period": record_periods(dataset).period,
+            "blank": blank,
+        }
+    )[~early]
+    seen = groups.groupby(["study", "period"])["blank"].agg(["all", "size"])
+    if len(lost := seen[seen["all"] & (seen["size"] >= _FEWEST)]) and len(seen) > len(lost):
+        by_study = groups["study"].nunique() > 1
+        places = (study if by_study else f"period {period:g}" for study, period in lost.index)
+        return f"It is blank in all {lost['size'].sum()} events of {listed(dict.fromkeys(places))}."
+    # Between two periods an event may lie in a washout, which many plans leave out.
+    steady = _of_subjects(dataset, periods) == 1
+    treated = first.before(onset) & (onset.stop <= last.stop) & steady
+    dated = onset.known | ~np.isnan(days)
+    undated = ~dated & dated.any() & first.known
+    counts = {"began during treatment": treated, "had no onset date": undated}
+    found = {text: int((blank & ~early & rows).sum()) for text, rows in counts.items()}
+    said = [f"{count(number, 'event')} {text}" for text, number in found.items() if number]
+    return f"Of those, {listed(said)}." if said else ""
+
+
+@once
+def doubt_pooled_events(dataset: Dataset) -> None:
+    """One study of a pool may lack its events, or a column that the others have."""
+    with suppress(InputError, LeftOut):
+        seen = _aside(dataset)
+        if dataset.rows and _studies(seen).nunique() > 1:
+            _doubt_silent_studies(dataset, seen)
+            _doubt_blank_columns(dataset, seen)
+
+
+def _doubt_silent_studies(dataset: Dataset, seen: Dataset) -> None:
+    table = subject_periods(seen.study).drop_duplicates("subject")
+    if not seen.study.plan.blind:
+        table = table[~each(table["treatment"], is_untreated).astype(bool)]
+    had = table["subject"].isin(present(seen.subjects())).groupby(table["study"])
+    sizes, reporting = had.size(), had.any()
+    if not reporting.any():
+        return
+    share = had.sum().sum() / sizes[reporting].sum()
+    if len(silent := sizes[~reporting & ((1 - share) ** sizes < _CHANCE)]):
+        doubt(
+            dataset,
+            "STUDYID",
+            "events",
+            reading=f"The {count(silent.sum(), 'subject')} of {listed(silent.index)} count as "
+            "having had no events.",
+            evidence=f"{dataset.name} has no record of them, though it has of {share:.0%} of the "
+            "other subjects.",
+            otherwise="add their events, or leave them out of the `population`",
+        )
+
+
+def _doubt_blank_columns(dataset: Dataset, seen: Dataset) -> None:
+    real = events.occurred(seen)
+    studies = _of_subjects(seen, _studies(seen))[real]
+    for names in _DESCRIPTIONS:
+        stated = pd.Series(np.asarray(events.first_stated(seen, names) != "")[real])
+        found = stated.groupby(studies).agg(["mean", "size"])
+        lacking = found[(found["mean"] == 0) & (found["size"] >= _FEWEST)]
+        # Where a flag is only ever Y or blank, no study fills it in most records.
+        if len(lacking) and (found["mean"] > 0.9).any():
+            name = next(filter(seen.holds, names))
+            doubt(
+                dataset,
+                name,
+                "events",
+                reading=f"No event of {listed(lacking.index)} counts where {name} decides.",
+                evidence=f"It is blank in all {lacking['size'].sum()} of them, and filled in "
+                "another study.",
+                otherwise=f"define {name} in `columns`, or leave those subjects out of the "
+                "`population`",
+            )
+
+
+def doubt_unflagged_subjects(roster: Dataset, flag: str) -> None:
+    """A subject who had a dose is seldom meant to be outside the safety set by a blank."""
+    with suppress(InputError, LeftOut):
+        seen = _aside(roster)
+        lost = np.asarray(seen.categories(flag) == "") & dates.first_dose(seen).known
+        if lost.any():
+            doubt(
+                roster,
+                flag,
+                "population",
+                reading=f"A subject whose {flag} is blank is outside the safety set.",
+                evidence=f"Of those, {count(int(lost.sum()), 'subject')} had a first dose.",
+                otherwise=f"define {flag} in `columns`",
+            )

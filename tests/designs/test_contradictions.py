@@ -1,0 +1,110 @@
+"""Data that give a plausible wrong count or mean when they are taken at their word."""
+
+import pandas as pd
+import pytest
+
+from tests.helpers import stat, table, warnings
+
+POOL = pd.DataFrame(
+    {
+        "USUBJID": [f"s{number}" for number in range(24)],
+        "STUDYID": ["One"] * 12 + ["Two"] * 12,
+        "TRT01A": "Drug",
+        "SAFFL": "Y",
+    }
+)
+EVENTS = POOL[["USUBJID"]][::2].assign(AEDECOD="Rash", TRTEMFL="Y", AESER="N")
+SECOND = EVENTS.index >= 12
+DOSED = table("USUBJID,TRT01A,SAFFL,TRTSDT,TRTEDT\na,Drug,Y,2024-01-10,2024-02-10")
+CROSSED = table("""
+    USUBJID,SAFFL,TRT01A,TRT02A,TRT03A,TR01SDT,TR02SDT,TR03SDT
+    a,Y,Test,Reference,Test,2024-01-01,2024-01-10,2024-01-19
+    b,Y,Reference,Test,Reference,2024-01-01,2024-01-10,2024-01-19
+""")
+
+
+def overview(figure, adae, adsl, study=None, **keys):
+    design = {"design": {"strata": "STUDYID"}} if "STUDYID" in adsl else {}
+    return figure("ae_overview", {"adae": adae, "adsl": adsl}, design | (study or {}), **keys)
+
+
+@pytest.mark.parametrize(
+    ("column", "expected"),
+    [("TRTEMFL", "blank in all 6 events of Two"), ("AESER", "No event of Two counts where AESER")],
+)
+def test_a_column_that_one_pooled_study_never_had_is_a_doubt(figure, column, expected):
+    adae = EVENTS.assign(**{column: EVENTS[column].mask(SECOND, "")})
+    assert expected in warnings(overview(figure, adae, POOL))
+    assert not warnings(overview(figure, adae, POOL, study={"reviewed": {"adae": column}}))
+
+
+def test_a_pooled_study_with_no_events_is_a_doubt_unless_chance_explains_it(figure):
+    adae = EVENTS[~SECOND]
+    assert "The 12 subjects of Two count as having had no" in warnings(overview(figure, adae, POOL))
+    assert not warnings(overview(figure, adae[:2], POOL))
+    assert not warnings(overview(figure, EVENTS, POOL))
+
+
+@pytest.mark.parametrize(
+    ("onset", "flag", "expected"),
+    [
+        ("2024-01-20", "", "1 event began during treatment"),
+        ("", "", "1 event had no onset date"),
+        ("2024-01-20", "N", ""),
+        ("2024-01-10", "", ""),
+        ("2024-01", "", ""),
+        ("2024-04-01", "", ""),
+    ],
+)
+def test_a_blank_flag_is_a_doubt_where_the_dates_do_not_explain_it(figure, onset, flag, expected):
+    adae = table(f"USUBJID,AEDECOD,AESTDTC,TRTEMFL\na,Rash,2024-01-15,Y\na,Cough,{onset},{flag}")
+    said = warnings(overview(figure, adae, DOSED))
+    assert expected in said if expected else not said
+
+
+@pytest.mark.parametrize("keys", [{}, {"population": "safety"}])
+def test_a_dosed_subject_with_a_blank_safety_flag_is_a_doubt(figure, keys):
+    adsl = pd.concat([DOSED, DOSED.assign(USUBJID="b", SAFFL="")])
+    study = {"populations": {"safety": {"where": 'SAFFL = "Y"'}}}
+    output = overview(figure, EVENTS[:1].assign(USUBJID="a"), adsl, study=study, **keys)
+    assert "1 subject had a first dose" in warnings(output)
+
+
+def test_a_treatment_that_the_subject_had_left_is_a_doubt_whose_remedy_works(figure):
+    adae = table("""
+        USUBJID,AEDECOD,TRTEMFL,TRTA,ASTDT
+        a,Rash,Y,Test,2024-01-10
+        a,Cough,Y,Test,2024-01-12
+        a,Fever,Y,Test,2024-01-19
+    """)
+    assert "In 1 record it is an earlier period's" in warnings(overview(figure, adae, CROSSED))
+    study = {"columns": {"adae": {"TRTA": '""'}}}
+    output = overview(figure, adae[1:], CROSSED, study=study)
+    assert list(stat(output, "n_events", category="any", group="Reference")) == [1]
+    assert not warnings(output)
+
+
+@pytest.mark.parametrize(("sex", "doubted"), [("M", True), ("F", False)])
+def test_limits_far_apart_within_one_sex_suggest_a_second_unit(figure, sex, doubted):
+    adlb = table(f"""
+        USUBJID,SEX,PARAMCD,AVISIT,AVAL,ANRHI
+        a,M,CREAT,Week 1,80,104
+        b,{sex},CREAT,Week 1,0.9,1.2
+    """)
+    said = warnings(figure("mean_by_visit", {"adlb": adlb}))
+    assert ("ANRHI runs from 1.2 to 104 in CREAT" in said) == doubted
+
+
+@pytest.mark.parametrize(
+    ("columns", "doubted"),
+    [
+        ({"AGE": [40, 50, 999]}, True),
+        ({"AGE": [40, 50, 130], "AGEU": "MONTHS"}, False),
+        ({"HEIGHTBL": [170, 180, 1.65]}, True),
+        ({"WEIGHTBL": [70, 80, -99]}, True),
+        ({"WEIGHTBL": [70, 80, 3.2]}, False),
+    ],
+)
+def test_a_characteristic_that_nobody_has_is_a_doubt(figure, columns, doubted):
+    output = figure("demographics", {"adsl": POOL[:3].assign(**columns)})
+    assert ("In 1 subject it looks like a code" in warnings(output)) == doubted
