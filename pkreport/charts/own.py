@@ -20,6 +20,11 @@ _TALLEST = 0.6
 _LEGEND_COLUMNS = 3
 _COMPOUND = {"concat", "hconcat", "vconcat", "facet", "repeat"}
 _COLORS = ("#14568f", "#c78400", "#006041", "#8f2800", "#2195db", "#af88a2", "#686d72", "#4a1230")
+_FURTHER_COLORS = (
+    *("#9ecae9", "#ffd27f", "#6cc3a0", "#e4572e", "#5b3f9e", "#e377c2", "#c4c7ca", "#1b1d1f"),
+    *("#17becf", "#8c8f1f", "#b6e36b", "#ffa99a", "#b9a5ec", "#b0185e", "#8c6d4f", "#e8dd2f"),
+)
+"""Vega starts again when it runs out of colours, and two values then look alike."""
 _RAMP = ["#e8f2fa", "#2195db"]
 """Pale enough to write on."""
 _GENERATED_ID = re.compile(r'(?<=[#"])(?:clip|gradient_)\d+(?=[)"])')
@@ -70,6 +75,8 @@ def _house_style(chart: Chart, size: float, width: float) -> dict[str, Any]:
     legend: dict[str, Any] = {"disable": True} if place == "none" else {"orient": place}
     if place in ("top", "bottom"):  # Vega would run the keys off the page in one row.
         legend |= {"columns": _LEGEND_COLUMNS, "labelLimit": width / _LEGEND_COLUMNS - 6 * size}
+        # A legend that started where the plot does would lose the room of the axis's labels.
+        legend["layout"] = {place: {"direction": "vertical", "anchor": "end", "margin": size / 2}}
     return {
         "font": ", ".join([*(f"'{family}'" for family in families), "sans-serif"]),
         "background": None,
@@ -81,7 +88,7 @@ def _house_style(chart: Chart, size: float, width: float) -> dict[str, Any]:
         "title": {"fontSize": size, "color": INK},
         "text": {"fontSize": size, "color": INK},
         "mark": {"color": _COLORS[0]},
-        "range": {"category": list(_COLORS), "heatmap": _RAMP, "ramp": _RAMP},
+        "range": {"category": [*_COLORS, *_FURTHER_COLORS], "heatmap": _RAMP, "ramp": _RAMP},
     }
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from argparse import ArgumentParser, ArgumentTypeError
+from argparse import REMAINDER, ArgumentParser, ArgumentTypeError
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
@@ -100,6 +100,9 @@ def parser() -> ArgumentParser:
 
     command(commands.schema)
     command(commands.doctor)
+
+    quarto = command(commands.quarto)
+    quarto.add_argument("arguments", nargs=REMAINDER, help="Quarto's command and its arguments")
     return top
 
 

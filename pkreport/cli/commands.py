@@ -189,6 +189,13 @@ def doctor(flags: Namespace) -> int:
     return FAILED if any(part.needed and not part.sound for part in parts) else DONE
 
 
+def quarto(flags: Namespace) -> int:
+    """Run the Quarto that pkreport uses, as in `pkreport quarto render`."""
+    from pkreport.quarto import find_quarto
+
+    return FAILED if find_quarto().run_in_terminal(flags.arguments) else DONE
+
+
 def report(summary: Summary, start: float) -> int:
     """Say how a build went, and return the worst status of the studies that failed."""
     for name, reason in summary.left_out:

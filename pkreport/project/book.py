@@ -13,6 +13,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined, select_autoes
 
 from pkreport.charts import fallback_fonts
 from pkreport.config.document import PAPERS
+from pkreport.documents.page import rasterize
 from pkreport.documents.running import marks
 from pkreport.documents.templating import office_context
 from pkreport.documents.word import zipped
@@ -23,6 +24,7 @@ from pkreport.quarto.narrative import Page, among
 from pkreport.resources import FONT_FAMILY, FONT_FILES, font_folder, shipped
 from pkreport.richtext import plain
 
+_PPI = 200
 _COPIED = ("outputs.lua", "result.lua", "word.lua", "book.css")
 _WORD_PARTS = ("word/document.xml", "word/styles.xml")
 
@@ -69,7 +71,10 @@ def book_files(report: Report, pages: Sequence[Page], edited: Collection[str]) -
     generated["reference.docx"] = _reference(report, templates)
     for page in pages:
         generated[f"pages/{page.key}.json"] = page.tree.encode("utf-8")
-        generated |= {f"pages/{name}": content for name, content in page.assets.items()}
+        for name, content in page.assets.items():
+            generated[f"pages/{name}"] = content
+            if name.endswith(".svg"):  # For Word, since Pandoc cannot convert one by itself.
+                generated[f"pages/{name}.png"] = rasterize(content.decode("utf-8"), _PPI)
     files = {f"{GENERATED}/{name}": content for name, content in generated.items()}
     files["quarto/_quarto.yml"] = fill("project/_quarto.yml")
     files["quarto/index.qmd"] = fill("project/index.qmd", chapter=front)

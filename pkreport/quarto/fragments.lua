@@ -75,8 +75,29 @@ local function with_assets(doc)
   return doc, assets
 end
 
+-- Pandoc gives Word equal columns on a narrow page, so a wide table gets widths from its text.
+local WIDE = 60
+
+local function with_widths(tbl)
+  local longest, total = {}, 0
+  for _, body in ipairs(tbl.bodies) do
+    for _, row in ipairs(body.body) do
+      for at, cell in ipairs(row.cells) do
+        local size = utf8.len(pandoc.utils.stringify(cell.contents)) or 0
+        longest[at] = math.max(longest[at] or 10, math.min(size, 45))
+      end
+    end
+  end
+  for _, size in ipairs(longest) do total = total + size end
+  local chosen = tbl.colspecs:find_if(function(spec) return spec[2] ~= tbl.colspecs[1][2] end)
+  if total < WIDE or #longest ~= #tbl.colspecs or chosen then return nil end
+  for at, size in ipairs(longest) do tbl.colspecs[at] = { tbl.colspecs[at][1], size / total } end
+  return tbl
+end
+
 local function to_docx(doc)
   doc = doc:walk({
+    Table = with_widths,
     Div = function(div)
       if not div.classes:includes("caption") then return nil end
       div.attributes["custom-style"] = "Page Caption"

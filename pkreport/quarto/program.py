@@ -58,6 +58,11 @@ class Quarto:
             scratch = dict.fromkeys(("TMPDIR", "TEMP", "TMP"), name)
             self._start(folder, list(arguments), scratch | dict(env or {}))
 
+    def run_in_terminal(self, arguments: list[str]) -> int:
+        """For the user, who cannot start our own copy without its environment. Gives its status."""
+        command = [*self.command, *arguments]
+        return subprocess.run(command, env=self.environment(), check=False).returncode
+
     def _start(self, folder: Path, arguments: list[str], env: dict[str, str]) -> None:
         try:
             process = subprocess.Popen(

@@ -100,3 +100,9 @@ def test_the_manual_names_every_command_and_flag():
     for name, command in commands.items():
         flags = set(re.findall(r"--[a-z-]+", command.format_usage()))
         assert flags <= set(re.findall(r"--[a-z-]+", sections[name])), name
+
+
+def test_quarto_is_run_with_the_user_s_arguments(capfd):
+    assert run("quarto", "pandoc", "--version") == 0
+    assert "pandoc" in capfd.readouterr().out
+    assert run("quarto", "render", "no-such-file.qmd") == 3

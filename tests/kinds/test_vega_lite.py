@@ -158,3 +158,20 @@ def test_from_python_the_chart_is_the_users_own():
     assert pd.DataFrame(chart.to_dict()["datasets"].popitem()[1])["AVAL"].tolist() == [7]
     wider = (chart + alt.Chart().mark_rule().encode(y=alt.datum(5))).properties(width=123)
     assert (wider | chart).configure_axis(grid=False).to_dict()["hconcat"][0]["width"] == 123
+
+
+def test_long_legends_stay_on_the_page_and_repeat_no_colour(figure):
+    names = [f"A very long name of the class numbered {number:02}" for number in range(20)]
+    records = pd.DataFrame({"USUBJID": names, "CLASS": names, "SORT": names[:2] * 10})
+    encoding = {"y": {"field": "SORT"}, "color": {"field": "CLASS"}, "shape": {"field": "SORT"}}
+    spec = {"mark": {"type": "point", "filled": True}, "encoding": encoding}
+    output = figure("vega_lite", {"adlb": records}, spec=spec)
+    svg = to_svg(layout(output.panels[0].blocks[0], PAGE)[0])
+    assert len(set(re.findall(r'aria-roledescription="point"[^>]*? fill="(#\w+)"', svg))) == 20
+    legends = re.findall(
+        r'role-legend"[^>]*><g transform="translate\(([-\d.]+),[^>]*><path[^>]* d="M0,0h([\d.]+)',
+        svg,
+    )
+    left = float(re.findall(r'stroke-miterlimit="10" transform="translate\(([\d.]+),', svg)[0])
+    assert len(legends) == 2
+    assert all(0 <= left + float(x) <= PAGE.width - float(width) for x, width in legends)

@@ -13,7 +13,11 @@ import yaml
 from pypdf import PdfReader
 
 from pkreport.cli import main
+from pkreport.plan import load_plan
+from pkreport.project import book_files
 from pkreport.quarto import find_quarto
+from pkreport.quarto.narrative import Page
+from pkreport.study import Study
 
 HOSTILE = "{{< env HOME >}} *x* <b>y</b> #z @fig-a $q$"
 PARAGRAPH = (
@@ -97,3 +101,12 @@ def test_a_blinded_build_refuses_a_folder_with_text_from_an_open_one(tmp_path, c
     assert main(["build", str(tmp_path / "study.yml"), *flags]) != 0
     assert "made from an open build" in capsys.readouterr().err
     assert PARAGRAPH in chapter.read_text("utf-8")
+
+
+def test_a_written_page_s_drawing_has_a_picture_for_word(tmp_path):
+    build(tmp_path, [210, 223, 5], [ALT])
+    report = Study(load_plan(tmp_path / "study.yml")).report([])
+    drawing = b'<svg xmlns="http://www.w3.org/2000/svg" width="20" height="20"></svg>'
+    page = Page("own", "Own", "", "", assets={"own-1.svg": drawing})
+    files = book_files(report, [page], [])
+    assert files["quarto/_generated/pages/own-1.svg.png"].startswith(b"\x89PNG")

@@ -134,6 +134,8 @@ def in_house_order(spec: Spec, rows: pd.DataFrame, looks: Mapping[str, Look]) ->
             continue
         order = list(column.cat.categories)
         if encoded.get("type", "nominal") in ("nominal", "ordinal") and "aggregate" not in encoded:
+            if "sort" not in encoded and channel in _PAINTED:
+                encoded.setdefault("type", "nominal")  # Our order would make it a ramp of one hue.
             encoded.setdefault("sort", order)
         if channel in _PAINTED and "scale" not in encoded and looks and set(order) <= set(looks):
             encoded["scale"] = {"domain": order, "range": [looks[name].color for name in order]}

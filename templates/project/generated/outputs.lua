@@ -91,6 +91,7 @@ local function page(item)
     end,
     Image = function(image)
       image.src = "/_generated/pages/" .. image.src
+      if quarto.doc.is_format("docx") then image.src = image.src:gsub("%.svg$", ".svg.png") end
       return image
     end,
   })
