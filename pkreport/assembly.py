@@ -56,7 +56,9 @@ def build_output(kind: Kind, scope: Scope) -> Output:
         # A message may name an arm or a subject.
         open_build = scope.plan.subjects and not scope.plan.blind
         message = error.problems[0].message.partition("; ")[0].partition(". ")[0].rstrip(":.")
+        message = re.sub(r"^block \S+: ", "", message)
         found = f" {message[0].upper()}{message[1:]}." if open_build else ""
+        found = " The data lack that, or blinding hides it." if scope.plan.blind else found
         raise LeftOut(f"It needs {scope.options.requires}.{found}") from None
 
 

@@ -7,6 +7,7 @@ from contextlib import suppress
 from dataclasses import replace
 from itertools import count
 
+from pkreport.config.library import standard_texts
 from pkreport.config.plan import Outline
 from pkreport.errors import InputError, LeftOut
 from pkreport.kinds import find_kind
@@ -26,6 +27,10 @@ def number_outputs(store: Store, outputs: Sequence[Output]) -> tuple[Output, ...
     sections = [*SECTIONS, *(entry.section for entry in entries)]
     taken = {entry.number for entry in entries}
     free = (str(number) for number in count(1) if str(number) not in taken)
+    planned = {entry.id for entry in store.plan.outline} | {one.id for one in store.plan.figures}
+    own_sections = not {entry.section for entry in entries if entry.id in planned} & {*SECTIONS}
+    if own_sections:  # What is added under aliases then follows them.
+        sections = sections[len(SECTIONS) :]
     numbers = {
         entry.id: entry.number or next(free)
         for entry in sorted(entries, key=lambda entry: sections.index(entry.section))
@@ -54,7 +59,11 @@ def _entries(store: Store, built: dict[str, Output]) -> Iterator[Outline]:
         hidden = plan.blind and (kind.reveals_arm or store.withholds(entry.data))
         if hidden or (kind.lists_subjects and not plan.subjects):
             continue
-        section = ("" if plan.blind else entry.section) or kind.section
+        # Blinding takes the study file's own headings from the outputs that are built.
+        kept = (
+            not plan.blind or plan.file.blinding.safe_titles or entry.section in standard_texts(())
+        )
+        section = (entry.section if kept else "") or kind.section
         with suppress(InputError, LeftOut):
             section = section or section_of(role_of(StudyData(store).dataset(entry.data)))
         yield replace(entry, section=section)

@@ -10,6 +10,7 @@ from pathlib import Path
 from pkreport.analysis.scope import Scope
 from pkreport.assembly import build_output
 from pkreport.compare.changes import with_changes
+from pkreport.config.figure import FigureOptions
 from pkreport.config.plan import Plan
 from pkreport.config.specification import borrowed_id
 from pkreport.derivations.ada_status import look_up_status
@@ -36,6 +37,11 @@ from pkreport.trial.dataset import StudyData
 from pkreport.trial.meanings import supply
 from pkreport.trial.periods import subject_periods
 from pkreport.trial.subgroups import find_subgroups
+
+
+def _title(figure: FigureOptions) -> str:
+    name = figure.title or figure.name or find_kind(figure.kind).name
+    return f"{figure.number or ''} {name}".strip()
 
 
 class Study:
@@ -115,6 +121,7 @@ class Study:
             if subjects:
                 profiles = gather_profiles(data, outputs, overview, subjects)
             records = gather_records(data, outputs, used, profiles)
+        planned = [figure.id for figure in plan.figures]
         report = Report(
             overview=overview,
             outputs=outputs,
@@ -126,6 +133,7 @@ class Study:
             manifest=describe_build(data, outputs, overview.data_cut),
             formats=frozenset(formats),
             left_out=(*left_out, *withheld, *plan.unused),
+            titles={id: _title(plan.figure(id)) for id in planned if id in dict(left_out)},
             blind=plan.blind,
             subjects=plan.subjects,
             subgroups=tuple(gather_subgroup(whole, own, overview, outputs) for own in subgroups),

@@ -52,9 +52,9 @@ def compare_dataset(
     keys = [subject, *(name for name in record_keys(dataset) if name in old and name != subject)]
 
     def counts(name: str) -> bool:
-        # Sequence numbers change between cuts, and ADSL's columns are compared in ADSL.
+        # Sequence numbers and the cut's date always change. ADSL's columns are compared in ADSL.
         own = dataset.holds(name) or name in map(source_name, dataset.source.columns)
-        return own and name not in keys and not name.endswith("SEQ")
+        return own and name not in keys and not name.endswith(("SEQ", "DCUTDT"))
 
     values = [name for name in new if name in old and counts(name)]
     first = [name for name in records.leading if name in values]

@@ -163,6 +163,8 @@ class DocumentSettings(Settings):
     """How tall the logo is printed."""
     draft: bool | str = False
     """Marks each page DRAFT, or with the words given."""
+    closed: bool = False
+    """Marks each page CLOSED SESSION, unless the build is blinded."""
     templates: RelativePath | None = None
     """A folder of your own templates. A file in it replaces ours of the same name."""
     notes: Literal["review", "final", "none"] = "review"
@@ -178,7 +180,7 @@ class DocumentSettings(Settings):
     profiles: Many[str] = ()
     """Prints the profiles of these subjects, and of all in the listings with these ids."""
     changes: bool = False
-    """Prints what is new since the `--previous` build: the subjects and records that changed."""
+    """Prints what is new since the `--previous` build, with deaths and serious events first."""
     pdf_a: bool = False
     """Writes the PDF as PDF/A-2b, for archives."""
     slides: SlideSettings = SlideSettings()

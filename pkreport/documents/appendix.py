@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 from pkreport.documents.front import table_pages
 from pkreport.documents.notes import Wording
@@ -16,7 +18,8 @@ from pkreport.model.report import Report
 READINGS, CHANGES = "#readings", "#changes"
 """What links to these pages name. No output can have such an id."""
 
-_MOST_CHANGES = 200
+_MOST_CHANGES = 20
+_COLUMN = re.compile(r"(?:^|(?<=; ))\w+(?=: )")
 _DOUBTS = "Doubts: another reasonable reading would change a number"
 
 
@@ -41,21 +44,33 @@ def _reading_row(reading: Reading, indent: int) -> Row:
 
 
 def changes(report: Report) -> Pages:
-    """The subjects and records that differ from the earlier build's. Long lists are counted."""
+    """What differs from the earlier build: all that is grave, and other lists if they are short."""
     if not (report.document.changes and report.changes):
         return Pages(())
-    counts = tuple(Row(pair) for pair in report.changes.counts)
-    short = [table for table in report.changes.tables if len(table.rows) <= _MOST_CHANGES]
-    notes = [
-        f"{table.title}: {len(table.rows):,} changes, which the site lists."
-        for table in report.changes.tables
-        if len(table.rows) > _MOST_CHANGES
-    ]
-    blocks = (Table((Column("Change", "left"), Column("Number")), counts), *short)
-    title = f"What is new since {report.changes.previous}"
-    panel = Panel("", title, title, blocks, footnotes=(*notes, *report.changes.notes))
+    found, for_review = report.changes, report.document.notes == "review"
+    labels = {name: text for one in found.versions for name, text in one.labels.items() if text}
+    counts = Table((Column("Change", "left"), Column("Number")), tuple(map(Row, found.counts)))
+    short = [table for table in found.tables if for_review and len(table.rows) <= _MOST_CHANGES]
+    notes = [f"{table.title}: nothing new." for table in found.leading if not table.rows]
+    notes += (f"Not compared. {gap}" for gap in found.gaps)
+    notes += found.notes if for_review else [n for n in found.notes if not n.startswith("Records")]
+    if len(short) < len(found.tables):
+        notes.append("The review site lists every change.")
+    blocks = (*(_in_words(table, labels) for table in found.leading if table.rows), counts, *short)
+    title = f"What is new since {found.previous}"
+    panel = Panel("", title, title, blocks, footnotes=tuple(notes))
     pages = set_panel(panel, title, "", Typesetter.of(report.document))
     return Pages(tuple(pages), id=CHANGES, name=title, place="appendix")
+
+
+def _in_words(table: Table, labels: dict[str, str]) -> Table:
+    """Its last column names values by their columns, which here give way to their labels."""
+
+    def worded(row: Row) -> Row:
+        text = _COLUMN.sub(lambda name: labels.get(name[0], name[0]), row.values[-1])
+        return replace(row, values=(*row.values[:-1], text))
+
+    return replace(table, rows=tuple(map(worded, table.rows)))
 
 
 def programming_notes(report: Report) -> Pages:

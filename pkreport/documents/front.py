@@ -22,6 +22,7 @@ _NUMBER_ROOM = 36.0
 
 MEANINGS = {
     "BLINDED": "BLINDED: arms are pooled, and nothing that could reveal treatment is shown.",
+    "CLOSED SESSION": "CLOSED SESSION: treatments are shown. This is for the committee alone.",
     "SIMULATED DATA": "SIMULATED DATA: these results describe no real subject.",
 }
 
@@ -77,7 +78,8 @@ def left_out(report: Report) -> Pages:
 
 def left_out_table(report: Report) -> Table:
     columns = (Column("Output", "left"), Column("Reason", "left"))
-    return Table(columns, tuple(Row(item) for item in report.left_out))
+    titles = report.titles if report.document.notes != "review" else {}
+    return Table(columns, tuple(Row((titles.get(id, id), why)) for id, why in report.left_out))
 
 
 def table_pages(report: Report, id: str, title: str, table: Table, place: Place) -> Pages:

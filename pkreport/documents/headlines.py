@@ -11,8 +11,8 @@ from pkreport.model.output import Output, Table
 if TYPE_CHECKING:
     import pandas as pd
 
-_EXPOSURES = {"CMAX": "Cmax", "AUCIFO": "AUCinf", "AUCTAU": "AUCtau", "AUCLST": "AUClast"}
-_UNIT = re.compile(r" \(.*\)$")
+_EXPOSURES = {"CMAX": "Cmax", "AUCTAU": "AUCtau", "AUCIFO": "AUCinf", "AUCLST": "AUClast"}
+_UNIT = re.compile(r" \(.*\)(?=$|, )")
 _MOST_GROUPS = 4
 """With more, a sentence gives the first and the last."""
 
@@ -22,13 +22,13 @@ def _by_group(rows: pd.DataFrame, pattern: str) -> str:
     if rows.empty or rows.duplicated(["group", "stat"]).any():
         return ""
     texts = [
-        f"{group} {pattern.format_map(dict(zip(own['stat'], own['text'], strict=True)))}".strip()
+        pattern.format_map(dict(zip(own["stat"], own["text"], strict=True), group=group)).strip()
         for group, own in rows.groupby("group", sort=False, observed=True)
     ]
     return "; ".join(texts)
 
 
-_SHARE = "{n} of {denominator} ({percent}%)"
+_SHARE = "{group} {n} of {denominator} ({percent}%)"
 
 
 def shares(rows: pd.DataFrame) -> str:
@@ -64,17 +64,23 @@ def _leading_term(output: Output) -> str:
 
 
 def _exposure(output: Output) -> str:
-    """Geometric means of the peak and one area, from the first profile that has them."""
+    """Geometric means of the peak and one area, from the first analyte's fullest profile.
+
+    Of several that are as full, the last is taken, which is the nearest to steady state.
+    """
     rows = output.results
     means = rows[(rows["stat"] == "geomean") & rows["value"].notna()]
     found = [code for code in _EXPOSURES if (means["param"] == code).any()]
     texts = []
     for code in found[:2]:
         own = means[means["param"] == code]
-        first = own.iloc[0]
+        own = own[own["panel"] == own["panel"].iloc[0]]
         place = ["panel", "visit", "timepoint", "category"]
+        sizes = own.groupby(place, observed=True)["value"].transform("size")
+        first = own[sizes == sizes.max()].iloc[-1]
         own = own[(own[place] == first[place]).all(axis=1)]
-        values = _by_group(own if len(own) <= _MOST_GROUPS else own.iloc[[0, -1]], "{geomean}")
+        pattern = "{geomean} ({group})" if first["group"] else "{geomean}"
+        values = _by_group(own if len(own) <= _MOST_GROUPS else own.iloc[[0, -1]], pattern)
         where = ", ".join(filter(None, first[place]))
         name = _EXPOSURES[code] + _unit(output, own.iloc[:1])
         texts += [f"{name}{f', {where}' if where else ''}: {values}."] if values else []
@@ -97,16 +103,20 @@ def _unit(output: Output, statistics: pd.DataFrame) -> str:
 
 
 def _next_dose(output: Output) -> str:
-    """The power model's prediction of the first parameter at each dose that is to come."""
+    """The power model's prediction of the first parameter, on the day when it is highest."""
     rows = output.results
     rows = rows[(rows["category"] == "power") & rows["value"].notna()]
     if rows.empty or not {"geomean", "pi_low", "pi_high"} <= set(rows["stat"]):
         return ""
     place = ["param", "panel", "visit"]
-    own = rows[(rows[place] == rows.iloc[0][place]).all(axis=1)]
-    told = _by_group(own, "is {geomean} (prediction interval {pi_low} to {pi_high})")
+    means = rows[rows["stat"] == "geomean"]
+    means = means[(means[place[:2]] == means.iloc[0][place[:2]]).all(axis=1)]
+    top = means.iloc[means["value"].argmax()]
+    own = rows[(rows[place] == top[place]).all(axis=1)]
+    told = _by_group(own, "{group} is {geomean} (prediction interval {pi_low} to {pi_high})")
     limit = "" if output.settings.get("limits", True) else " No limit of exposure is stated."
-    name = output.panels[0].title.partition(": ")[0]
+    days = output.results[place].drop_duplicates()  # Each has a panel, in this order.
+    name = output.panels[(days == top[place]).all(axis=1).argmax()].label
     return f"Predicted {name} at {told}.{limit}" if told else ""
 
 

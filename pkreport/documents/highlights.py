@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -23,6 +24,9 @@ _GRAVE = {
 """By standard output and category of its results."""
 _FEW_DOUBTS = 2
 """So many are given in full."""
+_SENTENCE_END = re.compile(r"(?<=\.) (?=[A-Z])")
+_BLOCK = re.compile(r"^Block \S+: ")
+_OF_A_DATASET = re.compile(r"[A-Z][A-Z0-9_]+: ")
 
 
 class Sentence(NamedTuple):
@@ -51,6 +55,16 @@ def highlights(report: Report) -> list[Topic]:
         Topic("What is new", tuple(_changes(report))),
     )
     return [topic for topic in topics if topic.sentences]
+
+
+def without_remedies(text: str) -> str:
+    """A warning for a reader who has no study file to change.
+
+    >>> without_remedies("Block days: 7 subjects have no time. Give them one in `columns`.")
+    '7 subjects have no time.'
+    """
+    first, *others = _SENTENCE_END.split(_BLOCK.sub("", text))
+    return " ".join([first, *(one for one in others if "`" not in one)])
 
 
 def _about(output: Output, text: str, panel: str = "") -> Sentence:
@@ -87,16 +101,18 @@ def _attention(report: Report) -> Iterator[Sentence]:
     found.sort(key=lambda pair: (TOPICS.index(pair[0].topic), not pair[0].warning))
     sentences = []
     for finding, output in found:
-        if finding.text not in said:
+        for_programmers = not (output or finding.warning) and _OF_A_DATASET.match(finding.text)
+        if finding.text not in said and not (for_programmers and report.document.notes != "review"):
             said.add(finding.text)
-            one = _about(output, finding.text, finding.panel) if output else Sentence(finding.text)
+            text = without_remedies(finding.text)
+            one = _about(output, text, finding.panel) if output else Sentence(text)
             sentences.append((finding.topic, one))
     yield from _grave_counts(report)
     yield from _listed_cases(report)
     yield from (sentence for topic, sentence in sentences if topic != "Data")
     if len(doubts) <= _FEW_DOUBTS:
-        told = (f"In doubt: {doubt.reading} {doubt.evidence}".strip() for doubt in doubts)
-        yield from (Sentence(text, READINGS, "Appendix") for text in told)
+        told = (without_remedies(f"{one.reading} {one.evidence}".strip()) for one in doubts)
+        yield from (Sentence(f"In doubt: {text}", READINGS, "Appendix") for text in told)
     else:
         topics = listed(dict.fromkeys(reading.topic for reading in doubts), 4)
         text = f"{count(len(doubts), 'doubt')} about the data could change a number: {topics}."
@@ -110,8 +126,16 @@ def _attention(report: Report) -> Iterator[Sentence]:
 def _changes(report: Report) -> Iterator[Sentence]:
     if changes := report.changes:
         moved = [f"{name.lower()}: {number}" for name, number in changes.counts if number != "0"]
-        text = f"Since {changes.previous}, {'; '.join(moved) or 'nothing has changed'}."
-        yield Sentence(text, CHANGES, "Appendix") if report.document.changes else Sentence(text)
+        texts = [f"Since {changes.previous}, {'; '.join(moved) or 'nothing has changed'}."]
+        if moved and changes.leading:
+            sizes = {one.title: len({row.subject for row in one.rows}) for one in changes.leading}
+            told = (
+                f"{title.lower()}, {count(size, 'subject') if size else 'none'}"
+                for title, size in sizes.items()
+            )
+            texts.append(f"New or changed: {'; '.join(told)}.")
+        place = (CHANGES, "Appendix") if report.document.changes else ()
+        yield from (Sentence(text, *place) for text in texts)
     elif report.document.changes:
         yield Sentence("This report was not compared with an earlier data cut.")
 

@@ -54,6 +54,7 @@ def marks(report: Report) -> list[str]:
     found = {
         "DRAFT" if draft is True else str(draft): draft,
         "BLINDED": report.blind,
+        "CLOSED SESSION": report.document.closed and not report.blind,
         "SIMULATED DATA": report.overview.simulated,
     }
     return [mark for mark, applies in found.items() if applies]

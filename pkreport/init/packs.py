@@ -16,8 +16,11 @@ from pkreport.config.library import find_standard
 from pkreport.config.packs import pack_file
 from pkreport.config.yaml_file import read_yaml
 from pkreport.errors import InputError, LeftOut
+from pkreport.init.by_visit import choose_by_visit, choose_measurements
 from pkreport.init.draft import Draft, Figure, Where
+from pkreport.init.noncompartmental import add_escalation
 from pkreport.init.offer import Offer
+from pkreport.init.parameters import choose_parameters, proportional_arms
 from pkreport.init.standards import standard_selection
 from pkreport.init.text import Noted, bare
 from pkreport.model.reading import Reading
@@ -45,6 +48,8 @@ def apply_pack(draft: Draft, name: str, offers: Sequence[Offer]) -> None:
             continue
         if len(draft.figures) == start and role not in _PROPOSED_ONLY:
             _offer(entry, offers)
+        elif len(draft.figures) == start and entry.get("kind") == "pk_escalation":
+            _offer_escalation(offers)
         if len(draft.figures) > start:
             _dress(draft.figures[start:], entry)
         elif role in _PROPOSED_ONLY and any(draft.roles[one] for one in draft.roles if one == role):
@@ -52,12 +57,28 @@ def apply_pack(draft: Draft, name: str, offers: Sequence[Offer]) -> None:
             draft.unused[entry["id"]] = f"It needs {entry['requires']}. {why}".strip()
         else:
             draft.figures.append(Figure(entry | {"data": (_usual(entry) | entry)["data"]}))
+    _drop_idle_derivations(draft)
+    names = {figure.keys["data"].upper() for figure in draft.figures} & draft.files.keys()
+    used = set(map(draft.file_name, names))
     draft.readings += (
         Reading("", "files", f"{name} is in no output.", why)
         for name, why in reasons.items()
-        if "." in name
+        if "." in name and name not in used
     )
     draft.keys = {key: pack[key] for key in ("study", "document") if key in pack} | draft.keys
+
+
+def _drop_idle_derivations(draft: Draft) -> None:
+    """A pack without PK needs no NCA, nor its doubts."""
+    derive, needed = draft.keys.get("derive", {}), {one.keys["data"] for one in draft.figures}
+    for name in reversed(list(derive)):
+        if name in needed:
+            needed.add(derive[name]["data"])
+        else:
+            del derive[name]
+            draft.columns.pop(name.upper(), None)
+    if not derive:
+        draft.keys.pop("derive", None)
 
 
 def _entry_for(figure: Figure, role: str, entries: Sequence[Entry]) -> Entry | None:
@@ -113,9 +134,19 @@ def _offer(entry: Entry, offers: Sequence[Offer]) -> None:
             keys = {"population": population, "where": where.setting()}
             if whole["kind"] != "listing":  # A listing shows every record.
                 keys = standard_selection(offer)
+            if whole.get("by_visit"):
+                keys["visit"] = choose_by_visit(choose_measurements(offer)).keys.get("visit")
             if "where" in usual:
                 keys["where"] = _both(keys["where"], usual["where"])
             offer.add(entry["id"], whole["kind"], **named, **keys)
+
+
+def _offer_escalation(offers: Sequence[Offer]) -> None:
+    """A sponsor's own parameters are proposed no prediction, unless a pack asks for one."""
+    for offer in (offer for offer in offers if offer.role == "parameters"):
+        with suppress(InputError, LeftOut):
+            choice = choose_parameters(offer)
+            add_escalation(choice, *proportional_arms(choice))
 
 
 def _dress(figures: Sequence[Figure], entry: Entry) -> None:

@@ -92,7 +92,11 @@ def _events(subjects: Slice, options: Options) -> Slice:
 def _sheet(facet: Facet, marked: Slice | None, options: Options) -> Sheet:
     # A subject who had several treatments stands under the first.
     rows = facet.frame.drop_duplicates("subject")
-    rows = rows.assign(end=rows[["last_dose", "last_seen", "death"]].max(axis=1).fillna(1))
+    days = rows[["last_dose", "last_seen", "death"]]
+    if marked is not None:  # A subject with an event was in the study on that day.
+        onsets = marked.frame["x"].groupby(marked.frame["subject"].astype("str")).max()
+        days = days.assign(event=rows["subject"].astype("str").map(onsets).astype(float))
+    rows = rows.assign(end=days.max(axis=1).fillna(1).clip(lower=1))
     rows = rows.sort_values(
         ["series", "last_dose", "end", "subject"], ascending=[True, False, False, True]
     )

@@ -12,9 +12,11 @@ from pkreport.wording import listed
 
 
 def warn_of_unmatched(scope: Scope, sheets: Sequence[Sheet]) -> None:
-    """A standard output labels rows that not every study has, and blinding takes some away."""
+    """A standard output or a pack labels what not every study has, and blinding hides some."""
     options = scope.options
     if not isinstance(options, LabelOptions) or options.standard or scope.plan.blind:
+        return
+    if options.requires and getattr(options, "optional", False):
         return
     tables = [
         one for sheet in sheets for one in (*sheet.blocks, *sheet.details) if isinstance(one, Table)

@@ -101,6 +101,8 @@ class Report:
     """What this build writes, so that pages link to nothing that is absent."""
     left_out: tuple[tuple[str, str], ...] = ()
     """What was not built, each with the reason."""
+    titles: dict[str, str] = field(default_factory=dict)
+    """What a reader calls the figures among those, by their ids."""
     blind: bool = False
     subjects: bool = True
     """False when no file may hold a subject's identifier or records."""

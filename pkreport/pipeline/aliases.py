@@ -14,6 +14,7 @@ from functools import cache, partial
 from pathlib import Path
 
 from pkreport.config.figure import FigureOptions
+from pkreport.config.packs import REVIEW
 from pkreport.config.plan import Plan
 from pkreport.config.prose import reworded
 from pkreport.config.study_file import Population
@@ -47,11 +48,18 @@ def add_aliased(computed: Computed, source: Path, options: Options, out: Path) -
     key, made = read_key(options.aliases)
     try:
         found = dict(aliased_outputs(open_study(source, pack=options.pack), key))
+        if not found and options.pack != REVIEW:  # Such as `monitoring`, which holds no PK.
+            found = dict(aliased_outputs(open_study(source), key))
     except InputError:
         raise _refusal(
             "the pharmacokinetic data cannot be read, and the reason might reveal an arm. "
             "Someone who is not blinded can find it with `pkreport check`."
         ) from None
+    if not found:
+        raise _refusal(
+            "there is no figure of concentrations or PK parameters to show under aliases. "
+            "Add one, or build without this flag."
+        )
     found = {id: one for id, one in found.items() if id in options.only or not options.only}
     computed.left_out = [(id, why) for id, why in computed.left_out if id not in found]
     for id, output in found.items():

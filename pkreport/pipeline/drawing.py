@@ -111,7 +111,7 @@ class Drawing:
 
     def _page_key(self, *ids: str) -> str:
         front = self._front
-        said = repr((front.overview, front.left_out, front.blind, front.subjects))
+        said = repr((front.overview, front.left_out, front.titles, front.blind, front.subjects))
         return digest([self._keys[id] for id in ids], self._style, said)
 
     def _start_book(self) -> Job[list[Pages]]:

@@ -23,7 +23,7 @@ def start_slides(
         for key, one in zip(made_from, bound, strict=True)
     ]
     topics = documents.highlights(report) if report.document.summary else []
-    said = repr((front.overview, front.left_out, front.readings, front.blind, topics))
+    said = repr((front.overview, front.left_out, front.titles, front.readings, front.blind, topics))
 
     def finish() -> Files:
         key = (made_from, style, said, source_date())

@@ -18,11 +18,11 @@ from pptx.util import Pt
 from pkreport.config.document import leading
 from pkreport.documents import appendix, front
 from pkreport.documents.flow import height_of
-from pkreport.documents.highlights import Sentence, Topic
+from pkreport.documents.highlights import Sentence, Topic, without_remedies
 from pkreport.documents.page import GAP, Grid, Picture, Text
 from pkreport.documents.running import marks
 from pkreport.documents.templating import COLORS, document_title, source_date
-from pkreport.documents.typeset import printable
+from pkreport.documents.typeset import Typesetter, printable
 from pkreport.documents.word import zipped
 from pkreport.model.output import Column, Output, Panel, Row, Table
 from pkreport.model.report import Report
@@ -57,7 +57,8 @@ def _closing(report: Report, frame: Frame) -> list[Slides]:
     """What the data could not give, and the doubts about how they were read."""
     doubts = (one for one in report.readings if one.doubt)
     rows = (
-        Row((one.dataset or "Study", f"{one.reading} {one.evidence}".strip())) for one in doubts
+        Row((one.dataset or "Study", without_remedies(f"{one.reading} {one.evidence}".strip())))
+        for one in doubts
     )
     columns = (Column("Dataset", "left"), Column("Another reading would change a number", "left"))
     tables = {
@@ -104,6 +105,10 @@ class _Deck:
     def add_summary(self, topics: Sequence[Topic]) -> list[tuple[Any, Sentence]]:
         """Returns the paragraphs, to which links are added once their slides exist."""
         written, used, frame = [], float("inf"), None
+        size = self.settings.slides.font_size
+        setters = [slide_setter(self.settings, self.frame, size + more) for more in (2, 1, 0)]
+        room = self.frame.body.height
+        self.setter = next((one for one in setters if _height(topics, one) <= room), setters[0])
         heading, body = (self.setter.styles[name] for name in ("caption", "summary"))
         heading = replace(heading, color=COLORS["link"], after=1)
         for topic in topics:
@@ -201,6 +206,13 @@ class _Deck:
         width, height = box.width - _INSETS[0], box.height - _INSETS[1]
         lines = {size: len(self.setter.wrap(text, width, size, bold=True)) for size in sizes}
         return next((size for size in sizes if lines[size] * leading(size) <= height), sizes[-1])
+
+
+def _height(topics: Sequence[Topic], setter: Typesetter) -> float:
+    """Of the whole summary."""
+    texts = (f"{one.text} Slide 999" for topic in topics for one in topic.sentences)
+    headings = len(topics) * (setter.styles["caption"].leading + 1 + GAP)
+    return headings + sum(setter.text("summary", text).height for text in texts)
 
 
 def _remove_empty(slide: Any) -> None:

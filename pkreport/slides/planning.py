@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
@@ -25,6 +26,8 @@ _CUT_SHORT = "The table goes on. The PDF, RTF and Word files have all of it."
 _LEAST_SIZE = 10.0
 _MOST_ROWS = 40 * MOST_SLIDES
 _NOTE_LINES = 2
+_COUNTING = re.compile(r"\d (record|subject|value|result|event)s?\b")
+"""A footnote that counts what was left out or filled in, without which a slide would mislead."""
 
 
 @dataclass(frozen=True)
@@ -116,7 +119,7 @@ def _cost(flow: Flow) -> tuple[int, int]:
 def _fill(
     panel: Panel, notes: tuple[str, ...], wording: Wording, setter: Typesetter, above: float
 ) -> tuple[Flow, tuple[Text, ...]]:
-    """The still blocks, above the first footnote and those about the axes."""
+    """The still blocks, above the first footnote, those that count, and those about the axes."""
     blocks = [
         replace(block, rows=block.rows[:_MOST_ROWS])
         if isinstance(block, Table)
@@ -124,7 +127,8 @@ def _fill(
         for block in panel.blocks
         if isinstance(block, Table) or not block.animation
     ]
-    first = tuple(note for note in notes[:1] if len(setter.text("note", note).lines) <= _NOTE_LINES)
+    chosen = (*notes[:1], " ".join(filter(_COUNTING.search, notes[1:])))
+    first = tuple(n for n in chosen if n and len(setter.text("note", n).lines) <= _NOTE_LINES)
     line = setter.styles["note"].leading
     return flow_above_notes(
         replace(panel, blocks=tuple(blocks), footnotes=first),

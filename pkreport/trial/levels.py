@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import count
 
 import pandas as pd
 
@@ -18,6 +19,7 @@ from pkreport.trial import looks, standard
 from pkreport.trial.dataset import Dataset
 from pkreport.trial.design import study_design
 from pkreport.trial.order import place_ordered
+from pkreport.trial.schemes import stated_dose, stated_unit
 
 MISSING = "(missing)"
 _NO_LEVEL = re.compile(
@@ -59,9 +61,32 @@ def levels_of(
     order = _arrange({value: ranks.get(value) for value in numbers}, styles)
     everyone = list(dict.fromkeys([*_arrange(known, styles), *order]))
     levels = _dress(everyone, styles, arms)
+    if roster and (arms or columns[0] == "DOSEGR") and not dataset.study.plan.blind:
+        levels |= _as_their_arms({value: levels[value] for value in order}, styles, roster)
     _refuse_shared_labels(dataset, columns[0], {value: levels[value].label for value in order})
     unknown = Level("No arm" if arms else "Missing", "No arm" if arms else "Missing", looks.UNKNOWN)
     return {value: levels[value] for value in order} | {missing: unknown}
+
+
+def _as_their_arms(
+    levels: dict[str, Level], styles: Mapping[str, ValueStyle], roster: Dataset
+) -> dict[str, Level]:
+    """Groups that are named only by dose, such as `10 mg`, look like the arms with those doses."""
+    columns = _treatment_columns(roster, ())
+    doses = [name for name in levels if stated_dose(name) > 0 and name[0].isdigit()]
+    if not columns or not doses or any(name in _numbers(roster, columns) for name in doses):
+        return levels
+    arms = levels_of(roster, columns)
+    named = {(stated_dose(arm), stated_unit(arm)): one.look for arm, one in reversed(arms.items())}
+    spare = (looks.tinted(looks.arm(place), place + 1) for place in count(len(arms) - 1))
+    found = {name: named.get((stated_dose(name), stated_unit(name))) for name in doses}
+    if not any(found.values()):
+        return levels
+    return levels | {
+        name: replace(levels[name], look=look or next(spare))
+        for name, look in found.items()
+        if not (name in styles and (styles[name].color or styles[name].marker))
+    }
 
 
 def _treatment_columns(roster: Dataset, columns: Sequence[str]) -> list[str]:

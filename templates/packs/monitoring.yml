@@ -8,6 +8,7 @@ document:
   notes: final
   appendix: none
   changes: true
+  closed: true
 
 figures:
   - {standard: screening, section: Enrolment and disposition, requires: ADSL or DM}

@@ -23,9 +23,9 @@ figures:
   - {number: 14.2.1.1, id: pk-table, kind: pk_table, data: adpc, section: 14.2 Pharmacokinetic data, requires: ADPC}
   - {number: 14.2.1.2, id: pk-profiles, kind: pk_profile, data: adpc, name: Mean profiles, section: 14.2 Pharmacokinetic data, requires: ADPC}
   - {number: 14.2.1.3, id: pk-individuals, kind: pk_profile, data: adpc, name: Individual profiles, summary: individual, section: 14.2 Pharmacokinetic data, requires: ADPC}
-  - {number: 14.2.1.4, id: pk-intervals, kind: pk_profile, data: adpc, section: 14.2 Pharmacokinetic data, skip: true}
+  - {number: 14.2.1.4, id: pk-intervals, kind: pk_profile, title: Mean (± SD) concentrations by dosing interval, data: adpc, section: 14.2 Pharmacokinetic data, skip: true}
   - {number: 14.2.1.5, id: pk-samples, kind: sparse_pk, data: adpc, section: 14.2 Pharmacokinetic data, skip: true}
-  - {number: 14.2.1.6, id: pk-troughs, kind: pk_profile, data: adpc, section: 14.2 Pharmacokinetic data, skip: true}
+  - {number: 14.2.1.6, id: pk-troughs, kind: pk_profile, title: Mean (± SD) trough concentrations, data: adpc, section: 14.2 Pharmacokinetic data, skip: true}
   - {number: 14.2.2.1, id: pk-parameters, kind: pk_parameters, data: adpp, section: 14.2 Pharmacokinetic data, requires: ADPP}
   - {number: 14.2.2.2, id: pk-proportionality, kind: pk_parameters, data: adpp, section: 14.2 Pharmacokinetic data, skip: true}
   - {number: 14.2.2.3, id: pk-comparison, kind: pk_comparison, data: adpp, section: 14.2 Pharmacokinetic data, skip: true}
@@ -34,12 +34,12 @@ figures:
   - {number: 14.2.4.1, id: ada-incidence, kind: ada_incidence, data: adab, section: 14.2 Pharmacokinetic data, skip: true}
   - {number: 14.2.4.2, id: ada-titers, kind: ada_titer, data: adab, section: 14.2 Pharmacokinetic data, skip: true}
 
-  - {number: 14.3.1.1, standard: events-overview, section: 14.3.1 Displays of adverse events, requires: ADSL and ADAE}
-  - {number: 14.3.1.2, standard: events, section: 14.3.1 Displays of adverse events, requires: ADSL and ADAE}
+  - {number: 14.3.1.1, standard: events-overview, differences: false, total: true, section: 14.3.1 Displays of adverse events, requires: ADSL and ADAE}
+  - {number: 14.3.1.2, standard: events, differences: false, total: true, section: 14.3.1 Displays of adverse events, requires: ADSL and ADAE}
   - {number: 14.3.1.3, standard: events-by-grade, section: 14.3.1 Displays of adverse events, requires: ADAE with AESEV or AETOXGR}
-  - {number: 14.3.1.4, standard: related-events, section: 14.3.1 Displays of adverse events, requires: ADAE with AEREL}
-  - {number: 14.3.1.5, standard: serious-events, section: 14.3.1 Displays of adverse events, requires: ADAE with AESER}
-  - {number: 14.3.1.6, standard: events-ending-treatment, section: 14.3.1 Displays of adverse events, requires: ADAE with AEACN}
+  - {number: 14.3.1.4, standard: related-events, differences: false, total: true, section: 14.3.1 Displays of adverse events, requires: ADAE with AEREL}
+  - {number: 14.3.1.5, standard: serious-events, differences: false, total: true, section: 14.3.1 Displays of adverse events, requires: ADAE with AESER}
+  - {number: 14.3.1.6, standard: events-ending-treatment, differences: false, total: true, section: 14.3.1 Displays of adverse events, requires: ADAE with AEACN}
 
   - {number: 14.3.2.1, standard: death-listing, section: 14.3.2 Deaths and serious adverse events, if_none: No subject died., requires: ADSL with DTHFL or DTHDT}
   - {number: 14.3.2.2, standard: serious-listing, section: 14.3.2 Deaths and serious adverse events, if_none: No serious adverse event was reported., requires: ADAE with AESER}
@@ -57,7 +57,8 @@ figures:
     if_none: No laboratory value was outside its normal range.
     where: not missing(trial.range) and trial.range ne "Normal"
     optional: true
-    columns: [trial.subject, TRTA, PARAM, AVISIT, ADY, AVAL, ANRLO, ANRHI, trial.range]
+    columns: [trial.subject, TRTA, PARAM, AVISIT, ADY, AVAL, ANRLO, ANRHI]
+    labels: {TRTA: Treatment, PARAM: Test, AVISIT: Visit, ADY: Day, AVAL: Value, ANRLO: Lower limit, ANRHI: Upper limit}
     sort: [trial.subject, PARAM, ADY]
 
   - {number: 14.3.5.1, id: vitals-by-visit, standard: by-visit, data: advs, title: Vital signs and changes from baseline by visit, name: Vital signs by visit, section: 14.3.5 Vital signs and ECG, requires: ADVS}
@@ -83,7 +84,7 @@ figures:
     section: 16.2 Subject data listings
     requires: ADSL
     optional: true
-    columns: [trial.subject, TRTSEQP or TRT01A, RANDFL, ITTFL, FASFL, SAFFL, PPROTFL, PKFL]
+    columns: [trial.subject, TRT01A, TRT02A, RANDFL, ITTFL, FASFL, SAFFL, PPROTFL, PKFL]
   - number: 16.2.4
     id: demographic-listing
     kind: listing
@@ -92,7 +93,7 @@ figures:
     section: 16.2 Subject data listings
     requires: ADSL
     optional: true
-    columns: [trial.subject, TRTSEQP or TRT01A, AGE, SEX, RACE, ETHNIC, WEIGHTBL, HEIGHTBL, BMIBL]
+    columns: [trial.subject, TRT01A, TRT02A, AGE, SEX, RACE, ETHNIC, WEIGHTBL, HEIGHTBL, BMIBL]
   - number: 16.2.5.1
     id: dose-listing
     kind: listing
@@ -101,7 +102,8 @@ figures:
     section: 16.2 Subject data listings
     requires: ADEX
     optional: true
-    columns: [trial.subject, TRTA, EXTRT, EXDOSE, EXDOSU, ASTDTM or ASTDT, ASTDY]
+    columns: [trial.subject, TRTA, EXTRT, EXDOSE, EXDOSU, ASTDT, ASTDTM, ASTDY]
+    labels: {TRTA: Treatment, EXTRT: Drug, EXDOSE: Dose, EXDOSU: Unit, ASTDT: Date, ASTDTM: Date and time, ASTDY: Study day}
   - {number: 16.2.5.2, id: pk-table-by-subject, kind: pk_table, data: adpc, individual: true, name: Individual concentrations, section: 16.2 Subject data listings, requires: ADPC}
   - {number: 16.2.6.1, id: pk-parameters-by-subject, kind: pk_parameters, data: adpp, individual: true, dose: null, reference: null, name: Individual PK parameters, section: 16.2 Subject data listings, requires: ADPP}
   - {number: 16.2.6.2, id: nca-review, kind: nca_review, data: adpp, section: 16.2 Subject data listings, skip: true}
@@ -115,7 +117,7 @@ figures:
     if_none: No adverse event was reported.
     optional: true
     columns: [trial.subject, TRTA, trial.term, ASTDT, trial.day, AENDT, trial.grade, AESER, AEREL, AEOUT]
-    labels: {AESER: Serious, AEREL: Causality, AEOUT: Outcome}
+    labels: {TRTA: Treatment, ASTDT: Onset, AENDT: End, AESER: Serious, AEREL: Causality, AEOUT: Outcome}
     sort: [trial.subject, trial.day]
   - number: 16.2.8
     id: laboratory-listing
@@ -126,4 +128,5 @@ figures:
     requires: ADLB
     optional: true
     columns: [trial.subject, TRTA, PARAM, AVISIT, ADY, AVAL, ANRLO, ANRHI]
+    labels: {TRTA: Treatment, PARAM: Test, AVISIT: Visit, ADY: Day, AVAL: Value, ANRLO: Lower limit, ANRHI: Upper limit}
     sort: [trial.subject, PARAM, ADY]

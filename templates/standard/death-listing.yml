@@ -11,3 +11,5 @@ figures:
     where: trial.died
     optional: true
     columns: [trial.subject, TRT01A, AGE, SEX, TRTSDT, TRTEDT, DTHDT, DTHADY, DTHCAUS]
+    labels: {TRT01A: Treatment, AGE: Age, SEX: Sex, TRTSDT: First dose, TRTEDT: Last dose,
+             DTHDT: Death, DTHADY: Study day, DTHCAUS: Cause}

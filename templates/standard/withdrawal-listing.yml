@@ -10,3 +10,5 @@ figures:
     where: trial.discontinued
     optional: true
     columns: [trial.subject, TRT01A, AGE, SEX, TRTSDT, TRTEDT, DCTREAS, EOSDT, DCSREAS, DCDECOD]
+    labels: {TRT01A: Treatment, AGE: Age, SEX: Sex, TRTSDT: First dose, TRTEDT: Last dose,
+             DCTREAS: Reason for stopping treatment, EOSDT: Left the study, DCSREAS: Reason for leaving}

@@ -123,6 +123,8 @@ def test_a_pdf_in_parts_is_whole_and_numbered_throughout(book):
     assert all(page.holds(f"Page {at} of {len(pdf)}") for at, page in enumerate(pdf, 1))
     terms = re.findall(r"Term (\d+)", " ".join(page.text for page in pdf))
     assert terms == [str(at) for at in range(84)]
+    last = next(page for page in pdf if page.holds("Term 83 "))
+    assert len(re.findall(r"Table 3|Figure|Profile of|How the data", last.text)) == 1
     first = next(at for at, page in enumerate(pdf, 1) if page.holds("Term 0 "))
     assert re.search(rf"Appendix.*Table 3 Long[ .]+{first} ", pdf[2].text)
     xmp = PdfReader(folder / "report.pdf").xmp_metadata

@@ -13,6 +13,8 @@ from pkreport.documents.notes import Wording
 from pkreport.errors import InputError, LeftOut
 from pkreport.plan import load_plan, open_study
 from pkreport.study import Study
+from pkreport.trial.dataset import StudyData
+from pkreport.trial.levels import levels_of
 from tests.packs import first_in_human
 
 ADSL = {"USUBJID": list("ABCD"), "TRT01A": ["Drug", "Placebo"] * 2, "SAFFL": "Y", "DTHFL": ""}
@@ -50,8 +52,8 @@ def test_a_sheet_with_sdtm_gives_the_slides_of_an_escalation_meeting(escalation)
     assert {"FIH-101-4002", "Rash", "Grade 3"} <= set(limiting)
     assert "No serious adverse event was reported." in str(rows(slide(slides, "Serious")))
     reasons = dict(left_out[1:])
-    assert set(reasons) == {"lab-overview", "liver", "qtcf"}
-    assert reasons["qtcf"].startswith("It needs ADEG or EG with QTcF.")
+    assert len(reasons) == 3
+    assert reasons["QTcF after baseline"].startswith("It needs ADEG or EG with QTcF.")
 
 
 def test_the_slides_give_the_numbers_of_the_results(escalation):
@@ -60,7 +62,8 @@ def test_the_slides_give_the_numbers_of_the_results(escalation):
     head, _, *body = rows(slide(slides, "PK parameters"))
     assert [row[head.index("GeoMean")] for row in body[:4]] == list(peaks["text"])
     summary = next(one for one in slide(slides, "Summary").shapes if one.name == "Summary").text
-    assert "; ".join(peaks["group"] + " " + peaks["text"]) in summary
+    assert "; ".join(peaks["text"] + " (" + peaks["group"] + ")") in summary
+    assert "Geometric mean Cmax (ng/mL)" in summary
     predicted = results.query(
         "figure == 'pk-escalation' and param == 'CMAX' and category == 'power'"
     )
@@ -104,3 +107,14 @@ def test_init_writes_a_pack_that_keeps_its_place_for_data_to_come(tmp_path):
     assert table.rows[0].values == ("No subject died.",)
     with pytest.raises(InputError, match="`extends: report`"):
         open_study(tmp_path / "s.yml", pack="report")
+
+
+def test_a_dose_has_one_colour_whether_or_not_the_drug_is_named(write_study):
+    adsl = {"USUBJID": list("ABC"), "TRT01A": ["Placebo", "Drug 10 mg", "Drug 30 mg"]}
+    adpc = {"USUBJID": list("BC"), "TRTA": ["10 mg", "30 mg"], "AVAL": 1}
+    data = StudyData(
+        Study(load_plan(write_study({"extends": "review"}, adsl=adsl, adpc=adpc))).store
+    )
+    arms = levels_of(data.dataset("ADSL"), ["TRT01A"])
+    doses = levels_of(data.dataset("ADPC"), ["TRTA"])
+    assert [doses[dose].look for dose in adpc["TRTA"]] == [arms[a].look for a in adsl["TRT01A"][1:]]

@@ -16,6 +16,7 @@ from pkreport.layout.fields import each_stat
 from pkreport.stats.intervals import compute_t_interval
 from pkreport.stats.summary import summarize
 from pkreport.trial import meanings, units
+from pkreport.trial.characteristics import NAMES
 from pkreport.trial.results import read_results, result_column
 from pkreport.wording import count
 
@@ -30,6 +31,7 @@ def prepare_summary(source: Source, selected: np.ndarray) -> Counter:
     named = [s for s in stats_in(block.cells or options.cells) if s in LABELS or percentile_of(s)]
     stats = list(dict.fromkeys([*shown, *named]))
     beyond = _beyond_limits(source, column)
+    hides_n = "n" not in (named or shown) and not (options.by_visit or options.visit)
 
     def tally(batch: Batch) -> Tally:
         roster, one = batch.roster, batch.distinct()
@@ -48,6 +50,8 @@ def prepare_summary(source: Source, selected: np.ndarray) -> Counter:
             name: np.bincount(one.group, mask[one.rows], groups) for name, mask in beyond.items()
         }
         notes = []
+        if hides_n and (lacking := _subjects_without(batch)):
+            notes.append(f"{heading}: no value for {count(lacking, 'subject')}.")
         if (values["n"] > values["n_subjects"]).any():
             notes.append("Every record counts, so n counts records and not subjects.")
             _warn_of_repeats(source)
@@ -71,6 +75,12 @@ def prepare_summary(source: Source, selected: np.ndarray) -> Counter:
     return Counter(tally, form, value, column, heading, needs_value=True, notes=notes)
 
 
+def _subjects_without(batch: Batch) -> int:
+    """Those under the heading's N on whom the statistics do not rest."""
+    roster = batch.roster
+    return len(np.unique(roster.rows[batch.among & ~roster.having(batch.member)]))
+
+
 _ENDS = (("low", "Lower"), ("high", "Upper"))
 
 
@@ -78,6 +88,7 @@ def _read_values(source: Source, column: str, selected: np.ndarray) -> tuple[np.
     """In one unit, which joins the heading. A result's units are parted before it comes here."""
     value, label = source.numbers(column, "summary"), source.block.label
     heading = source.label(column) if label is None else label
+    heading = NAMES.get(column, heading) if label is None and heading == column else heading
     frame = source.records.frame
     if source.has_result_unit(column) and "scale" in frame:
         scales = np.ones(len(value))

@@ -7,6 +7,7 @@ import re
 import numpy as np
 
 from pkreport.columns import each
+from pkreport.errors import LeftOut
 from pkreport.model.reading import Reading
 from pkreport.trial import dates
 from pkreport.trial.dataset import ColumnError, Dataset
@@ -17,6 +18,8 @@ from pkreport.trial.results import read_numbers
 from pkreport.trial.stay import LAST_SEEN
 
 DURATIONS = ("TRTDURD", "TRTDUR")
+_FAILED = ("ARM", "TRT01P", "ARMNRS", "DCDECOD", "DCSREAS")
+"""The columns in which a screen failure may be named."""
 _SCREEN_FAILURE = re.compile(r"scr(ee)?n(ing)?.?fail", re.IGNORECASE)
 _ONGOING = re.compile(r"ongoing|on (study|treatment)", re.IGNORECASE)
 _NOT_STOPPED = re.compile(rf"|(study |treatment )?complet.*|{_ONGOING.pattern}", re.IGNORECASE)
@@ -37,9 +40,11 @@ def _duration(dataset: Dataset) -> Found:
 
 def _with_ongoing(dataset: Dataset, days: np.ndarray, rule: str) -> Found:
     """Those still on treatment have had it longest, so leaving them out understates exposure."""
-    if not (np.isnan(days).any() and dataset.has("EOTSTT") and dataset.has("DCUTDT")):
+    if not (np.isnan(days).any() and dataset.has("DCUTDT")):
         return days, rule
-    ongoing = each(dataset.categories("EOTSTT"), lambda text: bool(_ONGOING.fullmatch(text)))
+    if (status := dataset.first(("EOTSTT", "EOSSTT"))) is None:
+        return days, rule
+    ongoing = each(dataset.categories(status), lambda text: bool(_ONGOING.fullmatch(text)))
     to_cut = _days_until(("DCUTDT",), dataset)
     if not (open_ended := ongoing & np.isnan(days) & (to_cut > 0)).any():
         return days, rule
@@ -47,7 +52,7 @@ def _with_ongoing(dataset: Dataset, days: np.ndarray, rule: str) -> Found:
         "",
         "exposure",
         "Subjects who are still on treatment count as treated until the data cut, DCUTDT.",
-        "EOTSTT says that they are ongoing, and they have no duration of treatment.",
+        f"{status} says that they are ongoing, and they have no duration of treatment.",
         "Give them a TRTDURD in `columns`.",
         doubt=True,
     )
@@ -86,7 +91,7 @@ def _died(dataset: Dataset) -> Found:
 
 def _screen_failure(dataset: Dataset) -> Found:
     failed, rules = np.zeros(dataset.rows, dtype=bool), []
-    for name in filter(dataset.has, ("ARM", "TRT01P", "ARMNRS", "DCDECOD", "DCSREAS")):
+    for name in filter(dataset.has, _FAILED):
         said = each(dataset.categories(name), lambda text: bool(_SCREEN_FAILURE.search(text)))
         rules += [f"{name} says so"] if (said & ~failed).any() else []
         failed |= said
@@ -97,6 +102,19 @@ def _screen_failure(dataset: Dataset) -> Found:
         failed |= np.asarray(dataset.categories("SCRFDT") != "")
         rules.append("SCRFDT has a date")
     return failed, ", or ".join(rules)
+
+
+def _known_screen_failure(dataset: Dataset) -> Found:
+    """Often only the arm marks them, and a blinded build that found none would say 0."""
+    failed, rule = _screen_failure(dataset)
+    unseen = dataset.study.plan.blind and not rule
+    if unseen and np.isnan(dates.first_dose(dataset).date).any() and _hides_failures(dataset):
+        raise LeftOut("Only the arm could tell who failed screening, and blinding hides it.")
+    return failed, rule
+
+
+def _hides_failures(dataset: Dataset) -> bool:
+    return any(name in dataset.source.columns and not dataset.has(name) for name in _FAILED)
 
 
 def _discontinued(dataset: Dataset) -> Found:
@@ -110,7 +128,7 @@ MEANINGS = {
     "subject": Meaning("Subject", lambda dataset: (dataset.subjects(), "")),
     "duration": Meaning("Duration of treatment (days)", _duration),
     "follow_up": Meaning("Follow-up (days)", _follow_up),
-    "screen_failure": Meaning("Screen failure", _screen_failure),
+    "screen_failure": Meaning("Screen failure", _known_screen_failure),
     "discontinued": Meaning("Stopped early", _discontinued),
     "died": Meaning("Died", _died),
 }

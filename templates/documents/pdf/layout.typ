@@ -28,6 +28,8 @@
     } else { pagebreak() }
     if starts.len() > 1 and not sheet.continued { anchor(level + 1, sheet.label, outlined: false) }
     pieces(sheet, tagged: found.pages.len() <= 20)
+    // Its body is laid on it later. Typst would drop a last page that holds nothing.
+    if sheet.pieces.len() == 0 { block(height: 1pt) }
   }
 }
 
