@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
+from functools import lru_cache
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -36,14 +38,29 @@ def as_plain(frame: pd.DataFrame) -> pd.DataFrame:
     return frame.astype(dict.fromkeys(frame.select_dtypes("category"), "str"))
 
 
+def picked(frame: pd.DataFrame, names: Iterable[str], /, **added: Any) -> pd.DataFrame:
+    """As `frame[names].assign(**added)`, several times as fast. Series are taken in their order."""
+    columns = {name: frame[name] for name in names} | added
+    arrays = {name: getattr(values, "array", values) for name, values in columns.items()}
+    return pd.DataFrame(arrays, frame.index)
+
+
 def constant(text: str, length: int) -> pd.Categorical:
-    return pd.Categorical.from_codes(np.zeros(length, dtype=np.int8), [text], validate=False)
+    return pd.Categorical.from_codes(np.zeros(length, np.int8), dtype=_sole(text), validate=False)
+
+
+@lru_cache(maxsize=256)
+def _sole(text: str) -> pd.CategoricalDtype:
+    return pd.CategoricalDtype(pd.Index([text], dtype="str"))
 
 
 def recode(values: pd.Series | pd.Categorical, rename: Callable[[str], str]) -> pd.Categorical:
     """Each category renamed. Those that come to share a name merge."""
     values = pd.Categorical(values)
-    places, names = pd.factorize(pd.Series(map(rename, values.categories), dtype="str"))
+    old = values.categories.tolist()
+    if (new := list(map(rename, old))) == old and values.categories.dtype == "str":
+        return values
+    places, names = pd.factorize(pd.Series(new, dtype="str"))
     return pd.Categorical.from_codes(places[values.codes], names, validate=False)
 
 
@@ -54,13 +71,41 @@ def reorder(values: pd.Series | pd.Categorical, order: Iterable[str]) -> pd.Cate
 def present(values: pd.Series | pd.Categorical) -> list[str]:
     """The categories that occur, in their order."""
     values = pd.Categorical(values)
-    return list(values.categories[np.bincount(values.codes, minlength=len(values.categories)) > 0])
+    occurs = np.bincount(values.codes, minlength=len(values.categories)) > 0
+    return values.categories.array[occurs].tolist()
 
 
 def each(values: pd.Series | pd.Categorical, compute: Callable[[str], object]) -> np.ndarray:
     """`compute` of every row, worked out once for each category."""
     values = pd.Categorical(values)
-    return np.array([compute(name) for name in values.categories] or [False])[values.codes]
+    return np.array([compute(name) for name in values.categories.tolist()] or [False])[values.codes]
+
+
+def group_numbers(keys: Iterable[pd.Series]) -> np.ndarray:
+    """One number from 0 for each combination of the keys, in the order in which they first occur.
+
+    It is `groupby(keys, sort=False, dropna=False).ngroup()`, which is slow on categories.
+
+    >>> group_numbers([pd.Series(list("abab"), dtype="category"), pd.Series([1, 1, 1, None])])
+    array([0, 1, 0, 2])
+    """
+    numbers: Any = 0
+    size = 1
+    for key in keys:
+        codes = key.array.codes if key.dtype == "category" else pd.factorize(key)[0]
+        width = int(codes.max(initial=0)) + 2
+        if size * width > 2**62:
+            numbers, size = pd.factorize(numbers)[0], len(codes)
+        numbers, size = numbers * width + codes.astype(np.int64) + 1, size * width
+    return pd.factorize(numbers)[0]
+
+
+def varies_within(values: pd.Series, keys: Iterable[pd.Series]) -> pd.Series:
+    """For each row, whether the rows that share its keys hold several values that are not NaN."""
+    groups = group_numbers(keys)
+    pairs = pd.Series(group_numbers([pd.Series(groups), values]))
+    firsts = ~pairs.duplicated().to_numpy() & values.notna().to_numpy()
+    return pd.Series(np.bincount(groups, firsts)[groups] > 1, values.index)
 
 
 def combine(parts: Sequence[pd.Categorical]) -> tuple[pd.Categorical, list[tuple[str, ...]]]:

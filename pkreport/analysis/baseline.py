@@ -12,7 +12,7 @@ from pkreport.analysis.designed import periods_of
 from pkreport.analysis.repeats import REPEAT
 from pkreport.analysis.schedule import name_visits, ordered_timepoints, timepoint_column, visit_kind
 from pkreport.analysis.slice import Slice
-from pkreport.columns import each, is_number, present
+from pkreport.columns import each, group_numbers, is_number, present
 from pkreport.model.note import Note
 from pkreport.parse.visits import parse_visit
 from pkreport.parse.windows import parse_timepoint
@@ -150,7 +150,8 @@ def _find_baselines(
     narrower = ["series", "panel", "period"]
     keys = frame[[*_PROFILE, *narrower[:-1]]].assign(period=periods_of(records).fillna(0))
     for depth in range(len(narrower) + 1):
-        profile = keys.groupby([*_PROFILE, *narrower[:depth]]).ngroup()
+        numbers = group_numbers(keys[name] for name in (*_PROFILE, *narrower[:depth]))
+        profile = pd.Series(numbers, frame.index)
         chosen = profile[candidates].drop_duplicates(keep="first" if flag else "last")
         places = np.full(len(frame), -1)
         places[chosen] = chosen.index
@@ -198,7 +199,7 @@ def _copies(records: Slice, day: pd.Series) -> pd.Series:
     label = each(frame["visit"], lambda name: visit_kind(records, name) == "label")
 
     def beside(others: pd.Series, keys: list[pd.Series]) -> pd.Series:
-        return others.groupby(keys, dropna=False).transform("any")
+        return others.groupby(group_numbers(keys)).transform("any")
 
     profile = [frame[name] for name in _PROFILE]
     copies = label & beside(later & ~label, [*profile, day, frame["y"]])

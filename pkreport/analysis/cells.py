@@ -11,6 +11,7 @@ import pandas as pd
 
 from pkreport.analysis.facets import Facet
 from pkreport.analysis.formats import Formats
+from pkreport.columns import group_numbers, picked
 from pkreport.config.statistics import percentile_of
 from pkreport.model.output import RESULT_KEYS, Cell, Column, Row, Table
 from pkreport.model.plot import StatRow
@@ -61,9 +62,11 @@ class Cells:
         return [*stats[:first], "n_geomean", *stats[first:]] if fewer.any() else list(stats)
 
     def results(self) -> pd.DataFrame:
-        keys = self.table[[name for name in RESULT_KEYS if name in self.table]]
-        return keys.loc[keys.index.repeat(len(self.stats))].assign(
-            stat=list(self.stats) * len(keys),
+        repeated = self.table.take(np.arange(len(self.table)).repeat(len(self.stats)))
+        return picked(
+            repeated,
+            [name for name in RESULT_KEYS if name in self.table],
+            stat=list(self.stats) * len(self.table),
             value=self.table[list(self.stats)].to_numpy(dtype=float).ravel(),
             text=[text for cell in zip(*self.text.values(), strict=True) for text in cell],
         )
@@ -78,17 +81,20 @@ class Cells:
             [f"{self.formats.label(stat)}: {text}" for text in self.printed(stat)] for stat in shown
         )
         carried = [name for name in ("x", "series", "about", "frame") if name in self.table]
-        marks = self.table[carried].assign(
+        marks = picked(
+            self.table,
+            carried,
             **{name: self.table[stat] for name, stat in columns.items()},
             text=["\n".join(cell) for cell in zip(*lines, strict=True)] or "",
             cell=self.table.index,
         )
-        return marks.dropna(subset=list(columns))
+        lacking = np.any([pd.isna(self.table[stat].array) for stat in columns.values()], axis=0)
+        return marks[~lacking] if lacking.any() else marks
 
     def stat_row(self, stat: str, name: str | None = None, series: str | None = None) -> StatRow:
         """One statistic under the axis, of all cells or of one series' alone."""
         carried = [name for name in ("x", "frame") if name in self.table]
-        data = self.table[carried].assign(label=self.printed(stat), cell=self.table.index)
+        data = picked(self.table, carried, label=self.printed(stat), cell=self.table.index)
         if series is not None:
             data = data[self.table["series"] == series]
         return StatRow(self.formats.label(stat) if name is None else name, data, series)
@@ -162,10 +168,11 @@ def every_cell(**values: Iterable[object]) -> pd.DataFrame:
 
 
 def _find_cells(frame: pd.DataFrame, grid: pd.DataFrame, keys: list[str]) -> np.ndarray:
-    combination = frame.groupby(keys, sort=False).ngroup().to_numpy()
+    combination = group_numbers(frame[key] for key in keys)
     _, first = np.unique(combination, return_index=True)
-    places = {key: place for place, key in enumerate(grid[keys].itertuples(index=False, name=None))}
-    found = frame[keys].iloc[first].itertuples(index=False, name=None)
+    cells = zip(*(grid[key].tolist() for key in keys), strict=True)
+    places = {key: place for place, key in enumerate(cells)}
+    found = zip(*(frame[key].array[first].tolist() for key in keys), strict=True)
     return np.array([places[key] for key in found], dtype=np.intp)[combination]
 
 

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from pkreport.analysis.slice import Slice
-from pkreport.columns import combine, constant, present, recode
+from pkreport.columns import combine, constant, group_numbers, present, recode, varies_within
 from pkreport.config.figure import LaterOptions
 from pkreport.model.reading import Reading
 from pkreport.parse.visits import split_period
@@ -138,19 +138,20 @@ def _split_baselines(records: Slice) -> Slice:
     rows = rows[rows["kind"] != ""]
 
     def several(rows: pd.DataFrame, *keys: str) -> pd.Series:
-        return rows.groupby([*line, *keys])["kind"].transform("nunique") > 1
+        return varies_within(rows["kind"], [rows[key] for key in (*line, *keys)])
 
     mixed = several(rows, "subject", "period", "visit")  # A record is there once for each.
     if changes:
         later = rows[~baselines.is_baseline(dataset)[rows.index]]
         lines = [later[key] for key in line]
         apart = several(later, "subject", "period")
-        apart |= several(later, "period") & ~several(later, "visit").groupby(lines).transform("any")
+        at_a_visit = several(later, "visit").groupby(group_numbers(lines)).transform("any")
+        apart |= several(later, "period") & ~at_a_visit
         design = study_design(dataset.study)
         if design.scheme_of(present(later["subject"])) in ("extension", "parallel"):
             # A subject who returns starts afresh, as in a first period.
             period = later["period"].mask(later["subject"].isin(design.returners))
-            apart |= several(later) & (period.groupby(lines).transform("nunique") > 1)
+            apart |= several(later) & varies_within(period, lines)
         mixed |= apart.reindex(rows.index, fill_value=False)
     chosen = frame["param"].isin(rows["param"][mixed]).to_numpy()
     return _split(records, pd.Categorical(np.where(chosen, kinds, "")), across_params=False)

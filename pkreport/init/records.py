@@ -9,7 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from pkreport.columns import combine, present
+from pkreport.columns import combine, present, varies_within
 from pkreport.errors import LeftOut
 from pkreport.expr import literal
 from pkreport.init.draft import Where, filled, flagged, one_of
@@ -162,8 +162,7 @@ def choose_baseline_type(choice: Choice, cell: Sequence[str]) -> None:
 
     def shared(*columns: str | None) -> int:
         keys = choice.cells(cell, *columns)
-        groups = keys.groupby(list(keys), dropna=False).ngroup()
-        return int((types.groupby(groups).transform("nunique") > 1).sum())
+        return int(varies_within(types, [keys[name] for name in keys]).sum())
 
     if shared(timepoint, result_column(choice.dataset)) < shared(timepoint) / 2:
         choice.rows = choice.rows.assign(

@@ -11,6 +11,7 @@ import pandas as pd
 
 from pkreport.analysis.cells import Cells
 from pkreport.analysis.facets import Facet
+from pkreport.columns import group_numbers, picked
 from pkreport.config.figure import AxisSettings
 from pkreport.model.plot import Boxes, Key, Look, NumberAxis, Points, Slot, SlotAxis
 from pkreport.stats.rounding import format_significant
@@ -56,7 +57,7 @@ def jitter(rows: pd.DataFrame, within: Sequence[str] = ("cell",)) -> np.ndarray:
     np.add.at(values, subjects.codes, numbers.to_numpy())
     names = pd.util.hash_array(subjects.categories.to_numpy(dtype=object))
     order = np.lexsort((names, values)).argsort()
-    cells = rows[list(within)].assign(order=order[subjects.codes]).groupby(list(within))["order"]
+    cells = pd.Series(order[subjects.codes]).groupby(group_numbers(rows[key] for key in within))
     return ((cells.rank(method="dense") - 0.5) / cells.transform("nunique") - 0.5).to_numpy()
 
 
@@ -98,7 +99,9 @@ def mean_marks(cells: Cells, looks: dict[str, Look], marker: str) -> Points:
 
 def sample_marks(cells: Cells, rows: pd.DataFrame, x: np.ndarray | pd.Series) -> pd.DataFrame:
     """A point for each of `rows`, some of `cells.rows`, with its subject and exact value."""
-    return rows[["subject", "series", "y"]].assign(
+    return picked(
+        rows,
+        ["subject", "series", "y"],
         x=np.asarray(x),
         row=rows.index + 1,
         about=pd.Categorical(cells.table["about"])[rows["cell"].to_numpy()],
@@ -135,5 +138,5 @@ def exact_text(values: Any, figures: int = 7) -> list[str]:
 def point_rows(facet: Facet, rows: pd.DataFrame, x: np.ndarray | pd.Series) -> pd.DataFrame:
     """`rows` as the points file has them."""
     spelled = {series: group.value for series, group in facet.groups.items()}
-    points = rows[["subject", "param", "visit", "timepoint", "y"]]
-    return points.assign(group=rows["series"].map(spelled), x=np.asarray(x))
+    carried = ["subject", "param", "visit", "timepoint", "y"]
+    return picked(rows, carried, group=rows["series"].map(spelled), x=np.asarray(x))
