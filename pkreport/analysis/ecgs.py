@@ -30,6 +30,7 @@ from pkreport.wording import count, listed
 
 SITTING = ["subject", "period", "time"]
 """What the replicates of one ECG share."""
+_AVERAGES = ("average", "mean", "avg")
 _MOST_UNPAIRED = 0.1
 _ROUNDING = 0.5
 """How far a BASE in whole numbers may lie from the mean of its ECGs."""
@@ -60,8 +61,18 @@ def select_ecgs(scope: Scope, codes: tuple[str, ...], change: str | None = None)
     records = _drop_unflagged_baselines(records)
     early = each(records.frame["visit"], _is_before_dosing).astype(bool)
     records = split_unlike(add_groups(records.drop(early, "a visit before the first dose")))
-    records = _drop_positive_control(records)
+    records = _drop_averaged(_drop_positive_control(records))
     return settle_repeats(records, ["period", "time"], "mean")
+
+
+def _drop_averaged(records: Slice) -> Slice:
+    """Where the data hold the average of replicates beside them, that stands for them."""
+    if not records.dataset.holds(standard.DERIVATION):
+        return records
+    frame, kinds = records.frame, records.categories(standard.DERIVATION)
+    average = pd.Series(each(kinds, lambda kind: fold(kind) in _AVERAGES), frame.index, dtype=bool)
+    averaged = average.groupby([frame[name] for name in (*SITTING, "param")]).transform("any")
+    return records.drop(averaged & (kinds == ""), "a replicate whose average is used")
 
 
 def _is_before_dosing(visit: str) -> bool:

@@ -31,6 +31,8 @@ def derive_times(
     nominal, measured = ("NRRLT", "ARRLT") if interval else ("NFRLT", "AFRLT")
     wanted = [time] if time else [measured, nominal] if actual else [nominal]
     columns = wanted if time else list(filter(records.dataset.has, wanted))
+    if time == "ARRLT" and not records.dataset.has(time) and records.dataset.has("NRRLT"):
+        columns = [time, "NRRLT"]  # Some samples may lack the clock times that it comes from.
     if not columns:
         message = (
             f"{records.dataset.name} has no {'' if actual else 'nominal '}time "

@@ -29,6 +29,8 @@ class LabSheetOptions(DeriveOptions):
     """The planned time since the dose, as a number or as text such as `Predose` and `30 min`."""
     actual_time: Name | None = None
     """The actual time since the dose."""
+    deviation: Name | None = None
+    """The actual time less the planned one, with its unit in the heading. A blank is on time."""
     sampled_at: Name | None = None
     """The sample's date and time, or time alone. `dosed_at` or EX then gives the actual time."""
     dosed_at: Name | None = None
@@ -45,6 +47,8 @@ class LabSheetOptions(DeriveOptions):
     """The cohort."""
     dose: Name | None = None
     """The dose, as a number or as text such as `10 mg`."""
+    dose_unit: Name | None = None
+    """The unit of the dose, where it has a column."""
     route: Name | None = None
     """The route."""
     analyte: Name | None = None
@@ -53,6 +57,8 @@ class LabSheetOptions(DeriveOptions):
     """The matrix, such as plasma or urine."""
     unit: Name | None = None
     """The unit of the results, where their heading gives none."""
+    flag: Name | None = None
+    """Marks results below the limit: by `BLQ`, or by `Y` or 1 under a heading that says BLQ."""
     lloq: Name | None = None
     """The lower limit of quantification."""
     volume: Name | None = None

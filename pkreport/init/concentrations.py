@@ -107,7 +107,8 @@ def _add_rich(
         choice.offer.add("pk-troughs", "pk_profile", name="Trough concentrations", **troughs)
     _add_table(choice, time, interval)
     keys = drawn | time_keys(choice, time, interval, actual=True)
-    keys |= {"repeats": None, "summary": "individual", "by": arm}
+    by = arm if choice.text(arm).ne("").any() else None
+    keys |= {"repeats": None, "summary": "individual", "by": by}
     choice.offer.add("pk-individuals", "pk_profile", name="Individual profiles", **keys)
     return lines
 

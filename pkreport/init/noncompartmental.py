@@ -7,15 +7,17 @@ from typing import Any
 import pandas as pd
 
 from pkreport.columns import present
-from pkreport.errors import InputError
+from pkreport.errors import InputError, Problem
 from pkreport.init.draft import Draft, Where, one_of
 from pkreport.init.offer import Offer
 from pkreport.init.records import Choice
 from pkreport.init.sheets import free_name
 from pkreport.init.text import Doubt, noted
+from pkreport.model.reading import Reading
 from pkreport.parse.doses import is_placebo
 from pkreport.trial import standard
 from pkreport.trial.results import param_codes
+from pkreport.wording import listed
 
 _RICH = 4
 """The fewest samples after a dose that make a profile worth analysing."""
@@ -41,8 +43,7 @@ def prepare_nca(draft: Draft, name: str) -> None:
         profiles = _profiles(draft, made, entry)
     except InputError as error:
         del derive[made.lower()]
-        message = error.problems[0].message
-        draft.unused["nca"] = f"{message[0].upper()}{message[1:]}"
+        _refuse(draft, name, error.problems[0])
         return
     fewest = _RICH if name in draft.files else _IN_A_SHEET
     rich = profiles["samples"] >= fewest
@@ -56,6 +57,25 @@ def prepare_nca(draft: Draft, name: str) -> None:
     for source in {source for source, _ in data.consulted} & draft.files.keys():
         draft.unused.pop(draft.file_name(source), None)
     _keep_rich(draft, made, profiles.assign(rich=rich))
+
+
+def _refuse(draft: Draft, name: str, problem: Problem) -> None:
+    """Records that contradict each other stop a sheet's build. Other data have more to show."""
+    message = f"{problem.message[0].upper()}{problem.message[1:]}"
+    draft.unused["nca"] = message
+    if not (problem.key.endswith(".data") and problem.detail):
+        return
+    fault = message.partition(". ")[0]
+    if name not in draft.files:
+        file = draft.file_name(draft.keys["derive"][name.lower()]["data"].upper())
+        remedy = "Mend the sheet, or write a study file whose `nca` selects samples with `where`."
+        raise InputError(Problem(f"{fault}. {remedy}", file=file, detail=problem.detail))
+    rows = listed(line.split()[0] for line in problem.detail.splitlines()[1:])
+    remedy = "mend the data, or add `kind: nca` to a study file's `derive`, with a `where`."
+    evidence = f"{fault}: see rows {rows}."
+    draft.readings.append(
+        Reading(name, "NCA", "No PK parameter is computed.", evidence, remedy, True)
+    )
 
 
 def _profiles(draft: Draft, made: str, entry: dict[str, Any]) -> pd.DataFrame:

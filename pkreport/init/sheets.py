@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from pkreport.derivations.lab_sheet import KEYS, find_columns
+from pkreport.derivations.sheet_columns import KEYS, find_columns
 from pkreport.init.draft import Draft
 from pkreport.init.text import Doubt, noted
 from pkreport.trial import roles, standard

@@ -5,6 +5,8 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any
 
+import pandas as pd
+
 from pkreport.columns import present
 from pkreport.expr import literal
 from pkreport.init.draft import Draft, cases, filled
@@ -12,6 +14,7 @@ from pkreport.init.records import SERIES, Choice
 from pkreport.init.text import Doubt, noted
 from pkreport.parse.windows import parse_timepoint
 from pkreport.trial import standard
+from pkreport.trial.pk_times import hours_from_start
 from pkreport.wording import listed
 
 INTERVALS = ("ATPTREF", "PCTPTREF", "AVISIT", "VISIT", "APERIOD", "OCC")
@@ -29,11 +32,19 @@ def define_times(draft: Draft, name: str) -> None:
     column = filled(dataset, "PCELTM", *standard.TIMEPOINT)
     if column is None or filled(dataset, "NFRLT", "NRRLT"):
         return
+    planned = hours_from_start(dataset)
+    if planned is not None:
+        column = filled(dataset, *standard.TIMEPOINT) or column
     names = list(filter(None, present(dataset.categories(column))))
-    hours = {text: time for text in names if (time := _hours(text)) is not None}
+    why = f"Hours since the dose, as {column} names them. A window counts at its middle."
+    if planned is None:
+        hours = {text: time for text in names if (time := _hours(text)) is not None}
+    else:
+        ends = pd.Series(planned.clip(0)).groupby(dataset.categories(column)).agg(["min", "max"])
+        hours = {text: float(low) for text, low, high in ends.itertuples() if text and low == high}
+        why += " A time after an infusion's end has the usual length of the infusions added."
     if len(hours) < 2:
         return
-    why = f"Hours since the dose, as {column} names them. A window counts at its middle."
     if unknown := [text for text in names if text not in hours]:
         why = Doubt(f"{why} Add the times of {listed(unknown)}, which are left out until then.")
     times = cases(
@@ -80,12 +91,19 @@ def time_keys(
     """Only the keys that differ from what the kinds assume."""
     if actual and choice.held(measured := f"A{(time or 'NFRLT')[1:]}"):
         time = measured
+    elif actual and time == "NRRLT" and _is_clocked(choice):
+        time = "ARRLT"
     assumed = "RRLT" if interval else "FRLT"
     why = "Samples after different doses share their times, and are kept apart."
     return {
-        "time": None if time is None or time.endswith(assumed) else time,
+        "time": time if time and not (time.endswith(assumed) and choice.held(time)) else None,
         "interval": noted(interval, why),
     }
+
+
+def _is_clocked(choice: Choice) -> bool:
+    """Whether SDTM's dates and times say how long after their dose most samples were drawn."""
+    return bool(choice.held("PCDTC") and (choice.text("ARRLT") != "").mean() > 0.5)
 
 
 def is_sparse(choice: Choice) -> bool:

@@ -19,6 +19,7 @@ _MEANINGS = {
     "nominal_time": rf"{_PLANNED} ?{_TIME}{_SINCE}|(?:pk |sample )?time ?point|{_TIME} {_PLANNED}"
     rf"|{_TIME}{_SINCE}|time text",
     "actual_time": rf"(?:actual|act) ?{_TIME}{_SINCE}|{_TIME} actual",
+    "deviation": r"(?:sampl(?:e|ing) )?time dev(?:iation)?",
     "sampled_at": rf"(?:actual )?(?:(?:sampl(?:e|ing)|collection|draw) )?(?:{_MOMENT}|clock time)"
     rf"|draw time|(?:{_MOMENT}|time) of (?:sampl(?:e|ing)|collection|draw)",
     "dosed_at": rf"(?:actual |last )?dos(?:e|ing) (?:{_MOMENT}|(?:clock )?time)"
@@ -26,10 +27,12 @@ _MEANINGS = {
     "concentration": rf"(?:[\w-]+ ){{0,3}}{_CONCENTRATION}|{_CONCENTRATION} (?:of )?[\w-]+"
     r"|(?:reported |final |analytical )?(?:results?|value)",
     "unit": rf"(?:{_CONCENTRATION} |result )?units?",
+    "flag": r"(?:(?:result|blq|bql|bloq) )?(?:flag|qualifier)|blq|bql|bloq",
     "lloq": r"lloq|loq|(?:lower )?limit of quanti\w+",
     "analyte": r"analyte(?: name)?|compound|substance",
     "specimen": r"(?:biological |sample )?matrix|specimen(?: type)?|sample type",
     "dose": r"(?:actual |nominal )?dose(?: level| amount)?",
+    "dose_unit": r"dose units?",
     "route": r"route(?: of administration)?",
     "treatment": r"treatment(?: id| group| description| name)?|trt|formulation|regimen|arm",
     "cohort": r"cohort|(?:dose |subject )?group|panel",

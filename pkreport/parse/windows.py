@@ -54,6 +54,7 @@ _TROUGH = re.compile(r"\bc?trough")
 _AFTER = re.compile(r"(?<![a-z])(?:post|after)")
 _OTHER_EVENT = re.compile(r"(?:before|prior to|pre)[ -](?:the )?(?:end|eoi)|\bfor \d")
 _FROM_END = re.compile(r"\beoi\b|\bend[ -]of\b")
+_INFUSION_END = re.compile(r"\beoi\b|\bend[ -]of[ -](?:the )?(?:iv )?inf")
 _AT_MOST = re.compile(r"(?:within|up to|[<≤]=?) ?$")
 _OVER = re.compile(r"(?:over|more than|[>≥]=?) ?$")
 
@@ -153,6 +154,25 @@ def _number(text: str) -> float:
     if "/" in text:
         return int(text[:-3] or 0) + int(text[-3]) / int(text[-1])
     return float(text.replace(",", "" if re.fullmatch(r"[1-9]\d?,\d{3}", text) else "."))
+
+
+def names_infusion_end(text: str) -> bool:
+    return _INFUSION_END.search(_normalize(text)) is not None
+
+
+def since_infusion_end(text: str) -> Timepoint:
+    """Hours from the end of an infusion, for a text that counts from there.
+
+    >>> [since_infusion_end(text).low for text in ("1 h post EOI", "End of infusion", "1 h")]
+    [1.0, 0.0, None]
+    """
+    if not names_infusion_end(text):
+        return Timepoint()
+    if not re.search(r"\d", _normalize(text)):
+        return Timepoint(0.0, 0.0)
+    # In "2 h (EOI)" the time may well run from the start.
+    after = re.search(r"post|after|from|eoi ?\+", text.casefold())
+    return parse_timepoint(text) if after else Timepoint()
 
 
 def counts_from_end(text: str) -> bool:

@@ -10,6 +10,7 @@ import pandas as pd
 from pkreport.columns import combine, each, is_number
 from pkreport.errors import InputError, LeftOut
 from pkreport.model.reading import Reading
+from pkreport.parse.dates import DAY
 from pkreport.trial import arms, dates, standard
 from pkreport.trial.dataset import Dataset, StudyData
 from pkreport.trial.doubts import definition, doubt
@@ -281,8 +282,10 @@ def _periods_by_treatment(dataset: Dataset, rows: pd.DataFrame) -> pd.Series:
         if np.isnan(moments).all() and is_number(values := dataset.values(name)):
             moments = values.to_numpy()
     first = named.assign(at=moments[named.index]).groupby(["subject", "treatment"])["at"].min()
-    numbers = first.fillna(np.inf).groupby("subject").rank(method="first").rename("number")
-    return rows.join(numbers, on=["subject", "treatment"])["number"]
+    numbers = first.fillna(np.inf).groupby("subject").rank(method="first")
+    if arms.role_by_layout(dataset) == "doses" and not np.isnan(dates.starts(dataset).start).any():
+        numbers = (first // DAY).groupby("subject").rank(method="dense")  # Drugs given together.
+    return rows.join(numbers.rename("number"), on=["subject", "treatment"])["number"]
 
 
 def _sequences(table: pd.DataFrame) -> pd.Series:

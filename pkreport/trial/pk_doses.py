@@ -17,6 +17,7 @@ from pkreport.trial.dataset import Dataset
 from pkreport.trial.flags import fold
 from pkreport.trial.parameters import hours_in
 from pkreport.trial.pk_records import is_commented, is_dose, numbers_of
+from pkreport.trial.schemes import is_same_drug
 
 ROUTE = ("ROUTE", "EXROUTE", "ECROUTE", "AROUTE")
 FREQUENCY = ("DOSFRQ", "DOSEFRQ", "EXDOSFRQ", "ECDOSFRQ")
@@ -30,7 +31,7 @@ class Doses:
 
     Its columns are `subject`, `period`, `at`, `timed` (whether `at` is more than a date), `until`
     (the end of a record of several doses), `last` (the time of its last dose), `planned`,
-    `amount`, `unit`, `route`, `duration`, `tau`,
+    `amount`, `parts` (how many records were added up for it), `unit`, `route`, `duration`, `tau`,
     `steady` and `drug`. `clock` is the time of each sample on the scale of `at`.
     """
 
@@ -96,8 +97,8 @@ def _of_rows(
     table = table.loc[table.index.repeat(table["more"].astype(int) + 1)]
     later = table.groupby(level=0).cumcount() * table["tau"].fillna(0)
     table = table.assign(at=table["at"] + later, planned=table["planned"] + later)
-    table = table.assign(timed=True, until=np.nan, last=np.nan, drug="").drop(columns="more")
-    return Doses(table.reset_index(drop=True), clock, "the dosing rows")
+    table = table.assign(timed=True, until=np.nan, last=np.nan, drug="", parts=1)
+    return Doses(table.drop(columns="more").reset_index(drop=True), clock, "the dosing rows")
 
 
 def _of_dataset(samples: Dataset, doses: Dataset, hour: float) -> Doses:
@@ -128,10 +129,22 @@ def _of_dataset(samples: Dataset, doses: Dataset, hour: float) -> Doses:
     )
     table = table[~table["drug"].map(_is_dummy).astype(bool) | (table["amount"] == 0)]
     active = (table["amount"] > 0).groupby([table["subject"], table["at"]]).transform("any")
-    table = table[(table["amount"] > 0) | ~active.fillna(False).astype(bool)].drop_duplicates()
+    table = table[(table["amount"] > 0) | ~active.fillna(False).astype(bool)]
+    # A dataset of parameters repeats a dose for each, and EC may hold it as planned and as taken.
+    repeats = any(map(doses.holds, ("PARAMCD", "ECMOOD")))
+    table = (table.assign(parts=1) if repeats else _add_parts(table)).drop_duplicates()
     drawn = dates.starts(samples)
     clock = np.where(drawn.timed, drawn.start, drawn.date * DAY + DAY / 2) * scale
     return Doses(table.reset_index(drop=True), clock, doses.name)
+
+
+def _add_parts(table: pd.DataFrame) -> pd.DataFrame:
+    """Tablets of two strengths, or injections at two sites, are one dose in several records."""
+    alike = ["subject", "drug", "at", "until", "unit", "route"]
+    amounts = table[table["timed"] & (table["amount"] > 0)].groupby(alike, dropna=False)["amount"]
+    parts = amounts.transform("size").reindex(table.index, fill_value=1)
+    total = amounts.transform("sum").reindex(table.index)
+    return table.assign(amount=total.fillna(table["amount"]), parts=parts)
 
 
 def _is_dummy(drug: str) -> bool:
@@ -140,7 +153,8 @@ def _is_dummy(drug: str) -> bool:
 
 def match_doses(doses: Doses, wanted: pd.DataFrame, slack: float) -> pd.DataFrame:
     """For each of `wanted`, the subject's last dose by the time `at` plus `slack`, with `before`
-    and `after`: the times since the dose before it and until the next.
+    and `after`: the times since the dose before it and until the next. `rival` marks a dose that
+    could be mistaken for that of another drug, given within twice the `slack`.
 
     `wanted` has `subject`, `period`, `at` and `analyte`. Where several drugs were given, that named
     as the analyte counts. Doses that cannot be told apart give no amount. Without a time, only what
@@ -150,9 +164,10 @@ def match_doses(doses: Doses, wanted: pd.DataFrame, slack: float) -> pd.DataFram
     named = {
         analyte: found[0]
         for analyte in wanted["analyte"].unique()
-        if len(found := [drug for drug in drugs if _same_drug(drug, analyte)]) == 1
+        if len(found := [drug for drug in drugs if is_same_drug(drug, analyte)]) == 1
     }
     wanted = wanted.assign(drug=wanted["analyte"].astype("str").map(named).astype("str").fillna(""))
+    table = table.assign(name=table["drug"])
     table = pd.concat([table[table["drug"] != ""], table.assign(drug="")], ignore_index=True)
     by_period = table["period"].notna().all() and wanted["period"].notna().all()
     keys = ["subject", "drug", *(["period"] if by_period else [])]
@@ -160,6 +175,11 @@ def match_doses(doses: Doses, wanted: pd.DataFrame, slack: float) -> pd.DataFram
     table, wanted = table.astype(kinds), wanted.astype(kinds)
 
     dated = table[table["at"].notna()].sort_values(["at", "amount"])
+    dated["rival"] = False
+    for step in (1, -1):
+        other = dated.groupby(keys)[["at", "name", "amount"]].shift(step)
+        unlike = (other["name"] != dated["name"]) & (other["amount"] != dated["amount"])
+        dated["rival"] |= unlike & ((other["at"] - dated["at"]).abs() <= 2 * slack)
     at_once = dated.groupby([*keys, "at"])["amount"].transform("size") > 1
     dated = dated.assign(amount=dated["amount"].mask(at_once)).drop_duplicates([*keys, "at"])
     steps = dated.groupby(keys)["at"]
@@ -174,11 +194,7 @@ def match_doses(doses: Doses, wanted: pd.DataFrame, slack: float) -> pd.DataFram
         found[name] = found[name].fillna(sole[name].astype(float))
     for name in ("unit", "route"):
         found[name] = found[name].astype("str").fillna(sole[name].astype("str")).fillna("")
-    return found.assign(timed=found["timed"].eq(True), steady=found["steady"].eq(True))
-
-
-def _same_drug(drug: str, analyte: str) -> bool:
-    return bool(analyte) and (fold(drug) in fold(analyte) or fold(analyte) in fold(drug))
+    return found.assign(**{name: found[name].eq(True) for name in ("timed", "steady", "rival")})
 
 
 def dose_units(dataset: Dataset) -> pd.Categorical:

@@ -129,6 +129,16 @@ def analytes_of(dataset: Dataset) -> tuple[pd.Categorical, pd.Categorical]:
     return codes, first_filled([recode(named, _analyte_in), codes], dataset.rows)
 
 
+def is_metabolite(analyte: str) -> bool:
+    """Whether its name suggests so, provided that some other analyte's does not.
+
+    >>> [is_metabolite(name) for name in ("M1", "1'-OH-midazolam", "Desmethyl X", "MK-3475")]
+    [True, True, True, False]
+    """
+    made = r"metabolite|hydroxy|des?(?:m?ethyl|alkyl|acetyl)|glucuronide|n-oxide|\boh\b"
+    return re.search(rf"(?i){made}|(?<![a-z\d])m-?\d\d?[a-z]?$", analyte) is not None
+
+
 def _analyte_in(name: str) -> str:
     """
     >>> _analyte_in("Drug X Concentration (ng/mL)"), _analyte_in("Drug X (total)")

@@ -11,13 +11,19 @@ import pandas as pd
 from pkreport.columns import each, first_filled, present, reorder
 from pkreport.expr import parse
 from pkreport.parse.visits import parse_visit, split_period
-from pkreport.parse.windows import counts_from_end, hours_per, parse_timepoint
+from pkreport.parse.windows import (
+    counts_from_end,
+    hours_per,
+    names_infusion_end,
+    parse_timepoint,
+    since_infusion_end,
+)
 from pkreport.trial import dates, roles, standard, units
 from pkreport.trial.arms import own_column, texts
 from pkreport.trial.dataset import ColumnError, Dataset
 from pkreport.trial.order import order_visits
 from pkreport.trial.parameters import hours_in
-from pkreport.trial.pk_doses import Doses, find_doses, match_doses
+from pkreport.trial.pk_doses import Doses, find_doses, match_doses, stated_durations
 from pkreport.trial.results import read_numbers
 
 ACTUAL, NOMINAL = ("ARRLT",), ("NRRLT",)
@@ -69,14 +75,56 @@ def dosing_visits(visits: pd.Categorical, hours: np.ndarray) -> pd.Categorical:
     )
 
 
-def planned_hours(timepoints: pd.Categorical) -> tuple[np.ndarray, np.ndarray]:
-    """The two ends of the time that each name states. A time from an infusion's end is unknown."""
+def planned_hours(
+    timepoints: pd.Categorical, infusion: float = np.nan
+) -> tuple[np.ndarray, np.ndarray]:
+    """The two ends of the time that each name states. `infusion` is the length of one, in hours."""
 
     def end(side: str) -> np.ndarray:
         found = each(timepoints, lambda text: getattr(parse_timepoint(text), side))
-        return np.where(each(timepoints, counts_from_end), np.nan, found.astype(float))
+        later = each(timepoints, lambda text: getattr(since_infusion_end(text), side))
+        from_end = each(timepoints, counts_from_end)
+        return np.where(from_end, infusion + later.astype(float), found.astype(float))
 
     return end("low"), end("high")
+
+
+def planned_length(hours: np.ndarray) -> float:
+    """The length that infusions were meant to have, in hours. NaN unless most are near one.
+
+    >>> planned_length(np.array([2.0, 2.05, 2.1])), planned_length(np.array([1.0, 1, 3, 3]))
+    (2.0, nan)
+    """
+    hours = hours[hours > 0]
+    if not len(hours):
+        return np.nan
+    usual = float(np.median(hours))
+    step = 1 / 4 if usual > 0.4 else 1 / 12 if usual > 0.07 else 1 / 60
+    alike = (np.abs(hours - usual) <= usual / 4).mean() >= 0.8
+    return round(usual / step) * step if alike else np.nan
+
+
+def _infusion_hours(dataset: Dataset, hour: float, doses: Doses | None) -> float:
+    lengths = stated_durations(dataset, hour)
+    if np.isnan(lengths).all() and doses is not None:
+        lengths = doses.table["duration"].to_numpy(dtype=float)
+    return planned_length(lengths / hour)
+
+
+def _refers_to_end(dataset: Dataset) -> np.ndarray:
+    """The records whose point of reference is the end of an infusion, and so is no dose."""
+    return each(texts(dataset, own_column(dataset, REFERENCE)), names_infusion_end).astype(bool)
+
+
+def hours_from_start(dataset: Dataset) -> np.ndarray | None:
+    """Each sample's planned hours since its dose began, if some count from an infusion's end."""
+    names = present(texts(dataset, own_column(dataset, standard.TIMEPOINT)))
+    if not (_refers_to_end(dataset).any() or any(map(names_infusion_end, names))):
+        return None
+    clock = _Clock(dataset, None, "")
+    since_first = clock.read(roles.TABLE_TIME), clock.read(roles.TABLE_NOMINAL)
+    doses = find_doses(dataset, dataset.subjects(), clock.hour, since_first)
+    return _planned(dataset, clock, doses)[0]["nominal"] / clock.hour
 
 
 def time_samples(dataset: Dataset, rows: pd.DataFrame, time: str | None, unit: str) -> Timing:
@@ -87,7 +135,7 @@ def time_samples(dataset: Dataset, rows: pd.DataFrame, time: str | None, unit: s
     clock = _Clock(dataset, time, unit)
     since_first = clock.read(roles.TABLE_TIME), clock.read(roles.TABLE_NOMINAL)
     doses = find_doses(dataset, rows["subject"].array, clock.hour, since_first)
-    planned, source = _planned(dataset, clock)
+    planned, source = _planned(dataset, clock, doses)
     frame = rows.assign(**planned, first=since_first[0], first_planned=since_first[1])
     frame["actual"] = _evaluated(dataset, time) if time else clock.read(ACTUAL)
     timing = Timing(frame, clock.unit, clock.hour, doses, time or ACTUAL[0], source)
@@ -126,16 +174,23 @@ def _evaluated(dataset: Dataset, text: str) -> np.ndarray:
     return pd.to_numeric(dataset.evaluate(text), errors="coerce").to_numpy(dtype=float)
 
 
-def _planned(dataset: Dataset, clock: _Clock) -> tuple[dict[str, np.ndarray], str]:
+def _planned(
+    dataset: Dataset, clock: _Clock, doses: Doses | None
+) -> tuple[dict[str, np.ndarray], str]:
     """By NRRLT, else PCELTM, else the timepoint's name, in which a window counts at its middle."""
     name = own_column(dataset, standard.TIMEPOINT)
-    low, high = (clock.hour * end for end in planned_hours(texts(dataset, name)))
+    infusion = _infusion_hours(dataset, clock.hour, doses)
+    origin = np.where(_refers_to_end(dataset), infusion, 0)
+    shift = np.where(each(texts(dataset, name), counts_from_end), 0, origin)
+    low, high = (
+        clock.hour * (end + shift) for end in planned_hours(texts(dataset, name), infusion)
+    )
     said = each(texts(dataset, name), lambda text: parse_timepoint(text).predose) & (high <= 0)
     nominal, source = np.where(said, 0, (low + high) / 2), f"the names in {name}"
     if own_column(dataset, NOMINAL):
         nominal, source = clock.read(NOMINAL), NOMINAL[0]
     elif own_column(dataset, ["PCELTM"]):
-        elapsed = each(dataset.categories("PCELTM"), _elapsed) * clock.hour
+        elapsed = (each(dataset.categories("PCELTM"), _elapsed) + origin) * clock.hour
         nominal, source = np.where(np.isnan(elapsed), nominal, elapsed.clip(0)), "PCELTM"
         said |= elapsed < 0
     if own_column(dataset, ["NERRLT"]):
@@ -150,7 +205,8 @@ def _elapsed(duration: str) -> float:
 
 def _since_reference(dataset: Dataset, timing: Timing) -> Timing:
     """From the date and time of the dose that each record names itself."""
-    if (name := own_column(dataset, ("PCRFTDTM", "PCRFTDTC"))) is None:
+    name = own_column(dataset, ("PCRFTDTM", "PCRFTDTC"))
+    if name is None or _refers_to_end(dataset).any():
         return timing
     drawn, dosed = dates.starts(dataset), dates.read_moments(dataset, name)
     scale = timing.hour / 3600
@@ -208,7 +264,8 @@ def _number_occasions(dataset: Dataset, timing: Timing) -> pd.DataFrame:
     if dosed.isna().any() and given.notna().any():
         same = [rows["subject"], rows["period"], (given / hour).round(1)]
         dosed = dosed.fillna(dosed.groupby(same).transform("first")).fillna(given)
-    named = texts(dataset, own_column(dataset, REFERENCE))
+    names_doses = not _refers_to_end(dataset).any()
+    named = texts(dataset, own_column(dataset, REFERENCE) if names_doses else None)
     visit = np.zeros(len(rows), int)
     if dosed.isna().all() and (column := own_column(dataset, standard.VISIT)):
         visits = dataset.categories(column)

@@ -26,11 +26,29 @@ _TABLETS = re.compile(
     r"(?= ?(?:[mµμun]?g|mcg)\b(?! ?(?:daily|a day|per day|/ ?d)))",
     re.I,
 )
+_COUNTS = ("one", "two", "three", "four", "five", "six")
+_COUNT = rf"(?<![\w.,-])(?<!cohort )(?<!group )(?<!part )(?P<count>\d\d?|{'|'.join(_COUNTS)})"
+_STRENGTH = r"(?<![\w.,])(?P<strength>\d+(?:\.\d+)?)[ -]?(?P<unit>[mµμun]?g|mcg)"
+_FORMS = r"(?P<form>tab(?:let)?|cap(?:sule)?|sachet|puff|spray)s\b"
+_COUNTED = tuple(
+    re.compile(pattern, re.I)
+    for pattern in (
+        rf"(?:^|(?<=\bas )|(?=[a-z])){_COUNT} {_STRENGTH} {_FORMS}",
+        rf"{_COUNT} {_FORMS} (?:of|[x×]) {_STRENGTH}\b",
+        rf"{_STRENGTH} ?[x×] ?(?P<count>\d\d?) {_FORMS}",
+    )
+)
+_MULTIPLIED = re.compile(r"g(?: \w+)? ?[x×] ?(?:[2-9]|\d\d)\b(?! ?[a-z])", re.I)
+_TOGETHER = re.compile(r"[+&]|\b(?:and|plus|with|after)\b", re.I)
+_NO_DRUG = re.compile(r"\b(?:food|meal|breakfast|water|fed|fast\w*|placebo)\b", re.I)
 _NORMAL = re.compile(r"(?<![a-z])(normal|healthy|(matched )?controls?|unimpaired)\b", re.I)
 _REFERENCES = (
     (re.compile(r"\bref(erence)?\b|^(treatment )?r$", re.I), "Its name calls it the reference."),
     (re.compile(r"\balone\b", re.I), "It is the treatment that is given alone."),
-    (re.compile(r"\bfast(ed|ing)\b", re.I), "It is the fasted treatment."),
+    (
+        re.compile(r"(?<!non.)\bfast(ed|ing)?\b(?!.(release|acting|dissol))", re.I),
+        "It is the fasted treatment.",
+    ),
     (_NORMAL, "It is the normal or control group."),
 )
 _FEWEST_CONTINUING = 1 / 4
@@ -56,6 +74,9 @@ def stated_dose(name: str) -> float:
     >>> names = ("2 x 25 mg tablets", "50 mg (2x25 mg)", "2 x 25 mg daily", "Cohort 2 x 25 mg")
     >>> [stated_dose(name) for name in names]
     [50.0, 50.0, 25.0, 25.0]
+    >>> names = ("1,000 mg", "Two 50 mg tablets", "3 capsules of 5 mg", "ABC 12 50 mg tablets")
+    >>> [stated_dose(name) for name in names]
+    [1000.0, 100.0, 15.0, 50.0]
     """
     if name and is_placebo(name):
         return 0.0
@@ -68,18 +89,66 @@ def stated_unit(name: str) -> str:
     return amounts[0][1] if len(amounts) == 1 else ""
 
 
+def is_same_drug(drug: str, analyte: str) -> bool:
+    one, other = drug.strip().casefold(), analyte.strip().casefold()
+    return bool(one and other) and (one in other or other in one)
+
+
+def part_for(name: str, analyte: str) -> str:
+    """Of a combination, the part that names the analyte. Otherwise the whole name.
+
+    >>> part_for("Midazolam 2 mg + Rifampin 600 mg", "MIDAZOLAM")
+    'Midazolam 2 mg'
+    """
+    parts = _drugs_in(name)
+    own = [part for part in parts if is_same_drug(without_dose(part), without_dose(analyte))]
+    return own[0] if len(parts) > 1 and len(own) == 1 else name
+
+
+def is_dose_unclear(name: str) -> bool:
+    """Whether the amount may be another drug's, or that of one of several tablets.
+
+    >>> [is_dose_unclear(n) for n in ("A + B 5 mg", "5 mg x 3", "5 mg x 3 days", "5 mg with food")]
+    [True, True, False, False]
+    """
+    return stated_dose(name) > 0 and (len(_drugs_in(name)) > 1 or bool(_MULTIPLIED.search(name)))
+
+
+def _drugs_in(name: str) -> list[str]:
+    parts = (part.strip() for part in _TOGETHER.split(name))
+    return [part for part in parts if _amounts(part) or (part and not _NO_DRUG.search(part))]
+
+
 def _amounts(name: str) -> list[tuple[float, str]]:
-    """Tablets are multiplied out, and a total that is given beside them counts once."""
-    name = re.sub(r"(?<![\d.,])(\d+),(\d\d?)(?= ?[mµμun]?g\b)", r"\1.\2", name)  # As in 2,5 mg.
-    totalled, several = _TABLETS.subn(lambda n: f"{int(n[1]) * float(n[2]):.10g}", name)
+    """A total that is given beside its tablets counts once."""
+    totalled, several = _totalled(name)
     amounts = [(float(number), unit) for number, unit in _AMOUNT.findall(totalled)]
     return list(dict.fromkeys(amounts)) if several and "+" not in name else amounts
+
+
+def _totalled(name: str) -> tuple[str, bool]:
+    """The name with plain numbers and its tablets multiplied out, and whether it had any."""
+    unit = r"(?= ?(?:[mµμun]?g|mcg|i?u)\b)"
+    grouped = rf"(?i)(?<![\w.,-])(?:[1-9]\d{{0,2}}(?:,\d{{3}})+|[1-9]\d?(?:\s000)+){unit}"
+    name = re.sub(grouped, lambda found: re.sub(r"\D", "", found[0]), name)
+    name = re.sub(rf"(?i)(?<![\d.,])(\d+),(\d\d?|(?<=\b0,)\d+){unit}", r"\1.\2", name)
+    totalled = _TABLETS.sub(lambda n: f"{int(n[1]) * float(n[2]):.10g}", name)
+    for pattern in _COUNTED:
+        totalled = pattern.sub(_total, totalled)
+    return totalled, totalled != name
+
+
+def _total(found: re.Match[str]) -> str:
+    word = found["count"].lower()
+    number = int(word) if word.isdigit() else _COUNTS.index(word) + 1
+    return f"{number * float(found['strength']):.10g} {found['unit']} {found['form']}"
 
 
 def without_dose(name: str) -> str:
     """What is left to tell treatments apart, once the dose and the cohort's number are gone."""
     name = re.sub(r"\b((cohort|group|level|dl) ?\w?\d+\w?|part \w\b)", "", name, flags=re.I)
-    return " ".join(re.findall(r"\w+", _AMOUNT.sub("", name).casefold()))
+    name = re.sub(_FORMS, r"\g<form>", _AMOUNT.sub("", _totalled(name)[0]).casefold())
+    return " ".join(re.findall(r"\w+", name))
 
 
 def differ_only_in_dose(names: Collection[str]) -> bool:
@@ -89,8 +158,9 @@ def differ_only_in_dose(names: Collection[str]) -> bool:
     >>> differ_only_in_dose(["10 mg fasted", "30 mg fasted", "30 mg fed"])
     False
     """
-    dosed = all(stated_dose(name) > 0 for name in names)
-    return len(names) > 1 and dosed and len(set(map(without_dose, names))) == 1
+    doses = {(stated_dose(name), stated_unit(name)) for name in names}
+    dosed = all(dose > 0 for dose, _ in doses)
+    return len(doses) > 1 and dosed and len(set(map(without_dose, names))) == 1
 
 
 def find_scheme(orders: Sequence[Order]) -> Scheme:

@@ -11,13 +11,16 @@ import pandas as pd
 
 from pkreport.columns import as_text, combine, each, is_number, recode
 from pkreport.errors import LeftOut
+from pkreport.model.reading import Reading
 from pkreport.parse.visits import parse_visit, split_period
-from pkreport.trial import arms, standard
+from pkreport.trial import arms, standard, units
 from pkreport.trial.column import Column
 from pkreport.trial.dataset import Dataset
 from pkreport.trial.design import study_design
 from pkreport.trial.doubts import doubt
 from pkreport.trial.periods import subject_periods
+from pkreport.trial.pk_records import analytes_of
+from pkreport.trial.pk_times import time_samples
 from pkreport.trial.placing import record_periods, record_treatments
 from pkreport.trial.results import param_codes
 from pkreport.trial.schemes import stated_dose, stated_unit
@@ -89,9 +92,16 @@ def _dose(dataset: Dataset) -> np.ndarray:
     if column := dose_column(dataset):
         return dataset.values(column).to_numpy()
     treatments = record_treatments(dataset)
-    if len({stated_unit(name).lower() for name in treatments.categories} - {""}) > 1:
+    doses = each(treatments, stated_dose).astype(float)
+    named = recode(treatments, lambda name: stated_unit(name).lower())
+    stated = sorted(set(named.categories) - {""}, key=lambda unit: (unit[:2] != "mg", unit))
+    if len(stated) < 2:
+        return doses
+    if dataset.holds("DOSEU") or any(units.factor(unit, stated[0]) is None for unit in stated):
         return np.full(dataset.rows, np.nan)
-    return each(treatments, stated_dose).astype(float)
+    reading = f"The doses in the treatments' names are converted to {stated[0]}."
+    dataset.study.note(Reading(dataset.name, "units", reading))
+    return units.convert(doses, named, stated[0])
 
 
 def dose_column(dataset: Dataset) -> str | None:
@@ -119,10 +129,22 @@ def mixes_doses(dataset: Dataset) -> bool:
 
 def _dose_group(dataset: Dataset) -> pd.Series:
     """The dose taken, with its unit, such as `200 mg`."""
-    doses = as_text(pd.Series(_dose(dataset)))
-    units = pd.Series(arms.texts(dataset, dataset.first(["DOSEU"]))).astype("str")
+    amounts = _dose(dataset)
+    if not dose_column(dataset):  # Each keeps the unit of its own name.
+        amounts = np.where(np.isnan(amounts), np.nan, each(record_treatments(dataset), stated_dose))
+    doses = as_text(pd.Series(amounts))
+    unit = pd.Series(arms.texts(dataset, dataset.first(["DOSEU"]))).astype("str")
     named = pd.Series(recode(record_treatments(dataset), stated_unit)).astype("str")
-    return (doses + " " + units.mask(units == "", named)).str.strip().mask(doses == "", "")
+    return (doses + " " + unit.mask(unit == "", named)).str.strip().mask(doses == "", "")
+
+
+def _actual_time(dataset: Dataset) -> np.ndarray:
+    """For SDTM's samples: since the dose, as NCA finds it."""
+    if not dataset.holds("PCDTC"):
+        return np.full(dataset.rows, np.nan)
+    rows = pd.DataFrame({"subject": dataset.subjects(), "analyte": analytes_of(dataset)[1]})
+    rows = rows.assign(period=record_periods(dataset).period, apart=0)
+    return time_samples(dataset, rows, None, "").rows["actual"].to_numpy()
 
 
 def _within_period(dataset: Dataset, columns: Sequence[str]) -> pd.Series:
@@ -174,6 +196,7 @@ _COLUMNS: dict[str, tuple[str, bool, _Compute]] = {
     "PART": ("Part", True, _of_subject("part")),
     "DOSEA": ("Dose", False, _dose),
     "DOSEGR": ("Dose", False, _dose_group),
+    "ARRLT": ("Actual time since last dose", False, _actual_time),
     "PERVISIT": ("Visit within the period", False, partial(_within_period, columns=standard.VISIT)),
     "PERTPTREF": ("Dose within the period", False, partial(_within_period, columns=_INTERVALS)),
 }

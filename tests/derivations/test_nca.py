@@ -93,6 +93,71 @@ def test_a_metabolites_ratio_is_of_moles_and_it_has_no_clearance():
     assert np.isnan(values(nca(*both, **keys), "RACMAX")).all()
 
 
+def test_the_dose_of_one_analyte_gives_no_other_a_clearance_unawares():
+    found = nca(profile(PARAMCD="DRUG"), profile(scale=0.1, PARAMCD="M1"), route="bolus")
+    assert values(found, "CLO") == near(K * V)
+    unnamed = profile(PARAMCD="ABC123"), profile(scale=0.1, PARAMCD="ABC456")
+    nca(*unnamed, route="bolus", doubts=["each of ABC123 and ABC456"])
+    nca(unnamed[0], unnamed[1].assign(DOSEA=10.0), route="bolus")
+
+
+@pytest.mark.parametrize(
+    ("name", "dose", "doubts"),
+    [
+        ("Rifampin 600 mg + Midazolam 100 mg", 100, []),
+        ("Midazolam + Rifampin 600 mg", np.nan, []),
+        ("Midazolam 100 mg with food", 100, []),
+        ("Two 50 mg tablets", 100, []),
+        ("Midazolam 25 mg x 4 capsules", 100, []),
+        ("Midazolam 1,000 mg", 1000, []),
+        ("Midazolam 50 mg x 2", 50, ["one of several tablets"]),
+        ("MDZ + RIF 600 mg", 600, ["another drug's"]),
+    ],
+)
+def test_a_treatments_name_gives_the_analytes_own_dose(name, dose, doubts):
+    rows = profile(TRTA=name, PARAMCD="MIDAZOLAM").drop(columns=["DOSEA", "DOSEU"])
+    found = values(nca(rows, route="bolus", doubts=doubts), "CLO")
+    assert found == pytest.approx([K * V * dose / 100], nan_ok=True)
+
+
+def clock(hours):
+    moments = pd.Timestamp("2024-03-01 08:00") + pd.to_timedelta(hours, "h")
+    return moments.strftime("%Y-%m-%dT%H:%M")
+
+
+def samples_and_doses(**doses):
+    pc = {"USUBJID": "A", "PCTESTCD": "DRUG", "PCDTC": clock(TIMES), "PCSTRESN": bolus(TIMES)}
+    pc |= {"PCSTRESU": "ng/mL", "PCTPT": [f"{time:g} h" for time in TIMES]}
+    ex = {"USUBJID": "A", "EXTRT": "Drug", "EXDOSU": "mg", "EXSTDTC": clock(0)}
+    return pd.DataFrame(pc), pd.DataFrame(ex | doses)
+
+
+@pytest.mark.parametrize("amounts", [[50, 50], [25, 75]])
+def test_a_dose_in_several_records_is_their_sum(amounts):
+    pc, ex = samples_and_doses(EXDOSE=amounts)
+    assert values(nca(pc, ex=ex, route="bolus", doubts=["adds up"]), "CLO") == near(K * V)
+
+
+def test_another_drugs_dose_is_not_taken_unawares():
+    pc, ex = samples_and_doses(EXDOSE=[100, 200], EXTRT=["Drug", "Other"], EXSTDTC=clock([0, 1]))
+    assert values(nca(pc, ex=ex, route="bolus"), "CLO") == near(K * V)
+    nca(pc.assign(PCTESTCD="XY1"), ex=ex, route="bolus", doubts=["several drugs together"])
+
+
+@pytest.mark.parametrize("referred", [False, True])
+def test_times_from_the_end_of_an_infusion_stay_in_its_profile(referred):
+    pc, ex = samples_and_doses(EXDOSE=[100], EXENDTC=clock(1), EXROUTE="INTRAVENOUS")
+    pc["PCTPT"] = ["30 min", "End of infusion", *(f"{t - 1:g} h post EOI" for t in TIMES[2:])]
+    pc["VISIT"] = ["Day 1"] * 6 + ["Day 2"]
+    pc = pd.concat([pc, pc[-1:].assign(PCTPT="24 h post EOI", PCDTC=clock(25), PCSTRESN=bolus(25))])
+    pc = pc[pc["PCTPT"] != "23 h post EOI"]
+    if referred:
+        pc["PCTPTREF"] = ["Start of infusion"] + ["End of infusion"] * 6
+        pc["PCRFTDTC"] = clock([0] + [1] * 6)
+    found = nca(pc, ex=ex)
+    assert values(found, "TLST") + values(found, "LAMZHL") == near(25, 4)
+
+
 def test_bioavailability():
     time = np.r_[0, TIMES]
     periods = (

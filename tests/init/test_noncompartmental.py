@@ -105,3 +105,23 @@ def test_unknown_headings_give_a_study_file_to_fill_in(tmp_path):
     file.write_text(text)
     results = Study(load_plan(file)).output("pk-parameters").results
     assert results.query("param == 'CMAX' and stat == 'max'")["value"].tolist() == [45]
+
+
+def test_two_values_at_one_time_stop_a_sheet_and_are_a_doubt_in_sdtm(tmp_path):
+    sheet = pd.concat([long_sheet(), long_sheet()[2:3].assign(**{"Conc (ng/mL)": 7})])
+    with pytest.raises(InputError, match=r"results.csv.*two values at one time(.|\n)*1001"):
+        open_study(write(tmp_path, {"results": sheet}), only=["pk-parameters"])
+    (tmp_path / "results.csv").unlink()
+    tables = sdtm()
+    tables["pc"] = pd.concat([tables["pc"], tables["pc"][2:3].assign(PCSTRESC=7)])
+    plan = open_study(write(tmp_path, tables), only=["pk-table"]).plan
+    assert any(one.doubt and "rows 3 and 43" in one.evidence for one in plan.readings)
+
+
+def test_individual_profiles_from_sdtm_are_at_actual_times(tmp_path):
+    tables = sdtm()
+    tables["pc"].loc[2, "PCDTC"] = "2024-03-01T09:15"
+    tables["pc"].loc[3, "PCDTC"] = "2024-03-01"
+    study = open_study(write(tmp_path, tables), only=["pk-individuals"])
+    points = study.output("pk-individuals").points.query("subject == 'X-1001' and x > 0")
+    assert sorted(points["x"]) == pytest.approx([0.5, 1.25, 2, 4, 8, 24])

@@ -94,3 +94,12 @@ def test_other_units_and_ecgs_before_dosing_change_no_slope(figure):
     early = adeg.query("ATPT == '2 h'").assign(AVISIT="Day -1", MEASURED=0.0)
     found = figure("concentration_qtc", {"adeg": pd.concat([adeg, early])}, **keys)
     assert stat(found, "slope") == pytest.approx(expected)
+
+
+def test_an_average_beside_its_replicates_stands_for_them(figure):
+    adeg = trial()[0].query("PARAMCD == 'QTCF'")
+    means = adeg.groupby([name for name in adeg if name != "AVAL"], as_index=False).mean()
+    both = pd.concat([adeg.assign(DTYPE=""), means.assign(DTYPE="AVERAGE")])
+    keys = {"concentration": "MEASURED", "random": "intercept", "checks": False}
+    plain, mixed = (figure("concentration_qtc", {"adeg": rows}, **keys) for rows in (adeg, both))
+    assert stat(mixed, "ddqtc_high") == pytest.approx(stat(plain, "ddqtc_high"))

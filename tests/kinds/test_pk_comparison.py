@@ -89,3 +89,24 @@ def test_a_parameter_that_is_a_logarithm_draws_a_warning(figure):
     adpp = crossover().query("PARAMCD == 'CMAX'").assign(PARAMCD="LNCMAX")
     output = figure("pk_comparison", {"adpp": adpp}, params="LNCMAX")
     assert "LNCMAX seems to hold logarithms" in warnings(output)
+
+
+def test_the_reference_is_in_doubt_only_if_neither_a_name_nor_the_figure_gives_it(figure):
+    adpp = crossover().replace({"Fed": "Capsule", "Fasted": "Tablet"})
+    assert "No name marks a reference" in warnings(figure("pk_comparison", {"adpp": adpp}))
+    assert not warnings(figure("pk_comparison", {"adpp": adpp}, reference="Tablet"))
+    fasting = figure("pk_comparison", {"adpp": adpp.replace({"Tablet": "Fasting"})})
+    assert printed(fasting)[0][0] == "Capsule / Fasting" and not warnings(fasting)
+
+
+def test_proportionality_reads_doses_in_any_unit_and_fits_only_exposures(figure):
+    doses = {"Drug 500 mcg": 0.5, "Drug 2 x 25 mg": 50, "Drug 1,000 mg": 1000}
+    adpp = pd.DataFrame(
+        {"USUBJID": f"{dose}-{size}", "TRTA": name, "PARAMCD": code, "PPSPEC": specimen}
+        | {"AVAL": size * dose**0.8}
+        for name, dose in doses.items()
+        for size in (1, 2)
+        for code, specimen in (("CMAX", "PLASMA"), ("LAMZHL", "PLASMA"), ("RENALCL", "URINE"))
+    )
+    output = figure("pk_parameters", {"adpp": adpp}, dose="DOSEA")
+    assert stat(output, "slope") == pytest.approx([0.8])

@@ -32,6 +32,7 @@ def analysed(write_study, columns, **others):
         {"Actual Time": CLOCK, "Dose Time": "08:00"},
         {"Collection Date": DRAWN.dt.strftime("%d-%b-%Y"), "Collection Time": CLOCK},
         {"Sample Date/Time": DRAWN.dt.strftime("%d%b%Y %H:%M")},
+        {"Time Deviation (min)": [-15, 15, 0, 0, -30]},
         {"Actual Time": ["0:00", "1:15", "2:00", "8:00", "23:30"]},
         {
             "Nominal Time (h)": None,
@@ -39,7 +40,7 @@ def analysed(write_study, columns, **others):
             "Minute Nominal": [0, 15, 0, 0, 30],
         },
     ],
-    ids=["clocks", "two columns", "one column", "elapsed", "hours and minutes"],
+    ids=["clocks", "two columns", "one column", "deviation", "elapsed", "hours and minutes"],
 )
 def test_times_since_the_dose(write_study, columns):
     adpp, doubts = analysed(write_study, columns, ex=pd.DataFrame(EX))
@@ -91,3 +92,19 @@ def test_headings_name_columns_and_units():
     ).set_index("PARAMCD")
     assert found["AVAL"][["LAMZHL", "VZO"]].tolist() == pytest.approx([60, 10])
     assert found["AVALU"][["LAMZHL", "VZO"]].tolist() == ["min", "L"]
+
+
+def test_a_column_may_hold_the_doses_unit_or_the_mark_of_blq(write_study):
+    plain = analysed(write_study, {"Dose (mg)": 100, "Conc (ng/mL)": [0, 80, 40, 20, "BLQ"]})[0]
+    marked = {"Conc (ng/mL)": [1, 80, 40, 20, 1], "Flag": ["BLQ", "", "", "Diluted", "BLQ"]}
+    found = analysed(write_study, marked | {"Dose": 0.1, "Dose Unit": "g"})[0]
+    assert found["AVAL"]["TLST"] == 8 and found["AVAL"]["AUCLST"] == plain["AVAL"]["AUCLST"]
+    assert found["DOSEU"]["CMAX"] == "g"
+
+
+def test_a_sheets_actual_times_say_when_its_infusions_ended(write_study):
+    names = ["Predose", "End of infusion", "1 h post EOI", "7 h post EOI", "23 h post EOI"]
+    actual = [-0.25, 1.05, 2, 8, ""]
+    columns = {"Nominal Time (h)": None, "Timepoint": names, "Actual Time (h)": actual}
+    adpp, doubts = analysed(write_study, columns)
+    assert adpp["AVAL"]["TLST"] == 24 and not doubts

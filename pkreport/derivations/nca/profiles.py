@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
+from pkreport.columns import each
 from pkreport.config.nca import NcaOptions
 from pkreport.derivations.deriving import SettingError
 from pkreport.derivations.nca.regimen import describe_regimens
@@ -13,7 +14,9 @@ from pkreport.errors import suggest
 from pkreport.noncompartmental.curves import TROUGH_WINDOW
 from pkreport.noncompartmental.values import both, say
 from pkreport.trial import pk_records, units
+from pkreport.trial.doubts import doubt
 from pkreport.trial.pk_times import NEAR
+from pkreport.wording import listed
 
 ABOVE_LIMIT = "a result is above the limit of quantification"
 
@@ -152,6 +155,8 @@ def _completed(
         flag=both(profiles["excluded"].to_numpy(dtype=object), say(above, ABOVE_LIMIT)),
     )
     profiles["metabolite"] = profiles["parent"] != ""
+    if not options.metabolites and len(names) > 1:
+        profiles["metabolite"] = _find_metabolites(samples, profiles, options)
     if profiles["urine"].any():
         ends = rows[rows["urine"]].groupby(["occasion", "analyte"])["nominal"].max()
         collected = profiles.join(ends.rename("until"), on=["occasion", "analyte"])["until"]
@@ -160,12 +165,38 @@ def _completed(
     return profiles
 
 
+def _find_metabolites(samples: Samples, profiles: pd.DataFrame, options: NcaOptions) -> pd.Series:
+    """One dose is seldom that of two analytes, and would give the other a false clearance."""
+    dosed = profiles[profiles["dose"] > 0]
+    shared = dosed.groupby(["subject", "occasion", "dose"])["analyte"].transform("nunique") > 1
+    dosed = dosed[shared]
+    named = pd.Series(False, dosed.index)
+    for key in ("code", "analyte"):
+        named |= each(dosed[key], pk_records.is_metabolite).astype(bool)
+    found = [] if named.all() else list(dosed["analyte"][named].unique())
+    if found:
+        reading = f"NCA gives no clearance or volume for {listed(found)}."
+        evidence = "The name is that of a metabolite, and the dose is another analyte's too."
+        samples.note("NCA dose", reading, evidence, "`metabolites` in its entry of `derive`.")
+    others = [name for name in dosed["analyte"].unique() if name not in found]
+    if len(others) > 1 and not options.dose:
+        doubt(
+            samples.dataset,
+            "DOSEA",
+            "NCA dose",
+            reading=f"NCA takes one dose to be that of each of {listed(others)}.",
+            evidence="If one is a metabolite, its clearance and volume mean nothing.",
+            otherwise="name each metabolite's parent under `metabolites` in its entry of `derive`",
+        )
+    return profiles["analyte"].isin(found)
+
+
 def _check(samples: Samples, profiles: pd.DataFrame, options: NcaOptions) -> None:
     treatments = list(filter(None, profiles["treatment"].unique()))
     if options.reference is not None and options.reference not in treatments:
         hint = suggest(options.reference, treatments)
         raise SettingError("reference", f"no sample has the treatment {options.reference}{hint}")
-    related = profiles["metabolite"] | profiles["analyte"].isin(
+    related = (profiles["parent"] != "") | profiles["analyte"].isin(
         {*profiles["parent"].unique()} - {""}
     )
     weighed = profiles[related & profiles["molar_mass"].isna()].drop_duplicates("analyte")

@@ -19,8 +19,9 @@ from pkreport.errors import suggest
 from pkreport.expr import parse
 from pkreport.parse.regimens import parse_interval, parse_route
 from pkreport.trial import pk_doses
+from pkreport.trial.doubts import doubt
 from pkreport.trial.pk_times import NEAR, dose_moments
-from pkreport.trial.schemes import stated_dose, stated_unit
+from pkreport.trial.schemes import is_dose_unclear, part_for, stated_dose, stated_unit
 from pkreport.trial.supplied import dose_column
 from pkreport.trial.units import spelling
 from pkreport.wording import count, listed
@@ -86,6 +87,7 @@ class _Regimen:
             found = (one for one in self._amounts() if one[1].notna().any())
             nothing = "", self.doses["time"] * np.nan, self.doses["conc_unit"].str[:0]
             source, dose, units = next(found, nothing)
+            self._doubt_amounts(source)
             reading = f"NCA takes the dose from {source}."
             if not source:
                 reading = "NCA has no dose, so it gives no clearance or volume."
@@ -108,13 +110,48 @@ class _Regimen:
         if column:
             dose = self.of_samples(self.dataset.values(column).to_numpy())
             yield column, dose, self.of_lead(stated_units(self.dataset, column, ""))
-        names = self.doses["treatment"]
+        names = self._own_names()
         dose = pd.Series(each(names, stated_dose), names.index, dtype=float)
         yield (
             _NAMES,
             dose.where((dose > 0).any() | dose.isna()),
             pd.Series(each(names, stated_unit), names.index),
         )
+
+    def _own_names(self) -> pd.Series:
+        """Each treatment's name, or of a combination the part that is the analyte's."""
+        pairs = self.doses[["treatment", "analyte"]].astype("str")
+        distinct = pairs.drop_duplicates()
+        own = distinct.assign(own=[part_for(*pair) for pair in distinct.to_numpy()])
+        return pairs.merge(own, how="left")["own"].set_axis(pairs.index)
+
+    def _doubt_amounts(self, source: str) -> None:
+        def unsure(reading: str, evidence: str) -> None:
+            otherwise = "give `dose` in its entry of `derive`"
+            words = {"reading": reading, "evidence": evidence, "otherwise": otherwise}
+            doubt(self.dataset, "DOSEA", "NCA dose", **words)
+
+        if source == _NAMES:
+            for name in filter(is_dose_unclear, self._own_names().unique()):
+                amount = f"{stated_dose(name):g} {stated_unit(name)}"
+                unsure(
+                    f"NCA takes the dose of {name} to be {amount}.",
+                    "That may be another drug's, or the strength of one of several tablets.",
+                )
+        if self.given is None or source not in (self.recorded, ""):
+            return
+        given = self.given[self.sampled]
+        if split := int((given["parts"] > 1).sum()):
+            unsure(
+                f"NCA adds up the records of one drug at one time in {self.recorded}.",
+                f"That gives the dose of {count(split, 'profile')}. But one may repeat another.",
+            )
+        if given["rival"].any():
+            analytes = listed(self.doses["analyte"][given.index[given["rival"]]].unique())
+            unsure(
+                f"For {analytes}, NCA takes the last dose of any drug, and none if two coincide.",
+                f"{self.recorded} gives several drugs together, and none by the analyte's name.",
+            )
 
     def duration(self) -> pd.Series:
         if self.options.duration:

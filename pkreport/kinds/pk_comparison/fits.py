@@ -13,7 +13,7 @@ from pkreport.analysis.parameters import Modelled, describe_unfit, model_records
 from pkreport.analysis.troubles import report_troubles
 from pkreport.layout.estimates import Estimates, fixed, freedom, percent, significant
 from pkreport.stats import shifts
-from pkreport.stats.comparisons import Comparison, Model, compare_treatments, is_within
+from pkreport.stats.comparisons import CONFOUNDED, Comparison, Model, compare_treatments, is_within
 from pkreport.stats.mixed import Trouble
 from pkreport.stats.scaling import FDA_THRESHOLD, NOT_REPLICATED, expand_limits, scale_to_reference
 from pkreport.trial.exposures import is_area, is_time
@@ -87,11 +87,14 @@ def fit_comparison(
         judged = _by_fda(numbers, records, test, reference, judged, options.confidence / 100)
     troubles = (*found.troubles, *judged.troubles)
     what = f"{measure.heading}, {facet.groups[test].label} / {facet.groups[reference].label}"
+    remedy = "Choose another `model`"
+    if CONFOUNDED in troubles:
+        remedy = "Give each record's APERIOD in `columns`, or choose another `model`"
     notes = (
         *_describe_model(facet, records, model, dropped=len(rows) < len(measure.rows)),
         judged.note,
         describe_unfit(int((rows["y"] <= 0).sum()), "being zero or less"),
-        report_troubles(facet.records, what, troubles, "Choose another `model`"),
+        report_troubles(facet.records, what, troubles, remedy),
     )
     if "period" in records and found.n_both < _FEWEST_SUBJECTS:
         text = f"{what}: {count(found.n_both, 'subject')} took both. ICH M13A asks for 12."

@@ -58,7 +58,8 @@ class _Fitted:
 
 def proportionality_sheets(facet: Facet, measures: Sequence[Modelled]) -> Iterator[Sheet]:
     exposures = [one for one in measures if is_exposure(one.param)]
-    chosen = measures if facet.records.options.params else exposures or measures
+    known = any(map(is_exposure, present(facet.records.frame["param"])))
+    chosen = exposures if known and not facet.records.options.params else measures
     fitted = list(filter(None, (_fit(facet, measure) for measure in chosen)))
     if fitted:
         yield _table(facet, fitted)
