@@ -141,7 +141,8 @@ def test_a_dose_in_several_records_is_their_sum(amounts):
 def test_another_drugs_dose_is_not_taken_unawares():
     pc, ex = samples_and_doses(EXDOSE=[100, 200], EXTRT=["Drug", "Other"], EXSTDTC=clock([0, 1]))
     assert values(nca(pc, ex=ex, route="bolus"), "CLO") == near(K * V)
-    nca(pc.assign(PCTESTCD="XY1"), ex=ex, route="bolus", doubts=["several drugs together"])
+    doubts = ["several drugs together", "result before the dose"]
+    nca(pc.assign(PCTESTCD="XY1"), ex=ex, route="bolus", doubts=doubts)
 
 
 @pytest.mark.parametrize("referred", [False, True])
