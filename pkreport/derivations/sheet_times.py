@@ -87,8 +87,8 @@ def _actual(sheet: Sheet, rows: pd.DataFrame, nominal: np.ndarray) -> tuple[np.n
         scale = hours_per(_time_unit(sheet, "actual_time", bare=True)) or np.nan
         return sheet.number("actual_time", rows) * scale, unknown
     if "deviation" in sheet.columns and "sampled_at" not in sheet.columns:
-        if scale := hours_per(sheet.unit("deviation", "")):
-            return nominal + np.nan_to_num(sheet.number("deviation", rows)) * scale, unknown
+        if step := hours_per(sheet.unit("deviation", "")):
+            return nominal + np.nan_to_num(sheet.number("deviation", rows)) * step, unknown
         reading = f"{sheet.heading(sheet.columns['deviation'])} is not added to the planned times."
         setting = "end its heading with (min) or (h), or write `deviation: none`."
         sheet.note(reading, "It has no unit of time.", setting)
