@@ -79,6 +79,7 @@ def select_events(subjects: Slice, emergent: bool = True, **changes: Any) -> Sli
     events = events.drop(~occurred(events.dataset)[events.frame.index], "not an event")
     if role_by_layout(events.dataset) == "events":
         doubt_pooled_events(events.dataset)
+        events = _keep_periods(events, subjects)
     if found := applied_emergence(events, emergent):
         if found.flag:
             doubt_unflagged(events.dataset, found.flag)
@@ -91,6 +92,18 @@ def select_events(subjects: Slice, emergent: bool = True, **changes: Any) -> Sli
     events = drop_excluded(events)
     events = add_groups(events)
     return _join_subjects(events, subjects)
+
+
+def _keep_periods(events: Slice, subjects: Slice) -> Slice:
+    """A table of one period's subjects has only that period's events, in whichever block."""
+    cover = subjects.cover
+    if cover is None or cover.dataset.name == events.dataset.name:
+        return events
+    for condition in narrowing(cover.dataset, cover.where):
+        if condition.columns == (standard.PERIOD,):
+            periods = pd.DataFrame({standard.PERIOD: np.asarray(periods_of(events))})
+            events = events.drop(~condition.select(periods), "of another period")
+    return events
 
 
 def applied_emergence(events: Slice, emergent: bool) -> Emergence | None:

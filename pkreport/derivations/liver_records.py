@@ -19,7 +19,7 @@ from pkreport.errors import suggest
 from pkreport.stats.rounding import at_least
 from pkreport.trial import standard
 from pkreport.trial.dates import study_days
-from pkreport.trial.liver import find_liver_tests, is_not_blood
+from pkreport.trial.liver import find_liver_codes, is_not_blood
 from pkreport.trial.ranges import compute_multiples, normal_range
 from pkreport.trial.results import TEXTS
 from pkreport.wording import count
@@ -38,20 +38,20 @@ def find_tests(
         raise scope.error("data", f"{dataset.name} has no PARAMCD. Define it in `columns`.")
     pairs = pd.DataFrame({0: dataset.categories(code), 1: dataset.categories(name or code)})
     names = dict(sorted(pairs.drop_duplicates().itertuples(index=False, name=None)))
-    known = {code: test for test, code in find_liver_tests(names).items()}
-    others = {test: code for code, test in known.items() if test in NOT_ON_X}
+    found = find_liver_codes(names)
+    known = {code: test for test, codes in found.items() for code in codes}
+    chosen = {test: codes for test, codes in found.items() if test in NOT_ON_X}
     for test, given in (("bilirubin", bilirubin), ("ALP", alp)):
         if given and given not in names:
             message = f"{dataset.name} has no parameter {given}{suggest(given, names)}"
             raise scope.error(test.lower(), message)
-        others |= {test: given} if given else {}
-    enzymes = [code for code in params or known if code not in others.values()]
-    if "bilirubin" not in others or not enzymes:
+        chosen |= {test: [given]} if given else {}
+    others = {code: test for test, codes in chosen.items() for code in codes}
+    enzymes = [code for code in params or known if code not in others]
+    if "bilirubin" not in chosen or not enzymes:
         key, test = ("bilirubin", "total bilirubin") if enzymes else ("params", "ALT or AST")
         raise scope.error(key, f"found no {test} in {dataset.name}. Give its PARAMCD here.")
-    return {code: known.get(code, code) for code in enzymes} | {
-        code: test for test, code in others.items()
-    }
+    return {code: known.get(code, code) for code in enzymes} | others
 
 
 def keep_liver_tests(records: Slice, tests: dict[str, str]) -> Slice:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 from pkreport.config.library import Standard, find_standard
@@ -42,6 +43,8 @@ def add_standards(offer: Offer) -> None:
     for one in wanted:
         if one.name in _OF_EVERYONE:
             _add_of_everyone(offer, one)
+        elif offer.role == "subjects" and one.figure.plain()["kind"] == "listing":
+            _add_listing_of_subjects(offer, one)
         elif len(offer.draft.roles[offer.role]) == 1 or _has_its_params(offer, one):
             _add(offer, one, keys)
 
@@ -69,6 +72,14 @@ def _add(offer: Offer, one: Standard, keys: dict[str, Any]) -> None:
     if len(one.roles) > 1 or len(offer.draft.roles[offer.role]) > 1:
         id, keys = id_with(id, offer.name), keys | {"name": f"{own['name']}, {offer.name}"}
     offer.add(id, own["kind"], standard=one.name, **keys)
+
+
+def _add_listing_of_subjects(offer: Offer, one: Standard) -> None:
+    """A subject leaves or dies once, so periods that are reported apart share one listing."""
+    chapter = offer.chapter
+    if chapter.period is None or chapter.period.number == 1:
+        whole = replace(offer, chapter=replace(chapter, period=None, label=chapter.part))
+        _add(whole, one, standard_selection(whole))
 
 
 def _add_of_everyone(offer: Offer, one: Standard) -> None:

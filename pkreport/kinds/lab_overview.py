@@ -18,7 +18,7 @@ from pkreport.analysis.groups import add_groups
 from pkreport.analysis.query import drop_excluded, select_records
 from pkreport.analysis.scope import Scope
 from pkreport.analysis.slice import Slice
-from pkreport.analysis.specimens import split_unlike
+from pkreport.analysis.specimens import split_unlike, unify_units
 from pkreport.columns import present
 from pkreport.config.figure import ChartOptions, LaterOptions
 from pkreport.layout.marks import dodge, legend, number_axis, series_looks
@@ -26,6 +26,7 @@ from pkreport.layout.sheet import Kind, Sheet
 from pkreport.model.output import Cell, Column, Row, Table
 from pkreport.model.plot import Chart, Intervals, Look, Plot, Points, Slot, SlotAxis
 from pkreport.trial.dataset import ColumnError
+from pkreport.trial.standard import VALUE
 from pkreport.wording import count, listed
 
 _DIRECTIONS = ("High", "Low")
@@ -115,7 +116,7 @@ def _later_classes(records: Slice) -> Slice:
     records = add_groups(drop_excluded(records))
     if records.overlaid:
         raise records.scope.error("group", "each parameter has a row already. Remove PARAMCD.")
-    records = mark_later(split_unlike(records))
+    records = mark_later(split_unlike(unify_units(records, [VALUE])))
     frame = records.frame
     start = frame["place"].reindex(frame["baseline"]).set_axis(frame.index)
     if start.isna().any():  # Later records may carry a baseline that has no record here.

@@ -70,6 +70,8 @@ class Converter:
         if names.is_flag(name):
             values = values.mask(values.isin(["NA", "."]), "")
             values = values.mask(matches(values, "TRUE"), "Y").mask(matches(values, "FALSE"), "N")
+        elif names.has_no_na(name) and stored == "untyped":
+            values = values.mask(values == "NA", "")
         elif names.is_identifier(name) and matches(values, "|[0-9]+[.,]0").all():
             values = values.str[:-2]
         elif name.endswith("DTC") and stored == "untyped":

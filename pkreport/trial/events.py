@@ -76,7 +76,9 @@ _ended_in_death = _says(
     r"|.*(recover|resolv|ongoing|continu|persist|sequel|improv|stable|unknown).*",
 )
 _ended_treatment = _says(
-    r"((study )?(drug|treatment) )?(permanently )?(withdrawn|discontinued)( permanently)?",
+    r"(.*[,;] ?)?((study )?(drug|treatment) )?"  # It may be the last of several actions.
+    r"((permanently )?(withdrawn|discontinued)( permanently)?"
+    r"|permanently stopped|stopped permanently)",
     r"none|no action.*|unknown|not applicable|n/?a|"
     r"|.*(not changed|unchanged|increased|reduced|interrupted|delayed)",
 )

@@ -18,6 +18,7 @@ from pkreport.wording import count, listed
 
 YES = ("y", "yes", "1", "true")
 NO = ("n", "no", "0", "false")
+_SEXES = ("f", "female", "m", "male")
 _NOT_STATED = ("", "u", "unk", "unknown", "na", "n/a", "not applicable")
 
 
@@ -66,13 +67,15 @@ def flagged(dataset: Dataset, name: str) -> np.ndarray:
 
 
 def respellings(values: Iterable[str]) -> list[list[str]]:
-    """The sets of values that differ only in case or spacing, or in their word for yes or no.
+    """The sets of values that differ only in case or spacing, or in a word for yes or a sex.
 
     >>> respellings(["HEADACHE", "Headache", "Nausea"]), respellings(["Y", "Yes", "N"])
     ([['HEADACHE', 'Headache']], [['Y', 'Yes']])
     """
     folded = {value: fold(value) for value in sorted(values)}
-    if set(folded.values()) <= {*YES, *NO, ""}:
+    if set(folded.values()) <= {*_SEXES, *_NOT_STATED}:
+        folded = {value: text[0] if text in _SEXES else text for value, text in folded.items()}
+    elif set(folded.values()) <= {*YES, *NO, ""}:
         folded = {value: str(text in YES) for value, text in folded.items() if text}
     alike: dict[str, list[str]] = {}
     for value, text in folded.items():

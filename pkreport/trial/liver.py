@@ -27,8 +27,11 @@ def is_not_blood(specimen: str) -> bool:
     return bool(_NOT_BLOOD.search(specimen))
 
 
-def find_liver_tests(names: Mapping[str, str]) -> dict[str, str]:
-    """Given each parameter's code and name, the code of each test that is among them."""
+def find_liver_codes(names: Mapping[str, str]) -> dict[str, list[str]]:
+    """Given each parameter's code and name, the codes of each test that is among them.
+
+    Pooled studies may each have their own code for a test, as ALT and SGPT are.
+    """
     found = {}
     for test, (codes, words) in _TESTS.items():
         coded = [code for code in names if re.fullmatch(codes, code, re.IGNORECASE)]
@@ -38,5 +41,11 @@ def find_liver_tests(names: Mapping[str, str]) -> dict[str, str]:
             if re.match(words, name, re.IGNORECASE) and not _DERIVED.search(name)
         ]
         if coded or named:
-            found[test] = (coded or named)[0]
+            first, *others = coded or named
+            found[test] = [first, *(code for code in others if coded and code in named)]
     return found
+
+
+def find_liver_tests(names: Mapping[str, str]) -> dict[str, str]:
+    """The first code of each test."""
+    return {test: codes[0] for test, codes in find_liver_codes(names).items()}

@@ -12,7 +12,7 @@ figures:
     total: true
     optional: true
     rows:
-      - {id: died, label: Died, count: trial.died}
+      - {id: died, label: Died, count: trial.died, note: A subject counts as having died whenever in the study it happened.}
       - {id: cause, label: Cause, levels: DTHCAUS or DTHCGR1, where: trial.died, sort: frequency, indent: 1}
       - id: fatal
         label: Any fatal adverse event

@@ -108,3 +108,40 @@ def test_limits_far_apart_within_one_sex_suggest_a_second_unit(figure, sex, doub
 def test_a_characteristic_that_nobody_has_is_a_doubt(figure, columns, doubted):
     output = figure("demographics", {"adsl": POOL[:3].assign(**columns)})
     assert ("In 1 subject it looks like a code" in warnings(output)) == doubted
+
+
+def test_a_liver_test_under_two_codes_is_one_test(figure):
+    adlb = table("""
+        USUBJID,PARAMCD,PARAM,ADY,AVAL,ANRHI,ABLFL
+        a,ALT,Alanine aminotransferase,1,20,40,Y
+        a,ALT,Alanine aminotransferase,8,20,40,
+        a,BILI,Bilirubin,1,10,20,Y
+        a,BILI,Bilirubin,8,10,20,
+        b,SGPT,Alanine aminotransferase,1,20,40,Y
+        b,SGPT,Alanine aminotransferase,8,200,40,
+        b,TBILI,Total bilirubin,1,10,20,Y
+        b,TBILI,Total bilirubin,8,50,20,
+    """)
+    output = figure("edish", {"adlb": adlb})
+    assert list(stat(output, "n", category="upper right")) == [1]
+    assert list(stat(output, "denominator", category="upper right")) == [2]
+
+
+def test_two_words_for_one_sex_are_a_doubt(figure):
+    output = figure("demographics", {"adsl": POOL[:3].assign(SEX=["F", "M", "Male"])})
+    assert 'SEX holds both "M" and "Male"' in warnings(output)
+
+
+def test_treatment_may_end_in_other_words(figure):
+    actions = ["Study drug stopped permanently", "DRUG INTERRUPTED, DRUG WITHDRAWN", "None"]
+    output = overview(figure, EVENTS[:3].assign(AEACN=actions), POOL[:12])
+    assert list(stat(output, "n", category="ended treatment", group="Drug")) == [2]
+
+
+def test_a_table_of_one_period_has_only_that_periods_events(figure):
+    adae = table("USUBJID,AEDECOD,AEOUT,ASTDT\na,Fall,FATAL,2024-01-03\nb,Fall,FATAL,2024-01-20")
+    rows = [{"id": "fatal", "data": "adae", "count": "trial.fatal"}]
+    datasets = {"adsl": CROSSED, "adae": adae}
+    where = 'APERIOD = 1 and SAFFL = "Y"'
+    output = figure("table", datasets, where=where, emergent=False, rows=rows)
+    assert [list(stat(output, "n", group=arm)) for arm in ("Test", "Reference")] == [[1], [0]]

@@ -15,7 +15,7 @@ from pkreport.trial import baselines, dates, ranges, standard
 from pkreport.trial.dataset import ColumnError, Dataset
 from pkreport.trial.flags import flagged, fold
 from pkreport.trial.grades import read_grades
-from pkreport.trial.liver import find_liver_tests, is_not_blood
+from pkreport.trial.liver import find_liver_codes, is_not_blood
 from pkreport.trial.matching import find_record
 from pkreport.trial.meanings.meaning import Found, Meaning, lacking
 from pkreport.trial.meanings.timing import timepoints
@@ -192,15 +192,15 @@ def _hys_screen(dataset: Dataset) -> Found:
     """Of each bilirubin with a day: whether it meets the screen. It proves no injury."""
     codes, name = param_codes(dataset), dataset.first(standard.PARAM_NAME)
     pairs = pd.DataFrame({0: codes, 1: dataset.categories(name) if name else codes})
-    tests = find_liver_tests(dict(sorted(pairs.drop_duplicates().itertuples(index=False))))
-    enzymes = [tests[test] for test in ("ALT", "AST") if test in tests]
+    tests = find_liver_codes(dict(sorted(pairs.drop_duplicates().itertuples(index=False))))
+    enzymes = [code for test in ("ALT", "AST") for code in tests.get(test, ())]
     days, limits = dates.study_days(dataset), ranges.normal_range(dataset)
     if "bilirubin" not in tests or not enzymes or np.isnan(days).all() or not limits.names[1]:
         raise ColumnError(f"{dataset.name} needs bilirubin, and ALT or AST, with ANRHI and ADY.")
     multiples = ranges.compute_multiples(read_results(dataset, result_column(dataset)), limits)
     rows = pd.DataFrame({"subject": dataset.subjects(), "day": days}).reset_index()
     later = (days >= 1) & ~baselines.is_baseline(dataset)
-    bilirubin = np.asarray(codes == tests["bilirubin"]) & ~np.isnan(multiples + days)
+    bilirubin = codes.isin(tests["bilirubin"]) & ~np.isnan(multiples + days)
     both = rows[later & bilirubin & at_least(multiples, 2)].merge(
         rows[later & codes.isin(enzymes) & at_least(multiples, 3)], on="subject"
     )
