@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from pkreport.cli.arguments import parser
 from pkreport.cli.terminal import FAILED, command_line, say, status_of
-from pkreport.pipeline.workers import collect_less_often
+from pkreport.pipeline.processes import collect_less_often
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -2,17 +2,15 @@
 
 from __future__ import annotations
 
-import gc
 import os
-import signal
-import tempfile
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import BrokenExecutor, Future, ThreadPoolExecutor, as_completed
+from concurrent.futures import Future, ThreadPoolExecutor, as_completed
 from functools import cache, partial
 from typing import Any, Protocol, TypeVar
 
 from pkreport.errors import ToolError
+from pkreport.pipeline.processes import Processes
 from pkreport.quarto.program import stop_renders
 
 T = TypeVar("T")
@@ -24,11 +22,6 @@ MOST_JOBS = 8
 def default_jobs() -> int:
     usable = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else ()
     return min(len(usable) or os.cpu_count() or 1, MOST_JOBS)
-
-
-def collect_less_often() -> None:
-    """Importing and laying out make many objects and few cycles, so most collections are waste."""
-    gc.set_threshold(50_000, 20, 20)
 
 
 class _Pool(Protocol):
@@ -53,6 +46,7 @@ class Workers:
         self._guard = threading.Lock()
         self._pool: _Pool | None = None
         self._closed = False
+        self._owner = threading.get_ident()
         if scheduler:
             from pkreport.pipeline.cluster import Cluster
 
@@ -82,22 +76,13 @@ class Workers:
             return cache(partial(function, *arguments))
         with self._guard:
             future = self._opened().submit(partial(function, *arguments))
-
-        def wait() -> T:
-            try:
-                return future.result()
-            except BrokenExecutor as error:
-                raise ToolError(
-                    "A worker process died, perhaps for want of memory. --jobs 1 needs the least."
-                ) from error
-
-        return wait
+        return partial(self._result, future)
 
     def here(self, function: Callable[..., T], *arguments: Any) -> Callable[[], T]:
         """For a function that mostly waits, on Quarto or on other tasks."""
         if self.serial:
             return cache(partial(function, *arguments))
-        return self._threads.submit(function, *arguments).result
+        return partial(self._result, self._threads.submit(function, *arguments))
 
     def side_by_side(
         self, tasks: Sequence[Callable[[], T]], objection: Callable[[], str]
@@ -123,58 +108,13 @@ class Workers:
             lost = ended.cancelled() or ended.exception()
             yield running.pop(ended)[0], None if lost else ended.result()
 
+    def _result(self, future: Future[T]) -> T:
+        if isinstance(self._pool, Processes) and threading.get_ident() == self._owner:
+            self._pool.work_until(future)
+        return future.result()
+
     def _opened(self) -> _Pool:
         if self._closed:
             raise ToolError("The build has ended.")
-        self._pool = self._pool or _Processes(self._jobs)
+        self._pool = self._pool or Processes(self._jobs)
         return self._pool
-
-
-class _Processes:
-    """A process pool that replaces itself when it breaks, and stops at once when told to."""
-
-    def __init__(self, count: int) -> None:
-        import multiprocessing
-        from concurrent.futures import ProcessPoolExecutor
-
-        # Forking is unsafe beside the threads of Arrow and Vega, and Windows cannot.
-        context = multiprocessing.get_context("spawn")
-        self._watched, self._alive = context.Pipe(duplex=False)
-        # A process that is stopped cannot remove its own temporary files.
-        self._scratch = tempfile.TemporaryDirectory(prefix="pkreport-", ignore_cleanup_errors=True)
-        given = (self._watched, self._scratch.name)
-        self._count = count
-        self._open = partial(ProcessPoolExecutor, count, context, _follow, given)
-        self._pool = self._open()
-
-    def submit(self, task: Callable[[], T], place: str = "") -> Future[T]:
-        try:
-            return self._pool.submit(task)
-        except BrokenExecutor:
-            self._pool = self._open()
-            return self._pool.submit(task)
-
-    def places(self, objection: Callable[[], str]) -> list[str]:
-        """These processes find whatever this one does, so they need not be asked."""
-        return [str(number) for number in range(self._count)]
-
-    def close(self) -> None:
-        self._alive.close()
-        self._pool.shutdown(cancel_futures=True)
-        self._scratch.cleanup()
-
-
-def _follow(pipe: Any, scratch: str) -> None:
-    """End this worker when the build closes its end of the pipe, or is killed."""
-
-    def watch() -> None:
-        try:
-            pipe.recv()
-        finally:
-            stop_renders()
-            os._exit(0)
-
-    tempfile.tempdir = scratch
-    collect_less_often()
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=watch, daemon=True).start()

@@ -12,6 +12,15 @@ def test_one_job_stays_in_this_process():
         assert workers.anywhere(os.getpid)() == os.getpid()
 
 
+def test_two_jobs_are_this_process_and_one_other():
+    with Workers(2) as workers:
+        jobs = [workers.anywhere(os.getpid), workers.anywhere(os.getpid)]
+        failing = workers.anywhere(int, "x")
+        with pytest.raises(ValueError, match="'x'"):
+            failing()
+        assert [job() == os.getpid() for job in jobs] == [False, True]
+
+
 def test_a_dead_process_is_an_error_after_which_work_can_go_on():
     with Workers(2) as workers:
         with pytest.raises(ToolError, match="--jobs 1"):
