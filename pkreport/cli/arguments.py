@@ -49,7 +49,7 @@ def parser() -> ArgumentParser:
     _formats(build, DEFAULT_FORMATS)
     _strict(build)
     _work(build)
-    build.add_argument("--scheduler", metavar="ADDRESS", help="draw on this Dask cluster")
+    build.add_argument("--scheduler", metavar="ADDRESS", help="work on this Dask cluster")
     build.add_argument("--timings", action="store_true", help="print the time of each stage")
 
     init = command(commands.init)

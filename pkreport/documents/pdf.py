@@ -74,7 +74,13 @@ def pdf_sources(
         ],
     }
     heavy = {labels[at]: listed[at] for at in sorted(apart)}
-    steps = {"standard": "a-2b" if settings.pdf_a else None, "parts": sources.add_parts(heavy)}
+    steps = {
+        # `quarto render` takes several times as long as Typst alone, and gives the same bytes.
+        # But what a person wrote may use the packages and fonts that it provides.
+        "render": bool(narratives) or any((folder / "pdf").exists() for folder in folders[:-1]),
+        "standard": "a-2b" if settings.pdf_a else None,
+        "parts": sources.add_parts(heavy),
+    }
     return sources.files | {"report.json": _json(data), "steps.json": _json(steps)}
 
 
@@ -85,19 +91,16 @@ def render_pdf(sources: Mapping[str, bytes], quarto: Quarto) -> dict[str, bytes]
         write_files(folder, sources)
         steps, env = json.loads(sources["steps.json"]), {"TYPST_IGNORE_SYSTEM_FONTS": "true"}
         standard = steps["standard"]
-        metadata = ["--metadata", f"pdf-standard:{standard}"] if standard else []
-        quarto.render(folder, "report.qmd", *metadata, env=env)
+        typeset = ["compile", "--font-path", "fonts"]
+        typeset += ["--pdf-standard", standard] if standard else []
+        if steps["render"]:
+            metadata = ["--metadata", f"pdf-standard:{standard}"] if standard else []
+            quarto.render(folder, "report.qmd", *metadata, env=env)
+        else:
+            quarto.typst(folder, *typeset, "start.typ", "report.pdf", env=env)
         for part in steps["parts"]:
-            flags = [
-                "--font-path",
-                "fonts",
-                "--no-pdf-tags",
-                "--input",
-                f"pages={part['file']}.json",
-            ]
-            flags += ["--pdf-standard", standard] if standard else []
-            files = ("part.typ", f"{part['file']}.pdf")
-            quarto.run(folder, "typst", "compile", *flags, *files, env=env)
+            flags = ("--no-pdf-tags", "--input", f"pages={part['file']}.json")
+            quarto.typst(folder, *typeset, *flags, "part.typ", f"{part['file']}.pdf", env=env)
         return {"report.pdf": parts.join(folder, steps["parts"])}
 
 

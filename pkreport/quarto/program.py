@@ -52,21 +52,30 @@ class Quarto:
         self.run(folder, "render", *arguments, env=env)
 
     def run(self, folder: Path, *arguments: str, env: Mapping[str, str] | None = None) -> None:
-        """Run any command of Quarto's, such as `typst compile`."""
-        # Quarto's own temporary files go too if it is stopped.
-        with tempfile.TemporaryDirectory(prefix="pkreport-", ignore_cleanup_errors=True) as name:
-            scratch = dict.fromkeys(("TMPDIR", "TEMP", "TMP"), name)
-            self._start(folder, list(arguments), scratch | dict(env or {}))
+        """Run any command of Quarto's."""
+        self._run(folder, [*self.command, *arguments], env)
+
+    def typst(self, folder: Path, *arguments: str, env: Mapping[str, str] | None = None) -> None:
+        """Run Quarto's Typst: directly where its place is known, which saves half a second."""
+        program = Path(self.variables.get("QUARTO_TYPST", ""))
+        command = [str(program)] if program.is_file() else [*self.command, "typst"]
+        self._run(folder, [*command, *arguments], env)
 
     def run_in_terminal(self, arguments: list[str]) -> int:
         """For the user, who cannot start our own copy without its environment. Gives its status."""
         command = [*self.command, *arguments]
         return subprocess.run(command, env=self.environment(), check=False).returncode
 
-    def _start(self, folder: Path, arguments: list[str], env: dict[str, str]) -> None:
+    def _run(self, folder: Path, command: list[str], env: Mapping[str, str] | None) -> None:
+        # Quarto's own temporary files go too if it is stopped.
+        with tempfile.TemporaryDirectory(prefix="pkreport-", ignore_cleanup_errors=True) as name:
+            scratch = dict.fromkeys(("TMPDIR", "TEMP", "TMP"), name)
+            self._start(folder, command, scratch | dict(env or {}))
+
+    def _start(self, folder: Path, command: list[str], env: dict[str, str]) -> None:
         try:
             process = subprocess.Popen(
-                [*self.command, *arguments],
+                command,
                 cwd=folder,
                 env=self.environment() | env,
                 stdin=subprocess.DEVNULL,
@@ -77,7 +86,7 @@ class Quarto:
             )
         except OSError as error:
             raise ToolError(
-                f"{self.command[0]} cannot be started ({error.strerror}). If this machine runs "
+                f"{command[0]} cannot be started ({error.strerror}). If this machine runs "
                 f"programs only from approved folders, have Quarto installed in one. {HOW_TO_GET}"
             ) from error
         _running.add(process)

@@ -1,6 +1,7 @@
 """What PDF, RTF and Word show, the last two as LibreOffice lays them out."""
 
 import io
+import json
 import re
 import zipfile
 from datetime import UTC, datetime
@@ -237,3 +238,11 @@ def test_users_text_reaches_typst_only_as_data(plain):
     code = [text for name, text in plain.sources.items() if name.endswith((".typ", ".qmd"))]
     assert not any(b"ABCD" in text or b"env HOME" in text for text in code)
     assert b"env HOME" in plain.sources["report.json"]
+
+
+def test_typst_alone_gives_the_bytes_that_quarto_render_gives(styled, monkeypatch):
+    monkeypatch.delenv("SOURCE_DATE_EPOCH", raising=False)
+    steps = json.loads(styled.sources["steps.json"])
+    assert not steps["render"]
+    sources = styled.sources | {"steps.json": json.dumps(steps | {"render": True}).encode()}
+    assert render_pdf(sources, find_quarto())["report.pdf"] == styled.files["report.pdf"]
