@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import json
+import logging
 import os
+import re
 import shutil
 from collections.abc import Mapping
 from itertools import count
@@ -12,11 +14,15 @@ from typing import Any
 
 from pkreport.errors import InputError
 from pkreport.pipeline.checksums import checksum
+from pkreport.wording import listed
 
 MANIFEST = "manifest.json"
 GENERATOR = "pkreport"
 EDITABLE = "editable"
 """The manifest's list of files that are meant to be edited, and that then stay where they are."""
+_KEPT = re.compile(r"\.edited(-\d+)?(?=(\.[^./]*)?$)")
+
+log = logging.getLogger(__name__)
 
 
 def write_manifest(folder: Path, content: Mapping[str, Any]) -> None:
@@ -73,6 +79,15 @@ def carry_over(earlier: Path, new: Path) -> list[Path]:
             f"The Quarto project in {earlier} holds text or a book that was made from an open "
             "build, which this one must not show. Name another folder with --out."
         )
+    copies = [] if inside else list(filter(_KEPT.search, added))
+    added = [name for name in added if name not in copies]
+    if not inside and (unchecked := [name for name in added if (earlier / name).is_file()]):
+        log.warning(
+            "Files that were added to an open build stay in %s, and may show what this build "
+            "hides: %s. Check them before you pass the folder on.",
+            earlier,
+            listed(unchecked, 8),
+        )
     folders = {folder for name in added for folder in Path(name).parents}
     theirs = [folder for folder in folders if not (new / folder).exists()]
     for name in added:
@@ -90,8 +105,9 @@ def carry_over(earlier: Path, new: Path) -> list[Path]:
     home = new if inside else earlier.with_name(f"{earlier.name}-edited")
     kept = []
     for name in present:
-        if name in differing - editable and not _same(earlier / name, new / name):
-            target = _free_name(home, name)
+        edited = name in differing - editable and not _same(earlier / name, new / name)
+        if edited or name in copies:
+            target = _free_name(home, _KEPT.sub("", name))
             _copy(earlier / name, target)
             kept.append(earlier / target.relative_to(new) if inside else target)
     for folder in theirs:

@@ -68,6 +68,18 @@ def test_an_open_builds_edited_output_stays_out_of_a_guarded_one(out, manifest):
     assert contents(out.with_name("out-edited")) == {"results/b.edited": "arms"}
 
 
+def test_copies_kept_by_open_builds_leave_too_and_added_files_are_named(out, caplog):
+    for comment in ("first", "second"):
+        (out / "results/b").write_text(comment)
+        build(out, b="2")
+    (out / "Copy of b.csv").write_text("arms")
+    build(out, {"blind": True}, a="2")
+    assert contents(out) == {"results/a": "2", "Copy of b.csv": "arms"}
+    moved = contents(out.with_name("out-edited"))
+    assert moved == {"results/b.edited": "first", "results/b.edited-2": "second"}
+    assert "may show what this build hides: Copy of b.csv." in caplog.text
+
+
 def test_a_file_that_is_meant_to_be_edited_stays_in_place(out, caplog):
     editable = {"editable": ["results/a", "results/b"]}
     build(out, editable, a="1", b="1")
