@@ -11,6 +11,7 @@ import hmac
 import re
 from collections.abc import Callable, Collection
 from contextlib import suppress
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -24,6 +25,7 @@ from pkreport.trial.dataset import ColumnError, Dataset
 from pkreport.trial.exclusions import is_excluded
 from pkreport.trial.results import param_codes
 from pkreport.trial.roles import role_of
+from pkreport.trial.secrets import Secrets
 
 NOMINAL = {"AFRLT": "NFRLT", "ARRLT": "NRRLT"}
 """The planned time that stands in for each actual one, which would give away a visit's day."""
@@ -119,13 +121,25 @@ def _table(
 ) -> pd.DataFrame:
     subjects = recode(dataset.subjects(subject), lambda name: name and alias(name))
     table = pd.DataFrame({"USUBJID": subjects.astype("str")})
+    strike = cache(_identifiers(dataset, subject).strike)
     for name in names:
         with suppress(ColumnError):
             column = dataset.column(name)
             worded = column.tokens is not None and (column.tokens != "").any()
             # Among numbers, a result such as BLQ is kept as its text.
-            table[name] = _as_written(column) if worded else column.values
+            values = _as_written(column) if worded else column.values
+            is_text = worded or column.kind == "text"
+            table[name] = values.astype("str").map(strike) if is_text else values
     return table
+
+
+def _identifiers(dataset: Dataset, subject: str | None) -> Secrets:
+    """Text may name a subject, as in the result `Swapped with 4102`."""
+    names = set(dataset.subjects(subject).categories)
+    for holder in filter(None, (dataset, dataset.study.subject_level())):
+        for column in filter(standard.is_identifier, _names(holder)):
+            names.update(holder.categories(column).categories)
+    return Secrets.of(None, names - {""})
 
 
 def _as_written(column: Column) -> pd.Series:

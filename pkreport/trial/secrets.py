@@ -12,11 +12,12 @@ from pkreport.trial.standard import is_identifier
 WITHHELD = "[withheld]"
 
 _WORD = re.compile(r"[^\W_]+")
+_NOUN = r"(?:subj(?:ect)?|pat(?:ient)?|participant|pt)"
+_WORD_OR_NOUN = re.compile(rf"(?i){_NOUN}(?=\d)|{_WORD.pattern}")
+_NUMBER_AT_END = re.compile(r"\d{4,}$")
 _MOST_WORDS = 8
 _QUOTED = re.compile(r"""(["'])([0-9]+)\1""")
-_AFTER_NOUN = re.compile(
-    r"(?i)\b(subj(ect)?|pat(ient)?|participant|pt)s?([\W_]|\d|nos?\b|and\b|or\b)*$"
-)
+_AFTER_NOUN = re.compile(rf"(?i)\b{_NOUN}s?([\W_]|\d|nos?\b|and\b|or\b)*$")
 _UNIT = r"(?:[mµμunpk]?g|mcg|m?l|i?u)"
 _BEFORE_QUANTITY = re.compile(r"(?i)(?:[=<>≤≥±]|\b(?:day|week|hour|row|line)s?) ?$|\d[.,]$")
 _AFTER_QUANTITY = re.compile(rf"(?i)\.\d| ?(?:%|(?:{_UNIT}|h|hrs?|hours|min|days)\b)")
@@ -94,11 +95,12 @@ class Secrets:
     @cached_property
     def _spellings(self) -> frozenset[str]:
         names = {name.casefold() for name in self.identifiers}
-        endings = (name[word.start() :] for name in names for word in _WORD.finditer(name))
+        endings = [name[word.start() :] for name in names for word in _WORD.finditer(name)]
+        endings += [number for name in names for number in _NUMBER_AT_END.findall(name)]
         return frozenset(names | {end for end in endings if len(end) > 2 and not end.isalpha()})
 
     def _without_identifiers(self, text: str, numbers: bool) -> str:
-        words = list(_WORD.finditer(text))
+        words = list(_WORD_OR_NOUN.finditer(text))
         pieces, done = [], 0
         for at, first in enumerate(words):
             start = first.start()

@@ -28,7 +28,7 @@ def holding(out, pattern):
 
 
 def _contents(path):
-    if path.suffix == ".docx":
+    if path.suffix in (".docx", ".pptx"):
         with zipfile.ZipFile(path) as package:
             return [package.read(name) for name in package.namelist() if ".png" not in name]
     if path.suffix == ".pdf":

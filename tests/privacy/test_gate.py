@@ -31,14 +31,15 @@ PROSE = ("title", "name", "section", "footnotes")
 each_flag = pytest.mark.parametrize("flag", PLANTED)
 
 
-def trial():
+def trial(*others):
     data = datasets(ARMS, size=6, visits=2, subject=SUBJECT)
-    return {name: data[name] for name in ("adsl", "adlb", "adae")}
+    return {name: data[name] for name in ("adsl", "adlb", "adae", *others)}
 
 
-def planted(folder, flag, seed):
+def planted(folder, flag, seed, pk=False):
     """A study with a secret in every text column, in files' names and in its settings."""
-    chance, data = random.Random(seed), trial()
+    chance, data = random.Random(seed), trial(*["adpc", "adpp"] * pk)
+    data["adsl"]["RACE"] = "ASIAN"
 
     def secret():
         spelling = chance.choice([str, str.upper, str.lower])
@@ -55,14 +56,18 @@ def planted(folder, flag, seed):
     data[extra] = data["adlb"]
     kinds = ["ae_incidence", "listing", "demographics", "mean_by_visit"]
     kinds += chance.sample(["box_by_visit", "shift", "scatter", "animated_box", "ae_overview"], 1)
+    if pk:
+        kinds = ["pk_table", "pk_profile", "sparse_pk", "pk_parameters"]
     figures = [KINDS[kind] | {key: f"On {secret()}" for key in PROSE} for kind in kinds]
-    figures[0]["id"] = "not-" + re.sub(r"\W", "-", secret())
+    if not pk:
+        figures[0]["id"] = "not-" + re.sub(r"\W", "-", secret())
     figures.append({"id": "extra", "kind": "box_by_visit", "data": extra})
     return save(
         folder,
         data,
         figures,
         study={key: f"Not {secret()}" for key in ("id", "title", "protocol", "data_cut")},
+        subgroups=[] if pk else ["RACE", "TRT01A" if flag == "--blind" else "SUBJID"],
         document={"footer": secret()},
         values={"SEX": {secret(): {"label": secret()}}},
         exclude=[{"data": "adlb", "where": "AVAL > 60", "reason": f"Query on {secret()}"}],
@@ -101,11 +106,11 @@ def leaks(monkeypatch, capsys, tmp_path):
         pipeline, "write_data", lambda report, to: (reports.append(report), write(report, to))
     )
 
-    def find(folder, flag, command="build"):
+    def find(folder, flag, command="build", to="data"):
         out = tmp_path / "out"
         shutil.rmtree(out, ignore_errors=True)
         reports.clear()
-        flags = ["--out", str(out), "--to", "data", "--no-cache"] if command == "build" else []
+        flags = ["--out", str(out), "--to", to, "--no-cache"] if command == "build" else []
         status = main([command, str(folder), flag, *flags])
         said = "".join(capsys.readouterr())
         assert status in (0, 2), said
@@ -118,8 +123,22 @@ def leaks(monkeypatch, capsys, tmp_path):
 
 @each_flag
 def test_planted_names_come_out_nowhere(tmp_path, leaks, flag):
-    assert leaks(planted(tmp_path / "study", flag, SEED), flag) == (0, [])
+    assert leaks(planted(tmp_path / "study", flag, SEED), flag, to="pptx,quarto") == (0, [])
     assert read_csv(tmp_path / "out")["figure"].nunique() >= 2
+    assert {"report.pptx", "quarto"} <= {path.name for path in (tmp_path / "out").iterdir()}
+    assert flag != "--blind" or len(read_csv(tmp_path / "out", "subgroups"))
+
+
+def test_no_planted_identifier_stands_beside_an_alias(tmp_path):
+    study, out = planted(tmp_path / "study", "--no-subjects", SEED, pk=True), tmp_path / "out"
+    flags = ["--blind", f"--aliases={tmp_path / 'key'}", "--to=data", f"--out={out}"]
+    assert main(["build", str(study), *flags]) == 0
+    results = read_csv(out).query("figure != 'extra'")
+    assert results["figure"].nunique() >= 3
+    aliased = [text for text in readable(out).values() if re.search("PK-[A-Z2-7]{8}", text)]
+    assert aliased
+    texts = "".join([results.to_csv(), *aliased])
+    assert re.findall(f"(?i).{{0,40}}(?:{MARKS['--no-subjects']})", texts) == []
 
 
 @each_flag
@@ -213,6 +232,19 @@ def test_a_study_may_be_named_for_its_drug_but_a_subject_not_for_their_arm(figur
 )
 def test_ordinary_words_in_an_arms_name_stay(arms, text):
     assert Secrets.of(arms).strike(text) == text
+
+
+@pytest.mark.parametrize(
+    ("text", "struck"),
+    [
+        ("As pt #88147 had", "As pt #[withheld] had"),
+        ("Sister of subj5345", "Sister of subj[withheld]"),
+        ("See Pt88147", "See Pt[withheld]"),
+        ("After MK5345, 88147 mg", "After MK5345, 88147 mg"),
+    ],
+)
+def test_an_identifier_is_known_by_its_number_alone(text, struck):
+    assert Secrets.of(None, ["S88147", "KQ-415-5345"]).strike(text) == struck
 
 
 def test_a_statistic_that_equals_an_identifier_stays(figure):
