@@ -191,14 +191,14 @@ def _differ(old: object, new: object) -> bool:
 
 
 def _marked(output: Output, rows: dict[str, np.ndarray], newcomers: set[str]) -> Output:
-    """Points that know their `row` are new with their record, and others with their subject."""
+    """A point is new with its subject, or with its record: its `row`, and any `row_y`."""
 
     def mark(points: pd.DataFrame, dataset: str) -> pd.DataFrame:
         if "subject" not in points or "line" in points:
             return points
         new = points["subject"].isin(newcomers)
-        if "row" in points:
-            new |= points["row"].isin(rows.get(dataset, ()))
+        for name in points.columns.intersection(["row", "row_y"]):
+            new |= points[name].isin(rows.get(dataset, ()))
         return points.assign(new=new) if new.any() else points
 
     def mark_panel(panel: Panel) -> Panel:

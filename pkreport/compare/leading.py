@@ -8,11 +8,13 @@ import numpy as np
 import pandas as pd
 
 from pkreport.columns import each
-from pkreport.compare.records import Compared
+from pkreport.compare.records import NEW, REMOVED, Compared
 from pkreport.errors import InputError, LeftOut
+from pkreport.reading.source import from_frame
 from pkreport.stats.rounding import at_least
 from pkreport.trial import course, standard
-from pkreport.trial.dataset import Dataset
+from pkreport.trial.catalog import Store
+from pkreport.trial.dataset import Dataset, StudyData
 from pkreport.trial.events import first_stated
 from pkreport.trial.liver import find_liver_tests, is_not_blood
 from pkreport.trial.ranges import compute_multiples, normal_range
@@ -29,6 +31,7 @@ LIVER_RULE = (
 def find_leading(compared: Sequence[Compared]) -> dict[str, pd.DataFrame]:
     """For each sort that the data can tell, its records that are new or have changed in it.
 
+    A record that was of the sort, and is removed or no longer so, has changed in it too.
     Each frame is indexed by the record's place among all that differ.
     """
     found: dict[str, list[pd.DataFrame]] = {}
@@ -36,8 +39,12 @@ def find_leading(compared: Sequence[Compared]) -> dict[str, pd.DataFrame]:
     for one in compared:
         listing = one.listing.set_axis(start + np.arange(len(one.listing)))
         start += len(listing)
+        removed = (listing["Change"] == REMOVED).to_numpy()
+        former = _former(one)
         for turn in _turns(one.dataset):
-            rows = listing[np.append(False, turn.rows)[one.rows] & one.differs_in(turn.columns)]
+            is_now = np.append(False, turn.rows)[one.rows]
+            was = former.get(turn.title, False)
+            rows = listing[(is_now | was) & (one.differs_in(turn.columns) | removed)]
             names = [
                 ", ".join([one.dataset.name, *filter(None, keys)])
                 for keys in rows[one.keys[1:]].to_numpy()
@@ -51,6 +58,30 @@ def find_leading(compared: Sequence[Compared]) -> dict[str, pd.DataFrame]:
         for title in course.TURNS
         if title in found
     }
+
+
+def _former(one: Compared) -> dict[str, np.ndarray]:
+    """Of each sort, which of the records that differ were so in the earlier build."""
+    existed = (one.listing["Change"] != NEW).to_numpy()
+    if not existed.any() or one.dataset.name in one.dataset.study.plan.file.derive:
+        return {}
+    found = {}
+    for turn in _turns(_as_dataset(one.versions.before[existed], one.dataset)):
+        found[turn.title] = existed.copy()
+        found[turn.title][existed] = turn.rows
+    return found
+
+
+def _as_dataset(texts: pd.DataFrame, like: Dataset) -> Dataset:
+    """Earlier records in the place of a dataset. The study file's `columns` are already in them."""
+    rows = texts[[name for name in texts if like.holds(name)]].copy()
+    for name in rows:
+        if like.column(name).kind == "number":
+            rows[name] = pd.to_numeric(rows[name], errors="coerce")
+    store = like.study.store
+    given = store.opened | {like.name: from_frame(rows, like.name)}
+    earlier = Store(store.plan, store.find_status, store.supply, store.derive, given)
+    return Dataset(StudyData(earlier), like.name, defined=0)
 
 
 def _turns(dataset: Dataset) -> list[course.Turn]:

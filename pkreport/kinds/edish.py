@@ -124,7 +124,9 @@ def _chart(counts: Counts, peaks: pd.DataFrame, shown: pd.DataFrame, enzymes: st
         f"Days between the peaks: {gap}\nAlkaline phosphatase: {alp} × ULN"
         for _, _, test, x, day, y, gap, alp in shown.itertuples(index=False)
     ]
-    points = peaks[["subject", "series", "x", "y"]].assign(about=shown["Group"], text=text)
+    points = peaks[["subject", "series", "x", "y"]].assign(
+        about=shown["Group"], text=text, row=peaks["row"] + 1, row_y=peaks["row_y"] + 1
+    )
     usual = peaks["line"] == len(_QUADRANTS) - 1
     marks: tuple[Mark, ...] = (
         Reference(options.x_line, label=f"{exact_text([options.x_line])[0]} × ULN", axis="x"),

@@ -17,7 +17,7 @@ from pkreport.model.plot import Labels, Plot
 from pkreport.trial import standard
 from pkreport.trial.identifiers import derived_identifiers
 
-_LINKS = ["subject", "cell", "row"]
+_LINKS = ["subject", "cell", "row", "row_y"]
 # These choose or match records, and print no column's values.
 _UNPRINTED = {"where", "at", "subject", "per", "population", "title", "name", "footnotes", "id"}
 

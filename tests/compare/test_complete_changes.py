@@ -9,9 +9,10 @@ from pkreport import site
 from pkreport.cli import main
 from pkreport.disk import write_files
 from pkreport.errors import InputError
+from pkreport.model.plot import Points
 from pkreport.plan import load_plan
 from pkreport.study import Study
-from tests.helpers import table
+from tests.helpers import marks, table
 
 STUDY = """
     columns: {adlb: {AVAL: "round(AVAL, 10)"}}
@@ -120,6 +121,20 @@ def test_doses_medications_unscheduled_visits_and_source_values_are_compared(cut
         cuts.report(NOW)
 
 
+def test_what_is_removed_or_no_longer_so_leads_too(cuts):
+    cuts.keep(NOW)
+    changes = cuts.report(THEN).changes
+    assert {one.title: [row.values[:3] for row in one.rows] for one in changes.leading} == {
+        "Deaths": [("b", "Removed", "ADAE, Sepsis, 20"), ("b", "Changed", "ADSL")],
+        "Serious adverse events": [
+            ("a", "Changed", "ADAE, Rash, 3"),
+            ("b", "Removed", "ADAE, Sepsis, 20"),
+        ],
+        "Liver cases": [("b", "Changed", "ADLB, ALT, Week 2")],
+        "Withdrawals": [("b", "Changed", "ADSL")],
+    }
+
+
 def test_the_first_event_of_a_study_is_new(cuts):
     cuts.keep(THEN | {"adae": THEN["adae"][:0]})
     serious = cuts.report(THEN).changes.leading[1]
@@ -152,3 +167,21 @@ def test_a_blinded_comparison_holds_no_dose_arm_or_medication(cuts):
     (medications,) = (one for one in report.profiles.lanes if one.dataset == "ADCM")
     assert list(medications.data["lane"]) == ["Name withheld"]
     assert "withheld in a blinded build" in medications.note
+
+
+def test_a_liver_peak_is_ringed_when_either_of_its_records_has_changed(write_study, tmp_path):
+    def study(alt, bilirubin):
+        values = {"ALT": [alt, 30, 30], "BILI": [10, bilirubin, 10]}
+        rows = [
+            f"{subject},{code},Week 2,15,{value},40"
+            for code, own in values.items()
+            for subject, value in zip("abc", own, strict=True)
+        ]
+        adlb = table("\n".join(["USUBJID,PARAMCD,AVISIT,ADY,AVAL,ANRHI", *rows]))
+        return write_study("figures: [{id: f, kind: edish, data: adlb}]", adlb=adlb)
+
+    assert main(["build", str(study(30, 10)), "--to=data", f"--out={tmp_path / 'old'}"]) == 0
+    now = Study(load_plan(study(35, 12)))
+    (output,) = now.report([now.output("f")], previous=tmp_path / "old").outputs
+    points = marks(output, Points)[0].data
+    assert list(points["subject"][points["new"]]) == ["a", "b"]
