@@ -36,8 +36,10 @@ def test_a_zoom_and_a_hidden_group_are_in_the_address_and_the_picture(reader, ma
     assert [row["y"] / row["x"] for row in line] == pytest.approx([10, 10])
     assert [row["x"] for row in line] == pytest.approx([max(left, low / 10), min(right, high / 10)])
     labels = page.locator(".view text").all_text_contents()
-    assert {"35", "55"} <= set(labels) and "100" not in labels
-    assert any(3 < float(label) < 4 for label in labels if label.startswith("3."))
+    # The x axis is about 1,010 px long, which is room for 18 intervals of 56 px: 3.4 / 18 < 0.2.
+    assert (left, right, low, high) == (2.8, 6.2, 26, 64)
+    across = [f"{tenths / 10:.1f}" for tenths in range(28, 63, 2)]
+    assert labels == ["ALT", *map(str, range(30, 61, 5)), *across, "Dose"]
 
     page.get_by_role("button", name="Placebo").click()
     reader.open(page.evaluate("location.href"))
