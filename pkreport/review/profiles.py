@@ -108,6 +108,10 @@ def _facts(data: StudyData, subjects: Sequence[str]) -> pd.DataFrame:
     if (roster := data.subject_level()) is None:
         return pd.DataFrame(index=index)
     facts = {}
+    if roster.shows("SUBJID"):  # A site knows its subjects by it, and USUBJID need not hold it.
+        numbers = list(roster.categories("SUBJID").astype("str"))
+        if not all(map(str.endswith, roster.subjects(), numbers)):
+            facts["Number"] = numbers
     if columns := treatment_columns(roster):
         levels = levels_of(roster, columns)
         labels = [

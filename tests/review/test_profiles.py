@@ -81,3 +81,10 @@ def test_a_clock_that_starts_again_in_each_period_gives_only_the_time_of_day(wri
     samples = report(write_study(STUDY, **DATA | {"adpc": adpc})).profiles.lanes[1].data
     assert list(samples["day"]) == [1.25, 15.25, 16.5]
     assert list(samples["hours"].isna()) == [False, True, True]
+
+
+@pytest.mark.parametrize(("number", "shown"), [("R901", "R901"), ("a", None)])
+def test_a_subjects_number_is_shown_unless_their_identifier_ends_in_it(write_study, number, shown):
+    adsl = DATA["adsl"].assign(SUBJID=[number, "b"])
+    built = report(write_study(STUDY, **DATA | {"adsl": adsl}))
+    assert built.profiles.subjects.loc["a"].get("Number") == shown

@@ -253,7 +253,9 @@ def report():
         records=(Records("ADLB", data, {"AVAL": "Analysis Value"}, "USUBJID", leading=("AVAL",)),),
         readings=(
             Reading("", "design", "The arms are parallel."),
-            Reading("ADLB", "units", "AVAL is in U/L.", "Two units occur.", "unit: U/L", True),
+            Reading(
+                "ADLB", "units", "AVAL is in U/L.", "Two units occur in `AVALU`.", "unit: U/L", True
+            ),
         ),
         profiles=profiles(data),
         changes=Changes(

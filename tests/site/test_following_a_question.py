@@ -91,6 +91,17 @@ def test_search_puts_the_very_term_first_and_knows_the_usual_names(reader, tmp_p
     reader.problems.clear()  # This site was written without its fonts.
 
 
+def test_search_finds_a_subject_by_their_number(reader, tmp_path, layouts):
+    report = replace(reports.report(), outputs=(), records=())
+    known = report.profiles.subjects
+    numbered = known.assign(Number=[f"R{900 + place}" for place in range(len(known))])
+    report = replace(report, profiles=replace(report.profiles, subjects=numbered))
+    page = reader.open(reports.write(report, tmp_path, layouts, {}) / "site/about.html")
+    page.locator("#search").fill("r902")
+    expect(page.locator("#search-results li > span")).to_have_text([known.index[2]])
+    reader.problems.clear()  # This site was written without its fonts.
+
+
 def test_a_profile_has_dosing_bars_ordered_events_axes_and_a_lane_that_opens(reader, made):
     page = reader.open(made / "site/subjects.html", "subject=S-007")
     page.locator("rect.dosing").hover()

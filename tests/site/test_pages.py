@@ -84,7 +84,7 @@ def test_the_front_page_states_the_design_and_leads_to_the_readings_doubts_first
     expect(page.locator(".attention .mark")).to_have_text("1 doubt")
     page.locator(".attention").get_by_role("link", name="How the data were read").click()
     expect(page.locator(".readings li")).to_contain_text(["Doubt AVAL is in U/L.", "are parallel"])
-    expect(page.locator(".doubt code")).to_have_text("unit: U/L")
+    expect(page.locator(".doubt code")).to_have_text(["AVALU", "unit: U/L"])
     link = page.get_by_role("link", name="Download as CSV")
     expect(link).to_have_attribute("href", "../results/readings.csv")
 

@@ -31,6 +31,8 @@ async function readShard(folder, [shard, rows]) {
 function columnOrder({ columns, subject, leading }, rows) {
   const rank = ({ name }, column) => {
     if (name === subject) return -1;
+    // What a rule made of the record, such as TRIAL.VALUE, follows all that the file holds.
+    if (name.startsWith("TRIAL.")) return leading.length + 2;
     const varies = rows.some((row) => row[column + 1] !== rows[0][column + 1]);
     if (leading.includes(name) && (varies || name === leading[0])) return leading.indexOf(name);
     return leading.length + (varies ? 0 : 1);
@@ -47,7 +49,9 @@ function asTable(index, rows) {
     align: numeric ? "right" : "left",
   });
   const source = { label: "Row", about: "The row in the source file", align: "right" };
-  const ordered = rows.map((row) => [...order.map((at) => row[at + 1]), row[0]]);
+  const ordered = rows
+    .map((row) => [...order.map((at) => row[at + 1]), row[0]])
+    .sort(([a], [b]) => (a > b) - (a < b));
   return {
     columns: [...order.map((at) => column(index.columns[at])), source],
     rows: ordered,

@@ -14,8 +14,10 @@ const fold = (text) =>
 async function entries() {
   const [pages, profiles] = await Promise.all([
     pk.load(`${pk.config.data}search`),
-    pk.config.profiles ? pk.load("subjects/index") : { subjects: [] },
+    pk.config.profiles ? pk.load("subjects/index") : { subjects: [], facts: [] },
   ]);
+  const numbers = profiles.facts.find(({ label }) => label === "Number");
+  const number = (place) => (numbers ? pk.column(numbers).at(place) : "");
   return [
     ...pages.map(([label, note, address, words]) => ({
       label,
@@ -25,13 +27,13 @@ async function entries() {
       text: fold(`${label} ${note} ${words}`),
       words: fold(`${label} ${words}`),
     })),
-    ...profiles.subjects.map((label) => ({
+    ...profiles.subjects.map((label, place) => ({
       label,
-      note: "Subject",
+      note: `Subject ${number(place)}`.trim(),
       value: pk.profileAddress(label),
       name: fold(label),
-      text: fold(label),
-      words: fold(label),
+      text: fold(`${label} ${number(place)}`),
+      words: fold(`${label} ${number(place)}`),
     })),
   ];
 }
