@@ -200,11 +200,11 @@ def _describe_timepoints(timepoints: pd.Series, rows: pd.DataFrame) -> str:
     return f"Timepoint: {names[0]}." if names else ""
 
 
-def describe_derived(records: Slice) -> Slice:
+def describe_derived(records: Slice, used: np.ndarray | bool = True) -> Slice:
     if not records.dataset.holds(standard.DERIVATION):
         return records
     kinds = pd.Series(records.categories(standard.DERIVATION), records.frame.index)
-    derived = kinds[each(kinds, bool)]
+    derived = kinds[each(kinds, bool) & used]
 
     def describe(rows: pd.DataFrame) -> str:
         mine = derived[derived.index.isin(rows.index)]

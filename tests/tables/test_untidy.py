@@ -132,13 +132,17 @@ def test_values_without_a_limit_are_counted_in_a_footnote(figure):
 def test_urine_is_kept_apart_from_blood(figure):
     data, rows = {"adlb": ADLB, "adsl": ADSL}, [{"thresholds": "AVAL", "cuts": ["<54"]}]
     assert counts(figure("table", data, rows=rows), by="panel") == {"blood": 0, "URINALYSIS": 1}
-    assert stat(figure("table", data, where="trial.blood", rows=rows), "n") == [0]
+    output = figure("table", data, where="trial.blood", rows=rows)
+    assert stat(output, "n") == [0]
+    assert "LBCAT names another specimen" in notes(output)
 
 
 def test_a_summary_says_that_values_were_carried_forward(figure):
     records = table("USUBJID,PARAMCD,AVAL,DTYPE\na,ALT,1,\nb,ALT,2,LOCF")
     output = figure("table", {"adlb": records, "adsl": ADSL}, rows=[{"summary": "AVAL"}])
     assert "1 derived record (DTYPE LOCF)" in notes(output)
+    observed = [{"summary": "AVAL", "where": 'DTYPE = ""'}]
+    assert "derived" not in notes(figure("table", {"adlb": records, "adsl": ADSL}, rows=observed))
 
 
 def test_replicates_may_all_be_flagged_as_the_baseline(figure):

@@ -9,6 +9,7 @@ import numpy as np
 
 from pkreport.analysis.facets import param_names
 from pkreport.analysis.query import FILTERED
+from pkreport.analysis.repeats import describe_derived
 from pkreport.analysis.scope import Scope
 from pkreport.analysis.slice import Slice
 from pkreport.config.library import find_standard
@@ -131,7 +132,8 @@ def _set_aside_unused(records: Slice, blocks: Sequence[Prepared]) -> Slice:
     if records.dataset.name == blocks[0].source.subjects.dataset.name:
         return records
     mine = [one.used for one in blocks if one.source.dataset.name == records.dataset.name]
-    return records.set_aside(~np.any(mine, axis=0)[records.frame.index], FILTERED)
+    used = np.any(mine, axis=0)[records.frame.index]
+    return describe_derived(records, used).set_aside(~used, FILTERED)
 
 
 def _sheets(scope: Scope, options: Options, panel: Panel, pieces: list[Piece]) -> Iterator[Sheet]:

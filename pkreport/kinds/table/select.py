@@ -14,7 +14,6 @@ from pkreport.analysis.differences import Contrast, choose_contrast
 from pkreport.analysis.events import select_events, split_events
 from pkreport.analysis.facets import Facet, split_facets
 from pkreport.analysis.groups import TOTAL
-from pkreport.analysis.repeats import describe_derived
 from pkreport.analysis.schedule import keep_scheduled, order_visits, ordered_timepoints
 from pkreport.analysis.scope import Scope
 from pkreport.analysis.slice import Slice
@@ -101,7 +100,6 @@ def select_dataset(subjects: Slice, options: Options, name: str, blocks: Sequenc
     if later:
         averaged = all(block.average for block in blocks) and dataset.holds(standard.BASELINE_VALUE)
         records = _keep_later(records, averaged)
-    records = describe_derived(records)
     timepoints = ordered_timepoints(records) if own and options.timepoint else None
     return _placed(records.assign(visit=visits), timepoints)
 
