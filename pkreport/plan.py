@@ -15,7 +15,7 @@ from pkreport.config.plan import Plan
 from pkreport.config.prose import renamed
 from pkreport.config.yaml_file import Node
 from pkreport.errors import InputError, LeftOut, Problem
-from pkreport.init import propose_study
+from pkreport.init.proposal import Trying, propose_study, try_in_turn
 from pkreport.kinds import OPTIONS, find_kind
 from pkreport.privacy.blinded import blinded_plan
 from pkreport.privacy.gate import Gate
@@ -59,6 +59,7 @@ def open_study(
     blind: bool = False,
     subjects: bool = True,
     pack: str = REVIEW,
+    trying: Trying = try_in_turn,
 ) -> Study:
     """The study of `load_plan`. A bare folder's keeps the outputs by which its plan was tried."""
     if not _is_bare(path):
@@ -69,7 +70,9 @@ def open_study(
             )
         return Study(load_plan(path, only=only, blind=blind, subjects=subjects))
     with Gate.before_the_data(blind=blind, subjects=subjects).errors():
-        study = propose_study(path, only=only, blind=blind, subjects=subjects, pack=pack).study
+        study = propose_study(
+            path, only=only, blind=blind, subjects=subjects, pack=pack, trying=trying
+        ).study
     return study if subjects and not blind else Study(_guarded(study.plan))
 
 

@@ -48,12 +48,16 @@ class Study:
     def __init__(self, plan: Plan, given: Mapping[str, Source] | None = None) -> None:
         """`given` holds datasets that are in memory rather than in files."""
         self.plan = plan
+        self.tried: dict[str, Output] = {}
+        """The outputs that were computed as the figures of a bare folder were proposed."""
         self.store = Store(plan, look_up_status, supply, derive_dataset, given)
         self.gate = Gate.of(StudyData(self.store))
         """All that leaves a study passes it: outputs, findings, the report, and errors."""
 
     def output(self, id: str, subgroup: Subgroup | None = None) -> Output:
         """Raises InputError, or LeftOut where blinding or the want of subjects omits the figure."""
+        if subgroup is None and id in self.tried:
+            return self.tried[id]
         options = self.plan.figure(id)
         scope = Scope(self.store, options, subgroup)
         if source := borrowed_id(options):

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -24,7 +25,6 @@ from pkreport.init.survey import find_roles, open_folder
 from pkreport.init.text import Doubt, Noted, bare, comment, write_yaml
 from pkreport.model.output import Output
 from pkreport.model.reading import Reading
-from pkreport.model.subgroup import Subgroup
 from pkreport.reading.discover import find_datasets
 from pkreport.study import Study
 
@@ -45,16 +45,12 @@ class _NothingUsable(InputError):
     draft: Draft
 
 
-class _Tried(Study):
-    """A study whose outputs were computed as its figures were tried."""
+Trying = Callable[[Study, Sequence[str]], Mapping[str, Callable[[], Output]]]
+"""Starts on these figures, and gives for each a function that waits for its output."""
 
-    def __init__(self, plan: Plan, draft: Draft, outputs: Mapping[str, Output]) -> None:
-        super().__init__(plan, draft.opened)
-        self._outputs = outputs
 
-    def output(self, id: str, subgroup: Subgroup | None = None) -> Output:
-        tried = None if subgroup else self._outputs.get(id)
-        return tried or super().output(id, subgroup)
+def try_in_turn(study: Study, ids: Sequence[str]) -> dict[str, Callable[[], Output]]:
+    return {id: partial(study.output, id) for id in ids}
 
 
 @dataclass(frozen=True)
@@ -84,6 +80,7 @@ def propose_study(
     blind: bool = False,
     subjects: bool = True,
     pack: str = REVIEW,
+    trying: Trying = try_in_turn,
 ) -> Proposal:
     """Raises InputError if a dataset cannot be read, or if no figure can be made."""
     try:
@@ -91,7 +88,7 @@ def propose_study(
         offers = _add_figures(draft)
         if pack != REVIEW:
             apply_pack(draft, pack, offers)
-        outputs = _try_figures(draft, only)
+        outputs = _try_figures(draft, only, trying)
     except InputError as error:
         remedy = _SETTING if "reading:" in str(error) else _REMOVAL
         raise InputError(*error.problems, remedy) from None
@@ -107,7 +104,9 @@ def propose_study(
     readings = {(one.dataset, one.reading): one for one in reversed(list(_readings(draft)))}
     plan = draft.plan(draft.figures, only)
     plan = replace(plan, unused=unused, inputs=inputs, readings=tuple(reversed(readings.values())))
-    return Proposal(_Tried(plan, draft, outputs), draft)
+    study = Study(plan, draft.opened)
+    study.tried = outputs
+    return Proposal(study, draft)
 
 
 def write_study_file(folder: Path, file: Path, pack: str = REVIEW) -> Plan:
@@ -194,13 +193,14 @@ def _noted_in(keys: Mapping[str, Any]) -> Iterator[tuple[str, Noted]]:
             yield from _noted_in(setting)
 
 
-def _try_figures(draft: Draft, only: Collection[str]) -> dict[str, Output]:
+def _try_figures(draft: Draft, only: Collection[str], trying: Trying) -> dict[str, Output]:
     """Keeps the figures that build and show something, and returns their outputs."""
-    study, outputs, kept = draft.study(draft.plan(draft.figures)), {}, []
+    ids = [figure.id for figure in draft.figures if not only or figure.id in only]
+    started, outputs, kept = trying(draft.study(draft.plan(draft.figures)), ids), {}, []
     for figure in draft.figures:
         try:
-            if not only or figure.id in only:
-                figure, outputs[figure.id] = _mended(draft, study, figure)
+            if figure.id in started:
+                figure, outputs[figure.id] = _mended(draft, figure, started[figure.id], trying)
             kept.append(figure)
         except (InputError, LeftOut) as error:
             if isinstance(error, LeftOut) and "requires" in figure.keys:
@@ -211,16 +211,19 @@ def _try_figures(draft: Draft, only: Collection[str]) -> dict[str, Output]:
     return outputs
 
 
-def _mended(draft: Draft, study: Study, figure: Figure) -> tuple[Figure, Output]:
+def _mended(
+    draft: Draft, figure: Figure, wait: Callable[[], Output], trying: Trying
+) -> tuple[Figure, Output]:
     try:
-        output = study.output(figure.id)
+        output = wait()
     except InputError as error:
         if figure.otherwise is None:
             raise
         key = next(iter(figure.otherwise))
         draft.unused[f"{figure.id} with {key} {bare(figure.keys[key])}"] = _reason(draft, error)
         simpler = Figure(figure.keys | figure.otherwise)
-        return _mended(draft, draft.study(draft.plan([simpler])), simpler)
+        started = trying(draft.study(draft.plan([simpler])), [simpler.id])
+        return _mended(draft, simpler, started[simpler.id], trying)
     if not any(panel.blocks for panel in output.panels):
         raise LeftOut("It has no records to show.")
     return figure, output

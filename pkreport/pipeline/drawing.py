@@ -19,6 +19,9 @@ from pkreport.pipeline.tasks import Files, Job, Tasks, gather
 from pkreport.quarto import Quarto
 from pkreport.quarto.narrative import Page
 
+_MOST_ROWS_SENT = 2_000_000
+"""Sending records to a worker holds them three times over for a while."""
+
 
 def start_layouts(tasks: Tasks, quarto: Quarto, templates: Path | None) -> Job[dict[str, str]]:
     sources = site.page_sources(templates)
@@ -169,6 +172,8 @@ class Drawing:
                 jobs.append(start(pickle_digest(arguments), site.figure_files, *arguments))
         if report.subjects:
             # These draw on every figure but seldom change with one, so each is its own key.
+            if sum(len(part.data) for part in report.records) > _MOST_ROWS_SENT:
+                start = self._tasks.in_turn
             jobs += [start(pickle_digest(part), site.record_files, part) for part in report.records]
             if profiles := report.profiles:
                 jobs.append(start(pickle_digest(profiles), site.profile_files, profiles))

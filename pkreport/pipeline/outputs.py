@@ -2,20 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import TYPE_CHECKING
 
 from pkreport.errors import InputError, LeftOut
 from pkreport.pipeline.checksums import digest
 from pkreport.pipeline.inputs import Inputs
-from pkreport.pipeline.tasks import Tasks, gather
+from pkreport.pipeline.options import Options
+from pkreport.pipeline.spreading import start_outputs
+from pkreport.pipeline.tasks import Job, Tasks, gather
 from pkreport.reading.discover import define_file
 from pkreport.review.subgroups import SubgroupOutputs
 
 if TYPE_CHECKING:
-    from pkreport.config.plan import Plan
     from pkreport.model.output import Output
     from pkreport.model.subgroup import Subgroup
     from pkreport.study import Study
@@ -30,56 +31,84 @@ class Computed:
     subgroups: list[SubgroupOutputs] = field(default_factory=list)
 
 
-def compute_outputs(study: Study, plan: Plan, inputs: Inputs, tasks: Tasks) -> Computed:
+def compute_outputs(study: Study, inputs: Inputs, tasks: Tasks) -> Computed:
     """Raises one InputError, with the problems of all figures."""
-    subgroups = study.subgroups()
-    computed = _compute(study, plan, inputs, tasks, [figure.id for figure in plan.figures], None)
+    subgroups, ids = study.subgroups(), [figure.id for figure in study.plan.figures]
+    computed = _compute(_Figures(study, inputs, tasks), ids)
     for subgroup in subgroups:
-        own = _compute(study, plan, inputs, tasks, list(computed.keys), subgroup)
+        own = _compute(_Figures(study, inputs, tasks, subgroup), list(computed.keys))
         computed.subgroups.append(SubgroupOutputs(subgroup, own.outputs, own.left_out))
     return computed
 
 
-def _compute(
-    study: Study,
-    plan: Plan,
-    inputs: Inputs,
-    tasks: Tasks,
-    ids: list[str],
-    subgroup: Subgroup | None,
-) -> Computed:
+def try_outputs(options: Options, tasks: Tasks, study: Study, ids: Sequence[str]) -> dict[str, Job]:
+    """How the figures that are proposed for a bare folder are tried: as any build computes them."""
+    inputs = Inputs.of(study.plan, options)
+    return _Figures(study, inputs, replace(tasks, inputs=inputs)).start(ids)
+
+
+def _compute(figures: _Figures, ids: list[str]) -> Computed:
     computed = Computed()
-    context = (study.gate.key, repr(subgroup), study.design_sources())
 
-    def compute(id: str) -> None:
-        settings = digest("settings", plan.settings_of(id), *context)
-        # Which datasets a figure consults is known only once it has run.
-        key = _key(settings, tasks.cache.get(settings) or (), plan, inputs)
-        if (output := tasks.cache.get(key)) is None:
-            try:
-                output = study.output(id, subgroup)
-            except LeftOut as reason:
-                computed.left_out.append((id, str(reason)))
-                return
-            except InputError as error:
-                # The settings suit the whole study, and a subgroup may lack an arm that they name.
-                if subgroup is None:
-                    raise
-                computed.left_out.append((id, " ".join(one.message for one in error.problems)))
-                return
-            key = _key(settings, output.sources, plan, inputs)
-            tasks.keep(settings, output.sources)
-            tasks.keep(key, output)
-        computed.outputs.append(output)
-        computed.keys[id] = key
+    def collect(id: str, job: Job[Output]) -> None:
+        try:
+            output = job()
+        except LeftOut as reason:
+            computed.left_out.append((id, str(reason)))
+        except InputError as error:
+            # The settings suit the whole study, and a subgroup may lack an arm that they name.
+            if figures.subgroup is None:
+                raise
+            computed.left_out.append((id, " ".join(one.message for one in error.problems)))
+        else:
+            computed.outputs.append(output)
+            computed.keys[id] = figures.key(id, output.sources)
 
-    gather(partial(compute, id) for id in ids)
+    gather(partial(collect, id, job) for id, job in figures.start(ids).items())
     return computed
 
 
-def _key(settings: str, sources: Iterable[str], plan: Plan, inputs: Inputs) -> str:
-    files = [plan.datasets[name] for name in sources if name not in plan.file.derive]
-    read = [
-        (file.name, inputs.checksum(file), inputs.checksum(define_file(file))) for file in files
-    ]
-    return digest(settings, read)
+class _Figures:
+    """The outputs of one study or subgroup, from the cache where it has them."""
+
+    def __init__(
+        self, study: Study, inputs: Inputs, tasks: Tasks, subgroup: Subgroup | None = None
+    ) -> None:
+        self._study, self._inputs, self._tasks, self.subgroup = study, inputs, tasks, subgroup
+        self._context = (study.gate.key, repr(subgroup), study.design_sources())
+
+    def start(self, ids: Sequence[str]) -> dict[str, Job[Output]]:
+        found = {id: output for id in ids if (output := self._find(id))}
+        missing = [id for id in ids if id not in found]
+        started = start_outputs(self._study, missing, self.subgroup, self._tasks.workers)
+
+        def finish(id: str) -> Output:
+            return found.get(id) or self._kept(id, started[id])
+
+        return {id: partial(finish, id) for id in ids}
+
+    def key(self, id: str, sources: Iterable[str]) -> str:
+        plan, checksum = self._study.plan, self._inputs.checksum
+        files = [plan.datasets[name] for name in sources if name not in plan.file.derive]
+        read = [(file.name, checksum(file), checksum(define_file(file))) for file in files]
+        return digest(self._settings(id), read)
+
+    def _settings(self, id: str) -> str:
+        return digest("settings", self._study.plan.settings_of(id), *self._context)
+
+    def _find(self, id: str) -> Output | None:
+        if self.subgroup is None and id in self._study.tried:
+            return self._study.tried[id]
+        # Which datasets a figure consults is known only once it has run.
+        cache = self._tasks.cache
+        return cache.get(self.key(id, cache.get(self._settings(id)) or ()))
+
+    def _kept(self, id: str, job: Job[tuple[Output, bool]]) -> Output:
+        output, elsewhere = job()
+        key = self.key(id, output.sources)
+        if elsewhere and self._inputs.changed():  # That process may have read other bytes.
+            output = self._study.output(id, self.subgroup)
+            key = self.key(id, output.sources)
+        self._tasks.keep(self._settings(id), output.sources)
+        self._tasks.keep(key, output)
+        return output

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from pkreport import site
@@ -19,7 +20,7 @@ from pkreport.pipeline.inputs import Inputs, input_paths
 from pkreport.pipeline.kept import KeptData
 from pkreport.pipeline.manifest import write_manifest
 from pkreport.pipeline.options import Options, Progress, Summary
-from pkreport.pipeline.outputs import compute_outputs
+from pkreport.pipeline.outputs import compute_outputs, try_outputs
 from pkreport.pipeline.project import write_book
 from pkreport.pipeline.tasks import Files, Job, Tasks, gather
 from pkreport.pipeline.versions import versions
@@ -39,7 +40,12 @@ def write_study(
 ) -> tuple[Summary, Inputs]:
     """Build into the empty `folder`, which will become `out`."""
     study = open_study(
-        source, only=options.only, blind=options.blind, subjects=options.subjects, pack=options.pack
+        source,
+        only=options.only,
+        blind=options.blind,
+        subjects=options.subjects,
+        pack=options.pack,
+        trying=partial(try_outputs, options, tasks),
     )
     plan = study.plan
     inputs = Inputs.of(plan, options)
@@ -54,7 +60,7 @@ def write_study(
         library = replace(tasks, cache=Cache(library_folder())).anywhere((), site.library_files)
 
     progress("Computing")
-    computed = compute_outputs(study, plan, inputs, tasks)
+    computed = compute_outputs(study, inputs, tasks)
     if options.aliases:
         add_aliased(computed, source, options, out)
     report = study.report(
@@ -62,6 +68,8 @@ def write_study(
     )
     aliased = {"aliases": True} if options.aliases else {}
     report = replace(report, manifest={"versions": versions(quarto), **report.manifest, **aliased})
+    if not kept:
+        study.store.release()
 
     progress("Drawing")
     narratives = start_narratives(plan, inputs, tasks, quarto) if quarto else []

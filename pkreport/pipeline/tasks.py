@@ -35,6 +35,10 @@ class Tasks:
     def here(self, key: object, function: Callable[..., T], *arguments: Any) -> Job[T]:
         return self._cached(self.workers.here, key, function, arguments)
 
+    def in_turn(self, key: object, function: Callable[..., T], *arguments: Any) -> Job[T]:
+        """Runs in this process once its result is asked for, so that nothing is copied."""
+        return self._cached(functools.partial, key, function, arguments)
+
     def keep(self, key: str, value: object) -> None:
         if self.cache.folder and not (self.inputs and self.inputs.changed()):
             self.cache.put(key, value)

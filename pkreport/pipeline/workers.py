@@ -42,6 +42,8 @@ class Workers:
     def __init__(self, jobs: int | None = None, scheduler: str | None = None) -> None:
         self._jobs = jobs or default_jobs()
         self.serial = self._jobs == 1 and not scheduler
+        self.is_local = not self.serial and not scheduler
+        """Whether there are other processes, and they can read this machine's files."""
         self._threads = ThreadPoolExecutor(64)
         self._guard = threading.Lock()
         self._pool: _Pool | None = None

@@ -7,7 +7,7 @@ import re
 import numpy as np
 import pandas as pd
 
-from pkreport.columns import combine, each, is_number, recode
+from pkreport.columns import combine, each, group_numbers, is_number, recode, varies_within
 from pkreport.layout.marks import exact_text
 from pkreport.parse.titers import parse_result
 from pkreport.parse.windows import hours_per
@@ -95,7 +95,7 @@ def _values(rows: _Rows, frame: pd.DataFrame) -> pd.DataFrame:
     frame = frame.assign(y=y, low=normal.low, high=normal.high, flag=flags)
     specimens, positions = rows.text(*standard.SPECIMEN), rows.text(*standard.POSITION)
     for sorts in map(pd.Series, (specimens, positions, record_units(dataset)[rows.places])):
-        mixed = sorts.where(sorts != "").groupby(frame["lane"]).transform("nunique") > 1
+        mixed = varies_within(sorts.where(sorts != ""), [frame["lane"]])
         if mixed.any():
             named = pd.Categorical(np.where(mixed, sorts, ""))
             frame["lane"] = combine([frame["lane"].array, named])[0]
@@ -109,7 +109,8 @@ def _values(rows: _Rows, frame: pd.DataFrame) -> pd.DataFrame:
         frame["day"] = frame["day"].fillna(day)
         frame["hours"], frame["visit"] = elapsed.mask(restarted), rows.text(*standard.VISIT)
     # End of Treatment is often a copy of the last visit.
-    copied = frame.duplicated(["subject", "lane", "day", "y"]) & frame["day"].notna()
+    same = group_numbers(frame[name] for name in ("subject", "lane", "day", "y"))
+    copied = pd.Series(same).duplicated() & frame["day"].notna()
     copied &= each(rows.text("AVISIT"), lambda visit: visit.upper().startswith("END OF"))
     return frame[kept & ~copied]
 

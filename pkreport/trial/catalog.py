@@ -11,6 +11,8 @@ from functools import cached_property, partial
 from pathlib import PurePath
 from typing import Any
 
+import pyarrow as pa
+
 from pkreport.columns import is_number
 from pkreport.config.plan import Plan
 from pkreport.errors import InputError, LeftOut, suggest
@@ -62,6 +64,12 @@ class Store:
         if self.plan.blind and self._reveals_arm(name):
             raise LeftOut("Its data reveal the arm.")
         return source
+
+    def release(self) -> None:
+        """Frees the memory of the datasets. They are read again if anything asks for them."""
+        self.opened.clear()
+        self.memo.clear()
+        pa.default_memory_pool().release_unused()
 
     @cached_property
     def in_use(self) -> list[str]:

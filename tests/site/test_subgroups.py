@@ -50,7 +50,7 @@ STUDY = """
 def report_of(path, **flags):
     study, options = Study(load_plan(path, **flags)), Options(frozenset({"html"}))
     tasks = Tasks(Workers(1), Cache(None))
-    computed = compute_outputs(study, study.plan, Inputs.of(study.plan, options), tasks)
+    computed = compute_outputs(study, Inputs.of(study.plan, options), tasks)
     return study.report(computed.outputs, computed.left_out, ["html"], None, computed.subgroups)
 
 
