@@ -120,8 +120,7 @@ def _role(entry: Entry) -> str:
 
 def _offer(entry: Entry, offers: Sequence[Offer]) -> None:
     """Adds an entry that nothing proposed, for each dataset of its sort and each chapter."""
-    usual, role = _usual(entry), _role(entry)
-    whole = usual | entry
+    whole, role = _usual(entry) | entry, _role(entry)
     fitting = [offer for offer in offers if offer.role == role]
     named = {"standard": entry.get("standard")}
     if role == "subjects" and not whole.get("safety"):  # Such as screening: it is of everyone.
@@ -136,8 +135,6 @@ def _offer(entry: Entry, offers: Sequence[Offer]) -> None:
                 keys = standard_selection(offer)
             if whole.get("by_visit"):
                 keys["visit"] = choose_by_visit(choose_measurements(offer)).keys.get("visit")
-            if "where" in usual:
-                keys["where"] = _both(keys["where"], usual["where"])
             offer.add(entry["id"], whole["kind"], **named, **keys)
 
 
@@ -158,6 +155,8 @@ def _dress(figures: Sequence[Figure], entry: Entry) -> None:
         if "where" in own:
             own["where"] = _both(figure.keys.get("where"), own["where"])
         figure.keys.update(own)
+        if own.get("individual"):  # The models are in the summary's own output.
+            figure.keys.update(dose=None, reference=None)
 
 
 def _both(proposed: Any, own: str) -> Noted:

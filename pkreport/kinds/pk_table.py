@@ -22,7 +22,7 @@ from pkreport.analysis.schedule import add_any_visits
 from pkreport.analysis.scope import Scope
 from pkreport.analysis.slice import Slice
 from pkreport.columns import present
-from pkreport.config.shell import ShellOptions
+from pkreport.config.shell import ShellOptions, stats_in
 from pkreport.layout.notes import describe_geomean
 from pkreport.layout.pivot import Key, check_cells, named, tabulate
 from pkreport.layout.sheet import Kind, Sheet
@@ -105,7 +105,7 @@ def _sheet(facet: Facet, options: Options, time_heading: str, singles: Facet | N
     table["about"] = [", ".join(filter(None, cell)) for cell in zip(*words, strict=True)]
     results, form = summary_results(cells), summary_form(cells, shown)
     keys, span = _keys(singles or facet, time_heading), concentration_label(facet, options)
-    notes = [suppressed, describe_geomean(cells, stats)]
+    notes = [suppressed, describe_geomean(cells, stats_in(options.cells) or shown)]
     if singles is None:
         laid_out = tabulate(scope, results, [series_key(facet), *keys], [form], ["stat"], span=span)
     else:

@@ -39,9 +39,10 @@ figures:
     kind: pk_parameters
     data: adpp
     section: Pharmacokinetics
+    dose_plots: false
     requires: PK parameters, from ADPP or derived from the concentrations
 
-  - {id: pk-proportionality, kind: pk_parameters, data: adpp, section: Pharmacokinetics, skip: true}
+  - {id: pk-proportionality, kind: pk_parameters, data: adpp, dose_plots: false, section: Pharmacokinetics, skip: true}
 
   - id: pk-escalation
     kind: pk_escalation
@@ -75,7 +76,7 @@ figures:
     where: trial.limiting
     optional: true
     columns: [trial.subject, TRTA, trial.term, trial.day, trial.grade, AESER, AEREL, AEOUT]
-    labels: {AESER: Serious, AEREL: Causality, AEOUT: Outcome}
+    labels: {TRTA: Treatment, AESER: Serious, AEREL: Causality, AEOUT: Outcome}
 
   - {standard: serious-listing, section: Adverse events, if_none: No serious adverse event was reported., requires: ADAE or AE with AESER}
 

@@ -6,6 +6,7 @@ import pytest
 
 from pkreport.cli import main
 from pkreport.errors import LeftOut
+from pkreport.numbering import number_outputs
 from pkreport.plan import load_plan
 from pkreport.study import Study
 
@@ -55,12 +56,19 @@ def test_the_closed_report_is_marked_and_tells_of_a_new_death(build, tmp_path):
     assert "`" not in slides[1]
 
 
-def test_the_open_report_is_numbered_from_one_and_has_pk_under_aliases(build, tmp_path):
-    slides = build("open", ADSL, "--blind", "--aliases", tmp_path / "key")
-    assert "Table 1 " in next(slide for slide in slides if slide.startswith("Screening"))
-    whole = " ".join(slides)
-    assert "mean profile" in whole
-    assert "CLOSED" not in whole
+def test_the_open_report_has_pk_under_aliases(build, tmp_path):
+    build("open", ADSL, "--blind", "--aliases", tmp_path / "key", to="data")
+    results = pd.read_csv(tmp_path / "open/results/results.csv")
+    assert results["figure"].iloc[0] == "screening"
+    assert "pk-profiles" in set(results["figure"])
+
+
+def test_the_open_and_the_closed_report_number_their_outputs_alike(write_study):
+    path = write_study({"extends": "monitoring"}, adsl=ADSL.to_dict("list"))
+    for blind in (False, True):
+        study = Study(load_plan(path, blind=blind))
+        outputs = number_outputs(study.store, [study.output("screening")])
+        assert outputs[0].number == "1"
 
 
 def output(write_study, figure, adsl, blind=False):

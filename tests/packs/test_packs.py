@@ -118,3 +118,8 @@ def test_a_dose_has_one_colour_whether_or_not_the_drug_is_named(write_study):
     arms = levels_of(data.dataset("ADSL"), ["TRT01A"])
     doses = levels_of(data.dataset("ADPC"), ["TRTA"])
     assert [doses[dose].look for dose in adpc["TRTA"]] == [arms[a].look for a in adsl["TRT01A"][1:]]
+
+
+def test_individual_parameters_do_not_repeat_the_models(folder):
+    plan = open_study(folder, pack="report", only=["pk-parameters-by-subject"]).plan
+    assert plan.figure("pk-parameters-by-subject").dose is None

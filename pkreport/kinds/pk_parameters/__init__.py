@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import islice
 from typing import Literal
 
 import numpy as np
@@ -22,7 +23,7 @@ from pkreport.analysis.parameters import (
 from pkreport.analysis.scope import Scope
 from pkreport.config.base import Column as ColumnOption
 from pkreport.config.figure import ChartOptions, SummaryOptions
-from pkreport.config.shell import ShellOptions
+from pkreport.config.shell import ShellOptions, stats_in
 from pkreport.kinds.pk_parameters.doses import proportionality_sheets
 from pkreport.kinds.pk_parameters.ratios import ratio_sheet
 from pkreport.layout.notes import describe_geomean
@@ -49,6 +50,8 @@ class Options(ShellOptions, SummaryOptions, ChartOptions):
 
     dose: ColumnOption | None = None
     """A dose column. Adds dose proportionality, for Cmax and AUCs unless `params` names others."""
+    dose_plots: bool = True
+    """Whether a plot of each parameter against the dose follows the table of proportionality."""
     reference: str | None = None
     """An arm. Adds each other arm's ratio of geometric means to it."""
     individual: bool = False
@@ -72,7 +75,9 @@ def build(scope: Scope, options: Options) -> Iterator[Sheet]:
         if reference in facet.groups and len(facet.groups) > 1:
             yield ratio_sheet(facet, str(reference), measures)
         if options.dose:
-            yield from proportionality_sheets(facet, measures)
+            yield from islice(
+                proportionality_sheets(facet, measures), None if options.dose_plots else 1
+            )
 
 
 def _summary(facet: Facet, options: Options, singles: Facet | None) -> Sheet:
@@ -98,7 +103,11 @@ def _summary(facet: Facet, options: Options, singles: Facet | None) -> Sheet:
     printed, results = results.assign(text=np.where(blank, "", results["text"])), results[~blank]
     times = "Times such as Tmax are given by their median and range." if timed.any() else ""
     notes, form = (
-        [times, _describe_replicates(facet), describe_geomean(cells, stats)],
+        [
+            times,
+            _describe_replicates(facet),
+            describe_geomean(cells, stats_in(options.cells) or shown),
+        ],
         summary_form(cells, shown),
     )
     if singles is None:

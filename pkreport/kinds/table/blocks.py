@@ -159,9 +159,12 @@ def tally_panel(blocks: list[Prepared], panel: Panel) -> Iterator[Piece]:
 
 def _has_rows(one: Prepared, batch: Batch) -> bool:
     """An optional block passes over a parameter or visit that it can say nothing of."""
+    block = one.source.block
+    if one.source.is_optional and block.levels and block.indent and not len(batch.rows):
+        return False  # It would break down a row above that counts nobody.
     if not one.source.is_optional or not any(one.params or ()):
         return True
-    return bool(len(batch.rows) or (one.source.block.of == "population" and one.source.block.count))
+    return bool(len(batch.rows) or (block.of == "population" and block.count))
 
 
 def _parents_members(

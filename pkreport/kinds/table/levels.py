@@ -161,7 +161,7 @@ class Nest:
         """Sorted and cut by their statistics; and the footnote on those that are cut."""
         block, arms = source.block, ~self.batch.roster.pooled
         highest = np.nan_to_num(values["percent"][:, arms]).max(axis=1, initial=0)
-        scores = values["n"][:, arms].sum(axis=1) if block.sort == "frequency" else 0 * highest
+        scores = values["n"][:, arms].sum(axis=1) * (block.sort in ("frequency", "difference"))
         if block.sort == "difference" and differences is not None:
             scores = np.nan_to_num(differences, nan=-np.inf).max(axis=1).round(9)
         leaves = np.array([len(path) == len(self.levels) > 0 for path in self.paths])
