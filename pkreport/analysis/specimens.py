@@ -18,6 +18,7 @@ from pkreport.trial.design import study_design
 from pkreport.trial.doubts import doubt
 from pkreport.trial.flags import fold
 from pkreport.trial.liver import is_not_blood
+from pkreport.trial.pk_records import is_metabolite
 from pkreport.trial.placing import record_periods
 from pkreport.trial.results import definitions
 from pkreport.wording import count, listed
@@ -96,7 +97,9 @@ def split_sources(records: Slice, across_params: bool = False) -> Slice:
     for column in filter(holds, standard.SPECIMEN):
         records = _split(records, records.categories(column), across_params or records.overlaid)
     for column in filter(holds, standard.ANALYTE):
-        records = _split(records, records.categories(column), across_params)
+        analytes = records.categories(column)
+        parents_first = sorted(analytes.categories, key=is_metabolite)
+        records = _split(records, analytes.reorder_categories(parents_first), across_params)
     for column in filter(holds, (standard.PARAM_CATEGORY, *standard.QUALIFIER)):
         records = _split(records, records.categories(column), across_params=False)
     if holds(standard.LAB_CATEGORY) and not any(present(records.frame["unlike"])):

@@ -31,7 +31,7 @@ def default_levels(records: Slice) -> Levels | None:
     if exposure and mixes_doses(records.dataset):
         doubt(
             records.dataset,
-            str(dose_column(records.dataset)),
+            dose_column(records.dataset) or "DOSEA",
             "doses",
             reading="Subjects who changed dose are summarised with their arm.",
             evidence="One arm holds several doses at one visit.",

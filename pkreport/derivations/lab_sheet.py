@@ -137,7 +137,7 @@ def _design(sheet: Sheet, rows: pd.DataFrame) -> dict[str, object]:
         _named("Cohort", sheet.text("cohort", rows)),
         sheet.text("treatment", rows),
     )
-    active = ~each(treatment, is_placebo)
+    active = ~each(treatment, is_placebo) & (treatment != "")
     if dose[active].groupby(treatment[active]).nunique().max() > 1:  # `Active` is no arm.
         treatment = treatment.mask(active, (treatment + " " + by_dose).str.strip())
     if "period" in sheet.columns or not _has_arms(sheet, rows["subject"]):

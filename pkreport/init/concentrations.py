@@ -174,7 +174,7 @@ def _settle(choice: Choice, time: str | None, interval: str | None) -> None:
     settle_repeats(choice, cell)
     if (choice.rows["blq"] & choice.rows["y"].isna()).any():
         why = Doubt(
-            "BLQ results with no number count as 0. Or choose half_lloq, or as_is to omit them."
+            "BLQ results with no number count as 0. Or choose `half_lloq`, or `as_is` to omit them."
         )
         choice.keys["blq"] = noted("zero", why)
 

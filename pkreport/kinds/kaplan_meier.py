@@ -261,9 +261,9 @@ def _table(facet: Facet, results: pd.DataFrame, times: np.ndarray, options: Opti
 
 def _notes(facet: Facet, options: Options, test: pd.DataFrame) -> Iterator[str]:
     yield (
-        f"A cross on a curve marks a censored time. Intervals are {options.confidence:g}% and pointwise, on "
-        f"the {_SCALES[options.interval]} scale with Greenwood's variance; those of percentiles "
-        "are Brookmeyer and Crowley's. NE is not estimable."
+        f"A cross on a curve marks a censored time. Intervals are {options.confidence:g}% and "
+        f"pointwise, on the {_SCALES[options.interval]} scale with Greenwood's variance; those of "
+        "percentiles are Brookmeyer and Crowley's. NE is not estimable."
     )
     if options.cumulative:
         yield "Incidence is one minus survival, which overstates the risk where death competes."

@@ -33,10 +33,12 @@ from pkreport.trial.dataset import StudyData
 from pkreport.trial.populations import population_subjects
 from pkreport.trial.roles import role_of
 from pkreport.trial.secrets import Secrets
+from pkreport.trial.supplied import mixes_doses
 from pkreport.wording import count
 
 _SHORTEST_KEY = 16
 _NOTE = "Subjects go by aliases, which are not their identifiers elsewhere in this report."
+_CHANGED = "Subjects who changed dose stay in their first group, so that none can be told by that."
 _TELLING = "It needs a column that could tell whose the concentrations are."
 
 
@@ -134,6 +136,9 @@ def aliased_outputs(study: Study, key: bytes) -> Iterator[tuple[str, Output | st
             drawn = count(len(doubts), "doubt")
             text = f"Reading {figure.data} drew {drawn}, which `pkreport check` lists."
             output = _warning(output, text)
+        if mixes_doses(data.dataset(figure.data)):
+            panels = (replace(one, footnotes=(*one.footnotes, _CHANGED)) for one in output.panels)
+            output = _warning(replace(output, panels=tuple(panels)), _CHANGED)
         yield figure.id, output
 
 

@@ -42,6 +42,8 @@ _OF_RECORDS = re.compile(
     re.VERBOSE,
 )
 _SETS = re.compile(r"(PK|PP|PC|SAF|ITT|FAS|RAND|ENRL)\w*FL")
+_DOSED = re.compile(r"not missing\((RFX?STDTC|TRTSDT)\)", re.IGNORECASE)
+"""Says what SAFFL would, and nothing of the date."""
 _SUPPLIED = ("APERIOD", "APERIODC", "TRTA", "TRTSEQP", "PART", "PERVISIT")
 _DOSES = ("DOSEA", "DOSEP", "DOSE", "DOSEU", "DOSEGR")
 _MOST_LEVELS = 12
@@ -63,6 +65,7 @@ def alias_of(key: bytes, subject: str) -> str:
 
 def tells_only_of_groups(where: str | None) -> bool:
     """Whether a population's condition says no more of a subject than their set and group."""
+    where = _DOSED.sub("1", where or "")
     names = (name.rpartition(".")[2] for name in (parse(where).columns if where else ()))
     return all(_OF_RECORDS.fullmatch(name) or _SETS.fullmatch(name) for name in names)
 

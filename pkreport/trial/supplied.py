@@ -17,6 +17,7 @@ from pkreport.trial import arms, standard, units
 from pkreport.trial.column import Column
 from pkreport.trial.dataset import Dataset
 from pkreport.trial.design import study_design
+from pkreport.trial.doses_taken import changed_doses
 from pkreport.trial.doubts import doubt
 from pkreport.trial.periods import subject_periods
 from pkreport.trial.pk_records import analytes_of
@@ -91,6 +92,8 @@ def _of_subject(column: str) -> Callable[[Dataset], pd.Categorical]:
 def _dose(dataset: Dataset) -> np.ndarray:
     if column := dose_column(dataset):
         return dataset.values(column).to_numpy()
+    if (taken := _taken(dataset)) is not None:
+        return taken["amount"].to_numpy()
     treatments = record_treatments(dataset)
     doses = each(treatments, stated_dose).astype(float)
     named = recode(treatments, lambda name: stated_unit(name).lower())
@@ -112,13 +115,23 @@ def dose_column(dataset: Dataset) -> str | None:
 
 def mixes_doses(dataset: Dataset) -> bool:
     """Whether a subject's dose changed, so that one arm holds several doses at one visit."""
-    if (column := dose_column(dataset)) is None:
-        return False
+    if column := dose_column(dataset):
+        return _are_mixed(dataset, dataset.values(column))
+    return _taken(dataset) is not None
+
+
+def _taken(dataset: Dataset) -> pd.DataFrame | None:
+    """Each sample's `amount` and `unit` by the dataset of doses, where the arm's would mislead."""
+    taken = changed_doses(dataset)
+    return taken if taken is not None and _are_mixed(dataset, taken["amount"]) else None
+
+
+def _are_mixed(dataset: Dataset, doses: pd.Series) -> bool:
     visits = arms.texts(dataset, arms.own_column(dataset, standard.VISIT))
     analytes = map(dataset.categories, filter(dataset.shows, standard.ANALYTE))
     rows = pd.DataFrame(
         {"subject": dataset.subjects(), "arm": record_treatments(dataset), "visit": visits}
-        | {"param": combine([param_codes(dataset), *analytes])[0], "dose": dataset.values(column)}
+        | {"param": combine([param_codes(dataset), *analytes])[0], "dose": doses}
     )
     rows = rows[rows["dose"] > 0]
     changed = rows.groupby(["subject", "arm", "param"])["dose"].nunique() > 1
@@ -130,10 +143,12 @@ def mixes_doses(dataset: Dataset) -> bool:
 def _dose_group(dataset: Dataset) -> pd.Series:
     """The dose taken, with its unit, such as `200 mg`."""
     amounts = _dose(dataset)
-    if not dose_column(dataset):  # Each keeps the unit of its own name.
+    taken = None if dose_column(dataset) else _taken(dataset)
+    if not dose_column(dataset) and taken is None:  # Each keeps the unit of its own name.
         amounts = np.where(np.isnan(amounts), np.nan, each(record_treatments(dataset), stated_dose))
     doses = as_text(pd.Series(amounts))
     unit = pd.Series(arms.texts(dataset, dataset.first(["DOSEU"]))).astype("str")
+    unit = unit if taken is None else taken["unit"]
     named = pd.Series(recode(record_treatments(dataset), stated_unit)).astype("str")
     return (doses + " " + unit.mask(unit == "", named)).str.strip().mask(doses == "", "")
 

@@ -19,6 +19,7 @@ from pkreport.errors import suggest
 from pkreport.expr import parse
 from pkreport.parse.regimens import parse_interval, parse_route
 from pkreport.trial import pk_doses
+from pkreport.trial.doses_taken import amounts_by_day
 from pkreport.trial.doubts import doubt
 from pkreport.trial.pk_times import NEAR, dose_moments
 from pkreport.trial.schemes import is_dose_unclear, part_for, stated_dose, stated_unit
@@ -39,6 +40,9 @@ def describe_regimens(
     if timing.doses is not None:
         wanted = doses.assign(at=dose_moments(timing).to_numpy()[doses["row"]])
         given = pk_doses.match_doses(timing.doses, wanted, NEAR * timing.hour)
+        if given["amount"].isna().any():
+            by_day = amounts_by_day(samples.dataset, timing).to_numpy()[doses["row"]]
+            given["amount"] = given["amount"].fillna(pd.Series(by_day, given.index))
     regimen = _Regimen(samples, rows, doses, given, options)
     duration = regimen.duration()
     route = regimen.route(duration)
