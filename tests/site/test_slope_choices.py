@@ -19,3 +19,14 @@ def test_clicks_write_an_entry_of_slopes(reader, phase1_build):
     where = f'USUBJID = "{name.split(",")[0]}" and PARAMCD = "SIMULA" and ATPTREF = "Day 1"'
     chosen = {"from": 8, "to": 24, "exclude": [16], "reason": "it's haemolysed"}
     assert entry == {"where": where, **chosen}
+
+
+def test_a_parameters_records_lead_to_its_samples(reader, phase1_build):
+    page = reader.open(phase1_build / "site/figure-parameters.html")
+    page.locator("tbody button").first.click()
+    rows = page.locator("dialog tbody tr")
+    expect(rows.first).to_contain_text("CMAX")
+    peaks = rows.count()
+    page.get_by_role("button", name="Show their source in ADPC").click()
+    expect(page.locator("dialog")).to_contain_text(f"{peaks} records of ADPC")
+    expect(rows).to_have_count(peaks)

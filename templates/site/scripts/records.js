@@ -76,6 +76,27 @@ function firstShards(shards) {
   );
 }
 
+/** For derived records, a button that lists the records from which they were computed. */
+function sourceLink(place, { columns }, found) {
+  const [name, runs] = ["SRCDOM", "SRCROWS"].map(
+    (wanted) => columns.findIndex((column) => column.name === wanted) + 1,
+  );
+  const dataset = name && runs && found[0]?.[name];
+  if (!dataset || !pk.hasRecords(dataset)) return null;
+  const expand = (run) => {
+    const [first, last = first] = run.split("-").map(Number);
+    return Array.from({ length: last - first + 1 }, (_, step) => first + step);
+  };
+  const show = () => {
+    const rows = found.flatMap((row) => row[runs].match(/\d+(-\d+)?/g) ?? []).flatMap(expand);
+    pk.state.clear(/^in\./);
+    return pk.showRecords(place, dataset, rows);
+  };
+  return pk.button(`Show their source in ${dataset}`, () => pk.attempt(place, show), {
+    class: "link",
+  });
+}
+
 /** Lists these source rows of a dataset in `place`. */
 pk.showRecords = async (place, dataset, rows, all = false) => {
   const folder = folderOf(dataset);
@@ -103,7 +124,9 @@ pk.showRecords = async (place, dataset, rows, all = false) => {
     partial && [
       `The first ${pk.count(found.length)} are listed. `,
       pk.button("Load all", loadAll, { class: "link" }),
+      " ",
     ],
+    sourceLink(place, index, found),
   );
   place.replaceChildren(
     summary,
