@@ -47,7 +47,7 @@ class Options(LaterOptions, ChartOptions):
 def build(scope: Scope, options: Options) -> Iterator[Sheet]:
     tests = find_tests(scope, options.params, options.bilirubin, options.alp)
     records = select_records(scope, params=tuple(tests))
-    enzymes = " or ".join(test for test in tests.values() if test not in NOT_ON_X)
+    enzymes = " or ".join(test for test in dict.fromkeys(tests.values()) if test not in NOT_ON_X)
     describe_absent = count_absent(
         records, f"lacking bilirubin, or {enzymes}, or its upper limit, after baseline"
     )
