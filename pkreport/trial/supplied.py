@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -12,13 +11,13 @@ import pandas as pd
 from pkreport.columns import as_text, combine, each, is_number, recode
 from pkreport.errors import LeftOut
 from pkreport.model.reading import Reading
-from pkreport.parse.visits import parse_visit, split_period
 from pkreport.trial import arms, standard, units
 from pkreport.trial.column import Column
 from pkreport.trial.dataset import Dataset
 from pkreport.trial.design import study_design
 from pkreport.trial.doses_taken import changed_doses
 from pkreport.trial.doubts import doubt
+from pkreport.trial.period_visits import within_period
 from pkreport.trial.periods import subject_periods
 from pkreport.trial.pk_records import analytes_of
 from pkreport.trial.pk_times import time_samples
@@ -29,7 +28,6 @@ from pkreport.wording import count
 
 DOSES = ("DOSEA", "DOSE", "DOSEP", "DOSE01A", "TRTDOSE")
 _INTERVALS = ("ATPTREF", "PCTPTREF")
-_DAY = re.compile(r"day ?(-?\d+)", re.IGNORECASE)
 
 
 def supply_column(dataset: Dataset, name: str) -> Column | None:
@@ -162,44 +160,6 @@ def _actual_time(dataset: Dataset) -> np.ndarray:
     return time_samples(dataset, rows, None, "").rows["actual"].to_numpy()
 
 
-def _within_period(dataset: Dataset, columns: Sequence[str]) -> pd.Series:
-    """`Period 2 Day 1` is `Day 1`, and so is `Day 8` where the second period repeats the first."""
-    visits = arms.texts(dataset, arms.own_column(dataset, columns))
-    names = pd.Series(recode(visits, lambda name: split_period(name)[1] or name)).astype("str")
-    placed = record_periods(dataset)
-    period = np.where(placed.follow_up, np.nan, placed.period)
-    days = {
-        number: {name: day for name in names[period == number].unique() if (day := _day(name))}
-        for number in np.unique(period[~np.isnan(period)])
-    }
-    first, *later = days or [0]
-    for number in later:
-        names = names.mask(period == number, names.replace(_aligned(days[number], days[first])))
-    return names
-
-
-def _day(name: str) -> int:
-    found = _DAY.fullmatch(name)
-    return int(found[1]) if found and parse_visit(name).kind == "scheduled" else 0
-
-
-def _aligned(later: dict[str, int], first: dict[str, int]) -> dict[str, str]:
-    """Each later day as the first period's, if just one shift lays all of them on its days.
-
-    >>> _aligned({"Day 7": 7, "Day 10": 10}, {"Day -1": -1, "Day 3": 3})
-    {'Day 7': 'Day -1', 'Day 10': 'Day 3'}
-    """
-    if not later or later.keys() & first.keys():
-        return {}
-    homes = {day - (day > 0): name for name, day in first.items()}
-    counted = {name: day - (day > 0) for name, day in later.items()}
-    shifts = [min(counted.values()) - day for day in homes]
-    fitting = [shift for shift in shifts if all(day - shift in homes for day in counted.values())]
-    if len(fitting) != 1:
-        return {}
-    return {name: homes[day - fitting[0]] for name, day in counted.items()}
-
-
 _Compute = Callable[[Dataset], np.ndarray | pd.Series | pd.Categorical]
 _COLUMNS: dict[str, tuple[str, bool, _Compute]] = {
     # Its label, whether ADSL can have it too, and its rule.
@@ -212,6 +172,6 @@ _COLUMNS: dict[str, tuple[str, bool, _Compute]] = {
     "DOSEA": ("Dose", False, _dose),
     "DOSEGR": ("Dose", False, _dose_group),
     "ARRLT": ("Actual time since last dose", False, _actual_time),
-    "PERVISIT": ("Visit within the period", False, partial(_within_period, columns=standard.VISIT)),
-    "PERTPTREF": ("Dose within the period", False, partial(_within_period, columns=_INTERVALS)),
+    "PERVISIT": ("Visit within the period", False, partial(within_period, columns=standard.VISIT)),
+    "PERTPTREF": ("Dose within the period", False, partial(within_period, columns=_INTERVALS)),
 }

@@ -145,3 +145,17 @@ def test_a_table_of_one_period_has_only_that_periods_events(figure):
     where = 'APERIOD = 1 and SAFFL = "Y"'
     output = figure("table", datasets, where=where, emergent=False, rows=rows)
     assert [list(stat(output, "n", group=arm)) for arm in ("Test", "Reference")] == [[1], [0]]
+
+
+@pytest.mark.parametrize(
+    ("days", "expected"), [((9, 12), {"Day -1", "Day 3"}), ((13, 16), {"Day 13", "Day 16"})]
+)
+def test_later_days_are_the_first_periods_only_if_their_dates_agree(figure, days, expected):
+    """The second period starts on day 10, and both pairs of days are three apart."""
+    dates = ["2023-12-31", "2024-01-03", *(f"2024-01-{day:02}" for day in days)]
+    visits = [f"Day {day}" for day in (-1, 3, *days)]
+    adlb = pd.DataFrame({"AVISIT": visits, "ADT": dates, "APERIOD": [1, 1, 2, 2]})
+    adlb = adlb.assign(USUBJID="a", PARAMCD="ALT", AVAL=20)
+    output = figure("mean_by_visit", {"adlb": adlb, "adsl": CROSSED}, visit="PERVISIT")
+    found = output.results.query("group == 'Reference' and stat == 'n' and value == 1")
+    assert set(found["visit"]) == expected
