@@ -54,7 +54,7 @@ figures:
     where: PPCAT = "Simulastat" and AVISIT = "Day 7"
     params: [CMAX, AUCTAU]
     next_doses: [600, 800]
-    limits: {CMAX: 6000, AUCTAU: 50000}
+    exposure_limits: {CMAX: 6000, AUCTAU: 50000}
   - id: slopes
     kind: nca_review
     data: pkparam

@@ -9,7 +9,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 from pkreport.config.base import Many, Name, Settings, Where
 from pkreport.config.derive import DeriveOptions, UnitSettings
 
-Substitute = Literal["zero", "half_lloq", "drop"]
+Substitute = Literal["zero", "half_lloq", "exclude"]
 
 
 def _no_limit(value: Any) -> Any:
@@ -45,7 +45,7 @@ class BlqSettings(Settings):
 
     before: Substitute = "zero"
     """Before the first quantified result."""
-    between: Substitute = "drop"
+    between: Substitute = "exclude"
     """Between two quantified results."""
     after: Substitute = "zero"
     """After the last quantified result."""

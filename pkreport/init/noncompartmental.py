@@ -128,7 +128,7 @@ def add_escalation(choice: Choice, dose: str | None, alike: str) -> None:
             code for code in ("CMAX", "AUCTAU" if "AUCTAU" in usual else "AUCLST") if code in usual
         ]
         where = choice.where.also(alike, "Only these arms differ in nothing but their dose.")
-        why = "The next dose's exposure is held against no limit until `limits` states one."
+        why = "The next dose has no limit of exposure until `exposure_limits` states one."
         keys = choice.settings(where if alike else None) | {"params": noted(params, why)}
         offer.add("pk-escalation", "pk_escalation", **keys)
 

@@ -61,7 +61,7 @@ class Options(ValueOptions, ChartOptions, Confidence):
     """The column of doses: by default DOSEA."""
     next_doses: Many[Positive] = ()
     """The doses to predict, in that column's unit. By default twice the highest."""
-    limits: dict[str, Positive] = Field(default_factory=dict)
+    exposure_limits: dict[str, Positive] = Field(default_factory=dict)
     """For each parameter, the exposure that is not to be passed, in the parameter's own unit."""
     confidence: float = Field(90, ge=50, lt=100)
     """The level of the intervals, in percent."""
@@ -90,15 +90,17 @@ def build(scope: Scope, options: Options) -> Iterator[Sheet]:
     column = options.dose or dose_column(scope.dataset()) or NAMING["dose"][0]
     records = select_parameters(scope, dose=column)
     known = list(records.frame["param"].cat.categories)
-    for param in (param for param in options.limits if param not in known):
-        raise scope.error("limits", f"{param} is not among the parameters{suggest(param, known)}")
+    for param in (param for param in options.exposure_limits if param not in known):
+        raise scope.error(
+            "exposure_limits", f"{param} is not among the parameters{suggest(param, known)}"
+        )
     for facet in split_facets(records, by_param=False):
         for measure in modelled(facet):
             rows = measure.rows[(measure.rows["y"] > 0) & (measure.rows["dose"] > 0)]
             if len(rows) and (options.params or is_exposure(measure.param)):
                 values = rows[["subject", "dose"]].assign(value=rows["y"])
                 doses = np.unique(options.next_doses or 2 * rows["dose"].max())
-                limit = options.limits.get(measure.param)
+                limit = options.exposure_limits.get(measure.param)
                 yield _sheet(_Exposure(facet, measure, rows, values, doses, limit), options)
 
 

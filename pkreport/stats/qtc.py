@@ -22,15 +22,6 @@ _WORDS = {
 NO_SLOPE = Trouble("inestimable", "The data cannot tell the drug's effect from the other terms.")
 
 
-def correct_qt(qt: ArrayLike, rr: ArrayLike) -> np.ndarray:
-    """Fridericia's QTcF, with both intervals in ms. Correct each ECG, then average replicates.
-
-    >>> correct_qt([400, 320], [1000, 512]).round(6).tolist()
-    [400.0, 400.0]
-    """
-    return np.asarray(qt, dtype=float) / np.cbrt(np.asarray(rr, dtype=float) / 1000)
-
-
 @dataclass(frozen=True)
 class QtcFit:
     """`random` is the structure that was fitted, and `rows` the records that entered.

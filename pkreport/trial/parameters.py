@@ -25,7 +25,6 @@ COMPARED_VALUES = (
 """The code, the value and the unit. The last name of each is Phoenix WinNonlin's."""
 
 SPAN = ("PPSTINT", "PPENINT")
-NOT_CALCULATED = "PPREASND"
 
 _HOURS = {"W": 168, "D": 24, "H": 1, "M": 1 / 60, "S": 1 / 3600}
 

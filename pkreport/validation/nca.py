@@ -66,7 +66,9 @@ def _of_plasma(case: Any, tables: dict[str, pd.DataFrame]) -> pd.DataFrame:
     if case.tau > 0:
         keys |= {"tau": case.tau, "steady_state": True}
     if case.case.startswith("rule-"):
-        before, first, rest = case.blq.replace("half", "half_lloq").split("/")
+        before, first, rest = (
+            case.blq.replace("half", "half_lloq").replace("drop", "exclude").split("/")
+        )
         keys["blq"] = {"before": before, "between": first, "after": first, "rest": rest}
         keys["intervals"] = [span.split("-") for span in case.intervals.split()]
         keys |= {"fit_cmax": case.cmax_in_fit == "Y", "fit_blq": True}

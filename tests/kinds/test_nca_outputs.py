@@ -87,7 +87,7 @@ def test_the_next_dose_is_predicted_and_held_against_the_limit(figure):
     doses = np.repeat([10.0, 20, 40], 2)
     adpp = {"USUBJID": list("abcdef"), "PARAMCD": "CMAX", "DOSEA": doses, "DOSEU": "mg"}
     adpp |= {"AVAL": doses**2 * np.tile([0.9, 1 / 0.9], 3), "TRTA": doses.astype(str)}
-    output = figure("pk_escalation", {"adpp": adpp}, next_doses=80, limits={"CMAX": 6400})
+    output = figure("pk_escalation", {"adpp": adpp}, next_doses=80, exposure_limits={"CMAX": 6400})
     found = output.results.set_index(["group", "category", "stat"])["value"].sort_index()
     assert found["80 mg", "power"][["geomean", "percent_above"]].tolist() == pytest.approx(
         [6400, 50]

@@ -16,7 +16,7 @@ _AREAS = {
     "linear": "linear trapezoids",
     "linear_log": "linear trapezoids up to the peak, and log ones after it",
 }
-_STANDS_AS = {"zero": "0", "half_lloq": "half the LLOQ", "drop": "missing"}
+_STANDS_AS = {"zero": "0", "half_lloq": "half the LLOQ", "exclude": "missing"}
 _SECOND_PEAK = 3.0
 """A profile that falls by this factor and rises by it again has probably had another dose."""
 
