@@ -122,7 +122,8 @@ def keep_usual(choice: Choice) -> None:
 def add_escalation(choice: Choice, dose: str | None, alike: str) -> None:
     """`dose` is the column in which the arms differ. `alike` selects those that differ only so."""
     offer = choice.offer
-    if dose or (len(present(choice.rows["series"])) == 1 and choice.text("DOSEA").ne("").any()):
+    first_cohort = len(present(choice.rows["series"])) == 1 and not offer.chapter.within
+    if dose or (first_cohort and choice.text("DOSEA").ne("").any()):
         usual = present(choice.rows["param"])
         params = [
             code for code in ("CMAX", "AUCTAU" if "AUCTAU" in usual else "AUCLST") if code in usual

@@ -9,6 +9,7 @@ from pkreport.config.library import Standard, find_standard
 from pkreport.init.by_visit import choose_measurements
 from pkreport.init.draft import id_with
 from pkreport.init.offer import Offer
+from pkreport.trial.design import SEQUENCE
 from pkreport.trial.results import param_codes
 
 _OFFERED = (
@@ -22,6 +23,7 @@ _OFFERED = (
 )
 """In the order of a report. The others would repeat what a kind of its own shows."""
 _OF_EVERYONE = ("screening", "populations")
+_OF_WHOLE_STUDY = ("disposition", "withdrawal-listing", "death-listing")
 _IDS = {"serious-events": "serious-by-term"}
 """`serious-events` is the id of the listing."""
 _MEASURED = ("laboratory", "vitals", "ecg")
@@ -43,8 +45,10 @@ def add_standards(offer: Offer) -> None:
     for one in wanted:
         if one.name in _OF_EVERYONE:
             _add_of_everyone(offer, one)
-        elif offer.role == "subjects" and one.figure.plain()["kind"] == "listing":
-            _add_listing_of_subjects(offer, one)
+        elif one.name in _OF_WHOLE_STUDY:
+            _add_of_whole_study(offer, one)
+        elif one.name == "deaths" and offer.chapter.period:
+            _add(offer, one, keys | {"rows": _deaths_in_period(offer.chapter.period.number)})
         elif len(offer.draft.roles[offer.role]) == 1 or _has_its_params(offer, one):
             _add(offer, one, keys)
 
@@ -74,12 +78,24 @@ def _add(offer: Offer, one: Standard, keys: dict[str, Any]) -> None:
     offer.add(id, own["kind"], standard=one.name, **keys)
 
 
-def _add_listing_of_subjects(offer: Offer, one: Standard) -> None:
-    """A subject leaves or dies once, so periods that are reported apart share one listing."""
+def _add_of_whole_study(offer: Offer, one: Standard) -> None:
+    """A subject leaves or dies once, so periods that are reported apart share one output."""
     chapter = offer.chapter
     if chapter.period is None or chapter.period.number == 1:
         whole = replace(offer, chapter=replace(chapter, period=None, label=chapter.part))
-        _add(whole, one, standard_selection(whole))
+        keys = standard_selection(whole)
+        if chapter.period and one.name == "disposition":
+            first = "TRT01A" if offer.dataset.holds("TRT01A") else SEQUENCE
+            title = "Disposition of subjects over the whole study"
+            keys |= {"title": title, "by": "none", "group": first}
+        _add(whole, one, keys)
+
+
+def _deaths_in_period(number: int) -> list[dict[str, str]]:
+    """ADSL tells of a death once, and it belongs to the last period that the subject entered."""
+    died = f"trial.died and trial.last_period = {number}"
+    note = "A death counts in the last period that the subject entered."
+    return [{"id": "died", "count": died, "note": note}, {"id": "cause", "where": died}]
 
 
 def _add_of_everyone(offer: Offer, one: Standard) -> None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from typing import Any
 
 from pkreport.columns import present
 from pkreport.init.draft import Draft, flagged, one_of
@@ -45,7 +46,9 @@ def _treated(roster: Dataset) -> str:
 
 def add_demographics(offer: Offer) -> None:
     population, where = offer.subjects()
-    keys = {"population": population, "where": where.setting()}
+    keys: dict[str, Any] = {"population": population, "where": where.setting()}
+    if offer.chapter.period:
+        keys["disposition"] = noted("none", "ADSL tells how the study ended, and not one period.")
     group = offer.chapter.cohorts if offer.chapter.within else None
     offer.add("demographics", "demographics", **keys, group=group)
     if len(offer.design.studies) > 1 and (study := offer.design.strata):

@@ -50,6 +50,10 @@ _REFERENCES = (
         "It is the fasted treatment.",
     ),
     (_NORMAL, "It is the normal or control group."),
+    (
+        re.compile(r"^(standard.of.care|soc|usual care|(active )?comparator)$", re.I),
+        "Its name calls it the comparator.",
+    ),
 )
 _FEWEST_CONTINUING = 1 / 4
 _MOST_OUT_OF_ORDER = 1 / 10
@@ -241,6 +245,8 @@ def find_reference(names: Sequence[str]) -> tuple[str | None, str]:
     'Fasted'
     >>> find_reference(["Midazolam 2 mg", "Drug 200 mg", "Midazolam 2 mg + Drug 200 mg"])[0]
     'Midazolam 2 mg'
+    >>> find_reference(["Drug 10 mg", "Standard of care"])[0]
+    'Standard of care'
     >>> find_reference(["Drug 10 mg", "Drug 100 mg"])[0] is None
     True
     """

@@ -107,6 +107,22 @@ def test_parts(report):
     assert found_ratio(crossed, param="CMAX") == expected
 
 
+def test_a_death_counts_in_the_last_period_that_the_subject_entered(tmp_path):
+    adsl = simulate("extension")["adsl"]
+    entered = adsl["TRT02A"].notna()
+    dead = [adsl.index[~entered][0], *adsl.index[entered][:2]]
+    adsl = adsl.assign(DTHFL=np.where(adsl.index.isin(dead), "Y", ""), EOSSTT="COMPLETED")
+    study = open_study(write_folder(tmp_path, {"adsl": adsl}))
+    died = [
+        stat(study.output(id), "n", category="died", group="Total")
+        for id in ("deaths", "deaths-period-2")
+    ]
+    assert died == [[1], [2]]
+    completed = stat(study.output("disposition"), "n", category="study | COMPLETED", group="Total")
+    assert completed == [len(adsl)]
+    assert "COMPLETED" not in "".join(study.output("demographics").results["category"])
+
+
 def test_extension(report):
     ids = ("ae-overview", "ae-overview-period-2", "vitals-change-period-2")
     frames, first, second, changes = report("extension", *ids, omit=("adlb", "adpc", "adpp"))

@@ -89,6 +89,11 @@ def _died(dataset: Dataset) -> Found:
     return np.any(list(signs.values()), axis=0), ", or ".join(signs)
 
 
+def _last_period(dataset: Dataset) -> Found:
+    last = subject_periods(dataset.study).groupby("subject")["period"].max()
+    return last.reindex(dataset.subjects().astype("str")).to_numpy(float), ""
+
+
 def _screen_failure(dataset: Dataset) -> Found:
     failed, rules = np.zeros(dataset.rows, dtype=bool), []
     for name in filter(dataset.has, _FAILED):
@@ -131,4 +136,5 @@ MEANINGS = {
     "screen_failure": Meaning("Screen failure", _known_screen_failure),
     "discontinued": Meaning("Stopped early", _discontinued),
     "died": Meaning("Died", _died),
+    "last_period": Meaning("Last period entered", _last_period),
 }
