@@ -47,11 +47,18 @@ def write_data(report: Report, folder: Path) -> None:
         write_csv(derived.rows, path)
         write_xpt(derived.rows, path.with_suffix(".xpt"), derived.label, derived.labels)
     for records in report.records:
-        _keep_shown(records, folder / SHOWN / f"{records.dataset.lower()}.parquet")
-        if len(rows := published(records)):
-            write_csv(
-                rows.reset_index(names=ROW), folder / f"records/{records.dataset.lower()}.csv"
-            )
+        write_records(records, folder)
+
+
+def write_records(records: Records, folder: Path) -> list[str]:
+    """One dataset's files under `records/`. Returns their paths from `folder`."""
+    name = records.dataset.lower()
+    shown, used = f"{SHOWN}/{name}.parquet", f"records/{name}.csv"
+    _keep_shown(records, folder / shown)
+    if not len(rows := published(records)):
+        return [shown]
+    write_csv(rows.reset_index(names=ROW), folder / used)
+    return [shown, used]
 
 
 def _keep_shown(records: Records, path: Path) -> None:

@@ -60,7 +60,7 @@ def copy_build(source: Path, target: Path) -> None:
     own = _own_files(source) - _differing(source)
     for name in entries(source):
         if name in own:
-            _copy(source / name, target / name)
+            copy_file(source / name, target / name)
 
 
 def carry_over(earlier: Path, new: Path) -> list[Path]:
@@ -101,14 +101,14 @@ def carry_over(earlier: Path, new: Path) -> list[Path]:
                 f"{source} was not written by pkreport, and this build has a file in its place. "
                 "Move or rename it."
             )
-        _copy(source, target)
+        copy_file(source, target)
     home = new if inside else earlier.with_name(f"{earlier.name}-edited")
     kept = []
     for name in present:
         edited = name in differing - editable and not _same(earlier / name, new / name)
         if edited or name in copies:
             target = _free_name(home, _KEPT.sub("", name))
-            _copy(earlier / name, target)
+            copy_file(earlier / name, target)
             kept.append(earlier / target.relative_to(new) if inside else target)
     for folder in theirs:
         shutil.copymode(earlier / folder, new / folder)
@@ -170,7 +170,7 @@ def _free_name(folder: Path, name: str) -> Path:
     return next(candidate for candidate in names if not os.path.lexists(candidate))
 
 
-def _copy(source: Path, target: Path) -> None:
+def copy_file(source: Path, target: Path) -> None:
     target.parent.mkdir(parents=True, exist_ok=True)
     if source.is_symlink():
         target.symlink_to(source.readlink(), source.is_dir())

@@ -79,10 +79,13 @@ class Processes:
             finally:
                 future.cancel()  # After Ctrl+C, so that no thread waits for it.
 
-    def close(self) -> None:
+    def drop_waiting(self) -> None:
         with self._changed:
             while self._waiting:
                 self._waiting.popleft()[0].cancel()
+
+    def close(self) -> None:
+        self.drop_waiting()
         self._alive.close()
         self._senders.shutdown()
         for process in self._processes:

@@ -99,6 +99,7 @@ class Builder:
         return replace(summary, warnings=(*summary.warnings, warning))
 
     def _write_once(self, source: Path, folder: Path, out: Path, options: Options) -> Receipt:
+        self.workers.drop_waiting()
         if options.formats != {"data"}:
             self.workers.warm_up(load_drawing)
         self.progress("Reading the study")

@@ -22,6 +22,7 @@ from pkreport.pipeline.manifest import write_manifest
 from pkreport.pipeline.options import Options, Progress, Summary
 from pkreport.pipeline.outputs import compute_outputs, try_outputs
 from pkreport.pipeline.project import write_book
+from pkreport.pipeline.records import place_records
 from pkreport.pipeline.tasks import Files, Job, Tasks, gather
 from pkreport.pipeline.versions import versions
 from pkreport.plan import open_study
@@ -74,7 +75,9 @@ def write_study(
     progress("Drawing")
     narratives = start_narratives(plan, inputs, tasks, quarto) if quarto else []
     drawing = Drawing(report, computed.keys, inputs, options, tasks)
-    write_data(report, folder)
+    write_data(replace(report, records=()), folder)
+    for records in report.records:
+        place_records(records, folder, out, tasks)
     pages = drawing.pages()
     stories = gather(narratives)
     documents, warnings = drawing.start_documents(pages, stories, quarto)

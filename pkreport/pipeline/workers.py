@@ -110,6 +110,11 @@ class Workers:
             lost = ended.cancelled() or ended.exception()
             yield running.pop(ended)[0], None if lost else ended.result()
 
+    def drop_waiting(self) -> None:
+        """So that the next build does not work through what a failed one left."""
+        if isinstance(self._pool, Processes):
+            self._pool.drop_waiting()
+
     def _result(self, future: Future[T]) -> T:
         if isinstance(self._pool, Processes) and threading.get_ident() == self._owner:
             self._pool.work_until(future)

@@ -287,3 +287,24 @@ def test_a_bare_folder_is_another_study_once_it_gains_a_study_file(trial, out):
     (folder / "study.yml").write_text(json.dumps(trial.settings | {"data": "."}))
     assert run("build", folder, "--out", out, "--to", "data") == 0
     assert (out / "results/box.points.csv").exists()
+
+
+def test_an_edit_writes_again_only_the_records_that_changed_or_were_spoiled(trial, out):
+    def written():
+        return {path.name: path.stat().st_mtime_ns for path in out.glob("records/ad??.csv")}
+
+    def edit(**keys):
+        trial.settings["figures"][0].update(keys)
+        (trial.folder / "study.yml").write_text(json.dumps(trial.settings))
+        before = written()
+        assert trial.build(out) == 0
+        return [name for name, time in written().items() if time != before[name]]
+
+    trial.build(out)
+    assert edit(footnotes=["Revised."]) == []
+    assert edit(where="AVISITN > 0") == ["adlb.csv"]
+    (out / "records/advs.csv").write_text("spoiled")
+    assert edit(footnotes=["Again."]) == ["advs.csv"]
+    (out / "records/advs.edited.csv").unlink()
+    trial.build(out.with_name("cold"), "--no-cache")
+    assert checksums(out) == checksums(out.with_name("cold"))

@@ -1,4 +1,6 @@
 import os
+import time
+from concurrent.futures import CancelledError
 from functools import partial
 
 import pytest
@@ -19,6 +21,15 @@ def test_two_jobs_are_this_process_and_one_other():
         with pytest.raises(ValueError, match="'x'"):
             failing()
         assert [job() == os.getpid() for job in jobs] == [False, True]
+
+
+def test_tasks_that_no_process_has_taken_can_be_dropped():
+    with Workers(2) as workers:
+        workers.anywhere(time.sleep, 600)
+        waiting = workers.anywhere(os.getpid)
+        workers.drop_waiting()
+        with pytest.raises(CancelledError):
+            waiting()
 
 
 def test_a_dead_process_is_an_error_after_which_work_can_go_on():
