@@ -7,7 +7,15 @@ import re
 import numpy as np
 import pandas as pd
 
-from pkreport.columns import combine, each, group_numbers, is_number, recode, varies_within
+from pkreport.columns import (
+    combine,
+    each,
+    first_filled,
+    group_numbers,
+    is_number,
+    recode,
+    varies_within,
+)
 from pkreport.layout.marks import exact_text
 from pkreport.parse.titers import parse_result
 from pkreport.parse.windows import hours_per
@@ -19,6 +27,7 @@ from pkreport.trial.roles import role_of
 from pkreport.trial.units import record_units
 
 _WITHHELD = "Name withheld"
+_UNCODED = re.compile(r"(?i)(un|not )coded")
 _MOST_DRIFT = 2
 """The days by which a study day may differ from the time since the first dose, having no day 0."""
 
@@ -58,7 +67,7 @@ def lane_rows(dataset: Dataset, places: np.ndarray, draw: str) -> pd.DataFrame:
     derived |= each(rows.text("DTYPE"), lambda kind: bool(kind) and draw == "values")
     derived |= each(rows.text("AVISIT"), lambda visit: visit.upper() == "OVERALL")
     rows = _Rows(dataset, places[~derived])
-    lane = rows.text(*course.NAMES, *standard.PARAM_NAME, *standard.PARAM_CODE)
+    lane = _names(rows)
     unnamed = _WITHHELD if withheld_names(dataset) else dataset.name
     frame = pd.DataFrame(
         {
@@ -70,6 +79,14 @@ def lane_rows(dataset: Dataset, places: np.ndarray, draw: str) -> pd.DataFrame:
         }
     )
     return {"values": _values, "events": _events, "spans": _spans}[draw](rows, frame)
+
+
+def _names(rows: _Rows) -> pd.Categorical:
+    """Where a dictionary's term is only UNCODED, the reported one names the lane."""
+    names = (*course.NAMES, *standard.PARAM_NAME, *standard.PARAM_CODE)
+    stated = [rows.text(name) for name in filter(rows.dataset.holds, names)]
+    telling = [recode(own, lambda text: "" if _UNCODED.fullmatch(text) else text) for own in stated]
+    return first_filled([*telling, *stated], len(rows.places))
 
 
 def _values(rows: _Rows, frame: pd.DataFrame) -> pd.DataFrame:

@@ -95,6 +95,9 @@ def _datasets(data: StudyData, outputs: Sequence[Output]) -> Iterator[tuple[str,
 
 
 def _selected(dataset: Dataset, outputs: Sequence[Output]) -> np.ndarray:
+    if role_of(dataset) in ("doses", "medications"):
+        # A table of total doses selects no dose, and one of concomitant medications no prior one.
+        outputs = [output for output in outputs if output.kind != "table"]
     uses = [usage for output in outputs for usage in output.usage if usage.dataset == dataset.name]
     chosen = np.full(dataset.rows, not uses)
     for usage in uses:

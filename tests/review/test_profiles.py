@@ -88,3 +88,17 @@ def test_a_subjects_number_is_shown_unless_their_identifier_ends_in_it(write_stu
     adsl = DATA["adsl"].assign(SUBJID=[number, "b"])
     built = report(write_study(STUDY, **DATA | {"adsl": adsl}))
     assert built.profiles.subjects.loc["a"].get("Number") == shown
+
+
+def test_a_table_of_totals_hides_no_dose_and_uncoded_medications_keep_their_names(write_study):
+    study = """
+        figures:
+          - {id: f, kind: table, data: adex, where: PARAMCD = "TDOSE", rows: [{summary: AVAL}]}
+    """
+    adex = table("USUBJID,PARAMCD,EXTRT,EXDOSE,AVAL,ASTDY\na,DOSE,Drug,50,50,1\na,TDOSE,,,700,1")
+    adcm = table("USUBJID,CMDECOD,CMTRT,ASTDY\na,UNCODED,Tums,2\na,ASPIRIN,Bayer,3\na,UNCODED,,4")
+    built = report(write_study(study, adsl=DATA["adsl"], adex=adex, adcm=adcm))
+    assert {one.title: list(one.data["lane"]) for one in built.profiles.lanes} == {
+        "Doses": ["Drug", "TDOSE"],
+        "Medications": ["Tums", "ASPIRIN", "UNCODED"],
+    }
