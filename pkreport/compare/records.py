@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -16,6 +17,7 @@ from pkreport.trial.dataset import Dataset
 
 NEW, CHANGED, REMOVED = "New", "Changed", "Removed"
 _MOST_DESCRIBED = 4
+_LONG = re.compile(r"-?\d+\.\d{9,}")
 
 
 @dataclass(frozen=True)
@@ -96,9 +98,19 @@ def _describe(names: Sequence[str], change: str, before: Sequence[str], now: Seq
     >>> _describe(["AVAL", "ADY", "AVALC"], CHANGED, ["80", "9", ""], ["800", "9", "High"])
     'AVAL: 80 → 800; AVALC: missing → High'
     """
-    columns = zip(names, before, now, strict=True)
+    columns = ((name, *_shortened(a, b)) for name, a, b in zip(names, before, now, strict=True))
     if change == CHANGED:
         return "; ".join(
             f"{name}: {a or 'missing'} → {b or 'missing'}" for name, a, b in columns if a != b
         )
     return "; ".join([f"{name}: {a or b}" for name, a, b in columns if a or b][:_MOST_DESCRIBED])
+
+
+def _shortened(before: str, now: str) -> tuple[str, str]:
+    """A computed number's last digits are left off, unless the change is in them.
+
+    >>> _shortened("344.20627075615596", "348.25"), _shortened("0.30000000000000004", "0.3")
+    (('344.20627', '348.25'), ('0.30000000000000004', '0.3'))
+    """
+    a, b = (f"{float(text):.8g}" if _LONG.fullmatch(text) else text for text in (before, now))
+    return (before, now) if a == b else (a, b)
