@@ -16,6 +16,7 @@ from selenium.webdriver.support.wait import WebDriverWait
 
 from tests.browser import LAPTOP
 from tests.site import reports
+from tests.site.test_looking_closer import CLOUD, around, places
 from tests.site.test_pages import PAGES
 
 CHEMISTRY, MOVING = "site/figure-chemistry.html", "site/figure-moving.html"
@@ -84,6 +85,13 @@ class Reader:
             actions.w3c_actions.pointer_action.click()
         actions.perform()
 
+    def drag(self, start, end):
+        actions = ActionChains(self.driver)
+        pointer = actions.w3c_actions.pointer_action
+        pointer.move_to_location(*map(round, start)).pointer_down()
+        pointer.move_to_location(*map(round, end)).pointer_up()
+        actions.perform()
+
     def marks(self):
         return self.run(
             """const holder = document.querySelector(".view");
@@ -114,7 +122,7 @@ def test_a_page_opens(reader, address):
 
 def test_the_front_page_draws_its_thumbnails(reader):
     reader.open("index.html")
-    reader.expect(lambda: len(reader.texts("[data-thumbnail] > svg")), 2)
+    reader.expect(lambda: len(reader.texts("[data-thumbnail] > svg")), 5)
 
 
 def test_search_leads_to_a_subject(reader):
@@ -168,6 +176,36 @@ def test_a_table_is_sorted_under_its_headings(reader):
     reader.click("Active")
     terms = ["Any event", "Nervous system", "Headache", "Dizziness", "Skin", "Pruritus", "Rash"]
     reader.shows("#blocks tbody th", *terms)
+
+
+def test_a_drag_zooms_and_the_legend_hides_a_group(reader):
+    reader.open(CLOUD)
+    reader.drag(*around(reader, "S-003", "S-006"))
+    reader.expect(lambda: sorted(places(reader)), reports.SUBJECTS[2:6])
+    reader.click("Placebo")
+    reader.expect(lambda: sorted(places(reader)), ["S-004", "S-006"])
+    assert reader.state.keys() == {"x", "y", "hide"}
+
+
+def test_back_finds_the_records_that_were_open(reader):
+    reader.open(f"{CHEMISTRY}#panel=ALB")
+    boxes = (mark for mark in reader.marks() if not mark["point"] and mark["about"] == "Week 4")
+    reader.point_at(next(boxes), click=True)
+    reader.shows("dialog .subjects a", *reports.SUBJECTS)
+    reader.driver.find_element("css selector", "dialog .subjects a").click()
+    reader.shows("h1", "Subject S-001")
+    reader.driver.back()
+    reader.shows("dialog .subjects a", *reports.SUBJECTS)
+
+
+def test_marks_last_from_page_to_page(reader):
+    reader.open(CLOUD)
+    reader.click("Mark")
+    reader.drag(*around(reader, "S-001", "S-002"))
+    reader.shows("#marked", "2 marked")
+    reader.driver.find_element("partial link text", "Subject profiles").click()
+    reader.shows("tbody tr.marked a", "S-001", "S-002")
+    reader.run("sessionStorage.clear()")
 
 
 def test_an_animation_steps_and_plays(reader):
