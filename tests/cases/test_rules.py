@@ -5,14 +5,13 @@ import pytest
 
 from pkreport.model.output import Table
 from pkreport.model.plot import Lines
-from pkreport.plan import load_plan
-from pkreport.study import Study
+from pkreport.plan import open_study
 from tests.helpers import marks, notes, reasons, stat, warnings
 
 
 @pytest.fixture
 def case(shared):
-    return lambda name: Study(load_plan(shared / "cases" / "trial" / name))
+    return lambda name: open_study(shared / "cases" / "trial" / name)
 
 
 def printed(output, panel=0):
@@ -129,3 +128,34 @@ def test_yes_sets_a_flag_everywhere(case):
     pk = study.output("pk")
     assert (stat(pk, "mean"), reasons(pk)["excluded by PKSUMXF"]) == ([10], [4])
     assert dict(study.report([pk]).overview.facts)["Treated"] == "4"
+
+
+def test_an_empty_adae_is_a_table_of_zeros(case):
+    output = case("empty-adae").output("ae-overview")
+    assert (stat(output, "n", category="any"), stat(output, "denominator", category="any")) == (
+        [0],
+        [3],
+    )
+
+
+def test_a_prefix_does_not_make_antibodies_concentrations(case):
+    kinds = {figure.kind for figure in case("prefixed-names-ada-as-pk").plan.figures}
+    assert {"ada_incidence", "ada_titer", "ada_timeline"} <= kinds
+    assert not [kind for kind in kinds if kind.startswith("pk_")]
+
+
+def test_terns_word_for_missing_is_no_value(case):
+    study = case("explicit-missing-level")
+    people, events = study.output("people"), study.output("events")
+    assert "<Missing>" not in str([printed(people), printed(events), *people.results["category"]])
+    assert printed(events)[-1][0] == "Uncoded"
+
+
+def test_a_stray_quote_swallows_no_events(case):
+    study = case("stray-quote-swallows-rows")
+    assert stat(study.output(study.plan.figures[0].id), "n", category="any") == [4, 4]
+
+
+def test_a_laboratorys_sheet_builds_bare(shared):
+    study = open_study(shared / "cases" / "pk" / "lab-sheet-not-recognised")
+    assert {"pk_profile", "pk_parameters", "nca_review"} <= {one.kind for one in study.plan.figures}

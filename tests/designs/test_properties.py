@@ -1,7 +1,6 @@
 """What must hold of every kind in every design, whatever the numbers are."""
 
 import json
-import os
 import re
 from functools import cache
 
@@ -36,28 +35,17 @@ _OWN = {
     "sparse_pk": {"where": 'ATPT = "2 h postdose"'},
     "grass": {"between": 0, "baseline": {"data": "adlb", "param": "ALT", "repeats": "first"}},
     "animated_scatter": {"between": 0},
+    "table": {
+        "rows": [
+            {"levels": ["AEBODSYS", "AEDECOD"], "worst": "AETOXGR or AESEV"},
+            {"summary": "AGE", "data": "adsl"},
+        ]
+    },
     "ada_concentration": {"concentrations": {"data": "adpc", "where": "APERIOD = 1"}},
 }
 _BY_VISIT = ("box_by_visit", "mean_by_visit", "animated_box", "animated_scatter")
 _CONCENTRATIONS = ("pk_profile", "pk_table")
 _EVENTS = ("ae_overview", "ae_incidence")
-_CHOSEN = {
-    "crossover": (*_CONCENTRATIONS, "pk_parameters", "pk_comparison", "ae_overview"),
-    "fixed-sequence": ("shift", "edish", "ae_overview"),
-    "parts": (*_EVENTS, "demographics"),
-    "extension": (*_BY_VISIT, "ae_overview"),
-    "escalation": ("sparse_pk", "scatter", "ae_overview"),
-    "special-population": ("ada_titer", "ada_incidence", "ae_overview"),
-    "several-studies": (*_EVENTS, "grass"),
-}
-
-
-def kinds_of(design):
-    """Each design and each kind is tried, and with PKREPORT_EVERY_PAIR set, each with each."""
-    if os.environ.get("PKREPORT_EVERY_PAIR"):
-        return list(KINDS)
-    others = [kind for kind in KINDS if not any(kind in own for own in _CHOSEN.values())]
-    return _CHOSEN.get(design, [*others, "ae_overview"])
 
 
 @cache
@@ -96,7 +84,7 @@ def build(folder, datasets, kinds, design, prefix="", where=""):
 def built(request, tmp_path_factory):
     datasets = trial(request.param)
     folder, design = tmp_path_factory.mktemp("trial") / "plain", _DECLARED[request.param]
-    return datasets, build(folder, datasets, kinds_of(request.param), design), design
+    return datasets, build(folder, datasets, KINDS, design), design
 
 
 def assert_same(found, expected, id):
@@ -133,8 +121,8 @@ def _only(datasets, subjects, period=None):
 def test_adding_an_extension_a_part_or_a_study_leaves_the_first(tmp_path, design, where, subjects):
     whole = trial(design)
     first = _only(whole, whole["adsl"].query(subjects)["USUBJID"], design == "extension")
-    alone = build(tmp_path / "alone", first, kinds_of(design), {"compare": "Placebo"})
-    among = build(tmp_path / "among", whole, kinds_of(design), _DECLARED[design], where=where)
+    alone = build(tmp_path / "alone", first, KINDS, {"compare": "Placebo"})
+    among = build(tmp_path / "among", whole, KINDS, _DECLARED[design], where=where)
     for id, output in alone.items():
         found, expected = (one.results.assign(panel="") for one in (among[id], output))
         assert_same(found, expected, id)
