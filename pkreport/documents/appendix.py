@@ -52,7 +52,10 @@ def changes(report: Report) -> Pages:
     counts = Table((Column("Change", "left"), Column("Number")), tuple(map(Row, found.counts)))
     short = [table for table in found.tables if for_review and len(table.rows) <= _MOST_CHANGES]
     notes = [f"{table.title}: nothing new." for table in found.leading if not table.rows]
-    notes += (f"Not compared. {gap}" for gap in found.gaps)
+    if found.gaps and for_review:
+        notes.append(f"Not compared: {' '.join(found.gaps)}")
+    elif found.gaps:
+        notes.append("Not everything could be compared. The review site says what was not.")
     notes += found.notes if for_review else [n for n in found.notes if not n.startswith("Records")]
     if len(short) < len(found.tables):
         notes.append("The review site lists every change.")
