@@ -13,6 +13,7 @@ from pkreport.compare.differences import compare_records
 from pkreport.model.changes import Versions
 from pkreport.model.report import Records
 from pkreport.review.published import record_keys, source_name
+from pkreport.trial.course import LABELS
 from pkreport.trial.dataset import Dataset
 
 NEW, CHANGED, REMOVED = "New", "Changed", "Removed"
@@ -79,11 +80,16 @@ def compare_dataset(
         dataset=dataset,
         keys=keys,
         listing=listing,
-        versions=Versions(dataset.name, before, now, records.labels),
+        versions=Versions(dataset.name, before, now, _labels(records)),
         rows=np.append(new.index, 0)[np.concatenate(places).astype(int)],
         subjects=(set(old[subject]), set(new[subject])),
         uncompared=uncompared,
     )
+
+
+def _labels(records: Records) -> dict[str, str]:
+    usual = {name: LABELS[name] for name in records.data if name in LABELS}
+    return records.labels | {name: records.labels.get(name) or text for name, text in usual.items()}
 
 
 def _taken(rows: pd.DataFrame, places: Sequence[np.ndarray]) -> pd.DataFrame:

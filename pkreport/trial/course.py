@@ -35,6 +35,22 @@ FACTS = {
 }
 """What a profile says of its subject, each from the first of its columns that ADSL has."""
 
+LABELS = {name: fact for fact, names in FACTS.items() for name in names} | {
+    "AESEV": "Severity",
+    "AETOXGR": "Grade",
+    "AESER": "Serious",
+    "AEOUT": "Outcome",
+    "AEACN": "Action taken",
+    "ASTDY": "Study day",
+    "ADY": "Study day",
+    "AVAL": "Value",
+    "BASE": "Baseline",
+    "TRTA": "Treatment",
+    "EOSDT": "Left the study",
+    "DTHFL": "Died",
+}
+"""For the columns that tell of a turn, in a file that has no labels."""
+
 _DEATH = ("DTHFL", "DTHDT", "DTHDTC")
 _LEAVING = ("EOSSTT", "EOTSTT", "DCDECOD")
 _AS_COLLECTED = re.compile(
