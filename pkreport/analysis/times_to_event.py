@@ -17,6 +17,7 @@ from pkreport.analysis.scope import Scope
 from pkreport.analysis.slice import Slice
 from pkreport.analysis.specimens import split_unlike
 from pkreport.analysis.subjects import select_described, select_subjects
+from pkreport.analysis.whole_study import doubt_whole_study
 from pkreport.columns import is_number
 from pkreport.config.base import Column, Where
 from pkreport.config.figure import PanelOptions
@@ -24,10 +25,11 @@ from pkreport.errors import LeftOut
 from pkreport.expr import parse
 from pkreport.model.note import Note
 from pkreport.trial import arms, meanings, standard, units
-from pkreport.trial.dataset import ColumnError
+from pkreport.trial.dataset import ColumnError, Dataset
 from pkreport.trial.design import study_design
 from pkreport.trial.placing import record_treatments
 from pkreport.trial.roles import role_of
+from pkreport.trial.stay import days_since, later_starts
 from pkreport.wording import count
 
 CENSORED = meanings.CENSORED
@@ -52,6 +54,8 @@ def split_times(scope: Scope, options: TimeOptions) -> Iterator[Facet]:
         return _first_events(scope, options)
     if dataset.name in standard.SUBJECT_DATASETS:
         records = select_described(scope, total=False, safety=bool(options.safety))
+        named = parse(options.event).columns if options.event else ()
+        doubt_whole_study(records, [options.time or standard.VALUE, *named])
         return split_facets(_with_times(records, options), by_param=False)
     cover = None
     if options.safety:
@@ -195,15 +199,15 @@ def _first_events(scope: Scope, options: TimeOptions) -> Iterator[Facet]:
         raise scope.error("time", str(error)) from None
     subjects = _stratified(subjects.assign(end=subjects.numbers(column, "time").to_numpy() * days))
     events = _dated(events.assign(onset=onsets[events.frame.index]))
-    text = "Time is the study day of the first event. Others are censored as their follow-up ends."
+    doubt_whole_study(subjects, [column])
+    later = np.isfinite(later_starts(subjects.dataset, subjects.frame)).any()
+    day = "day of the first event within its period" if later else "study day of the first event"
+    text = f"Time is the {day}. Others are censored as their follow-up ends."
     scope.notes += [text, Note(rule)]
     for facet, _ in split_events(events, subjects):
         assert facet.subjects is not None
-        first = facet.frame.groupby(["subject", "series"])["onset"].min()
-        first.index = first.index.set_levels([level.astype("str") for level in first.index.levels])
-        frame = facet.subjects
-        onset = first.reindex(pd.MultiIndex.from_frame(frame[["subject", "series"]].astype("str")))
-        frame = frame.assign(event=onset.notna().to_numpy())
+        onset = _first_onsets(events.dataset, facet.frame, facet.subjects)
+        frame = facet.subjects.assign(event=~np.isnan(onset))
         frame["time"] = np.where(frame["event"], onset, frame["end"])
         lost = frame["subject"][~(frame["time"] >= 0)].nunique()
         note = (
@@ -220,6 +224,17 @@ def _first_events(scope: Scope, options: TimeOptions) -> Iterator[Facet]:
             yield replace(
                 facet, records=subjects, frame=frame, groups=groups, unit="days", notes=notes
             )
+
+
+def _first_onsets(dataset: Dataset, events: pd.DataFrame, members: pd.DataFrame) -> np.ndarray:
+    """For each member. In a later period, days count from its start, as its follow-up does."""
+    mine, theirs = (
+        pd.MultiIndex.from_frame(frame[["subject", "series"]].astype("str"))
+        for frame in (members, events)
+    )
+    starts = pd.Series(later_starts(dataset, members), mine).reindex(theirs).to_numpy()
+    days = days_since(dataset, events.index.to_numpy(), events["onset"].to_numpy(), starts)
+    return pd.Series(days, theirs).groupby(level=[0, 1]).min().reindex(mine).to_numpy(float)
 
 
 def _dated(events: Slice) -> Slice:

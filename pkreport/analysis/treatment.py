@@ -10,10 +10,11 @@ from pkreport.analysis.designed import declared_design, periods_of
 from pkreport.analysis.slice import Slice
 from pkreport.columns import present, recode, reorder
 from pkreport.trial import arms
-from pkreport.trial.design import study_design
+from pkreport.trial.design import SEQUENCE, study_design
 from pkreport.trial.doubts import doubt
 from pkreport.trial.flags import doubt_spellings
 from pkreport.trial.levels import MISSING, levels_of
+from pkreport.trial.periods import subject_periods
 from pkreport.trial.placing import record_treatments, unplaced
 from pkreport.trial.supplied import dose_column, mixes_doses
 from pkreport.wording import count
@@ -46,12 +47,35 @@ def default_levels(records: Slice) -> Levels | None:
     found = treatment_levels(records)
     for period in (period for period in design.periods if period.groups) if design else ():
         own, levels = shown_levels(records, str(period.groups), "group")
+        if period.groups == SEQUENCE:
+            _doubt_sequences(records, period.number)
         if found is None:
             return own, levels
         values = np.where(periods_of(records) == period.number, own, found[0])
         levels = {name: level for name, level in found[1].items() if name != MISSING} | levels
         found = reorder(pd.Series(values, dtype="str"), levels), levels
     return found
+
+
+def _doubt_sequences(records: Slice, period: int) -> None:
+    """A sequence is as planned, so it may name a placebo that its subject never took."""
+    roster = records.scope.data.subject_level()
+    if roster is None or arms.own_column(roster, arms.SEQUENCE) not in (None, SEQUENCE):
+        return
+    table = subject_periods(records.scope.data)
+    shown = present(records.frame["subject"][periods_of(records) == period])
+    taken = table[table["subject"].isin(shown) & (table["period"] <= period)]
+    # A planned arm that nobody took is only spelled in another way.
+    other = (taken["planned"] != taken["treatment"]) & taken["planned"].isin(table["treatment"])
+    if other.any():
+        doubt(
+            roster,
+            SEQUENCE,
+            "arms",
+            reading=f"The groups of period {period} are the planned sequences.",
+            evidence=f"{count(taken['subject'][other].nunique(), 'subject')} took another.",
+            otherwise="Give that period `groups: TRT01A` or `groups: TRTSEQA` in `design`",
+        )
 
 
 def treatment_levels(records: Slice, planned: bool = False) -> Levels | None:

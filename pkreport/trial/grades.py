@@ -1,12 +1,44 @@
-"""The toxicity grades of measured values. Those of low values may be negative."""
+"""Grades of events and of measured values. Those of low values may be negative."""
 
 from __future__ import annotations
 
+import re
+
 import numpy as np
 
-from pkreport.columns import each
-from pkreport.parse.categories import severity_rank
-from pkreport.trial.dataset import Dataset
+from pkreport.columns import each, present
+from pkreport.parse.categories import is_ungraded, severity_rank
+from pkreport.trial.dataset import ColumnError, Dataset
+
+_GRADED = re.compile(r"(A|AE)SEVN?|\w*TOXGR[HL]?N?|TRIAL\.\w*GRADE")
+_NO_GRADE = re.compile(r"-?([89]|88+|9+[789])")
+"""The codes that forms give to unknown, not done and the like."""
+
+
+def is_grade(name: str) -> bool:
+    """Whether a column is known to hold severities or toxicity grades, which end at 5."""
+    return bool(_GRADED.fullmatch(name))
+
+
+def ungraded_values(dataset: Dataset, name: str) -> list[str]:
+    """Those that say that there is no grade: in words, by a code, or by the words beside them."""
+    texts = dataset.categories(name)
+    coded: set[str] = set()
+    if is_grade(name):
+        coded = set(filter(_NO_GRADE.fullmatch, texts.categories))
+        if name.endswith("N") and dataset.has(name[:-1]):
+            unknown = each(dataset.categories(name[:-1]), is_ungraded).astype(bool)
+            coded |= set(present(texts[unknown])) - set(present(texts[~unknown]))
+    return [text for text in present(texts) if text and (text in coded or is_ungraded(text))]
+
+
+def grade_numbers(dataset: Dataset, name: str) -> np.ndarray:
+    """Mild is 1 and fatal is 5. NaN where there is no grade."""
+    texts, blanks = dataset.categories(name), ["", *ungraded_values(dataset, name)]
+    for text in present(texts):
+        if text not in blanks and np.isnan(signed_grade(text)):
+            raise ColumnError(f"{text} is no grade from 0 to 5. Reword it in `columns`.")
+    return each(texts, lambda text: np.nan if text in blanks else signed_grade(text)).astype(float)
 
 
 def signed_grade(text: str) -> float:

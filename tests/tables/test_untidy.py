@@ -186,3 +186,77 @@ def test_a_named_parameter_without_values_is_named_in_a_footnote(figure):
     assert "No rows are given for HGB" in notes(
         figure("table", {"adlb": grades, "adsl": ADSL}, **keys)
     )
+
+
+@pytest.mark.parametrize(
+    ("column", "grades"),
+    [("AESEVN", {}), ("AESEVN", {"AESEVN": [3, 4, 4]}), ("AETOXGR", {"AETOXGR": [3, 99, 99]})],
+)
+def test_a_code_for_no_grade_is_not_the_worst(figure, column, grades):
+    data = {"adae": ADAE.assign(**grades), "adsl": ADSL}
+    rows = [{"id": "w", "worst": column}, {"id": "t", "thresholds": column, "cuts": [">=3"]}]
+    output = figure("table", data, rows=rows)
+    assert counts(output) == {"w": 2, "w | 3": 1, "w | (no grade)": 1, "t | >=3": 1}
+    assert "counts as missing" in notes(output)
+
+
+def test_a_score_of_9_is_a_score(figure):
+    data = {"adae": ADAE.assign(PAIN=[3, 9, 3]), "adsl": ADSL}
+    assert counts(figure("table", data, rows=[{"id": "w", "worst": "PAIN"}]))["w | 9"] == 1
+
+
+@pytest.mark.parametrize("grades", [{"AESEV": ["SEVERE", "MILD", "MILD"]}, {"AETOXGR": [3, 9, 1]}])
+def test_thresholds_read_the_grade_of_an_event(figure, grades):
+    data = {"adae": ADAE.drop(columns=["AESEV", "AESEVN"]).assign(**grades), "adsl": ADSL}
+    rows = [{"thresholds": "trial.grade", "cuts": [">=1", ">=3", ">=4"]}]
+    assert stat(figure("table", data, rows=rows), "n") == [2, 1, 0]
+
+
+def test_normal_is_not_worse_than_low(figure):
+    values = table("USUBJID,PARAMCD,ANRIND\na,HGB,LOW\na,HGB,NORMAL")
+    with pytest.raises(InputError, match="ANRIND has a low side"):
+        figure("table", {"adlb": values, "adsl": ADSL}, rows=[{"worst": "ANRIND"}])
+
+
+def test_any_time_at_risk_is_held_against_the_events(figure):
+    data = {"adae": ADAE, "adsl": ADSL.assign(YEARS=0.1)}
+    output = figure("table", data, emergent=True, rows=[{"rate": "1", "time": "YEARS"}])
+    assert "after the time at risk: 2 events" in warnings(output)
+    assert "YEARS states no unit" in warnings(output)
+
+
+def test_a_date_is_no_time_at_risk(figure):
+    data = {"adae": ADAE, "adsl": ADSL.assign(TRTEDT="2021-01-01")}
+    with pytest.raises(InputError, match="TRTEDT is a date"):
+        figure("table", data, rows=[{"rate": "1", "time": "TRTEDT"}])
+
+
+def test_the_rate_of_a_subgroup_has_its_own_person_years(figure):
+    data = {"adae": ADAE, "adsl": ADSL.assign(SEX=["F", "M", "M"])}
+    rows = [{"id": "r", "rate": "1", "time": "TRTDURY", "levels": ["SEX", "AESEV"]}]
+    output = figure("table", data, rows=rows)
+    years = counts(output, "person_years")
+    assert [years[row] for row in ("r", "r | F", "r | M", "r | F | SEVERE")] == [6, 1, 5, 1]
+    assert counts(output, "denominator")["r | M"] == 2
+
+
+def test_follow_up_ends_at_death(figure):
+    subjects = table("""
+        USUBJID,TRT01A,TRTSDT,EOSDT,DTHDT,DCUTDT
+        a,Drug,2021-01-01,,2021-01-10,2021-01-30
+        b,Drug,2021-01-01,,,2021-01-30
+        c,Drug,2021-01-01,2021-01-05,2021-01-20,2021-01-30
+    """)
+    rows = [{"summary": "trial.follow_up", "stats": ["mean"]}]
+    assert stat(figure("table", {"adsl": subjects}, rows=rows), "mean") == [(10 + 30 + 5) / 3]
+
+
+def test_a_last_dose_before_the_first_gives_no_duration(figure):
+    subjects = table("""
+        USUBJID,TRT01A,TRTSDT,TRTEDT
+        a,Drug,2021-01-01,2021-01-10
+        b,Drug,2021-01-01,2020-01-10
+    """)
+    output = figure("table", {"adsl": subjects}, rows=[{"summary": "trial.duration"}])
+    assert stat(output, "mean") == [10]
+    assert "ends before it begins" in warnings(output)

@@ -12,11 +12,12 @@ from pkreport.analysis.query import FILTERED
 from pkreport.analysis.repeats import describe_derived
 from pkreport.analysis.scope import Scope
 from pkreport.analysis.slice import Slice
+from pkreport.analysis.whole_study import doubt_whole_study
 from pkreport.config.library import find_standard
 from pkreport.config.shell import stats_in
 from pkreport.errors import InputError, LeftOut, Problem, suggest
 from pkreport.kinds.table.blocks import Piece, Prepared, prepare, tally_panel
-from pkreport.kinds.table.notes import describe_blocks
+from pkreport.kinds.table.notes import columns_read, describe_blocks
 from pkreport.kinds.table.options import Block, Options
 from pkreport.kinds.table.select import (
     Panel,
@@ -39,6 +40,8 @@ def build(scope: Scope, options: Options) -> Iterator[Sheet]:
     subjects = select_members(scope, options)
     blocks = _prepare_blocks(scope, options, subjects)
     check_cells(scope, (stat for one in blocks for stat in one.counter.form.stats))
+    for one in blocks:
+        doubt_whole_study(subjects, columns_read(one))
     datasets = {one.source.dataset.name: one.source.records for one in blocks}
     datasets = {name: _set_aside_unused(records, blocks) for name, records in datasets.items()}
     if options.data in datasets and datasets[options.data].frame.empty and options.where:

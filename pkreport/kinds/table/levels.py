@@ -22,10 +22,11 @@ from pkreport.kinds.table.tally import (
     shares,
     split_records,
 )
-from pkreport.parse.categories import is_ungraded, ranks_by_meaning
+from pkreport.parse.categories import ranks_by_meaning
 from pkreport.stats.counting import Path, highest_within, nest_levels
 from pkreport.stats.rounding import at_least
 from pkreport.trial import standard
+from pkreport.trial.grades import ungraded_values
 from pkreport.trial.levels import MISSING, levels_of
 from pkreport.wording import count, listed
 
@@ -80,7 +81,7 @@ def read_grades(source: Source, column: str, key: str) -> Level:
     """A grade such as UNKNOWN is no grade, whatever its number, unless `declared` places it."""
     placed = source.block.declared.get(column, ())
     found = list(filter(None, present(source.text(column, key))))
-    blanks = [value for value in found if is_ungraded(value) and value not in placed]
+    blanks = [value for value in ungraded_values(source.dataset, column) if value not in placed]
     level = _read_in_order(source, column, key, [one for one in found if one not in blanks], blanks)
     if not blanks:
         return level
@@ -112,6 +113,12 @@ def _read_in_order(
     styles = dataset.study.plan.file.values.get(column, {})
     if all(value in styles and styles[value].order is not None for value in found):
         return read_level(source, column, key)
+    if key == "worst" and {"low", "normal"} <= {value.casefold() for value in found}:
+        message = (
+            f"{column} has a low side, so its highest is not its worst. Count each side in a "
+            "block of its own, or give the order in `declared`."
+        )
+        raise source.error(key, message)
     if ranks := ranks_by_meaning(found):
         return read_level(source, column, key, [*sorted(found, key=ranks.__getitem__), *blanks])
     numbered = [column, *filter(dataset.has, standard.companions(column))]

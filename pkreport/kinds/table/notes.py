@@ -41,13 +41,15 @@ def describe_blocks(pieces: Sequence[Piece], panel: Panel, printed: str) -> Iter
     if "Events" in printed and any(one.counter.grades for one in blocks):
         yield "Events are counted under their own grade."
     yield from _describe_differences(pieces, panel)
-    rules = (describe_meaning(one.source.dataset, name) for one in blocks for name in _read(one))
+    rules = (
+        describe_meaning(one.source.dataset, name) for one in blocks for name in columns_read(one)
+    )
     yield Note(" ".join(dict.fromkeys(filter(None, rules))))
     if conditions := list(filter(None, map(_describe_condition, blocks))):
         yield Note(f"Records: {'; '.join(dict.fromkeys(conditions))}.")
 
 
-def _read(one: Prepared) -> list[str]:
+def columns_read(one: Prepared) -> list[str]:
     """The columns that the block names, and those of the table's `where` if that applies."""
     options = one.source.options
     chosen = options.where and one.source.dataset.name == options.data

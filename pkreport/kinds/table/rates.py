@@ -6,9 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from pkreport.columns import present, recode, reorder
 from pkreport.config.shell import stats_in
 from pkreport.kinds.table.counts import condition_label, condition_value
-from pkreport.kinds.table.levels import Nest, level_heading, read_level
+from pkreport.kinds.table.levels import Level, Nest, level_heading, read_level
 from pkreport.kinds.table.source import Source
 from pkreport.kinds.table.summary import DIFFERENCE_LIMITS
 from pkreport.kinds.table.tally import (
@@ -25,8 +26,11 @@ from pkreport.stats.counting import highest_within
 from pkreport.stats.rates import poisson_rate, rate_difference
 from pkreport.stats.rounding import above
 from pkreport.trial import meanings
+from pkreport.trial.cover import is_of_subject
 from pkreport.trial.dataset import ColumnError
+from pkreport.trial.levels import MISSING
 from pkreport.trial.roles import role_of
+from pkreport.trial.stay import days_since
 from pkreport.wording import count
 
 YEAR = 365.25
@@ -42,8 +46,8 @@ def prepare_rate(source: Source) -> Counter:
         str(block.time)
     )
     days = _read_days(replace(source, records=source.subjects) if of_subjects else source)
-    onsets = source.numbers(block.until, "until") if block.until else None
-    began = _read_days_of_events(source) if onsets is None else onsets
+    onsets = source.numbers(block.until, "until") if block.until else _read_days_of_events(source)
+    traits = _read_traits(source, levels)
     counted = "n" if block.counting == "subjects" else "n_events"
 
     def tally(batch: Batch) -> Tally:
@@ -54,14 +58,18 @@ def prepare_rate(source: Source) -> Counter:
             _refuse_shared_time(source, roster)
         notes = _describe_untimed(source, batch, among)
         nest = Nest.of(levels, batch[met[batch.rows] & among[batch.member]])
-        size, groups = len(nest.paths), len(roster.pooled)
+        size = len(nest.paths)
         n = roster.count(nest.places, nest.batch.member, size)
-        values = shares(n, roster.sizes(among), count_events(nest.places, nest.batch, size))
-        at_risk = np.tile(np.bincount(roster.group[among], time[among], groups), (size, 1))
+        sizes, at_risk = _at_risk(nest, traits, among, time)
+        values = shares(n, sizes, count_events(nest.places, nest.batch, size))
         if onsets is not None:
-            at_risk -= _time_after_events(nest, time, onsets)
-            notes += _describe_undated(nest.batch, onsets)
-        if began is not None:
+            began = onsets[nest.batch.rows]
+            if not block.until or meanings.is_study_day(block.until):
+                starts = roster.starts[nest.batch.member]
+                began = days_since(source.dataset, nest.batch.rows, began, starts)
+            if block.until:
+                at_risk -= _time_after_events(nest, time, began)
+                notes += _describe_undated(nest.batch, began)
             notes += _describe_late(source, nest.batch, time, began)
         values["person_years"] = at_risk / YEAR
         rates = poisson_rate(values[counted], at_risk / YEAR / block.per, confidence / 100)
@@ -90,6 +98,8 @@ def prepare_rate(source: Source) -> Counter:
     )
     printed = stats_in(block.cells or source.options.cells)
     notes = [_describe(source)] if "rate" in printed or not block.cells else []
+    if traits:
+        notes.append("The row of a subgroup has the person-years of its own subjects.")
     value, column = condition_value(source, str(block.rate))
     return Counter(tally, form, value, column, level_heading(source), notes=notes)
 
@@ -105,15 +115,36 @@ def _read_days(source: Source) -> np.ndarray:
 
 def _read_days_of_events(source: Source) -> np.ndarray | None:
     """Where they can be held against the time at risk."""
-    if (
-        not meanings.runs_from_first_dose(str(source.block.time))
-        or role_of(source.dataset) != "events"
-    ):
+    if role_of(source.dataset) != "events":
         return None
     try:
         return source.dataset.values(meanings.ONSET).to_numpy()
     except ColumnError:
         return None
+
+
+def _read_traits(source: Source, levels: list[Level]) -> dict[int, np.ndarray]:
+    """By depth, for each level that describes subjects: its code in each row of ADSL."""
+    roster, traits = source.subjects.dataset, {}
+    for depth, (name, level) in enumerate(zip(source.block.levels, levels, strict=True)):
+        if is_of_subject(source.dataset, name):
+            values = recode(roster.categories(name), lambda value: value or MISSING)
+            traits[depth] = reorder(values, level.values).codes
+    return traits
+
+
+def _at_risk(
+    nest: Nest, traits: dict[int, np.ndarray], among: np.ndarray, time: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The subjects and the days of each line. No man is at risk in the row for women."""
+    roster = nest.batch.roster
+    keys = [tuple(pair for pair in enumerate(path) if pair[0] in traits) for path in nest.paths]
+    sizes, days = {}, {}
+    for key in set(keys):
+        own = np.all([among, *(traits[depth][roster.rows] == code for depth, code in key)], axis=0)
+        sizes[key] = roster.sizes(own)[0]
+        days[key] = np.bincount(roster.group[own], time[own], len(roster.pooled))
+    return np.array([sizes[key] for key in keys]), np.array([days[key] for key in keys], float)
 
 
 def _refuse_shared_time(source: Source, roster: Roster) -> None:
@@ -146,7 +177,7 @@ def _time_after_events(nest: Nest, time: np.ndarray, onsets: np.ndarray) -> np.n
     """By line and group. An event without a day, or after the subject's time, ends none."""
     batch, roster = nest.batch, nest.batch.roster
     owners = nest.places * len(roster.rows) + batch.member
-    first = -highest_within(owners, -np.maximum(onsets[batch.rows], 0))
+    first = -highest_within(owners, -np.maximum(onsets, 0))
     spared = np.nan_to_num(np.maximum(time[batch.member] - first, 0))
     once = np.unique(owners, return_index=True)[1]
     shape = (len(nest.paths), len(roster.pooled))
@@ -176,21 +207,23 @@ def _describe_untimed(source: Source, batch: Batch, among: np.ndarray) -> list[s
 
 def _describe_late(source: Source, batch: Batch, time: np.ndarray, days: np.ndarray) -> list[str]:
     """Events outside the person-years raise the rate, though some plans mean them to."""
-    late = np.unique(batch.rows[above(days[batch.rows], time[batch.member])])
+    late = np.unique(batch.rows[above(days, time[batch.member])])
     if not len(late):
         return []
     text = f"Counted, though begun after the time at risk: {count(len(late), 'event')}."
     if len(late) > _MOST_LATE * len(np.unique(batch.rows)):
         column = meanings.spelled(str(source.block.time))
+        in_days = not any(present(source.units(str(source.block.time))))
+        unit = f" {column} states no unit, and is taken to be in days." if in_days else ""
         source.records.scope.warn(
             f"Block {source.block.id}: {text} Name a longer `time` than {column}, or leave them "
-            "out with the block's `where`.",
+            f"out with the block's `where`.{unit}",
             source.records.sample(late),
         )
     return [text]
 
 
 def _describe_undated(batch: Batch, onsets: np.ndarray) -> list[str]:
-    undated = len(np.unique(batch.rows[np.isnan(onsets[batch.rows])]))
+    undated = len(np.unique(batch.rows[np.isnan(onsets)]))
     text = f"Counted without ending the time at risk, having no day: {count(undated, 'event')}."
     return [text] if undated else []

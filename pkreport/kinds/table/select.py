@@ -29,6 +29,7 @@ from pkreport.trial.design import SEQUENCE
 from pkreport.trial.meanings.findings import analysis_flag_passed_over
 from pkreport.trial.results import param_codes, result_column
 from pkreport.trial.roles import role_of
+from pkreport.trial.stay import later_starts
 
 
 @dataclass(frozen=True)
@@ -108,7 +109,8 @@ def _warn_of_later_periods(records: Slice, subjects: Slice) -> None:
     frame = subjects.frame
     if _outlasts_periods(records.dataset) and "in_period" in frame:
         arms = [series for series, group in subjects.groups.items() if not group.pooled]
-        if frame[frame["series"].isin(arms)].duplicated("subject").any():
+        again = frame[frame["series"].isin(arms)].duplicated("subject").any()
+        if again or (frame["in_period"] > 1).any():
             text = "A record counts only in the period in which it began, even if it went on."
             records.scope.notes.append(text)
             remedy = f"To count each subject once, set `group: {SEQUENCE}` and `by: none`."
@@ -195,6 +197,7 @@ def _panel(
         stratum=pd.factorize(members["stratum"], sort=True)[0]
         if stratified
         else np.zeros(len(members), int),
+        starts=later_starts(facet.records.dataset, members),
         pooled=np.array([group.pooled for group in groups.values()]),
         reference=order.index(contrast.reference) if contrast.compared else None,
         compared=np.array([order.index(series) for series in contrast.compared], dtype=np.int64),

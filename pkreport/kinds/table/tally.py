@@ -22,6 +22,8 @@ class Roster:
     """Each member's row in ADSL."""
     group: np.ndarray
     stratum: np.ndarray
+    starts: np.ndarray
+    """The date on which each member's period began. NaN for a subject's first."""
     pooled: np.ndarray
     """For each group."""
     reference: int | None

@@ -14,7 +14,7 @@ from pkreport.kinds.table.source import Lacking, Source
 from pkreport.kinds.table.tally import Batch, Counter, Line, Tally, tally_lines
 from pkreport.parse.cuts import Cut, parse_cut
 from pkreport.stats.rounding import above, at_least
-from pkreport.trial import meanings, ranges, units
+from pkreport.trial import grades, meanings, ranges, units
 from pkreport.trial.results import param_codes, read_results, result_column
 from pkreport.wording import count, listed
 
@@ -149,6 +149,8 @@ def _factor(source: Source, unit: str, target: str) -> float | None:
 def _read_values(source: Source, column: str) -> tuple[np.ndarray, np.ndarray]:
     """Also 1 for a result that is only known to be above its value, and -1 for one below."""
     dataset = source.dataset
+    if grades.is_grade(column):
+        return _read_grades(source, column), np.zeros(dataset.rows)
     if column not in (meanings.VALUE, result_column(dataset)):
         return source.numbers(column, "thresholds"), np.zeros(dataset.rows)
     with source.at("thresholds"):
@@ -159,6 +161,14 @@ def _read_values(source: Source, column: str) -> tuple[np.ndarray, np.ndarray]:
     side = np.where(bounded & ~np.isnan(results.bound), 1.0 * results.above - results.below, 0)
     beyond = results.bound + side * ~results.inclusive * _BEYOND * np.abs(results.bound)
     return np.where(side != 0, beyond, results.value), side
+
+
+def _read_grades(source: Source, column: str) -> np.ndarray:
+    source.text(column, "thresholds")
+    if blanks := grades.ungraded_values(source.dataset, column):
+        source.records.scope.notes.append(f"A grade of {listed(blanks)} counts as missing.")
+    with source.at("thresholds"):
+        return grades.grade_numbers(source.dataset, column)
 
 
 def _read_limit(source: Source, name: str) -> np.ndarray:

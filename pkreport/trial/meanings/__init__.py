@@ -12,7 +12,7 @@ import pandas as pd
 
 from pkreport.columns import constant, each, present
 from pkreport.errors import suggest
-from pkreport.trial import standard, units
+from pkreport.trial import dates, standard, units
 from pkreport.trial.column import Column
 from pkreport.trial.dataset import ColumnError, Dataset
 from pkreport.trial.meanings import findings, occurrences, subjects, timing
@@ -26,9 +26,13 @@ PREFIX = "TRIAL."
 ORDER, OCCASION, ONSET = f"{PREFIX}ORDER", f"{PREFIX}OCCASION", f"{PREFIX}ONSET"
 VALUE, BASELINE, FOLLOW_UP = f"{PREFIX}VALUE", f"{PREFIX}BASELINE", f"{PREFIX}FOLLOW_UP"
 CENSORED = "CNSR"
-SUBJECT = f"{PREFIX}SUBJECT"
+SUBJECT, LAST_PERIOD = f"{PREFIX}SUBJECT", f"{PREFIX}LAST_PERIOD"
 _IN_RESULT_UNIT = (VALUE, BASELINE, f"{PREFIX}CHANGE", f"{PREFIX}FALL")
 _IN_DAYS = (f"{PREFIX}DURATION", FOLLOW_UP, f"{PREFIX}DAY", ONSET, *subjects.DURATIONS)
+_ENDINGS = (
+    *("EOTSTT", "EOSSTT", "DCTREAS", "DCSREAS", "DCDECOD", "DTHFL", "DTHCAUS", "DTHCGR1"),
+    *(f"{PREFIX}DIED", f"{PREFIX}DISCONTINUED"),
+)
 _DURATION = re.compile(r"TR(?:T|\d\d)DUR([DMY])")
 
 
@@ -67,6 +71,8 @@ def units_of(dataset: Dataset, name: str) -> pd.Categorical:
 
 def days_per_unit(dataset: Dataset, name: str, rows: pd.Index) -> np.ndarray:
     """What turns a column of time into days, which it is in unless it has a unit."""
+    if dataset.column(name).kind in ("date", "datetime"):
+        raise ColumnError(f"{name} is a date, and no length of time. Name a column of days.")
     stated = units_of(dataset, name)
     for unit in filter(None, present(stated[rows])):
         if units.days_in(unit) is None:
@@ -76,9 +82,18 @@ def days_per_unit(dataset: Dataset, name: str, rows: pd.Index) -> np.ndarray:
     return each(stated, lambda unit: (units.days_in(unit) or np.nan) if unit else 1.0)
 
 
-def runs_from_first_dose(name: str) -> bool:
-    """Whether a time at risk is known to be on the scale of study days."""
-    return name in _IN_DAYS or name.startswith("TRTDUR")
+def is_study_day(name: str) -> bool:
+    return name in (f"{PREFIX}DAY", ONSET, *dates.START_DAYS)
+
+
+def spans_periods(name: str) -> bool:
+    """Whether it is the duration of all of a subject's treatments together."""
+    return bool(re.fullmatch("TRTDUR[DMY]?", name))
+
+
+def tells_ending(name: str) -> bool:
+    """Whether it says how a subject's whole treatment or study ended."""
+    return name in _ENDINGS
 
 
 @once

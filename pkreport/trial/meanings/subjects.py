@@ -11,11 +11,13 @@ from pkreport.errors import LeftOut
 from pkreport.model.reading import Reading
 from pkreport.trial import dates
 from pkreport.trial.dataset import ColumnError, Dataset
+from pkreport.trial.doubts import doubt
 from pkreport.trial.flags import flagged
 from pkreport.trial.meanings.meaning import Found, Meaning, first_of, lacking
 from pkreport.trial.periods import orders_of, subject_periods
 from pkreport.trial.results import read_numbers
-from pkreport.trial.stay import LAST_SEEN
+from pkreport.trial.stay import DEATH_DATES, LAST_SEEN
+from pkreport.wording import count
 
 DURATIONS = ("TRTDURD", "TRTDUR")
 _FAILED = ("ARM", "TRT01P", "ARMNRS", "DCDECOD", "DCSREAS")
@@ -32,10 +34,28 @@ def _days_until(names: tuple[str, ...], dataset: Dataset) -> np.ndarray:
 def _duration(dataset: Dataset) -> Found:
     _refuse_periods(dataset)
     if name := dataset.first(DURATIONS):
-        return _with_ongoing(dataset, read_numbers(dataset, name), name)
+        days = read_numbers(dataset, name)
+        return _possible(dataset, name, days < 0, _with_ongoing(dataset, days, name))
     if np.isnan(days := _days_until(dates.LAST_DOSE, dataset)).all() and dataset.rows:
         raise lacking(dataset, "TRTEDT")
-    return _with_ongoing(dataset, days, "from the first dose to the last, both days counted")
+    found = _with_ongoing(dataset, days, "from the first dose to the last, both days counted")
+    return _possible(dataset, dataset.first(dates.LAST_DOSE) or "TRTEDT", days < 1, found)
+
+
+def _possible(dataset: Dataset, column: str, backwards: np.ndarray, found: Found) -> Found:
+    """A slip in the year of one date would else move the mean of the whole arm."""
+    if not backwards.any():
+        return found
+    subjects = count(dataset.subjects()[backwards].unique().size, "subject")
+    doubt(
+        dataset,
+        column,
+        "exposure",
+        reading="A treatment that ends before it begins has no duration.",
+        evidence=f"By {column}, that holds for {subjects}.",
+        otherwise=f"Correct {column}",
+    )
+    return np.where(backwards, np.nan, found[0]), f"{found[1]}; not known where that is negative"
 
 
 def _with_ongoing(dataset: Dataset, days: np.ndarray, rule: str) -> Found:
@@ -69,7 +89,12 @@ def _follow_up(dataset: Dataset) -> Found:
         days = np.where(np.isnan(days), found, days)
     if not used and dataset.rows:
         raise lacking(dataset, LAST_SEEN[0])
-    return days, f"from the first dose to {', else '.join(used)}, both days counted"
+    rule = f"from the first dose to {', else '.join(used)}, both days counted"
+    if names := tuple(filter(dataset.has, DEATH_DATES)):
+        lived = _days_until(names, dataset)
+        if (shorter := (lived >= 1) & ~(days <= lived)).any():
+            return np.where(shorter, lived, days), f"{rule}, and never past death"
+    return days, rule
 
 
 def _refuse_periods(dataset: Dataset) -> None:
@@ -82,7 +107,7 @@ def _refuse_periods(dataset: Dataset) -> None:
 
 def _died(dataset: Dataset) -> Found:
     signs = {"DTHFL = Y": flagged(dataset, "DTHFL")} if dataset.has("DTHFL") else {}
-    if name := dataset.first(("DTHDT", "DTHDTC")):
+    if name := dataset.first(DEATH_DATES):
         signs[f"a date in {name}"] = np.asarray(dataset.categories(name) != "")
     if not signs:
         raise lacking(dataset, "DTHFL")
