@@ -212,10 +212,12 @@ def test_thresholds_read_the_grade_of_an_event(figure, grades):
     assert stat(figure("table", data, rows=rows), "n") == [2, 1, 0]
 
 
-def test_normal_is_not_worse_than_low(figure):
+def test_normal_outranks_low_with_a_warning(figure):
     values = table("USUBJID,PARAMCD,ANRIND\na,HGB,LOW\na,HGB,NORMAL")
-    with pytest.raises(InputError, match="ANRIND has a low side"):
-        figure("table", {"adlb": values, "adsl": ADSL}, rows=[{"worst": "ANRIND"}])
+    data, block = {"adlb": values, "adsl": ADSL}, {"id": "w", "worst": "ANRIND"}
+    assert "normal outranks low" in warnings(figure("table", data, rows=[block]))
+    output = figure("table", data, rows=[{**block, "declared": {"ANRIND": ["NORMAL", "LOW"]}}])
+    assert (counts(output)["w | LOW"], warnings(output)) == (1, "")
 
 
 def test_any_time_at_risk_is_held_against_the_events(figure):

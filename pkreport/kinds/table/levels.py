@@ -114,11 +114,11 @@ def _read_in_order(
     if all(value in styles and styles[value].order is not None for value in found):
         return read_level(source, column, key)
     if key == "worst" and {"low", "normal"} <= {value.casefold() for value in found}:
-        message = (
-            f"{column} has a low side, so its highest is not its worst. Count each side in a "
-            "block of its own, or give the order in `declared`."
+        text = "The highest category counts as the worst, so normal outranks low."
+        source.records.scope.notes.append(text)
+        source.records.scope.warn(
+            f"Block {source.block.id}: {text} List the values from least to worst in `declared`."
         )
-        raise source.error(key, message)
     if ranks := ranks_by_meaning(found):
         return read_level(source, column, key, [*sorted(found, key=ranks.__getitem__), *blanks])
     numbered = [column, *filter(dataset.has, standard.companions(column))]
