@@ -7,6 +7,7 @@ error thus comes from the process that the user started.
 
 from __future__ import annotations
 
+import logging
 import os
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
@@ -25,6 +26,10 @@ from pkreport.pipeline.versions import all_versions
 from pkreport.pipeline.workers import Workers
 from pkreport.provenance import Stamp, stamp_of
 from pkreport.quarto.program import installed_quarto
+
+_DATE = "SOURCE_DATE_EPOCH"
+
+log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -86,14 +91,20 @@ def side_by_side(
     ]
     progress(f"Building {len(members)} studies side by side")
     for ended, (at, built) in enumerate(workers.side_by_side(tasks, outlook.objection), 1):
-        if built:
-            receipt, files = built
-            # A path outside the study's folder may lead to another file on the worker's machine.
-            if not receipt.inputs.changed() and receipt.inputs.are_current():
-                write_files(members[at].folder, files)
-                yield members[at], receipt
+        member = members[at]
+        if built and _is_from_our_files(built[0]):
+            write_files(member.folder, built[1])
+            yield member, built[0]
+        else:
+            why = "read other files than this machine has" if built else "did not finish it"
+            log.info("%s will be built by this process, as its worker %s.", member.name, why)
         if ended < len(members):
             progress(f"Building {len(members) - ended} more of {len(members)} studies")
+
+
+def _is_from_our_files(receipt: Receipt) -> bool:
+    """A path outside the study's folder may lead to another file on the worker's machine."""
+    return not receipt.inputs.changed() and receipt.inputs.are_current()
 
 
 def _build(
@@ -113,12 +124,18 @@ def _build(
 @contextmanager
 def _dated(date: str) -> Iterator[None]:
     """With the SOURCE_DATE_EPOCH of the process that sent the task."""
-    before = os.environ.get("SOURCE_DATE_EPOCH", "")
-    os.environ["SOURCE_DATE_EPOCH"] = date
+    before = os.environ.get(_DATE, "")
+    _set_date(date)
     try:
         yield
     finally:
-        os.environ["SOURCE_DATE_EPOCH"] = before
+        _set_date(before)
+
+
+def _set_date(date: str) -> None:
+    os.environ[_DATE] = date
+    if not date:  # Typst refuses an empty one.
+        del os.environ[_DATE]
 
 
 def _stamp(path: Path) -> Stamp:

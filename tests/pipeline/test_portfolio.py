@@ -1,4 +1,5 @@
 import json
+import os
 import re
 import shutil
 import subprocess
@@ -6,6 +7,7 @@ import subprocess
 import pytest
 import yaml
 
+from pkreport.pipeline import member
 from pkreport.pipeline.cache import Cache
 from pkreport.pipeline.options import Options
 from pkreport.pipeline.portfolio import find_studies
@@ -82,6 +84,14 @@ def test_side_by_side_the_files_and_messages_are_those_of_a_serial_build(trials,
     assert parallel == serial
     build(trials, out / "2", "--blind", "--timings")
     assert re.findall(r"(\w): Reading the study", capsys.readouterr().err) == ["b"]
+
+
+@pytest.mark.parametrize("date", ["", "86400"])
+def test_a_worker_takes_the_senders_date_or_none(monkeypatch, date):
+    monkeypatch.setenv("SOURCE_DATE_EPOCH", "5")
+    with member._dated(date):
+        assert os.environ.get("SOURCE_DATE_EPOCH") == (date or None)
+    assert os.environ["SOURCE_DATE_EPOCH"] == "5"
 
 
 def test_what_a_worker_made_of_other_data_is_not_taken(trials, tmp_path):
