@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from pathlib import Path
 
 from pkreport import documents, project, site
 from pkreport.config.document import DocumentSettings
@@ -21,11 +20,6 @@ from pkreport.quarto.narrative import Page
 
 _MOST_ROWS_SENT = 2_000_000
 """Sending records to a worker holds them three times over for a while."""
-
-
-def start_layouts(tasks: Tasks, quarto: Quarto, templates: Path | None) -> Job[dict[str, str]]:
-    sources = site.page_sources(templates)
-    return tasks.here((sources, quarto.version), site.render_layouts, sources, quarto)
 
 
 class Drawing:

@@ -82,7 +82,7 @@ def write_portfolio(
     outcomes = build_members(members)
 
     from pkreport import site
-    from pkreport.pipeline.drawing import start_layouts
+    from pkreport.pipeline.layouts import start_layouts
 
     cards: list[site.StudyCard] = []
     total = Summary(0)

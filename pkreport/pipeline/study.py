@@ -14,10 +14,11 @@ from pkreport.exports.files import write_data
 from pkreport.model.report import Report
 from pkreport.pipeline.aliases import add_aliased
 from pkreport.pipeline.cache import Cache, library_folder
-from pkreport.pipeline.drawing import Drawing, start_layouts
+from pkreport.pipeline.drawing import Drawing
 from pkreport.pipeline.folder import refuse_overlap
 from pkreport.pipeline.inputs import Inputs, input_paths
 from pkreport.pipeline.kept import KeptData
+from pkreport.pipeline.layouts import start_layouts
 from pkreport.pipeline.manifest import write_manifest
 from pkreport.pipeline.options import Options, Progress, Summary
 from pkreport.pipeline.outputs import compute_outputs, try_outputs
