@@ -119,9 +119,12 @@ def aliased_outputs(study: Study, key: bytes) -> Iterator[tuple[str, Output | st
         tables["ADSL"] = aliasing.aliased_roster(roster, alias, sets)
     sources = {name: from_frame(table, name) for name, table in tables.items()}
     real = {one for name in tables if name in study.store.known for one in _subjects(data, name)}
-    plan = reworded(_plan_apart(study.plan, figures, flags), Secrets.of(None, real).strike)
-    apart = Study(plan, sources)
+    strike = Secrets.of(None, real).strike
+    apart = Study(reworded(_plan_apart(study.plan, figures, flags), strike), sources)
     for figure in figures:
+        if strike(figure.id) != figure.id:
+            yield figure.id, "Its id names a subject, whose concentrations it might give away."
+            continue
         try:
             outside = figure.population and figure.population not in flags
             if outside or aliasing.names_subjects(figure.where):

@@ -59,8 +59,7 @@ def planted(folder, flag, seed, pk=False):
     if pk:
         kinds = ["pk_table", "pk_profile", "sparse_pk", "pk_parameters"]
     figures = [KINDS[kind] | {key: f"On {secret()}" for key in PROSE} for kind in kinds]
-    if not pk:
-        figures[0]["id"] = "not-" + re.sub(r"\W", "-", secret())
+    figures[0]["id"] = "not-" + re.sub(r"\W", "-", secret())
     figures.append({"id": "extra", "kind": "box_by_visit", "data": extra})
     return save(
         folder,

@@ -91,14 +91,19 @@ def test_search_puts_the_very_term_first_and_knows_the_usual_names(reader, tmp_p
     reader.problems.clear()  # This site was written without its fonts.
 
 
-def test_search_finds_a_subject_by_their_number(reader, tmp_path, layouts):
+def test_a_subject_is_found_by_number_and_their_profile_says_what_is_withheld(
+    reader, tmp_path, layouts
+):
     report = replace(reports.report(), outputs=(), records=())
     known = report.profiles.subjects
     numbered = known.assign(Number=[f"R{900 + place}" for place in range(len(known))])
-    report = replace(report, profiles=replace(report.profiles, subjects=numbered))
+    lanes = tuple(replace(one, note="Names are withheld.") for one in report.profiles.lanes)
+    report = replace(report, profiles=replace(report.profiles, subjects=numbered, lanes=lanes))
     page = reader.open(reports.write(report, tmp_path, layouts, {}) / "site/about.html")
     page.locator("#search").fill("r902")
     expect(page.locator("#search-results li > span")).to_have_text([known.index[2]])
+    page.keyboard.press("Enter")
+    expect(page.get_by_text("Names are withheld.").first).to_be_visible()
     reader.problems.clear()  # This site was written without its fonts.
 
 
