@@ -15,11 +15,16 @@ from pkreport.trial.periods import subject_periods
 from pkreport.wording import count
 
 
-def doubt_whole_study(subjects: Slice, columns: Collection[str]) -> None:
-    """Else those who left or died in an extension would count against their earlier placebo."""
+def doubt_whole_study(subjects: Slice, *blocks: Collection[str]) -> None:
+    """Else those who left or died in an extension would count against their earlier placebo.
+
+    Each of `blocks` holds the columns that are read together.
+    """
     roster = subjects.dataset
+    columns = [name for block in blocks for name in block]
+    unplaced = [name for block in blocks if meanings.LAST_PERIOD not in block for name in block]
     durations = [name for name in columns if meanings.spans_periods(name) and roster.has(name)]
-    endings = [] if meanings.LAST_PERIOD in columns else [*filter(meanings.tells_ending, columns)]
+    endings = list(filter(meanings.tells_ending, unplaced))
     if not (durations or endings) or (shown := _periods_shown(subjects)) is None:
         return
     table = subject_periods(roster.study)

@@ -58,7 +58,7 @@ def test_how_the_study_ended_belongs_to_no_earlier_period(figure, block):
     def warned(study=STUDY, **keys):
         return warnings(figure("table", data, study, **{"rows": [block], **keys}))
 
-    assert "what happened in a later one" in warned()
+    assert warned(rows=[block, {"count": "DTHFL"}]).count("what happened in a later one") == 1
     assert warned(by="none", group="TRT01A") == ""
     assert warned(**SECOND) == ""
     assert warned(rows=[{**block, "where": "trial.last_period = 1"}], where="APERIOD = 1") == ""

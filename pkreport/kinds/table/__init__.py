@@ -40,8 +40,7 @@ def build(scope: Scope, options: Options) -> Iterator[Sheet]:
     subjects = select_members(scope, options)
     blocks = _prepare_blocks(scope, options, subjects)
     check_cells(scope, (stat for one in blocks for stat in one.counter.form.stats))
-    for one in blocks:
-        doubt_whole_study(subjects, columns_read(one))
+    doubt_whole_study(subjects, *map(columns_read, blocks))
     datasets = {one.source.dataset.name: one.source.records for one in blocks}
     datasets = {name: _set_aside_unused(records, blocks) for name, records in datasets.items()}
     if options.data in datasets and datasets[options.data].frame.empty and options.where:
