@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import time
 from argparse import Namespace
 from contextlib import suppress
@@ -11,6 +12,7 @@ from pkreport.cli.terminal import DONE, FAILED, OBJECTION, counted, sample, say,
 from pkreport.config.packs import REVIEW
 from pkreport.errors import InputError
 from pkreport.pipeline.options import DEFAULT_FORMATS, PACK_FORMATS, Options, Summary
+from pkreport.wording import listed
 
 _MAIN_FILES = {
     "Site": "index.html",
@@ -60,8 +62,13 @@ def init(flags: Namespace) -> int:
     with stages() as progress:
         progress("Looking at the data")
         plan = write_study_file(flags.data, flags.out, flags.pack)
+    # A file that is passed over may surprise. An output that the data cannot give seldom does.
+    outputs = [name for name, _ in plan.unused if re.fullmatch(r"[a-z0-9-]+", name)]
     for name, reason in plan.unused:
-        say(f"{name} is left out: {reason}", "note")
+        if name not in outputs:
+            say(f"{name} is left out: {reason}", "note")
+    if outputs:
+        say(f"The data cannot give {listed(outputs)}. The end of {flags.out} says why.", "note")
     say(f"Wrote {counted(len(plan.figures), 'figure')}. Read the file, then `pkreport build` it.")
     print(flags.out)
     return DONE

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -237,7 +238,7 @@ def _reason(draft: Draft, error: InputError | LeftOut) -> str:
         raise InputError(*faults)
     if draft.blind or not draft.subjects:  # A message may name an arm or a subject.
         return "It does not build from these data; `pkreport init` says why."
-    message = error.problems[0].message
+    message = re.sub(r"^block \S+: ", "", error.problems[0].message)  # The user wrote no block.
     return f"{message[0].upper()}{message[1:].rstrip(':.')}."
 
 
