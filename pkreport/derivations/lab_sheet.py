@@ -36,7 +36,8 @@ def derive(dataset: Dataset, options: LabSheetOptions) -> Derived:
     sheet = Sheet(dataset, options)
     rows = _results(sheet)
     rows["subject"] = full_subjects(dataset.study, rows["subject"])
-    rows = rows.assign(**_design(sheet, rows), **read_times(sheet, rows))
+    rows = rows.assign(**_design(sheet, rows))
+    rows = rows.assign(**read_times(sheet, rows))
     rows = rows.assign(**doses_in_time(rows))
     table = pd.DataFrame(
         {name: rows[key] for key, (name, _) in SAMPLE_COLUMNS.items() if key in rows}

@@ -9,6 +9,7 @@ from pkreport.columns import as_text, each, present, recode, reorder
 from pkreport.derivations.deriving import SettingError, at
 from pkreport.derivations.sheet_clocks import elapsed_hours, holds_moments, read_clock
 from pkreport.derivations.sheet_columns import Sheet, is_plain_number
+from pkreport.derivations.sheet_days import hours_of_whole_days
 from pkreport.parse.dates import iso_text
 from pkreport.parse.doses import natural_key
 from pkreport.parse.headings import (
@@ -33,7 +34,21 @@ def read_times(sheet: Sheet, rows: pd.DataFrame) -> dict[str, object]:
     names = pd.Categorical(timepoint)
     low, high = planned_hours(names, _infusion_hours(sheet, rows, names))
     nominal = np.where(high <= 0, 0.0, (low + high) / 2)
+    # A sample that is called predose precedes a dose, whatever the concentrations do.
+    named = each(names, lambda text: "pre" in text.lower()).astype(bool)
+    days = hours_of_whole_days(rows, np.where(named | (low < high), np.nan, nominal))
+    if days.any():
+        nominal = nominal + days
+        timepoint = timepoint.mask(days > 0, as_text(pd.Series(nominal).round(6)) + " h")
+        sheet.note(
+            f"Hours on {listed(rows['visit'][days > 0].unique(), 4)} run on from an earlier dose.",
+            "They start again each day, but the concentrations only fall.",
+            "write the hours since each sample's own dose in the sheet, or Predose for a trough.",
+        )
     actual, drawn = _actual(sheet, rows, nominal)
+    actual = np.where(
+        np.abs(actual + days - nominal) < np.abs(actual - nominal), actual + days, actual
+    )
     _check_actual(sheet, actual, nominal)
     if unknown := sorted(set(written[np.isnan(nominal) & np.isnan(actual)]) - {""}):
         reading = f"Samples at {listed(unknown)} have no time, and are in no profile."

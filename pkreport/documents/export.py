@@ -125,7 +125,7 @@ def _source(report: Report, pages: Pages, page: Page, width: float) -> Text:
     """What the header and footer of a printed page would say."""
     study, setter = report.overview, Typesetter.of(report.document)
     facts = {
-        "Protocol": study.protocol or study.id,
+        "Protocol": study.protocol,
         "Source:": ", ".join(pages.sources),
         "Data cut:": study.data_cut,
     }

@@ -64,7 +64,7 @@ def running_lines(report: Report, pages: Pages) -> tuple[list[Line], list[Line]]
     """The header and the footer of `pages`."""
     settings, study = report.document, report.overview
     values = {
-        "protocol": study.protocol or study.id,
+        "protocol": study.protocol,
         "study": study.id,
         "title": study.title,
         "data_cut": study.data_cut,

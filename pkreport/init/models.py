@@ -30,7 +30,10 @@ def add_comparison(offer: Offer) -> None:
         # In an interaction of two drugs, each is compared with itself alone.
         shared = all(reference in present(own) for _, own in analytes)
         named = noted(reference if shared else None, why)
-        offer.add("pk-comparison", "pk_comparison", **choice.settings(), reference=named)
+        keys = choice.settings()
+        if "be" in offer.draft.populations:
+            keys["population"] = offer.subjects("be", "pp", "pk")[0]
+        offer.add("pk-comparison", "pk_comparison", **keys, reference=named)
 
 
 def add_qtc_model(offer: Offer) -> None:

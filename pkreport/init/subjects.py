@@ -18,6 +18,7 @@ _SETS = {
     "safety": ("Safety Set", r"SAF(ETY|AS)?FL|SAFETY"),
     "pk": ("PK Analysis Set", r"PK(AS|A|S|C|CS|POP|EV|EVAL)?FL"),
     "pp": ("PK Parameter Set", r"PK(P|PS|PAR)FL"),
+    "be": ("Bioequivalence Set", r"(BE|BA|BABE)(AS|S|POP|EV|EVAL)FL|BEFL"),
     "ada": ("Immunogenicity Set", r"(ADAEV|ADAEVAL|ADAS|ADAPOP|IMM|IMG|IMAS)FL"),
 }
 

@@ -35,15 +35,10 @@ def describe_study(
     roster = data.subject_level() or (data.dataset(used[0]) if used else None)
     if roster and blind and not any(map(roster.shows, standard.SUBJECT)):
         roster = None
-    id = (
-        study.id
-        or _sole_value(roster, "STUDYID")
-        or listed(study_design(data).studies, 3)
-        or "Study"
-    )
+    id = study.id or _sole_value(roster, "STUDYID") or listed(study_design(data).studies, 3)
     table, arms, note = _subjects(data, roster) if roster else (None, (), "")
     return Overview(
-        id=id,
+        id=id or "Study",
         title=study.title or ("Blinded review" if blind else "Study review"),
         protocol=study.protocol or id,
         description=study.description,

@@ -88,7 +88,7 @@ class _Deck:
         study = self.report.overview
         slide = self.deck.slides.add_slide(cover_layout(self.deck, self.settings))
         self._set_title(slide, study.title or study.id, sizes=(36, 30, *_TITLE_SIZES))
-        lines = [f"Protocol {study.protocol or study.id}", study.design]
+        lines = [study.protocol and f"Protocol {study.protocol}", study.design]
         lines += [f"Data cut: {study.data_cut}"] if study.data_cut else []
         lines += [front.MEANINGS.get(mark, mark) for mark in marks(self.report)]
         text = printable("\n".join(filter(None, lines)))
@@ -180,7 +180,8 @@ class _Deck:
         """The marks come first, so that a line that is too long loses only its sources."""
         study, body = self.report.overview, self.frame.body
         style = replace(self.setter.styles["note"], size=9)
-        facts = [*marks(self.report), f"Protocol {study.protocol or study.id}"]
+        facts = marks(self.report)
+        facts += [f"Protocol {study.protocol}"] if study.protocol else []
         facts += [f"Data cut: {study.data_cut}"] if study.data_cut else []
         facts += [f"Source: {', '.join(sources)}"] if sources else []
         box = Box(body.left, body.top + body.height + GAP, body.width - 40, FOOT - GAP)

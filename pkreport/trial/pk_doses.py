@@ -23,6 +23,8 @@ ROUTE = ("ROUTE", "EXROUTE", "ECROUTE", "AROUTE")
 FREQUENCY = ("DOSFRQ", "DOSEFRQ", "EXDOSFRQ", "ECDOSFRQ")
 _AMOUNTS = ("EXDOSE", "ECDOSE")
 _MOST_REPEATS = 5_000
+_LONGEST_PAUSE, _SHORTEST_INTERVAL = 2.0, 12.0
+"""In hours. An infusion resumes within the first of its end, and the second of its start."""
 
 
 @dataclass(frozen=True)
@@ -32,7 +34,8 @@ class Doses:
     Its columns are `subject`, `period`, `at`, `timed` (whether `at` is more than a date), `until`
     (the end of a record of several doses), `last` (the time of its last dose), `planned`,
     `amount`, `parts` (how many records were added up for it), `unit`, `route`, `duration`, `tau`,
-    `steady` and `drug`. `clock` is the time of each sample on the scale of `at`.
+    `steady`, `drug` and `resumed` (whether it is an infusion in several stretches). `clock` is the
+    time of each sample on the scale of `at`.
     """
 
     table: pd.DataFrame
@@ -98,7 +101,7 @@ def _of_rows(
     later = table.groupby(level=0).cumcount() * table["tau"].fillna(0)
     table = table.assign(at=table["at"] + later, planned=table["planned"] + later)
     table = table.assign(timed=True, until=np.nan, last=np.nan, drug="", parts=1)
-    return Doses(table.drop(columns="more").reset_index(drop=True), clock, "the dosing rows")
+    return Doses(_join_stretches(table.drop(columns="more"), hour), clock, "the dosing rows")
 
 
 def _of_dataset(samples: Dataset, doses: Dataset, hour: float) -> Doses:
@@ -135,7 +138,7 @@ def _of_dataset(samples: Dataset, doses: Dataset, hour: float) -> Doses:
     table = (table.assign(parts=1) if repeats else _add_parts(table)).drop_duplicates()
     drawn = dates.starts(samples)
     clock = np.where(drawn.timed, drawn.start, drawn.date * DAY + DAY / 2) * scale
-    return Doses(table.reset_index(drop=True), clock, doses.name)
+    return Doses(_join_stretches(table, hour), clock, doses.name)
 
 
 def _add_parts(table: pd.DataFrame) -> pd.DataFrame:
@@ -145,6 +148,27 @@ def _add_parts(table: pd.DataFrame) -> pd.DataFrame:
     parts = amounts.transform("size").reindex(table.index, fill_value=1)
     total = amounts.transform("sum").reindex(table.index)
     return table.assign(amount=total.fillna(table["amount"]), parts=parts)
+
+
+def _join_stretches(table: pd.DataFrame, hour: float) -> pd.DataFrame:
+    """An infusion that was interrupted, or whose rate was changed, is one dose in several rows."""
+    table = table.reset_index(drop=True).assign(resumed=False)
+    alike = ["subject", "period", "drug", "unit"]
+    rows = table[table["timed"] & (table["duration"] > 0) & (table["amount"] > 0)]
+    rows = rows.assign(end=rows["at"] + rows["duration"]).sort_values([*alike, "at"])
+    last = rows.groupby(alike, dropna=False)[["at", "end"]].shift()
+    apart = rows["at"] - last["at"]
+    resumes = (rows["at"] - last["end"] <= _LONGEST_PAUSE * hour) & (apart > 0)
+    resumes &= apart < (rows["tau"] / 2).fillna(_SHORTEST_INTERVAL * hour)
+    whole = rows.groupby((~resumes).cumsum())
+    joined = rows.assign(
+        amount=whole["amount"].transform("sum"),
+        duration=whole["end"].transform("max") - rows["at"],
+        until=whole["until"].transform("max"),
+        resumed=whole["at"].transform("size") > 1,
+    )
+    table.update(joined[joined["resumed"]][["amount", "duration", "until", "resumed"]])
+    return table.drop(rows.index[resumes]).reset_index(drop=True)
 
 
 def _is_dummy(drug: str) -> bool:
@@ -194,7 +218,8 @@ def match_doses(doses: Doses, wanted: pd.DataFrame, slack: float) -> pd.DataFram
         found[name] = found[name].fillna(sole[name].astype(float))
     for name in ("unit", "route"):
         found[name] = found[name].astype("str").fillna(sole[name].astype("str")).fillna("")
-    return found.assign(**{name: found[name].eq(True) for name in ("timed", "steady", "rival")})
+    marks = ("timed", "steady", "rival", "resumed")
+    return found.assign(**{name: found[name].eq(True) for name in marks})
 
 
 def dose_units(dataset: Dataset) -> pd.Categorical:

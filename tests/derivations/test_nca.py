@@ -138,6 +138,49 @@ def test_a_dose_in_several_records_is_their_sum(amounts):
     assert values(nca(pc, ex=ex, route="bolus", doubts=["adds up"]), "CLO") == near(K * V)
 
 
+@pytest.mark.parametrize("restart", [0.5, 0.75])
+def test_an_infusion_in_two_stretches_is_one_dose(restart):
+    starts = np.array([0, restart])
+    keys = {"EXSTDTC": clock(starts), "EXENDTC": clock(starts + 0.5), "EXROUTE": "INTRAVENOUS"}
+    pc, ex = samples_and_doses(EXDOSE=[50, 50], **keys)
+    whole = ex[:1].assign(EXDOSE=100, EXENDTC=ex["EXENDTC"][1])
+    found = nca(pc, ex=ex, doubts=["several stretches"])
+    pd.testing.assert_frame_equal(found, nca(pc, ex=whole))
+    assert values(found, "TLST") == near(24)
+    rows = pd.DataFrame({"TIME": TIMES + 0.01, "DV": bolus(TIMES), "EVID": 0})
+    doses = pd.DataFrame({"TIME": starts, "AMT": 50, "RATE": 100, "EVID": 1})
+    found = nca(doses.assign(ID=1), rows.assign(ID=1), doubts=["several stretches"])
+    assert set(found["DOSEA"]) == {100}
+
+
+@pytest.mark.parametrize("second", [0.25, 6])
+def test_a_second_dose_in_a_profile_is_a_doubt(second):
+    pc, ex = samples_and_doses(EXDOSE=[50, 50], EXSTDTC=clock([0, second]))
+    nca(pc, ex=ex, route="bolus", steady_state=False, doubts=["one dose for each profile"])
+
+
+def test_subsets_that_take_turns_are_not_analysed_alone_unawares():
+    turns = [profile(TIMES[n % 2 :: 2], USUBJID=f"S{n}", NRRLT=TIMES[n % 2 :: 2]) for n in range(4)]
+    nca(*turns, route="bolus", doubts=["looks sparse"])
+    nca(*turns, route="bolus", sparse=False)
+    nca(*turns, profile(NRRLT=TIMES), route="bolus")
+    late = [profile(NRRLT=TIMES + n / 100, USUBJID=f"S{n}") for n in range(4)]
+    nca(*late, route="bolus")
+
+
+def test_a_daily_dose_gives_a_clearance():
+    rows = profile(DOSEU="mg/kg/day")
+    assert values(nca(rows, **STEADY | {"steady_state": False}), "CLO") == near(K * V)
+    nca(rows, route="bolus", doubts=["all at once"])
+
+
+def test_a_dosing_row_that_states_steady_state_leaves_no_doubt():
+    doses = pd.DataFrame([{"TIME": 0, "EVID": 1, "AMT": 100, "II": 24, "SS": 1}])
+    samples = pd.DataFrame({"TIME": np.r_[0, TIMES], "DV": INDEX * bolus(np.r_[24, TIMES])})
+    found = nca(doses.assign(ID=1), samples.assign(ID=1, EVID=0), route="bolus")
+    assert values(found, "CLTAU") == near(K * V / 1000)
+
+
 def test_another_drugs_dose_is_not_taken_unawares():
     pc, ex = samples_and_doses(EXDOSE=[100, 200], EXTRT=["Drug", "Other"], EXSTDTC=clock([0, 1]))
     assert values(nca(pc, ex=ex, route="bolus"), "CLO") == near(K * V)

@@ -83,6 +83,17 @@ def test_a_crossover_is_compared_from_each_dose_and_with_its_reference(tmp_path)
     assert stat(study.output("pk-parameters"), "ratio") == pytest.approx([2])
 
 
+def test_the_bioequivalence_set_serves_the_comparison(tmp_path):
+    arms = {"TRT01A": ["Fasted", "Fed"] * 3, "TRT02A": ["Fed", "Fasted"] * 3}
+    adpp = pd.DataFrame(
+        {"USUBJID": SUBJECTS * 2, "APERIOD": [1] * 6 + [2] * 6, "PARAMCD": "CMAX"}
+        | {"AVAL": [1, 4, 3, 8, 5, 12, 2, 3, 6, 4, 10, 6]}
+    )
+    subjects = adsl(**arms, BEFL=list("YYYYYN"))
+    study = bare(tmp_path, ["pk-comparison"], adsl=subjects, adpp=adpp)
+    assert stat(study.output("pk-comparison"), "n_test") == [5]
+
+
 def test_parameters_count_once_and_doses_come_from_the_arms(tmp_path):
     subjects = adsl(TRT01A=["X 5 mg"] * 3 + ["X 20 mg"] * 3)
     cmax = pd.DataFrame({"USUBJID": SUBJECTS, "PARAMCD": "CMAX", "AVAL": [1, 2, 3, 4, 8, 12]})

@@ -103,3 +103,14 @@ def test_an_average_beside_its_replicates_stands_for_them(figure):
     keys = {"concentration": "MEASURED", "random": "intercept", "checks": False}
     plain, mixed = (figure("concentration_qtc", {"adeg": rows}, **keys) for rows in (adeg, both))
     assert stat(mixed, "ddqtc_high") == pytest.approx(stat(plain, "ddqtc_high"))
+
+
+def test_the_next_mornings_ecg_stays_on_its_doses_line(figure):
+    adeg = trial()[0].replace({"ATPT": {"8 h": "24 h"}})
+    adeg["AVISIT"] = np.where(adeg["ATPT"] == "24 h", "Day 2", "Day 1")
+    found = figure(
+        "concentration_qtc", {"adeg": adeg}, concentration="MEASURED", random="intercept"
+    )
+    (checks,) = (panel for panel in found.panels if "before the model" in panel.title)
+    lines = checks.blocks[0].plots[0].marks[0]
+    assert set(lines.data["line"]) == {"Day 1"}

@@ -110,3 +110,9 @@ def test_proportionality_reads_doses_in_any_unit_and_fits_only_exposures(figure)
     )
     output = figure("pk_parameters", {"adpp": adpp}, dose="DOSEA")
     assert stat(output, "slope") == pytest.approx([0.8])
+
+
+def test_parameters_come_in_the_order_of_their_table(figure):
+    adpp = crossover().assign(PARAMN=lambda rows: 1 + (rows["PARAMCD"] != "CMAX"))
+    output = figure("pk_comparison", {"adpp": adpp})
+    assert output.results["param"].unique().tolist() == ["CMAX", "AUCLST"]

@@ -57,6 +57,14 @@ def test_times_that_cannot_be_right_or_used_draw_a_warning(write_study, columns,
     assert said in doubt
 
 
+@pytest.mark.parametrize(("results", "last"), [([8, 4, 2], 48), ([8, 12, 11], 24)])
+def test_hours_that_start_again_each_day_run_on_while_the_drug_falls(write_study, results, last):
+    columns = {"Nominal Time (h)": [0, 1, 2, 8, 0, 12, 0], "Day": [1, 1, 1, 1, 2, 2, 3]}
+    adpp, doubts = analysed(write_study, columns | {"Conc (ng/mL)": [0, 80, 40, 20, *results]})
+    assert adpp["AVAL"][["TLST"]].iloc[0] == last
+    assert ["run on" in doubt for doubt in doubts] == [True] * (last == 48)
+
+
 def test_a_period_may_be_a_roman_numeral(write_study):
     sheet = pd.DataFrame({"Subject": "1", "Period": ["I", "II"], "Time": "1 h", "Conc": 5})
     plan = load_plan(write_study("derive: {adpc: {kind: lab_sheet, data: sheet}}", sheet=sheet))

@@ -11,7 +11,7 @@ import pandas as pd
 from pkreport.config.nca import NcaOptions
 from pkreport.derivations.deriving import SettingError
 from pkreport.derivations.nca.describing import name_profiles
-from pkreport.derivations.nca.doubts import note_rules, note_shapes
+from pkreport.derivations.nca.doubts import doubt_sparse, note_rules, note_shapes
 from pkreport.derivations.nca.profiles import gather_profiles
 from pkreport.derivations.nca.samples import Samples, read_samples
 from pkreport.derivations.nca.slopes import choose_slopes
@@ -52,6 +52,7 @@ def derive(dataset: Dataset, options: NcaOptions) -> Derived:
     analysis = _analyse(samples, rows, profiles, options)
     note_rules(dataset, options)
     note_shapes(samples, analysis, profiles, options)
+    doubt_sparse(samples, rows, profiles, options)
 
     keys, labels = name_profiles(samples, profiles, options)
     table = tabulate(analysis.values, keys, profiles["time_unit"])

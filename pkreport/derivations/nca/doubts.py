@@ -19,6 +19,8 @@ _AREAS = {
 _STANDS_AS = {"zero": "0", "half_lloq": "half the LLOQ", "exclude": "missing"}
 _SECOND_PEAK = 3.0
 """A profile that falls by this factor and rises by it again has probably had another dose."""
+_PART_OF_SCHEDULE = 0.7
+"""In a sparse design, nobody is sampled at more than this share of the group's times."""
 
 
 def describe_rules(options: NcaOptions) -> str:
@@ -85,4 +87,29 @@ def note_shapes(
             "NCA takes it that no further dose was given during a first dose's profile.",
             f"But {count(beyond, 'profile')} run on past the dosing interval of {lengths}.",
             "leave the later samples out with `where`; or, if the second dose waited, give `tau`",
+        )
+
+
+def doubt_sparse(
+    samples: Samples, rows: pd.DataFrame, profiles: pd.DataFrame, options: NcaOptions
+) -> None:
+    """Subsets of a group that take turns to be sampled have one profile between them."""
+    if "sparse" in options.model_fields_set:
+        return
+    planned = rows[(rows["nominal"] > 0) & ~rows["urine"]].drop_duplicates(["profile", "nominal"])
+    alike = ["treatment", "period", "named", "visit", "analyte", "specimen"]
+    group = planned["profile"].map(profiles.groupby(alike, dropna=False).ngroup())
+    drawn = planned.groupby("profile")["nominal"].transform("size")
+    share = drawn.groupby(group).transform("max") / planned["nominal"].groupby(group).transform(
+        "nunique"
+    )
+    partial = planned.assign(group=group)[share <= _PART_OF_SCHEDULE]
+    # Actual times in a column of planned ones differ too, but hardly two subjects share them all.
+    schedules = partial.groupby(["group", "profile"])["nominal"].agg(frozenset).reset_index()
+    if schedules.duplicated(["group", "nominal"], keep=False).sum() > len(profiles) / 2:
+        samples.doubt(
+            "NCA design",
+            "NCA analyses each subject alone, so Cmax and the areas cover different times.",
+            "The design looks sparse: subsets of each group were sampled at different times.",
+            "set `sparse: true` to analyse each group's mean profile, or `sparse: false`",
         )

@@ -29,6 +29,7 @@ from pkreport.wording import count, listed
 
 _ROUTES = ("extravascular", "bolus", "infusion")
 _NAMES = "the treatments' names"
+_PER_DAY = r"\s*/\s*d(?:ay)?$"
 
 
 def describe_regimens(
@@ -47,7 +48,9 @@ def describe_regimens(
     duration = regimen.duration()
     route = regimen.route(duration)
     tau, steady = regimen.interval()
-    return doses.assign(**regimen.amount(), route=route, duration=duration, tau=tau, steady=steady)
+    regimen.doubt_further_doses(tau)
+    amounts = regimen.amount(tau)
+    return doses.assign(**amounts, route=route, duration=duration, tau=tau, steady=steady)
 
 
 class _Regimen:
@@ -75,7 +78,7 @@ class _Regimen:
     def setting(self, key: str) -> pd.Series:
         return self.of_samples(evaluate_numbers(self.dataset, getattr(self.options, key), key))
 
-    def amount(self) -> dict[str, pd.Series]:
+    def amount(self, tau: pd.Series) -> dict[str, pd.Series]:
         text, unit = self.options.dose, self.options.units.dose
         if text and text.lower() == "none":
             return {
@@ -104,7 +107,15 @@ class _Regimen:
                 "The dose has no unit.",
                 "give it one, as with `units: {dose: mg}`",
             )
-        return {"dose": dose, "dose_unit": units}
+        each_time = units.str.replace(_PER_DAY, "", case=False, regex=True)
+        if ((each_time != units) & self.sampled & ~np.isclose(tau, 24 * self.hour)).any():
+            self.samples.doubt(
+                "NCA dose",
+                "NCA takes a day's dose to be given all at once.",
+                "The dose is stated per day, and nothing says that it is given once a day.",
+                "give each administration's amount in `dose`, or a `tau` of one day",
+            )
+        return {"dose": dose, "dose_unit": each_time}
 
     def _amounts(self) -> Iterator[tuple[str, pd.Series, pd.Series]]:
         column = dose_column(self.dataset)
@@ -156,6 +167,37 @@ class _Regimen:
                 f"For {analytes}, NCA takes the last dose of any drug, and none if two coincide.",
                 f"{self.recorded} gives several drugs together, and none by the analyte's name.",
             )
+
+    def doubt_further_doses(self, tau: pd.Series) -> None:
+        """A profile is analysed as if all of its dose went in at once, or at one rate."""
+        if self.given is None or self.samples.timing.doses is None:
+            return
+        given = self.given
+
+        def unsure(concerned: pd.Series, reading: str, evidence: str) -> None:
+            if subjects := list(self.doses["subject"][concerned & self.sampled].unique()):
+                doubt(
+                    self.dataset,
+                    "DOSEA",
+                    "NCA dose",
+                    reading=reading,
+                    evidence=f"{evidence} That concerns {listed(subjects, 5)}.",
+                    otherwise="leave those profiles out with `where` in its entry of `derive`",
+                )
+
+        unsure(
+            given["resumed"],
+            "NCA takes an infusion in several stretches as one, of their total dose.",
+            "Its MRT and Vss assume one rate from the first start to the last end.",
+        )
+        one_drug = (given["drug"] != "") | (self.samples.timing.doses.table["drug"].nunique() == 1)
+        covered = self.rows["time"].groupby(self.rows["dose_id"]).max()
+        during = (given["after"] < covered / 2) & tau.isna()
+        unsure(
+            one_drug & given["timed"] & ((given["before"] <= NEAR * self.hour) | during),
+            "NCA counts one dose for each profile.",
+            f"But by {self.recorded}, another was given just before it or during the profile.",
+        )
 
     def duration(self) -> pd.Series:
         if self.options.duration:
@@ -307,11 +349,15 @@ class _Regimen:
         if self.options.steady_state:
             return
         setting = 'set `steady_state` to true, false or a condition such as `ATPTREF = "Day 7"`'
-        if number := int((steady & sampled).sum()):
+        stated = steady & (False if self.given is None else self.given["steady"])
+        if number := int((stated & sampled).sum()):
+            reading = f"NCA takes {count(number, 'profile')} to be at steady state, as SS says."
+            samples.note("NCA steady state", reading, "", "`steady_state` in `derive`.")
+        if number := int((steady & ~stated & sampled).sum()):
             reading = f"NCA takes {count(number, 'profile')} to be at steady state."
             evidence = "They follow repeated doses, which may not have been enough."
             samples.doubt("NCA steady state", reading, evidence, setting)
-        elif sampled.any() and carried[sampled].mean() > 0.5:
+        elif not stated.any() and sampled.any() and carried[sampled].mean() > 0.5:
             evidence = "But most have a quantified result before the dose."
             reading = "NCA takes every profile to follow a single dose."
             samples.doubt("NCA steady state", reading, evidence, setting)

@@ -31,6 +31,7 @@ from pkreport.model.plot import (
 )
 from pkreport.stats.models import fit_line
 from pkreport.stats.smoothing import smooth
+from pkreport.trial.pk_times import dosing_visits
 from pkreport.wording import listed
 
 _LARGEST_RATE_CHANGE = 10
@@ -100,7 +101,9 @@ def _means(rows: pd.DataFrame) -> pd.DataFrame:
     if len(placebo):
         usual = placebo.groupby("time")[["y", "change"]].mean()
         means[["y", "change"]] -= usual.reindex(means["time"]).to_numpy()
-    days = active.drop_duplicates("time").set_index("time")["visit"].astype("str")
+    times = active.drop_duplicates("time").sort_values("time")
+    visits = pd.Categorical(times["visit"].astype("str"), times["visit"].astype("str").unique())
+    days = pd.Series(dosing_visits(visits, times["hours"].to_numpy()), times["time"]).astype("str")
     return means.assign(day=days.reindex(means["time"]).to_numpy())
 
 

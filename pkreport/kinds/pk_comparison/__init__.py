@@ -19,10 +19,11 @@ from pkreport.kinds.pk_comparison.tables import comparison_tables
 from pkreport.layout.sheet import Kind, Sheet
 from pkreport.model.output import Block
 from pkreport.stats.comparisons import Model
+from pkreport.trial import standard
 from pkreport.trial.design import study_design
 from pkreport.trial.doubts import doubt
 from pkreport.trial.exposures import is_exposure, is_usually_compared
-from pkreport.trial.results import param_codes
+from pkreport.trial.levels import levels_of
 from pkreport.trial.schemes import stated_dose
 from pkreport.trial.supplied import dose_column
 from pkreport.wording import listed
@@ -33,7 +34,9 @@ _SAME_DOSE = 1.2
 
 def build(scope: Scope, options: Options) -> Iterator[Sheet]:
     design = study_design(scope.data)
-    codes = param_codes(scope.dataset()).categories
+    dataset = scope.dataset()
+    column = next(filter(dataset.holds, (*standard.PARAM_CODE, *standard.PARAM_NAME)), None)
+    codes = levels_of(dataset, [column]) if column else {}
     records = select_parameters(
         scope,
         within=None if options.model is None else options.model not in ("parallel", "welch"),
