@@ -154,7 +154,7 @@ class NcaOptions(DeriveOptions):
     """For each metabolite, its parent. A metabolite has no clearance or volume."""
     reference: str | None = None
     """The treatment against which a subject's others get a relative bioavailability."""
-    sparse: bool = False
+    sparse: bool | None = None
     """Analyses the means of each treatment at nominal times, with their areas' standard errors."""
     urine: UrineSettings = UrineSettings()
     """The columns of urine collections."""

@@ -42,6 +42,8 @@ figures:
     dose_plots: false
     requires: PK parameters, from ADPP or derived from the concentrations
 
+  - {id: pk-comparison, kind: pk_comparison, data: adpp, section: Pharmacokinetics, skip: true}
+
   - {id: pk-proportionality, kind: pk_parameters, data: adpp, dose_plots: false, section: Pharmacokinetics, skip: true}
 
   - id: pk-escalation

@@ -61,13 +61,13 @@ def test_one_returning_subject_does_not_decide_the_slope(case):
 
 
 def test_a_ratio_counts_only_the_subjects_who_inform_it(case):
-    output = case("ratio-n-counts-dropout").output("pk-parameters")
+    output = case("ratio-n-counts-dropout").output("pk-comparison")
     assert stat(output, "n_test") == stat(output, "n_reference") == [4]
     (ratio,), (test,), (reference,) = (
         stat(output, name) for name in ("ratio", "lsmean_test", "lsmean_reference")
     )
     assert ratio == pytest.approx(1.360, abs=5e-4) == test / reference
-    assert "having only one value: 1 subject" in notes(output, 1)
+    assert "having only one value: 1 subject" in notes(output)
 
 
 def test_a_ratio_names_its_reference_whatever_the_title(case):

@@ -97,14 +97,14 @@ def test_one_subject_who_returns_makes_no_crossover(case):
 
 
 def test_with_one_treatment_the_arm_is_the_group(case):
-    output = case("groups-in-adsl-ignored", "pk-parameters").output("pk-parameters")
-    assert stat(output, "geomean") == pytest.approx([102, 305], abs=0.01)
-    assert stat(output, "ratio") == pytest.approx([2.99], abs=0.005)
+    study = case("groups-in-adsl-ignored", "pk-parameters", "pk-comparison")
+    assert stat(study.output("pk-parameters"), "geomean") == pytest.approx([102, 305], abs=0.01)
+    assert stat(study.output("pk-comparison"), "ratio") == pytest.approx([2.99], abs=0.005)
 
 
 def test_a_combination_is_compared_with_the_treatment_that_it_names(case):
-    study = case("interaction-no-ratio", "pk-parameters")
-    assert stat(study.output("pk-parameters"), "ratio") == pytest.approx([3])
+    study = case("interaction-no-ratio", "pk-comparison")
+    assert stat(study.output("pk-comparison"), "ratio") == pytest.approx([3])
     assert study_design(StudyData(study.store)).treatments[1] == "Drug 200 mg"
 
 

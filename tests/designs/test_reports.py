@@ -69,7 +69,7 @@ def test_parallel(report):
 
 
 def test_crossover(report):
-    ids = ("ae-overview", "laboratory", "pk-table", "pk-parameters")
+    ids = ("ae-overview", "laboratory", "pk-table", "pk-comparison")
     frames, events, labs, table, parameters = report("crossover", *ids)
     adae, adpc = frames["adae"], frames["adpc"]
     assert_events(events, adae.assign(group=adae["TRTA"]), treatments(frames["adsl"]), total=True)
@@ -82,7 +82,7 @@ def test_crossover(report):
 
 
 def test_fixed_sequence(report):
-    ids = ("demographics", "ae-overview", "pk-parameters")
+    ids = ("demographics", "ae-overview", "pk-comparison")
     frames, described, events, parameters = report("fixed-sequence", *ids, omit=("adlb", "advs"))
     adae, adsl = frames["adae"], frames["adsl"]
     assert stat(described, "mean", param="AGE") == pytest.approx([adsl["AGE"].mean()])
@@ -96,7 +96,7 @@ def test_fixed_sequence(report):
 
 
 def test_parts(report):
-    ids = ("ae-overview-part-a", "ae-overview-part-b", "pk-parameters-part-c")
+    ids = ("ae-overview-part-a", "ae-overview-part-b", "pk-comparison-part-c")
     frames, *events, crossed = report("parts-with-crossover", *ids, omit=("adlb", "advs", "adpc"))
     adsl, adae = frames["adsl"], frames["adae"].assign(group=frames["adae"]["TRTA"])
     for part, output in zip(("Part A", "Part B"), events, strict=True):
@@ -147,7 +147,7 @@ def test_escalation(report):
 
 
 def test_special_population(report):
-    ids = ("ae-overview", "pk-parameters")
+    ids = ("ae-overview", "pk-comparison")
     frames, events, parameters = report("special-population", *ids, omit=("adlb", "advs", "adpc"))
     groups = frames["adsl"].assign(group=frames["adsl"]["RENALGR"])[["USUBJID", "group"]]
     assert_events(events, frames["adae"].merge(groups), groups)

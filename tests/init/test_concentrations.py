@@ -80,7 +80,8 @@ def test_a_crossover_is_compared_from_each_dose_and_with_its_reference(tmp_path)
     study = bare(tmp_path, adsl=subjects, adpc=[first, second], adpp=adpp)
     assert means(study, group="Fed") == [2.5, 3.5, 4.5, 6.5, 10.5]
     assert set(study.output("pk-individuals").points["panel"]) == {"Fasted", "Fed"}
-    assert stat(study.output("pk-parameters"), "ratio") == pytest.approx([2])
+    assert stat(study.output("pk-comparison"), "ratio") == pytest.approx([2])
+    assert stat(study.output("pk-parameters"), "ratio") == []
 
 
 def test_the_bioequivalence_set_serves_the_comparison(tmp_path):

@@ -86,9 +86,9 @@ def test_each_day_of_a_period_has_one_ratio_within_subjects(figure, absent):
 def test_every_period_of_a_replicate_design_enters_one_model(tmp_path, visit):
     rows = parameters(["TRTR", "RTRT", "TRTR", "RTR"])
     rows["AVISIT"] = rows["APERIOD"].map(visit.format)
-    output = bare(tmp_path, adpp=rows).output("pk-parameters")
-    assert ratio(output) == fitted(rows)
-    assert "n counts records" in notes(output)
+    study = bare(tmp_path, adpp=rows)
+    assert ratio(study.output("pk-comparison")) == fitted(rows)
+    assert "n counts records" in notes(study.output("pk-parameters"))
 
 
 def test_ratios_that_cannot_be_within_subjects_draw_a_warning(figure):

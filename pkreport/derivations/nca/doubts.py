@@ -94,7 +94,7 @@ def doubt_sparse(
     samples: Samples, rows: pd.DataFrame, profiles: pd.DataFrame, options: NcaOptions
 ) -> None:
     """Subsets of a group that take turns to be sampled have one profile between them."""
-    if "sparse" in options.model_fields_set:
+    if options.sparse is not None:
         return
     planned = rows[(rows["nominal"] > 0) & ~rows["urine"]].drop_duplicates(["profile", "nominal"])
     alike = ["treatment", "period", "named", "visit", "analyte", "specimen"]

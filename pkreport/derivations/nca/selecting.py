@@ -25,7 +25,7 @@ def profile_conditions(dataset: Dataset, working: Working) -> pd.Series:
     """
     profiles, samples = working.profiles, working.analysis.samples
     own = samples["occasion"] == profiles["occasion"].to_numpy()[samples["profile"]]
-    samples = samples[own | working.options.sparse]
+    samples = samples[own | bool(working.options.sparse)]
 
     def confusions(names: list[str]) -> int:
         keys = pd.DataFrame(

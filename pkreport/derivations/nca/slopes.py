@@ -24,7 +24,9 @@ def choose_slopes(
     own = rows["occasion"] == profiles["occasion"].to_numpy()[rows["profile"]]
     for place, choice in enumerate(options.slopes):
         with at(f"slopes.{place}.where"):
-            matched = samples.dataset.matches(choice.where)[rows["row"]] & (own | options.sparse)
+            matched = samples.dataset.matches(choice.where)[rows["row"]] & (
+                own | bool(options.sparse)
+            )
         chosen = rows["profile"][matched].unique()
         if not len(chosen):
             reading = f"Entry {place + 1} of `slopes` matches no profile."

@@ -91,7 +91,7 @@ def fit_comparison(
     if CONFOUNDED in troubles:
         remedy = "Give each record's APERIOD in `columns`, or choose another `model`"
     notes = (
-        *_describe_model(facet, records, model, dropped=len(rows) < len(measure.rows)),
+        *_describe_model(facet, records, model, what, dropped=len(rows) < len(measure.rows)),
         judged.note,
         describe_unfit(int((rows["y"] <= 0).sum()), "being zero or less"),
         report_troubles(facet.records, what, troubles, remedy),
@@ -204,7 +204,7 @@ def _took_test_first(records: pd.DataFrame, test: str, subjects: pd.Index) -> pd
 
 
 def _describe_model(
-    facet: Facet, records: pd.DataFrame, model: Model, dropped: bool
+    facet: Facet, records: pd.DataFrame, model: Model, what: str, dropped: bool
 ) -> Iterator[str]:
     periods = "period" in records
     method = facet.records.options.df or ("containment" if model == "mixed" else "satterthwaite")
@@ -224,8 +224,6 @@ def _describe_model(
     yield f"Ratios of geometric least-squares (LS) means are from the logs, by {models[model]}."
     if dropped:
         yield "Each comparison is fitted to its two treatments alone."
-    if (
-        model == "fixed"
-        and not records["subject"][records["value"] > 0].duplicated(keep=False).all()
-    ):
-        yield "A subject with only one value does not inform the ratio, and is not in n."
+    alone = (records["subject"][records["value"] > 0].value_counts() == 1).sum()
+    if model == "fixed" and alone:
+        yield f"Not in n or the ratio of {what}, having only one value: {count(alone, 'subject')}."
