@@ -29,7 +29,7 @@ TARGET_SHARE = 0.1
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--figures", type=int, default=4, help="in a study; default: %(default)s")
+    parser.add_argument("--figures", type=int, default=3, help="in a study; default: %(default)s")
     parser.add_argument("--local", action="store_true", help="also time --jobs 1 and --jobs 2")
     flags = parser.parse_args()
     compileall.compile_dir(Path(pkreport.__file__).parent, quiet=1)
