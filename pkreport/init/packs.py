@@ -58,6 +58,7 @@ def apply_pack(draft: Draft, name: str, offers: Sequence[Offer]) -> None:
         else:
             draft.figures.append(Figure(entry | {"data": (_usual(entry) | entry)["data"]}))
     _drop_idle_derivations(draft)
+    _drop_repeated_ratios(draft.figures)
     names = {figure.keys["data"].upper() for figure in draft.figures} & draft.files.keys()
     used = set(map(draft.file_name, names))
     draft.readings += (
@@ -79,6 +80,14 @@ def _drop_idle_derivations(draft: Draft) -> None:
             draft.columns.pop(name.upper(), None)
     if not derive:
         draft.keys.pop("derive", None)
+
+
+def _drop_repeated_ratios(figures: Sequence[Figure]) -> None:
+    """A pack gives its readers one ratio of each exposure, that of the comparison."""
+    compared = {one.keys["data"] for one in figures if one.keys.get("kind") == "pk_comparison"}
+    for figure in figures:
+        if figure.keys.get("kind") == "pk_parameters" and figure.keys["data"] in compared:
+            figure.keys.pop("reference", None)
 
 
 def _entry_for(figure: Figure, role: str, entries: Sequence[Entry]) -> Entry | None:

@@ -13,7 +13,6 @@ from pkreport.init.records import SERIES, Choice, choose_originals, settle_repea
 from pkreport.init.text import Doubt, noted
 from pkreport.parse.doses import is_placebo
 from pkreport.trial import standard
-from pkreport.trial.exposures import is_usually_compared
 from pkreport.trial.schemes import stated_dose, without_dose
 from pkreport.trial.supplied import dose_column
 
@@ -44,9 +43,7 @@ def add_parameters(offer: Offer) -> None:
     groups = [name for name in present(choice.rows["series"]) if not is_placebo(name)]
     groups.sort(key=[*offer.chapter.treatments, *groups].index)
     why = "The other groups are compared with this one."
-    # The usual exposures get their ratios from the comparison, which is an output of its own.
-    compared = groups[1:] and not any(map(is_usually_compared, present(every.rows["param"])))
-    model = {"reference": noted(offer.design.reference(groups), why) if compared else None}
+    model = {"reference": noted(offer.design.reference(groups), why) if groups[1:] else None}
     dose, alike = proportional_arms(choice)
     if dose and not alike:
         model["dose"] = noted(dose, "The arms differ only in their dose.")

@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from pkreport.plan import open_study
 from tests.helpers import stat
 from tests.init.folders import SUBJECTS, adsl, bare, by_visit, ids, samples
 
@@ -81,7 +82,10 @@ def test_a_crossover_is_compared_from_each_dose_and_with_its_reference(tmp_path)
     assert means(study, group="Fed") == [2.5, 3.5, 4.5, 6.5, 10.5]
     assert set(study.output("pk-individuals").points["panel"]) == {"Fasted", "Fed"}
     assert stat(study.output("pk-comparison"), "ratio") == pytest.approx([2])
-    assert stat(study.output("pk-parameters"), "ratio") == []
+    assert stat(study.output("pk-parameters"), "ratio") == pytest.approx([2])
+    pack = open_study(study.plan.path, pack="report", only=["pk-parameters", "pk-comparison"])
+    assert stat(pack.output("pk-comparison"), "ratio") == pytest.approx([2])
+    assert stat(pack.output("pk-parameters"), "ratio") == []
 
 
 def test_the_bioequivalence_set_serves_the_comparison(tmp_path):
