@@ -17,7 +17,7 @@ from pkreport.model.note import Note
 from pkreport.parse.visits import parse_visit
 from pkreport.parse.windows import parse_timepoint
 from pkreport.trial import dates, standard
-from pkreport.trial.baselines import KIND, baseline_flag, is_baseline
+from pkreport.trial.baselines import KIND, baseline_flag, baseline_values, is_baseline
 from pkreport.wording import count
 
 _PROFILE = ["subject", "param", "unlike", "timepoint"]
@@ -167,7 +167,22 @@ def _find_baselines(
             "The first is used. Choose another with `where`, or keep them apart with `by`.",
             records.sample(others, flag, KIND),
         )
-    return found
+    return np.where(_lacks_own(records, keys, found, candidates), -1, found)
+
+
+def _lacks_own(
+    records: Slice, keys: pd.DataFrame, found: np.ndarray, candidates: pd.Index
+) -> np.ndarray:
+    """Rows that another period's baseline cannot serve, since their own period has baselines.
+
+    BASE tells whether the sponsor carried one over. Without it, only an earlier period's serves.
+    """
+    period, source = keys["period"].to_numpy(), keys["period"].reindex(found).to_numpy()
+    stage = pd.Series(group_numbers([keys["param"], keys["period"]]), keys.index)
+    expected = stage.isin(stage[candidates]).to_numpy()
+    borrowed = expected & (period > 0) & (source > 0) & (source != period)
+    stated = baseline_values(records.dataset)
+    return borrowed & (source > period if stated is None else np.isnan(stated[keys.index]))
 
 
 def _against_baseline(frame: pd.DataFrame, times: pd.DataFrame, clock: pd.DataFrame) -> pd.Series:

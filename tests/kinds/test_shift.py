@@ -115,6 +115,40 @@ def test_each_period_of_a_crossover_has_its_own_baseline_where_it_is_flagged(fig
     }
 
 
+MISSED = table("""
+    USUBJID,APERIOD,TRTA,ADY,ABLFL,AVAL,BASE,ANRHI
+    a,1,A,2,,9,,5
+    a,2,B,10,Y,4,4,5
+    a,2,B,12,,4,4,5
+    b,1,A,-1,Y,4,4,5
+    b,1,A,2,,4,4,5
+    b,2,B,12,,9,,5
+""")
+
+
+@pytest.mark.parametrize("rows", [MISSED, MISSED.drop(columns="BASE")])
+def test_a_later_periods_baseline_does_not_hide_an_earlier_periods_value(figure, rows):
+    found = shifts(figure("shift", {"adlb": rows}), group="A")
+    assert found["maximum: Missing to High"] == found["maximum: Normal to Normal"] == 1
+
+
+@pytest.mark.parametrize(
+    ("rows", "start"),
+    [
+        (MISSED, "Missing"),
+        (MISSED.assign(BASE=[None, 4, 4, 4, 4, 4]), "Normal"),
+        (MISSED.drop(columns="BASE"), "Normal"),
+    ],
+)
+def test_an_earlier_periods_baseline_serves_unless_base_denies_it(figure, rows, start):
+    assert f"maximum: {start} to High" in shifts(figure("shift", {"adlb": rows}), group="B")
+
+
+def test_a_run_in_period_without_baselines_stays_before_baseline(figure):
+    output = figure("shift", {"adlb": MISSED[:3]})
+    assert reasons(output)["not after baseline"] == [1]
+
+
 def test_an_empty_selection_says_so(figure):
     assert "No records were selected" in warnings(figure("shift", {"adlb": ADLB}, where="ADY > 99"))
     assert "No records were selected" in warnings(figure("shift", {"adlb": ADLB}, where="ADY < 2"))
