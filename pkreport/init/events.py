@@ -10,6 +10,7 @@ from pkreport.init.offer import Offer
 from pkreport.init.records import choose_records
 from pkreport.init.text import noted
 from pkreport.trial import events, standard
+from pkreport.trial.course import LABELS
 from pkreport.trial.dataset import Dataset
 from pkreport.trial.design import SEQUENCE
 
@@ -22,6 +23,20 @@ _LISTED = (
     ("AEREL", "AREL"),
     events.OUTCOME,
 )
+_HEADINGS = LABELS | {
+    name: heading
+    for heading, names in {
+        "Subject": ("USUBJID",),
+        "Treatment": ("TRT01A",),
+        "Term": ("AEDECOD",),
+        "As reported": ("AETERM",),
+        "Onset": _ONSET,
+        "Causality": events.CAUSALITY,
+        "Treatment-emergent": events.EMERGENT_FLAGS,
+    }.items()
+    for name in names
+}
+"""For the columns that the file gives no label."""
 
 
 def add_events(offer: Offer) -> None:
@@ -32,7 +47,9 @@ def add_events(offer: Offer) -> None:
     if counted:
         term = None if dataset.holds("AEDECOD") else noted("AETERM", "The events are not coded.")
         total = offer.chapter.group == SEQUENCE
-        offer.add("ae-overview", "ae_overview", **keys, total=total)
+        limiting = _first_set(dataset, events.LIMITING)
+        rows = {"Dose-limiting": limiting} if limiting else None
+        offer.add("ae-overview", "ae_overview", **keys, total=total, rows=rows)
         offer.add("ae-incidence", "ae_incidence", **keys, total=total, term=term)
         if len(design.studies) > 1 and design.strata:
             apart = keys | {"by": design.strata}
@@ -41,7 +58,7 @@ def add_events(offer: Offer) -> None:
     else:
         offer.leave("ae-incidence", "Percentages need all subjects, from ADSL or DM.")
         _add_listing(offer, "events", "Adverse events", keys)
-    serious = next(filter(None, (flagged(dataset, flag) for flag in events.SERIOUS)), "")
+    serious = _first_set(dataset, events.SERIOUS)
     if serious and choose_records(offer).matches(serious).any():
         chosen = where.also(serious, "Every serious event is listed, emergent or not.").setting()
         _add_listing(offer, "serious-events", "Serious adverse events", keys | {"where": chosen})
@@ -55,13 +72,21 @@ def add_events(offer: Offer) -> None:
         offer.leave("ae-animated", "It follows each subject under one treatment.")
 
 
+def _first_set(dataset: Dataset, flags: tuple[str, ...]) -> str:
+    """The condition on the first of these flags that any record has."""
+    return next(filter(None, (flagged(dataset, flag) for flag in flags)), "")
+
+
 def _add_listing(offer: Offer, id: str, title: str, keys: dict[str, Any]) -> None:
     dataset = offer.dataset
     subject, start = dataset.subject_column(), dataset.first(_ONSET)
     shown = (name for names in _LISTED for name in _complete(dataset, names))
-    columns = list(filter(None, [subject, offer.arm, *shown]))
+    emergent = dataset.first(filter(dataset.holds, events.EMERGENT_FLAGS))
+    columns = list(filter(None, [subject, offer.arm, *shown, emergent]))
     keys = keys | {"columns": columns, "sort": [subject, start] if start else None}
-    offer.add(id, "listing", title=title, **keys)
+    known = (name for name in columns if name in _HEADINGS and dataset.has(name))
+    labels = {name: _HEADINGS[name] for name in known if not dataset.column(name).label}
+    offer.add(id, "listing", title=title, **keys, labels=labels or None)
 
 
 def _complete(dataset: Dataset, names: tuple[str, ...]) -> Iterator[str]:

@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from pkreport.config.library import Standard, find_standard
+from pkreport.errors import InputError, LeftOut
 from pkreport.init.by_visit import choose_measurements
 from pkreport.init.draft import id_with
 from pkreport.init.offer import Offer
@@ -47,6 +48,8 @@ def add_standards(offer: Offer) -> None:
             _add_of_everyone(offer, one)
         elif one.name in _OF_WHOLE_STUDY:
             _add_of_whole_study(offer, one)
+        elif one.name == "time-to-stopping" and _nobody_stopped(offer):
+            offer.leave(one.name, "No subject stopped early.")
         elif one.name == "deaths" and offer.chapter.period:
             _add(offer, one, keys | {"rows": _deaths_in_period(offer.chapter.period.number)})
         elif len(offer.draft.roles[offer.role]) == 1 or _has_its_params(offer, one):
@@ -55,6 +58,16 @@ def add_standards(offer: Offer) -> None:
 
 def _has_figures(offer: Offer) -> bool:
     return any(figure.keys["data"].upper() == offer.name for figure in offer.draft.figures)
+
+
+def _nobody_stopped(offer: Offer) -> bool:
+    """Curves with no event are flat lines. Data that cannot tell get the output's own reason."""
+    clauses = filter(None, ("trial.discontinued", offer.chapter.subjects))
+    stopped = " and ".join(f"({clause})" for clause in clauses)
+    try:
+        return not offer.dataset.matches(stopped).any()
+    except (InputError, LeftOut):
+        return False
 
 
 def standard_selection(offer: Offer) -> dict[str, Any]:

@@ -33,6 +33,8 @@ GRADE = ("ATOXGR", "AETOXGR", "ATOXGRN", "AETOXGRN")
 CAUSALITY = ("AREL", "AEREL")
 ACTION = ("AEACN", "AACN")
 OUTCOME = ("AEOUT",)
+LIMITING = ("DLTFL", "AEDLTFL", "AEDLT", "DLT")
+"""Flags of a dose-limiting toxicity."""
 DEATH = ("DTHFL", "DTHDT", "DTHCAUS")
 """In ADSL: the flag, and what describes a death."""
 DESCRIPTION = ("AEDECOD", "ASTDY", "AESEV", "AETOXGR", "AEREL", "AEOUT")
@@ -80,7 +82,8 @@ _ended_treatment = _says(
     r"((permanently )?(withdrawn|discontinued)( permanently)?"
     r"|permanently stopped|stopped permanently)",
     r"none|no action.*|unknown|not applicable|n/?a|"
-    r"|.*(not changed|unchanged|increased|reduced|interrupted|delayed)",
+    r"|.*(not changed|unchanged|increased|reduced|interrupted|delayed|held)"
+    r"|((study )?(drug|treatment|dose) )?(temporar(il)?y \w+|\w+ temporarily)",
 )
 
 

@@ -1,6 +1,6 @@
 about: FDA's three levels of abnormality for common chemistry and haematology.
 role: laboratory
-needs: ADSL, and ADLB with usual test codes and their units
+needs: ADSL, and ADLB with tests such as SODIUM, K, GLUC or HGB, and their units
 figures:
   - id: lab-levels
     kind: table

@@ -138,6 +138,13 @@ def test_treatment_may_end_in_other_words(figure):
     assert list(stat(output, "n", category="ended treatment", group="Drug")) == [2]
 
 
+def test_a_pause_does_not_end_treatment_and_is_no_doubt(figure):
+    actions = ["Temporarily discontinued", "Dose held", "DRUG WITHDRAWN"]
+    output = overview(figure, EVENTS[:3].assign(AEACN=actions), POOL[:12])
+    assert sum(stat(output, "n", category="ended treatment")) == 1
+    assert "AEACN" not in warnings(output)
+
+
 def test_a_table_of_one_period_has_only_that_periods_events(figure):
     adae = table("USUBJID,AEDECOD,AEOUT,ASTDT\na,Fall,FATAL,2024-01-03\nb,Fall,FATAL,2024-01-20")
     rows = [{"id": "fatal", "data": "adae", "count": "trial.fatal"}]

@@ -5,6 +5,7 @@ import pytest
 
 from pkreport.cli import main
 from pkreport.plan import load_plan, open_study
+from tests.helpers import stat
 from tests.init.folders import SUBJECTS, adsl, bare, by_visit, ids, samples, save
 
 
@@ -142,3 +143,21 @@ def test_a_listing_names_an_uncoded_event_and_its_partial_date(tmp_path):
     )
     output = bare(tmp_path, adsl=adsl(), adae=events).output("serious-events")
     assert {"ARREST", "2023-02"} <= set(output.panels[0].blocks[0].rows[0].values)
+
+
+def test_dose_limiting_events_have_a_row_and_the_listing_says_which_are_emergent(tmp_path):
+    events = pd.DataFrame(
+        {"USUBJID": ["A1", "B1", "B1", "B2"], "AEDECOD": "Rash", "AESER": ["Y", "N", "N", "N"]}
+        | {"TRTEMFL": ["N", "Y", "Y", "Y"], "DLTFL": ["", "Yes", "Yes", "No"]}
+    )
+    study = bare(tmp_path, ["ae-overview", "serious-events"], adsl=adsl(), adae=events)
+    counts = stat(study.output("ae-overview"), "n", category="Dose-limiting", group="Drug 10 mg")
+    assert list(counts) == [1]
+    listing = study.output("serious-events").panels[0].blocks[0]
+    assert (listing.columns[-1].label, listing.rows[0].values[-1]) == ("Treatment-emergent", "N")
+
+
+@pytest.mark.parametrize(("last", "drawn"), [("COMPLETED", False), ("DISCONTINUED", True)])
+def test_time_to_stopping_needs_a_subject_who_stopped(tmp_path, last, drawn):
+    study = bare(tmp_path, adsl=adsl(TRTDURD=28, EOSSTT=["COMPLETED"] * 5 + [last]))
+    assert ("time-to-stopping" in ids(study)) is drawn

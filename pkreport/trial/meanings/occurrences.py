@@ -17,7 +17,6 @@ from pkreport.wording import count, listed
 
 _CLASSES = (*standard.ORGAN_CLASS, "MHBODSYS", "MHSOC", "CMCLAS", "ATC2", "ATC1")
 _TERMS = (*standard.TERM, "MHDECOD", "MHTERM", "CMDECOD", "CMTRT")
-_LIMITING = ("DLTFL", "AEDLTFL", "AEDLT", "DLT")
 
 
 def _organ_class(dataset: Dataset) -> Found:
@@ -91,8 +90,8 @@ def _concomitant(dataset: Dataset) -> Found:
 
 
 def _limiting(dataset: Dataset) -> Found:
-    if (flag := dataset.first(filter(dataset.holds, _LIMITING))) is None:
-        raise lacking(dataset, _LIMITING[0])
+    if (flag := dataset.first(filter(dataset.holds, events.LIMITING))) is None:
+        raise lacking(dataset, events.LIMITING[0])
     return flagged(dataset, flag), f"{flag} = Y"
 
 
