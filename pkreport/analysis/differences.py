@@ -71,6 +71,9 @@ def describe_differences(facet: Facet, reference: str) -> str:
         column = study_design(facet.records.scope.data).strata
         strata = "study" if column == "STUDYID" else f"value of {column}"
         less += f" within each {strata}, averaged with Mantel–Haenszel weights"
+        held = _subjects(facet).groupby("series", observed=True)["stratum"].agg(frozenset)
+        if held.nunique() > 1:
+            less += f". A {strata} that lacks either group is left out of their difference"
     return (
         f"{less}. Its Miettinen–Nurminen interval takes the groups as independent, and is not "
         "adjusted for the number of comparisons."

@@ -20,9 +20,14 @@ from pkreport.expr import parse
 from pkreport.model.note import Note
 from pkreport.trial import standard
 from pkreport.trial.arms import role_by_layout
+from pkreport.trial.copies import doubt_copies
 from pkreport.trial.cover import is_of_subject, narrowing
 from pkreport.trial.events import EMERGENT_FLAGS, Emergence, emergence, occurred
-from pkreport.trial.gaps import doubt_pooled_events, doubt_unflagged
+from pkreport.trial.gaps import (
+    doubt_pooled_columns,
+    doubt_pooled_events,
+    doubt_unflagged,
+)
 from pkreport.wording import count
 
 COUNTING = (
@@ -78,7 +83,10 @@ def select_events(subjects: Slice, emergent: bool = True, **changes: Any) -> Sli
     events = select_records(scope, members=subjects.cover and subjects.cover.members, **changes)
     events = events.drop(~occurred(events.dataset)[events.frame.index], "not an event")
     if role_by_layout(events.dataset) == "events":
+        doubt_copies(events.dataset)
         doubt_pooled_events(events.dataset)
+        if events.options.where:
+            doubt_pooled_columns(events.dataset, parse(events.options.where).columns)
         events = _keep_periods(events, subjects)
     if found := applied_emergence(events, emergent):
         if found.flag:

@@ -18,7 +18,7 @@ from pkreport.analysis.slice import Slice
 from pkreport.analysis.specimens import split_unlike
 from pkreport.analysis.subjects import select_described, select_subjects
 from pkreport.analysis.whole_study import doubt_whole_study
-from pkreport.columns import is_number
+from pkreport.columns import is_number, present
 from pkreport.config.base import Column, Where
 from pkreport.config.figure import PanelOptions
 from pkreport.errors import LeftOut
@@ -27,6 +27,7 @@ from pkreport.model.note import Note
 from pkreport.trial import arms, meanings, standard, units
 from pkreport.trial.dataset import ColumnError, Dataset
 from pkreport.trial.design import study_design
+from pkreport.trial.durations import doubt_day_origin, implied_units
 from pkreport.trial.placing import record_treatments
 from pkreport.trial.roles import role_of
 from pkreport.trial.stay import days_since, later_starts
@@ -150,6 +151,8 @@ def _with_times(records: Slice, options: TimeOptions) -> Slice:
     in_words = options.standard and all(name.startswith(meanings.PREFIX) for name in named)
     scope.notes.append(Note(rules if in_words else f"{said} {rules}".strip()))
     stated = meanings.units_of(records.dataset, column)[time.index]
+    if not any(present(stated)):
+        stated = implied_units(records.dataset, column)[time.index]
     unit = next(iter(units.commonest_first(stated)), "")
     params = records.frame["param"]
     if (
@@ -233,6 +236,7 @@ def _first_onsets(dataset: Dataset, events: pd.DataFrame, members: pd.DataFrame)
         for frame in (members, events)
     )
     starts = pd.Series(later_starts(dataset, members), mine).reindex(theirs).to_numpy()
+    doubt_day_origin(dataset, events.index.to_numpy()[np.isnan(starts)])
     days = days_since(dataset, events.index.to_numpy(), events["onset"].to_numpy(), starts)
     return pd.Series(days, theirs).groupby(level=[0, 1]).min().reindex(mine).to_numpy(float)
 

@@ -14,6 +14,7 @@ from pkreport.expr.constants import literal
 from pkreport.expr.evaluate import Evaluator
 from pkreport.expr.tree import Node, shorten
 from pkreport.expr.values import Text, Value
+from pkreport.parse.categories import ranks_by_meaning
 
 # Fuzzy matching is slow, so a column's absent values share this many candidates between them.
 _CANDIDATES = 2_000
@@ -32,6 +33,7 @@ def find_unmatched(tree: Node, evaluator: Evaluator) -> list[str]:
         for name, values in sought.items()
         for warning in _absent(name, evaluator.value(columns[name]), values)
     ]
+    warnings += [*_contradictions(tree), *_alphabetical(tree, evaluator)]
     conversions = (node for node in tree.walk() if node.kind == "input" and not node.value.quiet)
     return warnings + [warning for node in conversions for warning in _unread(node, evaluator)]
 
@@ -57,6 +59,54 @@ def _equalities(node: Node, negated: bool) -> Iterator[tuple[Node, Any, bool]]:
                 yield column, value.rstrip(" ") if isinstance(value, str) else value, excluded
     for arg in node.args:
         yield from _equalities(arg, negated != (node.kind == "not"))
+
+
+def _contradictions(tree: Node) -> Iterator[str]:
+    """Tests that `and` joins, which ask one record for two values of a column."""
+    for joined in (node for node in tree.walk() if node.kind == "and"):
+        allowed: dict[str, set[Any]] = {}
+        for test in _joined(joined):
+            if not (test.kind == "in" or (test.kind == "compare" and len(test.args) == 2)):
+                continue
+            found = list(_equalities(test, False))
+            if len(found) != len(test.args) - 1 or any(excluded for *_, excluded in found):
+                continue
+            name, values = found[0][0].value, {value for _, value, _ in found}
+            if (before := allowed.get(name, values)) and before.isdisjoint(values):
+                yield (
+                    f"No record has both {_listed([min(before), min(values)])} in {name}, so tests "
+                    "that `and` joins never hold. Use `or`, or bring the other record's value "
+                    "with a look-up in `columns`."
+                )
+                return
+            allowed[name] = before & values
+
+
+def _alphabetical(tree: Node, evaluator: Evaluator) -> Iterator[str]:
+    """By the alphabet, LIFE THREATENING is less than SEVERE."""
+    for node in (node for node in tree.walk() if node.kind == "compare"):
+        for *sides, (name, _) in zip(node.args, node.args[1:], node.value, strict=False):
+            column, constant = sorted(sides, key=lambda side: side.kind)
+            if name in ("eq", "ne") or (column.kind, constant.kind) != ("column", "constant"):
+                continue
+            cut, text = constant.value, evaluator.value(column)
+            if not isinstance(cut, str) or not isinstance(text, Text):
+                continue
+            ranks = ranks_by_meaning({cut, *text.levels} - {""})
+            if misplaced := sorted(
+                level
+                for level, rank in ranks.items()
+                if cut in ranks and rank != ranks[cut] and (level > cut) != (rank > ranks[cut])
+            ):
+                yield (
+                    f"{column.value} is compared by the alphabet, which puts {_listed(misplaced)} "
+                    f"on the wrong side of {_listed([cut])}. List the values with `in`."
+                )
+
+
+def _joined(node: Node) -> Iterator[Node]:
+    for test in node.args:
+        yield from _joined(test) if test.kind == "and" else [test]
 
 
 def _absent(name: str, column: Value, sought: dict[Any, bool]) -> Iterator[str]:

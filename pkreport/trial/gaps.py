@@ -99,7 +99,8 @@ def doubt_pooled_events(dataset: Dataset) -> None:
         seen = _aside(dataset)
         if dataset.rows and _studies(seen).nunique() > 1:
             _doubt_silent_studies(dataset, seen)
-            _doubt_blank_columns(dataset, seen)
+            for names in _DESCRIPTIONS:
+                _doubt_blank_columns(dataset, seen, names)
 
 
 def _doubt_silent_studies(dataset: Dataset, seen: Dataset) -> None:
@@ -124,26 +125,39 @@ def _doubt_silent_studies(dataset: Dataset, seen: Dataset) -> None:
         )
 
 
-def _doubt_blank_columns(dataset: Dataset, seen: Dataset) -> None:
+def doubt_pooled_columns(dataset: Dataset, names: tuple[str, ...]) -> None:
+    """The columns of one condition may make up for each other, as a grade does for a severity."""
+    with suppress(InputError, LeftOut):
+        seen = _aside(dataset)
+        if dataset.rows and _studies(seen).nunique() > 1:
+            partial = [name for name in filter(seen.holds, names) if len(_lacking(seen, (name,)))]
+            _doubt_blank_columns(dataset, seen, tuple(partial))
+
+
+def _lacking(seen: Dataset, names: tuple[str, ...]) -> pd.Series:
+    """The number of events of each study that fills none of these columns, if another does."""
     real = events.occurred(seen)
-    studies = _of_subjects(seen, _studies(seen))[real]
-    for names in _DESCRIPTIONS:
-        stated = pd.Series(np.asarray(events.first_stated(seen, names) != "")[real])
-        found = stated.groupby(studies).agg(["mean", "size"])
-        lacking = found[(found["mean"] == 0) & (found["size"] >= _FEWEST)]
-        # Where a flag is only ever Y or blank, no study fills it in most records.
-        if len(lacking) and (found["mean"] > 0.9).any():
-            name = next(filter(seen.holds, names))
-            doubt(
-                dataset,
-                name,
-                "events",
-                reading=f"No event of {listed(lacking.index)} counts where {name} decides.",
-                evidence=f"It is blank in all {lacking['size'].sum()} of them, and filled in "
-                "another study.",
-                otherwise=f"define {name} in `columns`, or leave those subjects out of the "
-                "`population`",
-            )
+    stated = events.first_stated(seen, names)
+    filled = pd.Series(np.asarray(stated != "")[real])
+    found = filled.groupby(_of_subjects(seen, _studies(seen))[real]).agg(["mean", "size"])
+    # Where a flag is only ever Y or blank, no study fills it in most records.
+    usual = 0.5 if len(set(present(stated)) - {""}) > 1 else 0.9
+    lacking = (found["mean"] == 0) & (found["size"] >= _FEWEST) & (found["mean"] > usual).any()
+    return found["size"][lacking]
+
+
+def _doubt_blank_columns(dataset: Dataset, seen: Dataset, names: tuple[str, ...]) -> None:
+    if names and len(lacking := _lacking(seen, names)):
+        name = next(filter(seen.holds, names))
+        doubt(
+            dataset,
+            name,
+            "events",
+            reading=f"No event of {listed(lacking.index)} counts where {name} decides.",
+            evidence=f"It is blank in all {lacking.sum()} of them, and filled in another study.",
+            otherwise=f"define {name} in `columns`, or leave those subjects out of the "
+            "`population`",
+        )
 
 
 def doubt_unflagged_subjects(roster: Dataset, flag: str) -> None:

@@ -213,6 +213,7 @@ _UNIT_COLUMNS = {
     r"[NAM]FRLT": ("FRLTU", "RRLTU"),
     r"[NAM]RRLT": ("RRLTU", "FRLTU"),
     r"DOSE[AP]?|DOSEON|AMT": ("DOSEU", "EXDOSU"),
+    r"(\w*DUR)N": (r"\1U",),
     r"(E[XC]|CM)DOSE": (r"\1DOSU",),
     r"(\w\w)(STRES[NC]|[LU]LOQ|STNR(LO|HI))": (r"\1STRESU",),
     r"(\w\w)(ORRES|ORNR(LO|HI))": (r"\1ORRESU",),

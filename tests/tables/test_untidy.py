@@ -221,10 +221,10 @@ def test_normal_outranks_low_with_a_warning(figure):
 
 
 def test_any_time_at_risk_is_held_against_the_events(figure):
-    data = {"adae": ADAE, "adsl": ADSL.assign(YEARS=0.1)}
-    output = figure("table", data, emergent=True, rows=[{"rate": "1", "time": "YEARS"}])
+    data = {"adae": ADAE, "adsl": ADSL.assign(RISK=0.1)}
+    output = figure("table", data, emergent=True, rows=[{"rate": "1", "time": "RISK"}])
     assert "after the time at risk: 2 events" in warnings(output)
-    assert "YEARS states no unit" in warnings(output)
+    assert "RISK states no unit" in warnings(output)
 
 
 def test_a_date_is_no_time_at_risk(figure):

@@ -11,7 +11,7 @@ import pandas as pd
 from pkreport.columns import present
 from pkreport.errors import suggest
 from pkreport.expr import parse
-from pkreport.kinds.table.counts import prepare_count
+from pkreport.kinds.table.counts import prepare_count, warn_of_missing
 from pkreport.kinds.table.levels import prepare_levels
 from pkreport.kinds.table.options import Among, Block
 from pkreport.kinds.table.rates import prepare_rate
@@ -72,14 +72,18 @@ def prepare(source: Source, parent: str | None) -> Prepared:
         selected &= param_codes(dataset).isin(params)
     if block.where:
         selected &= source.matches(block.where, "where")
+        warn_of_missing(source, block.where, "where", selected)
     counter = _prepare_counter(source, selected)
     of_records = of_subjects = None
     if isinstance(block.of, Among):
         roster = source.subjects.dataset
         if all(map(roster.has, parse(block.of.where).columns)):
             of_subjects = source.matches(block.of.where, "of", roster)
+            members = np.isin(np.arange(roster.rows), source.subjects.frame.index)
+            warn_of_missing(source, block.of.where, "of", of_subjects & members, roster)
         else:
             of_records = source.matches(block.of.where, "of")
+            warn_of_missing(source, block.of.where, "of", of_records & selected)
         if counter.needs_value and of_records is not None:
             of_records = of_records & ~np.isnan(counter.value)
     elif block.of == "with_value":
@@ -94,9 +98,14 @@ def prepare(source: Source, parent: str | None) -> Prepared:
 
 def _prepare_counter(source: Source, selected: np.ndarray) -> Counter:
     sort = source.block.sort_of
-    if sort in ("levels", "rate"):
-        return prepare_levels(source) if sort == "levels" else prepare_rate(source)
-    ways = {"count": prepare_count, "thresholds": prepare_thresholds, "summary": prepare_summary}
+    if sort == "levels":
+        return prepare_levels(source)
+    ways = {
+        "count": prepare_count,
+        "rate": prepare_rate,
+        "summary": prepare_summary,
+        "thresholds": prepare_thresholds,
+    }
     return ways[sort](source, selected)
 
 

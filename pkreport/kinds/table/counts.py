@@ -12,6 +12,7 @@ from pkreport.expr import parse
 from pkreport.kinds.table.source import Source
 from pkreport.kinds.table.tally import Batch, Counter, Line, Tally, tally_lines
 from pkreport.layout.fields import RISK_DIFFERENCE, SHARE, WITH_EVENTS, Field, Form
+from pkreport.trial.dataset import Dataset
 from pkreport.trial.results import result_column
 from pkreport.wording import count
 
@@ -46,11 +47,13 @@ def condition_value(source: Source, condition: str) -> tuple[np.ndarray, str]:
     return np.where(source.is_stated(column), numbers, np.nan), column
 
 
-def _warn_of_missing(source: Source, condition: str, counted: np.ndarray) -> None:
+def warn_of_missing(
+    source: Source, condition: str, key: str, counted: np.ndarray, dataset: Dataset | None = None
+) -> None:
     """In SAS's language a missing number is below every other, and so meets `AVAL < 90`."""
     if re.search(r"missing|\bnull\b|(?<![\w.])\.(?!\d)", condition, re.IGNORECASE):
         return
-    inputs = source.dataset.inputs(condition)[counted].reset_index(drop=True)
+    inputs = (dataset or source.dataset).inputs(condition)[counted].reset_index(drop=True)
     for name, values in inputs.items():
         if not is_number(values) or values.notna().all():
             continue
@@ -58,7 +61,7 @@ def _warn_of_missing(source: Source, condition: str, counted: np.ndarray) -> Non
         if lost.any():
             source.records.scope.warn(
                 f"Block {source.block.id} counts {count(int(lost.sum()))} only because {name} is "
-                f"missing, which is below every number. Add `and not missing({name})` to `count`."
+                f"missing, which is below every number. Add `and not missing({name})` to `{key}`."
             )
 
 
@@ -73,5 +76,5 @@ def prepare_count(source: Source, selected: np.ndarray) -> Counter:
 
     value, column = condition_value(source, condition)
     if block.of != "with_value" and not block.take:
-        _warn_of_missing(source, condition, met & selected)
+        warn_of_missing(source, condition, "count", met & selected)
     return Counter(tally, share_form(source), value, column, met=met)

@@ -34,10 +34,23 @@ def describe_blocks(pieces: Sequence[Piece], panel: Panel, printed: str) -> Iter
     blocks = list({piece.block.source.place: piece.block for piece in pieces}.values())
     yield from _of_each(blocks, _describe_denominator)
     yield from _of_each(blocks, _describe_taking)
+    said = {one.source.place: set(one.counter.notes) for one in blocks}
+    for piece in pieces:
+        said[piece.block.source.place].update(piece.tally.notes)
+
+    def owned(one: Prepared, note: str) -> str:
+        """A note on one rate or summary names it, unless it holds for the others too."""
+        sort = one.source.block.sort_of
+        alike = (other.source.place for other in blocks if other.source.block.sort_of == sort)
+        shared = sort not in ("rate", "summary") or all(note in said[place] for place in alike)
+        if shared or not note or isinstance(note, Note) or note.startswith(_name(one)):
+            return note
+        return f"{_name(one)}: {note[0].lower()}{note[1:]}"
+
     for one in blocks:
-        yield from one.counter.notes
+        yield from (owned(one, note) for note in one.counter.notes)
         yield one.source.block.note or ""
-    yield from (note for piece in pieces for note in piece.tally.notes)
+    yield from (owned(piece.block, note) for piece in pieces for note in piece.tally.notes)
     if "Events" in printed and any(one.counter.grades for one in blocks):
         yield "Events are counted under their own grade."
     yield from _describe_differences(pieces, panel)

@@ -5,10 +5,12 @@ from __future__ import annotations
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from pkreport.columns import present, recode, reorder
 from pkreport.config.shell import stats_in
-from pkreport.kinds.table.counts import condition_label, condition_value
+from pkreport.expr import parse
+from pkreport.kinds.table.counts import condition_label, condition_value, warn_of_missing
 from pkreport.kinds.table.levels import Level, Nest, level_heading, read_level
 from pkreport.kinds.table.source import Source
 from pkreport.kinds.table.summary import DIFFERENCE_LIMITS
@@ -28,6 +30,8 @@ from pkreport.stats.rounding import above
 from pkreport.trial import meanings
 from pkreport.trial.cover import is_of_subject
 from pkreport.trial.dataset import ColumnError
+from pkreport.trial.doubts import doubt
+from pkreport.trial.durations import doubt_day_origin
 from pkreport.trial.levels import MISSING
 from pkreport.trial.roles import role_of
 from pkreport.trial.stay import days_since
@@ -38,15 +42,17 @@ _MOST_LATE = 0.05
 _RATE = ("rate", "rate_low", "rate_high")
 
 
-def prepare_rate(source: Source) -> Counter:
+def prepare_rate(source: Source, selected: np.ndarray) -> Counter:
     block, confidence = source.block, source.options.confidence
     met = source.matches(str(block.rate), "rate")
+    warn_of_missing(source, str(block.rate), "rate", met & selected)
     levels = [read_level(source, name, "levels") for name in block.levels]
     of_subjects = source.subjects.dataset.has(str(block.time)) or not source.dataset.holds(
         str(block.time)
     )
     days = _read_days(replace(source, records=source.subjects) if of_subjects else source)
-    onsets = source.numbers(block.until, "until") if block.until else _read_days_of_events(source)
+    onsets = _read_until(source, block.until) if block.until else _read_days_of_events(source)
+    _doubt_window(source, days[(source.subjects if of_subjects else source.records).frame.index])
     traits = _read_traits(source, levels)
     counted = "n" if block.counting == "subjects" else "n_events"
 
@@ -66,6 +72,8 @@ def prepare_rate(source: Source) -> Counter:
             began = onsets[nest.batch.rows]
             if not block.until or meanings.is_study_day(block.until):
                 starts = roster.starts[nest.batch.member]
+                if block.until:
+                    doubt_day_origin(source.dataset, nest.batch.rows[np.isnan(starts)])
                 began = days_since(source.dataset, nest.batch.rows, began, starts)
             if block.until:
                 at_risk -= _time_after_events(nest, time, began)
@@ -111,6 +119,42 @@ def _read_days(source: Source) -> np.ndarray:
         return time * meanings.days_per_unit(source.dataset, column, source.records.frame.index)
     except ColumnError as error:
         raise source.error("time", str(error)) from None
+
+
+def _read_until(source: Source, column: str) -> np.ndarray:
+    with source.at("until"):
+        kind = source.dataset.column(column).kind
+    if kind in ("date", "datetime"):
+        raise source.error("until", f"{column} is a date. Name a study day, such as trial.onset.")
+    return source.numbers(column, "until")
+
+
+def _doubt_window(source: Source, days: np.ndarray) -> None:
+    """The events of the first four weeks belong over the person-years of those weeks."""
+    block, options = source.block, source.options
+    shared = options.where if source.dataset.name == options.data else None
+    longest = np.floor(np.nanmax(days, initial=1))
+    # A time of the writer's own may well begin where the window does.
+    whole = meanings.is_of_stay(str(block.time)) or meanings.spans_periods(str(block.time))
+    ends = [min(2.0, longest), longest] if whole else [longest]
+    for text in filter(None, (block.rate, block.where, shared)):
+        for condition in parse(text).conditions():
+            names = condition.columns
+            if not names or not all(map(meanings.is_study_day, names)):
+                continue
+            passes = condition.select(pd.DataFrame(dict.fromkeys(names, ends)))
+            later = condition.select(pd.DataFrame(dict.fromkeys(names, (longest * YEAR,))))
+            if not passes.all() and (whole or not later.any()):
+                doubt(
+                    source.dataset,
+                    names[0],
+                    "denominators",
+                    reading=f"Block {block.id} has the events of some days, and the person-years "
+                    f"of all of {meanings.spelled(str(block.time))}.",
+                    evidence=f"That runs for up to {longest:g} days.",
+                    otherwise="Define the time within those days in `columns`, and name it in "
+                    "`time`",
+                )
 
 
 def _read_days_of_events(source: Source) -> np.ndarray | None:
@@ -213,8 +257,8 @@ def _describe_late(source: Source, batch: Batch, time: np.ndarray, days: np.ndar
     text = f"Counted, though begun after the time at risk: {count(len(late), 'event')}."
     if len(late) > _MOST_LATE * len(np.unique(batch.rows)):
         column = meanings.spelled(str(source.block.time))
-        in_days = not any(present(source.units(str(source.block.time))))
-        unit = f" {column} states no unit, and is taken to be in days." if in_days else ""
+        stated = any(present(source.units(str(source.block.time))))
+        unit = "" if stated else f" {column} states no unit, which {column}U would give."
         source.records.scope.warn(
             f"Block {source.block.id}: {text} Name a longer `time` than {column}, or leave them "
             f"out with the block's `where`.{unit}",

@@ -12,7 +12,7 @@ import pandas as pd
 
 from pkreport.columns import constant, each, present
 from pkreport.errors import suggest
-from pkreport.trial import dates, standard, units
+from pkreport.trial import dates, durations, standard, units
 from pkreport.trial.column import Column
 from pkreport.trial.dataset import ColumnError, Dataset
 from pkreport.trial.meanings import findings, occurrences, subjects, timing
@@ -70,7 +70,7 @@ def units_of(dataset: Dataset, name: str) -> pd.Categorical:
 
 
 def days_per_unit(dataset: Dataset, name: str, rows: pd.Index) -> np.ndarray:
-    """What turns a column of time into days, which it is in unless it has a unit."""
+    """What turns a column of time into days, which it is in unless something says otherwise."""
     if dataset.column(name).kind in ("date", "datetime"):
         raise ColumnError(f"{name} is a date, and no length of time. Name a column of days.")
     stated = units_of(dataset, name)
@@ -79,7 +79,16 @@ def days_per_unit(dataset: Dataset, name: str, rows: pd.Index) -> np.ndarray:
             raise ColumnError(
                 f"{name} is in {unit}, which is no unit of time. Name a column of days."
             )
-    return each(stated, lambda unit: (units.days_in(unit) or np.nan) if unit else 1.0)
+    days = each(stated, lambda unit: units.days_in(unit) or np.nan)
+    if (blank := np.asarray(stated == ""))[rows].any():
+        return np.where(blank, durations.unstated_days(dataset, name, rows[blank[rows]]), days)
+    return days
+
+
+def is_of_stay(name: str) -> bool:
+    """Whether it is one of the rules about a subject's time in the study, and how it ended."""
+    rule = name.removeprefix(PREFIX).lower()
+    return name.startswith(PREFIX) and name != SUBJECT and rule in subjects.MEANINGS
 
 
 def is_study_day(name: str) -> bool:

@@ -1,0 +1,108 @@
+"""Blocks that are counted as written, where their writer may well have meant something else."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from pkreport.expr import parse
+from pkreport.kinds.table.blocks import Prepared
+from pkreport.kinds.table.source import Source
+from pkreport.trial import meanings, standard
+from pkreport.trial.cover import is_of_subject
+from pkreport.trial.doubts import doubt
+from pkreport.trial.gaps import doubt_pooled_columns
+from pkreport.trial.roles import role_of
+from pkreport.wording import count, listed
+
+
+def doubt_blocks(blocks: Sequence[Prepared]) -> None:
+    by_id = {one.source.block.id: one for one in blocks}
+    for one in blocks:
+        _doubt_subjects_without_records(one)
+        _doubt_narrowed(one.source)
+        if role_of(one.source.dataset) == "events":
+            doubt_pooled_columns(one.source.dataset, tuple(one.source.read))
+            if one.source.block.of == "parent" and one.parent is not None:
+                _doubt_other_events(one, by_id[one.parent])
+
+
+def _is_of_roster(source: Source) -> bool:
+    return source.dataset.name == source.subjects.dataset.name
+
+
+def _describes_subjects(source: Source, name: str) -> bool:
+    of_subject = is_of_subject(source.dataset, name) and not standard.is_identifier(name)
+    return of_subject or meanings.is_of_stay(name)
+
+
+def _doubt_subjects_without_records(one: Prepared) -> None:
+    """Deaths that are counted in ADAE miss whoever died without an event."""
+    source, block = one.source, one.source.block
+    texts = filter(None, (block.count, block.rate, block.where))
+    names = [name for text in texts for name in parse(text).columns]
+    names += filter(None, (block.thresholds, block.summary, block.worst))
+    names += () if block.rate else block.levels
+    if _is_of_roster(source) or block.of != "population" or not names:
+        return
+    if not all(_describes_subjects(source, name) for name in names):
+        return
+    if not block.where or block.count or any(map(meanings.tells_ending, names)):
+        having = set(source.records.frame["subject"].unique())
+        if unseen := len(set(source.subjects.frame["subject"].unique()) - having):
+            doubt(
+                source.dataset,
+                names[0],
+                "subjects",
+                reading=f"Block {block.id} passes over {count(unseen, 'subject')} with no "
+                f"selected record in {source.dataset.name}.",
+                evidence=f"It reads only {listed(map(meanings.spelled, dict.fromkeys(names)))}, "
+                "which they have too.",
+                otherwise=f"Give the block `data: {source.subjects.dataset.name.lower()}`",
+            )
+
+
+def _doubt_narrowed(source: Source) -> None:
+    """A condition on sex takes men out of n, but not out of N or the person-years."""
+    block = source.block
+    if block.of != "population" or block.summary or (_is_of_roster(source) and not block.rate):
+        return
+    texts = filter(None, (block.where, None if _is_of_roster(source) else block.rate))
+    for condition in (one for text in texts for one in parse(text).conditions()):
+        names = condition.columns
+        if names and all(_is_trait(source, name) for name in names):
+            doubt(
+                source.dataset,
+                names[0],
+                "denominators",
+                reading=f"In block {block.id}, the subjects whom {listed(names)} leaves out are "
+                f"still in {'the person-years' if block.rate else 'N'}.",
+                evidence=f"{names[0]} describes subjects.",
+                otherwise="Move that condition to `of: {where: ...}`",
+            )
+
+
+def _is_trait(source: Source, name: str) -> bool:
+    """A flag or an ending says what happened to a subject, and not who was at risk."""
+    outcome = name.endswith("FL") or meanings.tells_ending(name) or meanings.is_of_stay(name)
+    return _describes_subjects(source, name) and not outcome
+
+
+def _doubt_other_events(one: Prepared, parent: Prepared) -> None:
+    """`Related` under `Serious` reads as events that are both."""
+    source = one.source
+    if parent.source.dataset.name != source.dataset.name or parent.counter.met is None:
+        return
+    above, subjects = parent.selected & parent.counter.met, source.dataset.subjects().codes
+    others = one.used & ~above & np.isin(subjects, subjects[above])
+    if others.any() and (name := next(iter(source.read), None)):
+        doubt(
+            source.dataset,
+            name,
+            "denominators",
+            reading=f"Block {source.block.id} counts any event of the subjects in block "
+            f"{parent.source.block.id}.",
+            evidence=f"It has {count(int(others.sum()), 'event')} that the row above has not.",
+            otherwise="Add that row's condition to the block's `where`",
+        )
