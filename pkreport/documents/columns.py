@@ -23,6 +23,9 @@ _LONGEST_WORD = 22
 
 # Up to the end of the first number's whole part, or all of a short word such as NC.
 _LEAD = re.compile(r"[^\w\n]{0,3}\d+|[^\s\d]{1,4}$")
+_DOSE = re.compile(
+    r"\d (?:[mµμunk]?g|mcg|[mµμ]?[lL]|I?U|[mµμ]?mol)\b(?:/\w+)*(?: (?:[BTQ]ID|Q\d*[DHMW])\b)?"
+)
 _GROUP_SIZE = re.compile(r" +(?=\(N ?= ?[\d,]+\)$)")
 
 
@@ -49,6 +52,15 @@ def heading_text(label: str) -> str:
     return _GROUP_SIZE.sub("\n", printable(label))
 
 
+def with_whole_doses(heading: str) -> str:
+    r"""A heading in which no line can break within a dose and its frequency.
+
+    >>> with_whole_doses("Cohort 1 Drug 2.5 mg/kg QD")
+    'Cohort 1 Drug 2.5\xa0mg/kg\xa0QD'
+    """
+    return _DOSE.sub(lambda dose: dose[0].replace(" ", "\u00a0"), heading)
+
+
 def is_banner(values: tuple[str, ...], heading: bool) -> bool:
     """Whether a row is a heading alone, which may run across the table."""
     return heading and not any(values[1:])
@@ -58,7 +70,7 @@ def measure_columns(table: Table, setter: Typesetter) -> list[Measure]:
     measures = [_measure(table, index, setter) for index in range(len(table.columns))]
     size = setter.styles["cell"].size
     for span, members in span_groups(table, list(range(len(measures)))):
-        word = min(_widest(words(span), setter, True), _LONGEST_WORD * size)
+        word = min(_widest(words(with_whole_doses(span)), setter, True), _LONGEST_WORD * size)
         whole = _widest(span.split("\n"), setter, True)
         # A span may take two lines, or three.
         least = max(word, min(whole, whole / 2.5 + word / 2)) + MARGIN
@@ -164,7 +176,9 @@ def _measure(table: Table, index: int, setter: Typesetter) -> Measure:
             whole = max(whole, needed)
             word = max(word, indent + _widest(words(text), setter, bold))
     label = heading_text(column.label)
-    word = min(max(word, _widest(words(label), setter, True)), _LONGEST_WORD * size)
+    word = min(
+        max(word, _widest(words(with_whole_doses(label)), setter, True)), _LONGEST_WORD * size
+    )
     wrapped = min(whole, (_WIDE_TEXT if index == 0 and table.stub else _NARROW_TEXT) * size)
     heading = _widest(label.split("\n"), setter, True)
     least = max(before + after, word, wrapped, min(heading / 4, _NARROW_TEXT * size), size)

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from itertools import accumulate
 
 from pkreport.documents.flow import Flow, height_of
+from pkreport.documents.notes import without_remedies
 from pkreport.documents.page import GAP, Gap, Page, Pages, Piece, Place, Text
 from pkreport.documents.panels import SLACK, set_panel
 from pkreport.documents.running import marks
@@ -78,8 +79,10 @@ def left_out(report: Report) -> Pages:
 
 def left_out_table(report: Report) -> Table:
     columns = (Column("Output", "left"), Column("Reason", "left"))
-    titles = report.titles if report.document.notes != "review" else {}
-    return Table(columns, tuple(Row((titles.get(id, id), why)) for id, why in report.left_out))
+    rows = report.left_out
+    if report.document.notes != "review":
+        rows = tuple((report.titles.get(id, id), without_remedies(why)) for id, why in rows)
+    return Table(columns, tuple(map(Row, rows)))
 
 
 def table_pages(report: Report, id: str, title: str, table: Table, place: Place) -> Pages:

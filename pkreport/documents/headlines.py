@@ -6,13 +6,13 @@ import re
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from pkreport.model.output import Output, Table
+from pkreport.model.output import Output, Panel
 
 if TYPE_CHECKING:
     import pandas as pd
 
 _EXPOSURES = {"CMAX": "Cmax", "AUCTAU": "AUCtau", "AUCIFO": "AUCinf", "AUCLST": "AUClast"}
-_UNIT = re.compile(r" \(.*\)(?=$|, )")
+_UNIT = re.compile(r" \((?:[^()]|\([^()]*\))*\)(?=, )")
 _MOST_GROUPS = 4
 """With more, a sentence gives the first and the last."""
 
@@ -82,42 +82,52 @@ def _exposure(output: Output) -> str:
         pattern = "{geomean} ({group})" if first["group"] else "{geomean}"
         values = _by_group(own if len(own) <= _MOST_GROUPS else own.iloc[[0, -1]], pattern)
         where = ", ".join(filter(None, first[place]))
-        name = _EXPOSURES[code] + _unit(output, own.iloc[:1])
+        name = _EXPOSURES[code] + _unit(output, first)
         texts += [f"{name}{f', {where}' if where else ''}: {values}."] if values else []
     return f"Geometric mean {' Geometric mean '.join(texts)}" if texts else ""
 
 
-def _unit(output: Output, statistics: pd.DataFrame) -> str:
-    """The unit, in brackets, of the heading under which the output prints a group's statistics."""
-    group = statistics["group"].iloc[0]
-    texts = set(statistics["text"])
-    blocks = (block for panel in output.panels for block in panel.blocks)
-    found = set()
-    for table in (block for block in blocks if isinstance(block, Table)):
-        heading = ""
-        for row in table.rows:
-            heading = row.values[0] if row.heading else heading
-            if row.values[0] == group and texts <= set(row.values):
-                found.update(_UNIT.findall(heading) or [""])
-    return found.pop() if len(found) == 1 else ""
+def _unit(output: Output, statistic: pd.Series) -> str:
+    """The unit, in brackets, in the label of a statistic's cell in the first panel."""
+    rows, place = output.results, ["panel", "param", "visit", "group"]
+    cells = rows[place][rows["stat"] == "n"][: len(output.panels[0].cells)]
+    for cell, own in zip(
+        output.panels[0].cells, (cells == statistic[place]).all(axis=1), strict=False
+    ):
+        if own and (unit := _UNIT.search(cell.label)):
+            return unit[0]
+    return ""
 
 
-def _next_dose(output: Output) -> str:
-    """The power model's prediction of the first parameter, on the day when it is highest."""
+def _highest_prediction(output: Output) -> tuple[pd.DataFrame, Panel] | None:
+    """The power model's results for the first parameter, on the day when it is highest."""
     rows = output.results
     rows = rows[(rows["category"] == "power") & rows["value"].notna()]
     if rows.empty or not {"geomean", "pi_low", "pi_high"} <= set(rows["stat"]):
-        return ""
+        return None
     place = ["param", "panel", "visit"]
     means = rows[rows["stat"] == "geomean"]
     means = means[(means[place[:2]] == means.iloc[0][place[:2]]).all(axis=1)]
     top = means.iloc[means["value"].argmax()]
-    own = rows[(rows[place] == top[place]).all(axis=1)]
-    told = _by_group(own, "{group} is {geomean} (prediction interval {pi_low} to {pi_high})")
-    limit = "" if output.settings.get("limits", True) else " No limit of exposure is stated."
     days = output.results[place].drop_duplicates()  # Each has a panel, in this order.
-    name = output.panels[(days == top[place]).all(axis=1).argmax()].label
-    return f"Predicted {name} at {told}.{limit}" if told else ""
+    panel = output.panels[(days == top[place]).all(axis=1).argmax()]
+    return rows[(rows[place] == top[place]).all(axis=1)], panel
+
+
+def _next_dose(output: Output) -> str:
+    if (found := _highest_prediction(output)) is None:
+        return ""
+    own, panel = found
+    told = _by_group(own, "{group} is {geomean} (prediction interval {pi_low} to {pi_high})")
+    limited = (output.results["stat"] == "percent_of_limit").any()
+    limit = "" if limited else " No limit of exposure is stated."
+    return f"Predicted {panel.label} at {told}.{limit}" if told else ""
+
+
+def described_panel(output: Output) -> str:
+    """The key of the panel that an output's sentence is about. Empty for the first."""
+    found = _highest_prediction(output) if output.kind == "pk_escalation" else None
+    return found[1].key if found else ""
 
 
 def _laboratory(output: Output) -> str:

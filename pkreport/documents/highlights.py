@@ -9,8 +9,10 @@ from typing import NamedTuple
 
 from pkreport.documents.appendix import CHANGES, READINGS
 from pkreport.documents.front import LEFT_OUT
-from pkreport.documents.headlines import DESCRIBERS, shares
+from pkreport.documents.headlines import DESCRIBERS, described_panel, shares
+from pkreport.documents.notes import without_columns, without_remedies
 from pkreport.model.output import TOPICS, Finding, Output, Table
+from pkreport.model.reading import Reading
 from pkreport.model.report import Report
 from pkreport.wording import count, listed
 
@@ -24,8 +26,6 @@ _GRAVE = {
 """By standard output and category of its results."""
 _FEW_DOUBTS = 2
 """So many are given in full."""
-_SENTENCE_END = re.compile(r"(?<=\.) (?=[A-Z])")
-_BLOCK = re.compile(r"^Block \S+: ")
 _OF_A_DATASET = re.compile(r"[A-Z][A-Z0-9_]+: ")
 
 
@@ -35,6 +35,8 @@ class Sentence(NamedTuple):
     """The id of the pages that hold its evidence."""
     reference: str = ""
     """What those pages are called, such as `Table 4`."""
+    panel: str = ""
+    """The key of the panel among them, if it is about one."""
 
 
 @dataclass(frozen=True)
@@ -57,19 +59,9 @@ def highlights(report: Report) -> list[Topic]:
     return [topic for topic in topics if topic.sentences]
 
 
-def without_remedies(text: str) -> str:
-    """A warning for a reader who has no study file to change.
-
-    >>> without_remedies("Block days: 7 subjects have no time. Give them one in `columns`.")
-    '7 subjects have no time.'
-    """
-    first, *others = _SENTENCE_END.split(_BLOCK.sub("", text))
-    return " ".join([first, *(one for one in others if "`" not in one)])
-
-
 def _about(output: Output, text: str, panel: str = "") -> Sentence:
     shown = next((one for one in output.panels if one.key == panel), output.panels[0])
-    return Sentence(text, output.id, output.heading(shown) or output.name)
+    return Sentence(text, output.id, output.heading(shown) or output.name, panel)
 
 
 def _subjects(report: Report) -> Iterator[Sentence]:
@@ -111,8 +103,8 @@ def _attention(report: Report) -> Iterator[Sentence]:
     yield from _listed_cases(report)
     yield from (sentence for topic, sentence in sentences if topic != "Data")
     if len(doubts) <= _FEW_DOUBTS:
-        told = (without_remedies(f"{one.reading} {one.evidence}".strip()) for one in doubts)
-        yield from (Sentence(f"In doubt: {text}", READINGS, "Appendix") for text in told)
+        told = dict.fromkeys(_in_doubt(one, report) for one in doubts)
+        yield from (Sentence(text, READINGS, "Appendix") for text in told)
     else:
         topics = listed(dict.fromkeys(reading.topic for reading in doubts), 4)
         text = f"{count(len(doubts), 'doubt')} about the data could change a number: {topics}."
@@ -121,6 +113,17 @@ def _attention(report: Report) -> Iterator[Sentence]:
         text = f"{count(len(missing), 'output')} could not be made or shown."
         yield Sentence(text, LEFT_OUT, "List")
     yield from (sentence for topic, sentence in sentences if topic == "Data")
+
+
+def _in_doubt(doubt: Reading, report: Report) -> str:
+    """Unless the notes are for review, the appendix alone names the columns."""
+    reading, evidence = doubt.reading, doubt.evidence
+    if report.document.notes != "review":
+        read = {column for output in report.outputs for _, column in output.consulted}
+        reading, evidence = (without_columns(text, read) for text in (reading, evidence))
+    if not reading:
+        return f"A doubt about the data could change a number: {doubt.topic}. {evidence}".strip()
+    return f"In doubt: {without_remedies(f'{reading} {evidence}'.strip())}"
 
 
 def _changes(report: Report) -> Iterator[Sentence]:
@@ -147,7 +150,7 @@ def _results(report: Report) -> Iterator[Sentence]:
         for output in (one for one in report.outputs if _sort(one) == sort):
             if describe not in used and (text := describe(output)):
                 used.add(describe)
-                yield _about(output, _whose(output, report) + text)
+                yield _about(output, _whose(output, report) + text, described_panel(output))
 
 
 def _grave_counts(report: Report) -> Iterator[Sentence]:

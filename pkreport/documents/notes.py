@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
 from pkreport.config.document import DocumentSettings
@@ -15,6 +15,10 @@ _EXPRESSION = re.compile(
 )
 _NAME = re.compile(r"\b[A-Z][A-Z0-9_]+\b")
 _BRACKET = re.compile(r" \([^()]*\)")
+_SENTENCE_END = re.compile(r"(?<=\.) (?=[A-Z])")
+_BLOCK = re.compile(r"^Block \S+: ")
+_CLINICAL = frozenset({"BLQ", "LLOQ", "ULOQ", "CTCAE", "CDISC", "SDTM", "REML"})
+_ASIDE = re.compile(r", [A-Z][A-Z0-9_]+(?=\.$)|^By (?:[A-Z][A-Z0-9_]+(?:, | and ))+")
 _SPELLED_OUT = re.compile(r"(?:^|; )(\w+) = [a-z]+[ -][a-z]")
 
 
@@ -69,6 +73,34 @@ class Wording:
         note = note.final if isinstance(note, Note) else note
         bare = _BRACKET.sub(lambda found: "" if self.holds_code(found[0]) else found[0], note)
         return "" if self.holds_code(bare) else bare
+
+
+def without_remedies(text: str) -> str:
+    """A warning for a reader who has no study file to change.
+
+    >>> without_remedies("Block days: 7 subjects have no time. Give them one in `columns`.")
+    '7 subjects have no time.'
+    """
+    first, *others = _SENTENCE_END.split(_BLOCK.sub("", text))
+    return " ".join([first, *(one for one in others if "`" not in one)])
+
+
+def without_columns(text: str, columns: Collection[str]) -> str:
+    """The sentences that can do without a column's name, which any long word in capitals may be.
+
+    >>> without_columns("By AESDTH and AEOUT, 3 events were grave. AGE is blank.", {"AGE"})
+    '3 events were grave.'
+    """
+
+    def holds_code(text: str) -> bool:
+        names = set(_NAME.findall(text)) - _CLINICAL
+        return bool(_EXPRESSION.search(text)) or any(len(n) > 3 or n in columns for n in names)
+
+    def drop_code(found: re.Match[str]) -> str:
+        return "" if holds_code(found[0]) else found[0]
+
+    bare = (_ASIDE.sub(drop_code, _BRACKET.sub(drop_code, s)) for s in _SENTENCE_END.split(text))
+    return " ".join(one[:1].upper() + one[1:] for one in bare if not holds_code(one))
 
 
 def unmatched_changes(outputs: Iterable[Output], settings: DocumentSettings) -> list[str]:

@@ -18,6 +18,7 @@ from pkreport.documents.columns import (
     measure_columns,
     span_groups,
     split_columns,
+    with_whole_doses,
 )
 from pkreport.documents.page import GAP, PAD_Y, Gap, Grid, GridCell, GridRow, Piece
 from pkreport.documents.typeset import Typesetter, printable
@@ -62,15 +63,20 @@ class Part:
     def _set_head(self) -> tuple[GridRow, ...]:
         columns = self.table.columns
         spans = tuple(
-            self._wrapped(span, members, "center", True)._replace(underline=bool(span))
+            self._heading(span, members, "center")._replace(underline=bool(span))
             for span, members in span_groups(self.table, self.columns)
         )
         labels = tuple(
-            self._wrapped(heading_text(columns[at].label), [at], self._prose_align(at), True)
+            self._heading(heading_text(columns[at].label), [at], self._prose_align(at))
             for at in self.columns
         )
         rows = (spans, labels) if any(cell.text for cell in spans) else (labels,)
         return tuple(self.line(cells, True, _HEAD_PAD) for cells in rows)
+
+    def _heading(self, text: str, columns: list[int], align: str) -> GridCell:
+        cell = self._wrapped(text, columns, align, True)
+        wraps = len(cell.lines) > text.count("\n") + 1
+        return self._wrapped(with_whole_doses(text), columns, align, True) if wraps else cell
 
     def _prose_align(self, index: int) -> str:
         align = self.table.columns[index].align

@@ -39,6 +39,8 @@ class Figure:
     """Columns of its dataset that only this figure needs."""
     otherwise: dict[str, Any] | None = None
     """The keys to change if it does not build."""
+    simpler: tuple[dict[str, Any], ...] = ()
+    """The keys to try in turn if its model's fit is not sound."""
 
     @property
     def id(self) -> str:
@@ -129,14 +131,15 @@ class Draft:
         self.columns[dataset] |= columns
 
     def add(self, id: str, kind: str, data: str, **keys: Any) -> Figure:
-        """The keys `needs` and `otherwise` are a Figure's `columns` and `otherwise`."""
+        """The key `needs` is a Figure's `columns`. `otherwise` and `simpler` are its own too."""
         if any(figure.id == id for figure in self.figures):
             id = id_with(id, data)
         while any(figure.id == id for figure in self.figures):
             id += "-2"
         needs, otherwise = keys.pop("needs", {}), keys.pop("otherwise", None)
+        simpler = keys.pop("simpler", ())
         keys = {"id": id, "kind": kind, "data": data.lower(), **keys}
-        self.figures.append(Figure(keys, needs, otherwise))
+        self.figures.append(Figure(keys, needs, otherwise, simpler))
         return self.figures[-1]
 
     def leave(self, dataset: str, reason: str) -> None:

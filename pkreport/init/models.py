@@ -17,6 +17,12 @@ from pkreport.wording import listed
 
 _FEWEST_TIMES = 3
 """ECGs at fewer times after a dose cannot follow the concentration."""
+_SIMPLER = {
+    "independent": "The QTc model takes each subject's intercept and slope as independent, since "
+    "the fit with a correlation between them was not sound.",
+    "intercept": "The QTc model gives each subject an intercept and no slope of their own, since "
+    "the fits with such a slope were not sound.",
+}
 
 
 def add_comparison(offer: Offer) -> None:
@@ -54,7 +60,8 @@ def add_qtc_model(offer: Offer) -> None:
     else:
         offer.leave("concentration-qtc", "No dataset holds concentrations to pair with the ECGs.")
         return
-    offer.add("concentration-qtc", "concentration_qtc", params=[code], **keys)
+    simpler = tuple({"random": noted(random, why)} for random, why in _SIMPLER.items())
+    offer.add("concentration-qtc", "concentration_qtc", params=[code], simpler=simpler, **keys)
 
 
 def _samples(offer: Offer) -> dict[str, Any] | None:

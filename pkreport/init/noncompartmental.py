@@ -12,10 +12,12 @@ from pkreport.init.draft import Draft, Where, one_of
 from pkreport.init.offer import Offer
 from pkreport.init.records import Choice
 from pkreport.init.sheets import free_name
-from pkreport.init.text import Doubt, noted
+from pkreport.init.text import Doubt, bare, noted
 from pkreport.model.reading import Reading
 from pkreport.parse.doses import is_placebo
 from pkreport.trial import standard
+from pkreport.trial.parameters import NAMING
+from pkreport.trial.pk_records import is_metabolite
 from pkreport.trial.results import param_codes
 from pkreport.wording import listed
 
@@ -128,10 +130,26 @@ def add_escalation(choice: Choice, dose: str | None, alike: str) -> None:
         params = [
             code for code in ("CMAX", "AUCTAU" if "AUCTAU" in usual else "AUCLST") if code in usual
         ]
-        where = choice.where.also(alike, "Only these arms differ in nothing but their dose.")
+        where, analyte = _without_metabolites(choice)
+        if alike:
+            where = where.also(alike, "Only these arms differ in nothing but their dose.")
         why = "The next dose has no limit of exposure until `exposure_limits` states one."
-        keys = choice.settings(where if alike else None) | {"params": noted(params, why)}
+        keys = choice.settings(where) | {"params": noted(params, why)}
+        if analyte and not bare(keys.get("by")):
+            keys["by"] = analyte
         offer.add("pk-escalation", "pk_escalation", **keys)
+
+
+def _without_metabolites(choice: Choice) -> tuple[Where, str | None]:
+    """Also the column of analytes, if any is left out, so that titles can name the others."""
+    column = choice.held(*NAMING["analyte"])
+    analytes = list(filter(None, present(choice.text(column))))
+    if column and 0 < len(made := list(filter(is_metabolite, analytes))) < len(analytes):
+        why = (
+            f"The next dose's exposure is not predicted for {listed(made)}, named as a metabolite."
+        )
+        return choice.where.also(one_of(column, made, negated=True), why), column
+    return choice.where, None
 
 
 def add_review(offer: Offer) -> None:

@@ -22,7 +22,7 @@ from pkreport.init.noncompartmental import add_escalation
 from pkreport.init.offer import Offer
 from pkreport.init.parameters import choose_parameters, proportional_arms
 from pkreport.init.standards import standard_selection
-from pkreport.init.text import Noted, bare
+from pkreport.init.text import Noted, bare, noted
 from pkreport.model.reading import Reading
 from pkreport.trial.roles import role_by_name
 
@@ -132,9 +132,11 @@ def _offer(entry: Entry, offers: Sequence[Offer]) -> None:
     whole, role = _usual(entry) | entry, _role(entry)
     fitting = [offer for offer in offers if offer.role == role]
     named = {"standard": entry.get("standard")}
-    if role == "subjects" and not whole.get("safety"):  # Such as screening: it is of everyone.
+    treated = whole.get("safety") or (whole["kind"] == "listing" and "where" in whole)
+    if role == "subjects" and not treated:  # Such as screening: it is of everyone.
         for offer in fitting[:1]:
-            offer.draft.add(entry["id"], whole["kind"], offer.name, **named)
+            offer.draft.populations.setdefault("everyone", {"label": "All Subjects"})
+            offer.draft.add(entry["id"], whole["kind"], offer.name, population="everyone", **named)
         return
     for offer in fitting:
         with suppress(InputError, LeftOut):
@@ -144,6 +146,8 @@ def _offer(entry: Entry, offers: Sequence[Offer]) -> None:
                 keys = standard_selection(offer)
             if whole.get("by_visit"):
                 keys["visit"] = choose_by_visit(choose_measurements(offer)).keys.get("visit")
+                if offer.revisited:
+                    keys["total"] = noted("false", "A total would average a subject's periods.")
             offer.add(entry["id"], whole["kind"], **named, **keys)
 
 

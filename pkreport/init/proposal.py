@@ -36,7 +36,13 @@ _HEADING = (
 _SETTING = (
     f"To give that setting, save it as {READING} in the folder of datasets, and run this again."
 )
-_TOPICS = {"where": "records", "blq": "BLQ", "repeats": "repeats", "titer_scale": "titers"}
+_TOPICS = {
+    "random": "model",
+    "where": "records",
+    "blq": "BLQ",
+    "repeats": "repeats",
+    "titer_scale": "titers",
+}
 _TOPICS |= dict.fromkeys(("group", "by", "visit", "timepoint", "interval"), "layout")
 _TOPICS |= dict.fromkeys(("dose", "reference"), "models")
 _REMOVAL = "Every dataset in the folder must be sound. Mend that file, or move it elsewhere."
@@ -227,7 +233,16 @@ def _mended(
         return _mended(draft, simpler, started[simpler.id], trying)
     if not any(panel.blocks for panel in output.panels):
         raise LeftOut("It has no records to show.")
+    for keys in figure.simpler if _is_unsound(output) else ():
+        simpler = replace(figure, keys=figure.keys | keys)
+        tried = trying(draft.study(draft.plan([simpler])), [simpler.id])[simpler.id]()
+        if not _is_unsound(tried):
+            return simpler, tried
     return figure, output
+
+
+def _is_unsound(output: Output) -> bool:
+    return any(reading.doubt and reading.topic == "model" for reading in output.readings)
 
 
 def _reason(draft: Draft, error: InputError | LeftOut) -> str:

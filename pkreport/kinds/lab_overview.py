@@ -166,6 +166,8 @@ def _chart(whole: Facet, parameters: Sequence[_Parameter], sparse: int, options:
     for start in range(0, len(slots), per_plot):
         own = points[points["y"].between(start + 1, start + per_plot)]
         spans = own.groupby("y")["x"].agg(low="min", high="max").reset_index().assign(series="gap")
+        if x.max is not None:  # A gap is no error bar, so it ends with the axis unremarked.
+            spans = spans.assign(high=spans["high"].clip(upper=x.max))[spans["low"] <= x.max]
         own = own.assign(y=own["y"] + dodge(own["series"], list(whole.groups), 0.4))
         marks = (Intervals(spans, along="x", caps=()), Points(own, "summary"))
         y = SlotAxis(tuple(slots[start : start + per_plot]))

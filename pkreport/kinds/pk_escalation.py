@@ -125,6 +125,7 @@ def _sheet(one: _Exposure, options: Options) -> Sheet:
         f"The {level} CI is of the geometric mean, and the {level} prediction interval (PI) is for "
         "one further subject. Neither allows for kinetics that change above the doses given.",
         "" if options.next_doses else "No next dose was stated, so twice the highest is predicted.",
+        "" if one.limit else "No limit of exposure is stated.",
         describe_unfit(len(measure.rows) - len(one.rows), "with no dose or value above zero"),
     ]
     return Sheet(

@@ -106,6 +106,8 @@ def _sheet(facet: Facet, options: Options, time_heading: str, singles: Facet | N
     results, form = summary_results(cells), summary_form(cells, shown)
     keys, span = _keys(singles or facet, time_heading), concentration_label(facet, options)
     notes = [suppressed, describe_geomean(cells, stats_in(options.cells) or shown)]
+    if singles or "timepoint" in (options.across or ()):
+        span = f"{span} by {time_heading[0].lower()}{time_heading[1:]}"
     if singles is None:
         laid_out = tabulate(scope, results, [series_key(facet), *keys], [form], ["stat"], span=span)
     else:
@@ -116,7 +118,6 @@ def _sheet(facet: Facet, options: Options, time_heading: str, singles: Facet | N
             subject_key(both),
             *keys,
         ]
-        span = f"{span} by {time_heading[0].lower()}{time_heading[1:]}"
         laid_out = tabulate(scope, both, keys, [VALUE, form], _KEYS, stub="Subject", span=span)
         notes.append(EXCLUDED if values["text"].str.contains("†").any() else "")
     return Sheet(
@@ -132,11 +133,12 @@ def _sheet(facet: Facet, options: Options, time_heading: str, singles: Facet | N
 def _keys(facet: Facet, time_heading: str) -> list[Key]:
     frame, visits = facet.frame, facet.records.visits
     times = frame.groupby("timepoint")["time"].first()
+    repeats_visit = frame["category"].astype("str").equals(frame["visit"].astype("str"))
     return [
         Key(
             "category",
             "Interval",
-            named((name, name) for name in present(frame["category"])),
+            named((name, "" if repeats_visit else name) for name in present(frame["category"])),
             apart=True,
         ),
         Key(

@@ -101,11 +101,12 @@ def _removed_prose(plan: Plan, shown: Plan) -> list[Reading]:
     """Names the figures that lost words of the study file's own."""
     pairs = zip(plan.figures, shown.figures, strict=True)
     changed = count(sum(before != after for before, after in pairs), "figure")
-    own = plan.file.model_dump(include={"study", "document"})
+    own = plan.file.model_dump(include={"study", "document"}, exclude_defaults=True)
+    whole, kept = (one.file.model_dump(include=set(own)) for one in (plan, shown))
     parts = (
         [] if plan.figures == shown.figures else [f"the titles, labels or footnotes of {changed}"]
     )
-    if own != shown.file.model_dump(include=set(own)):
+    if any(kept[part][key] != whole[part][key] for part in own for key in own[part]):
         parts.append("the study's title, description, header or footer")
     text = f"Blinding removes the study file's own words: {' and '.join(parts)}."
     setting = "blinding: {safe_titles: true}"

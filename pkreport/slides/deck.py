@@ -18,7 +18,8 @@ from pptx.util import Pt
 from pkreport.config.document import leading
 from pkreport.documents import appendix, front
 from pkreport.documents.flow import height_of
-from pkreport.documents.highlights import Sentence, Topic, without_remedies
+from pkreport.documents.highlights import Sentence, Topic
+from pkreport.documents.notes import without_remedies
 from pkreport.documents.page import GAP, Grid, Picture, Text
 from pkreport.documents.running import marks
 from pkreport.documents.templating import COLORS, document_title, source_date
@@ -43,18 +44,23 @@ def slide_files(
     deck = _Deck(report, frame)
     deck.add_cover()
     links = deck.add_summary(topics)
-    firsts: dict[str, Any] = {}
+    firsts: dict[tuple[str, str], Any] = {}
     for output in (*outputs, *_closing(report, frame)):
         for slide in output.slides:
-            firsts.setdefault(output.id, deck.add(slide, output.sources))
+            added = deck.add(slide, output.sources)
+            for panel in ("", slide.panel):
+                firsts.setdefault((output.id, panel), added)
+    firsts.setdefault((appendix.READINGS, ""), firsts.get((front.LEFT_OUT, "")))
     for paragraph, sentence in links:
-        if target := firsts.get(sentence.target):
+        if target := firsts.get((sentence.target, sentence.panel)) or firsts.get(
+            (sentence.target, "")
+        ):
             deck.link(paragraph, target)
     return {"report.pptx": deck.saved()}
 
 
 def _closing(report: Report, frame: Frame) -> list[Slides]:
-    """What the data could not give, and the doubts about how they were read."""
+    """What the data could not give, and the doubts about them, on one slide if they fit."""
     doubts = (one for one in report.readings if one.doubt)
     rows = (
         Row((one.dataset or "Study", without_remedies(f"{one.reading} {one.evidence}".strip())))
@@ -65,6 +71,11 @@ def _closing(report: Report, frame: Frame) -> list[Slides]:
         (front.LEFT_OUT, "Left out of these slides"): front.left_out_table(report),
         (appendix.READINGS, "Doubts about the data"): Table(columns, tuple(rows)),
     }
+    if all(table.rows for table in tables.values()):
+        titled = (replace(table, title=title) for (_, title), table in tables.items())
+        both = _as_output(front.LEFT_OUT, "Left out, and in doubt", *titled)
+        if len((together := plan_slides(both, report.document, frame)).slides) == 1:
+            return [together]
     return [
         plan_slides(_as_output(id, title, table), report.document, frame)
         for (id, title), table in tables.items()
@@ -72,8 +83,8 @@ def _closing(report: Report, frame: Frame) -> list[Slides]:
     ]
 
 
-def _as_output(id: str, title: str, table: Table) -> Output:
-    panels, nothing = (Panel("", title, title, (table,)),), pd.DataFrame()
+def _as_output(id: str, title: str, *tables: Table) -> Output:
+    panels, nothing = (Panel("", title, title, tables),), pd.DataFrame()
     return Output(id, "", "", title, "Table", "", "", panels, nothing, nothing, usage=())
 
 

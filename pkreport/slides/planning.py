@@ -48,6 +48,8 @@ class Slide:
     """All the footnotes, for the speaker's notes."""
     size: float = 12.0
     """Of the text in its tables."""
+    panel: str = ""
+    """The key of the panel that it shows."""
 
 
 @dataclass(frozen=True)
@@ -107,7 +109,7 @@ def _panel_slides(
         for picture in (piece for piece in body if isinstance(piece, Picture)):
             _ = picture.png  # Kept by the picture, and pickled with it.
         title = panel.title + (CONTINUED if at else "")
-        yield Slide(title, subtitle, tuple(body), last, notes, size)
+        yield Slide(title, subtitle, tuple(body), last, notes, size, panel.key)
 
 
 def _cost(flow: Flow) -> tuple[int, int]:

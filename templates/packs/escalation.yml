@@ -39,12 +39,13 @@ figures:
     kind: pk_parameters
     data: adpp
     section: Pharmacokinetics
+    brief: true
     dose_plots: false
     requires: PK parameters, from ADPP or derived from the concentrations
 
   - {id: pk-comparison, kind: pk_comparison, data: adpp, section: Pharmacokinetics, skip: true}
 
-  - {id: pk-proportionality, kind: pk_parameters, data: adpp, dose_plots: false, section: Pharmacokinetics, skip: true}
+  - {id: pk-proportionality, kind: pk_parameters, data: adpp, brief: true, dose_plots: false, section: Pharmacokinetics, skip: true}
 
   - id: pk-escalation
     kind: pk_escalation
@@ -66,7 +67,7 @@ figures:
     total: true
     stub: Term and worst grade
     rows:
-      - {id: ae, label: Any event, levels: trial.term, worst: trial.grade, sort: frequency, missing: Uncoded}
+      - {id: ae, label: Any event, levels: trial.term, worst: trial.grade, empty_grades: false, sort: frequency, missing: Uncoded}
 
   - id: limiting-toxicities
     kind: listing

@@ -29,7 +29,7 @@ figures:
   - {standard: time-to-first-event, section: Time to event, requires: "ADAE with onset dates, and ADSL with the dates of the first dose and of leaving"}
   - {standard: time-to-event, section: Time to event, requires: ADTTE}
 
-  - {id: lab-overview, kind: lab_overview, data: adlb, section: Laboratory and ECG, requires: ADLB or LB with normal ranges}
+  - {id: lab-overview, kind: lab_overview, name: Laboratory overview, data: adlb, section: Laboratory and ECG, requires: ADLB or LB with normal ranges}
   - {standard: worst-grade, section: Laboratory and ECG, requires: ADLB with toxicity grades in ATOXGR}
   - {standard: liver, section: Laboratory and ECG, requires: "ADLB or LB with ALT, AST or bilirubin, and upper limits"}
   - {id: edish, kind: edish, data: adlb, section: Laboratory and ECG, requires: "ADLB or LB with bilirubin, ALT or AST, and upper limits"}

@@ -48,7 +48,8 @@ def rows(found):
 def test_a_sheet_with_sdtm_gives_the_slides_of_an_escalation_meeting(escalation):
     slides, _ = escalation
     assert 15 <= len(slides) <= 25
-    (_, limiting), left_out = (rows(slide(slides, title)) for title in ("Dose-lim", "Left out"))
+    (_, limiting), closing = (rows(slide(slides, title)) for title in ("Dose-lim", "Left out"))
+    left_out = closing[: closing.index(["Dataset", "Another reading would change a number"])]
     assert {"FIH-101-4002", "Rash", "Grade 3"} <= set(limiting)
     assert "No serious adverse event was reported." in str(rows(slide(slides, "Serious")))
     reasons = dict(left_out[1:])
@@ -59,8 +60,9 @@ def test_a_sheet_with_sdtm_gives_the_slides_of_an_escalation_meeting(escalation)
 def test_the_slides_give_the_numbers_of_the_results(escalation):
     slides, results = escalation
     peaks = results.query("figure == 'pk-parameters' and param == 'CMAX' and stat == 'geomean'")
-    head, _, *body = rows(slide(slides, "PK parameters"))
-    assert [row[head.index("GeoMean")] for row in body[:4]] == list(peaks["text"])
+    head, first, *_ = rows(slide(slides, "PK parameters"))
+    assert head[1:] == list(peaks["group"])
+    assert [cell.split()[0] for cell in first[1:]] == list(peaks["text"])
     summary = next(one for one in slide(slides, "Summary").shapes if one.name == "Summary").text
     assert "; ".join(peaks["text"] + " (" + peaks["group"] + ")") in summary
     assert "Geometric mean Cmax (ng/mL)" in summary
@@ -70,6 +72,7 @@ def test_the_slides_give_the_numbers_of_the_results(escalation):
     told = "at 600 mg is {geomean} (prediction interval {pi_low} to {pi_high})"
     assert told.format_map(dict(zip(predicted["stat"], predicted["text"], strict=True))) in summary
     assert "Dose-limiting toxicities: 1 subject." in summary
+    assert "No limit of exposure is stated." in summary
 
 
 def test_no_final_footnote_holds_a_column_or_an_expression(escalation, folder):

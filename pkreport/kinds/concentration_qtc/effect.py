@@ -119,8 +119,9 @@ def effect_sheet(effect: Effect) -> Sheet:
     if effect.fit.model.converged:
         chart, points = _chart(effect, lines)
         blocks.insert(0, chart)
+        placebo = "of placebo and " if effect.fit.placebo else ""
         notes.append(
-            "Open points are the means of placebo and of each tenth of the ECGs on the drug, by "
+            f"Open points are the means {placebo}of each tenth of the ECGs on the drug, by "
             f"concentration, adjusted for the other terms, with {options.confidence:g}% CIs."
         )
     if any(line.beyond for line in lines):

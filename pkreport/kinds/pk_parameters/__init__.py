@@ -26,6 +26,7 @@ from pkreport.config.figure import ChartOptions, SummaryOptions
 from pkreport.config.shell import ShellOptions, stats_in
 from pkreport.kinds.pk_parameters.doses import proportionality_sheets
 from pkreport.kinds.pk_parameters.ratios import ratio_sheet
+from pkreport.layout.fields import Field, Form
 from pkreport.layout.notes import describe_geomean
 from pkreport.layout.pivot import Heading, Key, check_cells, group_key, tabulate
 from pkreport.layout.sheet import Kind, Sheet
@@ -43,6 +44,8 @@ from pkreport.layout.tables import (
 from pkreport.trial.exposures import is_time
 
 _SHOWN = ("n", "mean", "sd", "cv", "geomean", "geocv", "median", "min", "max")
+_BRIEF = {False: "{geomean} ({geocv}) [{n}]", True: "{median} ({min}, {max}) [{n}]"}
+"""By whether the parameter is a time."""
 
 
 class Options(ShellOptions, SummaryOptions, ChartOptions):
@@ -56,6 +59,8 @@ class Options(ShellOptions, SummaryOptions, ChartOptions):
     """An arm. Adds each other arm's ratio of geometric means to it."""
     individual: bool = False
     """Sets subjects down and parameters across, with the statistics beneath."""
+    brief: bool = False
+    """Sets the arms across, each with one cell: the geometric mean and CV, or a time's median."""
     limits: Limits = (80.0, 125.0)
     """For proportionality, the limits in percent of exposure per dose, highest against lowest."""
     estimation: Literal["reml", "ml"] = "reml"
@@ -63,6 +68,9 @@ class Options(ShellOptions, SummaryOptions, ChartOptions):
 
 
 def build(scope: Scope, options: Options) -> Iterator[Sheet]:
+    for key in ("individual", "cells", "stats") if options.brief else ():
+        if getattr(options, key):
+            raise scope.error("brief", f"it lays out the cells itself. Remove it, or `{key}`.")
     records = select_parameters(scope, dose=options.dose)
     reference = find_reference(records, options.reference)
     singles = {}
@@ -110,9 +118,16 @@ def _summary(facet: Facet, options: Options, singles: Facet | None) -> Sheet:
         ],
         summary_form(cells, shown),
     )
-    if singles is None:
+    arms = replace(group_key(facet.groups.values(), sizes_if_asked(facet)), title="Arm")
+    if options.brief:
+        rows, key = _by_measure(printed.assign(form=timed[printed.index].astype(int)), facet)
+        forms = [Form([Field(one, "")], cells.stats, plain=True) for one in _BRIEF.values()]
+        laid_out = tabulate(scope, rows, [key, arms], forms, ["group"], align="center")
+        notes[0] = "Cells give the geometric mean (geometric CV%) [n]." + (
+            " Times such as Tmax have the median (minimum, maximum) [n]." if timed.any() else ""
+        )
+    elif singles is None:
         rows, key = _by_measure(printed, facet)
-        arms = replace(group_key(facet.groups.values(), sizes_if_asked(facet)), title="Arm")
         laid_out = tabulate(scope, rows, [key, arms], [form], ["stat"], stub="Parameter and arm")
     else:
         values = individual_results(singles, ["visit"]).assign(form=0)

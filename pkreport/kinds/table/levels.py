@@ -212,7 +212,10 @@ class Nest:
             f"Not shown: {count(int(cut.sum()), 'row')} below {block.min_percent:g}% in every "
             "group. Their subjects still count in the rows above them."
         )
-        return lines, note if cut.any() else ""
+        if not cut.any():
+            least = f"Rows are shown if they reach {block.min_percent:g}% in some group. All do."
+            note = least if block.min_percent and leaves.any() else ""
+        return lines, note
 
 
 def shows_any(source: Source) -> bool:
@@ -305,10 +308,10 @@ def _by_grade(
     lines = [
         replace(line, grade=name, shown=line.shown or alone) for line in over for name in names
     ]
-    if MISSING in names:  # Its row is printed only where it has a subject.
-        empty = (n.sum(axis=(1, 2)) == 0).tolist()
-        for at in range(len(names) - 1, size, len(names)):
-            lines[at] = replace(lines[at], shown=lines[at].shown and not empty[at])
+    for at in np.flatnonzero(n.sum(axis=(1, 2)) == 0).tolist():
+        of_a_level = at >= len(names)  # The row for any level comes first.
+        if lines[at].grade == MISSING or (of_a_level and not source.block.empty_grades):
+            lines[at] = replace(lines[at], shown=False)
     return Tally(
         lines,
         shares(n, sizes, events),

@@ -21,7 +21,7 @@ _BELONGS: dict[str, tuple[Sort, ...]] = {
     **dict.fromkeys(("cuts", "bands", "unit", "convert"), ("thresholds",)),
     **dict.fromkeys(("time", "until", "counting", "per"), ("rate",)),
     **dict.fromkeys(("declared", "sort", "min_percent", "any", "missing"), ("levels", "rate")),
-    "worst": ("levels",),
+    **dict.fromkeys(("worst", "empty_grades"), ("levels",)),
     "stats": ("summary",),
     "average": ("thresholds", "summary"),
 }
@@ -87,6 +87,8 @@ class Block(Settings):
     """The order of levels. `order` is that of the values themselves, as in every figure."""
     min_percent: float = Field(0, ge=0, le=100)
     """Shows only the levels that reach this in some group. The results keep all."""
+    empty_grades: bool = True
+    """Whether a level has a row for a grade of `worst` that is nobody's. The results keep all."""
     any: bool | None = None
     """Whether the row for any level is shown: by default unless the data are ADSL."""
     missing: Label = "Missing"

@@ -158,12 +158,12 @@ def lay_out(
     keys = [
         replace(group_key(panel.groups, sizes), compared=_compared(results, panel, options)),
         Key("param", "Parameter", _param_headings(pieces, stacked), "subject_of"),
+        Key("visit", "Visit", named(({"": ""} | visits).items())),
         Key(
             "timepoint",
             "Timepoint",
             named([("", "")] + [(t, timepoint_label(main, t)) for t in timepoints if main]),
         ),
-        Key("visit", "Visit", named(({"": ""} | visits).items())),
         Key("category", "", dict(map(_block_heading, blocks)), "block"),
         Key("category", "", _line_headings(pieces), "line"),
         Key("grade", "", _grade_headings(blocks), blank="Any grade"),

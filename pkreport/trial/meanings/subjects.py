@@ -89,12 +89,35 @@ def _follow_up(dataset: Dataset) -> Found:
         days = np.where(np.isnan(days), found, days)
     if not used and dataset.rows:
         raise lacking(dataset, LAST_SEEN[0])
+    if "DCUTDT" in used:
+        _doubt_leavers(dataset)
     rule = f"from the first dose to {', else '.join(used)}, both days counted"
     if names := tuple(filter(dataset.has, DEATH_DATES)):
         lived = _days_until(names, dataset)
         if (shorter := (lived >= 1) & ~(days <= lived)).any():
             return np.where(shorter, lived, days), f"{rule}, and never past death"
     return days, rule
+
+
+def _doubt_leavers(dataset: Dataset) -> None:
+    """The data cut ends the follow-up only of those who are still in the study."""
+    if not dataset.has("EOSSTT"):
+        return
+    left = each(dataset.categories("EOSSTT"), lambda text: bool(text and not _ONGOING.match(text)))
+    left = left & ~np.isnan(_days_until(("DCUTDT",), dataset))
+    for name in filter(dataset.has, (*LAST_SEEN, *DEATH_DATES)):
+        if name != "DCUTDT":
+            left &= np.isnan(_days_until((name,), dataset))
+    if left.any():
+        doubt(
+            dataset,
+            "EOSSTT",
+            "follow-up",
+            reading="Subjects who left the study on no known date count as followed until the "
+            "data cut, which overstates their time at risk.",
+            evidence=f"By EOSSTT, that holds for {count(int(left.sum()), 'subject')}.",
+            otherwise="Define EOSDT in `columns`",
+        )
 
 
 def _refuse_periods(dataset: Dataset) -> None:
