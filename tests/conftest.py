@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 from textwrap import dedent
@@ -7,6 +8,7 @@ import pytest
 import yaml
 from hypothesis import settings
 
+from pkreport.pipeline.processes import collect_less_often
 from pkreport.plan import load_plan
 from pkreport.study import Study
 
@@ -16,6 +18,12 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 ROOT = Path(__file__).resolve().parent.parent
+
+
+def pytest_collection_finish():
+    """As the command does. The collected tests and their modules need never be swept at all."""
+    collect_less_often()
+    gc.freeze()
 
 
 @pytest.fixture(scope="session")
