@@ -16,11 +16,14 @@ _NOUN = r"(?:subj(?:ect)?|pat(?:ient)?|participant|pt)"
 _WORD_OR_NOUN = re.compile(rf"(?i){_NOUN}(?=\d)|{_WORD.pattern}")
 _NUMBER_AT_END = re.compile(r"\d{4,}$")
 _MOST_WORDS = 8
+_DISTINCTIVE = 6
+"""A name this long is recognised inside a word, and an identifier without its hyphens."""
 _QUOTED = re.compile(r"""(["'])([0-9]+)\1""")
 _AFTER_NOUN = re.compile(rf"(?i)\b{_NOUN}s?([\W_]|\d|nos?\b|and\b|or\b)*$")
+_NAMED = re.compile(rf"(?i)\b{_NOUN}[ .#:]*(?:no[ .]*)?$")
 _UNIT = r"(?:[mµμunpk]?g|mcg|m?l|i?u)"
 _BEFORE_QUANTITY = re.compile(r"(?i)(?:[=<>≤≥±]|\b(?:day|week|hour|row|line)s?) ?$|\d[.,]$")
-_AFTER_QUANTITY = re.compile(rf"(?i)\.\d| ?(?:%|(?:{_UNIT}|h|hrs?|hours|min|days)\b)")
+_AFTER_QUANTITY = re.compile(rf"(?i)\.\d| ?(?:%|(?:{_UNIT}|h(?!/o)|hrs?|hours|min|days)\b)")
 _DOSE = rf"\d+(?:[.,]\d+)?[ _-]?{_UNIT}(?:/\w+)?"
 _PLACEBO = ("placebo", "pbo")
 # These name no arm by themselves, and data need them: an arm High Dose must not hide a HIGH result.
@@ -74,7 +77,7 @@ class Secrets:
 
     @cached_property
     def _arm_pattern(self) -> re.Pattern[str]:
-        forms = set()
+        forms, inner, amounts = set(), set(), set()
         for name in self.arms:
             words = _WORD.findall(re.sub(r"(?i)" + _DOSE, " ", name).casefold())
             unusual = [word for word in words if len(word) > 3 and word not in _ORDINARY]
@@ -86,17 +89,24 @@ class Secrets:
             if not unusual and {"screen", "not"} & set(words):  # Screen Failure is no arm.
                 continue
             forms |= {_loosely(part) for part in (*whole, *unusual, *doses, *codes)}
-        one = "|".join(sorted(forms, key=lambda form: (-len(form), form)))
+            inner |= {word for word in unusual if word.isalpha() and len(word) >= _DISTINCTIVE}
+            amounts |= {_loosely(re.sub(r"[^\d.,].*", "", dose)) for dose in doses}
+        one = _any_of(forms)
         # Names that follow each other become one mark, so that its length tells nothing.
-        run = rf"(?:{one})(?:[ _/+-]*(?:{one}))*(?![^\W\d_])"
+        rest = rf"(?:[ _/+-]*(?:{one}|{_any_of(amounts)}(?!\d)))*"
+        run = rf"{one}{rest}(?![^\W\d_])"
+        joined = rf"{_any_of(inner)}(?:s\b)?(?:{rest}(?![^\W\d_]))?"
         start = re.escape(self.public) or "(?!)"
-        return re.compile(rf"(?i)(?<![^\W_])(?:(?P<public>^{start}$|{start}[-_/.]\w)|{run})")
+        public = rf"(?P<public>^{start}$|{start}[-_/.]\w)"
+        return re.compile(rf"(?i)(?<![^\W_])(?:{public}|{run})|{joined}")
 
     @cached_property
     def _spellings(self) -> frozenset[str]:
         names = {name.casefold() for name in self.identifiers}
         endings = [name[word.start() :] for name in names for word in _WORD.finditer(name)]
         endings += [number for name in names for number in _NUMBER_AT_END.findall(name)]
+        joined = {"".join(_WORD.findall(end)) for end in endings}
+        endings += [end for end in joined if len(end) >= _DISTINCTIVE]
         return frozenset(names | {end for end in endings if len(end) > 2 and not end.isalpha()})
 
     def _without_identifiers(self, text: str, numbers: bool) -> str:
@@ -110,13 +120,19 @@ class Secrets:
                 continue
             found = text[start:end]
             plain = found.isdecimal() or (found.isalpha() and len(found) <= 3)
-            if not plain or (numbers and _is_subject(text, start, end)):
+            in_list = bool(pieces) and text[done:start] == "," and len(found) > 3
+            if not plain or (numbers and (in_list or _is_subject(text, start, end))):
                 pieces += [text[done:start], WITHHELD]
                 done = end
         struck = "".join([*pieces, text[done:]])
         return _QUOTED.sub(
             lambda found: WITHHELD if self.is_identifier(found[2]) else found[0], struck
         )
+
+
+def _any_of(forms: Iterable[str]) -> str:
+    """A pattern that tries the longest first."""
+    return f"(?:{'|'.join(sorted(forms, key=lambda form: (-len(form), form))) or '(?!)'})"
 
 
 def _loosely(name: str) -> str:
@@ -127,6 +143,8 @@ def _loosely(name: str) -> str:
 def _is_subject(text: str, start: int, end: int) -> bool:
     """Whether a number or a short word that is also an identifier stands for the subject here."""
     before, words = text[max(start - 200, 0) : start], _WORD.findall(text.upper())
+    if end - start > 3 and _NAMED.search(before):
+        return True
     if _AFTER_QUANTITY.match(text, end) or re.search(r"\d\.$", before):
         return False
     if _AFTER_NOUN.search(before) or any(is_identifier(w) and w != "SUBJECT" for w in words):

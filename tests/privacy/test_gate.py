@@ -236,9 +236,30 @@ def test_ordinary_words_in_an_arms_name_stay(arms, text):
 @pytest.mark.parametrize(
     ("text", "struck"),
     [
+        ("Placebos tasted bad", "[withheld] tasted bad"),
+        ("2xPlacebo", "2x[withheld]"),
+        ("ZorvanibRash", "[withheld]Rash"),
+        ("postzorvanib 50 mg rash", "post[withheld] rash"),
+        ("Zorvanib200 rash", "[withheld] rash"),
+        ("Rash on zorvanib 50", "Rash on [withheld]"),
+        ("Alphabet, 200 steps", "Alphabet, 200 steps"),
+    ],
+)
+def test_an_arms_name_is_known_inside_a_word_and_with_a_bare_dose(text, struck):
+    assert Secrets.of(["Zorvanib 50 mg", "Zorvanib 200 mg", "Alpha"]).strike(text) == struck
+
+
+@pytest.mark.parametrize(
+    ("text", "struck"),
+    [
         ("As pt #88147 had", "As pt #[withheld] had"),
         ("Sister of subj5345", "Sister of subj[withheld]"),
         ("See Pt88147", "See Pt[withheld]"),
+        ("See 5345,88147", "See [withheld],[withheld]"),
+        ("Sister 5345 h/o asthma", "Sister [withheld] h/o asthma"),
+        ("Subject 5345 L arm pain", "Subject [withheld] L arm pain"),
+        ("Swapped with KQ4155345", "Swapped with [withheld]"),
+        ("A ratio of 0,5345", "A ratio of 0,5345"),
         ("After MK5345, 88147 mg", "After MK5345, 88147 mg"),
     ],
 )
