@@ -106,9 +106,14 @@ def _gaps(report: Report, earlier: Earlier, compared: Sequence[Compared]) -> Ite
                 "visits: the previous build kept only what its figures used."
             )
         held = records.data.columns if not earlier.complete else ()
-        columns = [*one.uncompared, *(c for c in held if c not in published(records))]
-        if columns:
-            yield f"In {name}, {listed(columns, 12)}, which only one of the builds holds."
+        not_kept = [*one.not_kept, *(c for c in held if c not in published(records))]
+        for columns, reason in (
+            (not_kept, "of which the previous build kept no values"),
+            (one.not_used, "which the data still have, but only the previous build used"),
+            (one.gone, "which the previous build used, and the data no longer have"),
+        ):
+            if columns:
+                yield f"In {name}, {listed(columns, 12)}, {reason}."
 
 
 def _name(old: StoredBuild) -> str:

@@ -33,8 +33,12 @@ class Compared:
     """The source row of each, counted from 1; 0 for one that was removed."""
     subjects: tuple[set[str], set[str]]
     """Then and now."""
-    uncompared: list[str]
-    """The columns that only one of the builds holds."""
+    not_kept: list[str]
+    """The columns that only this build uses. The earlier data may have had them too."""
+    not_used: list[str]
+    """Those that only the earlier build used, though the data still have them."""
+    gone: list[str]
+    """Those that the earlier build used, and that the data no longer have."""
 
     def differs_in(self, columns: Sequence[str]) -> np.ndarray:
         """Which of the records are new, or have changed in one of these columns."""
@@ -62,7 +66,7 @@ def compare_dataset(
     values = [name for name in new if name in old and counts(name)]
     first = [name for name in records.leading if name in values]
     values = list(dict.fromkeys([*first, *values]))
-    uncompared = [name for name in new.columns.symmetric_difference(old.columns) if counts(name)]
+    only_new, only_old = new.columns.difference(old.columns), old.columns.difference(new.columns)
     old, new = old[keys + values], new[keys + values]
     found = compare_records(old, new, keys)
 
@@ -83,7 +87,9 @@ def compare_dataset(
         versions=Versions(dataset.name, before, now, _labels(records)),
         rows=np.append(new.index, 0)[np.concatenate(places).astype(int)],
         subjects=(set(old[subject]), set(new[subject])),
-        uncompared=uncompared,
+        not_kept=list(filter(counts, only_new)),
+        not_used=list(filter(counts, only_old)),
+        gone=[name for name in only_old if name.isidentifier() and not dataset.has(name)],
     )
 
 

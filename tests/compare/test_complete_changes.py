@@ -135,6 +135,27 @@ def test_what_is_removed_or_no_longer_so_leads_too(cuts):
     }
 
 
+def test_a_column_that_one_build_did_not_use_is_not_said_to_be_missing(cuts, write_study):
+    def gaps(where, adlb):
+        text = STUDY.replace("data: adlb", f"data: adlb, where: {where} > 0")
+        study = Study(load_plan(write_study(text, **THEN | {"adlb": adlb})))
+        return study.report([study.output("f")], previous=cuts.old).changes.gaps[:-1]
+
+    adlb = THEN["adlb"].assign(KIT=1, LOT=2)
+    text = STUDY.replace("data: adlb", "data: adlb, where: KIT > 0")
+    source = write_study(text, **THEN | {"adlb": adlb})
+    assert main(["build", str(source), "--to=data", "--no-cache", f"--out={cuts.old}"]) == 0
+    not_kept = "In ADLB, LOT, of which the previous build kept no values."
+    assert gaps("LOT", adlb) == (
+        not_kept,
+        "In ADLB, KIT, which the data still have, but only the previous build used.",
+    )
+    assert gaps("LOT", adlb.drop(columns="KIT")) == (
+        not_kept,
+        "In ADLB, KIT, which the previous build used, and the data no longer have.",
+    )
+
+
 def test_the_first_event_of_a_study_is_new(cuts):
     cuts.keep(THEN | {"adae": THEN["adae"][:0]})
     serious = cuts.report(THEN).changes.leading[1]
