@@ -42,7 +42,7 @@ _SIDES: dict[str, dict[str, Any]] = {
     "center": {},
 }
 _MARKER_AREAS = {"sample": 16, "flag": 24, "summary": 40}
-_LINE = 13
+_LINE, _CHARACTER = 13, 5.5
 _TRAIL = 0.16
 
 
@@ -114,8 +114,10 @@ class Encoder:
         if along == "y" and self.before and self.before.y == span:
             axis.title, axis.labels = None, isinstance(span, Span)
         if isinstance(span, Slots) and along == "x":
-            crowded = sum(len(name) + 2 for name in slot_names(span)) > 100 / len(self.chart.plots)
-            axis.labelAngle = -45 if crowded else 0
+            # The user may set any width, so Vega decides, from the length that the axis has.
+            names = slot_names(span)
+            needed = len(names) * (max(map(len, names), default=0) + 1) * _CHARACTER
+            axis.labelAngle = alt.ExprRef(f"item.mark.group.range < {needed} ? -45 : 0")
         elif isinstance(span, Span) and (span.chosen or getattr(self.pane.plot, along).unit):
             axis.values, axis.format = [tick.value for tick in span.ticks], ",~f"
         return axis

@@ -38,7 +38,7 @@ from pkreport.model.plot import (
 Along = Literal["x", "y"]
 ACROSS: dict[Along, Along] = {"x": "y", "y": "x"}
 _CONVERTED: dict[int, Rows] = {}
-_BLANKS = {**ABOUT, "label": "", "line": "", "new": False}
+_BLANKS = {**ABOUT, "label": "", "of_group": "", "line": "", "new": False}
 FIVE_NUMBERS = ("low", "q1", "median", "q3", "high")
 _NUMBERS = ("x", "y", "width", *FIVE_NUMBERS)
 

@@ -73,7 +73,7 @@ def _parts(chart: Chart, pane: Pane, plot: int) -> Iterator[pd.DataFrame]:
 def _named(chart: Chart, pane: Pane, rows: Rows) -> pd.DataFrame:
     part = pd.DataFrame(rows).assign(plot=pane.title)
     keys = part["series"] if "series" in part else pd.Series("", index=part.index)
-    part["group"] = keys.map({key: group_of(key) for key in keys.unique()})
+    part["group"] = part.get("of_group", keys.map({key: group_of(key) for key in keys.unique()}))
     names = {key: series_name(key, pane.plot.looks, chart.legend) for key in keys.unique()}
     part["series"] = keys.map(names)
     for along in ACROSS:

@@ -40,7 +40,8 @@ def dot_plot(
     y = SlotAxis(tuple(Slot(place, label) for place, label in enumerate(labels, 1)))
     sized = enumerate(zip(facet.groups.values(), counts.text["denominator"][0], strict=True), 1)
     headings = (Slot(at, f"{group.short} (N={size})") for at, (group, size) in sized)
-    numbers = Labels(cells.assign(x=cells["at"] + 1)[["x", "y", "label", "cell"]], "center")
+    places = cells.assign(x=cells["at"] + 1, of_group=cells["group"])
+    numbers = Labels(places[["x", "y", "label", "cell", "of_group"]], "center")
     table = Plot(SlotAxis(tuple(headings), "Subjects, n (%)"), y, (numbers,))
 
     dots = cells[cells["series"].isin(drawn)]

@@ -156,7 +156,10 @@ class Intervals:
 
 @dataclass(frozen=True)
 class Labels:
-    """Columns `x`, `y`, `label`: text beside a position."""
+    """Columns `x`, `y`, `label`: text beside a position.
+
+    Text that belongs to a group, but takes no look from it, has `of_group` in place of `series`.
+    """
 
     data: pd.DataFrame
     side: Literal["above", "below", "left", "right", "center"] = "right"

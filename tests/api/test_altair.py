@@ -113,6 +113,23 @@ def test_each_series_keeps_its_colour_under_one_legend():
     assert texts(svg).count("Low dose") == 1
 
 
+@pytest.mark.parametrize(("width", "slanted"), [(640, 0), (300, 16)])
+def test_visits_slant_once_the_chart_is_too_narrow_for_them(width, slanted):
+    visits = [f"Week {week}" for week in range(10, 18)]
+    rows = pd.DataFrame({"USUBJID": "a", "AVISIT": visits, "AVAL": 1.0})
+    chart = pkreport.mean_by_visit(rows).chart.properties(width=width)
+    labels = re.findall(r"<text([^>]*)>Week \d+<", svg_of(chart | chart))
+    assert len(labels) == 16
+    assert sum("rotate(" in one and 'text-anchor="end"' in one for one in labels) == slanted
+
+
+def test_a_group_of_adverse_events_keeps_its_counts():
+    adsl = table("USUBJID,TRT01A\na,X\nb,X\nc,Y")
+    chart = pkreport.ae_incidence(table("USUBJID,AEDECOD\na,Rash\nc,Rash"), adsl=adsl).chart
+    shown = texts(svg_of(chart.transform_filter(alt.datum.group == "X")))
+    assert [text for text in shown if text and text.startswith("1 (")] == ["1 (50.0)"]
+
+
 def test_zeros_on_a_log_axis_are_counted():
     svg = svg_of(to_altair(profile_chart(scale="log")))
     assert "4 rows of the chart's data" in "".join(ET.fromstring(svg).itertext())
