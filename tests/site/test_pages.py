@@ -45,6 +45,12 @@ def test_a_page_opens_offline_fits_every_width_and_is_accessible(reader, made, a
         )
 
 
+def test_an_empty_panel_says_why_once(reader, made):
+    page = reader.open(made / "site/figure-nothing.html")
+    expect(page.locator(".nothing")).to_have_text("No row matched.")
+    assert page.locator("body").inner_text().count("No row matched.") == 1
+
+
 def test_the_front_page_says_what_needs_attention_and_leads_to_the_evidence(reader, made):
     page = reader.open(made / "index.html")
     expect(page.locator("#populations tbody tr")).to_have_text(["Safety Set12"])

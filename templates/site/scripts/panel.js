@@ -139,7 +139,9 @@ pk.Panel = class {
   }
 
   get footnotes() {
-    return [...new Set([...this.data.footnotes, ...this.charts.flatMap(({ notes }) => notes)])];
+    // An empty panel's first footnote stands in place of its blocks.
+    const own = this.data.footnotes.slice(this.data.blocks.length ? 0 : 1);
+    return [...new Set([...own, ...this.charts.flatMap(({ notes }) => notes)])];
   }
 
   dispose() {
