@@ -107,8 +107,8 @@ def start_narratives(plan: Plan, inputs: Inputs, tasks: Tasks, quarto: Quarto) -
     read = files, inputs.found, quarto.version
     keys = page_keys(page.file for page in plan.pages)
     return [
-        tasks.here((key, dict(page), read), run_placed_page, key, page, plan.path, quarto)
-        for key, page in zip(keys, plan.pages, strict=True)
+        tasks.here((key, dict(page), at, read), run_placed_page, key, page, plan.path, quarto, at)
+        for at, (key, page) in enumerate(zip(keys, plan.pages, strict=True))
     ]
 
 

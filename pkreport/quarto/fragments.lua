@@ -23,6 +23,33 @@ local function lower_headings(doc)
   })
 end
 
+-- Figure 1 of a page becomes Figure A1, since the report has a Figure 1 of its own.
+local function with_letter(doc)
+  local function is_float(label) return label:match("^#?fig%-") or label:match("^#?tbl%-") end
+  local function lettered(element)
+    local done = false
+    return element:walk({
+      Str = function(word)
+        if done or not word.text:match("%d") then return nil end
+        done = true
+        return pandoc.Str((word.text:gsub("%d", os.getenv("PKREPORT_PAGE_LETTER") .. "%0", 1)))
+      end,
+    })
+  end
+  return doc:walk({
+    Link = function(link)
+      return link.classes:includes("quarto-xref") and is_float(link.target) and lettered(link) or nil
+    end,
+    Div = function(div)
+      local caption = is_float(div.identifier) and div.content[1]
+      -- The caption of a part of a figure starts with (a), and has no number.
+      if not (caption and pandoc.utils.stringify(caption):match("^[^ ]+\u{a0}%d")) then return nil end
+      div.content[1] = lettered(caption)
+      return div
+    end,
+  })
+end
+
 local function to_html(doc)
   doc = doc:walk({
     Image = function(image)
@@ -88,6 +115,16 @@ local function with_widths(tbl)
       end
     end
   end
+  -- A heading may take two lines, but none of its words should be broken.
+  for _, row in ipairs(tbl.head.rows) do
+    for at, cell in ipairs(#row.cells == #longest and row.cells or {}) do
+      local text = pandoc.utils.stringify(cell.contents)
+      longest[at] = math.max(longest[at], math.min((utf8.len(text) or 0) * 2 / 3, 45))
+      for word in text:gmatch("[^ ]+") do
+        longest[at] = math.max(longest[at], math.min(utf8.len(word) or 0, 45))
+      end
+    end
+  end
   for _, size in ipairs(longest) do total = total + size end
   local chosen = tbl.colspecs:find_if(function(spec) return spec[2] ~= tbl.colspecs[1][2] end)
   if total < WIDE or #longest ~= #tbl.colspecs or chosen then return nil end
@@ -122,6 +159,7 @@ end
 
 function Pandoc(doc)
   doc = doc:walk({ Div = function(div) return div.classes:includes("hidden") and {} or nil end })
+  doc = with_letter(doc)
   local page = lower_headings(doc.meta.bibliography and pandoc.utils.citeproc(doc) or doc)
   local printed, assets = with_assets(page)
   local file = assert(io.open("page.json", "wb"))
@@ -130,7 +168,7 @@ function Pandoc(doc)
     html = to_html(page),
     typst = to_typst(printed),
     docx = quarto.base64.encode(to_docx(printed)),
-    tree = pandoc.write(pandoc.Pandoc(printed.blocks), "json"),
+    tree = pandoc.write(pandoc.Pandoc(printed.blocks):walk({ Table = with_widths }), "json"),
     assets = pandoc.List(assets),
   }))
   file:close()

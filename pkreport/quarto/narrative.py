@@ -11,6 +11,7 @@ import tempfile
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from string import ascii_uppercase
 from typing import Protocol, TypeVar
 
 from pkreport.config.pages import PageSettings
@@ -102,13 +103,26 @@ def page_files(source: Path) -> list[Path]:
     return files
 
 
-def run_placed_page(key: str, page: PageSettings, study_file: Path | None, quarto: Quarto) -> Page:
-    return replace(
-        run_page(key, page.file, study_file, quarto), before=page.before, after=page.after
-    )
+def run_placed_page(
+    key: str, page: PageSettings, study_file: Path | None, quarto: Quarto, place: int
+) -> Page:
+    written = run_page(key, page.file, study_file, quarto, place)
+    return replace(written, before=page.before, after=page.after)
 
 
-def run_page(key: str, source: Path, study_file: Path | None, quarto: Quarto) -> Page:
+def page_letter(place: int) -> str:
+    """What the numbers of a page's figures and tables start with, unlike those of the outputs.
+
+    >>> [page_letter(place) for place in (0, 1, 26)]
+    ['A', 'B', 'AA']
+    """
+    rounds, at = divmod(place, len(ascii_uppercase))
+    return ascii_uppercase[at] * (rounds + 1)
+
+
+def run_page(
+    key: str, source: Path, study_file: Path | None, quarto: Quarto, place: int = 0
+) -> Page:
     """Run a copy of the page in a temporary folder. Its code sees the page's own folder."""
     with tempfile.TemporaryDirectory(prefix="pkreport-", ignore_cleanup_errors=True) as name:
         project, jupyter = Path(name, "project"), Path(name, "jupyter")
@@ -119,6 +133,7 @@ def run_page(key: str, source: Path, study_file: Path | None, quarto: Quarto) ->
         env = {
             "JUPYTER_PATH": str(jupyter),
             "PKREPORT_PAGE": key,
+            "PKREPORT_PAGE_LETTER": page_letter(place),
             "PKREPORT_STUDY": str(study_file.resolve()) if study_file else "",
         }
         arguments = ["--to", "markdown", "--execute-dir", str(source.resolve().parent)]

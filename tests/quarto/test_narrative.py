@@ -71,7 +71,7 @@ def source(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def page(source):
-    return run_page("mine", source, source.parent / "trial.yml", find_quarto())
+    return run_page("mine", source, source.parent / "trial.yml", find_quarto(), place=1)
 
 
 def test_a_kernel_runs_the_page_and_leaves_its_folder_alone(page, source):
@@ -82,8 +82,15 @@ def test_a_kernel_runs_the_page_and_leaves_its_folder_alone(page, source):
 
 
 def test_the_html_needs_no_other_file(page):
-    for part in ("<h2", "Figure\xa01: Troughs", ">drawn</text>", 'src="data:image/png', "The end."):
+    for part in (
+        "<h2",
+        "Figure\xa0B1: Troughs",
+        ">drawn</text>",
+        'src="data:image/png',
+        "The end.",
+    ):
         assert part in page.html
+    assert page.html.count("Figure\xa0B1") == 2, "The reference has the caption's number."
     assert "&lt;script&gt;*x*&lt;/script&gt; {{&lt; env HOME &gt;}} #strong[y] $z$" in page.html
 
 
