@@ -57,6 +57,7 @@ def book_files(report: Report, pages: Sequence[Page], edited: Collection[str]) -
         "chapters": [*names, *sorted(kept - set(names))],
         "paper_name": "us-letter" if report.document.paper == "letter" else "a4",
         "margin": MARGIN,
+        "sides": sorted(PAPERS[report.document.paper]),
         "size": FONT_SIZE,
         "families": list(dict.fromkeys(family for family, _ in fonts)),
     }

@@ -24,12 +24,14 @@ PARAGRAPH = (
     'A writer saw {{< result alt mean group="Placebo" visit="Week 2" >}} units in @fig-alt and '
     "@tbl-alt."
 )
+COMMENTS = [f"NOTE{number}" for number in range(8)]
 ALT = {"id": "alt", "kind": "mean_by_visit", "data": "adlb", "table": True, "section": HOSTILE}
 
 
 def build(folder, values, figures):
     rows = {"USUBJID": list("abc"), "TRTA": ["Placebo", "Placebo", HOSTILE], "AVAL": values}
     (folder / "adam").mkdir(exist_ok=True)
+    rows |= dict.fromkeys(COMMENTS, "Unremarkable")
     pd.DataFrame(rows).assign(AVISIT="Week 2").to_csv(folder / "adam/adlb.csv", index=False)
     study = {"version": 1, "data": "adam", "study": {"title": HOSTILE}, "figures": figures}
     (folder / "study.yml").write_text(yaml.safe_dump(study), encoding="utf-8")
@@ -64,7 +66,9 @@ def test_a_paragraph_outlives_a_data_cut_and_reaches_all_three_formats(tmp_path)
     chapter = write_in(build(tmp_path, [210, 223, 5], [ALT]))
     added = {"id": "rows", "kind": "listing", "data": "adlb", "section": HOSTILE}
     added |= {"columns": ["USUBJID", "TRTA"], "title": f"New {HOSTILE}"}
-    book = build(tmp_path, [700, 765, 5], [ALT, added])
+    wide = added | {"title": "Wide", "columns": ["USUBJID", "TRTA", *COMMENTS]}
+    turned = [wide | {"id": id, "section": id[0]} for id in ("a1", "a2", "b1")]
+    book = build(tmp_path, [700, 765, 5], [ALT, added, *turned])
 
     quarto = find_quarto()
     env = {**quarto.variables, "HOME": str(tmp_path), "PATH": without_python(tmp_path / "bin")}
@@ -83,6 +87,10 @@ def test_a_paragraph_outlives_a_data_cut_and_reaches_all_three_formats(tmp_path)
         assert text.count("732.5") >= 2 and "216.5" not in text, name
         assert f"New {HOSTILE}" in text and text.count(HOSTILE) >= 3, name
         assert str(tmp_path) not in text, name
+    word = zipfile.ZipFile(out / "report.docx").read("word/document.xml").decode()
+    # One turned section holds the table of ALT, and one all the wide listings. All are US Letter.
+    widths = re.findall(r'<w:pgSz [^>]*w:w="(\d+)"', word)
+    assert widths == ["12240", "15840", "12240", "15840", "12240"]
 
 
 def test_an_edited_chapter_stays_in_the_book_when_its_section_goes(tmp_path):

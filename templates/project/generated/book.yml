@@ -17,3 +17,4 @@ filters:
     path: _generated/word.lua
 shortcodes: [_generated/result.lua]
 fig-cap-location: top
+word-page: { short: {{ sides[0] }}, long: {{ sides[1] }}, margin: {{ margin }} }

@@ -134,6 +134,35 @@ local function study()
   return blocks
 end
 
+local function is_comment(block)
+  local raw = block.t == "Para" and #block.content == 1 and block.content[1] or block
+  return raw.t:match("^Raw") and raw.text:match("^<!%-%-")
+end
+
+-- In Word, Quarto puts a break before and after each turned block, which would leave an upright page
+-- that is empty or holds only a heading. So headings turn with it, and neighbours become one block.
+function Blocks(blocks)
+  if not quarto.doc.is_format("docx") then return nil end
+  local joined, leading, turned = pandoc.Blocks({}), pandoc.Blocks({}), nil
+  for _, block in ipairs(blocks) do
+    if block.t == "Header" or is_comment(block) then
+      leading:insert(block)
+    elseif block.t == "Div" and block.classes:includes("landscape") then
+      if not turned then
+        turned = pandoc.Div({}, block.attr)
+        joined:insert(turned)
+      end
+      turned.content = turned.content .. leading .. block.content
+      leading = pandoc.Blocks({})
+    else
+      joined:extend(leading)
+      joined:insert(block)
+      leading, turned = pandoc.Blocks({}), nil
+    end
+  end
+  return joined .. leading
+end
+
 function Div(div)
   if div.classes:includes("study") then return study() end
   if div.classes:includes("output") then return output(div.attributes.name or "", div.attributes.panel) end

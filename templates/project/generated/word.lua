@@ -9,3 +9,19 @@ function Table(frame)
   })
   return numbered and contents or nil
 end
+
+-- The breaks that Quarto puts round a turned page know nothing of our paper and its margins.
+function Pandoc(doc)
+  local function twips(name) return math.floor(20 * pandoc.utils.stringify(doc.meta["word-page"][name]) + 0.5) end
+  return doc:walk({
+    RawBlock = function(raw)
+      local said = raw.format == "openxml" and raw.text:match("<w:sectPr>(.-)</w:sectPr>")
+      if not (said == "" or said and said:match('^%s*<w:pgSz [^>]*"landscape" />%s*$')) then return nil end
+      local size = ('w:w="%d" w:h="%d"'):format(twips("short"), twips("long"))
+      if said ~= "" then size = ('w:w="%d" w:h="%d" w:orient="landscape"'):format(twips("long"), twips("short")) end
+      local margins = ("w:top=@ w:right=@ w:bottom=@ w:left=@"):gsub("@", ('"%d"'):format(twips("margin")))
+      local page = '<w:pgSz %s/><w:pgMar %s w:header="720" w:footer="720" w:gutter="0"/>'
+      return pandoc.RawBlock("openxml", "<w:p><w:pPr><w:sectPr>" .. page:format(size, margins) .. "</w:sectPr></w:pPr></w:p>")
+    end,
+  })
+end
