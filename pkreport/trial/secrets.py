@@ -111,7 +111,8 @@ class Secrets:
 
     def _without_identifiers(self, text: str, numbers: bool) -> str:
         words = list(_WORD_OR_NOUN.finditer(text))
-        pieces, done = [], 0
+        pieces: list[str] = []
+        done = 0
         for at, first in enumerate(words):
             start = first.start()
             ends = (last.end() for last in reversed(words[at : at + _MOST_WORDS]))
