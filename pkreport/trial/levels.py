@@ -15,7 +15,7 @@ from pkreport.errors import InputError
 from pkreport.model.plot import Look
 from pkreport.parse.categories import ranks_by_meaning
 from pkreport.parse.doses import arm_key, is_placebo, short_labels
-from pkreport.trial import looks, standard
+from pkreport.trial import looks, meanings, standard
 from pkreport.trial.dataset import Dataset
 from pkreport.trial.design import study_design
 from pkreport.trial.order import place_ordered
@@ -99,9 +99,14 @@ def _styles(dataset: Dataset, columns: Sequence[str], arms: bool) -> dict[str, V
     given = dataset.study.plan.file.values
     names = [*(filter(standard.TREATMENT.fullmatch, given) if arms else ()), *reversed(columns)]
     styles = {value: style for name in names for value, style in given.get(name, {}).items()}
-    return {
+    styles = {
         re.sub(r"^(-?\d+)\.0+$", r"\1", value): style for value, style in styles.items()
     } | styles
+    if meanings.is_condition(dataset, columns[0]):
+        for value, word in meanings.ANSWERS.items():
+            style = styles.get(value, ValueStyle())
+            styles[value] = style.model_copy(update={"label": style.label or word})
+    return styles
 
 
 def _numbers(dataset: Dataset, columns: Iterable[str]) -> dict[str, float | None]:

@@ -4,7 +4,7 @@ from datetime import date
 import pytest
 
 from pkreport.errors import InputError, LeftOut
-from tests.helpers import stat, table, warnings
+from tests.helpers import notes, stat, table, warnings
 
 ADPC = table("""
     USUBJID,TRTA,PARAMCD,AVISIT,AVAL,PKSUMXF
@@ -67,3 +67,20 @@ def test_blind_lists_only_safe_columns_and_no_subjects_nothing(figure):
 
 def test_a_listing_of_events_stands_among_the_adverse_events(figure):
     assert figure("listing", {"adae": ADPC}).section == "Adverse events"
+
+
+def test_a_condition_prints_in_words(figure):
+    data = {
+        "adae": table("USUBJID,AEDECOD,AEREL,AESER\na,Rash,PROBABLE,Y\nb,Rash,NONE,N\nc,Rash,,"),
+        "adsl": table("USUBJID,DTHFL\na,\nb,Y\nc,"),
+    }
+    conditions = ["trial.related", "trial.serious", "trial.died", "trial.occurred"]
+    output = figure("listing", data, columns=conditions)
+    assert listed(output) == [
+        ("Yes", "Yes", "No", "Yes"),
+        ("No", "No", "Yes", "Yes"),
+        ("", "No", "No", "Yes"),
+    ]
+    assert "AEREL is PROBABLE" in notes(output)
+    counts = figure("table", data, rows=[{"levels": "trial.serious"}])
+    assert [row[:2] for row in listed(counts)[-2:]] == [("No", "2 (66.7)"), ("Yes", "1 (33.3)")]

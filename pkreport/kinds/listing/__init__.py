@@ -29,7 +29,7 @@ from pkreport.trial import standard
 from pkreport.trial.dataset import ColumnError
 from pkreport.trial.exclusions import exclusion_reasons
 from pkreport.trial.levels import levels_of
-from pkreport.trial.meanings import PREFIX, describe_meaning
+from pkreport.trial.meanings import PREFIX, describe_meaning, is_condition
 from pkreport.trial.order import order_timepoints, order_visits
 from pkreport.wording import count
 
@@ -150,7 +150,8 @@ def _sheet(facet: Facet, names: list[str], subject: str, options: Options) -> Sh
         + (" (descending)" if isinstance(name, _Descending) else "")
         for name in _sort_keys(options, subject)
     )
-    named = parse(options.where).columns if options.where else ()
+    chosen = parse(options.where).columns if options.where else ()
+    named = dict.fromkeys([*chosen, *(name for name in names if is_condition(dataset, name))])
     marks.append(Note(" ".join(filter(None, (describe_meaning(dataset, name) for name in named)))))
     size = f"{count(sizes[0])} of {count(sizes[1], 'subject')}"
     return Sheet(

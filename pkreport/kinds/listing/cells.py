@@ -17,7 +17,7 @@ from pkreport.layout.fields import format_digits
 from pkreport.layout.pivot import relabel, span_over
 from pkreport.layout.tables import EXCLUDED
 from pkreport.model.output import Column
-from pkreport.trial import ranges, units
+from pkreport.trial import meanings, ranges, units
 from pkreport.trial.dates import imputed_parts
 from pkreport.trial.exclusions import is_excluded
 from pkreport.trial.results import is_result, param_codes, read_results, result_column
@@ -47,6 +47,8 @@ def print_column(facet: Facet, name: str, is_subject: bool, options: PrintOption
     values = column.values.iloc[rows]
     numeric = column.kind == "number" and is_number(values) and not is_subject
     text = as_text(values, column.kind)
+    if meanings.is_condition(dataset, name):
+        numeric, text = False, pd.Series(meanings.answers(dataset, name)[rows], rows, dtype="str")
     if numeric:
         text = _with_digits(facet, name, values, text, options)
     elif name in options.formats:

@@ -26,6 +26,7 @@ PREFIX = "TRIAL."
 ORDER, OCCASION, ONSET = f"{PREFIX}ORDER", f"{PREFIX}OCCASION", f"{PREFIX}ONSET"
 VALUE, BASELINE, FOLLOW_UP = f"{PREFIX}VALUE", f"{PREFIX}BASELINE", f"{PREFIX}FOLLOW_UP"
 CENSORED = "CNSR"
+ANSWERS = {"1": "Yes", "0": "No"}
 SUBJECT, LAST_PERIOD = f"{PREFIX}SUBJECT", f"{PREFIX}LAST_PERIOD"
 _IN_RESULT_UNIT = (VALUE, BASELINE, f"{PREFIX}CHANGE", f"{PREFIX}FALL")
 _IN_DAYS = (f"{PREFIX}DURATION", FOLLOW_UP, f"{PREFIX}DAY", ONSET, *subjects.DURATIONS)
@@ -47,6 +48,21 @@ def supply(dataset: Dataset, name: str) -> Column | None:
             pd.Series(values.reorder_categories(sorted(values.categories))), label, "text"
         )
     return Column(pd.Series(values, dtype=float), label, "number")
+
+
+def is_condition(dataset: Dataset, name: str) -> bool:
+    """Whether it is one of these columns that is 1 or 0."""
+    if not name.startswith(PREFIX):
+        return False
+    values, _ = _found(dataset, name)
+    return values.dtype == bool or MEANINGS[name.removeprefix(PREFIX).lower()].unknown is not None
+
+
+def answers(dataset: Dataset, name: str) -> np.ndarray:
+    """A condition in words, and blank for a record whose data say neither yes nor no."""
+    words = np.where(_found(dataset, name)[0], ANSWERS["1"], ANSWERS["0"])
+    unknown = MEANINGS[name.removeprefix(PREFIX).lower()].unknown
+    return np.where(unknown(dataset), "", words) if unknown else words
 
 
 def describe_meaning(dataset: Dataset, name: str) -> str:

@@ -234,5 +234,7 @@ MEANINGS = {
     "baseline_high_grade": Meaning("Grade at baseline", partial(_baseline_lab_grade, "H")),
     "baseline_low_grade": Meaning("Grade at baseline", partial(_baseline_lab_grade, "L")),
     "baseline_either_grade": Meaning("Grade at baseline", partial(_baseline_lab_grade, "")),
-    "hys_screen": Meaning("Screen for Hy's law", _hys_screen),
+    "hys_screen": Meaning(
+        "Screen for Hy's law", _hys_screen, lambda dataset: pd.isna(_hys_screen(dataset)[0])
+    ),
 }

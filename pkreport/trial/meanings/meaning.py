@@ -12,13 +12,18 @@ from pkreport.trial.dataset import ColumnError, Dataset
 from pkreport.trial.flags import doubt_spellings
 
 Found = tuple[np.ndarray | pd.Categorical, str]
-"""The values, and the rule that gave them in a few words."""
+"""The values, and the rule that gave them in a few words.
+
+A condition's values are booleans, unless some may be missing.
+"""
 
 
 @dataclass(frozen=True)
 class Meaning:
     label: str
     find: Callable[[Dataset], Found]
+    unknown: Callable[[Dataset], np.ndarray] | None = None
+    """For a condition: the records of which the data say neither yes nor no."""
 
 
 def lacking(dataset: Dataset, usual: str) -> ColumnError:

@@ -30,7 +30,7 @@ def _organ_class(dataset: Dataset) -> Found:
 def _occurred(dataset: Dataset) -> Found:
     """A form that asks about a condition or a drug leaves a record for the answer no, too."""
     if (name := dataset.first(("MHOCCUR", "CMOCCUR", *events.OCCURRED, "CEOCCUR"))) is None:
-        return np.ones(dataset.rows), ""
+        return np.ones(dataset.rows, dtype=bool), ""
     return ~is_no(dataset.categories(name)), f"{name} is not N"
 
 
@@ -63,6 +63,13 @@ def _event_sort(sort: str, dataset: Dataset) -> Found:
             rules[-1] += f"; {count(int(found.rows.sum()), 'event')} {found.text}, and do not count"
             events.doubt_contradiction(dataset, found)
     return verdict.rows, ", or ".join(rules)
+
+
+def _unjudged(sort: str, dataset: Dataset) -> np.ndarray:
+    verdict = events.judge_events(dataset, sort)
+    assert verdict is not None
+    unclear = [one.values.isin(one.unclear) for one in verdict.evidence]
+    return ~verdict.rows & np.all(unclear, axis=0)
 
 
 def _grade(dataset: Dataset) -> Found:
@@ -98,7 +105,9 @@ def _limiting(dataset: Dataset) -> Found:
 MEANINGS = {
     "emergent": Meaning("Treatment-emergent", _emergent),
     **{
-        sort.replace(" ", "_"): Meaning(found.label, partial(_event_sort, sort))
+        sort.replace(" ", "_"): Meaning(
+            found.label, partial(_event_sort, sort), partial(_unjudged, sort)
+        )
         for sort, found in events.SORTS.items()
     },
     "limiting": Meaning("Dose-limiting", _limiting),
