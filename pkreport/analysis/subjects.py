@@ -9,6 +9,7 @@ import pandas as pd
 from pkreport.analysis.categories import Levels, shown_levels
 from pkreport.analysis.designed import declared_design, doubt_design, is_within_subject
 from pkreport.analysis.groups import add_groups, add_pools, add_total
+from pkreport.analysis.planned_arms import warn_of_actual_arms
 from pkreport.analysis.query import FILTERED, drop_excluded, select_records, with_panels
 from pkreport.analysis.scope import Scope
 from pkreport.analysis.slice import Slice
@@ -148,6 +149,8 @@ def _panel_levels(subjects: Slice, cover: Cover, name: str) -> Levels:
 
 
 def _grouped(subjects: Slice, columns: list[str | None], total: bool) -> Slice:
+    if columns == [None]:
+        warn_of_actual_arms(subjects.scope, subjects.frame)
     subjects = add_pools(add_groups(subjects, columns))
     subjects = add_total(subjects) if total else subjects
     frame = subjects.frame.drop_duplicates(["subject", "panel", "series"])

@@ -8,10 +8,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from pkreport.analysis.designed import declared_design
 from pkreport.analysis.events import select_events, split_events
 from pkreport.analysis.facets import Facet, split_facets
 from pkreport.analysis.groups import add_groups, add_pools
+from pkreport.analysis.planned_arms import arms_of_times
 from pkreport.analysis.query import drop_excluded, select_records
 from pkreport.analysis.scope import Scope
 from pkreport.analysis.slice import Slice
@@ -24,13 +24,13 @@ from pkreport.config.figure import PanelOptions
 from pkreport.errors import LeftOut
 from pkreport.expr import parse
 from pkreport.model.note import Note
-from pkreport.trial import arms, meanings, standard, units
+from pkreport.stats.rounding import above
+from pkreport.trial import meanings, standard, units
 from pkreport.trial.dataset import ColumnError, Dataset
 from pkreport.trial.design import study_design
 from pkreport.trial.durations import doubt_day_origin, implied_units
-from pkreport.trial.placing import record_treatments
 from pkreport.trial.roles import role_of
-from pkreport.trial.stay import days_since, later_starts
+from pkreport.trial.stay import MOST_LATE, days_since, later_starts
 from pkreport.wording import count
 
 CENSORED = meanings.CENSORED
@@ -65,41 +65,26 @@ def split_times(scope: Scope, options: TimeOptions) -> Iterator[Facet]:
         cover = subjects.cover
     records = drop_excluded(select_records(scope, members=cover and cover.members))
     _refuse_repeats(records)
+    selected, cover = records.frame, cover or records.cover
     records = _with_times(records, options)
-    records = add_groups(records, _arms(records, options))
-    return split_facets(add_pools(split_unlike(replace(records, cover=cover or records.cover))))
+    columns = arms_of_times(scope, records.frame.index)
+    records = add_groups(records, list(columns) if columns else None)
+    facets = split_facets(add_pools(split_unlike(replace(records, cover=cover))))
+    return (_note_absent(facet, cover and cover.members, selected) for facet in facets)
 
 
-def _arms(records: Slice, options: TimeOptions) -> list[str] | None:
-    """Efficacy goes by the planned arm and safety by the actual, and such a time may be either."""
-    scope, dataset = records.scope, records.dataset
-    if scope.plan.blind or options.group is not None or _is_of_safety(scope, options):
-        return None
-    if (design := declared_design(scope)) and design.groups:
-        return None
-    actual, planned = (
-        np.asarray(record_treatments(dataset, planned)[records.frame.index])
-        for planned in (False, True)
+def _note_absent(facet: Facet, members: pd.Index | None, selected: pd.DataFrame) -> Facet:
+    """The population's size stands over the figure, though some of it may have no record."""
+    options = facet.records.options
+    if members is None or options.where or options.by:
+        return facet
+    having = selected["subject"][selected["param"] == facet.param]
+    if not (absent := len(members.difference(present(having)))):
+        return facet
+    note = (
+        f"Left out, having no record in {facet.records.dataset.name}: {count(absent, 'subject')}."
     )
-    # Where most differ, the planned arms are only spelled in another way.
-    differs = (actual != planned) & (planned != "")
-    if not 0 < differs.sum() <= len(differs) / 2:
-        return None
-    subjects = count(records.frame["subject"][differs].nunique(), "subject")
-    if arms.own_column(dataset, ["TRTP"]) and not arms.own_column(dataset, ["TRTA"]):
-        scope.notes.append(f"Arms are as planned (TRTP); {subjects} took another or none.")
-        return ["TRTP"]
-    text = f"Arms are as treated, which is not as planned for {subjects}."
-    scope.notes.append(text)
-    scope.warn(f"{text} Set `group: TRTP` for intention to treat, or `group: TRTA` to keep them.")
-    return None
-
-
-def _is_of_safety(scope: Scope, options: TimeOptions) -> bool:
-    population = scope.plan.file.populations.get(options.population or "")
-    if population is None or not population.where:
-        return bool(options.safety)
-    return bool(options.safety) or "SAFFL" in parse(population.where).columns
+    return replace(facet, notes=(*facet.notes, note))
 
 
 def _refuse_repeats(records: Slice) -> None:
@@ -223,10 +208,25 @@ def _first_events(scope: Scope, options: TimeOptions) -> Iterator[Facet]:
             name: one for name, one in facet.groups.items() if (frame["series"] == name).any()
         }
         if groups:
-            notes = (*facet.notes, note) if lost else facet.notes
+            notes = (*facet.notes, *([note] if lost else []), *_describe_late(scope, frame, column))
             yield replace(
                 facet, records=subjects, frame=frame, groups=groups, unit="days", notes=notes
             )
+
+
+def _describe_late(scope: Scope, members: pd.DataFrame, column: str) -> list[str]:
+    """Past the end of follow-up only those with an event are at risk, so the curve plunges."""
+    events = members[members["event"]]
+    late = events["subject"][above(events["time"].to_numpy(), events["end"].to_numpy())].nunique()
+    if not late:
+        return []
+    text = f"Counted, though begun after the end of follow-up: {count(late, 'first event')}."
+    if late > MOST_LATE * events["subject"].nunique():
+        scope.warn(
+            f"{text} That overstates the risk, since others are censored by then. Name a longer "
+            f"`time` than {meanings.spelled(column)}, or leave them out with `where`."
+        )
+    return [text]
 
 
 def _first_onsets(dataset: Dataset, events: pd.DataFrame, members: pd.DataFrame) -> np.ndarray:

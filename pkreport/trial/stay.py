@@ -15,6 +15,8 @@ from pkreport.trial.periods import subject_periods
 
 LAST_SEEN = ("EOSDT", "RFENDT", "RFPENDTC", "RFENDTC", "LSTALVDT", "DCUTDT")
 DEATH_DATES = ("DTHDT", "DTHDTC")
+MOST_LATE = 0.05
+"""The share of events that may begin after the time at risk without a warning."""
 
 
 def later_starts(dataset: Dataset, members: pd.DataFrame) -> np.ndarray:

@@ -7,7 +7,7 @@ from pkreport.config.document import DocumentSettings
 from pkreport.documents.pagination import paginate
 from pkreport.errors import InputError
 from pkreport.model.plot import Lines, Points, Ribbon
-from tests.helpers import marks, notes, plot, stat, table
+from tests.helpers import marks, notes, plot, stat, table, warnings
 
 ADTTE = table("""
     USUBJID,PARAMCD,AVAL,CNSR
@@ -54,3 +54,65 @@ def test_a_page_with_its_table_alone_is_headed_as_a_table(figure):
     output = replace(figure("kaplan_meier", {"adtte": ADTTE}, times=list(range(1, 12))), number="3")
     pages = paginate(output, DocumentSettings(), exported=False).pages
     assert [page.titles[0].text.split()[0] for page in pages][:2] == ["Figure", "Table"]
+
+
+ASSIGNED = table("""
+    USUBJID,ITTFL,SAFFL,TRT01P,TRT01A,DAYS,DTHFL
+    a,Y,Y,A,B,1,Y
+    b,Y,Y,A,A,2,
+    c,Y,Y,B,B,2,Y
+    d,Y,Y,B,B,5,
+""")
+TIMES = {"adtte": ADTTE[:4].assign(TRTP=list("AABB")), "adsl": ASSIGNED}
+ITT = {"populations": {"itt": {"where": 'ITTFL = "Y"'}}}
+
+
+@pytest.mark.parametrize("keys", [{}, {"population": "itt"}])
+def test_a_table_of_times_has_the_arms_of_their_curves(figure, keys):
+    output = figure("table", TIMES, ITT, rows=[{"rate": "CNSR = 0", "time": "AVAL"}], **keys)
+    assert (stat(output, "n"), stat(output, "denominator")) == ([1, 1], [2, 2])
+    assert "as planned (TRTP); 1 subject" in notes(output)
+    assert "ends at the event or at censoring" in notes(output)
+    assert warnings(output) == ""
+    treated = figure("table", TIMES, rows=[{"count": "CNSR = 0"}], safety=True)
+    assert (stat(treated, "n"), stat(treated, "denominator")) == ([0, 2], [1, 3])
+
+
+@pytest.mark.parametrize(
+    ("kind", "keys"),
+    [
+        ("table", {"rows": [{"count": "DTHFL"}]}),
+        ("kaplan_meier", {"time": "DAYS", "event": 'DTHFL = "Y"'}),
+    ],
+)
+def test_intention_to_treat_by_actual_arms_draws_a_warning(figure, kind, keys):
+    def warned(**more):
+        return warnings(figure(kind, {"adsl": ASSIGNED}, ITT, **keys, **more))
+
+    assert "not as planned for 1 subject" in warned(population="itt")
+    assert warned() == warned(population="itt", group="TRTP") == ""
+    assert warned(population="itt", group="TRTA") == ""
+
+
+def test_a_summary_of_censored_times_draws_a_warning(figure):
+    def warned(**block):
+        return warnings(figure("table", TIMES, rows=[{"summary": "AVAL", **block}]))
+
+    assert "CNSR censors 2 records" in warned()
+    assert warned(where="CNSR = 0") == warned(where="CNSR > 0") == ""
+
+
+def test_subjects_without_a_record_are_counted(figure):
+    fewer = {**TIMES, "adtte": TIMES["adtte"][:3]}
+    assert "no record in ADTTE: 1 subject" in notes(
+        figure("kaplan_meier", fewer, ITT, population="itt")
+    )
+    assert "no record" not in notes(figure("kaplan_meier", TIMES, ITT, population="itt"))
+
+
+@pytest.mark.parametrize(("day", "late"), [(2, False), (3, True)])
+def test_a_first_event_after_follow_up_draws_a_warning(figure, day, late):
+    data = {"adae": table(f"USUBJID,TRTEMFL,ASTDY\nb,Y,{day}\nb,Y,9"), "adsl": ASSIGNED}
+    output = figure("kaplan_meier", data, time="DAYS")
+    for said in (notes(output), warnings(output)):
+        assert ("after the end of follow-up: 1 first event" in said) == late

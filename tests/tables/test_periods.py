@@ -86,3 +86,18 @@ def test_a_planned_sequence_that_was_not_taken_draws_a_warning(figure):
         "table", data, {"design": {"periods": {1: {}, 2: {"groups": "TRT01A"}}}}, **keys
     )
     assert (stat(actual, "denominator"), warnings(actual)) == ([1, 2], "")
+
+
+@pytest.mark.parametrize(
+    ("block", "doubted"),
+    [
+        ({"count": "ASTDY <= 14"}, True),
+        ({"thresholds": "trial.onset", "cuts": ["<=14"]}, True),
+        ({"summary": "ASTDY", "take": "min"}, True),
+        ({"count": "ASTDY >= 1"}, False),
+    ],
+)
+def test_study_days_under_a_later_period_draw_a_warning(figure, block, doubted):
+    output = figure("table", EVENTS, STUDY, rows=[block], **SECOND)
+    assert ("from the study's first dose" in warnings(output)) == doubted
+    assert warnings(figure("table", EVENTS, STUDY, rows=[block], where="APERIOD = 1")) == ""

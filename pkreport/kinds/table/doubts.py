@@ -5,15 +5,18 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 import numpy as np
+import pandas as pd
 
+from pkreport.columns import is_number
 from pkreport.expr import parse
 from pkreport.kinds.table.blocks import Prepared
-from pkreport.kinds.table.source import Source
+from pkreport.kinds.table.source import Source, is_time_to_event
 from pkreport.trial import meanings, standard
 from pkreport.trial.cover import is_of_subject
 from pkreport.trial.doubts import doubt
 from pkreport.trial.gaps import doubt_pooled_columns
 from pkreport.trial.roles import role_of
+from pkreport.trial.stay import days_since, later_starts
 from pkreport.wording import count, listed
 
 
@@ -22,7 +25,9 @@ def doubt_blocks(blocks: Sequence[Prepared]) -> None:
     for one in blocks:
         _doubt_subjects_without_records(one)
         _doubt_narrowed(one.source)
+        _doubt_censored(one)
         if role_of(one.source.dataset) == "events":
+            _doubt_study_days(one)
             doubt_pooled_columns(one.source.dataset, tuple(one.source.read))
             if one.source.block.of == "parent" and one.parent is not None:
                 _doubt_other_events(one, by_id[one.parent])
@@ -106,3 +111,62 @@ def _doubt_other_events(one: Prepared, parent: Prepared) -> None:
             evidence=f"It has {count(int(others.sum()), 'event')} that the row above has not.",
             otherwise="Add that row's condition to the block's `where`",
         )
+
+
+def _doubt_censored(one: Prepared) -> None:
+    """The median of times, some of them censored, is no median survival."""
+    source, block = one.source, one.source.block
+    column = block.summary or block.thresholds
+    if not column or not is_time_to_event(source, column):
+        return
+    censored = source.dataset.values(meanings.CENSORED)[one.used]
+    if is_number(censored) and (censored == 0).any() and (n := int((censored > 0).sum())):
+        doubt(
+            source.dataset,
+            meanings.CENSORED,
+            "censoring",
+            reading=f"Block {block.id} takes censored times as they stand, so it describes the "
+            "time observed and not the time to the event.",
+            evidence=f"{meanings.CENSORED} censors {count(n)}.",
+            otherwise="Estimate the time to the event with `kaplan_meier`",
+        )
+
+
+def _doubt_study_days(one: Prepared) -> None:
+    """By its study day, no event of a second period falls in the first week of its treatment."""
+    source, block = one.source, one.source.block
+    measured = [name for name in (block.summary, block.thresholds) if name]
+    conditions = [
+        condition
+        for text in filter(None, (block.count, block.where))
+        for condition in parse(text).conditions()
+        if len(condition.columns) == 1
+    ]
+    named = [*measured, *(condition.columns[0] for condition in conditions)]
+    if not (names := list(filter(meanings.is_study_day, dict.fromkeys(named)))):
+        return
+    members, events = source.subjects.frame, source.records.frame
+    mine, theirs = (
+        pd.MultiIndex.from_frame(frame[["subject", "series"]].astype("str"))
+        for frame in (members, events)
+    )
+    starts = pd.Series(later_starts(source.dataset, members), mine)
+    starts = starts[~mine.duplicated()].reindex(theirs).to_numpy()
+    rows, starts = events.index.to_numpy()[np.isfinite(starts)], starts[np.isfinite(starts)]
+    for name in names:
+        days = source.numbers(name, "where")[rows]
+        again = days_since(source.dataset, rows, days, starts)
+        differs = (again < days) & one.selected[rows] & (name in measured)
+        for condition in (each for each in conditions if each.columns == (name,)):
+            was, would = (condition.select(pd.DataFrame({name: day})) for day in (days, again))
+            differs |= np.asarray(was != would) & (again < days)
+        if differs.any():
+            doubt(
+                source.dataset,
+                name,
+                "periods",
+                reading=f"In block {block.id}, {meanings.spelled(name)} counts from the study's "
+                "first dose, and not from the start of each treatment.",
+                evidence=f"It affects {count(int(differs.sum()), 'event')} in later periods.",
+                otherwise="Define the day within the period in `columns`, and name that",
+            )

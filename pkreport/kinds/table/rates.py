@@ -12,7 +12,7 @@ from pkreport.config.shell import stats_in
 from pkreport.expr import parse
 from pkreport.kinds.table.counts import condition_label, condition_value, warn_of_missing
 from pkreport.kinds.table.levels import Level, Nest, level_heading, read_level
-from pkreport.kinds.table.source import Source
+from pkreport.kinds.table.source import Source, is_time_to_event
 from pkreport.kinds.table.summary import DIFFERENCE_LIMITS
 from pkreport.kinds.table.tally import (
     Batch,
@@ -34,11 +34,10 @@ from pkreport.trial.doubts import doubt
 from pkreport.trial.durations import doubt_day_origin
 from pkreport.trial.levels import MISSING
 from pkreport.trial.roles import role_of
-from pkreport.trial.stay import days_since
+from pkreport.trial.stay import MOST_LATE, days_since
 from pkreport.wording import count
 
 YEAR = 365.25
-_MOST_LATE = 0.05
 _RATE = ("rate", "rate_low", "rate_high")
 
 
@@ -233,6 +232,8 @@ def _describe(source: Source) -> str:
     block = source.block
     what = "subjects with an event" if block.counting == "subjects" else "events"
     ends = "ends at their first event of that row" if block.until else "runs on after an event"
+    if not block.until and is_time_to_event(source, str(block.time)):
+        ends = f"is {block.time}, which ends at the event or at censoring"
     return (
         f"A rate is of {what} per {block.per:g} person-years of {YEAR} days, with an exact "
         f"Poisson interval. A subject's time at risk {ends}."
@@ -255,7 +256,7 @@ def _describe_late(source: Source, batch: Batch, time: np.ndarray, days: np.ndar
     if not len(late):
         return []
     text = f"Counted, though begun after the time at risk: {count(len(late), 'event')}."
-    if len(late) > _MOST_LATE * len(np.unique(batch.rows)):
+    if len(late) > MOST_LATE * len(np.unique(batch.rows)):
         column = meanings.spelled(str(source.block.time))
         stated = any(present(source.units(str(source.block.time))))
         unit = "" if stated else f" {column} states no unit, which {column}U would give."

@@ -14,6 +14,7 @@ from pkreport.analysis.differences import Contrast, choose_contrast
 from pkreport.analysis.events import select_events, split_events
 from pkreport.analysis.facets import Facet, split_facets
 from pkreport.analysis.groups import TOTAL
+from pkreport.analysis.planned_arms import arms_of_times
 from pkreport.analysis.schedule import keep_scheduled, order_visits, ordered_timepoints
 from pkreport.analysis.scope import Scope
 from pkreport.analysis.slice import Slice
@@ -48,7 +49,12 @@ _MEASURED = ("laboratory", "vitals", "ecg", "other", "concentrations", "antibodi
 
 
 def regrouped(scope: Scope, options: Options) -> Options:
-    """A death, a history or a drug taken for years belongs to no one treatment of several."""
+    """A death, a history or a drug taken for years belongs to no one treatment of several.
+
+    Times to events have the arms that their curves have.
+    """
+    if scope.dataset().holds(meanings.CENSORED) and (columns := arms_of_times(scope)):
+        return options.model_copy(update={"group": columns})
     read = {block.dataset or options.data for block in options.rows if not block.skip}
     if options.data in standard.SUBJECT_DATASETS:
         alone = read == {options.data} and options.group is None  # `select_described` knows.

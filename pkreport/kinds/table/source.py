@@ -16,7 +16,7 @@ from pkreport.columns import is_number
 from pkreport.errors import InputError, LeftOut
 from pkreport.expr import parse
 from pkreport.kinds.table.options import Block, Options
-from pkreport.trial import meanings
+from pkreport.trial import meanings, standard
 from pkreport.trial.dataset import ColumnError, Dataset
 from pkreport.trial.flags import doubt_filter, doubt_spellings, flagged
 from pkreport.trial.results import definitions, read_numbers
@@ -138,3 +138,7 @@ class Source:
         blank = self.dataset.rows and not self.dataset.is_filled(name)
         if self.is_optional and blank and not name.startswith(meanings.PREFIX):
             raise self.error(key, f"{name} is empty.", sort=Lacking)
+
+
+def is_time_to_event(source: Source, name: str) -> bool:
+    return name in (standard.VALUE, meanings.VALUE) and source.dataset.holds(meanings.CENSORED)
