@@ -22,6 +22,7 @@ from pkreport.columns import constant
 from pkreport.config.base import Column
 from pkreport.config.figure import LoggedColumn, SummaryOptions
 from pkreport.trial.dosing import sampling_runs
+from pkreport.trial.pk_records import is_volume
 from pkreport.trial.units import column_units, common_unit, convert
 
 
@@ -87,7 +88,8 @@ def dose_unit(rows: pd.DataFrame) -> str:
 
 
 def concentration_label(facet: Facet, options: ConcentrationOptions) -> str:
-    label = facet.quantity("Concentration")
+    volumes = is_volume(facet.records.dataset)[facet.frame.index]
+    label = facet.quantity("Volume" if len(volumes) and volumes.all() else "Concentration")
     if not options.per_dose:
         return label
     return f"{label} per {dose_unit(facet.frame) or 'unit'} of dose"

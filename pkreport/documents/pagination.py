@@ -61,17 +61,21 @@ def paginate(
 def _tables_named(
     pages: list[Page], output: Output, panel: Panel, setter: Typesetter
 ) -> list[Page]:
-    """A figure's page that holds a table and no picture is headed as a table."""
+    """A figure's page that holds a table and no picture is headed as a table.
+
+    Only a table continues a table, and only a figure a figure.
+    """
     tables = tuple(block for block in panel.blocks if not isinstance(block, Chart))
     if len(tables) in (0, len(panel.blocks)):
         return pages
-    title = f"{output.heading(replace(panel, blocks=tables))}  {panel.title}".lstrip()
-    named, end = [], ""
+    as_table = output.heading(replace(panel, blocks=tables))
+    named, heading, begun = [], output.heading(panel), set[str]()
     for page in pages:
         tabular = any(isinstance(piece, Grid) for piece in page.pieces)
-        titles = set_titles(title + end, output.subtitle_of(panel), setter)
-        named.append(replace(page, titles=titles) if tabular and not page.pictures else page)
-        end = CONTINUED if tabular else end
+        heading = output.heading(panel) if page.pictures else as_table if tabular else heading
+        title = f"{heading}  {panel.title}".lstrip() + (CONTINUED if heading in begun else "")
+        named.append(replace(page, titles=set_titles(title, output.subtitle_of(panel), setter)))
+        begun |= {heading, as_table} if tabular else {heading}
     return named
 
 

@@ -119,6 +119,24 @@ def keep_usual(choice: Choice) -> None:
     if choice.offer.name not in choice.offer.draft.files:
         usual = [code for code in _USUAL if code in present(choice.rows["param"])]
         choice.keep(one_of("PARAMCD", usual), "The usual parameters. The dataset has many more.")
+        _leave_steady_infinity(choice)
+
+
+def _leave_steady_infinity(choice: Choice) -> None:
+    """At steady state the area to infinity holds what is left of every earlier dose."""
+    working = choice.offer.draft.data().derived(choice.offer.name).working
+    of_rows = working.profiles["steady"].to_numpy()[working.values["profile"]]
+    steady = pd.Series(of_rows[choice.rows.index], choice.rows.index, dtype=bool)
+    other = one_of("PARAMCD", ["AUCIFO"], negated=True)
+    why = "At steady state AUCtau is shown, and not AUCinf."
+    if steady.all():
+        choice.keep(other, why)
+        return
+    for column in filter(choice.dataset.holds, (*standard.VISIT, standard.DOSING_INTERVAL, "TRTA")):
+        shares = steady.groupby(choice.text(column)).mean()
+        if (shares > 0.5).any() and not (shares > 0.5).all():
+            choice.keep(f"({other} or {one_of(column, shares.index[shares <= 0.5])})", why)
+            return
 
 
 def add_escalation(choice: Choice, dose: str | None, alike: str) -> None:

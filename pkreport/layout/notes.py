@@ -12,6 +12,8 @@ from pkreport.config.figure import BoxOptions
 from pkreport.config.study_file import LookUp
 from pkreport.wording import count
 
+_LONGEST_RECODING = 120
+"""In characters: about one line of a footnote."""
 _ABBREVIATIONS = {
     "ADA": "anti-drug antibody",
     "AE": "adverse event",
@@ -69,8 +71,16 @@ def describe_definitions(scope: Scope) -> str:
             if (dataset, name) in scope.data.consulted:
                 text = rule if isinstance(rule, str) else _describe_look_up(rule)
                 text += _count_unmatched(scope, dataset, name) if isinstance(rule, LookUp) else ""
-                texts.append(f"{name} = {' '.join(text.split())}")
+                texts.append(_equation(name, " ".join(text.split())))
     return f"Derived: {'; '.join(texts)}." if texts else ""
+
+
+def _equation(name: str, text: str) -> str:
+    """A long recoding of one column would fill the foot of every page, so it is only named."""
+    recoding = re.fullmatch(r"case (\w+) when .* end", text, re.IGNORECASE)
+    if recoding and len(text) > _LONGEST_RECODING:
+        return f"{name} from {recoding[1]}"
+    return f"{name} = {text}"
 
 
 def _count_unmatched(scope: Scope, name: str, column: str) -> str:

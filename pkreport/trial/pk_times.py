@@ -61,7 +61,8 @@ def dosing_visits(visits: pd.Categorical, hours: np.ndarray) -> pd.Categorical:
     """The visit of each sample's dose. `visits` are in order, and `hours` run from the dose.
 
     A sample of 24 h or later belongs to an earlier visit's dose, unless its own visit also has
-    samples from the first day after a dose.
+    samples from the first day after a dose. A visit with only a predose sample has a dose if the
+    day and the hours of a later sample count back to it.
 
     >>> visits = pd.Categorical(["Day 1", "Day 2", "Day 2", "Day 7", "Day 7"])
     >>> list(dosing_visits(visits, np.array([2, 24, 0, 2, 24])))
@@ -69,6 +70,10 @@ def dosing_visits(visits: pd.Categorical, hours: np.ndarray) -> pd.Categorical:
     """
     places = np.arange(len(visits.categories))
     dosed = np.isin(places, visits.codes[(hours > 0) & (hours < 24)])
+    days = np.array([day_of(visit) for visit in visits.categories], dtype=float)
+    opened = np.isin(places, visits.codes[hours < 24])
+    late = (hours >= 24) & ~opened[visits.codes]
+    dosed |= opened & np.isin(days, days[visits.codes[late]] - hours[late] // 24)
     latest = np.maximum.accumulate(np.where(dosed, places, visits.codes.min(initial=len(places))))
     return pd.Categorical.from_codes(
         np.where(hours >= 24, latest[visits.codes], visits.codes), visits.categories

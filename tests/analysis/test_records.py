@@ -147,3 +147,10 @@ def test_two_files_for_one_dataset_are_a_question(figure, tmp_path):
     ADLB.to_csv(tmp_path / "adam/ADLB.csv", index=False)
     with pytest.raises(InputError, match=r"ADLB\.csv and adlb\.parquet both hold ADLB"):
         figure("box_by_visit", {"adlb": ADLB})
+
+
+def test_a_long_recoding_is_named_and_not_printed(figure):
+    branches = " ".join(f'when "TEST{at}" then {at}' for at in range(9))
+    columns = {"adlb": {"SCORE": f"case PARAMCD {branches} else 1 end"}}
+    output = figure("box_by_visit", {"adlb": ADLB}, {"columns": columns}, params="AST", y="SCORE")
+    assert "Derived: SCORE from PARAMCD." in notes(output)

@@ -125,3 +125,31 @@ def test_individual_profiles_from_sdtm_are_at_actual_times(tmp_path):
     study = open_study(write(tmp_path, tables), only=["pk-individuals"])
     points = study.output("pk-individuals").points.query("subject == 'X-1001' and x > 0")
     assert sorted(points["x"]) == pytest.approx([0.5, 1.25, 2, 4, 8, 24])
+
+
+def monthly_sheet():
+    """After each dose, the next sample is a day later. The level falls by 1 a day."""
+    rows = [
+        (subject, "150 mg SC Q4W", dosed + day, day, top - day if day else trough)
+        for subject in (1, 2, 3)
+        for dosed, trough, top in ((1, 0, 30), (85, 12, 40))
+        for day in (0, 1, 3, 7, 14, 28)
+    ]
+    columns = ["Subject", "Treatment", "Study Day", "Time post dose (days)", "Conc (ug/mL)"]
+    return pd.DataFrame(rows, columns=columns)
+
+
+def test_a_dose_whose_first_sample_is_days_later_keeps_its_day_and_its_predose(write_study):
+    derive = {"adpc": {"kind": "lab_sheet", "data": "sheet"}}
+    derive["adpp"] = {"kind": "nca", "data": "adpc", "auc": "linear"}
+    study = Study(load_plan(write_study({"derive": derive}, sheet=monthly_sheet().astype(str))))
+    areas = StudyData(study.store).derived("ADPP").rows.query("PARAMCD == 'AUCTAU'")
+    assert areas["AVISIT"].tolist() == ["Day 1", "Day 85"] * 3
+    in_days = [29 / 2 + 27 * (29 + 2) / 2, (12 + 39) / 2 + 27 * (39 + 12) / 2]
+    assert (areas["AVAL"] / 24).tolist() == pytest.approx(in_days * 3)
+
+
+def test_a_bare_table_has_no_area_to_infinity_at_steady_state(tmp_path):
+    study = open_study(write(tmp_path, {"results": monthly_sheet()}), only=["pk-parameters"])
+    visits = study.output("pk-parameters").results.groupby("param")["visit"].agg(set)
+    assert (visits["AUCIFO"], visits["AUCTAU"]) == ({"Day 1"}, {"Day 1", "Day 85"})

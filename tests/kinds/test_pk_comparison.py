@@ -1,10 +1,15 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
 
+from pkreport.config.document import DocumentSettings
+from pkreport.documents.pagination import paginate
 from pkreport.errors import InputError
 from pkreport.model.output import Table
+from pkreport.model.plot import Points, Reference
 from tests.helpers import notes, reasons, stat, warnings
 
 
@@ -116,3 +121,56 @@ def test_parameters_come_in_the_order_of_their_table(figure):
     adpp = crossover().assign(PARAMN=lambda rows: 1 + (rows["PARAMCD"] != "CMAX"))
     output = figure("pk_comparison", {"adpp": adpp})
     assert output.results["param"].unique().tolist() == ["CMAX", "AUCLST"]
+
+
+def replicate():
+    """Only Cmax is highly variable."""
+    random = np.random.default_rng(2)
+    return pd.DataFrame(
+        {"USUBJID": f"S{at:02}", "APERIOD": period, "TRTA": name, "PARAMCD": code}
+        | {"AVAL": 100 * random.lognormal(0, spread)}
+        for at in range(16)
+        for period, name in enumerate(("Test", "Reference")[:: 1 if at % 2 else -1] * 2, 1)
+        for code, spread in (("CMAX", 0.9), ("AUCLST", 0.1))
+    )
+
+
+@pytest.mark.parametrize(
+    ("scaling", "ticks"), [("ema", [69.84, 80, 125, 143.19]), ("fda", [80, 125])]
+)
+def test_no_band_stands_behind_a_ratio_with_scaled_limits(figure, scaling, ticks):
+    output = figure("pk_comparison", {"adpp": replicate()}, scaling=scaling)
+    drawn = output.panels[0].blocks[-1].plots[0].marks
+    assert [mark for mark in drawn if isinstance(mark, Reference)] == [Reference(100, axis="x")]
+    limits = next(mark.data for mark in drawn if isinstance(mark, Points))
+    assert sorted(limits["x"]) == pytest.approx(ticks, abs=0.01)
+
+
+def test_a_parameter_of_one_treatment_has_no_ratio_and_no_warning(figure):
+    adpp = crossover()
+    own = adpp.query("PARAMCD == 'CMAX'").assign(
+        PARAMCD=lambda rows: rows["TRTA"].map({"Fed": "CLFO", "Fasted": "CLO"})
+    )
+    output = figure("pk_parameters", {"adpp": pd.concat([adpp, own])}, reference="Fasted")
+    assert set(output.results.query("stat == 'ratio'")["param"]) == {"CMAX", "AUCLST"}
+    assert not warnings(output)
+
+
+def test_one_dose_is_a_footnote_beside_a_fit_and_a_warning_without_one(figure):
+    adpp = crossover().assign(DOSEA=lambda rows: np.where(rows["TRTA"] == "Fed", 20, 10))
+    output = figure("pk_parameters", {"adpp": adpp.query("DOSEA == 10")}, dose="DOSEA")
+    assert "two doses of DOSEA. Check `where`" in warnings(output)
+    adpp = adpp.query("DOSEA == 10 or PARAMCD == 'CMAX'")
+    output = figure("pk_parameters", {"adpp": adpp}, dose="DOSEA")
+    assert "Not fitted, having fewer than two doses: AUCLST" in notes(output, 1)
+    assert not warnings(output)
+
+
+def test_a_plot_after_a_long_table_does_not_continue_a_figure(figure):
+    adpp = crossover(6).query("PARAMCD == 'CMAX'")
+    adpp = pd.concat(adpp.assign(PARAMCD=f"P{at}") for at in range(14))
+    output = figure("pk_comparison", {"adpp": adpp}, params=list(adpp["PARAMCD"].unique()))
+    pages = paginate(replace(output, number="1"), DocumentSettings(), exported=False).pages
+    titles = [page.titles[0].text for page in pages]
+    assert [title.split()[0] for title in titles] == ["Table", "Figure"]
+    assert not any("continued" in title for title in titles)

@@ -110,3 +110,9 @@ def test_tmax_has_its_median_and_range_alone(figure):
 def test_an_unknown_reference_is_refused(figure):
     with pytest.raises(InputError, match="did you mean 10 mg"):
         figure("pk_parameters", {"adpp": parallel()}, reference="10mg")
+
+
+def test_the_volume_of_urine_is_not_called_a_concentration(figure):
+    adpc = {"USUBJID": ["A", "B"], "PARAMCD": "VOLUME", "NFRLT": 2, "AVAL": [1, 2], "AVALU": "L"}
+    table = figure("pk_table", {"adpc": adpc}).panels[0].blocks[0]
+    assert table.columns[-1].span == "Volume (L)"

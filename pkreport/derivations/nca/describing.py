@@ -5,12 +5,13 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from pkreport.columns import as_text
+from pkreport.columns import as_text, each
 from pkreport.config.nca import NcaOptions
 from pkreport.derivations.nca.samples import Samples
 from pkreport.noncompartmental.table import LABELS
 from pkreport.trial import standard
 from pkreport.trial.parameters import CARRIED, NAMING, OF_A_SAMPLE
+from pkreport.trial.pk_times import day_of
 from pkreport.trial.results import definitions
 
 
@@ -33,13 +34,29 @@ def name_profiles(
     stated = [key for key in NAMING if key in named and _says_something(named[key])]
     keys = named[stated].rename(columns=lambda key: NAMING[key][0])
     labels = dict(NAMING.values())
+    at_dose = _rows_at_dose(samples, profiles["row"].to_numpy())
     for name in (name for name in carried if name not in (*keys, *LABELS)):
         column = dataset.column(name)
-        values = column.values.iloc[profiles["row"]].set_axis(profiles.index)
+        rows = at_dose if name.startswith(standard.VISIT) else profiles["row"]
+        values = column.values.iloc[rows].set_axis(profiles.index)
         keys[name] = values if column.kind == "number" else as_text(values, column.kind)
         labels[name] = column.label
     last = [NAMING[key][0] for key in ("analyte", "specimen") if key in stated]
     return keys[[*keys.columns.drop(last), *last]], labels
+
+
+def _rows_at_dose(samples: Samples, firsts: np.ndarray) -> np.ndarray:
+    """For each profile's first sample, a row of its dose's visit, which may be days earlier."""
+    dataset = samples.dataset
+    column = next(filter(dataset.holds, standard.VISIT), None)
+    if column is None or not dataset.holds(standard.DOSING_INTERVAL):
+        return firsts
+    visits, doses = dataset.categories(column), dataset.categories(standard.DOSING_INTERVAL)
+    apart = (each(visits, day_of).astype(float) - each(doses, day_of).astype(float))[firsts]
+    days = samples.rows["nominal"][firsts].to_numpy() / samples.timing.hour // 24
+    names = pd.Series(visits).astype("str").drop_duplicates()
+    found = pd.Series(names.index, names).reindex(np.asarray(doses[firsts])).to_numpy()
+    return np.where((apart > 0) & (apart == days) & ~np.isnan(found), found, firsts).astype(int)
 
 
 def _says_something(values: pd.Series) -> bool:

@@ -40,18 +40,24 @@ def forest_chart(fits: Sequence[Fitted], linked: bool) -> tuple[Chart | None, pd
     rows["y"] = rows.index + 1.0
     y = SlotAxis(tuple(map(Slot, rows["y"], rows["name"], rows["band"])))
     own = rows[["y", "limit_low", "limit_high"]].melt("y", value_name="x").dropna()
-    widened = own[~own["x"].round(6).isin(options.limits)].assign(series="limit")
+    # One band would misstate the limits of a ratio that is judged by others.
+    shared = np.allclose(rows[["limit_low", "limit_high"]], options.limits)
     shown = rows[["x", "y", "about", "text", "cell"] if linked else ["x", "y", "about", "text"]]
     marks: tuple[Mark, ...] = (
-        Reference(options.limits[0], options.limits[1], axis="x"),
+        Reference(options.limits[0], options.limits[1], axis="x")
+        if shared
+        else Points(own[["x", "y"]].assign(series="limit"), "summary"),
         Reference(100, axis="x"),
-        Points(widened[["x", "y", "series"]], "summary"),
         Intervals(rows[["y", "low", "high"]].dropna(), "x"),
         Points(shown, "summary"),
     )
     level = f"{options.confidence:g}% CI"
     low, high = (f"{limit:g}" for limit in options.limits)
-    label = f"Ratio (%) with its {level}; the band is {low} to {high}"
+    label = f"Ratio (%) with its {level}"
+    if shared:
+        label += f"; the band is {low} to {high}"
+    elif len(own):
+        label += "; grey ticks mark the limits"
     room = (options.limits[0] / 1.1, options.limits[1] * 1.1)
     x = number_axis(options.x_axis, label, scale="log", include=room)
     texts = Labels(rows[["y"]].assign(x=1.0, label=rows["text"]), "center")
@@ -63,13 +69,14 @@ def forest_chart(fits: Sequence[Fitted], linked: bool) -> tuple[Chart | None, pd
 def _row(one: Fitted) -> dict[str, object]:
     values, facet = one.numbers.values, one.facet
     ratio = one.numbers["ratio"] + ("" if one.sound else UNSOUND)
+    scaled = "scaled_bound" in values and np.isnan(one.limits[0])
     return {
         "x": 100 * values["ratio"],
         "low": 100 * values["ratio_low"],
         "high": 100 * values["ratio_high"],
         "limit_low": 100 * one.limits[0],
         "limit_high": 100 * one.limits[1],
-        "name": one.measure.heading,
+        "name": one.measure.heading + (", scaled" if scaled else ""),
         "band": ": ".join(filter(None, (facet.detail, one.contrast))),
         "about": one.label,
         "text": f"{ratio} ({one.numbers.interval('ratio')})",

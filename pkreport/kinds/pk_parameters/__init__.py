@@ -26,6 +26,7 @@ from pkreport.config.figure import ChartOptions, SummaryOptions
 from pkreport.config.shell import ShellOptions, stats_in
 from pkreport.kinds.pk_parameters.doses import proportionality_sheets
 from pkreport.kinds.pk_parameters.ratios import ratio_sheet
+from pkreport.kinds.pk_parameters.sparse import sparse_sheet
 from pkreport.layout.fields import Field, Form
 from pkreport.layout.notes import describe_geomean
 from pkreport.layout.pivot import Heading, Key, check_cells, group_key, tabulate
@@ -78,7 +79,7 @@ def build(scope: Scope, options: Options) -> Iterator[Sheet]:
         shown = select_parameters(scope, individual=True)
         singles = {one.key: one for one in split_facets(shown, by_param=False)}
     for facet in split_facets(records, by_param=False):
-        yield _summary(facet, options, singles.get(facet.key))
+        yield sparse_sheet(facet) or _summary(facet, options, singles.get(facet.key))
         measures = [one for one in modelled(facet) if not is_time(one.param)]
         if reference in facet.groups and len(facet.groups) > 1:
             yield ratio_sheet(facet, str(reference), measures)

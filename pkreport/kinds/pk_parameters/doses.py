@@ -60,9 +60,16 @@ def proportionality_sheets(facet: Facet, measures: Sequence[Modelled]) -> Iterat
     exposures = [one for one in measures if is_exposure(one.param)]
     known = any(map(is_exposure, present(facet.records.frame["param"])))
     chosen = exposures if known and not facet.records.options.params else measures
-    fitted = list(filter(None, (_fit(facet, measure) for measure in chosen)))
+    fits = [(measure.heading, _fit(facet, measure)) for measure in chosen]
+    fitted, unfitted = [one for _, one in fits if one], [name for name, one in fits if not one]
     if fitted:
-        yield _table(facet, fitted)
+        yield _table(facet, fitted, unfitted)
+    elif unfitted:
+        column, panel = facet.records.options.dose, f" for {facet.detail}" if facet.detail else ""
+        facet.records.scope.warn(
+            f"Dose proportionality is not fitted{panel}: no parameter has values at two doses of "
+            f"{column}. Check `where` and `by`, name another column in `dose`, or remove `dose`."
+        )
     yield from (_plot(facet, one) for one in fitted)
 
 
@@ -71,8 +78,6 @@ def _fit(facet: Facet, measure: Modelled) -> _Fitted | None:
     options, values = facet.records.options, measure.rows
     rows = values[(values["y"] > 0) & (values["dose"] > 0)]
     if rows["dose"].nunique() < 2:
-        text = f"{measure.heading} has fewer than two doses, so no slope is fitted."
-        facet.records.scope.warn(text)
         return None
     _doubt_shared_doses(facet, rows)
     scheme = study_design(facet.records.scope.data).scheme_of(present(rows["subject"]))
@@ -104,7 +109,7 @@ def _fit(facet: Facet, measure: Modelled) -> _Fitted | None:
     return _Fitted(measure, rows, fit, numbers, notes)
 
 
-def _table(facet: Facet, fitted: Sequence[_Fitted]) -> Sheet:
+def _table(facet: Facet, fitted: Sequence[_Fitted], unfitted: Sequence[str]) -> Sheet:
     # A half-life or a clearance is not meant to rise with the dose.
     exposures = {one.measure.param for one in fitted if is_exposure(one.measure.param)}
     rows = []
@@ -129,11 +134,12 @@ def _table(facet: Facet, fitted: Sequence[_Fitted]) -> Sheet:
         f"{low}% to {high}% of that at the lowest. Proportional is Yes if the slope's CI lies "
         "inside it, No if it lies outside, and otherwise Inconclusive."
     )
+    lacking = f"Not fitted, having fewer than two doses: {'; '.join(unfitted)}." if unfitted else ""
     return Sheet(
         facet.title("dose proportionality"),
         [Table(_COLUMNS, tuple(rows))],
         pd.concat(one.numbers.results() for one in fitted),
-        notes=[*(note for one in fitted for note in one.notes), criterion],
+        notes=[*(note for one in fitted for note in one.notes), lacking, criterion],
         cells=[facet.records.cell(o.measure.heading, o.rows.index.to_numpy()) for o in fitted],
         facet=facet,
         label="Dose proportionality",

@@ -32,7 +32,10 @@ _COLUMNS = (
 
 def ratio_sheet(facet: Facet, reference: str, measures: Iterable[Modelled]) -> Sheet:
     rows, results, notes, cells, unfit = [], [], list[str](), list[Cell](), 0
+    arms = facet.frame.groupby("param", observed=True)["series"].unique()
     for param, visit, heading, values in measures:
+        if reference not in arms[param] or len(arms[param]) < 2:
+            continue  # Such as CL/F, where the reference is intravenous.
         unfit += int((values["y"] <= 0).sum())
         paired = _is_paired(facet, values, visit)
         records = model_records(facet.records, values, paired)
