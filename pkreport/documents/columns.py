@@ -25,6 +25,7 @@ _LONGEST_WORD = 22
 _LEAD = re.compile(r"[^\w\n]{0,3}\d+|[^\s\d]{1,4}$")
 _DOSE = re.compile(
     r"\d (?:[mµμunk]?g|mcg|[mµμ]?[lL]|I?U|[mµμ]?mol)\b(?:/\w+)*(?: (?:[BTQ]ID|Q\d*[DHMW])\b)?"
+    r"|\b(?:Day|Week|Cycle|Period) -?\d"
 )
 _GROUP_SIZE = re.compile(r" +(?=\(N ?= ?[\d,]+\)$)")
 
@@ -53,7 +54,7 @@ def heading_text(label: str) -> str:
 
 
 def with_whole_doses(heading: str) -> str:
-    r"""A heading in which no line can break within a dose and its frequency.
+    r"""A heading in which no line can break within a dose and its frequency, or a numbered day.
 
     >>> with_whole_doses("Cohort 1 Drug 2.5 mg/kg QD")
     'Cohort 1 Drug 2.5\xa0mg/kg\xa0QD'

@@ -22,7 +22,7 @@ from pkreport.init.noncompartmental import add_escalation
 from pkreport.init.offer import Offer
 from pkreport.init.parameters import choose_parameters, proportional_arms
 from pkreport.init.standards import standard_selection
-from pkreport.init.text import Noted, bare, noted
+from pkreport.init.text import Noted, bare
 from pkreport.model.reading import Reading
 from pkreport.trial.roles import role_by_name
 
@@ -146,8 +146,8 @@ def _offer(entry: Entry, offers: Sequence[Offer]) -> None:
                 keys = standard_selection(offer)
             if whole.get("by_visit"):
                 keys["visit"] = choose_by_visit(choose_measurements(offer)).keys.get("visit")
-                if offer.revisited:
-                    keys["total"] = noted("false", "A total would average a subject's periods.")
+                if offer.revisited:  # A total would average each subject's periods.
+                    keys["total"] = "false"
             offer.add(entry["id"], whole["kind"], **named, **keys)
 
 

@@ -18,6 +18,7 @@ from pptx.util import Pt
 from pkreport.config.document import leading
 from pkreport.documents import appendix, front
 from pkreport.documents.flow import height_of
+from pkreport.documents.fonts import OFFICE_FAMILY, load_fonts
 from pkreport.documents.highlights import Sentence, Topic
 from pkreport.documents.notes import without_remedies
 from pkreport.documents.page import GAP, Grid, Picture, Text
@@ -94,6 +95,9 @@ class _Deck:
         self.deck: Any = open_template(self.settings)
         self.layout = output_layout(self.deck, self.settings)
         self.setter = slide_setter(self.settings, frame, self.settings.slides.font_size + 2)
+        # Cells have no room to spare, so they take the font in which they were measured.
+        measured = load_fonts(frame.font, self.settings.font_folder).found
+        self.table_font = "" if measured or frame.font == OFFICE_FAMILY else OFFICE_FAMILY
 
     def add_cover(self) -> None:
         study = self.report.overview
@@ -153,7 +157,7 @@ class _Deck:
             if isinstance(piece, Text):
                 shapes.add_texts(slide, box, [piece], piece.style.name.capitalize())
             elif isinstance(piece, Grid):
-                shapes.add_table(slide, box, piece, planned.size, self.setter.face)
+                shapes.add_table(slide, box, piece, planned.size, self.setter.face, self.table_font)
             elif isinstance(piece, Picture):
                 described = f"{planned.title}. {piece.statistics}".strip()
                 shapes.add_picture(slide, box, piece.png, printable(described))

@@ -75,7 +75,8 @@ def add_picture(slide: Any, box: Box, content: bytes, described: str) -> None:
     picture.element.xpath(".//p:cNvPr")[0].set("descr", plain(described))
 
 
-def add_table(slide: Any, box: Box, grid: Grid, size: float, face: Face) -> None:
+def add_table(slide: Any, box: Box, grid: Grid, size: float, face: Face, font: str) -> None:
+    """`font` replaces the theme's, unless it is empty."""
     rows = (*grid.head, *grid.body)
     table = slide.shapes.add_table(len(rows), len(grid.widths), *box.emu).table
     table.horz_banding = False
@@ -92,6 +93,8 @@ def add_table(slide: Any, box: Box, grid: Grid, size: float, face: Face) -> None
             for covered in cells[column : column + cell.span]:
                 _dress(covered, size, above=at == 0, below=closes or cell.underline)
             _fill(cells[column], cell, row, size, face, head=at < len(grid.head))
+            for run in cells[column].text_frame.paragraphs[0].runs if font else ():
+                run.font.name = font
             column += cell.span
 
 

@@ -24,6 +24,8 @@ def doubt_copies(dataset: Dataset) -> None:
         seen = dataset.study.aside().dataset(dataset.name)
         if not (telling := list(filter(seen.holds, _TELLING))):
             return
+        if dataset.study.plan.blind and "AESEQ" not in telling:
+            return  # What blinding hides may tell the records apart.
         told = np.any([seen.categories(name) != "" for name in telling], axis=0)
         rows = np.flatnonzero(told & events.occurred(seen))
         # ADaM numbers its rows after any merge, so only the source's own number tells them apart.

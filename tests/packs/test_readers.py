@@ -116,3 +116,8 @@ def test_an_open_report_keeps_its_analysis_set_and_loses_no_words(tmp_path):
     study = open_study(tmp_path, pack="monitoring", blind=True)
     assert study.output("death-listing").subtitle == "Safety Set (N = 2)"
     assert not [one for one in study.plan.readings if "own words" in one.reading]
+
+
+def test_events_that_differ_only_in_what_blinding_hides_are_no_copies(figure):
+    adae = {"USUBJID": ["a", "a"], "AESEQ": [1, 2], "AEDECOD": "Rash", "ASTDY": 3, "TRTEMFL": "Y"}
+    assert "copies" not in warnings(figure("ae_overview", {"adae": adae, "adsl": ADSL}, blind=True))

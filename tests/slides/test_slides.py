@@ -147,6 +147,14 @@ def test_a_sponsors_template_gives_its_size_and_layouts_but_not_its_slides(tmp_p
     assert write(report) == write(report)
 
 
+def test_tables_take_the_font_of_their_measure_if_the_theme_has_an_unknown_one():
+    output = samples.output(samples.panel(samples.wide_table(1, 2)))
+    for font, wanted in (("No Such Sans", "Arial"), ("Source Sans Pro", None)):
+        shapes = opened(samples.report(output, document={"font": font})).slides[2].shapes
+        cells = next(one.table for one in shapes if one.has_table).iter_cells()
+        assert {run.font.name for c in cells for run in c.text_frame.paragraphs[0].runs} == {wanted}
+
+
 def test_a_template_that_cannot_serve_is_refused(tmp_path):
     (tmp_path / "old.pptx").write_bytes(b"\xd0\xcf\x11\xe0")
     faults = {
