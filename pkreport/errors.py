@@ -53,6 +53,10 @@ class LeftOut(Exception):
     """A figure cannot be in a blinded build, or one without subjects. The text says why."""
 
 
+NO_RECORDS, NONE_SERIOUS = "It has no records to show.", "No event is marked as serious."
+"""Reasons for leaving an output out that are no fault: there was nothing to list."""
+
+
 def near_matches(word: str, choices: Iterable[str], most: int = 3) -> list[str]:
     """The choices that `word` may be a slip for, closest first, whatever their case."""
     folded = {choice.casefold(): choice for choice in choices}

@@ -11,6 +11,7 @@ from pkreport.documents.appendix import CHANGES, READINGS
 from pkreport.documents.front import LEFT_OUT
 from pkreport.documents.headlines import DESCRIBERS, described_panel, shares
 from pkreport.documents.notes import without_columns, without_remedies
+from pkreport.errors import NO_RECORDS, NONE_SERIOUS
 from pkreport.model.output import TOPICS, Finding, Output, Table
 from pkreport.model.reading import Reading
 from pkreport.model.report import Report
@@ -109,7 +110,8 @@ def _attention(report: Report) -> Iterator[Sentence]:
         topics = listed(dict.fromkeys(reading.topic for reading in doubts), 4)
         text = f"{count(len(doubts), 'doubt')} about the data could change a number: {topics}."
         yield Sentence(text, READINGS, "Appendix")
-    if missing := [name for name, _ in report.left_out if "." not in name]:
+    failed = (name for name, why in report.left_out if why not in (NO_RECORDS, NONE_SERIOUS))
+    if missing := [name for name in failed if "." not in name]:
         text = f"{count(len(missing), 'output')} could not be made or shown."
         yield Sentence(text, LEFT_OUT, "List")
     yield from (sentence for topic, sentence in sentences if topic == "Data")

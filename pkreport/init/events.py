@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
+from pkreport.errors import NONE_SERIOUS
 from pkreport.init.draft import flagged
 from pkreport.init.offer import Offer
 from pkreport.init.records import choose_records
@@ -63,7 +64,7 @@ def add_events(offer: Offer) -> None:
         chosen = where.also(serious, "Every serious event is listed, emergent or not.").setting()
         _add_listing(offer, "serious-events", "Serious adverse events", keys | {"where": chosen})
     else:
-        offer.leave("serious-events", "No event is marked as serious.")
+        offer.leave("serious-events", NONE_SERIOUS)
     if not (counted and dataset.holds("ASTDY") and (source := _creatinine(offer))):
         return
     if offer.chapter.scheme == "parallel":

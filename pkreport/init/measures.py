@@ -74,6 +74,9 @@ def add_signs(offer: Offer) -> None:
     if choice.held("CHG"):
         keys = {"name": f"{words}, mean change", "y": "CHG", **_along_time(choice)}
         offer.add(f"{offer.role}-change", "mean_by_visit", **keys)
+    else:
+        reason = f"{offer.name} has no CHG. For changes from baseline, define it in `columns`."
+        offer.leave(f"{offer.role}-change", reason)
 
 
 def add_other(offer: Offer) -> None:

@@ -15,7 +15,7 @@ from pkreport.config.packs import REVIEW
 from pkreport.config.plan import Plan
 from pkreport.config.writing import as_yaml
 from pkreport.disk import write_whole
-from pkreport.errors import InputError, LeftOut, Problem
+from pkreport.errors import NO_RECORDS, InputError, LeftOut, Problem
 from pkreport.init.chapters import lay_out
 from pkreport.init.draft import FILE, READING, Draft, Figure
 from pkreport.init.offer import Offer
@@ -232,7 +232,7 @@ def _mended(
         started = trying(draft.study(draft.plan([simpler])), [simpler.id])
         return _mended(draft, simpler, started[simpler.id], trying)
     if not any(panel.blocks for panel in output.panels):
-        raise LeftOut("It has no records to show.")
+        raise LeftOut(NO_RECORDS)
     for keys in figure.simpler if _is_unsound(output) else ():
         simpler = replace(figure, keys=figure.keys | keys)
         tried = trying(draft.study(draft.plan([simpler])), [simpler.id])[simpler.id]()

@@ -123,4 +123,6 @@ def _add_of_everyone(offer: Offer, one: Standard) -> None:
         draft.unused[one.name] = f"{offer.name} flags no more than one analysis set."
     else:
         draft.populations.setdefault("everyone", {"label": "All Subjects"})
-        draft.add(one.name, "table", offer.name, standard=one.name, population="everyone")
+        undivided = {"by": "none"} if offer.chapter.period else {}  # Screening is in no period.
+        keys = {"standard": one.name, "population": "everyone"} | undivided
+        draft.add(one.name, "table", offer.name, **keys)

@@ -38,6 +38,7 @@ from pkreport.trial.events import (
     Evidence,
     contradictions,
     doubt_contradiction,
+    doubt_unclear,
     judge_events,
 )
 from pkreport.trial.flags import doubt_filter, is_yes
@@ -119,13 +120,10 @@ def _describe(events: Slice, name: str, evidence: Evidence) -> str:
     if len(evidence.columns) > 1 and counted:
         column += ","
     rule = f"{column} is {counted}" if counted else f"none by {column}"
-    values, column = evidence.values[events.frame.index], evidence.columns[0]
+    values = evidence.values[events.frame.index]
     unclear = [value for value in evidence.unclear if value in values]
-    if strange := list(filter(None, unclear)):
-        events.scope.warn(
-            f'{column} holds {listed(strange)}, which the row "{name}" does not count. To settle '
-            f"it, give the condition, as in `rows: {{{name}: {column} in (...)}}`."
-        )
+    if any(unclear):
+        doubt_unclear(events.dataset, name, evidence)
     if unclear:
         which = listed(value or "no value" for value in unclear)
         rule += f" (not counted: {count(values.isin(unclear).sum(), 'event')} with {which})"

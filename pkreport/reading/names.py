@@ -12,7 +12,7 @@ _IDENTIFIER = re.compile(
     r"|ID|SUBJ|SUBJECT|PATIENT|SITE|[A-Z]{2}(SP|REF|GRP|LNK)ID"
 )
 _FLAG = re.compile(r"\w{2,}FL|\w*FLAG\d*|DTYPE|(PKSUM|NCA)XF|\w+(DTF|TMF)")
-_WITHOUT_NA = re.compile(r"DC[ST]REASP?|DTHCAUS|AE?SEV|AE?TOXGR")
+_WITHOUT_NA = re.compile(r"DC[ST]REASP?|DTHCAUS|AE?SEV|AE?TOXGR|TRT(\d\d|SEQ)?[AP]|(ACT)?ARM")
 _CERTAIN: dict[ValueType, re.Pattern[str]] = {
     "text": re.compile(
         r"AVALC|BASEC|\w*(DTC|STRESC|STRESU|STNRC|ORRES|ORRESU|ORNRLO|ORNRHI|TESTCD|TPT)"
@@ -43,7 +43,7 @@ def is_flag(name: str) -> bool:
 
 
 def has_no_na(name: str) -> bool:
-    """Whether `NA` can only be R's word for missing: in a reason, a cause or a severity."""
+    """Whether `NA` can only be R's word for missing: in an arm, a reason, a cause or a severity."""
     return _WITHOUT_NA.fullmatch(name) is not None
 
 

@@ -15,7 +15,7 @@ from pkreport.parse.categories import severity_rank
 from pkreport.parse.dates import DAY
 from pkreport.trial import dates
 from pkreport.trial.dataset import Dataset
-from pkreport.trial.doubts import doubt
+from pkreport.trial.doubts import definition, doubt
 from pkreport.trial.flags import NO, flagged, fold, is_no, is_yes, says_yes
 from pkreport.trial.once import once
 from pkreport.trial.supplements import find_qualifier
@@ -231,6 +231,19 @@ def _against(sort: str, text: str, verdict: Verdict, signs: dict[str, np.ndarray
     rows = np.any([np.zeros_like(verdict.rows), *missed.values()], axis=0)
     others = (name for name, mask in missed.items() if mask.any())
     return Contradiction(sort, text, rows, (verdict.evidence[0].columns[0], *others))
+
+
+def doubt_unclear(dataset: Dataset, sort: str, evidence: Evidence) -> None:
+    if strange := list(filter(None, evidence.unclear)):
+        column = evidence.columns[0]
+        doubt(
+            dataset,
+            column,
+            "events",
+            reading=f'An event does not count as "{sort}" where {column} is {listed(strange)}.',
+            evidence="That says neither yes nor no.",
+            otherwise=f"reword it, as in {definition(dataset, column, 'case when ... end')}",
+        )
 
 
 def doubt_contradiction(dataset: Dataset, found: Contradiction) -> None:

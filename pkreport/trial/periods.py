@@ -65,6 +65,8 @@ def _all_periods(data: StudyData) -> pd.DataFrame:
     table = _from_roster(roster) if roster else _empty()
     if not (table["period"] > 1).any():
         table = _with_records(data, table, roster)
+    elif roster:
+        _doubt_unseen(data, roster, table)
     table = table[table["subject"] != ""].drop_duplicates(_KEY).sort_values(_KEY)
     table = table.assign(
         period=table["period"].astype(int),
@@ -155,6 +157,41 @@ def _left_before(roster: Dataset, period: int, frame: pd.DataFrame) -> np.ndarra
             otherwise=f"blank it for them, as in {definition(roster, column, dosed)}",
         )
     return left
+
+
+def _doubt_unseen(data: StudyData, roster: Dataset, table: pd.DataFrame) -> None:
+    """Where no date starts a period, only the records can show that a subject left before it."""
+    treated = table[table["treatment"] != ""]
+    begun = treated["period"][treated["start"].notna()]
+    undated = treated[(treated["period"] > 1) & ~treated["period"].isin(begun)]
+    if undated.empty:
+        return
+    last = undated["subject"].map(_last_recorded(data)).astype(float)
+    seen = (last >= undated["period"]).groupby([undated["period"], undated["treatment"]])
+    unseen = undated[(last < undated["period"]) & (seen.transform("mean") >= 0.5)]
+    for period in sorted(set(unseen["period"])):
+        column, number = f"TRT{period:02}A", int((unseen["period"] == period).sum())
+        doubt(
+            roster,
+            column,
+            "periods",
+            reading=f"Every subject with a {column} is counted in period {period}.",
+            evidence="No date starts that period, and the records of "
+            f"{count(number, 'subject')} end before it.",
+            otherwise=f"blank {column} in `columns` for those who were not treated in it",
+        )
+
+
+def _last_recorded(data: StudyData) -> pd.Series:
+    """The last period in which each subject was dosed or measured, where records number theirs."""
+    found = [pd.Series(dtype=float)]
+    for name in data.store.names:
+        with suppress(InputError, LeftOut):
+            dataset = data.aside().dataset(name)
+            if arms.role_by_layout(dataset) not in _UNSURE:
+                subjects = np.asarray(dataset.subjects(), str)
+                found.append(pd.Series(np.asarray(arms.stated_periods(dataset), float), subjects))
+    return pd.concat(found).groupby(level=0).max()
 
 
 def _span(roster: Dataset, period: int, several: bool) -> dict[str, np.ndarray]:

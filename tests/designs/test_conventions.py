@@ -4,6 +4,7 @@ from pkreport.plan import load_plan
 from pkreport.study import Study
 from pkreport.trial.dataset import StudyData
 from pkreport.trial.design import study_design
+from pkreport.trial.periods import subject_periods
 from tests.helpers import stat, table, warnings
 
 FILLED_FROM_THE_SEQUENCE = table("""
@@ -34,6 +35,23 @@ def test_a_period_with_no_start_is_a_doubt_where_no_last_dose_tells(figure):
     adsl = FILLED_FROM_THE_SEQUENCE.drop(columns="TRTEDT")
     output = figure("ae_overview", {"adae": LATE_EVENT.assign(USUBJID="a"), "adsl": adsl})
     assert "no start for 1 subject" in warnings(output)
+
+
+def test_an_undated_period_is_a_doubt_where_a_subjects_records_end_before_it(figure):
+    adsl = FILLED_FROM_THE_SEQUENCE[["USUBJID", "TRT01A", "TRT02A"]]
+    adae = LATE_EVENT.assign(APERIOD=1)
+    rows = "".join(f"\n{subject},{period},ALT,20" for subject in "abcd" for period in (1, 2))
+    adlb = table("USUBJID,APERIOD,PARAMCD,AVAL" + rows)
+    assert not warnings(figure("ae_overview", {"adae": adae, "adsl": adsl, "adlb": adlb}))
+    output = figure("ae_overview", {"adae": adae, "adsl": adsl, "adlb": adlb[:-1]})
+    assert "the records of 1 subject end before it" in warnings(output)
+
+
+def test_na_from_r_is_no_treatment(write_study):
+    path = write_study("")
+    (path.parent / "adam" / "adsl.csv").write_text("USUBJID,TRT01A\na,Placebo\nb,Drug\nc,NA\n")
+    table = subject_periods(StudyData(Study(load_plan(path)).store))
+    assert table["treatment"].tolist() == ["Placebo", "Drug", ""]
 
 
 def test_emergence_is_read_from_the_supplemental_qualifiers(figure):

@@ -183,7 +183,7 @@ def test_the_overview_counts_each_sort_and_names_the_one_it_cannot(figure):
 
 def test_the_overview_warns_of_terms_it_cannot_judge_until_rows_settles_them(figure):
     data = {"adae": ADAE.assign(AEREL="MAYBE", AEACN="Drug withdrawn"), "adsl": ADSL}
-    assert "AEREL holds MAYBE" in warnings(figure("ae_overview", data))
+    assert "where AEREL is MAYBE" in warnings(figure("ae_overview", data))
     rows = {"related": 'AEREL = "MAYBE"', "Skin": 'AEBODSYS = "Skin"'}
     output = figure("ae_overview", data, rows=rows)
     assert warnings(output) == ""
@@ -215,7 +215,7 @@ def test_blind_pools_the_arms_and_no_subjects_names_nobody(figure, kind):
 def test_an_unknown_word_is_never_a_silent_no(figure, column, value, row, subjects, warned):
     output = figure("ae_overview", {"adae": ADAE[:1].assign(**{column: value}), "adsl": ADSL})
     assert stat(output, "n", category=row, group="Placebo") == [subjects]
-    assert (f"{column} holds {value}" in warnings(output)) == warned
+    assert (f"where {column} is {value}" in warnings(output)) == warned
 
 
 def test_the_names_of_rows_and_pools_lose_their_identifiers_without_subjects(figure):

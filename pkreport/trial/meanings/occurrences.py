@@ -10,7 +10,6 @@ from pkreport.columns import constant, recode
 from pkreport.parse.categories import severity_rank
 from pkreport.trial import dates, events, standard
 from pkreport.trial.dataset import Dataset
-from pkreport.trial.doubts import definition, doubt
 from pkreport.trial.flags import doubt_spellings, flagged, is_no
 from pkreport.trial.meanings.meaning import Found, Meaning, first_of, lacking
 from pkreport.wording import count, listed
@@ -45,19 +44,11 @@ def _event_sort(sort: str, dataset: Dataset) -> Found:
         raise lacking(dataset, events.SORTS[sort].usual)
     rules = []
     for one in verdict.evidence:
-        column, named = one.columns[0], ", else ".join(one.columns)
+        named = ", else ".join(one.columns)
         rule = f"{named} is {' or '.join(one.counted)}" if one.counted else f"none by {named}"
         unclear = listed(value or "a blank" for value in one.unclear)
         rules.append(f"{rule} ({unclear} does not count)" if unclear else rule)
-        if strange := list(filter(None, one.unclear)):
-            doubt(
-                dataset,
-                column,
-                "events",
-                reading=f"An event is not taken as {sort} where {column} is {listed(strange)}.",
-                evidence="That says neither yes nor no.",
-                otherwise=f"reword it, as in {definition(dataset, column, 'case when ... end')}",
-            )
+        events.doubt_unclear(dataset, sort, one)
     for found in events.contradictions(dataset):
         if found.sort == sort:
             rules[-1] += f"; {count(int(found.rows.sum()), 'event')} {found.text}, and do not count"
