@@ -115,6 +115,7 @@ def test_proportionality_reads_doses_in_any_unit_and_fits_only_exposures(figure)
     )
     output = figure("pk_parameters", {"adpp": adpp}, dose="DOSEA")
     assert stat(output, "slope") == pytest.approx([0.8])
+    assert "0.5 to 1000 mg" in str([panel.blocks for panel in output.panels])
 
 
 def test_parameters_come_in_the_order_of_their_table(figure):

@@ -29,6 +29,7 @@ from pkreport.stats.proportionality import Proportionality, assess_proportionali
 from pkreport.trial.design import study_design
 from pkreport.trial.doubts import doubt
 from pkreport.trial.exposures import is_exposure
+from pkreport.trial.schemes import stated_dose, stated_unit
 from pkreport.wording import listed
 
 _PROPORTIONAL = Look("#8a929b", dash=(4, 3))
@@ -118,7 +119,7 @@ def _table(facet: Facet, fitted: Sequence[_Fitted], unfitted: Sequence[str]) -> 
         lowest, highest = exact_text([doses.min(), doses.max()])
         values = (
             one.measure.heading,
-            f"{lowest} to {highest} {dose_unit(one.rows)}".rstrip(),
+            f"{lowest} to {highest} {_unit(facet, one.rows)}".rstrip(),
             numbers["n_fitted"],
             numbers["slope"] + (UNSOUND if one.fit.troubles else ""),
             numbers.interval("slope"),
@@ -147,6 +148,14 @@ def _table(facet: Facet, fitted: Sequence[_Fitted], unfitted: Sequence[str]) -> 
     )
 
 
+def _unit(facet: Facet, rows: pd.DataFrame) -> str:
+    """That of the doses' column, else the one in which the groups' names give the same doses."""
+    pairs = rows[["series", "dose"]].drop_duplicates().itertuples(index=False)
+    named = [(facet.groups[series].label, dose) for series, dose in pairs]
+    units = {stated_unit(name) for name, dose in named if stated_dose(name) == dose}
+    return dose_unit(rows) or (units.pop() if len(units) == 1 else "")
+
+
 def _conclusion(one: _Fitted) -> str:
     low, high = (one.numbers.values[stat] for stat in ("limit_low", "limit_high"))
     if low <= one.fit.low and one.fit.high <= high:
@@ -173,7 +182,7 @@ def _plot(facet: Facet, one: _Fitted) -> Sheet:
         x=rows["dose"], about=about, text=value_text(rows)
     )
     looks = series_looks(facet) | {"\tfit": Look(), "\t1": _PROPORTIONAL}
-    unit = dose_unit(rows)
+    unit = _unit(facet, rows)
     x = number_axis(options.x_axis, f"Dose ({unit})" if unit else "Dose", scale="log")
     y = number_axis(options.y_axis, facet.names_with_units()[measure.param], scale="log")
     slope = one.numbers["slope"] + (UNSOUND if one.fit.troubles else "")
