@@ -76,7 +76,9 @@ def _against(
     stats: Mapping[str, str],
 ) -> Iterator[Check]:
     """`stats` gives the published column of each of our statistics."""
-    found = ours.set_index([*keys, "stat"], verify_integrity=True)["value"].to_dict()
+    values = ours.set_index([*keys, "stat"])["value"]
+    assert values.index.is_unique, "Two results answer to one reference value."
+    found = values.to_dict()
     for row in published.to_dict("records"):
         for stat, column in stats.items():
             place = (*(row[key] for key in keys), stat)
