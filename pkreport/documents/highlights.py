@@ -124,7 +124,7 @@ def _in_doubt(doubt: Reading, report: Report) -> str:
         read = {column for output in report.outputs for _, column in output.consulted}
         reading, evidence = (without_columns(text, read) for text in (reading, evidence))
     if not reading:
-        return f"A doubt about the data could change a number: {doubt.topic}. {evidence}".strip()
+        return f"In doubt, about {doubt.topic}: {evidence or 'a number could change.'}"
     return f"In doubt: {without_remedies(f'{reading} {evidence}'.strip())}"
 
 
