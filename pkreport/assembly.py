@@ -87,7 +87,7 @@ def _build(kind: Kind, scope: Scope) -> Output:
         id=options.id,
         kind=options.kind,
         section=options.section or kind.section or section_of(role_of(scope.dataset())),
-        name=options.name or options.title or kind.name,
+        name=options.name or options.title or sheets[0].name or kind.name,
         noun=kind.noun,
         number=options.number or "",
         subtitle=_subtitle([sheet.facet for sheet in sheets if sheet.facet], whole=True),

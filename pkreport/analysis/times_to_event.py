@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from pkreport.analysis.event_window import narrowed_days
 from pkreport.analysis.events import select_events, split_events
 from pkreport.analysis.facets import Facet, split_facets
 from pkreport.analysis.groups import add_groups, add_pools
@@ -28,7 +29,9 @@ from pkreport.stats.rounding import above
 from pkreport.trial import meanings, standard, units
 from pkreport.trial.dataset import ColumnError, Dataset
 from pkreport.trial.design import study_design
+from pkreport.trial.doubts import doubt
 from pkreport.trial.durations import doubt_day_origin, implied_units
+from pkreport.trial.outcomes import doubt_censoring_code, doubt_early_deaths
 from pkreport.trial.roles import role_of
 from pkreport.trial.stay import MOST_LATE, days_since, later_starts
 from pkreport.wording import count
@@ -131,6 +134,7 @@ def _with_times(records: Slice, options: TimeOptions) -> Slice:
             raise scope.error("event", message, records.show(time.index[odd], CENSORED))
         event, rule = (censored == 0).astype(float).where(censored.notna()), f"{CENSORED} = 0"
     named = (column, *(parse(options.event).columns if options.event else ()))
+    _doubt_events(records.dataset, options, time[event == 1])
     rules = " ".join(meanings.describe_meaning(records.dataset, name) for name in named)
     said = f"Time is {meanings.spelled(column)}, and an event is {rule}."
     in_words = options.standard and all(name.startswith(meanings.PREFIX) for name in named)
@@ -164,6 +168,40 @@ def _with_times(records: Slice, options: TimeOptions) -> Slice:
     return _stratified(records.assign(event=records.frame["event"] == 1))
 
 
+def _doubt_events(dataset: Dataset, options: TimeOptions, times: pd.Series) -> None:
+    """`times` are those of the records that count as events."""
+    rows = times.index.to_numpy()
+    if not options.event:
+        doubt_censoring_code(dataset, rows)
+    elif options.event.upper() == CENSORED:
+        doubt(
+            dataset,
+            CENSORED,
+            "censoring",
+            reading=f"A record with {CENSORED} = 1 counts as an event.",
+            evidence="`event` names that column, in which ADaM marks a censored time with 1.",
+            otherwise="Remove `event`",
+        )
+    elif options.time:
+        named = parse(options.event).columns
+        doubt_early_deaths(dataset, named, options.time, rows, times.to_numpy())
+
+
+def _doubt_window(events: Dataset, options: TimeOptions, column: str, ends: pd.Series) -> None:
+    """Past the days that `where` selects nobody can have an event, so the curve runs flat."""
+    longest = np.floor(np.nanmax(ends.to_numpy(), initial=1))
+    for name in narrowed_days((options.where, options.event), column, longest):
+        doubt(
+            events,
+            name,
+            "denominators",
+            reading="The curve has the events of some days, and subjects are at risk for all of "
+            f"{meanings.spelled(column)}.",
+            evidence=f"That runs for up to {longest:g} days.",
+            otherwise="Define the time within those days in `columns`, and name it in `time`",
+        )
+
+
 def _stratified(records: Slice) -> Slice:
     column = study_design(records.scope.data).strata
     return records.assign(stratum=records.categories(column).codes if column else 0)
@@ -188,6 +226,7 @@ def _first_events(scope: Scope, options: TimeOptions) -> Iterator[Facet]:
     subjects = _stratified(subjects.assign(end=subjects.numbers(column, "time").to_numpy() * days))
     events = _dated(events.assign(onset=onsets[events.frame.index]))
     doubt_whole_study(subjects, [column])
+    _doubt_window(events.dataset, options, column, subjects.frame["end"])
     later = np.isfinite(later_starts(subjects.dataset, subjects.frame)).any()
     day = "day of the first event within its period" if later else "study day of the first event"
     text = f"Time is the {day}. Others are censored as their follow-up ends."

@@ -36,6 +36,8 @@ class Sheet:
     """For the picker, where there is no part or a part has several sheets."""
     key: str = ""
     """Stands for the label in file names and addresses, where that is too long."""
+    name: str = ""
+    """Names an untitled output that begins with this sheet, in place of its kind's name."""
 
 
 @dataclass(frozen=True)

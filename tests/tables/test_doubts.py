@@ -161,3 +161,70 @@ def test_a_difference_says_that_it_leaves_out_a_study_without_both_groups(make, 
     study = {"design": {"strata": "STUDYID"}}
     output = make({"count": "1"}, adsl=adsl, study=study, differences=True)
     assert ("lacks either group" in notes(output)) == said
+
+
+ADLB = table("""
+    USUBJID,PARAMCD,AVAL,ANRLO,ANRHI,ATOXGR,ATOXGRN
+    a,PLAT,20,150,400,-4,-4
+    a,PLAT,60,150,400,-2,-2
+    b,PLAT,60,150,400,-2,-2
+    b,PLAT,200,150,400,0,0
+    a,ALT,300,5,40,3,3
+    a,ALT,50,5,40,1,1
+""").astype({"ATOXGR": "str"})
+
+
+@pytest.fixture
+def labs(figure):
+    def labs(*rows, params="PLAT"):
+        return figure("table", {"adlb": ADLB, "adsl": ADSL}, rows=list(rows), params=params)
+
+    return labs
+
+
+@pytest.mark.parametrize(
+    ("block", "n", "warns"),
+    [
+        ({"cuts": ["<25", ">=25 to <75"]}, [1, 1], False),
+        ({"cuts": [">25 to <=75", ">75"]}, [1, 1], False),
+        ({"cuts": ["<25", ">=25 to <75", ">=75"]}, [0, 1, 1], True),
+        ({"cuts": ["<25", ">=25 to <75", ">=75"], "take": "min"}, [1, 1, 0], False),
+        ({"cuts": ["<25", ">=25 to <75", ">=75"], "take": "all"}, [1, 2, 1], False),
+        ({"thresholds": "trial.low_grade", "cuts": ["1 to 2", "3 to 4"]}, [1, 1], False),
+    ],
+)
+def test_typed_bands_count_a_subject_once(labs, block, n, warns):
+    output = labs({"thresholds": "AVAL"} | block)
+    assert stat(output, "n") == n
+    assert ("Set `take`" in warnings(output)) == warns
+
+
+@pytest.mark.parametrize(
+    "block",
+    [
+        {"thresholds": "ATOXGR", "cuts": [">=3"]},
+        {"summary": "ATOXGRN", "take": "max"},
+        {"count": "ATOXGRN >= 3"},
+        {"count": "1", "where": 'ATOXGR in ("3", "4") or ATOXGR = "2"'},
+    ],
+)
+def test_a_negative_grade_is_not_silently_mild(labs, block):
+    assert "takes a negative grade as less" in warnings(labs(block))
+    assert "negative grade" not in warnings(labs(block, params="ALT"))
+
+
+def test_signed_grades_draw_no_warning_where_the_sign_is_heeded(labs):
+    assert not warnings(labs({"count": "ATOXGRN ne 0"}))
+    assert not warnings(labs({"count": "ATOXGRN >= 3"}, {"count": "ATOXGRN <= -3"}))
+    assert stat(labs({"thresholds": "trial.low_grade", "cuts": [">=3"]}), "n") == [1]
+
+
+def test_a_rate_of_deaths_notes_those_after_the_time_at_risk(make):
+    adsl = ADSL.assign(DTHDT=["2021-12-31", "2021-09-01", None])
+    output = make({"rate": "trial.died", "time": "trial.duration", "data": "adsl"}, adsl=adsl)
+    assert "after the time at risk: 1 event" in warnings(output)
+
+
+def test_an_untitled_table_is_named_after_its_data(labs):
+    output = labs({"count": "1"}, params=["ALT", "PLAT"])
+    assert (len(output.panels), output.name) == (2, "Summary of ADLB")

@@ -116,3 +116,31 @@ def test_a_first_event_after_follow_up_draws_a_warning(figure, day, late):
     output = figure("kaplan_meier", data, time="DAYS")
     for said in (notes(output), warnings(output)):
         assert ("after the end of follow-up: 1 first event" in said) == late
+
+
+FOLLOWED = table("""
+    USUBJID,SAFFL,TRTSDT,EOSDT,DTHDT
+    a,Y,2021-01-01,2021-01-30,2021-01-30
+    b,Y,2021-01-01,2021-02-20,2021-06-01
+    c,Y,2021-01-01,2021-03-10,
+""")
+
+
+def test_a_death_after_the_end_of_follow_up_draws_a_warning(figure):
+    keys = {"time": "trial.follow_up", "event": "trial.died"}
+    assert "later for 1 subject" in warnings(figure("kaplan_meier", {"adsl": FOLLOWED}, **keys))
+    assert not warnings(figure("kaplan_meier", {"adsl": FOLLOWED.iloc[[0, 2]]}, **keys))
+
+
+def test_events_of_some_days_need_a_time_within_them(figure):
+    data = {"adae": table("USUBJID,TRTEMFL,ASTDY\na,Y,9\nb,Y,40"), "adsl": FOLLOWED.assign(D=28)}
+    assert "events of some days" in warnings(figure("kaplan_meier", data, where="ASTDY <= 28"))
+    assert not warnings(figure("kaplan_meier", data, where="ASTDY <= 28", time="D"))
+
+
+def test_censoring_that_may_be_the_wrong_way_round_draws_a_warning(figure):
+    adtte = table("USUBJID,PARAMCD,AVAL,CNSR,EVNTDESC\na,T,1,1,Death\nb,T,2,0,Censored at cut")
+    assert "describes a censored time" in warnings(figure("kaplan_meier", {"adtte": adtte}))
+    assert not warnings(figure("kaplan_meier", {"adtte": adtte}, event="CNSR = 1"))
+    assert not warnings(figure("kaplan_meier", {"adtte": adtte.assign(CNSR=[0, 1])}))
+    assert "Remove `event`" in warnings(figure("kaplan_meier", {"adtte": adtte}, event="CNSR"))

@@ -172,13 +172,15 @@ def _sheet(scope: Scope, panel: Panel, pieces: list[Piece], stacked: bool) -> Sh
     printed = " ".join(
         [*(one.label for one in table.columns), *(row.values[0] for row in table.rows)]
     )
+    title = _default_title(pieces)
     return Sheet(
-        facet.title(_default_title(pieces)),
+        facet.title(title),
         [table],
         results,
         notes=list(describe_blocks(pieces, panel, printed)),
         cells=cells,
         facet=facet,
+        name=title[0].upper() + title[1:],
     )
 
 

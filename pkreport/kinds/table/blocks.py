@@ -21,6 +21,7 @@ from pkreport.kinds.table.summary import prepare_summary
 from pkreport.kinds.table.taking import average_replicates, take_one
 from pkreport.kinds.table.tally import Batch, Counter, Tally
 from pkreport.kinds.table.thresholds import prepare_thresholds
+from pkreport.stats.counting import highest_within
 from pkreport.trial import meanings, standard
 from pkreport.trial.results import param_codes
 from pkreport.wording import listed
@@ -224,6 +225,11 @@ def _batch(one: Prepared, panel: Panel, frame: pd.DataFrame, parents: np.ndarray
         batch = batch[~np.isnan(batch.value)]
     if source.block.average:
         batch = average_replicates(source, batch)
+    if counter.guesses and (batch.value != highest_within(batch.member, batch.value)).any():
+        source.records.scope.warn(
+            f"Block {source.block.id}: its cuts do not tell whether high or low values matter, so "
+            "each subject counts by their highest. Set `take` to `max`, `min` or `all`."
+        )
     if take and take != "all":
         batch, tied = take_one(source, batch, take)
         if len(tied):

@@ -2,30 +2,37 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
-from pkreport.columns import is_number
+from pkreport.columns import each, is_number
 from pkreport.expr import parse
 from pkreport.kinds.table.blocks import Prepared
 from pkreport.kinds.table.source import Source, is_time_to_event
-from pkreport.trial import meanings, standard
+from pkreport.trial import grades, meanings, standard
 from pkreport.trial.cover import is_of_subject
 from pkreport.trial.doubts import doubt
 from pkreport.trial.gaps import doubt_pooled_columns
+from pkreport.trial.results import param_codes
 from pkreport.trial.roles import role_of
 from pkreport.trial.stay import days_since, later_starts
 from pkreport.wording import count, listed
 
+_NEGATIVE = re.compile(r"(?<!\w)[-−][1-5]\b|\babs\(", re.IGNORECASE)
+
 
 def doubt_blocks(blocks: Sequence[Prepared]) -> None:
     by_id = {one.source.block.id: one for one in blocks}
+    heeds_sign = any(_NEGATIVE.search(text) for one in blocks for text in _criteria(one.source))
     for one in blocks:
         _doubt_subjects_without_records(one)
         _doubt_narrowed(one.source)
         _doubt_censored(one)
+        if not heeds_sign:
+            _doubt_signed_grades(one)
         if role_of(one.source.dataset) == "events":
             _doubt_study_days(one)
             doubt_pooled_columns(one.source.dataset, tuple(one.source.read))
@@ -132,6 +139,47 @@ def _doubt_censored(one: Prepared) -> None:
         )
 
 
+def _criteria(source: Source) -> list[str]:
+    block = source.block
+    return list(filter(None, (block.count, block.where, *block.cuts)))
+
+
+def _doubt_signed_grades(one: Prepared) -> None:
+    """A platelet count of grade -4 is not at least 3."""
+    source, block = one.source, one.source.block
+    dataset, rows = source.dataset, source.records.frame.index.to_numpy()
+    if one.params:
+        rows = rows[param_codes(dataset)[rows].isin(one.params)]
+    conditions = [
+        condition
+        for text in filter(None, (block.count, block.where))
+        for condition in parse(text).conditions()
+        if len(condition.columns) == 1
+    ]
+    measured = block.thresholds or block.summary
+    named = filter(None, (measured, *(condition.columns[0] for condition in conditions)))
+    for name in filter(grades.is_grade, dict.fromkeys(named)):
+        low = each(dataset.categories(name), lambda text: text.startswith("-"))[rows].astype(bool)
+        if not low.any():
+            continue
+        values = dataset.values(name).iloc[rows[low]]
+        unsigned = values.abs() if is_number(values) else values.astype("str").str.lstrip("-")
+        signed, plain = (pd.DataFrame({name: grade}) for grade in (values, unsigned))
+        if name == measured or any(
+            (condition.select(signed) != condition.select(plain)).any()
+            for condition in conditions
+            if condition.columns == (name,)
+        ):
+            doubt(
+                dataset,
+                name,
+                "grades",
+                reading=f"Block {block.id} takes a negative grade as less than grade 0.",
+                evidence=f"{name} is negative, as for low values, in {count(int(low.sum()))}.",
+                otherwise="Name trial.low_grade, trial.high_grade or trial.either_grade",
+            )
+
+
 def _doubt_study_days(one: Prepared) -> None:
     """By its study day, no event of a second period falls in the first week of its treatment."""
     source, block = one.source, one.source.block
@@ -157,7 +205,7 @@ def _doubt_study_days(one: Prepared) -> None:
         days = source.numbers(name, "where")[rows]
         again = days_since(source.dataset, rows, days, starts)
         differs = (again < days) & one.selected[rows] & (name in measured)
-        for condition in (each for each in conditions if each.columns == (name,)):
+        for condition in (other for other in conditions if other.columns == (name,)):
             was, would = (condition.select(pd.DataFrame({name: day})) for day in (days, again))
             differs |= np.asarray(was != would) & (again < days)
         if differs.any():

@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
+from pkreport.analysis.event_window import narrowed_days
 from pkreport.columns import present, recode, reorder
 from pkreport.config.shell import stats_in
 from pkreport.expr import parse
@@ -33,6 +33,7 @@ from pkreport.trial.dataset import ColumnError
 from pkreport.trial.doubts import doubt
 from pkreport.trial.durations import doubt_day_origin
 from pkreport.trial.levels import MISSING
+from pkreport.trial.outcomes import days_of_death
 from pkreport.trial.roles import role_of
 from pkreport.trial.stay import MOST_LATE, days_since
 from pkreport.wording import count
@@ -133,33 +134,22 @@ def _doubt_window(source: Source, days: np.ndarray) -> None:
     block, options = source.block, source.options
     shared = options.where if source.dataset.name == options.data else None
     longest = np.floor(np.nanmax(days, initial=1))
-    # A time of the writer's own may well begin where the window does.
-    whole = meanings.is_of_stay(str(block.time)) or meanings.spans_periods(str(block.time))
-    ends = [min(2.0, longest), longest] if whole else [longest]
-    for text in filter(None, (block.rate, block.where, shared)):
-        for condition in parse(text).conditions():
-            names = condition.columns
-            if not names or not all(map(meanings.is_study_day, names)):
-                continue
-            passes = condition.select(pd.DataFrame(dict.fromkeys(names, ends)))
-            later = condition.select(pd.DataFrame(dict.fromkeys(names, (longest * YEAR,))))
-            if not passes.all() and (whole or not later.any()):
-                doubt(
-                    source.dataset,
-                    names[0],
-                    "denominators",
-                    reading=f"Block {block.id} has the events of some days, and the person-years "
-                    f"of all of {meanings.spelled(str(block.time))}.",
-                    evidence=f"That runs for up to {longest:g} days.",
-                    otherwise="Define the time within those days in `columns`, and name it in "
-                    "`time`",
-                )
+    for name in narrowed_days((block.rate, block.where, shared), str(block.time), longest):
+        doubt(
+            source.dataset,
+            name,
+            "denominators",
+            reading=f"Block {block.id} has the events of some days, and the person-years "
+            f"of all of {meanings.spelled(str(block.time))}.",
+            evidence=f"That runs for up to {longest:g} days.",
+            otherwise="Define the time within those days in `columns`, and name it in `time`",
+        )
 
 
 def _read_days_of_events(source: Source) -> np.ndarray | None:
     """Where they can be held against the time at risk."""
     if role_of(source.dataset) != "events":
-        return None
+        return days_of_death(source.dataset, parse(str(source.block.rate)).columns)
     try:
         return source.dataset.values(meanings.ONSET).to_numpy()
     except ColumnError:

@@ -125,6 +125,8 @@ class Counter:
     """The rows that meet the condition of a `count`."""
     take: str | None = None
     """What it takes if the block does not say."""
+    guesses: bool = False
+    """Whether that is a guess, which draws a warning where a subject's values differ."""
     notes: Sequence[str] = ()
 
 

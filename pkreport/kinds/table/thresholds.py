@@ -71,11 +71,14 @@ def prepare_thresholds(source: Source, selected: np.ndarray) -> Counter:
     else:
         _refuse_mixed_units(source, selected & ~np.isnan(value))
     directions = {cut.direction for cut in cuts} - {0}
-    take = None
+    banded = block.bands or not all(cut.direction for cut in cuts)
+    take = ("min" if directions == {-1} else "max") if banded else None
+    guesses = banded and not (block.take or block.bands) and len(directions) != 1
+    if banded and grades.is_grade(column) and min(_ends(cuts)) >= 0:
+        take, guesses = "max", False
     suffix = f" {block.unit}" if block.unit else ""
     labels = [text if _has_scale(parse_cut(text)) else text + suffix for text in block.cuts]
     if block.bands:
-        take = "min" if directions == {-1} else "max"
         cuts = as_bands(cuts)
         pairs = zip(cuts, labels, strict=True)
         labels = [label if cut.direction else _band_text(cut, scale) for cut, label in pairs]
@@ -96,8 +99,20 @@ def prepare_thresholds(source: Source, selected: np.ndarray) -> Counter:
 
     heading = source.label(column) if block.label is None else block.label
     return Counter(
-        tally, share_form(source), value, column, heading, needs_value=True, take=take, notes=notes
+        tally,
+        share_form(source),
+        value,
+        column,
+        heading,
+        needs_value=True,
+        take=take,
+        guesses=guesses,
+        notes=notes,
     )
+
+
+def _ends(cuts: Sequence[Cut]) -> list[float]:
+    return [end for cut in cuts for end in (cut.low, cut.high) if np.isfinite(end)]
 
 
 def _band_text(cut: Cut, scale: Cut) -> str:

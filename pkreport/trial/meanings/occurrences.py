@@ -44,8 +44,8 @@ def _event_sort(sort: str, dataset: Dataset) -> Found:
         raise lacking(dataset, events.SORTS[sort].usual)
     rules = []
     for one in verdict.evidence:
-        named = ", else ".join(one.columns)
-        rule = f"{named} is {' or '.join(one.counted)}" if one.counted else f"none by {named}"
+        named, counted = ", else ".join(one.columns), " or ".join(one.counted)
+        rule = f"{named} is {counted}" if counted else f"{named} marks none"
         unclear = listed(value or "a blank" for value in one.unclear)
         rules.append(f"{rule} ({unclear} does not count)" if unclear else rule)
         events.doubt_unclear(dataset, sort, one)
@@ -53,7 +53,9 @@ def _event_sort(sort: str, dataset: Dataset) -> Found:
         if found.sort == sort:
             rules[-1] += f"; {count(int(found.rows.sum()), 'event')} {found.text}, and do not count"
             events.doubt_contradiction(dataset, found)
-    return verdict.rows, ", or ".join(rules)
+    return verdict.rows, (", or " if all(one.counted for one in verdict.evidence) else "; ").join(
+        rules
+    )
 
 
 def _unjudged(sort: str, dataset: Dataset) -> np.ndarray:
