@@ -86,12 +86,14 @@ def fit_comparison(
     elif options.scaling == "fda":
         judged = _by_fda(numbers, records, test, reference, judged, options.confidence / 100)
     troubles = (*found.troubles, *judged.troubles)
-    what = f"{measure.heading}, {facet.groups[test].label} / {facet.groups[reference].label}"
+    contrast = f"{facet.groups[test].label} / {facet.groups[reference].label}"
+    what = f"{measure.heading}, {contrast}"
     remedy = "Choose another `model`"
     if CONFOUNDED in troubles:
         remedy = "Give each record's APERIOD in `columns`, or choose another `model`"
     notes = (
-        *_describe_model(facet, records, model, what, dropped=len(rows) < len(measure.rows)),
+        *_describe_model(facet, records, model, dropped=len(rows) < len(measure.rows)),
+        _describe_alone(facet, rows, records, what, contrast) if model == "fixed" else "",
         judged.note,
         describe_unfit(int((rows["y"] <= 0).sum()), "being zero or less"),
         report_troubles(facet.records, what, troubles, remedy),
@@ -204,7 +206,7 @@ def _took_test_first(records: pd.DataFrame, test: str, subjects: pd.Index) -> pd
 
 
 def _describe_model(
-    facet: Facet, records: pd.DataFrame, model: Model, what: str, dropped: bool
+    facet: Facet, records: pd.DataFrame, model: Model, dropped: bool
 ) -> Iterator[str]:
     periods = "period" in records
     method = facet.records.options.df or ("containment" if model == "mixed" else "satterthwaite")
@@ -224,6 +226,15 @@ def _describe_model(
     yield f"Ratios of geometric least-squares (LS) means are from the logs, by {models[model]}."
     if dropped:
         yield "Each comparison is fitted to its two treatments alone."
+
+
+def _describe_alone(
+    facet: Facet, rows: pd.DataFrame, records: pd.DataFrame, what: str, contrast: str
+) -> str:
+    """Those who missed a treatment lack every parameter, and one footnote then serves for all."""
     alone = (records["subject"][records["value"] > 0].value_counts() == 1).sum()
-    if model == "fixed" and alone:
-        yield f"Not in n or the ratio of {what}, having only one value: {count(alone, 'subject')}."
+    taken = facet.frame[facet.frame["series"].isin(rows["series"].unique())]
+    missed = (taken.drop_duplicates(["subject", "series"])["subject"].value_counts() == 1).sum()
+    which = f"ratios of {contrast}" if alone == missed else f"ratio of {what}"
+    text = f"Not in n or the {which}, having only one value: {count(alone, 'subject')}."
+    return text if alone else ""
