@@ -59,8 +59,9 @@ class AssayRecords:
     """`frame` has a row for each record of the dataset, whatever is selected.
 
     Its columns are `test`, a place in `tests`; the `result` that the record states (positive,
-    negative, other or ""); `titer`, as written; `weak`, with the `limit` that `<20` states; and
-    `undone`, for a record that says NOT DONE or the like.
+    negative, other or ""); `titer`, as written; `weak`, with the `limit` that `<20` states;
+    `undone`, for a record that says NOT DONE or the like; and `unclear`, for a result in words
+    that settle nothing, such as INCONCLUSIVE.
     """
 
     frame: pd.DataFrame
@@ -75,7 +76,7 @@ def read_records(records: Slice) -> AssayRecords:
     keys, members = combine(
         [_text(dataset, *names) for names in (standard.PARAM_CODE, ["ISTSTOPO"], ["ISBDAGNT"])]
     )
-    frame["test"] = keys.codes
+    frame["test"], frame["unclear"] = keys.codes, False
     tests = []
     for place, (code, tier, agent) in enumerate(members):
         rows = np.flatnonzero(keys.codes == place)
@@ -104,6 +105,9 @@ def _read_results(records: Slice, frame: pd.DataFrame, rows: np.ndarray, titers:
     texts = dataset.categories(source)[rows]
     frame.loc[rows, "result"] = each(texts, parse_result)
     frame.loc[rows, "weak"] |= each(texts, lambda text: parse_titer(text).weak)
+    frame.loc[rows, "unclear"] = each(
+        texts, lambda text: parse_result(text) == "other" and parse_titer(text) == Titer()
+    )
     return str(source)
 
 

@@ -166,7 +166,8 @@ def _merge_tests(records: Slice, reading: AssayRecords) -> Slice:
     """Leaves one record of each sample, the titer's if there is one, with the sample's result.
 
     A stated result outranks what a titer implies, and both outrank a screening test. Where no
-    column holds results, a record without a titer is a negative sample.
+    column holds results, a record without a titer is a negative sample. A titer such as `<20`
+    does not settle an unclear result, since many laboratories give it to every negative sample.
     """
     frame = records.frame
     titrated = frame["role"] == "titer"
@@ -174,6 +175,7 @@ def _merge_tests(records: Slice, reading: AssayRecords) -> Slice:
     blank = ~titrated | ((frame["titer"] <= 0) & (frame["result"] == NEGATIVE))
     frame["titer"] = frame["titer"].mask(blank | (frame["titer"] <= lowest))
     frame["weak"] &= titrated
+    stated_positive = frame["result"] == POSITIVE
     own = frame["result"].mask(
         (frame["titer"].notna() | frame["weak"]) & ~_settled(frame), POSITIVE
     )
@@ -183,6 +185,9 @@ def _merge_tests(records: Slice, reading: AssayRecords) -> Slice:
     frame["when"] = times_taken(records)
 
     samples = _number_samples(records.with_frame(frame))
+    unclear = frame["unclear"].groupby(samples).transform("any")
+    overruled = unclear & frame["weak"] & (frame["result"] == POSITIVE)
+    frame["result"] = frame["result"].mask(overruled & ~stated_positive, "other")
     frame["result"] = _weigh_screens(frame, samples)
     rank = frame["role"].map({"result": 0, "titer": 1, "screen": 3}) + 2 * ~_settled(frame)
     stated = frame["result"][frame["result"] != ""]

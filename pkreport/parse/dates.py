@@ -46,6 +46,18 @@ _DATES = [
         rf"(?P<first>\d\d?)[-/](?P<second>\d\d?)[-/]{_YEAR}",
     )
 ]
+_UNKNOWN = r"(?:UNK?N?|U[KU]|NK|XXX?|--|\?\?\??)"
+_PARTIAL_DATES = [
+    re.compile(form, re.ASCII)
+    for form in (
+        rf"(?:{_UNKNOWN}[-/. ]?){{1,2}}(?P<y>\d{{4}})",
+        rf"(?P<y>\d{{4}})(?:[-/.]{_UNKNOWN}){{1,2}}",
+        rf"(?:{_UNKNOWN}[-/. ]?)?(?P<m>[A-Z]{{3,9}})[-/. ]?(?P<y>\d{{4}})",
+        rf"(?:{_UNKNOWN}[-/. ])?(?P<m>\d\d?)[-/.](?P<y>\d{{4}})",
+        rf"(?P<m>\d\d?)/{_UNKNOWN}/(?P<y>\d{{4}})",
+        rf"(?P<y>\d{{4}})[-/.](?P<m>\d\d?|[A-Z]{{3}})(?:[-/.]{_UNKNOWN})?",
+    )
+]
 _ISO_DATE = r"[0-9]{4}-[0-9]{2}-[0-9]{2}"
 _ISO_COMPLETE = rf"{_ISO_DATE}(?:T[0-9]{{2}}:[0-9]{{2}}(?::[0-9]{{2}}(?:\.[0-9]{{1,6}})?)?)?"
 # The known leading parts of a --DTC value. Unknown parts are dashes, and an interval has a slash.
@@ -117,6 +129,21 @@ def dates_as_iso(texts: pd.Series, order: str | None = None) -> pd.Series:
     if lead == 0 and differing.any():
         raise AmbiguousError(texts[differing].iloc[0])
     return day_first if lead >= 0 else month_first
+
+
+def partial_as_iso(text: str) -> str:
+    """A date with an unknown day or month, as a case report form has it, or "" for other text.
+
+    >>> [partial_as_iso(one) for one in ("UN-MAR-2021", "UNK/UNK/2021", "2021-03-UK", "Mar 2021")]
+    ['2021-03', '2021', '2021-03', '2021-03']
+    """
+    match = next(filter(None, (form.fullmatch(text.upper()) for form in _PARTIAL_DATES)), None)
+    if match is None:
+        return ""
+    if (month := match.groupdict().get("m")) is None:
+        return match["y"]
+    number = int(month) if month.isdigit() else _MONTHS.get(month, 0)
+    return f"{match['y']}-{number:02}" if 1 <= number <= 12 else ""
 
 
 def time_seconds(texts: pd.Series) -> Floats:

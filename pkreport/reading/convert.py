@@ -71,11 +71,11 @@ class Converter:
             values = values.mask(values.isin(["NA", "."]), "")
             values = values.mask(matches(values, "TRUE"), "Y").mask(matches(values, "FALSE"), "N")
         elif names.has_no_na(name) and stored == "untyped":
-            values = values.mask(values == "NA", "")
+            values = values.mask(values.isin(["NA", "."]), "")
         elif names.is_identifier(name) and matches(values, "|[0-9]+[.,]0").all():
             values = values.str[:-2]
-        elif name.endswith("DTC") and stored == "untyped":
-            values = self._iso_again(values)
+        elif name.endswith("DTC"):
+            values = self._partial_dates(self._iso_again(values) if stored == "untyped" else values)
         return column.categories(values)
 
     def numbers(self, column: Cells, value_type: ValueType) -> tuple[Floats, Texts | None]:
@@ -223,6 +223,22 @@ class Converter:
         moments = dates.iso_text(np.round(days * DAY), "datetime")
         iso[serial] = moments.str.removesuffix("T00:00:00").to_numpy()
         return iso[iso != ""].reindex(values.index).fillna(values)
+
+    def _partial_dates(self, values: pd.Series) -> pd.Series:
+        """--DTC text with `UN-MAR-2021` as `2021-03`. Any other date that is not ISO is a doubt."""
+        odd = values[~matches(values, r"[^0-9]*|(?:[0-9]{4}|-)(?:-[-0-9]*(?:[T /].*)?)?")]
+        iso = odd.map(dates.partial_as_iso)
+        unread = odd[iso == ""]
+        if len(unread := unread[np.isnan(dates.iso_seconds(unread))]):
+            self._note(
+                "dates",
+                f"Text in {self.field.name} that is not an ISO 8601 date counts as no date.",
+                f"One such is {unread.iloc[0]}.",
+                doubt=True,
+                text=[self.field.name],
+            )
+        read = iso[iso != ""]
+        return values.mask(values.index.isin(read.index), read) if len(read) else values
 
     def _note_infinite(self, rows: list[int]) -> None:
         self._note(

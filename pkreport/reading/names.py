@@ -43,7 +43,7 @@ def is_flag(name: str) -> bool:
 
 
 def has_no_na(name: str) -> bool:
-    """Whether `NA` can only be R's word for missing: in an arm, a reason, a cause or a severity."""
+    """Whether `NA` and `.` can only mean missing: in an arm, a reason, a cause or a severity."""
     return _WITHOUT_NA.fullmatch(name) is not None
 
 

@@ -130,3 +130,26 @@ def test_only_confirmed_samples_are_positive_and_avalc_alone_may_hold_titers(fig
     assert stat(output, "denominator", category="emergent") == [4]
     assert "1 sample whose result is neither" in warnings(output)
     assert stat(figure("ada_titer", {"adab": TIERS}), "median") == [160]
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        """
+        USUBJID,AVISIT,ADY,ADARES,TITER
+        1,Week 4,29,Confirmed positive,<20
+        2,Week 4,29,Not confirmed positive,<20
+        """,
+        """
+        USUBJID,PARAMCD,AVISIT,ADY,AVALC
+        1,RESULT,Week 4,29,POSITIVE
+        1,TITER,Week 4,29,<20
+        2,RESULT,Week 4,29,INCONCLUSIVE
+        2,TITER,Week 4,29,<20
+        """,
+    ],
+)
+def test_a_titer_below_the_limit_does_not_settle_an_unclear_result(figure, rows):
+    output = figure("ada_incidence", {"adab": table(rows)})
+    assert stat(output, "n", category="emergent") == [1]
+    assert "1 sample whose result is neither" in warnings(output)

@@ -194,3 +194,30 @@ def test_any_plain_frame_is_a_dataset():
         source.read(source.columns), pd.DataFrame(expected), check_exact=True
     )
     assert source.tokens("AVAL").tolist() == ["", "BLQ"]
+
+
+def test_partial_dates_of_a_case_report_form_keep_what_is_known(opened, read):
+    written = ["UN-MAR-2021", "UNMAR2021", "03/UNK/2021", "UN UNK 2021", "2021-03-UK", "ONGOING"]
+    content = column("AESTDTC", *written, "--03-15", "03-MAR-2021")
+    months = ["2021-03"] * 3
+    assert read(content)["AESTDTC"] == [
+        *months,
+        "2021",
+        "2021-03",
+        "ONGOING",
+        "--03-15",
+        "2021-03-03",
+    ]
+    assert doubts(opened(content)) == []
+    typed = from_frame(pd.DataFrame({"AESTDTC": written[:3]}), "adae")
+    assert typed.read(["AESTDTC"])["AESTDTC"].tolist() == months
+
+
+def test_a_date_that_cannot_be_read_is_a_doubt(opened):
+    source = opened(column("AESTDTC", "2021-03-01", "spring 2021"))
+    source.read(["AESTDTC"])
+    assert "spring 2021" in doubts(source)[0]
+
+
+def test_a_point_from_sas_is_no_treatment(read):
+    assert read(column("TRT01A", "Placebo", "."))["TRT01A"] == ["Placebo", ""]
