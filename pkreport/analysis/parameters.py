@@ -25,7 +25,8 @@ from pkreport.columns import constant, present, recode
 from pkreport.errors import suggest
 from pkreport.parse.visits import split_period
 from pkreport.trial.design import SEQUENCE
-from pkreport.trial.exposures import is_logarithm
+from pkreport.trial.exposures import is_exposure, is_logarithm
+from pkreport.trial.supplied import differ_in_dose
 from pkreport.wording import count
 
 
@@ -122,6 +123,15 @@ def modelled(facet: Facet) -> Iterator[Modelled]:
                 "Select the parameter on its own scale with `params`."
             )
         yield Modelled(param, visit, heading(param, visit), mine)
+
+
+def describe_doses(facet: Facet) -> str:
+    """A footnote for ratios of exposure, where the groups took different doses."""
+    arms = [series for series, group in facet.groups.items() if not group.pooled]
+    frame = facet.frame[facet.frame["series"].isin(arms)]
+    series = frame["series"][frame["param"].isin(filter(is_exposure, present(frame["param"])))]
+    text = "The groups' doses differ, and the ratios of exposure are not divided by the dose."
+    return text if differ_in_dose(facet.records.dataset, series) else ""
 
 
 def model_records(records: Slice, rows: pd.DataFrame, within: bool) -> pd.DataFrame:

@@ -51,6 +51,8 @@ class LabSheetOptions(DeriveOptions):
     """The unit of the dose, where it has a column."""
     route: Name | None = None
     """The route."""
+    duration: Name | None = None
+    """The length of the infusion, with its unit in the heading."""
     analyte: Name | None = None
     """The analyte."""
     specimen: Name | None = None

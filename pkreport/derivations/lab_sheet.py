@@ -18,6 +18,7 @@ from pkreport.parse.headings import (
     is_time,
     split_heading,
 )
+from pkreport.parse.regimens import parse_route
 from pkreport.parse.windows import hours_per
 from pkreport.trial import units
 from pkreport.trial.arms import treatment_columns
@@ -143,6 +144,12 @@ def _design(sheet: Sheet, rows: pd.DataFrame) -> dict[str, object]:
         treatment = treatment.mask(active, (treatment + " " + by_dose).str.strip())
     if "period" in sheet.columns or not _has_arms(sheet, rows["subject"]):
         treatment = treatment.mask(treatment == "", by_dose.mask(by_dose == "", cohort))
+    route = sheet.text("route", rows)
+    given = (route != "") & (treatment != "") & ~each(treatment, is_placebo)
+    ways = route.map(parse_route)[given].isin(["", "extravascular"])
+    pooled = ways.groupby(treatment[given]).nunique().max() > 1
+    if pooled or (ways.nunique() > 1 and (treatment == by_dose)[given].all()):
+        treatment = treatment.mask(given, treatment + " " + route)
     period = sheet.text("period", rows).map(_period_of).astype(float)
     return {
         "dose": dose,
@@ -151,12 +158,27 @@ def _design(sheet: Sheet, rows: pd.DataFrame) -> dict[str, object]:
         "cohort": cohort,
         "period": period,
         "sequence": sheet.text("sequence", rows),
-        "route": sheet.text("route", rows),
+        "route": route,
+        **_duration(sheet, rows),
         "visit": _named(
             "Visit" if "VISIT" in sheet.columns.get("visit", "") else "Day",
             sheet.text("visit", rows),
         ),
     }
+
+
+def _duration(sheet: Sheet, rows: pd.DataFrame) -> dict[str, object]:
+    """With no unit in its heading, an infusion's length may as well be minutes as hours."""
+    if "duration" not in sheet.columns:
+        return {}
+    name = sheet.columns["duration"]
+    if not hours_per(unit := sheet.unit("duration", "")):
+        sheet.note(
+            f"{sheet.heading(name)} is not used, as its heading gives no unit of time.",
+            setting="add a unit such as (min) to the heading, or set `duration` in `nca`",
+        )
+        return {}
+    return {"duration": sheet.number("duration", rows), "duration_unit": unit}
 
 
 def _has_arms(sheet: Sheet, subjects: pd.Series) -> bool:

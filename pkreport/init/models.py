@@ -6,13 +6,16 @@ from typing import Any
 
 from pkreport.columns import present
 from pkreport.init.by_visit import choose_by_visit, choose_measurements
+from pkreport.init.noncompartmental import leave_steady_infinity
 from pkreport.init.offer import Offer
-from pkreport.init.parameters import choose_parameters
+from pkreport.init.parameters import choose_parameters, mostly_intravenous
+from pkreport.init.records import Choice
 from pkreport.init.text import Doubt, bare, noted
 from pkreport.parse.doses import is_placebo
 from pkreport.trial import ecg, standard
-from pkreport.trial.exposures import is_usually_compared
+from pkreport.trial.exposures import is_exposure, is_usually_compared
 from pkreport.trial.levels import levels_of
+from pkreport.trial.supplied import differ_in_dose
 from pkreport.wording import listed
 
 _FEWEST_TIMES = 3
@@ -36,10 +39,22 @@ def add_comparison(offer: Offer) -> None:
         # In an interaction of two drugs, each is compared with itself alone.
         shared = all(reference in present(own) for _, own in analytes)
         named = noted(reference if shared else None, why)
-        keys = choice.settings()
+        leave_steady_infinity(choice)
+        keys = choice.settings() | _per_dose(choice)
         if "be" in offer.draft.populations:
             keys["population"] = offer.subjects("be", "pp", "pk")[0]
         offer.add("pk-comparison", "pk_comparison", **keys, reference=named)
+
+
+def _per_dose(choice: Choice) -> dict[str, Any]:
+    """A dose into a vein is not chosen to match the exposure by another route."""
+    series, codes = choice.rows["series"], present(choice.rows["param"])
+    usual = [code for code in codes if is_usually_compared(code) and is_exposure(code)]
+    params = [f"{code}D" for code in usual if f"{code}D" in codes]
+    unlike = mostly_intravenous(choice, series).nunique() > 1
+    if not (params and unlike and differ_in_dose(choice.dataset, series)):
+        return {}
+    return {"params": noted(params, "The routes and doses differ, so exposure is per dose.")}
 
 
 def add_qtc_model(offer: Offer) -> None:

@@ -88,7 +88,8 @@ def _profiles(draft: Draft, made: str, entry: dict[str, Any]) -> pd.DataFrame:
         if not error.problems[0].key.endswith(".dose"):
             raise
         why = Doubt(
-            "NCA gives no clearance or volume, as the dose's unit does not suit the results'."
+            "NCA gives no clearance or volume, as the dose's unit does not suit the results'. "
+            "Between mass and moles, it needs `molecular_weight` in place of `dose: none`."
         )
         entry["dose"] = noted("none", why)
         working = draft.data().derived(made).working
@@ -119,15 +120,17 @@ def keep_usual(choice: Choice) -> None:
     if choice.offer.name not in choice.offer.draft.files:
         usual = [code for code in _USUAL if code in present(choice.rows["param"])]
         choice.keep(one_of("PARAMCD", usual), "The usual parameters. The dataset has many more.")
-        _leave_steady_infinity(choice)
+        leave_steady_infinity(choice)
 
 
-def _leave_steady_infinity(choice: Choice) -> None:
+def leave_steady_infinity(choice: Choice) -> None:
     """At steady state the area to infinity holds what is left of every earlier dose."""
+    if choice.offer.name in choice.offer.draft.files:
+        return
     working = choice.offer.draft.data().derived(choice.offer.name).working
     of_rows = working.profiles["steady"].to_numpy()[working.values["profile"]]
     steady = pd.Series(of_rows[choice.rows.index], choice.rows.index, dtype=bool)
-    other = one_of("PARAMCD", ["AUCIFO"], negated=True)
+    other = one_of("PARAMCD", ["AUCIFO", "AUCIFOD"], negated=True)
     why = "At steady state AUCtau is shown, and not AUCinf."
     if steady.all():
         choice.keep(other, why)

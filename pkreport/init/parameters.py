@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+import pandas as pd
+
 from pkreport.columns import present
 from pkreport.init.concentrations import choose_exposure
 from pkreport.init.draft import Draft, one_of
@@ -12,7 +14,8 @@ from pkreport.init.offer import Offer
 from pkreport.init.records import SERIES, Choice, choose_originals, settle_repeats
 from pkreport.init.text import Doubt, noted
 from pkreport.parse.doses import is_placebo
-from pkreport.trial import standard
+from pkreport.parse.regimens import parse_route
+from pkreport.trial import pk_doses, standard
 from pkreport.trial.schemes import stated_dose, without_dose
 from pkreport.trial.supplied import dose_column
 
@@ -66,9 +69,11 @@ def proportional_arms(choice: Choice) -> tuple[str | None, str]:
     rows = rows[~rows["dose"].isin(["", "0"])]
     if rows["dose"].nunique() < 2:
         return None, ""
-    families: dict[str, list[str]] = {}
+    families: dict[tuple[str, bool], list[str]] = {}
+    by_vein = mostly_intravenous(choice, rows["arm"])
     for arm in present(rows["arm"]):
-        families.setdefault(without_dose(arm) if stated_dose(arm) > 0 else "", []).append(arm)
+        kind = without_dose(arm) if stated_dose(arm) > 0 else ""
+        families.setdefault((kind, by_vein[arm]), []).append(arm)
     arms = max(families.values(), key=len)
     alike = rows[rows["arm"].isin(arms)]
     unnamed = not stated_dose(arms[0]) > 0 and (alike.groupby("dose")["arm"].nunique() > 1).any()
@@ -76,6 +81,14 @@ def proportional_arms(choice: Choice) -> tuple[str | None, str]:
         offer.leave("pk-proportionality", "The groups differ in more than their dose.")
         return None, ""
     return column, one_of("TRTA", arms) if len(families) > 1 else ""
+
+
+def mostly_intravenous(choice: Choice, groups: pd.Series) -> pd.Series:
+    """For each group, whether most of its doses went into a vein: by the route, or by its name."""
+    stated = choice.text(choice.held(*pk_doses.ROUTE))[groups.index]
+    words = stated.astype("str").mask(stated == "", groups.astype("str"))
+    by_vein = [text for text in words.unique() if parse_route(text) not in ("", "extravascular")]
+    return words.isin(by_vein).groupby(groups).mean() > 0.5
 
 
 def _settle(choice: Choice, cell: list[str]) -> None:

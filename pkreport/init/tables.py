@@ -7,11 +7,12 @@ import re
 import numpy as np
 import pandas as pd
 
-from pkreport.columns import is_number, present
+from pkreport.columns import is_number, present, varies_within
 from pkreport.errors import LeftOut
 from pkreport.init.draft import Draft, Where, filled, flagged, named, one_of
 from pkreport.init.text import noted
 from pkreport.parse.results import classify_results
+from pkreport.trial import pk_doses
 from pkreport.trial.arms import treatment_columns
 from pkreport.trial.dataset import Dataset
 from pkreport.trial.roles import TABLE_NOMINAL, TABLE_SUBJECT, TABLE_TIME, TABLE_VALUE
@@ -131,9 +132,25 @@ def _map_arm(draft: Draft, dataset: Dataset, chosen: np.ndarray) -> None:
         _map_first_dose(draft, dataset)
         return
     column = min(columns, key=lambda column: is_number(dataset.values(column)))
-    numbered = f'catx(" ", "{column.capitalize()}", {column})'
-    text = numbered if is_number(dataset.values(column)) else column
+    words = _words(dataset, column)
+    if route := _route(dataset, chosen):
+        routes, arms = (pd.Series(dataset.categories(name)[chosen]) for name in (route, column))
+        pooled = varies_within(routes, [arms])
+        words += _words(dataset, route) if column == "DOSE" or pooled.any() else []
+    text = f'catx(" ", {", ".join(words)})' if words[1:] else column
     draft.define(dataset.name, TRTA=noted(text, "The arm."))
+
+
+def _words(dataset: Dataset, column: str) -> list[str]:
+    """What names a column's value in an arm: a bare number follows the column's name."""
+    return [f'"{column.capitalize()}"', column] if is_number(dataset.values(column)) else [column]
+
+
+def _route(dataset: Dataset, rows: np.ndarray) -> str | None:
+    """The column of routes, if these rows have several and none lacks one."""
+    column = filled(dataset, *pk_doses.ROUTE)
+    routes = set(dataset.categories(column)[rows]) if column else set()
+    return column if len(routes) > 1 and "" not in routes else None
 
 
 def _map_first_dose(draft: Draft, dataset: Dataset) -> None:
@@ -143,6 +160,8 @@ def _map_first_dose(draft: Draft, dataset: Dataset) -> None:
     at = f"AMT > 0 and {time} = 0"
     first = dataset.matches(at)
     subjects = dataset.categories(str(filled(dataset, *TABLE_SUBJECT)))[first]
-    if 1 < dataset.values("AMT")[first].nunique() <= _MOST_ARMS and not subjects.duplicated().any():
-        dose = {"value": 'catx(" ", "Dose", AMT)', "at": at}
+    route, sizes = _route(dataset, first), dataset.values("AMT")[first].nunique()
+    if (route or sizes > 1) and sizes <= _MOST_ARMS and not subjects.duplicated().any():
+        words = ", ".join(['"Dose"', "AMT", *(_words(dataset, route) if route else ())])
+        dose = {"value": f'catx(" ", {words})', "at": at}
         draft.define(dataset.name, TRTA=noted(dose, "The first dose stands for the arm."))

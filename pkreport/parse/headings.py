@@ -34,6 +34,7 @@ _MEANINGS = {
     "dose": r"(?:actual |nominal )?dose(?: level| amount)?",
     "dose_unit": r"dose units?",
     "route": r"route(?: of administration)?",
+    "duration": r"infusion (?:duration|length)|(?:duration|length) of infusion",
     "treatment": r"treatment(?: id| group| description| name)?|trt|formulation|regimen|arm",
     "cohort": r"cohort|(?:dose |subject )?group|panel",
     "period": r"(?:study |treatment )?period",

@@ -8,6 +8,7 @@ from dataclasses import replace
 from pkreport.model.output import Finding, Output
 from pkreport.model.reading import Reading
 from pkreport.trial.dataset import StudyData
+from pkreport.trial.pk_doses import ROUTE
 
 
 def gather_readings(data: StudyData, outputs: Sequence[Output]) -> tuple[Reading, ...]:
@@ -24,9 +25,15 @@ def gather_readings(data: StudyData, outputs: Sequence[Output]) -> tuple[Reading
         *(Reading("", "left out", f"{name}: {why}") for name, why in data.plan.unused),
     ]
     # A listing only shows a column, and takes no account of it.
-    used = {pair for output in outputs if output.noun != "Listing" for pair in output.consulted}
+    used = {pair for output in outputs if output.noun != "Listing" for pair in _used(output)}
     readings = [one for one in readings if (one.unused_in, one.unused) not in used]
     return tuple(sorted(dict.fromkeys(readings), key=lambda one: (not one.doubt, one.dataset)))
+
+
+def _used(output: Output) -> Iterator[tuple[str, str]]:
+    """NCA reads the samples' route, but that keeps no routes apart in a figure of the samples."""
+    shown = {usage.dataset for usage in output.usage}
+    return (pair for pair in output.consulted if pair[0] in shown or pair[1] not in ROUTE)
 
 
 def _cut_values(data: StudyData) -> Iterator[Reading]:

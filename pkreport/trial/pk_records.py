@@ -32,6 +32,8 @@ SAMPLE_COLUMNS = {
     "dose": ("DOSEA", "Actual Dose"),
     "dose_unit": ("DOSEU", "Dose Unit"),
     "route": ("ROUTE", "Route"),
+    "duration": ("ADOSEDUR", "Actual Duration of the Dose"),
+    "duration_unit": ("DOSEDURU", "Unit of the Duration of the Dose"),
     "code": ("PARAMCD", "Parameter Code"),
     "analyte": ("PARAM", "Parameter"),
     "specimen": ("PCSPEC", "Specimen"),

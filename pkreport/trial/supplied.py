@@ -87,6 +87,10 @@ def _of_subject(column: str) -> Callable[[Dataset], pd.Categorical]:
     return compute
 
 
+SAME_DOSE = 1.2
+"""By this factor the usual doses of two groups may differ, as doses by weight do."""
+
+
 def _dose(dataset: Dataset) -> np.ndarray:
     if column := dose_column(dataset):
         return dataset.values(column).to_numpy()
@@ -109,6 +113,15 @@ def dose_column(dataset: Dataset) -> str | None:
     """The column of doses that the dataset or ADSL has."""
     known = (name for name in DOSES if dataset.has(name) and is_number(dataset.values(name)))
     return next(filter(dataset.is_filled, known), None)
+
+
+def differ_in_dose(dataset: Dataset, groups: pd.Series) -> bool:
+    """Whether the usual doses of these groups differ. The index of `groups` gives their records."""
+    column = dose_column(dataset)
+    stated = dataset.values(column).to_numpy() if column else None
+    doses = each(record_treatments(dataset), stated_dose) if stated is None else stated
+    usual = pd.Series(doses[groups.index], groups.index, float).groupby(groups).median()
+    return bool(usual.max() > SAME_DOSE * usual[usual > 0].min())
 
 
 def mixes_doses(dataset: Dataset) -> bool:

@@ -7,6 +7,7 @@ import pytest
 from pkreport.errors import InputError
 from pkreport.init import write_study_file
 from pkreport.plan import load_plan, open_study
+from pkreport.review.readings import gather_readings
 from pkreport.study import Study
 from pkreport.trial.dataset import StudyData
 
@@ -153,3 +154,75 @@ def test_a_bare_table_has_no_area_to_infinity_at_steady_state(tmp_path):
     study = open_study(write(tmp_path, {"results": monthly_sheet()}), only=["pk-parameters"])
     visits = study.output("pk-parameters").results.groupby("param")["visit"].agg(set)
     assert (visits["AUCIFO"], visits["AUCTAU"]) == ({"Day 1"}, {"Day 1", "Day 85"})
+
+
+def two_routes(*arms):
+    """Three subjects to each dose and route. A dose under the skin gives half the exposure."""
+    rows = [
+        (10 * arm + one, dose, route, time, dose * (1 + one / 10) * share * 0.5 ** (time / 4))
+        for arm, (dose, route) in enumerate(arms)
+        for share in [0.5 if route == "SC" else 1]
+        for one in (1, 2, 3)
+        for time in (1, 2, 4, 8, 24)
+    ]
+    return pd.DataFrame(rows, columns=["ID", "DOSE", "ROUTE", "TIME", "DV"])
+
+
+def as_sheet(rows):
+    return rows.set_axis(["Subject", "Dose (mg)", "Route", "Time (h)", "Conc (ng/mL)"], axis=1)
+
+
+@pytest.mark.parametrize(("form", "name"), [(pd.DataFrame, "Dose {} {}"), (as_sheet, "{} mg {}")])
+def test_routes_share_neither_a_mean_nor_a_power_model(tmp_path, form, name):
+    arms = [(10, "IV"), (30, "IV"), (30, "SC")]
+    study = open_study(write(tmp_path, {"pk": form(two_routes(*arms))}))
+    means = study.output("pk-table").results.query("timepoint == '4' and stat == 'mean'")
+    expected = dict(zip((name.format(*arm) for arm in arms), [6, 18, 9], strict=True))
+    assert dict(zip(means["group"], means["value"], strict=True)) == pytest.approx(expected)
+    slopes = study.output("pk-proportionality").results.query("param == 'CMAX' and stat == 'slope'")
+    assert slopes["value"].tolist() == pytest.approx([1])
+
+
+def test_routes_at_different_doses_are_compared_per_dose(tmp_path):
+    rows = as_sheet(two_routes((10, "IV"), (40, "SC")))
+    rows["Subject"] %= 10
+    rows["Period"] = 1 + ((rows["Route"] == "IV") ^ (rows["Subject"] == 2))
+    study = open_study(write(tmp_path, {"pk": rows}))
+    compared, table = study.output("pk-comparison"), study.output("pk-parameters")
+    ratios = compared.results.query("stat == 'ratio'").set_index("param")["value"]
+    assert ratios["CMAXD"] == pytest.approx(0.5)
+    assert "CMAX" not in ratios
+    assert "not divided by the dose" not in str([one.footnotes for one in compared.panels])
+    assert "not divided by the dose" in str([one.footnotes for one in table.panels])
+
+
+def test_the_area_to_infinity_is_not_compared_at_steady_state(tmp_path):
+    one = long_sheet().assign(**{"Dose (mg)": 10})
+    rows = pd.concat(
+        one.assign(
+            Day=day,
+            Treatment=f"10 mg QD {meal}",
+            Period=1 + (one["Subject"] + number) % 2,
+        ).replace({"BLQ<(0.0500)": 0.2} if day > 1 else {})
+        for number, meal in enumerate(["fasted", "fed"])
+        for day in (1, 7)
+    )
+    results = open_study(write(tmp_path, {"pk": rows})).output("pk-comparison").results
+    assert set(results.query("param == 'AUCIFO'")["visit"]) == {"Day 1"}
+    assert set(results.query("param == 'AUCTAU'")["visit"]) == {"Day 1", "Day 7"}
+
+
+def test_a_sheet_gives_the_length_of_an_infusion(tmp_path):
+    rows = long_sheet().assign(Route="IV", **{"Infusion Duration (min)": 60})
+    study = open_study(write(tmp_path, {"pk": rows}), only=["pk-parameters"])
+    values = StudyData(study.store).derived("ADPP").rows.groupby("PARAMCD")["AVAL"].first()
+    assert values["MRTICIFO"] == pytest.approx(values["AUMCIFO"] / values["AUCIFO"] - 0.5)
+
+
+def test_nca_does_not_silence_the_doubt_of_a_mean_that_pools_routes(tmp_path):
+    rows = two_routes((30, "IV"), (30, "SC"))
+    rows = rows.set_axis(["USUBJID", "DOSEA", "ROUTE", "NRRLT", "AVAL"], axis=1)
+    study = open_study(write(tmp_path, {"adpc": rows.assign(TRTA="Drug", PARAMCD="DRUG")}))
+    outputs = [study.output(name) for name in ("pk-table", "pk-parameters", "nca-review")]
+    readings = gather_readings(StudyData(study.store), outputs)
+    assert {one.dataset for one in readings if one.unused == "ROUTE"} == {"ADPC", "ADPP"}

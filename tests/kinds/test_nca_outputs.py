@@ -106,13 +106,17 @@ def test_recovery_in_urine_is_cumulative(figure):
     assert dict(zip(means["timepoint"], means["value"], strict=True)) == {"4": 30, "12": 40}
 
 
-def test_sparse_parameters_are_estimates_with_their_animals_and_bailers_error(write_study):
+@pytest.mark.parametrize(
+    "layout", [{}, {"individual": True}, {"stats": ["n", "mean"]}, {"cells": ["{mean} [{n}]"]}]
+)
+def test_sparse_parameters_are_estimates_with_their_animals_and_bailers_error(write_study, layout):
     adpc = {"USUBJID": list("ABCD"), "TRTA": "Drug", "NRRLT": [1, 1, 3, 3], "AVAL": [9, 11, 3, 7]}
     keys = {"derive": {"adpp": {"kind": "nca", "data": "adpc", "sparse": True}}}
     keys["figures"] = [
-        {"id": "f", "kind": "pk_parameters", "data": "adpp", "params": ["CMAX", "AUCLST"]}
+        {"id": "f", "kind": "pk_parameters", "data": "adpp", "params": ["CMAX", "AUCLST"], **layout}
     ]
     output = Study(load_plan(write_study(keys, adpc=adpc))).output("f")
+    assert ("one estimate for each arm" in str(output.findings)) == bool(layout)
     # The means, 10 and 5, have weights of 1.5 and 1, and variances of 1 and 4.
     printed = [row.values[2:] for row in output.panels[0].blocks[0].rows]
     assert printed == [("4", "10.0", ""), ("4", "20.0", "2.50")]

@@ -9,7 +9,7 @@ import pandas as pd
 
 from pkreport.analysis.designed import is_within_subject
 from pkreport.analysis.facets import Facet, split_facets
-from pkreport.analysis.parameters import find_reference, modelled, select_parameters
+from pkreport.analysis.parameters import describe_doses, find_reference, modelled, select_parameters
 from pkreport.analysis.scope import Scope
 from pkreport.kinds.pk_comparison.checks import apply_checks
 from pkreport.kinds.pk_comparison.fits import Fitted, fit_comparison
@@ -25,11 +25,8 @@ from pkreport.trial.doubts import doubt
 from pkreport.trial.exposures import is_exposure, is_usually_compared
 from pkreport.trial.levels import levels_of
 from pkreport.trial.schemes import stated_dose
-from pkreport.trial.supplied import dose_column
+from pkreport.trial.supplied import SAME_DOSE, dose_column
 from pkreport.wording import listed
-
-_SAME_DOSE = 1.2
-"""By this factor the usual doses of two groups may differ, as doses by weight do."""
 
 
 def build(scope: Scope, options: Options) -> Iterator[Sheet]:
@@ -104,7 +101,7 @@ def _doubt_doses(facet: Facet, reference: str) -> None:
     others = [
         f"{facet.groups[series].label} has {dose:g}"
         for series, dose in doses.items()
-        if dose > 0 and usual > 0 and max(dose / usual, usual / dose) > _SAME_DOSE
+        if dose > 0 and usual > 0 and max(dose / usual, usual / dose) > SAME_DOSE
         if not stated_dose(str(series)) > 0
     ]
     if others:
@@ -142,7 +139,7 @@ def _sheet(facet: Facet, fits: list[Fitted], drawn: bool) -> Sheet:
         blocks,
         pd.concat(one.numbers.results() for one in fits),
         points,
-        notes=[note for one in fits for note in one.notes],
+        notes=[*(note for one in fits for note in one.notes), describe_doses(facet)],
         cells=[facet.records.cell(one.label, one.rows.index.to_numpy()) for one in fits],
         facet=facet,
     )
@@ -154,6 +151,7 @@ def _overview(panels: list[tuple[Facet, list[Fitted]]]) -> Iterator[Sheet]:
     chart, points = forest_chart(fits, linked=False)
     if chart:
         notes = [note for one in fits if one.is_ratio for note in one.notes]
+        notes += [describe_doses(facet) for facet, _ in panels]
         whole = replace(panels[0][0], panel="", detail="", by={}, notes=())
         title = "Ratios of geometric least-squares means"
         yield Sheet(title, [chart], None, points, notes, facet=whole, label="Forest plot")

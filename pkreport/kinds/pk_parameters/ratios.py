@@ -8,7 +8,7 @@ import pandas as pd
 
 from pkreport.analysis.designed import is_within_subject
 from pkreport.analysis.facets import Facet
-from pkreport.analysis.parameters import Modelled, describe_unfit, model_records
+from pkreport.analysis.parameters import Modelled, describe_doses, describe_unfit, model_records
 from pkreport.columns import present
 from pkreport.layout.estimates import Estimates, fixed, significant
 from pkreport.layout.sheet import Sheet
@@ -59,7 +59,7 @@ def ratio_sheet(facet: Facet, reference: str, measures: Iterable[Modelled]) -> S
         facet.title("ratios of geometric means to {}", facet.groups[reference].label),
         [Table(_COLUMNS, tuple(rows), stub=2)],
         pd.concat(results) if results else None,
-        notes=[*notes, describe_unfit(unfit, "being zero or less")],
+        notes=[*notes, describe_doses(facet), describe_unfit(unfit, "being zero or less")],
         cells=cells,
         facet=facet,
         label="Ratios",

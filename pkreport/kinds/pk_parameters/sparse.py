@@ -12,6 +12,7 @@ from pkreport.derivations.nca import Working
 from pkreport.layout.estimates import Estimates, fixed, significant
 from pkreport.layout.sheet import Sheet
 from pkreport.model.output import Cell, Column, Row, Table
+from pkreport.wording import listed
 
 _COLUMNS = (
     Column("Parameter", "left"),
@@ -28,16 +29,19 @@ _NOTE = (
 
 
 def sparse_sheet(facet: Facet) -> Sheet | None:
-    """None unless each cell holds one value of a mean profile, and no other layout is asked for."""
+    """None unless each cell holds one value of a mean profile."""
     scope, options, name = facet.records.scope, facet.records.options, facet.records.options.data
-    if options.individual or options.cells or options.stats:
-        return None
     working = scope.data.derived(name).working if name in scope.plan.file.derive else None
     if not (isinstance(working, Working) and working.options.sparse):
         return None
     frame = facet.frame[~facet.frame["series"].map(lambda s: facet.groups[s].pooled).astype(bool)]
     if frame.empty or frame.duplicated(_CELL).any():
         return None
+    if keys := [f"`{key}`" for key in ("individual", "cells", "stats") if getattr(options, key)]:
+        scope.warn(
+            "A sparse design has one estimate for each arm, and no subjects' values to list or "
+            f"summarise, so its table is not changed by {listed(keys)}. Remove that setting."
+        )
     samples = working.analysis.samples
     sampled = samples[samples["unused"] == ""].groupby("profile")["subject"].unique()
     frame = frame.assign(
