@@ -23,6 +23,23 @@ def parse_route(text: str) -> str:
     return next((route for route, pattern in _ROUTES.items() if re.search(pattern, words)), "")
 
 
+def parse_duration(text: str) -> float:
+    """The hours that a treatment's name says that its infusion lasts, or NaN.
+
+    >>> names = ("5 mg IV over 30 min", "5 mg, 2-hour infusion", "5 mg IV q12h", "Oral over 24 h")
+    >>> [parse_duration(name) for name in (*names, "1-2 h infusion", "IV every 12 h infusion")]
+    [0.5, 2.0, nan, nan, nan, nan]
+    """
+    length = r"(\d+(?:\.\d+)?)[ -]?(min(?:ute)?s?|h(?:ou)?rs?|h)\b"
+    alone = r"(?<![\w.,/–-])(?<!every )(?<!to )(?<!h )"
+    pattern = rf"\bover {length}(?! ?\d)|{alone}{length} (?:iv )?infusion"
+    found = re.findall(pattern, text.casefold())
+    if len(found) != 1 or parse_route(text) not in ("infusion", "intravenous"):
+        return float("nan")
+    number, unit = filter(None, found[0])
+    return float(number) / (60 if unit.startswith("m") else 1)
+
+
 _FREQUENCIES = {
     r"q\.?d|od|qam|qpm|qhs|once (?:a day|daily)|(?<!twice )(?<!times )daily": 24,
     r"b\.?i\.?d|twice (?:a day|daily)": 12,

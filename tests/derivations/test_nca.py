@@ -310,3 +310,19 @@ def test_a_guess_that_could_change_a_number_is_a_doubt(rows, keys, doubt):
 def test_what_cannot_be_read_stops_with_the_remedy(rows, keys, message):
     with pytest.raises(InputError, match=message):
         pkreport.nca(rows, **keys)
+
+
+def test_a_treatments_name_gives_the_length_of_its_infusion():
+    found = nca(profile(TRTA="100 mg IV over 30 min", RRLTU="h"))
+    moment, area = values(found, "AUMCIFO")[0], values(found, "AUCIFO")[0]
+    assert values(found, "MRTICIFO") == near(moment / area - 0.25)
+
+
+@pytest.mark.parametrize(("second", "doubts"), [(48, []), (None, ["run on past"])])
+def test_a_first_profile_may_outlast_the_interval_if_the_second_dose_waited(second, doubts):
+    starts = [0, *(range(second, 97, 12) if second else [96])]
+    doses = pd.DataFrame({"TIME": starts, "EVID": 1, "AMT": 100})
+    samples = pd.DataFrame({"TIME": np.r_[TIMES, 96 + TIMES], "DV": np.tile(bolus(TIMES), 2)})
+    rows = pd.concat([doses, samples.assign(EVID=0)]).assign(ID=1, TRTA="Drug BID")
+    found = nca(rows, doubts=["steady state", *doubts], route="bolus")
+    assert values(found, "LAMZHL") == near(4, 4)

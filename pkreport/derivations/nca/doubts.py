@@ -80,7 +80,8 @@ def note_shapes(
             "give the time since each dose in `time`, and the column that names the dose in `by`",
         )
     tau = profiles["tau"].mask(profiles["steady"]).to_numpy()[profile]
-    if not options.tau and (beyond := profile[points["time"] > 1.25 * tau].nunique()):
+    waited = points["time"] <= profiles["next_dose"].to_numpy()[profile]
+    if not options.tau and (beyond := profile[(points["time"] > 1.25 * tau) & ~waited].nunique()):
         lengths = listed(f"{length:g}" for length in profiles["tau"].dropna().unique())
         samples.doubt(
             "NCA dose",

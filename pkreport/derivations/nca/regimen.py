@@ -17,7 +17,7 @@ from pkreport.derivations.deriving import SettingError, at
 from pkreport.derivations.nca.samples import Samples, evaluate_numbers, stated_units
 from pkreport.errors import suggest
 from pkreport.expr import parse
-from pkreport.parse.regimens import parse_interval, parse_route
+from pkreport.parse.regimens import parse_duration, parse_interval, parse_route
 from pkreport.trial import pk_doses
 from pkreport.trial.doses_taken import amounts_by_day
 from pkreport.trial.doubts import doubt
@@ -50,6 +50,7 @@ def describe_regimens(
     tau, steady = regimen.interval()
     regimen.doubt_further_doses(tau)
     amounts = regimen.amount(tau)
+    doses = doses.assign(next_dose=regimen.next_dose(tau))
     return doses.assign(**amounts, route=route, duration=duration, tau=tau, steady=steady)
 
 
@@ -203,7 +204,22 @@ class _Regimen:
         if self.options.duration:
             return self.setting("duration")
         length = self.of_samples(pk_doses.stated_durations(self.dataset, self.hour))
-        return length if self.given is None else length.fillna(self.given["duration"])
+        length = length if self.given is None else length.fillna(self.given["duration"])
+        named = pd.Series(each(self.doses["treatment"], parse_duration), length.index, float)
+        if not (length.isna() & named.notna()).any() or not self.samples.timing.unit:
+            return length
+        reading = f"NCA takes the length of an infusion from {_NAMES}."
+        self.samples.note("NCA route", reading, "", "`duration` in its entry of `derive`.")
+        return length.fillna(named * self.hour)
+
+    def next_dose(self, tau: pd.Series) -> pd.Series:
+        """The time until the next dose, where each dose of a course has a record of its own."""
+        if self.given is None:
+            return pd.Series(np.nan, self.doses.index)
+        complete = (
+            (self.given["before"] <= 1.5 * tau).groupby(self.doses["subject"]).transform("any")
+        )
+        return self.given["after"].where(complete & self.given["tau"].isna())
 
     def route(self, duration: pd.Series) -> pd.Series:
         text = self.options.route
