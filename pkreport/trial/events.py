@@ -58,6 +58,11 @@ def _is_set(value: str) -> bool | None:
     return says_yes(value) or (False if fold(value) in (*NO, "") else None)
 
 
+def _is_serious(value: str) -> bool | None:
+    worded = _says("serious", "no[nt] ?serious")(value)
+    return _is_set(value) if worded is None else worded
+
+
 def _is_severe(value: str) -> bool | None:
     rank = severity_rank(value)
     return None if rank is None else rank >= SEVERE
@@ -107,7 +112,7 @@ class Sort:
 
 
 SORTS = {
-    "serious": Sort("Serious", "AESER", (_Test(SERIOUS, _is_set),)),
+    "serious": Sort("Serious", "AESER", (_Test(SERIOUS, _is_serious),)),
     "severe": Sort("Severe", "AESEV", (_Test((*SEVERITY, *GRADE), _is_severe),)),
     "related": Sort("Related to treatment", "AEREL", (_Test(CAUSALITY, _is_related),)),
     "fatal": Sort(

@@ -12,6 +12,8 @@ figures:
     optional: true
     rows:
       - {id: treatment, label: Status of treatment, levels: EOTSTT}
-      - {id: treatment-reason, label: Reason for stopping treatment, levels: DCTREAS, missing: none, sort: frequency}
+      - {id: treatment-reason, label: Reason for stopping treatment, levels: DCTREAS,
+         where: trial.left_treatment, missing: No reason given, sort: frequency}
       - {id: study, label: Status in the study, levels: EOSSTT or DCDECOD}
-      - {id: study-reason, label: Reason for leaving the study, levels: DCSREAS, missing: none, sort: frequency}
+      - {id: study-reason, label: Reason for leaving the study, levels: DCSREAS,
+         where: trial.left_study, missing: No reason given, sort: frequency}

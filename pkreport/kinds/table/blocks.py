@@ -100,7 +100,7 @@ def prepare(source: Source, parent: str | None) -> Prepared:
 def _prepare_counter(source: Source, selected: np.ndarray) -> Counter:
     sort = source.block.sort_of
     if sort == "levels":
-        return prepare_levels(source)
+        return prepare_levels(source, selected)
     ways = {
         "count": prepare_count,
         "rate": prepare_rate,

@@ -9,14 +9,14 @@ import numpy as np
 import pandas as pd
 
 from pkreport.columns import each, is_number
-from pkreport.expr import parse
+from pkreport.expr import Expression, parse
 from pkreport.kinds.table.blocks import Prepared
 from pkreport.kinds.table.source import Source, is_time_to_event
 from pkreport.trial import grades, meanings, standard
 from pkreport.trial.cover import is_of_subject
 from pkreport.trial.doubts import doubt
 from pkreport.trial.gaps import doubt_pooled_columns
-from pkreport.trial.results import param_codes
+from pkreport.trial.results import param_codes, read_results, result_column
 from pkreport.trial.roles import role_of
 from pkreport.trial.stay import days_since, later_starts
 from pkreport.wording import count, listed
@@ -31,6 +31,8 @@ def doubt_blocks(blocks: Sequence[Prepared]) -> None:
         _doubt_subjects_without_records(one)
         _doubt_narrowed(one.source)
         _doubt_censored(one)
+        _doubt_ungraded_codes(one)
+        _doubt_blank_grades(one)
         if not heeds_sign:
             _doubt_signed_grades(one)
         if role_of(one.source.dataset) == "events":
@@ -139,6 +141,12 @@ def _doubt_censored(one: Prepared) -> None:
         )
 
 
+def _simple_conditions(*texts: str | None) -> list[Expression]:
+    """The parts of these expressions that each read one column."""
+    parts = (part for text in texts if text for part in parse(text).conditions())
+    return [part for part in parts if len(part.columns) == 1]
+
+
 def _criteria(source: Source) -> list[str]:
     block = source.block
     return list(filter(None, (block.count, block.where, *block.cuts)))
@@ -150,12 +158,7 @@ def _doubt_signed_grades(one: Prepared) -> None:
     dataset, rows = source.dataset, source.records.frame.index.to_numpy()
     if one.params:
         rows = rows[param_codes(dataset)[rows].isin(one.params)]
-    conditions = [
-        condition
-        for text in filter(None, (block.count, block.where))
-        for condition in parse(text).conditions()
-        if len(condition.columns) == 1
-    ]
+    conditions = _simple_conditions(block.count, block.where)
     measured = block.thresholds or block.summary
     named = filter(None, (measured, *(condition.columns[0] for condition in conditions)))
     for name in filter(grades.is_grade, dict.fromkeys(named)):
@@ -180,16 +183,66 @@ def _doubt_signed_grades(one: Prepared) -> None:
             )
 
 
+def _doubt_ungraded_codes(one: Prepared) -> None:
+    """The code 9, for unknown, is at least 3 to an expression, and raises a mean."""
+    source, block = one.source, one.source.block
+    dataset = source.dataset
+    conditions = _simple_conditions(block.count, block.rate, block.where)
+    named = filter(None, (block.summary, *(condition.columns[0] for condition in conditions)))
+    for name in filter(grades.is_grade, dict.fromkeys(named)):
+        codes = grades.ungraded_values(dataset, name)
+        coded = dataset.categories(name).isin(codes) & one.selected
+        if not coded.any():
+            continue
+        values = dataset.values(name)[coded]
+        ends = pd.DataFrame({name: [1.0, 5.0] if is_number(values) else ["1", "5"]})
+        if name == block.summary or any(
+            list(condition.select(ends)) == [False, True]
+            and condition.select(pd.DataFrame({name: values})).any()
+            for condition in conditions
+            if condition.columns == (name,)
+        ):
+            doubt(
+                dataset,
+                name,
+                "grades",
+                reading=f"Block {block.id} takes {listed(codes)} as a high grade.",
+                evidence=f"That stands for no grade in {name}, in {count(int(coded.sum()))}.",
+                otherwise="Count grades with `thresholds`, or blank it in `columns`",
+            )
+
+
+def _doubt_blank_grades(one: Prepared) -> None:
+    """Where only abnormal results are graded, not all who were tested have a grade."""
+    source, name = one.source, one.counter.column
+    dataset = source.dataset
+    if source.block.of != "with_value" or not grades.is_grade(name):
+        return
+    if role_of(dataset) == "events" or not dataset.has("AVAL"):
+        return
+    found = grades.read_grades(dataset, name)
+    if found is None or (found == 0).any():
+        return
+    tested = one.selected & ~np.isnan(read_results(dataset, result_column(dataset)).value)
+    codes = param_codes(dataset).codes
+    if (blank := tested & np.isnan(found) & np.isin(codes, codes[~np.isnan(found)])).any():
+        doubt(
+            dataset,
+            name,
+            "denominators",
+            reading=f"Block {source.block.id} leaves results without a grade out of its "
+            "denominators.",
+            evidence=f"{meanings.spelled(name)} is never 0, and is blank in "
+            f"{count(int(blank.sum()))} with a result.",
+            otherwise="Give normal results the grade 0 in `columns`",
+        )
+
+
 def _doubt_study_days(one: Prepared) -> None:
     """By its study day, no event of a second period falls in the first week of its treatment."""
     source, block = one.source, one.source.block
     measured = [name for name in (block.summary, block.thresholds) if name]
-    conditions = [
-        condition
-        for text in filter(None, (block.count, block.where))
-        for condition in parse(text).conditions()
-        if len(condition.columns) == 1
-    ]
+    conditions = _simple_conditions(block.count, block.where)
     named = [*measured, *(condition.columns[0] for condition in conditions)]
     if not (names := list(filter(meanings.is_study_day, dict.fromkeys(named)))):
         return

@@ -77,15 +77,19 @@ def _read_overlapping(source: Source, pattern: str, key: str) -> Level:
     return Level(values, values, codes[0], 0, codes)
 
 
-def read_grades(source: Source, column: str, key: str) -> Level:
+def read_grades(source: Source, column: str, key: str, selected: np.ndarray) -> Level:
     """A grade such as UNKNOWN is no grade, whatever its number, unless `declared` places it."""
     placed = source.block.declared.get(column, ())
     found = list(filter(None, present(source.text(column, key))))
     blanks = [value for value in ungraded_values(source.dataset, column) if value not in placed]
+    if blanks:
+        source.records.scope.notes.append(f"A grade of {listed(blanks)} counts as missing.")
+    if not any(one.startswith("-") for one in present(source.text(column, key)[selected])):
+        # The negative grades of other parameters have no place in this block's order.
+        blanks += [one for one in found if one.startswith("-") and one not in (*placed, *blanks)]
     level = _read_in_order(source, column, key, [one for one in found if one not in blanks], blanks)
     if not blanks:
         return level
-    source.records.scope.notes.append(f"A grade of {listed(blanks)} counts as missing.")
     kept = [at for at, value in enumerate(level.values) if value not in blanks]
     codes = np.full(len(level.values), len(kept) - 1)
     codes[kept] = np.arange(len(kept))
@@ -241,16 +245,20 @@ def level_heading(source: Source) -> str:
     )
 
 
-def prepare_levels(source: Source) -> Counter:
+def prepare_levels(source: Source, selected: np.ndarray) -> Counter:
     block = source.block
     ordered = block.take in ("max", "min") and not block.worst
     if block.of == "subgroup":
         levels, of_subjects = _read_subgroups(source)
     else:
-        readers = dict.fromkeys(block.levels[-1:] if ordered else (), read_grades)
-        levels = [readers.get(name, read_level)(source, name, "levels") for name in block.levels]
+        levels = [
+            read_grades(source, name, "levels", selected)
+            if ordered and name == block.levels[-1]
+            else read_level(source, name, "levels")
+            for name in block.levels
+        ]
         of_subjects = []
-    grades = read_grades(source, block.worst, "worst") if block.worst else None
+    grades = read_grades(source, block.worst, "worst", selected) if block.worst else None
     names: dict[str, str] = {}
     if grades:
         in_play = set(grades.codes[source.records.frame.index].tolist())

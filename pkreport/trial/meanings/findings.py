@@ -13,6 +13,7 @@ from pkreport.parse.visits import parse_visit, precedes_treatment
 from pkreport.stats.rounding import at_least
 from pkreport.trial import baselines, dates, ranges, standard
 from pkreport.trial.dataset import ColumnError, Dataset
+from pkreport.trial.doubts import doubt
 from pkreport.trial.flags import flagged, fold
 from pkreport.trial.grades import read_grades
 from pkreport.trial.liver import find_liver_codes, is_not_blood
@@ -21,7 +22,7 @@ from pkreport.trial.meanings.meaning import Found, Meaning, lacking
 from pkreport.trial.meanings.timing import timepoints
 from pkreport.trial.placing import record_periods
 from pkreport.trial.results import param_codes, read_results, result_column
-from pkreport.wording import listed
+from pkreport.wording import count, listed
 
 _FOR_ANALYSIS, _AVERAGES = "ANL01FL", ("average", "mean")
 _HYS_DAYS = 30
@@ -160,20 +161,75 @@ def _toxicity(dataset: Dataset, prefix: str, end: str) -> tuple[np.ndarray, str]
 
     if (grades := read_grades(dataset, name)) is None:
         raise ColumnError(f"{name} holds text that is no grade. Define it in `columns`.")
+    rule = name
+    if (normal := _normal_and_blank(dataset, prefix, grades, end if name == split else "")).any():
+        grades = np.where(normal, 0.0, grades)
+        rule += ", which has no grade 0, so a normal result without a grade counts as 0"
     if name == split or not end:
-        return np.abs(grades), name
+        return np.abs(grades), rule
     if not (grades < 0).any():  # Unsigned: the normal range tells the direction, where it can.
-        grades = np.where(_is_low(dataset, prefix), -grades, grades)
-    return np.maximum(grades if end == "H" else -grades, 0) + 0.0, name
+        grades = np.where(_is_low(dataset, prefix, name, grades > 0), -grades, grades)
+    return np.maximum(grades if end == "H" else -grades, 0) + 0.0, rule
 
 
-def _is_low(dataset: Dataset, prefix: str) -> np.ndarray:
-    if not ranges.normal_range(dataset).columns and not ranges.indicator_column(dataset):
+def _sides(dataset: Dataset, prefix: str) -> np.ndarray:
+    """Low, Normal, High or blank, of each record (`A`) or of its baseline (`B`)."""
+    return np.asarray((_range if prefix == "A" else _baseline_range)(dataset)[0])
+
+
+def _has_range(dataset: Dataset) -> bool:
+    return bool(ranges.normal_range(dataset).columns or ranges.indicator_column(dataset))
+
+
+def _in_parameter(dataset: Dataset, rows: np.ndarray) -> np.ndarray:
+    """The records of every parameter that has one of these rows."""
+    codes = param_codes(dataset).codes
+    return np.isin(codes, codes[rows])
+
+
+def _normal_and_blank(dataset: Dataset, prefix: str, grades: np.ndarray, end: str) -> np.ndarray:
+    """CTCAE has no grade 0, so some sponsors leave the grade of a normal result blank."""
+    blank = np.isnan(grades) & _in_parameter(dataset, ~np.isnan(grades))
+    has_baseline = dataset.holds(standard.BASELINE_VALUE) or baselines.is_baseline(dataset).any()
+    if (grades == 0).any() or not blank.any() or not _has_range(dataset):
+        return np.zeros_like(blank)
+    if prefix == "B" and not has_baseline:
+        return np.zeros_like(blank)
+    opposite = {"H": "Low", "L": "High"}.get(end, "Normal")
+    return blank & np.isin(_sides(dataset, prefix), ("Normal", opposite))
+
+
+def _is_low(dataset: Dataset, prefix: str, name: str, graded: np.ndarray) -> np.ndarray:
+    """CTCAE's fixed cuts may grade a value that the local laboratory calls normal.
+
+    It goes with its parameter's other grades if those lie on one side, else by the nearer limit.
+    """
+    if not _has_range(dataset):
         raise ColumnError(
             f"{dataset.name} does not tell whether a toxicity grade is for a low or a high value. "
             "Define ATOXGRL and ATOXGRH in `columns`, or name the column of grades itself."
         )
-    return np.asarray((_range if prefix == "A" else _baseline_range)(dataset)[0] == "Low")
+    sides = _sides(dataset, prefix)
+    low, high = sides == "Low", sides == "High"
+    if not (unplaced := graded & ~low & ~high).any():
+        return low
+    lows, highs = (_in_parameter(dataset, graded & side) for side in (low, high))
+    limits = ranges.normal_range(dataset)
+    value = np.asarray((_value if prefix == "A" else _baseline)(dataset)[0])
+    middle = (limits.low + limits.high) / 2
+    guess = np.where(lows != highs, lows, value < middle)
+    unsure = unplaced & ((lows == highs) | np.where(guess, value > middle, value < middle))
+    if unsure.any():
+        doubt(
+            dataset,
+            name,
+            "grades",
+            reading="A grade of a result that is neither low nor high goes with the parameter's "
+            "other grades if those lie on one side, and otherwise by the nearer limit.",
+            evidence=f"{name} has no sign, and leaves {count(int(unsure.sum()))} in doubt.",
+            otherwise=f"Define {prefix}TOXGRL and {prefix}TOXGRH in `columns`",
+        )
+    return np.where(unplaced, guess, low)
 
 
 def _lab_grade(end: str, dataset: Dataset) -> Found:

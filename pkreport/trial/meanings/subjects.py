@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import re
+from functools import partial
 
 import numpy as np
+import pandas as pd
 
-from pkreport.columns import each
+from pkreport.columns import each, present
 from pkreport.errors import LeftOut
 from pkreport.model.reading import Reading
 from pkreport.trial import dates
@@ -17,13 +19,22 @@ from pkreport.trial.meanings.meaning import Found, Meaning, first_of, lacking
 from pkreport.trial.periods import orders_of, subject_periods
 from pkreport.trial.results import read_numbers
 from pkreport.trial.stay import DEATH_DATES, LAST_SEEN
-from pkreport.wording import count
+from pkreport.wording import count, listed
 
 DURATIONS = ("TRTDURD", "TRTDUR")
 _FAILED = ("ARM", "TRT01P", "ARMNRS", "DCDECOD", "DCSREAS")
 """The columns in which a screen failure may be named."""
 _SCREEN_FAILURE = re.compile(r"scr(ee)?n(ing)?.?fail", re.IGNORECASE)
-_ONGOING = re.compile(r"ongoing|on (study|treatment)", re.IGNORECASE)
+_ONGOING = re.compile(
+    r"((study|treatment) )?(on-?going|continuing)( .*)?|active|"
+    r"((still|remains|currently) )?(on|in|receiving) (study|treatment|study (drug|treatment))",
+    re.IGNORECASE,
+)
+_STOPPED = re.compile(
+    r"discontinu|withdr[ae]w|terminat|stop|\boff\b|(not |in|non-?)complet|drop|early|prematur|lost|"
+    r"death|died|dead|adverse|progress|decision|efficacy|protocol|complian|consent|fail|other",
+    re.IGNORECASE,
+)
 _NOT_STOPPED = re.compile(rf"|(study |treatment )?complet.*|{_ONGOING.pattern}", re.IGNORECASE)
 
 
@@ -173,8 +184,31 @@ def _hides_failures(dataset: Dataset) -> bool:
 def _discontinued(dataset: Dataset) -> Found:
     """By the end of treatment where the data give that, and else by the end of the study."""
     statuses, name = first_of(("EOTSTT", "EOSSTT", "DCDECOD"), dataset)
-    stopped = each(statuses, lambda text: not _NOT_STOPPED.fullmatch(text))
-    return stopped & ~_screen_failure(dataset)[0], f"{name} is neither completed nor ongoing"
+    stopped = _has_stopped(statuses) & ~_screen_failure(dataset)[0]
+    unclear = [text for text in present(statuses[stopped]) if not _STOPPED.search(text)]
+    if unclear and name != "DCDECOD":  # That holds reasons, which may be anything.
+        doubt(
+            dataset,
+            name,
+            "disposition",
+            reading=f"A subject counts as having stopped early where {name} is {listed(unclear)}.",
+            evidence="That says neither completed, ongoing nor discontinued.",
+            otherwise=f"Reword {name} in `columns`",
+        )
+    return stopped, f"{name} is neither completed nor ongoing"
+
+
+def _has_stopped(statuses: np.ndarray | pd.Categorical) -> np.ndarray:
+    return each(pd.Categorical(statuses), lambda text: not _NOT_STOPPED.fullmatch(text))
+
+
+def _left(reason: str, status_names: tuple[str, ...], dataset: Dataset) -> Found:
+    """Everyone who should have a reason, so that the reasons add up."""
+    left = np.asarray(first_of((reason,), dataset)[0] != "")
+    if (status := dataset.first(status_names)) is None:
+        return left, f"{reason} gives a reason"
+    rule = f"{reason} gives a reason, or {status} is neither completed nor ongoing"
+    return left | _has_stopped(dataset.categories(status)), rule
 
 
 MEANINGS = {
@@ -183,6 +217,8 @@ MEANINGS = {
     "follow_up": Meaning("Follow-up (days)", _follow_up),
     "screen_failure": Meaning("Screen failure", _known_screen_failure),
     "discontinued": Meaning("Stopped early", _discontinued),
+    "left_treatment": Meaning("Left treatment", partial(_left, "DCTREAS", ("EOTSTT",))),
+    "left_study": Meaning("Left the study", partial(_left, "DCSREAS", ("EOSSTT", "DCDECOD"))),
     "died": Meaning("Died", _died),
     "last_period": Meaning("Last period entered", _last_period),
 }
