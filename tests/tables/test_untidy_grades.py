@@ -95,3 +95,10 @@ def test_the_reasons_for_stopping_add_up(write_study):
     found = results.query("group == 'Drug' and stat == 'n'").set_index("category")["value"]
     assert found["treatment | DISCONTINUED"] == 2
     assert found["treatment-reason | ADVERSE EVENT"] == found["treatment-reason | (missing)"] == 1
+
+
+def test_a_subject_who_left_by_death_has_died_even_with_no_flag(figure):
+    adsl = ADSL.assign(DTHFL=["Y", "", ""], DCSREAS=["", "Death", "Death of a relative"])
+    output = figure("table", {"adsl": adsl}, rows=[{"id": "died", "count": "trial.died"}])
+    assert stat(output, "n", category="died") == [2]
+    assert "DCSREAS says so" in notes(output)

@@ -24,6 +24,7 @@ from pkreport.wording import count, listed
 DURATIONS = ("TRTDURD", "TRTDUR")
 _FAILED = ("ARM", "TRT01P", "ARMNRS", "DCDECOD", "DCSREAS")
 """The columns in which a screen failure may be named."""
+_REASONS = ("DCSREAS", "DCTREAS", "DCDECOD")
 _SCREEN_FAILURE = re.compile(r"scr(ee)?n(ing)?.?fail", re.IGNORECASE)
 _ONGOING = re.compile(
     r"((study|treatment) )?(on-?going|continuing)( .*)?|active|"
@@ -143,6 +144,10 @@ def _died(dataset: Dataset) -> Found:
     signs = {"DTHFL = Y": flagged(dataset, "DTHFL")} if dataset.has("DTHFL") else {}
     if name := dataset.first(DEATH_DATES):
         signs[f"a date in {name}"] = np.asarray(dataset.categories(name) != "")
+    for name in filter(dataset.has, _REASONS):
+        said = each(dataset.categories(name), lambda text: text.casefold() in ("death", "died"))
+        if (said & ~np.any([np.zeros(dataset.rows, bool), *signs.values()], axis=0)).any():
+            signs[f"{name} says so"] = said
     if not signs:
         raise lacking(dataset, "DTHFL")
     return np.any(list(signs.values()), axis=0), ", or ".join(signs)
