@@ -102,3 +102,17 @@ def test_a_subject_who_left_by_death_has_died_even_with_no_flag(figure):
     output = figure("table", {"adsl": adsl}, rows=[{"id": "died", "count": "trial.died"}])
     assert stat(output, "n", category="died") == [2]
     assert "DCSREAS says so" in notes(output)
+
+
+@pytest.mark.parametrize(("period", "warned"), [(1, False), (2, True)])
+def test_a_screen_for_hys_law_that_spans_two_periods_is_a_doubt(figure, period, warned):
+    adsl = table("USUBJID,SAFFL,TRT01A,TRT02A\na,Y,Drug,Placebo\nb,Y,Placebo,Drug")
+    adlb = table(f"""
+        USUBJID,PARAMCD,AVAL,ANRHI,ADY,APERIOD
+        a,ALT,200,40,5,1
+        a,BILI,60,20,20,{period}
+    """)
+    rows = [{"id": "hy", "count": "trial.hys_screen"}]
+    output = figure("table", {"adlb": adlb, "adsl": adsl}, rows=rows, total=False)
+    assert sum(stat(output, "n", category="hy")) == 1
+    assert ("lies in another period" in warnings(output)) == warned

@@ -255,13 +255,25 @@ def _hys_screen(dataset: Dataset) -> Found:
         raise ColumnError(f"{dataset.name} needs bilirubin, and ALT or AST, with ANRHI and ADY.")
     multiples = ranges.compute_multiples(read_results(dataset, result_column(dataset)), limits)
     rows = pd.DataFrame({"subject": dataset.subjects(), "day": days}).reset_index()
+    rows["period"] = record_periods(dataset).period
     later = (days >= 1) & ~baselines.is_baseline(dataset)
     bilirubin = codes.isin(tests["bilirubin"]) & ~np.isnan(multiples + days)
     both = rows[later & bilirubin & at_least(multiples, 2)].merge(
         rows[later & codes.isin(enzymes) & at_least(multiples, 3)], on="subject"
     )
     met = np.where(bilirubin, 0.0, np.nan)
-    met[both["index_x"][(both["day_x"] - both["day_y"]).abs() <= _HYS_DAYS]] = 1
+    both = both[(both["day_x"] - both["day_y"]).abs() <= _HYS_DAYS]
+    met[both["index_x"]] = 1
+    crossing = (both["period_x"] - both["period_y"]).abs() > 0
+    if crossing.groupby(both["index_x"]).all().any():
+        doubt(
+            dataset,
+            standard.PERIOD,
+            "liver",
+            reading="The screen for Hy's law counts under the treatment of the raised bilirubin.",
+            evidence="For some subjects the raised ALT or AST lies in another period.",
+            otherwise="judge each period by itself with `edish`",
+        )
     return met, ""
 
 
