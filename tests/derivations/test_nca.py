@@ -326,3 +326,17 @@ def test_a_first_profile_may_outlast_the_interval_if_the_second_dose_waited(seco
     rows = pd.concat([doses, samples.assign(EVID=0)]).assign(ID=1, TRTA="Drug BID")
     found = nca(rows, doubts=["steady state", *doubts], route="bolus")
     assert values(found, "LAMZHL") == near(4, 4)
+
+
+@pytest.mark.parametrize(
+    ("place", "actual", "doubts"),
+    [
+        (6, 0.1, ["due at 24 and is at 0.1"]),  # Dated a day early.
+        (3, 28.0, ["due at 4 and is at 28", "names the dose in `by`"]),  # Dated a day late.
+        (0, 0.9, []),  # Late, but in order.
+    ],
+)
+def test_a_sample_that_its_actual_time_puts_out_of_order_is_doubted(place, actual, doubts):
+    rows = profile(NRRLT=TIMES)
+    rows.loc[place, "ARRLT"] = actual
+    nca(rows, profile(USUBJID="B", NRRLT=TIMES), route="bolus", doubts=doubts)

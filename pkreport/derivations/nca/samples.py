@@ -203,6 +203,8 @@ def _with_times(samples: Samples, rows: pd.DataFrame, options: NcaOptions) -> pd
         reading = f"NCA uses {first} times, from {names[first]}."
         samples.note("NCA times", reading, evidence if stand_ins else "")
         _doubt_whole_profiles(samples, measured[measured[second] > 0], first, second)
+        if not planned:
+            _doubt_order(samples, measured)
     if (untimed := time.isna() & (rows["conc"] > 0) & ~rows["blq"]).any():
         column = own_column(samples.dataset, standard.TIMEPOINT) or samples.concentration
         doubt(
@@ -228,6 +230,28 @@ def _doubt_whole_profiles(samples: Samples, rows: pd.DataFrame, first: str, seco
             reading=f"NCA uses {second} times throughout {count(int(lacking.sum()), 'profile')}.",
             evidence=f"The others have {first} times. The dose's own time may be missing.",
             otherwise="give every sample its time since the dose in `columns`",
+        )
+
+
+def _doubt_order(samples: Samples, rows: pd.DataFrame) -> None:
+    """Of samples so far from their nominal time that they pass another, as by a wrong date."""
+    rows = rows[(rows["nominal"] > 0) & rows["actual"].notna() & ~rows["copy"]]
+    far = (rows["actual"] - rows["nominal"]).abs() > rows["nominal"] / 2
+    if not far.any():
+        return
+    profiles = rows.groupby(["occasion", "code", "analyte", "specimen"])
+    place = profiles["actual"].rank()
+    moved = (place < profiles["nominal"].rank("min")) | (place > profiles["nominal"].rank("max"))
+    if len(wrong := rows[far & moved]):
+        first = wrong.iloc[0]
+        doubt(
+            samples.dataset,
+            own_column(samples.dataset, standard.TIMEPOINT) or samples.concentration,
+            "NCA times",
+            reading=f"NCA takes the actual time of {count(len(wrong), 'sample')} out of order.",
+            evidence=f"In row {wrong.index[0] + 1}, {first['subject']}'s sample was due at "
+            f"{first['nominal']:.4g} and is at {first['actual']:.4g}. Its date may be wrong.",
+            otherwise="mend the time, or leave the sample out with `where` in `derive`",
         )
 
 
