@@ -22,7 +22,7 @@ from pkreport.trial import standard
 from pkreport.trial.arms import role_by_layout
 from pkreport.trial.copies import doubt_copies
 from pkreport.trial.cover import is_of_subject, narrowing
-from pkreport.trial.events import EMERGENT_FLAGS, Emergence, emergence, occurred
+from pkreport.trial.events import EMERGENT_FLAGS, Emergence, doubt_empty, emergence, occurred
 from pkreport.trial.gaps import (
     doubt_pooled_columns,
     doubt_pooled_events,
@@ -98,6 +98,8 @@ def select_events(subjects: Slice, emergent: bool = True, **changes: Any) -> Sli
         scope.notes.append(Note(text, "Every event counts, treatment-emergent or not."))
         scope.warn(f"{text} Define TRTEMFL in `columns`, or set `emergent: false`.")
     events = drop_excluded(events)
+    if not (found and found.flag):
+        doubt_empty(events.dataset, events.frame.index.to_numpy())
     events = add_groups(events)
     return _join_subjects(events, subjects)
 

@@ -277,6 +277,25 @@ def occurred(dataset: Dataset) -> np.ndarray:
     return ~denied
 
 
+def doubt_empty(dataset: Dataset, rows: np.ndarray) -> None:
+    """Of these rows, which count as events. A merge with ADSL leaves an empty one for each
+    subject who had none, but a real event may be as bare until its form is filled in."""
+    names = tuple(filter(dataset.holds, ("AEDECOD", "AETERM")))
+    if not names:
+        return
+    told = (*names, "AESEQ", "AEBODSYS", "AESOC", "ASTDY", "AESTDY", "ASTDT", "AESTDTC")
+    empty = np.asarray(first_stated(dataset, (*told, *GRADE, *SEVERITY)) == "")[rows]
+    if empty.any():
+        doubt(
+            dataset,
+            names[0],
+            "empty events",
+            reading="A record with no term, onset or severity counts as an event.",
+            evidence=f"That adds {count(int(empty.sum()))}, perhaps of subjects who had none.",
+            otherwise="Remove them, or define AEOCCUR as N for them in `columns`",
+        )
+
+
 @dataclass(frozen=True)
 class Emergence:
     rows: np.ndarray

@@ -82,6 +82,13 @@ def test_a_record_that_says_there_was_no_event_is_none(figure):
     assert any_event(figure("ae_overview", {"ae": ae, "dm": DOSED}), "n", "Drug") == 1
 
 
+def test_an_empty_record_counts_as_an_event_only_with_a_warning(figure):
+    ae = table("USUBJID,AETERM,AESTDTC\na,Rash,2024-01-05\nb,,2024-01-06\nc,,")
+    output = figure("ae_overview", {"ae": ae, "dm": DOSED})
+    assert any_event(output, "n", "Drug") == 3
+    assert "onset or severity counts as an event. That adds 1 record," in str(warnings(output))
+
+
 def test_parts_are_found_in_a_column_of_another_name(write_study):
     adsl = table("""
         USUBJID,PARTNER,STUDYPRT,TRT01A

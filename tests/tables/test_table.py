@@ -130,6 +130,14 @@ def test_highest_qtcf_and_its_rise(make):
     assert output.usage[1].reasons["not after baseline"].tolist() == [1, 3]
 
 
+@pytest.mark.parametrize(("undated", "warned"), [(30, True), (10, False)])
+def test_an_undated_record_that_could_change_the_last_value_draws_a_warning(make, undated, warned):
+    adlb = table(f"USUBJID,ADY,AVAL\nc,8,10\nc,,{undated}\nd,,20")
+    output = make([{"id": "s", "summary": "AVAL", "take": "last"}], {"adlb": adlb})
+    assert list(stat(output, "mean", group="Drug")) == [15]
+    assert ("some records have no date" in warnings(output)) == warned
+
+
 def test_a_bound_counts_wherever_it_settles_the_cut(make):
     adlb = table("USUBJID,AVAL,AVALC\nc,,>1000\nd,,<5\ne,20,20")
     output = make(

@@ -18,7 +18,7 @@ from pkreport.kinds.table.rates import prepare_rate
 from pkreport.kinds.table.select import Panel
 from pkreport.kinds.table.source import Lacking, Source
 from pkreport.kinds.table.summary import prepare_summary
-from pkreport.kinds.table.taking import average_replicates, take_one
+from pkreport.kinds.table.taking import average_replicates, take_one, undated_rivals
 from pkreport.kinds.table.tally import Batch, Counter, Tally
 from pkreport.kinds.table.thresholds import prepare_thresholds
 from pkreport.stats.counting import highest_within
@@ -231,7 +231,15 @@ def _batch(one: Prepared, panel: Panel, frame: pd.DataFrame, parents: np.ndarray
             "each subject counts by their highest. Set `take` to `max`, `min` or `all`."
         )
     if take and take != "all":
-        batch, tied = take_one(source, batch, take)
+        every = batch
+        batch, tied = take_one(source, every, take)
+        if take in ("first", "last") and len(undated := undated_rivals(source, every, batch)):
+            source.records.scope.warn(
+                f"Block {source.block.id}: some records have no date, so they are not taken as a "
+                f"subject's {take}, though they may be. Give them a study day in `columns`, or "
+                "leave them out with `where`.",
+                source.records.sample(np.unique(undated), counter.column),
+            )
         if len(tied):
             source.records.scope.warn(
                 f"Block {source.block.id}: some subjects have records that tie for the {take}, and "

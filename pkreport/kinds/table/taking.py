@@ -32,6 +32,16 @@ def take_one(source: Source, batch: Batch, take: str) -> tuple[Batch, np.ndarray
     return batch[batch.item == highest_within(batch.member, batch.item)], unsettled
 
 
+def undated_rivals(source: Source, batch: Batch, taken: Batch) -> np.ndarray:
+    """The rows that were passed over only for want of a date, and have another value."""
+    undated = np.isnan(source.numbers(meanings.ORDER, "take"))
+    chosen = np.full(batch.member.max(initial=-1) + 1, np.nan)
+    dated = taken[~undated[taken.rows]]
+    chosen[dated.member] = dated.value
+    rival = chosen[batch.member]
+    return batch.rows[undated[batch.rows] & ~np.isnan(rival) & (batch.value != rival)]
+
+
 def _merged(batch: Batch, keys: np.ndarray, mean: bool) -> Batch:
     """Each record with the mean or the sum of the values that share its key."""
     _, item = np.unique(keys, return_inverse=True)
