@@ -218,7 +218,7 @@ def _doubt_blank_grades(one: Prepared) -> None:
     dataset = source.dataset
     if source.block.of != "with_value" or not grades.is_grade(name):
         return
-    if role_of(dataset) == "events" or not dataset.has("AVAL"):
+    if role_of(dataset) == "events" or not dataset.has(standard.VALUE):
         return
     found = grades.read_grades(dataset, name)
     if found is None or (found == 0).any():
