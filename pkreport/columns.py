@@ -89,15 +89,20 @@ def group_numbers(keys: Iterable[pd.Series]) -> np.ndarray:
     >>> group_numbers([pd.Series(list("abab"), dtype="category"), pd.Series([1, 1, 1, None])])
     array([0, 1, 0, 2])
     """
+    codes = (key.array.codes if key.dtype == "category" else pd.factorize(key)[0] for key in keys)
+    return pd.factorize(_as_one(codes))[0]
+
+
+def _as_one(columns: Iterable[np.ndarray]) -> np.ndarray:
+    """One number for each row's codes, which sorts as they do, however many columns there are."""
     numbers: Any = 0
     size = 1
-    for key in keys:
-        codes = key.array.codes if key.dtype == "category" else pd.factorize(key)[0]
-        width = int(codes.max(initial=0)) + 2
+    for codes in columns:
+        width = int(codes.max(initial=0)) + 2  # A missing value has the code -1.
         if size * width > 2**62:
-            numbers, size = pd.factorize(numbers)[0], len(codes)
+            numbers, size = pd.factorize(numbers, sort=True)[0], len(codes)
         numbers, size = numbers * width + codes.astype(np.int64) + 1, size * width
-    return pd.factorize(numbers)[0]
+    return numbers
 
 
 def varies_within(values: pd.Series, keys: Iterable[pd.Series]) -> pd.Series:
@@ -110,13 +115,10 @@ def varies_within(values: pd.Series, keys: Iterable[pd.Series]) -> pd.Series:
 
 def combine(parts: Sequence[pd.Categorical]) -> tuple[pd.Categorical, list[tuple[str, ...]]]:
     """The combinations that occur, in order and joined by commas, and the parts of each."""
-    sizes = [max(len(part.categories), 1) for part in parts]
-    flat = np.ravel_multi_index([part.codes for part in parts], sizes)
-    codes, distinct = pd.factorize(flat, sort=True)
-    places = np.unravel_index(distinct, sizes)
-    members = list(
-        zip(*(part.categories[at] for part, at in zip(parts, places, strict=True)), strict=True)
-    )
+    codes, distinct = pd.factorize(_as_one(part.codes for part in parts), sort=True)
+    examples = np.empty(len(distinct), dtype=np.intp)
+    examples[codes] = np.arange(len(codes))
+    members = list(zip(*(part.categories[part.codes[examples]] for part in parts), strict=True))
     names: dict[str, None] = {}
     for member in members:
         name = ", ".join(filter(None, member))
