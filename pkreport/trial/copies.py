@@ -21,7 +21,7 @@ _TELLING = ("AESEQ", "ASTDTM", "ASTDT", "AESTDTC", "ASTDY", "AESTDY")
 @once
 def doubt_copies(dataset: Dataset) -> None:
     with suppress(InputError, LeftOut):
-        seen = dataset.study.aside().dataset(dataset.name)
+        seen = dataset.aside()
         if not (telling := list(filter(seen.holds, _TELLING))):
             return
         if dataset.study.plan.blind and "AESEQ" not in telling:

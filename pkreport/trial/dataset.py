@@ -173,6 +173,10 @@ class Dataset:
             ("categories", name), lambda _: as_categories(column.values, column.kind)
         )
 
+    def aside(self) -> Dataset:
+        """The same dataset, for a look that no figure comes to rest on."""
+        return self.study.aside().dataset(self.name)
+
     def glance(self, name: str) -> pd.Categorical:
         """As `categories`, for a column that may turn out to say nothing.
 

@@ -94,7 +94,7 @@ def unstated_days(dataset: Dataset, name: str, rows: pd.Index) -> np.ndarray:
 def _unit_by_dates(dataset: Dataset, name: str, rows: pd.Index) -> tuple[str, str]:
     """The unit in which the times are those to some last date, and that date's column."""
     with suppress(InputError, LeftOut):
-        seen = dataset.study.aside().dataset(dataset.name)
+        seen = dataset.aside()
         if not is_number(values := seen.values(name)):
             return "", ""
         times, first = values.to_numpy()[rows], dates.first_dose(seen).date[rows]
@@ -121,7 +121,7 @@ def _fits(times: np.ndarray, spans: np.ndarray, unit: str) -> bool:
 def doubt_day_origin(events: Dataset, rows: np.ndarray) -> None:
     """ADaM lets study days run from any date, but a time at risk runs from the first dose."""
     with suppress(InputError, LeftOut):
-        seen = events.study.aside().dataset(events.name)
+        seen = events.aside()
         given = dates.study_days(seen)[rows]
         dated = dates.compute_study_day(dates.starts(seen).date, dates.first_dose(seen).date)[rows]
         if not (differs := (np.abs(given - dated) > 0) & ((given > 0) | (dated > 0))).any():

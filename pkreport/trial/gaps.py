@@ -30,11 +30,6 @@ _DESCRIPTIONS = (
 )
 
 
-def _aside(dataset: Dataset) -> Dataset:
-    """No figure comes to rest on the columns that are only looked at here."""
-    return dataset.study.aside().dataset(dataset.name)
-
-
 def _of_subjects(dataset: Dataset, values: pd.Series) -> np.ndarray:
     subjects = dataset.subjects()
     return values.reindex(subjects.categories).to_numpy()[subjects.codes]
@@ -50,7 +45,7 @@ def _studies(dataset: Dataset) -> pd.Series:
 def doubt_unflagged(dataset: Dataset, flag: str) -> None:
     """A blank in the flag of emergence says no, though it may never have been derived."""
     with suppress(InputError, LeftOut):
-        if evidence := _describe_unflagged(_aside(dataset), flag):
+        if evidence := _describe_unflagged(dataset.aside(), flag):
             doubt(
                 dataset,
                 flag,
@@ -96,7 +91,7 @@ def _describe_unflagged(dataset: Dataset, flag: str) -> str:
 def doubt_pooled_events(dataset: Dataset) -> None:
     """One study of a pool may lack its events, or a column that the others have."""
     with suppress(InputError, LeftOut):
-        seen = _aside(dataset)
+        seen = dataset.aside()
         if dataset.rows and _studies(seen).nunique() > 1:
             _doubt_silent_studies(dataset, seen)
             for names in _DESCRIPTIONS:
@@ -128,7 +123,7 @@ def _doubt_silent_studies(dataset: Dataset, seen: Dataset) -> None:
 def doubt_pooled_columns(dataset: Dataset, names: tuple[str, ...]) -> None:
     """The columns of one condition may make up for each other, as a grade does for a severity."""
     with suppress(InputError, LeftOut):
-        seen = _aside(dataset)
+        seen = dataset.aside()
         if dataset.rows and _studies(seen).nunique() > 1:
             partial = [name for name in filter(seen.holds, names) if len(_lacking(seen, (name,)))]
             _doubt_blank_columns(dataset, seen, tuple(partial))
@@ -163,7 +158,7 @@ def _doubt_blank_columns(dataset: Dataset, seen: Dataset, names: tuple[str, ...]
 def doubt_unflagged_subjects(roster: Dataset, flag: str) -> None:
     """A subject who had a dose is seldom meant to be outside the safety set by a blank."""
     with suppress(InputError, LeftOut):
-        seen = _aside(roster)
+        seen = roster.aside()
         lost = np.asarray(seen.categories(flag) == "") & dates.first_dose(seen).known
         if lost.any():
             doubt(

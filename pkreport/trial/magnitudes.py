@@ -27,7 +27,7 @@ _OLDEST, _CODE = 120, 999
 def doubt_unstated_units(dataset: Dataset) -> None:
     """A laboratory that reports in a unit of its own gives its limits in that unit too."""
     with suppress(InputError, LeftOut):
-        seen = dataset.study.aside().dataset(dataset.name)
+        seen = dataset.aside()
         limits = normal_range(seen)
         if not (upper := limits.names[1]):
             return

@@ -50,7 +50,7 @@ def _dates_deny(
 ) -> bool:
     """Days may be spaced alike by chance, yet lie at other distances from their periods' starts."""
     with suppress(InputError, LeftOut):
-        days = pd.Series(days_into_period(dataset.study.aside().dataset(dataset.name)))
+        days = pd.Series(days_into_period(dataset.aside()))
         usual, own = (days[rows].groupby(names[rows]).median() for rows in (first, later))
         return any(abs(own[name] - usual[home]) > _SLACK for name, home in homes.items())
     return False

@@ -278,7 +278,7 @@ def _doubt_outdated(
     if defined or arms.role_by_layout(dataset) in (*_EXPOSURE, "antibodies", "medications"):
         return
     with suppress(InputError, LeftOut):
-        dated = dates.starts(dataset.study.aside().dataset(dataset.name))
+        dated = dates.starts(dataset.aside())
         lead = 0 if arms.role_by_layout(dataset) in _OCCURRENCES else _BASELINE_LEAD
         taken, outdated = np.zeros((2, dataset.rows), dtype=bool)
         for number, values in given.items():

@@ -72,7 +72,7 @@ def _carried(samples: Samples, options: NcaOptions) -> list[str]:
         return [*(name for name in carried if name not in standard.SUBJECT), *options.by]
     if dataset.study.subject_level() is None:
         read = {column for name, column in dataset.study.consulted if name == dataset.name}
-        others = dataset.study.aside().dataset(dataset.name)
+        others = dataset.aside()
         for name in names:
             if name not in read and not OF_A_SAMPLE.fullmatch(name):
                 codes = pd.Series(others.categories(name).codes[rows.index])
