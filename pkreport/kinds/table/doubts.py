@@ -160,8 +160,7 @@ def _doubt_signed_grades(one: Prepared) -> None:
         rows = rows[param_codes(dataset)[rows].isin(one.params)]
     conditions = _simple_conditions(block.count, block.where)
     measured = block.thresholds or block.summary
-    named = filter(None, (measured, *(condition.columns[0] for condition in conditions)))
-    for name in filter(grades.is_grade, dict.fromkeys(named)):
+    for name, own in _named_grades(measured, conditions).items():
         low = each(dataset.categories(name), lambda text: text.startswith("-"))[rows].astype(bool)
         if not low.any():
             continue
@@ -169,9 +168,7 @@ def _doubt_signed_grades(one: Prepared) -> None:
         unsigned = values.abs() if is_number(values) else values.astype("str").str.lstrip("-")
         signed, plain = (pd.DataFrame({name: grade}) for grade in (values, unsigned))
         if name == measured or any(
-            (condition.select(signed) != condition.select(plain)).any()
-            for condition in conditions
-            if condition.columns == (name,)
+            (condition.select(signed) != condition.select(plain)).any() for condition in own
         ):
             doubt(
                 dataset,
@@ -183,13 +180,23 @@ def _doubt_signed_grades(one: Prepared) -> None:
             )
 
 
+def _named_grades(
+    measured: str | None, conditions: Sequence[Expression]
+) -> dict[str, list[Expression]]:
+    """The columns of grades that a block measures or tests, each with its own conditions."""
+    named = filter(None, (measured, *(condition.columns[0] for condition in conditions)))
+    return {
+        name: [condition for condition in conditions if condition.columns == (name,)]
+        for name in filter(grades.is_grade, named)
+    }
+
+
 def _doubt_ungraded_codes(one: Prepared) -> None:
     """The code 9, for unknown, is at least 3 to an expression, and raises a mean."""
     source, block = one.source, one.source.block
     dataset = source.dataset
     conditions = _simple_conditions(block.count, block.rate, block.where)
-    named = filter(None, (block.summary, *(condition.columns[0] for condition in conditions)))
-    for name in filter(grades.is_grade, dict.fromkeys(named)):
+    for name, own in _named_grades(block.summary, conditions).items():
         codes = grades.ungraded_values(dataset, name)
         coded = dataset.categories(name).isin(codes) & one.selected
         if not coded.any():
@@ -199,8 +206,7 @@ def _doubt_ungraded_codes(one: Prepared) -> None:
         if name == block.summary or any(
             list(condition.select(ends)) == [False, True]
             and condition.select(pd.DataFrame({name: values})).any()
-            for condition in conditions
-            if condition.columns == (name,)
+            for condition in own
         ):
             doubt(
                 dataset,
