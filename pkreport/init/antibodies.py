@@ -23,6 +23,13 @@ _HIGHEST_LOG = 7
 
 def add_antibodies(offer: Offer) -> None:
     profile: Profile | None = offer.found.get("profile")
+    period = offer.chapter.period
+    if (
+        period
+        and period.number > 1
+        and not offer.dataset.matches(f"APERIOD = {period.number}").any()
+    ):
+        raise LeftOut("It has no sample of this period.")
     offer = offer.over_whole_study()
     choice, arm = _without_copies(offer), offer.arm
     keys, where = choice.settings(), choice.where

@@ -36,7 +36,9 @@ _PROPOSED_ONLY = ("concentrations", "parameters", "antibodies")
 def apply_pack(draft: Draft, name: str, offers: Sequence[Offer]) -> None:
     """Leaves the draft with the pack's figures, also those that the data cannot give today."""
     pack = read_yaml(pack_file(name)).plain()
-    entries = [{"id": entry.get("standard"), **entry} for entry in pack["figures"]]
+    entries = [
+        {"id": one.get("standard"), **pack.get("defaults", {}), **one} for one in pack["figures"]
+    ]
     proposed, draft.figures = draft.figures, []
     roles = {name.lower(): role for role, names in draft.roles.items() for name in names}
     wanted = {one.id: _entry_for(one, roles.get(one.keys["data"], ""), entries) for one in proposed}

@@ -6,6 +6,7 @@ import os
 import re
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
+from copy import copy
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -108,7 +109,8 @@ def propose_study(
     unused = () if only else tuple(draft.unused.items())
     inputs = tuple(filter(Path.is_file, [draft.folder / READING]))
     # One reason may stand in several figures, beside other conditions.
-    readings = {(one.dataset, one.reading): one for one in reversed(list(_readings(draft)))}
+    given = list(_readings(_narrowed(draft, outputs) if only else draft))
+    readings = {(one.dataset, one.reading): one for one in reversed(given)}
     plan = draft.plan(draft.figures, only)
     plan = replace(plan, unused=unused, inputs=inputs, readings=tuple(reversed(readings.values())))
     study = Study(plan, draft.opened)
@@ -174,6 +176,21 @@ def _add_figures(draft: Draft) -> list[Offer]:
                     file = ", ".join(filter(None, (draft.file_name(name), chapter.label)))
                     draft.unused[file] = _reason(draft, error)
     return offers
+
+
+def _narrowed(draft: Draft, outputs: Mapping[str, Output]) -> Draft:
+    """With only these outputs' figures, and the columns and derivations of what they read."""
+    read = {name for output in outputs.values() for name in output.sources}
+    derive = {}
+    for name, keys in reversed(draft.keys.get("derive", {}).items()):
+        if name.upper() in read:
+            derive[name] = keys
+            read.add(keys["data"].upper())
+    narrow = copy(draft)
+    narrow.figures = [figure for figure in draft.figures if figure.id in outputs]
+    narrow.columns = {name: own for name, own in draft.columns.items() if name in read}
+    narrow.keys = draft.keys | {"derive": dict(reversed(derive.items()))}
+    return narrow
 
 
 def _readings(draft: Draft) -> Iterator[Reading]:

@@ -11,6 +11,9 @@ document:
   summary: false
   appendix: none
 
+defaults:
+  number_panels: true
+
 figures:
   - {number: 14.1.1, standard: screening, section: 14.1 Demographic data, requires: ADSL}
   - {number: 14.1.2, standard: populations, section: 14.1 Demographic data, requires: ADSL with flags such as SAFFL}
@@ -41,8 +44,21 @@ figures:
   - {number: 14.3.1.5, standard: serious-events, differences: false, total: true, section: 14.3.1 Displays of adverse events, requires: ADAE with AESER}
   - {number: 14.3.1.6, standard: events-ending-treatment, differences: false, total: true, section: 14.3.1 Displays of adverse events, requires: ADAE with AEACN}
 
-  - {number: 14.3.2.1, standard: death-listing, section: 14.3.2 Deaths and serious adverse events, if_none: No subject died., requires: ADSL with DTHFL or DTHDT}
-  - {number: 14.3.2.2, standard: serious-listing, section: 14.3.2 Deaths and serious adverse events, if_none: No serious adverse event was reported., requires: ADAE with AESER}
+  - {number: 14.3.2.1, standard: death-listing, section: 14.3.2 Deaths and other serious or significant adverse events, if_none: No subject died., requires: ADSL with DTHFL or DTHDT}
+  - {number: 14.3.2.2, standard: serious-listing, section: 14.3.2 Deaths and other serious or significant adverse events, if_none: No serious adverse event was reported., requires: ADAE with AESER}
+  - number: 14.3.2.3
+    id: ending-listing
+    kind: listing
+    data: adae
+    title: Adverse events that ended treatment
+    section: 14.3.2 Deaths and other serious or significant adverse events
+    requires: ADAE with AEACN
+    if_none: No adverse event ended treatment.
+    where: trial.ended_treatment
+    optional: true
+    columns: [trial.subject, TRTA, trial.term, ASTDT, trial.day, AENDT, trial.grade, AESER, AEREL, AEOUT]
+    labels: {TRTA: Treatment, ASTDT: Onset, AENDT: End, AESER: Serious, AEREL: Causality, AEOUT: Outcome}
+    sort: [trial.subject, trial.day]
 
   - {number: 14.3.4.1, standard: abnormal-values, section: 14.3.4 Laboratory values, requires: ADLB with normal ranges}
   - {number: 14.3.4.2, standard: liver, section: 14.3.4 Laboratory values, requires: "ADLB with ALT, AST or bilirubin, and upper limits"}
@@ -58,7 +74,7 @@ figures:
     where: not missing(trial.range) and trial.range ne "Normal"
     optional: true
     columns: [trial.subject, TRTA, PARAM, AVISIT, ADY, AVAL, ANRLO, ANRHI]
-    labels: {TRTA: Treatment, PARAM: Test, AVISIT: Visit, ADY: Day, AVAL: Value, ANRLO: Lower limit, ANRHI: Upper limit}
+    labels: {TRTA: Treatment, PARAM: Test, AVISIT: Visit, ADY: Study day, AVAL: Value, ANRLO: Lower limit, ANRHI: Upper limit}
     sort: [trial.subject, PARAM, ADY]
 
   - {number: 14.3.5.1, id: vitals-by-visit, standard: by-visit, data: advs, title: Vital signs and changes from baseline by visit, name: Vital signs by visit, section: 14.3.5 Vital signs and ECG, requires: ADVS}
@@ -85,6 +101,8 @@ figures:
     requires: ADSL
     optional: true
     columns: [trial.subject, TRT01A, TRT02A, RANDFL, ITTFL, FASFL, SAFFL, PPROTFL, PKFL]
+    labels: {TRT01A: Treatment, TRT02A: Second treatment, RANDFL: Randomized, ITTFL: Intention to treat,
+             FASFL: Full analysis set, SAFFL: Safety, PPROTFL: Per protocol, PKFL: Pharmacokinetic}
   - number: 16.2.4
     id: demographic-listing
     kind: listing
@@ -94,6 +112,7 @@ figures:
     requires: ADSL
     optional: true
     columns: [trial.subject, TRT01A, TRT02A, AGE, SEX, RACE, ETHNIC, WEIGHTBL, HEIGHTBL, BMIBL]
+    labels: {TRT01A: Treatment, TRT02A: Second treatment}
   - number: 16.2.5.1
     id: dose-listing
     kind: listing
@@ -116,8 +135,8 @@ figures:
     requires: ADAE
     if_none: No adverse event was reported.
     optional: true
-    columns: [trial.subject, TRTA, trial.term, ASTDT, trial.day, AENDT, trial.grade, AESER, AEREL, AEOUT]
-    labels: {TRTA: Treatment, ASTDT: Onset, AENDT: End, AESER: Serious, AEREL: Causality, AEOUT: Outcome}
+    columns: [trial.subject, TRTA, trial.term, ASTDT, trial.day, AENDT, trial.grade, AESER, AEREL, AEACN, AEOUT]
+    labels: {TRTA: Treatment, ASTDT: Onset, AENDT: End, AESER: Serious, AEREL: Causality, AEACN: Action taken, AEOUT: Outcome}
     sort: [trial.subject, trial.day]
   - number: 16.2.8
     id: laboratory-listing
@@ -128,5 +147,5 @@ figures:
     requires: ADLB
     optional: true
     columns: [trial.subject, TRTA, PARAM, AVISIT, ADY, AVAL, ANRLO, ANRHI]
-    labels: {TRTA: Treatment, PARAM: Test, AVISIT: Visit, ADY: Day, AVAL: Value, ANRLO: Lower limit, ANRHI: Upper limit}
+    labels: {TRTA: Treatment, PARAM: Test, AVISIT: Visit, ADY: Study day, AVAL: Value, ANRLO: Lower limit, ANRHI: Upper limit}
     sort: [trial.subject, PARAM, ADY]
