@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from pkreport.documents.front import table_pages
-from pkreport.documents.notes import Wording
+from pkreport.documents.notes import Wording, with_quotes
 from pkreport.documents.page import Pages
 from pkreport.documents.panels import set_panel
 from pkreport.documents.typeset import Typesetter
@@ -40,7 +40,7 @@ def readings(report: Report) -> Pages:
 def _reading_row(reading: Reading, indent: int) -> Row:
     text = f"DOUBT. {reading.reading}" if reading.doubt else reading.reading
     values = (reading.dataset or "Study", reading.topic, text, reading.evidence, reading.setting)
-    return Row(values, indent=indent)
+    return Row(tuple(map(with_quotes, values)), indent=indent)
 
 
 def changes(report: Report) -> Pages:
@@ -91,7 +91,8 @@ def _moved_rows(output: Output, report: Report) -> Sequence[Row]:
             panels.setdefault(note, []).append(panel.label)
     if not panels:
         return []
-    heading = f"{output.heading(output.panels[0])}  {output.name}".strip()
+    whole = output.heading(replace(output.panels[0], number=""))
+    heading = f"{whole}  {output.name}".strip()
     notes = (
         Row(
             (note if len(labels) == len(output.panels) else f"{'; '.join(labels)}. {note}",),

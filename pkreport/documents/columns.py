@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby
 
 from pkreport.documents.page import PAD_X
@@ -19,6 +19,8 @@ MARGIN = 2 * PAD_X + 1.5
 _NARROW_TEXT = 9
 _WIDE_TEXT = 18
 """Ems to which text in a column, and in the stub, may be wrapped before columns move on."""
+_TIGHT_TEXT = 6
+"""The same for a listing that then fits across, since its first column does not name a row."""
 _LONGEST_WORD = 22
 
 # Up to the end of the first number's whole part, or all of a short word such as NC.
@@ -37,6 +39,10 @@ class Measure:
     least: float
     natural: float
     """With nothing wrapped."""
+    body: float = 0.0
+    """With only the heading wrapped."""
+    tight: float = 0.0
+    """With its text wrapped further than `least` has it."""
     before: float = 0.0
     after: float = 0.0
     """The widest text on each side of the decimal point."""
@@ -69,6 +75,9 @@ def is_banner(values: tuple[str, ...], heading: bool) -> bool:
 
 def measure_columns(table: Table, setter: Typesetter) -> list[Measure]:
     measures = [_measure(table, index, setter) for index in range(len(table.columns))]
+    tight, least = sum(one.tight for one in measures), sum(one.least for one in measures)
+    if table.interactive and tight <= setter.width < least:
+        measures = [replace(one, least=one.tight) for one in measures]
     size = setter.styles["cell"].size
     for span, members in span_groups(table, list(range(len(measures)))):
         word = min(_widest(words(with_whole_doses(span)), setter, True), _LONGEST_WORD * size)
@@ -121,15 +130,18 @@ def split_columns(table: Table, measures: list[Measure], width: float) -> list[l
 
 
 def fit_widths(measures: list[Measure], width: float) -> tuple[float, ...]:
-    """Widths that fill `width`, and wrap as few columns as they can."""
+    """Widths that fill `width`, and wrap as little as they can: headings before cells."""
     least = sum(measure.least for measure in measures)
     natural = sum(measure.natural for measure in measures)
+    bodies = [max(measure.least, measure.body) for measure in measures]
     if natural <= width:
         widths = _level([measure.natural for measure in measures], width)
+    elif sum(bodies) <= width:
+        widths = _level(bodies, width)
     elif least >= width:
         widths = [measure.least * width / least for measure in measures]
     else:
-        widths = _share(measures, width - least)
+        widths = _share([measure.least for measure in measures], bodies, width - least)
     # In whole twips, the unit of RTF and Word.
     return tuple(math.floor(each * 20) / 20 for each in widths)
 
@@ -144,12 +156,12 @@ def _level(needs: list[float], width: float) -> list[float]:
     return [max(need, width / len(narrow)) for need in needs]
 
 
-def _share(measures: list[Measure], spare: float) -> list[float]:
+def _share(least: list[float], wanted: list[float], spare: float) -> list[float]:
     """Share `spare` equally, except that no column takes more than it needs to stay unwrapped."""
-    widths = [measure.least for measure in measures]
-    order = sorted(range(len(widths)), key=lambda index: measures[index].natural - widths[index])
+    widths = list(least)
+    order = sorted(range(len(widths)), key=lambda index: wanted[index] - widths[index])
     for done, index in enumerate(order):
-        extra = min(measures[index].natural - widths[index], spare / (len(order) - done))
+        extra = min(wanted[index] - widths[index], spare / (len(order) - done))
         widths[index] += extra
         spare -= extra
     return widths
@@ -182,5 +194,13 @@ def _measure(table: Table, index: int, setter: Typesetter) -> Measure:
     )
     wrapped = min(whole, (_WIDE_TEXT if index == 0 and table.stub else _NARROW_TEXT) * size)
     heading = _widest(label.split("\n"), setter, True)
-    least = max(before + after, word, wrapped, min(heading / 4, _NARROW_TEXT * size), size)
-    return Measure(least + MARGIN, max(least, whole, heading) + MARGIN, before, after)
+    unbroken = max(before + after, word, min(heading / 4, _NARROW_TEXT * size), size)
+    least, tight = max(unbroken, wrapped), max(unbroken, min(whole, _TIGHT_TEXT * size))
+    return Measure(
+        least=least + MARGIN,
+        natural=max(least, whole, heading) + MARGIN,
+        body=whole + MARGIN,
+        tight=tight + MARGIN,
+        before=before,
+        after=after,
+    )

@@ -77,8 +77,16 @@ class Flow:
             lines = text.lines[start : start + most]
             self.add(replace(text, text="\n".join(lines), lines=lines))
 
+    def add_message(self, text: str) -> None:
+        """Place a sentence that stands for a whole output."""
+        self.add(Gap(self.room / 3))
+        self.add_text(self.setter.text("message", text))
+
     def add_blocks(self, blocks: Sequence[Chart | Table]) -> None:
         """Place a panel's blocks. A chart leaves room for a small table that follows it."""
+        if len(blocks) == 1 and isinstance(blocks[0], Table) and (text := blocks[0].sentence):
+            self.add_message(text)
+            return
         ready = [
             SetTable(block, self.setter, self.room) if isinstance(block, Table) else block
             for block in blocks

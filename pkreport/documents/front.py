@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from itertools import accumulate
 
 from pkreport.documents.flow import Flow, height_of
-from pkreport.documents.notes import without_remedies
+from pkreport.documents.notes import with_quotes, without_remedies
 from pkreport.documents.page import GAP, Gap, Page, Pages, Piece, Place, Text
 from pkreport.documents.panels import SLACK, set_panel
 from pkreport.documents.running import marks
@@ -82,7 +82,7 @@ def left_out_table(report: Report) -> Table:
     rows = report.left_out
     if report.document.notes != "review":
         rows = tuple((report.titles.get(id, id), without_remedies(why)) for id, why in rows)
-    return Table(columns, tuple(map(Row, rows)))
+    return Table(columns, tuple(Row((name, with_quotes(why))) for name, why in rows))
 
 
 def table_pages(report: Report, id: str, title: str, table: Table, place: Place) -> Pages:

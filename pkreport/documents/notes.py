@@ -19,6 +19,7 @@ _SENTENCE_END = re.compile(r"(?<=\.) (?=[A-Z])")
 _BLOCK = re.compile(r"^Block \S+: ")
 _CLINICAL = frozenset({"BLQ", "LLOQ", "ULOQ", "CTCAE", "CDISC", "SDTM", "REML"})
 _ASIDE = re.compile(r", [A-Z][A-Z0-9_]+(?=\.$)|^By (?:[A-Z][A-Z0-9_]+(?:, | and ))+")
+_CODE = re.compile(r"`([^`]+)`")
 _SPELLED_OUT = re.compile(r"(?:^|; )(\w+) = [a-z]+[ -][a-z]")
 
 
@@ -73,6 +74,15 @@ class Wording:
         note = note.final if isinstance(note, Note) else note
         bare = _BRACKET.sub(lambda found: "" if self.holds_code(found[0]) else found[0], note)
         return "" if self.holds_code(bare) else bare
+
+
+def with_quotes(text: str) -> str:
+    """A message for print, where the backticks of a terminal have no place.
+
+    >>> with_quotes("Keep or change `blq`.")
+    'Keep or change “blq”.'
+    """
+    return _CODE.sub(r"“\1”", text)
 
 
 def without_remedies(text: str) -> str:

@@ -44,8 +44,8 @@ def set_panel(
     )
     kept, moved = _split_notes(notes, room, setter)
     if not panel.blocks:
-        space = Gap(flow.room / 3)
-        flow.add(space, setter.text("message", "No data to show."), space)
+        flow.add_message("No data to show.")
+        flow.add(Gap(flow.room / 3))
     filled = [(body, kept) for body in flow.finish()]
     if moved:
         flow = Flow(setter, room)

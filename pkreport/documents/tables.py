@@ -30,6 +30,8 @@ CONTINUED = " (continued)"
 _HEAD_PAD = 3.0
 _SHORT_GROUP = 0.35
 """A heading and its rows that take no more than this share of a page are not parted."""
+_LAST_ROWS = 3
+"""The fewest rows that a table's last page is given."""
 
 
 class Part:
@@ -184,6 +186,13 @@ class SetTable:
                 found.append(before)
         return found[::-1]
 
+    def _first_statistic(self, at: int) -> int:
+        """If row `at` is among the statistics under subjects' rows, the first of them. Else 0."""
+        first = at
+        while first and not (self.rows[first].subject or self.rows[first].heading):
+            first -= 1
+        return first + 1 if first < at and self.rows[first].subject else 0
+
     def _restore_stub(self, start: int, room: float) -> None:
         """Spell out, on a page's first row, the leading names that were blank for "as above"."""
         if not (start and self.dittos) or self.rows[start].heading:
@@ -217,12 +226,21 @@ class SetTable:
             end += 1
         if end == len(self.rows):
             return end
+        last = len(self.rows) - _LAST_ROWS
+        if last < end and self._is_short(start, last, len(self.rows)):
+            end = last
+        if self._is_short(start, first := self._first_statistic(end), end):
+            end = first
         for heading in self._headings_over(end):
-            if heading > start and sum(self.heights[heading:end]) <= _SHORT_GROUP * self.room:
+            if self._is_short(start, heading, end):
                 return heading
         while end - 1 > start and is_banner(self.rows[end - 1].values, self.rows[end - 1].heading):
             end -= 1
         return end
+
+    def _is_short(self, start: int, first: int, end: int) -> bool:
+        """Whether the page that begins at `start` can pass these rows on to the next."""
+        return first > start and sum(self.heights[first:end]) <= _SHORT_GROUP * self.room
 
 
 def _lines_of(cell: GridCell, start: int, end: int) -> GridCell:

@@ -86,6 +86,14 @@ class Table:
     threshold: str = ""
     """Labels a control on the site that hides rows whose weight is too small."""
 
+    @property
+    def sentence(self) -> str:
+        """What a table of one cell and no heading says, such as that no subject died."""
+        bare = len(self.rows) == len(self.columns) == 1 and not (
+            self.columns[0].label or self.title
+        )
+        return self.rows[0].values[0] if bare else ""
+
 
 Block = Chart | Table
 
@@ -176,8 +184,12 @@ class Output:
         return panel.subtitle or self.subtitle
 
     def heading(self, panel: Panel) -> str:
-        """Such as `Figure 3`. An output may have both charts and tables, under its one number."""
-        drawn = any(isinstance(block, Chart) for block in panel.blocks)
+        """Such as `Figure 3`. An output may have both charts and tables, under its one number.
+
+        A table stays one where a chart follows to illustrate it.
+        """
+        leading = panel.blocks if self.noun == "Figure" else panel.blocks[:1]
+        drawn = any(isinstance(block, Chart) for block in leading)
         tabular = "Table" if self.noun == "Figure" and panel.blocks else self.noun
         number = panel.number or self.number
         return f"{'Figure' if drawn else tabular} {number}" if number else ""

@@ -99,7 +99,7 @@ def _panel_slides(
     notes = (*worded, *wording(flow.axis_notes))
     bodies: list[list] = [*_animations(panel, flow.setter, flow.room)]
     if not panel.blocks:
-        flow.add(Gap(flow.room / 3), flow.setter.text("message", "No data to show."))
+        flow.add_message("No data to show.")
     bodies += filter(None, flow.finish())
     rows = (len(block.rows) for block in panel.blocks if isinstance(block, Table))
     too_long = len(bodies) > MOST_SLIDES or max(rows, default=0) > _MOST_ROWS

@@ -117,6 +117,47 @@ def test_arms_get_equal_columns_with_their_size_on_a_second_line():
     assert sum(grid.widths) == pytest.approx(WIDTH, abs=0.2)
 
 
+def test_headings_wrap_before_cells_do_and_arms_stay_equally_wide():
+    arms = [Column(f"Simulastat {dose} mg QD (N = 6)") for dose in (5, 15, 50, 150, 400, 800)]
+    row = Row(("General disorders and administration site conditions", *["1 (16.7)"] * 6))
+    (grid,) = grids(pages_of(Table((Column("Term", "left"), *arms), (row,))))
+    assert len(grid.body[0].cells[0].lines) == 1
+    assert len(set(grid.widths[1:])) == 1
+
+
+@pytest.mark.parametrize(("listing", "parts"), [(True, 1), (False, 2)])
+def test_a_listing_wraps_its_text_further_to_keep_each_record_whole(listing, parts):
+    table = Table((Column("A", "left"),) * 10, (Row(("Dose not changed at all",) * 10),))
+    assert len(grids(pages_of(replace(table, interactive=listing)))) == parts
+
+
+def test_the_last_page_of_a_table_has_three_rows_or_more():
+    columns = (Column("A"), Column("B"))
+    lasts = [grids(pages_of(Table(columns, (Row(("a", "1")),) * n)))[-1] for n in range(26, 36)]
+    assert min(len(grid.body) for grid in lasts) == 3
+
+
+@pytest.mark.parametrize("subjects", [23, 26])
+def test_statistics_under_subjects_stay_together(subjects):
+    rows = [Row((f"S{at}", "1"), subject=f"S{at}") for at in range(subjects)]
+    rows += [Row((f"Statistic {at}", "1")) for at in range(10)]
+    _, last = grids(pages_of(Table((Column("Subject"), Column("Cmax")), tuple(rows))))
+    assert stubs(last) == [f"Statistic {at}" for at in range(10)]
+
+
+def test_a_table_that_only_says_there_is_nothing_is_printed_as_a_sentence():
+    (page,) = pages_of(Table((Column(""),), (Row(("No subject died.",)),)))
+    assert not grids([page])
+    assert [piece.text for piece in page.body if isinstance(piece, Text)] == ["No subject died."]
+
+
+def test_a_table_keeps_its_name_on_the_page_of_the_chart_that_illustrates_it():
+    output = samples.output(samples.panel(samples.long_table(3, 7), samples.chart()), noun="Table")
+    pages = paginate(output, SETTINGS).pages
+    assert pages[-1].pictures
+    assert [page.titles[0].text[:12] for page in pages] == ["Table 14.2.1"] * 2
+
+
 def test_a_wide_table_repeats_its_stub_and_keeps_spans_whole():
     parts = grids(pages_of(samples.wide_table(5, 5)))
     assert len(parts) > 1

@@ -167,11 +167,11 @@ def test_one_dose_is_a_footnote_beside_a_fit_and_a_warning_without_one(figure):
     assert not warnings(output)
 
 
-def test_a_plot_after_a_long_table_does_not_continue_a_figure(figure):
+def test_a_comparison_is_one_table_though_its_plot_takes_another_page(figure):
     adpp = crossover(6).query("PARAMCD == 'CMAX'")
     adpp = pd.concat(adpp.assign(PARAMCD=f"P{at}") for at in range(14))
     output = figure("pk_comparison", {"adpp": adpp}, params=list(adpp["PARAMCD"].unique()))
     pages = paginate(replace(output, number="1"), DocumentSettings(), exported=False).pages
     titles = [page.titles[0].text for page in pages]
-    assert [title.split()[0] for title in titles] == ["Table", "Figure"]
-    assert not any("continued" in title for title in titles)
+    assert titles == [titles[0], f"{titles[0]} (continued)"]
+    assert titles[0].startswith("Table 1 ")

@@ -51,7 +51,8 @@ def test_a_sheet_with_sdtm_gives_the_slides_of_an_escalation_meeting(escalation)
     (_, limiting), closing = (rows(slide(slides, title)) for title in ("Dose-lim", "Left out"))
     left_out = closing[: closing.index(["Dataset", "Another reading would change a number"])]
     assert {"FIH-101-4002", "Rash", "Grade 3"} <= set(limiting)
-    assert "No serious adverse event was reported." in str(rows(slide(slides, "Serious")))
+    texts = [shape.text for shape in slide(slides, "Serious").shapes if shape.has_text_frame]
+    assert any("No serious adverse event was reported." in text for text in texts)
     reasons = dict(left_out[1:])
     assert len(reasons) == 3
     assert reasons["QTcF after baseline"].startswith("It needs ADEG or EG with QTcF.")
@@ -106,6 +107,7 @@ def test_init_writes_a_pack_that_keeps_its_place_for_data_to_come(tmp_path):
     assert main(["init", str(tmp_path), "--for", "report", "--out", str(tmp_path / "s.yml")]) == 0
     plan = load_plan(tmp_path / "s.yml")
     assert (plan.file.document.notes, plan.figure("events").number) == ("final", "14.3.1.2")
+    assert plan.figure("laboratory-by-visit").number_panels
     (table,) = Study(plan).output("death-listing").panels[0].blocks
     assert table.rows[0].values == ("No subject died.",)
     with pytest.raises(InputError, match="`extends: report`"):
