@@ -104,7 +104,8 @@ def _baseline_flag(records: Slice) -> str | None:
     dataset, notes = records.dataset, records.scope.notes
     if name := baseline_flag(dataset):
         later = "Later records include unscheduled visits."
-        notes.append(Note(f"Baseline is {name} = Y. {later}", f"Baseline is as flagged. {later}"))
+        final = f"Baseline is the record that the dataset marks as such. {later}"
+        notes.append(Note(f"Baseline is {name} = Y. {later}", final))
         return name
     notes.append(
         f"{dataset.name} flags no baseline, so it is the last record at a baseline or screening "

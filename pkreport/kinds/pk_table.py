@@ -17,7 +17,7 @@ from pkreport.analysis.concentrations import (
 from pkreport.analysis.designed import is_within_subject
 from pkreport.analysis.facets import Facet, split_facets
 from pkreport.analysis.repeats import refuse_copies, settle_repeats
-from pkreport.analysis.sample_times import time_unit
+from pkreport.analysis.sample_times import describe_time
 from pkreport.analysis.schedule import add_any_visits
 from pkreport.analysis.scope import Scope
 from pkreport.analysis.slice import Slice
@@ -27,8 +27,9 @@ from pkreport.layout.notes import describe_geomean
 from pkreport.layout.pivot import Key, check_cells, named, tabulate
 from pkreport.layout.sheet import Kind, Sheet
 from pkreport.layout.tables import (
-    EXCLUDED,
     VALUE,
+    describe_individuals,
+    describe_shared_subjects,
     individual_results,
     series_key,
     subject_key,
@@ -56,8 +57,10 @@ class Options(ShellOptions, ConcentrationOptions):
 def build(scope: Scope, options: Options) -> Iterator[Sheet]:
     records, time = _select(scope, options)
     records = settle_repeats(records, ["visit", "category", "timepoint"])
-    unit = time_unit(records, time)
+    meaning, unit = describe_time(records, time)
     heading = f"Time ({unit})" if unit else records.dataset.column(time).label or str(time)
+    if unit:
+        scope.notes.append(f"Time is {meaning.lower()}.")
     singles = {}
     if options.individual:
         shown, _ = _select(scope, options, individual=True)
@@ -106,7 +109,12 @@ def _sheet(facet: Facet, options: Options, time_heading: str, singles: Facet | N
     results, form = summary_results(cells), summary_form(cells, shown)
     keys, span = _keys(singles or facet, time_heading), concentration_label(facet, options)
     notes = [suppressed, describe_geomean(cells, stats_in(options.cells) or shown)]
-    if singles or "timepoint" in (options.across or ()):
+    notes.append(describe_shared_subjects(facet))
+    if singles and singles.frame["visit"].nunique() > 1:
+        # Each visit repeats the span, and a trough has but one narrow column.
+        notes.insert(0, f"Values: {span}.")
+        span = time_heading
+    elif singles or "timepoint" in (options.across or ()):
         span = f"{span} by {time_heading[0].lower()}{time_heading[1:]}"
     if singles is None:
         laid_out = tabulate(scope, results, [series_key(facet), *keys], [form], ["stat"], span=span)
@@ -119,7 +127,7 @@ def _sheet(facet: Facet, options: Options, time_heading: str, singles: Facet | N
             *keys,
         ]
         laid_out = tabulate(scope, both, keys, [VALUE, form], _KEYS, stub="Subject", span=span)
-        notes.append(EXCLUDED if values["text"].str.contains("†").any() else "")
+        notes += describe_individuals(laid_out)
     return Sheet(
         facet.title("{} by nominal time", "summary" if singles is None else "individual values"),
         [laid_out],

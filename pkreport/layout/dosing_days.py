@@ -78,8 +78,10 @@ def split_days(plot: Plot, days: list[Day], timing: pd.DataFrame, unit: str) -> 
         plots.append(replace(_only(plot, inside), x=x, title=_title(day.dose, unit)))
     if drawn.all():
         return plots
-    rest = _only(plot, timing["trough"] | ~drawn)
-    joined = timing["line"][timing["trough"]]
+    # The sample before the first dose is no trough, and its own day has it.
+    troughs = timing["trough"] & ~(drawn & (timing["nominal"] <= 0))
+    rest = _only(plot, troughs | ~drawn)
+    joined = timing["line"][troughs]
     marks = (
         replace(mark, data=mark.data[mark.data.index.isin(joined.index)].assign(line=joined))
         if isinstance(mark, Lines)

@@ -16,8 +16,10 @@ from pkreport.config.statistics import LABELS, percentile_of
 from pkreport.errors import LeftOut
 from pkreport.layout.fields import Field, Form, apply_formats, each_stat
 from pkreport.layout.pivot import Heading, Key, group_key, named
+from pkreport.model.output import Table
 from pkreport.parse.doses import natural_key
 from pkreport.trial.exclusions import is_excluded
+from pkreport.wording import count
 
 EXCLUDED = "† Left out of summaries."
 VALUE = Form([Field("{value}", "")], ("value",), plain=True, fixed=True)
@@ -82,6 +84,24 @@ def individual_results(facet: Facet, keys: Sequence[str]) -> pd.DataFrame:
     text = text.mask(rows["blq"], "BLQ").mask(rows["alq"], "ALQ")
     results["text"] = text + np.where(is_excluded(facet.records.dataset)[rows.index], "†", "")
     return results.groupby([*keys, "stat"])["text"].agg("; ".join).reset_index().assign(cell=-1)
+
+
+def describe_individuals(table: Table) -> list[str]:
+    """The footnotes for the marks and gaps in the subjects' rows."""
+    texts = {text for row in table.rows if row.subject for text in row.values[table.stub :]}
+    return [
+        EXCLUDED if any("†" in text for text in texts) else "",
+        "A subject's cell is blank where there is no result." if "" in texts else "",
+    ]
+
+
+def describe_shared_subjects(facet: Facet) -> str:
+    """Why the groups' n add up to more than N, as in a crossover or after a change of dose."""
+    arms = [series for series, group in facet.groups.items() if not group.pooled]
+    pairs = facet.frame.loc[facet.frame["series"].isin(arms), ["subject", "series"]]
+    subjects = pairs.drop_duplicates()["subject"]
+    shared = subjects[subjects.duplicated()].nunique()
+    return f"Counted in more than one group: {count(shared, 'subject')}." if shared else ""
 
 
 def subject_key(results: pd.DataFrame) -> Key:

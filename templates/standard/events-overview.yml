@@ -25,4 +25,4 @@ figures:
       - {id: ended, label: Event that ended treatment, count: trial.ended_treatment}
       - {id: action, label: Action taken, levels: trial.action, any: false, missing: none}
       - {id: worst, label: Worst severity, worst: trial.grade, any: false}
-    footnotes: A criterion of seriousness counts wherever it is recorded, even if the event is not marked serious.
+    footnotes: An event that meets a criterion of seriousness, such as a fatal one, counts in that row even if it is not marked serious.

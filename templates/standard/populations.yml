@@ -22,4 +22,4 @@ figures:
       - {id: per-protocol, label: Per protocol, count: PPROTFL}
       - {id: pk, label: Pharmacokinetic, count: PKFL}
       - {id: completers, label: Completers, count: COMPLFL}
-    footnotes: Groups are the arms to which subjects were assigned. Screen failures are in none.
+    footnotes: Groups are the arms to which subjects were assigned. Screen failures are not counted.

@@ -20,3 +20,4 @@ figures:
         indent: 1
         optional: true
       - {id: enrolled, label: Passed screening, count: not trial.screen_failure}
+    footnotes: Only the subjects in the dataset are counted. A dataset of enrolled subjects holds no screen failures.

@@ -30,8 +30,8 @@ def test_each_rich_day_has_a_plot_and_the_other_samples_one(figure, summary):
     assert [plot.title for plot in chart.plots] == ["Day 1", "Day 10", "Troughs and other samples"]
     assert times_of(first) == [*DAY, 24]
     assert times_of(last) == [216 + hour for hour in (*DAY, 24)]
-    assert times_of(rest) == [0, 24, 72, 74, 144, 216]
-    assert times_of(rest, Lines) == [0, 24, 72, 144, 216]
+    assert times_of(rest) == [24, 72, 74, 144, 216]
+    assert times_of(rest, Lines) == [24, 72, 144, 216]
     (drawing,) = layout(chart, PAGE)
     assert [(view.x.low, view.x.high) for view in drawing.views[:2]] == [(0, 24), (216, 240)]
     assert [view.y.log for view in drawing.views] == [False] * 3 + [True] * 3

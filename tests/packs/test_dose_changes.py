@@ -37,6 +37,11 @@ def study(tmp_path_factory):
     return open_study(folder, only=["pk-parameters", "pk-profiles"])
 
 
+def test_a_footnote_says_why_the_groups_add_up_to_more_than_the_subjects(study):
+    notes = study.output("pk-parameters").panels[0].footnotes
+    assert "Counted in more than one group: 1 subject." in notes
+
+
 def test_parameters_are_summarised_by_the_dose_taken(study):
     peaks = study.output("pk-parameters").results.query("param == 'CMAX' and stat == 'n'")
     assert {(row.visit, row.group): row.value for row in peaks.itertuples()} == {

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from pkreport.analysis.cells import CONCENTRATION, summarize_cells
+from pkreport.analysis.designed import is_within_subject
 from pkreport.analysis.facets import Facet, split_facets
 from pkreport.analysis.formats import Formats
 from pkreport.analysis.parameters import (
@@ -32,8 +33,9 @@ from pkreport.layout.notes import describe_geomean
 from pkreport.layout.pivot import Heading, Key, check_cells, group_key, tabulate
 from pkreport.layout.sheet import Kind, Sheet
 from pkreport.layout.tables import (
-    EXCLUDED,
     VALUE,
+    describe_individuals,
+    describe_shared_subjects,
     individual_results,
     series_key,
     sizes_if_asked,
@@ -114,12 +116,14 @@ def _summary(facet: Facet, options: Options, singles: Facet | None) -> Sheet:
     notes, form = (
         [
             times,
+            describe_shared_subjects(facet),
             _describe_replicates(facet),
             describe_geomean(cells, stats_in(options.cells) or shown),
         ],
         summary_form(cells, shown),
     )
     arms = replace(group_key(facet.groups.values(), sizes_if_asked(facet)), title="Arm")
+    noun = "treatment" if is_within_subject(facet.records, facet.frame) else "arm"
     if options.brief:
         rows, key = _by_measure(printed.assign(form=timed[printed.index].astype(int)), facet)
         forms = [Form([Field(one, "")], cells.stats, plain=True) for one in _BRIEF.values()]
@@ -129,7 +133,9 @@ def _summary(facet: Facet, options: Options, singles: Facet | None) -> Sheet:
         )
     elif singles is None:
         rows, key = _by_measure(printed, facet)
-        laid_out = tabulate(scope, rows, [key, arms], [form], ["stat"], stub="Parameter and arm")
+        laid_out = tabulate(
+            scope, rows, [key, arms], [form], ["stat"], stub=f"Parameter and {noun}"
+        )
     else:
         values = individual_results(singles, ["visit"]).assign(form=0)
         rows, key = _by_measure(pd.concat([values, printed.assign(subject="", form=1)]), singles)
@@ -139,9 +145,9 @@ def _summary(facet: Facet, options: Options, singles: Facet | None) -> Sheet:
             key,
         ]
         laid_out = tabulate(scope, rows, keys, [VALUE, form], ["param"], stub="Subject")
-        notes.append(EXCLUDED if values["text"].str.contains("†").any() else "")
+        notes += describe_individuals(laid_out)
     return Sheet(
-        facet.title("PK parameters by arm" if singles is None else "individual PK parameters"),
+        facet.title(f"PK parameters by {noun}" if singles is None else "individual PK parameters"),
         [laid_out],
         results,
         notes=notes,

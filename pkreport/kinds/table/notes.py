@@ -82,7 +82,8 @@ def _of_each(blocks: Sequence[Prepared], describe: Callable[[Prepared], str]) ->
             alike.setdefault(text, []).append(_name(one))
     for text, names in alike.items():
         whole = len(alike) == 1 and (len(names) == len(blocks) or text.startswith("Percentages"))
-        yield text if whole else f"{listed(dict.fromkeys(names), 20)}: {text[0].lower()}{text[1:]}"
+        named = listed((f"“{name}”" if "," in name else name for name in dict.fromkeys(names)), 20)
+        yield text if whole else f"{named}: {text[0].lower()}{text[1:]}"
 
 
 def _describe_denominator(one: Prepared) -> str:
