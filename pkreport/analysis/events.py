@@ -88,6 +88,16 @@ def select_events(subjects: Slice, emergent: bool = True, **changes: Any) -> Sli
         if events.options.where:
             doubt_pooled_columns(events.dataset, parse(events.options.where).columns)
         events = _keep_periods(events, subjects)
+    events = drop_excluded(keep_emergent(events, emergent))
+    found = applied_emergence(events, emergent)
+    if not (found and found.flag):
+        doubt_empty(events.dataset, events.frame.index.to_numpy())
+    events = add_groups(events)
+    return _join_subjects(events, subjects)
+
+
+def keep_emergent(events: Slice, emergent: bool) -> Slice:
+    scope = events.scope
     if found := applied_emergence(events, emergent):
         if found.flag:
             doubt_unflagged(events.dataset, found.flag)
@@ -97,11 +107,7 @@ def select_events(subjects: Slice, emergent: bool = True, **changes: Any) -> Sli
         text = f"{events.dataset.name} has no TRTEMFL, so every event counts, emergent or not."
         scope.notes.append(Note(text, "Every event counts, treatment-emergent or not."))
         scope.warn(f"{text} Define TRTEMFL in `columns`, or set `emergent: false`.")
-    events = drop_excluded(events)
-    if not (found and found.flag):
-        doubt_empty(events.dataset, events.frame.index.to_numpy())
-    events = add_groups(events)
-    return _join_subjects(events, subjects)
+    return events
 
 
 def _keep_periods(events: Slice, subjects: Slice) -> Slice:

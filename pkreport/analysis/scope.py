@@ -84,7 +84,10 @@ class Scope:
             try:
                 dataset = self.dataset(data, f"{key.rpartition('.')[0]}.data".lstrip("."))
                 with self.at(key):
-                    dataset.column(name, expression)
+                    # Records that last over periods are not placed by APERIOD, and need no doubt.
+                    (dataset.aside() if name == standard.PERIOD else dataset).column(
+                        name, expression
+                    )
             except InputError as error:
                 problems += error.problems
         if problems:

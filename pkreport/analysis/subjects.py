@@ -9,6 +9,7 @@ import pandas as pd
 from pkreport.analysis.categories import Levels, shown_levels
 from pkreport.analysis.designed import declared_design, doubt_design, is_within_subject
 from pkreport.analysis.groups import add_groups, add_pools, add_total
+from pkreport.analysis.member_periods import merge_periods
 from pkreport.analysis.planned_arms import warn_of_actual_arms
 from pkreport.analysis.query import FILTERED, drop_excluded, select_records, with_panels
 from pkreport.analysis.scope import Scope
@@ -80,10 +81,11 @@ def _group_columns(subjects: Slice) -> list[str | None]:
     return [None] if columns is None else list(columns)
 
 
-def select_described(scope: Scope, total: bool, safety: bool = False) -> Slice:
+def select_described(scope: Scope, total: bool, safety: bool = False, timed: bool = False) -> Slice:
     """The figure's own dataset of subjects, for a table that describes them.
 
-    Those who cross over are described by their sequence, and not once for each treatment.
+    Those who cross over are described by their sequence, and not once for each treatment. That
+    does not hold for a `timed` figure, which tells of their time on each.
     """
     where, dataset = scope.options.where, scope.dataset()
     if where and any(is_of_period(n) and not dataset.has(n) for n in parse(where).columns):
@@ -95,7 +97,7 @@ def select_described(scope: Scope, total: bool, safety: bool = False) -> Slice:
     columns, design = _group_columns(subjects), study_design(scope.data)
     by_treatment = columns == [None] and not design.groups and not scope.plan.blind
     repeated = subjects.frame.duplicated(["subject", "panel"]).any()
-    if by_treatment and repeated and is_within_subject(subjects, subjects.frame):
+    if by_treatment and repeated and not timed and is_within_subject(subjects, subjects.frame):
         if design.declared:
             columns = [SEQUENCE]
         else:
@@ -134,10 +136,10 @@ def _in_periods(subjects: Slice, label: str) -> Slice:
     if strata := study_design(scope.data).strata:
         subjects = subjects.assign(stratum=subjects.categories(strata))
     own = cover.by if subjects.dataset.name == cover.dataset.name else cover.divisions
-    return with_panels(subjects, {name: _panel_levels(subjects, cover, name) for name in own})
+    return with_panels(subjects, {name: panel_levels(subjects, cover, name) for name in own})
 
 
-def _panel_levels(subjects: Slice, cover: Cover, name: str) -> Levels:
+def panel_levels(subjects: Slice, cover: Cover, name: str) -> Levels:
     if name not in cover.divisions or is_of_subject(cover.dataset, name):
         return shown_levels(subjects, name, "by")
     frame = subjects.frame
@@ -153,7 +155,7 @@ def _grouped(subjects: Slice, columns: list[str | None], total: bool) -> Slice:
         warn_of_actual_arms(subjects.scope, subjects.frame)
     subjects = add_pools(add_groups(subjects, columns))
     subjects = add_total(subjects) if total else subjects
-    frame = subjects.frame.drop_duplicates(["subject", "panel", "series"])
+    frame = merge_periods(subjects.frame)
     arms = [series for series, group in subjects.groups.items() if not group.pooled]
     if frame[frame["series"].isin(arms)].duplicated(["subject", "panel"]).any():
         subjects.scope.notes.append("A subject counts under each treatment received.")

@@ -12,6 +12,7 @@ from pkreport.analysis.event_window import narrowed_days
 from pkreport.analysis.events import select_events, split_events
 from pkreport.analysis.facets import Facet, split_facets
 from pkreport.analysis.groups import add_groups, add_pools
+from pkreport.analysis.member_periods import MemberPeriods
 from pkreport.analysis.planned_arms import arms_of_times
 from pkreport.analysis.query import drop_excluded, select_records
 from pkreport.analysis.scope import Scope
@@ -33,7 +34,7 @@ from pkreport.trial.doubts import doubt
 from pkreport.trial.durations import doubt_day_origin, implied_units
 from pkreport.trial.outcomes import doubt_censoring_code, doubt_early_deaths
 from pkreport.trial.roles import role_of
-from pkreport.trial.stay import MOST_LATE, days_since, later_starts
+from pkreport.trial.stay import MOST_LATE, days_since
 from pkreport.wording import count
 
 CENSORED = meanings.CENSORED
@@ -57,9 +58,11 @@ def split_times(scope: Scope, options: TimeOptions) -> Iterator[Facet]:
     if role_of(dataset) == "events" and not dataset.holds(CENSORED):
         return _first_events(scope, options)
     if dataset.name in standard.SUBJECT_DATASETS:
-        records = select_described(scope, total=False, safety=bool(options.safety))
+        timed = options.time in meanings.TIMES
+        records = select_described(scope, total=False, safety=bool(options.safety), timed=timed)
         named = parse(options.event).columns if options.event else ()
-        doubt_whole_study(records, [options.time or standard.VALUE, *named])
+        if not timed:
+            doubt_whole_study(records, [options.time or standard.VALUE, *named])
         return split_facets(_with_times(records, options), by_param=False)
     cover = None
     if options.safety:
@@ -113,13 +116,30 @@ def _refuse_codes(records: Slice, event: str) -> None:
         raise records.scope.error("event", message, records.show(odd.index[odd], name))
 
 
+def _is_by_period(records: Slice, column: str) -> bool:
+    return column in meanings.TIMES and records.dataset.name in standard.SUBJECT_DATASETS
+
+
+def _read_times(records: Slice, column: str) -> pd.Series:
+    if not _is_by_period(records, column):
+        return records.numbers(column, "time")
+    with records.scope.at("time"):
+        days = MemberPeriods(records.dataset, records.frame).days(column)
+    return pd.Series(days, records.frame.index)
+
+
 def _with_times(records: Slice, options: TimeOptions) -> Slice:
     scope, column = records.scope, options.time or standard.VALUE
-    time = records.numbers(column, "time")
+    time, by_period = _read_times(records, column), _is_by_period(records, column)
     if options.event:
         _refuse_codes(records, options.event)
         event = pd.Series(records.matches(options.event, "event").astype(float), time.index)
         rule = options.event
+        if by_period:
+            periods = MemberPeriods(records.dataset, records.frame)
+            event *= (possible := periods.can_have(parse(rule).columns))
+            if not possible.all():
+                scope.notes.append("A subject who went on to a later period is censored.")
     else:
         if not records.dataset.has(CENSORED):
             message = (
@@ -134,7 +154,8 @@ def _with_times(records: Slice, options: TimeOptions) -> Slice:
             raise scope.error("event", message, records.show(time.index[odd], CENSORED))
         event, rule = (censored == 0).astype(float).where(censored.notna()), f"{CENSORED} = 0"
     named = (column, *(parse(options.event).columns if options.event else ()))
-    _doubt_events(records.dataset, options, time[event == 1])
+    happened = (event == 1).to_numpy()
+    _doubt_events(records, options, happened, time)
     rules = " ".join(meanings.describe_meaning(records.dataset, name) for name in named)
     said = f"Time is {meanings.spelled(column)}, and an event is {rule}."
     in_words = options.standard and all(name.startswith(meanings.PREFIX) for name in named)
@@ -168,9 +189,10 @@ def _with_times(records: Slice, options: TimeOptions) -> Slice:
     return _stratified(records.assign(event=records.frame["event"] == 1))
 
 
-def _doubt_events(dataset: Dataset, options: TimeOptions, times: pd.Series) -> None:
-    """`times` are those of the records that count as events."""
-    rows = times.index.to_numpy()
+def _doubt_events(
+    records: Slice, options: TimeOptions, happened: np.ndarray, times: pd.Series
+) -> None:
+    dataset, rows = records.dataset, times.index.to_numpy()[happened]
     if not options.event:
         doubt_censoring_code(dataset, rows)
     elif options.event.upper() == CENSORED:
@@ -184,7 +206,10 @@ def _doubt_events(dataset: Dataset, options: TimeOptions, times: pd.Series) -> N
         )
     elif options.time:
         named = parse(options.event).columns
-        doubt_early_deaths(dataset, named, options.time, rows, times.to_numpy())
+        periods, starts = MemberPeriods(dataset, records.frame), np.full(len(rows), np.nan)
+        if _is_by_period(records, options.time):
+            starts = periods.starts(dataset, rows, np.flatnonzero(happened), options.time)
+        doubt_early_deaths(dataset, named, options.time, rows, times.to_numpy()[happened], starts)
 
 
 def _doubt_window(events: Dataset, options: TimeOptions, column: str, ends: pd.Series) -> None:
@@ -219,21 +244,29 @@ def _first_events(scope: Scope, options: TimeOptions) -> Iterator[Facet]:
         rows = subjects.frame.index
         days = meanings.days_per_unit(subjects.dataset, column, rows)[rows]
         rule = meanings.describe_meaning(subjects.dataset, column) or f"Follow-up is {column}."
+        periods = MemberPeriods(subjects.dataset, subjects.frame)
+        own = periods.days(column) if column in meanings.TIMES else None
     except ColumnError as error:
         if options.standard:
             raise LeftOut(f"The data give no time to a first event: {error}") from None
         raise scope.error("time", str(error)) from None
-    subjects = _stratified(subjects.assign(end=subjects.numbers(column, "time").to_numpy() * days))
+    if own is None:
+        own = subjects.numbers(column, "time").to_numpy() * days
+        doubt_whole_study(subjects, [column])
+    subjects = _stratified(subjects.assign(end=own))
     events = _dated(events.assign(onset=onsets[events.frame.index]))
-    doubt_whole_study(subjects, [column])
     _doubt_window(events.dataset, options, column, subjects.frame["end"])
-    later = np.isfinite(later_starts(subjects.dataset, subjects.frame)).any()
+    later = (
+        periods.several
+        and (periods.held & ~periods.calendar.first).any(axis=1)[periods.partial].any()
+    )
     day = "day of the first event within its period" if later else "study day of the first event"
     text = f"Time is the {day}. Others are censored as their follow-up ends."
     scope.notes += [text, Note(rule)]
     for facet, _ in split_events(events, subjects):
         assert facet.subjects is not None
-        onset = _first_onsets(events.dataset, facet.frame, facet.subjects)
+        members = MemberPeriods(subjects.dataset, facet.subjects)
+        onset = _first_onsets(events.dataset, facet.frame, members, column)
         frame = facet.subjects.assign(event=~np.isnan(onset))
         frame["time"] = np.where(frame["event"], onset, frame["end"])
         lost = frame["subject"][~(frame["time"] >= 0)].nunique()
@@ -268,16 +301,17 @@ def _describe_late(scope: Scope, members: pd.DataFrame, column: str) -> list[str
     return [text]
 
 
-def _first_onsets(dataset: Dataset, events: pd.DataFrame, members: pd.DataFrame) -> np.ndarray:
+def _first_onsets(
+    dataset: Dataset, events: pd.DataFrame, periods: MemberPeriods, time: str
+) -> np.ndarray:
     """For each member. In a later period, days count from its start, as its follow-up does."""
-    mine, theirs = (
-        pd.MultiIndex.from_frame(frame[["subject", "series"]].astype("str"))
-        for frame in (members, events)
-    )
-    starts = pd.Series(later_starts(dataset, members), mine).reindex(theirs).to_numpy()
-    doubt_day_origin(dataset, events.index.to_numpy()[np.isnan(starts)])
-    days = days_since(dataset, events.index.to_numpy(), events["onset"].to_numpy(), starts)
-    return pd.Series(days, theirs).groupby(level=[0, 1]).min().reindex(mine).to_numpy(float)
+    member = periods.of(events)
+    events, member = events[member >= 0], member[member >= 0]
+    rows = events.index.to_numpy()
+    starts = periods.starts(dataset, rows, member, time)
+    doubt_day_origin(dataset, rows[np.isnan(starts)])
+    days = pd.Series(days_since(dataset, rows, events["onset"].to_numpy(), starts))
+    return days.groupby(member).min().reindex(range(len(periods.members))).to_numpy(float)
 
 
 def _dated(events: Slice) -> Slice:

@@ -4,14 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Collection
 
-import pandas as pd
-
+from pkreport.analysis.member_periods import MemberPeriods
 from pkreport.analysis.slice import Slice
+from pkreport.expr import parse
 from pkreport.trial import meanings
-from pkreport.trial.cover import is_of_period
+from pkreport.trial.dataset import Dataset
 from pkreport.trial.design import study_design
 from pkreport.trial.doubts import doubt
-from pkreport.trial.periods import subject_periods
 from pkreport.wording import count
 
 
@@ -23,43 +22,42 @@ def doubt_whole_study(subjects: Slice, *blocks: Collection[str]) -> None:
     roster = subjects.dataset
     columns = [name for block in blocks for name in block]
     unplaced = [name for block in blocks if meanings.LAST_PERIOD not in block for name in block]
-    durations = [name for name in columns if meanings.spans_periods(name) and roster.has(name)]
+    durations = [name for name in columns if _spans_periods(roster, name)]
     endings = list(filter(meanings.tells_ending, unplaced))
-    if not (durations or endings) or (shown := _periods_shown(subjects)) is None:
+    if not (durations or endings):
         return
-    table = subject_periods(roster.study)
-    entered = table.groupby("subject")["period"].agg(["min", "max"]).reindex(shown.index)
-    later, earlier = entered["max"] > shown["ends"], entered["min"] < shown["begins"]
-    if durations and (others := int((later | earlier).sum())):
+    periods, named = MemberPeriods(roster, subjects.frame), subjects.frame["subject"]
+    later = named[~periods.final].nunique()
+    if durations and (others := named[periods.partial].nunique()):
         doubt(
             roster,
             durations[0],
             "exposure",
-            reading=f"{durations[0]} is used whole under one period.",
+            reading=f"{meanings.spelled(durations[0])} is used whole under one period.",
             evidence=f"It covers other periods too for {count(others, 'subject')}.",
-            otherwise="Define the time of that period in `columns`, and name that",
+            otherwise="For the time of that period, give a block or `time` trial.duration or "
+            "trial.follow_up itself",
         )
-    if endings and later.any() and study_design(roster.study).scheme == "extension":
+    if endings and later and study_design(roster.study).scheme == "extension":
         name = meanings.spelled(endings[0])
         doubt(
             roster,
             endings[0],
             "periods",
             reading=f"{name} counts under an earlier period what happened in a later one.",
-            evidence=f"It tells of the whole study, and {count(int(later.sum()), 'subject')} went "
+            evidence=f"It tells of the whole study, and {count(later, 'subject')} went "
             "on to a later period.",
             otherwise="Report the whole study with `by: none` and `group: TRT01A`, or add "
             "`trial.last_period = 1` to the block's condition",
         )
 
 
-def _periods_shown(subjects: Slice) -> pd.DataFrame | None:
-    """For each subject, the latest period that begins a panel, and the earliest that ends one."""
-    cover = subjects.cover
-    if cover is None or "in_period" not in subjects.frame:
-        return None
-    periods = cover.rows.groupby("subject")["period"]
-    first, last = periods.min(), periods.max()
-    if any(map(is_of_period, cover.divisions)):  # Each period is then alone in its panel.
-        first, last = last, first
-    return pd.DataFrame({"begins": first, "ends": last})
+def _spans_periods(roster: Dataset, name: str) -> bool:
+    """A column that is defined from one of `meanings.TIMES` has the sum of all the periods."""
+    names = {name}
+    for column, rule in reversed(roster.study.plan.file.columns.get(roster.name, {}).items()):
+        if column in names and isinstance(rule, str):
+            names.update(parse(rule).columns)
+    return not names.isdisjoint(meanings.TIMES) or (
+        meanings.spans_periods(name) and roster.has(name)
+    )

@@ -50,6 +50,16 @@ class Expression:
         for test in self._tree.args:
             yield from Expression(self.text, _columns(test), test).conditions()
 
+    @property
+    def written(self) -> str:
+        """The part of `text` that one of `conditions` stands for, as it can be joined by `and`.
+
+        >>> [one.written for one in parse("(A + 1) > 2 and (B or not C)").conditions()]
+        ['(A + 1) > 2', '(B or not C)']
+        """
+        own = self.text[self._tree.start : self._tree.end]
+        return f"({own})" if self._tree.kind == "or" and not self._tree.parenthesized else own
+
     def unmatched(self, frame: pd.DataFrame) -> list[str]:
         """A warning for each value that a column is compared with and never holds.
 

@@ -16,6 +16,7 @@ from pkreport.analysis.formats import fit_formats
 from pkreport.analysis.scope import Scope
 from pkreport.analysis.slice import Slice
 from pkreport.analysis.subjects import select_described
+from pkreport.analysis.whole_study import doubt_whole_study
 from pkreport.columns import is_number, present, reorder
 from pkreport.config.figure import Columns, PanelOptions, Statistics
 from pkreport.config.shell import ShellOptions, stats_in
@@ -31,6 +32,7 @@ from pkreport.trial import characteristics
 from pkreport.trial.flags import says_yes
 from pkreport.trial.levels import MISSING
 from pkreport.trial.magnitudes import doubt_impossible
+from pkreport.trial.meanings import TIMES
 
 
 class Options(ShellOptions, PanelOptions):
@@ -66,6 +68,7 @@ def build(scope: Scope, options: Options) -> Iterator[Sheet]:
         "Characteristic": _chosen(subjects, options.columns, list(characteristics.CHARACTERISTICS)),
         "Disposition": _chosen(subjects, options.disposition, list(characteristics.DISPOSITION)),
     }
+    doubt_whole_study(subjects, [name for name in options.columns or () if name in TIMES])
     for facet in split_facets(subjects):
         yield _sheet(facet, tables, options)
 

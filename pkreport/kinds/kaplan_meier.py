@@ -136,10 +136,10 @@ def _estimates(
 
 
 def _logrank(facet: Facet) -> pd.DataFrame:
-    """Over the groups that are no pools. Empty unless there are two to compare."""
+    """Over the groups that are no pools. Empty unless there are two, with no subject in common."""
     arms = [series for series, group in facet.groups.items() if not group.pooled]
     rows = facet.frame[facet.frame["series"].isin(arms)]
-    if len(arms) < 2:
+    if len(arms) < 2 or _shares_subjects(facet):
         return pd.DataFrame()
     chisq, freedom, p = logrank_test(
         rows["time"], rows["event"], rows["series"].cat.codes, rows["stratum"]
@@ -152,6 +152,11 @@ def _logrank(facet: Facet) -> pd.DataFrame:
             "text": [text.replace(NOT_CALCULABLE, NOT_ESTIMABLE) for text in texts],
         }
     )
+
+
+def _shares_subjects(facet: Facet) -> bool:
+    arms = [series for series, group in facet.groups.items() if not group.pooled]
+    return bool(facet.frame["subject"][facet.frame["series"].isin(arms)].duplicated().any())
 
 
 def _p_text(test: pd.DataFrame) -> str:
@@ -267,6 +272,8 @@ def _notes(facet: Facet, options: Options, test: pd.DataFrame) -> Iterator[str]:
     )
     if options.cumulative:
         yield "Incidence is one minus survival, which overstates the risk where death competes."
+    if _shares_subjects(facet):
+        yield "There is no log-rank test, since the groups share subjects."
     if len(test):
         chisq, freedom, _ = test["text"]
         stratified = "stratified " if facet.frame["stratum"].nunique() > 1 else ""

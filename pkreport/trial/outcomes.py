@@ -11,7 +11,7 @@ from pkreport.columns import each
 from pkreport.trial import dates, meanings, standard
 from pkreport.trial.dataset import Dataset
 from pkreport.trial.doubts import doubt
-from pkreport.trial.stay import DEATH_DATES
+from pkreport.trial.stay import DEATH_DATES, days_since
 from pkreport.wording import count
 
 _DEATH = (f"{meanings.PREFIX}DIED", "DTHFL", *DEATH_DATES)
@@ -30,12 +30,17 @@ def days_of_death(dataset: Dataset, named: Sequence[str]) -> np.ndarray | None:
 
 
 def doubt_early_deaths(
-    dataset: Dataset, named: Sequence[str], time: str, rows: np.ndarray, days: np.ndarray
+    dataset: Dataset,
+    named: Sequence[str],
+    time: str,
+    rows: np.ndarray,
+    days: np.ndarray,
+    starts: np.ndarray,
 ) -> None:
-    """`rows` end in the event after `days`. Survival is often followed past the study's end."""
+    """`rows` end in the event `days` after their `starts`. Survival may be followed for longer."""
     if not meanings.is_of_stay(time) or (died := days_of_death(dataset, named)) is None:
         return
-    if early := int((died[rows] > days).sum()):
+    if early := int((days_since(dataset, rows, died[rows], starts) > days).sum()):
         doubt(
             dataset,
             time,

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass, replace
+
 import numpy as np
 import pandas as pd
 
@@ -11,6 +13,7 @@ from pkreport.trial import dates, standard
 from pkreport.trial.dataset import Dataset
 from pkreport.trial.doubts import doubt
 from pkreport.trial.flags import fold
+from pkreport.trial.once import once
 from pkreport.trial.periods import subject_periods
 
 LAST_SEEN = ("EOSDT", "RFENDT", "RFPENDTC", "RFENDTC", "LSTALVDT", "DCUTDT")
@@ -19,18 +22,62 @@ MOST_LATE = 0.05
 """The share of events that may begin after the time at risk without a warning."""
 
 
-def later_starts(dataset: Dataset, members: pd.DataFrame) -> np.ndarray:
-    """The date on which each row's period `in_period` began. NaN for a subject's first period.
+@dataclass(frozen=True)
+class Calendar:
+    """Each array but the first has a row for each row of ADSL, and a column for each period.
 
-    Time at risk in a later period runs from that date, and not from the first dose. It is
-    infinite where the data do not give it.
+    Dates are SAS days, and NaN where the data do not give them.
     """
-    if "in_period" not in members or not (members["in_period"] > 1).any():
-        return np.full(len(members), np.nan)
-    table = subject_periods(dataset.study)
-    table = table[table["subject"].duplicated()].set_index(["subject", "period"])
-    keys = pd.MultiIndex.from_arrays([members["subject"].astype("str"), members["in_period"]])
-    return np.floor(table["start"].fillna(np.inf).reindex(keys).to_numpy(float) / DAY)
+
+    numbers: np.ndarray
+    entered: np.ndarray
+    start: np.ndarray
+    dosed: np.ndarray
+    """The date of the period's first dose, and failing that its start."""
+
+    def of(self, rows: np.ndarray) -> Calendar:
+        return Calendar(self.numbers, self.entered[rows], self.start[rows], self.dosed[rows])
+
+    @property
+    def first(self) -> np.ndarray:
+        """Marks the first period that each subject entered."""
+        return self.entered & (self.entered.cumsum(axis=1) == 1)
+
+    @property
+    def last(self) -> np.ndarray:
+        return self.entered & (self.entered[:, ::-1].cumsum(axis=1)[:, ::-1] == 1)
+
+    @property
+    def next_start(self) -> np.ndarray:
+        """That of the next period that the subject entered."""
+        found = np.full(self.start.shape, np.nan)
+        for place in range(len(self.numbers) - 1, 0, -1):
+            entered, start = self.entered[:, place], self.start[:, place]
+            found[:, place - 1] = np.where(entered, start, found[:, place])
+        return found
+
+
+@once
+def calendar_of(roster: Dataset) -> Calendar:
+    table = subject_periods(roster.study)
+    starts = table.assign(start=table["start"].fillna(np.inf))
+    starts = starts.pivot(index="subject", columns="period", values="start")
+    numbers = starts.columns.to_numpy(int)
+    seconds = starts.reindex(roster.subjects().astype("str")).to_numpy(float)
+    start = np.floor(np.where(np.isinf(seconds), np.nan, seconds) / DAY)
+    calendar = Calendar(numbers, ~np.isnan(seconds), start, start)
+    if len(numbers) < 2:
+        return calendar
+    dosed = period_dates(roster, numbers, "TR{:02}SDT")
+    first_dose = dates.first_dose(roster).date[:, np.newaxis]
+    dosed = np.where(np.isnan(dosed) & calendar.first, first_dose, dosed)
+    return replace(calendar, dosed=np.where(np.isnan(dosed), start, dosed))
+
+
+def period_dates(roster: Dataset, numbers: np.ndarray, pattern: str) -> np.ndarray:
+    """The dates in columns such as `TR{:02}SDT`, or in their datetimes, period by period."""
+    names = map(pattern.format, numbers.tolist())
+    return np.column_stack([dates.read_moments(roster, f"{one}M", one).date for one in names])
 
 
 def days_since(

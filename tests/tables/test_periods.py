@@ -65,18 +65,6 @@ def test_how_the_study_ended_belongs_to_no_earlier_period(figure, block):
     assert warned({**STUDY, "reviewed": {"adsl": ["EOSSTT", "trial.died"]}}) == ""
 
 
-@pytest.mark.parametrize("keys", [{}, SECOND])
-def test_a_lasting_medication_draws_a_warning_in_an_extension(figure, keys):
-    data = {
-        "adcm": table("USUBJID,CMTRT,CMDECOD,ASTDT\na,Insulin,INSULIN,2015-01-01"),
-        "adsl": ADSL,
-    }
-    rows = [{"count": "1"}]
-    assert "in which it began" in warnings(figure("table", data, STUDY, rows=rows, **keys))
-    whole = figure("table", data, STUDY, rows=rows, by="none", group="TRTSEQP")
-    assert (sum(stat(whole, "n")), warnings(whole)) == (1, "")
-
-
 def test_a_planned_sequence_that_was_not_taken_draws_a_warning(figure):
     data = {"adae": ADAE, "adsl": ADSL.assign(TRT01A=["Placebo", "Drug", "Drug"])}
     keys = {"rows": [{"count": "1"}], "where": "APERIOD = 2"}

@@ -60,9 +60,8 @@ def test_what_outlasts_the_periods_of_a_crossover_goes_by_sequence(figure, name)
     data = {name: LASTING[name], "adsl": CROSSED}
     output = figure("table", data, rows=[{"count": "1"}])
     assert counts(output, "percent", "group") == {"AB": 50, "BA": 0}
-    assert "only in the period" not in warnings(output)
     by_treatment = figure("table", data, group="TRTA", rows=[{"count": "1"}])
-    assert "only in the period in which it began" in warnings(by_treatment)
+    assert counts(by_treatment, by="group") == {"A": 1, "B": 1}
 
 
 def test_a_death_in_a_crossover_counts_in_one_group(figure):

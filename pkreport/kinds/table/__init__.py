@@ -17,8 +17,8 @@ from pkreport.config.library import find_standard
 from pkreport.config.shell import stats_in
 from pkreport.errors import InputError, LeftOut, Problem, suggest
 from pkreport.kinds.table.blocks import Piece, Prepared, prepare, tally_panel
-from pkreport.kinds.table.doubts import doubt_blocks
-from pkreport.kinds.table.notes import columns_read, describe_blocks
+from pkreport.kinds.table.doubts import doubt_blocks, read_whole
+from pkreport.kinds.table.notes import describe_blocks
 from pkreport.kinds.table.options import Block, Options
 from pkreport.kinds.table.select import (
     Panel,
@@ -42,7 +42,7 @@ def build(scope: Scope, options: Options) -> Iterator[Sheet]:
     blocks = _prepare_blocks(scope, options, subjects)
     check_cells(scope, (stat for one in blocks for stat in one.counter.form.stats))
     doubt_blocks(blocks)
-    doubt_whole_study(subjects, *map(columns_read, blocks))
+    doubt_whole_study(subjects, *map(read_whole, blocks))
     datasets = {one.source.dataset.name: one.source.records for one in blocks}
     datasets = {name: _set_aside_unused(records, blocks) for name, records in datasets.items()}
     if options.data in datasets and datasets[options.data].frame.empty and options.where:

@@ -72,8 +72,9 @@ def prepare(source: Source, parent: str | None) -> Prepared:
     if params:
         selected &= param_codes(dataset).isin(params)
     if block.where:
-        selected &= source.matches(block.where, "where")
-        warn_of_missing(source, block.where, "where", selected)
+        met = source.matches(block.where, "where")
+        warn_of_missing(source, block.where, "where", selected & met)
+        selected &= met | source.is_timed(block.where)  # Then each member is tested.
     counter = _prepare_counter(source, selected)
     of_records = of_subjects = None
     if isinstance(block.of, Among):
@@ -157,8 +158,10 @@ def tally_panel(blocks: list[Prepared], panel: Panel) -> Iterator[Piece]:
         for place, rows in _places(one, panel.frames[one.source.dataset.name]):
             batch = _batch(one, panel, rows, _parents_members(one, place, counted))
             if one.counter.met is not None:
-                met = one.counter.met[batch.rows]
-                counted[one.source.block.id, place] = panel.roster.having(batch.member[met])
+                met = one.source.meeting(
+                    str(one.source.block.count), "count", one.counter.met, batch
+                )
+                counted[one.source.block.id, place] = panel.roster.having(met.member)
             if _has_rows(one, batch):
                 yield Piece(one, place, one.counter.tally(batch))
             elif one.source.block.params and not one.source.records.visits:
@@ -213,9 +216,18 @@ def _batch(one: Prepared, panel: Panel, frame: pd.DataFrame, parents: np.ndarray
     batch = Batch(
         roster, among, rows, frame["member"].to_numpy(), counter.value[rows], np.arange(len(rows))
     )
+    block = source.block
+    if counter.column in meanings.TIMES and source.is_timed(counter.column):
+        days = source.member_days(counter.column, block.sort_of, roster)
+        batch = replace(batch, value=days[batch.member] * counter.scale)
     batch = batch[one.selected[rows]]
+    if source.is_timed(block.where):
+        batch = source.meeting(str(block.where), "where", one.selected, batch)
     if one.of_records is not None:
-        batch = batch[one.of_records[batch.rows]]
+        if isinstance(block.of, Among):
+            batch = source.meeting(block.of.where, "of", one.of_records, batch)
+        if counter.needs_value or not isinstance(block.of, Among):
+            batch = batch[~np.isnan(batch.value)]
         among = roster.having(batch.member)
     if one.of_subjects is not None:
         among = one.of_subjects[roster.rows]

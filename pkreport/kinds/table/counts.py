@@ -71,7 +71,7 @@ def prepare_count(source: Source, selected: np.ndarray) -> Counter:
     lines = [Line((), condition_label(source, condition))]
 
     def tally(batch: Batch) -> Tally:
-        batch = batch[met[batch.rows]]
+        batch = source.meeting(condition, "count", met, batch)
         return tally_lines(lines, np.zeros_like(batch.rows), batch, source.options.confidence)
 
     value, column = condition_value(source, condition)

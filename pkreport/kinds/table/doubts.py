@@ -8,9 +8,11 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from pkreport.analysis.member_periods import MemberPeriods
 from pkreport.columns import each, is_number
 from pkreport.expr import Expression, parse
 from pkreport.kinds.table.blocks import Prepared
+from pkreport.kinds.table.notes import columns_read
 from pkreport.kinds.table.source import Source, is_time_to_event
 from pkreport.trial import grades, meanings, standard
 from pkreport.trial.cover import is_of_subject
@@ -18,7 +20,7 @@ from pkreport.trial.doubts import doubt
 from pkreport.trial.gaps import doubt_pooled_columns
 from pkreport.trial.results import param_codes, read_results, result_column
 from pkreport.trial.roles import role_of
-from pkreport.trial.stay import days_since, later_starts
+from pkreport.trial.stay import days_since
 from pkreport.wording import count, listed
 
 _NEGATIVE = re.compile(r"(?<!\w)[-−][1-5]\b|\babs\(", re.IGNORECASE)
@@ -40,6 +42,17 @@ def doubt_blocks(blocks: Sequence[Prepared]) -> None:
             doubt_pooled_columns(one.source.dataset, tuple(one.source.read))
             if one.source.block.of == "parent" and one.parent is not None:
                 _doubt_other_events(one, by_id[one.parent])
+
+
+def read_whole(one: Prepared) -> list[str]:
+    """The columns that a block takes as they stand, whichever periods its groups stand for."""
+    source, block, options = one.source, one.source.block, one.source.options
+    placed = set(meanings.TIMES)
+    if source.is_timed(block.time):
+        placed.update(parse(str(block.rate)).columns)
+    if _is_of_roster(source):
+        placed.difference_update(block.levels, parse(options.where or "1").columns)
+    return [name for name in columns_read(one) if name not in placed]
 
 
 def _is_of_roster(source: Source) -> bool:
@@ -252,14 +265,13 @@ def _doubt_study_days(one: Prepared) -> None:
     named = [*measured, *(condition.columns[0] for condition in conditions)]
     if not (names := list(filter(meanings.is_study_day, dict.fromkeys(named)))):
         return
-    members, events = source.subjects.frame, source.records.frame
-    mine, theirs = (
-        pd.MultiIndex.from_frame(frame[["subject", "series"]].astype("str"))
-        for frame in (members, events)
+    periods, events = (
+        MemberPeriods(source.subjects.dataset, source.subjects.frame),
+        source.records.frame,
     )
-    starts = pd.Series(later_starts(source.dataset, members), mine)
-    starts = starts[~mine.duplicated()].reindex(theirs).to_numpy()
-    rows, starts = events.index.to_numpy()[np.isfinite(starts)], starts[np.isfinite(starts)]
+    rows = events.index.to_numpy()
+    starts = periods.starts(source.dataset, rows, periods.of(events))
+    rows, starts = rows[np.isfinite(starts)], starts[np.isfinite(starts)]
     for name in names:
         days = source.numbers(name, "where")[rows]
         again = days_since(source.dataset, rows, days, starts)

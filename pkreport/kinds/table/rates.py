@@ -58,12 +58,22 @@ def prepare_rate(source: Source, selected: np.ndarray) -> Counter:
 
     def tally(batch: Batch) -> Tally:
         roster = batch.roster
-        time = days[roster.rows] if of_subjects else _own_times(source, batch, days)
-        among = batch.among & (time >= 0)
-        if of_subjects:
+        if block.time in meanings.TIMES:
+            time = source.member_days(block.time, "time", roster)
+        elif of_subjects:
             _refuse_shared_time(source, roster)
+            time = days[roster.rows]
+        else:
+            time = _own_times(source, batch, days)
+        among = batch.among & (time >= 0)
         notes = _describe_untimed(source, batch, among)
-        nest = Nest.of(levels, batch[met[batch.rows] & among[batch.member]])
+        batch = source.meeting(str(block.rate), "rate", met, batch[among[batch.member]])
+        if source.is_timed(block.time):
+            possible = roster.periods.can_have(parse(str(block.rate)).columns)
+            batch = batch[possible[batch.member]]
+            if not possible.all():
+                notes.append("A subject's outcome counts in the last period that they entered.")
+        nest = Nest.of(levels, batch)
         size = len(nest.paths)
         n = roster.count(nest.places, nest.batch.member, size)
         sizes, at_risk = _at_risk(nest, traits, among, time)
@@ -71,10 +81,11 @@ def prepare_rate(source: Source, selected: np.ndarray) -> Counter:
         if onsets is not None:
             began = onsets[nest.batch.rows]
             if not block.until or meanings.is_study_day(block.until):
-                starts = roster.starts[nest.batch.member]
+                rows, members = nest.batch.rows, nest.batch.member
+                starts = roster.periods.starts(source.dataset, rows, members, str(block.time))
                 if block.until:
-                    doubt_day_origin(source.dataset, nest.batch.rows[np.isnan(starts)])
-                began = days_since(source.dataset, nest.batch.rows, began, starts)
+                    doubt_day_origin(source.dataset, rows[np.isnan(starts)])
+                began = days_since(source.dataset, rows, began, starts)
             if block.until:
                 at_risk -= _time_after_events(nest, time, began)
                 notes += _describe_undated(nest.batch, began)
@@ -185,7 +196,7 @@ def _refuse_shared_time(source: Source, roster: Roster) -> None:
     if len(np.unique(rows)) < len(rows):
         message = (
             f"subjects stand under several treatments, and {source.block.time} would give each all "
-            "their time. Choose one period with `where`, and name the time of that period."
+            "their time. Name trial.follow_up or trial.duration, which go by period."
         )
         raise source.error("time", message)
 

@@ -14,6 +14,8 @@ from pkreport.analysis.differences import Contrast, choose_contrast
 from pkreport.analysis.events import select_events, split_events
 from pkreport.analysis.facets import Facet, split_facets
 from pkreport.analysis.groups import TOTAL
+from pkreport.analysis.lasting import lasts_across, outlasts_periods, select_lasting
+from pkreport.analysis.member_periods import MemberPeriods
 from pkreport.analysis.planned_arms import arms_of_times
 from pkreport.analysis.schedule import keep_scheduled, order_visits, ordered_timepoints
 from pkreport.analysis.scope import Scope
@@ -26,11 +28,9 @@ from pkreport.kinds.table.options import Block, Options
 from pkreport.kinds.table.tally import Roster
 from pkreport.trial import meanings, standard
 from pkreport.trial.dataset import Dataset
-from pkreport.trial.design import SEQUENCE
 from pkreport.trial.meanings.findings import analysis_flag_passed_over
 from pkreport.trial.results import param_codes, result_column
 from pkreport.trial.roles import role_of
-from pkreport.trial.stay import later_starts
 
 
 @dataclass(frozen=True)
@@ -59,21 +59,24 @@ def regrouped(scope: Scope, options: Options) -> Options:
     if options.data in standard.SUBJECT_DATASETS:
         alone = read == {options.data} and options.group is None  # `select_described` knows.
         return by_sequence(scope) if options.data in read and not alone else options
-    return by_sequence(scope) if _outlasts_periods(scope.dataset()) else options
-
-
-def _outlasts_periods(dataset: Dataset) -> bool:
-    """A dataset that gives its medications periods of its own has settled where they count."""
-    role = role_of(dataset)
-    return role == "history" or (role == "medications" and not dataset.holds(standard.PERIOD))
+    return by_sequence(scope) if outlasts_periods(scope.dataset()) else options
 
 
 def select_members(scope: Scope, options: Options) -> Slice:
-    """A table of ADSL alone describes subjects, and so goes by sequence where they cross over."""
+    """A table of ADSL alone describes subjects, and so goes by sequence where they cross over.
+
+    One that tells only of their time goes by treatment.
+    """
     read = {block.dataset or options.data for block in options.rows}
     if read == {options.data} and options.data in standard.SUBJECT_DATASETS:
-        return select_described(scope, total=bool(options.total), safety=options.safety)
+        timed = all(block.skip or _tells_time(block) for block in options.rows)
+        return select_described(scope, bool(options.total), options.safety, timed)
     return select_subjects(scope, safety=options.safety, total=options.total)
+
+
+def _tells_time(block: Block) -> bool:
+    texts = filter(None, (block.summary, block.thresholds, block.time, block.count))
+    return any(name in text.upper() for text in texts for name in meanings.TIMES)
 
 
 def select_dataset(subjects: Slice, options: Options, name: str, blocks: Sequence[Block]) -> Slice:
@@ -85,8 +88,8 @@ def select_dataset(subjects: Slice, options: Options, name: str, blocks: Sequenc
     params, role = _wanted_params(dataset, options.params if own else (), blocks), role_of(dataset)
     others = {} if own else {"where": None, "subject": None}
     emergent = options.emergent and (own or role == "events")
-    records = select_events(subjects, emergent, data=name, params=params, **others)
-    _warn_of_later_periods(records, subjects)
+    select = select_lasting if lasts_across(subjects, dataset) else select_events
+    records = select(subjects, emergent, data=name, params=params, **others)
     if own and (options.by_visit or options.visit):
         records = order_visits(keep_scheduled(records))
     visits, later = records.frame["visit"], options.after_baseline and (own or role in _MEASURED)
@@ -109,18 +112,6 @@ def select_dataset(subjects: Slice, options: Options, name: str, blocks: Sequenc
         records = _keep_later(records, averaged)
     timepoints = ordered_timepoints(records) if own and options.timepoint else None
     return _placed(records.assign(visit=visits), timepoints)
-
-
-def _warn_of_later_periods(records: Slice, subjects: Slice) -> None:
-    frame = subjects.frame
-    if _outlasts_periods(records.dataset) and "in_period" in frame:
-        arms = [series for series, group in subjects.groups.items() if not group.pooled]
-        again = frame[frame["series"].isin(arms)].duplicated("subject").any()
-        if again or (frame["in_period"] > 1).any():
-            text = "A record counts only in the period in which it began, even if it went on."
-            records.scope.notes.append(text)
-            remedy = f"To count each subject once, set `group: {SEQUENCE}` and `by: none`."
-            records.scope.warn(f"{text} {remedy}")
 
 
 def _wanted_params(
@@ -172,11 +163,15 @@ def split_panels(subjects: Slice, datasets: dict[str, Slice], options: Options) 
             frames[subjects.dataset.name] = _placed(subjects.with_frame(members)).frame
         notes = tuple(dict.fromkeys(note for facet in facets.values() for note in facet.notes))
         facet = replace(first, records=replace(first.records, cover=subjects.cover), notes=notes)
-        yield _panel(facet, members, frames, options)
+        yield _panel(facet, subjects.dataset, members, frames, options)
 
 
 def _panel(
-    facet: Facet, members: pd.DataFrame, frames: dict[str, pd.DataFrame], options: Options
+    facet: Facet,
+    adsl: Dataset,
+    members: pd.DataFrame,
+    frames: dict[str, pd.DataFrame],
+    options: Options,
 ) -> Panel:
     contrast = choose_contrast(facet, options.reference) if options.differences else Contrast()
     groups = dict(facet.groups)
@@ -195,6 +190,8 @@ def _panel(
     places = pd.Index(keys(members))
     for name, frame in frames.items():
         frame = frame.assign(member=places.get_indexer(keys(frame)))
+        if outlasts_periods(facet.records.scope.dataset(name)):  # A pool has it once.
+            frame = frame[~pd.MultiIndex.from_arrays([frame.index, frame["member"]]).duplicated()]
         frames[name] = frame[frame["member"] >= 0]
     stratified = "stratum" in members and contrast.compared
     roster = Roster(
@@ -203,7 +200,7 @@ def _panel(
         stratum=pd.factorize(members["stratum"], sort=True)[0]
         if stratified
         else np.zeros(len(members), int),
-        starts=later_starts(facet.records.dataset, members),
+        periods=MemberPeriods(adsl, members),
         pooled=np.array([group.pooled for group in groups.values()]),
         reference=order.index(contrast.reference) if contrast.compared else None,
         compared=np.array([order.index(series) for series in contrast.compared], dtype=np.int64),

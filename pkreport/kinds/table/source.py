@@ -16,6 +16,7 @@ from pkreport.columns import is_number
 from pkreport.errors import InputError, LeftOut
 from pkreport.expr import parse
 from pkreport.kinds.table.options import Block, Options
+from pkreport.kinds.table.tally import Batch, Roster
 from pkreport.trial import meanings, standard
 from pkreport.trial.dataset import ColumnError, Dataset
 from pkreport.trial.flags import doubt_filter, doubt_spellings, flagged
@@ -98,6 +99,25 @@ class Source:
             for doubt in parse(where).unmatched(dataset.inputs(where)):
                 self.records.scope.warn(doubt)
         return mask
+
+    def is_timed(self, *texts: str | None) -> bool:
+        """Whether these name a time that each member has for its own periods."""
+        names = (name for text in texts if text for name in parse(text).columns)
+        of_roster = self.dataset.name == self.subjects.dataset.name
+        return of_roster and any(name in meanings.TIMES for name in names)
+
+    def member_days(self, name: str, key: str, roster: Roster) -> np.ndarray:
+        with self.at(key):
+            return roster.periods.days(name)
+
+    def meeting(self, where: str, key: str, mask: np.ndarray, batch: Batch) -> Batch:
+        """The records that meet a condition, given its `mask` over the rows of the dataset."""
+        if not self.is_timed(where):
+            return batch[mask[batch.rows]]
+        inputs = self.dataset.inputs(where).iloc[batch.rows].reset_index(drop=True)
+        for name in filter(inputs.__contains__, meanings.TIMES):
+            inputs[name] = self.member_days(name, key, batch.roster)[batch.member]
+        return batch[parse(where).select(inputs)]
 
     def numbers(self, name: str, key: str) -> np.ndarray:
         self._require(name, key)

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from pkreport.analysis.formats import Formats
+from pkreport.analysis.member_periods import MemberPeriods
 from pkreport.layout.fields import Form
 from pkreport.stats.counting import count_distinct
 from pkreport.stats.proportions import stratified_risk_difference
@@ -22,8 +23,7 @@ class Roster:
     """Each member's row in ADSL."""
     group: np.ndarray
     stratum: np.ndarray
-    starts: np.ndarray
-    """The date on which each member's period began. NaN for a subject's first."""
+    periods: MemberPeriods
     pooled: np.ndarray
     """For each group."""
     reference: int | None
@@ -115,6 +115,8 @@ class Counter:
     column: str
     """The column of that value."""
     heading: str = ""
+    scale: float = 1.0
+    """What turns days into the unit of `value`, where that is a time that each member has."""
     grades: Mapping[str, str] = field(default_factory=dict)
     """The label of each, lowest first."""
     full_depth: int = 0

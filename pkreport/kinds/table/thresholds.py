@@ -104,6 +104,7 @@ def prepare_thresholds(source: Source, selected: np.ndarray) -> Counter:
         value,
         column,
         heading,
+        scale=(scale.unit and _factor(source, "days", scale.unit)) or 1.0,
         needs_value=True,
         take=take,
         guesses=guesses,

@@ -15,12 +15,13 @@ from pkreport.errors import suggest
 from pkreport.trial import dates, durations, standard, units
 from pkreport.trial.column import Column
 from pkreport.trial.dataset import ColumnError, Dataset
-from pkreport.trial.meanings import findings, occurrences, subjects, timing
+from pkreport.trial.meanings import findings, occurrences, subjects, time_spent, timing
 from pkreport.trial.meanings.meaning import Found
 from pkreport.trial.once import once
 from pkreport.trial.supplied import supply_column
 
-MEANINGS = occurrences.MEANINGS | subjects.MEANINGS | timing.MEANINGS | findings.MEANINGS
+_OF_STAY = subjects.MEANINGS | time_spent.MEANINGS
+MEANINGS = occurrences.MEANINGS | _OF_STAY | timing.MEANINGS | findings.MEANINGS
 
 PREFIX = "TRIAL."
 ORDER, OCCASION, ONSET = f"{PREFIX}ORDER", f"{PREFIX}OCCASION", f"{PREFIX}ONSET"
@@ -29,7 +30,9 @@ CENSORED = "CNSR"
 ANSWERS = {"1": "Yes", "0": "No"}
 SUBJECT, LAST_PERIOD = f"{PREFIX}SUBJECT", f"{PREFIX}LAST_PERIOD"
 _IN_RESULT_UNIT = (VALUE, BASELINE, f"{PREFIX}CHANGE", f"{PREFIX}FALL")
-_IN_DAYS = (f"{PREFIX}DURATION", FOLLOW_UP, f"{PREFIX}DAY", ONSET, *subjects.DURATIONS)
+TIMES = (f"{PREFIX}DURATION", FOLLOW_UP)
+"""Lengths of time that a subject has for each period."""
+_IN_DAYS = (*TIMES, f"{PREFIX}DAY", ONSET, *time_spent.DURATIONS)
 _ENDINGS = (
     *("EOTSTT", "EOSSTT", "DCTREAS", "DCSREAS", "DCDECOD", "DTHFL", "DTHCAUS", "DTHCGR1"),
     *(PREFIX + rule for rule in ("DIED", "DISCONTINUED", "LEFT_TREATMENT", "LEFT_STUDY")),
@@ -101,10 +104,15 @@ def days_per_unit(dataset: Dataset, name: str, rows: pd.Index) -> np.ndarray:
     return days
 
 
+def days_by_period(roster: Dataset, name: str) -> np.ndarray:
+    """One of TIMES, for each row of ADSL and each period. Raises ColumnError without the dates."""
+    return time_spent.days_by_period(roster, name.removeprefix(PREFIX).lower())[0]
+
+
 def is_of_stay(name: str) -> bool:
     """Whether it is one of the rules about a subject's time in the study, and how it ended."""
     rule = name.removeprefix(PREFIX).lower()
-    return name.startswith(PREFIX) and name != SUBJECT and rule in subjects.MEANINGS
+    return name.startswith(PREFIX) and name != SUBJECT and rule in _OF_STAY
 
 
 def is_study_day(name: str) -> bool:
@@ -112,8 +120,8 @@ def is_study_day(name: str) -> bool:
 
 
 def spans_periods(name: str) -> bool:
-    """Whether it is the duration of all of a subject's treatments together."""
-    return bool(re.fullmatch("TRTDUR[DMY]?", name))
+    """Whether, in a row of ADSL, it is the time of all of a subject's treatments together."""
+    return name in TIMES or bool(re.fullmatch("TRTDUR[DMY]?", name))
 
 
 def tells_ending(name: str) -> bool:

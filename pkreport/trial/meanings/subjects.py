@@ -1,4 +1,4 @@
-"""A subject's time in the study, and how it ended."""
+"""Who a subject is, and how their time in the study ended."""
 
 from __future__ import annotations
 
@@ -10,23 +10,20 @@ import pandas as pd
 
 from pkreport.columns import each, present
 from pkreport.errors import LeftOut
-from pkreport.model.reading import Reading
 from pkreport.trial import dates
-from pkreport.trial.dataset import ColumnError, Dataset
+from pkreport.trial.dataset import Dataset
 from pkreport.trial.doubts import doubt
 from pkreport.trial.flags import flagged
 from pkreport.trial.meanings.meaning import Found, Meaning, first_of, lacking
-from pkreport.trial.periods import orders_of, subject_periods
-from pkreport.trial.results import read_numbers
-from pkreport.trial.stay import DEATH_DATES, LAST_SEEN
-from pkreport.wording import count, listed
+from pkreport.trial.periods import subject_periods
+from pkreport.trial.stay import DEATH_DATES
+from pkreport.wording import listed
 
-DURATIONS = ("TRTDURD", "TRTDUR")
 _FAILED = ("ARM", "TRT01P", "ARMNRS", "DCDECOD", "DCSREAS")
 """The columns in which a screen failure may be named."""
 _REASONS = ("DCSREAS", "DCTREAS", "DCDECOD")
 _SCREEN_FAILURE = re.compile(r"scr(ee)?n(ing)?.?fail", re.IGNORECASE)
-_ONGOING = re.compile(
+ONGOING = re.compile(
     r"((study|treatment) )?(on-?going|continuing)( .*)?|active|"
     r"((still|remains|currently) )?(on|in|receiving) (study|treatment|study (drug|treatment))",
     re.IGNORECASE,
@@ -36,108 +33,7 @@ _STOPPED = re.compile(
     r"death|died|dead|adverse|progress|decision|efficacy|protocol|complian|consent|fail|other",
     re.IGNORECASE,
 )
-_NOT_STOPPED = re.compile(rf"|(study |treatment )?complet.*|{_ONGOING.pattern}", re.IGNORECASE)
-
-
-def _days_until(names: tuple[str, ...], dataset: Dataset) -> np.ndarray:
-    return dates.read_moments(dataset, *names).date - dates.first_dose(dataset).date + 1
-
-
-def _duration(dataset: Dataset) -> Found:
-    _refuse_periods(dataset)
-    if name := dataset.first(DURATIONS):
-        days = read_numbers(dataset, name)
-        return _possible(dataset, name, days < 0, _with_ongoing(dataset, days, name))
-    if np.isnan(days := _days_until(dates.LAST_DOSE, dataset)).all() and dataset.rows:
-        raise lacking(dataset, "TRTEDT")
-    found = _with_ongoing(dataset, days, "from the first dose to the last, both days counted")
-    return _possible(dataset, dataset.first(dates.LAST_DOSE) or "TRTEDT", days < 1, found)
-
-
-def _possible(dataset: Dataset, column: str, backwards: np.ndarray, found: Found) -> Found:
-    """A slip in the year of one date would else move the mean of the whole arm."""
-    if not backwards.any():
-        return found
-    subjects = count(dataset.subjects()[backwards].unique().size, "subject")
-    doubt(
-        dataset,
-        column,
-        "exposure",
-        reading="A treatment that ends before it begins has no duration.",
-        evidence=f"By {column}, that holds for {subjects}.",
-        otherwise=f"Correct {column}",
-    )
-    return np.where(backwards, np.nan, found[0]), f"{found[1]}; not known where that is negative"
-
-
-def _with_ongoing(dataset: Dataset, days: np.ndarray, rule: str) -> Found:
-    """Those still on treatment have had it longest, so leaving them out understates exposure."""
-    if not (np.isnan(days).any() and dataset.has("DCUTDT")):
-        return days, rule
-    if (status := dataset.first(("EOTSTT", "EOSSTT"))) is None:
-        return days, rule
-    ongoing = each(dataset.categories(status), lambda text: bool(_ONGOING.fullmatch(text)))
-    to_cut = _days_until(("DCUTDT",), dataset)
-    if not (open_ended := ongoing & np.isnan(days) & (to_cut > 0)).any():
-        return days, rule
-    reading = Reading(
-        "",
-        "exposure",
-        "Subjects who are still on treatment count as treated until the data cut, DCUTDT.",
-        f"{status} says that they are ongoing, and they have no duration of treatment.",
-        "Give them a TRTDURD in `columns`.",
-        doubt=True,
-    )
-    dataset.study.note(reading)
-    return np.where(open_ended, to_cut, days), f"{rule}; to DCUTDT for those still on treatment"
-
-
-def _follow_up(dataset: Dataset) -> Found:
-    _refuse_periods(dataset)
-    days, used = np.full(dataset.rows, np.nan), []
-    for name in filter(dataset.has, LAST_SEEN):
-        found = _days_until((name,), dataset)
-        used += [name] if (np.isnan(days) & ~np.isnan(found)).any() else []
-        days = np.where(np.isnan(days), found, days)
-    if not used and dataset.rows:
-        raise lacking(dataset, LAST_SEEN[0])
-    if "DCUTDT" in used:
-        _doubt_leavers(dataset)
-    rule = f"from the first dose to {', else '.join(used)}, both days counted"
-    if names := tuple(filter(dataset.has, DEATH_DATES)):
-        lived = _days_until(names, dataset)
-        if (shorter := (lived >= 1) & ~(days <= lived)).any():
-            return np.where(shorter, lived, days), f"{rule}, and never past death"
-    return days, rule
-
-
-def _doubt_leavers(dataset: Dataset) -> None:
-    """The data cut ends the follow-up only of those who are still in the study."""
-    if not dataset.has("EOSSTT"):
-        return
-    left = each(dataset.categories("EOSSTT"), lambda text: bool(text and not _ONGOING.match(text)))
-    left = left & ~np.isnan(_days_until(("DCUTDT",), dataset))
-    for name in filter(dataset.has, (*LAST_SEEN, *DEATH_DATES)):
-        if name != "DCUTDT":
-            left &= np.isnan(_days_until((name,), dataset))
-    if left.any():
-        doubt(
-            dataset,
-            "EOSSTT",
-            "follow-up",
-            reading="Subjects who left the study on no known date count as followed until the "
-            "data cut, which overstates their time at risk.",
-            evidence=f"By EOSSTT, that holds for {count(int(left.sum()), 'subject')}.",
-            otherwise="Define EOSDT in `columns`",
-        )
-
-
-def _refuse_periods(dataset: Dataset) -> None:
-    if any(len(set(order)) > 1 for order in orders_of(subject_periods(dataset.study)).values()):
-        raise ColumnError(
-            "subjects were treated in several periods, so their time in the study is not that on "
-            "one treatment. Define the time of one period in `columns`, and name that."
-        )
+_NOT_STOPPED = re.compile(rf"|(study |treatment )?complet.*|{ONGOING.pattern}", re.IGNORECASE)
 
 
 def _died(dataset: Dataset) -> Found:
@@ -218,8 +114,6 @@ def _left(reason: str, status_names: tuple[str, ...], dataset: Dataset) -> Found
 
 MEANINGS = {
     "subject": Meaning("Subject", lambda dataset: (dataset.subjects(), "")),
-    "duration": Meaning("Duration of treatment (days)", _duration),
-    "follow_up": Meaning("Follow-up (days)", _follow_up),
     "screen_failure": Meaning("Screen failure", _known_screen_failure),
     "discontinued": Meaning("Stopped early", _discontinued),
     "left_treatment": Meaning("Left treatment", partial(_left, "DCTREAS", ("EOTSTT",))),
