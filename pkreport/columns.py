@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -64,6 +64,17 @@ def recode(values: pd.Series | pd.Categorical, rename: Callable[[str], str]) -> 
     return pd.Categorical.from_codes(places[values.codes], names, validate=False)
 
 
+def blank_unless(chosen: np.ndarray, values: pd.Series | pd.Categorical) -> pd.Categorical:
+    """The chosen rows' values and "" elsewhere, with the categories that occur in sorted order.
+
+    >>> list(blank_unless(np.array([True, False]), pd.Categorical(["b", "a"])))
+    ['b', '']
+    """
+    values = pd.Categorical(values)
+    codes, kept = pd.factorize(np.where(chosen, values.codes, -1))
+    return pd.Categorical(np.array([*values.categories.tolist(), ""])[kept])[codes]
+
+
 def reorder(values: pd.Series | pd.Categorical, order: Iterable[str]) -> pd.Categorical:
     return pd.Categorical(values).set_categories(pd.Index(list(order), dtype="str"))
 
@@ -81,16 +92,37 @@ def each(values: pd.Series | pd.Categorical, compute: Callable[[str], object]) -
     return np.array([compute(name) for name in values.categories.tolist()] or [False])[values.codes]
 
 
-def group_numbers(keys: Iterable[pd.Series]) -> np.ndarray:
+def group_numbers(keys: Iterable[pd.Series], sort: bool = False) -> np.ndarray:
     """One number from 0 for each combination of the keys, in the order in which they first occur.
 
-    It is `groupby(keys, sort=False, dropna=False).ngroup()`, which is slow on categories.
+    It is `groupby(keys, sort=False, dropna=False).ngroup()`, which is slow on categories. With
+    `sort`, the numbers follow the order of the keys' categories.
 
     >>> group_numbers([pd.Series(list("abab"), dtype="category"), pd.Series([1, 1, 1, None])])
     array([0, 1, 0, 2])
     """
-    codes = (key.array.codes if key.dtype == "category" else pd.factorize(key)[0] for key in keys)
-    return pd.factorize(_as_one(codes))[0]
+    return pd.factorize(_as_one(map(_codes, keys)), sort=sort)[0]
+
+
+def is_repeat(
+    frame: pd.DataFrame, names: Iterable[str] | None = None, keep: Literal["first", False] = "first"
+) -> np.ndarray:
+    """As `frame.duplicated(names, keep)`, which is slow on categories.
+
+    >>> is_repeat(pd.DataFrame({"a": pd.Categorical(list("abab")), "b": [1, 1, 1, None]}))
+    array([False, False,  True, False])
+    """
+    numbers = _as_one(_codes(frame[name]) for name in (frame if names is None else names))
+    return pd.Index(numbers, copy=False).duplicated(keep)
+
+
+def distinct_rows(frame: pd.DataFrame, names: Iterable[str] | None = None) -> pd.DataFrame:
+    """As `frame.drop_duplicates(names)`."""
+    return frame.take(np.flatnonzero(~is_repeat(frame, names)))
+
+
+def _codes(key: pd.Series) -> np.ndarray:
+    return key.array.codes if isinstance(key.dtype, pd.CategoricalDtype) else pd.factorize(key)[0]
 
 
 def _as_one(columns: Iterable[np.ndarray]) -> np.ndarray:
@@ -98,10 +130,17 @@ def _as_one(columns: Iterable[np.ndarray]) -> np.ndarray:
     numbers: Any = 0
     size = 1
     for codes in columns:
-        width = int(codes.max(initial=0)) + 2  # A missing value has the code -1.
+        least = int(codes.min(initial=0))  # A missing value has the code -1.
+        width = int(codes.max(initial=0)) - least + 1
         if size * width > 2**62:
             numbers, size = pd.factorize(numbers, sort=True)[0], len(codes)
-        numbers, size = numbers * width + codes.astype(np.int64) + 1, size * width
+        if size == 1:
+            numbers = np.subtract(codes, least, dtype=np.int64)
+        elif width > 1:  # In place, since the rows may be millions.
+            numbers *= width
+            numbers += codes
+            numbers -= least
+        size *= width
     return numbers
 
 
@@ -118,7 +157,9 @@ def combine(parts: Sequence[pd.Categorical]) -> tuple[pd.Categorical, list[tuple
     codes, distinct = pd.factorize(_as_one(part.codes for part in parts), sort=True)
     examples = np.empty(len(distinct), dtype=np.intp)
     examples[codes] = np.arange(len(codes))
-    members = list(zip(*(part.categories[part.codes[examples]] for part in parts), strict=True))
+    members = list(
+        zip(*(part.categories[part.codes[examples]].tolist() for part in parts), strict=True)
+    )
     names: dict[str, None] = {}
     for member in members:
         name = ", ".join(filter(None, member))

@@ -85,6 +85,10 @@ class Study:
         with self.gate.errors():
             return self.gate(review_study(self.store))
 
+    def arrange(self, outputs: Sequence[Output]) -> tuple[Output, ...]:
+        """Numbered and in order, as the report has them."""
+        return without_repeated_warnings(number_outputs(self.store, outputs))
+
     def report(
         self,
         outputs: Sequence[Output],
@@ -107,8 +111,7 @@ class Study:
         subgroups: Sequence[SubgroupOutputs],
     ) -> Report:
         plan, data = self.plan, StudyData(self.store)
-        outputs = number_outputs(self.store, outputs)
-        outputs = without_repeated_warnings(outputs)
+        outputs = self.arrange(outputs)
         whole = StudyData(self.store)
         overview = describe_study(whole, outputs, self.review())
         deriving = StudyData(self.store)

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from pkreport.analysis.facets import Facet
-from pkreport.columns import reorder
+from pkreport.columns import distinct_rows, is_repeat, reorder
 from pkreport.model.output import Cell
 from pkreport.stats.rounding import format_fixed, format_percent
 
@@ -69,14 +69,15 @@ class Counts:
         cells = np.arange(len(self.rows))
         groups = [group.value for group in self.facet.groups.values()]
         columns = {name: np.repeat(key, len(groups) * len(stats)) for name, key in keys.items()}
-        return pd.DataFrame(columns).assign(
-            group=np.tile(np.repeat(groups, len(stats)), len(self.values["n"])),
-            line=np.repeat(cells // max(len(groups), 1), len(stats)),
-            cell=np.repeat(np.where(list(map(len, self.rows)), cells, -1), len(stats)),
-            stat=list(stats) * len(self.rows),
-            value=np.stack([self.values[stat] for stat in stats], axis=-1).ravel(),
-            text=np.stack([self.text[stat] for stat in stats], axis=-1).ravel(),
-        )
+        columns |= {
+            "group": np.tile(np.repeat(groups, len(stats)), len(self.values["n"])),
+            "line": np.repeat(cells // max(len(groups), 1), len(stats)),
+            "cell": np.repeat(np.where(list(map(len, self.rows)), cells, -1), len(stats)),
+            "stat": np.tile(stats, len(self.rows)),
+            "value": np.stack([self.values[stat] for stat in stats], axis=-1).ravel(),
+            "text": np.stack([self.text[stat] for stat in stats], axis=-1).ravel(),
+        }
+        return pd.DataFrame(columns)
 
 
 def count_subjects(facet: Facet, rows: pd.DataFrame, lines: int, sizes: np.ndarray) -> Counts:
@@ -87,7 +88,7 @@ def count_subjects(facet: Facet, rows: pd.DataFrame, lines: int, sizes: np.ndarr
     shape = (lines, len(facet.groups))
     cell = rows["line"].to_numpy(np.intp) * shape[1] + reorder(rows["series"], facet.groups).codes
     records = np.bincount(cell, minlength=lines * shape[1])
-    distinct = pd.DataFrame({"cell": cell, "subject": rows["subject"].array}).drop_duplicates()
+    distinct = distinct_rows(pd.DataFrame({"cell": cell, "subject": rows["subject"].array}))
     n = np.bincount(distinct["cell"], minlength=len(records)).reshape(shape)
     values = {
         "n": n,
@@ -101,5 +102,5 @@ def count_subjects(facet: Facet, rows: pd.DataFrame, lines: int, sizes: np.ndarr
 
 def group_sizes(facet: Facet, rows: pd.DataFrame) -> np.ndarray:
     """The distinct subjects that each of the panel's groups has among `rows`."""
-    series = rows.drop_duplicates(["subject", "series"])["series"]
+    series = rows["series"].array[~is_repeat(rows, ["subject", "series"])]
     return np.bincount(reorder(series, facet.groups).codes, minlength=len(facet.groups))

@@ -12,7 +12,7 @@ from pkreport import limits
 from pkreport.analysis.schedule import timepoint_label
 from pkreport.analysis.slice import Slice
 from pkreport.analysis.slots import Group
-from pkreport.columns import constant, present
+from pkreport.columns import constant, distinct_rows, group_numbers, present
 from pkreport.config.figure import LoggedColumn
 from pkreport.model.note import Note
 from pkreport.trial import standard
@@ -128,7 +128,8 @@ def split_facets(
         frame.get("unlike", blank),
         frame["timepoint"] if by_timepoint else blank,
     ]
-    pieces = frame.groupby([pd.Series(pd.Categorical(key), frame.index) for key in keys])
+    keys = list(map(pd.Categorical, keys))
+    pieces = frame.groupby(group_numbers(map(pd.Series, keys), sort=True))
     if pieces.ngroups > limits.PANELS:
         message = (
             f"would give {pieces.ngroups:,} panels, and the limit is {limits.PANELS:,}. "
@@ -137,7 +138,8 @@ def split_facets(
         raise records.scope.error("by", message)
     names = param_names(records)
     _note_absent(records, by_param)
-    for (param, panel, unlike, timepoint), rows in pieces:
+    for number, rows in pieces:
+        param, panel, unlike, timepoint = (key[pieces.indices[number][0]] for key in keys)
         details = (
             records.panel_labels.get(panel, panel),
             unlike,
@@ -172,7 +174,7 @@ def param_names(records: Slice) -> dict[str, str]:
     names = {code: code for code in present(codes)}
     if column := next(filter(records.dataset.holds, standard.PARAM_NAME), None):
         pairs = pd.DataFrame({"code": codes.array, "name": records.categories(column)})
-        pairs = pairs.drop_duplicates().sort_values("name", ascending=False)
+        pairs = distinct_rows(pairs).sort_values("name", ascending=False)
         names |= {code: name for code, name in pairs.itertuples(index=False) if name}
     styles = records.scope.plan.file.values.get("PARAMCD", {})
     return names | {code: style.label for code, style in styles.items() if style.label}
@@ -196,7 +198,7 @@ def _left_out(records: Slice, rows: pd.DataFrame, panel: str, wider: bool) -> st
 
 def _note_absent(records: Slice, by_param: bool) -> None:
     """Parameters and panels whose every row was dropped have no page on which to say so."""
-    shown = set(records.frame.groupby(["param", "panel"]).size().index)
+    shown = set(distinct_rows(records.frame[["param", "panel"]]).itertuples(False, None))
     shown |= {(param, "") for param, _ in shown}  # Rows that were dropped before they had a panel.
     absent: dict[str, int] = {}
     for (param, panel, _), size in records.ledger.left_out.items():

@@ -9,7 +9,17 @@ import numpy as np
 import pandas as pd
 
 from pkreport.analysis.slice import Slice
-from pkreport.columns import combine, constant, group_numbers, present, recode, varies_within
+from pkreport.columns import (
+    blank_unless,
+    combine,
+    constant,
+    distinct_rows,
+    group_numbers,
+    is_repeat,
+    present,
+    recode,
+    varies_within,
+)
 from pkreport.config.figure import LaterOptions
 from pkreport.model.reading import Reading
 from pkreport.parse.visits import split_period
@@ -35,7 +45,7 @@ def unify_units(records: Slice, columns: Sequence[str]) -> Slice:
     known = (units.is_in_result_unit(name) or name == standard.PERCENT_CHANGE for name in columns)
     if not all(known) or set(columns) & definitions(dataset).keys():
         return records.with_frame(frame)
-    if len(frame[["param", "unit"]].drop_duplicates()) == frame["param"].nunique():
+    if len(distinct_rows(frame[["param", "unit"]])) == frame["param"].nunique():
         return records.with_frame(frame)
     names = filter(dataset.holds, (*standard.PARAM_NAME, *standard.SPECIMEN, *standard.ANALYTE))
     keys = [frame["param"].array, *map(records.categories, names)]
@@ -157,7 +167,7 @@ def _split_baselines(records: Slice) -> Slice:
             apart |= several(later) & varies_within(period, lines)
         mixed |= apart.reindex(rows.index, fill_value=False)
     chosen = frame["param"].isin(rows["param"][mixed]).to_numpy()
-    return _split(records, pd.Categorical(np.where(chosen, kinds, "")), across_params=False)
+    return _split(records, blank_unless(chosen, kinds), across_params=False)
 
 
 def _doubt_baselines(records: Slice, rows: pd.DataFrame, line: list[str]) -> None:
@@ -165,7 +175,7 @@ def _doubt_baselines(records: Slice, rows: pd.DataFrame, line: list[str]) -> Non
         return
     rows = rows.assign(value=values[rows.index]).dropna(subset="value")
     key = [*line, "subject", "period"]
-    if rows.drop_duplicates([*key, "value"]).duplicated(key).any():
+    if varies_within(rows["value"], [rows[name] for name in key]).any():
         doubt(
             records.dataset,
             standard.BASELINE_VALUE,
@@ -193,10 +203,9 @@ def _split_positions(records: Slice, positions: pd.Categorical) -> Slice:
         timepoint=_texts(records, "timepoint", standard.TIMEPOINT),
     )
     stated = cells.assign(position=_one_spelling(positions))[np.asarray(positions != "")]
-    stated = stated.drop_duplicates()
-    several = frame["param"].isin(stated["param"][stated.duplicated(list(cells))]).to_numpy()
-    chosen = pd.Categorical(np.where(several, positions, ""))
-    return _split(records, chosen, across_params=False)
+    stated = distinct_rows(stated)
+    several = frame["param"].isin(stated["param"][is_repeat(stated, cells)]).to_numpy()
+    return _split(records, blank_unless(several, positions), across_params=False)
 
 
 def _split_names(records: Slice) -> Slice:
@@ -228,7 +237,9 @@ def _split_mixed(
     stated = np.asarray(values != "")
     if len(present(values[stated])) < 2:
         return records, []
-    owners = frame.groupby(["unlike"] if across_params else ["unlike", "param"]).ngroup().to_numpy()
+    owners = group_numbers(
+        frame[key] for key in (["unlike"] if across_params else ["unlike", "param"])
+    )
     pairs = pd.unique(owners[stated] * len(values.categories) + values.codes[stated])
     mixed = (np.bincount(pairs // len(values.categories), minlength=owners.max() + 1) > 1)[owners]
     if mixed.any():

@@ -27,7 +27,6 @@ class Settings(BaseModel):
     model_config = ConfigDict(
         extra="forbid",
         frozen=True,
-        use_attribute_docstrings=True,
         populate_by_name=False,
         allow_inf_nan=False,
         defer_build=True,

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -85,12 +86,34 @@ class Plan:
         return {
             "figure": self.figure(id).model_dump(mode="json"),
             "source": (source := borrowed_id(self.figure(id))) and self.settings_of(source),
+            **self.shared_settings,
+        }
+
+    @cached_property
+    def shared_settings(self) -> dict[str, Any]:
+        """Those that can change any figure. Two keys of a figure speak for the whole study."""
+        return {
             "study": self.file.model_dump(mode="json", include=_FOR_FIGURES),
+            "subject": [(one.data, one.subject) for one in self.figures if one.subject],
+            "references": sorted(self.references),
             "datasets": sorted(self.datasets),
             "doubled": self.doubled,
             "blind": self.blind,
             "subjects": self.subjects,
         }
+
+    @cached_property
+    def settled(self) -> str:
+        """All that bears on the data, whichever figures show them. A mapping's order counts."""
+        return self.file.model_dump_json(exclude={"document", "pages"}) + repr(self.shared_settings)
+
+    @property
+    def references(self) -> set[str]:
+        """The reference groups that figures name. None if a comparison leaves it to the design."""
+        stated = [(one.kind, getattr(one, "reference", None)) for one in self.figures]
+        if ("pk_comparison", None) in stated:
+            return set()
+        return {name for _, name in stated if isinstance(name, str)}
 
     def problem(self, key: Key, message: str, detail: str = "", figure: str = "") -> Problem:
         """A problem at a key of the study file, or of one of its figures."""

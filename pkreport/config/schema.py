@@ -6,8 +6,14 @@ It is draft 7, which editors support best. What needs the data, or two keys at o
 
 from __future__ import annotations
 
+import ast
+import inspect
 import json
+import textwrap
 from collections.abc import Collection, Mapping
+from contextlib import suppress
+from functools import cache
+from itertools import pairwise
 from typing import Any
 
 from pydantic.json_schema import GenerateJsonSchema
@@ -45,13 +51,34 @@ class _AsWritten(GenerateJsonSchema):
     def model_schema(self, schema: Any) -> Schema:
         """No key is required, since mappings merge with those of the file that is extended."""
         keys = super().model_schema(schema)["properties"]
-        mapping = _mapping({name: _or_empty(key) for name, key in keys.items()})
+        said = _descriptions(schema["cls"])
+        mapping = _mapping({name: _or_empty(key, said.get(name, "")) for name, key in keys.items()})
         # Such a validator lets one value stand for the whole mapping.
         shorthand = schema["schema"]["type"] == "function-before"
         return mapping | ({"type": ["object", "string", "number"]} if shorthand else {})
 
     def field_title_should_be_set(self, schema: Any) -> bool:
         return False
+
+
+def _descriptions(settings: type[Settings]) -> dict[str, str]:
+    """The docstring under each key. pydantic would read them all whenever pkreport starts."""
+    said: dict[str, str] = {}
+    for base in reversed(settings.__mro__):
+        said |= _docstrings(base) if issubclass(base, Settings) else {}
+    return {key.alias or name: said.get(name, "") for name, key in settings.model_fields.items()}
+
+
+@cache
+def _docstrings(settings: type[Settings]) -> dict[str, str]:
+    said = {}
+    with suppress(OSError):  # A plug-in may come without its source.
+        definition: Any = ast.parse(textwrap.dedent(inspect.getsource(settings))).body[0]
+        for pair in pairwise(definition.body):
+            match pair:
+                case ast.AnnAssign(ast.Name(name)), ast.Expr(ast.Constant(str(text))):
+                    said[name] = inspect.cleandoc(text)
+    return said
 
 
 def study_schema(kinds: Mapping[str, type[FigureOptions]]) -> Schema:
@@ -116,10 +143,10 @@ def _ref(name: str, description: str = "") -> Schema:
     return {"$ref": _DEFINED + name} | ({"description": description} if description else {})
 
 
-def _or_empty(key: Schema) -> Schema:
+def _or_empty(key: Schema, description: str = "") -> Schema:
     """A key that is left empty counts as not given, which undoes an inherited value."""
     rules = dict(key)
-    notes = {"description": rules.pop("description", "")}
+    notes = {"description": rules.pop("description", description)}
     if not isinstance(default := rules.pop("default", None), dict) and default not in (None, ""):
         notes["default"] = default
     return {**notes, "anyOf": [*_choices(rules), {"type": "null"}]}

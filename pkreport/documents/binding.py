@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import takewhile
 
+from pkreport.config.document import DocumentSettings
 from pkreport.documents.multiples import small_multiples
 from pkreport.documents.notes import Wording
 from pkreport.documents.page import Pages, Place
@@ -37,17 +38,17 @@ class Bound:
     """If the output was parted, the keys of the panels in the main part."""
 
 
-def bound_outputs(report: Report) -> Iterator[Bound]:
+def bound_outputs(outputs: Sequence[Output], settings: DocumentSettings) -> Iterator[Bound]:
     """The outputs as the PDF and the Word file print them."""
-    chosen = report.document.appendix
-    for output in report.outputs:
-        kept = _key_panels(output, report) if _has_appendix(report) else None
+    chosen = settings.appendix
+    for output in outputs:
+        kept = _key_panels(output, outputs) if _has_appendix(outputs, settings) else None
         if isinstance(chosen, tuple) and output.id in chosen:
             yield Bound(output, "appendix")
         elif kept is None:
             yield Bound(output, "main")
         else:
-            yield from _parted(output, kept, Wording.of(output, report.document))
+            yield from _parted(output, kept, Wording.of(output, settings))
 
 
 def within_main_pages(report: Report, printed: Sequence[Pages]) -> list[Pages]:
@@ -68,7 +69,7 @@ def within_main_pages(report: Report, printed: Sequence[Pages]) -> list[Pages]:
 
     for at in sorted(main, key=importance):
         pages = printed[at]
-        if excess <= 0 or not _has_appendix(report):
+        if excess <= 0 or not _has_appendix(report.outputs, report.document):
             break
         if len(pages.pages) == 1 and pages.id not in extra:
             continue
@@ -81,17 +82,17 @@ def within_main_pages(report: Report, printed: Sequence[Pages]) -> list[Pages]:
     return [pages for pages in both if pages and pages.pages]
 
 
-def _has_appendix(report: Report) -> bool:
-    panels = sum(len(output.panels) for output in report.outputs)
-    return report.document.appendix == "auto" and panels > LONG_REPORT
+def _has_appendix(outputs: Sequence[Output], settings: DocumentSettings) -> bool:
+    panels = sum(len(output.panels) for output in outputs)
+    return settings.appendix == "auto" and panels > LONG_REPORT
 
 
-def _key_panels(output: Output, report: Report) -> tuple[str, ...] | None:
+def _key_panels(output: Output, outputs: Sequence[Output]) -> tuple[str, ...] | None:
     """Of a long series of parameters, the panels to read first. None for any other output."""
     params = {panel.param for panel in output.panels}
     if len(output.panels) <= _MANY_PANELS or len(params) <= _FEW_PARAMETERS:
         return None
-    ranks = _ranks(output, report)
+    ranks = _ranks(output, outputs)
     firsts = {panel.param: panel for panel in reversed(output.panels)}
     panels = [panel for panel in output.panels if firsts[panel.param] is panel]
     ranked = sorted(panels, key=lambda panel: ranks.get(panel.param, len(ranks) + 1))
@@ -99,10 +100,10 @@ def _key_panels(output: Output, report: Report) -> tuple[str, ...] | None:
     return tuple(panel.key for panel in output.panels if panel.key in kept)
 
 
-def _ranks(output: Output, report: Report) -> dict[str, float]:
+def _ranks(output: Output, outputs: Sequence[Output]) -> dict[str, float]:
     """Each parameter's place in an overview of the same dataset, if the report has one."""
     datasets = {usage.dataset for usage in output.usage[:1]}
-    for other in report.outputs:
+    for other in outputs:
         if other.kind == "lab_overview" and datasets & {usage.dataset for usage in other.usage}:
             rows = other.results[other.results["stat"] == "rank"]
             return dict(zip(rows["param"], rows["value"], strict=True))

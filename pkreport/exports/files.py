@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from operator import attrgetter
 from pathlib import Path
 
@@ -13,6 +13,7 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 from pandas.api.types import is_numeric_dtype
 
+from pkreport.columns import present, reorder
 from pkreport.exports.transport import write_xpt
 from pkreport.model.output import RESULT_COLUMNS, Output
 from pkreport.model.reading import READING_COLUMNS, Reading
@@ -64,7 +65,7 @@ def write_records(records: Records, folder: Path) -> list[str]:
 def _keep_shown(records: Records, path: Path) -> None:
     """A category that no row has would name a subject or a value that the build leaves out."""
     columns = {
-        name: own.cat.remove_unused_categories() if own.dtype == "category" else own
+        name: reorder(own, present(own)) if own.dtype == "category" else own
         for name, own in records.data.items()
     }
     path.parent.mkdir(parents=True, exist_ok=True)
@@ -107,15 +108,26 @@ def readings_table(readings: Iterable[Reading]) -> pd.DataFrame:
 def write_csv(frame: pd.DataFrame, path: Path) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
     with path.open("wb") as file:
-        file.write((",".join(_cells(pd.Series(frame.columns)).to_pylist()) + "\n").encode())
+        file.write(_header(frame.columns))
         for start in range(0, len(frame), _BATCH):
-            *cells, last = (_cells(column) for _, column in frame[start : start + _BATCH].items())
-            lines = pc.binary_join_element_wise(
-                *cells, pc.binary_join_element_wise(last, "", "\n"), ","
-            )
-            file.write(
-                pc.binary_join(pa.ListArray.from_arrays([0, len(lines)], lines), "")[0].as_buffer()
-            )
+            file.write(_lines([column for _, column in frame[start : start + _BATCH].items()]))
+
+
+def _header(names: pd.Index) -> bytes:
+    codes, text = _cells(pd.Series(names))
+    return (",".join(text.take(codes).to_pylist()) + "\n").encode()
+
+
+def _lines(columns: Sequence[pd.Series]) -> pa.Buffer:
+    """Each distinct cell is written once, with what follows it, and then copied to its places."""
+    places = np.empty((len(columns), len(columns[0])), np.int32)
+    cells: list[pa.Array] = []
+    for at, column in enumerate(columns):
+        codes, text = _cells(column)
+        places[at] = codes + sum(map(len, cells))
+        cells.append(pc.binary_join_element_wise(text, "", "," if at + 1 < len(columns) else "\n"))
+    lines = pa.concat_arrays(cells).take(places.T.ravel())
+    return lines.buffers()[2][: lines.total_values_length]
 
 
 def restore_text(cells: pd.Series) -> pd.Series:
@@ -136,7 +148,7 @@ def _distinct_text(column: pd.Series) -> tuple[np.ndarray, pa.Array]:
     return codes, pc.fill_null(pc.cast(array.combine_chunks(), pa.string()), "")
 
 
-def _cells(column: pd.Series) -> pa.Array:
+def _cells(column: pd.Series) -> tuple[np.ndarray, pa.Array]:
     codes, text = _distinct_text(column)
     if not is_numeric_dtype(column):
         risky = pc.and_not(
@@ -145,4 +157,4 @@ def _cells(column: pd.Series) -> pa.Array:
         text = pc.if_else(risky, pc.binary_join_element_wise("'", text, ""), text)
         quoted = pc.binary_join_element_wise('"', pc.replace_substring(text, '"', '""'), '"', "")
         text = pc.if_else(pc.match_substring_regex(text, '[",;\t\r\n]'), quoted, text)
-    return text.take(codes)
+    return codes, text

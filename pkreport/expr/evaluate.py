@@ -143,7 +143,7 @@ class Evaluator:
                 self._columns[node.value] = column.to_numpy(dtype=np.float64)
             else:
                 codes, levels = pd.factorize(column, use_na_sentinel=False)
-                self._columns[node.value] = Text(levels.fillna("").tolist(), codes)
+                self._columns[node.value] = Text(levels.astype("str").fillna("").tolist(), codes)
         return self._columns[node.value]
 
     def _arithmetic(self, node: Node) -> Numbers:

@@ -293,4 +293,8 @@ class Chart:
         return replace(self, plots=tuple(plots))
 
     def without(self, *columns: str) -> Chart:
-        return self.with_data(lambda rows: rows.drop(columns=list(columns), errors="ignore"))
+        def dropped(rows: pd.DataFrame) -> pd.DataFrame:
+            held = [name for name in columns if name in rows]
+            return rows.drop(columns=held) if held else rows
+
+        return self.with_data(dropped)

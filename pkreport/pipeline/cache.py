@@ -8,6 +8,7 @@ or written, the work is simply done. Entries hold subject data, so only their ow
 from __future__ import annotations
 
 import hashlib
+import io
 import os
 import pickle
 import time
@@ -25,6 +26,7 @@ LARGEST = 2048 * MIB
 OLDEST_SECONDS = 30 * 24 * 3600
 
 _SUFFIX = ".entry"
+_SEAL_BYTES = 32
 
 
 def cache_folder() -> Path:
@@ -48,26 +50,31 @@ class Cache:
             return None
         path = self.folder / _name(key)
         try:
-            content = memoryview(path.read_bytes())
+            with path.open("rb") as file:
+                if file.read(_SEAL_BYTES) != _seal(path, file):
+                    return None
+                file.seek(_SEAL_BYTES)
+                value = pickle.load(file)
         except OSError:
-            return None
-        if content[:32] != _seal(path, content[32:]):
             return None
         with suppress(OSError):
             os.utime(path)
-        return pickle.loads(content[32:])
+        return value
 
     def put(self, key: str, value: object) -> None:
         if self.folder is None:
             return
         path = self.folder / _name(key)
         draft = self.folder / f"{uuid.uuid4().hex}{_SUFFIX}"
-        content = pickle.dumps(value, pickle.HIGHEST_PROTOCOL)
         with suppress(OSError):
             self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-            with open(draft, "wb", opener=lambda name, flags: os.open(name, flags, 0o600)) as file:
-                file.write(_seal(path, content))
-                file.write(content)
+            with open(draft, "w+b", opener=lambda name, flags: os.open(name, flags, 0o600)) as file:
+                file.seek(_SEAL_BYTES)
+                pickle.dump(value, file, pickle.HIGHEST_PROTOCOL)
+                file.seek(_SEAL_BYTES)
+                seal = _seal(path, file)
+                file.seek(0)
+                file.write(seal)
             draft.replace(path)
         with suppress(OSError):
             draft.unlink()
@@ -93,7 +100,6 @@ def _name(key: str) -> str:
     return digest(program_digest(), key) + _SUFFIX
 
 
-def _seal(path: Path, content: bytes | memoryview) -> bytes:
-    seal = hashlib.sha256(path.name.encode())
-    seal.update(content)
-    return seal.digest()
+def _seal(path: Path, file: io.BufferedIOBase) -> bytes:
+    """Of the entry's name and the rest of the file, which is never in memory whole."""
+    return hashlib.file_digest(file, lambda: hashlib.sha256(path.name.encode())).digest()

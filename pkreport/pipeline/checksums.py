@@ -38,7 +38,9 @@ def digest(*values: Any) -> str:
 def pickle_digest(value: object) -> str:
     """A name for any value. Equal values may get different names, which costs only time."""
     found = hashlib.sha256()
-    pickle.dump(value, SimpleNamespace(write=found.update), pickle.HIGHEST_PROTOCOL)
+    pickler = pickle.Pickler(SimpleNamespace(write=found.update), pickle.HIGHEST_PROTOCOL)
+    pickler.fast = True  # Which objects are one and the same changes in the cache, and is ignored.
+    pickler.dump(value)
     return found.hexdigest()
 
 

@@ -28,9 +28,6 @@ class KeptData:
         plan, store, earlier = study.plan, study.store, self._store
         stamps = {path: inputs.stamps[path] for path in data_files(plan)}
         read = (stamps, plan.datasets, plan.doubled, plan.file.reading)
-        named = [(figure.data, figure.subject) for figure in plan.figures if figure.subject]
-        # As text, since the order of a mapping counts.
-        settled = (plan.file.model_dump_json(exclude={"document", "pages"}), named)
         if earlier and read == self._read:
             share(self._files)
             for name, source in earlier.opened.items():
@@ -38,7 +35,7 @@ class KeptData:
                     name, source.raw if isinstance(source, Unquoted) else source
                 )
             # What a blinded or anonymous build hides depends on its figures too.
-            if settled == self._settled and study.gate.is_open:
+            if plan.settled == self._settled and study.gate.is_open:
                 store.memo = earlier.memo | store.memo
-        self._store, self._read, self._settled = store, read, settled
+        self._store, self._read, self._settled = store, read, plan.settled
         self._files = [input_file(path) for path in stamps]

@@ -11,9 +11,9 @@ from pkreport.errors import InputError, LeftOut
 from pkreport.pipeline.checksums import digest
 from pkreport.pipeline.inputs import Inputs
 from pkreport.pipeline.options import Options
+from pkreport.pipeline.recall import Results
 from pkreport.pipeline.spreading import start_outputs
 from pkreport.pipeline.tasks import Job, Tasks, gather
-from pkreport.reading.discover import define_file
 from pkreport.review.subgroups import SubgroupOutputs
 
 if TYPE_CHECKING:
@@ -75,6 +75,7 @@ class _Figures:
         self, study: Study, inputs: Inputs, tasks: Tasks, subgroup: Subgroup | None = None
     ) -> None:
         self._study, self._inputs, self._tasks, self.subgroup = study, inputs, tasks, subgroup
+        self._results = Results(study.plan, inputs, tasks)
         self._context = (study.gate.key, repr(subgroup), study.design_sources())
 
     def start(self, ids: Sequence[str]) -> dict[str, Job[Output]]:
@@ -88,10 +89,7 @@ class _Figures:
         return {id: partial(finish, id) for id in ids}
 
     def key(self, id: str, sources: Iterable[str]) -> str:
-        plan, checksum = self._study.plan, self._inputs.checksum
-        files = [plan.datasets[name] for name in sources if name not in plan.file.derive]
-        read = [(file.name, checksum(file), checksum(define_file(file))) for file in files]
-        return digest(self._settings(id), read)
+        return self._results.key(self._settings(id), sources)
 
     def _settings(self, id: str) -> str:
         return digest("settings", self._study.plan.settings_of(id), *self._context)
@@ -99,16 +97,12 @@ class _Figures:
     def _find(self, id: str) -> Output | None:
         if self.subgroup is None and id in self._study.tried:
             return self._study.tried[id]
-        # Which datasets a figure consults is known only once it has run.
-        cache = self._tasks.cache
-        return cache.get(self.key(id, cache.get(self._settings(id)) or ()))
+        return self._results.find(self._settings(id))
 
     def _kept(self, id: str, job: Job[tuple[Output, bool]]) -> Output:
         output, elsewhere = job()
-        key = self.key(id, output.sources)
+        self.key(id, output.sources)  # Takes the checksums, before it is asked what has changed.
         if elsewhere and self._inputs.changed():  # That process may have read other bytes.
             output = self._study.output(id, self.subgroup)
-            key = self.key(id, output.sources)
-        self._tasks.keep(self._settings(id), output.sources)
-        self._tasks.keep(key, output)
+        self._results.keep(self._settings(id), output.sources, output)
         return output

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import atexit
 import gc
 import os
 import signal
@@ -23,6 +24,7 @@ T = TypeVar("T")
 def collect_less_often() -> None:
     """Importing and laying out make many objects and few cycles, so most collections are waste."""
     gc.set_threshold(50_000, 20, 20)
+    atexit.register(gc.freeze)  # So are those by which Python ends.
 
 
 class Processes:

@@ -16,7 +16,8 @@ def start_slides(
 ) -> Job[Files]:
     """`front` is the report without its outputs, and `keys` name what each was made from."""
     frame = slides.read_frame(report.document)
-    bound = sorted(documents.bound_outputs(report), key=lambda one: one.place == "appendix")
+    bound = list(documents.bound_outputs(report.outputs, report.document))
+    bound.sort(key=lambda one: one.place == "appendix")
     made_from = [digest(keys[one.output.id], style, one.place, one.kept) for one in bound]
     planned = [
         tasks.anywhere(key, slides.plan_slides, one.output, report.document, frame)

@@ -21,8 +21,10 @@ from pkreport.pipeline.kept import KeptData
 from pkreport.pipeline.layouts import start_layouts
 from pkreport.pipeline.manifest import write_manifest
 from pkreport.pipeline.options import Options, Progress, Summary
+from pkreport.pipeline.output_files import OutputFiles
 from pkreport.pipeline.outputs import compute_outputs, try_outputs
 from pkreport.pipeline.project import write_book
+from pkreport.pipeline.recall import lend_cache
 from pkreport.pipeline.records import place_records
 from pkreport.pipeline.tasks import Files, Job, Tasks, gather
 from pkreport.pipeline.versions import versions
@@ -62,9 +64,14 @@ def write_study(
         library = replace(tasks, cache=Cache(library_folder())).anywhere((), site.library_files)
 
     progress("Computing")
+    lend_cache(study, inputs, tasks)
     computed = compute_outputs(study, inputs, tasks)
     if options.aliases:
         add_aliased(computed, source, options, out)
+    start = partial(OutputFiles, keys=computed.keys, options=options, tasks=tasks)
+    # The report leaves outputs and settings as they are, unless it marks changes or hides names.
+    final = study.gate.is_open and not options.previous
+    own = start(study.arrange(computed.outputs), plan.file.document) if final else None
     report = study.report(
         computed.outputs, computed.left_out, options.formats, options.previous, computed.subgroups
     )
@@ -75,11 +82,12 @@ def write_study(
 
     progress("Drawing")
     narratives = start_narratives(plan, inputs, tasks, quarto) if quarto else []
-    drawing = Drawing(report, computed.keys, inputs, options, tasks)
+    own = own or start(report.outputs, report.document)
+    drawing = Drawing(report, own, options, tasks)
     write_data(replace(report, records=()), folder)
     for records in report.records:
         place_records(records, folder, out, tasks)
-    pages = drawing.pages()
+    pages = own.pages()
     stories = gather(narratives)
     documents, warnings = drawing.start_documents(pages, stories, quarto)
     downloads = {id: _write(jobs, folder) for id, jobs in drawing.start_exports(pages).items()}

@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from pkreport.analysis.scope import as_table
-from pkreport.columns import each, present
-from pkreport.config.figure import FigureOptions
+from pkreport.columns import distinct_rows, each, is_repeat, present
 from pkreport.errors import InputError, LeftOut, suggest
 from pkreport.model.output import Finding
 from pkreport.trial import standard
@@ -29,6 +29,8 @@ from pkreport.trial.units import record_units
 from pkreport.wording import count, listed
 
 _SAMPLE_ROWS = 20
+_KEYS = {"subject", "visit", "timepoint", "params", "where", "windows"}
+"""What the review takes from the figures."""
 _APART = (
     *standard.SPECIMEN,
     *standard.ANALYTE,
@@ -42,7 +44,9 @@ def review_study(store: Store) -> tuple[Finding, ...]:
     plan = store.plan
     findings = [Finding("Data", text, warning=True) for text in _review_settings(StudyData(store))]
     for name in dict.fromkeys(figure.data for figure in plan.figures):
-        findings += _review_dataset(store, [one for one in plan.figures if one.data == name])
+        figures = [one.model_dump(include=_KEYS) for one in plan.figures if one.data == name]
+        review = partial(_review_dataset, name, figures)
+        findings += StudyData(store).recall(("review", name, repr(figures)), review)
     return tuple(dict.fromkeys(findings))
 
 
@@ -51,10 +55,10 @@ class _Records:
     """A whole dataset, with its columns as the first figure of it names them."""
 
     dataset: Dataset
-    figures: Sequence[FigureOptions]
+    figures: Sequence[Mapping[str, Any]]
 
     def named(self, key: str) -> str | None:
-        return getattr(self.figures[0], key, None)
+        return self.figures[0].get(key)
 
     @cached_property
     def frame(self) -> pd.DataFrame:
@@ -79,11 +83,13 @@ class _Records:
         return Finding("Data", text, warning, evidence=as_table(sample))
 
 
-def _review_dataset(store: Store, figures: Sequence[FigureOptions]) -> list[Finding]:
+def _review_dataset(
+    name: str, figures: Sequence[Mapping[str, Any]], data: StudyData
+) -> list[Finding]:
     findings: list[Finding] = []
     # A figure that needs what is wrong here stops, and says so.
     with suppress(InputError, LeftOut):
-        records = _Records(StudyData(store).dataset(figures[0].data), figures)
+        records = _Records(data.dataset(name), figures)
         for check in (_strangers, _units, _visits, _repeats, _concentrations):
             with suppress(InputError, LeftOut):
                 findings += check(records)
@@ -140,7 +146,7 @@ def _units(records: _Records) -> Iterator[Finding]:
     dataset = records.dataset
     kinds = {name: dataset.categories(name) for name in filter(dataset.holds, standard.SPECIMEN)}
     rows = records.frame[["param"]].assign(**kinds, unit=record_units(dataset))
-    rows = rows[rows["unit"] != ""].drop_duplicates()
+    rows = distinct_rows(rows[rows["unit"] != ""])
     mixed = rows[rows.duplicated(["param", *kinds], keep=False)].sort_values("param")
     if len(mixed):
         params = listed(filter(None, present(mixed["param"]))) or standard.VALUE
@@ -169,7 +175,7 @@ def _repeats(records: _Records) -> Iterator[Finding]:
     keys = records.frame.assign(**{name: dataset.categories(name) for name in apart})
     if column:
         keys = keys.assign(visit=dataset.categories(column))[records.at_planned_visit(column)]
-    if len(repeated := keys[keys.duplicated(keep=False)]):
+    if len(repeated := keys[is_repeat(keys, keep=False)]):
         text = (
             f"{dataset.name}: {count(len(repeated))} of "
             f"{count(repeated['subject'].nunique(), 'subject')} are repeats, sharing a parameter, "
@@ -184,8 +190,8 @@ def _samples(records: _Records) -> np.ndarray:
     dataset, params = records.dataset, records.frame["param"]
     chosen = np.zeros(dataset.rows, bool)
     for figure in records.figures:
-        wanted = params.isin(getattr(figure, "params", ()) or params.cat.categories).to_numpy()
-        chosen |= wanted & dataset.matches(figure.where) if figure.where else wanted
+        wanted = params.isin(figure.get("params") or params.cat.categories).to_numpy()
+        chosen |= wanted & dataset.matches(where) if (where := figure.get("where")) else wanted
     if dataset.holds(standard.DERIVATION):
         chosen &= dataset.categories(standard.DERIVATION) == ""
     return chosen & (params != "DOSE").to_numpy()
@@ -207,7 +213,7 @@ def _concentrations(records: _Records) -> Iterator[Finding]:
         windows = {
             text: ends
             for figure in records.figures
-            for text, ends in getattr(figure, "windows", {}).items()
+            for text, ends in figure.get("windows", {}).items()
         }
         taken = samples & (~np.isnan(results.value) | results.below | results.above)
         timepoints = pd.Series(dataset.categories(timepoint))[taken]

@@ -8,11 +8,12 @@ import numpy as np
 import pandas as pd
 
 from pkreport.columns import (
+    blank_unless,
     combine,
     each,
     first_filled,
-    group_numbers,
     is_number,
+    is_repeat,
     recode,
     varies_within,
 )
@@ -112,9 +113,11 @@ def _values(rows: _Rows, frame: pd.DataFrame) -> pd.DataFrame:
     frame = frame.assign(y=y, low=normal.low, high=normal.high, flag=flags)
     specimens, positions = rows.text(*standard.SPECIMEN), rows.text(*standard.POSITION)
     for sorts in map(pd.Series, (specimens, positions, record_units(dataset)[rows.places])):
+        if len(sorts.cat.categories) < 2:
+            continue
         mixed = varies_within(sorts.where(sorts != ""), [frame["lane"]])
         if mixed.any():
-            named = pd.Categorical(np.where(mixed, sorts, ""))
+            named = blank_unless(mixed.to_numpy(), sorts)
             frame["lane"] = combine([frame["lane"].array, named])[0]
     hours = each(rows.text("FRLTU"), lambda unit: hours_per(unit or "h") or np.nan)
     elapsed = pd.Series(rows.numbers("AFRLT")).fillna(pd.Series(rows.numbers("NFRLT"))) * hours
@@ -126,8 +129,7 @@ def _values(rows: _Rows, frame: pd.DataFrame) -> pd.DataFrame:
         frame["day"] = frame["day"].fillna(day)
         frame["hours"], frame["visit"] = elapsed.mask(restarted), rows.text(*standard.VISIT)
     # End of Treatment is often a copy of the last visit.
-    same = group_numbers(frame[name] for name in ("subject", "lane", "day", "y"))
-    copied = pd.Series(same).duplicated() & frame["day"].notna()
+    copied = frame["day"].notna() & is_repeat(frame, ("subject", "lane", "day", "y"))
     copied &= each(rows.text("AVISIT"), lambda visit: visit.upper().startswith("END OF"))
     return frame[kept & ~copied]
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -56,7 +57,8 @@ def gather_profiles(
         try:
             dataset = data.dataset(name)
             mine = np.asarray(dataset.subjects().isin(subjects)) & _selected(dataset, outputs)
-            rows = lane_rows(dataset, np.flatnonzero(mine), domain.draw)
+            key = ("lanes", name, domain.draw, np.packbits(mine).tobytes())
+            rows = data.recall(key, partial(_lanes, name, mine, domain))
         except LeftOut:
             continue
         except InputError:  # No figure needs this dataset, so its faults stop nothing.
@@ -71,6 +73,10 @@ def gather_profiles(
     facts = _facts(data, subjects)
     arm = "Arm" if "Arm" in facts else ""
     return Profiles(facts, tuple(lanes), arm, overview.arms, tuple(notes), tuple(empty))
+
+
+def _lanes(name: str, chosen: np.ndarray, domain: _Domain, data: StudyData) -> pd.DataFrame:
+    return lane_rows(data.dataset(name), np.flatnonzero(chosen), domain.draw)
 
 
 def _datasets(data: StudyData, outputs: Sequence[Output]) -> Iterator[tuple[str, _Domain]]:

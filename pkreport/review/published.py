@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -69,24 +71,32 @@ def gather_records(
     for name in sorted(shown):
         dataset = data.dataset(name)
         own = _columns(dataset, by_figures)
-        rows = np.flatnonzero(shown[name])
         names = list(dict.fromkeys([*own, *_columns(dataset, by_profiles)]))
-        names += [column for column in course.collected_columns(dataset) if column not in names]
-        labels = {column: dataset.column(column).label for column in names}
-        frame = pd.DataFrame({column: _values(dataset, column, rows) for column in names}, rows + 1)
-        # Where the study file redefines a column, the file's own values stand beside it.
-        unchanged = Dataset(data, name, defined=0)
-        for column in data.plan.file.columns.get(name, {}):
-            if column in names[1:] and unchanged.holds(column):
-                frame[source_name(column)] = _values(unchanged, column, rows)
-                labels[source_name(column)] = unchanged.column(column).label
-        traced = lineage(data, name, rows)
-        frame, own = frame.assign(**traced), [*own, *traced]
-        labels |= {column: LINEAGE[column] for column in traced}
-        leading = tuple(column for column in course.leading_columns(dataset) if column in names)
+        rows = np.flatnonzero(shown[name])
+        key = ("records", name, names, np.packbits(shown[name]).tobytes())
+        found = data.recall(key, partial(_records, name, names, rows))
         mine = used[name][rows] if name in used else np.zeros(len(rows), bool)
-        records.append(Records(name, frame, labels, names[0], mine, tuple(own), leading))
+        records.append(replace(found, used=mine, used_columns=(*own, *found.used_columns)))
     return tuple(records)
+
+
+def _records(name: str, columns: Sequence[str], rows: np.ndarray, data: StudyData) -> Records:
+    """Its `used_columns` are those that lead to a derived row's sources."""
+    dataset = data.dataset(name)
+    names = list(dict.fromkeys([*columns, *course.collected_columns(dataset)]))
+    labels = {column: dataset.column(column).label for column in names}
+    values = {column: _values(dataset, column, rows) for column in names}
+    # Where the study file redefines a column, the file's own values stand beside it.
+    unchanged = Dataset(data, name, defined=0)
+    for column in data.plan.file.columns.get(name, {}):
+        if column in names[1:] and unchanged.holds(column):
+            values[source_name(column)] = _values(unchanged, column, rows)
+            labels[source_name(column)] = unchanged.column(column).label
+    traced = lineage(data, name, rows)
+    labels |= {column: LINEAGE[column] for column in traced}
+    frame = pd.DataFrame(values | traced, rows + 1, copy=False)
+    leading = tuple(column for column in course.leading_columns(dataset) if column in names)
+    return Records(name, frame, labels, names[0], used_columns=tuple(traced), leading=leading)
 
 
 def source_name(column: str) -> str:

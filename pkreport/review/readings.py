@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 
 from pkreport.model.output import Finding, Output
 from pkreport.model.reading import Reading
@@ -66,6 +67,9 @@ def _of_files(data: StudyData, outputs: Sequence[Output]) -> Iterator[Reading]:
     for name in sorted(
         {name for output in outputs for name in output.sources} - {*data.plan.file.derive}
     ):
-        source = data.store.source(name)
-        columns = [column for column in source.columns if (name, column) in consulted]
-        yield from source.readings_of(columns)
+        columns = [one for one in data.source(name).columns if (name, one) in consulted]
+        yield from data.recall(("file", name, columns), partial(_of_file, name, columns))
+
+
+def _of_file(name: str, columns: Sequence[str], data: StudyData) -> list[Reading]:
+    return data.dataset(name).source.readings_of(columns)

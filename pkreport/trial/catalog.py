@@ -6,27 +6,43 @@ import os
 import re
 from collections.abc import Callable, Hashable, Mapping
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from pathlib import PurePath
-from typing import Any
+from typing import Any, Generic, TypeVar
 
 import pyarrow as pa
 
 from pkreport.columns import is_number
 from pkreport.config.plan import Plan
 from pkreport.errors import InputError, LeftOut, suggest
+from pkreport.model.reading import Reading
 from pkreport.reading.discover import find_datasets
 from pkreport.reading.source import Source, open_dataset
 from pkreport.trial import blinding, standard
 from pkreport.trial.guarded import Blinded, Unquoted
 from pkreport.trial.secrets import Secrets
 
+T = TypeVar("T")
+
 # What kinds look for by themselves, beyond the columns that a blinded build may read too.
 _USUAL = re.compile(
     r"TRT(\d\d)?[AP]N?|(ACT)?ARM|[NA][FR]RLT|[FR]RLTU|ATPTREF|AVALCAT1|A?LLOQ|PKSUMXF|DOSE[AU]"
     r"|AEACN|ANALYTE|(PC|PP|IS)(TESTCD|TEST|CAT|SPEC|STRES[CNU]|LLOQ|TPT|TPTNUM|DTC)"
 )
+
+
+@dataclass(frozen=True)
+class Traced(Generic[T]):
+    """A value, with the columns and the readings that it rests on."""
+
+    value: T
+    consulted: dict[tuple[str, str], None]
+    readings: dict[Reading, None]
+
+
+Recall = Callable[[object, Callable[[], Traced[Any]]], Traced[Any]]
+"""Gives what was computed under a key before, or else computes it."""
 
 
 class Store:
@@ -52,6 +68,8 @@ class Store:
         self.names = tuple(name for name in self.known if name not in analyses)
         """Those that record the trial. The others are analyses, which may rest on its design."""
         self.memo: dict[Hashable, Any] = {}
+        self.recall: Recall = lambda key, compute: compute()
+        """A build that has a cache puts it here."""
 
     def source(self, name: str) -> Source:
         """A file as this build may read it. `StudyData.source` gives derived datasets too."""

@@ -9,34 +9,23 @@ from typing import TypeVar
 import numpy as np
 import pandas as pd
 
-from pkreport.columns import as_categories, as_text, is_number, recode
+from pkreport.columns import as_categories, as_text, is_number
 from pkreport.config.ada import StatusLookUp
 from pkreport.config.study_file import LookUp
 from pkreport.errors import InputError, LeftOut, Problem, suggest
 from pkreport.expr import ExpressionError, parse
 from pkreport.model.reading import Reading
-from pkreport.parse.categories import ranks_by_meaning
 from pkreport.reading.source import Source
 from pkreport.trial import blinding, standard
-from pkreport.trial.catalog import Store
+from pkreport.trial.catalog import Store, Traced
 from pkreport.trial.column import Column
+from pkreport.trial.column import ColumnError as ColumnError
 from pkreport.trial.derived import Derived
-from pkreport.trial.matching import (
-    ENROLMENT,
-    STUDY,
-    best_records,
-    find_record,
-    match_subjects,
-    sole_match,
-    tell_apart,
-)
+from pkreport.trial.enrolments import identify
+from pkreport.trial.look_ups import look_up
 from pkreport.wording import listed
 
 T = TypeVar("T")
-
-
-class ColumnError(InputError):
-    """A column or dataset that cannot be had. The caller knows which key asked for it."""
 
 
 class StudyData:
@@ -81,12 +70,24 @@ class StudyData:
         if key not in self.store.memo:
             if key in self._pending:
                 raise ColumnError(f"{key[-1]} is defined through itself. Break the circle.")
-            inner = StudyData(self.store, (*self._pending, key))
-            self.store.memo[key] = compute(inner), inner.consulted, inner.readings
-        value, consulted, readings = self.store.memo[key]
-        self.consulted |= consulted
-        self.readings |= readings
-        return value
+            self.store.memo[key] = self._traced(compute, key)
+        return self._resting_on(self.store.memo[key])
+
+    def recall(self, key: object, compute: Callable[[StudyData], T]) -> T:
+        """For slow work beside the figures, which an earlier build may have done already.
+
+        `key` holds, as JSON values and bytes, all that the work takes from single figures.
+        """
+        return self._resting_on(self.store.recall(key, lambda: self._traced(compute)))
+
+    def _traced(self, compute: Callable[[StudyData], T], *pending: Hashable) -> Traced[T]:
+        inner = StudyData(self.store, (*self._pending, *pending))
+        return Traced(compute(inner), inner.consulted, inner.readings)
+
+    def _resting_on(self, traced: Traced[T]) -> T:
+        self.consulted |= traced.consulted
+        self.readings |= traced.readings
+        return traced.value
 
 
 class Dataset:
@@ -124,7 +125,7 @@ class Dataset:
         return next(filter(self.is_filled, found), found[0])
 
     def is_filled(self, name: str) -> bool:
-        values = self.values(name)
+        values = self.column(name).stored
         return bool((values.notna() if is_number(values) else values != "").any())
 
     def remember(self, topic: Hashable, compute: Callable[[Dataset], T]) -> T:
@@ -200,11 +201,11 @@ class Dataset:
             raise ColumnError(str(error)) from None
 
     def inputs(self, text: str) -> pd.DataFrame:
-        """The columns that an expression reads."""
+        """The columns that an expression reads. Text may be categories."""
         names_arm = blinding.names_placebo(text) or self.study.store.arms.strike(text) != text
         if self.study.plan.blind and names_arm:
             raise LeftOut("It would reveal the arm.")
-        columns = {name: self.column(name, text).values for name in parse(text).columns}
+        columns = {name: self.column(name, text).stored for name in parse(text).columns}
         return pd.DataFrame(columns, index=pd.RangeIndex(self.rows), copy=False)
 
     def subject_column(self) -> str:
@@ -226,60 +227,8 @@ class Dataset:
         own = column or self.subject_column()
         key = ("subjects", self.name, own in self._definitions, own)
         return self.study.remember(
-            key, lambda study: Dataset(study, self.name, len(self._definitions))._subjects(own)
+            key, lambda study: identify(Dataset(study, self.name, len(self._definitions)), own)
         )
-
-    def _subjects(self, own: str) -> pd.Categorical:
-        found = self.categories(own)
-        if not self._subject_level():
-            return self._enrolments(found)
-        (other,) = self._subject_level()
-        shared = own if other.holds(own) else other.subject_column()
-        names = match_subjects(found.categories, other.categories(shared), other.subjects())
-        found = recode(found, lambda name: names.get(name, name))
-        if len(other.subjects().categories) > len(other.categories(shared).categories):
-            return self._among_enrolments(found, other, shared)
-        return found
-
-    def _enrolments(self, found: pd.Categorical) -> pd.Categorical:
-        listed = self.name in standard.SUBJECT_DATASETS
-        if listed and len(found.categories) == self.rows:
-            return found
-        for name in filter(self.shows, ENROLMENT if listed else STUDY):
-            apart = tell_apart(found, self.categories(name))
-            if more := len(apart.categories) - len(found.categories):
-                self.study.note(
-                    Reading(
-                        self.name,
-                        "subjects",
-                        f"An identifier that recurs under another {name} is another subject.",
-                        f"There are {len(apart.categories):,} subjects with "
-                        f"{len(apart.categories) - more:,} identifiers.",
-                    )
-                )
-                return apart
-        return found
-
-    def _among_enrolments(self, found: pd.Categorical, roster: Dataset, own: str) -> pd.Categorical:
-        """Where ADSL has an identifier twice, the record's study or its treatment tells which."""
-        identifiers, enrolments = roster.categories(own), roster.subjects()
-        twice = pd.Series(identifiers).duplicated(keep=False).to_numpy()
-        names = np.asarray(found, dtype=object)
-        unsure = found.isin(identifiers[twice]) & ~found.isin(enrolments)
-        shared = (*((name, name) for name in ENROLMENT), ("TRTA", "TRT01A"), ("TRTP", "TRT01P"))
-        for mine, theirs in shared:
-            if unsure.any() and self.shows(mine) and roster.shows(theirs):
-                asked = [names, np.asarray(self.categories(mine))]
-                told = sole_match(asked, [identifiers, roster.categories(theirs)], enrolments)
-                names = np.where(unsure & pd.notna(told), told, names)
-                unsure &= pd.isna(told)
-        if unsure.any():
-            raise ColumnError(
-                f"{roster.name} lists some subjects in several studies, and nothing says which "
-                f"these records of {self.name} belong to. Add STUDYID to {self.name}.\n"
-                + self.show(np.flatnonzero(unsure), [own, *STUDY, "TRTA"])
-            )
-        return pd.Categorical(pd.array(names, dtype="str"))
 
     def from_subject(self, other: Dataset, name: str) -> Column:
         """A column of a dataset that has one value for each subject."""
@@ -333,13 +282,13 @@ class Dataset:
         definition = self._definitions[name]
         try:
             if isinstance(definition, LookUp):
-                column = before._looked_up(definition)
+                column = look_up(before, definition)
             elif isinstance(definition, StatusLookUp):
                 statuses = study.store.find_status(study, definition)
                 places = statuses.index.get_indexer(before.subjects())
                 column = Column(statuses.astype("str"), "ADA status", "text").taken(places)
             else:
-                column = before._computed(definition)
+                column = before.computed(definition)
         except ColumnError as error:
             raise InputError(self._problem(name, str(error))) from None
         if name in standard.SUBJECT:
@@ -350,7 +299,8 @@ class Dataset:
         message, _, detail = text.partition("\n")
         return self.study.plan.problem(["columns", self.name.lower(), name], message, detail)
 
-    def _computed(self, text: str) -> Column:
+    def computed(self, text: str) -> Column:
+        """An expression's values. A column's bare name keeps its label and its type."""
         names = parse(text).columns
         if names == (text.upper(),):
             return self.column(names[0])
@@ -363,49 +313,6 @@ class Dataset:
         return Column(
             values, "", "number", None if tokens is None else tokens.mask(values.notna(), "")
         )
-
-    def _looked_up(self, rule: LookUp) -> Column:
-        other = self if rule.data in (None, self.name) else self.study.dataset(str(rule.data))
-        chosen = np.flatnonzero(other.matches(rule.at)) if rule.at else np.arange(other.rows)
-        mine, theirs = (
-            [side.subjects(), *map(side.categories, rule.per)] for side in (self, other)
-        )
-        value = other._computed(rule.value)
-        if rule.take:
-            ranks = other._ranks(rule, value)[chosen]
-            values = value.values.to_numpy()[chosen]
-            chosen = chosen[best_records([key[chosen] for key in theirs], ranks, values)]
-        rows, twice = find_record(mine, [key[chosen] for key in theirs])
-        if twice.size:
-            shown = [other.subject_column(), "PARAMCD", "AVISIT", *rule.per]
-            shown += [
-                name for text in (rule.at, rule.value) if text for name in parse(text).columns
-            ]
-            raise ColumnError(
-                f"several records of {other.name} match for one subject. Narrow `at`, add the "
-                f"column that tells them apart to `per`, or choose one with `take`."
-                f"\n{other.show(chosen[twice], shown)}"
-            )
-        found = value.taken(np.append(chosen, -1)[rows])
-        return replace(found, unmatched=int((rows < 0).sum()))
-
-    def _ranks(self, rule: LookUp, value: Column) -> np.ndarray:
-        """The record to take has the highest. One with a blank value has none."""
-        values, sign = value.values, 1 if rule.take in ("max", "last") else -1
-        if rule.take in ("first", "last"):
-            order = np.nan_to_num(sign * self.values("TRIAL.ORDER").to_numpy(), nan=-np.inf)
-            return np.where(values.notna() if is_number(values) else values != "", order, np.nan)
-        if is_number(values):
-            return sign * values.to_numpy()
-        found = sorted(set(values) - {""})
-        ranks = ranks_by_meaning(found)
-        if not ranks and len(found) > 1:
-            raise ColumnError(
-                f"nothing tells the order of {listed(found)}. Take a number, as with "
-                f'`value: case when {rule.value} = "{found[0]}" then 1 ... end`.'
-            )
-        places = {text: at for at, text in enumerate(sorted(found, key=lambda t: ranks.get(t, 0)))}
-        return sign * values.map(places).to_numpy(dtype=float)
 
     def sample(self, rows: np.ndarray, columns: Iterable[str], most: int = 6) -> pd.DataFrame:
         """The first few of these rows as text, each with its number in the file."""

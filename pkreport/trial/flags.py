@@ -120,6 +120,6 @@ def doubt_filter(dataset: Dataset, where: str, inputs: pd.DataFrame | None = Non
         chosen = parse(where).select(inputs)
         for end in (0, -1):
             joined = {one: spellings[end] for spellings in found for one in spellings}
-            respelled = inputs.assign(**{name: values.replace(joined)})
+            respelled = inputs.assign(**{name: values.astype("str").replace(joined)})
             if (parse(where).select(respelled) != chosen).any():
                 doubt_spellings(dataset, name)

@@ -18,6 +18,8 @@ def tell_apart(subjects: pd.Categorical, studies: pd.Categorical) -> pd.Categori
     >>> list(tell_apart(pd.Categorical(["1", "1", "2"]), pd.Categorical(["A", "B", "A"])))
     ['1 (A)', '1 (B)', '2']
     """
+    if len(studies.categories) < 2:
+        return subjects
     named = np.asarray((studies != "") & (subjects != ""))
     pairs = pd.DataFrame({"subject": subjects.codes, "study": studies.codes})[named]
     pairs = pairs.drop_duplicates()

@@ -7,7 +7,7 @@ from contextlib import suppress
 import numpy as np
 import pandas as pd
 
-from pkreport.columns import combine, each, is_number
+from pkreport.columns import combine, distinct_rows, each, is_number
 from pkreport.errors import InputError, LeftOut
 from pkreport.model.reading import Reading
 from pkreport.parse.dates import DAY
@@ -50,7 +50,7 @@ def orders_of(table: pd.DataFrame, column: str = "treatment") -> dict[str, Order
 
 
 def _taken(data: StudyData, planned: bool) -> pd.DataFrame:
-    table = data.remember(("all periods",), _all_periods)
+    table = data.remember(("all periods",), lambda inner: inner.recall("periods", _all_periods))
     given = table["planned" if planned else "treatment"] != ""
     if not given.any():
         return table
@@ -276,6 +276,11 @@ def _treatments(dataset: Dataset) -> pd.Categorical | None:
 
 def _from_records(dataset: Dataset, listed_elsewhere: bool) -> pd.DataFrame:
     """A row for each subject and period that the dataset has records of."""
+    key = ("recorded periods", listed_elsewhere)
+    return dataset.remember(key, lambda own: _recorded(own, listed_elsewhere))
+
+
+def _recorded(dataset: Dataset, listed_elsewhere: bool) -> pd.DataFrame:
     role, treatments = arms.role_by_layout(dataset), _treatments(dataset)
     if treatments is None and not listed_elsewhere:
         treatments = arms.texts(dataset, next(iter(arms.treatment_columns(dataset)), None))
@@ -287,11 +292,13 @@ def _from_records(dataset: Dataset, listed_elsewhere: bool) -> pd.DataFrame:
             "treatment": arms.texts(dataset, None) if treatments is None else treatments,
             "start": dosed.start,
             "start_by": dosed.stop,
-        }
+        },
+        copy=False,
     )
     if rows["period"].isna().all():
         unnumbered = role in _PK or not listed_elsewhere
         rows["period"] = _periods_by_treatment(dataset, rows) if unnumbered else 1.0
+    rows = distinct_rows(rows, [*_KEY, "treatment", "start"])
     rows = rows[rows["period"] >= 1].sort_values("start", kind="stable")
     rows = _frame(**dict(rows.drop_duplicates([*_KEY, "treatment"]).items()))
     if role == "doses" and not arms.own_column(dataset, ("TRTA", "TRTP")):
@@ -311,9 +318,10 @@ def _combined(doses: pd.DataFrame) -> pd.DataFrame:
 
 def _periods_by_treatment(dataset: Dataset, rows: pd.DataFrame) -> pd.Series:
     """Where no period is given and most subjects change treatment, each is a period."""
-    named = rows[rows["treatment"] != ""]
-    if not (named.groupby("subject")["treatment"].nunique() > 1).mean() > 0.5:
+    pairs = distinct_rows(rows[["subject", "treatment"]])
+    if not (pairs[pairs["treatment"] != ""].groupby("subject").size() > 1).mean() > 0.5:
         return pd.Series(1.0, rows.index)
+    named = rows[rows["treatment"] != ""]
     moments = dates.starts(dataset).start
     for name in filter(dataset.shows, ("AFRLT", "NFRLT", "ADY", "AVISITN", "VISITNUM")):
         if np.isnan(moments).all() and is_number(values := dataset.values(name)):

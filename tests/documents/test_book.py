@@ -67,7 +67,7 @@ def book(tmp_path_factory):
         patch.setattr(parts, "MOST_CELLS", 330)
         printed = [
             replace(documents.paginate(one.output, report.document), place=one.place)
-            for one in documents.bound_outputs(report)
+            for one in documents.bound_outputs(report.outputs, report.document)
         ]
         added = [documents.paginate(documents.profile_output(report), report.document)]
         added += documents.summary_pages(report, documents.summarize(report))

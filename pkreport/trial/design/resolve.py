@@ -179,15 +179,7 @@ def _with_reference(data: StudyData, design: Design) -> tuple[Design, str]:
     within = design.scheme in ("crossover", "fixed") and not differ_only_in_dose(names)
     if compare is None and within and len(names) > 1:
         compare, why = names[0], "It is given first." if design.scheme == "fixed" else ""
-        if named := _references_of_figures(data):
+        if named := data.plan.references:
             own = [name for name in names if name in named]
             compare, why = own[0] if len(own) == 1 else None, "The figures name it."
     return replace(design, compare=compare), why
-
-
-def _references_of_figures(data: StudyData) -> set[str]:
-    """Empty if some comparison leaves its reference to the design."""
-    stated = [(one.kind, getattr(one, "reference", None)) for one in data.plan.figures]
-    if ("pk_comparison", None) in stated:
-        return set()
-    return {name for _, name in stated if isinstance(name, str)}
