@@ -126,8 +126,8 @@ def _lines(columns: Sequence[pd.Series]) -> pa.Buffer:
         codes, text = _cells(column)
         places[at] = codes + sum(map(len, cells))
         cells.append(pc.binary_join_element_wise(text, "", "," if at + 1 < len(columns) else "\n"))
-    lines = pa.concat_arrays(cells).take(places.T.ravel())
-    return lines.buffers()[2][: lines.total_values_length]
+    _, offsets, lines = pa.concat_arrays(cells).take(places.T.ravel()).buffers()
+    return lines[: np.frombuffer(offsets, np.int32)[places.size]]
 
 
 def restore_text(cells: pd.Series) -> pd.Series:
