@@ -32,11 +32,21 @@ from pkreport.review.profiles import gather_profiles
 from pkreport.review.published import gather_records, used_rows
 from pkreport.review.readings import as_warnings, gather_readings, without_repeated_warnings
 from pkreport.review.subgroups import SubgroupOutputs, gather_subgroup, named_for
-from pkreport.trial.catalog import Store
+from pkreport.trial.catalog import Rules, Store
 from pkreport.trial.dataset import StudyData
+from pkreport.trial.enrolments import identify
+from pkreport.trial.look_ups import look_up
 from pkreport.trial.meanings import supply
 from pkreport.trial.periods import subject_periods
 from pkreport.trial.subgroups import find_subgroups
+
+_RULES = Rules(
+    identify=identify,
+    look_up=look_up,
+    find_status=look_up_status,
+    supply=supply,
+    derive=derive_dataset,
+)
 
 
 def _title(figure: FigureOptions) -> str:
@@ -50,7 +60,7 @@ class Study:
         self.plan = plan
         self.tried: dict[str, Output] = {}
         """The outputs that were computed as the figures of a bare folder were proposed."""
-        self.store = Store(plan, look_up_status, supply, derive_dataset, given)
+        self.store = Store(plan, _RULES, given)
         self.gate = Gate.of(StudyData(self.store))
         """All that leaves a study passes it: outputs, findings, the report, and errors."""
 

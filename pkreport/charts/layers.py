@@ -122,17 +122,3 @@ def plain(column: np.ndarray, name: str) -> list[Any]:
 def records(rows: Rows) -> list[dict[str, Any]]:
     columns = [plain(column, name) for name, column in rows.items()]
     return [dict(zip(rows, values, strict=True)) for values in zip(*columns, strict=True)]
-
-
-def by_column(rows: Rows) -> Spec:
-    """The keys of a Vega dataset that unfolds to `records(rows)`, from far less text.
-
-    >>> by_column({"x": np.array([1, 2]), "size": np.array([9, 9])})
-    {'values': [{'x': [1, 2], 'size': 9}], 'transform': [{'type': 'flatten', 'fields': ['x']}]}
-    """
-    varying = [name for name, column in rows.items() if name == "x" or (column != column[0]).any()]
-    columns = {
-        name: plain(column, name) if name in varying else plain(column[:1], name)[0]
-        for name, column in rows.items()
-    }
-    return {"values": [columns], "transform": [{"type": "flatten", "fields": varying}]}

@@ -20,16 +20,7 @@ import numpy as np
 import pandas as pd
 
 from pkreport.charts.fonts import fallback_fonts
-from pkreport.charts.layers import (
-    CONFIG,
-    SCHEMA,
-    Spec,
-    axes_spec,
-    by_column,
-    layer_spec,
-    records,
-    scale_spec,
-)
+from pkreport.charts.layers import CONFIG, SCHEMA, Spec, axes_spec, layer_spec, records, scale_spec
 from pkreport.charts.legend import draw_sample, sample_width
 from pkreport.charts.rows import ABOUT, TIES, Rows, codes, count, take
 from pkreport.charts.scene import Canvas, Drawing, Layer, Ruler, Shape, View, fuse
@@ -125,12 +116,14 @@ def _draw(x: Ruler, y: Ruler, layers: list[Layer]) -> str:
     if not layers:
         return ""
     vega = _compiled(tuple(layer.shape for layer in layers))
-    values = {f"rows{n}": by_column(_visible(x, y, layer)) for n, layer in enumerate(layers)}
+    values = {f"rows{n}": records(_visible(x, y, layer)) for n, layer in enumerate(layers)}
     scales = {"x": scale_spec(x), "y": scale_spec(y)}
     spec = {
         **vega,
         "scales": [{**scale, **scales[scale["name"]]} for scale in vega["scales"]],
-        "data": [data | values.get(data["name"], {}) for data in vega["data"]],
+        "data": [
+            {**d, "values": values[d["name"]]} if d["name"] in values else d for d in vega["data"]
+        ],
     }
     return _render(json.dumps(spec))
 

@@ -80,7 +80,7 @@ def _as_dataset(texts: pd.DataFrame, like: Dataset) -> Dataset:
             rows[name] = pd.to_numeric(rows[name], errors="coerce")
     store = like.study.store
     given = store.opened | {like.name: from_frame(rows, like.name)}
-    earlier = Store(store.plan, store.find_status, store.supply, store.derive, given)
+    earlier = Store(store.plan, store.rules, given)
     return Dataset(StudyData(earlier), like.name, defined=0)
 
 

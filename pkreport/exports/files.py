@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from operator import attrgetter
 from pathlib import Path
 
@@ -28,6 +28,8 @@ _NUMBER = r"^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?%?$"
 # Text that starts with an apostrophe gets one more too, so that reading it back is unambiguous.
 _FORMULA = r"^'*[-=+@\t\r]"
 _BATCH = 200_000
+_LINES = 4_000
+"""Few enough that their text stays in the processor's cache."""
 
 
 def write_data(report: Report, folder: Path) -> None:
@@ -110,7 +112,7 @@ def write_csv(frame: pd.DataFrame, path: Path) -> None:
     with path.open("wb") as file:
         file.write(_header(frame.columns))
         for start in range(0, len(frame), _BATCH):
-            file.write(_lines([column for _, column in frame[start : start + _BATCH].items()]))
+            file.writelines(_lines([column for _, column in frame[start : start + _BATCH].items()]))
 
 
 def _header(names: pd.Index) -> bytes:
@@ -118,7 +120,7 @@ def _header(names: pd.Index) -> bytes:
     return (",".join(text.take(codes).to_pylist()) + "\n").encode()
 
 
-def _lines(columns: Sequence[pd.Series]) -> pa.Buffer:
+def _lines(columns: Sequence[pd.Series]) -> Iterator[pa.Buffer]:
     """Each distinct cell is written once, with what follows it, and then copied to its places."""
     places = np.empty((len(columns), len(columns[0])), np.int32)
     cells: list[pa.Array] = []
@@ -126,8 +128,11 @@ def _lines(columns: Sequence[pd.Series]) -> pa.Buffer:
         codes, text = _cells(column)
         places[at] = codes + sum(map(len, cells))
         cells.append(pc.binary_join_element_wise(text, "", "," if at + 1 < len(columns) else "\n"))
-    _, offsets, lines = pa.concat_arrays(cells).take(places.T.ravel()).buffers()
-    return lines[: np.frombuffer(offsets, np.int32)[places.size]]
+    distinct = pa.concat_arrays(cells)
+    for start in range(0, len(columns[0]), _LINES):
+        chosen = places[:, start : start + _LINES].T.ravel()
+        _, offsets, lines = distinct.take(chosen).buffers()
+        yield lines[: np.frombuffer(offsets, np.int32)[len(chosen)]]
 
 
 def restore_text(cells: pd.Series) -> pd.Series:

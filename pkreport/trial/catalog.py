@@ -45,23 +45,26 @@ Recall = Callable[[object, Callable[[], Traced[Any]]], Traced[Any]]
 """Gives what was computed under a key before, or else computes it."""
 
 
-class Store:
-    def __init__(
-        self,
-        plan: Plan,
-        find_status: Callable[..., Any],
-        supply: Callable[..., Any],
-        derive: Callable[..., Any],
-        given: Mapping[str, Source] | None = None,
-    ) -> None:
-        """`find_status` answers an `ada_status` look-up, which takes a whole derivation.
+@dataclass(frozen=True)
+class Rules:
+    """What a dataset calls on. These read datasets in their turn, so they are handed in."""
 
-        `supply` gives a column that the design implies and a dataset lacks, and `derive` computes
-        an entry of the study file's `derive`.
-        """
-        self.plan, self.find_status, self.supply = plan, find_status, supply
+    identify: Callable[..., Any]
+    """Tells each record's subject."""
+    look_up: Callable[..., Any]
+    """Answers a look-up in `columns`."""
+    find_status: Callable[..., Any]
+    """Answers an `ada_status` look-up, which takes a whole derivation."""
+    supply: Callable[..., Any]
+    """Gives a column that the design implies and a dataset lacks."""
+    derive: Callable[..., Any]
+    """Computes an entry of the study file's `derive`."""
+
+
+class Store:
+    def __init__(self, plan: Plan, rules: Rules, given: Mapping[str, Source] | None = None) -> None:
+        self.plan, self.rules = plan, rules
         self.opened = dict(given or {})
-        self.derive = derive
         self.known = tuple(sorted({*plan.datasets, *plan.doubled, *self.opened, *plan.file.derive}))
         """Every dataset that a figure may name."""
         analyses = {name for name, entry in plan.file.derive.items() if not entry.restates}

@@ -9,12 +9,7 @@ import pandas as pd
 from pandas.api.extensions import take
 
 from pkreport.columns import is_number
-from pkreport.errors import InputError
 from pkreport.reading.table import expanded
-
-
-class ColumnError(InputError):
-    """A column or dataset that cannot be had. The caller knows which key asked for it."""
 
 
 @dataclass(frozen=True)

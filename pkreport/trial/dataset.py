@@ -19,13 +19,14 @@ from pkreport.reading.source import Source
 from pkreport.trial import blinding, standard
 from pkreport.trial.catalog import Store, Traced
 from pkreport.trial.column import Column
-from pkreport.trial.column import ColumnError as ColumnError
 from pkreport.trial.derived import Derived
-from pkreport.trial.enrolments import identify
-from pkreport.trial.look_ups import look_up
 from pkreport.wording import listed
 
 T = TypeVar("T")
+
+
+class ColumnError(InputError):
+    """A column or dataset that cannot be had. The caller knows which key asked for it."""
 
 
 class StudyData:
@@ -58,7 +59,7 @@ class StudyData:
         return self.store.source(name)
 
     def derived(self, name: str) -> Derived:
-        return self.remember(("derived", name), lambda inner: self.store.derive(inner, name))
+        return self.remember(("derived", name), lambda inner: self.store.rules.derive(inner, name))
 
     def subject_level(self) -> Dataset | None:
         """ADSL, or DM in a study that has none."""
@@ -147,7 +148,9 @@ class Dataset:
         return column
 
     def _supplied(self, name: str) -> Column | None:
-        return self.remember(("supplied", name), lambda own: self.study.store.supply(own, name))
+        return self.remember(
+            ("supplied", name), lambda own: self.study.store.rules.supply(own, name)
+        )
 
     def stated(self, name: str, expression: str = "") -> Column:
         """The column with no blank filled in."""
@@ -224,7 +227,7 @@ class Dataset:
 
         An identifier that two studies share is two subjects, such as `1 (A)` and `1 (B)`.
         """
-        own = column or self.subject_column()
+        own, identify = column or self.subject_column(), self.study.store.rules.identify
         key = ("subjects", self.name, own in self._definitions, own)
         return self.study.remember(
             key, lambda study: identify(Dataset(study, self.name, len(self._definitions)), own)
@@ -282,9 +285,9 @@ class Dataset:
         definition = self._definitions[name]
         try:
             if isinstance(definition, LookUp):
-                column = look_up(before, definition)
+                column = study.store.rules.look_up(before, definition)
             elif isinstance(definition, StatusLookUp):
-                statuses = study.store.find_status(study, definition)
+                statuses = study.store.rules.find_status(study, definition)
                 places = statuses.index.get_indexer(before.subjects())
                 column = Column(statuses.astype("str"), "ADA status", "text").taken(places)
             else:

@@ -2,19 +2,14 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 import pandas as pd
 
 from pkreport.columns import recode
 from pkreport.model.reading import Reading
 from pkreport.trial import standard
-from pkreport.trial.column import ColumnError
+from pkreport.trial.dataset import ColumnError, Dataset
 from pkreport.trial.matching import ENROLMENT, STUDY, match_subjects, sole_match, tell_apart
-
-if TYPE_CHECKING:
-    from pkreport.trial.dataset import Dataset
 
 
 def identify(dataset: Dataset, own: str) -> pd.Categorical:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -11,12 +10,10 @@ from pkreport.columns import is_number
 from pkreport.config.study_file import LookUp
 from pkreport.expr import parse
 from pkreport.parse.categories import ranks_by_meaning
-from pkreport.trial.column import Column, ColumnError
+from pkreport.trial.column import Column
+from pkreport.trial.dataset import ColumnError, Dataset
 from pkreport.trial.matching import best_records, find_record
 from pkreport.wording import listed
-
-if TYPE_CHECKING:
-    from pkreport.trial.dataset import Dataset
 
 
 def look_up(dataset: Dataset, rule: LookUp) -> Column:
