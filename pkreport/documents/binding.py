@@ -121,4 +121,5 @@ def _parted(output: Output, kept: tuple[str, ...], wording: Wording) -> Iterator
     yield Bound(replace(output, panels=main), "main", kept)
     if routine:
         panels = tuple(small_multiples(routine, output.name, wording))
-        yield Bound(replace(output, panels=panels), "appendix", kept)
+        name = f"{output.name} (further panels)"
+        yield Bound(replace(output, name=name, panels=panels), "appendix", kept)

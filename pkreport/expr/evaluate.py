@@ -18,6 +18,13 @@ from pkreport.expr.formats import BEST
 from pkreport.expr.functions import FUNCTIONS
 from pkreport.expr.tree import MistakeAt, Node, shorten
 from pkreport.expr.values import Numbers, Text, Truths, Value, choose, finite, is_missing, map_rows
+from pkreport.parse.categories import (
+    is_grade,
+    is_ungraded,
+    is_ungraded_code,
+    ranks_by_meaning,
+    signed_grade,
+)
 
 _ARITHMETIC: dict[str, Callable[[Numbers, Numbers], Numbers]] = {
     "+": np.add,
@@ -71,6 +78,8 @@ class Evaluator:
             return value.astype(np.float64, copy=False)
         if self._is_untyped(node):
             return np.array([np.nan])
+        if self._holds_grades(node):
+            return self._grades(node)
         text = self._quote(node)
         message = f"{user} needs a number, but {text} is text; convert it: input({text}, best.)."
         raise MistakeAt(node.start, message)
@@ -89,9 +98,29 @@ class Evaluator:
         """Whether this is a column with no values, whose type a CSV file cannot tell."""
         return node.kind == "column" and bool(is_missing(self.value(node)).all())
 
+    def _holds_grades(self, node: Node) -> bool:
+        return node.kind == "column" and is_grade(node.value) and isinstance(self.value(node), Text)
+
+    def _grades(self, node: Node) -> Numbers:
+        """Mild is 1 and fatal is 5, however they are spelled."""
+
+        def number(text: str) -> float:
+            if not text.strip() or is_ungraded(text) or is_ungraded_code(text):
+                return math.nan
+            if math.isnan(grade := signed_grade(text)):
+                what = f"{node.value} holds {literal(shorten(text))}, which is no grade from 0 to 5"
+                raise MistakeAt(node.start, f"{what}; reword it, or list the values with `in`.")
+            return grade
+
+        return map_rows(number, [self.value(node)], float)
+
     def _alike(self, nodes: Sequence[Node]) -> list[Any]:
-        """The nodes' values, all as text or all as numbers."""
+        """The nodes' values, all as text or all as numbers. Beside a number, grades are numbers."""
         values = [self.value(node) for node in nodes]
+        pairs = list(zip(nodes, values, strict=True))
+        numbers = (not isinstance(v, Text) and not self._is_untyped(n) for n, v in pairs)
+        if any(map(self._holds_grades, nodes)) and any(numbers):
+            values = [self._grades(n) if self._holds_grades(n) else v for n, v in pairs]
         if len({isinstance(value, Text) for value in values}) > 1:
             typed: dict[bool, Node] = {}
             for node, value in zip(nodes, values, strict=True):
@@ -109,6 +138,8 @@ class Evaluator:
             remedy = 'missing text is written ""'
         elif re.fullmatch(r"[\d.-]+", digits):
             remedy = f"put the number in quotes: {literal(digits)}"
+            if self._is_worded(text):
+                remedy = "list the values that you mean with `in`, each in quotes"
         elif text.kind != "constant":
             remedy = f"convert it: input({words}, best.)"
         elif not text.value.strip():
@@ -121,6 +152,13 @@ class Evaluator:
             remedy = "use a number, or the column that holds the text"
         message = f"{words} is text, but {digits} is a number; {remedy}."
         return MistakeAt(max(text.start, number.start), message)
+
+    def _is_worded(self, node: Node) -> bool:
+        """Whether a column holds grades in words, which a number in quotes would never match."""
+        value = self.value(node)
+        levels = [level for level in value.levels if level] if isinstance(value, Text) else []
+        worded = any(not level.isdecimal() for level in levels)
+        return node.kind == "column" and worded and bool(ranks_by_meaning(levels))
 
     def _quote(self, node: Node) -> str:
         return node.value if node.kind == "column" else shorten(self._source[node.start : node.end])

@@ -117,9 +117,9 @@ def _describe_contradictions(events: Slice, name: str) -> str:
 def _describe(events: Slice, name: str, evidence: Evidence) -> str:
     """The values that count, and those that could not be judged."""
     column, counted = ", else ".join(evidence.columns), " or ".join(evidence.counted)
-    if len(evidence.columns) > 1 and counted:
+    if len(evidence.columns) > 1:
         column += ","
-    rule = f"{column} is {counted}" if counted else f"none by {column}"
+    rule = f"{column} is {counted}" if counted else f"{column} marks none"
     values = evidence.values[events.frame.index]
     unclear = [value for value in evidence.unclear if value in values]
     if any(unclear):

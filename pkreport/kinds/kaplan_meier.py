@@ -93,11 +93,11 @@ def _sheet(facet: Facet, options: Options) -> Sheet:
 
 
 def _round_times(last: float) -> list[float]:
-    """From 0, in at most eight steps."""
+    """From 0, in at most six steps, so that the table of estimates fits a page."""
     if not last > 0:
         return [0.0]
-    power = 10.0 ** np.floor(np.log10(last / 8))
-    step = next(power * size for size in (1, 2, 3, 5, 10) if last / (power * size) <= 8)
+    power = 10.0 ** np.floor(np.log10(last / 7))
+    step = next(power * size for size in (1, 2, 3, 5, 10) if last / (power * size) < 7)
     return [round(step * at, 10) for at in range(int(last / step + 1e-9) + 1)]
 
 

@@ -16,6 +16,9 @@ _SEVERITIES = (
     "life.?threatening|disabling|end.?stage|esrd|very severe",
     "fatal|death",
 )
+_ROMAN = "i|ii|iii|iv|v"
+_GRADED = re.compile(r"(\w+\.)?((A|AE)SEVN?|\w*TOXGR[HL]?N?)|TRIAL\.\w*GRADE")
+_NO_GRADE = re.compile(r"-?([89]|88+|9+[789])")
 _SCALES = (
     ("low low", "low", "normal", "high", "high high"),
     (
@@ -50,14 +53,37 @@ def severity_rank(text: str) -> int | None:
 
     >>> [severity_rank(text) for text in ("MILD", "Grade 3", "4", "Life-threatening", "bad")]
     [1, 3, 4, 4, None]
+    >>> [severity_rank(text) for text in ("Grade IV", "II", "Grade III - severe", "IV push")]
+    [4, 2, 3, None]
     """
     text = text[:_LONGEST].casefold().strip()
+    if found := re.fullmatch(rf"(?:ctcae )?(?:grade|gr?)[ .]*({_ROMAN})\b.*|({_ROMAN})", text):
+        return _ROMAN.split("|").index(found[1] or found[2]) + 1
     if found := re.fullmatch(
         r"(?:(?:ctcae )?(?:grade|gr?)[ .]*)?([0-5])(?:\.0+)?(?![\d.])\b.*", text
     ):
         return int(found[1])
     said = (rank for rank, words in enumerate(_SEVERITIES) if re.match(rf"({words})\b", text))
     return next(said, None)
+
+
+def is_grade(name: str) -> bool:
+    """Whether a column is known to hold severities or toxicity grades, which end at 5."""
+    return bool(_GRADED.fullmatch(name))
+
+
+def is_ungraded_code(text: str) -> bool:
+    """Whether it is a code that forms give to unknown, not done and the like."""
+    return bool(_NO_GRADE.fullmatch(text))
+
+
+def signed_grade(text: str) -> float:
+    """
+    >>> [signed_grade(text) for text in ("-2", "Grade 3", "")]
+    [-2.0, 3.0, nan]
+    """
+    rank = severity_rank(text.lstrip("+-"))
+    return math.nan if rank is None else float(-rank if text.startswith("-") else rank)
 
 
 def _range_key(text: str) -> tuple[float, bool, float] | None:

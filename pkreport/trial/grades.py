@@ -2,22 +2,14 @@
 
 from __future__ import annotations
 
-import re
-
 import numpy as np
 
 from pkreport.columns import each, present
-from pkreport.parse.categories import is_ungraded, severity_rank
+from pkreport.parse.categories import is_grade, is_ungraded, is_ungraded_code, signed_grade
 from pkreport.trial.dataset import ColumnError, Dataset
+from pkreport.trial.results import param_codes
 
-_GRADED = re.compile(r"(A|AE)SEVN?|\w*TOXGR[HL]?N?|TRIAL\.\w*GRADE")
-_NO_GRADE = re.compile(r"-?([89]|88+|9+[789])")
-"""The codes that forms give to unknown, not done and the like."""
-
-
-def is_grade(name: str) -> bool:
-    """Whether a column is known to hold severities or toxicity grades, which end at 5."""
-    return bool(_GRADED.fullmatch(name))
+_DIRECTIONS = {"TRIAL.LOW_GRADE": "ATOXGRL", "TRIAL.HIGH_GRADE": "ATOXGRH"}
 
 
 def ungraded_values(dataset: Dataset, name: str) -> list[str]:
@@ -25,7 +17,7 @@ def ungraded_values(dataset: Dataset, name: str) -> list[str]:
     texts = dataset.categories(name)
     coded: set[str] = set()
     if is_grade(name):
-        coded = set(filter(_NO_GRADE.fullmatch, texts.categories))
+        coded = set(filter(is_ungraded_code, texts.categories))
         if name.endswith("N") and dataset.has(name[:-1]):
             unknown = each(dataset.categories(name[:-1]), is_ungraded).astype(bool)
             coded |= set(present(texts[unknown])) - set(present(texts[~unknown]))
@@ -39,15 +31,6 @@ def grade_numbers(dataset: Dataset, name: str) -> np.ndarray:
         if text not in blanks and np.isnan(signed_grade(text)):
             raise ColumnError(f"{text} is no grade from 0 to 5. Reword it in `columns`.")
     return each(texts, lambda text: np.nan if text in blanks else signed_grade(text)).astype(float)
-
-
-def signed_grade(text: str) -> float:
-    """
-    >>> [signed_grade(text) for text in ("-2", "Grade 3", "")]
-    [-2.0, 3.0, nan]
-    """
-    rank = severity_rank(text.lstrip("+-"))
-    return np.nan if rank is None else float(-rank if text.startswith("-") else rank)
 
 
 def read_grades(dataset: Dataset, name: str) -> np.ndarray | None:
@@ -66,3 +49,16 @@ def carried_grades(dataset: Dataset, name: str) -> dict[str, np.ndarray]:
     partner = f"B{name[1:]}"
     grades = read_grades(dataset, partner) if "TOXGR" in name and dataset.holds(partner) else None
     return {} if grades is None else {partner: grades}
+
+
+def graded_otherwise(dataset: Dataset, name: str) -> list[str]:
+    """The parameters whose grades above 0 all lie in the other direction than this column's.
+
+    One column of grades for both directions cannot say that ALT has no grades for low values.
+    """
+    if name not in _DIRECTIONS or any(map(dataset.holds, _DIRECTIONS.values())):
+        return []
+    codes = param_codes(dataset)
+    graded = {one: present(codes[dataset.values(one).to_numpy() > 0]) for one in _DIRECTIONS}
+    own = graded.pop(name)
+    return [code for other in graded.values() for code in other if code not in own]

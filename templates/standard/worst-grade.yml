@@ -11,9 +11,8 @@ figures:
     after_baseline: true
     optional: true
     stack: true
-    across: [group, category]
     labels: {"0": Grade 0, "1": Grade 1, "2": Grade 2, "3": Grade 3, "4": Grade 4}
-    stub: Test and grade
+    stub: Test, direction and grade
     rows:
       - {id: low, label: Low, worst: trial.low_grade, any: false, of: with_value}
       - {id: high, label: High, worst: trial.high_grade, any: false, of: with_value}

@@ -16,7 +16,7 @@ from pkreport.analysis.whole_study import doubt_whole_study
 from pkreport.config.library import find_standard
 from pkreport.config.shell import stats_in
 from pkreport.errors import InputError, LeftOut, Problem, suggest
-from pkreport.kinds.table.blocks import Piece, Prepared, prepare, tally_panel
+from pkreport.kinds.table.blocks import Piece, Prepared, complete_grades, prepare, tally_panel
 from pkreport.kinds.table.doubts import doubt_blocks, read_whole
 from pkreport.kinds.table.notes import describe_blocks
 from pkreport.kinds.table.options import Block, Options
@@ -40,6 +40,7 @@ def build(scope: Scope, options: Options) -> Iterator[Sheet]:
     scope.options = options = regrouped(scope, options)
     subjects = select_members(scope, options)
     blocks = _prepare_blocks(scope, options, subjects)
+    blocks = complete_grades(blocks, "grade" in (options.across or ()))
     check_cells(scope, (stat for one in blocks for stat in one.counter.form.stats))
     doubt_blocks(blocks)
     doubt_whole_study(subjects, *map(read_whole, blocks))
@@ -154,6 +155,7 @@ def _sheets(scope: Scope, options: Options, panel: Panel, pieces: list[Piece]) -
         yield _sheet(scope, panel, pieces, stacked=True)
         return
     names = param_names(measured[0].block.source.records)
+    measured.sort(key=lambda piece: piece.rank)
     for (param, variant), first in {one.place[:2]: one for one in measured}.items():
         mine = [piece for piece in pieces if piece.place[:2] in ((param, variant), ("", ""))]
         detail = ", ".join(filter(None, (panel.facet.detail, variant)))

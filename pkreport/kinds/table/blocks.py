@@ -21,11 +21,15 @@ from pkreport.kinds.table.summary import prepare_summary
 from pkreport.kinds.table.taking import average_replicates, take_one, undated_rivals
 from pkreport.kinds.table.tally import Batch, Counter, Tally
 from pkreport.kinds.table.thresholds import prepare_thresholds
+from pkreport.parse.categories import ranks_by_meaning
 from pkreport.stats.counting import highest_within
 from pkreport.trial import meanings, standard
+from pkreport.trial.grades import graded_otherwise
+from pkreport.trial.levels import MISSING
 from pkreport.trial.results import param_codes
 from pkreport.wording import listed
 
+_ONE_DIRECTION = "A test whose grades above 0 all lie in one direction has no rows for the other."
 _PLACE = ["param", "variant", "visit", "when"]
 Place = tuple[str, str, str, str]
 """A parameter, its variant, a visit and a timepoint."""
@@ -60,6 +64,12 @@ class Piece:
     block: Prepared
     place: Place
     tally: Tally
+
+    @property
+    def rank(self) -> int:
+        """Its parameter's place among its block's."""
+        params = self.block.params or ()
+        return params.index(self.place[0]) if self.place[0] in params else 0
 
 
 def prepare(source: Source, parent: str | None) -> Prepared:
@@ -98,6 +108,14 @@ def prepare(source: Source, parent: str | None) -> Prepared:
     return Prepared(source, counter, params, own, selected, of_records, of_subjects, parent)
 
 
+def _graded_otherwise(source: Source) -> list[str]:
+    """An optional block of low grades passes over a test that is only ever graded high."""
+    block = source.block
+    if not (source.is_optional and block.worst) or block.params:
+        return []
+    return graded_otherwise(source.dataset, block.worst)
+
+
 def _prepare_counter(source: Source, selected: np.ndarray) -> Counter:
     sort = source.block.sort_of
     if sort == "levels":
@@ -109,6 +127,26 @@ def _prepare_counter(source: Source, selected: np.ndarray) -> Counter:
         "thresholds": prepare_thresholds,
     }
     return ways[sort](source, selected)
+
+
+def complete_grades(blocks: list[Prepared], across: bool) -> list[Prepared]:
+    """Where grades stand across the page, each block has a number under every one of them."""
+    everyone = {name for one in blocks for name in one.counter.grades}
+    return [_with_grades(one, everyone if across else set(one.counter.grades)) for one in blocks]
+
+
+def _with_grades(one: Prepared, grades: set[str]) -> Prepared:
+    """The grades of a rule such as `trial.high_grade` have no gaps, either."""
+    block, grades = one.source.block, grades - {MISSING}
+    if not block.worst or block.worst in block.declared or not grades:
+        return one
+    if block.worst.startswith(meanings.PREFIX) and all(map(str.isdecimal, grades)):
+        grades = set(map(str, range(min(map(int, grades)), max(map(int, grades)) + 1)))
+    if grades <= set(one.counter.grades) or not (ranks := ranks_by_meaning(grades)):
+        return one
+    order = tuple(sorted(grades, key=lambda grade: (ranks[grade], grade)))
+    block = block.model_copy(update={"declared": {**block.declared, block.worst: order}})
+    return prepare(replace(one.source, block=block), one.parent)
 
 
 def _named(*texts: str | None) -> set[str]:
@@ -155,7 +193,11 @@ def tally_panel(blocks: list[Prepared], panel: Panel) -> Iterator[Piece]:
     """Block by block, and within each in the order of parameters, visits and timepoints."""
     counted: dict[tuple[str, Place], np.ndarray] = {}
     for one in blocks:
+        passed_over = _graded_otherwise(one.source)
         for place, rows in _places(one, panel.frames[one.source.dataset.name]):
+            if place[0] in passed_over:
+                one.source.records.scope.notes.append(_ONE_DIRECTION)
+                continue
             batch = _batch(one, panel, rows, _parents_members(one, place, counted))
             if one.counter.met is not None:
                 met = one.source.meeting(

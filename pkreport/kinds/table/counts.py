@@ -12,6 +12,8 @@ from pkreport.expr import parse
 from pkreport.kinds.table.source import Source
 from pkreport.kinds.table.tally import Batch, Counter, Line, Tally, tally_lines
 from pkreport.layout.fields import RISK_DIFFERENCE, SHARE, WITH_EVENTS, Field, Form
+from pkreport.parse.categories import is_grade, signed_grade
+from pkreport.trial import meanings
 from pkreport.trial.dataset import Dataset
 from pkreport.trial.results import result_column
 from pkreport.wording import count
@@ -30,7 +32,10 @@ def share_form(source: Source) -> Form:
 def condition_label(source: Source, condition: str) -> str:
     if source.block.label is not None:
         return source.block.label
-    return condition if parse(condition).columns else "Any"
+    names = parse(condition).columns
+    if names == (condition.upper(),) and names[0].startswith(meanings.PREFIX):
+        return source.label(names[0])
+    return condition if names else "Any"
 
 
 def condition_value(source: Source, condition: str) -> tuple[np.ndarray, str]:
@@ -55,14 +60,25 @@ def warn_of_missing(
         return
     inputs = (dataset or source.dataset).inputs(condition)[counted].reset_index(drop=True)
     for name, values in inputs.items():
-        if not is_number(values) or values.notna().all():
+        if is_number(values) and values.isna().any():
+            raised = values.fillna(_HUGE)
+        elif not is_number(values) and is_grade(name) and _orders(condition, name):
+            ungraded = [text for text in values.unique() if np.isnan(signed_grade(text))]
+            raised = values.astype("str").mask(values.isin(ungraded), "5")
+        else:
             continue
-        lost = ~parse(condition).select(inputs.assign(**{name: values.fillna(_HUGE)}))
+        lost = ~parse(condition).select(inputs.assign(**{name: raised}))
         if lost.any():
             source.records.scope.warn(
                 f"Block {source.block.id} counts {count(int(lost.sum()))} only because {name} is "
                 f"missing, which is below every number. Add `and not missing({name})` to `{key}`."
             )
+
+
+def _orders(condition: str, name: str) -> bool:
+    """Whether a test holds these grades against a number, and so reads them as numbers."""
+    own = (one.written for one in parse(condition).conditions() if name in one.columns)
+    return any('"' not in text and "'" not in text for text in own)
 
 
 def prepare_count(source: Source, selected: np.ndarray) -> Counter:

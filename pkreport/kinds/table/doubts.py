@@ -14,6 +14,7 @@ from pkreport.expr import Expression, parse
 from pkreport.kinds.table.blocks import Prepared
 from pkreport.kinds.table.notes import columns_read
 from pkreport.kinds.table.source import Source, is_time_to_event
+from pkreport.parse.categories import is_grade
 from pkreport.trial import grades, meanings, standard
 from pkreport.trial.cover import is_of_subject
 from pkreport.trial.doubts import doubt
@@ -200,7 +201,7 @@ def _named_grades(
     named = filter(None, (measured, *(condition.columns[0] for condition in conditions)))
     return {
         name: [condition for condition in conditions if condition.columns == (name,)]
-        for name in filter(grades.is_grade, named)
+        for name in filter(is_grade, named)
     }
 
 
@@ -235,7 +236,7 @@ def _doubt_blank_grades(one: Prepared) -> None:
     """Where only abnormal results are graded, not all who were tested have a grade."""
     source, name = one.source, one.counter.column
     dataset = source.dataset
-    if source.block.of != "with_value" or not grades.is_grade(name):
+    if source.block.of != "with_value" or not is_grade(name):
         return
     if role_of(dataset) == "events" or not dataset.has(standard.VALUE):
         return

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from pkreport.analysis.differences import describe_differences
 from pkreport.expr import parse
 from pkreport.kinds.table.blocks import Piece, Prepared
+from pkreport.kinds.table.counts import condition_label
 from pkreport.kinds.table.options import Among
 from pkreport.kinds.table.select import Panel
 from pkreport.model.note import Note
@@ -71,7 +72,16 @@ def columns_read(one: Prepared) -> list[str]:
 
 def _name(one: Prepared) -> str:
     block = one.source.block
-    return " ".join((one.counter.heading or block.label or block.count or block.id).split())
+    printed = one.counter.heading or block.label
+    if not printed and (condition := block.count or block.rate) and not block.levels:
+        return f"Row “{' '.join(condition_label(one.source, condition).split())}”"
+    return " ".join(printed.split()) if printed else f"Rows by {_levels_in_words(one)}"
+
+
+def _levels_in_words(one: Prepared) -> str:
+    block = one.source.block
+    columns = filter(None, (*block.levels, block.worst, block.summary, block.thresholds))
+    return listed(name if "*" in name else one.source.label(name) for name in columns)
 
 
 def _of_each(blocks: Sequence[Prepared], describe: Callable[[Prepared], str]) -> Iterator[str]:
@@ -82,8 +92,12 @@ def _of_each(blocks: Sequence[Prepared], describe: Callable[[Prepared], str]) ->
             alike.setdefault(text, []).append(_name(one))
     for text, names in alike.items():
         whole = len(alike) == 1 and (len(names) == len(blocks) or text.startswith("Percentages"))
-        named = listed((f"“{name}”" if "," in name else name for name in dict.fromkeys(names)), 20)
+        named = listed((_set_off(name) for name in dict.fromkeys(names)), 20)
         yield text if whole else f"{named}: {text[0].lower()}{text[1:]}"
+
+
+def _set_off(name: str) -> str:
+    return f"“{name}”" if "," in name and "“" not in name else name
 
 
 def _describe_denominator(one: Prepared) -> str:
@@ -92,6 +106,8 @@ def _describe_denominator(one: Prepared) -> str:
         return ""
     if isinstance(block.of, Among):
         return "Percentages are of the group's subjects to whom the row applies."
+    if block.of == "parent" and block.worst and "grade" in (one.source.options.across or ()):
+        return "Percentages under a grade are of all the subjects in that row."
     return f"Percentages are of {_DENOMINATORS[block.of]}."
 
 
@@ -118,7 +134,7 @@ def _describe_condition(one: Prepared) -> str:
         parts.append(f"among those with {block.of.where}")
     if block.dataset:
         parts.append(f"in {block.dataset}")
-    if block.label is None and block.count:
+    if block.label is None and (block.count or block.rate) and not block.levels:
         parts.pop(0)
     text = " ".join(filter(None, parts))
     return f"{_name(one)}: {text}" if text else ""

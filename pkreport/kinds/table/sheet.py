@@ -45,8 +45,10 @@ def long_results(pieces: Sequence[Piece], panel: Panel) -> tuple[pd.DataFrame, l
     forms = {one: at for at, one in enumerate(dict.fromkeys(p.block.source.place for p in pieces))}
     groups = np.array([group.value for group in panel.groups], dtype=object)
     keys, numbers, cells = list[dict[str, object]](), list[dict[str, np.ndarray]](), list[Cell]()
+    across = _grades_across(pieces)
     for piece, subject in zip(pieces, _subjects_of(pieces), strict=True):
         tally, first = piece.tally, len(keys)
+        shown = {line.path for line in tally.lines if line.shown}
         order = _in_order(tally.lines, list(piece.block.counter.grades))
         behind = _add_cells(piece, panel, order, cells)
         shared = dict(zip(("param", "panel", "visit", "timepoint"), piece.place, strict=True))
@@ -57,7 +59,9 @@ def long_results(pieces: Sequence[Piece], panel: Panel) -> tuple[pd.DataFrame, l
             {
                 **shared,
                 "category": category(piece, line),
-                "line": SEPARATOR.join((block, *line.path)) if line.shown else "",
+                "line": SEPARATOR.join((block, *line.path))
+                if line.shown or (line.grade in across and line.path in shown)
+                else "",
                 "grade": line.grade,
                 "form": forms[piece.block.source.place],
             }
@@ -80,6 +84,13 @@ def long_results(pieces: Sequence[Piece], panel: Panel) -> tuple[pd.DataFrame, l
             )
     whole = {name: np.concatenate([one[name] for one in numbers]) for name in numbers[0]}
     return pd.DataFrame(keys).iloc[whole.pop("row")].reset_index(drop=True).assign(**whole), cells
+
+
+def _grades_across(pieces: Sequence[Piece]) -> set[str]:
+    """Those that have a column, in which a row with nobody has a 0."""
+    if "grade" not in (pieces[0].block.source.options.across or ()):
+        return set()
+    return {line.grade for piece in pieces for line in piece.tally.lines if line.shown} - {""}
 
 
 def _in_order(lines: Sequence[Line], grades: list[str]) -> list[int]:
@@ -204,7 +215,8 @@ def _param_headings(pieces: Sequence[Piece], stacked: bool) -> dict[Hashable, He
     """A block that has a label and one parameter of its own needs no heading for that."""
     headings: dict[Hashable, Heading] = {}
     names: dict[str, dict[str, str]] = {}
-    for piece, subject in zip(pieces, _subjects_of(pieces), strict=True):
+    pairs = zip(pieces, _subjects_of(pieces), strict=True)
+    for piece, subject in sorted(pairs, key=lambda one: (int(one[1].split("\t")[0]), one[0].rank)):
         one, (param, variant, *_) = piece.block, piece.place
         if subject in headings:
             continue

@@ -12,12 +12,14 @@ from pkreport.columns import each, present
 from pkreport.kinds.table.counts import share_form
 from pkreport.kinds.table.source import Lacking, Source
 from pkreport.kinds.table.tally import Batch, Counter, Line, Tally, tally_lines
+from pkreport.parse.categories import is_grade
 from pkreport.parse.cuts import Cut, parse_cut
 from pkreport.stats.rounding import above, at_least
 from pkreport.trial import grades, meanings, ranges, units
 from pkreport.trial.results import param_codes, read_results, result_column
 from pkreport.wording import count, listed
 
+_RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 _MOST_UNLIMITED = 0.05
 _FIGURES = 4
 """Those of a value that was converted by a factor of the study file."""
@@ -74,7 +76,7 @@ def prepare_thresholds(source: Source, selected: np.ndarray) -> Counter:
     banded = block.bands or not all(cut.direction for cut in cuts)
     take = ("min" if directions == {-1} else "max") if banded else None
     guesses = banded and not (block.take or block.bands) and len(directions) != 1
-    if banded and grades.is_grade(column) and min(_ends(cuts)) >= 0:
+    if banded and is_grade(column) and min(_ends(cuts)) >= 0:
         take, guesses = "max", False
     suffix = f" {block.unit}" if block.unit else ""
     labels = [text if _has_scale(parse_cut(text)) else text + suffix for text in block.cuts]
@@ -124,6 +126,7 @@ def _band_text(cut: Cut, scale: Cut) -> str:
 
 def _worded(cut: str) -> str:
     cut = re.sub(r"(?<=\d) (?=10[\^*])", " × ", cut)
+    cut = re.sub(r"(?<=× 10)[\^*]+(\d+)", lambda found: found[1].translate(_RAISED), cut)
     return cut.replace(">=", "≥").replace("<=", "≤").replace(" x ", " × ")
 
 
@@ -165,7 +168,7 @@ def _factor(source: Source, unit: str, target: str) -> float | None:
 def _read_values(source: Source, column: str) -> tuple[np.ndarray, np.ndarray]:
     """Also 1 for a result that is only known to be above its value, and -1 for one below."""
     dataset = source.dataset
-    if grades.is_grade(column):
+    if is_grade(column):
         return _read_grades(source, column), np.zeros(dataset.rows)
     if column not in (meanings.VALUE, result_column(dataset)):
         return source.numbers(column, "thresholds"), np.zeros(dataset.rows)
