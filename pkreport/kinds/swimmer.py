@@ -22,6 +22,7 @@ from pkreport.layout.sheet import Kind, Sheet
 from pkreport.model.plot import INK, Bars, Chart, Intervals, Key, Look, Plot, Points, Slot, SlotAxis
 from pkreport.trial import dates, events
 from pkreport.trial.dataset import ColumnError
+from pkreport.trial.meanings.time_spent import days_treated_so_far
 from pkreport.trial.roles import role_of
 from pkreport.trial.stay import subject_stays
 from pkreport.wording import count
@@ -56,6 +57,10 @@ def build(scope: Scope, options: Options) -> Iterator[Sheet]:
         chosen = subjects.matches(options.where)
         subjects = subjects.drop(~chosen, "not selected by `where`", footnote=False)
     courses = subject_stays(subjects.dataset).loc[subjects.frame.index]
+    unended = courses["last_dose"].isna()
+    to_cut = days_treated_so_far(subjects.dataset)[0][courses.index] if unended.any() else np.nan
+    courses["still_treated"] = unended & ~np.isnan(to_cut)
+    courses["last_dose"] = np.where(unended, to_cut, courses["last_dose"])
     if len(courses) and not courses["dosed"].any():
         message = (
             f"{subjects.dataset.name} has no date of the first dose. Define TRTSDT in `columns`."
@@ -108,7 +113,12 @@ def _sheet(facet: Facet, marked: Slice | None, options: Options) -> Sheet:
     )
     treated = rows.dropna(subset="last_dose")
     bars = treated[["subject", "series", "y"]].assign(low=0.0, high=treated["last_dose"], width=0.6)
-    bars["text"] = [f"Last dose on day {day}" for day in exact_text(treated["last_dose"])]
+    bars["text"] = [
+        f"{'Still on treatment' if still else 'Last dose'} on day {day}"
+        for still, day in zip(
+            treated["still_treated"], exact_text(treated["last_dose"]), strict=True
+        )
+    ]
     followed = rows[["y"]].assign(low=0.0, high=rows["end"], series="followed")
     points = pd.concat([_event_points(rows, marked), _endings(rows)])
     keys = {
@@ -125,6 +135,10 @@ def _sheet(facet: Facet, marked: Slice | None, options: Options) -> Sheet:
     sizes = rows["series"].value_counts()[list(groups)]
     results = {"group": [group.value for group in groups.values()], "stat": "n"}
     notes = ["A bar runs from the first dose to the last, and a line to the last day in the study."]
+    if ongoing := int(rows["still_treated"].sum()):
+        notes.append(
+            f"The bar runs to the data cut for {count(ongoing, 'subject')} still on treatment."
+        )
     if open_ended := len(rows) - len(treated):
         notes.append(f"No bar for {count(open_ended, 'subject')} with no date of a last dose.")
     if len(rows) < len(facet.frame):

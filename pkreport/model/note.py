@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Self
 
 
@@ -24,3 +25,9 @@ class Note(str):
         note = super().__new__(cls, review)
         note.final = final
         return note
+
+    @classmethod
+    def joined(cls, notes: Iterable[Note]) -> Self:
+        """One footnote that says each of them once."""
+        distinct = list(dict.fromkeys(filter(None, notes)))
+        return cls(" ".join(distinct), " ".join(filter(None, (note.final for note in distinct))))

@@ -31,21 +31,27 @@ def test_each_subject_has_a_bar_a_line_and_the_marks_of_their_days(figure):
     (plot,) = panel.blocks[0].plots
     assert [(slot.band, slot.label) for slot in plot.y.slots] == [
         *(("10 mg", "B"), ("10 mg", "A")),
-        *(("30 mg", "C"), ("30 mg", "D")),
+        *(("30 mg", "D"), ("30 mg", "C")),
     ]
     followed, bars, points = (mark.data for mark in plot.marks)
-    assert list(bars["high"]) == [28, 10, 5]
-    assert list(followed["high"]) == [40, 40, 20, 61]
+    assert list(bars["high"]) == [28, 10, 61, 5]
+    assert list(followed["high"]) == [40, 40, 61, 20]
     assert set(zip(points["subject"], points["series"], points["x"], strict=True)) == {
         *(("A", "other", 3), ("B", "severe", 4), ("C", "serious", 18), ("C", "limiting", 2)),
         *(("A", "discontinued", 40), ("C", "death", 20), ("D", "ongoing", 61)),
     }
     assert "Not marked: 1 event with no day of onset." in panel.footnotes
+    assert "The bar runs to the data cut for 1 subject still on treatment." in panel.footnotes
+
+
+def test_one_who_stopped_on_no_known_day_has_no_bar(figure):
+    (panel,) = figure("swimmer", {"adsl": ADSL | {"EOTSTT": "DISCONTINUED"}}).panels
+    assert list(panel.blocks[0].plots[0].marks[1].data["high"]) == [28, 10, 5]
     assert "No bar for 1 subject with no date of a last dose." in panel.footnotes
 
 
 def test_subjects_alone_can_be_drawn_and_need_the_date_of_a_dose(figure):
     (panel,) = figure("swimmer", {"adsl": ADSL}, where='TRT01A = "30 mg"').panels
-    assert [slot.label for slot in panel.blocks[0].plots[0].y.slots] == ["C", "D"]
+    assert [slot.label for slot in panel.blocks[0].plots[0].y.slots] == ["D", "C"]
     with pytest.raises(InputError, match="no date of the first dose"):
         figure("swimmer", {"adsl": {"USUBJID": ["A"], "TRT01A": ["10 mg"]}})

@@ -152,7 +152,7 @@ def _sheet(facet: Facet, names: list[str], subject: str, options: Options) -> Sh
     )
     chosen = parse(options.where).columns if options.where else ()
     named = dict.fromkeys([*chosen, *(name for name in names if is_condition(dataset, name))])
-    marks.append(Note(" ".join(filter(None, (describe_meaning(dataset, name) for name in named)))))
+    marks.append(Note.joined(describe_meaning(dataset, name) for name in named))
     size = f"{count(sizes[0])} of {count(sizes[1], 'subject')}"
     return Sheet(
         facet.title(f"listing of {dataset.name}"),

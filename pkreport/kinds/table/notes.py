@@ -58,7 +58,7 @@ def describe_blocks(pieces: Sequence[Piece], panel: Panel, printed: str) -> Iter
     rules = (
         describe_meaning(one.source.dataset, name) for one in blocks for name in columns_read(one)
     )
-    yield Note(" ".join(dict.fromkeys(filter(None, rules))))
+    yield Note.joined(rules)
     if conditions := list(filter(None, map(_describe_condition, blocks))):
         yield Note(f"Records: {'; '.join(dict.fromkeys(conditions))}.")
 

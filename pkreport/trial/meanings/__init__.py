@@ -12,6 +12,7 @@ import pandas as pd
 
 from pkreport.columns import constant, each, present
 from pkreport.errors import suggest
+from pkreport.model.note import Note
 from pkreport.trial import dates, durations, standard, units
 from pkreport.trial.column import Column
 from pkreport.trial.dataset import ColumnError, Dataset
@@ -68,11 +69,13 @@ def answers(dataset: Dataset, name: str) -> np.ndarray:
     return np.where(unknown(dataset), "", words) if unknown else words
 
 
-def describe_meaning(dataset: Dataset, name: str) -> str:
+def describe_meaning(dataset: Dataset, name: str) -> Note:
     """Such as `Serious: AESER is Y.`, and blank for any other column."""
     if not name.startswith(PREFIX) or not (rule := _found(dataset, name)[1]):
-        return ""
-    return f"{MEANINGS[name.removeprefix(PREFIX).lower()].label}: {rule}."
+        return Note("")
+    meaning = MEANINGS[name.removeprefix(PREFIX).lower()]
+    final = (sentence for words, sentence in meaning.final.items() if words in rule)
+    return Note(f"{meaning.label}: {rule}.", " ".join(final))
 
 
 def units_of(dataset: Dataset, name: str) -> pd.Categorical:

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -24,6 +24,8 @@ class Meaning:
     find: Callable[[Dataset], Found]
     unknown: Callable[[Dataset], np.ndarray] | None = None
     """For a condition: the records of which the data say neither yes nor no."""
+    final: Mapping[str, str] = field(default_factory=dict)
+    """For words that its rule may hold, the sentence by which a final document says them."""
 
 
 def lacking(dataset: Dataset, usual: str) -> ColumnError:

@@ -25,6 +25,8 @@ from pkreport.trial.stay import DEATH_DATES, LAST_SEEN, Calendar, calendar_of, p
 from pkreport.wording import count
 
 DURATIONS = ("TRTDURD", "TRTDUR")
+_DOSE_TO_DOSE = "from the first dose to the last, both days counted"
+_TO_CUT = "to DCUTDT for those still on treatment"
 
 
 def _days_until(names: tuple[str, ...], dataset: Dataset) -> np.ndarray:
@@ -37,7 +39,7 @@ def _whole_duration(dataset: Dataset) -> Found:
         return _possible(dataset, name, days < 0, _with_ongoing(dataset, days, name))
     if np.isnan(days := _days_until(dates.LAST_DOSE, dataset)).all() and dataset.rows:
         raise lacking(dataset, "TRTEDT")
-    found = _with_ongoing(dataset, days, "from the first dose to the last, both days counted")
+    found = _with_ongoing(dataset, days, _DOSE_TO_DOSE)
     return _possible(dataset, dataset.first(dates.LAST_DOSE) or "TRTEDT", days < 1, found)
 
 
@@ -57,15 +59,21 @@ def _possible(dataset: Dataset, column: str, backwards: np.ndarray, found: Found
     return np.where(backwards, np.nan, found[0]), f"{found[1]}; not known where that is negative"
 
 
+def days_treated_so_far(dataset: Dataset) -> tuple[np.ndarray, str]:
+    """The days to the data cut of those still on treatment, and the column that says who is."""
+    if not (dataset.has("DCUTDT") and (status := dataset.first(("EOTSTT", "EOSSTT")))):
+        return np.full(dataset.rows, np.nan), ""
+    ongoing = each(dataset.categories(status), lambda text: bool(ONGOING.fullmatch(text)))
+    days = _days_until(("DCUTDT",), dataset)
+    return np.where(ongoing & (days > 0), days, np.nan), status
+
+
 def _with_ongoing(dataset: Dataset, days: np.ndarray, rule: str) -> Found:
     """Those still on treatment have had it longest, so leaving them out understates exposure."""
-    if not (np.isnan(days).any() and dataset.has("DCUTDT")):
+    if not np.isnan(days).any():
         return days, rule
-    if (status := dataset.first(("EOTSTT", "EOSSTT"))) is None:
-        return days, rule
-    ongoing = each(dataset.categories(status), lambda text: bool(ONGOING.fullmatch(text)))
-    to_cut = _days_until(("DCUTDT",), dataset)
-    if not (open_ended := ongoing & np.isnan(days) & (to_cut > 0)).any():
+    to_cut, status = days_treated_so_far(dataset)
+    if not (open_ended := np.isnan(days) & (to_cut > 0)).any():
         return days, rule
     reading = Reading(
         "",
@@ -76,7 +84,7 @@ def _with_ongoing(dataset: Dataset, days: np.ndarray, rule: str) -> Found:
         doubt=True,
     )
     dataset.study.note(reading)
-    return np.where(open_ended, to_cut, days), f"{rule}; to DCUTDT for those still on treatment"
+    return np.where(open_ended, to_cut, days), f"{rule}; {_TO_CUT}"
 
 
 def _whole_follow_up(dataset: Dataset) -> Found:
@@ -235,6 +243,13 @@ def _time_spent(rule: str, dataset: Dataset) -> Found:
 
 
 MEANINGS = {
-    "duration": Meaning("Duration of treatment (days)", partial(_time_spent, "duration")),
+    "duration": Meaning(
+        "Duration of treatment (days)",
+        partial(_time_spent, "duration"),
+        final={
+            _DOSE_TO_DOSE: f"The duration of treatment runs {_DOSE_TO_DOSE}.",
+            _TO_CUT: "Subjects who are still on treatment count as treated until the data cut.",
+        },
+    ),
     "follow_up": Meaning("Follow-up (days)", partial(_time_spent, "follow_up")),
 }
