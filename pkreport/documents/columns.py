@@ -19,7 +19,7 @@ MARGIN = 2 * PAD_X + 1.5
 _NARROW_TEXT = 9
 _WIDE_TEXT = 18
 """Ems to which text in a column, and in the stub, may be wrapped before columns move on."""
-_TIGHT_TEXT = 6
+_TIGHT_TEXT = 5
 """The same for a listing that then fits across, since its first column does not name a row."""
 _LONGEST_WORD = 22
 

@@ -45,7 +45,8 @@ def apply_pack(draft: Draft, name: str, offers: Sequence[Offer]) -> None:
     reasons, draft.unused = draft.unused, {}
     for entry in entries:
         start, role = len(draft.figures), _role(entry)
-        draft.figures += _proposals(entry, proposed, wanted)
+        if not _is_of_everyone(entry):
+            draft.figures += _proposals(entry, proposed, wanted)
         if len(draft.figures) == start and "skip" in entry:
             continue
         if len(draft.figures) == start and role not in _PROPOSED_ONLY:
@@ -129,13 +130,18 @@ def _role(entry: Entry) -> str:
     return role_by_name((_usual(entry) | entry)["data"].upper())
 
 
+def _is_of_everyone(entry: Entry) -> bool:
+    """Such as a listing of deaths, which must not pass over one who died before a first dose."""
+    return entry.get("population") == "everyone"
+
+
 def _offer(entry: Entry, offers: Sequence[Offer]) -> None:
     """Adds an entry that nothing proposed, for each dataset of its sort and each chapter."""
     whole, role = _usual(entry) | entry, _role(entry)
     fitting = [offer for offer in offers if offer.role == role]
     named = {"standard": entry.get("standard")}
     treated = whole.get("safety") or (whole["kind"] == "listing" and "where" in whole)
-    if role == "subjects" and not treated:  # Such as screening: it is of everyone.
+    if role == "subjects" and (_is_of_everyone(entry) or not treated):  # Such as screening.
         for offer in fitting[:1]:
             offer.draft.populations.setdefault("everyone", {"label": "All Subjects"})
             offer.draft.add(entry["id"], whole["kind"], offer.name, population="everyone", **named)

@@ -9,6 +9,7 @@ import pandas as pd
 
 from pkreport.analysis.cells import Cells
 from pkreport.analysis.counts import Counts
+from pkreport.analysis.designed import is_within_subject
 from pkreport.analysis.facets import Facet
 from pkreport.analysis.formats import Formats
 from pkreport.config.shell import ShellOptions, stats_in
@@ -101,6 +102,8 @@ def describe_shared_subjects(facet: Facet) -> str:
     pairs = facet.frame.loc[facet.frame["series"].isin(arms), ["subject", "series"]]
     subjects = pairs.drop_duplicates()["subject"]
     shared = subjects[subjects.duplicated()].nunique()
+    if shared and is_within_subject(facet.records, facet.frame):
+        return "A subject counts under each treatment received."
     return f"Counted in more than one group: {count(shared, 'subject')}." if shared else ""
 
 

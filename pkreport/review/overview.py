@@ -143,7 +143,16 @@ def _grouped_periods(data: StudyData, roster: Dataset) -> tuple[pd.DataFrame, di
         levels = levels_of(roster, columns, further=dict.fromkeys(groups.unique()))
     periods = periods.assign(group=groups.mask(groups == "", MISSING))
     shown = set(periods["group"]) if (groups != "").any() else set()
+    if MISSING in shown and _were_not_treated(roster, periods["subject"][groups == ""]):
+        levels = levels | {MISSING: replace(levels[MISSING], label="Not treated")}
     return periods, {group: level for group, level in levels.items() if group in shown}
+
+
+def _were_not_treated(roster: Dataset, subjects: pd.Series) -> bool:
+    """One who was randomised and never dosed has an arm, though no actual treatment."""
+    if not roster.shows("SAFFL"):
+        return False
+    return not (flagged(roster, "SAFFL") & roster.subjects().isin(subjects)).any()
 
 
 def _default_group(plan: Plan) -> str | None:

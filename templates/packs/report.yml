@@ -11,6 +11,9 @@ document:
   summary: false
   appendix: none
 
+populations:
+  everyone: {label: All Subjects}
+
 defaults:
   number_panels: true
 
@@ -44,7 +47,7 @@ figures:
   - {number: 14.3.1.5, standard: serious-events, differences: false, total: true, section: 14.3.1 Displays of adverse events, requires: ADAE with AESER}
   - {number: 14.3.1.6, standard: events-ending-treatment, differences: false, total: true, section: 14.3.1 Displays of adverse events, requires: ADAE with AEACN}
 
-  - {number: 14.3.2.1, standard: death-listing, section: 14.3.2 Deaths and other serious or significant adverse events, if_none: No subject died., requires: ADSL with DTHFL or DTHDT}
+  - {number: 14.3.2.1, standard: death-listing, population: everyone, section: 14.3.2 Deaths and other serious or significant adverse events, if_none: No subject died., requires: ADSL with DTHFL or DTHDT}
   - {number: 14.3.2.2, standard: serious-listing, section: 14.3.2 Deaths and other serious or significant adverse events, if_none: No serious adverse event was reported., requires: ADAE with AESER}
   - number: 14.3.2.3
     id: ending-listing
@@ -62,7 +65,7 @@ figures:
 
   - {number: 14.3.4.1, standard: abnormal-values, section: 14.3.4 Laboratory values, requires: ADLB with normal ranges}
   - {number: 14.3.4.2, standard: liver, section: 14.3.4 Laboratory values, requires: "ADLB with ALT, AST or bilirubin, and upper limits"}
-  - {number: 14.3.4.3, id: laboratory-by-visit, standard: by-visit, data: adlb, title: Laboratory values and changes from baseline by visit, name: Laboratory values by visit, section: 14.3.4 Laboratory values, requires: ADLB}
+  - {number: 14.3.4.3, id: laboratory-by-visit, standard: by-visit, data: adlb, title: Laboratory values and changes from baseline, name: Laboratory values by visit, section: 14.3.4 Laboratory values, requires: ADLB}
   - number: 14.3.4.4
     id: abnormal-listing
     kind: listing
@@ -81,7 +84,7 @@ figures:
   - {number: 14.3.5.2, id: ecg-by-visit, standard: by-visit, data: adeg, title: ECG values and changes from baseline by visit, name: ECG by visit, section: 14.3.5 Vital signs and ECG, requires: ADEG}
   - {number: 14.3.5.3, standard: qtcf, section: 14.3.5 Vital signs and ECG, requires: ADEG with QTcF}
 
-  - {number: 16.2.1, standard: withdrawal-listing, section: 16.2 Subject data listings, if_none: No subject stopped early., requires: "ADSL with EOTSTT, EOSSTT or DCDECOD"}
+  - {number: 16.2.1, standard: withdrawal-listing, population: everyone, section: 16.2 Subject data listings, if_none: No subject stopped early., requires: "ADSL with EOTSTT, EOSSTT or DCDECOD"}
   - number: 16.2.2
     id: deviation-listing
     kind: listing
@@ -112,7 +115,7 @@ figures:
     requires: ADSL
     optional: true
     columns: [trial.subject, TRT01A, TRT02A, AGE, SEX, RACE, ETHNIC, WEIGHTBL, HEIGHTBL, BMIBL]
-    labels: {TRT01A: Treatment, TRT02A: Second treatment}
+    labels: {TRT01A: Treatment, TRT02A: Second treatment, AGE: Age, SEX: Sex, RACE: Race, ETHNIC: Ethnicity}
   - number: 16.2.5.1
     id: dose-listing
     kind: listing

@@ -114,6 +114,40 @@ def test_init_writes_a_pack_that_keeps_its_place_for_data_to_come(tmp_path):
         open_study(tmp_path / "s.yml", pack="report")
 
 
+@pytest.fixture
+def running(tmp_path):
+    """B is still on treatment, and C left before a first dose."""
+    adsl = {
+        "USUBJID": list("ABC"),
+        "TRT01P": "Drug",
+        "TRT01A": ["Drug", "Drug", ""],
+        "SAFFL": ["Y", "Y", "N"],
+        "TRTSDT": ["2024-01-01", "2024-01-01", ""],
+        "TRTEDT": ["2024-01-10", "", ""],
+        "EOSSTT": ["COMPLETED", "ONGOING", "DISCONTINUED"],
+        "DCUTDT": "2024-03-01",
+    }
+    pd.DataFrame(adsl).to_csv(tmp_path / "adsl.csv", index=False)
+    return open_study(tmp_path, pack="report", only=["duration", "withdrawal-listing"])
+
+
+def test_a_final_footnote_says_that_ongoing_subjects_count_to_the_cut(running):
+    output = running.output("duration")
+    notes = Wording.of(output, DocumentSettings(notes="final"))(output.panels[0].footnotes)
+    assert "still on treatment count as treated until the data cut." in " ".join(notes)
+
+
+def test_the_report_lists_one_who_left_before_a_first_dose(running):
+    output = running.output("withdrawal-listing")
+    assert [row.subject for row in output.panels[0].blocks[0].rows] == ["C"]
+    assert output.subtitle == "All Subjects (N = 3)"
+
+
+def test_the_cover_counts_one_who_was_never_dosed_as_not_treated(running):
+    table = running.report([]).overview.subjects
+    assert [column.label for column in table.columns[1:]] == ["Drug", "Not treated", "Total"]
+
+
 def test_a_dose_has_one_colour_whether_or_not_the_drug_is_named(write_study):
     adsl = {"USUBJID": list("ABC"), "TRT01A": ["Placebo", "Drug 10 mg", "Drug 30 mg"]}
     adpc = {"USUBJID": list("BC"), "TRTA": ["10 mg", "30 mg"], "AVAL": 1}

@@ -236,5 +236,5 @@ def _describe_alone(
     taken = facet.frame[facet.frame["series"].isin(rows["series"].unique())]
     missed = (taken.drop_duplicates(["subject", "series"])["subject"].value_counts() == 1).sum()
     which = f"ratios of {contrast}" if alone == missed else f"ratio of {what}"
-    text = f"The {which} and n leave out {count(alone, 'subject')} with only one value."
+    text = f"Left out of n and of the {which}: {count(alone, 'subject')} with only one value."
     return text if alone else ""
