@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from pkreport.trial import meanings
+from pkreport.trial.cover import is_of_period
 from pkreport.trial.dataset import ColumnError, Dataset
 from pkreport.trial.doubts import doubt
 from pkreport.trial.placing import record_periods
@@ -106,6 +107,20 @@ class MemberPeriods:
                 otherwise="Count it in a dataset whose records have dates",
             )
         return np.ones(len(self.members), dtype=bool)
+
+    def doubt_narrowed(self, events: Dataset, names: Iterable[str], time: str) -> None:
+        """`names` choose among the events, and leave the members' periods as they are."""
+        name = next(filter(is_of_period, names), None)
+        if name and time in meanings.TIMES and self.several and (self.held.sum(axis=1) > 1).any():
+            doubt(
+                events,
+                name,
+                "denominators",
+                reading=f"{name} chooses events, but the time at risk is that of all the periods "
+                "in a group.",
+                evidence="Some subjects stand in one group for several periods.",
+                otherwise=f"Name {name} in the figure's `by`, or by itself in its `where`",
+            )
 
     def starts(
         self, events: Dataset, rows: np.ndarray, members: np.ndarray, time: str = ""

@@ -73,6 +73,14 @@ def test_a_total_has_each_subject_s_whole_time(figure):
     assert person_days(output)[2] == 33 + 4 + 15
 
 
+def test_events_of_one_period_over_the_time_of_several_draw_a_warning(figure):
+    rate = {"rate": "1", "time": "trial.follow_up"}
+    output = figure("table", EVENTS, CROSSOVER, rows=[rate | {"where": "APERIOD = 2"}])
+    assert "APERIOD chooses events" in warnings(output)
+    output = figure("table", EVENTS, CROSSOVER, rows=[rate], where="APERIOD = 2", total=False)
+    assert (person_days(output), warnings(output)) == ([20, 20 + 5], "")
+
+
 def test_a_stated_end_of_a_period_ends_its_follow_up(figure):
     adsl = ADSL.assign(AP01EDT="2021-01-07", AP02EDT="2021-01-17", AP03EDT="2021-02-06")
     rows = [{"rate": "1", "time": "trial.follow_up"}]

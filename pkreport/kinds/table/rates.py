@@ -60,6 +60,7 @@ def prepare_rate(source: Source, selected: np.ndarray) -> Counter:
         roster = batch.roster
         if block.time in meanings.TIMES:
             time = source.member_days(block.time, "time", roster)
+            roster.periods.doubt_narrowed(source.dataset, source.read, block.time)
         elif of_subjects:
             _refuse_shared_time(source, roster)
             time = days[roster.rows]

@@ -109,7 +109,9 @@ def _text(
         return format_percent(numbers)
     if tally.formats:
         return tally.formats.text(stat, numbers)
-    return format_fixed(numbers, 1 if stat == "person_years" or "risk_difference" in among else 2)
+    if stat == "person_years":
+        return format_fixed(numbers, 1 if (numbers >= 10).any() else 2)
+    return format_fixed(numbers, 1 if "risk_difference" in among else 2)
 
 
 def _add_cells(piece: Piece, panel: Panel, order: list[int], cells: list[Cell]) -> np.ndarray:

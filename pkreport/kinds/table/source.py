@@ -22,6 +22,8 @@ from pkreport.trial.dataset import ColumnError, Dataset
 from pkreport.trial.flags import doubt_filter, doubt_spellings, flagged
 from pkreport.trial.results import definitions, read_numbers
 
+_CLASS = f"{meanings.PREFIX}CLASS"
+
 
 class Lacking(InputError):
     """The data have not what a block needs. An optional block is then left out."""
@@ -68,7 +70,10 @@ class Source:
             return text if "*" in text or len(names) < 2 else self.dataset.first(names) or names[0]
 
         block = self.block
-        changes: dict[str, object] = {"levels": tuple(map(chosen, block.levels))}
+        levels = tuple(map(chosen, block.levels))
+        if levels[:1] == (_CLASS,) and levels[1:] and not self.dataset.is_filled(levels[0]):
+            levels = levels[1:]  # Where nothing is classed, no row says Uncoded of everything.
+        changes: dict[str, object] = {"levels": levels}
         for key in ("thresholds", "summary", "worst", "time", "until"):
             changes[key] = getattr(block, key) and chosen(getattr(block, key))
         return replace(self, block=block.model_copy(update=changes))
