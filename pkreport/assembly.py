@@ -24,6 +24,7 @@ from pkreport.layout.unmatched import warn_of_unmatched
 from pkreport.model.output import (
     POINT_COLUMNS,
     RESULT_COLUMNS,
+    USED,
     Block,
     Column,
     Output,
@@ -36,12 +37,15 @@ from pkreport.model.plot import NumberAxis
 from pkreport.model.reading import Reading
 from pkreport.privacy.anonymous import refuse_identifying
 from pkreport.privacy.blinded import pool_arms
+from pkreport.trial.conflicts import conflicting_columns
 from pkreport.trial.roles import role_of, section_of
 from pkreport.trial.standard import SUBJECT_DATASETS, is_column_name
 from pkreport.trial.unused import unused_columns
 from pkreport.wording import count
 
 _BLANKS = {"value": np.nan, "x": np.nan, "y": np.nan, "frame": np.nan, "interpolated": False}
+_SELECTED = (USED, "not after baseline", "not treatment-emergent", "a missing or negative time")
+"""The records that a figure used, or dropped only for what their own columns say."""
 
 
 def build_output(kind: Kind, scope: Scope) -> Output:
@@ -83,6 +87,8 @@ def _build(kind: Kind, scope: Scope) -> Output:
         _panel(sheet, key, options.title, shared, options.footnotes)
         for sheet, key in zip(sheets, _keys(sheets), strict=True)
     ]
+    usage = _usage(scope)
+    conflicts = () if kind.noun == "Listing" else _conflicts(scope, usage)
     output = Output(
         id=options.id,
         kind=options.kind,
@@ -94,12 +100,12 @@ def _build(kind: Kind, scope: Scope) -> Output:
         panels=tuple(panels),
         results=as_plain(_stacked(sheets, "results", RESULT_COLUMNS)).assign(figure=options.id),
         points=_stacked(sheets, "points", POINT_COLUMNS),
-        usage=_usage(scope),
+        usage=usage,
         sources=tuple(dict.fromkeys(dataset for dataset, _ in scope.data.consulted)),
         consulted=tuple(pair for pair in scope.data.consulted if pair[1]),
         footnoted_columns=_footnoted_columns(scope, panels),
         findings=tuple(dict.fromkeys(scope.findings)),
-        readings=(*scope.data.readings, *_unused(scope, panels)),
+        readings=(*scope.data.readings, *_unused(scope, panels), *conflicts),
         settings=options.model_dump(mode="json"),
         export=getattr(options, "export", None),
     )
@@ -253,3 +259,10 @@ def _unused(scope: Scope, panels: Sequence[Panel]) -> Iterator[Reading]:
         yield from unused_columns(
             scope.data, name, rows, used, isinstance(scope.options, LaterOptions)
         )
+
+
+def _conflicts(scope: Scope, usage: Sequence[Usage]) -> Iterator[Reading]:
+    """The columns that this figure followed, though others contradict them."""
+    for one in usage:
+        rows = np.concatenate([one.reasons[name] for name in _SELECTED if name in one.reasons])
+        yield from conflicting_columns(scope.data, one.dataset, rows - 1, one.columns)

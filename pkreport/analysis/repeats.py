@@ -12,7 +12,7 @@ import pandas as pd
 from pkreport.analysis.groups import add_pools
 from pkreport.analysis.schedule import ordered_timepoints, timepoint_column
 from pkreport.analysis.slice import Slice
-from pkreport.columns import each, present
+from pkreport.columns import each, group_numbers, present
 from pkreport.config.figure import Repeats
 from pkreport.expr import literal
 from pkreport.trial import dates, standard
@@ -140,10 +140,31 @@ def _keep_one(records: Slice, key: list[str], rule: str) -> Slice:
     days = dates.study_days(records.dataset)[records.frame.index]
     times = [np.where(np.isnan(time), undated, time) for time in (times_taken(records), days)]
     ordered = records.frame.iloc[np.lexsort([records.frame.index, *reversed(times)])]
-    records = records.drop(ordered.duplicated(key, keep=rule).reindex(records.frame.index), REPEAT)
+    spare = ordered.duplicated(key, keep=rule).reindex(records.frame.index)
     which = "most recent" if rule == "last" else "earliest"
     records.scope.notes.append(f"Of a subject's repeated records, the {which} is used.")
-    return records
+    _warn_of_undated(records, key, spare.to_numpy(), np.isinf(times[0]) & np.isinf(times[1]), which)
+    return records.drop(spare, REPEAT)
+
+
+def _warn_of_undated(
+    records: Slice, key: list[str], spare: np.ndarray, undated: np.ndarray, which: str
+) -> None:
+    """Of records that were passed over only for want of a date, and have another value."""
+    frame = records.frame
+    if "y" not in frame or not (spare & undated).any():
+        return
+    cells = group_numbers(frame[name] for name in key)
+    dated = pd.Series(~spare & ~undated).groupby(cells).transform("any").to_numpy()
+    taken = frame["y"].where(~spare).groupby(cells).transform("first")
+    rivals = spare & undated & dated & (frame["y"].notna() & (frame["y"] != taken)).to_numpy()
+    if rivals.any():
+        records.scope.warn(
+            f"{records.dataset.name} has repeated records with no date, so they are not taken as "
+            f"the {which}, though they may be. Give them a study day in `columns`, or leave them "
+            "out with `where`.",
+            records.sample(frame.index[rivals], _shown(records)),
+        )
 
 
 def _average(records: Slice, key: list[str]) -> Slice:

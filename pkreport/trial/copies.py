@@ -1,14 +1,15 @@
-"""Events that stand twice in their dataset, as after a merge on too few keys."""
+"""Events that stand twice in their dataset, by a merge on too few keys or a second entry."""
 
 from __future__ import annotations
 
+import re
 from contextlib import suppress
 
 import numpy as np
 import pandas as pd
 
 from pkreport.errors import InputError, LeftOut
-from pkreport.trial import events
+from pkreport.trial import dates, events
 from pkreport.trial.dataset import Dataset
 from pkreport.trial.doubts import doubt
 from pkreport.trial.once import once
@@ -16,6 +17,8 @@ from pkreport.wording import count
 
 _TELLING = ("AESEQ", "ASTDTM", "ASTDT", "AESTDTC", "ASTDY", "AESTDY")
 """Without a value in one of these, two like records may well be two events."""
+_NUMBERING = re.compile(r"ASEQ|AOCC\w*F[LN]")
+"""ADaM numbers its rows and flags first occurrences after any merge, so copies differ in these."""
 
 
 @once
@@ -24,17 +27,25 @@ def doubt_copies(dataset: Dataset) -> None:
         seen = dataset.aside()
         if not (telling := list(filter(seen.holds, _TELLING))):
             return
-        if dataset.study.plan.blind and "AESEQ" not in telling:
+        blind = dataset.study.plan.blind
+        if blind and "AESEQ" not in telling:
             return  # What blinding hides may tell the records apart.
         told = np.any([seen.categories(name) != "" for name in telling], axis=0)
         rows = np.flatnonzero(told & events.occurred(seen))
-        # ADaM numbers its rows after any merge, so only the source's own number tells them apart.
-        ignored = ("ASEQ",) if "AESEQ" in telling else ()
-        others = (name for name in seen.source.columns if name not in (*telling, *ignored))
+        others = (
+            name
+            for name in seen.source.columns
+            if name not in telling and not _NUMBERING.fullmatch(name)
+        )
+        # An event that was entered twice has two numbers, but one day of onset.
+        entered = ~np.isnan(dates.study_days(seen)) | ~np.isnan(dates.starts(seen).date)
         alike = seen.subjects().codes[rows].astype(np.int64)
         for name in filter(seen.holds, (*telling, *others)):
             values = seen.categories(name)
-            alike = pd.factorize(alike * len(values.categories) + values.codes[rows])[0]
+            codes = values.codes[rows]
+            if name == "AESEQ" and not blind:
+                codes = np.where(entered[rows], 0, codes)
+            alike = pd.factorize(alike * len(values.categories) + codes)[0]
             repeated = np.bincount(alike)[alike] > 1
             rows, alike = rows[repeated], alike[repeated]
             if not len(rows):
@@ -45,7 +56,7 @@ def doubt_copies(dataset: Dataset) -> None:
             telling[0],
             "events",
             reading="A record that repeats another counts as a further event.",
-            evidence=f"There are copies, alike in every column: "
+            evidence=f"There are copies, alike in all but a sequence number: "
             f"{count(len(rows) - len(set(alike)))} of {subjects}.",
             otherwise="Remove the copies from the dataset",
         )

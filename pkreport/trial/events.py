@@ -13,7 +13,7 @@ from pkreport.columns import each, first_filled, present
 from pkreport.model.reading import Reading
 from pkreport.parse.categories import severity_rank
 from pkreport.parse.dates import DAY
-from pkreport.trial import dates
+from pkreport.trial import dates, standard
 from pkreport.trial.dataset import Dataset
 from pkreport.trial.doubts import definition, doubt
 from pkreport.trial.flags import NO, flagged, fold, is_no, is_yes, says_yes
@@ -24,7 +24,13 @@ from pkreport.wording import count, listed
 EMERGENT_FLAGS = ("TRTEMFL", "TEAEFL", "AETRTEM", "TEAE")
 OCCURRED = ("AEOCCUR", "AEYN", "ANYAE")
 """A form that asks whether there was an event leaves a record for the answer no, too."""
-_NO_EVENT = re.compile(r"none( reported)?|no (aes?|(adverse )?events?)( reported)?", re.IGNORECASE)
+_NO_EVENT = re.compile(
+    r"(none|no (aes?|(adverse )?events?|(relevant |significant )?(medical )?history"
+    r"|(prior |concomitant )?medications?))( reported| taken)?",
+    re.IGNORECASE,
+)
+TERMS = (*standard.TERM, "MHDECOD", "MHTERM", "CMDECOD", "CMTRT")
+"""What an event, a past condition or a medication is called."""
 SERIOUS = ("AESER", "ASER")
 CRITERIA = ("AESDTH", "AESLIFE", "AESHOSP", "AESDISAB", "AESCONG", "AESMIE")
 """Each of these makes an event serious."""
@@ -40,13 +46,16 @@ DEATH = ("DTHFL", "DTHDT", "DTHCAUS")
 DESCRIPTION = ("AEDECOD", "ASTDY", "AESEV", "AETOXGR", "AEREL", "AEOUT")
 """What a reviewer wants to see of an event."""
 SEVERE, FATAL = 3, 5
+_CODE = re.compile(r"^\(?\d+ ?[-=:.)] ?(?=[A-Za-z])|(?<=[A-Za-z]) ?\(\d+\)$")
+"""A form's number beside its words, as in `3=Possible`."""
+_DRUG = "(study |investigational |trial )?(drug|treatment|medication|product|imp|ip)"
 _LATE_DAYS = 30
 """The usual end of the treatment-emergent period, in days after the last dose."""
 
 
 def _says(yes: str, no: str) -> Callable[[str], bool | None]:
     def judge(value: str) -> bool | None:
-        text = " ".join(value.casefold().replace("-", " ").split())
+        text = " ".join(_CODE.sub("", value).casefold().replace("-", " ").split())
         if re.fullmatch(yes, text):
             return True
         return False if re.fullmatch(no, text) else None
@@ -83,12 +92,11 @@ _ended_in_death = _says(
     r"|.*(recover|resolv|ongoing|continu|persist|sequel|improv|stable|unknown).*",
 )
 _ended_treatment = _says(
-    r"(.*[,;] ?)?((study )?(drug|treatment) )?"  # It may be the last of several actions.
-    r"((permanently )?(withdrawn|discontinued)( permanently)?"
-    r"|permanently stopped|stopped permanently)",
+    rf"(.*[,;] ?)?({_DRUG} )?"  # It may be the last of several actions.
+    r"(permanently )?(withdrawn|discontinued|stopped)( permanently)?",
     r"none|no action.*|unknown|not applicable|n/?a|"
     r"|.*(not changed|unchanged|increased|reduced|interrupted|delayed|held)"
-    r"|((study )?(drug|treatment|dose) )?(temporar(il)?y \w+|\w+ temporarily)",
+    rf"|(({_DRUG}|dose) )?(temporar(il)?y \w+|\w+ temporarily)",
 )
 
 
@@ -177,6 +185,9 @@ def judge_events(dataset: Dataset, sort: str) -> Verdict | None:
             columns = tuple(filter(dataset.holds, test.columns))[:1]
         values = first_stated(dataset, columns)
         judged = {value: test.judge(value) for value in sorted(present(values))}
+        if any(value.isdecimal() and said is None for value, said in judged.items()):
+            # Beside 2 and 3, the code 1 is the first of a scale, and does not mean yes.
+            judged |= dict.fromkeys(filter(str.isdecimal, judged))
         counted = tuple(value for value, said in judged.items() if said)
         unclear = tuple(value for value, said in judged.items() if said is None)
         if columns and (counted or not test.supplementary):
@@ -266,7 +277,7 @@ def doubt_contradiction(dataset: Dataset, found: Contradiction) -> None:
 @once
 def occurred(dataset: Dataset) -> np.ndarray:
     """False for a record that says there was no event: by a flag, or by a term such as NONE."""
-    terms = first_stated(dataset, ("AEDECOD", "AETERM"))
+    terms = first_stated(dataset, TERMS)
     denied = each(terms, lambda term: _NO_EVENT.fullmatch(term) is not None).astype(bool)
     for name in filter(dataset.holds, OCCURRED):
         denied |= is_no(dataset.categories(name))

@@ -58,6 +58,8 @@ def _far_apart(rows: pd.DataFrame) -> pd.DataFrame:
 
 def doubt_impossible(roster: Dataset, column: str, values: pd.Series) -> None:
     """For the ages, heights, weights or BMIs that are summarised, indexed by their rows."""
+    if column not in characteristics.NAMES:
+        return
     values = values[~values.index.duplicated()].dropna()
     if not len(values) or not (odd := _impossible(roster, column, values)).any():
         return

@@ -1,4 +1,4 @@
-about: Total dose, daily dose and dose intensity.
+about: Total dose, daily dose, dose intensity, and numbers of cycles and doses.
 role: subjects
 needs: ADSL with CUMDOSE or AVGDD, or ADEX with parameters such as TDOSE
 figures:
@@ -14,8 +14,11 @@ figures:
       - {id: total, summary: CUMDOSE or TOTDOSE}
       - {id: daily, summary: AVGDD or AVGDOSE}
       - {id: intensity, summary: DOSEINT or RDI}
+      - {id: cycles, summary: NCYCLE or NCYCLES or NUMCYC or TOTCYC or CYCLES}
+      - {id: doses, summary: NDOSE or NDOSES or NUMDOSE}
       - id: adex
         label: ""
         data: adex
-        params: [TDOSE, TOTDOSE, CUMDOSE, AVDDSE, AVGDOSE, AVGDD, TNDOSINT, DOSEINT, RDI]
+        params: [TDOSE, TOTDOSE, CUMDOSE, AVDDSE, AVGDOSE, AVGDD, TNDOSINT, DOSEINT, RDI,
+                 NCYCLE, NCYCLES, NUMCYC, TOTCYC, CYCLES, TNDOSE, NDOSE, NDOSES, NUMDOSE]
         summary: trial.value

@@ -136,7 +136,10 @@ def test_copies_of_a_record_warn_and_like_events_do_not(make, figure):
     twice = pd.concat([ADAE, ADAE[:1]]).assign(ASEQ=range(4))
     assert "1 record of 1 subject" in warnings(make({"count": "1"}, adae=twice))
     assert "copies" in warnings(figure("ae_incidence", {"adae": twice, "adsl": ADSL}))
-    assert not warnings(make({"count": "1"}, adae=twice.assign(AESEQ=range(4))))
+    renumbered = twice.assign(AESEQ=range(4))
+    assert "1 record of 1 subject" in warnings(make({"count": "1"}, adae=renumbered))
+    for apart in ({"AELOC": ["Arm", "", "", "Leg"]}, {"ASTDT": "", "ASTDY": ""}):
+        assert "copies" not in warnings(make({"count": "1"}, adae=renumbered.assign(**apart)))
 
 
 def test_a_note_on_one_of_several_rates_names_it(make):

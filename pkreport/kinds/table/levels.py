@@ -26,6 +26,7 @@ from pkreport.parse.categories import ranks_by_meaning
 from pkreport.stats.counting import Path, highest_within, nest_levels
 from pkreport.stats.rounding import at_least
 from pkreport.trial import standard
+from pkreport.trial.flags import NO, fold
 from pkreport.trial.grades import ungraded_values
 from pkreport.trial.levels import MISSING, levels_of
 from pkreport.wording import count, listed
@@ -69,7 +70,11 @@ def _read_overlapping(source: Source, pattern: str, key: str) -> Level:
         raise source.error(
             key, f"only the first of `levels` may be several columns, as {pattern} is."
         )
-    texts = [source.text(name, key) for name in source.columns_like(pattern, key)]
+    # A query's column may say no of the events outside it, where ADaM leaves it blank.
+    texts = [
+        recode(source.text(name, key), lambda text: "" if fold(text) in NO else text)
+        for name in source.columns_like(pattern, key)
+    ]
     values = [*sorted({value for text in texts for value in present(text)} - {""}), MISSING]
     codes = np.array([reorder(recode(one, lambda v: v or MISSING), values).codes for one in texts])
     codes = np.sort(codes.astype(np.int64), axis=0)

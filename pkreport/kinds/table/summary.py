@@ -5,18 +5,21 @@ from __future__ import annotations
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from pkreport.analysis.formats import fit_formats
 from pkreport.columns import present
 from pkreport.config.shell import stats_in
 from pkreport.config.statistics import LABELS, percentile_of
-from pkreport.kinds.table.source import Source
+from pkreport.kinds.table.source import Lacking, Source
 from pkreport.kinds.table.tally import Batch, Counter, Line, Roster, Tally, split_records
 from pkreport.layout.fields import each_stat
 from pkreport.stats.intervals import compute_t_interval
 from pkreport.stats.summary import summarize
 from pkreport.trial import meanings, units
 from pkreport.trial.characteristics import NAMES
+from pkreport.trial.dataset import ColumnError
+from pkreport.trial.magnitudes import doubt_impossible, doubt_unstated_units
 from pkreport.trial.results import read_results, result_column
 from pkreport.wording import count
 
@@ -90,7 +93,9 @@ def _read_values(source: Source, column: str, selected: np.ndarray) -> tuple[np.
     heading = source.label(column) if label is None else label
     heading = NAMES.get(column, heading) if label is None and heading == column else heading
     frame = source.records.frame
+    doubt_impossible(source.dataset, column, pd.Series(value)[selected])
     if source.has_result_unit(column) and "scale" in frame:
+        doubt_unstated_units(source.dataset)
         scales = np.ones(len(value))
         scales[frame.index] = frame["scale"]
         return units.scaled(value, scales), heading
@@ -98,8 +103,13 @@ def _read_values(source: Source, column: str, selected: np.ndarray) -> tuple[np.
         return value, heading
     stated = source.units(column)
     if len(set(present(stated[selected])) - {""}) > 1:
-        with source.at("summary"):
+        try:
             unit = units.common_unit(source.dataset, column, np.flatnonzero(selected))
+        except ColumnError as error:
+            message, _, detail = str(error).partition("\n")
+            if source.is_optional:  # The data have the column, so its row must not just vanish.
+                source.records.scope.warn(f"{heading} is left out: {message}")
+            raise source.error("summary", message, detail, Lacking) from None
         return units.convert(value, stated, unit), f"{heading} ({unit})"
     unit = next(filter(None, present(stated[selected])), "")
     shown = unit.lower() if unit.isupper() and len(unit) > 3 else unit

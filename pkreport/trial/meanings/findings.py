@@ -47,7 +47,11 @@ def _analysed(dataset: Dataset) -> Found:
     rank = 1.0 + 2 * baselines.is_baseline(dataset)
     if dataset.holds(_FOR_ANALYSIS):
         rank += flagged(dataset, _FOR_ANALYSIS)
-    ranks = pd.Series(rank).where(usable & ~np.isnan(_value(dataset)[0]))
+    results = read_results(dataset, result_column(dataset))
+    numberless = np.isnan(results.value)
+    # A result such as `>500` stays where there is no other, so that a summary can tell of it.
+    ranks = pd.Series(np.where(numberless, 0, rank))
+    ranks = ranks.where(usable & (~numberless | results.below | results.above))
     best = ranks.groupby([*keys, timepoints(dataset)[0]]).transform("max")
     return (ranks == best).to_numpy(), (
         f"at each visit the baseline, else those with {_FOR_ANALYSIS} = Y, else all; no copies"

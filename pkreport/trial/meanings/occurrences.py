@@ -15,7 +15,6 @@ from pkreport.trial.meanings.meaning import Found, Meaning, first_of, lacking
 from pkreport.wording import count, listed
 
 _CLASSES = (*standard.ORGAN_CLASS, "MHBODSYS", "MHSOC", "CMCLAS", "ATC2", "ATC1")
-_TERMS = (*standard.TERM, "MHDECOD", "MHTERM", "CMDECOD", "CMTRT")
 
 
 def _organ_class(dataset: Dataset) -> Found:
@@ -85,7 +84,11 @@ def _concomitant(dataset: Dataset) -> Found:
     first, last = dates.first_dose(dataset), dates.last_dose(dataset)
     if dataset.rows and not (first.known.any() and dates.starts(dataset).known.any()):
         raise lacking(dataset, "ASTDT")
-    outside = dates.ends(dataset).before(first) | last.before(dates.starts(dataset))
+    ended, began = dates.ends(dataset), dates.starts(dataset)
+    outside = ended.before(first) | last.before(began)
+    outside |= ~ended.known & (dates.study_days(dataset, end=True) < 0)
+    last_day = dates.compute_study_day(last.date, first.date)
+    outside |= ~began.known & (dates.study_days(dataset) > last_day)
     return ~outside, "unless it surely ended before the first dose, or began after the last"
 
 
@@ -107,7 +110,7 @@ MEANINGS = {
     "grade": Meaning("Severity", _grade),
     "action": Meaning("Action taken", partial(first_of, events.ACTION)),
     "class": Meaning("Class", _organ_class),
-    "term": Meaning("Term", partial(first_of, _TERMS)),
+    "term": Meaning("Term", partial(first_of, events.TERMS)),
     "occurred": Meaning("Occurred", _occurred),
     "concomitant": Meaning("Concomitant", _concomitant),
 }

@@ -1,0 +1,168 @@
+"""Measured values against what their records carry: text, baseline, change and limits."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from pkreport.columns import each
+from pkreport.parse.results import classify_results
+from pkreport.trial import baselines, dates, standard
+from pkreport.trial.conflicts.check import MEASURED, Check, has_one_period, numbers, within
+from pkreport.trial.dataset import Dataset
+from pkreport.trial.grades import signed_grade
+from pkreport.trial.once import once
+from pkreport.trial.ranges import classify_indicators
+from pkreport.trial.results import definitions, param_codes
+
+_ROUNDED = 0.05
+"""The share by which one of two copies of a value may be off because it was rounded."""
+
+
+@once
+def _profiles(dataset: Dataset) -> np.ndarray:
+    """A number for each subject and parameter, from 0."""
+    params = param_codes(dataset)
+    return dataset.subjects().codes.astype(np.int64) * len(params.categories) + params.codes
+
+
+def _at_baseline(dataset: Dataset, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """For each record, the least and the greatest of its subject's flagged values."""
+    profiles, flagged = _profiles(dataset), baselines.is_baseline(dataset)
+    least, greatest = np.full((2, profiles.max() + 1), np.nan)
+    np.fmin.at(least, profiles[flagged], values[flagged])
+    np.fmax.at(greatest, profiles[flagged], values[flagged])
+    return least[profiles], greatest[profiles]
+
+
+def _grades(dataset: Dataset, name: str) -> np.ndarray:
+    return np.abs(each(dataset.categories(name), signed_grade).astype(float))
+
+
+def _classes(dataset: Dataset, name: str) -> np.ndarray:
+    return classify_indicators(dataset.categories(name))
+
+
+def _off_baseline(
+    carried: str, own: str, read: Callable[[Dataset, str], np.ndarray], dataset: Dataset
+) -> np.ndarray:
+    """Any flagged record will do, and so will a mean of them."""
+    if carried in definitions(dataset):  # The study file has chosen another baseline.
+        return np.zeros(dataset.rows, bool)
+    least, greatest = _at_baseline(dataset, read(dataset, own))
+    stated = read(dataset, carried)
+    slack = _ROUNDED * np.abs(stated)
+    return (stated < least - slack) | (stated > greatest + slack)
+
+
+def _is_original(dataset: Dataset) -> np.ndarray:
+    if not dataset.holds(standard.DERIVATION):
+        return np.ones(dataset.rows, bool)
+    return np.asarray(dataset.categories(standard.DERIVATION) == "")
+
+
+def _blank_beside_baseline(name: str, dataset: Dataset) -> np.ndarray:
+    """Only where most later results have one, since some parameters are given none."""
+    values, blank = numbers(dataset, "AVAL"), np.isnan(numbers(dataset, name))
+    later = ~np.isnan(values) & (dates.study_days(dataset) > 1) & ~baselines.is_baseline(dataset)
+    if dataset.holds("ANL01FL"):
+        later &= np.asarray(dataset.categories("ANL01FL") != "")
+    if name in definitions(dataset) or not (blank & later).any():
+        return np.zeros(dataset.rows, bool)
+    later &= ~np.isnan(_at_baseline(dataset, values)[0]) & has_one_period(dataset)
+    sorts = 2 * param_codes(dataset).codes.astype(np.int64) + _is_original(dataset)
+    return blank & later & (within(np.where(later, blank, np.nan), sorts, "mean") <= 0.5)
+
+
+def _late_baseline(dataset: Dataset) -> np.ndarray:
+    """Where most baselines are late, the design has a run-in, or counts its days otherwise."""
+    flagged = baselines.is_baseline(dataset)
+    late = flagged & (dates.study_days(dataset) > 1)
+    if not late.any():
+        return late
+    late &= has_one_period(dataset) & (within(flagged & ~late, _profiles(dataset), "sum") == 0)
+    late &= ~dates.starts(dataset).before(dates.first_dose(dataset))
+    late &= ~(dates.starts(dataset).date == dates.first_dose(dataset).date)
+    return late & (
+        within(np.where(flagged, late, np.nan), param_codes(dataset).codes, "mean") < 0.5
+    )
+
+
+def _off_change(dataset: Dataset) -> np.ndarray:
+    value, base, change = (numbers(dataset, name) for name in ("AVAL", "BASE", "CHG"))
+    wrong = np.abs(change - (value - base)) > _ROUNDED * np.maximum(np.abs(value), np.abs(base))
+    return wrong & ("CHG" not in definitions(dataset))
+
+
+def _off_text(dataset: Dataset) -> np.ndarray:
+    """Where a whole parameter differs, AVAL was converted or scored on purpose."""
+    value, texts = numbers(dataset, "AVAL"), dataset.categories("AVALC")
+    written = pd.to_numeric(texts.categories, errors="coerce").to_numpy(float)[texts.codes]
+    differs = np.abs(value - written) > 0.5 * (written == np.round(written)) + _ROUNDED * np.abs(
+        written
+    )
+    if "AVAL" in definitions(dataset) or not differs.any():
+        return np.zeros(dataset.rows, bool)
+    share = within(
+        np.where(np.isnan(value + written), np.nan, differs), param_codes(dataset).codes, "mean"
+    )
+    return differs & (share < 0.5) & _is_original(dataset)
+
+
+def _zero_for_not_done(dataset: Dataset) -> np.ndarray:
+    zero = (numbers(dataset, "AVAL") == 0) & _is_original(dataset)
+    texts = pd.Series(dataset.categories("AVALC")[zero]).astype("str")
+    zero[zero] = (classify_results(texts)["kind"] == "missing").to_numpy()
+    return zero
+
+
+def _crossed_limits(low: str, high: str, dataset: Dataset) -> np.ndarray:
+    return numbers(dataset, low) > numbers(dataset, high)
+
+
+CHECKS = (
+    *(
+        Check(
+            carried,
+            MEASURED,
+            partial(_off_baseline, carried, own, read),
+            f"it is not the {own} of the record that is flagged as baseline",
+            needs=(own,),
+        )
+        for carried, own, read in (
+            ("BASE", "AVAL", numbers),
+            ("BNRIND", "ANRIND", _classes),
+            *((f"BTOXGR{end}", f"ATOXGR{end}", _grades) for end in ("", "L", "H")),
+        )
+    ),
+    *(
+        Check(
+            name,
+            MEASURED,
+            partial(_blank_beside_baseline, name),
+            "it is blank, though there is a result and a record that is flagged as baseline",
+            needs=("AVAL",),
+            reading=f"A record whose {name} is blank has no change from baseline.",
+        )
+        for name in ("BASE", "CHG")
+    ),
+    Check("ABLFL", MEASURED, _late_baseline, "it marks a baseline after the day of the first dose"),
+    Check("CHG", MEASURED, _off_change, "it is not AVAL less BASE", needs=("AVAL", "BASE")),
+    Check("AVAL", MEASURED, _off_text, "AVALC gives another number", needs=("AVALC",)),
+    Check(
+        "AVAL",
+        MEASURED,
+        _zero_for_not_done,
+        "it is 0, and AVALC says that there was no result",
+        needs=("AVALC",),
+    ),
+    *(
+        Check(
+            high, MEASURED, partial(_crossed_limits, low, high), f"it is below {low}", needs=(low,)
+        )
+        for low, high in (("ANRLO", "ANRHI"), ("LBSTNRLO", "LBSTNRHI"))
+    ),
+)
