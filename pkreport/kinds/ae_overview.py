@@ -29,10 +29,9 @@ from pkreport.layout.pivot import Heading, Key, check_cells, tabulate
 from pkreport.layout.sheet import Kind, Sheet
 from pkreport.layout.tables import counted_groups
 from pkreport.model.note import Note
-from pkreport.trial import standard
+from pkreport.trial import endings, standard
 from pkreport.trial.dates import imputed_parts
 from pkreport.trial.events import (
-    DEATH,
     DESCRIPTION,
     SORTS,
     Evidence,
@@ -41,7 +40,7 @@ from pkreport.trial.events import (
     doubt_unclear,
     judge_events,
 )
-from pkreport.trial.flags import doubt_filter, is_yes
+from pkreport.trial.flags import doubt_filter
 from pkreport.wording import count, listed
 
 
@@ -166,15 +165,14 @@ def _report(events: Slice, name: str, index: pd.Index) -> None:
 
 def _report_other_deaths(subjects: Slice, fatal: pd.Series) -> None:
     """A death may follow the treatment-emergent period, or be recorded as no event."""
-    flag, *details = DEATH
-    if not subjects.dataset.holds(flag):
-        return
-    died = subjects.frame["subject"][is_yes(subjects.categories(flag))].drop_duplicates()
+    dead, signs = endings.died(subjects.dataset)
+    died = subjects.frame["subject"][dead[subjects.frame.index]].drop_duplicates()
     if len(others := died[~died.isin(set(fatal))]):
         subjects.scope.find(
             "Safety",
-            f"{count(len(others), 'subject')} died ({flag} = Y) with no fatal event counted here.",
-            subjects.sample(others.index, *details, most=len(others)),
+            f"{count(len(others), 'subject')} died ({', or '.join(signs)}) with no fatal event "
+            "counted here.",
+            subjects.sample(others.index, *endings.DEATH_DETAILS, most=len(others)),
         )
 
 

@@ -28,7 +28,7 @@ from pkreport.layout.sheet import Kind, Sheet
 from pkreport.layout.tables import counted_groups, summary_stats
 from pkreport.model.output import Cell, Table
 from pkreport.stats.summary import summarize
-from pkreport.trial import characteristics
+from pkreport.trial import characteristics, endings
 from pkreport.trial.flags import says_yes
 from pkreport.trial.levels import MISSING
 from pkreport.trial.magnitudes import doubt_impossible
@@ -81,7 +81,10 @@ def _chosen(
     dataset = subjects.dataset
     found = filter(None, map(dataset.first, usual))
     shown = (name for name in found if dataset.shows(name) or not dataset.holds(name))
-    return [name for name in shown if any(present(subjects.categories(name)))]
+    chosen = [name for name in shown if any(present(subjects.categories(name)))]
+    if (endings.FLAG,) in usual and endings.has_unflagged_deaths(dataset):
+        return list(dict.fromkeys([*chosen, endings.FLAG]))
+    return chosen
 
 
 def _sheet(facet: Facet, tables: dict[str, list[str]], options: Options) -> Sheet:
@@ -140,6 +143,8 @@ def _summary_stats(options: Options) -> list[str]:
 
 def _section(facet: Facet, column: str, sizes: np.ndarray) -> _Section:
     records, flag = facet.records, characteristics.is_flag(column)
+    if column == endings.FLAG and endings.has_unflagged_deaths(records.dataset):
+        return _deaths(facet, sizes)
     source = records.dataset.column(column)
     numeric = is_number(source.values) and source.kind == "number"
     name = _heading(facet, column, numeric)
@@ -149,6 +154,16 @@ def _section(facet: Facet, column: str, sizes: np.ndarray) -> _Section:
     if flag and list(map(says_yes, section.labels.values())) == [True]:
         return replace(section, labels=dict.fromkeys(section.labels, ""))
     return section
+
+
+def _deaths(facet: Facet, sizes: np.ndarray) -> _Section:
+    """As the table of deaths counts them, where the flag alone would miss some."""
+    dead, signs = endings.died(facet.records.dataset)
+    name = characteristics.NAMES[endings.FLAG]
+    facet.records.scope.notes.append(f"{name}: {', or '.join(signs)}.")
+    counts = count_subjects(facet, facet.frame[dead[facet.frame.index]].assign(line=0), 1, sizes)
+    results = counts.results(category=["Y"]).assign(form=0)
+    return _Section(name, {"Y": ""}, counts.cells([name]), results)
 
 
 def _heading(facet: Facet, column: str, numeric: bool) -> str:

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pkreport.columns import each
-from pkreport.trial import dates, events, standard
+from pkreport.trial import dates, endings, events, standard
 from pkreport.trial.dataset import Dataset
 from pkreport.trial.flags import fold
 from pkreport.trial.meanings.subjects import MEANINGS
@@ -51,7 +51,6 @@ LABELS = {name: fact for fact, names in FACTS.items() for name in names} | {
 }
 """For the columns that tell of a turn, in a file that has no labels."""
 
-_DEATH = ("DTHFL", "DTHDT", "DTHDTC")
 _LEAVING = ("EOSSTT", "EOTSTT", "DCDECOD")
 _AS_COLLECTED = re.compile(
     r"(LB|VS|EG|PC|IS)(ORRESU?|STRES[CNU])|AVALC?|A?E?REL|A(E)?ACN|AESDTH"
@@ -109,7 +108,7 @@ def find_turns(dataset: Dataset) -> Iterator[Turn]:
                 yield Turn(title, verdict.rows, columns)
     if role != "subjects":
         return
-    if columns := tuple(filter(dataset.shows, _DEATH)):
+    if columns := tuple(filter(dataset.shows, endings.DEATH)):
         yield Turn(DEATHS, np.asarray(MEANINGS["died"].find(dataset)[0]), columns)
     columns = tuple(filter(dataset.shows, _LEAVING))
     if any(map(dataset.is_filled, columns)):

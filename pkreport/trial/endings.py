@@ -3,17 +3,22 @@
 from __future__ import annotations
 
 import re
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
 
 from pkreport.columns import each
+from pkreport.errors import LeftOut
 from pkreport.trial.dataset import Dataset
 from pkreport.trial.flags import flagged
+from pkreport.trial.once import once
 from pkreport.trial.stay import DEATH_DATES
 
-DEATH = ("DTHFL", *DEATH_DATES)
+FLAG = "DTHFL"
+DEATH = (FLAG, *DEATH_DATES)
 """The columns whose purpose is to tell of a death."""
+DEATH_DETAILS = ("DTHDT", "DTHCAUS")
 REASONS = {"EOTSTT": "DCTREAS", "EOSSTT": "DCSREAS"}
 """Each status with the column of its reasons."""
 ONGOING = re.compile(
@@ -46,7 +51,7 @@ def _says_nothing(text: str) -> bool:
 
 def died(roster: Dataset) -> tuple[np.ndarray, list[str]]:
     """Whoever any column says died, and the signs that were read. Without one, nothing tells."""
-    signs = {"DTHFL = Y": flagged(roster, "DTHFL")} if roster.has("DTHFL") else {}
+    signs = {f"{FLAG} = Y": flagged(roster, FLAG)} if roster.has(FLAG) else {}
     if name := roster.first(DEATH_DATES):
         signs[f"a date in {name}"] = np.asarray(roster.categories(name) != "")
     dead = np.any([np.zeros(roster.rows, bool), *signs.values()], axis=0)
@@ -62,3 +67,14 @@ def died(roster: Dataset) -> tuple[np.ndarray, list[str]]:
             dead = dead | said
             rules.append(f"{name} says so")
     return dead, rules
+
+
+@once
+def has_unflagged_deaths(roster: Dataset) -> bool:
+    """Whether a dataset that records deaths tells of one whose flag is not set."""
+    with suppress(LeftOut):
+        seen = roster.aside()
+        if any(map(seen.has, DEATH)):
+            unflagged = ~flagged(seen, FLAG) if seen.has(FLAG) else True
+            return bool((died(seen)[0] & unflagged).any())
+    return False

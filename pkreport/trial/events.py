@@ -41,8 +41,6 @@ ACTION = ("AEACN", "AACN")
 OUTCOME = ("AEOUT",)
 LIMITING = ("DLTFL", "AEDLTFL", "AEDLT", "DLT")
 """Flags of a dose-limiting toxicity."""
-DEATH = ("DTHFL", "DTHDT", "DTHCAUS")
-"""In ADSL: the flag, and what describes a death."""
 DESCRIPTION = ("AEDECOD", "ASTDY", "AESEV", "AETOXGR", "AEREL", "AEOUT")
 """What a reviewer wants to see of an event."""
 SEVERE, FATAL = 3, 5

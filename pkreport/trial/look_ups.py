@@ -5,15 +5,18 @@ from __future__ import annotations
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
-from pkreport.columns import is_number
+from pkreport.columns import group_numbers, is_number
 from pkreport.config.study_file import LookUp
 from pkreport.expr import parse
 from pkreport.parse.categories import ranks_by_meaning
+from pkreport.trial import dates
 from pkreport.trial.column import Column
 from pkreport.trial.dataset import ColumnError, Dataset
+from pkreport.trial.doubts import doubt
 from pkreport.trial.matching import best_records, find_record
-from pkreport.wording import listed
+from pkreport.wording import count, listed
 
 
 def look_up(dataset: Dataset, rule: LookUp) -> Column:
@@ -24,7 +27,11 @@ def look_up(dataset: Dataset, rule: LookUp) -> Column:
     if rule.take:
         ranks = _ranks(other, rule, value)[chosen]
         values = value.values.to_numpy()[chosen]
-        chosen = chosen[best_records([key[chosen] for key in theirs], ranks, values)]
+        keys = [key[chosen] for key in theirs]
+        best = best_records(keys, ranks, values)
+        if rule.take in ("first", "last"):
+            _doubt_undated(other, rule, keys, ranks, values, best)
+        chosen = chosen[best]
     rows, twice = find_record(mine, [key[chosen] for key in theirs])
     if twice.size:
         shown = [other.subject_column(), "PARAMCD", "AVISIT", *rule.per]
@@ -36,6 +43,31 @@ def look_up(dataset: Dataset, rule: LookUp) -> Column:
         )
     found = value.taken(np.append(chosen, -1)[rows])
     return replace(found, unmatched=int((rows < 0).sum()))
+
+
+def _doubt_undated(
+    dataset: Dataset,
+    rule: LookUp,
+    keys: list[pd.Categorical],
+    ranks: np.ndarray,
+    values: np.ndarray,
+    best: np.ndarray,
+) -> None:
+    """Of records that were passed over only for want of a date, and have another value."""
+    if not (undated := np.isneginf(ranks)).any():
+        return
+    groups = group_numbers(map(pd.Series, keys))
+    taken = pd.Series(values).where(best & ~undated).groupby(groups).transform("first")
+    if rivals := int((undated & taken.notna() & (taken != values)).sum()):
+        doubt(
+            dataset,
+            next(filter(dataset.holds, (*dates.START_DAYS, *dates.STARTS)), "ADY"),
+            "look-ups",
+            reading=f"A record with no date is not taken as the {rule.take} of {rule.value}, "
+            "though it may be.",
+            evidence=f"That passes over {count(rivals)} with another value.",
+            otherwise="Give them a study day in `columns`, or leave them out with `at`",
+        )
 
 
 def _ranks(dataset: Dataset, rule: LookUp, value: Column) -> np.ndarray:

@@ -8,13 +8,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from pkreport.columns import each
-from pkreport.trial import dates, meanings, standard
+from pkreport.trial import dates, endings, meanings, standard
 from pkreport.trial.dataset import Dataset
 from pkreport.trial.doubts import doubt
 from pkreport.trial.stay import DEATH_DATES, days_since
 from pkreport.wording import count
 
-_DEATH = (f"{meanings.PREFIX}DIED", "DTHFL", *DEATH_DATES)
+_DEATH = (f"{meanings.PREFIX}DIED", *endings.DEATH)
 _DESCRIPTION = "EVNTDESC"
 _NO_EVENT = re.compile(r"(censor|no event|alive|last known)", re.IGNORECASE)
 

@@ -50,13 +50,14 @@ def test_a_pooled_study_with_no_events_is_a_doubt_unless_chance_explains_it(figu
     [
         ("2024-01-20", "", "1 event began during treatment"),
         ("", "", "1 event had no onset date"),
-        ("2024-01-20", "N", ""),
+        ("2024-01-20", "N", "it says no, though the event first began during treatment"),
+        ("2024-04-01", "N", ""),
         ("2024-01-10", "", ""),
         ("2024-01", "", ""),
         ("2024-04-01", "", ""),
     ],
 )
-def test_a_blank_flag_is_a_doubt_where_the_dates_do_not_explain_it(figure, onset, flag, expected):
+def test_an_unset_flag_is_a_doubt_where_the_dates_do_not_explain_it(figure, onset, flag, expected):
     adae = table(f"USUBJID,AEDECOD,AESTDTC,TRTEMFL\na,Rash,2024-01-15,Y\na,Cough,{onset},{flag}")
     said = warnings(overview(figure, adae, DOSED))
     assert expected in said if expected else not said

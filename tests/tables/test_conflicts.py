@@ -116,6 +116,10 @@ WARNED = [
     ("time-to-event", "adtte", put("USUBJID == 's00'", CNSR=1), "that of an event"),
 ]
 HARMLESS = [
+    ("deaths", "adsl", put(FEW, DTHFL="")),
+    ("disposition", "adsl", put("DCTREAS == ''", DCTREAS="Not applicable")),
+    ("time-to-stopping", "adsl", put(FEW, EOTSTT="")),
+    ("time-to-stopping", "adsl", put(FEW, EOTSTT="", DCTREAS="")),
     ("related-events", "adae", put(FEW, AEREL="3=Possible")),
     ("events-ending-treatment", "adae", put(FEW, AEACN="IMP stopped")),
     ("special-interest", "adae", put(FEW, CQ01NAM="N")),
@@ -189,3 +193,26 @@ def test_a_repeat_that_loses_for_want_of_a_date_warns(figure, undated, warned):
 def test_the_table_of_doses_has_cycles(compute):
     output = compute("dose", "adsl", lambda rows: rows.assign(NCYCLES=[2, 4] * 6))
     assert stat(output, "mean", category="cycles") == [3]
+
+
+@pytest.mark.parametrize(("undated", "warned"), [(30, True), (20, False)])
+def test_a_look_up_that_passes_over_an_undated_record_warns(figure, undated, warned):
+    adlb = table(f"USUBJID,ADY,AVAL\ns00,8,20\ns00,,{undated}")
+    study = {"columns": {"adsl": {"LAST": {"data": "adlb", "value": "AVAL", "take": "last"}}}}
+    data = {"adsl": trial()["adsl"], "adlb": adlb}
+    output = figure("table", data, study, rows=[{"summary": "LAST"}])
+    assert (stat(output, "mean"), "no date" in warnings(output)) == ([20], warned)
+
+
+@pytest.mark.parametrize("flag", [{"DTHFL": ["Y", *[""] * 11]}, {"DTHFL": ""}, {}])
+def test_demographics_counts_the_deaths_that_the_table_of_deaths_does(figure, flag):
+    adsl = trial()["adsl"].drop(columns=["DTHFL", "DTHCAUS"]).assign(**flag)
+    adsl["DTHDT"] = adsl["EOSDT"].where(adsl.index < 2, "")
+    output = figure("demographics", {"adsl": adsl}, total=False)
+    assert stat(output, "n", param="DTHFL") == [2]
+    assert "a date in DTHDT" in notes(output)
+
+
+def test_a_flag_that_the_study_file_defines_is_its_own_rule(compute):
+    study = {"columns": {"adae": {"TRTEMFL": f'ifc({ONE.replace("==", "=")}, "N", "Y")'}}}
+    assert not warnings(compute("events", "adae", study=study))

@@ -22,6 +22,7 @@ from pkreport.trial.dataset import Dataset, StudyData
 from pkreport.trial.doubts import column_doubt
 from pkreport.trial.evidence import name_subjects
 from pkreport.trial.once import once
+from pkreport.trial.results import definitions
 from pkreport.trial.roles import role_of
 from pkreport.wording import count
 
@@ -53,6 +54,7 @@ def _failures(dataset: Dataset, check: Check) -> tuple[np.ndarray, Reading | Non
     # A column that cannot be read is no figure's concern until one asks for it.
     with suppress(InputError, LeftOut):
         applies = all(map(dataset.shows, check.needs)) and role_of(dataset) in check.roles
+        applies &= not (check.by_rule and check.column in definitions(dataset))
         if applies and dataset.rows and len(rows := np.flatnonzero(check.fails(dataset))):
             return rows, _describe(dataset, check, rows)
     return np.zeros(0, dtype=np.int64), None

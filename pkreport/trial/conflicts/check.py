@@ -33,6 +33,8 @@ class Check:
     otherwise: str = ""
     doubt: bool = True
     """False where usual analysis plans lead to the same disagreement."""
+    by_rule: bool = False
+    """Whether the column follows from a rule, so that the study file may define it by another."""
     by_subject: bool = False
     """Whether the evidence speaks of subjects, and not of their records."""
     hides: bool = False

@@ -118,6 +118,7 @@ CHECKS = (
                 ("events",),
                 partial(_emergent_before_dose, flag),
                 "it is set, though the event began before the first dose",
+                by_rule=True,
                 doubt=False,
             ),
             Check(
@@ -125,12 +126,14 @@ CHECKS = (
                 ("events",),
                 partial(_emergent_and_over, flag),
                 "it is set, though the event ended before the first dose",
+                by_rule=True,
             ),
             Check(
                 flag,
                 ("events",),
                 partial(_new_and_not_emergent, flag),
                 "it says no, though the event first began during treatment",
+                by_rule=True,
             ),
         )
     ),

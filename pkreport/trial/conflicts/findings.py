@@ -16,7 +16,7 @@ from pkreport.trial.dataset import Dataset
 from pkreport.trial.grades import signed_grade
 from pkreport.trial.once import once
 from pkreport.trial.ranges import classify_indicators
-from pkreport.trial.results import definitions, param_codes
+from pkreport.trial.results import param_codes
 
 _ROUNDED = 0.05
 """The share by which one of two copies of a value may be off because it was rounded."""
@@ -50,8 +50,6 @@ def _off_baseline(
     carried: str, own: str, read: Callable[[Dataset, str], np.ndarray], dataset: Dataset
 ) -> np.ndarray:
     """Any flagged record will do, and so will a mean of them."""
-    if carried in definitions(dataset):  # The study file has chosen another baseline.
-        return np.zeros(dataset.rows, bool)
     least, greatest = _at_baseline(dataset, read(dataset, own))
     stated = read(dataset, carried)
     slack = _ROUNDED * np.abs(stated)
@@ -70,7 +68,7 @@ def _blank_beside_baseline(name: str, dataset: Dataset) -> np.ndarray:
     later = ~np.isnan(values) & (dates.study_days(dataset) > 1) & ~baselines.is_baseline(dataset)
     if dataset.holds("ANL01FL"):
         later &= np.asarray(dataset.categories("ANL01FL") != "")
-    if name in definitions(dataset) or not (blank & later).any():
+    if not (blank & later).any():
         return np.zeros(dataset.rows, bool)
     later &= ~np.isnan(_at_baseline(dataset, values)[0]) & has_one_period(dataset)
     sorts = 2 * param_codes(dataset).codes.astype(np.int64) + _is_original(dataset)
@@ -93,8 +91,7 @@ def _late_baseline(dataset: Dataset) -> np.ndarray:
 
 def _off_change(dataset: Dataset) -> np.ndarray:
     value, base, change = (numbers(dataset, name) for name in ("AVAL", "BASE", "CHG"))
-    wrong = np.abs(change - (value - base)) > _ROUNDED * np.maximum(np.abs(value), np.abs(base))
-    return wrong & ("CHG" not in definitions(dataset))
+    return np.abs(change - (value - base)) > _ROUNDED * np.maximum(np.abs(value), np.abs(base))
 
 
 def _off_text(dataset: Dataset) -> np.ndarray:
@@ -104,7 +101,7 @@ def _off_text(dataset: Dataset) -> np.ndarray:
     differs = np.abs(value - written) > 0.5 * (written == np.round(written)) + _ROUNDED * np.abs(
         written
     )
-    if "AVAL" in definitions(dataset) or not differs.any():
+    if not differs.any():
         return np.zeros(dataset.rows, bool)
     share = within(
         np.where(np.isnan(value + written), np.nan, differs), param_codes(dataset).codes, "mean"
@@ -131,6 +128,7 @@ CHECKS = (
             partial(_off_baseline, carried, own, read),
             f"it is not the {own} of the record that is flagged as baseline",
             needs=(own,),
+            by_rule=True,
         )
         for carried, own, read in (
             ("BASE", "AVAL", numbers),
@@ -146,12 +144,28 @@ CHECKS = (
             "it is blank, though there is a result and a record that is flagged as baseline",
             needs=("AVAL",),
             reading=f"A record whose {name} is blank has no change from baseline.",
+            by_rule=True,
         )
         for name in ("BASE", "CHG")
     ),
-    Check("ABLFL", MEASURED, _late_baseline, "it marks a baseline after the day of the first dose"),
-    Check("CHG", MEASURED, _off_change, "it is not AVAL less BASE", needs=("AVAL", "BASE")),
-    Check("AVAL", MEASURED, _off_text, "AVALC gives another number", needs=("AVALC",)),
+    Check(
+        "ABLFL",
+        MEASURED,
+        _late_baseline,
+        "it marks a baseline after the day of the first dose",
+        by_rule=True,
+    ),
+    Check(
+        "CHG",
+        MEASURED,
+        _off_change,
+        "it is not AVAL less BASE",
+        needs=("AVAL", "BASE"),
+        by_rule=True,
+    ),
+    Check(
+        "AVAL", MEASURED, _off_text, "AVALC gives another number", needs=("AVALC",), by_rule=True
+    ),
     Check(
         "AVAL",
         MEASURED,

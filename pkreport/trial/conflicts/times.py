@@ -97,6 +97,7 @@ CHECKS = (
             "it does not fit the days from TRTSDT to TRTEDT",
             needs=("TRTSDT", "TRTEDT"),
             reading=f"{name} is taken as the days of treatment.",
+            by_rule=True,
         )
         for name in ("TRTDURD", "TRTDUR")
     ),
@@ -115,6 +116,7 @@ CHECKS = (
         _off_dates_of_event,
         "it does not fit the time from STARTDT to ADT as it does for the others",
         needs=("STARTDT", "ADT"),
+        by_rule=True,
     ),
     Check(
         "CNSR",
@@ -122,5 +124,6 @@ CHECKS = (
         _censored_like_events,
         "it censors the time, though EVNTDESC is that of an event",
         needs=("EVNTDESC",),
+        by_rule=True,
     ),
 )

@@ -6,47 +6,35 @@ import re
 from functools import partial
 
 import numpy as np
-import pandas as pd
 
 from pkreport.columns import each, present
 from pkreport.errors import LeftOut
-from pkreport.trial import dates
+from pkreport.trial import dates, endings
 from pkreport.trial.dataset import Dataset
 from pkreport.trial.doubts import doubt
 from pkreport.trial.flags import flagged
 from pkreport.trial.meanings.meaning import Found, Meaning, first_of, lacking
 from pkreport.trial.periods import subject_periods
-from pkreport.trial.stay import DEATH_DATES
 from pkreport.wording import listed
 
 _FAILED = ("ARM", "TRT01P", "ARMNRS", "DCDECOD", "DCSREAS")
 """The columns in which a screen failure may be named."""
-_REASONS = ("DCSREAS", "DCTREAS", "DCDECOD")
+_ENDINGS = ("EOTSTT", "DCTREAS", "EOSSTT", "DCSREAS", "DCDECOD")
+"""Where one is blank, the next may tell whether a subject stopped."""
+ONGOING = endings.ONGOING
 _SCREEN_FAILURE = re.compile(r"scr(ee)?n(ing)?.?fail", re.IGNORECASE)
-ONGOING = re.compile(
-    r"((study|treatment) )?(on-?going|continuing)( .*)?|active|"
-    r"((still|remains|currently) )?(on|in|receiving) (study|treatment|study (drug|treatment))",
-    re.IGNORECASE,
-)
 _STOPPED = re.compile(
     r"discontinu|withdr[ae]w|terminat|stop|\boff\b|(not |in|non-?)complet|drop|early|prematur|lost|"
     r"death|died|dead|adverse|progress|decision|efficacy|protocol|complian|consent|fail|other",
     re.IGNORECASE,
 )
-_NOT_STOPPED = re.compile(rf"|(study |treatment )?complet.*|{ONGOING.pattern}", re.IGNORECASE)
 
 
 def _died(dataset: Dataset) -> Found:
-    signs = {"DTHFL = Y": flagged(dataset, "DTHFL")} if dataset.has("DTHFL") else {}
-    if name := dataset.first(DEATH_DATES):
-        signs[f"a date in {name}"] = np.asarray(dataset.categories(name) != "")
-    for name in filter(dataset.has, _REASONS):
-        said = each(dataset.categories(name), lambda text: text.casefold() in ("death", "died"))
-        if (said & ~np.any([np.zeros(dataset.rows, bool), *signs.values()], axis=0)).any():
-            signs[f"{name} says so"] = said
+    dead, signs = endings.died(dataset)
     if not signs:
         raise lacking(dataset, "DTHFL")
-    return np.any(list(signs.values()), axis=0), ", or ".join(signs)
+    return dead, ", or ".join(signs)
 
 
 def _last_period(dataset: Dataset) -> Found:
@@ -85,7 +73,8 @@ def _hides_failures(dataset: Dataset) -> bool:
 def _discontinued(dataset: Dataset) -> Found:
     """By the end of treatment where the data give that, and else by the end of the study."""
     statuses, name = first_of(("EOTSTT", "EOSSTT", "DCDECOD"), dataset)
-    stopped = _has_stopped(statuses) & ~_screen_failure(dataset)[0]
+    enrolled = ~_screen_failure(dataset)[0]
+    stopped = endings.has_stopped(statuses) & enrolled
     unclear = [text for text in present(statuses[stopped]) if not _STOPPED.search(text)]
     if unclear and name != "DCDECOD":  # That holds reasons, which may be anything.
         doubt(
@@ -96,20 +85,25 @@ def _discontinued(dataset: Dataset) -> Found:
             evidence="That says neither completed, ongoing nor discontinued.",
             otherwise=f"Reword {name} in `columns`",
         )
-    return stopped, f"{name} is neither completed nor ongoing"
-
-
-def _has_stopped(statuses: np.ndarray | pd.Categorical) -> np.ndarray:
-    return each(pd.Categorical(statuses), lambda text: not _NOT_STOPPED.fullmatch(text))
+    rule, blank = f"{name} is neither completed nor ongoing", np.asarray(statuses == "") & enrolled
+    if not blank.any():
+        return stopped, rule
+    if name == "EOTSTT":  # It is blank too for those who left before any treatment.
+        blank &= dates.first_dose(dataset).known
+    for other in filter(dataset.has, _ENDINGS[_ENDINGS.index(name) + 1 :]):
+        if (told := blank & endings.gives_reason(dataset.categories(other))).any():
+            stopped, rule = stopped | told, f"{rule}, or is blank and {other} tells of stopping"
+        blank &= np.asarray(dataset.categories(other) == "")
+    return stopped, rule
 
 
 def _left(reason: str, status_names: tuple[str, ...], dataset: Dataset) -> Found:
     """Everyone who should have a reason, so that the reasons add up."""
-    left = np.asarray(first_of((reason,), dataset)[0] != "")
+    left = endings.gives_reason(first_of((reason,), dataset)[0])
     if (status := dataset.first(status_names)) is None:
         return left, f"{reason} gives a reason"
     rule = f"{reason} gives a reason, or {status} is neither completed nor ongoing"
-    return left | _has_stopped(dataset.categories(status)), rule
+    return left | endings.has_stopped(dataset.categories(status)), rule
 
 
 MEANINGS = {
