@@ -193,7 +193,7 @@ class Nest:
         shown = shows_any(source)
         lines = [Line((), any_label(source) if shown else "", bold=shown and not flat, shown=shown)]
         if self.levels and len(self.paths) == 1 and not shown:
-            lines = [Line((), "None")]
+            lines = [Line((), "Any")]
         parents = self.parents
         only = (np.bincount(parents) == 1)[parents]  # An uncoded term alone in its uncoded class.
         for at, path in enumerate(self.paths[1:], 1):

@@ -232,14 +232,14 @@ def _time_spent(rule: str, dataset: Dataset) -> Found:
         if any(len(set(order)) > 1 for order in orders_of(table).values()):
             raise
         return _TIMES[rule].whole(dataset)
-    calendar = calendar_of(roster)
+    calendar, said = calendar_of(roster), f"{said}; periods that count together add up"
     if dataset.name == roster.name:
         total = np.where(calendar.entered.any(axis=1), days.sum(axis=1), np.nan)
-        return total, f"{said}; a subject's periods add up"
+        return total, said
     known = pd.DataFrame(np.where(calendar.entered, days, np.nan), roster.subjects().astype("str"))
     known = known[~known.index.duplicated()].reindex(dataset.subjects().astype("str"))
     own = record_periods(dataset).period[:, np.newaxis] == calendar.numbers
-    return known.where(own).max(axis=1).to_numpy(), f"{said}; a record has that of its period"
+    return known.where(own).max(axis=1).to_numpy(), said
 
 
 MEANINGS = {
