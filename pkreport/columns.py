@@ -49,6 +49,11 @@ def constant(text: str, length: int) -> pd.Categorical:
     return pd.Categorical.from_codes(np.zeros(length, np.int8), dtype=_sole(text), validate=False)
 
 
+def all_missing(length: int) -> np.ndarray:
+    """NaN for every row. It takes no memory, and cannot be written to."""
+    return np.broadcast_to(np.nan, length)
+
+
 @lru_cache(maxsize=256)
 def _sole(text: str) -> pd.CategoricalDtype:
     return pd.CategoricalDtype(pd.Index([text], dtype="str"))

@@ -31,7 +31,7 @@ def load_plan(
 
     One InputError holds all the mistakes in the file, and what the data show wrong besides.
     """
-    if _is_bare(path):
+    if is_bare(path):
         return open_study(path, only=only, blind=blind, subjects=subjects).plan
     with Gate.before_the_data(blind=blind, subjects=subjects).errors():
         tree, path, inputs = _read(path)
@@ -62,7 +62,7 @@ def open_study(
     trying: Trying = try_in_turn,
 ) -> Study:
     """The study of `load_plan`. A bare folder's keeps the outputs by which its plan was tried."""
-    if not _is_bare(path):
+    if not is_bare(path):
         if pack != REVIEW:
             raise InputError(
                 f"--for {pack} is for a bare folder of datasets. A study file inherits that pack "
@@ -83,7 +83,7 @@ def _guarded(plan: Plan) -> Plan:
     return plan if plan.subjects else renamed(plan, gate.stops)
 
 
-def _is_bare(path: Path) -> bool:
+def is_bare(path: Path) -> bool:
     return path.is_dir() and find_study_file(path) is None
 
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from pkreport.columns import combine, present, varies_within
+from pkreport.columns import combine, group_numbers, is_repeat, present, varies_within
 from pkreport.errors import LeftOut
 from pkreport.expr import literal
 from pkreport.init.draft import Where, filled, flagged, one_of
@@ -83,7 +83,7 @@ class Choice:
 
     def repeats(self, cell: Sequence[str], *columns: str | None) -> pd.Series:
         """The rows that agree with another in all of those."""
-        return self.cells(cell, *columns).duplicated(keep=False)
+        return pd.Series(is_repeat(self.cells(cell, *columns), keep=False), self.rows.index)
 
 
 def choose_records(offer: Offer, *populations: str, group: str | None = None) -> Choice:
@@ -134,7 +134,7 @@ def choose_originals(choice: Choice, cell: Sequence[str], averages: bool = False
     if not choice.held("DTYPE"):
         return
     kinds = choice.text("DTYPE")
-    cells = choice.rows.groupby(list(cell), dropna=False).ngroup()
+    cells = pd.Series(group_numbers(choice.rows[name] for name in cell), choice.rows.index)
     beside = present(kinds[(kinds != "") & cells.isin(cells[kinds == ""])])
     means = [kind for kind in beside if re.search("AVERAGE|MEAN|AVG", kind, re.IGNORECASE)]
     replicated = choice.repeats(cell, "DTYPE", choice.held(*standard.TIMEPOINT))[kinds == ""].any()
@@ -169,7 +169,7 @@ def choose_baseline_type(choice: Choice, cell: Sequence[str]) -> None:
             unlike=combine([choice.rows["unlike"].array, types.array])[0]
         )
         return
-    cells = choice.rows.groupby(list(cell), dropna=False).ngroup()
+    cells = pd.Series(group_numbers(choice.rows[name] for name in cell), choice.rows.index)
     reach = cells.groupby(types).nunique()
     if reach.max() == cells.nunique() and not choice.repeats(cell, timepoint, "BASETYPE").any():
         whole = [str(name) for name in reach.index[reach == reach.max()]]

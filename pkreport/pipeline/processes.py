@@ -8,7 +8,7 @@ import os
 import signal
 import tempfile
 import threading
-from collections import deque
+from collections import OrderedDict
 from collections.abc import Callable
 from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor
 from contextlib import suppress
@@ -47,7 +47,7 @@ class Processes:
         )
         self._processes = [_Process(start) for _ in range(count)]
         self._senders = ThreadPoolExecutor(3 * count)
-        self._waiting: deque[tuple[Future[Any], Callable[[], Any]]] = deque()
+        self._waiting: OrderedDict[Future[Any], Callable[[], Any]] = OrderedDict()
         self._changed = threading.Condition()
 
     def submit(self, task: Callable[[], T], place: str = "") -> Future[T]:
@@ -56,7 +56,7 @@ class Processes:
             if place:
                 self._send(self._processes[int(place)], future, task)
             else:
-                self._waiting.append((future, task))
+                self._waiting[future] = task
                 self._hand_out()
             self._changed.notify_all()
         return future
@@ -66,14 +66,15 @@ class Processes:
         return [str(number) for number in range(len(self._processes))]
 
     def work_until(self, awaited: Future[Any]) -> None:
-        """Runs the tasks for which no process is free."""
+        """Runs the tasks for which no process is free, and first the awaited one."""
         awaited.add_done_callback(self._wake)
         while True:
             with self._changed:
                 self._changed.wait_for(lambda: awaited.done() or self._waiting)
                 if awaited.done():
                     return
-                future, task = self._waiting.popleft()
+                future = awaited if awaited in self._waiting else next(iter(self._waiting))
+                task = self._waiting.pop(future)
             try:
                 future.set_result(task())
             except Exception as error:
@@ -84,7 +85,7 @@ class Processes:
     def drop_waiting(self) -> None:
         with self._changed:
             while self._waiting:
-                self._waiting.popleft()[0].cancel()
+                self._waiting.popitem(last=False)[0].cancel()
 
     def close(self) -> None:
         self.drop_waiting()
@@ -100,7 +101,7 @@ class Processes:
             process = min(self._processes[:-1], key=lambda one: one.load)
             if process.load >= (2 if len(self._waiting) > len(self._processes) else 1):
                 return
-            self._send(process, *self._waiting.popleft())
+            self._send(process, *self._waiting.popitem(last=False))
 
     def _send(self, process: _Process, future: Future[T], task: Callable[[], T]) -> None:
         process.load += 1

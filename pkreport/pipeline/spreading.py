@@ -52,7 +52,9 @@ def start_outputs(
     """Each job gives an output, and whether another process computed it."""
     compute = _Shared(study).compute
     if workers.is_local and len(ids) >= FEWEST_FIGURES and _is_small(study, ids):
-        return {id: workers.anywhere(compute, id, subgroup) for id in ids}
+        # Workers start from the last figure and this process from the first, so that few datasets
+        # are read by both.
+        return {id: workers.anywhere(compute, id, subgroup) for id in reversed(ids)}
     return {id: partial(compute, id, subgroup) for id in ids}
 
 

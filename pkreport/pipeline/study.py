@@ -28,7 +28,7 @@ from pkreport.pipeline.recall import lend_cache
 from pkreport.pipeline.records import place_records
 from pkreport.pipeline.tasks import Files, Job, Tasks, gather
 from pkreport.pipeline.versions import versions
-from pkreport.plan import open_study
+from pkreport.plan import is_bare, open_study
 from pkreport.quarto import Quarto, find_quarto
 from pkreport.quarto.narrative import Page, page_keys, run_placed_page
 
@@ -43,6 +43,9 @@ def write_study(
     kept: KeptData | None = None,
 ) -> tuple[Summary, Inputs]:
     """Build into the empty `folder`, which will become `out`."""
+    # The survey of a bare folder leaves a core idle, and such a folder has no templates.
+    early = options.wants("html") and is_bare(source) and tasks.workers.is_local
+    layouts = start_layouts(tasks, find_quarto(), None) if early else None
     study = open_study(
         source,
         only=options.only,
@@ -60,7 +63,7 @@ def write_study(
     runs_pages = bool(plan.pages) and options.wants("docx", "quarto")
     quarto = find_quarto() if options.wants("html", "pdf") or runs_pages else None
     if quarto and options.wants("html"):
-        layouts = start_layouts(tasks, quarto, plan.file.document.templates)
+        layouts = layouts or start_layouts(tasks, quarto, plan.file.document.templates)
         library = replace(tasks, cache=Cache(library_folder())).anywhere((), site.library_files)
 
     progress("Computing")
@@ -84,13 +87,14 @@ def write_study(
     narratives = start_narratives(plan, inputs, tasks, quarto) if quarto else []
     own = own or start(report.outputs, report.document)
     drawing = Drawing(report, own, options, tasks)
-    write_data(replace(report, records=()), folder)
-    for records in report.records:
-        place_records(records, folder, out, tasks)
     pages = own.pages()
     stories = gather(narratives)
     documents, warnings = drawing.start_documents(pages, stories, quarto)
-    downloads = {id: _write(jobs, folder) for id, jobs in drawing.start_exports(pages).items()}
+    exports = drawing.start_exports(pages)
+    write_data(replace(report, records=()), folder)
+    for records in report.records:
+        place_records(records, folder, out, tasks)
+    downloads = {id: _write(jobs, folder) for id, jobs in exports.items()}
     _write(drawing.site_data, folder)
     if options.wants("quarto"):
         _write(drawing.start_floats(), folder)
@@ -98,7 +102,7 @@ def write_study(
 
     progress("Assembling")
     downloads[""] = _write(documents, folder)
-    if options.wants("html"):
+    if layouts:
         _write([library], folder)
         files = _with_results(downloads, folder)
         portfolio = bool(options.folder)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import os
 import re
 from collections.abc import Callable, Hashable, Mapping
@@ -90,6 +91,7 @@ class Store:
         """Frees the memory of the datasets. They are read again if anything asks for them."""
         self.opened.clear()
         self.memo.clear()
+        gc.collect()  # An open dataset refers to itself.
         pa.default_memory_pool().release_unused()
 
     @cached_property

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from pkreport.columns import each
+from pkreport.columns import all_missing, each
 from pkreport.model.reading import Reading
 from pkreport.stats.rounding import above, at_least
 from pkreport.trial import baselines, standard
@@ -79,7 +79,7 @@ def read_range(dataset: Dataset, lower: str, upper: str) -> NormalRange:
     low, high = (
         in_unit_of(dataset, result_column(dataset), name, read_numbers(dataset, name))
         if dataset.holds(name)
-        else np.full(dataset.rows, np.nan)
+        else all_missing(dataset.rows)
         for name in (lower, upper)
     )
     names = ("" if np.isnan(low).all() else lower, "" if np.isnan(high).all() else upper)

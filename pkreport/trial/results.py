@@ -8,7 +8,7 @@ from dataclasses import dataclass, fields
 import numpy as np
 import pandas as pd
 
-from pkreport.columns import combine, constant, each, is_number
+from pkreport.columns import all_missing, combine, constant, each, is_number
 from pkreport.expr import parse
 from pkreport.model.reading import Reading
 from pkreport.parse.results import classify_results, is_token
@@ -72,16 +72,20 @@ def read_numbers(dataset: Dataset, name: str) -> np.ndarray:
     return numbers
 
 
-@once
 def read_results(dataset: Dataset, column: str, described: bool | None = None) -> Results:
     """`described` says whether texts such as AVALC speak of this column: by default `is_result`."""
+    return _results(dataset, column, is_result(dataset, column) if described is None else described)
+
+
+@once
+def _results(dataset: Dataset, column: str, described: bool) -> Results:
     values, own, unreadable = _read(dataset, column)
     texts = {} if own is None else {column: own}
-    if is_result(dataset, column) if described is None else described:
+    if described:
         for name in filter(dataset.holds, TEXTS):
             texts.setdefault(name, dataset.categories(name))
     below, above, inclusive = (np.zeros(dataset.rows, bool) for _ in range(3))
-    bound = np.full(dataset.rows, np.nan)
+    bound = all_missing(dataset.rows)
     for name, text in texts.items():
         found = classify_results(pd.Series(text.categories, dtype="str"))
         blq, alq, absent = (
@@ -102,8 +106,8 @@ def read_results(dataset: Dataset, column: str, described: bool | None = None) -
     above &= ~below
     computed = is_computed(dataset, column)
     if computed:  # What the data state is in the old unit.
-        bound = np.full(dataset.rows, np.nan)
-    lloq = np.where(below, bound, np.nan)
+        bound = all_missing(dataset.rows)
+    lloq = np.where(below, bound, np.nan) if below.any() else all_missing(dataset.rows)
     for name in filter(dataset.has, _LOWER_LIMITS):
         if not computed or name in definitions(dataset):
             limit = in_unit_of(dataset, column, name, read_numbers(dataset, name))

@@ -53,7 +53,7 @@ def test_another_process_gives_the_same_numbers_and_none_of_a_file_that_changed(
     inputs = Inputs.of(study.plan, Options())
     means = stat(study.output("m0"), "mean")
     with Workers(2) as workers:
-        output, elsewhere = start_outputs(study, ids, None, workers)["m0"]()
+        output, elsewhere = start_outputs(study, ids, None, workers)[ids[-1]]()
         assert (stat(output, "mean"), elsewhere) == (means, True)
 
         trial.values["advs"] = [0] * 36
