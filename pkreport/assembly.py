@@ -8,13 +8,12 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from pandas.api.types import union_categoricals
 
 from pkreport.analysis.designed import designed_options
 from pkreport.analysis.facets import Facet
 from pkreport.analysis.ledger import describe_usage
 from pkreport.analysis.scope import Scope
-from pkreport.columns import as_plain, constant, present
+from pkreport.columns import as_plain, present
 from pkreport.config.figure import LaterOptions
 from pkreport.errors import InputError, LeftOut
 from pkreport.layout.chart_keys import apply_chart_keys, with_subtitle
@@ -213,17 +212,26 @@ def _stacked(sheets: Sequence[Sheet], name: str, columns: Sequence[str]) -> pd.D
             values = (rows.get(column, np.full(len(rows), blank)) for _, rows in pieces)
             stacked[column] = np.concatenate([[], *values]).astype(type(blank))
         else:
-            texts = [_text_column(facet, rows, column) for facet, rows in pieces]
-            stacked[column] = union_categoricals(texts or [constant("", 0)])
-    return pd.DataFrame(stacked)
+            stacked[column] = _text_column(pieces, column)
+    return pd.DataFrame(stacked, copy=False)
 
 
-def _text_column(facet: Facet | None, rows: pd.DataFrame, column: str) -> pd.Categorical:
-    if column not in rows:
-        keyed = column in ("param", "panel", "timepoint")
-        return constant(getattr(facet, column, "") if keyed else "", len(rows))
-    codes, names = pd.factorize(rows[column], use_na_sentinel=False)
-    return pd.Categorical.from_codes(codes, pd.Index(list(names), dtype="str").fillna(""))
+def _text_column(
+    pieces: Sequence[tuple[Facet | None, pd.DataFrame]], column: str
+) -> pd.Categorical:
+    """Where a sheet's rows lack the column, its facet may hold their value."""
+    places: dict[str, int] = {}
+    parts = [np.empty(0, np.int32)]
+    for facet, rows in pieces:
+        if column in rows:
+            codes, names = pd.factorize(rows[column], use_na_sentinel=False)
+            texts = ["" if pd.isna(name) else str(name) for name in names.tolist()]
+        else:
+            keyed = column in ("param", "panel", "timepoint")
+            codes, texts = np.zeros(len(rows), int), [getattr(facet, column, "") if keyed else ""]
+        own = [places.setdefault(text, len(places)) for text in texts]
+        parts.append(np.array(own, np.int32)[codes])
+    return pd.Categorical.from_codes(np.concatenate(parts), pd.Index(list(places), dtype="str"))
 
 
 def _usage(scope: Scope) -> tuple[Usage, ...]:

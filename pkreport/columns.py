@@ -35,7 +35,18 @@ def as_categories(values: pd.Series, kind: str = "number") -> pd.Categorical:
 
 def as_plain(frame: pd.DataFrame) -> pd.DataFrame:
     """With its categories as ordinary text."""
-    return frame.astype(dict.fromkeys(frame.select_dtypes("category"), "str"))
+    coded = {name: own.array for name, own in frame.items() if own.dtype == "category"}
+    texts = {
+        name: own.categories.astype("str").array.take(own.codes, allow_fill=True)
+        for name, own in coded.items()
+    }
+    return picked(frame, frame.columns, **texts) if texts else frame.copy(deep=False)
+
+
+def _categorical(values: pd.Series | pd.Categorical) -> pd.Categorical:
+    """As `pd.Categorical(values)`, which copies what is one already."""
+    own = getattr(values, "array", values)
+    return own if isinstance(own, pd.Categorical) else pd.Categorical(values)
 
 
 def picked(frame: pd.DataFrame, names: Iterable[str], /, **added: Any) -> pd.DataFrame:
@@ -61,7 +72,7 @@ def _sole(text: str) -> pd.CategoricalDtype:
 
 def recode(values: pd.Series | pd.Categorical, rename: Callable[[str], str]) -> pd.Categorical:
     """Each category renamed. Those that come to share a name merge."""
-    values = pd.Categorical(values)
+    values = _categorical(values)
     old = values.categories.tolist()
     if (new := list(map(rename, old))) == old and values.categories.dtype == "str":
         return values
@@ -75,38 +86,48 @@ def blank_unless(chosen: np.ndarray, values: pd.Series | pd.Categorical) -> pd.C
     >>> list(blank_unless(np.array([True, False]), pd.Categorical(["b", "a"])))
     ['b', '']
     """
-    values = pd.Categorical(values)
+    values = _categorical(values)
     codes, kept = pd.factorize(np.where(chosen, values.codes, -1))
     return pd.Categorical(np.array([*values.categories.tolist(), ""])[kept])[codes]
 
 
 def reorder(values: pd.Series | pd.Categorical, order: Iterable[str]) -> pd.Categorical:
-    return pd.Categorical(values).set_categories(pd.Index(list(order), dtype="str"))
+    return _categorical(values).set_categories(pd.Index(list(order), dtype="str"))
 
 
 def present(values: pd.Series | pd.Categorical) -> list[str]:
     """The categories that occur, in their order."""
-    values = pd.Categorical(values)
+    values = _categorical(values)
     occurs = np.bincount(values.codes, minlength=len(values.categories)) > 0
     return values.categories.array[occurs].tolist()
 
 
 def each(values: pd.Series | pd.Categorical, compute: Callable[[str], object]) -> np.ndarray:
     """`compute` of every row, worked out once for each category."""
-    values = pd.Categorical(values)
+    values = _categorical(values)
     return np.array([compute(name) for name in values.categories.tolist()] or [False])[values.codes]
 
 
-def group_numbers(keys: Iterable[pd.Series], sort: bool = False) -> np.ndarray:
+def group_numbers(keys: Iterable[pd.Series]) -> np.ndarray:
     """One number from 0 for each combination of the keys, in the order in which they first occur.
 
-    It is `groupby(keys, sort=False, dropna=False).ngroup()`, which is slow on categories. With
-    `sort`, the numbers follow the order of the keys' categories.
+    It is `groupby(keys, sort=False, dropna=False).ngroup()`, which is slow on categories.
 
     >>> group_numbers([pd.Series(list("abab"), dtype="category"), pd.Series([1, 1, 1, None])])
     array([0, 1, 0, 2])
     """
-    return pd.factorize(_as_one(map(_codes, keys)), sort=sort)[0]
+    return pd.factorize(_as_one(map(_codes, keys)))[0]
+
+
+def group_places(keys: Iterable[pd.Series | pd.Categorical]) -> dict[tuple[str, ...], np.ndarray]:
+    """Each combination of texts that occurs, in the order of their categories, with its rows.
+
+    >>> group_places([pd.Categorical(list("abab"), ["b", "a"])])
+    {('b',): array([1, 3]), ('a',): array([0, 2])}
+    """
+    joined, members = combine(list(map(_categorical, keys)))
+    ends = np.cumsum(np.bincount(joined.codes))
+    return dict(zip(members, np.split(np.argsort(joined.codes, kind="stable"), ends), strict=False))
 
 
 def is_repeat(

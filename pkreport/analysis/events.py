@@ -14,7 +14,7 @@ from pkreport.analysis.facets import Facet, split_facets
 from pkreport.analysis.groups import TOTAL, add_groups, add_pools, add_total
 from pkreport.analysis.query import drop_excluded, select_records
 from pkreport.analysis.slice import Slice
-from pkreport.columns import as_text, is_number, reorder
+from pkreport.columns import as_plain, as_text, group_numbers, is_number, reorder
 from pkreport.config.figure import PanelOptions
 from pkreport.expr import parse
 from pkreport.model.note import Note
@@ -157,13 +157,11 @@ def _join_subjects(events: Slice, subjects: Slice) -> Slice:
     periodic = [name for name in cover.divisions if not is_of_subject(cover.dataset, name)]
     key = ["subject", *periodic]
     known = subjects.frame[subjects.frame["series"].isin(list(groups))]
-    known = known[[*key, "series", "panel"]].astype("str")
-    own = (
-        events.frame[["subject", "series"]]
-        .assign(**{name: _period_values(events, name) for name in periodic})
-        .astype("str")
-    )
-    stray = ~pd.MultiIndex.from_frame(own).isin(pd.MultiIndex.from_frame(known[list(own)]))
+    known = as_plain(known[[*key, "series", "panel"]]).astype("str")
+    periods = {name: _period_values(events, name) for name in periodic}
+    own = as_plain(events.frame[["subject", "series"]].assign(**periods)).astype("str")
+    numbers = group_numbers(pd.concat([own[name], known[name]]) for name in own)
+    stray = ~np.isin(*np.split(numbers, [len(own)]))
     if stray.any():
         sole = own[key].join(known.drop_duplicates(key, keep=False).set_index(key), on=key)
         own["series"] = own["series"].mask(stray, sole["series"])

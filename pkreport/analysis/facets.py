@@ -12,7 +12,7 @@ from pkreport import limits
 from pkreport.analysis.schedule import timepoint_label
 from pkreport.analysis.slice import Slice
 from pkreport.analysis.slots import Group
-from pkreport.columns import constant, distinct_rows, group_numbers, present
+from pkreport.columns import constant, distinct_rows, group_places, present
 from pkreport.config.figure import LoggedColumn
 from pkreport.model.note import Note
 from pkreport.trial import standard
@@ -128,18 +128,17 @@ def split_facets(
         frame.get("unlike", blank),
         frame["timepoint"] if by_timepoint else blank,
     ]
-    keys = list(map(pd.Categorical, keys))
-    pieces = frame.groupby(group_numbers(map(pd.Series, keys), sort=True))
-    if pieces.ngroups > limits.PANELS:
+    pieces = group_places(keys)
+    if len(pieces) > limits.PANELS:
         message = (
-            f"would give {pieces.ngroups:,} panels, and the limit is {limits.PANELS:,}. "
+            f"would give {len(pieces):,} panels, and the limit is {limits.PANELS:,}. "
             "Name fewer `params`, or split by a column with fewer values."
         )
         raise records.scope.error("by", message)
     names = param_names(records)
     _note_absent(records, by_param)
-    for number, rows in pieces:
-        param, panel, unlike, timepoint = (key[pieces.indices[number][0]] for key in keys)
+    for (param, panel, unlike, timepoint), places in pieces.items():
+        rows = frame.take(places)
         details = (
             records.panel_labels.get(panel, panel),
             unlike,

@@ -167,7 +167,8 @@ def find_role(name: str, columns: Collection[str], codes: Collection[str] = ()) 
 
 
 def _matching(pattern: str, names: Collection[str]) -> list[str]:
-    return sorted(name for name in names if pattern and re.fullmatch(pattern, name.upper()))
+    matches = re.compile(pattern).fullmatch
+    return sorted(name for name in names if pattern and matches(name.upper()))
 
 
 def _evidence(columns: list[str], codes: list[str]) -> str:

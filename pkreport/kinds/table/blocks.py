@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from typing import cast
 
 import numpy as np
 import pandas as pd
 
-from pkreport.columns import present
+from pkreport.columns import group_places, present
 from pkreport.errors import suggest
 from pkreport.expr import parse
 from pkreport.kinds.table.counts import prepare_count, warn_of_missing
@@ -244,8 +245,8 @@ def _places(one: Prepared, frame: pd.DataFrame) -> Iterator[tuple[Place, pd.Data
         frame = frame.assign(variant="")
     found: dict[str, list[tuple[Place, pd.DataFrame]]] = {}
     wanted = frame[frame["param"].isin(one.params or [""])][[*_PLACE, "member"]]
-    for place, rows in wanted.groupby(_PLACE):
-        found.setdefault(place[0], []).append((place, rows))
+    for place, rows in group_places(wanted[name] for name in _PLACE).items():
+        found.setdefault(place[0], []).append((cast(Place, place), wanted.take(rows)))
     by_visit = bool(one.source.records.visits)
     for param in one.params or [""]:
         yield from found.get(param, [] if by_visit else [((param, "", "", ""), wanted[:0])])

@@ -20,7 +20,7 @@ def read(file: DataFile) -> StoredTable:
     # pandas stores an unnamed index as a column.
     kept = [item for item in schema if not re.fullmatch(r"__index_level_\d+__", item.name)]
     fields = [Field(item.name, stored_as(item.name, item.type), _label(item)) for item in kept]
-    strings = [item.name for item in kept if item.type in (pa.string(), pa.large_string())]
+    strings = {item.name for item in kept if item.type in (pa.string(), pa.large_string())}
 
     def load(positions: Sequence[int]) -> Iterator[Cells]:
         for field in (fields[position] for position in positions):
@@ -29,7 +29,7 @@ def read(file: DataFile) -> StoredTable:
                 parquet = pq.ParquetFile(
                     stream,
                     metadata=metadata,
-                    read_dictionary=strings,
+                    read_dictionary=strings & {field.name},
                     page_checksum_verification=True,
                 )
                 array = parquet.read([field.name], use_threads=False).column(field.name)
