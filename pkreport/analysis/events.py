@@ -161,7 +161,7 @@ def _join_subjects(events: Slice, subjects: Slice) -> Slice:
     periods = {name: _period_values(events, name) for name in periodic}
     own = as_plain(events.frame[["subject", "series"]].assign(**periods)).astype("str")
     numbers = group_numbers(pd.concat([own[name], known[name]]) for name in own)
-    stray = ~np.isin(*np.split(numbers, [len(own)]))
+    stray = ~np.isin(numbers[: len(own)], numbers[len(own) :])
     if stray.any():
         sole = own[key].join(known.drop_duplicates(key, keep=False).set_index(key), on=key)
         own["series"] = own["series"].mask(stray, sole["series"])
