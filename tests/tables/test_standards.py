@@ -119,6 +119,19 @@ def test_grades_are_told_apart_by_direction(standard, grades):
     ] * 3
 
 
+def test_a_parameter_has_the_same_decimals_at_every_visit(standard):
+    adlb = table("""
+        USUBJID,PARAMCD,AVISIT,ABLFL,AVAL
+        a,NEUT,Baseline,Y,3.02
+        b,NEUT,Baseline,Y,5.12
+        a,NEUT,Week 1,,4.11
+        b,NEUT,Week 1,,4.33
+        a,NEUT,Week 2,,4.13
+    """)
+    rows = standard("by-visit", adlb=adlb).results.query("stat == 'mean' and category == 'value'")
+    assert list(rows["text"]) == ["4.07", "4.22", "4.13"]
+
+
 def test_values_by_visit_take_no_copy_and_keep_positions_apart(standard):
     advs = table("""
         USUBJID,PARAMCD,AVISIT,ATPT,DTYPE,ABLFL,ANL01FL,AVAL

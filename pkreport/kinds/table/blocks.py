@@ -9,6 +9,7 @@ from typing import cast
 import numpy as np
 import pandas as pd
 
+from pkreport.analysis.formats import Formats, fit_formats
 from pkreport.columns import group_places, present
 from pkreport.errors import suggest
 from pkreport.expr import parse
@@ -195,6 +196,7 @@ def tally_panel(blocks: list[Prepared], panel: Panel) -> Iterator[Piece]:
     counted: dict[tuple[str, Place], np.ndarray] = {}
     for one in blocks:
         passed_over = _graded_otherwise(one.source)
+        batches: dict[Place, Batch] = {}
         for place, rows in _places(one, panel.frames[one.source.dataset.name]):
             if place[0] in passed_over:
                 one.source.records.scope.notes.append(_ONE_DIRECTION)
@@ -206,11 +208,24 @@ def tally_panel(blocks: list[Prepared], panel: Panel) -> Iterator[Piece]:
                 )
                 counted[one.source.block.id, place] = panel.roster.having(met.member)
             if _has_rows(one, batch):
-                yield Piece(one, place, one.counter.tally(batch))
+                batches[place] = batch
             elif one.source.block.params and not one.source.records.visits:
                 name = one.source.block.label or one.source.block.id
                 text = f"{name} is left out where no record gives a value for it."
                 one.source.records.scope.notes.append(text)
+        formats = _fit_digits(one, batches) if one.source.block.sort_of == "summary" else {}
+        for place, batch in batches.items():
+            tally = one.counter.tally(batch)
+            yield Piece(one, place, replace(tally, formats=formats.get(place[:2], tally.formats)))
+
+
+def _fit_digits(one: Prepared, batches: Mapping[Place, Batch]) -> dict[tuple[str, str], Formats]:
+    """A parameter has the same decimals at every visit."""
+    rows: dict[tuple[str, str], list[np.ndarray]] = {}
+    for place, batch in batches.items():
+        rows.setdefault(place[:2], []).append(batch.rows)
+    values = one.counter.value
+    return {key: fit_formats(values[np.unique(np.hstack(own))], {}) for key, own in rows.items()}
 
 
 def _has_rows(one: Prepared, batch: Batch) -> bool:

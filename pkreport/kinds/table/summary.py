@@ -7,7 +7,6 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from pkreport.analysis.formats import fit_formats
 from pkreport.columns import present
 from pkreport.config.shell import stats_in
 from pkreport.config.statistics import LABELS, percentile_of
@@ -63,8 +62,7 @@ def prepare_summary(source: Source, selected: np.ndarray) -> Counter:
             {stat: values[stat][np.newaxis] for stat in stats},
             split_records(roster, nowhere, batch, 1),
             _mean_differences(roster, values, options.confidence),
-            fit_formats(value[np.unique(batch.rows)], {}),
-            notes,
+            notes=notes,
         )
 
     limits = {f"ci_{end}": f"{word} {options.confidence:g}% CI" for end, word in _ENDS}
