@@ -37,6 +37,7 @@ from pkreport.model.reading import Reading
 from pkreport.privacy.anonymous import refuse_identifying
 from pkreport.privacy.blinded import pool_arms
 from pkreport.trial.conflicts import conflicting_columns
+from pkreport.trial.populations import population_label, population_subjects
 from pkreport.trial.roles import role_of, section_of
 from pkreport.trial.standard import SUBJECT_DATASETS, is_column_name
 from pkreport.trial.unused import unused_columns
@@ -62,6 +63,8 @@ def build_output(kind: Kind, scope: Scope) -> Output:
         message = re.sub(r"^block \S+: ", "", message)
         found = f" {message[0].upper()}{message[1:]}." if open_build else ""
         found = " The data lack that, or blinding hides it." if scope.plan.blind else found
+        if found == f" There is no dataset {scope.options.requires}.":
+            found = " The data have no such dataset."
         raise LeftOut(f"It needs {scope.options.requires}.{found}") from None
 
 
@@ -95,7 +98,8 @@ def _build(kind: Kind, scope: Scope) -> Output:
         name=options.name or options.title or sheets[0].name or kind.name,
         noun=kind.noun,
         number=options.number or "",
-        subtitle=_subtitle([sheet.facet for sheet in sheets if sheet.facet], whole=True),
+        subtitle=_subtitle([sheet.facet for sheet in sheets if sheet.facet], whole=True)
+        or _population_of_none(scope),
         panels=tuple(panels),
         results=as_plain(_stacked(sheets, "results", RESULT_COLUMNS)).assign(figure=options.id),
         points=_stacked(sheets, "points", POINT_COLUMNS),
@@ -256,6 +260,14 @@ def _subtitle(facets: Sequence[Facet], whole: bool = False) -> str:
         return f"{cover.label} (N = {len(cover.subjects({} if whole else facets[0].by)):,})"
     subjects = {name for facet in facets for name in present(facet.frame["subject"])}
     return f"Subjects with data (N = {len(subjects):,})"
+
+
+def _population_of_none(scope: Scope) -> str:
+    """Of whom a sentence such as `No subject died.` is said."""
+    if not (scope.options.if_none and (name := scope.options.population)):
+        return ""
+    subjects = population_subjects(scope.data, name)[0]
+    return f"{population_label(scope.data, name)} (N = {len(subjects):,})"
 
 
 def _unused(scope: Scope, panels: Sequence[Panel]) -> Iterator[Reading]:

@@ -24,7 +24,7 @@ figures:
   - {number: 14.1.4, standard: demographics, section: 14.1 Demographic data, requires: "ADSL with AGE, SEX or RACE"}
   - {number: 14.1.5, standard: medical-history, section: 14.1 Demographic data, requires: ADMH}
   - {number: 14.1.6, standard: medications, section: 14.1 Demographic data, requires: ADCM}
-  - {number: 14.1.7, standard: duration, section: 14.1 Demographic data, requires: dates of dosing in ADSL and one treatment for each subject}
+  - {number: 14.1.7, standard: duration, section: 14.1 Demographic data, requires: "dates of dosing in ADSL, for each period"}
 
   - {number: 14.2.1.1, id: pk-table, kind: pk_table, data: adpc, section: 14.2 Pharmacokinetic data, requires: ADPC}
   - {number: 14.2.1.2, id: pk-profiles, kind: pk_profile, data: adpc, name: Mean profiles, section: 14.2 Pharmacokinetic data, requires: ADPC}

@@ -108,7 +108,9 @@ def test_init_writes_a_pack_that_keeps_its_place_for_data_to_come(tmp_path):
     plan = load_plan(tmp_path / "s.yml")
     assert (plan.file.document.notes, plan.figure("events").number) == ("final", "14.3.1.2")
     assert plan.figure("laboratory-by-visit").number_panels
-    (table,) = Study(plan).output("death-listing").panels[0].blocks
+    deaths = Study(plan).output("death-listing")
+    (table,) = deaths.panels[0].blocks
+    assert deaths.subtitle == "All Subjects (N = 4)"
     assert table.rows[0].values == ("No subject died.",)
     with pytest.raises(InputError, match="`extends: report`"):
         open_study(tmp_path / "s.yml", pack="report")
