@@ -19,7 +19,7 @@ from pkreport.analysis.scope import Scope
 from pkreport.analysis.slice import Slice
 from pkreport.analysis.specimens import split_unlike
 from pkreport.analysis.subjects import select_described, select_subjects
-from pkreport.analysis.whole_study import doubt_whole_study
+from pkreport.analysis.whole_study import doubt_whole_study, refuse_hidden_periods
 from pkreport.columns import is_number, present
 from pkreport.config.base import Column, Where
 from pkreport.config.figure import PanelOptions
@@ -61,6 +61,7 @@ def split_times(scope: Scope, options: TimeOptions) -> Iterator[Facet]:
         timed = options.time in meanings.TIMES
         records = select_described(scope, total=False, safety=bool(options.safety), timed=timed)
         named = parse(options.event).columns if options.event else ()
+        refuse_hidden_periods(records, [options.time])
         if not timed:
             doubt_whole_study(records, [options.time or standard.VALUE, *named])
         return split_facets(_with_times(records, options), by_param=False)
@@ -239,6 +240,7 @@ def _first_events(scope: Scope, options: TimeOptions) -> Iterator[Facet]:
     if options.event:
         events = events.drop(~events.matches(options.event, "event"), "another event", False)
     column = options.time or meanings.FOLLOW_UP
+    refuse_hidden_periods(subjects, [column])
     try:
         onsets = events.dataset.values(meanings.ONSET)
         rows = subjects.frame.index

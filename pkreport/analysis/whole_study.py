@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 
 from pkreport.analysis.member_periods import MemberPeriods
 from pkreport.analysis.slice import Slice
+from pkreport.errors import LeftOut
 from pkreport.expr import parse
 from pkreport.trial import meanings
+from pkreport.trial.cover import PERIODS, narrowing
 from pkreport.trial.dataset import Dataset
 from pkreport.trial.design import study_design
 from pkreport.trial.doubts import doubt
@@ -50,6 +52,16 @@ def doubt_whole_study(subjects: Slice, *blocks: Collection[str]) -> None:
             otherwise="Report the whole study with `by: none` and `group: TRT01A`, or add "
             "`trial.last_period = 1` to the block's condition",
         )
+
+
+def refuse_hidden_periods(subjects: Slice, names: Iterable[str | None]) -> None:
+    """A blinded build cannot read the dates of periods, and would give each the whole time."""
+    scope, cover = subjects.scope, subjects.cover
+    if not scope.plan.blind or cover is None or set(names).isdisjoint(meanings.TIMES):
+        return
+    chosen = (name for one in narrowing(cover.dataset, cover.where) for name in one.columns)
+    if any(name in PERIODS for name in (*chosen, *cover.divisions)):
+        raise LeftOut("It needs the dates of periods, which blinding hides.")
 
 
 def _spans_periods(roster: Dataset, name: str) -> bool:

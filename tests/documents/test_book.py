@@ -115,6 +115,7 @@ def test_routine_parameters_go_to_the_appendix_and_nothing_of_them_is_lost(book)
     assert "P6 Mean 10.0 20.0 30.0 40.0" in whole
     assert all(f"Range of {param}." in whole for param in PARAMS)
     assert "All. Shared." in whole
+    assert "(further panels)" in whole
 
 
 def test_a_pdf_in_parts_is_whole_and_numbered_throughout(book):

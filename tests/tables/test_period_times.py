@@ -2,7 +2,9 @@
 
 import pytest
 
-from pkreport.errors import InputError
+from pkreport.errors import InputError, LeftOut
+from pkreport.plan import load_plan
+from pkreport.study import Study
 from tests.helpers import notes, stat, table, warnings
 
 # Periods begin on January 1, 11 and 31, and the study ends on February 9: 10, 20 and 10 days.
@@ -131,6 +133,14 @@ def test_a_period_without_dates_is_refused(figure):
         figure(
             "table", {"adsl": ADSL.drop(columns="TR02SDT")}, rows=[{"summary": "trial.follow_up"}]
         )
+
+
+@pytest.mark.parametrize("name", ["duration", "time-to-stopping"])
+def test_a_blinded_build_leaves_out_the_time_of_one_period(write_study, name):
+    figures = [{"standard": name, "where": "APERIOD = 1"}]
+    path = write_study({"figures": figures}, adsl=ADSL.assign(TRTEDT="2021-02-03"))
+    with pytest.raises(LeftOut, match="blinding hides"):
+        Study(load_plan(path, blind=True)).output(name)
 
 
 def test_a_defined_column_has_the_sum_and_draws_a_warning(figure):

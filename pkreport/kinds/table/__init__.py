@@ -12,7 +12,7 @@ from pkreport.analysis.query import FILTERED
 from pkreport.analysis.repeats import describe_derived
 from pkreport.analysis.scope import Scope
 from pkreport.analysis.slice import Slice
-from pkreport.analysis.whole_study import doubt_whole_study
+from pkreport.analysis.whole_study import doubt_whole_study, refuse_hidden_periods
 from pkreport.config.library import find_standard
 from pkreport.config.shell import stats_in
 from pkreport.errors import InputError, LeftOut, Problem, suggest
@@ -40,6 +40,7 @@ def build(scope: Scope, options: Options) -> Iterator[Sheet]:
     scope.options = options = regrouped(scope, options)
     subjects = select_members(scope, options)
     blocks = _prepare_blocks(scope, options, subjects)
+    refuse_hidden_periods(subjects, (name for one in blocks for name in one.source.read))
     blocks = complete_grades(blocks, "grade" in (options.across or ()))
     check_cells(scope, (stat for one in blocks for stat in one.counter.form.stats))
     doubt_blocks(blocks)
