@@ -55,6 +55,7 @@ def trial():
             {"USUBJID": name, "PARAMCD": code, "AVALU": unit, "AVISIT": f"Day {day}", "ADY": day}
             | {"ADT": on_day([day])[0], "ABLFL": "Y" * (day == 1), "AVAL": value}
             | {"AVALC": str(value), "BASE": values[0], "ANRLO": usual / 2, "ANRHI": usual * 1.2}
+            | {"ATOXGR": int(value > usual * 1.2), "BTOXGR": int(values[0] > usual * 1.2)}
             for name in names
             for code, (unit, usual, spread) in tests.items()
             for values in [(usual * random.lognormal(0, spread, 3)).round(1)]
@@ -83,6 +84,16 @@ def times(factor, *names):
 FEW, ONE = "USUBJID < 's04'", "USUBJID == 's05'"
 LATER = f"{FEW} and ADY == 15"
 WARNED = [
+    ("liver", "adlb", put(ONE, ABLFL=""), "its result is BASE"),
+    ("medications", "adcm", lambda rows: rows.drop(columns=["AENDT", "AENDY"]), "when one ended"),
+    ("liver", "adlb", put(LATER, USUBJID=""), "USUBJID is blank"),
+    ("time-to-event", "adtte", put(ONE, PARAMCD=""), "PARAMCD is blank"),
+    (
+        "abnormal-values",
+        "adlb",
+        lambda rows: rows.assign(ANRLO=np.nan, ANRIND="LOW"),
+        "ANRIND says",
+    ),
     ("duration", "adsl", put(ONE, **times(3, "TRTDURD")), "does not fit the days"),
     ("duration", "adsl", put("AGE > 0", TRTDURD=lambda rows: rows["TRTDURD"] // 7), "not fit"),
     ("incidence-rates", "adsl", put(ONE, EOSDT="2099-12-31"), "over 30 years"),
@@ -116,6 +127,8 @@ WARNED = [
     ("time-to-event", "adtte", put("USUBJID == 's00'", CNSR=1), "that of an event"),
 ]
 HARMLESS = [
+    ("abnormal-values", "adlb", put("USUBJID > 's00' and ADY == 1", ABLFL="", AVISIT="Baseline")),
+    ("grade-shift", "adlb", put(LATER, BTOXGR=np.nan)),
     ("deaths", "adsl", put(FEW, DTHFL="")),
     ("disposition", "adsl", put("DCTREAS == ''", DCTREAS="Not applicable")),
     ("time-to-stopping", "adsl", put(FEW, EOTSTT="")),
@@ -216,3 +229,12 @@ def test_demographics_counts_the_deaths_that_the_table_of_deaths_does(figure, fl
 def test_a_flag_that_the_study_file_defines_is_its_own_rule(compute):
     study = {"columns": {"adae": {"TRTEMFL": f'ifc({ONE.replace("==", "=")}, "N", "Y")'}}}
     assert not warnings(compute("events", "adae", study=study))
+
+
+def test_the_last_known_date_is_offered_for_subjects_who_are_ongoing(compute):
+    ongoing = ("incidence-rates", "adsl", put(ONE, EOSSTT="ONGOING", EOSDT=""))
+    last = trial()["adsl"].query(f"not ({ONE})")["EOSDT"].max()
+    assert f"""{{DCUTDT: '"{last}"'}}""" in warnings(compute(*ongoing))
+    settled = compute(*ongoing, study={"columns": {"adsl": {"DCUTDT": f'"{last}"'}}})
+    assert not warnings(settled)
+    assert stat(settled, "n", category="ae") == [SIZE]

@@ -10,12 +10,12 @@ import pandas as pd
 
 from pkreport.columns import each
 from pkreport.parse.results import classify_results
-from pkreport.trial import baselines, dates, standard
+from pkreport.parse.visits import parse_visit
+from pkreport.trial import baselines, dates, ranges, standard
 from pkreport.trial.conflicts.check import MEASURED, Check, has_one_period, numbers, within
 from pkreport.trial.dataset import Dataset
 from pkreport.trial.grades import signed_grade
 from pkreport.trial.once import once
-from pkreport.trial.ranges import classify_indicators
 from pkreport.trial.results import param_codes
 
 _ROUNDED = 0.05
@@ -43,7 +43,7 @@ def _grades(dataset: Dataset, name: str) -> np.ndarray:
 
 
 def _classes(dataset: Dataset, name: str) -> np.ndarray:
-    return classify_indicators(dataset.categories(name))
+    return ranges.classify_indicators(dataset.categories(name))
 
 
 def _off_baseline(
@@ -89,6 +89,16 @@ def _late_baseline(dataset: Dataset) -> np.ndarray:
     )
 
 
+def _unflagged_baseline(dataset: Dataset) -> np.ndarray:
+    """Beside flagged baselines, only its visit's name keeps a record of day 1 from being later."""
+    flagged = baselines.is_baseline(dataset)
+    lost = (numbers(dataset, "AVAL") == numbers(dataset, "BASE")) & ~flagged
+    lost &= np.isnan(_at_baseline(dataset, np.ones(dataset.rows))[0]) & flagged.any()
+    if lost.any() and (visit := dataset.first(standard.VISIT)):
+        lost &= ~each(dataset.categories(visit), lambda name: parse_visit(name).baseline)
+    return lost & (dates.study_days(dataset) == 1) if lost.any() else lost
+
+
 def _off_change(dataset: Dataset) -> np.ndarray:
     value, base, change = (numbers(dataset, name) for name in ("AVAL", "BASE", "CHG"))
     return np.abs(change - (value - base)) > _ROUNDED * np.maximum(np.abs(value), np.abs(base))
@@ -120,7 +130,46 @@ def _crossed_limits(low: str, high: str, dataset: Dataset) -> np.ndarray:
     return numbers(dataset, low) > numbers(dataset, high)
 
 
+def _past_blank_limit(dataset: Dataset) -> np.ndarray:
+    """One limit is enough to judge by, unless the record says that it is past the other."""
+    limits, said = ranges.normal_range(dataset), _classes(dataset, "ANRIND")
+    unseen = ((said == ranges.LOW) & np.isnan(limits.low)) | (
+        (said == ranges.HIGH) & np.isnan(limits.high)
+    )
+    return unseen & limits.known
+
+
+def _unplaced(name: str, dataset: Dataset) -> np.ndarray:
+    """A column that is blank throughout has been left out on purpose."""
+    blank = np.asarray(dataset.categories(name) == "")
+    return blank & ~np.isnan(numbers(dataset, "AVAL")) & ~blank.all()
+
+
 CHECKS = (
+    *(
+        Check(
+            name,
+            (*MEASURED, "survival"),
+            partial(_unplaced, name),
+            "there is a result all the same",
+            needs=("AVAL",),
+            reading=f"A record whose {name} is blank counts with none of the others.",
+            hides=True,
+        )
+        for name in ("USUBJID", "PARAMCD")
+    ),
+    *(
+        Check(
+            name,
+            MEASURED,
+            _past_blank_limit,
+            "ANRIND says that the result is past the limit that is blank",
+            needs=("ANRIND",),
+            reading="A result with one limit is judged by that limit alone.",
+            otherwise="Define ANRLO and ANRHI in `columns`",
+        )
+        for name in ("ANRHI", "ANRLO")
+    ),
     *(
         Check(
             carried,
@@ -153,6 +202,14 @@ CHECKS = (
         MEASURED,
         _late_baseline,
         "it marks a baseline after the day of the first dose",
+        by_rule=True,
+    ),
+    Check(
+        "ABLFL",
+        MEASURED,
+        _unflagged_baseline,
+        "it is not set, though the record is of day 1 and its result is BASE",
+        needs=("AVAL", "BASE"),
         by_rule=True,
     ),
     Check(

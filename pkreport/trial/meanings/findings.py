@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from pkreport.columns import each, present
+from pkreport.columns import each, group_numbers, present
 from pkreport.model.reading import Reading
 from pkreport.parse.visits import parse_visit, precedes_treatment
 from pkreport.stats.rounding import at_least
@@ -21,7 +21,7 @@ from pkreport.trial.matching import find_record
 from pkreport.trial.meanings.meaning import Found, Meaning, lacking
 from pkreport.trial.meanings.timing import timepoints
 from pkreport.trial.placing import record_periods
-from pkreport.trial.results import param_codes, read_results, result_column
+from pkreport.trial.results import Results, param_codes, read_results, result_column
 from pkreport.wording import count, listed
 
 _FOR_ANALYSIS, _AVERAGES = "ANL01FL", ("average", "mean")
@@ -153,7 +153,11 @@ def _baseline_range(dataset: Dataset) -> Found:
     limits, carried = ranges.normal_range(dataset), None
     if not baselines.is_baseline(dataset).any() and dataset.holds(standard.BASELINE_VALUE):
         carried = ranges.classify(read_results(dataset, standard.BASELINE_VALUE), limits)
-    return _worded(_at_baseline(dataset, _classes(dataset)[0], carried)), ""
+    places = _at_baseline(dataset, _classes(dataset)[0], carried)
+    if np.isnan(places).any() and (stated := baselines.baseline_values(dataset)) is not None:
+        # BASE may be a mean, or come from a record that the dataset does not flag.
+        places = np.where(np.isnan(places), ranges.classify(Results.of(stated), limits), places)
+    return _worded(places), ""
 
 
 def _toxicity(dataset: Dataset, prefix: str, end: str) -> tuple[np.ndarray, str] | None:
@@ -242,9 +246,21 @@ def _lab_grade(end: str, dataset: Dataset) -> Found:
     return found
 
 
+def _shared(dataset: Dataset, carried: np.ndarray) -> np.ndarray:
+    """A blank takes what the other records of its baseline carry, or a subject has two rows."""
+    if not np.isnan(carried).any():
+        return carried
+    periods = record_periods(dataset).period
+    kinds = baselines.baseline_kinds(dataset, periods)
+    keys = (dataset.subjects(), param_codes(dataset), kinds, periods, timepoints(dataset)[0])
+    alike = pd.Series(carried).groupby(group_numbers(map(pd.Series, keys)))
+    highest = alike.transform("max")
+    return np.where(np.isnan(carried), highest.where(highest == alike.transform("min")), carried)
+
+
 def _baseline_lab_grade(end: str, dataset: Dataset) -> Found:
     if found := _toxicity(dataset, "B", end):
-        return found
+        return _shared(dataset, found[0]), found[1]
     return _at_baseline(dataset, np.asarray(_lab_grade(end, dataset)[0]), None), ""
 
 

@@ -6,11 +6,12 @@ from functools import partial
 
 import numpy as np
 
-from pkreport.columns import constant, recode
+from pkreport.columns import constant, each, recode
 from pkreport.parse.categories import severity_rank
 from pkreport.trial import dates, events, standard
 from pkreport.trial.dataset import Dataset
-from pkreport.trial.flags import doubt_spellings, flagged, is_no
+from pkreport.trial.doubts import doubt
+from pkreport.trial.flags import doubt_spellings, flagged, fold, is_no
 from pkreport.trial.meanings.meaning import Found, Meaning, first_of, lacking
 from pkreport.wording import count, listed
 
@@ -86,10 +87,27 @@ def _concomitant(dataset: Dataset) -> Found:
         raise lacking(dataset, "ASTDT")
     ended, began = dates.ends(dataset), dates.starts(dataset)
     outside = ended.before(first) | last.before(began)
-    outside |= ~ended.known & (dates.study_days(dataset, end=True) < 0)
+    end_days = dates.study_days(dataset, end=True)
+    outside |= ~ended.known & (end_days < 0)
+    if dataset.holds("CMENRF"):
+        outside |= ~ended.known & (each(dataset.categories("CMENRF"), fold) == "before")
+    elif not any(map(dataset.holds, (*dates.ENDS, *dates.END_DAYS, "CMONGO", "CMENRTPT"))):
+        _doubt_endless(dataset, began.before(first))
     last_day = dates.compute_study_day(last.date, first.date)
     outside |= ~began.known & (dates.study_days(dataset) > last_day)
     return ~outside, "unless it surely ended before the first dose, or began after the last"
+
+
+def _doubt_endless(dataset: Dataset, earlier: np.ndarray) -> None:
+    if earlier.any():
+        doubt(
+            dataset,
+            "AENDT",
+            "medications",
+            reading="Every medication that began before the first dose counts as concomitant.",
+            evidence=f"No column tells when one ended. That concerns {count(int(earlier.sum()))}.",
+            otherwise="Define AENDT in `columns`",
+        )
 
 
 def _limiting(dataset: Dataset) -> Found:

@@ -21,7 +21,6 @@ _FAILED = ("ARM", "TRT01P", "ARMNRS", "DCDECOD", "DCSREAS")
 """The columns in which a screen failure may be named."""
 _ENDINGS = ("EOTSTT", "DCTREAS", "EOSSTT", "DCSREAS", "DCDECOD")
 """Where one is blank, the next may tell whether a subject stopped."""
-ONGOING = endings.ONGOING
 _SCREEN_FAILURE = re.compile(r"scr(ee)?n(ing)?.?fail", re.IGNORECASE)
 _STOPPED = re.compile(
     r"discontinu|withdr[ae]w|terminat|stop|\boff\b|(not |in|non-?)complet|drop|early|prematur|lost|"

@@ -12,11 +12,12 @@ import pandas as pd
 
 from pkreport.columns import each
 from pkreport.model.reading import Reading
+from pkreport.parse.dates import iso_text
 from pkreport.trial import dates
 from pkreport.trial.dataset import ColumnError, Dataset
-from pkreport.trial.doubts import doubt
+from pkreport.trial.doubts import definition, doubt
+from pkreport.trial.endings import ONGOING
 from pkreport.trial.meanings.meaning import Found, Meaning, lacking
-from pkreport.trial.meanings.subjects import ONGOING
 from pkreport.trial.once import once
 from pkreport.trial.periods import orders_of, subject_periods
 from pkreport.trial.placing import record_periods
@@ -97,12 +98,38 @@ def _whole_follow_up(dataset: Dataset) -> Found:
         raise lacking(dataset, LAST_SEEN[0])
     if "DCUTDT" in used:
         _doubt_leavers(dataset)
+    _offer_cut(dataset, np.isnan(days))
     rule = f"from the first dose to {', else '.join(used)}, both days counted"
     if names := tuple(filter(dataset.has, DEATH_DATES)):
         lived = _days_until(names, dataset)
         if (shorter := (lived >= 1) & ~(days <= lived)).any():
             return np.where(shorter, lived, days), f"{rule}, and never past death"
     return days, rule
+
+
+def _offer_cut(dataset: Dataset, unended: np.ndarray) -> None:
+    """Those who are still in the study have been in it longest, and often had no event."""
+    if not (unended.any() and (status := dataset.first(("EOSSTT", "EOTSTT")))):
+        return
+    ongoing = each(dataset.categories(status), lambda text: bool(ONGOING.fullmatch(text)))
+    if not (lost := unended & ongoing & dates.first_dose(dataset).known).any():
+        return
+    names = (*dates.FIRST_DOSE, *dates.LAST_DOSE, *LAST_SEEN, *DEATH_DATES)
+    known = np.concatenate([dates.read_moments(dataset, name).date for name in names])
+    # The last date is some subject's own, and so stays out of a build without subjects.
+    shown = dataset.study.plan.subjects and not np.isnan(known).all()
+    last = iso_text(np.array([np.nanmax(known)]), "date").iloc[0] if shown else "YYYY-MM-DD"
+    subjects = count(len(set(dataset.subjects()[lost])), "subject")
+    offer = definition(dataset.study.subject_level() or dataset, "DCUTDT", f'"{last}"')
+    doubt(
+        dataset,
+        status,
+        "follow-up",
+        reading="Subjects who are still in the study have no time at risk, which overstates risks.",
+        evidence=f"No date ends the follow-up of {subjects}."
+        + (f" The subjects' last known date is {last}." if shown else ""),
+        otherwise=f"Give the date of the data cut, as in {offer}",
+    )
 
 
 def _doubt_leavers(dataset: Dataset) -> None:
