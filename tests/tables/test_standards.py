@@ -82,6 +82,8 @@ def test_a_medication_that_began_earlier_and_went_on_is_concomitant(standard):
     """)
     found = [key.rpartition(" | ")[2] for key in counts(standard("medications", adcm=adcm))]
     assert found[1:] == ["May have overlapped", "Went on"]
+    with pytest.raises(LeftOut, match="blinding hides"):
+        standard("medications", blind=True, adcm=adcm)
 
 
 def test_hys_screen_needs_the_two_within_thirty_days(standard):

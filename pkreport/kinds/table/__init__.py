@@ -95,6 +95,8 @@ def _prepare_blocks(scope: Scope, options: Options, subjects: Slice) -> list[Pre
                 ]
             elif isinstance(error, LeftOut):
                 raise
+            elif options.standard and scope.plan.blind and isinstance(error, Lacking):
+                raise LeftOut("The data do not give its columns, or blinding hides them.") from None
             else:
                 problems += error.problems
     if problems:
