@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pkreport.analysis.events import keep_emergent
+from pkreport.analysis.events import keep_emergent, select_events
 from pkreport.analysis.member_periods import MemberPeriods
 from pkreport.analysis.query import FILTERED, drop_excluded, select_records, with_panels
 from pkreport.analysis.slice import Slice
@@ -28,7 +28,14 @@ def outlasts_periods(dataset: Dataset) -> bool:
     return role == "history" or (role == "medications" and not dataset.holds(standard.PERIOD))
 
 
-def lasts_across(subjects: Slice, dataset: Dataset) -> bool:
+def select_occurrences(subjects: Slice, emergent: bool, **changes: Any) -> Slice:
+    """As `select_events`, for a dataset whose records may last into several periods."""
+    changes = {"data": subjects.scope.options.data} | changes
+    lasting = _lasts_across(subjects, subjects.scope.dataset(changes["data"]))
+    return (_select_lasting if lasting else select_events)(subjects, emergent, **changes)
+
+
+def _lasts_across(subjects: Slice, dataset: Dataset) -> bool:
     """Whether one record may belong to several groups or panels. A phase is the record's own."""
     by_phase = subjects.cover and not set(subjects.cover.divisions).isdisjoint(PHASES)
     if by_phase or not outlasts_periods(dataset):
@@ -36,8 +43,8 @@ def lasts_across(subjects: Slice, dataset: Dataset) -> bool:
     return bool(MemberPeriods(subjects.dataset, subjects.frame).partial.any())
 
 
-def select_lasting(subjects: Slice, emergent: bool, **changes: Any) -> Slice:
-    """As `select_events`, with a row for each group and panel whose periods a record overlaps."""
+def _select_lasting(subjects: Slice, emergent: bool, **changes: Any) -> Slice:
+    """With a row for each group and panel whose periods a record overlaps."""
     scope, cover = subjects.scope, subjects.cover
     assert cover is not None
     where = changes.get("where", scope.options.where)

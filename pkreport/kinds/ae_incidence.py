@@ -23,10 +23,10 @@ from pkreport.analysis.events import (
     describe_none,
     event_noun,
     held_column,
-    select_events,
     split_events,
 )
 from pkreport.analysis.facets import Facet
+from pkreport.analysis.lasting import select_occurrences
 from pkreport.analysis.scope import Scope
 from pkreport.analysis.slice import Slice
 from pkreport.analysis.subjects import select_subjects
@@ -72,7 +72,7 @@ class Options(ShellOptions, EventOptions, ChartOptions, Confidence):
 def build(scope: Scope, options: Options) -> Iterator[Sheet]:
     check_cells(scope, EVENTS)
     subjects = select_subjects(scope, safety=True, total=options.total)
-    events = select_events(subjects, options.emergent)
+    events = select_occurrences(subjects, options.emergent)
     events = _add_terms(events, options)
     for facet, sizes in split_events(events, subjects):
         contrast = choose_contrast(facet, options.reference)

@@ -183,6 +183,12 @@ def test_a_medication_counts_in_each_period_that_it_overlaps(figure, period):
     assert warnings(output) == ""
 
 
+def test_the_older_kind_counts_a_lasting_medication_as_a_table_does(figure):
+    keys = {"term": "CMDECOD", "where": "APERIOD = 3", "group": "none", "emergent": False}
+    output = figure("ae_incidence", {"adcm": ADCM, "adsl": ADSL}, CROSSOVER, **keys)
+    assert set(output.results["param"]) - {""} == PERIODS[3]
+
+
 @pytest.mark.parametrize(
     ("keys", "records"),
     [

@@ -292,7 +292,7 @@ def prepare_levels(source: Source, selected: np.ndarray) -> Counter:
 
     alike = any(value in names for level in levels for value in level.values[:-1])
     last = grades or levels[-1]
-    note = "In each row a subject counts once, at their worst grade in that row."
+    note = "A subject's grade in a row is their worst within that row."
     return Counter(
         tally,
         share_form(source),

@@ -12,6 +12,7 @@ from pkreport.kinds.table.options import Among
 from pkreport.kinds.table.select import Panel
 from pkreport.model.note import Note
 from pkreport.trial.meanings import PREFIX, describe_meaning
+from pkreport.trial.standard import SUBJECT_DATASETS
 from pkreport.wording import listed
 
 _TAKEN = {
@@ -33,7 +34,10 @@ _DENOMINATORS = {
 def describe_blocks(pieces: Sequence[Piece], panel: Panel, printed: str) -> Iterator[str]:
     """`printed` is the text of the table's headings and rows."""
     blocks = list({piece.block.source.place: piece.block for piece in pieces}.values())
-    yield from _of_each(blocks, _describe_denominator)
+    shares = list(_of_each(blocks, _describe_denominator))
+    if shares and any(one.source.dataset.name not in SUBJECT_DATASETS for one in blocks):
+        shares[0] = f"A subject counts once in each row. {shares[0]}"
+    yield from shares
     yield from _of_each(blocks, _describe_taking)
     said = {one.source.place: set(one.counter.notes) for one in blocks}
     for piece in pieces:

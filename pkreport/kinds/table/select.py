@@ -11,10 +11,10 @@ import pandas as pd
 from pkreport.analysis.baseline import mark_later
 from pkreport.analysis.designed import by_sequence
 from pkreport.analysis.differences import Contrast, choose_contrast
-from pkreport.analysis.events import select_events, split_events
+from pkreport.analysis.events import split_events
 from pkreport.analysis.facets import Facet, split_facets
 from pkreport.analysis.groups import TOTAL
-from pkreport.analysis.lasting import lasts_across, outlasts_periods, select_lasting
+from pkreport.analysis.lasting import outlasts_periods, select_occurrences
 from pkreport.analysis.member_periods import MemberPeriods
 from pkreport.analysis.planned_arms import arms_of_times
 from pkreport.analysis.schedule import keep_scheduled, order_visits, ordered_timepoints
@@ -88,8 +88,7 @@ def select_dataset(subjects: Slice, options: Options, name: str, blocks: Sequenc
     params, role = _wanted_params(dataset, options.params if own else (), blocks), role_of(dataset)
     others = {} if own else {"where": None, "subject": None}
     emergent = options.emergent and (own or role == "events")
-    select = select_lasting if lasts_across(subjects, dataset) else select_events
-    records = select(subjects, emergent, data=name, params=params, **others)
+    records = select_occurrences(subjects, emergent, data=name, params=params, **others)
     if own and (options.by_visit or options.visit):
         records = order_visits(keep_scheduled(records))
     visits, later = records.frame["visit"], options.after_baseline and (own or role in _MEASURED)
