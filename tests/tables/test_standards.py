@@ -128,10 +128,9 @@ def test_a_parameter_has_the_same_decimals_at_every_visit(standard):
         b,NEUT,Baseline,Y,5.12
         a,NEUT,Week 1,,4.11
         b,NEUT,Week 1,,4.33
-        a,NEUT,Week 2,,4.13
     """)
     rows = standard("by-visit", adlb=adlb).results.query("stat == 'mean' and category == 'value'")
-    assert list(rows["text"]) == ["4.07", "4.22", "4.13"]
+    assert list(rows["text"]) == ["4.07", "4.22"]
 
 
 def test_values_by_visit_take_no_copy_and_keep_positions_apart(standard):

@@ -40,7 +40,9 @@ def _analysed(dataset: Dataset) -> Found:
         kinds = dataset.categories(standard.DERIVATION)
         derived, averaged = each(kinds, bool), each(kinds, lambda kind: fold(kind) in _AVERAGES)
     params, visit = param_codes(dataset), dataset.first(standard.VISIT)
-    keys = [dataset.subjects(), params, *([dataset.categories(visit)] if visit else [])]
+    columns = [dataset.subjects(), params, *([dataset.categories(visit)] if visit else [])]
+    # With as many rows as keys, pandas would take bare categoricals for one key's values.
+    keys = [pd.Series(column) for column in columns]
     original = pd.Series(~derived)
     usable = original | ~original.groupby(params).transform("any")
     usable |= averaged & ~original.groupby(keys).transform("any")
@@ -52,7 +54,7 @@ def _analysed(dataset: Dataset) -> Found:
     # A result such as `>500` stays where there is no other, so that a summary can tell of it.
     ranks = pd.Series(np.where(numberless, 0, rank))
     ranks = ranks.where(usable & (~numberless | results.below | results.above))
-    best = ranks.groupby([*keys, timepoints(dataset)[0]]).transform("max")
+    best = ranks.groupby([*keys, pd.Series(timepoints(dataset)[0])]).transform("max")
     return (ranks == best).to_numpy(), (
         f"at each visit the baseline, else those with {_FOR_ANALYSIS} = Y, else all; no copies"
     )
