@@ -87,6 +87,7 @@ WARNED = [
     ("liver", "adlb", put(ONE, ABLFL=""), "its result is BASE"),
     ("medications", "adcm", lambda rows: rows.drop(columns=["AENDT", "AENDY"]), "when one ended"),
     ("liver", "adlb", put(LATER, USUBJID=""), "USUBJID is blank"),
+    ("liver", "adlb", lambda rows: put(FEW, PARAMCD="ALT2")(rows.assign(PARAM="ALT")), "codes"),
     ("time-to-event", "adtte", put(ONE, PARAMCD=""), "PARAMCD is blank"),
     (
         "abnormal-values",
@@ -190,6 +191,18 @@ def test_a_change_that_its_record_denies_concerns_only_a_figure_of_changes(figur
 def test_a_summary_by_visit_tells_of_results_beyond_a_limit(compute):
     output = compute("by-visit", "adlb", put(LATER, AVAL=np.nan, AVALC=">500"))
     assert "beyond a limit and without a number: 4 records" in notes(output)
+
+
+def test_a_result_beyond_a_limit_has_no_rise_and_is_counted(figure):
+    adeg = table("""
+        USUBJID,PARAMCD,AVAL,AVALC,CHG
+        s00,QTCF,470,470,70
+        s01,QTCF,,>500,
+    """)
+    rows = [{"thresholds": "CHG", "cuts": ">60", "of": "with_value"}]
+    output = figure("table", {"adeg": adeg, "adsl": trial()["adsl"]}, rows=rows)
+    assert (stat(output, "n"), stat(output, "denominator")) == ([1], [1])
+    assert "No change is known for 1 result beyond a limit." in notes(output)
 
 
 @pytest.mark.parametrize(("undated", "warned"), [(30, True), (20, False)])

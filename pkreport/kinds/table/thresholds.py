@@ -72,6 +72,8 @@ def prepare_thresholds(source: Source, selected: np.ndarray) -> Counter:
         value, notes = _converted(source, value, scale.unit, selected & ~np.isnan(value))
     else:
         _refuse_mixed_units(source, selected & ~np.isnan(value))
+    if meanings.is_change(column):
+        notes += _describe_bounded(source, selected & np.isnan(value))
     directions = {cut.direction for cut in cuts} - {0}
     banded = block.bands or not all(cut.direction for cut in cuts)
     take = ("min" if directions == {-1} else "max") if banded else None
@@ -219,6 +221,16 @@ def _describe_unlimited(
     if name != "baseline" and lost.sum() > _MOST_UNLIMITED * used.sum():
         source.records.scope.warn(f"{text} Define ANRLO and ANRHI for them in `columns`.")
     return [text]
+
+
+def _describe_bounded(source: Source, unchanged: np.ndarray) -> list[str]:
+    """A QTcF of `>500` is past a cut on values, but its rise is not known."""
+    dataset = source.dataset
+    if not dataset.holds(column := result_column(dataset)):
+        return []
+    results = read_results(dataset, column)
+    lost = int((unchanged & np.isnan(results.value) & (results.below | results.above)).sum())
+    return [f"No change is known for {count(lost, 'result')} beyond a limit."] if lost else []
 
 
 def _converted(

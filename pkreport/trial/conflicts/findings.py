@@ -8,15 +8,18 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from pkreport.columns import each
+from pkreport.columns import distinct_rows, each, recode, varies_within
 from pkreport.parse.results import classify_results
 from pkreport.parse.visits import parse_visit
 from pkreport.trial import baselines, dates, ranges, standard
+from pkreport.trial.arms import texts
 from pkreport.trial.conflicts.check import MEASURED, Check, has_one_period, numbers, within
 from pkreport.trial.dataset import Dataset
+from pkreport.trial.flags import fold
 from pkreport.trial.grades import signed_grade
 from pkreport.trial.once import once
 from pkreport.trial.results import param_codes
+from pkreport.trial.units import unit_in
 
 _ROUNDED = 0.05
 """The share by which one of two copies of a value may be off because it was rounded."""
@@ -145,7 +148,31 @@ def _unplaced(name: str, dataset: Dataset) -> np.ndarray:
     return blank & ~np.isnan(numbers(dataset, "AVAL")) & ~blank.all()
 
 
+def _under_several_codes(dataset: Dataset) -> np.ndarray:
+    """As where each laboratory has its own. Codes that a visit has together are different tests."""
+    codes = param_codes(dataset)
+    names = recode(dataset.categories("PARAM"), lambda name: fold(name.replace(unit_in(name), "")))
+    rows = pd.DataFrame({"name": names, "code": codes}, copy=False)
+    pairs = distinct_rows(rows)
+    shared = names.isin(pairs["name"][pairs["name"].duplicated() & (pairs["name"] != "")])
+    if not shared.any():
+        return shared
+    visits = texts(dataset, dataset.first(standard.VISIT))
+    rows = rows.assign(subject=dataset.subjects(), visit=visits)[shared]
+    together = varies_within(rows["code"], [rows[key] for key in ("name", "subject", "visit")])
+    return shared & ~names.isin(rows["name"][together])
+
+
 CHECKS = (
+    Check(
+        "PARAMCD",
+        MEASURED,
+        _under_several_codes,
+        "PARAM names one test under several codes, which no visit has together",
+        needs=("PARAM",),
+        reading="Each PARAMCD is a parameter of its own.",
+        otherwise="Give the test one code, by defining PARAMCD in `columns`",
+    ),
     *(
         Check(
             name,
