@@ -10,6 +10,9 @@ document:
   changes: true
   closed: true
 
+populations:
+  everyone: {label: All Subjects}
+
 figures:
   - {standard: screening, section: Enrolment and disposition, requires: ADSL or DM}
   - {standard: demographics, section: Enrolment and disposition, requires: "ADSL or DM with AGE, SEX or RACE"}
@@ -24,7 +27,7 @@ figures:
   - {standard: serious-listing, section: Events and deaths, if_none: No serious adverse event was reported., requires: ADAE or AE with AESER}
   - {standard: events-ending-treatment, section: Events and deaths, requires: ADAE or AE with the action taken in AEACN}
   - {standard: deaths, section: Events and deaths, requires: "ADSL with DTHFL or DTHDT, or ADAE with AESDTH or AEOUT"}
-  - {standard: death-listing, section: Events and deaths, if_none: No subject has died., requires: ADSL or DM with DTHFL or a date of death}
+  - {standard: death-listing, population: everyone, section: Events and deaths, if_none: No subject has died., requires: ADSL or DM with DTHFL or a date of death}
 
   - {standard: time-to-first-event, section: Time to event, requires: "ADAE with onset dates, and ADSL with the dates of the first dose and of leaving"}
   - {standard: time-to-event, section: Time to event, requires: ADTTE}

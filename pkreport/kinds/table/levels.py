@@ -292,7 +292,7 @@ def prepare_levels(source: Source, selected: np.ndarray) -> Counter:
 
     alike = any(value in names for level in levels for value in level.values[:-1])
     last = grades or levels[-1]
-    note = "A subject's grade in a row is their worst within that row."
+    note = "A subject is counted at their worst grade for that row."
     return Counter(
         tally,
         share_form(source),
