@@ -185,7 +185,9 @@ def _literal(pooled: _Pooled, name: str, value: str) -> str:
 def _imputation(pooled: _Pooled, name: str) -> _Doubt | None:
     if not _IMPUTING.fullmatch(name):
         return None
-    if name.endswith("DTF") and f"{name[:-2]}Y" not in pooled.used:
+    # A medication's days only tell whether it was concomitant, which is what they are imputed for.
+    timed = f"{name[:-2]}Y" in pooled.used and role_of(pooled.dataset) != "medications"
+    if name.endswith("DTF") and not timed:
         return None
     if not _stated(pooled.text(name)).any():
         return None

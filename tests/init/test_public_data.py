@@ -72,6 +72,12 @@ def test_concentrations_from_adam_and_from_sdtm(shared, tmp_path, names):
         assert_agree(found, [row.PARCAT1, round(float(row.NFRLT), 6)], printed)
 
 
+def test_medications_with_imputed_dates_draw_no_doubt(shared):
+    output = open_study(shared / "data/pharmaverse", only=["medications"]).output("medications")
+    assert stat(output, "n")
+    assert [one.reading for one in output.readings if one.doubt] == []
+
+
 def test_the_phase_2_example_agrees_with_its_own_study_file():
     expected = stat(open_study(DATA / "phase2", only=["sparse"]).output("sparse"), "geomean")
     bare = open_study(DATA / "phase2/adam", only=["pk-samples"])

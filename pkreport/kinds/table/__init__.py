@@ -73,6 +73,8 @@ def _prepare_blocks(scope: Scope, options: Options, subjects: Slice) -> list[Pre
     selections: dict[str, Slice] = {}
     prepared, left_out, problems = list[Prepared](), list[str](), list[Problem]()
     reasons: list[str] = []
+    # A figure that says what it `requires` is left out in those words.
+    may_be_hidden = options.standard and scope.plan.blind and not options.requires
     for place, block in wanted.items():
         if block.fallback and prepared:
             continue
@@ -95,7 +97,7 @@ def _prepare_blocks(scope: Scope, options: Options, subjects: Slice) -> list[Pre
                 ]
             elif isinstance(error, LeftOut):
                 raise
-            elif options.standard and scope.plan.blind and isinstance(error, Lacking):
+            elif may_be_hidden and isinstance(error, Lacking):
                 raise LeftOut("The data do not give its columns, or blinding hides them.") from None
             else:
                 problems += error.problems
