@@ -13,7 +13,9 @@ from pkreport.expr import parse
 from pkreport.model.reading import Reading
 from pkreport.trial import arms, cover, standard
 from pkreport.trial.design import SEQUENCE, Design, study_design
-from pkreport.trial.placing import record_periods
+from pkreport.trial.doubts import doubt
+from pkreport.trial.placing import outlasts_period, record_periods, spans_study
+from pkreport.wording import count
 
 
 def declared_design(scope: Scope) -> Design | None:
@@ -33,6 +35,8 @@ def designed_options(scope: Scope) -> Any:
     if "by" in options.model_fields_set and not options.by:
         return options
     further = [name for name in _kept_apart(design) if not _is_named(options, name)]
+    if standard.PERIOD in further and spans_study(scope.dataset()):
+        further.remove(standard.PERIOD)
     return options.model_copy(update={"by": (*further, *options.by)})
 
 
@@ -58,6 +62,25 @@ def periods_of(records: Slice) -> pd.Series:
     if "in_period" in frame:  # ADSL, with a row for each period.
         return frame["in_period"].astype(float)
     return pd.Series(record_periods(records.dataset).period[frame.index], frame.index)
+
+
+def note_later_periods(scope: Scope, rows: pd.Index) -> None:
+    """A time to an event may run on past the period, and the treatment, in which it began."""
+    dataset = scope.dataset()
+    if not (later := int(outlasts_period(dataset)[rows].sum())):
+        return
+    evidence = f"In {count(later)} it runs on into a later period."
+    scope.notes.append(f"A time counts whole in the period in which it began. {evidence}")
+    if _is_named(scope.options, standard.PERIOD):
+        doubt(
+            dataset,
+            standard.VALUE,
+            "periods",
+            reading="A time to an event is shown whole under the period in which it began.",
+            evidence=evidence,
+            otherwise="Report the whole study with `by: none` and no condition on APERIOD, or "
+            "censor `time` and `event` at the end of the period",
+        )
 
 
 def is_within_subject(records: Slice, rows: pd.DataFrame) -> bool:

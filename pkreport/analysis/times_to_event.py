@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from pkreport.analysis.designed import note_later_periods
 from pkreport.analysis.event_window import narrowed_days
 from pkreport.analysis.events import select_events, split_events
 from pkreport.analysis.facets import Facet, split_facets
@@ -74,6 +75,8 @@ def split_times(scope: Scope, options: TimeOptions) -> Iterator[Facet]:
     _refuse_repeats(records)
     selected, cover = records.frame, cover or records.cover
     records = _with_times(records, options)
+    if options.time in (None, standard.VALUE):
+        note_later_periods(scope, records.frame.index)
     columns = arms_of_times(scope, records.frame.index)
     records = add_groups(records, list(columns) if columns else None)
     facets = split_facets(add_pools(split_unlike(replace(records, cover=cover))))

@@ -11,6 +11,7 @@ from pkreport.init.by_visit import choose_measurements
 from pkreport.init.draft import id_with
 from pkreport.init.offer import Offer
 from pkreport.trial.design import SEQUENCE
+from pkreport.trial.placing import spans_study
 from pkreport.trial.results import param_codes
 
 _OFFERED = (
@@ -46,7 +47,7 @@ def add_standards(offer: Offer) -> None:
     for one in wanted:
         if one.name in _OF_EVERYONE:
             _add_of_everyone(offer, one)
-        elif one.name in _OF_WHOLE_STUDY:
+        elif one.name in _OF_WHOLE_STUDY or spans_study(offer.dataset):
             _add_of_whole_study(offer, one)
         elif one.name == "time-to-stopping" and _nobody_stopped(offer):
             offer.leave(one.name, "No subject stopped early.")

@@ -6,6 +6,7 @@ One moment is before another only if its span ends by the time that the other's 
 
 from __future__ import annotations
 
+import itertools
 import re
 from dataclasses import dataclass
 
@@ -172,7 +173,21 @@ def first_dose(dataset: Dataset) -> Moments:
 
 
 def last_dose(dataset: Dataset) -> Moments:
-    return read_moments(dataset, *LAST_DOSE)
+    return through_periods(dataset, read_moments(dataset, *LAST_DOSE))
+
+
+def through_periods(dataset: Dataset, last: Moments) -> Moments:
+    """TRTEDT may end only the controlled period. A later period's doses then outrank it."""
+    for number in itertools.count(2):
+        names = [f"TR{number:02}{end}" for end in ("SDTM", "SDT", "EDTM", "EDT")]
+        if not any(map(dataset.has, names)):
+            break
+        began, ended = read_moments(dataset, *names[:2]), read_moments(dataset, *names[2:])
+        passed = last.before(began) | last.before(ended)
+        last = Moments(
+            np.where(passed, ended.start, last.start), np.where(passed, ended.stop, last.stop)
+        )
+    return last
 
 
 def compute_study_day(date: np.ndarray, first: np.ndarray) -> np.ndarray:

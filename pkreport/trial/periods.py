@@ -112,6 +112,7 @@ def _from_roster(roster: Dataset) -> pd.DataFrame:
             **_span(roster, period, several=len(actual) > 1),
         )
         if period > 1 and period in actual:
+            frame["treatment"] = frame["treatment"].mask(each(frame["treatment"], is_untreated), "")
             frame["treatment"] = frame["treatment"].mask(_left_before(roster, period, frame), "")
         frame = frame.drop_duplicates("subject")
         used = (frame["treatment"] != "") | (frame["planned"] != "")

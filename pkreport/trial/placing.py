@@ -20,6 +20,7 @@ from pkreport.trial.dataset import Dataset
 from pkreport.trial.doubts import definition, doubt
 from pkreport.trial.flags import is_yes
 from pkreport.trial.periods import subject_periods
+from pkreport.trial.units import days_in, record_units
 from pkreport.wording import count
 
 _OCCURRENCES = ("events", "medications", "history", "disposition", "doses")
@@ -90,6 +91,8 @@ def _place(dataset: Dataset) -> Placed:
     if declared := _declared_baselines(dataset):  # A period's baseline may be taken before it.
         opened = each(arms.texts(dataset, "BASETYPE"), lambda text: declared.get(text, np.nan))
         period = np.where(is_baseline(dataset) & ~np.isnan(opened), opened, period)
+    if np.isnan(period).any() and _holds_times(dataset):
+        fill(_by_origin(dataset, periods), "is of the one in which its time to event began")
     if np.isnan(period).any():
         fill(_by_baseline_type(dataset), "is of the one that its BASETYPE names")
         follow_up = np.isnan(period) & after
@@ -106,6 +109,53 @@ def _place(dataset: Dataset) -> Placed:
         fill(_by_treatment(dataset, periods), "is of the one in which its treatment was given")
         fill(np.where((first == last) | _precedes_dosing(dataset, visits), first, np.nan))
     return Placed(period, follow_up)
+
+
+def _holds_times(dataset: Dataset) -> bool:
+    return arms.role_by_layout(dataset) == "survival"
+
+
+def _by_origin(dataset: Dataset, periods: _Periods) -> np.ndarray:
+    """ADT is the outcome, and to go by it would leave an early period only the early events.
+
+    Without STARTDT, a subject's only time began in the first period that any of its kind ended in.
+    """
+    began = _by_date(dataset, periods, dates.read_moments(dataset, "STARTDT"))
+    times = _subject_parameters(dataset)
+    ended = pd.Series(_by_date(dataset, periods, _moments(dataset)))
+    earliest = ended.groupby(times["code"]).transform("min").to_numpy(float)
+    earliest = np.where(np.isnan(earliest), _by_treatment(dataset, periods), earliest)
+    earliest = np.fmax(earliest, periods.over("period", "min").to_numpy(float))
+    repeated = times.duplicated().groupby(times["code"]).transform("any").to_numpy()
+    return np.where(np.isnan(began) & ~repeated, earliest, began)
+
+
+def _subject_parameters(dataset: Dataset) -> pd.DataFrame:
+    codes = arms.texts(dataset, arms.own_column(dataset, standard.PARAM_CODE))
+    return pd.DataFrame({"subject": dataset.subjects(), "code": codes})
+
+
+def outlasts_period(dataset: Dataset) -> np.ndarray:
+    """The times to events that end after the day on which a later period than their own began."""
+    later = np.zeros(dataset.rows, dtype=bool)
+    if not _holds_times(dataset) or len((periods := _Periods(dataset)).numbers) < 2:
+        return later
+    period, ended = record_periods(dataset).period, _moments(dataset).date
+    if dataset.shows(standard.VALUE) and is_number(times := dataset.values(standard.VALUE)):
+        # A time in weeks or months is longer than as many days, so this errs on the early side.
+        began = dates.read_moments(dataset, "STARTDT").otherwise(dates.first_dose(dataset)).date
+        in_days = each(record_units(dataset), lambda unit: (days_in(unit) or 0) >= 1)
+        ended = np.where(np.isnan(ended) & in_days, began + times.to_numpy() - 1, ended)
+    for number in periods.numbers[1:]:
+        later |= (period < number) & (ended > periods.of(number, "start").to_numpy() // DAY)
+    return later
+
+
+def spans_study(dataset: Dataset) -> bool:
+    """Whether it holds one time to each event for each subject, which runs across the periods."""
+    return bool(
+        outlasts_period(dataset).any() and not _subject_parameters(dataset).duplicated().any()
+    )
 
 
 def days_into_period(dataset: Dataset) -> np.ndarray:
@@ -275,7 +325,8 @@ def _doubt_outdated(
 ) -> None:
     """A TRTA that was copied from TRT01A goes on naming a treatment that the subject has left."""
     defined = "TRTA" in dataset.study.plan.file.columns.get(dataset.name, {})
-    if defined or arms.role_by_layout(dataset) in (*_EXPOSURE, "antibodies", "medications"):
+    lasting = ("antibodies", "medications", "survival")
+    if defined or arms.role_by_layout(dataset) in (*_EXPOSURE, *lasting):
         return
     with suppress(InputError, LeftOut):
         dated = dates.starts(dataset.aside())

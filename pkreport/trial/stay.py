@@ -111,6 +111,7 @@ def subject_stays(roster: Dataset) -> pd.DataFrame:
     def day(*names: str) -> np.ndarray:
         return dates.compute_study_day(dates.read_moments(roster, *names).date, first)
 
+    last = dates.read_moments(roster, *filter(roster.shows, dates.LAST_DOSE))
     status = np.full(roster.rows, "", dtype=object)
     if roster.shows("EOSSTT"):
         words = {fold(word): word for word in ("ongoing", "discontinued")}
@@ -119,7 +120,7 @@ def subject_stays(roster: Dataset) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "dosed": ~np.isnan(first),
-            "last_dose": day(*filter(roster.shows, dates.LAST_DOSE)),
+            "last_dose": dates.compute_study_day(dates.through_periods(roster, last).date, first),
             "last_seen": seen.bfill(axis=1).iloc[:, 0] if len(seen.columns) else np.nan,
             "death": day(*filter(roster.shows, DEATH_DATES)),
             "status": status,

@@ -10,6 +10,8 @@ figures:
     section: Adverse events
     where: trial.died
     optional: true
-    columns: [trial.subject, TRT01A, AGE, SEX, TRTSDT, TRTEDT, DTHDT, DTHADY, DTHCAUS]
-    labels: {TRT01A: Treatment, AGE: Age, SEX: Sex, TRTSDT: First dose, TRTEDT: Last dose,
+    columns: [trial.subject, TRT01A, TRT02A, TRT03A, TRT04A, AGE, SEX, TRTSDT, TRTEDT,
+              DTHDT, DTHADY, DTHCAUS]
+    labels: {TRT01A: Treatment, TRT02A: Second treatment, TRT03A: Third treatment,
+             TRT04A: Fourth treatment, AGE: Age, SEX: Sex, TRTSDT: First dose, TRTEDT: Last dose,
              DTHDT: Death, DTHADY: Study day, DTHCAUS: Cause}

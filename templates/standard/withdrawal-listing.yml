@@ -9,6 +9,8 @@ figures:
     name: Listing of withdrawals
     where: trial.discontinued
     optional: true
-    columns: [trial.subject, TRT01A, AGE, SEX, TRTSDT, TRTEDT, DCTREAS, EOSDT, DCSREAS, DCDECOD]
-    labels: {TRT01A: Treatment, AGE: Age, SEX: Sex, TRTSDT: First dose, TRTEDT: Last dose,
+    columns: [trial.subject, TRT01A, TRT02A, TRT03A, TRT04A, AGE, SEX, TRTSDT, TRTEDT,
+              DCTREAS, EOSDT, DCSREAS, DCDECOD]
+    labels: {TRT01A: Treatment, TRT02A: Second treatment, TRT03A: Third treatment,
+             TRT04A: Fourth treatment, AGE: Age, SEX: Sex, TRTSDT: First dose, TRTEDT: Last dose,
              DCTREAS: Reason for stopping treatment, EOSDT: Left the study, DCSREAS: Reason for leaving}

@@ -70,6 +70,20 @@ def _hides_failures(dataset: Dataset) -> bool:
 
 
 def _discontinued(dataset: Dataset) -> Found:
+    """EOTSTT may tell only of the controlled period, and EOT02STT of the extension."""
+    stopped, rule = _stopped_by_status(dataset)
+    for number in sorted(set(subject_periods(dataset.study)["period"])):
+        if dataset.has(name := f"EOT{number:02}STT"):
+            statuses = dataset.categories(name)
+            told = each(statuses, lambda text: bool(_STOPPED.search(text)))
+            told = told & endings.has_stopped(statuses)
+            told &= (_last_period(dataset)[0] == number) & ~stopped
+            if told.any():
+                stopped, rule = stopped | told, f"{rule}, or {name} tells of stopping"
+    return stopped, rule
+
+
+def _stopped_by_status(dataset: Dataset) -> Found:
     """By the end of treatment where the data give that, and else by the end of the study."""
     statuses, name = first_of(("EOTSTT", "EOSSTT", "DCDECOD"), dataset)
     enrolled = ~_screen_failure(dataset)[0]

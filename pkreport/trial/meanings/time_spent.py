@@ -196,6 +196,11 @@ def _follow_ups(roster: Dataset, calendar: Calendar) -> Found:
     for names in (DEATH_DATES, LAST_SEEN[:1]):
         until = _of_last(roster, calendar, _days_until(names, roster))
         days = np.where(calendar.last & (until >= 1) & (until < days), until, days)
+    # For a subject who has not left, APxxEDT may be the day on which the period is due to end.
+    staying = np.isnan(_days_until(LAST_SEEN[:1], roster))[:, np.newaxis]
+    cut = _of_last(roster, calendar, _days_until(("DCUTDT",), roster))
+    if (due := calendar.last & staying & ~np.isnan(stated) & (cut >= 1) & (cut < days)).any():
+        days, rule = np.where(due, cut, days), f"{rule}, but not past DCUTDT"
     return days, f"{rule}, both days counted"
 
 

@@ -36,9 +36,17 @@ def _numbers(dataset: Dataset, names: tuple[str, ...]) -> list[np.ndarray]:
     return [values.to_numpy() for values in columns if is_number(values)]
 
 
+def _running_days(dataset: Dataset) -> np.ndarray:
+    """ADY may begin again in each period, so dates decide for a subject who has them all."""
+    days = dates.study_days(dataset)
+    counted = dates.compute_study_day(dates.starts(dataset).date, dates.first_dose(dataset).date)
+    undated = pd.Series(np.isnan(counted) & ~np.isnan(days))
+    return np.where(undated.groupby(dataset.subjects().codes).transform("any"), days, counted)
+
+
 def _order(dataset: Dataset) -> Found:
     """A rank in time. Where dates decide, a record without one has none."""
-    days, moments = dates.study_days(dataset), dates.starts(dataset).start
+    days, moments = _running_days(dataset), dates.starts(dataset).start
     numbers = _numbers(dataset, (*standard.ORDER_IN_TIME, *standard.CLOCK))
     keys = [key for key in (days, moments, *numbers) if not np.isnan(key).all()]
     if not dataset.rows:

@@ -1,0 +1,98 @@
+"""An interim cut of an extension, whose columns tell of only one period or run across both."""
+
+import pytest
+
+from tests.helpers import notes, stat, table, warnings
+
+# The extension begins on day 11, and the data were cut on day 20. Subject c never entered it.
+ADSL = table("""
+    USUBJID,TRT01A,TRT02A,TR02SDT,TR02EDT,EOSDT,EOT02STT
+    a,Placebo,Drug,2021-01-11,2021-01-15,2021-01-15,DISCONTINUED
+    b,Placebo,Drug,2021-01-11,,,ONGOING
+    c,Placebo,,,,2021-01-10,
+    d,Drug,Drug,2021-01-11,2021-01-18,2021-01-18,COMPLETED
+""").assign(
+    SAFFL="Y", TRTSDT="2021-01-01", TR01EDT="2021-01-10", DCUTDT="2021-01-20", EOTSTT="COMPLETED"
+)
+ADTTE = table("""
+    USUBJID,PARAMCD,STARTDT,ADT,AVAL,CNSR,TRTA
+    a,OS,2021-01-01,2021-01-15,15,0,Placebo
+    b,OS,2021-01-01,2021-01-20,20,1,Placebo
+    c,OS,2021-01-01,2021-01-10,10,0,Placebo
+    d,OS,2021-01-01,2021-01-18,18,1,Drug
+""").assign(AVALU="DAYS")
+EXTENSION = {"design": {"periods": {1: {"label": "Blind"}, 2: {"label": "Open"}}}}
+SECOND = {"where": "APERIOD = 2", "group": "TRT01A"}
+
+
+@pytest.mark.parametrize("absent", [[], ["TRTA"], ["STARTDT"], ["TRTA", "STARTDT", "ADT"]])
+def test_a_time_to_an_event_is_not_put_in_a_period_by_its_outcome(figure, absent):
+    data = {"adtte": ADTTE.drop(columns=absent), "adsl": ADSL}
+    output = figure("kaplan_meier", data, EXTENSION)
+    assert (stat(output, "n"), stat(output, "n_events"), warnings(output)) == ([3, 1], [2, 0], "")
+    assert "In 3 records it runs on into a later period." in notes(output)
+    output = figure("kaplan_meier", data, EXTENSION, where="APERIOD = 1")
+    assert stat(output, "n") == [3, 1]
+    assert "shown whole under the period in which it began" in warnings(output)
+
+
+@pytest.mark.parametrize("absent", [[], ["STARTDT"]])
+def test_a_time_that_begins_with_the_extension_is_of_the_extension(figure, absent):
+    adtte = ADTTE[ADTTE["USUBJID"] != "c"].assign(STARTDT="2021-01-11", AVAL=[5, 10, 8])
+    data = {"adtte": adtte.drop(columns=["TRTA", *absent]), "adsl": ADSL}
+    output = figure("kaplan_meier", data, EXTENSION, **SECOND)
+    assert (stat(output, "n"), warnings(output)) == ([2, 1], "")
+
+
+def test_follow_up_ends_at_the_cut_though_the_period_is_due_to_end_later(figure):
+    adsl = ADSL.assign(AP02EDT=["2021-06-30", "2021-06-30", "", "2021-06-30"])
+    rows = [{"summary": "trial.follow_up"}]
+    output = figure("table", {"adsl": adsl}, EXTENSION, rows=rows, **SECOND)
+    assert (stat(output, "min"), stat(output, "max")) == ([5, 8], [10, 8])
+
+
+def test_the_status_of_the_last_period_tells_of_stopping(figure):
+    output = figure(
+        "kaplan_meier", {"adsl": ADSL}, EXTENSION, standard="time-to-stopping", **SECOND
+    )
+    assert stat(output, "n_events") == [1, 0]
+    assert "EOT02STT tells of stopping" in notes(output)
+
+
+def test_the_last_dose_is_that_of_the_extension(figure):
+    adcm = {"USUBJID": list("abd"), "CMDECOD": "X", "AENDT": "2021-01-20"}
+    adcm["ASTDT"] = ["2021-01-13", "2021-01-19", "2021-01-19"]
+    data = {"adcm": adcm, "adsl": ADSL.assign(TRTEDT="2021-01-10")}
+    output = figure("table", data, EXTENSION, rows=[{"count": "trial.concomitant"}], **SECOND)
+    assert stat(output, "n") == [2, 0]
+
+
+def test_the_last_value_goes_by_date_where_days_begin_again(figure):
+    advs = table("""
+        USUBJID,PARAMCD,ADT,ADY,AVAL
+        d,PULSE,2021-01-09,9,60
+        d,PULSE,2021-01-12,2,80
+    """)
+    rows = [{"summary": "AVAL", "take": "last"}]
+    output = figure("table", {"advs": advs, "adsl": ADSL}, rows=rows, group="none")
+    assert stat(output, "mean") == [80]
+
+
+def test_not_treated_is_no_treatment_of_a_later_period(figure):
+    adsl = ADSL.assign(TRT02A=["Drug", "Drug", "Not Treated", "Drug"])
+    output = figure("table", {"adsl": adsl}, EXTENSION, rows=[{"count": "1"}], **SECOND)
+    assert (stat(output, "n"), warnings(output)) == ([2, 1], "")
+
+
+@pytest.mark.parametrize("name", ["death-listing", "withdrawal-listing"])
+def test_a_listing_of_endings_shows_the_later_treatment(figure, name):
+    adsl = ADSL[:1].assign(DTHFL="Y", EOTSTT="DISCONTINUED")
+    output = figure("listing", {"adsl": adsl}, standard=name)
+    assert "Drug" in str(output.panels[0].blocks[0].rows)
+
+
+def test_a_table_of_times_across_periods_goes_by_the_first_treatment(figure):
+    rows = [{"count": "CNSR = 0"}]
+    output = figure("table", {"adtte": ADTTE, "adsl": ADSL}, EXTENSION, rows=rows)
+    assert (stat(output, "n"), stat(output, "denominator")) == ([2, 0], [3, 1])
+    assert warnings(output) == ""
