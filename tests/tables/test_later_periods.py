@@ -96,3 +96,12 @@ def test_a_table_of_times_across_periods_goes_by_the_first_treatment(figure):
     output = figure("table", {"adtte": ADTTE, "adsl": ADSL}, EXTENSION, rows=rows)
     assert (stat(output, "n"), stat(output, "denominator")) == ([2, 0], [3, 1])
     assert warnings(output) == ""
+
+
+@pytest.mark.parametrize(("status", "warned"), [("COMPLETED", True), ("DISCONTINUED", False)])
+def test_a_disposition_that_misses_the_extension_draws_a_warning(figure, status, warned):
+    adsl = ADSL.assign(EOTSTT=[status, "ONGOING", "DISCONTINUED", "COMPLETED"])
+    adsl["DCTREAS"] = ["", "", "ADVERSE EVENT", ""]
+    keys = {"standard": "disposition", "by": "none", "group": "TRT01A"}
+    output = figure("table", {"adsl": adsl}, EXTENSION, **keys)
+    assert ("EOT02STT tells of stopping where they do not: 1" in warnings(output)) == warned

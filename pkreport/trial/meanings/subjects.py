@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
@@ -15,7 +16,7 @@ from pkreport.trial.doubts import doubt
 from pkreport.trial.flags import flagged
 from pkreport.trial.meanings.meaning import Found, Meaning, first_of, lacking
 from pkreport.trial.periods import subject_periods
-from pkreport.wording import listed
+from pkreport.wording import count, listed
 
 _FAILED = ("ARM", "TRT01P", "ARMNRS", "DCDECOD", "DCSREAS")
 """The columns in which a screen failure may be named."""
@@ -72,15 +73,19 @@ def _hides_failures(dataset: Dataset) -> bool:
 def _discontinued(dataset: Dataset) -> Found:
     """EOTSTT may tell only of the controlled period, and EOT02STT of the extension."""
     stopped, rule = _stopped_by_status(dataset)
+    for name, told in _stopped_in_last_period(dataset):
+        if (told & ~stopped).any():
+            stopped, rule = stopped | told, f"{rule}, or {name} tells of stopping"
+    return stopped, rule
+
+
+def _stopped_in_last_period(dataset: Dataset) -> Iterator[tuple[str, np.ndarray]]:
+    """Each EOTxxSTT, with those whom it says stopped in the last period that they entered."""
     for number in sorted(set(subject_periods(dataset.study)["period"])):
         if dataset.has(name := f"EOT{number:02}STT"):
             statuses = dataset.categories(name)
             told = each(statuses, lambda text: bool(_STOPPED.search(text)))
-            told = told & endings.has_stopped(statuses)
-            told &= (_last_period(dataset)[0] == number) & ~stopped
-            if told.any():
-                stopped, rule = stopped | told, f"{rule}, or {name} tells of stopping"
-    return stopped, rule
+            yield name, told & endings.has_stopped(statuses) & (_last_period(dataset)[0] == number)
 
 
 def _stopped_by_status(dataset: Dataset) -> Found:
@@ -119,11 +124,27 @@ def _left(reason: str, status_names: tuple[str, ...], dataset: Dataset) -> Found
     return left | endings.has_stopped(dataset.categories(status)), rule
 
 
+def _left_treatment(dataset: Dataset) -> Found:
+    """A period's own status has reasons of its own, which DCTREAS would leave uncounted."""
+    left, rule = _left("DCTREAS", ("EOTSTT",), dataset)
+    for name, told in _stopped_in_last_period(dataset):
+        if missed := len(set(dataset.subjects()[told & ~left])):
+            doubt(
+                dataset,
+                name,
+                "disposition",
+                reading="EOTSTT and DCTREAS are taken to tell how all treatment ended.",
+                evidence=f"{name} tells of stopping where they do not: {count(missed, 'subject')}.",
+                otherwise="Define both from the last period's columns in `columns`",
+            )
+    return left, rule
+
+
 MEANINGS = {
     "subject": Meaning("Subject", lambda dataset: (dataset.subjects(), "")),
     "screen_failure": Meaning("Screen failure", _known_screen_failure),
     "discontinued": Meaning("Stopped early", _discontinued),
-    "left_treatment": Meaning("Left treatment", partial(_left, "DCTREAS", ("EOTSTT",))),
+    "left_treatment": Meaning("Left treatment", _left_treatment),
     "left_study": Meaning("Left the study", partial(_left, "DCSREAS", ("EOSSTT", "DCDECOD"))),
     "died": Meaning("Died", _died),
     "last_period": Meaning("Last period entered", _last_period),
