@@ -57,6 +57,8 @@ def died(roster: Dataset) -> tuple[np.ndarray, list[str]]:
     dead = np.any([np.zeros(roster.rows, bool), *signs.values()], axis=0)
     rules = list(signs)
     for name in filter(roster.has, ("DCSREAS", "DCTREAS", "DCDECOD", *REASONS, "DTHCAUS")):
+        if roster.holds(name) and not roster.shows(name):
+            continue  # It is defined from what blinding hides.
         texts = roster.categories(name)
         said = (
             gives_reason(texts)
