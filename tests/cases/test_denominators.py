@@ -67,7 +67,7 @@ def test_a_ratio_counts_only_the_subjects_who_inform_it(case):
         stat(output, name) for name in ("ratio", "lsmean_test", "lsmean_reference")
     )
     assert ratio == pytest.approx(1.360, abs=5e-4) == test / reference
-    assert "and n leave out 1 subject with only one value" in notes(output)
+    assert ": 1 subject with only one value" in notes(output)
 
 
 def test_a_ratio_names_its_reference_whatever_the_title(case):
