@@ -5,12 +5,13 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from pkreport.analysis.designed import declared_design
+from pkreport.analysis.designed import declared_design, note_later_periods
 from pkreport.analysis.scope import Scope
 from pkreport.expr import parse
 from pkreport.trial import arms, meanings
 from pkreport.trial.dataset import Dataset
-from pkreport.trial.placing import record_treatments
+from pkreport.trial.design import study_design
+from pkreport.trial.placing import record_treatments, spans_study
 from pkreport.trial.populations import population_subjects
 from pkreport.wording import count
 
@@ -35,6 +36,19 @@ def arms_of_times(scope: Scope, rows: pd.Index | None = None) -> tuple[str, ...]
         return ("TRTP",)
     _warn_as_treated(scope, subjects)
     return None
+
+
+def tabled_arms_of_times(scope: Scope, group: tuple[str, ...] | None) -> tuple[str, ...] | None:
+    """Times that run across the periods go by the first treatment. A later one would count none."""
+    dataset, columns = scope.dataset(), arms_of_times(scope)
+    note_later_periods(scope, pd.RangeIndex(dataset.rows))
+    if scope.plan.blind or group == () or not spans_study(dataset):
+        return columns
+    first = {"TRTA": "TRT01A", "TRTP": "TRT01P"}
+    named = columns or group or (study_design(scope.data).groups or "TRTA",)
+    return tuple(
+        first[name] if name in first and dataset.has(first[name]) else name for name in named
+    )
 
 
 def warn_of_actual_arms(scope: Scope, members: pd.DataFrame) -> None:

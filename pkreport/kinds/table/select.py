@@ -9,14 +9,14 @@ import numpy as np
 import pandas as pd
 
 from pkreport.analysis.baseline import mark_later
-from pkreport.analysis.designed import by_sequence, note_later_periods
+from pkreport.analysis.designed import by_sequence
 from pkreport.analysis.differences import Contrast, choose_contrast
 from pkreport.analysis.events import split_events
 from pkreport.analysis.facets import Facet, split_facets
 from pkreport.analysis.groups import TOTAL
 from pkreport.analysis.lasting import outlasts_periods, select_occurrences
 from pkreport.analysis.member_periods import MemberPeriods
-from pkreport.analysis.planned_arms import arms_of_times
+from pkreport.analysis.planned_arms import tabled_arms_of_times
 from pkreport.analysis.schedule import keep_scheduled, order_visits, ordered_timepoints
 from pkreport.analysis.scope import Scope
 from pkreport.analysis.slice import Slice
@@ -28,9 +28,7 @@ from pkreport.kinds.table.options import Block, Options
 from pkreport.kinds.table.tally import Roster
 from pkreport.trial import meanings, standard
 from pkreport.trial.dataset import Dataset
-from pkreport.trial.design import study_design
 from pkreport.trial.meanings.findings import analysis_flag_passed_over
-from pkreport.trial.placing import spans_study
 from pkreport.trial.results import param_codes, result_column
 from pkreport.trial.roles import role_of
 
@@ -55,26 +53,15 @@ def regrouped(scope: Scope, options: Options) -> Options:
 
     Times to events have the arms that their curves have.
     """
-    if scope.dataset().holds(meanings.CENSORED) and (columns := _groups_of_times(scope, options)):
+    if scope.dataset().holds(meanings.CENSORED) and (
+        columns := tabled_arms_of_times(scope, options.group)
+    ):
         return options.model_copy(update={"group": columns})
     read = {block.dataset or options.data for block in options.rows if not block.skip}
     if options.data in standard.SUBJECT_DATASETS:
         alone = read == {options.data} and options.group is None  # `select_described` knows.
         return by_sequence(scope) if options.data in read and not alone else options
     return by_sequence(scope) if outlasts_periods(scope.dataset()) else options
-
-
-def _groups_of_times(scope: Scope, options: Options) -> tuple[str, ...] | None:
-    """Times that run across the periods go by the first treatment. A later one would count none."""
-    dataset, columns = scope.dataset(), arms_of_times(scope)
-    note_later_periods(scope, pd.RangeIndex(dataset.rows))
-    if scope.plan.blind or options.group == () or not spans_study(dataset):
-        return columns
-    first = {"TRTA": "TRT01A", "TRTP": "TRT01P"}
-    named = columns or options.group or (study_design(scope.data).groups or "TRTA",)
-    return tuple(
-        first[name] if name in first and dataset.has(first[name]) else name for name in named
-    )
 
 
 def select_members(scope: Scope, options: Options) -> Slice:
