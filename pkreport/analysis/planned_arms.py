@@ -11,8 +11,9 @@ from pkreport.expr import parse
 from pkreport.trial import arms, meanings
 from pkreport.trial.dataset import Dataset
 from pkreport.trial.design import study_design
-from pkreport.trial.placing import record_treatments, spans_study
+from pkreport.trial.placing import spans_study
 from pkreport.trial.populations import population_subjects
+from pkreport.trial.record_treatments import record_treatments
 from pkreport.wording import count
 
 _AS_ASSIGNED = ("ITTFL", "MITTFL", "FASFL", "RANDFL")

@@ -15,7 +15,7 @@ from pkreport.trial.doubts import doubt
 from pkreport.trial.flags import doubt_spellings
 from pkreport.trial.levels import MISSING, levels_of
 from pkreport.trial.periods import subject_periods
-from pkreport.trial.placing import record_treatments, unplaced
+from pkreport.trial.record_treatments import record_treatments, unplaced
 from pkreport.trial.supplied import dose_column, mixes_doses
 from pkreport.wording import count
 

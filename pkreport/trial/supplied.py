@@ -21,7 +21,8 @@ from pkreport.trial.period_visits import within_period
 from pkreport.trial.periods import subject_periods
 from pkreport.trial.pk_records import analytes_of
 from pkreport.trial.pk_times import time_samples
-from pkreport.trial.placing import record_periods, record_treatments
+from pkreport.trial.placing import record_periods
+from pkreport.trial.record_treatments import record_treatments
 from pkreport.trial.results import param_codes
 from pkreport.trial.schemes import stated_dose, stated_unit
 from pkreport.wording import count

@@ -9,7 +9,8 @@ from pkreport.plan import load_plan, open_study
 from pkreport.study import Study
 from pkreport.trial.dataset import StudyData
 from pkreport.trial.design import study_design
-from pkreport.trial.placing import record_periods, record_treatments
+from pkreport.trial.placing import record_periods
+from pkreport.trial.record_treatments import record_treatments
 from tests.designs.simulate import simulate
 from tests.helpers import stat, table, warnings
 from tests.init.folders import save

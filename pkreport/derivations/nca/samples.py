@@ -22,7 +22,8 @@ from pkreport.trial.evidence import sample_records
 from pkreport.trial.exclusions import exclusion_reasons
 from pkreport.trial.flags import doubt_filter
 from pkreport.trial.pk_times import Timing, time_samples
-from pkreport.trial.placing import record_periods, record_treatments
+from pkreport.trial.placing import record_periods
+from pkreport.trial.record_treatments import record_treatments
 from pkreport.wording import count, listed
 
 

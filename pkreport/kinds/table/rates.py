@@ -11,7 +11,8 @@ from pkreport.columns import present, recode, reorder
 from pkreport.config.shell import stats_in
 from pkreport.expr import parse
 from pkreport.kinds.table.counts import condition_label, condition_value, warn_of_missing
-from pkreport.kinds.table.levels import Level, Nest, level_heading, read_level
+from pkreport.kinds.table.level_values import Level, read_level
+from pkreport.kinds.table.levels import Nest, level_heading
 from pkreport.kinds.table.source import Source, is_time_to_event
 from pkreport.kinds.table.summary import DIFFERENCE_LIMITS
 from pkreport.kinds.table.tally import (
