@@ -114,7 +114,8 @@ def test_the_next_dose_is_predicted_for_the_drug_and_not_its_metabolite(tmp_path
 def test_an_open_report_keeps_its_analysis_set_and_loses_no_words(tmp_path):
     ADSL.to_csv(tmp_path / "adsl.csv", index=False)
     study = open_study(tmp_path, pack="monitoring", blind=True)
-    assert study.output("death-listing").subtitle == "Safety Set (N = 2)"
+    assert study.output("deaths").subtitle == "Safety Set (N = 2)"
+    assert study.output("death-listing").subtitle == "All Subjects (N = 2)"
     assert not [one for one in study.plan.readings if "own words" in one.reading]
 
 

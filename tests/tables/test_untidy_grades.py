@@ -116,3 +116,21 @@ def test_a_screen_for_hys_law_that_spans_two_periods_is_a_doubt(figure, period, 
     output = figure("table", {"adlb": adlb, "adsl": adsl}, rows=rows, total=False)
     assert sum(stat(output, "n", category="hy")) == 1
     assert ("lies in another period" in warnings(output)) == warned
+
+
+def test_numbered_grades_print_in_words_and_blocks_of_one_column_are_told_apart(figure):
+    adlb = {
+        "USUBJID": ["a", "a"],
+        "PARAMCD": "ALT",
+        "ADY": [2, 3],
+        "AVAL": [9, 5],
+        "ATOXGRH": [2, 1],
+    }
+    rows = [
+        {"worst": "ATOXGRH"},
+        {"summary": "AVAL", "take": "last", "stats": ["mean"]},
+        {"thresholds": "AVAL", "take": "max", "cuts": ">6"},
+    ]
+    output = figure("table", {"adlb": adlb, "adsl": {"USUBJID": ["a"], "TRT01A": "X"}}, rows=rows)
+    assert "Grade 2" in [row.values[0] for row in output.panels[0].blocks[0].rows]
+    assert "Statistics of AVAL: each subject counts by their last value." in notes(output)

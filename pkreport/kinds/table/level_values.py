@@ -10,7 +10,7 @@ import numpy as np
 from pkreport.columns import is_number, present, recode, reorder
 from pkreport.errors import suggest
 from pkreport.kinds.table.source import Source
-from pkreport.parse.categories import ranks_by_meaning
+from pkreport.parse.categories import is_grade, ranks_by_meaning
 from pkreport.trial import standard
 from pkreport.trial.flags import NO, fold
 from pkreport.trial.grades import ungraded_values
@@ -79,6 +79,9 @@ def read_grades(source: Source, column: str, key: str, selected: np.ndarray) -> 
         # The negative grades of other parameters have no place in this block's order.
         blanks += [one for one in found if one.startswith("-") and one not in (*placed, *blanks)]
     level = _read_in_order(source, column, key, [one for one in found if one not in blanks], blanks)
+    if key == "worst" and is_grade(column):
+        worded = [f"Grade {label}" if label.isdigit() else label for label in level.labels]
+        level = replace(level, labels=worded)
     if not blanks:
         return level
     kept = [at for at, value in enumerate(level.values) if value not in blanks]

@@ -91,9 +91,13 @@ def _levels_in_words(one: Prepared) -> str:
 def _of_each(blocks: Sequence[Prepared], describe: Callable[[Prepared], str]) -> Iterator[str]:
     """Blocks that are described alike share a sentence, which names them unless they are most."""
     alike: dict[str, list[str]] = {}
+    counted = {_name(one) for one in blocks if one.source.block.sort_of != "summary"}
     for one in blocks:
         if text := describe(one):
-            alike.setdefault(text, []).append(_name(one))
+            twice = one.source.block.sort_of == "summary" and _name(one) in counted
+            alike.setdefault(text, []).append(
+                f"Statistics of {_name(one)}" if twice else _name(one)
+            )
     for text, names in alike.items():
         whole = len(alike) == 1 and (len(names) == len(blocks) or text.startswith("Percentages"))
         named = listed((_set_off(name) for name in dict.fromkeys(names)), 20)
