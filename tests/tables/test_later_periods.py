@@ -44,6 +44,13 @@ def test_a_time_that_begins_with_the_extension_is_of_the_extension(figure, absen
     assert (stat(output, "n"), warnings(output)) == ([2, 1], "")
 
 
+@pytest.mark.parametrize(("periods", "warned"), [([2, 2, 1, 2], True), (1, False)])
+def test_a_period_that_was_taken_from_the_outcome_warns(figure, periods, warned):
+    data = {"adtte": ADTTE.assign(APERIOD=periods), "adsl": ADSL}
+    output = figure("kaplan_meier", data, EXTENSION, where="APERIOD = 1")
+    assert ("APERIOD is that of its outcome" in warnings(output)) == warned
+
+
 def test_follow_up_ends_at_the_cut_though_the_period_is_due_to_end_later(figure):
     adsl = ADSL.assign(AP02EDT=["2021-06-30", "2021-06-30", "", "2021-06-30"])
     rows = [{"summary": "trial.follow_up"}]

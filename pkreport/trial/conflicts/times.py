@@ -7,8 +7,10 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from pkreport.columns import group_numbers
+from pkreport.columns import group_numbers, is_repeat
+from pkreport.parse.dates import DAY
 from pkreport.trial import dates
+from pkreport.trial.arms import stated_periods
 from pkreport.trial.conflicts.check import (
     MEASURED,
     Check,
@@ -18,6 +20,7 @@ from pkreport.trial.conflicts.check import (
     within,
 )
 from pkreport.trial.dataset import Dataset
+from pkreport.trial.placing import RowPeriods
 from pkreport.trial.results import param_codes
 from pkreport.trial.units import record_units
 
@@ -72,6 +75,20 @@ def _censored_like_events(dataset: Dataset) -> np.ndarray:
     return told & np.asarray(described != "") & (censored > 0) & within(censored == 0, alike, "any")
 
 
+def _in_period_of_outcome(dataset: Dataset) -> np.ndarray:
+    """An early period then keeps only the early events. One period for everyone is meant."""
+    periods, stated = RowPeriods(dataset), stated_periods(dataset)
+    began, earlier = date_of(dataset, "STARTDT"), np.zeros(dataset.rows, bool)
+    for number in periods.numbers[1:]:
+        opened = periods.of(number, "start").to_numpy() // DAY
+        earlier |= (stated == number) & (began < opened)
+    times = pd.DataFrame({"subject": dataset.subjects(), "code": param_codes(dataset)})
+    codes = times["code"].array.codes
+    return (
+        earlier & (within(stated, codes, "nunique") > 1) & ~within(is_repeat(times), codes, "any")
+    )
+
+
 _FAR = f"it is over {_YEARS} years from the others, as a code for unknown or ongoing would be"
 
 CHECKS = (
@@ -117,6 +134,16 @@ CHECKS = (
         "it does not fit the time from STARTDT to ADT as it does for the others",
         needs=("STARTDT", "ADT"),
         by_rule=True,
+    ),
+    Check(
+        "APERIOD",
+        ("survival",),
+        _in_period_of_outcome,
+        "the time began in an earlier period, so APERIOD is that of its outcome",
+        needs=("STARTDT",),
+        reading="A time to an event is of the period in APERIOD.",
+        otherwise="Define APERIOD in `columns` as the period of STARTDT",
+        hides=True,
     ),
     Check(
         "CNSR",
