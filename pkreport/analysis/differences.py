@@ -15,6 +15,7 @@ from pkreport.errors import suggest
 from pkreport.stats.proportions import risk_difference, stratified_risk_difference
 from pkreport.trial.design import study_design
 from pkreport.trial.levels import MISSING
+from pkreport.wording import count
 
 DIFFERENCE = ("risk_difference", "ci_low", "ci_high")
 
@@ -74,6 +75,10 @@ def describe_differences(facet: Facet, reference: str) -> str:
         held = _subjects(facet).groupby("series", observed=True)["stratum"].agg(frozenset)
         if held.nunique() > 1:
             less += f". A {strata} that lacks either group is left out of their difference"
+        if blank := _subjects(facet).query("stratum == ''")["subject"].nunique():
+            less += (
+                f". Those with no {column} are a stratum of their own: {count(blank, 'subject')}"
+            )
     return (
         f"{less}. Its Miettinen–Nurminen interval takes the groups as independent, and is not "
         "adjusted for the number of comparisons."

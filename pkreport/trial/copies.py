@@ -19,6 +19,8 @@ _TELLING = ("AESEQ", "ASTDTM", "ASTDT", "AESTDTC", "ASTDY", "AESTDY")
 """Without a value in one of these, two like records may well be two events."""
 _NUMBERING = re.compile(r"ASEQ|AOCC\w*F[LN]")
 """ADaM numbers its rows and flags first occurrences after any merge, so copies differ in these."""
+_QUERY = re.compile(r"(CQ|SMQ|FMQ|OCMQ)\d*(NAM|CD|SCN?)")
+"""A merge with a list of queries repeats an event for each query that holds its term."""
 
 
 @once
@@ -35,7 +37,7 @@ def doubt_copies(dataset: Dataset) -> None:
         others = (
             name
             for name in seen.source.columns
-            if name not in telling and not _NUMBERING.fullmatch(name)
+            if name not in telling and not (_NUMBERING.fullmatch(name) or _QUERY.fullmatch(name))
         )
         # An event that was entered twice has two numbers, but one day of onset.
         entered = ~np.isnan(dates.study_days(seen)) | ~np.isnan(dates.starts(seen).date)
@@ -56,7 +58,7 @@ def doubt_copies(dataset: Dataset) -> None:
             telling[0],
             "events",
             reading="A record that repeats another counts as a further event.",
-            evidence=f"There are copies, alike in all but a sequence number: "
+            evidence=f"There are copies, alike in all but a sequence number or a query: "
             f"{count(len(rows) - len(set(alike)))} of {subjects}.",
             otherwise="Remove the copies from the dataset",
         )

@@ -47,6 +47,8 @@ SEVERE, FATAL = 3, 5
 _CODE = re.compile(r"^\(?\d+ ?[-=:.)] ?(?=[A-Za-z])|(?<=[A-Za-z]) ?\(\d+\)$")
 """A form's number beside its words, as in `3=Possible`."""
 _DRUG = "(study |investigational |trial )?(drug|treatment|medication|product|imp|ip)"
+_OWN_DRUG = "((study|investigational|trial) (drug|treatment|medication|product)|imp|ip)"
+_LIKELY = "(possibl[ey]|probabl[ey]|definite(ly)?|(very )?likely|certain(ly)?)"
 _LATE_DAYS = 30
 """The usual end of the treatment-emergent period, in days after the last dose."""
 
@@ -80,9 +82,10 @@ def _is_fatal_grade(value: str) -> bool:
 
 
 _is_related = _says(
-    "y|yes|1|true|related|suspected|reasonable possibility"
-    "|(possibl[ey]|probabl[ey]|definite(ly)?|(very )?likely|certain(ly)?)( related)?",
+    "y|yes|1|true|suspected|reasonable possibility"
+    rf"|{_LIKELY}|({_LIKELY} )?related( to (the )?{_OWN_DRUG})?",
     r"n|no|0|false|none|unrelated|(unlikely|remote|doubtful).*|no (reasonable|relat|causal).*"
+    r"|(probably|definitely|certainly) not"
     r"|(\w+ )?not (\w+ )?(related|suspected|likely|applicable).*",
 )
 _ended_in_death = _says(

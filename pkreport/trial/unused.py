@@ -48,6 +48,7 @@ _CONDITIONS = re.compile(r"(PC|EX)?(FAST(ED|ING)?|FED|FOOD|ROUTE)(FL)?|FORM(ULAT
 _AROUND_TREATMENT = re.compile(
     r"screen|follow|base ?line|\bpre|\bpost|run.?in|wash.?out|end of|unsched", re.IGNORECASE
 )
+_OF_RELATIVES = re.compile(r"\bfamily\b", re.IGNORECASE)
 _ARMS = ("TRTA", "TRT01A", "ACTARM", "TRTP", "TRT01P", "ARM")
 _PK_ROLES = ("concentrations", "parameters")
 
@@ -289,6 +290,17 @@ def _structure(pooled: _Pooled, name: str) -> _Doubt | None:
     )
 
 
+def _family_history(pooled: _Pooled, name: str) -> _Doubt | None:
+    if name not in ("MHCAT", "MHSCAT"):
+        return None
+    if not (found := sorted(filter(_OF_RELATIVES.search, present(pooled.text(name))))):
+        return None
+    return _Doubt(
+        "It marks family history, which is counted as the subjects' own.",
+        f'leave that out with `where: {name} ne "{found[0]}"`',
+    )
+
+
 _FAMILIES: tuple[Callable[[_Pooled, str], _Doubt | None], ...] = (
     _exclusion,
     _inclusion,
@@ -297,4 +309,5 @@ _FAMILIES: tuple[Callable[[_Pooled, str], _Doubt | None], ...] = (
     _second_range,
     _numbered_copy,
     _structure,
+    _family_history,
 )

@@ -14,11 +14,11 @@ figures:
       - {id: total, summary: CUMDOSE or TOTDOSE}
       - {id: daily, summary: AVGDD or AVGDOSE}
       - {id: intensity, summary: DOSEINT or RDI}
-      - {id: cycles, summary: NCYCLE or NCYCLES or NUMCYC or TOTCYC or CYCLES}
+      - {id: cycles, summary: NCYCLE or NCYCLES or NCYC or NUMCYC or TOTCYC or CYCLES}
       - {id: doses, summary: NDOSE or NDOSES or NUMDOSE}
       - id: adex
         label: ""
         data: adex
         params: [TDOSE, TOTDOSE, CUMDOSE, AVDDSE, AVGDOSE, AVGDD, TNDOSINT, DOSEINT, RDI,
-                 NCYCLE, NCYCLES, NUMCYC, TOTCYC, CYCLES, TNDOSE, NDOSE, NDOSES, NUMDOSE]
+                 NCYCLE, NCYCLES, NCYC, NUMCYC, TOTCYC, CYCLES, TNDOSE, NDOSE, NDOSES, NUMDOSE]
         summary: trial.value

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from pkreport.errors import suggest
 from pkreport.kinds.table.source import Source
 from pkreport.parse.categories import is_grade, ranks_by_meaning
 from pkreport.trial import standard
-from pkreport.trial.flags import NO, fold
+from pkreport.trial.flags import NO, fold, says_yes
 from pkreport.trial.grades import ungraded_values
 from pkreport.trial.levels import MISSING, levels_of
 from pkreport.wording import listed
@@ -56,9 +57,8 @@ def _read_overlapping(source: Source, pattern: str, key: str) -> Level:
         raise source.error(
             key, f"only the first of `levels` may be several columns, as {pattern} is."
         )
-    # A query's column may say no of the events outside it, where ADaM leaves it blank.
     texts = [
-        recode(source.text(name, key), lambda text: "" if fold(text) in NO else text)
+        recode(source.text(name, key), partial(_query_name, source.label(name)))
         for name in source.columns_like(pattern, key)
     ]
     values = [*sorted({value for text in texts for value in present(text)} - {""}), MISSING]
@@ -66,6 +66,13 @@ def _read_overlapping(source: Source, pattern: str, key: str) -> Level:
     codes = np.sort(codes.astype(np.int64), axis=0)
     codes[1:][codes[1:] == codes[:-1]] = len(values) - 1
     return Level(values, values, codes[0], 0, codes)
+
+
+def _query_name(label: str, text: str) -> str:
+    """ADaM gives the name or a blank. A column of yes and no is a query that its label names."""
+    if says_yes(text):
+        return label
+    return "" if fold(text) in (*NO, "na", "n/a") else text
 
 
 def read_grades(source: Source, column: str, key: str, selected: np.ndarray) -> Level:

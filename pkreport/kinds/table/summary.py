@@ -127,8 +127,10 @@ def _beyond_limits(source: Source, column: str) -> dict[str, np.ndarray]:
 
 def _warn_of_repeats(source: Source) -> None:
     if source.block.take != "all":
+        name = source.block.summary
+        name = result_column(source.dataset) if name == meanings.VALUE else name
         source.records.scope.warn(
-            f"Block {source.block.id} has several values of {source.block.summary} for a subject, "
+            f"Block {source.block.id} has several values of {name} for a subject, "
             "and summarises them all. Narrow `where`, set `by_visit: true`, or set `take` to "
             "max, min, first, last, mean or all."
         )

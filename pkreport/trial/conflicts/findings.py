@@ -18,7 +18,7 @@ from pkreport.trial.dataset import Dataset
 from pkreport.trial.flags import fold
 from pkreport.trial.grades import signed_grade
 from pkreport.trial.once import once
-from pkreport.trial.results import param_codes
+from pkreport.trial.results import param_codes, read_results, result_column
 from pkreport.trial.units import unit_in
 
 _ROUNDED = 0.05
@@ -131,6 +131,15 @@ def _zero_for_not_done(dataset: Dataset) -> np.ndarray:
 
 def _crossed_limits(low: str, high: str, dataset: Dataset) -> np.ndarray:
     return numbers(dataset, low) > numbers(dataset, high)
+
+
+def _zero_for_no_limit(high: str, dataset: Dataset) -> np.ndarray:
+    """A limit of 0 is real for what is mostly absent, as blasts are."""
+    zero = numbers(dataset, high) == 0
+    if not zero.any():
+        return zero
+    values = read_results(dataset, result_column(dataset)).value
+    return zero & (values > 0) & (within(values, param_codes(dataset).codes, "median") > 0)
 
 
 def _past_blank_limit(dataset: Dataset) -> np.ndarray:
@@ -262,5 +271,14 @@ CHECKS = (
             high, MEASURED, partial(_crossed_limits, low, high), f"it is below {low}", needs=(low,)
         )
         for low, high in (("ANRLO", "ANRHI"), ("LBSTNRLO", "LBSTNRHI"))
+    ),
+    *(
+        Check(
+            high,
+            MEASURED,
+            partial(_zero_for_no_limit, high),
+            "it is 0, which may stand for no limit, since most results of the test are above 0",
+        )
+        for high in ("ANRHI", "LBSTNRHI")
     ),
 )

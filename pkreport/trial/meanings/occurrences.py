@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
@@ -11,11 +13,13 @@ from pkreport.parse.categories import severity_rank
 from pkreport.trial import dates, events, standard
 from pkreport.trial.dataset import Dataset
 from pkreport.trial.doubts import doubt
-from pkreport.trial.flags import doubt_spellings, flagged, fold, is_no
+from pkreport.trial.flags import doubt_spellings, flagged, fold, is_no, is_yes
 from pkreport.trial.meanings.meaning import Found, Meaning, first_of, lacking
 from pkreport.wording import count, listed
 
 _CLASSES = (*standard.ORGAN_CLASS, "MHBODSYS", "MHSOC", "CMCLAS", "ATC2", "ATC1")
+_ON_TREATMENT = ("ONTRTFL", "CONFL", "CONCOMFL", "CONMEDFL", "CMCONFL")
+_GOING_ON = ("CMONGO", "CMENRF", "CMENRTPT")
 
 
 def _organ_class(dataset: Dataset) -> Found:
@@ -95,7 +99,43 @@ def _concomitant(dataset: Dataset) -> Found:
         _doubt_endless(dataset, began.before(first))
     last_day = dates.compute_study_day(last.date, first.date)
     outside |= ~began.known & (dates.study_days(dataset) > last_day)
+    endless = ~outside & ~ended.known & np.isnan(end_days) & began.before(first)
+    _doubt_prior(dataset, endless, began.before(first))
     return ~outside, "unless it surely ended before the first dose, or began after the last"
+
+
+def _doubt_prior(dataset: Dataset, endless: np.ndarray, earlier: np.ndarray) -> None:
+    """A form for prior therapies often asks for no end, so a blank one need not mean ongoing."""
+    for name in filter(dataset.holds, _GOING_ON):
+        values = dataset.categories(name)
+        endless = endless & ~is_yes(values) & ~_mentions(dataset, name, "ongoing|during|after")
+    for name, prior in _called_prior(dataset, earlier):
+        if number := int((endless & prior).sum()):
+            doubt(
+                dataset,
+                name,
+                "medications",
+                reading="A medication that began before the first dose, and has no end, counts as "
+                "concomitant.",
+                evidence=f"{name} suggests otherwise for {count(number)}.",
+                otherwise="Define CMENRF in `columns` as BEFORE for those that had ended",
+            )
+            return
+
+
+def _called_prior(dataset: Dataset, earlier: np.ndarray) -> Iterator[tuple[str, np.ndarray]]:
+    for name in filter(dataset.holds, ("CMCAT", "CMSCAT")):
+        prior = _mentions(dataset, name, r"\b(prior|previous|past)\b")
+        yield name, prior & ~_mentions(dataset, name, r"\bcon")
+    for name in filter(dataset.holds, _ON_TREATMENT):
+        marked = is_yes(dataset.categories(name))
+        # A flag that marks no earlier medication tells only when each one began.
+        if (marked & earlier).any():
+            yield name, ~marked
+
+
+def _mentions(dataset: Dataset, name: str, pattern: str) -> np.ndarray:
+    return each(dataset.categories(name), lambda text: bool(re.search(pattern, text.casefold())))
 
 
 def _doubt_endless(dataset: Dataset, earlier: np.ndarray) -> None:

@@ -1,0 +1,119 @@
+"""Conventions of real deliveries that would give a standard output a plausible wrong number."""
+
+import pytest
+
+from pkreport.plan import load_plan
+from pkreport.study import Study
+from tests.helpers import notes, stat, table, warnings
+
+ADSL = table("""
+    USUBJID,SAFFL,TRT01A,TRTSDT,TRTEDT,STRAT
+    a,Y,Drug,2021-03-01,2021-03-30,x
+    b,Y,Drug,2021-03-01,2021-03-30,
+    c,Y,Placebo,2021-03-01,2021-03-30,x
+""")
+
+
+@pytest.fixture
+def standard(write_study):
+    def make(name, keys=None, study=None, **datasets):
+        file = {"figures": [{"standard": name, **(keys or {})}], **(study or {})}
+        return Study(load_plan(write_study(file, adsl=ADSL, **datasets))).output(name)
+
+    return make
+
+
+def counts(output):
+    """Summed over the groups."""
+    found = {}
+    for key, n in zip(stat(output, "n", "category"), stat(output, "n"), strict=True):
+        found[key] = found.get(key, 0) + n
+    return found
+
+
+@pytest.mark.parametrize(
+    ("columns", "doubted"),
+    [
+        ({"CMCAT": ["PRIOR CANCER THERAPY", "GENERAL"]}, "CMCAT"),
+        ({"ONTRTFL": ["", "Y"]}, "ONTRTFL"),
+        ({"CMCAT": "PRIOR AND CONCOMITANT"}, None),
+        ({"CMCAT": "PRIOR MEDICATION", "CMENRTPT": "ONGOING"}, None),
+        ({"ONTRTFL": ""}, None),
+    ],
+)
+def test_a_therapy_without_an_end_may_be_called_prior(standard, columns, doubted):
+    adcm = table("""
+        USUBJID,CMDECOD,CMSTDTC,CMENDTC
+        a,Cisplatin,2019-01-01,
+        a,Aspirin,2020-01-01,2021-03-09
+    """)
+    said = warnings(standard("medications", adcm=adcm.assign(**columns)))
+    assert f"{doubted} suggests otherwise for 1 record" in said if doubted else not said
+
+
+def test_family_history_is_not_silently_the_subjects_own(standard):
+    admh = table("""
+        USUBJID,MHDECOD,MHCAT
+        a,Asthma,GENERAL
+        b,Colon cancer,FAMILY HISTORY
+    """)
+    remedy = 'MHCAT ne "FAMILY HISTORY"'
+    assert remedy in warnings(standard("medical-history", admh=admh))
+    assert not warnings(standard("medical-history", {"where": remedy}, admh=admh))
+    assert not warnings(standard("medical-history", admh=admh[:1]))
+
+
+def test_an_event_that_is_repeated_for_each_query_is_a_copy(standard):
+    adae = table("""
+        USUBJID,AESEQ,AEDECOD,TRTEMFL,CQ01NAM
+        a,1,Pneumonia,Y,Infections
+        a,1,Pneumonia,Y,Lung disease
+    """)
+    assert "repeats another" in warnings(standard("events", adae=adae))
+    assert not warnings(standard("events", adae=adae.assign(AESEQ=[1, 2])))
+
+
+@pytest.mark.parametrize(("values", "doubted"), [([20, 25, 30], True), ([0, 0, 3], False)])
+def test_an_upper_limit_of_zero_may_be_no_limit(standard, values, doubted):
+    adlb = table("""
+        USUBJID,PARAMCD,ADY,ABLFL,ANRLO,ANRHI
+        a,X,1,Y,0,0
+        a,X,8,,0,0
+        a,X,15,,0,0
+    """)
+    said = warnings(standard("abnormal-values", adlb=adlb.assign(AVAL=values)))
+    assert ("may stand for no limit" in said) == doubted
+
+
+@pytest.mark.parametrize(
+    ("causality", "related"),
+    [
+        ("Related to study drug", 1),
+        ("POSSIBLY RELATED TO THE STUDY TREATMENT", 1),
+        ("PROBABLY NOT", 0),
+        ("DEFINITELY NOT", 0),
+        ("Related to concomitant medication", None),
+    ],
+)
+def test_causality_in_a_forms_own_words(standard, causality, related):
+    adae = table("USUBJID,AEDECOD,TRTEMFL\na,Rash,Y").assign(AEREL=causality)
+    output = standard("events-overview", adae=adae)
+    assert counts(output)["related"] == (related or 0)
+    assert ("neither yes nor no" in warnings(output)) == (related is None)
+
+
+def test_queries_that_say_yes_are_kept_apart_and_na_is_none(standard):
+    adae = table("""
+        USUBJID,AEDECOD,TRTEMFL,CQ01NAM,CQ02NAM
+        a,Rash,Y,Y,N
+        b,Cough,Y,N,Y
+    """).assign(CQ03NAM=["Skin", "NA"])
+    found = counts(standard("special-interest", adae=adae))
+    queries = {key: n for key, n in found.items() if key.count("|") == 1}
+    assert queries == {"terms | CQ01NAM": 1, "terms | CQ02NAM": 1, "terms | Skin": 1}
+
+
+def test_subjects_without_a_stratum_are_told(standard):
+    adae = table("USUBJID,AEDECOD,TRTEMFL\na,Rash,Y")
+    output = standard("events", study={"design": {"strata": "STRAT"}}, adae=adae)
+    assert "no STRAT are a stratum of their own: 1 subject" in notes(output)
