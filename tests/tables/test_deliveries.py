@@ -117,3 +117,39 @@ def test_subjects_without_a_stratum_are_told(standard):
     adae = table("USUBJID,AEDECOD,TRTEMFL\na,Rash,Y")
     output = standard("events", study={"design": {"strata": "STRAT"}}, adae=adae)
     assert "no STRAT are a stratum of their own: 1 subject" in notes(output)
+
+
+ONE = {"USUBJID": ["a"], "TRT01A": "Drug", "SAFFL": "Y"}
+
+
+def test_a_test_in_two_units_has_a_baseline_in_each(figure):
+    adlb = table("""
+        USUBJID,PARAMCD,PARAM,ADY,ABLFL,AVAL,ANRLO,ANRHI
+        a,HGB,Hemoglobin (g/L),1,Y,140,120,160
+        a,HGB,Hemoglobin (g/L),8,,100,120,160
+        a,HGB,Hemoglobin (g/dL),1,Y,14,12,16
+        a,HGB,Hemoglobin (g/dL),8,,10,12,16
+    """)
+    output = figure("table", {"adlb": adlb, "adsl": ONE}, standard="abnormal-values")
+    assert stat(output, "n", category="new-low") == [1, 1]
+
+
+@pytest.mark.parametrize(("unit", "warned"), [("DAYS", True), ("MONTHS", False)])
+def test_a_time_whose_name_has_another_unit_warns(figure, unit, warned):
+    adtte = {"USUBJID": ["a"], "PARAMCD": "OS", "PARAM": "Survival (months)", "AVAL": 9, "CNSR": 0}
+    output = figure("kaplan_meier", {"adtte": adtte | {"AVALU": unit}, "adsl": ONE})
+    assert ("PARAM names another unit" in warnings(output)) == warned
+
+
+def test_the_baseline_visit_has_no_row_of_changes(figure):
+    advs = table("""
+        USUBJID,PARAMCD,AVISIT,AVISITN,AVAL,CHG
+        a,PULSE,Baseline,0,60,
+        a,PULSE,Week 1,1,70,10
+    """)
+    rows = [{"id": "value", "summary": "AVAL"}, {"id": "change", "summary": "CHG"}]
+    output = figure("table", {"advs": advs, "adsl": ONE}, rows=rows, by_visit=True)
+    assert (stat(output, "n", category="value"), stat(output, "n", category="change")) == (
+        [1, 1],
+        [1],
+    )

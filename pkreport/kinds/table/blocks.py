@@ -233,6 +233,8 @@ def _has_rows(one: Prepared, batch: Batch) -> bool:
     block = one.source.block
     if one.source.is_optional and block.levels and block.indent and not len(batch.rows):
         return False  # It would break down a row above that counts nobody.
+    if one.source.records.visits and meanings.is_change(str(block.summary)):
+        return bool(len(batch.rows))  # The baseline visit has no change.
     if not one.source.is_optional or not any(one.params or ()):
         return True
     return bool(len(batch.rows) or (block.of == "population" and block.count))

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from pkreport.columns import group_numbers, is_repeat
+from pkreport.columns import each, group_numbers, is_repeat
 from pkreport.parse.dates import DAY
 from pkreport.trial import dates
 from pkreport.trial.arms import stated_periods
@@ -20,9 +20,10 @@ from pkreport.trial.conflicts.check import (
     within,
 )
 from pkreport.trial.dataset import Dataset
+from pkreport.trial.durations import implied_units
 from pkreport.trial.placing import RowPeriods
 from pkreport.trial.results import param_codes
-from pkreport.trial.units import record_units
+from pkreport.trial.units import days_in, record_units
 
 _YEARS = 30
 """No study's dates lie so far apart, but 1900, 1960 and 2099 stand for unknown or ongoing."""
@@ -89,6 +90,14 @@ def _in_period_of_outcome(dataset: Dataset) -> np.ndarray:
     )
 
 
+def _named_in_other_unit(dataset: Dataset) -> np.ndarray:
+    named, stated = (
+        each(units, lambda unit: days_in(unit) or np.nan).astype(float)
+        for units in (implied_units(dataset, "AVAL"), dataset.categories("AVALU"))
+    )
+    return np.abs(named - stated) > 0
+
+
 _FAR = f"it is over {_YEARS} years from the others, as a code for unknown or ongoing would be"
 
 CHECKS = (
@@ -134,6 +143,13 @@ CHECKS = (
         "it does not fit the time from STARTDT to ADT as it does for the others",
         needs=("STARTDT", "ADT"),
         by_rule=True,
+    ),
+    Check(
+        "AVALU",
+        ("survival",),
+        _named_in_other_unit,
+        "PARAM names another unit of time",
+        needs=("PARAM", "AVAL"),
     ),
     Check(
         "APERIOD",

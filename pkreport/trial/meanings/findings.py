@@ -88,9 +88,10 @@ def _at_baseline(dataset: Dataset, values: np.ndarray, carried: np.ndarray | Non
     kinds = baselines.baseline_kinds(dataset, record_periods(dataset).period)
     keys = [dataset.subjects(), param_codes(dataset), kinds]
     rows, twice = find_record(keys, [key[flags] for key in keys])
-    if twice.size and (timepoint := dataset.first((*standard.TIMEPOINT, *standard.POSITION))):
-        keys.append(dataset.categories(timepoint))
-        rows, twice = find_record(keys, [key[flags] for key in keys])
+    for apart in ((*standard.TIMEPOINT, *standard.POSITION), standard.PARAM_NAME, standard.UNIT):
+        if twice.size and (name := dataset.first(apart)):
+            keys.append(dataset.categories(name))
+            rows, twice = find_record(keys, [key[flags] for key in keys])
     if twice.size:
         raise ColumnError(
             f"{dataset.name} flags several baselines of one parameter for a subject. "
