@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from pkreport.analysis.designed import note_later_periods
+from pkreport.analysis.designed import note_later_periods, periods_of
 from pkreport.analysis.event_window import narrowed_days
 from pkreport.analysis.events import select_events, split_events
 from pkreport.analysis.facets import Facet, split_facets
@@ -72,14 +72,16 @@ def split_times(scope: Scope, options: TimeOptions) -> Iterator[Facet]:
         subjects.account()
         cover = subjects.cover
     records = drop_excluded(select_records(scope, members=cover and cover.members))
-    _refuse_repeats(records)
+    _refuse_repeats(records, periods_of(records))
     selected, cover = records.frame, cover or records.cover
     records = _with_times(records, options)
     if options.time in (None, standard.VALUE):
         note_later_periods(scope, records.frame.index)
     columns = arms_of_times(scope, records.frame.index)
     records = add_groups(records, list(columns) if columns else None)
-    facets = split_facets(add_pools(split_unlike(replace(records, cover=cover))))
+    records = add_pools(split_unlike(replace(records, cover=cover)))
+    _refuse_repeats(records, records.frame["series"])
+    facets = split_facets(records)
     return (_note_absent(facet, cover and cover.members, selected) for facet in facets)
 
 
@@ -97,9 +99,10 @@ def _note_absent(facet: Facet, members: pd.Index | None, selected: pd.DataFrame)
     return replace(facet, notes=(*facet.notes, note))
 
 
-def _refuse_repeats(records: Slice) -> None:
-    frame = records.frame
-    if len(twice := frame[frame.duplicated(["subject", "param", "panel"], keep=False)]):
+def _refuse_repeats(records: Slice, within: pd.Series) -> None:
+    """A subject may have a time in each period, so long as each stands in another curve."""
+    frame = records.frame.assign(within=within.array)
+    if len(twice := frame[frame.duplicated(["subject", "param", "panel", "within"], keep=False)]):
         subjects = count(twice["subject"].nunique(), "subject")
         message = (
             f"{records.dataset.name} has several records of one time to event for {subjects}. "

@@ -114,6 +114,7 @@ def _from_roster(roster: Dataset) -> pd.DataFrame:
         if period > 1 and period in actual:
             frame["treatment"] = frame["treatment"].mask(each(frame["treatment"], is_untreated), "")
             frame["treatment"] = frame["treatment"].mask(_left_before(roster, period, frame), "")
+            _doubt_undosed(roster, period, frame)
         frame = frame.drop_duplicates("subject")
         used = (frame["treatment"] != "") | (frame["planned"] != "")
         frames.append(frame if period == 1 else frame[used])
@@ -158,6 +159,26 @@ def _left_before(roster: Dataset, period: int, frame: pd.DataFrame) -> np.ndarra
             otherwise=f"blank it for them, as in {definition(roster, column, dosed)}",
         )
     return left
+
+
+def _doubt_undosed(roster: Dataset, period: int, frame: pd.DataFrame) -> None:
+    """A subject may enter a period, or have its dates from the schedule, and take no dose in it.
+
+    Where that holds for most, TRTEDT ends only an earlier period, or this one has no doses.
+    """
+    last, start = dates.last_dose(roster), frame["start"].to_numpy()
+    judged = (frame["treatment"] != "").to_numpy() & last.known & ~np.isnan(start)
+    undosed = int((judged & (last.stop <= start)).sum())
+    if 0 < undosed < judged.sum() / 2:
+        column = f"TRT{period:02}A"
+        doubt(
+            roster,
+            column,
+            "periods",
+            reading=f"Every subject with a {column} is counted in period {period}.",
+            evidence=f"It began after the last dose of {count(undosed, 'subject')}.",
+            otherwise=f"blank {column} in `columns` for those who were not treated in it",
+        )
 
 
 def _doubt_unseen(data: StudyData, roster: Dataset, table: pd.DataFrame) -> None:

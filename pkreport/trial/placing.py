@@ -82,6 +82,9 @@ def _place(dataset: Dataset) -> Placed:
 
     visits = arms.texts(dataset, arms.own_column(dataset, standard.VISIT))
     after = each(visits, follows_treatment)
+    if (beyond := period > last).any():
+        for name in filter(dataset.shows, ("APERIODC", "APHASE", "EPOCH")):
+            after = after | (beyond & each(dataset.categories(name), follows_treatment))
     # Some sponsors number screening as period 0, and follow-up as one more than the last.
     period = np.where(period < 1, first, np.where(after & (period > last), np.nan, period))
     if declared := _declared_baselines(dataset):  # A period's baseline may be taken before it.

@@ -15,6 +15,8 @@ from pkreport.trial.doubts import doubt
 from pkreport.trial.flags import fold
 from pkreport.trial.once import once
 from pkreport.trial.periods import subject_periods
+from pkreport.trial.placing import days_into_period
+from pkreport.wording import count
 
 LAST_SEEN = ("EOSDT", "RFENDT", "RFPENDTC", "RFENDTC", "LSTALVDT", "DCUTDT")
 DEATH_DATES = ("DTHDT", "DTHDTC")
@@ -95,10 +97,26 @@ def days_since(
         )
     if not np.isfinite(starts).any():
         return days
+    _doubt_restarted_days(events, rows[np.isfinite(starts)])
     by_day = dates.first_dose(events).date[rows] + days - 1
     began = dates.starts(events).date[rows]
     again = np.maximum(np.where(np.isnan(began), by_day, began) - starts + 1, 1)
     return np.where(np.isfinite(starts) & ~np.isnan(again), again, days)
+
+
+def _doubt_restarted_days(events: Dataset, rows: np.ndarray) -> None:
+    """Without a date, only a day that lies before its own period shows that days begin again."""
+    undated = ~dates.starts(events).known & (dates.study_days(events) >= 1)
+    if undated[rows].any() and (early := undated & (days_into_period(events) < 0))[rows].any():
+        doubt(
+            events,
+            events.first(dates.START_DAYS) or standard.ONSET_DAY,
+            "periods",
+            reading="Days of onset are taken to count from the study's first dose.",
+            evidence=f"That puts {count(int(early.sum()))} before their own period, so the days "
+            "may begin again in each.",
+            otherwise="Define ASTDT in `columns`, from the day and a start such as TR02SDT",
+        )
 
 
 def subject_stays(roster: Dataset) -> pd.DataFrame:

@@ -20,11 +20,12 @@ from pkreport.columns import constant, each, is_number, present, recode
 from pkreport.errors import InputError, LeftOut
 from pkreport.model.reading import Reading
 from pkreport.parse.doses import is_placebo
-from pkreport.trial import ranges, units
+from pkreport.trial import dates, ranges, units
 from pkreport.trial.dataset import Dataset, StudyData
 from pkreport.trial.design import study_design
 from pkreport.trial.doubts import column_doubt, definition, is_reviewed
 from pkreport.trial.flags import NO, fold, is_yes
+from pkreport.trial.placing import record_periods
 from pkreport.trial.results import param_codes, read_results, result_column
 from pkreport.trial.roles import role_of
 
@@ -246,7 +247,7 @@ def _second_range(pooled: _Pooled, name: str) -> _Doubt | None:
 
 def _numbered_copy(pooled: _Pooled, name: str) -> _Doubt | None:
     dataset, original = pooled.dataset, re.sub(r"_?\d+(?=(FL)?$)", "", name)
-    if original == name or not _COPIED.fullmatch(original):
+    if original == name or not _COPIED.fullmatch(original) or _marks_period(pooled, name):
         return None
     if dataset.holds(original):
         theirs = pooled.text(original) if original in pooled.used else None
@@ -260,6 +261,21 @@ def _numbered_copy(pooled: _Pooled, name: str) -> _Doubt | None:
         f"It looks like another {original}, and says something else of some records.",
         f"use it with {definition(dataset, original, name)}",
     )
+
+
+def _marks_period(pooled: _Pooled, name: str) -> bool:
+    """TRTEM02FL says nothing new if it marks just the events that were counted in period 2."""
+    if not (found := re.fullmatch(r"TRTEM(\d+)FL", name)):
+        return False
+    dataset = pooled.dataset
+    marked, within = (
+        is_yes(dataset.categories(name)),
+        record_periods(dataset).period == int(found[1]),
+    )
+    earlier = dates.starts(dataset).before(dates.first_dose(dataset)) | (
+        dates.study_days(dataset) < 1
+    )
+    return bool((marked == within)[pooled.rows].all() and not (marked & (earlier | ~within)).any())
 
 
 def _structure(pooled: _Pooled, name: str) -> _Doubt | None:

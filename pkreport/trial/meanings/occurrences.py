@@ -91,6 +91,7 @@ def _concomitant(dataset: Dataset) -> Found:
         raise lacking(dataset, "ASTDT")
     ended, began = dates.ends(dataset), dates.starts(dataset)
     outside = ended.before(first) | last.before(began)
+    _doubt_late_first_dose(dataset, ended.before(first))
     end_days = dates.study_days(dataset, end=True)
     outside |= ~ended.known & (end_days < 0)
     if dataset.holds("CMENRF"):
@@ -102,6 +103,20 @@ def _concomitant(dataset: Dataset) -> Found:
     endless = ~outside & ~ended.known & np.isnan(end_days) & began.before(first)
     _doubt_prior(dataset, endless, began.before(first))
     return ~outside, "unless it surely ended before the first dose, or began after the last"
+
+
+def _doubt_late_first_dose(dataset: Dataset, prior: np.ndarray) -> None:
+    """For a subject who switched from placebo, TRTSDT may be the first dose of the drug."""
+    opened = dates.read_moments(dataset, "TR01SDTM", "TR01SDT")
+    if number := int((prior & opened.known & ~dates.ends(dataset).before(opened)).sum()):
+        doubt(
+            dataset,
+            "TRTSDT",
+            "medications",
+            reading="A medication that ended before TRTSDT is not concomitant.",
+            evidence=f"TR01SDT is earlier, and puts {count(number)} on treatment.",
+            otherwise="Define ADSL's TRTSDT in `columns` as TR01SDT",
+        )
 
 
 def _doubt_prior(dataset: Dataset, endless: np.ndarray, earlier: np.ndarray) -> None:

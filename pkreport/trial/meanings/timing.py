@@ -10,6 +10,7 @@ from pkreport.parse.dates import DAY
 from pkreport.trial import dates, standard
 from pkreport.trial.dataset import ColumnError, Dataset
 from pkreport.trial.meanings.meaning import Found, Meaning, lacking
+from pkreport.trial.placing import record_periods
 from pkreport.wording import count
 
 
@@ -37,11 +38,29 @@ def _numbers(dataset: Dataset, names: tuple[str, ...]) -> list[np.ndarray]:
 
 
 def _running_days(dataset: Dataset) -> np.ndarray:
-    """ADY may begin again in each period, so dates decide for a subject who has them all."""
-    days = dates.study_days(dataset)
-    counted = dates.compute_study_day(dates.starts(dataset).date, dates.first_dose(dataset).date)
+    """ADY may begin again in each period, so dates decide for a subject who has them all.
+
+    A record's own TRTSDT may be that of its period too.
+    """
+    days, subjects = dates.study_days(dataset), dataset.subjects().codes
+    first = pd.Series(dates.first_dose(dataset).date).groupby(subjects).transform("min")
+    counted = dates.compute_study_day(dates.starts(dataset).date, first.to_numpy())
     undated = pd.Series(np.isnan(counted) & ~np.isnan(days))
-    return np.where(undated.groupby(dataset.subjects().codes).transform("any"), days, counted)
+    return np.where(undated.groupby(subjects).transform("any"), days, counted)
+
+
+def _undated_periods(dataset: Dataset) -> np.ndarray:
+    """Days and visits may repeat in each period, so without dates the period tells them apart.
+
+    It is 0 for a subject whose records all have dates, or do not all have a period.
+    """
+    undated = np.isnan(dates.starts(dataset).date)
+    if not undated.any():
+        return np.zeros(dataset.rows)
+    period = record_periods(dataset).period
+    lacks = pd.DataFrame({"date": undated, "period": np.isnan(period)})
+    lacks = lacks.groupby(dataset.subjects().codes).transform("any")
+    return np.where(lacks["date"] & ~lacks["period"], period, 0)
 
 
 def _order(dataset: Dataset) -> Found:
@@ -56,7 +75,7 @@ def _order(dataset: Dataset) -> Found:
             f"{dataset.name} has no date, study day or visit number to tell first from last. "
             "Define ADT or ADY in `columns`."
         )
-    table = pd.DataFrame(dict(enumerate(keys)))
+    table = pd.DataFrame(dict(enumerate([_undated_periods(dataset), *keys])))
     ranks = table.groupby(list(table), dropna=False).ngroup().to_numpy(dtype=float)
     return np.where(np.isnan(keys[0]), np.nan, ranks), ""
 
@@ -69,6 +88,8 @@ def _occasion(dataset: Dataset) -> Found:
     keys = {name: dataset.categories(name).codes for name in names}
     table = pd.DataFrame({**keys, "day": dates.study_days(dataset)})
     table["date"] = dates.starts(dataset).date
+    if table["date"].isna().any():
+        table["period"] = record_periods(dataset).period
     return table.groupby(list(table), dropna=False).ngroup().to_numpy(dtype=float), ""
 
 
