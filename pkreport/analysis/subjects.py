@@ -20,7 +20,7 @@ from pkreport.model.note import Note
 from pkreport.trial.cover import TREATMENTS, Cover, doubt_denominators, is_of_period, is_of_subject
 from pkreport.trial.dataset import Dataset
 from pkreport.trial.design import SEQUENCE, study_design
-from pkreport.trial.flags import flagged
+from pkreport.trial.flags import doubt_spellings, flagged
 from pkreport.trial.gaps import doubt_unflagged_subjects
 from pkreport.trial.levels import MISSING, levels_of
 
@@ -135,6 +135,7 @@ def _in_periods(subjects: Slice, label: str) -> Slice:
         subjects = subjects.with_frame(frame.loc[periods.index].assign(**periods))
     if strata := study_design(scope.data).strata:
         subjects = subjects.assign(stratum=subjects.categories(strata))
+        doubt_spellings(subjects.dataset, strata, present(subjects.frame["stratum"]))
     own = cover.by if subjects.dataset.name == cover.dataset.name else cover.divisions
     return with_panels(subjects, {name: panel_levels(subjects, cover, name) for name in own})
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Annotated, Any, Literal
 
-from pydantic import Discriminator, Field, Tag
+from pydantic import Discriminator, Field, Tag, field_validator
 
 from pkreport.config.base import Name, Settings
 
@@ -42,6 +42,17 @@ class DesignSettings(Settings):
     """A column whose values are pooled but adjusted for, such as STUDYID, or `none`."""
     compare: str | None = None
     """The reference for ratios and differences, or `none`."""
+
+    @field_validator("strata", mode="before")
+    @classmethod
+    def _one_column(cls, value: Any) -> Any:
+        if isinstance(value, list):
+            joined = f'catx(", ", {", ".join(map(str, value))})'
+            raise ValueError(
+                "takes one column. Write `strata: STRATUM`, and join the factors with "
+                f"`columns: {{adsl: {{STRATUM: '{joined}'}}}}`"
+            )
+        return value
 
     def blinded(self) -> DesignSettings:
         """Without the keys that may name an arm."""

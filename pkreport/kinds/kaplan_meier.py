@@ -26,6 +26,8 @@ from pkreport.model.output import Table
 from pkreport.model.plot import Chart, Corner, Lines, Mark, Plot, Points, Ribbon, StatRow
 from pkreport.stats.rounding import NOT_CALCULABLE, count_decimals, format_fixed, format_p
 from pkreport.stats.survival import Curve, Transform, estimate_survival, logrank_test
+from pkreport.trial.design import study_design
+from pkreport.trial.flags import doubt_spellings
 
 NOT_ESTIMABLE = "NE"
 _QUARTILES = {"q1": 25, "median": 50, "q3": 75}
@@ -278,6 +280,9 @@ def _notes(facet: Facet, options: Options, test: pd.DataFrame) -> Iterator[str]:
         chisq, freedom, _ = test["text"]
         stratified = "stratified " if facet.frame["stratum"].nunique() > 1 else ""
         yield f"The {stratified}log-rank test gives χ² = {chisq} on {freedom} df, {_p_text(test)}."
+        if stratified and (strata := study_design(facet.records.scope.data).strata):
+            doubt_spellings(facet.records.dataset, strata)
+            yield f"Its strata are the values of {strata}."
 
 
 KIND = Kind(Options, build, "Kaplan-Meier")

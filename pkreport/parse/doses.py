@@ -9,6 +9,8 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any
 
+from pkreport.parse.regimens import parse_interval
+
 _LONGEST = 500
 # Each unit's kind, and its size as a power of ten.
 _UNITS = {
@@ -68,11 +70,17 @@ def is_placebo(name: str) -> bool:
 
 @lru_cache(maxsize=4096)
 def arm_key(name: str) -> tuple[Any, ...]:
-    """Sorts placebo first, then by dose, low before high, then naturally; the untreated last."""
+    """Sorts placebo first, then by dose, low before high, then naturally; the untreated last.
+
+    >>> sorted(["10 mg BID", "10 mg QD", "5 mg BID"], key=arm_key)
+    ['5 mg BID', '10 mg QD', '10 mg BID']
+    """
     text = _normalize(name)
     group = 0 if is_placebo(name) else 2 if _UNTREATED.search(text) else 1
     doses, level = _doses(text), _LEVEL.search(text)
-    return (group, not doses, doses, level.lastindex if level else math.inf, natural_key(name))
+    often = 0 if math.isnan(hours := parse_interval(text)) or not hours else 1 / hours
+    rank = level.lastindex if level else math.inf
+    return (group, not doses, doses, rank, often, natural_key(name))
 
 
 def short_labels(labels: Sequence[str]) -> list[str]:

@@ -16,7 +16,7 @@ from pkreport.columns import present
 from pkreport.errors import InputError, LeftOut
 from pkreport.model.reading import Reading
 from pkreport.trial import standard
-from pkreport.trial.conflicts import events, findings, subjects, times, values
+from pkreport.trial.conflicts import cut, events, findings, subjects, times, values
 from pkreport.trial.conflicts.check import Check
 from pkreport.trial.dataset import Dataset, StudyData
 from pkreport.trial.doubts import column_doubt
@@ -26,7 +26,9 @@ from pkreport.trial.results import definitions
 from pkreport.trial.roles import role_of
 from pkreport.wording import count
 
-CHECKS = (*subjects.CHECKS, *events.CHECKS, *findings.CHECKS, *values.CHECKS, *times.CHECKS)
+CHECKS = tuple(
+    check for topic in (subjects, events, findings, values, times, cut) for check in topic.CHECKS
+)
 
 
 def conflicting_columns(

@@ -19,7 +19,7 @@ from pkreport.trial.flags import fold
 from pkreport.trial.grades import signed_grade
 from pkreport.trial.once import once
 from pkreport.trial.results import param_codes, read_results, result_column
-from pkreport.trial.units import unit_in
+from pkreport.trial.units import factor, record_units, unit_in
 
 _ROUNDED = 0.05
 """The share by which one of two copies of a value may be off because it was rounded."""
@@ -57,6 +57,22 @@ def _off_baseline(
     stated = read(dataset, carried)
     slack = _ROUNDED * np.abs(stated)
     return (stated < least - slack) | (stated > greatest + slack)
+
+
+def _baseline_in_other_unit(dataset: Dataset) -> np.ndarray:
+    """As where a local laboratory's result was merged with the central one's baseline."""
+    units = record_units(dataset)
+    own = np.where(units == "", np.nan, units.codes)
+    first, last = _at_baseline(dataset, own)
+    other = (first == last) & (np.abs(own - first) > 0)
+    if not other.any():
+        return other
+    names = units.categories
+    for one, base in set(zip(own[other], first[other], strict=True)):
+        if factor(names[int(one)], names[int(base)]) == 1:
+            other &= (own != one) | (first != base)
+    flagged, stated = _at_baseline(dataset, numbers(dataset, "AVAL"))[0], numbers(dataset, "BASE")
+    return other & (np.abs(stated - flagged) < _ROUNDED * np.abs(stated))
 
 
 def _is_original(dataset: Dataset) -> np.ndarray:
@@ -229,6 +245,19 @@ CHECKS = (
             "it is blank, though there is a result and a record that is flagged as baseline",
             needs=("AVAL",),
             reading=f"A record whose {name} is blank has no change from baseline.",
+            by_rule=True,
+        )
+        for name in ("BASE", "CHG")
+    ),
+    *(
+        Check(
+            name,
+            MEASURED,
+            _baseline_in_other_unit,
+            "BASE is the result of a baseline that was measured in another unit",
+            needs=("AVAL", "BASE"),
+            reading="BASE is taken to be in the unit of its record's result.",
+            otherwise="Give the test one unit, by defining AVAL and AVALU in `columns`",
             by_rule=True,
         )
         for name in ("BASE", "CHG")

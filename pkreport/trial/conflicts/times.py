@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from functools import partial
 
 import numpy as np
@@ -31,6 +32,12 @@ _INTERVAL = 92
 """Treatment may count until the next dose would be due: in days, for a dose every three months."""
 _ROUNDING = 1.5
 """A time may be rounded to its unit, and may count both of its days or one."""
+_ANY_DEATH = re.compile(
+    r"(time to )?(overall survival|(all.cause )?(death|mortality)( (from|due to|of) any cause)?)"
+    r"( time)?( \((os|days|weeks|months|years)\))*",
+    re.IGNORECASE,
+)
+"""A name that says more, such as a cause or a window, may well censor some deaths."""
 
 
 def _far_off(name: str, dataset: Dataset) -> np.ndarray:
@@ -74,6 +81,14 @@ def _censored_like_events(dataset: Dataset) -> np.ndarray:
     alike = group_numbers(map(pd.Series, (param_codes(dataset), described)))
     told = within(described.codes, param_codes(dataset).codes, "nunique") > 1
     return told & np.asarray(described != "") & (censored > 0) & within(censored == 0, alike, "any")
+
+
+def _censored_though_dead(dataset: Dataset) -> np.ndarray:
+    """A death after the censored time may be after the data cut too, unless ADSL dates that."""
+    of_death = each(dataset.categories("PARAM"), lambda name: bool(_ANY_DEATH.fullmatch(name)))
+    known_until = np.fmax(date_of(dataset, "ADT"), date_of(dataset, "DCUTDT"))
+    dead = of_death & (numbers(dataset, "CNSR") > 0) & (date_of(dataset, "DTHDT") <= known_until)
+    return dead & has_one_period(dataset) if dead.any() else dead
 
 
 def _in_period_of_outcome(dataset: Dataset) -> np.ndarray:
@@ -167,6 +182,14 @@ CHECKS = (
         _censored_like_events,
         "it censors the time, though EVNTDESC is that of an event",
         needs=("EVNTDESC",),
+        by_rule=True,
+    ),
+    Check(
+        "CNSR",
+        ("survival",),
+        _censored_though_dead,
+        "it censors the time to death, though the subject died by DTHDT",
+        needs=("PARAM",),
         by_rule=True,
     ),
 )

@@ -11,7 +11,7 @@ from pkreport.columns import each, group_numbers, present
 from pkreport.model.reading import Reading
 from pkreport.parse.visits import parse_visit, precedes_treatment
 from pkreport.stats.rounding import at_least
-from pkreport.trial import baselines, dates, ranges, standard
+from pkreport.trial import baselines, dates, ranges, standard, units
 from pkreport.trial.dataset import ColumnError, Dataset
 from pkreport.trial.doubts import doubt
 from pkreport.trial.flags import flagged, fold
@@ -119,7 +119,30 @@ def _from_averages(dataset: Dataset, carried: np.ndarray) -> np.ndarray:
 
 
 def _baseline(dataset: Dataset) -> Found:
-    return _at_baseline(dataset, _value(dataset)[0], baselines.baseline_values(dataset)), ""
+    carried = baselines.baseline_values(dataset)
+    found = _at_baseline(dataset, _value(dataset)[0], carried)
+    looked_up = carried is None or np.isnan(carried).all()
+    return _in_own_unit(dataset, found) if looked_up else found, ""
+
+
+def _in_own_unit(dataset: Dataset, flagged: np.ndarray) -> np.ndarray:
+    """The flagged record may be from another laboratory than the one that it is held against."""
+    own = units.record_units(dataset)
+    codes = _at_baseline(dataset, own.codes.astype(float), None)
+    codes = np.where(np.isnan(codes), own.codes, codes).astype(int)
+    if (codes == own.codes).all():
+        return flagged
+    converted = units.convert(flagged, pd.Categorical.from_codes(codes, dtype=own.dtype), own)
+    if lost := int((np.isnan(converted) & ~np.isnan(flagged)).sum()):
+        doubt(
+            dataset,
+            result_column(dataset),
+            "units",
+            reading="A result has no baseline if the unit of that does not convert to its own.",
+            evidence=f"That holds for {count(lost)}.",
+            otherwise="Give the test one unit, by defining AVAL and AVALU in `columns`",
+        )
+    return converted
 
 
 def _change(sign: int, percent: bool, dataset: Dataset) -> Found:

@@ -65,7 +65,9 @@ def days_treated_so_far(dataset: Dataset) -> tuple[np.ndarray, str]:
     if not (dataset.has("DCUTDT") and (status := dataset.first(("EOTSTT", "EOSSTT")))):
         return np.full(dataset.rows, np.nan), ""
     ongoing = each(dataset.categories(status), lambda text: bool(ONGOING.fullmatch(text)))
+    # At an interim cut, the status often lags behind the report of a death.
     days = _days_until(("DCUTDT",), dataset)
+    days = np.where((lived := _days_until(DEATH_DATES, dataset)) < days, lived, days)
     return np.where(ongoing & (days > 0), days, np.nan), status
 
 
@@ -85,7 +87,9 @@ def _with_ongoing(dataset: Dataset, days: np.ndarray, rule: str) -> Found:
         doubt=True,
     )
     dataset.study.note(reading)
-    return np.where(open_ended, to_cut, days), f"{rule}; {_TO_CUT}"
+    died = (open_ended & (to_cut < _days_until(("DCUTDT",), dataset))).any()
+    rule = f"{rule}; {_TO_CUT}" + ("; never past death" if died else "")
+    return np.where(open_ended, to_cut, days), rule
 
 
 def _whole_follow_up(dataset: Dataset) -> Found:
@@ -103,7 +107,11 @@ def _whole_follow_up(dataset: Dataset) -> Found:
     if names := tuple(filter(dataset.has, DEATH_DATES)):
         lived = _days_until(names, dataset)
         if (shorter := (lived >= 1) & ~(days <= lived)).any():
-            return np.where(shorter, lived, days), f"{rule}, and never past death"
+            days, rule = np.where(shorter, lived, days), f"{rule}, and never past death"
+    # A later date is a planned one, or from a search for survivors. Events end at the cut.
+    cut = _days_until(("DCUTDT",), dataset)
+    if (shorter := (cut >= 1) & (cut < days)).any():
+        days, rule = np.where(shorter, cut, days), f"{rule}, but not past DCUTDT"
     return days, rule
 
 
