@@ -127,3 +127,30 @@ def test_the_remedy_leaves_out_events_past_the_cut(figure):
     output = figure("table", datasets, standard="events", where="ASTDT <= DCUTDT")
     assert stat(output, "n", group="Drug", category="ae") == [1]
     assert not warnings(output)
+
+
+def test_numbered_replicates_have_the_baseline_of_their_average(figure):
+    adeg = table("""
+        USUBJID,PARAMCD,AVISIT,ADY,ABLFL,ATPT,DTYPE,AVAL,BASE
+        a,QTCF,Day 1,1,Y,Predose,AVERAGE,400,400
+        a,QTCF,Day 8,8,,2 h ECG 1,,430,
+        a,QTCF,Day 8,8,,2 h ECG 2,,470,
+        a,QTCF,Day 8,8,,2 h,AVERAGE,450,400
+    """)
+    output = figure("table", {"adeg": adeg.assign(AVALU="ms"), "adsl": ADSL}, standard="qtcf")
+    found = [stat(output, "n", group="Drug", category=f"rise | >{cut}") for cut in (30, 60)]
+    assert found == [[1], [0]]
+
+
+def test_replicates_that_the_timepoint_numbers_are_averaged(figure):
+    adeg = table("""
+        USUBJID,PARAMCD,ADY,ABLFL,ATPT,AVAL
+        a,QTCF,1,Y,Predose,400
+        a,QTCF,8,,2 h ECG 1,470
+        a,QTCF,8,,2 h ECG 2,490
+        a,QTCF,8,,2 h ECG 3,465
+        a,QTCF,8,,4 h ECG 1,350
+    """)
+    output = figure("table", {"adeg": adeg.assign(AVALU="ms"), "adsl": ADSL}, standard="qtcf")
+    found = [stat(output, "n", group="Drug", category=f"value | >{cut}") for cut in (450, 480)]
+    assert found == [[1], [0]]

@@ -19,7 +19,7 @@ from pkreport.trial.grades import read_grades
 from pkreport.trial.liver import find_liver_codes, is_not_blood
 from pkreport.trial.matching import find_record
 from pkreport.trial.meanings.meaning import Found, Meaning, lacking
-from pkreport.trial.meanings.timing import timepoints
+from pkreport.trial.meanings.timing import shared_timepoints, timepoints
 from pkreport.trial.placing import record_periods
 from pkreport.trial.results import Results, param_codes, read_results, result_column
 from pkreport.wording import count, listed
@@ -110,9 +110,9 @@ def _from_averages(dataset: Dataset, carried: np.ndarray) -> np.ndarray:
         return carried
     kinds = baselines.baseline_kinds(dataset, record_periods(dataset).period)
     keys = [dataset.subjects(), param_codes(dataset), kinds, dataset.categories(visit)]
-    when, offered = timepoints(dataset)[0], pd.Series(carried).where(averaged)
+    when, offered = shared_timepoints(dataset), pd.Series(carried).where(averaged)
     for values, by in ((offered, [*keys, when]), (offered.where(np.asarray(when == "")), keys)):
-        alike = values.groupby(by, dropna=False)
+        alike = values.groupby([pd.Series(key) for key in by], dropna=False)
         found = alike.transform("max").where(alike.transform("nunique") == 1)
         carried = np.where(np.isnan(carried) & ~averaged, found, carried)
     return carried

@@ -5,8 +5,9 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from pkreport.columns import constant, is_number
+from pkreport.columns import constant, is_number, recode
 from pkreport.parse.dates import DAY
+from pkreport.parse.replicates import without_replicates
 from pkreport.trial import dates, standard
 from pkreport.trial.dataset import ColumnError, Dataset
 from pkreport.trial.meanings.meaning import Found, Meaning, lacking
@@ -86,6 +87,8 @@ def _occasion(dataset: Dataset) -> Found:
         None, map(dataset.first, (standard.VISIT, standard.TIMEPOINT, standard.POSITION))
     )
     keys = {name: dataset.categories(name).codes for name in names}
+    if name := dataset.first(standard.TIMEPOINT):
+        keys[name] = shared_timepoints(dataset).codes
     table = pd.DataFrame({**keys, "day": dates.study_days(dataset)})
     table["date"] = dates.starts(dataset).date
     if table["date"].isna().any():
@@ -96,6 +99,12 @@ def _occasion(dataset: Dataset) -> Found:
 def timepoints(dataset: Dataset) -> Found:
     name = dataset.first((*standard.TIMEPOINT, *standard.POSITION))
     return dataset.categories(name) if name else constant("", dataset.rows), ""
+
+
+def shared_timepoints(dataset: Dataset) -> pd.Categorical:
+    """Without the number that tells replicates apart."""
+    times = pd.Categorical(timepoints(dataset)[0])
+    return recode(times, without_replicates(times.categories).__getitem__)
 
 
 MEANINGS = {
