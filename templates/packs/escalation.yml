@@ -81,7 +81,7 @@ figures:
     columns: [trial.subject, TRTA, trial.term, trial.day, trial.grade, AESER, AEREL, AEOUT]
     labels: {TRTA: Treatment, AESER: Serious, AEREL: Causality, AEOUT: Outcome}
 
-  - {standard: serious-listing, section: Adverse events, if_none: No serious adverse event was reported., requires: ADAE or AE with AESER}
+  - {standard: serious-listing, section: Adverse events, requires: ADAE or AE with AESER}
 
   - id: swimmer
     kind: swimmer

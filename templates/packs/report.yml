@@ -47,8 +47,8 @@ figures:
   - {number: 14.3.1.5, standard: serious-events, differences: false, total: true, section: 14.3.1 Displays of adverse events, requires: ADAE with AESER}
   - {number: 14.3.1.6, standard: events-ending-treatment, differences: false, total: true, section: 14.3.1 Displays of adverse events, requires: ADAE with AEACN}
 
-  - {number: 14.3.2.1, standard: death-listing, population: everyone, section: 14.3.2 Deaths and other serious or significant adverse events, if_none: No subject died., requires: ADSL with DTHFL or DTHDT}
-  - {number: 14.3.2.2, standard: serious-listing, section: 14.3.2 Deaths and other serious or significant adverse events, if_none: No serious adverse event was reported., requires: ADAE with AESER}
+  - {number: 14.3.2.1, standard: death-listing, population: everyone, section: 14.3.2 Deaths and other serious or significant adverse events, requires: ADSL with DTHFL or DTHDT}
+  - {number: 14.3.2.2, standard: serious-listing, section: 14.3.2 Deaths and other serious or significant adverse events, requires: ADAE with AESER}
   - number: 14.3.2.3
     id: ending-listing
     kind: listing
@@ -84,7 +84,7 @@ figures:
   - {number: 14.3.5.2, id: ecg-by-visit, standard: by-visit, data: adeg, title: ECG values and changes from baseline by visit, name: ECG by visit, section: 14.3.5 Vital signs and ECG, requires: ADEG}
   - {number: 14.3.5.3, standard: qtcf, section: 14.3.5 Vital signs and ECG, requires: ADEG with QTcF}
 
-  - {number: 16.2.1, standard: withdrawal-listing, population: everyone, section: 16.2 Subject data listings, if_none: No subject stopped early., requires: "ADSL with EOTSTT, EOSSTT or DCDECOD"}
+  - {number: 16.2.1, standard: withdrawal-listing, population: everyone, section: 16.2 Subject data listings, requires: "ADSL with EOTSTT, EOSSTT or DCDECOD"}
   - number: 16.2.2
     id: deviation-listing
     kind: listing

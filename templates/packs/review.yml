@@ -16,4 +16,4 @@ figures:
   - {id: ecg, kind: box_by_visit, data: adeg, name: ECG by visit, requires: ADEG}
   - {id: ae-overview, kind: ae_overview, data: adae, requires: ADSL and ADAE}
   - {id: ae-incidence, kind: ae_incidence, data: adae, requires: ADSL and ADAE}
-  - {standard: serious-listing, if_none: No serious adverse event was reported., requires: ADAE with AESER}
+  - {standard: serious-listing, requires: ADAE with AESER}

@@ -9,6 +9,7 @@ figures:
     name: Listing of deaths
     section: Adverse events
     where: trial.died
+    if_none: No subject died.
     optional: true
     columns: [trial.subject, TRT01A, TRT02A, TRT03A, TRT04A, AGE, SEX, TRTSDT, TRTEDT,
               DTHDT, DTHADY, DTHCAUS]

@@ -8,6 +8,7 @@ figures:
     title: Serious adverse events
     name: Listing of serious events
     where: trial.serious
+    if_none: No serious adverse event was reported.
     optional: true
     columns: [trial.subject, TRTA, trial.term, AETERM, ASTDT, trial.day, trial.grade, AEREL, AEOUT]
     labels: {TRTA: Treatment, AETERM: As reported, ASTDT: Onset, AEREL: Causality, AEOUT: Outcome}

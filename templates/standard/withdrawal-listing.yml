@@ -8,6 +8,7 @@ figures:
     title: Subjects who stopped early
     name: Listing of withdrawals
     where: trial.discontinued
+    if_none: No subject stopped early.
     optional: true
     columns: [trial.subject, TRT01A, TRT02A, TRT03A, TRT04A, AGE, SEX, TRTSDT, TRTEDT,
               DCTREAS, EOSDT, DCSREAS, DCDECOD]

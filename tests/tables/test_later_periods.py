@@ -58,6 +58,13 @@ def test_follow_up_ends_at_the_cut_though_the_period_is_due_to_end_later(figure)
     assert (stat(output, "min"), stat(output, "max")) == ([5, 8], [10, 8])
 
 
+def test_a_day_that_two_periods_share_counts_once(figure):
+    adsl = ADSL.assign(AP01EDT=["2021-01-11", "2021-01-11", "2021-01-10", "2021-01-11"])
+    rows, first = [{"summary": "trial.follow_up"}], {"where": "APERIOD = 1"}
+    output = figure("table", {"adsl": adsl}, EXTENSION, rows=rows, **first)
+    assert stat(output, "max") == [10, 10]
+
+
 def test_the_status_of_the_last_period_tells_of_stopping(figure):
     output = figure(
         "kaplan_meier", {"adsl": ADSL}, EXTENSION, standard="time-to-stopping", **SECOND

@@ -193,7 +193,7 @@ def _durations(roster: Dataset, calendar: Calendar) -> Found:
 def _follow_ups(roster: Dataset, calendar: Calendar) -> Found:
     """As events are placed: a washout belongs to the treatment before it."""
     stated = period_dates(roster, calendar.numbers, "AP{:02}EDT")
-    ends = np.where(np.isnan(stated), calendar.next_start - 1, stated)
+    ends = np.fmin(stated, calendar.next_start - 1)  # A day that two periods share is of the later.
     days, rule = ends - calendar.dosed + 1, "from the first dose of each period to "
     rule += "" if np.isnan(stated).all() else "APxxEDT, else to "
     rule += "the day before the next period, and in the last to the end of the study"
