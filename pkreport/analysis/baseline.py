@@ -23,6 +23,8 @@ from pkreport.wording import count
 _PROFILE = ["subject", "param", "unlike", "timepoint"]
 _CARRIED = re.compile(r"MIN|MAX|LOV|OCF|^[LWB]C$|COPY|LAST|WORST|BEST|ENDPOINT", re.IGNORECASE)
 _POSTDOSE = re.compile(r"(post|after)[ -]?(the )?(dos|infus|inject)", re.IGNORECASE)
+_PREDOSE = re.compile(r"(day 1\W+)?pre[ -]?dose|[-−] ?[\d.]+ ?(h|min)\w*", re.IGNORECASE)
+"""Not the trough, nor the sample before an evening dose, which follow the morning's."""
 _SCREENING = re.compile(r"screen|run.?in|pre.?(treatment|baseline|study)", re.IGNORECASE)
 
 
@@ -47,6 +49,7 @@ def mark_later(records: Slice, averaged: bool = False) -> Slice:
     frame = records.frame.assign(baseline=_find_baselines(records, candidates, flag, averaged))
     order = _against_baseline(frame, times, clock)
     early = marked | (day < 1) | (order <= 0) | (named & ~((order > 0) & ((day >= 1) | dosed)))
+    early |= _before_first_dose(records, day)
     records = records.with_frame(frame.assign(later=~early))
     spare = early & ~frame.index.isin(frame["baseline"])
     if flag:
@@ -98,6 +101,15 @@ def _times_of_day(records: Slice) -> pd.DataFrame:
     clock, column = _numeric(records, standard.CLOCK), timepoint_column(records)
     clock["dosed"] = each(records.categories(column), is_dosed).astype(float) if column else 0.0
     return clock
+
+
+def _before_first_dose(records: Slice, day: pd.Series) -> np.ndarray:
+    """Such a record may follow a baseline of day -1, but shows no effect of the treatment."""
+    if not (column := timepoint_column(records)):
+        return np.zeros(len(day), bool)
+    predose = each(records.categories(column), lambda text: bool(_PREDOSE.fullmatch(text)))
+    predose &= (day == 1).to_numpy()
+    return predose & ~(periods_of(records) > 1).to_numpy() if predose.any() else predose
 
 
 def _baseline_flag(records: Slice) -> str | None:

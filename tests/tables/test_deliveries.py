@@ -153,3 +153,27 @@ def test_the_baseline_visit_has_no_row_of_changes(figure):
         [1, 1],
         [1],
     )
+
+
+@pytest.mark.parametrize(("timepoint", "n"), [("Predose", 0), ("-1 h", 0), ("Pre-dose 2", 1)])
+def test_a_value_before_the_first_dose_is_not_after_baseline(figure, timepoint, n):
+    adeg = table(f"""
+        USUBJID,PARAMCD,AVISIT,ADY,ATPT,ABLFL,AVAL
+        a,QTCF,Day -1,-1,,Y,400
+        a,QTCF,Day 1,1,{timepoint},,460
+        a,QTCF,Day 1,1,2 h,,420
+    """)
+    rows = [{"thresholds": "AVAL", "cuts": ">450"}]
+    output = figure("table", {"adeg": adeg, "adsl": ONE}, rows=rows, after_baseline=True)
+    assert stat(output, "n") == [n]
+
+
+def test_a_filtration_rate_above_its_limit_is_counted_in_a_footnote(figure):
+    adlb = table("""
+        USUBJID,PARAMCD,ADY,ABLFL,AVAL,AVALC
+        a,EGFR,1,Y,50,50
+        a,EGFR,8,,30,30
+        a,EGFR,15,,,>60
+    """)
+    output = figure("table", {"adlb": adlb, "adsl": ONE}, standard="kidney")
+    assert "No change is known for 1 result beyond a limit." in notes(output)

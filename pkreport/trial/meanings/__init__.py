@@ -145,7 +145,7 @@ def has_result_unit(name: str) -> bool:
 
 
 def is_change(name: str) -> bool:
-    return name in standard.CHANGES or name in _IN_RESULT_UNIT[1:]
+    return name in standard.CHANGES or name in (*_IN_RESULT_UNIT[1:], f"{PREFIX}PERCENT_FALL")
 
 
 def spelled(name: str) -> str:
