@@ -51,8 +51,8 @@ def add_standards(offer: Offer) -> None:
             _add_of_whole_study(offer, one)
         elif one.name == "time-to-stopping" and _nobody_stopped(offer):
             offer.leave(one.name, "No subject stopped early.")
-        elif one.name == "deaths" and offer.chapter.period:
-            _add(offer, one, keys | {"rows": _deaths_in_period(offer.chapter.period.number)})
+        elif one.name == "deaths" and (rows := _rows_of_deaths(offer)):
+            _add(offer, one, keys | {"rows": rows})
         elif len(offer.draft.roles[offer.role]) == 1 or _has_its_params(offer, one):
             _add(offer, one, keys)
 
@@ -103,6 +103,14 @@ def _add_of_whole_study(offer: Offer, one: Standard) -> None:
             title = "Disposition of subjects over the whole study"
             keys |= {"title": title, "by": "none", "group": first}
         _add(whole, one, keys)
+
+
+def _rows_of_deaths(offer: Offer) -> list[dict[str, str]]:
+    """The standard output looks for fatal events in ADAE, which may have another name here."""
+    rows = _deaths_in_period(offer.chapter.period.number) if offer.chapter.period else []
+    if (names := offer.draft.roles["events"]) and "ADAE" not in names:
+        rows.append({"id": "fatal", "data": names[0].lower()})
+    return rows
 
 
 def _deaths_in_period(number: int) -> list[dict[str, str]]:

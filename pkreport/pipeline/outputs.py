@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from pkreport.model.output import Output
     from pkreport.model.subgroup import Subgroup
     from pkreport.study import Study
+from pkreport.trial.domains import witnesses
 
 
 @dataclass
@@ -76,7 +77,9 @@ class _Figures:
     ) -> None:
         self._study, self._inputs, self._tasks, self.subgroup = study, inputs, tasks, subgroup
         self._results = Results(study.plan, inputs, tasks)
-        self._context = (study.gate.key, repr(subgroup), study.design_sources())
+        self._witnesses = witnesses(study.store)
+        """These are no figure's sources, but decide its warnings."""
+        self._context = (study.gate.key, repr(subgroup), study.design_sources(), self._witnesses)
 
     def start(self, ids: Sequence[str]) -> dict[str, Job[Output]]:
         found = {id: output for id in ids if (output := self._find(id))}
@@ -89,7 +92,7 @@ class _Figures:
         return {id: partial(finish, id) for id in ids}
 
     def key(self, id: str, sources: Iterable[str]) -> str:
-        return self._results.key(self._settings(id), sources)
+        return self._results.key(self._settings(id), (*sources, *self._witnesses))
 
     def _settings(self, id: str) -> str:
         return digest("settings", self._study.plan.settings_of(id), *self._context)
@@ -104,5 +107,5 @@ class _Figures:
         self.key(id, output.sources)  # Takes the checksums, before it is asked what has changed.
         if elsewhere and self._inputs.changed():  # That process may have read other bytes.
             output = self._study.output(id, self.subgroup)
-        self._results.keep(self._settings(id), output.sources, output)
+        self._results.keep(self._settings(id), (*output.sources, *self._witnesses), output)
         return output

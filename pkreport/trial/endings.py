@@ -49,6 +49,10 @@ def _says_nothing(text: str) -> bool:
     return bool(_NOTHING.fullmatch(text))
 
 
+def says_dead(reasons: pd.Categorical) -> np.ndarray:
+    return each(reasons, lambda text: bool(_DEAD.fullmatch(text)))
+
+
 def died(roster: Dataset) -> tuple[np.ndarray, list[str]]:
     """Whoever any column says died, and the signs that were read. Without one, nothing tells."""
     signs = {f"{FLAG} = Y": flagged(roster, FLAG)} if roster.has(FLAG) else {}
@@ -60,11 +64,7 @@ def died(roster: Dataset) -> tuple[np.ndarray, list[str]]:
         if roster.holds(name) and not roster.shows(name):
             continue  # It is defined from what blinding hides.
         texts = roster.categories(name)
-        said = (
-            gives_reason(texts)
-            if name == "DTHCAUS"
-            else each(texts, lambda text: bool(_DEAD.fullmatch(text)))
-        )
+        said = gives_reason(texts) if name == "DTHCAUS" else says_dead(texts)
         if (said & ~dead).any():
             dead = dead | said
             rules.append(f"{name} says so")

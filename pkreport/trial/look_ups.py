@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -17,6 +18,9 @@ from pkreport.trial.dataset import ColumnError, Dataset
 from pkreport.trial.doubts import doubt
 from pkreport.trial.matching import best_records, find_record
 from pkreport.wording import count, listed
+
+_ISO_DATE = re.compile(r"\d{4}-\d\d(-\d\d(T[\d:.]+)?)?")
+"""These are in order as text."""
 
 
 def look_up(dataset: Dataset, rule: LookUp) -> Column:
@@ -80,7 +84,7 @@ def _ranks(dataset: Dataset, rule: LookUp, value: Column) -> np.ndarray:
         return sign * values.to_numpy()
     found = sorted(set(values) - {""})
     ranks = ranks_by_meaning(found)
-    if not ranks and len(found) > 1:
+    if not ranks and len(found) > 1 and not all(map(_ISO_DATE.fullmatch, found)):
         raise ColumnError(
             f"nothing tells the order of {listed(found)}. Take a number, as with "
             f'`value: case when {rule.value} = "{found[0]}" then 1 ... end`.'

@@ -8,6 +8,7 @@ from pkreport.columns import present
 from pkreport.errors import InputError
 from pkreport.expr import ExpressionError, parse
 from pkreport.trial.dataset import ColumnError, Dataset, StudyData
+from pkreport.trial.domains import doubt_undated_subjects
 from pkreport.trial.flags import doubt_filter
 from pkreport.trial.gaps import doubt_unflagged_subjects
 
@@ -36,7 +37,10 @@ def _select(data: StudyData, name: str) -> tuple[pd.Index, tuple[str, ...]]:
             doubt_filter(first, population.where, inputs)
             if "SAFFL" in where.columns:
                 doubt_unflagged_subjects(first, "SAFFL")
-            subjects, doubts = subjects[where.select(inputs)], where.unmatched(inputs)
+            chosen = where.select(inputs)
+            if "RFXSTDTC" in where.columns:
+                doubt_undated_subjects(first, chosen)
+            subjects, doubts = subjects[chosen], where.unmatched(inputs)
     except (ColumnError, ExpressionError) as error:
         raise InputError(data.plan.problem(["populations", name, key], str(error))) from None
     return pd.Index([name for name in present(subjects) if name], dtype="str"), tuple(doubts)

@@ -49,6 +49,16 @@ def _in_second_class(name: str, dataset: Dataset) -> np.ndarray:
     return coded & (within(np.where(coded, folded, np.nan), terms.codes, "nunique") > 1)
 
 
+def _coded_without_class(name: str, dataset: Dataset) -> np.ndarray:
+    """As where one pooled study fills AEBODSYS, and another AESOC."""
+    if name != dataset.first(standard.ORGAN_CLASS):
+        return np.zeros(dataset.rows, bool)
+    terms = dataset.categories("AEDECOD")
+    blank = np.asarray((terms != "") & (dataset.categories(name) == ""))
+    classed = np.asarray(events.first_stated(dataset, standard.ORGAN_CLASS) != "")
+    return blank & within(classed, terms.codes, "any")
+
+
 def _fatal_without_death(dataset: Dataset) -> np.ndarray:
     fatal, roster = events.judge_events(dataset, "fatal"), dataset.study.subject_level()
     if not (fatal and fatal.rows.any() and roster and any(map(roster.has, endings.DEATH))):
@@ -144,6 +154,17 @@ CHECKS = (
             partial(_in_second_class, name),
             "the term stands in more than one class, and so is counted in several rows",
             needs=("AEDECOD",),
+        )
+        for name in standard.ORGAN_CLASS
+    ),
+    *(
+        Check(
+            name,
+            ("events",),
+            partial(_coded_without_class, name),
+            "it is blank, though the data give the term a class elsewhere",
+            needs=("AEDECOD",),
+            reading=f"An event whose {name} is blank is counted apart from its class.",
         )
         for name in standard.ORGAN_CLASS
     ),

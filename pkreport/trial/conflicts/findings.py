@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from pkreport.columns import distinct_rows, each, recode, varies_within
+from pkreport.columns import distinct_rows, each, group_numbers, recode, varies_within
 from pkreport.parse.results import classify_results
 from pkreport.parse.visits import parse_visit
 from pkreport.trial import baselines, dates, ranges, standard
@@ -82,7 +82,7 @@ def _is_original(dataset: Dataset) -> np.ndarray:
 
 
 def _blank_beside_baseline(name: str, dataset: Dataset) -> np.ndarray:
-    """Only where most later results have one, since some parameters are given none."""
+    """Only where most later results of a study have one, since some parameters are given none."""
     values, blank = numbers(dataset, "AVAL"), np.isnan(numbers(dataset, name))
     later = ~np.isnan(values) & (dates.study_days(dataset) > 1) & ~baselines.is_baseline(dataset)
     if dataset.holds("ANL01FL"):
@@ -91,7 +91,10 @@ def _blank_beside_baseline(name: str, dataset: Dataset) -> np.ndarray:
         return np.zeros(dataset.rows, bool)
     later &= ~np.isnan(_at_baseline(dataset, values)[0]) & has_one_period(dataset)
     sorts = 2 * param_codes(dataset).codes.astype(np.int64) + _is_original(dataset)
-    return blank & later & (within(np.where(later, blank, np.nan), sorts, "mean") <= 0.5)
+    studies = dataset.categories("STUDYID").codes if dataset.has("STUDYID") else 0 * sorts
+    of_study = group_numbers(map(pd.Series, (sorts, studies)))
+    shares = within(np.where(later, blank, np.nan), of_study, "mean")
+    return blank & later & (within(shares, sorts, "min") <= 0.5)
 
 
 def _late_baseline(dataset: Dataset) -> np.ndarray:

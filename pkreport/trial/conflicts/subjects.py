@@ -7,11 +7,12 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from pkreport.trial import characteristics, dates, endings
-from pkreport.trial.conflicts.check import Check, numbers, within
+from pkreport.trial import characteristics, dates, domains, endings
+from pkreport.trial.conflicts.check import Check, date_of, numbers, within
 from pkreport.trial.dataset import Dataset
 from pkreport.trial.flags import is_no
 
+_DEATH = (endings.FLAG, "DTHDTC")
 _BMI_FOLD = 1.5
 """More than weight changes between two visits, and less than a pound is off a kilogram."""
 
@@ -48,7 +49,30 @@ def _dosed_and_outside(roster: Dataset) -> np.ndarray:
     return is_no(roster.categories("SAFFL")) & dates.read_moments(roster, "TRTSDT").known
 
 
+def _dead_by_disposition_alone(name: str, roster: Dataset) -> np.ndarray:
+    if name != next(filter(roster.holds, _DEATH)):  # One warning is enough.
+        return np.zeros(roster.rows, bool)
+    return domains.died_by_disposition(roster) & ~endings.died(roster)[0]
+
+
+def _dosed_after_last_dose(roster: Dataset) -> np.ndarray:
+    return domains.last_dosed(roster) > date_of(roster, "RFXENDTC")
+
+
 CHECKS = (
+    *(
+        Check(
+            name,
+            ("subjects",),
+            partial(_dead_by_disposition_alone, name),
+            "DS tells of a death, and DM of none",
+            reading="Only DM says who counts as having died.",
+            otherwise="Correct the data, or define DTHFL for DM in `columns`",
+            hides=True,
+        )
+        for name in _DEATH
+    ),
+    Check("RFXENDTC", ("subjects",), _dosed_after_last_dose, "EX has a later dose", by_rule=True),
     Check(
         "SAFFL",
         ("subjects",),

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from datetime import date
 from functools import partial
 
 import numpy as np
@@ -20,6 +21,8 @@ from pkreport.wording import count, listed
 _CLASSES = (*standard.ORGAN_CLASS, "MHBODSYS", "MHSOC", "CMCLAS", "ATC2", "ATC1")
 _ON_TREATMENT = ("ONTRTFL", "CONFL", "CONCOMFL", "CONMEDFL", "CMCONFL")
 _GOING_ON = ("CMONGO", "CMENRF", "CMENRTPT")
+_EARLY_POINT = r"screen|consent|enrol|baseline|randomi[sz]|(first|1st) (\w+ ){0,2}dos|^day -?1$"
+_LATE_POINT = r"\b(end|last|final|eo[st])\b|follow|complet|terminat|discharge"
 
 
 def _organ_class(dataset: Dataset) -> Found:
@@ -98,11 +101,49 @@ def _concomitant(dataset: Dataset) -> Found:
         outside |= ~ended.known & (each(dataset.categories("CMENRF"), fold) == "before")
     elif not any(map(dataset.holds, (*dates.ENDS, *dates.END_DAYS, "CMONGO", "CMENRTPT"))):
         _doubt_endless(dataset, began.before(first))
+    outside |= _ended_by_time_point(dataset, ~outside & ~ended.known & np.isnan(end_days))
     last_day = dates.compute_study_day(last.date, first.date)
     outside |= ~began.known & (dates.study_days(dataset) > last_day)
     endless = ~outside & ~ended.known & np.isnan(end_days) & began.before(first)
     _doubt_prior(dataset, endless, began.before(first))
     return ~outside, "unless it surely ended before the first dose, or began after the last"
+
+
+def _ended_by_time_point(dataset: Dataset, undated: np.ndarray) -> np.ndarray:
+    """BEFORE in CMENRTPT is before CMENTPT, which may be screening or the end of the study."""
+    if not dataset.holds("CMENRTPT"):
+        return np.zeros(dataset.rows, dtype=bool)
+    over = undated & _mentions(dataset, "CMENRTPT", "^before$")
+    first = dates.first_dose(dataset)
+    over &= ~first.before(dates.starts(dataset)) & ~(dates.study_days(dataset) > 0)
+    early, late = np.zeros((2, dataset.rows), dtype=bool)
+    if over.any() and dataset.holds("CMENTPT"):
+        days = each(dataset.categories("CMENTPT"), _sas_day).astype(float)
+        late = _mentions(dataset, "CMENTPT", _LATE_POINT) | (days > first.date)
+        early = ~late & (_mentions(dataset, "CMENTPT", _EARLY_POINT) | (days <= first.date))
+    if number := int((over & ~early & ~late).sum()):
+        doubt(
+            dataset,
+            "CMENRTPT",
+            "medications",
+            reading="A medication that ended before an unknown time point counts as concomitant.",
+            evidence=f"CMENRTPT is BEFORE for {count(number)} with no end date, and CMENTPT does "
+            "not show whether that is before the first dose.",
+            otherwise="Define CMENRF in `columns` as BEFORE for those that had ended by then",
+        )
+    return over & early
+
+
+def _sas_day(text: str) -> float:
+    """NaN for the name of a time point.
+
+    >>> _sas_day("1960-01-03T08:00"), _sas_day("Visit 1")
+    (2, nan)
+    """
+    try:
+        return (date.fromisoformat(text[:10]) - date(1960, 1, 1)).days
+    except ValueError:
+        return np.nan
 
 
 def _doubt_late_first_dose(dataset: Dataset, prior: np.ndarray) -> None:
