@@ -49,7 +49,7 @@ def mark_later(records: Slice, averaged: bool = False) -> Slice:
     frame = records.frame.assign(baseline=_find_baselines(records, candidates, flag, averaged))
     order = _against_baseline(frame, times, clock)
     early = marked | (day < 1) | (order <= 0) | (named & ~((order > 0) & ((day >= 1) | dosed)))
-    early |= _before_first_dose(records, day)
+    early |= _called_predose(records, day) | (_timed_predose(records, times) & ~dosed)
     records = records.with_frame(frame.assign(later=~early))
     spare = early & ~frame.index.isin(frame["baseline"])
     if flag:
@@ -103,7 +103,16 @@ def _times_of_day(records: Slice) -> pd.DataFrame:
     return clock
 
 
-def _before_first_dose(records: Slice, day: pd.Series) -> np.ndarray:
+def _timed_predose(records: Slice, times: pd.DataFrame) -> np.ndarray:
+    """A recheck on the morning of the first dose may follow the flagged baseline."""
+    timed = (times["time"].notna() & (times["day"] == 1)).to_numpy()
+    if not timed.any():
+        return timed
+    dataset = records.dataset
+    return timed & dates.starts(dataset).before(dates.first_dose(dataset))[times.index]
+
+
+def _called_predose(records: Slice, day: pd.Series) -> np.ndarray:
     """Such a record may follow a baseline of day -1, but shows no effect of the treatment."""
     if not (column := timepoint_column(records)):
         return np.zeros(len(day), bool)

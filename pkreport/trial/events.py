@@ -24,6 +24,8 @@ from pkreport.wording import count, listed
 EMERGENT_FLAGS = ("TRTEMFL", "TEAEFL", "AETRTEM", "TEAE")
 OCCURRED = ("AEOCCUR", "AEYN", "ANYAE")
 """A form that asks whether there was an event leaves a record for the answer no, too."""
+_ASKED = ("MHSTAT", "CMSTAT", "CESTAT")
+"""NOT DONE in these marks a question of the form that was not put to the subject."""
 _NO_EVENT = re.compile(
     r"(none|no (aes?|(adverse )?events?|(relevant |significant )?(medical )?history"
     r"|(prior |concomitant )?medications?))( reported| taken)?",
@@ -97,6 +99,7 @@ _ended_treatment = _says(
     r"(permanently )?(withdrawn|discontinued|stopped)( permanently)?",
     r"none|no action.*|unknown|not applicable|n/?a|"
     r"|.*(not changed|unchanged|increased|reduced|interrupted|delayed|held)"
+    rf"|(({_DRUG}|dose) )?not (permanently )?(withdrawn|discontinued|stopped)"
     rf"|(({_DRUG}|dose) )?(temporar(il)?y \w+|\w+ temporarily)",
 )
 
@@ -286,7 +289,21 @@ def occurred(dataset: Dataset) -> np.ndarray:
         reading = "A record that says there was no event is not counted as one."
         evidence = f"That leaves out {count(int(denied.sum()))}."
         dataset.study.note(Reading(dataset.name, "events", reading, evidence))
-    return ~denied
+    return ~denied & ~_unasked(dataset)
+
+
+def _unasked(dataset: Dataset) -> np.ndarray:
+    """A form that names conditions or drugs leaves a record even for one that was passed over."""
+    if (name := dataset.first(filter(dataset.holds, _ASKED))) is None:
+        return np.zeros(dataset.rows, dtype=bool)
+    unasked = each(dataset.categories(name), lambda text: fold(text) == "notdone").astype(bool)
+    if dataset.holds(answer := name.replace("STAT", "OCCUR")):
+        unasked &= ~is_yes(dataset.categories(answer))
+    if unasked.any():
+        reading = f"A record whose {name} is NOT DONE tells of nothing that occurred."
+        evidence = f"That leaves out {count(int(unasked.sum()))}."
+        dataset.study.note(Reading(dataset.name, "questions not asked", reading, evidence))
+    return unasked
 
 
 def doubt_empty(dataset: Dataset, rows: np.ndarray) -> None:

@@ -19,7 +19,7 @@ from pkreport.trial import looks, meanings, standard
 from pkreport.trial.dataset import Dataset
 from pkreport.trial.design import study_design
 from pkreport.trial.order import place_ordered
-from pkreport.trial.schemes import stated_dose, stated_unit
+from pkreport.trial.schemes import part_key, stated_dose, stated_unit
 
 MISSING = "(missing)"
 _NO_LEVEL = re.compile(
@@ -126,6 +126,8 @@ def _numbers(dataset: Dataset, columns: Iterable[str]) -> dict[str, float | None
 def _arrange(numbers: Mapping[str, float | None], styles: Mapping[str, ValueStyle]) -> list[str]:
     real = [value for value in numbers if not _NO_LEVEL.fullmatch(value)]
     ranks = ranks_by_meaning(real)
+    if {"SAD", "MAD"} <= {value.upper() for value in real}:
+        ranks = {value: at for at, value in enumerate(sorted(real, key=part_key))}
 
     def key(value: str) -> tuple[object, ...]:
         number, last = numbers[value], bool(_NO_LEVEL.fullmatch(value))

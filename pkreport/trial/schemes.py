@@ -8,7 +8,7 @@ from collections.abc import Collection, Sequence
 from itertools import combinations
 from typing import Literal
 
-from pkreport.parse.doses import is_placebo
+from pkreport.parse.doses import is_placebo, natural_key
 
 Scheme = Literal["parallel", "crossover", "fixed", "extension"]
 """`extension` is any design whose periods are reported apart, a randomised withdrawal too."""
@@ -41,6 +41,9 @@ _COUNTED = tuple(
 _MULTIPLIED = re.compile(r"g(?: \w+)? ?[x×] ?(?:[2-9]|\d\d)\b(?! ?[a-z])", re.I)
 _TOGETHER = re.compile(r"[+&]|\b(?:and|plus|with|after)\b", re.I)
 _NO_DRUG = re.compile(r"\b(?:food|meal|breakfast|water|fed|fast\w*|placebo)\b", re.I)
+_REGIMEN = re.compile(
+    r"\W*(q\d*[dhw]|[bt]id|od|(once |twice )?(daily|weekly))( (x|×|for) ?\d+ ?\w*)?\W*", re.I
+)
 _NORMAL = re.compile(r"(?<![a-z])(normal|healthy|(matched )?controls?|unimpaired)\b", re.I)
 _REFERENCES = (
     (re.compile(r"\bref(erence)?\b|^(treatment )?r$", re.I), "Its name calls it the reference."),
@@ -62,6 +65,11 @@ _MOST_OUT_OF_ORDER = 1 / 10
 def is_untreated(name: str) -> bool:
     """Whether the name of an arm, such as Screen Failure, stands for no treatment."""
     return not name or _UNTREATED.search(name) is not None
+
+
+def part_key(name: str) -> tuple[bool, object]:
+    """Single doses come before multiple ones, whatever the alphabet says."""
+    return name.upper() != "SAD", natural_key(name)
 
 
 def is_normal(name: str) -> bool:
@@ -249,6 +257,8 @@ def find_reference(names: Sequence[str]) -> tuple[str | None, str]:
     'Standard of care'
     >>> find_reference(["Drug 10 mg", "Drug 100 mg"])[0] is None
     True
+    >>> find_reference(["Drug 10 mg", "Drug 10 mg QD", "Drug 10 mg (BID x 7 days)"])[0] is None
+    True
     """
     names = [name for name in names if not is_untreated(name)]
     if len(names) < 2:
@@ -263,6 +273,7 @@ def find_reference(names: Sequence[str]) -> tuple[str | None, str]:
         return narrowed[0], reason
     for name in names:
         inside = re.compile(rf"(?<![\w.]){re.escape(name)}(?![\w.])", re.I)
-        if not is_placebo(name) and any(other != name and inside.search(other) for other in names):
+        added = (inside.sub("", other) for other in names if other != name and inside.search(other))
+        if not is_placebo(name) and not all(map(_REGIMEN.fullmatch, added)):
             return name, "Its name is part of another treatment's."
     return None, ""

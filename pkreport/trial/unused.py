@@ -32,6 +32,7 @@ from pkreport.trial.roles import role_of
 _EXCLUDING = re.compile(
     r"\w*(EXCL|OUTLIER|IGNORE|INVALID|REJECT|VOMIT|EMESIS|HA?EMOLY)\w*"
     r"|\w+(EXC|EX|X)(FL|FN|RS|RSN)|\w+XF|(PK|PP|NCA)\w*(X|SUM)\d?(F|FL|FN|R|RS|RSN|RSNN)"
+    r"|(AE|CM|MH|LB|VS|EG|IS)?_?((DEL|DUP)_?(FL|FLAG)|(DELETED?|DUPLICATE|INACTIVE)_?(FL|FLAG)?)"
 )
 _INCLUDING = re.compile(r"ANL\d*FL|(PPROT|PP|PK|EVAL|SAF|FAS|ITT)RFL|(INCL|EVAL|VALID|USE)\w*FL")
 _PK_SETS = re.compile(r"PK(POP|SET|AS|EVAL|C|P|CS|PS|\d+)?FL")

@@ -177,3 +177,91 @@ def test_a_filtration_rate_above_its_limit_is_counted_in_a_footnote(figure):
     """)
     output = figure("table", {"adlb": adlb, "adsl": ONE}, standard="kidney")
     assert "No change is known for 1 result beyond a limit." in notes(output)
+
+
+@pytest.mark.parametrize(
+    ("dosed", "timepoint", "n"),
+    [("T09:00", "", 0), ("T07:30", "", 1), ("", "", 1), ("T09:00", "1 h", 1)],
+)
+def test_a_recheck_timed_before_the_first_dose_is_not_after_baseline(figure, dosed, timepoint, n):
+    adeg = table(f"""
+        USUBJID,PARAMCD,ADTM,ADY,ATPT,ABLFL,AVAL
+        a,QTCF,2021-03-01T07:00,1,,Y,400
+        a,QTCF,2021-03-01T08:00,1,{timepoint},,460
+        a,QTCF,2021-03-01T11:00,1,,,420
+    """)
+    data = {"adeg": adeg, "adsl": ONE | {"TRTSDTM": [f"2021-03-01{dosed}"]}}
+    rows = [{"thresholds": "AVAL", "cuts": ">450"}]
+    assert stat(figure("table", data, rows=rows, after_baseline=True), "n") == [n]
+
+
+@pytest.mark.parametrize(("name", "domain"), [("medical-history", "MH"), ("medications", "CM")])
+def test_a_question_that_was_not_asked_is_no_occurrence(standard, name, domain):
+    records = table(f"""
+        USUBJID,{domain}DECOD,{domain}PRESP,{domain}OCCUR,{domain}STAT,{domain}STDTC,{domain}ENDTC
+        a,Named,Y,Y,,2021-03-02,2021-03-09
+        b,Named,Y,,NOT DONE,,
+        c,Named,Y,N,,,
+    """)
+    output = standard(name, {"total": False}, **{f"ad{domain.lower()}": records})
+    assert set(counts(output).values()) == {1}
+    assert any("NOT DONE" in str(one) and not one.doubt for one in output.readings)
+
+
+EVENTS = table("""
+    USUBJID,AEDECOD,TRTEMFL,AESEV,AEACN
+    a,Rash,Y,MILD,Drug not withdrawn
+    a,Rash,Y,SEVERE,Drug withdrawn
+    b,Cough,Y,MILD,Not discontinued
+""")
+
+
+@pytest.mark.parametrize("flag", ["DELFL", "AEDELFL", "DELETED", "DUPFL"])
+def test_events_that_are_marked_as_deleted_are_doubted(standard, flag):
+    output = standard("events", adae=EVENTS.assign(**{flag: ["", "", "Y"]}))
+    assert [one.unused for one in output.readings if one.doubt] == [flag]
+
+
+def test_a_drug_that_was_not_withdrawn_raises_no_doubt(standard):
+    output = standard("events-ending-treatment", adae=EVENTS)
+    assert counts(output) == {"ae": 1, "ae | Rash": 1}
+    assert not [one for one in output.readings if one.doubt]
+
+
+@pytest.mark.parametrize(("cells", "said"), [("{n} [{n_events}]", True), ("{n}", False)])
+def test_events_beside_worst_grades_are_explained(standard, cells, said):
+    output = standard("events-by-grade", {"cells": cells}, adae=EVENTS)
+    assert ("Each event is counted at its own grade." in notes(output)) == said
+
+
+def test_repeats_within_a_visit_get_the_remedies_that_are_left(figure):
+    adeg = table("""
+        USUBJID,PARAMCD,AVISIT,ATPT,ANL01FL,AVAL
+        a,QTCF,Day 2,1 h,Y,400
+        a,QTCF,Day 2,2 h,,460
+    """)
+    output = figure("table", {"adeg": adeg, "adsl": ONE}, rows=[{"summary": "AVAL"}], by_visit=True)
+    said = warnings(output)
+    assert "`where: trial.analysed`" in said
+    assert "`timepoint: ATPT`" in said
+    assert "by_visit" not in said
+
+
+@pytest.mark.parametrize(
+    ("named", "answer", "doubted"), [("Y", "U", True), ("Y", "", True), ("", "", False)]
+)
+def test_a_question_without_an_answer_is_doubted(standard, named, answer, doubted):
+    admh = table(f"""
+        USUBJID,MHDECOD,MHPRESP,MHOCCUR
+        a,Gout,Y,Y
+        b,Gout,{named},{answer}
+    """)
+    output = standard("medical-history", {"total": False}, admh=admh)
+    assert counts(output)["history"] == 2
+    assert any(one.doubt for one in output.readings) == doubted
+
+
+def test_single_doses_come_before_multiple_ones(figure):
+    adsl = {"USUBJID": ["a", "b"], "TRT01A": "Drug", "PART": ["MAD", "SAD"]}
+    output = figure("table", {"adsl": adsl}, rows=[{"count": "1"}], by="PART")
+    assert stat(output, "n", "panel") == ["SAD", "MAD"]

@@ -130,7 +130,7 @@ def _read_in_order(
     if len(found) < 2 or any(is_number(dataset.column(name).stored) for name in numbered):
         return read_level(source, column, key)
     message = (
-        f"nothing tells the order of the grades in {column} ({listed(found)}). List them from "
-        f"least to worst, as in `declared: {{{column}: [{', '.join(found[:8])}]}}`."
+        f"nothing tells the order of the grades in {column} ({listed(found)}). List them in "
+        f"`declared: {{{column}: [{', '.join(found[:8])}]}}`, rearranged from least to worst."
     )
     raise source.error(key, message)

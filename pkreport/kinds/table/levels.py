@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from pkreport.config.shell import stats_in
 from pkreport.kinds.table.counts import share_form
 from pkreport.kinds.table.level_values import Level, read_grades, read_level
 from pkreport.kinds.table.source import Source
@@ -181,6 +182,8 @@ def prepare_levels(source: Source, selected: np.ndarray) -> Counter:
     alike = any(value in names for level in levels for value in level.values[:-1])
     last = grades or levels[-1]
     note = "A subject is counted at their worst grade for that row."
+    if "n_events" in stats_in(block.cells or source.options.cells):
+        note += " Each event is counted at its own grade."
     return Counter(
         tally,
         share_form(source),

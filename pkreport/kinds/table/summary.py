@@ -129,9 +129,16 @@ def _warn_of_repeats(source: Source) -> None:
     if source.block.take != "all":
         name = source.block.summary
         name = result_column(source.dataset) if name == meanings.VALUE else name
+        options, remedies = source.options, ["Narrow `where`"]
+        if not (options.by_visit or options.visit):
+            remedies.append("set `by_visit: true`")
+        elif source.dataset.holds("ANL01FL"):
+            remedies = ["Keep the flagged ones with `where: trial.analysed`"]
+        if not options.timepoint and source.dataset.holds("ATPT"):
+            remedies.append("set `timepoint: ATPT`")
         source.records.scope.warn(
             f"Block {source.block.id} has several values of {name} for a subject, "
-            "and summarises them all. Narrow `where`, set `by_visit: true`, or set `take` to "
+            f"and summarises them all. {', '.join(remedies)}, or set `take` to "
             "max, min, first, last, mean or all."
         )
 

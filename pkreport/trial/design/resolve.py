@@ -28,6 +28,7 @@ from pkreport.trial.schemes import (
     find_reference,
     find_scheme,
     is_untreated,
+    part_key,
 )
 
 
@@ -64,15 +65,10 @@ def _resolve(data: StudyData) -> Design:
     return design
 
 
-def _part_key(name: str) -> tuple[bool, object]:
-    """Single doses come before multiple ones, whatever the alphabet says."""
-    return name.upper() != "SAD", natural_key(name)
-
-
 def _find_parts(data: StudyData, declared: DesignSettings, table: pd.DataFrame) -> tuple[Part, ...]:
     planned = orders_of(subject_periods(data, planned=True), "planned")
     parts = []
-    for name in sorted(set(table["part"]), key=_part_key) or [""]:
+    for name in sorted(set(table["part"]), key=part_key) or [""]:
         rows = table[table["part"] == name]
         taken = orders_of(rows)
         orders = [max(planned.get(subject, ()), order, key=len) for subject, order in taken.items()]

@@ -37,7 +37,26 @@ def _occurred(dataset: Dataset) -> Found:
     """A form that asks about a condition or a drug leaves a record for the answer no, too."""
     if (name := dataset.first(("MHOCCUR", "CMOCCUR", *events.OCCURRED, "CEOCCUR"))) is None:
         return np.ones(dataset.rows, dtype=bool), ""
+    _doubt_unanswered(dataset, name)
     return ~is_no(dataset.categories(name)), f"{name} is not N"
+
+
+def _doubt_unanswered(dataset: Dataset, name: str) -> None:
+    """A blank is usual where the subject volunteered the term, but not where the form named it."""
+    answers = dataset.categories(name)
+    asked = np.asarray(answers != "")
+    if dataset.holds(named := f"{name[:2]}PRESP"):
+        asked = asked | is_yes(dataset.categories(named))
+    unanswered = asked & ~is_yes(answers) & ~is_no(answers)
+    if unanswered.any() and (number := int((unanswered & events.occurred(dataset)).sum())):
+        doubt(
+            dataset,
+            name,
+            "unanswered questions",
+            reading=f"A term that the form asks about counts unless {name} says no.",
+            evidence=f"It says neither yes nor no in {count(number)}.",
+            otherwise=f"Define {name} in `columns` as N for them",
+        )
 
 
 def _emergent(dataset: Dataset) -> Found:
