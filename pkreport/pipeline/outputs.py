@@ -15,12 +15,12 @@ from pkreport.pipeline.recall import Results
 from pkreport.pipeline.spreading import start_outputs
 from pkreport.pipeline.tasks import Job, Tasks, gather
 from pkreport.review.subgroups import SubgroupOutputs
+from pkreport.trial.domains import witnesses
 
 if TYPE_CHECKING:
     from pkreport.model.output import Output
     from pkreport.model.subgroup import Subgroup
     from pkreport.study import Study
-from pkreport.trial.domains import witnesses
 
 
 @dataclass
