@@ -126,13 +126,18 @@ def test_each_period_of_an_extension_has_its_own_time(figure):
     assert warnings(output) == ""
 
 
-def test_a_period_without_dates_is_refused(figure):
-    with pytest.raises(InputError, match="Define TR02SDT and TR02EDT"):
-        figure("table", {"adsl": ADSL.drop(columns="TR02EDT")}, CROSSOVER, rows=[DAYS])
-    with pytest.raises(InputError, match="start and end of period 1"):
-        figure(
-            "table", {"adsl": ADSL.drop(columns="TR02SDT")}, rows=[{"summary": "trial.follow_up"}]
-        )
+@pytest.mark.parametrize(
+    ("dropped", "row", "message"),
+    [
+        (["TR02EDT"], DAYS, "the last dose of period 2. Define TR02EDT in"),
+        (["TR02SDT"], DAYS, "the first dose of period 2. Define TR02SDT in"),
+        (["TR02SDT", "TR02EDT"], DAYS, "last dose of period 2. Define TR02SDT and TR02EDT in"),
+        (["TR02SDT"], FOLLOWED, "the end of period 1. Define AP01EDT in"),
+    ],
+)
+def test_a_period_without_dates_is_refused_with_those_that_it_lacks(figure, dropped, row, message):
+    with pytest.raises(InputError, match=message):
+        figure("table", {"adsl": ADSL.drop(columns=dropped)}, CROSSOVER, rows=[row])
 
 
 @pytest.mark.parametrize("name", ["duration", "time-to-stopping"])

@@ -223,12 +223,13 @@ class _Time:
     by_period: Callable[[Dataset, Calendar], Found]
     end: str
     """The column that ends it in a period."""
-    needs: str
+    names: tuple[str, str]
+    """What its first and last days are called."""
 
 
 _TIMES = {
-    "duration": _Time(_whole_duration, _durations, "TR{:02}EDT", "first and last dose"),
-    "follow_up": _Time(_whole_follow_up, _follow_ups, "AP{:02}EDT", "start and end"),
+    "duration": _Time(_whole_duration, _durations, "TR{:02}EDT", ("first dose", "last dose")),
+    "follow_up": _Time(_whole_follow_up, _follow_ups, "AP{:02}EDT", ("start", "end")),
 }
 
 
@@ -244,11 +245,14 @@ def days_by_period(roster: Dataset, rule: str) -> tuple[np.ndarray, str]:
     several = calendar.entered.sum(axis=1) > 1
     for place, number in enumerate(calendar.numbers):
         own, end = calendar.entered[:, place] & several, time.end.format(number)
-        begun = roster.has(end) and not np.isnan(calendar.dosed[own, place]).all()
-        if own.any() and np.isnan(days[own, place]).all() and not begun:
+        begun = not np.isnan(calendar.dosed[own, place]).all()
+        if own.any() and np.isnan(days[own, place]).all() and not (begun and roster.has(end)):
+            absent = {} if begun else {time.names[0]: f"TR{number:02}SDT"}
+            absent |= {} if roster.has(end) else {time.names[1]: end}
             raise ColumnError(
                 f"subjects were treated in several periods, and {roster.name} does not give the "
-                f"{time.needs} of period {number}. Define TR{number:02}SDT and {end} in `columns`."
+                f"{' and '.join(absent)} of period {number}. "
+                f"Define {' and '.join(absent.values())} in `columns`."
             )
     if (alone := calendar.entered & ~several[:, np.newaxis] & np.isnan(days)).any():
         with suppress(ColumnError):
