@@ -25,6 +25,7 @@ from pkreport.trial.dataset import Dataset, StudyData
 from pkreport.trial.design import study_design
 from pkreport.trial.doubts import column_doubt, definition, is_reviewed
 from pkreport.trial.flags import NO, fold, is_yes
+from pkreport.trial.grades import signed_grade
 from pkreport.trial.placing import record_periods
 from pkreport.trial.results import param_codes, read_results, result_column
 from pkreport.trial.roles import role_of
@@ -42,6 +43,9 @@ _UNITS = re.compile(r"UNITS?|(CONC|DV|RES|RESULT|AVAL)_?(U|UNITS?)")
 _FURTHER_LIMIT = re.compile(r"(A\d|ANR\d|\w*REF|NR)(LO|HI)")
 _COPIED = re.compile(
     r"AE?(REL|ACN|SER|SEV|TOXGR)|AE(OUT|DECOD)|(TRTEM|ABL)FL|AVAL|BASE|P?CHG|DOSEA|ALLOQ|ANR(LO|HI)"
+)
+_WORST_GRADE = re.compile(
+    r"(AE?)?_?((MAX|MX|WORST|WST)_?(AE)?(TOX|TOXGR|GR|GRD|GRADE|SEV)|(TOX|TOXGR|GR|SEV)_?(MAX|MX))"
 )
 _STRUCTURE = re.compile(
     r"A?(PERIOD|PHASE|SPER)C?|EPOCH|(STUDY|SUB)?(PART|STAGE|COHORT)|(SUB)?STUDY(ID)?|BASETYPE"
@@ -264,6 +268,27 @@ def _numbered_copy(pooled: _Pooled, name: str) -> _Doubt | None:
     )
 
 
+def _worst_grade(pooled: _Pooled, name: str) -> _Doubt | None:
+    """Some forms take the grade at onset, and the worst that the event reached in another field."""
+    if not _WORST_GRADE.fullmatch(name):
+        return None
+    used = [one for one in ("ATOXGR", "AETOXGR", "ASEV", "AESEV") if one in pooled.used]
+    if not used or role_of(pooled.dataset) != "events":
+        return None
+    dataset = pooled.dataset
+    worst, taken = (
+        each(dataset.categories(one), signed_grade).astype(float) for one in (name, used[0])
+    )
+    # A subject's or a term's worst grade, copied to each event, is that of one of their records.
+    highest = pd.Series(taken).groupby(dataset.subjects().codes).transform("max").to_numpy()
+    if not (worst > highest).any():
+        return None
+    return _Doubt(
+        f"It looks like an event's worst grade, and is above any {used[0]} of some subjects.",
+        f"use it with {definition(dataset, used[0], name)}",
+    )
+
+
 def _marks_period(pooled: _Pooled, name: str) -> bool:
     """TRTEM02FL says nothing new if it marks just the events that were counted in period 2."""
     if not (found := re.fullmatch(r"TRTEM(\d+)FL", name)):
@@ -325,6 +350,7 @@ _FAMILIES: tuple[Callable[[_Pooled, str], _Doubt | None], ...] = (
     _unit,
     _second_range,
     _numbered_copy,
+    _worst_grade,
     _structure,
     _family_history,
 )

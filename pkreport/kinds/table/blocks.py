@@ -28,6 +28,7 @@ from pkreport.stats.counting import highest_within
 from pkreport.trial import meanings, standard
 from pkreport.trial.grades import graded_otherwise
 from pkreport.trial.levels import MISSING
+from pkreport.trial.namesakes import note_namesakes
 from pkreport.trial.results import param_codes
 from pkreport.wording import listed
 
@@ -83,6 +84,9 @@ def prepare(source: Source, parent: str | None) -> Prepared:
     params, own = _choose_params(source, selected)
     if params:
         selected &= param_codes(dataset).isin(params)
+    if params and source.options.standard and (block.params or source.options.params):
+        shown = [code for other in source.options.rows for code in other.params]
+        note_namesakes(dataset, params, shown)
     if block.where:
         met = source.matches(block.where, "where")
         warn_of_missing(source, block.where, "where", selected & met)

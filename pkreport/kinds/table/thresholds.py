@@ -16,6 +16,7 @@ from pkreport.parse.categories import is_grade
 from pkreport.parse.cuts import Cut, parse_cut
 from pkreport.stats.rounding import above, at_least
 from pkreport.trial import grades, meanings, ranges, units
+from pkreport.trial.magnitudes import doubt_unstated_units
 from pkreport.trial.results import param_codes, read_results, result_column
 from pkreport.wording import count, listed
 
@@ -62,6 +63,8 @@ def prepare_thresholds(source: Source, selected: np.ndarray) -> Counter:
     block, column = source.block, str(source.block.thresholds)
     cuts = [parse_cut(text) for text in block.cuts]
     cuts, scale = _on_one_scale(source, cuts)
+    if not scale.multiple_of and source.has_result_unit(str(source.block.thresholds)):
+        doubt_unstated_units(source.dataset)
     value, side = _read_values(source, column)
     notes: list[str] = []
     if scale.multiple_of:

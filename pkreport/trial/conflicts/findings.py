@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from functools import partial
 
@@ -23,6 +24,8 @@ from pkreport.trial.units import factor, record_units, unit_in
 
 _ROUNDED = 0.05
 """The share by which one of two copies of a value may be off because it was rounded."""
+_MARKED = re.compile(r"-?\d[\d.,]* *[(\[]?(HH?|LL?|HIGH|LOW|[*!]+)[)\]]?", re.IGNORECASE)
+"""A number with a laboratory's mark for an abnormal result."""
 
 
 @once
@@ -146,6 +149,20 @@ def _zero_for_not_done(dataset: Dataset) -> np.ndarray:
     texts = pd.Series(dataset.categories("AVALC")[zero]).astype("str")
     zero[zero] = (classify_results(texts)["kind"] == "missing").to_numpy()
     return zero
+
+
+def _zero_beside_status(status: str, dataset: Dataset) -> np.ndarray:
+    undone = each(dataset.categories(status), lambda text: fold(text) == fold("NOT DONE"))
+    return undone & (numbers(dataset, "AVAL") == 0) & _is_original(dataset)
+
+
+def _number_only_in_text(dataset: Dataset) -> np.ndarray:
+    """As where `152 H` failed to convert. A test that is mostly text, as `2+` is, has no AVAL."""
+    blank = np.isnan(numbers(dataset, "AVAL"))
+    if not blank.any():
+        return blank
+    lost = blank & each(dataset.categories("AVALC"), lambda text: bool(_MARKED.fullmatch(text)))
+    return lost & (within(blank, param_codes(dataset).codes, "mean") < 0.5) if lost.any() else lost
 
 
 def _crossed_limits(low: str, high: str, dataset: Dataset) -> np.ndarray:
@@ -297,6 +314,25 @@ CHECKS = (
         _zero_for_not_done,
         "it is 0, and AVALC says that there was no result",
         needs=("AVALC",),
+    ),
+    *(
+        Check(
+            "AVAL",
+            MEASURED,
+            partial(_zero_beside_status, status),
+            f"it is 0, and {status} says that the test was not done",
+            needs=(status,),
+        )
+        for status in ("LBSTAT", "VSSTAT", "EGSTAT")
+    ),
+    Check(
+        "AVAL",
+        MEASURED,
+        _number_only_in_text,
+        "it is blank, though AVALC holds a number with a mark such as H or L",
+        needs=("AVALC",),
+        reading="A record whose AVAL is blank has no result.",
+        hides=True,
     ),
     *(
         Check(
