@@ -15,7 +15,7 @@ from pkreport.kinds.table.tally import Batch, Counter, Line, Roster, Tally, spli
 from pkreport.layout.fields import each_stat
 from pkreport.stats.intervals import compute_t_interval
 from pkreport.stats.summary import summarize
-from pkreport.trial import meanings, units
+from pkreport.trial import meanings, standard, units
 from pkreport.trial.characteristics import NAMES
 from pkreport.trial.dataset import ColumnError
 from pkreport.trial.magnitudes import doubt_impossible, doubt_unstated_units
@@ -132,10 +132,10 @@ def _warn_of_repeats(source: Source) -> None:
         options, remedies = source.options, ["Narrow `where`"]
         if not (options.by_visit or options.visit):
             remedies.append("set `by_visit: true`")
-        elif source.dataset.holds("ANL01FL"):
+        elif source.dataset.holds(standard.FOR_ANALYSIS):
             remedies = ["Keep the flagged ones with `where: trial.analysed`"]
-        if not options.timepoint and source.dataset.holds("ATPT"):
-            remedies.append("set `timepoint: ATPT`")
+        if not options.timepoint and (column := source.dataset.first(standard.TIMEPOINT)):
+            remedies.append(f"set `timepoint: {column}`")
         source.records.scope.warn(
             f"Block {source.block.id} has several values of {name} for a subject, "
             f"and summarises them all. {', '.join(remedies)}, or set `take` to "

@@ -22,9 +22,10 @@ from pkreport.trial.meanings.meaning import Found, Meaning, lacking
 from pkreport.trial.meanings.timing import shared_timepoints, timepoints
 from pkreport.trial.placing import record_periods
 from pkreport.trial.results import Results, param_codes, read_results, result_column
+from pkreport.trial.standard import FOR_ANALYSIS
 from pkreport.wording import count, listed
 
-_FOR_ANALYSIS, _AVERAGES = "ANL01FL", ("average", "mean")
+_AVERAGES = ("average", "mean")
 _HYS_DAYS = 30
 
 
@@ -47,8 +48,8 @@ def _analysed(dataset: Dataset) -> Found:
     usable = original | ~original.groupby(params).transform("any")
     usable |= averaged & ~original.groupby(keys).transform("any")
     rank = 1.0 + 2 * baselines.is_baseline(dataset)
-    if dataset.holds(_FOR_ANALYSIS):
-        rank += flagged(dataset, _FOR_ANALYSIS)
+    if dataset.holds(FOR_ANALYSIS):
+        rank += flagged(dataset, FOR_ANALYSIS)
     results = read_results(dataset, result_column(dataset))
     numberless = np.isnan(results.value)
     # A result such as `>500` stays where there is no other, so that a summary can tell of it.
@@ -56,16 +57,16 @@ def _analysed(dataset: Dataset) -> Found:
     ranks = ranks.where(usable & (~numberless | results.below | results.above))
     best = ranks.groupby([*keys, pd.Series(timepoints(dataset)[0])]).transform("max")
     return (ranks == best).to_numpy(), (
-        f"at each visit the baseline, else those with {_FOR_ANALYSIS} = Y, else all; no copies"
+        f"at each visit the baseline, else those with {FOR_ANALYSIS} = Y, else all; no copies"
     )
 
 
 def analysis_flag_passed_over(dataset: Dataset) -> None:
     """The flag marks one record a visit, and a search for the worst must see the others too."""
-    if dataset.holds(_FOR_ANALYSIS):
-        dataset.column(_FOR_ANALYSIS)
-        reading = f"Tables of what came after baseline look at records without {_FOR_ANALYSIS} too."
-        setting = f'`where: {_FOR_ANALYSIS} = "Y"` leaves them out.'
+    if dataset.holds(FOR_ANALYSIS):
+        dataset.column(FOR_ANALYSIS)
+        reading = f"Tables of what came after baseline look at records without {FOR_ANALYSIS} too."
+        setting = f'`where: {FOR_ANALYSIS} = "Y"` leaves them out.'
         dataset.study.note(Reading(dataset.name, "flags", reading, setting=setting))
 
 
