@@ -8,7 +8,7 @@ from pathlib import Path
 
 from pkreport.analysis.scope import Scope
 from pkreport.config.extends import read_extended
-from pkreport.config.find import find_study_file
+from pkreport.config.find import find_study_file, is_bare
 from pkreport.config.load import Draft, draft_plan
 from pkreport.config.packs import REVIEW
 from pkreport.config.plan import Plan
@@ -81,10 +81,6 @@ def _guarded(plan: Plan) -> Plan:
     if plan.blind:
         return blinded_plan(plan, find_kind, gate.stops)
     return plan if plan.subjects else renamed(plan, gate.stops)
-
-
-def is_bare(path: Path) -> bool:
-    return path.is_dir() and find_study_file(path) is None
 
 
 def _read(path: Path) -> tuple[Node, Path, tuple[Path, ...]]:

@@ -29,6 +29,11 @@ def find_kind(name: str) -> Kind:
     return importlib.import_module(f"{__name__}.{name}").KIND
 
 
+def import_own() -> None:
+    for name in _modules(*__path__):
+        find_kind(name)
+
+
 class _Options(Mapping[str, type[FigureOptions]]):
     def __getitem__(self, name: str) -> type[FigureOptions]:
         if name not in list(self):

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
-from pkreport.config.find import find_study_file
+from pkreport.config.find import find_study_file, is_bare
 from pkreport.limits import MIB
 from pkreport.pipeline.cache import Cache, cache_folder, library_folder
 from pkreport.pipeline.checksums import checksum, digest
@@ -21,7 +21,7 @@ from pkreport.pipeline.member import Member, side_by_side
 from pkreport.pipeline.options import Options, Progress, Summary
 from pkreport.pipeline.portfolio import Front, find_studies, write_portfolio
 from pkreport.pipeline.tasks import Tasks
-from pkreport.pipeline.warming import load_drawing
+from pkreport.pipeline.warming import load_drawing, load_everything
 from pkreport.pipeline.workers import Workers
 from pkreport.provenance import FileChanged, one_version_of_each_file
 from pkreport.quarto import find_quarto
@@ -101,7 +101,7 @@ class Builder:
     def _write_once(self, source: Path, folder: Path, out: Path, options: Options) -> Receipt:
         self.workers.drop_waiting()
         if options.formats != {"data"}:
-            self.workers.warm_up(load_drawing)
+            self.workers.warm_up(load_everything if is_bare(source) else load_drawing)
         self.progress("Reading the study")
         from pkreport.pipeline.study import write_study
 

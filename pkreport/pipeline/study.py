@@ -8,6 +8,7 @@ from functools import partial
 from pathlib import Path
 
 from pkreport import site
+from pkreport.config.find import is_bare
 from pkreport.config.plan import Plan
 from pkreport.disk import write_files
 from pkreport.exports.files import write_data
@@ -28,7 +29,7 @@ from pkreport.pipeline.recall import lend_cache
 from pkreport.pipeline.records import place_records
 from pkreport.pipeline.tasks import Files, Job, Tasks, gather
 from pkreport.pipeline.versions import versions
-from pkreport.plan import is_bare, open_study
+from pkreport.plan import open_study
 from pkreport.quarto import Quarto, find_quarto
 from pkreport.quarto.narrative import Page, page_keys, run_placed_page
 
