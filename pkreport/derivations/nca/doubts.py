@@ -21,6 +21,9 @@ _SECOND_PEAK = 3.0
 """A profile that falls by this factor and rises by it again has probably had another dose."""
 _PART_OF_SCHEDULE = 0.7
 """In a sparse design, nobody is sampled at more than this share of the group's times."""
+_ALIKE = ["treatment", "period", "named", "visit", "analyte", "specimen"]
+_CUT_SHORT = 0.5
+"""The share of the others' time before which a profile's sampling has stopped early."""
 
 
 def describe_rules(options: NcaOptions) -> str:
@@ -91,6 +94,24 @@ def note_shapes(
         )
 
 
+def doubt_cut_short(samples: Samples, analysis: Analysis, profiles: pd.DataFrame) -> None:
+    """Such a profile's AUClast is right by definition, yet understates its group's exposure."""
+    points = analysis.points[analysis.points["conc"].notna() | analysis.points["blq"]]
+    last = points.sort_values("time").drop_duplicates("profile", keep="last").set_index("profile")
+    last = last[points.groupby("profile").size().reindex(last.index) > 2]
+    own = profiles.iloc[last.index].set_axis(last.index)
+    usual = last["time"].groupby(own.groupby(_ALIKE, dropna=False).ngroup()).transform("median")
+    short = (last["time"] < _CUT_SHORT * usual) & (last["conc"] > 0) & ~last["blq"]
+    if number := int((short & ~own["urine"] & (own["flag"] == "")).sum()):
+        samples.doubt(
+            "NCA sampling",
+            "A profile whose sampling stopped early counts in AUClast like a whole one.",
+            f"In {count(number, 'profile')} the last sample is quantified, and was taken before "
+            "half the time of the group's usual last one.",
+            "leave such subjects out with `where` or the population",
+        )
+
+
 def doubt_sparse(
     samples: Samples, rows: pd.DataFrame, profiles: pd.DataFrame, options: NcaOptions
 ) -> None:
@@ -98,8 +119,7 @@ def doubt_sparse(
     if options.sparse is not None:
         return
     planned = rows[(rows["nominal"] > 0) & ~rows["urine"]].drop_duplicates(["profile", "nominal"])
-    alike = ["treatment", "period", "named", "visit", "analyte", "specimen"]
-    group = planned["profile"].map(profiles.groupby(alike, dropna=False).ngroup())
+    group = planned["profile"].map(profiles.groupby(_ALIKE, dropna=False).ngroup())
     drawn = planned.groupby("profile")["nominal"].transform("size")
     share = drawn.groupby(group).transform("max") / planned["nominal"].groupby(group).transform(
         "nunique"
