@@ -60,6 +60,24 @@ def last_dosed(roster: Dataset) -> np.ndarray:
     return last
 
 
+def with_time_of_day(dataset: Dataset, first: dates.Moments) -> dates.Moments:
+    """Each record's `first` dose, narrowed to the time that EX gives on that date."""
+    with suppress(InputError, LeftOut):
+        for domain in _domains(dataset, "doses", "EXSTDTC"):
+            given = dates.starts(domain)
+            doses = pd.DataFrame(
+                {"start": given.start, "stop": given.stop}, np.asarray(domain.subjects())
+            )
+            doses = doses[_is_dose(domain)].sort_values("start")
+            doses = doses[~doses.index.duplicated()].reindex(np.asarray(dataset.subjects()))
+            start, stop = doses["start"].to_numpy(), doses["stop"].to_numpy()
+            inside = (start >= first.start) & (stop <= first.stop)
+            first = dates.Moments(
+                np.where(inside, start, first.start), np.where(inside, stop, first.stop)
+            )
+    return first
+
+
 def _is_dose(domain: Dataset) -> np.ndarray:
     """Not one of a run-in, nor one that was missed. Placebo is recorded as a dose of 0."""
     given = np.ones(domain.rows, bool)

@@ -15,6 +15,7 @@ from pkreport.parse.categories import severity_rank
 from pkreport.parse.dates import DAY
 from pkreport.trial import dates, standard
 from pkreport.trial.dataset import Dataset
+from pkreport.trial.domains import with_time_of_day
 from pkreport.trial.doubts import definition, doubt
 from pkreport.trial.flags import NO, flagged, fold, is_no, is_yes, says_yes
 from pkreport.trial.once import once
@@ -351,7 +352,7 @@ def emergence(dataset: Dataset) -> Emergence | None:
         setting = "Define TRTEMFL in `columns` for another rule."
         dataset.study.note(Reading(dataset.name, "emergence", reading, evidence, setting))
         return Emergence(real & is_yes(flags), f"{name} = Y")
-    onset, dose = dates.starts(dataset), dates.first_dose(dataset)
+    onset, dose = dates.starts(dataset), with_time_of_day(dataset, dates.first_dose(dataset))
     days = dates.study_days(dataset)
     dated = onset.known & dose.known
     if dataset.rows and not dated.any() and np.isnan(days).all():

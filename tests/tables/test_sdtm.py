@@ -126,3 +126,10 @@ def test_look_ups_bring_dosing_and_disposition_to_dm(standard):
     rows = standard("disposition", "dm", study, ex=ex, ds=ds).results["category"]
     assert rows.str.contains("ADVERSE EVENT").any()
     assert not rows.str.contains("COMPLETED").any()
+
+
+@pytest.mark.parametrize(("dosed", "n"), [("T08:15", 1), ("T07:00", 2), ("", 2)])
+def test_ex_gives_the_time_of_a_first_dose_that_dm_only_dates(standard, dosed, n):
+    ae = table("USUBJID,AEDECOD,AESTDTC\na,Rash,2021-03-01T07:15\nb,Rash,2021-03-01T09:00")
+    ex = table(f"USUBJID,EXTRT,EXSTDTC\na,Drug,2021-03-01{dosed}\nb,Drug,2021-03-01{dosed}")
+    assert stat(standard("events", "ae", ae=ae, ex=ex), "n", category="ae") == [n]
