@@ -81,11 +81,15 @@ def describe_blq(rules: tuple[str, str], rows: pd.DataFrame) -> str:
 def _treatment(rule: str, below: pd.DataFrame) -> str:
     if rule != "as_is":
         return f"counted as {_COUNTS_AS[rule]}" if rule in _COUNTS_AS else "excluded"
-    blank = int(below["y"].isna().sum())
-    if blank and blank == len(below):
-        return "with no number, so counted in n BLQ and not in n"
+    return _as_recorded(below, "BLQ")
+
+
+def _as_recorded(rows: pd.DataFrame, sort: str) -> str:
+    blank = int(rows["y"].isna().sum())
+    if blank and blank == len(rows):
+        return f"with no number, so counted in n {sort} and not in n"
     return "used as recorded" + (
-        f"; {blank:,} with no number count in n BLQ and not in n" if blank else ""
+        f"; {blank:,} with no number count in n {sort} and not in n" if blank else ""
     )
 
 
@@ -93,6 +97,4 @@ def describe_alq(rows: pd.DataFrame) -> str:
     above = rows[rows["alq"]]
     if above.empty:
         return ""
-    blank = int(above["y"].isna().sum())
-    lacking = f"; {blank:,} with no number count in n ALQ and not in n" if blank else ""
-    return f"ALQ: {count(len(above), 'result')}, used as recorded{lacking}."
+    return f"ALQ: {count(len(above), 'result')}, {_as_recorded(above, 'ALQ')}."

@@ -21,8 +21,10 @@ from pkreport.analysis.treatment import (
 from pkreport.columns import combine, present, reorder
 from pkreport.errors import suggest
 from pkreport.trial import looks, standard
+from pkreport.trial.arms import role_by_layout
 from pkreport.trial.cover import TREATMENTS
 from pkreport.trial.levels import MISSING
+from pkreport.trial.wrong_doses import doubt_wrong_doses
 
 TOTAL = "Total"
 
@@ -48,6 +50,7 @@ def add_groups(records: Slice, columns: Sequence[str | None] | None = None) -> S
         for name, values in zip(series.categories, members, strict=True)
     }
     _warn_of_no_arm(records, parts)
+    _doubt_doses(records, parts)
     return replace(records.assign(series=series), groups=groups, overlaid="PARAMCD" in parts)
 
 
@@ -136,6 +139,14 @@ def _warn_of_no_arm(records: Slice, parts: dict[str | None, Levels]) -> None:
             subjects = records.scope.name_subjects(present(rows["subject"]))
             text = f'{records.dataset.name} has records with no arm, shown as "No arm": {subjects}.'
             records.scope.warn(text, records.sample(rows.index))
+
+
+def _doubt_doses(records: Slice, parts: dict[str | None, Levels]) -> None:
+    if role_by_layout(records.dataset) in ("concentrations", "parameters"):
+        name, (values, _) = next(iter(parts.items()))
+        are_arms = name is None or bool(standard.TREATMENT.fullmatch(name))
+        members = records.frame[["subject"]].assign(group=values)
+        doubt_wrong_doses(records.dataset, members, are_arms)
 
 
 def add_total(records: Slice) -> Slice:

@@ -6,7 +6,8 @@ import re
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from pkreport.model.output import Output, Panel
+from pkreport.model.output import Output, Panel, Table
+from pkreport.wording import count
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -49,18 +50,27 @@ def _leading_term(output: Output) -> str:
     rows = output.results
     if output.kind == "table" and len(rows):
         rows = rows.assign(param=rows["category"].str.partition(" | ")[2])
+        printed = {row.values[0] for table in _tables(output) for row in table.rows}
+        rows = rows[rows["param"].isin(printed)]  # The results also hold the rarer terms.
     terms = rows[rows["param"] != ""]
     if output.settings.get("where") or output.settings.get("by") or terms.empty:
         return ""
     differences = terms[terms["stat"] == "risk_difference"].dropna(subset="value")
     if len(differences) and differences["value"].max() > 0:
-        lead, words = differences.loc[differences["value"].idxmax()], "most in excess of control"
+        scores, words = differences["value"].round(9), "most in excess of control"
     else:
         counts = terms[terms["stat"] == "n"]
-        totals = counts.groupby(["param", "panel"], observed=True)["value"].transform("sum")
-        lead, words = counts.loc[totals.idxmax()], "in most subjects"
+        scores = counts.groupby(["param", "panel"], observed=True)["value"].transform("sum")
+        words = "in most subjects"
+    lead = terms.loc[scores.idxmax()]
+    tied = terms["param"][scores.index[scores == scores.max()]].nunique() - 1
+    tie = f" (tied with {count(tied, 'other term')})" if tied else ""
     told = shares(terms[(terms["param"] == lead["param"]) & (terms["panel"] == lead["panel"])])
-    return f"Adverse event {words}, {lead['param']}: {told}." if told else ""
+    return f"Adverse event {words}, {lead['param']}{tie}: {told}." if told else ""
+
+
+def _tables(output: Output) -> list[Table]:
+    return [block for panel in output.panels for block in panel.blocks if isinstance(block, Table)]
 
 
 def _exposure(output: Output) -> str:

@@ -22,10 +22,12 @@ ATTENTION = "Needs attention"
 _GRAVE = {
     ("deaths", "died"): "Died",
     ("events-overview", "serious"): "A serious treatment-emergent event",
+    ("ae_overview", "severe"): "A severe treatment-emergent event",
+    ("liver", "hy"): "Bilirubin ≥2 × ULN within 30 days of ALT or AST ≥3 × ULN",
     ("qtcf", "value | >500"): "QTcF above 500 ms",
 }
-"""By standard output and category of its results."""
-_FEW_DOUBTS = 2
+"""By kind or standard output, and category of its results."""
+_FEW_DOUBTS = 4
 """So many are given in full."""
 _OF_A_DATASET = re.compile(r"[A-Z][A-Z0-9_]+: ")
 

@@ -20,7 +20,7 @@ from pkreport.errors import LeftOut
 from pkreport.layout.marks import exact_text, number_axis, point_rows
 from pkreport.layout.sheet import Kind, Sheet
 from pkreport.model.plot import INK, Bars, Chart, Intervals, Key, Look, Plot, Points, Slot, SlotAxis
-from pkreport.trial import dates, events
+from pkreport.trial import dates, endings, events
 from pkreport.trial.dataset import ColumnError
 from pkreport.trial.meanings.time_spent import days_treated_so_far
 from pkreport.trial.roles import role_of
@@ -56,7 +56,8 @@ def build(scope: Scope, options: Options) -> Iterator[Sheet]:
     if marked is None and options.where:
         chosen = subjects.matches(options.where)
         subjects = subjects.drop(~chosen, "not selected by `where`", footnote=False)
-    courses = subject_stays(subjects.dataset).loc[subjects.frame.index]
+    stays = subject_stays(subjects.dataset).assign(status=endings.study_statuses(subjects.dataset))
+    courses = stays.loc[subjects.frame.index]
     unended = courses["last_dose"].isna()
     to_cut = days_treated_so_far(subjects.dataset)[0][courses.index] if unended.any() else np.nan
     courses["still_treated"] = unended & ~np.isnan(to_cut)
@@ -139,6 +140,11 @@ def _sheet(facet: Facet, marked: Slice | None, options: Options) -> Sheet:
         notes.append(
             f"The bar runs to the data cut for {count(ongoing, 'subject')} still on treatment."
         )
+    if unseen := int((rows["last_seen"].isna() & rows["death"].isna()).sum()):
+        notes.append(
+            f"The last day in the study is not recorded for {count(unseen, 'subject')}, so their "
+            "lines end at the last dose or event."
+        )
     if open_ended := len(rows) - len(treated):
         notes.append(f"No bar for {count(open_ended, 'subject')} with no date of a last dose.")
     if len(rows) < len(facet.frame):
@@ -171,7 +177,7 @@ def _event_points(subjects: pd.DataFrame, marked: Slice | None) -> pd.DataFrame 
 def _endings(rows: pd.DataFrame) -> pd.DataFrame:
     ending = rows["status"].mask(rows["death"].notna(), "death")
     points = rows[["y"]].assign(subject=rows["subject"].astype("str"), series=ending, about="")
-    points = points.assign(x=rows["death"].fillna(rows["end"]))[ending != ""]
+    points = points.assign(x=rows["death"].fillna(rows["end"]))[ending.isin(_ENDINGS)]
     return points.assign(text=[f"Day {day}" for day in exact_text(points["x"])])
 
 

@@ -32,7 +32,8 @@ _KINDS = {
     "blq": _beyond("<≤", _BELOW, "L?LOQ|LLQ|LOD"),
     "alq": _beyond(">≥", _ABOVE, "ULOQ|ULQ"),
     "missing": r"N\.?[SDRC]\.?|NOT (?:DONE|REPORTED|REPORTABLE|COLLECTED|CALCULATED)"
-    r"|NO (?:SAMPLE|RESULT)|QNS|MISSING",
+    r"|NOT (?:ANALY[SZ]ED|AVAILABLE)|NO (?:SAMPLE|RESULT)|QNS|MISSING|(?:RESULT )?PENDING"
+    r"|CANCELL?ED|(?:SAMPLE )?(?:HA?EMOLY[SZ]ED|CLOTTED)|INSUFFICIENT SAMPLE",
 }
 _ANTIBODY = (
     r"(?:[<>≤≥]=? *)?1 *: *[0-9][0-9.,]*"

@@ -105,8 +105,9 @@ def _locked(out: Path) -> Iterator[None]:
     waiting = False
     while not lock.is_locked:
         try:
-            # Again each time, since the build that we wait for removes the folder.
-            path.parent.mkdir(parents=True, exist_ok=True)
+            # The build that we wait for may remove the folder at any moment.
+            with suppress(FileExistsError):
+                path.parent.mkdir(parents=True)
             with suppress(FileNotFoundError):
                 lock.acquire(timeout=0.2)
         except Timeout:

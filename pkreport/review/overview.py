@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from pkreport.analysis.scope import as_table
-from pkreport.columns import each, present
+from pkreport.columns import present
 from pkreport.config.plan import Plan
 from pkreport.errors import InputError, LeftOut
 from pkreport.model.output import Column, Finding, Output, Row, Table
@@ -20,11 +21,18 @@ from pkreport.trial.arms import treatment_columns
 from pkreport.trial.cover import is_of_subject
 from pkreport.trial.dataset import ColumnError, Dataset, StudyData
 from pkreport.trial.design import Design, study_design
+from pkreport.trial.endings import study_statuses
 from pkreport.trial.flags import flagged
 from pkreport.trial.levels import MISSING, Level, levels_of
 from pkreport.trial.periods import subject_periods
 from pkreport.trial.populations import population_label, population_subjects
 from pkreport.wording import count, listed
+
+_STATUSES = {
+    "completed": "Completed the study",
+    "ongoing": "Ongoing",
+    "discontinued": "Discontinued the study",
+}
 
 
 def describe_study(
@@ -74,16 +82,16 @@ def _facts(roster: Dataset, among: pd.Index | None = None) -> tuple[tuple[str, s
     subjects = roster.subjects()
     mine = np.ones(len(subjects), bool) if among is None else subjects.isin(among)
     facts = [("Subjects", len(present(subjects[mine])))]
-    if roster.shows("SAFFL"):
-        facts.append(("Treated", len(present(subjects[mine & flagged(roster, "SAFFL")]))))
-    for label, column, words in (
-        ("Completed", "EOSSTT", ("COMPLETED",)),
-        ("Ongoing", "EOSSTT", ("ONGOING",)),
-        ("Discontinued", "EOSSTT", ("DISCONTINUED",)),
-    ):
-        if roster.shows(column):
-            chosen = each(roster.categories(column), str.upper)
-            facts.append((label, len(present(subjects[mine & np.isin(chosen, words)]))))
+    with suppress(LeftOut):
+        failed = roster.matches("trial.screen_failure")
+        facts.append(("Screen failures", len(present(subjects[mine & failed]))))
+        mine = mine & ~failed
+    if roster.shows("SAFFL"):  # The statuses are then of the treated, as in `disposition`.
+        mine = mine & flagged(roster, "SAFFL")
+        facts.append(("Treated", len(present(subjects[mine]))))
+    statuses = study_statuses(roster)
+    for status, label in _STATUSES.items():
+        facts.append((label, len(present(subjects[mine & (statuses == status)]))))
     return tuple((label, f"{number:,}") for label, number in facts if number)
 
 

@@ -36,6 +36,16 @@ def has_stopped(statuses: np.ndarray | pd.Categorical) -> np.ndarray:
     return each(pd.Categorical(statuses), lambda text: not _NOT_STOPPED.fullmatch(text))
 
 
+def study_statuses(roster: Dataset) -> np.ndarray:
+    """`completed`, `ongoing` or `discontinued`, however EOSSTT words it; blank where it is."""
+    if not roster.shows("EOSSTT"):
+        return np.full(roster.rows, "")
+    texts = roster.categories("EOSSTT")
+    going = each(texts, lambda text: bool(ONGOING.fullmatch(text)))
+    cases = [np.asarray(texts == "") | each(texts, _says_nothing), has_stopped(texts), going]
+    return np.select(cases, ["", "discontinued", "ongoing"], "completed")
+
+
 def gives_reason(reasons: np.ndarray | pd.Categorical) -> np.ndarray:
     """Some sponsors fill the column for everyone.
 

@@ -21,7 +21,7 @@ from pkreport.trial.schemes import is_same_drug
 
 ROUTE = ("ROUTE", "EXROUTE", "ECROUTE", "AROUTE")
 FREQUENCY = ("DOSFRQ", "DOSEFRQ", "EXDOSFRQ", "ECDOSFRQ")
-_AMOUNTS = ("EXDOSE", "ECDOSE")
+AMOUNTS = ("EXDOSE", "ECDOSE")
 _MOST_REPEATS = 5_000
 _LONGEST_PAUSE, _SHORTEST_INTERVAL = 2.0, 12.0
 """In hours. An infusion resumes within the first of its end, and the second of its start."""
@@ -54,7 +54,7 @@ def find_doses(
     for name in sorted(data.store.names, key=lambda name: name not in ("EX", "ADEX")):
         if roles.role_by_name(name) == "doses" and name != dataset.name:
             other = data.aside().dataset(name)
-            usable = own_column(other, _AMOUNTS) and own_column(other, standard.SUBJECT)
+            usable = own_column(other, AMOUNTS) and own_column(other, standard.SUBJECT)
             if usable and role_by_layout(other) == "doses":
                 return _of_dataset(dataset, data.dataset(name), hour)
     return None
@@ -105,7 +105,7 @@ def _of_rows(
 
 
 def _of_dataset(samples: Dataset, doses: Dataset, hour: float) -> Doses:
-    amount = str(own_column(doses, _AMOUNTS))
+    amount = str(own_column(doses, AMOUNTS))
     start, end = dates.starts(doses), dates.ends(doses)
     scale = hour / 3600
     length = np.where(start.timed & end.timed, (end.start - start.start) * scale, np.nan)

@@ -1,4 +1,4 @@
-"""Each subject's stay in study days: on treatment, in the study, and how it ended."""
+"""Each subject's stay in study days: on treatment and in the study."""
 
 from __future__ import annotations
 
@@ -7,12 +7,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from pkreport.columns import each
 from pkreport.parse.dates import DAY
 from pkreport.trial import dates, standard
 from pkreport.trial.dataset import Dataset
 from pkreport.trial.doubts import doubt
-from pkreport.trial.flags import fold
 from pkreport.trial.once import once
 from pkreport.trial.periods import subject_periods
 from pkreport.trial.placing import days_into_period
@@ -120,20 +118,13 @@ def _doubt_restarted_days(events: Dataset, rows: np.ndarray) -> None:
 
 
 def subject_stays(roster: Dataset) -> pd.DataFrame:
-    """For each row of ADSL or DM: the days `last_dose`, `last_seen` and `death`, and `status`.
-
-    The status is `ongoing` or `discontinued` where the data say so, and otherwise blank.
-    """
+    """For each row of ADSL or DM: the days `last_dose`, `last_seen` and `death`."""
     first = dates.first_dose(roster).date
 
     def day(*names: str) -> np.ndarray:
         return dates.compute_study_day(dates.read_moments(roster, *names).date, first)
 
     last = dates.read_moments(roster, *filter(roster.shows, dates.LAST_DOSE))
-    status = np.full(roster.rows, "", dtype=object)
-    if roster.shows("EOSSTT"):
-        words = {fold(word): word for word in ("ongoing", "discontinued")}
-        status = each(roster.categories("EOSSTT"), lambda text: words.get(fold(text), ""))
     seen = pd.DataFrame({name: day(name) for name in LAST_SEEN if roster.shows(name)})
     return pd.DataFrame(
         {
@@ -141,6 +132,5 @@ def subject_stays(roster: Dataset) -> pd.DataFrame:
             "last_dose": dates.compute_study_day(dates.through_periods(roster, last).date, first),
             "last_seen": seen.bfill(axis=1).iloc[:, 0] if len(seen.columns) else np.nan,
             "death": day(*filter(roster.shows, DEATH_DATES)),
-            "status": status,
         }
     )

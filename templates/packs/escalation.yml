@@ -9,6 +9,9 @@ document:
   appendix: none
   changes: true
 
+defaults:
+  number_panels: true
+
 figures:
   - id: cohorts
     kind: table
@@ -78,8 +81,8 @@ figures:
     if_none: No event is flagged as dose-limiting.
     where: trial.limiting
     optional: true
-    columns: [trial.subject, TRTA, trial.term, trial.day, trial.grade, AESER, AEREL, AEOUT]
-    labels: {TRTA: Treatment, AESER: Serious, AEREL: Causality, AEOUT: Outcome}
+    columns: [trial.subject, TRTA, trial.term, AETERM, trial.day, trial.grade, AESER, AEREL, AEOUT]
+    labels: {TRTA: Treatment, AETERM: As reported, AESER: Serious, AEREL: Causality, AEOUT: Outcome}
 
   - {standard: serious-listing, section: Adverse events, requires: ADAE or AE with AESER}
 

@@ -13,8 +13,15 @@ document:
 populations:
   everyone: {label: All Subjects}
 
+defaults:
+  number_panels: true
+
 figures:
-  - {standard: screening, section: Enrolment and disposition, requires: ADSL or DM}
+  - standard: screening
+    section: Enrolment and disposition
+    requires: ADSL or DM
+    rows:
+      - {id: randomised, label: Randomised, count: trial.randomised, optional: true}
   - {standard: demographics, section: Enrolment and disposition, requires: "ADSL or DM with AGE, SEX or RACE"}
   - {standard: disposition, section: Enrolment and disposition, requires: "ADSL with EOTSTT, EOSSTT or DCDECOD"}
 
@@ -27,7 +34,12 @@ figures:
   - {standard: serious-listing, section: Events and deaths, requires: ADAE or AE with AESER}
   - {standard: events-ending-treatment, section: Events and deaths, requires: ADAE or AE with the action taken in AEACN}
   - {standard: deaths, section: Events and deaths, requires: "ADSL with DTHFL or DTHDT, or ADAE with AESDTH or AEOUT"}
-  - {standard: death-listing, population: everyone, section: Events and deaths, if_none: No subject has died., requires: ADSL or DM with DTHFL or a date of death}
+  - standard: death-listing
+    population: everyone
+    section: Events and deaths
+    if_none: No subject has died.
+    requires: ADSL or DM with DTHFL or a date of death
+    footnotes: Subjects who were never treated are listed too. The table of deaths counts only the treated.
 
   - {standard: time-to-first-event, section: Time to event, requires: "ADAE with onset dates, and ADSL with the dates of the first dose and of leaving"}
   - {standard: time-to-event, section: Time to event, requires: ADTTE}

@@ -47,7 +47,8 @@ figures:
   - {number: 14.3.1.5, standard: serious-events, differences: false, total: true, section: 14.3.1 Displays of adverse events, requires: ADAE with AESER}
   - {number: 14.3.1.6, standard: events-ending-treatment, differences: false, total: true, section: 14.3.1 Displays of adverse events, requires: ADAE with AEACN}
 
-  - {number: 14.3.2.1, standard: death-listing, population: everyone, section: 14.3.2 Deaths and other serious or significant adverse events, requires: ADSL with DTHFL or DTHDT}
+  - {number: 14.3.2.1, standard: death-listing, population: everyone, section: 14.3.2 Deaths and other serious or significant adverse events, requires: ADSL with DTHFL or DTHDT,
+     footnotes: Subjects who were never treated are listed too. The table of deaths counts only the treated.}
   - {number: 14.3.2.2, standard: serious-listing, section: 14.3.2 Deaths and other serious or significant adverse events, requires: ADAE with AESER}
   - number: 14.3.2.3
     id: ending-listing

@@ -11,7 +11,7 @@ figures:
     group: none
     rows:
       - {id: screened, label: Screened, count: "1"}
-      - {id: failed, label: Failed screening, count: trial.screen_failure}
+      - {id: failed, label: Failed screening, count: trial.screen_failure, optional: true}
       - id: reason
         label: Reason
         levels: DCSREAS or DCREASCD or DCDECOD
@@ -19,5 +19,5 @@ figures:
         sort: frequency
         indent: 1
         optional: true
-      - {id: enrolled, label: Passed screening, count: not trial.screen_failure}
+      - {id: enrolled, label: Did not fail screening, count: not trial.screen_failure, optional: true}
     footnotes: Only the subjects in the dataset are counted. A dataset of enrolled subjects holds no screen failures.

@@ -11,3 +11,4 @@ figures:
     time: trial.duration
     event: trial.discontinued
     cumulative: true
+    footnotes: Where the data do not say how a subject's treatment ended, leaving the study early counts as stopping.

@@ -5,10 +5,10 @@ import pptx
 import pytest
 
 from pkreport.cli import main
-from pkreport.errors import LeftOut
 from pkreport.numbering import number_outputs
 from pkreport.plan import load_plan
 from pkreport.study import Study
+from tests.helpers import notes, stat
 
 ADSL = pd.DataFrame(
     {
@@ -71,6 +71,14 @@ def test_the_open_and_the_closed_report_number_their_outputs_alike(write_study):
         assert outputs[0].number == "1"
 
 
+def test_the_open_report_counts_the_randomised_where_only_the_arm_tells_of_failures(write_study):
+    adsl = ADSL.assign(ARM=["Simulor", "Placebo", "Simulor", "Screen Failure"])
+    adsl["TRTSDT"] = adsl["RANDDT"] = ["2025-01-01"] * 3 + [""]
+    path = write_study({"extends": "monitoring"}, adsl=adsl.to_dict("list"))
+    screening = Study(load_plan(path, blind=True)).output("screening")
+    assert stat(screening, "n") == [4, 3]
+
+
 def output(write_study, figure, adsl, blind=False):
     path = write_study({"figures": [{"id": "one", **figure}]}, adsl=adsl.to_dict("list"))
     return Study(load_plan(path, blind=blind)).output("one")
@@ -91,8 +99,9 @@ def test_a_summary_without_its_n_says_whom_it_lacks(write_study):
 def test_blinding_never_turns_screen_failures_into_none(write_study):
     adsl = ADSL.assign(ARM=["Simulor", "Placebo", "Simulor", "Screen Failure"])
     adsl["TRTSDT"] = ["2025-01-01"] * 3 + [""]
-    with pytest.raises(LeftOut, match="who failed screening"):
-        output(write_study, {"standard": "screening"}, adsl, blind=True)
+    screening = output(write_study, {"standard": "screening"}, adsl, blind=True)
+    assert set(screening.results["category"]) == {"screened"}
+    assert "Failed screening" in notes(screening)
     dated = adsl.assign(SCRFDT=["", "", "", "2024-12-20"])
     results = output(write_study, {"standard": "screening"}, dated, blind=True).results
     assert results.query("category == 'failed' and stat == 'n'")["value"].item() == 1

@@ -11,7 +11,13 @@ import pandas as pd
 from pkreport.config.nca import NcaOptions
 from pkreport.derivations.deriving import SettingError
 from pkreport.derivations.nca.describing import name_profiles
-from pkreport.derivations.nca.doubts import doubt_cut_short, doubt_sparse, note_rules, note_shapes
+from pkreport.derivations.nca.doubts import (
+    doubt_above_limit,
+    doubt_cut_short,
+    doubt_sparse,
+    note_rules,
+    note_shapes,
+)
 from pkreport.derivations.nca.profiles import gather_profiles
 from pkreport.derivations.nca.samples import Samples, read_samples
 from pkreport.derivations.nca.slopes import choose_slopes
@@ -53,6 +59,7 @@ def derive(dataset: Dataset, options: NcaOptions) -> Derived:
     note_rules(dataset, options)
     note_shapes(samples, analysis, profiles, options)
     doubt_sparse(samples, rows, profiles, options)
+    doubt_above_limit(samples, profiles)
     if not options.sparse:
         doubt_cut_short(samples, analysis, profiles)
 

@@ -5,10 +5,12 @@ from __future__ import annotations
 import pandas as pd
 
 from pkreport.config.nca import NcaOptions
+from pkreport.derivations.nca.profiles import ABOVE_LIMIT
 from pkreport.derivations.nca.samples import Samples
 from pkreport.model.reading import Reading
 from pkreport.noncompartmental.analysis import Analysis
 from pkreport.trial.dataset import Dataset
+from pkreport.trial.evidence import name_subjects
 from pkreport.wording import count, listed
 
 _AREAS = {
@@ -109,6 +111,18 @@ def doubt_cut_short(samples: Samples, analysis: Analysis, profiles: pd.DataFrame
             f"In {count(number, 'profile')} the last sample is quantified, and was taken before "
             "half the time of the group's usual last one.",
             "leave such subjects out with `where` or the population",
+        )
+
+
+def doubt_above_limit(samples: Samples, profiles: pd.DataFrame) -> None:
+    """Those are the highest exposures, so the summaries of the rest are too low."""
+    if len(subjects := profiles["subject"][profiles["flag"] == ABOVE_LIMIT]):
+        samples.doubt(
+            "NCA sampling",
+            "A profile with a result above the limit of quantification is left out of summaries "
+            "and predictions, which then understate exposure.",
+            f"That concerns {name_subjects(samples.dataset.study.plan, subjects)}.",
+            "leave those samples out with `where` until the laboratory has diluted them",
         )
 
 

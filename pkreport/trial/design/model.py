@@ -43,6 +43,8 @@ class Part:
     last_period: int
     returners: tuple[str, ...] = ()
     """Subjects of a parallel design who came back for another period, each a new enrolment."""
+    ascending: int = 0
+    """The number of doses, if cohorts took them in turn from the lowest to the highest."""
 
 
 @dataclass(frozen=True)
@@ -166,6 +168,8 @@ class Design:
             )
         if self.escalation:
             return f"a dose escalation with {count(len(part.treatments), 'starting dose')}"
+        if part.ascending:
+            return f"a study of {part.ascending} ascending doses"
         if len(part.treatments) == 1:
             return "a single-arm study"
         return f"a parallel-group study of {treatments}"

@@ -10,6 +10,7 @@ import pandas as pd
 from pkreport.config.design import DesignSettings, PeriodSettings
 from pkreport.errors import InputError, suggest
 from pkreport.parse.doses import arm_key, is_placebo, natural_key
+from pkreport.trial import dates
 from pkreport.trial.dataset import StudyData
 from pkreport.trial.design.columns import (
     find_holder,
@@ -89,9 +90,22 @@ def _find_parts(data: StudyData, declared: DesignSettings, table: pd.DataFrame) 
                 tuple(sorted({*rows["sequence"][rows["period"] > 1]} - {""}, key=natural_key)),
                 max(rows["period"].tolist(), default=1),
                 tuple(again) if scheme == "parallel" and names and not by_design else (),
+                _count_ascending(data, rows, names),
             )
         )
     return tuple(parts)
+
+
+def _count_ascending(data: StudyData, rows: pd.DataFrame, names: list[str]) -> int:
+    """Each of three or more doses began after most subjects of the dose below had begun."""
+    doses = [name for name in names if not is_placebo(name)]
+    roster = data.subject_level()
+    if roster is None or len(doses) < 3 or not differ_only_in_dose(doses):
+        return 0
+    first = dict(zip(roster.subjects(), dates.first_dose(roster.aside()).start, strict=True))
+    began = rows["start"].fillna(rows["subject"].map(first))
+    starts = began.groupby(rows["treatment"]).agg(["min", "median"]).reindex(doses)
+    return len(doses) if (starts["min"] > starts["median"].shift()).iloc[1:].all() else 0
 
 
 def _scheme(

@@ -70,6 +70,13 @@ def _hides_failures(dataset: Dataset) -> bool:
     return any(name in dataset.source.columns and not dataset.has(name) for name in _FAILED)
 
 
+def _randomised(dataset: Dataset) -> Found:
+    if dataset.has("RANDFL"):
+        return flagged(dataset, "RANDFL"), "RANDFL = Y"
+    days, name = first_of(("RANDDT", "RANDDTC"), dataset)
+    return np.asarray(days != ""), f"{name} has a date"
+
+
 def _discontinued(dataset: Dataset) -> Found:
     """EOTSTT may tell only of the controlled period, and EOT02STT of the extension."""
     stopped, rule = _stopped_by_status(dataset)
@@ -143,6 +150,7 @@ def _left_treatment(dataset: Dataset) -> Found:
 MEANINGS = {
     "subject": Meaning("Subject", lambda dataset: (dataset.subjects(), "")),
     "screen_failure": Meaning("Screen failure", _known_screen_failure),
+    "randomised": Meaning("Randomised", _randomised),
     "discontinued": Meaning("Stopped early", _discontinued),
     "left_treatment": Meaning("Left treatment", _left_treatment),
     "left_study": Meaning("Left the study", partial(_left, "DCSREAS", ("EOSSTT", "DCDECOD"))),

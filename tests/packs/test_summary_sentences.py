@@ -1,0 +1,59 @@
+"""What the summary page says of the subjects, the design and the leading event."""
+
+import pandas as pd
+import pytest
+
+from pkreport.documents.highlights import highlights
+from pkreport.plan import open_study
+from tests.packs.first_in_human import simulate
+
+
+def summary(folder, pack, only, **frames):
+    for name, frame in frames.items():
+        pd.DataFrame(frame).to_csv(folder / f"{name}.csv", index=False)
+    study = open_study(folder, pack=pack, only=only)
+    report = study.report([study.output(name) for name in only])
+    return "\n".join(one.text for topic in highlights(report) for one in topic.sentences)
+
+
+def test_statuses_are_of_the_treated_however_they_are_worded(tmp_path):
+    adsl = {
+        "USUBJID": list("abcdefg"),
+        "ARM": ["Simulor"] * 6 + ["Screen Failure"],
+        "SAFFL": list("YYYYYNN"),
+        "EOSSTT": ["Study completed", "On study", "Withdrawn", *["DISCONTINUED"] * 4],
+    }
+    assert (
+        "Subjects: 7; screen failures: 1; treated: 5; completed the study: 1; ongoing: 1; "
+        "discontinued the study: 3."
+    ) in summary(tmp_path, "monitoring", ["disposition"], adsl=adsl)
+
+
+@pytest.mark.parametrize(
+    ("in_turn", "design"), [(True, "4 ascending doses"), (False, "parallel-group study")]
+)
+def test_cohorts_that_were_dosed_in_turn_are_no_parallel_groups(tmp_path, in_turn, design):
+    dm = simulate()["dm"]
+    dm = dm if in_turn else dm.assign(RFSTDTC="2025-01-06", RFXSTDTC="2025-01-06")
+    assert design in summary(tmp_path, "escalation", ["cohorts"], dm=dm)
+
+
+def test_a_severe_event_needs_attention(tmp_path):
+    frames = simulate()
+    said = summary(tmp_path, "escalation", ["ae-overview"], dm=frames["dm"], ae=frames["ae"])
+    (line,) = (line for line in said.splitlines() if line.startswith("A severe"))
+    assert "Simulor 300 mg 1 of 5 (20.0%)" in line
+
+
+def test_the_leading_term_is_one_that_its_table_prints_and_ties_are_told(tmp_path):
+    """Rash differs most, by 4 points, but is under the table's 5%."""
+    adsl = {"USUBJID": range(200), "TRT01A": ["Simulor"] * 100 + ["Placebo"] * 100, "SAFFL": "Y"}
+    common = [*range(8), *range(100, 106)]
+    terms = {"Rash": range(4), "Cough": common, "Nausea": common}
+    adae = [
+        {"USUBJID": subject, "AEDECOD": term, "TRTEMFL": "Y"}
+        for term, subjects in terms.items()
+        for subject in subjects
+    ]
+    said = summary(tmp_path, "monitoring", ["common-events"], adsl=adsl, adae=adae)
+    assert "most in excess of control, Cough (tied with 1 other term): Placebo 6 of 100" in said
