@@ -19,6 +19,11 @@ from pkreport.wording import count
 _AS_ASSIGNED = ("ITTFL", "MITTFL", "FASFL", "RANDFL")
 
 
+def is_as_planned(times: Dataset) -> bool:
+    """Times to events that name only the planned arms are meant for intention to treat."""
+    return bool(arms.own_column(times, ["TRTP"]) and not arms.own_column(times, ["TRTA"]))
+
+
 def arms_of_times(scope: Scope, rows: pd.Index | None = None) -> tuple[str, ...] | None:
     """The columns that group a dataset of times to events, or None for the design's groups.
 
@@ -32,7 +37,7 @@ def arms_of_times(scope: Scope, rows: pd.Index | None = None) -> tuple[str, ...]
     actual, planned = (record_treatments(dataset, planned)[rows] for planned in (False, True))
     if not (subjects := _treated_otherwise(dataset.subjects()[rows], actual, planned)):
         return None
-    if arms.own_column(dataset, ["TRTP"]) and not arms.own_column(dataset, ["TRTA"]):
+    if is_as_planned(dataset):
         scope.notes.append(f"Arms are as planned (TRTP); {subjects} took another or none.")
         return ("TRTP",)
     _warn_as_treated(scope, subjects)

@@ -44,6 +44,7 @@ def with_changes(report: Report, data: StudyData, previous: Path) -> Report:
     gaps = list(_gaps(report, earlier, compared))
     if compared and (unknown := [title for title in course.TURNS if title not in leading]):
         gaps.append(f"The records compared do not tell of {listed(unknown).lower()}.")
+    gaps += _unseen_subjects(report, data)
     if report.subgroups:
         gaps.append("The statistics of subgroups.")
     notes = [
@@ -114,6 +115,14 @@ def _gaps(report: Report, earlier: Earlier, compared: Sequence[Compared]) -> Ite
         ):
             if columns:
                 yield f"In {name}, {listed(columns, 12)}, {reason}."
+
+
+def _unseen_subjects(report: Report, data: StudyData) -> Iterator[str]:
+    roster = data.subject_level()
+    for records in report.records:
+        if roster and records.dataset == roster.name and len(records.data) < roster.rows:
+            unseen = count(roster.rows - len(records.data), "subject")
+            yield f"{unseen} in no output. A subject is new when an output first includes them."
 
 
 def _name(old: StoredBuild) -> str:

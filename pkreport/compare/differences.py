@@ -26,20 +26,24 @@ def differ(a: pd.Series, b: pd.Series, tolerance: float = 0, relative: bool = Fa
     return (((a - b).abs() > allowed) | (a.isna() != b.isna())).to_numpy()
 
 
-def compare_records(old: pd.DataFrame, new: pd.DataFrame, keys: Sequence[str]) -> RecordDifferences:
+def compare_records(
+    old: pd.DataFrame, new: pd.DataFrame, *keys: Sequence[str]
+) -> RecordDifferences:
     """Both hold text in the same columns. Records that share a key are compared as multisets.
 
     Equal records cancel first. Of the rest, those with one key are paired in the order of their
-    values, so the order of rows has no say.
+    values, so the order of rows has no say. Each further set of keys pairs what is still left.
     """
     old, new = old.reset_index(drop=True), new.reset_index(drop=True)
     same = _pairs(old, new, list(old.columns))
     old = old.drop(index=same[0]).sort_values(list(old.columns))
     new = new.drop(index=same[1]).sort_values(list(new.columns))
-    before, after = _pairs(old, new, keys)
-    return RecordDifferences(
-        old.index.drop(before).to_numpy(), new.index.drop(after).to_numpy(), before, after
-    )
+    pairs = []
+    for names in keys:
+        pairs.append(_pairs(old, new, names))
+        old, new = old.drop(index=pairs[-1][0]), new.drop(index=pairs[-1][1])
+    before, after = map(np.concatenate, zip(*pairs, strict=True))
+    return RecordDifferences(old.index.to_numpy(), new.index.to_numpy(), before, after)
 
 
 def _pairs(

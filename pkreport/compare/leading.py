@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from pkreport.columns import each
-from pkreport.compare.records import NEW, REMOVED, Compared
+from pkreport.compare.records import NEW, REMOVED, Compared, describe_records
 from pkreport.errors import InputError, LeftOut
 from pkreport.reading.source import from_frame
 from pkreport.stats.rounding import at_least
@@ -16,7 +16,9 @@ from pkreport.trial import course, standard
 from pkreport.trial.catalog import Store
 from pkreport.trial.dataset import Dataset, StudyData
 from pkreport.trial.events import first_stated
+from pkreport.trial.guarded import Unquoted
 from pkreport.trial.liver import find_liver_tests, is_not_blood
+from pkreport.trial.periods import orders_of, subject_periods
 from pkreport.trial.ranges import compute_multiples, normal_range
 from pkreport.trial.results import TEXTS, param_codes, read_results, result_column
 from pkreport.trial.roles import role_of
@@ -43,32 +45,45 @@ def find_leading(compared: Sequence[Compared]) -> dict[str, pd.DataFrame]:
         former = _former(one)
         for turn in _turns(one.dataset):
             is_now = np.append(False, turn.rows)[one.rows]
-            was = former.get(turn.title, False)
-            rows = listing[(is_now | was) & (one.differs_in(turn.columns) | removed)]
+            was = former.get((turn.title, turn.aspect), False)
+            leads = (is_now | was) & (one.differs_in(turn.columns) | removed)
+            rows = listing[leads]
             names = [
                 ", ".join([one.dataset.name, *filter(None, keys)])
                 for keys in rows[one.keys[1:]].to_numpy()
             ]
-            table = rows[["Subject", "Change"]].assign(Record=names, Values=rows["Values"])
+            told = [name for name in turn.told if name in one.versions.now]
+            sides = (side[leads][told] for side in (one.versions.before, one.versions.now))
+            table = rows[["Subject", "Change"]].assign(Record=names)
+            table = _with_treatments(table, one.dataset)
+            table["Values"] = describe_records(rows["Change"], *sides)
             # Of a column that the earlier build lacks, nothing can be said to be unchanged.
             if len(table) or any(name in one.versions.now for name in turn.columns):
                 found.setdefault(turn.title, []).append(table)
+    tables = {title: pd.concat(found[title]) for title in course.TURNS if title in found}
     return {
-        title: pd.concat(found[title]).sort_values("Subject", kind="stable")
-        for title in course.TURNS
-        if title in found
+        title: rows[~rows.index.duplicated()].sort_values("Subject", kind="stable")
+        for title, rows in tables.items()
     }
 
 
-def _former(one: Compared) -> dict[str, np.ndarray]:
+def _with_treatments(table: pd.DataFrame, dataset: Dataset) -> pd.DataFrame:
+    """A blinded build knows of none."""
+    periods = subject_periods(dataset.study)
+    if not (orders := orders_of(periods[periods["treatment"] != ""])):
+        return table
+    return table.assign(Treatment=[", ".join(orders.get(one, ())) for one in table["Subject"]])
+
+
+def _former(one: Compared) -> dict[tuple[str, str], np.ndarray]:
     """Of each sort, which of the records that differ were so in the earlier build."""
     existed = (one.listing["Change"] != NEW).to_numpy()
     if not existed.any() or one.dataset.name in one.dataset.study.plan.file.derive:
         return {}
     found = {}
     for turn in _turns(_as_dataset(one.versions.before[existed], one.dataset)):
-        found[turn.title] = existed.copy()
-        found[turn.title][existed] = turn.rows
+        was = found[turn.title, turn.aspect] = existed.copy()
+        was[existed] = turn.rows
     return found
 
 
@@ -79,7 +94,8 @@ def _as_dataset(texts: pd.DataFrame, like: Dataset) -> Dataset:
         if like.column(name).kind == "number":
             rows[name] = pd.to_numeric(rows[name], errors="coerce")
     store = like.study.store
-    given = store.opened | {like.name: from_frame(rows, like.name)}
+    # They have passed the privacy gate once. A blinded build's would put them in another order.
+    given = store.opened | {like.name: Unquoted(from_frame(rows, like.name))}
     earlier = Store(store.plan, store.rules, given)
     return Dataset(StudyData(earlier), like.name, defined=0)
 
@@ -106,4 +122,6 @@ def _liver_turns(dataset: Dataset) -> Iterator[course.Turn]:
     rows = at_least(multiples, each(codes, lambda code: least.get(code, np.nan)))
     for name in filter(dataset.shows, (*standard.SPECIMEN, *standard.TEST_CATEGORY)):
         rows &= ~each(dataset.categories(name), is_not_blood)
-    yield course.Turn(course.LIVER, rows, (column, *TEXTS, *filter(None, normal.columns)))
+    limits = tuple(filter(None, normal.columns))
+    told = (column, *standard.UNIT, *reversed(limits), *TEXTS)
+    yield course.Turn(course.LIVER, rows, (column, *TEXTS, *limits), told)

@@ -13,6 +13,7 @@ from pkreport.compare.differences import compare_records
 from pkreport.model.changes import Versions
 from pkreport.model.report import Records
 from pkreport.review.published import record_keys, source_name
+from pkreport.trial import standard
 from pkreport.trial.course import LABELS
 from pkreport.trial.dataset import Dataset
 
@@ -68,7 +69,9 @@ def compare_dataset(
     values = list(dict.fromkeys([*first, *values]))
     only_new, only_old = new.columns.difference(old.columns), old.columns.difference(new.columns)
     old, new = old[keys + values], new[keys + values]
-    found = compare_records(old, new, keys)
+    coded, verbatim = standard.TERM
+    reported = [verbatim if name == coded and verbatim in values else name for name in keys]
+    found = compare_records(old, new, keys, reported)
 
     sizes = {CHANGED: len(found.after), REMOVED: len(found.removed), NEW: len(found.added)}
     change = np.repeat(list(sizes), list(sizes.values()))
@@ -78,8 +81,11 @@ def compare_dataset(
     whole = now.where(pd.Series(change != REMOVED), before, axis=0)
     listing = whole[keys].rename(columns={subject: "Subject"})
     listing.insert(1, "Change", change)
-    sides = zip(change, before[values].to_numpy(), now[values].to_numpy(), strict=True)
-    listing["Values"] = [_describe(values, *side) for side in sides]
+    listing["Values"] = describe_records(listing["Change"], before[values], now[values])
+    if reported != keys:
+        recoded = (change == CHANGED) & (before[coded] != now[coded])
+        sides = (side[recoded][[coded, *values]] for side in (before, now))
+        listing.loc[recoded, "Values"] = describe_records(listing["Change"][recoded], *sides)
     return Compared(
         dataset=dataset,
         keys=keys,
@@ -102,6 +108,11 @@ def _taken(rows: pd.DataFrame, places: Sequence[np.ndarray]) -> pd.DataFrame:
     """The rows at these places, and a blank one for each -1."""
     chosen = rows.reset_index(drop=True).reindex(np.concatenate(places).astype(int), fill_value="")
     return chosen.reset_index(drop=True)
+
+
+def describe_records(changes: pd.Series, before: pd.DataFrame, now: pd.DataFrame) -> list[str]:
+    sides = zip(changes, before.to_numpy(), now.to_numpy(), strict=True)
+    return [_describe(list(now), *side) for side in sides]
 
 
 def _describe(names: Sequence[str], change: str, before: Sequence[str], now: Sequence[str]) -> str:

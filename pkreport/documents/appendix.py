@@ -55,10 +55,10 @@ def changes(report: Report) -> Pages:
     if found.gaps and for_review:
         notes.append(f"Not compared: {' '.join(found.gaps)}")
     elif found.gaps:
-        notes.append("Not everything could be compared. The review site says what was not.")
+        notes.append("Not everything could be compared. A build with the site says what was not.")
     notes += found.notes if for_review else [n for n in found.notes if not n.startswith("Records")]
     if len(short) < len(found.tables):
-        notes.append("The review site lists every change.")
+        notes.append("A build with the site lists every change.")
     blocks = (*(_in_words(table, labels) for table in found.leading if table.rows), counts, *short)
     title = f"What is new since {found.previous}"
     panel = Panel("", title, title, blocks, footnotes=tuple(notes))

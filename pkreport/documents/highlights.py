@@ -100,6 +100,8 @@ def _attention(report: Report) -> Iterator[Sentence]:
         if finding.text not in said and not (for_programmers and report.document.notes != "review"):
             said.add(finding.text)
             text = without_remedies(finding.text)
+            if output and finding.topic == "Data":
+                text = f"{output.name}. {text}"
             one = _about(output, text, finding.panel) if output else Sentence(text)
             sentences.append((finding.topic, one))
     yield from _grave_counts(report)
@@ -120,13 +122,15 @@ def _attention(report: Report) -> Iterator[Sentence]:
 
 
 def _in_doubt(doubt: Reading, report: Report) -> str:
-    """Unless the notes are for review, the appendix alone names the columns."""
+    """Unless the notes are for review, it does without the names of columns where it can."""
     reading, evidence = doubt.reading, doubt.evidence
     if report.document.notes != "review":
         read = {column for output in report.outputs for _, column in output.consulted}
         reading, evidence = (without_columns(text, read) for text in (reading, evidence))
+    if not (reading or evidence):  # Names of columns say more than nothing.
+        reading, evidence = doubt.reading, doubt.evidence
     if not reading:
-        return f"In doubt, about {doubt.topic}: {evidence or 'a number could change.'}"
+        return f"In doubt, about {doubt.topic}: {evidence}"
     return f"In doubt: {without_remedies(f'{reading} {evidence}'.strip())}"
 
 
@@ -172,11 +176,20 @@ def _grave_counts(report: Report) -> Iterator[Sentence]:
 def _listed_cases(report: Report) -> Iterator[Sentence]:
     """A listing that says what to print `if_none` is of something that may not happen at all."""
     for output in report.outputs:
-        if output.settings.get("if_none") and not output.settings.get("standard"):
-            sizes = output.results["value"][output.results["stat"] == "n_subjects"]
-            if len(sizes) == 1:
-                size = count(int(sizes.iloc[0]), "subject")
-                yield _about(output, f"{_whose(output, report)}{output.name}: {size}.")
+        sizes = output.results["value"][output.results["stat"] == "n_subjects"]
+        if not output.settings.get("if_none") or len(sizes) != 1:
+            continue
+        size = count(int(sizes.iloc[0]), "subject")
+        if not output.settings.get("standard"):
+            yield _about(output, f"{_whose(output, report)}{output.name}: {size}.")
+        elif _sort(output) == "death-listing" and sizes.iloc[0] > _tabled_deaths(report):
+            yield _about(output, f"{_whose(output, report)}Died, treated or not: {size}.")
+
+
+def _tabled_deaths(report: Report) -> float:
+    """The table of deaths counts only the treated. Its largest group is its total."""
+    tables = (output.results for output in report.outputs if _sort(output) == "deaths")
+    return sum(rows.query("category == 'died' and stat == 'n'")["value"].max() for rows in tables)
 
 
 def _sort(output: Output) -> str:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from typing import Any
 
+from pkreport.analysis.planned_arms import is_as_planned
 from pkreport.init.chapters import Chapter
 from pkreport.init.draft import Draft, Figure, Where, flagged, one_of
 from pkreport.init.text import bare
@@ -69,6 +70,8 @@ class Offer:
         """
         dataset, populations = self.dataset, self.draft.populations
         where = self.draft.conditions.get(self.name, Where()) + self._period(dataset)
+        if self.role == "survival" and is_as_planned(dataset):
+            return self._narrowed(None), where
         for key in filter(populations.__contains__, (*wanted, "safety")):
             members = population_subjects(dataset.study, key)[0]
             if not dataset.rows or dataset.subjects().isin(members).any():

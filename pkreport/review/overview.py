@@ -24,6 +24,7 @@ from pkreport.trial.design import Design, study_design
 from pkreport.trial.endings import study_statuses
 from pkreport.trial.flags import flagged
 from pkreport.trial.levels import MISSING, Level, levels_of
+from pkreport.trial.meanings.subjects import has_failed_screening
 from pkreport.trial.periods import subject_periods
 from pkreport.trial.populations import population_label, population_subjects
 from pkreport.wording import count, listed
@@ -82,10 +83,12 @@ def _facts(roster: Dataset, among: pd.Index | None = None) -> tuple[tuple[str, s
     subjects = roster.subjects()
     mine = np.ones(len(subjects), bool) if among is None else subjects.isin(among)
     facts = [("Subjects", len(present(subjects[mine])))]
-    with suppress(LeftOut):
-        failed = roster.matches("trial.screen_failure")
-        facts.append(("Screen failures", len(present(subjects[mine & failed]))))
-        mine = mine & ~failed
+    for label, rule in (("Screen failures", "screen_failure"), ("Randomised", "randomised")):
+        with suppress(ColumnError, LeftOut):
+            chosen = mine & roster.matches(f"trial.{rule}")
+            if (chosen != mine).any():
+                facts.append((label, len(present(subjects[chosen]))))
+    mine = mine & ~has_failed_screening(roster)
     if roster.shows("SAFFL"):  # The statuses are then of the treated, as in `disposition`.
         mine = mine & flagged(roster, "SAFFL")
         facts.append(("Treated", len(present(subjects[mine]))))

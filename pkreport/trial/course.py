@@ -8,11 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pkreport.columns import each
 from pkreport.trial import dates, endings, events, standard
 from pkreport.trial.dataset import Dataset
-from pkreport.trial.flags import fold
-from pkreport.trial.meanings.subjects import MEANINGS
+from pkreport.trial.meanings.subjects import MEANINGS, has_failed_screening
 from pkreport.trial.results import TEXTS, result_column
 from pkreport.trial.roles import role_of
 
@@ -40,6 +38,7 @@ LABELS = {name: fact for fact, names in FACTS.items() for name in names} | {
     "AETOXGR": "Grade",
     "AESER": "Serious",
     "AEOUT": "Outcome",
+    "AESDTH": "Fatal",
     "AEACN": "Action taken",
     "ASTDY": "Study day",
     "ADY": "Study day",
@@ -47,13 +46,21 @@ LABELS = {name: fact for fact, names in FACTS.items() for name in names} | {
     "BASE": "Baseline",
     "TRTA": "Treatment",
     "EOSDT": "Left the study",
+    "EOTSTT": "Treatment",
+    "DCTREAS": "Reason for stopping",
+    "EOSSTT": "Study",
     "DTHFL": "Died",
+    "DTHCAUS": "Cause",
+    "AVALU": "Unit",
+    "ANRLO": "Lower limit",
+    "ANRHI": "Upper limit",
 }
 """For the columns that tell of a turn, in a file that has no labels."""
 
-_LEAVING = ("EOSSTT", "EOTSTT", "DCDECOD")
+_LEAVING = ("EOTSTT", "EOSSTT", "DCDECOD")
+_LEAVING_TOLD = ("EOTSTT", "DCTREAS", "EOSSTT", "DCSREAS", "DCDECOD")
 _AS_COLLECTED = re.compile(
-    r"(LB|VS|EG|PC|IS)(ORRESU?|STRES[CNU])|AVALC?|A?E?REL|A(E)?ACN|AESDTH"
+    r"(LB|VS|EG|PC|IS)(ORRESU?|STRES[CNU])|AVALC?|A?E?REL|A(E)?ACN|AESDTH|AETERM"
     r"|CMDOS[EU]|(CM|EX|EC)(DOSFRQ|ROUTE)|DTH(FL|DT|DTC|CAUS)|EO[ST]STT|DC([ST]REAS|DECOD)"
 )
 
@@ -87,6 +94,10 @@ class Turn:
     """A mask over the dataset."""
     columns: tuple[str, ...]
     """Those that decide it."""
+    told: tuple[str, ...]
+    """Those that a reader wants to see of such a record, the most telling first."""
+    aspect: str = ""
+    """Tells apart the turns that one dataset has under one title."""
 
 
 DEATHS, SERIOUS, LIVER, WITHDRAWALS = TURNS = (
@@ -105,15 +116,24 @@ def find_turns(dataset: Dataset) -> Iterator[Turn]:
         for sort, title in sorts.items():
             if verdict := events.judge_events(dataset, sort):
                 columns = tuple(name for one in verdict.evidence for name in one.columns)
-                yield Turn(title, verdict.rows, columns)
+                told = (*events.SERIOUS, *events.OUTCOME, *events.GRADE, *events.SEVERITY, *columns)
+                yield Turn(title, verdict.rows, columns, tuple(dict.fromkeys(told)))
     if role != "subjects":
         return
     if columns := tuple(filter(dataset.shows, endings.DEATH)):
-        yield Turn(DEATHS, np.asarray(MEANINGS["died"].find(dataset)[0]), columns)
-    columns = tuple(filter(dataset.shows, _LEAVING))
-    if any(map(dataset.is_filled, columns)):
-        stopped = np.asarray(MEANINGS["discontinued"].find(dataset)[0])
-        # One who completed the treatment may still have left the study.
-        if "EOSSTT" in columns:
-            stopped = stopped | (each(dataset.categories("EOSSTT"), fold) == fold("DISCONTINUED"))
-        yield Turn(WITHDRAWALS, stopped, columns)
+        yield Turn(
+            DEATHS, np.asarray(MEANINGS["died"].find(dataset)[0]), columns, (*columns, "DTHCAUS")
+        )
+    yield from _withdrawals(dataset)
+
+
+def _withdrawals(roster: Dataset) -> Iterator[Turn]:
+    """The two endings are apart: completing the study after stopping treatment is no news."""
+    columns = tuple(name for name in _LEAVING if roster.shows(name) and roster.is_filled(name))
+    if not columns:
+        return
+    stopped = np.asarray(MEANINGS["discontinued"].find(roster)[0])
+    yield Turn(WITHDRAWALS, stopped, columns[:1], _LEAVING_TOLD)
+    left = (endings.study_statuses(roster) == "discontinued") & ~has_failed_screening(roster)
+    if "EOSSTT" in columns:
+        yield Turn(WITHDRAWALS, left, ("EOSSTT",), _LEAVING_TOLD, "study")

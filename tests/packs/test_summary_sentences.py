@@ -5,6 +5,7 @@ import pytest
 
 from pkreport.documents.highlights import highlights
 from pkreport.plan import open_study
+from tests.helpers import stat
 from tests.packs.first_in_human import simulate
 
 
@@ -57,3 +58,21 @@ def test_the_leading_term_is_one_that_its_table_prints_and_ties_are_told(tmp_pat
     ]
     said = summary(tmp_path, "monitoring", ["common-events"], adsl=adsl, adae=adae)
     assert "most in excess of control, Cough (tied with 1 other term): Placebo 6 of 100" in said
+
+
+def test_a_death_before_any_dose_is_told(tmp_path):
+    adsl = {"USUBJID": list("abc"), "TRT01A": "Simulor", "SAFFL": list("YYN"), "DTHFL": list("YNY")}
+    said = summary(tmp_path, "monitoring", ["deaths", "death-listing"], adsl=adsl)
+    assert "Died: Simulor 1 of 2 (50.0%)" in said
+    assert "Died, treated or not: 2 subjects." in said
+
+
+def test_times_that_name_only_planned_arms_are_of_everyone_as_planned(tmp_path):
+    planned = {"USUBJID": list("abcd"), "TRTP": ["Simulor", "Placebo"] * 2}
+    adsl = {"USUBJID": list("abcd"), "TRT01P": planned["TRTP"], "SAFFL": list("YYYN")}
+    adsl["TRT01A"] = ["Simulor", "Placebo", "Simulor", ""]
+    adtte = planned | {"PARAMCD": "OS", "AVAL": [5, 6, 7, 8], "AVALU": "days", "CNSR": 0}
+    for name, rows in {"adsl": adsl, "adtte": adtte}.items():
+        pd.DataFrame(rows).to_csv(tmp_path / f"{name}.csv", index=False)
+    output = open_study(tmp_path, pack="monitoring", only=["time-to-event"]).output("time-to-event")
+    assert stat(output, "n_events") == [2, 2]

@@ -57,6 +57,11 @@ def _screen_failure(dataset: Dataset) -> Found:
     return failed, ", or ".join(rules)
 
 
+def has_failed_screening(dataset: Dataset) -> np.ndarray:
+    """As far as the build can see."""
+    return _screen_failure(dataset)[0]
+
+
 def _known_screen_failure(dataset: Dataset) -> Found:
     """Often only the arm marks them, and a blinded build that found none would say 0."""
     failed, rule = _screen_failure(dataset)
@@ -98,7 +103,7 @@ def _stopped_in_last_period(dataset: Dataset) -> Iterator[tuple[str, np.ndarray]
 def _stopped_by_status(dataset: Dataset) -> Found:
     """By the end of treatment where the data give that, and else by the end of the study."""
     statuses, name = first_of(("EOTSTT", "EOSSTT", "DCDECOD"), dataset)
-    enrolled = ~_screen_failure(dataset)[0]
+    enrolled = ~has_failed_screening(dataset)
     stopped = endings.has_stopped(statuses) & enrolled
     unclear = [text for text in present(statuses[stopped]) if not _STOPPED.search(text)]
     if unclear and name != "DCDECOD":  # That holds reasons, which may be anything.
