@@ -25,6 +25,7 @@ _RESULT = re.compile(r"AVAL\w*|\w*(STRES|ORRES|CONC|TITER|RESULT)\w*|DV")
 _STANDARD = re.compile(r"(\w\w)(STRES[NC]|[LU]LOQ|STNR(LO|HI))")
 _ROUNDING = 0.02
 """The share by which a converted result may be off because it was rounded."""
+_JUST_PAST = 1e-9
 
 
 @dataclass(frozen=True)
@@ -49,6 +50,12 @@ class Results:
         """Plain numbers."""
         none, unknown = np.zeros(len(values), bool), np.full(len(values), np.nan)
         return cls(np.asarray(values, dtype=float), none, none, unknown, none, unknown, none)
+
+    @property
+    def beyond(self) -> np.ndarray:
+        """The number nearest to its bound that each such result may stand for."""
+        side = (1.0 * self.above - self.below) * ~self.inclusive
+        return self.bound + side * _JUST_PAST * np.abs(self.bound)
 
     def __getitem__(self, rows: np.ndarray | pd.Index) -> Results:
         return Results(*(getattr(self, field.name)[rows] for field in fields(self)))

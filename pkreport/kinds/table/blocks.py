@@ -300,7 +300,7 @@ def _batch(one: Prepared, panel: Panel, frame: pd.DataFrame, parents: np.ndarray
     if counter.needs_value or take not in (None, "all"):
         batch = batch[~np.isnan(batch.value)]
     if source.block.average:
-        batch = average_replicates(source, batch)
+        batch = average_replicates(source, batch, counter.value)
     if counter.guesses and (batch.value != highest_within(batch.member, batch.value)).any():
         source.records.scope.warn(
             f"Block {source.block.id}: its cuts do not tell whether high or low values matter, so "

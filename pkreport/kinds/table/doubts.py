@@ -36,6 +36,7 @@ def doubt_blocks(blocks: Sequence[Prepared]) -> None:
         _doubt_censored(one)
         _doubt_ungraded_codes(one)
         _doubt_blank_grades(one)
+        _doubt_bounded(one)
         if not heeds_sign:
             _doubt_signed_grades(one)
         if role_of(one.source.dataset) == "events":
@@ -256,6 +257,33 @@ def _doubt_blank_grades(one: Prepared) -> None:
             f"{count(int(blank.sum()))} with a result.",
             otherwise="Give normal results the grade 0 in `columns`",
         )
+
+
+def _doubt_bounded(one: Prepared) -> None:
+    """To an expression, a result of `>200` that has no number is missing, and so not above 180."""
+    dataset, block = one.source.dataset, one.source.block
+    column = result_column(dataset)
+    for text in filter(None, (block.count, block.rate, block.where)):
+        names = [name for name in parse(text).columns if name in (column, meanings.VALUE)]
+        if not names or not is_number(dataset.values(names[0])):
+            continue
+        results = read_results(dataset, column)
+        inputs = dataset.inputs(text)
+        rows = one.source.records.frame.index.to_numpy()
+        rows = rows[inputs[names[0]].isna().to_numpy()[rows] & ~np.isnan(results.bound[rows])]
+        rows = rows[param_codes(dataset)[rows].isin(one.params)] if one.params else rows
+        at_bound = inputs.iloc[rows].assign(**dict.fromkeys(names, results.beyond[rows]))
+        met = parse(text).select(inputs.iloc[rows]) & (block.of != "with_value")
+        if missed := int((parse(text).select(at_bound) & ~met).sum()):
+            doubt(
+                dataset,
+                column,
+                "limits",
+                reading=f"Block {block.id} passes over results that are beyond a limit and have "
+                "no number.",
+                evidence=f"By their limits, its condition holds for {count(missed, 'result')}.",
+                otherwise="Count them with `thresholds`, or give them a number in `columns`",
+            )
 
 
 def _doubt_study_days(one: Prepared) -> None:

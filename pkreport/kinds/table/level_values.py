@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
+import pandas as pd
 
-from pkreport.columns import is_number, present, recode, reorder
+from pkreport.columns import each, is_number, present, recode, reorder
 from pkreport.errors import suggest
 from pkreport.kinds.table.source import Source
 from pkreport.parse.categories import is_grade, ranks_by_meaning
@@ -57,15 +58,30 @@ def _read_overlapping(source: Source, pattern: str, key: str) -> Level:
         raise source.error(
             key, f"only the first of `levels` may be several columns, as {pattern} is."
         )
-    texts = [
-        recode(source.text(name, key), partial(_query_name, source.label(name)))
-        for name in source.columns_like(pattern, key)
-    ]
+    texts = [text for name in source.columns_like(pattern, key) for text in _queries(source, name)]
     values = [*sorted({value for text in texts for value in present(text)} - {""}), MISSING]
     codes = np.array([reorder(recode(one, lambda v: v or MISSING), values).codes for one in texts])
     codes = np.sort(codes.astype(np.int64), axis=0)
     codes[1:][codes[1:] == codes[:-1]] = len(values) - 1
     return Level(values, values, codes[0], 0, codes)
+
+
+def _queries(source: Source, column: str) -> Iterator[pd.Categorical]:
+    """Each record's query. One that has broad terms gets a further row for its narrow ones."""
+    names = recode(source.text(column, "levels"), partial(_query_name, source.label(column)))
+    yield names
+    stem = column.removesuffix("NAM")
+    if stem == column or not (scope := source.dataset.first((f"{stem}SC", f"{stem}SCN"))):
+        return
+    scopes = source.dataset.categories(scope)
+    broad = each(scopes, lambda text: fold(text) in ("broad", "1"))
+    if broad.any():
+        source.records.scope.notes.append(
+            "A query counts broad and narrow terms unless it says so."
+        )
+        narrow = each(scopes, lambda text: fold(text) in ("narrow", "2"))
+        labels = np.asarray(recode(names, lambda name: name and f"{name}, narrow terms"))
+        yield pd.Categorical(np.where(narrow, labels, ""))
 
 
 def _query_name(label: str, text: str) -> str:

@@ -5,16 +5,32 @@ from __future__ import annotations
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from pkreport.kinds.table.source import Source
 from pkreport.kinds.table.tally import Batch
 from pkreport.stats.counting import highest_within
 from pkreport.trial import meanings
+from pkreport.trial.meanings.findings import is_average
+from pkreport.trial.results import param_codes
 
 
-def average_replicates(source: Source, batch: Batch) -> Batch:
+def average_replicates(source: Source, batch: Batch, values: np.ndarray) -> Batch:
+    """The dataset's own average is taken where it has one, since BASE is made in the same way.
+
+    `values` are those of all its records.
+    """
+    dataset, rows = source.dataset, batch.rows
     occasions = source.numbers(meanings.OCCASION, "average").astype(np.int64)
-    return _merged(batch, batch.member * len(occasions) + occasions[batch.rows], mean=True)
+    batch = _merged(batch, batch.member * len(occasions) + occasions[rows], mean=True)
+    if not (stated := is_average(dataset) & ~np.isnan(values)).any():
+        return batch
+    keys = [dataset.subjects().codes, param_codes(dataset).codes, occasions]
+    offered = pd.Series(values[stated]).groupby([key[stated] for key in keys])
+    sole = offered.first()[offered.nunique() == 1]
+    own = sole.reindex(pd.MultiIndex.from_arrays([key[rows] for key in keys])).to_numpy()
+    source.records.scope.notes.append("Where the data hold the average of replicates, it is taken.")
+    return replace(batch, value=np.where(np.isnan(own), batch.value, own))
 
 
 def take_one(source: Source, batch: Batch, take: str) -> tuple[Batch, np.ndarray]:

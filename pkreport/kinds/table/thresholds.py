@@ -17,15 +17,14 @@ from pkreport.parse.cuts import Cut, parse_cut
 from pkreport.stats.rounding import above, at_least
 from pkreport.trial import grades, meanings, ranges, units
 from pkreport.trial.magnitudes import doubt_unstated_units
-from pkreport.trial.results import param_codes, read_results, result_column
+from pkreport.trial.results import TEXTS, param_codes, read_results, result_column
 from pkreport.wording import count, listed
 
 _RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 _MOST_UNLIMITED = 0.05
 _FIGURES = 4
 """Those of a value that was converted by a factor of the study file."""
-_BEYOND = 1e-9
-"""How far past its bound a result such as `>1000` is set."""
+_BOUNDED = "A result beyond a limit of measurement counts for the cuts that it is certain to pass."
 
 
 def is_within(values: np.ndarray, cut: Cut) -> np.ndarray:
@@ -66,13 +65,14 @@ def prepare_thresholds(source: Source, selected: np.ndarray) -> Counter:
     if not scale.multiple_of and source.has_result_unit(str(source.block.thresholds)):
         doubt_unstated_units(source.dataset)
     value, side = _read_values(source, column)
-    notes: list[str] = []
+    notes = [_BOUNDED] if side[selected].any() else []
     if scale.multiple_of:
         limit = _read_limit(source, scale.multiple_of)
-        notes = _describe_unlimited(source, selected & ~np.isnan(value), limit, scale.multiple_of)
+        notes += _describe_unlimited(source, selected & ~np.isnan(value), limit, scale.multiple_of)
         value = value / limit
     elif scale.unit:
-        value, notes = _converted(source, value, scale.unit, selected & ~np.isnan(value))
+        value, factors = _converted(source, value, scale.unit, selected & ~np.isnan(value))
+        notes += factors
     else:
         _refuse_mixed_units(source, selected & ~np.isnan(value))
     if meanings.is_change(column):
@@ -96,12 +96,16 @@ def prepare_thresholds(source: Source, selected: np.ndarray) -> Counter:
 
     def tally(batch: Batch) -> Tally:
         bounded = side[batch.rows]
-        masks = [
-            is_within(batch.value, cut)
-            & ((bounded == 0) | (bounded == cut.direction) | ((bounded < 0) & (cut.low <= 0)))
-            for cut in cuts
-        ]
-        places, chosen = np.nonzero(masks)
+        within = np.array([is_within(batch.value, cut) for cut in cuts])
+        certain = np.array(
+            [
+                (bounded == 0) | (bounded == cut.direction) | ((bounded < 0) & (cut.low <= 0))
+                for cut in cuts
+            ]
+        )
+        if banded and (lost := within.any(axis=0) & ~(within & certain).any(axis=0)).any():
+            _warn_of_no_band(source, batch.rows[lost])
+        places, chosen = np.nonzero(within & certain)
         return tally_lines(lines, places, batch[chosen], source.options.confidence)
 
     heading = source.label(column) if block.label is None else block.label
@@ -116,6 +120,16 @@ def prepare_thresholds(source: Source, selected: np.ndarray) -> Counter:
         take=take,
         guesses=guesses,
         notes=notes,
+    )
+
+
+def _warn_of_no_band(source: Source, rows: np.ndarray) -> None:
+    subjects = count(len(present(source.dataset.subjects()[rows])), "subject")
+    text = f"In no band, since their result is only known to be beyond a limit: {subjects}."
+    source.records.scope.notes.append(text)
+    source.records.scope.warn(
+        f"Block {source.block.id}: {text} Use cumulative cuts, or give them a number in `columns`.",
+        source.records.sample(np.unique(rows), *filter(source.dataset.holds, TEXTS)),
     )
 
 
@@ -183,8 +197,7 @@ def _read_values(source: Source, column: str) -> tuple[np.ndarray, np.ndarray]:
         source.numbers(result_column(dataset), "thresholds")
     bounded = np.isnan(results.value) | (results.value == results.bound)
     side = np.where(bounded & ~np.isnan(results.bound), 1.0 * results.above - results.below, 0)
-    beyond = results.bound + side * ~results.inclusive * _BEYOND * np.abs(results.bound)
-    return np.where(side != 0, beyond, results.value), side
+    return np.where(side != 0, results.beyond, results.value), side
 
 
 def _read_grades(source: Source, column: str) -> np.ndarray:

@@ -27,38 +27,66 @@ from pkreport.wording import count, listed
 
 _AVERAGES = ("average", "mean")
 _HYS_DAYS = 30
+_MOSTLY = 2 / 3
 
 
 def _value(dataset: Dataset) -> Found:
     return read_results(dataset, result_column(dataset)).value, ""
 
 
+def is_average(dataset: Dataset) -> np.ndarray:
+    """The records that the dataset derived as the mean of replicates."""
+    if not dataset.holds(standard.DERIVATION):
+        return np.zeros(dataset.rows, dtype=bool)
+    return each(dataset.categories(standard.DERIVATION), lambda kind: fold(kind) in _AVERAGES)
+
+
 def _analysed(dataset: Dataset) -> Found:
     """Of a subject's records at a visit and timepoint, those that the data put first."""
-    derived = np.zeros(dataset.rows, dtype=bool)
-    averaged = np.zeros(dataset.rows, dtype=bool)
+    derived, averaged = np.zeros(dataset.rows, dtype=bool), is_average(dataset)
     if dataset.holds(standard.DERIVATION):
-        kinds = dataset.categories(standard.DERIVATION)
-        derived, averaged = each(kinds, bool), each(kinds, lambda kind: fold(kind) in _AVERAGES)
+        derived = each(dataset.categories(standard.DERIVATION), bool)
     params, visit = param_codes(dataset), dataset.first(standard.VISIT)
     columns = [dataset.subjects(), params, *([dataset.categories(visit)] if visit else [])]
     # With as many rows as keys, pandas would take bare categoricals for one key's values.
     keys = [pd.Series(column) for column in columns]
-    original = pd.Series(~derived)
-    usable = original | ~original.groupby(params).transform("any")
-    usable |= averaged & ~original.groupby(keys).transform("any")
-    rank = 1.0 + 2 * baselines.is_baseline(dataset)
+    original, when = pd.Series(~derived), pd.Series(timepoints(dataset)[0])
+    baseline, marked = baselines.is_baseline(dataset), np.zeros(dataset.rows, dtype=bool)
     if dataset.holds(FOR_ANALYSIS):
-        rank += flagged(dataset, FOR_ANALYSIS)
+        marked = flagged(dataset, FOR_ANALYSIS)
+    rank = pd.Series(1.0 + 2 * baseline + marked)
+    usable = original | ~original.groupby(params).transform("any")
+    # An average stands for its replicates. One across timepoints must be flagged above them.
+    above = ~(rank <= rank.where(original).groupby(keys).transform("max"))
+    usable |= averaged & (above | original.groupby([*keys, when]).transform("any"))
+    rank += 0.5 * averaged
+    passed_over, rule = _passed_over(marked, keys)
+    usable &= baseline | ~passed_over
     results = read_results(dataset, result_column(dataset))
     numberless = np.isnan(results.value)
     # A result such as `>500` stays where there is no other, so that a summary can tell of it.
     ranks = pd.Series(np.where(numberless, 0, rank))
     ranks = ranks.where(usable & (~numberless | results.below | results.above))
-    best = ranks.groupby([*keys, pd.Series(timepoints(dataset)[0])]).transform("max")
-    return (ranks == best).to_numpy(), (
-        f"at each visit the baseline, else those with {FOR_ANALYSIS} = Y, else all; no copies"
-    )
+    best = ranks.groupby([*keys, when]).transform("max")
+    averages = "; an average stands for its replicates" if averaged.any() else ""
+    return (ranks == best).to_numpy(), f"{rule}{averages}; no copies"
+
+
+def _passed_over(marked: np.ndarray, keys: list[pd.Series]) -> tuple[np.ndarray, str]:
+    """The visits of a subject that the flag leaves out altogether, as after rescue therapy.
+
+    `keys` are the subject, the parameter and any visit. A flag that most subjects lack at a visit
+    has another purpose, such as marking the worst value.
+    """
+    own = pd.Series(marked).groupby(keys).transform("any")
+    in_use = own.groupby(keys[1:]).transform("any")
+    share = own.where(in_use).astype(float).groupby(keys[1]).transform("mean")
+    passed_over = (in_use & ~own & (share > _MOSTLY)).to_numpy()
+    rule = f"at each visit a subject's baseline, else their records with {FOR_ANALYSIS} = Y"
+    lenient = (~own & ~passed_over).any()
+    if passed_over.any() and lenient:
+        return passed_over, f"{rule}, else all where the flag is not in use"
+    return passed_over, f"{rule}, else all" if lenient else rule
 
 
 def analysis_flag_passed_over(dataset: Dataset) -> None:
@@ -104,10 +132,7 @@ def _at_baseline(dataset: Dataset, values: np.ndarray, carried: np.ndarray | Non
 def _from_averages(dataset: Dataset, carried: np.ndarray) -> np.ndarray:
     """Replicates often carry no baseline, and then have that of their average."""
     visit = dataset.first(standard.VISIT)
-    if not visit or not dataset.holds(standard.DERIVATION):
-        return carried
-    averaged = each(dataset.categories(standard.DERIVATION), lambda kind: fold(kind) in _AVERAGES)
-    if not averaged.any():
+    if not visit or not (averaged := is_average(dataset)).any():
         return carried
     kinds = baselines.baseline_kinds(dataset, record_periods(dataset).period)
     keys = [dataset.subjects(), param_codes(dataset), kinds, dataset.categories(visit)]

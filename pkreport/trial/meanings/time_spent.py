@@ -36,8 +36,12 @@ def _days_until(names: tuple[str, ...], dataset: Dataset) -> np.ndarray:
 
 def _whole_duration(dataset: Dataset) -> Found:
     if name := dataset.first(DURATIONS):
-        days = read_numbers(dataset, name)
-        return _possible(dataset, name, days < 0, _with_ongoing(dataset, days, name))
+        days, rule = read_numbers(dataset, name), name
+        if np.isnan(days).any():
+            dated = _days_until(dates.LAST_DOSE, dataset)
+            if (filled := np.isnan(days) & (dated >= 1)).any():
+                days, rule = np.where(filled, dated, days), f"{name}, else {_DOSE_TO_DOSE}"
+        return _possible(dataset, name, days < 0, _with_ongoing(dataset, days, rule))
     if np.isnan(days := _days_until(dates.LAST_DOSE, dataset)).all() and dataset.rows:
         raise lacking(dataset, "TRTEDT")
     found = _with_ongoing(dataset, days, _DOSE_TO_DOSE)
