@@ -26,7 +26,7 @@ class StudySettings(Settings):
     description: str = ""
     """A sentence or two for the front page."""
     data_cut: str = ""
-    """The date of the data cut: by default DCUTDT in ADSL."""
+    """The date of the data cut: by default DCUTDT in ADSL. Later records draw a warning."""
     simulated: bool = False
     """Marks every output as made from simulated data."""
 

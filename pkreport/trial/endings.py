@@ -27,7 +27,10 @@ ONGOING = re.compile(
     re.IGNORECASE,
 )
 _NOT_STOPPED = re.compile(rf"|(study |treatment )?complet.*|{ONGOING.pattern}", re.IGNORECASE)
-_NOTHING = re.compile(r"none|n/?a|not applicable|alive|[-.]+", re.IGNORECASE)
+_NOTHING = re.compile(
+    r"none|n/?a|not applicable|alive|[-.]+|(normal |planned )?end of (study|trial|treatment)",
+    re.IGNORECASE,
+)
 _DEAD = re.compile(r"((subject|patient) )?(death|died|dead|deceased)( due to .*)?", re.IGNORECASE)
 
 

@@ -251,3 +251,61 @@ def test_the_last_known_date_is_offered_for_subjects_who_are_ongoing(compute):
     settled = compute(*ongoing, study={"columns": {"adsl": {"DCUTDT": f'"{last}"'}}})
     assert not warnings(settled)
     assert stat(settled, "n", category="ae") == [SIZE]
+
+
+@pytest.mark.parametrize("column", ["CMCLAS", "ATC2"])
+@pytest.mark.parametrize(("other", "warned"), [("", True), ("Antithrombotics", False)])
+def test_a_drug_may_have_several_classes_but_not_a_blank_one(compute, column, other, warned):
+    classes = {column: ["Analgesics"] * 3 + [other]}
+    said = warnings(compute("medications", "adcm", lambda rows: rows.assign(**classes)))
+    assert (f"{column} is blank is counted apart" in said, bool(said)) == (warned, warned)
+
+
+@pytest.mark.parametrize(
+    ("factor", "unit", "warned"),
+    [(2.2, "kg", True), (2.2, "", True), (2.2, "lb", False), (1.5, "kg", False)],
+)
+def test_weights_that_are_all_in_pounds_warn(figure, factor, unit, warned):
+    adsl, advs = trial()["adsl"], trial()["advs"].query("PARAMCD == 'WEIGHT'")
+    heavy = {
+        "adsl": adsl.assign(WEIGHTBLU=unit, **times(factor, "WEIGHTBL")),
+        "advs": advs.assign(AVALU=unit, AVALC="", **times(factor, "AVAL")),
+    }
+    for name, column in (("adsl", "WEIGHTBL"), ("advs", "AVAL")):
+        rows = [{"summary": column, "take": "max"}]
+        said = warnings(figure("table", {name: heavy[name]} | heavy, rows=rows))
+        assert ("suggests pounds" in said, bool(said)) == (warned, warned)
+
+
+@pytest.mark.parametrize(
+    ("stated", "dcutdt", "warned"),
+    [
+        ("", "2021-02-28", True),
+        ("", "2021-03-01", False),
+        ("2021-02-28", None, True),
+        ("28 February 2021", None, True),
+        ("2021-02", None, False),
+        ("Interim 1", None, False),
+        ("01/03/2021", None, False),
+        ("2021-02-28", "2021-03-01", False),
+    ],
+)
+def test_records_after_the_data_cut_warn(figure, stated, dcutdt, warned):
+    adsl = trial()["adsl"].assign(**{"DCUTDT": dcutdt} if dcutdt else {})
+    study = {"study": {"data_cut": stated}}
+    for name, records, block in (
+        ("adlb", trial()["adlb"], {"thresholds": "AVAL", "cuts": ">40"}),
+        ("advs", trial()["advs"], {"levels": "AVISIT"}),
+        ("adae", trial()["adae"].assign(ASTDT="2021-03-01", AENDT=""), {"count": "trial.emergent"}),
+    ):
+        said = warnings(figure("table", {name: records, "adsl": adsl}, study, rows=[block]))
+        assert said.count("is after DCUTDT, or else") == warned
+
+
+def test_the_end_of_the_study_is_no_reason_for_leaving_it(compute):
+    def reasons(usual):
+        return lambda rows: rows.assign(DCSREAS=rows["DCTREAS"].replace("", usual))
+
+    output = compute("disposition", "adsl", reasons("END OF STUDY"))
+    assert output.results.equals(compute("disposition", "adsl", reasons("")).results)
+    assert not warnings(output)

@@ -41,7 +41,7 @@ def conflicting_columns(
     dataset = StudyData(data.store).dataset(name)
     told = set()
     for check in CHECKS:
-        if check.column in used and dataset.holds(check.column):
+        if (check.always or check.column in used) and dataset.holds(check.column):
             rows, reading = _failures(dataset, check)
             # Several columns may lead to one check, as AESDTH and AEOUT do.
             if not reading or check.fails in told:

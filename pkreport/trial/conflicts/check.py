@@ -39,6 +39,8 @@ class Check:
     """Whether the evidence speaks of subjects, and not of their records."""
     hides: bool = False
     """Whether the fault keeps its records from every figure, so that none selects them."""
+    always: bool = False
+    """Whether it also concerns the figures that select its records without reading the column."""
 
 
 def numbers(dataset: Dataset, name: str) -> np.ndarray:

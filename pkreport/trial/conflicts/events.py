@@ -15,6 +15,12 @@ from pkreport.trial.dataset import Dataset
 from pkreport.trial.flags import fold, is_no, is_yes
 
 _REASONS = (*endings.REASONS.values(), "DCDECOD")
+_CLASSED = (
+    (standard.ORGAN_CLASS, ("AEDECOD",)),
+    (("MHBODSYS", "MHSOC"), ("MHDECOD", "MHTERM")),
+    *(((name,), ("CMDECOD", "CMTRT")) for name in ("CMCLAS", "ATC1", "ATC2", "ATC3", "ATC4")),
+)
+"""Columns that give one class, with those of the terms that it gathers."""
 
 
 def _emergent_before_dose(flag: str, dataset: Dataset) -> np.ndarray:
@@ -49,13 +55,15 @@ def _in_second_class(name: str, dataset: Dataset) -> np.ndarray:
     return coded & (within(np.where(coded, folded, np.nan), terms.codes, "nunique") > 1)
 
 
-def _coded_without_class(name: str, dataset: Dataset) -> np.ndarray:
+def _coded_without_class(
+    name: str, classes: tuple[str, ...], coded: tuple[str, ...], dataset: Dataset
+) -> np.ndarray:
     """As where one pooled study fills AEBODSYS, and another AESOC."""
-    if name != dataset.first(standard.ORGAN_CLASS):
+    if name != dataset.first(classes) or not (term := dataset.first(coded)):
         return np.zeros(dataset.rows, bool)
-    terms = dataset.categories("AEDECOD")
+    terms = dataset.categories(term)
     blank = np.asarray((terms != "") & (dataset.categories(name) == ""))
-    classed = np.asarray(events.first_stated(dataset, standard.ORGAN_CLASS) != "")
+    classed = np.asarray(events.first_stated(dataset, classes) != "")
     return blank & within(classed, terms.codes, "any")
 
 
@@ -160,13 +168,13 @@ CHECKS = (
     *(
         Check(
             name,
-            ("events",),
-            partial(_coded_without_class, name),
+            ("events", "history", "medications"),
+            partial(_coded_without_class, name, classes, terms),
             "it is blank, though the data give the term a class elsewhere",
-            needs=("AEDECOD",),
-            reading=f"An event whose {name} is blank is counted apart from its class.",
+            reading=f"A record whose {name} is blank is counted apart from its class.",
         )
-        for name in standard.ORGAN_CLASS
+        for classes, terms in _CLASSED
+        for name in classes
     ),
     *(
         Check(

@@ -20,6 +20,7 @@ from pkreport.trial.conflicts.check import (
     numbers,
     within,
 )
+from pkreport.trial.conflicts.cut import date_of_cut
 from pkreport.trial.dataset import Dataset
 from pkreport.trial.durations import implied_units
 from pkreport.trial.placing import RowPeriods
@@ -86,7 +87,7 @@ def _censored_like_events(dataset: Dataset) -> np.ndarray:
 def _censored_though_dead(dataset: Dataset) -> np.ndarray:
     """A death after the censored time may be after the data cut too, unless ADSL dates that."""
     of_death = each(dataset.categories("PARAM"), lambda name: bool(_ANY_DEATH.fullmatch(name)))
-    known_until = np.fmax(date_of(dataset, "ADT"), date_of(dataset, "DCUTDT"))
+    known_until = np.fmax(date_of(dataset, "ADT"), date_of_cut(dataset))
     dead = of_death & (numbers(dataset, "CNSR") > 0) & (date_of(dataset, "DTHDT") <= known_until)
     return dead & has_one_period(dataset) if dead.any() else dead
 

@@ -12,7 +12,7 @@ from pkreport.columns import each, group_numbers
 from pkreport.trial.conflicts.check import MEASURED, Check, numbers, within
 from pkreport.trial.dataset import Dataset
 from pkreport.trial.results import param_codes
-from pkreport.trial.units import record_units
+from pkreport.trial.units import column_units, record_units, unit_in
 
 _HIGH_CODES, _LOW_CODES = (999, 9999, 99999, 999999), (-9, -99, -999, -9999)
 _APART = 3
@@ -27,6 +27,10 @@ _POUNDS = 1.8
 """A pound is 2.2 times off a kilogram."""
 _FEWEST = 3
 """So many adults of a site, all weighed in pounds, are told from heavy ones by their median."""
+_HEAVIEST = 125
+"""In kilograms, more than the median of a trial in obesity. In pounds, it is only 57 kg."""
+_KILOGRAMS = re.compile(r"|kgs?|kilo(gram)?s?", re.IGNORECASE)
+_WEIGHTS = ("WEIGHTBL", "WEIGHT")
 
 
 def _sorts(dataset: Dataset, rows: np.ndarray) -> np.ndarray:
@@ -60,17 +64,22 @@ def _off_scale(name: str, dataset: Dataset) -> np.ndarray:
     return odd
 
 
-def _in_pounds(dataset: Dataset, name: str, rows: np.ndarray) -> np.ndarray:
-    """An adult's weight is held against their own others, and a site's against the other sites'."""
+def _adult_weights(name: str, dataset: Dataset) -> np.ndarray:
+    """The records in which that column holds one."""
+    rows = np.asarray(param_codes(dataset) == "WEIGHT") | (name in _WEIGHTS)
     if not (rows.any() and dataset.has("AGE")):
         return np.zeros(dataset.rows, bool)
-    values = numbers(dataset, name)
-    rows = rows & (numbers(dataset, "AGE") >= 18) & (values > 0)
+    rows &= (numbers(dataset, "AGE") >= 18) & (numbers(dataset, name) > 0)
     if dataset.has("AGEU"):
         rows &= each(dataset.categories("AGEU"), lambda unit: unit[:1] in "Yy")
-    if not rows.any():
+    return rows
+
+
+def _some_in_pounds(name: str, dataset: Dataset) -> np.ndarray:
+    """An adult's weight is held against their own others, and a site's against the other sites'."""
+    if not (rows := _adult_weights(name, dataset)).any():
         return rows
-    weights, sorts = np.log(values[rows]), pd.Series(_sorts(dataset, rows))
+    weights, sorts = np.log(numbers(dataset, name)[rows]), pd.Series(_sorts(dataset, rows))
     subjects = group_numbers([sorts, pd.Series(dataset.subjects()[rows])])
     apart = within(weights, subjects, "max") - weights > np.log(_POUNDS * 1.1)
     odd = within(apart, subjects, "any")
@@ -83,16 +92,20 @@ def _in_pounds(dataset: Dataset, name: str, rows: np.ndarray) -> np.ndarray:
     return rows
 
 
-def _weighed_in_pounds(name: str, dataset: Dataset) -> np.ndarray:
-    return _in_pounds(dataset, name, np.asarray(param_codes(dataset) == "WEIGHT"))
-
-
-def _subjects_in_pounds(name: str, roster: Dataset) -> np.ndarray:
-    return _in_pounds(roster, name, np.ones(roster.rows, bool))
+def _all_in_pounds(name: str, dataset: Dataset) -> np.ndarray:
+    """Among the weights that are said to be in kilograms, or have no unit."""
+    if not (rows := _adult_weights(name, dataset)).any():
+        return rows
+    units = column_units(dataset, name) if name in _WEIGHTS else record_units(dataset)
+    labelled = unit_in(dataset.column(name).label)
+    rows &= each(units, lambda unit: bool(_KILOGRAMS.fullmatch(unit or labelled)))
+    enough = len(set(dataset.subjects()[rows])) >= _FEWEST
+    return rows & (enough and np.median(numbers(dataset, name)[rows]) > _HEAVIEST)
 
 
 _RESULTS = ("AVAL", "LBSTRESN", "VSSTRESN", "EGSTRESN")
 _TWICE = "the weight is about twice or half the subject's other weights, or the other sites'"
+_HEAVY = f"the median weight is over {_HEAVIEST}, which suggests pounds and not kilograms"
 
 CHECKS = (
     *(
@@ -110,9 +123,9 @@ CHECKS = (
         )
         for name in _RESULTS
     ),
-    *(Check(name, ("vitals",), partial(_weighed_in_pounds, name), _TWICE) for name in _RESULTS),
     *(
-        Check(name, ("subjects",), partial(_subjects_in_pounds, name), _TWICE)
-        for name in ("WEIGHTBL", "WEIGHT")
+        Check(name, ("subjects",) if name in _WEIGHTS else ("vitals",), partial(fails, name), said)
+        for name in (*_RESULTS, *_WEIGHTS)
+        for fails, said in ((_some_in_pounds, _TWICE), (_all_in_pounds, _HEAVY))
     ),
 )
