@@ -16,6 +16,7 @@ from pkreport.analysis.treatment import (
     add_enrolments,
     default_levels,
     drop_unplaced,
+    stated_levels,
     treatment_levels,
 )
 from pkreport.columns import combine, present, reorder
@@ -110,6 +111,8 @@ def _levels(records: Slice, column: str | None) -> Levels | None:
         return default_levels(records)
     if column in TREATMENTS and not records.dataset.has(column):
         return treatment_levels(records, planned=TREATMENTS[column] == "planned")
+    if column in TREATMENTS and records.dataset.holds(column):
+        return stated_levels(records, column)
     return shown_levels(records, column, "group")
 
 

@@ -34,7 +34,9 @@ def arms_of_times(scope: Scope, rows: pd.Index | None = None) -> tuple[str, ...]
         return None
     if rows is None:
         rows = _rows_of_population(scope, dataset)
-    actual, planned = (record_treatments(dataset, planned)[rows] for planned in (False, True))
+    actual = record_treatments(dataset)[rows]
+    # Doubts about the planned arms wait until those make the groups.
+    planned = record_treatments(dataset.aside(), planned=True)[rows]
     if not (subjects := _treated_otherwise(dataset.subjects()[rows], actual, planned)):
         return None
     if is_as_planned(dataset):

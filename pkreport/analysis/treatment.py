@@ -15,7 +15,7 @@ from pkreport.trial.doubts import doubt
 from pkreport.trial.flags import doubt_spellings
 from pkreport.trial.levels import MISSING, levels_of
 from pkreport.trial.periods import subject_periods
-from pkreport.trial.record_treatments import record_treatments, unplaced
+from pkreport.trial.record_treatments import record_treatments, stated_treatments, unplaced
 from pkreport.trial.supplied import dose_column, mixes_doses
 from pkreport.wording import count
 
@@ -94,6 +94,16 @@ def treatment_levels(records: Slice, planned: bool = False) -> Levels | None:
         doubt_spellings(dataset, name, present(values))
     levels = levels_of(dataset, columns or ["TRTA"], further=dict.fromkeys(values.categories))
     return reorder(recode(values, lambda name: name or MISSING), levels), levels
+
+
+def stated_levels(records: Slice, name: str) -> Levels:
+    """For a figure that names the dataset's own TRTA or TRTP as its groups."""
+    shown, dataset = shown_levels(records, name, "group"), records.dataset
+    values = stated_treatments(dataset, name)
+    if values.equals(dataset.categories(name)):
+        return shown
+    levels = levels_of(dataset, [name], further=dict.fromkeys(values.categories))
+    return reorder(recode(values[records.frame.index], lambda one: one or MISSING), levels), levels
 
 
 def drop_unplaced(records: Slice) -> Slice:

@@ -18,6 +18,7 @@ from pkreport.trial import arms, standard
 from pkreport.trial.dataset import ColumnError, Dataset
 from pkreport.trial.design import study_design
 from pkreport.trial.doubts import doubt
+from pkreport.trial.gaps import doubt_unflagged_periods
 from pkreport.trial.matching import STUDY
 from pkreport.trial.periods import subject_periods
 from pkreport.trial.placing import record_periods
@@ -64,6 +65,7 @@ class Cover:
             rows = _with_column(rows, dataset, name)
         for condition in conditions:
             rows = rows[condition.select(rows.reset_index(drop=True))]
+        doubt_unflagged_periods(dataset.study, rows)
         texts = {name: _text(dataset, name, rows[name]) for name in self.divisions}
         return rows.assign(**texts).reset_index(drop=True)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from contextlib import suppress
 
 import numpy as np
@@ -10,8 +11,10 @@ import pandas as pd
 from pkreport.columns import each, present
 from pkreport.errors import InputError, LeftOut
 from pkreport.trial import dates, events
-from pkreport.trial.dataset import Dataset
-from pkreport.trial.doubts import doubt
+from pkreport.trial.dataset import Dataset, StudyData
+from pkreport.trial.doubts import definition, doubt
+from pkreport.trial.evidence import name_subjects
+from pkreport.trial.flags import is_yes
 from pkreport.trial.once import once
 from pkreport.trial.periods import subject_periods
 from pkreport.trial.placing import record_periods
@@ -22,6 +25,7 @@ _FEWEST = 3
 """So many events of a study or a period, all blank, are no accident."""
 _CHANCE = 0.001
 """A study with no events is doubted if that is less likely, at the other studies' rate."""
+_SAFETY_FLAG = re.compile(r"SAF(\d\d)?FL")
 _DESCRIPTIONS = (
     events.SERIOUS,
     (*events.SEVERITY, *events.GRADE),
@@ -168,4 +172,26 @@ def doubt_unflagged_subjects(roster: Dataset, flag: str) -> None:
                 reading=f"A subject whose {flag} is blank is outside the safety set.",
                 evidence=f"Of those, {count(int(lost.sum()), 'subject')} had a first dose.",
                 otherwise=f"define {flag} in `columns`",
+            )
+
+
+def doubt_unflagged_periods(data: StudyData, counted: pd.DataFrame) -> None:
+    """For a figure of the safety set, with the rows of `subject_periods` that its N counts."""
+    roster = data.subject_level()
+    if roster is None or not any(_SAFETY_FLAG.fullmatch(name) for _, name in data.consulted):
+        return
+    for period, subjects in counted[counted["treatment"] != ""].groupby("period")["subject"]:
+        flag, arm = f"SAF{period:02}FL", f"TRT{period:02}A"
+        if not (roster.shows(flag) and (inside := is_yes(roster.glance(flag))).any()):
+            continue
+        if len(outside := subjects[~subjects.isin(roster.subjects()[inside])]):
+            flagged = definition(roster, arm, f'case when {flag} = "Y" then {arm} end')
+            doubt(
+                roster,
+                flag,
+                "population",
+                reading=f"Every subject of the safety set with a treatment in period {period} "
+                "counts in its N.",
+                evidence=f"{flag} is not set for {name_subjects(data.plan, outside)}.",
+                otherwise=f"name {flag} in that period's population, or define {flagged}",
             )

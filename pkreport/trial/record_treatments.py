@@ -7,10 +7,13 @@ from contextlib import suppress
 import numpy as np
 import pandas as pd
 
+from pkreport.columns import each
 from pkreport.errors import InputError, LeftOut
 from pkreport.model.reading import Reading
 from pkreport.parse.dates import DAY
+from pkreport.parse.visits import parse_visit, precedes_treatment
 from pkreport.trial import arms, dates
+from pkreport.trial.baselines import is_baseline
 from pkreport.trial.dataset import Dataset
 from pkreport.trial.doubts import definition, doubt
 from pkreport.trial.placing import BASELINE_LEAD, EXPOSURE, OCCURRENCES, RowPeriods, record_periods
@@ -24,6 +27,22 @@ def record_treatments(dataset: Dataset, planned: bool = False) -> pd.Categorical
     counts under its period's treatment, so that every table has the same subjects in each arm.
     """
     return dataset.remember(("treatments", planned), lambda inner: _treatments(inner, planned))
+
+
+def stated_treatments(dataset: Dataset, name: str) -> pd.Categorical:
+    """The dataset's own TRTA or TRTP, for a figure that names it.
+
+    Only a record from before treatment, which names no arm, is given that of its period. So are
+    all, if the column is blank throughout.
+    """
+    own, planned = dataset.categories(name), name == "TRTP"
+    if dataset.study.subject_level() is None:
+        return own
+    _doubt_outdated(dataset, name, planned)
+    if not (waiting := _awaits_treatment(dataset, own) | (own == "").all()).any():
+        return own
+    found = np.asarray(record_treatments(dataset.aside(), planned))
+    return pd.Categorical(np.where(waiting, found, np.asarray(own)))
 
 
 def unplaced(dataset: Dataset) -> np.ndarray:
@@ -54,8 +73,8 @@ def _treatments(dataset: Dataset, planned: bool) -> pd.Categorical:
     stray = (mine > 0) & ~np.any([mine == values for values in given.values()], axis=0)
     if stray.any():
         stray &= _follows_subject(dataset, name, own, set(periods.table[column]))
-    if name == "TRTA" and len(given) > 1:
-        _doubt_outdated(dataset, periods, mine, given)
+    if name in ("TRTA", "TRTP"):
+        _doubt_outdated(dataset, name, planned)
     if not ((mine == 0) | stray).any():
         return own
     period = record_periods(dataset).period
@@ -63,43 +82,69 @@ def _treatments(dataset: Dataset, planned: bool) -> pd.Categorical:
     for number, values in given.items():
         found = np.where((period == number) & (values > 0), values, found)
     stray &= (found > 0) & (np.isnan(period) | (period <= periods.over("period", "max")))
-    if stray.any():
-        _doubt_strays(dataset, str(name), stray)
+    if stray.any() and (doubtful := stray & ~_awaits_treatment(dataset, own)).any():
+        _doubt_strays(dataset, str(name), doubtful)
     chosen = np.where((mine == 0) | stray, found, mine)
     if not chosen.any() and name:  # ADSL gives no arm, though the dataset has one of its own.
         return dataset.categories(name)
     return pd.Categorical.from_codes(chosen, known).remove_unused_categories()
 
 
-def _doubt_outdated(
-    dataset: Dataset, periods: RowPeriods, mine: np.ndarray, given: dict[int, np.ndarray]
-) -> None:
-    """A TRTA that was copied from TRT01A goes on naming a treatment that the subject has left."""
-    defined = "TRTA" in dataset.study.plan.file.columns.get(dataset.name, {})
-    lasting = ("antibodies", "medications", "survival")
-    if defined or arms.role_by_layout(dataset) in (*EXPOSURE, *lasting):
+def _doubt_outdated(dataset: Dataset, name: str, planned: bool) -> None:
+    """A TRTA that was copied from TRT01A goes on naming a treatment that the subject has left.
+
+    So does a TRTP that was copied from TRT01P.
+    """
+    role = arms.role_by_layout(dataset)
+    defined = name in dataset.study.plan.file.columns.get(dataset.name, {})
+    if defined or role in (*EXPOSURE, "antibodies", "medications"):
         return
     with suppress(InputError, LeftOut):
-        dated = dates.starts(dataset.aside())
-        lead = 0 if arms.role_by_layout(dataset) in OCCURRENCES else BASELINE_LEAD
+        periods, own = RowPeriods(dataset, planned), dataset.categories(name)
+        if len(periods.numbers) < 2:
+            return
         taken, outdated = np.zeros((2, dataset.rows), dtype=bool)
-        for number, values in given.items():
-            day = np.floor(periods.of(number, "start").to_numpy() / DAY) * DAY
-            same = (mine == values) & (mine > 0)
-            outdated |= taken & (values > 0) & (dated.start >= day + DAY)
-            outdated &= ~(same & ~(dated.stop <= day - lead))  # A treatment may be taken again.
+        for number in periods.numbers:
+            given = pd.Categorical(periods.of(number, "planned" if planned else "treatment"))
+            surely, possibly = _since_period(dataset.aside(), periods, number)
+            same = (own.codes == given.set_categories(own.categories).codes) & (own != "")
+            outdated |= taken & (given != "") & surely
+            outdated &= ~(same & possibly)  # A treatment may be taken again.
             taken |= same
         if outdated.any():
-            blank = definition(dataset, "TRTA", '""')
+            blank = definition(dataset, name, '""')
             doubt(
                 dataset,
-                "TRTA",
+                name,
                 "treatment",
-                reading="Records count under their own TRTA, whatever their date.",
+                reading=f"Records count under their own {name}, whatever their date.",
                 evidence=f"In {count(int(outdated.sum()))} it is an earlier period's treatment, "
                 "though the subject had begun the next.",
                 otherwise=f"take each period's treatment with {blank}",
             )
+
+
+def _since_period(
+    dataset: Dataset, periods: RowPeriods, number: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """The records that are surely of that period or a later one, and those that may be."""
+    role = arms.role_by_layout(dataset)
+    if role == "survival":  # The date of a time to an event is that of its outcome.
+        since = record_periods(dataset).period >= number
+        return since, since
+    dated, lead = dates.starts(dataset), 0 if role in OCCURRENCES else BASELINE_LEAD
+    day = np.floor(periods.of(number, "start").to_numpy() / DAY) * DAY
+    return dated.start >= day + DAY, ~(dated.stop <= day - lead)
+
+
+def _awaits_treatment(dataset: Dataset, own: pd.Categorical) -> np.ndarray:
+    """Records from before treatment may rightly have a blank for it, or a word like Screening."""
+    named = each(own, lambda name: precedes_treatment(name) or parse_visit(name).baseline)
+    if not (unarmed := (named | (own == "")).astype(bool)).any():
+        return unarmed
+    seen = dataset.aside()
+    days = dates.study_days(seen)
+    return unarmed & (is_baseline(seen) | (days < 1) | (named & ~(days > 1)))
 
 
 def _from_own_periods(

@@ -119,3 +119,32 @@ def test_a_disposition_that_misses_the_extension_draws_a_warning(figure, status,
     keys = {"standard": "disposition", "by": "none", "group": "TRT01A"}
     output = figure("table", {"adsl": adsl}, EXTENSION, **keys)
     assert ("EOT02STT tells of stopping where they do not: 1" in warnings(output)) == warned
+
+
+def test_a_subject_outside_the_safety_set_of_a_period_warns(figure):
+    data = {"adsl": ADSL.assign(SAF01FL="Y", SAF02FL=list("YNNY"))}
+    keys = {"rows": [{"count": "1"}], "group": "TRT01A", "safety": True}
+    output = figure("table", data, EXTENSION, where="APERIOD = 2", **keys)
+    assert stat(output, "denominator") == [2, 1]
+    assert "SAF02FL is not set for 1 subject (b)." in warnings(output)
+    assert not warnings(figure("table", data, EXTENSION, where="APERIOD = 1", **keys))
+    assert not warnings(figure("table", data, EXTENSION, **keys | {"safety": False}))
+    for settled in (
+        {"columns": {"adsl": {"TRT02A": 'case when SAF02FL = "Y" then TRT02A end'}}},
+        {"populations": {"open": {"where": 'SAF02FL = "Y"'}}, "defaults": {"population": "open"}},
+    ):
+        output = figure("table", data, EXTENSION | settled, where="APERIOD = 2", **keys)
+        assert (stat(output, "denominator"), warnings(output)) == ([1, 1], "")
+
+
+@pytest.mark.parametrize("name", ["TRTP", "TRTA"])
+def test_a_time_in_the_extension_under_the_first_treatment_warns(figure, name):
+    adtte = ADTTE[ADTTE["USUBJID"] != "c"].assign(STARTDT="2021-01-11", AVAL=[5, 10, 8])
+    adsl = ADSL.assign(TRT01P=ADSL["TRT01A"], TRT02P=ADSL["TRT02A"])
+    data = {"adtte": adtte.rename(columns={"TRTA": name}), "adsl": adsl}
+    output = figure("kaplan_meier", data, EXTENSION, group=name)
+    assert "In 2 records it is an earlier period's treatment" in warnings(output)
+    settled = EXTENSION | {"columns": {"adtte": {name: '""'}}}
+    output = figure("kaplan_meier", data, settled, group=name)
+    assert (stat(output, "n", group="Drug"), warnings(output)) == ([3], "")
+    assert not warnings(figure("kaplan_meier", data, EXTENSION, **SECOND))
