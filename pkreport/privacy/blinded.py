@@ -7,6 +7,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
+import pandas as pd
+
 from pkreport.analysis.scope import Scope
 from pkreport.config.library import standard_texts
 from pkreport.config.plan import Plan
@@ -18,7 +20,7 @@ from pkreport.model.output import Output
 from pkreport.model.reading import Reading
 from pkreport.parse.visits import parse_visit
 from pkreport.trial import blinding, standard
-from pkreport.trial.dataset import Dataset
+from pkreport.trial.dataset import ColumnError, Dataset
 from pkreport.wording import count, listed
 
 _SET_WORDS = re.compile(
@@ -127,7 +129,8 @@ def pool_arms(scope: Scope) -> None:
             _name_removed(scope, [name for name in names if name not in changes[key]])
     if (step := getattr(options, "animate", None)) and step.isupper() and _is_hidden(dataset, step):
         changes["animate"] = "group"
-    if "repeats" in type(options).model_fields and _visits_recur(dataset):
+    visits = filter(None, (getattr(options, "visit", None), dataset.first(standard.VISIT)))
+    if "repeats" in type(options).model_fields and any(_recurs(dataset, one) for one in visits):
         changes["by"] = tuple(dict.fromkeys([*changes["by"], "APERIOD"]))
     scope.options = options.model_copy(update=changes)
 
@@ -151,11 +154,14 @@ def _is_hidden(dataset: Dataset, name: str) -> bool:
     return False
 
 
-def _visits_recur(dataset: Dataset) -> bool:
+def _recurs(dataset: Dataset, visit: str) -> bool:
     """In a crossover it may be the arm alone that tells Day 1 of one period from the next."""
-    visit = dataset.first(standard.VISIT)
-    if visit is None or not dataset.holds("APERIOD"):
+    if not dataset.holds("APERIOD"):
         return False
-    periods = dataset.values("APERIOD").groupby([dataset.subjects(), dataset.categories(visit)])
+    try:
+        visits = dataset.categories(visit)
+    except ColumnError:  # The check of the figure's columns will name it.
+        return False
+    periods = dataset.values("APERIOD").groupby([pd.Series(dataset.subjects()), pd.Series(visits)])
     recurring = periods.nunique().loc[lambda counts: counts > 1].index.get_level_values(1)
     return any(name and parse_visit(name).kind == "scheduled" for name in recurring.unique())
