@@ -14,7 +14,6 @@ from pkreport.analysis.facets import Facet
 from pkreport.analysis.ledger import describe_usage
 from pkreport.analysis.scope import Scope
 from pkreport.columns import as_plain, present
-from pkreport.config.figure import LaterOptions
 from pkreport.errors import InputError, LeftOut
 from pkreport.layout.chart_keys import apply_chart_keys, with_subtitle
 from pkreport.layout.notes import describe_definitions, spell_out
@@ -276,9 +275,7 @@ def _unused(scope: Scope, panels: Sequence[Panel]) -> Iterator[Reading]:
     for name in dict.fromkeys(cell.dataset for cell in cells):
         rows = [cell.rows - 1 for cell in cells if cell.dataset == name]
         used = {column for dataset, column in scope.data.consulted if dataset == name}
-        yield from unused_columns(
-            scope.data, name, rows, used, isinstance(scope.options, LaterOptions)
-        )
+        yield from unused_columns(scope.data, name, rows, used, scope.seeks_worst)
 
 
 def _conflicts(scope: Scope, usage: Sequence[Usage]) -> Iterator[Reading]:

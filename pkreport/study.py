@@ -123,7 +123,9 @@ class Study:
         plan, data = self.plan, StudyData(self.store)
         outputs = self.arrange(outputs)
         whole = StudyData(self.store)
-        overview = describe_study(whole, outputs, self.review())
+        said = {one.text for output in outputs for one in output.findings if one.warning}
+        unsaid = [one for one in self.review() if one.text not in said]
+        overview = describe_study(whole, outputs, unsaid)
         deriving = StudyData(self.store)
         derived = gather_derived(deriving, outputs)
         whole.readings |= deriving.readings

@@ -10,7 +10,7 @@ import pandas as pd
 
 from pkreport.analysis.ledger import Ledger
 from pkreport.config.base import ColumnName, ExpressionText, Settings
-from pkreport.config.figure import FigureOptions
+from pkreport.config.figure import FigureOptions, LaterOptions
 from pkreport.errors import InputError, Problem
 from pkreport.expr import parse
 from pkreport.model.output import Column, Finding, Output, Row, Table, Topic
@@ -36,6 +36,8 @@ class Scope:
         self.findings: list[Finding] = []
         self.borrowed: Output | None = None
         """The output whose results this figure draws."""
+        self.seeks_worst = isinstance(options, LaterOptions)
+        """Whether it looks for each subject's worst value, and so wants every record."""
 
     def error(self, key: str, message: str, detail: str = "") -> InputError:
         """To raise for a mistake at a key of this figure, such as `y` or `baseline.param`."""

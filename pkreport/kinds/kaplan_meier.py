@@ -23,7 +23,8 @@ from pkreport.layout.pivot import Key, check_cells, group_key, named, tabulate
 from pkreport.layout.sheet import Kind, Sheet
 from pkreport.layout.tables import sizes_if_asked
 from pkreport.model.output import Table
-from pkreport.model.plot import Chart, Corner, Lines, Mark, Plot, Points, Ribbon, StatRow
+from pkreport.model.plot import Chart, Corner, Lines, Look, Mark, Plot, Points, Ribbon, StatRow
+from pkreport.model.plot import Key as LegendKey
 from pkreport.stats.rounding import NOT_CALCULABLE, count_decimals, format_fixed, format_p
 from pkreport.stats.survival import Curve, Transform, estimate_survival, logrank_test
 from pkreport.trial.design import study_design
@@ -206,6 +207,8 @@ def _chart(
     keys = legend(facet, looks, *(("band", "line") if options.bands else ("line",)))
     looks |= {f"{series}\tcensored": replace(look, marker="plus") for series, look in looks.items()}
     lines, points = pd.concat(steps, ignore_index=True), pd.concat(subjects, ignore_index=True)
+    if not points["event"].all():
+        keys = (*keys, LegendKey("Censored", Look(marker="plus")))
     marks: list[Mark] = (
         [Ribbon(lines[["x", "low", "high", "series"]], step=True)] if options.bands else []
     )
@@ -268,7 +271,7 @@ def _table(facet: Facet, results: pd.DataFrame, times: np.ndarray, options: Opti
 
 def _notes(facet: Facet, options: Options, test: pd.DataFrame) -> Iterator[str]:
     yield (
-        f"A cross on a curve marks a censored time. Intervals are {options.confidence:g}% and "
+        f"Intervals are {options.confidence:g}% and "
         f"pointwise, on the {_SCALES[options.interval]} scale with Greenwood's variance; those of "
         "percentiles are Brookmeyer and Crowley's. NE is not estimable."
     )

@@ -67,6 +67,22 @@ def severity_rank(text: str) -> int | None:
     return next(said, None)
 
 
+def grades_between(grades: Collection[str]) -> set[str]:
+    """Those that these skip, spelled as they are. Of words, only moderate is in every scale.
+
+    >>> grades_between(["Grade 3", "Grade 5"]), grades_between(["MILD", "SEVERE", "FATAL"])
+    ({'Grade 4'}, {'MODERATE'})
+    """
+    known = {rank: text for text in sorted(grades) if (rank := severity_rank(text)) is not None}
+    if not known:
+        return set()
+    lowest, skipped = known[min(known)], set(range(min(known), max(known))) - known.keys()
+    if numbered := re.fullmatch(r"(\D*)\d", lowest):
+        return {f"{numbered[1]}{rank}" for rank in skipped}
+    moderate = {"MILD": "MODERATE", "Mild": "Moderate", "mild": "moderate"}.get(known.get(1, ""))
+    return {moderate} if moderate and 2 in skipped else set()
+
+
 def is_grade(name: str) -> bool:
     """Whether a column is known to hold severities or toxicity grades, which end at 5."""
     return bool(_GRADED.fullmatch(name))

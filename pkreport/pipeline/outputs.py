@@ -15,7 +15,7 @@ from pkreport.pipeline.recall import Results
 from pkreport.pipeline.spreading import start_outputs
 from pkreport.pipeline.tasks import Job, Tasks, gather
 from pkreport.review.subgroups import SubgroupOutputs
-from pkreport.trial.domains import witnesses
+from pkreport.trial.domains import standing_in, witnesses
 
 if TYPE_CHECKING:
     from pkreport.model.output import Output
@@ -79,7 +79,8 @@ class _Figures:
         self._results = Results(study.plan, inputs, tasks)
         self._witnesses = witnesses(study.store)
         """These are no figure's sources, but decide its warnings."""
-        self._context = (study.gate.key, repr(subgroup), study.design_sources(), self._witnesses)
+        datasets = (study.design_sources(), self._witnesses, standing_in(study.store))
+        self._context = (study.gate.key, repr(subgroup), *datasets)
 
     def start(self, ids: Sequence[str]) -> dict[str, Job[Output]]:
         found = {id: output for id in ids if (output := self._find(id))}

@@ -35,6 +35,12 @@ def witnesses(store: Store, roles: tuple[Role, ...] = ("doses", "disposition")) 
     return [name for name in store.names if role_by_name(name) in roles]
 
 
+def standing_in(store: Store) -> dict[str, str]:
+    """The domains that do the work of ADSL and ADAE, where the study lacks those."""
+    pairs = (("ADSL", "DM"), ("ADAE", "AE"))
+    return {adam: sdtm for adam, sdtm in pairs if adam not in store.known and sdtm in store.known}
+
+
 def _domains(roster: Dataset, role: Role, column: str) -> Iterator[Dataset]:
     aside = roster.study.aside()
     opened = map(aside.dataset, witnesses(aside.store, (role,)))

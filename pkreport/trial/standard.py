@@ -126,6 +126,10 @@ def is_column_name(word: str) -> bool:
     return _COLUMN_NAME.fullmatch(word) is not None
 
 
+def is_visit(column: str) -> bool:
+    return column in (*VISIT, *VISIT_NUMBERS, "PERVISIT")
+
+
 def is_identifier(column: str) -> bool:
     return _IDENTIFIER.fullmatch(column) is not None
 

@@ -324,6 +324,8 @@ def _structure(pooled: _Pooled, name: str) -> _Doubt | None:
     values = pd.Categorical(np.where(pools, "", values))
     known = [one for one in pooled.used if _STRUCTURE.fullmatch(one) and dataset.has(one)]
     keys = [pooled.cells, arms.codes, *(pooled.text(one).codes for one in known)]
+    if re.fullmatch(r"A?PHASEC?|EPOCH", name):  # One that only names the periods adds nothing.
+        keys.append(np.nan_to_num(record_periods(dataset).period[pooled.rows]))
     if not pooled.varies(values, *keys):
         return None
     return _Doubt(

@@ -52,6 +52,7 @@ def test_roman_grades_take_their_place_among_the_others(events):
     assert [row[:2] for row in printed(output)[1:]] == [
         ("Grade 1", "1 (25.0)"),
         ("Grade 2", "1 (25.0)"),
+        ("Grade 3", "0"),
         ("Grade 4", "2 (50.0)"),
     ]
 
@@ -82,6 +83,22 @@ def test_a_test_has_rows_only_for_the_directions_in_which_it_is_graded(figure):
 def test_a_shift_in_grade_has_a_number_in_every_cell(figure):
     output = figure("table", {"adlb": ADLB, "adsl": ADSL}, standard="grade-shift", params="K")
     assert [row[1:] for row in printed(output) if row[0] == "Grade 0"] == [
-        ("2 (100.0)", "1 (50.0)", "1 (50.0)", "0", "0"),
-        ("2 (100.0)", "1 (50.0)", "0", "1 (50.0)", "0"),
+        ("2 (100.0)", "1 (50.0)", "1 (50.0)", "0"),
+        ("2 (100.0)", "1 (50.0)", "0", "1 (50.0)"),
     ]
+
+
+@pytest.mark.parametrize(
+    ("grades", "declared", "shown"),
+    [
+        ({"AETOXGR": [1, 2, 3, 5]}, {}, ["Grade 1", "Grade 2", "Grade 3"]),
+        ({"AETOXGR": [2, 2, 5, 1]}, {}, [f"Grade {grade}" for grade in range(1, 6)]),
+        ({"AESEV": ["MILD", "MILD", "SEVERE", "FATAL"]}, {}, ["MILD", "MODERATE", "SEVERE"]),
+        ({"AESEV": "MILD"}, {"trial.grade": ["MILD", "SEVERE"]}, ["MILD", "SEVERE"]),
+    ],
+)
+def test_grades_run_without_a_gap_to_the_highest_that_is_counted(figure, grades, declared, shown):
+    adae = ADSL[["USUBJID"]].assign(AEDECOD="Rash", TRTEMFL=list("YYYN"), **grades)
+    keys = {"standard": "events-by-grade", "rows": [{"id": "ae", "declared": declared}]}
+    output = figure("table", {"adae": adae, "adsl": ADSL}, **keys)
+    assert [row[0] for row in printed(output)] == ["Any event", *shown, "Rash", *shown]

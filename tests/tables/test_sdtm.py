@@ -133,3 +133,9 @@ def test_ex_gives_the_time_of_a_first_dose_that_dm_only_dates(standard, dosed, n
     ae = table("USUBJID,AEDECOD,AESTDTC\na,Rash,2021-03-01T07:15\nb,Rash,2021-03-01T09:00")
     ex = table(f"USUBJID,EXTRT,EXSTDTC\na,Drug,2021-03-01{dosed}\nb,Drug,2021-03-01{dosed}")
     assert stat(standard("events", "ae", ae=ae, ex=ex), "n", category="ae") == [n]
+
+
+def test_the_table_of_deaths_finds_fatal_events_in_ae(standard):
+    ae = table("USUBJID,AEDECOD,AEOUT,AESTDTC\na,Sepsis,FATAL,2021-03-20")
+    output = standard("deaths", "dm", ae=ae)
+    assert (stat(output, "n", category="fatal | Sepsis"), warnings(output)) == ([1], "")

@@ -55,8 +55,9 @@ def test_a_normal_result_with_a_blank_grade_stays_in_the_denominator(make):
 def test_the_signs_of_another_parameter_are_no_obstacle(make, block):
     adlb = ADLB.assign(ATOXGR=["-3", "-2", "0", "3", "1", "0"])
     output = make(block | {"id": "g", "params": "ALT"}, adlb=adlb)
-    assert stat(output, "n", "category") == ["g", "g | 0", "g | 1", "g | 3"]
-    assert stat(output, "n") == [3, 1, 1, 1]
+    between = [("g | 2", 0)] if "worst" in block else []
+    found = zip(stat(output, "n", "category"), stat(output, "n"), strict=True)
+    assert list(found) == [("g", 3), ("g | 0", 1), ("g | 1", 1), *between, ("g | 3", 1)]
     with pytest.raises(InputError, match="is signed"):
         make(block | {"params": "NEUT"}, adlb=adlb)
 
@@ -133,4 +134,4 @@ def test_numbered_grades_print_in_words_and_blocks_of_one_column_are_told_apart(
     ]
     output = figure("table", {"adlb": adlb, "adsl": {"USUBJID": ["a"], "TRT01A": "X"}}, rows=rows)
     assert "Grade 2" in [row.values[0] for row in output.panels[0].blocks[0].rows]
-    assert "Statistics of AVAL: each subject counts by their last value." in notes(output)
+    assert "Statistics of Value: each subject counts by their last value." in notes(output)

@@ -26,6 +26,7 @@ from pkreport.kinds.table.select import (
     select_dataset,
     select_members,
     split_panels,
+    with_domains,
 )
 from pkreport.kinds.table.sheet import lay_out, long_results, param_heading
 from pkreport.kinds.table.source import Lacking, Source
@@ -37,6 +38,7 @@ from pkreport.wording import listed
 
 
 def build(scope: Scope, options: Options) -> Iterator[Sheet]:
+    scope.options = options = with_domains(scope, options)
     scope.options = options = regrouped(scope, options)
     subjects = select_members(scope, options)
     blocks = _prepare_blocks(scope, options, subjects)
@@ -44,6 +46,7 @@ def build(scope: Scope, options: Options) -> Iterator[Sheet]:
     blocks = complete_grades(blocks, "grade" in (options.across or ()))
     check_cells(scope, (stat for one in blocks for stat in one.counter.form.stats))
     doubt_blocks(blocks)
+    scope.seeks_worst = all(one.seeks_worst for one in blocks)
     doubt_whole_study(subjects, *map(read_whole, blocks))
     datasets = {one.source.dataset.name: one.source.records for one in blocks}
     datasets = {name: _set_aside_unused(records, blocks) for name, records in datasets.items()}

@@ -23,13 +23,14 @@ from pkreport.kinds.table.summary import prepare_summary
 from pkreport.kinds.table.taking import average_replicates, take_one, undated_rivals
 from pkreport.kinds.table.tally import Batch, Counter, Tally
 from pkreport.kinds.table.thresholds import prepare_thresholds
-from pkreport.parse.categories import ranks_by_meaning
+from pkreport.parse.categories import grades_between, is_grade, ranks_by_meaning
 from pkreport.stats.counting import highest_within
 from pkreport.trial import meanings, standard
 from pkreport.trial.grades import graded_otherwise
 from pkreport.trial.levels import MISSING
 from pkreport.trial.namesakes import note_namesakes
 from pkreport.trial.results import param_codes
+from pkreport.trial.roles import role_of
 from pkreport.wording import listed
 
 _ONE_DIRECTION = "A test whose grades above 0 all lie in one direction has no rows for the other."
@@ -60,6 +61,16 @@ class Prepared:
         alone = block.of in ("population", "parent") and not block.take
         masks = (self.selected, self.of_records, self.counter.met if alone else None)
         return np.all([mask for mask in masks if mask is not None], axis=0)
+
+    @property
+    def seeks_worst(self) -> bool:
+        """Whether it counts a subject by the worst of their results, at whichever visit."""
+        block, options = self.source.block, self.source.options
+        dividing = (*_named(options.where, block.where), *options.by, *block.levels)
+        at_visit = options.by_visit or options.visit or any(map(standard.is_visit, dividing))
+        any_result = (block.thresholds or block.worst) and block.take in (None, "all")
+        measured = role_of(self.source.dataset) in ("laboratory", "vitals", "ecg")
+        return measured and not at_visit and bool(any_result or block.take in ("max", "min"))
 
 
 @dataclass(frozen=True)
@@ -142,12 +153,12 @@ def complete_grades(blocks: list[Prepared], across: bool) -> list[Prepared]:
 
 
 def _with_grades(one: Prepared, grades: set[str]) -> Prepared:
-    """The grades of a rule such as `trial.high_grade` have no gaps, either."""
+    """Severities and toxicity grades have no gaps, either."""
     block, grades = one.source.block, grades - {MISSING}
     if not block.worst or block.worst in block.declared or not grades:
         return one
-    if block.worst.startswith(meanings.PREFIX) and all(map(str.isdecimal, grades)):
-        grades = set(map(str, range(min(map(int, grades)), max(map(int, grades)) + 1)))
+    if is_grade(block.worst):
+        grades |= grades_between(grades)
     if grades <= set(one.counter.grades) or not (ranks := ranks_by_meaning(grades)):
         return one
     order = tuple(sorted(grades, key=lambda grade: (ranks[grade], grade)))

@@ -22,6 +22,7 @@ from pkreport.kinds.table.tally import (
     shares,
     split_records,
 )
+from pkreport.parse.categories import is_grade
 from pkreport.stats.counting import Path, highest_within, nest_levels
 from pkreport.stats.rounding import at_least
 from pkreport.trial import standard
@@ -157,6 +158,9 @@ def prepare_levels(source: Source, selected: np.ndarray) -> Counter:
     if grades:
         in_play = set(grades.codes[source.records.frame.index].tolist())
         in_data = set(range(grades.declared)) or set(grades.codes.tolist()) - {grades.blank}
+        if is_grade(str(block.worst)) and not grades.declared:
+            highest = max(in_play - {grades.blank}, default=grades.blank)
+            in_data = {code for code in in_data if code <= highest}
         names = {grades.values[code]: grades.labels[code] for code in sorted(in_data | in_play)}
 
     def tally(batch: Batch) -> Tally:

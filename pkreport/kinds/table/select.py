@@ -28,6 +28,7 @@ from pkreport.kinds.table.options import Block, Options
 from pkreport.kinds.table.tally import Roster
 from pkreport.trial import meanings, standard
 from pkreport.trial.dataset import Dataset
+from pkreport.trial.domains import standing_in
 from pkreport.trial.meanings.findings import analysis_flag_passed_over
 from pkreport.trial.results import param_codes, result_column
 from pkreport.trial.roles import role_of
@@ -46,6 +47,17 @@ class Panel:
 
 
 _MEASURED = ("laboratory", "vitals", "ecg", "other", "concentrations", "antibodies")
+
+
+def with_domains(scope: Scope, options: Options) -> Options:
+    """The blocks of a standard output name ADSL and ADAE, for which DM and AE may stand in."""
+    if not (options.standard and (domains := standing_in(scope.data.store))):
+        return options
+    rows = tuple(
+        block.model_copy(update={"dataset": domains.get(block.dataset or "", block.dataset)})
+        for block in options.rows
+    )
+    return options.model_copy(update={"rows": rows})
 
 
 def regrouped(scope: Scope, options: Options) -> Options:

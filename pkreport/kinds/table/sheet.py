@@ -243,7 +243,8 @@ def _grade_headings(blocks: Sequence[Prepared]) -> dict[Hashable, Heading]:
 
 def _block_heading(one: Prepared) -> tuple[Hashable, Heading]:
     block, heading = one.source.block, one.counter.heading
-    return block.id, Heading(heading, block.id, indent=block.indent if heading else 0)
+    indent, column = block.indent if heading else 0, "" if block.label else one.counter.column
+    return block.id, Heading(heading, block.id, indent=indent, alias=column)
 
 
 def _line_headings(pieces: Sequence[Piece]) -> dict[Hashable, Heading]:

@@ -23,6 +23,12 @@ from pkreport.trial.flags import doubt_filter, doubt_spellings, flagged
 from pkreport.trial.results import definitions, read_numbers
 
 _CLASS = f"{meanings.PREFIX}CLASS"
+_WORDS = {
+    standard.VALUE: "Value",
+    standard.BASELINE_VALUE: "Baseline",
+    standard.CHANGE: "Change from baseline",
+    standard.PERCENT_CHANGE: "Percent change from baseline",
+}
 
 
 class Lacking(InputError):
@@ -143,7 +149,8 @@ class Source:
         return (values.notna() if is_number(values) else values != "").to_numpy()
 
     def label(self, name: str) -> str:
-        return self.dataset.column(name).label or name
+        """The data's own, else the usual words for a standard column, else its name."""
+        return self.dataset.column(name).label or _WORDS.get(name, name)
 
     def units(self, name: str) -> pd.Categorical:
         return meanings.units_of(self.dataset, name)
