@@ -30,7 +30,7 @@ def _onset(dataset: Dataset) -> Found:
     if np.isnan(days).all() and dataset.rows:
         raise lacking(dataset, standard.ONSET_DAY)
     imputed = int((partial | (dates.imputed_parts(dataset, standard.ONSET_DAY) != "")).sum())
-    return days, f"imputed for {count(imputed)} of {dataset.name}" if imputed else ""
+    return days, f"imputed for {count(imputed)} in all of {dataset.name}" if imputed else ""
 
 
 def _numbers(dataset: Dataset, names: tuple[str, ...]) -> list[np.ndarray]:
