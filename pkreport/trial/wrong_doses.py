@@ -22,7 +22,7 @@ from pkreport.trial.supplied import SAME_DOSE, dose_column, mixes_doses
 def doubt_wrong_doses(dataset: Dataset, members: pd.DataFrame, are_arms: bool) -> None:
     """`members` has each `subject` with their `group`, and its index gives their records.
 
-    A group's dose is the one in its name, or failing that an arm's usual one. Either holds only if
+    A group's dose is the one in its name, or failing that the one that most of an arm took. Either holds only if
     most subjects took exactly that, which doses by weight do not.
     """
     if members.empty or (are_arms and mixes_doses(dataset)):  # That has a doubt of its own.
@@ -32,8 +32,8 @@ def doubt_wrong_doses(dataset: Dataset, members: pd.DataFrame, are_arms: bool) -
         taken = taken.astype({"subject": "str"}).merge(distinct, on="subject")
         expected = [taken["group"].map(stated_dose).astype(float)]
         if are_arms:
-            highest = taken.groupby(["group", "subject"])["amount"].max()
-            expected.append(taken["group"].map(highest.groupby("group").median()))
+            given = taken[taken["amount"] > 0].groupby("group")["amount"]
+            expected.append(taken["group"].map(given.agg(lambda amounts: amounts.mode().min())))
         found = (_never_took(taken, dose) for dose in expected)
         if subjects := next((one for one in found if one is not None), None):
             doubt(

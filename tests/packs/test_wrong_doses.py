@@ -1,5 +1,6 @@
 """Profiles that would pull a group's exposure down without a word."""
 
+import pandas as pd
 import pytest
 
 from pkreport.plan import open_study
@@ -41,6 +42,14 @@ def test_the_sheet_may_be_the_one_that_tells(tmp_path):
 def test_planned_daily_and_weighed_doses_draw_no_doubt(tmp_path, factors):
     frames = simulate()
     frames["ex"]["EXDOSE"] *= (factors * 24)[:24]
+    assert not any(NEVER_TOOK in warnings(output) for output in outputs(tmp_path, frames))
+
+
+def test_one_who_was_never_titrated_up_took_the_dose_that_all_began_with(tmp_path):
+    frames = simulate()
+    frames["dm"] = frames["dm"].replace(r"Simulor (\d+) mg", r"Level \1", regex=True)
+    later = frames["ex"].query("USUBJID != 'FIH-101-3002'").assign(EXSTDTC="2025-12-01T08:00")
+    frames["ex"] = pd.concat([frames["ex"], later.assign(EXDOSE=2 * later["EXDOSE"])])
     assert not any(NEVER_TOOK in warnings(output) for output in outputs(tmp_path, frames))
 
 
