@@ -15,8 +15,9 @@ from pkreport.analysis.ledger import describe_usage
 from pkreport.analysis.scope import Scope
 from pkreport.columns import as_plain, present
 from pkreport.errors import InputError, LeftOut
+from pkreport.expr import parse
 from pkreport.layout.chart_keys import apply_chart_keys, with_subtitle
-from pkreport.layout.notes import describe_definitions, spell_out
+from pkreport.layout.notes import describe_definitions, over_all_panels, spell_out
 from pkreport.layout.sheet import Kind, Sheet
 from pkreport.layout.unmatched import warn_of_unmatched
 from pkreport.model.output import (
@@ -36,6 +37,7 @@ from pkreport.model.reading import Reading
 from pkreport.privacy.anonymous import refuse_identifying
 from pkreport.privacy.blinded import pool_arms
 from pkreport.trial.conflicts import conflicting_columns
+from pkreport.trial.pooled import pooled_gaps
 from pkreport.trial.populations import population_label, population_subjects
 from pkreport.trial.roles import role_of, section_of
 from pkreport.trial.standard import SUBJECT_DATASETS, is_column_name
@@ -83,7 +85,8 @@ def _build(kind: Kind, scope: Scope) -> Output:
         sheets = list(kind.build(scope, scope.options)) or [_empty_sheet(kind, scope)]
     warn_of_unmatched(scope, sheets)
     sheets, options = apply_chart_keys(sheets, scope), scope.options
-    shared = [*scope.notes, describe_definitions(scope)]
+    shared = [*map(over_all_panels, scope.notes)] if len(sheets) > 1 else scope.notes
+    shared = [*shared, describe_definitions(scope)]
     panels = [
         _panel(sheet, key, options.title, shared, options.footnotes)
         for sheet, key in zip(sheets, _keys(sheets), strict=True)
@@ -279,7 +282,13 @@ def _unused(scope: Scope, panels: Sequence[Panel]) -> Iterator[Reading]:
 
 
 def _conflicts(scope: Scope, usage: Sequence[Usage]) -> Iterator[Reading]:
-    """The columns that this figure followed, though others contradict them."""
+    """The columns that this figure followed, though others differ or a study lacks them."""
+    selected = {}
     for one in usage:
-        rows = np.concatenate([one.reasons[name] for name in _SELECTED if name in one.reasons])
-        yield from conflicting_columns(scope.data, one.dataset, rows - 1, one.columns)
+        rows = np.concatenate([one.reasons[name] for name in _SELECTED if name in one.reasons]) - 1
+        selected[one.dataset] = rows
+        yield from conflicting_columns(scope.data, one.dataset, rows, one.columns)
+    read = [*((one.dataset, one.columns) for one in usage), *scope.named]
+    if scope.options.where:
+        read.append((scope.options.data, parse(scope.options.where).columns))
+    yield from dict.fromkeys(pooled_gaps(scope.data, selected, read))

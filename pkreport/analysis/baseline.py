@@ -33,7 +33,7 @@ def mark_later(records: Slice, averaged: bool = False) -> Slice:
 
     Adds the flag `later`, and `baseline`, the place of each row's baseline record or -1.
     It needs `y` and `unlike`. Timepoints with baselines of their own fill `timepoint`.
-    With `averaged`, the caller takes the baseline from BASE, and its replicates may all be flagged.
+    With `averaged`, the caller takes BASE or the replicates' mean, so they may all be flagged.
     """
     records = name_visits(records)
     times = _times(records)

@@ -66,14 +66,15 @@ def add_differences(counts: Counts, reference: str) -> Counts:
     return replace(counts, values={**counts.values, **points})
 
 
-def describe_differences(facet: Facet, reference: str) -> str:
+def describe_differences(facet: Facet, reference: str, of_some: bool = False) -> str:
+    """`of_some` says that rows have denominators of their own, which may miss a stratum."""
     less = f"A risk difference is a group's percentage less that of {facet.groups[reference].label}"
     if is_stratified(facet):
         column = study_design(facet.records.scope.data).strata
         strata = "study" if column == "STUDYID" else f"value of {column}"
         less += f" within each {strata}, averaged with Mantel–Haenszel weights"
         held = _subjects(facet).groupby("series", observed=True)["stratum"].agg(frozenset)
-        if held.nunique() > 1:
+        if of_some or held.nunique() > 1:
             less += f". A {strata} that lacks either group is left out of their difference"
         if blank := _subjects(facet).query("stratum == ''")["subject"].nunique():
             less += (

@@ -23,11 +23,7 @@ from pkreport.trial.arms import role_by_layout
 from pkreport.trial.copies import doubt_copies
 from pkreport.trial.cover import is_of_subject, narrowing
 from pkreport.trial.events import EMERGENT_FLAGS, Emergence, doubt_empty, emergence, occurred
-from pkreport.trial.gaps import (
-    doubt_pooled_columns,
-    doubt_pooled_events,
-    doubt_unflagged,
-)
+from pkreport.trial.gaps import doubt_unflagged
 from pkreport.wording import count
 
 COUNTING = (
@@ -84,9 +80,6 @@ def select_events(subjects: Slice, emergent: bool = True, **changes: Any) -> Sli
     events = events.drop(~occurred(events.dataset)[events.frame.index], "not an event")
     if role_by_layout(events.dataset) == "events":
         doubt_copies(events.dataset)
-        doubt_pooled_events(events.dataset)
-        if events.options.where:
-            doubt_pooled_columns(events.dataset, parse(events.options.where).columns)
         events = _keep_periods(events, subjects)
     events = drop_excluded(keep_emergent(events, emergent))
     found = applied_emergence(events, emergent)

@@ -144,10 +144,6 @@ def split_facets(
             unlike,
             timepoint_label(records, timepoint),
         )
-        notes = (
-            *(describe(rows) for describe in records.notes),
-            _left_out(records, rows, panel, bool(unlike or timepoint)),
-        )
         yield Facet(
             records,
             rows,
@@ -157,14 +153,20 @@ def split_facets(
             listed(filter(None, map(names.get, present(rows["param"]))), 3)
             if by_param or records.overlaid
             else "",
-            ", ".join(filter(None, details)),
+            ", ".join(dict.fromkeys(filter(None, details))),
             next(filter(None, present(rows["unit"])), "") if "unit" in rows else "",
             {series: records.groups[series] for series in present(rows["series"])}
             if records.groups
             else {},
-            tuple(filter(None, notes)),
+            describe_rows(records, rows, wider=bool(unlike or timepoint)),
             by=records.panel_values.get(panel, {}),
         )
+
+
+def describe_rows(records: Slice, rows: pd.DataFrame, wider: bool = False) -> tuple[str, ...]:
+    """The footnotes of one page's rows. It is `wider` if their parameter has further pages."""
+    notes = (*(describe(rows) for describe in records.notes), _left_out(records, rows, wider))
+    return tuple(filter(None, notes))
 
 
 def param_names(records: Slice) -> dict[str, str]:
@@ -179,8 +181,9 @@ def param_names(records: Slice) -> dict[str, str]:
     return names | {code: style.label for code, style in styles.items() if style.label}
 
 
-def _left_out(records: Slice, rows: pd.DataFrame, panel: str, wider: bool) -> str:
+def _left_out(records: Slice, rows: pd.DataFrame, wider: bool) -> str:
     """Rows are dropped before specimens and timepoints are split, so their count may be `wider`."""
+    panel = rows["panel"].iloc[0]
     params, totals = {"", *present(rows["param"])}, dict[str, int]()
     for (param, place, reason), size in records.ledger.left_out.items():
         if param in params and place in ("", panel):

@@ -36,6 +36,8 @@ class Scope:
         self.findings: list[Finding] = []
         self.borrowed: Output | None = None
         """The output whose results this figure draws."""
+        self.named: list[tuple[str, tuple[str, ...]]] = []
+        """Each dataset, with columns that one condition or block of the figure names together."""
         self.seeks_worst = isinstance(options, LaterOptions)
         """Whether it looks for each subject's worst value, and so wants every record."""
 

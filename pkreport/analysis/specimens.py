@@ -24,6 +24,7 @@ from pkreport.config.figure import LaterOptions
 from pkreport.model.reading import Reading
 from pkreport.parse.visits import split_period
 from pkreport.trial import baselines, standard, units
+from pkreport.trial.arms import role_by_layout
 from pkreport.trial.design import study_design
 from pkreport.trial.doubts import doubt
 from pkreport.trial.flags import fold
@@ -32,6 +33,8 @@ from pkreport.trial.pk_records import is_metabolite
 from pkreport.trial.placing import record_periods
 from pkreport.trial.results import definitions
 from pkreport.wording import count, listed
+
+_DRUG = ("PARCAT2", "PARCAT3", "EXTRT", "ECTRT")
 
 
 def unify_units(records: Slice, columns: Sequence[str]) -> Slice:
@@ -91,7 +94,8 @@ def split_unlike(records: Slice, across_params: bool = False) -> Slice:
         records.scope.warn(
             f"{listed(filter(None, mixed)) or records.dataset.name} comes in several units "
             f"({listed(filter(None, present(rows['unit'])))}), each shown in its own panel. "
-            "They do not convert exactly: to pool them, convert AVAL and AVALU in `columns`.",
+            "They do not convert exactly, or PARAM names them: to pool them, convert AVAL and "
+            "AVALU in `columns`.",
             records.sample(rows.index, *standard.UNIT),
         )
     records = _split_names(records)
@@ -112,11 +116,23 @@ def split_sources(records: Slice, across_params: bool = False) -> Slice:
         records = _split(records, analytes.reorder_categories(parents_first), across_params)
     for column in filter(holds, (standard.PARAM_CATEGORY, *standard.QUALIFIER)):
         records = _split(records, records.categories(column), across_params=False)
+    if role_by_layout(records.dataset) == "doses":
+        for column in filter(holds, _DRUG):
+            records = _split_drugs(records, records.categories(column))
     if holds(standard.LAB_CATEGORY) and not any(present(records.frame["unlike"])):
         # SDTM gives a test of urine the code of the same test of blood.
         fluids = recode(records.categories(standard.LAB_CATEGORY), _fluid)
         records = _split(records, fluids, across_params=False)
     return records
+
+
+def _split_drugs(records: Slice, drugs: pd.Categorical) -> Slice:
+    """Each arm may have a drug of its own, but the amounts of two drugs in one arm never mix."""
+    frame = records.frame
+    stated = frame.assign(drug=drugs)[np.asarray(drugs != "")]
+    mixed = varies_within(stated["drug"], [stated[key] for key in ("param", "series", "unlike")])
+    chosen = frame["param"].isin(stated["param"][mixed]).to_numpy()
+    return _split(records, blank_unless(chosen, drugs), across_params=False)
 
 
 def _fluid(category: str) -> str:

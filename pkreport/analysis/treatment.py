@@ -135,18 +135,14 @@ def drop_unplaced(records: Slice) -> Slice:
 
 def add_enrolments(records: Slice) -> Slice:
     """Adds `enrolment` where subjects return in another cohort, and each return counts anew."""
-    frame = records.frame
-    returned = frame["subject"].isin(study_design(records.scope.data).returners)
+    returners = study_design(records.scope.data).returners
+    returned = records.frame["subject"].isin(returners)
     if not returned.any():
         return records
     periods = periods_of(records).where(returned).fillna(0)
-    return records.assign(enrolment=periods.to_numpy()).noting(_describe_returns)
-
-
-def _describe_returns(rows: pd.DataFrame) -> str:
-    returns = rows[rows["enrolment"] > 0].groupby("subject")["enrolment"].nunique()
-    if not (number := int((returns > 1).sum())):
-        return ""
-    return (
-        f"{count(number, 'subject')} returned for another period; each return is a new enrolment."
+    text = (
+        f"In the study, {count(len(returners), 'subject')} returned for another period; each "
+        "return is a new enrolment."
     )
+    records = records.assign(enrolment=periods.to_numpy())
+    return records.noting(lambda rows: text if (rows["enrolment"] > 0).any() else "")

@@ -70,7 +70,7 @@ def _sheet(facet: Facet, options: Options) -> Sheet:
         for series, rows in members.items()
     }
     times = np.array(options.times or options.x_axis.ticks or _round_times(frame["time"].max()))
-    decimals = min(count_decimals(frame["time"]) + 1, 3)
+    decimals = min(count_decimals(frame["time"]) + 1, 2)
     results = pd.concat(
         _estimates(curves[series], rows, times, decimals, options).assign(
             group=facet.groups[series].value, cell=place

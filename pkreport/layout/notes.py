@@ -10,10 +10,12 @@ from pkreport.analysis.scope import Scope
 from pkreport.config.ada import StatusLookUp
 from pkreport.config.figure import BoxOptions
 from pkreport.config.study_file import LookUp
+from pkreport.model.note import Note
 from pkreport.wording import count
 
 _LONGEST_RECODING = 120
 """In characters: about one line of a footnote."""
+_COUNTED = re.compile(r"\d (\w+ )?(record|subject|event|result|value|profile|sample)s?\b")
 _ABBREVIATIONS = {
     "ADA": "anti-drug antibody",
     "AE": "adverse event",
@@ -40,6 +42,19 @@ _ABBREVIATIONS = {
     "TEAE": "treatment-emergent adverse event",
     "ULN": "upper limit of normal",
 }
+
+
+def over_all_panels(note: str) -> str:
+    """For a footnote of the whole figure, whose counts a reader would take for those of one page.
+
+    >>> over_all_panels("2 subjects took another arm.")
+    '2 subjects took another arm. That count is over all panels.'
+    """
+
+    def marked(text: str) -> str:
+        return f"{text} That count is over all panels." if _COUNTED.search(text) else text
+
+    return Note(marked(note), marked(note.final)) if isinstance(note, Note) else marked(note)
 
 
 def describe_boxes(options: BoxOptions) -> str:

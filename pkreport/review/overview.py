@@ -33,6 +33,7 @@ _STATUSES = {
     "completed": "Completed the study",
     "ongoing": "Ongoing",
     "discontinued": "Discontinued the study",
+    "": "No status",
 }
 
 
@@ -88,12 +89,13 @@ def _facts(roster: Dataset, among: pd.Index | None = None) -> tuple[tuple[str, s
             chosen = mine & roster.matches(f"trial.{rule}")
             if (chosen != mine).any():
                 facts.append((label, len(present(subjects[chosen]))))
-    mine = mine & ~has_failed_screening(roster)
+    mine, statuses = mine & ~has_failed_screening(roster), study_statuses(roster)
     if roster.shows("SAFFL"):  # The statuses are then of the treated, as in `disposition`.
-        mine = mine & flagged(roster, "SAFFL")
+        untreated, mine = mine & ~flagged(roster, "SAFFL"), mine & flagged(roster, "SAFFL")
+        left = untreated & (statuses == "discontinued")
+        facts.append(("Left before treatment", len(present(subjects[left]))))
         facts.append(("Treated", len(present(subjects[mine]))))
-    statuses = study_statuses(roster)
-    for status, label in _STATUSES.items():
+    for status, label in _STATUSES.items() if any(statuses) else ():
         facts.append((label, len(present(subjects[mine & (statuses == status)]))))
     return tuple((label, f"{number:,}") for label, number in facts if number)
 
@@ -139,7 +141,8 @@ def _subjects(
         if group != MISSING
     )
     note = "A subject counts under each treatment received, and once in the total."
-    return table, keys, note if switched else ""
+    taken = "Subjects stand under the treatment that they took."
+    return table, keys, note if switched else taken if study_design(data).not_as_assigned else ""
 
 
 def _grouped_periods(data: StudyData, roster: Dataset) -> tuple[pd.DataFrame, dict[str, Level]]:

@@ -8,7 +8,7 @@ from contextlib import suppress
 import numpy as np
 import pandas as pd
 
-from pkreport.columns import each
+from pkreport.columns import each, first_filled
 from pkreport.errors import LeftOut
 from pkreport.trial.dataset import Dataset
 from pkreport.trial.flags import flagged
@@ -40,10 +40,9 @@ def has_stopped(statuses: np.ndarray | pd.Categorical) -> np.ndarray:
 
 
 def study_statuses(roster: Dataset) -> np.ndarray:
-    """`completed`, `ongoing` or `discontinued`, however EOSSTT words it; blank where it is."""
-    if not roster.shows("EOSSTT"):
-        return np.full(roster.rows, "")
-    texts = roster.categories("EOSSTT")
+    """`completed`, `ongoing` or `discontinued`, however the data word it; else blank."""
+    names = filter(roster.shows, ("EOSSTT", "DCDECOD"))
+    texts = first_filled([roster.categories(name) for name in names], roster.rows)
     going = each(texts, lambda text: bool(ONGOING.fullmatch(text)))
     cases = [np.asarray(texts == "") | each(texts, _says_nothing), has_stopped(texts), going]
     return np.select(cases, ["", "discontinued", "ongoing"], "completed")

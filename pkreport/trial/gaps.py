@@ -8,7 +8,6 @@ from contextlib import suppress
 import numpy as np
 import pandas as pd
 
-from pkreport.columns import each, present
 from pkreport.errors import InputError, LeftOut
 from pkreport.trial import dates, events
 from pkreport.trial.dataset import Dataset, StudyData
@@ -18,31 +17,10 @@ from pkreport.trial.flags import is_yes
 from pkreport.trial.once import once
 from pkreport.trial.periods import subject_periods
 from pkreport.trial.placing import record_periods
-from pkreport.trial.schemes import is_untreated
+from pkreport.trial.pooled import FEWEST, of_subjects, studies_of
 from pkreport.wording import count, listed
 
-_FEWEST = 3
-"""So many events of a study or a period, all blank, are no accident."""
-_CHANCE = 0.001
-"""A study with no events is doubted if that is less likely, at the other studies' rate."""
 _SAFETY_FLAG = re.compile(r"SAF(\d\d)?FL")
-_DESCRIPTIONS = (
-    events.SERIOUS,
-    (*events.SEVERITY, *events.GRADE),
-    events.CAUSALITY,
-    events.ACTION,
-)
-
-
-def _of_subjects(dataset: Dataset, values: pd.Series) -> np.ndarray:
-    subjects = dataset.subjects()
-    return values.reindex(subjects.categories).to_numpy()[subjects.codes]
-
-
-def _studies(dataset: Dataset) -> pd.Series:
-    """Each subject's study."""
-    table = subject_periods(dataset.study).drop_duplicates("subject")
-    return pd.Series(table["study"].to_numpy(), table["subject"].to_numpy())
 
 
 @once
@@ -70,18 +48,18 @@ def _describe_unflagged(dataset: Dataset, flag: str) -> str:
     periods = subject_periods(dataset.study)["subject"].value_counts()
     groups = pd.DataFrame(
         {
-            "study": _of_subjects(dataset, _studies(dataset)),
+            "study": studies_of(dataset),
             "period": record_periods(dataset).period,
             "blank": blank,
         }
     )[~early]
     seen = groups.groupby(["study", "period"])["blank"].agg(["all", "size"])
-    if len(lost := seen[seen["all"] & (seen["size"] >= _FEWEST)]) and len(seen) > len(lost):
+    if len(lost := seen[seen["all"] & (seen["size"] >= FEWEST)]) and len(seen) > len(lost):
         by_study = groups["study"].nunique() > 1
         places = (study if by_study else f"period {period:g}" for study, period in lost.index)
         return f"It is blank in all {lost['size'].sum()} events of {listed(dict.fromkeys(places))}."
     # Between two periods an event may lie in a washout, which many plans leave out.
-    steady = _of_subjects(dataset, periods) == 1
+    steady = of_subjects(dataset, periods) == 1
     treated = first.before(onset) & (onset.stop <= last.stop) & steady
     dated = onset.known | ~np.isnan(days)
     undated = ~dated & dated.any() & first.known
@@ -89,74 +67,6 @@ def _describe_unflagged(dataset: Dataset, flag: str) -> str:
     found = {text: int((blank & ~early & rows).sum()) for text, rows in counts.items()}
     said = [f"{count(number, 'event')} {text}" for text, number in found.items() if number]
     return f"Of those, {listed(said)}." if said else ""
-
-
-@once
-def doubt_pooled_events(dataset: Dataset) -> None:
-    """One study of a pool may lack its events, or a column that the others have."""
-    with suppress(InputError, LeftOut):
-        seen = dataset.aside()
-        if dataset.rows and _studies(seen).nunique() > 1:
-            _doubt_silent_studies(dataset, seen)
-            for names in _DESCRIPTIONS:
-                _doubt_blank_columns(dataset, seen, names)
-
-
-def _doubt_silent_studies(dataset: Dataset, seen: Dataset) -> None:
-    table = subject_periods(seen.study).drop_duplicates("subject")
-    if not seen.study.plan.blind:
-        table = table[~each(table["treatment"], is_untreated).astype(bool)]
-    had = table["subject"].isin(present(seen.subjects())).groupby(table["study"])
-    sizes, reporting = had.size(), had.any()
-    if not reporting.any():
-        return
-    share = had.sum().sum() / sizes[reporting].sum()
-    if len(silent := sizes[~reporting & ((1 - share) ** sizes < _CHANCE)]):
-        doubt(
-            dataset,
-            "STUDYID",
-            "events",
-            reading=f"The {count(silent.sum(), 'subject')} of {listed(silent.index)} count as "
-            "having had no events.",
-            evidence=f"{dataset.name} has no record of them, though it has of {share:.0%} of the "
-            "other subjects.",
-            otherwise="add their events, or leave them out of the `population`",
-        )
-
-
-def doubt_pooled_columns(dataset: Dataset, names: tuple[str, ...]) -> None:
-    """The columns of one condition may make up for each other, as a grade does for a severity."""
-    with suppress(InputError, LeftOut):
-        seen = dataset.aside()
-        if dataset.rows and _studies(seen).nunique() > 1:
-            partial = [name for name in filter(seen.holds, names) if len(_lacking(seen, (name,)))]
-            _doubt_blank_columns(dataset, seen, tuple(partial))
-
-
-def _lacking(seen: Dataset, names: tuple[str, ...]) -> pd.Series:
-    """The number of events of each study that fills none of these columns, if another does."""
-    real = events.occurred(seen)
-    stated = events.first_stated(seen, names)
-    filled = pd.Series(np.asarray(stated != "")[real])
-    found = filled.groupby(_of_subjects(seen, _studies(seen))[real]).agg(["mean", "size"])
-    # Where a flag is only ever Y or blank, no study fills it in most records.
-    usual = 0.5 if len(set(present(stated)) - {""}) > 1 else 0.9
-    lacking = (found["mean"] == 0) & (found["size"] >= _FEWEST) & (found["mean"] > usual).any()
-    return found["size"][lacking]
-
-
-def _doubt_blank_columns(dataset: Dataset, seen: Dataset, names: tuple[str, ...]) -> None:
-    if names and len(lacking := _lacking(seen, names)):
-        name = next(filter(seen.holds, names))
-        doubt(
-            dataset,
-            name,
-            "events",
-            reading=f"No event of {listed(lacking.index)} counts where {name} decides.",
-            evidence=f"It is blank in all {lacking.sum()} of them, and filled in another study.",
-            otherwise=f"define {name} in `columns`, or leave those subjects out of the "
-            "`population`",
-        )
 
 
 def doubt_unflagged_subjects(roster: Dataset, flag: str) -> None:

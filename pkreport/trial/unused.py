@@ -44,6 +44,8 @@ _FURTHER_LIMIT = re.compile(r"(A\d|ANR\d|\w*REF|NR)(LO|HI)")
 _COPIED = re.compile(
     r"AE?(REL|ACN|SER|SEV|TOXGR)|AE(OUT|DECOD)|(TRTEM|ABL)FL|AVAL|BASE|P?CHG|DOSEA|ALLOQ|ANR(LO|HI)"
 )
+_ENDING = re.compile(r"_?\d+(?=(FL)?$)|(?<=^AE(ACN|REL))(?!OTH|DEV|NST|PRT|PRC|GR)[A-Z]{2,3}$")
+"""What tells a copy from its original: a number, or the initials of a second drug."""
 _WORST_GRADE = re.compile(
     r"(AE?)?_?((MAX|MX|WORST|WST)_?(AE)?(TOX|TOXGR|GR|GRD|GRADE|SEV)|(TOX|TOXGR|GR|SEV)_?(MAX|MX))"
 )
@@ -251,7 +253,7 @@ def _second_range(pooled: _Pooled, name: str) -> _Doubt | None:
 
 
 def _numbered_copy(pooled: _Pooled, name: str) -> _Doubt | None:
-    dataset, original = pooled.dataset, re.sub(r"_?\d+(?=(FL)?$)", "", name)
+    dataset, original = pooled.dataset, _ENDING.sub("", name)
     if original == name or not _COPIED.fullmatch(original) or _marks_period(pooled, name):
         return None
     if dataset.holds(original):

@@ -22,8 +22,8 @@ from pkreport.trial.supplied import SAME_DOSE, dose_column, mixes_doses
 def doubt_wrong_doses(dataset: Dataset, members: pd.DataFrame, are_arms: bool) -> None:
     """`members` has each `subject` with their `group`, and its index gives their records.
 
-    A group's dose is the one in its name, or failing that the one that most of an arm took. Either holds only if
-    most subjects took exactly that, which doses by weight do not.
+    A group's dose is the one in its name, or failing that the one that most of an arm took.
+    Either holds only if most subjects took exactly that, which doses by weight do not.
     """
     if members.empty or (are_arms and mixes_doses(dataset)):  # That has a doubt of its own.
         return

@@ -30,7 +30,10 @@ def overview(figure, adae, adsl, study=None, **keys):
 
 @pytest.mark.parametrize(
     ("column", "expected"),
-    [("TRTEMFL", "blank in all 6 events of Two"), ("AESER", "No event of Two counts where AESER")],
+    [
+        ("TRTEMFL", "blank in all 6 events of Two"),
+        ("AESER", "Two are pooled with the others, though they have no AESER"),
+    ],
 )
 def test_a_column_that_one_pooled_study_never_had_is_a_doubt(figure, column, expected):
     adae = EVENTS.assign(**{column: EVENTS[column].mask(SECOND, "")})
@@ -167,3 +170,31 @@ def test_later_days_are_the_first_periods_only_if_their_dates_agree(figure, days
     output = figure("mean_by_visit", {"adlb": adlb, "adsl": CROSSED}, visit="PERVISIT")
     found = output.results.query("group == 'Reference' and stat == 'n' and value == 1")
     assert set(found["visit"]) == expected
+
+
+def _pool_of_two(size=20):
+    subjects = [f"{study}-{number}" for study in "AB" for number in range(size)]
+    return pd.DataFrame({"USUBJID": subjects, "STUDYID": [one[0] for one in subjects]})
+
+
+@pytest.mark.parametrize(
+    ("name", "filled", "warned"),
+    [("CQ02NAM", 10, True), ("AESHOSP", 10, True), ("AESHOSP", 1, False)],
+)
+def test_a_rarely_filled_column_that_one_study_lacks(figure, name, filled, warned):
+    adsl = _pool_of_two().assign(TRT01A="Simulor", SAFFL="Y")
+    adae = _pool_of_two().assign(AEDECOD="Rash", TRTEMFL="Y")
+    adae[name] = ["Y"] * filled + [""] * (40 - filled)
+    output = figure("table", {"adae": adae, "adsl": adsl}, rows=[{"id": "a", "count": name}])
+    assert (
+        f"B are pooled with the others, though they have no {name}" in warnings(output)
+    ) == warned
+
+
+@pytest.mark.parametrize(("where", "warned"), [("1", True), ('STUDYID = "A"', False)])
+def test_a_study_with_no_medications_is_told_unless_it_is_left_out(figure, where, warned):
+    adsl = _pool_of_two().assign(TRT01A="Simulor", SAFFL="Y")
+    adcm = _pool_of_two()[:15].assign(CMDECOD="Aspirin", CMTRT="ASA")
+    study, rows = {"populations": {"some": {"where": where}}}, [{"id": "a", "count": "1"}]
+    output = figure("table", {"adcm": adcm, "adsl": adsl}, study, population="some", rows=rows)
+    assert ("The 20 subjects of B count as having had no record" in warnings(output)) == warned

@@ -25,8 +25,8 @@ def test_statuses_are_of_the_treated_however_they_are_worded(tmp_path):
         "EOSSTT": ["Study completed", "On study", "Withdrawn", *["DISCONTINUED"] * 4],
     }
     assert (
-        "Subjects: 7; screen failures: 1; treated: 5; completed the study: 1; ongoing: 1; "
-        "discontinued the study: 3."
+        "Subjects: 7; screen failures: 1; left before treatment: 1; treated: 5; "
+        "completed the study: 1; ongoing: 1; discontinued the study: 3."
     ) in summary(tmp_path, "monitoring", ["disposition"], adsl=adsl)
 
 

@@ -98,3 +98,72 @@ def test_a_blank_duration_is_filled_from_the_dates(figure):
     adsl = adsl.assign(EOTSTT="ONGOING", DCUTDT="2025-06-01")
     output = figure("table", {"adsl": adsl}, rows=[{"id": "d", "summary": "trial.duration"}])
     assert (stat(output, "n"), stat(output, "max"), warnings(output)) == ([4], [10], "")
+
+
+def test_a_missing_baseline_is_not_taken_for_a_low_one_in_silence(figure):
+    adlb = pd.DataFrame({"USUBJID": list("ab"), "PARAMCD": "ALT", "AVAL": 5, "BASE": [None, 9]})
+    rows = [{"id": "b", "count": "AVAL > BASE", "of": "with_value"}]
+    assert "only because BASE is missing" in warnings(
+        figure("table", {"adlb": adlb, "adsl": ADSL}, rows=rows)
+    )
+
+
+def test_the_doses_of_two_drugs_in_one_arm_are_not_pooled(figure):
+    adex = pd.DataFrame({"USUBJID": list("abcd"), "AVAL": [100, 200, 3000, 5000]})
+    adex = adex.assign(PARAMCD="TDOSE", PARCAT2=["Docetaxel"] * 2 + ["Pemetrexed"] * 2)
+    assert stat(figure("table", {"adsl": ADSL, "adex": adex}, standard="dose"), "mean") == [
+        150,
+        4000,
+    ]
+
+
+def test_a_cause_that_only_the_second_column_gives_is_a_doubt(figure):
+    adsl = ADSL.assign(DTHFL="Y", DTHCAUS=["Sepsis", "", "", ""], DTHCGR1=["AE", "PD", "PD", ""])
+    assert "DTHCGR1 is filled in 2 records" in warnings(
+        figure("table", {"adsl": adsl}, standard="deaths")
+    )
+
+
+ECGS = table("""
+    EGDTC,AVAL,ABLFL
+    2025-01-01T07:50,400,Y
+    2025-01-01T07:52,410,Y
+    2025-01-01T07:54,420,Y
+    2025-01-15T08:30,415,
+    2025-01-15T11:00,500,
+    2025-01-15T11:02,506,
+    2025-01-15T13:00,432,
+""").assign(USUBJID="a", PARAMCD="QTCF", AVALU="ms", ADY=[1] * 3 + [15] * 4)
+
+
+def test_replicates_are_minutes_apart_and_make_one_baseline(figure):
+    rows = [
+        {"id": name, "summary": f"trial.{name}", "take": "max", "average": True}
+        for name in ("value", "change")
+    ]
+    output = figure("table", {"adeg": ECGS, "adsl": ADSL}, after_baseline=True, rows=rows)
+    assert (stat(output, "max"), warnings(output)) == ([503, 93], "")
+
+
+def test_a_record_before_the_baseline_has_no_change(figure):
+    adlb = table("""
+        AVISIT,ADY,AVAL,ABLFL
+        Day -1,-1,12,
+        Day 1,1,10,Y
+        Day 8,8,15,
+    """).assign(USUBJID="a", PARAMCD="ALT")
+    assert stat(standard(figure, "by-visit", {"adlb": adlb}), "mean", category="change") == [5]
+
+
+def test_each_parameters_footnotes_count_its_own_records(figure):
+    adlb = table("""
+        PARAMCD,AVISIT,AVAL,AVALC
+        ALT,Week 1,20,20
+        BILI,Week 1,5,5
+        BILI,Week 2,,<3
+        BILI,Unscheduled,6,6
+    """).assign(USUBJID="a")
+    output = standard(figure, "by-visit", {"adlb": adlb})
+    assert "1 record" not in notes(output, 0)
+    assert "without a number: 1 record" in notes(output, 1)
+    assert "1 record, an unscheduled visit" in notes(output, 1)

@@ -81,8 +81,10 @@ def test_a_column_that_one_study_leaves_blank_warns_unless_another_makes_up(make
     adae["AETOXGR"] = [None, None, None, 1, 3, 2]
     data = {"adae": adae, "adsl": adsl, "study": {"design": {"strata": "STUDYID"}}}
     severe = 'AESEV = "SEVERE"'
-    assert "No event of B counts where AESEV" in warnings(make({"count": severe}, **data))
-    assert "No event of B" in warnings(make({"count": "1"}, where=severe, **data))
+    assert "records of B are pooled with the others, though they have no AESEV" in warnings(
+        make({"count": severe}, **data)
+    )
+    assert "are pooled with the others" in warnings(make({"count": "1"}, where=severe, **data))
     assert not warnings(make({"count": f"{severe} or AETOXGR >= 3"}, **data))
 
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from pkreport.analysis.facets import param_names
+from pkreport.analysis.facets import describe_rows, param_names
 from pkreport.analysis.query import FILTERED
 from pkreport.analysis.repeats import describe_derived
 from pkreport.analysis.scope import Scope
@@ -167,8 +167,20 @@ def _sheets(scope: Scope, options: Options, panel: Panel, pieces: list[Piece]) -
     for (param, variant), first in {one.place[:2]: one for one in measured}.items():
         mine = [piece for piece in pieces if piece.place[:2] in ((param, variant), ("", ""))]
         detail = ", ".join(filter(None, (panel.facet.detail, variant)))
-        facet = replace(panel.facet, param=param, name=param_heading(first, names), detail=detail)
-        yield _sheet(scope, replace(panel, facet=facet), mine, stacked=False)
+        own = _of_param(panel, options.data, param, variant)
+        facet = replace(own.facet, param=param, name=param_heading(first, names), detail=detail)
+        yield _sheet(scope, replace(own, facet=facet), mine, stacked=False)
+
+
+def _of_param(panel: Panel, name: str, param: str, variant: str) -> Panel:
+    """With only that parameter's records, so that the footnotes count no other's."""
+    facet, frame = panel.facet, panel.frames[name]
+    rows = frame[(frame["param"] == param) & (frame["variant"] == variant)]
+    if facet.records.dataset.name == name and len(rows):
+        whole = describe_rows(facet.records, facet.frame)
+        own = describe_rows(facet.records, facet.frame.loc[rows.index.unique()], bool(variant))
+        facet = replace(facet, notes=(*own, *(note for note in facet.notes if note not in whole)))
+    return replace(panel, facet=facet, frames=panel.frames | {name: rows})
 
 
 def _sheet(scope: Scope, panel: Panel, pieces: list[Piece], stacked: bool) -> Sheet:

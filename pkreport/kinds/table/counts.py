@@ -91,6 +91,7 @@ def prepare_count(source: Source, selected: np.ndarray) -> Counter:
         return tally_lines(lines, np.zeros_like(batch.rows), batch, source.options.confidence)
 
     value, column = condition_value(source, condition)
-    if block.of != "with_value" and not block.take:
-        warn_of_missing(source, condition, "count", met & selected)
+    # Either key leaves out a record that lacks the first column, but not one that lacks another.
+    valued = ~np.isnan(value) if block.of == "with_value" or block.take else True
+    warn_of_missing(source, condition, "count", met & selected & valued)
     return Counter(tally, share_form(source), value, column, met=met)

@@ -17,8 +17,7 @@ from pkreport.kinds.table.source import Source, is_time_to_event
 from pkreport.parse.categories import is_grade
 from pkreport.trial import grades, meanings, standard
 from pkreport.trial.cover import is_of_subject
-from pkreport.trial.doubts import doubt
-from pkreport.trial.gaps import doubt_pooled_columns
+from pkreport.trial.doubts import definition, doubt
 from pkreport.trial.results import param_codes, read_results, result_column
 from pkreport.trial.roles import role_of
 from pkreport.trial.stay import days_since
@@ -31,17 +30,18 @@ def doubt_blocks(blocks: Sequence[Prepared]) -> None:
     by_id = {one.source.block.id: one for one in blocks}
     heeds_sign = any(_NEGATIVE.search(text) for one in blocks for text in _criteria(one.source))
     for one in blocks:
+        one.source.records.scope.named.append((one.source.dataset.name, tuple(one.source.read)))
         _doubt_subjects_without_records(one)
         _doubt_narrowed(one.source)
         _doubt_censored(one)
         _doubt_ungraded_codes(one)
         _doubt_blank_grades(one)
         _doubt_bounded(one)
+        _doubt_passed_over(one)
         if not heeds_sign:
             _doubt_signed_grades(one)
         if role_of(one.source.dataset) == "events":
             _doubt_study_days(one)
-            doubt_pooled_columns(one.source.dataset, tuple(one.source.read))
             if one.source.block.of == "parent" and one.parent is not None:
                 _doubt_other_events(one, by_id[one.parent])
 
@@ -257,6 +257,25 @@ def _doubt_blank_grades(one: Prepared) -> None:
             f"{count(int(blank.sum()))} with a result.",
             otherwise="Give normal results the grade 0 in `columns`",
         )
+
+
+def _doubt_passed_over(one: Prepared) -> None:
+    """`DTHCAUS or DTHCGR1` is one column or the other, though some records have only the second."""
+    dataset = one.source.dataset
+    for name, others in one.source.passed_over.items():
+        blank = one.selected & np.asarray(dataset.categories(name) == "")
+        for other in filter(dataset.shows, others):
+            if filled := int((blank & np.asarray(dataset.glance(other) != "")).sum()):
+                both = "coalesce" if is_number(dataset.values(name)) else "coalescec"
+                joined = definition(dataset, name, f"{both}({name}, {other})")
+                doubt(
+                    dataset,
+                    name,
+                    "blanks",
+                    reading=f"Block {one.source.block.id} takes a blank {name} as missing.",
+                    evidence=f"{other} is filled in {count(filled)} of those.",
+                    otherwise=f"Use both with {joined}",
+                )
 
 
 def _doubt_bounded(one: Prepared) -> None:

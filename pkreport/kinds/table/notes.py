@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 
+import numpy as np
+
 from pkreport.analysis.differences import describe_differences
 from pkreport.expr import parse
 from pkreport.kinds.table.blocks import Piece, Prepared
@@ -54,6 +56,10 @@ def describe_blocks(pieces: Sequence[Piece], panel: Panel, printed: str) -> Iter
 
     for one in blocks:
         yield from (owned(one, note) for note in one.counter.notes)
+        here = np.unique(panel.frames[one.source.dataset.name].index)
+        for unused in one.counter.unused:
+            if len(rows := here[unused.rows[here]]):
+                yield owned(one, unused.describe(rows))
         yield one.source.block.note or ""
     yield from (owned(piece.block, note) for piece in pieces for note in piece.tally.notes)
     if "Events" in printed and any(one.counter.grades for one in blocks):
@@ -115,7 +121,10 @@ def _describe_denominator(one: Prepared) -> str:
     if isinstance(block.of, Among):
         return "Percentages are of the group's subjects to whom the row applies."
     if block.of == "parent" and block.worst and "grade" in (one.source.options.across or ()):
-        return "Percentages under a grade are of all the subjects in that row."
+        return (
+            "Percentages under a grade are of all the subjects in that row. The others are of the "
+            "group's subjects in all the rows under that heading."
+        )
     return f"Percentages are of {_DENOMINATORS[block.of]}."
 
 
@@ -158,7 +167,8 @@ def _describe_differences(pieces: Sequence[Piece], panel: Panel) -> Iterator[str
     stats = {stat for piece in pieces for stat in piece.tally.differences}
     reference = panel.groups[roster.reference].label
     if "risk_difference" in stats:
-        yield describe_differences(panel.facet, list(panel.facet.groups)[roster.reference])
+        of_some = any(piece.block.source.block.of != "population" for piece in pieces)
+        yield describe_differences(panel.facet, list(panel.facet.groups)[roster.reference], of_some)
     if "mean_difference" in stats:
         yield f"A difference in means is a group's less that of {reference}, with Welch's interval."
     if "rate_difference" in stats:

@@ -121,8 +121,7 @@ def select_dataset(subjects: Slice, options: Options, name: str, blocks: Sequenc
     elif any(present(records.frame["param"])):
         records = split_sources(records)
     if later:
-        averaged = all(block.average for block in blocks) and dataset.holds(standard.BASELINE_VALUE)
-        records = _keep_later(records, averaged)
+        records = _keep_later(records, averaged=all(block.average for block in blocks))
     timepoints = ordered_timepoints(records) if own and options.timepoint else None
     return _placed(records.assign(visit=visits), timepoints)
 

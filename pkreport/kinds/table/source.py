@@ -45,6 +45,8 @@ class Source:
     subjects: Slice
     read: dict[str, None] = field(default_factory=dict)
     """The columns that the block has named."""
+    passed_over: dict[str, list[str]] = field(default_factory=dict)
+    """For a column that was chosen among several, the later ones."""
 
     @property
     def dataset(self) -> Dataset:
@@ -73,7 +75,11 @@ class Source:
 
         def chosen(text: str) -> str:
             names = text.split(" OR ")
-            return text if "*" in text or len(names) < 2 else self.dataset.first(names) or names[0]
+            if "*" in text or len(names) < 2:
+                return text
+            name = self.dataset.first(names) or names[0]
+            self.passed_over[name] = names[names.index(name) + 1 :]
+            return name
 
         block = self.block
         levels = tuple(map(chosen, block.levels))

@@ -11,7 +11,7 @@ from pkreport.columns import present
 from pkreport.config.shell import stats_in
 from pkreport.config.statistics import LABELS, percentile_of
 from pkreport.kinds.table.source import Lacking, Source
-from pkreport.kinds.table.tally import Batch, Counter, Line, Roster, Tally, split_records
+from pkreport.kinds.table.tally import Batch, Counter, Line, Roster, Tally, Unused, split_records
 from pkreport.layout.fields import each_stat
 from pkreport.stats.intervals import compute_t_interval
 from pkreport.stats.summary import summarize
@@ -70,10 +70,11 @@ def prepare_summary(source: Source, selected: np.ndarray) -> Counter:
         each_stat(shown, [*LABELS, *stats], **limits),
         difference=f"{{mean_difference}} {DIFFERENCE_LIMITS}",
     )
-    notes = []
-    if unnumbered := int((selected & np.isnan(value) & (beyond["n_blq"] | beyond["n_alq"])).sum()):
-        notes.append(f"Left out, being beyond a limit and without a number: {count(unnumbered)}.")
-    return Counter(tally, form, value, column, heading, needs_value=True, notes=notes)
+    unnumbered = Unused(
+        selected & np.isnan(value) & (beyond["n_blq"] | beyond["n_alq"]),
+        lambda rows: f"Left out, being beyond a limit and without a number: {count(len(rows))}.",
+    )
+    return Counter(tally, form, value, column, heading, needs_value=True, unused=[unnumbered])
 
 
 def _subjects_without(batch: Batch) -> int:

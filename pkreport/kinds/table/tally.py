@@ -105,6 +105,16 @@ class Tally:
 
 
 @dataclass(frozen=True)
+class Unused:
+    """Records that a block can make nothing of. Each page's footnote counts its own."""
+
+    rows: np.ndarray
+    """A mask over the dataset."""
+    describe: Callable[[np.ndarray], str]
+    """Takes the places of some of them."""
+
+
+@dataclass(frozen=True)
 class Counter:
     """A block made ready: how to tally a batch, and how to print it."""
 
@@ -130,6 +140,7 @@ class Counter:
     guesses: bool = False
     """Whether that is a guess, which draws a warning where a subject's values differ."""
     notes: Sequence[str] = ()
+    unused: Sequence[Unused] = ()
 
 
 def split_records(roster: Roster, lines: np.ndarray, batch: Batch, size: int) -> list[np.ndarray]:

@@ -11,7 +11,7 @@ import numpy as np
 from pkreport.columns import each, present
 from pkreport.kinds.table.counts import share_form
 from pkreport.kinds.table.source import Lacking, Source
-from pkreport.kinds.table.tally import Batch, Counter, Line, Tally, tally_lines
+from pkreport.kinds.table.tally import Batch, Counter, Line, Tally, Unused, tally_lines
 from pkreport.parse.categories import is_grade
 from pkreport.parse.cuts import Cut, parse_cut
 from pkreport.stats.rounding import above, at_least
@@ -65,18 +65,18 @@ def prepare_thresholds(source: Source, selected: np.ndarray) -> Counter:
     if not scale.multiple_of and source.has_result_unit(str(source.block.thresholds)):
         doubt_unstated_units(source.dataset)
     value, side = _read_values(source, column)
-    notes = [_BOUNDED] if side[selected].any() else []
+    notes, unused = [_BOUNDED] if side[selected].any() else [], []
     if scale.multiple_of:
         limit = _read_limit(source, scale.multiple_of)
-        notes += _describe_unlimited(source, selected & ~np.isnan(value), limit, scale.multiple_of)
+        unused.append(_unlimited(source, selected & ~np.isnan(value), limit, scale.multiple_of))
         value = value / limit
     elif scale.unit:
         value, factors = _converted(source, value, scale.unit, selected & ~np.isnan(value))
         notes += factors
     else:
         _refuse_mixed_units(source, selected & ~np.isnan(value))
-    if meanings.is_change(column):
-        notes += _describe_bounded(source, selected & np.isnan(value))
+    if meanings.is_change(column) and source.dataset.holds(result_column(source.dataset)):
+        unused.append(_without_change(source, selected & np.isnan(value)))
     directions = {cut.direction for cut in cuts} - {0}
     banded = block.bands or not all(cut.direction for cut in cuts)
     take = ("min" if directions == {-1} else "max") if banded else None
@@ -120,6 +120,7 @@ def prepare_thresholds(source: Source, selected: np.ndarray) -> Counter:
         take=take,
         guesses=guesses,
         notes=notes,
+        unused=unused,
     )
 
 
@@ -224,29 +225,28 @@ def _read_limit(source: Source, name: str) -> np.ndarray:
     return np.where(limit > 0, limit, np.nan)
 
 
-def _describe_unlimited(
-    source: Source, used: np.ndarray, limit: np.ndarray, name: str
-) -> list[str]:
+def _unlimited(source: Source, used: np.ndarray, limit: np.ndarray, name: str) -> Unused:
     """A value without its limit is past no cut, and puts nobody among those with a value."""
-    if not (lost := used & np.isnan(limit)).any():
-        return []
-    subjects = count(len(present(source.dataset.subjects()[lost])), "subject")
-    block = source.block
-    text = f"{count(int(lost.sum()), 'value')} of {subjects}"
-    text = f"{block.label or block.id}: not used, having no {name}: {text}."
+    lost, block = used & np.isnan(limit), source.block
+
+    def describe(rows: np.ndarray) -> str:
+        subjects = count(len(present(source.dataset.subjects()[rows])), "subject")
+        values = count(len(rows), "value")
+        return f"{block.label or block.id}: not used, having no {name}: {values} of {subjects}."
+
     if name != "baseline" and lost.sum() > _MOST_UNLIMITED * used.sum():
+        text = describe(np.flatnonzero(lost))
         source.records.scope.warn(f"{text} Define ANRLO and ANRHI for them in `columns`.")
-    return [text]
+    return Unused(lost, describe)
 
 
-def _describe_bounded(source: Source, unchanged: np.ndarray) -> list[str]:
+def _without_change(source: Source, unchanged: np.ndarray) -> Unused:
     """A QTcF of `>500` is past a cut on values, but its rise is not known."""
-    dataset = source.dataset
-    if not dataset.holds(column := result_column(dataset)):
-        return []
-    results = read_results(dataset, column)
-    lost = int((unchanged & np.isnan(results.value) & (results.below | results.above)).sum())
-    return [f"No change is known for {count(lost, 'result')} beyond a limit."] if lost else []
+    results = read_results(source.dataset, result_column(source.dataset))
+    return Unused(
+        unchanged & np.isnan(results.value) & (results.below | results.above),
+        lambda rows: f"No change is known for {count(len(rows), 'result')} beyond a limit.",
+    )
 
 
 def _converted(

@@ -40,7 +40,8 @@ def describe_readings(design: Design, why: str) -> Iterable[Reading]:
             "",
             "periods",
             "A subject who returns for another period is a new enrolment, and makes no crossover.",
-            f"Of {subjects}, {len(returners):,} returned.",
+            f"Of {subjects}, {len(returners):,} returned. If that was rescue or an extension, "
+            "name the periods in the design instead, and they are reported apart.",
             "design: {periods: parallel}",
             doubt=not design.is_declared("periods")
             and any(len(part.returners) >= _MANY_RETURNERS for part in design.all_parts),

@@ -19,8 +19,9 @@ from pkreport.trial.grades import read_grades
 from pkreport.trial.liver import find_liver_codes, is_not_blood
 from pkreport.trial.matching import find_record
 from pkreport.trial.meanings.meaning import Found, Meaning, lacking
-from pkreport.trial.meanings.timing import shared_timepoints, timepoints
+from pkreport.trial.meanings.timing import occasions, shared_timepoints, timepoints
 from pkreport.trial.placing import record_periods
+from pkreport.trial.pooled import studies_of
 from pkreport.trial.results import Results, param_codes, read_results, result_column
 from pkreport.trial.standard import FOR_ANALYSIS
 from pkreport.wording import count, listed
@@ -60,7 +61,7 @@ def _analysed(dataset: Dataset) -> Found:
     above = ~(rank <= rank.where(original).groupby(keys).transform("max"))
     usable |= averaged & (above | original.groupby([*keys, when]).transform("any"))
     rank += 0.5 * averaged
-    passed_over, rule = _passed_over(marked, keys)
+    passed_over, rule = _passed_over(marked, keys, studies_of(dataset))
     usable &= baseline | ~passed_over
     results = read_results(dataset, result_column(dataset))
     numberless = np.isnan(results.value)
@@ -72,15 +73,17 @@ def _analysed(dataset: Dataset) -> Found:
     return (ranks == best).to_numpy(), f"{rule}{averages}; no copies"
 
 
-def _passed_over(marked: np.ndarray, keys: list[pd.Series]) -> tuple[np.ndarray, str]:
+def _passed_over(
+    marked: np.ndarray, keys: list[pd.Series], studies: pd.Series
+) -> tuple[np.ndarray, str]:
     """The visits of a subject that the flag leaves out altogether, as after rescue therapy.
 
     `keys` are the subject, the parameter and any visit. A flag that most subjects lack at a visit
     has another purpose, such as marking the worst value.
     """
     own = pd.Series(marked).groupby(keys).transform("any")
-    in_use = own.groupby(keys[1:]).transform("any")
-    share = own.where(in_use).astype(float).groupby(keys[1]).transform("mean")
+    in_use = own.groupby([studies, *keys[1:]]).transform("any")
+    share = own.where(in_use).astype(float).groupby([studies, keys[1]]).transform("mean")
     passed_over = (in_use & ~own & (share > _MOSTLY)).to_numpy()
     rule = f"at each visit a subject's baseline, else their records with {FOR_ANALYSIS} = Y"
     lenient = (~own & ~passed_over).any()
@@ -99,7 +102,7 @@ def analysis_flag_passed_over(dataset: Dataset) -> None:
 
 
 def _pretreatment(dataset: Dataset) -> Found:
-    early = baselines.is_baseline(dataset)
+    early = baselines.is_baseline(dataset) | (dates.study_days(dataset) < 1)
     if visit := dataset.first(standard.VISIT):
         visits = dataset.categories(visit)
         early = early | each(
@@ -108,14 +111,21 @@ def _pretreatment(dataset: Dataset) -> Found:
     return early, ""
 
 
-def _at_baseline(dataset: Dataset, values: np.ndarray, carried: np.ndarray | None) -> np.ndarray:
-    """What each record carries of its baseline, else the value in the flagged record."""
+def _at_baseline(
+    dataset: Dataset, values: np.ndarray, carried: np.ndarray | None, replicates: str = ""
+) -> np.ndarray:
+    """What each record carries of its baseline, else the value in the flagged record.
+
+    `replicates` names the statistic that makes one value of several that are flagged together.
+    """
     if carried is not None and not np.isnan(carried).all():
         return _from_averages(dataset, carried)
     if not len(flags := np.flatnonzero(baselines.is_baseline(dataset))):
         raise lacking(dataset, f"{standard.BASELINE_VALUE} or {baselines.FLAGS[0]}")
     kinds = baselines.baseline_kinds(dataset, record_periods(dataset).period)
     keys = [dataset.subjects(), param_codes(dataset), kinds]
+    if replicates:
+        flags, values = _join_replicates(dataset, flags, values, keys, replicates)
     rows, twice = find_record(keys, [key[flags] for key in keys])
     for apart in ((*standard.TIMEPOINT, *standard.POSITION), standard.PARAM_NAME, standard.UNIT):
         if twice.size and (name := dataset.first(apart)):
@@ -127,6 +137,21 @@ def _at_baseline(dataset: Dataset, values: np.ndarray, carried: np.ndarray | Non
             f"Define {standard.BASELINE_VALUE}, or a narrower {baselines.FLAGS[0]}, in `columns`."
         )
     return np.append(values[flags], np.nan)[rows]
+
+
+def _join_replicates(
+    dataset: Dataset, flags: np.ndarray, values: np.ndarray, keys: list[pd.Categorical], how: str
+) -> tuple[np.ndarray, np.ndarray]:
+    """The first of each set of flagged replicates, and the values with theirs joined."""
+    own = [pd.Series(key[flags]) for key in keys]
+    if not pd.DataFrame(dict(enumerate(own))).duplicated().any():
+        return flags, values
+    names = filter(None, map(dataset.first, (standard.PARAM_NAME, standard.UNIT)))
+    apart = [occasions(dataset)[0], *map(dataset.categories, names)]
+    sets = pd.Series(values[flags]).groupby([*own, *(pd.Series(key[flags]) for key in apart)])
+    values = values.copy()
+    values[flags] = sets.transform(how)
+    return flags[sets.cumcount() == 0], values
 
 
 def _from_averages(dataset: Dataset, carried: np.ndarray) -> np.ndarray:
@@ -146,7 +171,7 @@ def _from_averages(dataset: Dataset, carried: np.ndarray) -> np.ndarray:
 
 def _baseline(dataset: Dataset) -> Found:
     carried = baselines.baseline_values(dataset)
-    found = _at_baseline(dataset, _value(dataset)[0], carried)
+    found = _at_baseline(dataset, _value(dataset)[0], carried, replicates="mean")
     looked_up = carried is None or np.isnan(carried).all()
     return _in_own_unit(dataset, found) if looked_up else found, ""
 
@@ -154,7 +179,7 @@ def _baseline(dataset: Dataset) -> Found:
 def _in_own_unit(dataset: Dataset, flagged: np.ndarray) -> np.ndarray:
     """The flagged record may be from another laboratory than the one that it is held against."""
     own = units.record_units(dataset)
-    codes = _at_baseline(dataset, own.codes.astype(float), None)
+    codes = _at_baseline(dataset, own.codes.astype(float), None, replicates="first")
     codes = np.where(np.isnan(codes), own.codes, codes).astype(int)
     if (codes == own.codes).all():
         return flagged

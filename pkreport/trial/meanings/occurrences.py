@@ -104,7 +104,11 @@ def _grade(dataset: Dataset) -> Found:
         rank = severity_rank(text)
         return f"Grade {rank}" if graded and rank is not None else text.upper()
 
-    return recode(stated, worded), ", else ".join(filled)
+    mixed = graded and any(name in events.SEVERITY for name in filled)
+    rule = ", else ".join(filled) + (
+        "; mild, moderate and severe are grades 1 to 3" if mixed else ""
+    )
+    return recode(stated, worded), rule
 
 
 def _concomitant(dataset: Dataset) -> Found:

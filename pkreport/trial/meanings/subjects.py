@@ -76,10 +76,13 @@ def _hides_failures(dataset: Dataset) -> bool:
 
 
 def _randomised(dataset: Dataset) -> Found:
-    if dataset.has("RANDFL"):
-        return flagged(dataset, "RANDFL"), "RANDFL = Y"
-    days, name = first_of(("RANDDT", "RANDDTC"), dataset)
-    return np.asarray(days != ""), f"{name} has a date"
+    name = first_of(("RANDFL", "RANDDT", "RANDDTC"), dataset)[1]
+    date = dataset.first(("RANDDT", "RANDDTC"))
+    dated = np.asarray(dataset.categories(date) != "") if date else np.zeros(dataset.rows, bool)
+    if name == date:
+        return dated, f"{date} has a date"
+    dated = dated & np.asarray(dataset.categories(name) == "")
+    return flagged(dataset, name) | dated, f"{name} = Y" + (f", else {date}" if dated.any() else "")
 
 
 def _discontinued(dataset: Dataset) -> Found:

@@ -12,7 +12,11 @@ from pkreport.trial import dates, standard
 from pkreport.trial.dataset import ColumnError, Dataset
 from pkreport.trial.meanings.meaning import Found, Meaning, lacking
 from pkreport.trial.placing import record_periods
+from pkreport.trial.results import param_codes
 from pkreport.wording import count
+
+_LONGEST_PAUSE = 30 * 60
+"""In seconds, between two replicates."""
 
 
 def _day(dataset: Dataset) -> Found:
@@ -81,7 +85,7 @@ def _order(dataset: Dataset) -> Found:
     return np.where(np.isnan(keys[0]), np.nan, ranks), ""
 
 
-def _occasion(dataset: Dataset) -> Found:
+def occasions(dataset: Dataset) -> Found:
     """Replicates share it."""
     names = filter(
         None, map(dataset.first, (standard.VISIT, standard.TIMEPOINT, standard.POSITION))
@@ -93,7 +97,23 @@ def _occasion(dataset: Dataset) -> Found:
     table["date"] = dates.starts(dataset).date
     if table["date"].isna().any():
         table["period"] = record_periods(dataset).period
+    table["sitting"] = _sittings(dataset, table)
     return table.groupby(list(table), dropna=False).ngroup().to_numpy(dtype=float), ""
+
+
+def _sittings(dataset: Dataset, keys: pd.DataFrame) -> np.ndarray:
+    """Where no timepoint tells, measurements that lie far apart on the clock are no replicates."""
+    taken = dates.starts(dataset)
+    timed = taken.timed & (
+        not dataset.first(standard.TIMEPOINT) or shared_timepoints(dataset) == ""
+    )
+    if not timed.any():
+        return np.zeros(dataset.rows)
+    keys = keys.assign(subject=dataset.subjects().codes, param=param_codes(dataset).codes)
+    days = keys.groupby(list(keys), dropna=False).ngroup()
+    times = pd.Series(taken.start)[timed].sort_values()
+    turns = (times.groupby(days).diff() > _LONGEST_PAUSE).groupby(days).cumsum()
+    return turns.reindex(days.index, fill_value=0).to_numpy()
 
 
 def timepoints(dataset: Dataset) -> Found:
@@ -111,6 +131,6 @@ MEANINGS = {
     "day": Meaning("Study day", _day),
     "onset": Meaning("Day of onset", _onset),
     "order": Meaning("Order in time", _order),
-    "occasion": Meaning("Occasion", _occasion),
+    "occasion": Meaning("Occasion", occasions),
     "timepoint": Meaning("Timepoint", timepoints),
 }
