@@ -14,7 +14,9 @@ from pkreport.model.reading import Reading
 from pkreport.trial import arms, cover, standard
 from pkreport.trial.design import SEQUENCE, Design, study_design
 from pkreport.trial.doubts import doubt
+from pkreport.trial.periods import subject_periods
 from pkreport.trial.placing import outlasts_period, record_periods, spans_study
+from pkreport.trial.populations import population_subjects
 from pkreport.wording import count
 
 
@@ -43,16 +45,28 @@ def designed_options(scope: Scope) -> Any:
 def by_sequence(scope: Scope) -> Any:
     """The figure's options for what belongs to no one period, such as a medical history.
 
-    Where subjects take several treatments by design, the groups are their sequences.
+    Where subjects take several treatments by design, the groups are their sequences. If the
+    figure also covers a part that has none, they are the first treatments.
     """
     options: Any = scope.options
     first_planned = options.standard and options.group == (standard.FIRST_PLANNED,)
     if scope.plan.blind or not (options.group is None or first_planned):
         return options
     design = study_design(scope.data)
-    crossed = any(part.scheme in ("crossover", "fixed") for part in design.all_parts)
+    parts = design.all_parts
+    if len(parts) > 1 and options.population:
+        members = population_subjects(scope.data, options.population)[0]
+        parts = tuple(part for part in parts if not part.subjects.isdisjoint(members))
+    crossed = any(part.scheme in ("crossover", "fixed") for part in parts)
     if not crossed or design.groups or _is_named(options, standard.PERIOD):
         return options
+    table = subject_periods(scope.data)
+    unsequenced = set(table["part"]) - set(table["part"][table["sequence"] != ""])
+    roster = scope.data.subject_level()
+    if roster and any(part.treatments and part.name in unsequenced for part in parts):
+        scope.notes.append("A subject who took several treatments stands under the first.")
+        first = options.group or tuple(arms.treatment_columns(roster)[:1])
+        return options.model_copy(update={"group": first})
     return options.model_copy(update={"group": (SEQUENCE,)})
 
 

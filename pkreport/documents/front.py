@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import accumulate
 
@@ -118,7 +118,23 @@ def in_order(printed: Sequence[Pages]) -> tuple[list[Page], list[Pages]]:
     """The pages of the summary; and the main part, followed by the appendix."""
     summary = [page for pages in printed if pages.place == "summary" for page in pages.pages]
     rest = [pages for pages in printed if pages.pages and pages.place != "summary"]
-    return summary, sorted(rest, key=lambda pages: pages.place == "appendix")
+    return summary, sorted(_told_apart(rest), key=lambda pages: pages.place == "appendix")
+
+
+def _told_apart(listed: Sequence[Pages]) -> Iterator[Pages]:
+    """Entries that would read alike, as those of a study's parts do, say whom each covers."""
+    names = [pages.entry.removeprefix(pages.number).strip() for pages in listed]
+    covered: dict[str, set[str]] = {}
+    for name, pages in zip(names, listed, strict=True):
+        covered.setdefault(name, set()).add(_population(pages))
+    for name, pages in zip(names, listed, strict=True):
+        alike = len(covered[name]) > 1 and _population(pages)
+        yield replace(pages, title=f"{pages.entry} ({_population(pages)})") if alike else pages
+
+
+def _population(pages: Pages) -> str:
+    """The subtitle, without its number of subjects."""
+    return "".join(text.text.partition(" (N = ")[0] for text in pages.pages[0].titles[1:2])
 
 
 def contents_title(report: Report) -> tuple[Piece, ...]:

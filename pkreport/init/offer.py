@@ -71,18 +71,18 @@ class Offer:
         dataset, populations = self.dataset, self.draft.populations
         where = self.draft.conditions.get(self.name, Where()) + self._period(dataset)
         if self.role == "survival" and is_as_planned(dataset):
-            return self._narrowed(None), where
+            return self.narrowed(None), where
         for key in filter(populations.__contains__, (*wanted, "safety")):
             members = population_subjects(dataset.study, key)[0]
             if not dataset.rows or dataset.subjects().isin(members).any():
-                return self._narrowed(key), where
+                return self.narrowed(key), where
         if (flag := flagged(dataset, "SAFFL")) and not dataset.matches(flag).all():
             where = where.also(flag, "With no population, each record's own flag decides.")
         if self.draft.roles["subjects"]:
-            return self._narrowed(None), where
+            return self.narrowed(None), where
         return None, where + Where([(self.chapter.subjects, "")] if self.chapter.part else [])
 
-    def _narrowed(self, key: str | None) -> str | None:
+    def narrowed(self, key: str | None) -> str | None:
         """The chapter's own population, which gives its figures their N and their subtitle."""
         chapter, populations = self.chapter, self.draft.populations
         if not chapter.label:

@@ -11,6 +11,7 @@ from pkreport.init.by_visit import choose_measurements
 from pkreport.init.draft import id_with
 from pkreport.init.offer import Offer
 from pkreport.trial.design import SEQUENCE
+from pkreport.trial.endings import study_statuses
 from pkreport.trial.placing import spans_study
 from pkreport.trial.results import param_codes
 
@@ -29,6 +30,7 @@ _OF_WHOLE_STUDY = ("disposition", "withdrawal-listing", "death-listing")
 _IDS = {"serious-events": "serious-by-term"}
 """`serious-events` is the id of the listing."""
 _MEASURED = ("laboratory", "vitals", "ecg")
+_BRIEF_DAYS = 21
 
 
 def add_standards(offer: Offer) -> None:
@@ -51,6 +53,9 @@ def add_standards(offer: Offer) -> None:
             _add_of_whole_study(offer, one)
         elif one.name == "time-to-stopping" and _nobody_stopped(offer):
             offer.leave(one.name, "No subject stopped early.")
+        elif one.name == "duration" and _was_brief(offer):
+            rows: list[dict[str, Any]] = [{"id": id, "skip": True} for id in ("exposure", "months")]
+            _add(offer, one, keys | {"rows": rows})
         elif one.name == "deaths" and (rows := _rows_of_deaths(offer)):
             _add(offer, one, keys | {"rows": rows})
         elif len(offer.draft.roles[offer.role]) == 1 or _has_its_params(offer, one):
@@ -69,6 +74,18 @@ def _nobody_stopped(offer: Offer) -> bool:
         return not offer.dataset.matches(stopped).any()
     except (InputError, LeftOut):
         return False
+
+
+def _was_brief(offer: Offer) -> bool:
+    """Months and person-years say nothing of a treatment that is over, and took only days."""
+    dataset = offer.dataset.aside()
+    try:
+        own = dataset.matches(offer.chapter.subjects or "1")
+        days = dataset.values("TRIAL.DURATION")[own]
+        going = study_statuses(dataset)[own] == "ongoing"
+    except (InputError, LeftOut):
+        return False
+    return bool(days.max() <= _BRIEF_DAYS and not going.any())
 
 
 def standard_selection(offer: Offer) -> dict[str, Any]:
@@ -105,7 +122,7 @@ def _add_of_whole_study(offer: Offer, one: Standard) -> None:
         _add(whole, one, keys)
 
 
-def _rows_of_deaths(offer: Offer) -> list[dict[str, str]]:
+def _rows_of_deaths(offer: Offer) -> list[dict[str, Any]]:
     """The standard output looks for fatal events in ADAE, which may have another name here."""
     rows = _deaths_in_period(offer.chapter.period.number) if offer.chapter.period else []
     if (names := offer.draft.roles["events"]) and "ADAE" not in names:
@@ -121,17 +138,27 @@ def _deaths_in_period(number: int) -> list[dict[str, str]]:
 
 
 def _add_of_everyone(offer: Offer, one: Standard) -> None:
-    """Once, whatever the chapters, and only where it says more than the N of other tables."""
-    draft, dataset = offer.draft, offer.dataset
-    if any(figure.keys.get("standard") == one.name for figure in draft.figures):
+    """Only where it says more than the N of other tables.
+
+    It is made once, unless it has groups and some parts go by sequence.
+    """
+    draft, dataset, chapter = offer.draft, offer.dataset, offer.chapter
+    crossed = any(part.scheme in ("crossover", "fixed") for part in offer.design.all_parts)
+    apart = one.name == "populations" and crossed and chapter.part
+    if not apart and any(figure.keys.get("standard") == one.name for figure in draft.figures):
         return
     flags = (block.get("count", "") for block in one.figure.plain()["rows"])
     if one.name == "screening" and not dataset.matches("trial.screen_failure").any():
         draft.unused[one.name] = f"{offer.name} holds no screen failures."
     elif one.name == "populations" and sum(map(dataset.shows, flags)) < 2:
         draft.unused[one.name] = f"{offer.name} flags no more than one analysis set."
+    elif apart:
+        if chapter.period is None or chapter.period.number == 1:
+            whole = replace(offer, chapter=replace(chapter, period=None, label=chapter.part))
+            population = whole.narrowed(None)
+            whole.add(one.name, "table", standard=one.name, population=population, by="none")
     else:
         draft.populations.setdefault("everyone", {"label": "All Subjects"})
-        undivided = {"by": "none"} if offer.chapter.period else {}  # Screening is in no period.
+        undivided = {"by": "none"} if chapter.period else {}  # An analysis set is of no period.
         keys = {"standard": one.name, "population": "everyone"} | undivided
         draft.add(one.name, "table", offer.name, **keys)

@@ -30,7 +30,7 @@ from pkreport.layout.tables import counted_groups
 from pkreport.model.note import Note
 from pkreport.trial import ranges
 from pkreport.trial.grades import carried_grades, read_grades
-from pkreport.trial.ranges import CATEGORIES
+from pkreport.trial.ranges import ABNORMAL, CATEGORIES, CLASSES, HIGH, LOW, NORMAL
 from pkreport.trial.results import Results, result_column
 from pkreport.wording import count, listed
 
@@ -53,6 +53,12 @@ class _Scale:
 
     def label(self, name: str) -> str:
         return f"Grade {name}" if name[-1].isdigit() else name
+
+    def ranks(self, places: pd.Series, extreme: str) -> pd.Series:
+        """Abnormal in no direction is worse than normal, and gives way to the extreme itself."""
+        if self.names != CLASSES:
+            return places
+        return places.replace(ABNORMAL, NORMAL + (0.5 if extreme == "maximum" else -0.5))
 
 
 def _choose_scale(records: Slice, options: Options) -> _Scale:
@@ -101,7 +107,7 @@ def build(scope: Scope, options: Options) -> Iterator[Sheet]:
 
 
 def _judge(records: Slice, options: Options) -> Slice:
-    """Adds `place` in CATEGORIES: `by_limits` where they can tell, else `by_indicator`."""
+    """Adds `place` in CLASSES: `by_limits` where they can tell, else `by_indicator`."""
     dataset, value = records.dataset, value_column(records)
     records = unify_units(records, [value])
     frame, indicator = records.frame, options.indicator or ranges.indicator_column(dataset)
@@ -122,7 +128,9 @@ def _judge(records: Slice, options: Options) -> Slice:
         ranges.classify_indicators(records.categories(indicator)) if indicator else np.nan
     )
     frame["place"] = frame["by_limits"].mask(frame["by_limits"].isna() | bool(options.indicator))
-    frame["place"] = frame["place"].fillna(frame["by_indicator"])
+    if indicator:
+        said = ranges.read_classes(records.categories(indicator))
+        frame["place"] = frame["place"].where(frame["place"].notna(), said)
     unclassed = frame["place"].isna() & frame["bounded"] & normal.known
     records = records.with_frame(frame).drop(unclassed, "a bound that settles no category")
     frame = records.frame
@@ -187,16 +195,29 @@ def _describe_carried(column: str, filled: pd.Index, rows: pd.DataFrame) -> str:
     return text if subjects else ""
 
 
+def _with_abnormal(rows: pd.DataFrame, scale: _Scale) -> tuple[pd.DataFrame, _Scale]:
+    """A test that is abnormal in no direction has that category too, or has it alone."""
+    places = rows[["start", "place"]]
+    if scale.grades is not None or not places.eq(ABNORMAL).any(axis=None):
+        return rows, scale
+    if places.isin([LOW, HIGH]).any(axis=None) or rows["by_limits"].notna().any():
+        return rows, _Scale(CLASSES)
+    two = _Scale((CLASSES[NORMAL], CLASSES[ABNORMAL]), ("maximum",))
+    return rows.assign(**places.replace({NORMAL: 0, ABNORMAL: 1})), two
+
+
 def _sheet(facet: Facet, scale: _Scale, absent: str) -> Sheet:
-    rows, size = facet.frame, len(scale.names)
+    rows, scale = _with_abnormal(facet.frame, scale)
+    size = len(scale.names)
     starts = (*scale.names, "Missing")
     subjects = rows.groupby(["subject", "series"])
     start = subjects["start"].transform("first").fillna(size).to_numpy()
     lined = []
     for direction, extreme in enumerate(scale.extremes):
-        worst = subjects["place"].transform(extreme[:3]).to_numpy()
-        line = (direction * len(starts) + start) * size + worst
-        lined.append(rows.assign(line=line)[rows["place"].to_numpy() == worst])
+        ranked = rows.assign(rank=scale.ranks(rows["place"], extreme))
+        worst = ranked.groupby(["subject", "series"])["rank"].transform(extreme[:3]).to_numpy()
+        line = (direction * len(starts) + start) * size + rows["place"].to_numpy()
+        lined.append(rows.assign(line=line)[ranked["rank"].to_numpy() == worst])
     shifts = pd.concat(lined)
     baselines = shifts[shifts["baseline"] >= 0].set_index("baseline")
     lines = list(product(scale.extremes, starts, scale.names))
@@ -222,6 +243,8 @@ def _sheet(facet: Facet, scale: _Scale, absent: str) -> Sheet:
         "Cells show n (%) of N, the subjects with a value after baseline. Each counts once by "
         f"their highest category{lowest}."
     )
+    if scale.names == CLASSES:
+        note += " Abnormal, with no direction, outranks normal but not the extreme itself."
     return Sheet(
         facet.title("shift from baseline to the worst later value"),
         [table],

@@ -106,9 +106,10 @@ def _values(rows: _Rows, frame: pd.DataFrame) -> pd.DataFrame:
     frame["text"] = recode(joined, dict(zip(joined.categories, texts, strict=True)).__getitem__)
     kept = np.asarray(frame["text"] != "")
     frame["text"] = combine([frame["text"].array, exclusion_reasons(dataset)[rows.places]])[0]
-    places = ranges.classify(results, normal)
+    places = ranges.classify_records(dataset)[0][rows.places]
+    outside = [places == place for place in (ranges.HIGH, ranges.LOW, ranges.ABNORMAL)]
     flags = pd.Categorical.from_codes(
-        (places == ranges.HIGH) + 2 * (places == ranges.LOW), ["", "High", "Low"]
+        np.select(outside, [1, 2, 3]), ["", "High", "Low", "Abnormal"]
     )
     frame = frame.assign(y=y, low=normal.low, high=normal.high, flag=flags)
     specimens, positions = rows.text(*standard.SPECIMEN), rows.text(*standard.POSITION)

@@ -20,12 +20,15 @@ from pkreport.trial.results import (
     in_unit_of,
     is_computed,
     read_numbers,
+    read_results,
     result_column,
 )
 from pkreport.wording import listed
 
 CATEGORIES = ("Low", "Normal", "High")
-LOW, NORMAL, HIGH = range(3)
+CLASSES = (*CATEGORIES, "Abnormal")
+"""With the class of a result that is abnormal in no direction, such as protein in urine."""
+LOW, NORMAL, HIGH, ABNORMAL = range(4)
 INDICATORS = ("ANRIND", "LBNRIND", "VSNRIND", "EGNRIND")
 AS_REPORTED = ("LBNRIND", "VSNRIND", "EGNRIND", "ANRIND")
 """The same, with the laboratory's own word first."""
@@ -41,6 +44,7 @@ _SAID = {
     NORMAL: r"N|NORMAL|WITHIN.*|WNL",
     HIGH: r"H+|HIGH|HIGH (HIGH|PANIC)|ABNORMAL HIGH|ABOVE.*",
 }
+_SAID_ABNORMAL = r"A+|ABN|ABNORMAL\b.*"
 
 
 @dataclass(frozen=True)
@@ -136,6 +140,20 @@ def indicator_column(dataset: Dataset) -> str | None:
     return dataset.first(filter(dataset.holds, INDICATORS))
 
 
+def classify_records(dataset: Dataset) -> tuple[np.ndarray, list[str]]:
+    """Places in CLASSES, by each record's limits and else its indicator; and which of them told."""
+    limits, column = normal_range(dataset), result_column(dataset)
+    places = all_missing(dataset.rows)
+    if dataset.has(column):
+        places = classify(read_results(dataset, column), limits)
+    sources = [f"each record's {listed(limits.columns)}"] if limits.columns else []
+    if np.isnan(places).any() and (indicator := indicator_column(dataset)):
+        said = read_classes(dataset.categories(indicator))
+        sources += [indicator] if (np.isnan(places) & ~np.isnan(said)).any() else []
+        places = np.where(np.isnan(places), said, places)
+    return places, sources
+
+
 def carried_classes(dataset: Dataset, indicator: bool, limits: bool) -> dict[str, np.ndarray]:
     """The class of the baseline that each record carries, by the column that tells it."""
     found = {}
@@ -143,6 +161,9 @@ def carried_classes(dataset: Dataset, indicator: bool, limits: bool) -> dict[str
         found["BNRIND"] = classify_indicators(dataset.categories("BNRIND"))
     if limits and (values := baselines.baseline_values(dataset)) is not None:
         found[standard.BASELINE_VALUE] = classify(Results.of(values), normal_range(dataset))
+    if "BNRIND" in found:  # ABNORMAL gives way to a value that tells the direction.
+        untold = np.isnan(list(found.values())).all(axis=0)
+        found["BNRIND"][untold] = read_classes(dataset.categories("BNRIND"))[untold]
     return found
 
 
@@ -151,6 +172,17 @@ def classify_indicators(indicators: pd.Categorical) -> np.ndarray:
     names = indicators.categories.str.upper()
     found = [names.str.fullmatch(pattern) for pattern in _SAID.values()]
     return np.select(found, list(_SAID), np.nan)[indicators.codes]
+
+
+def read_classes(indicators: pd.Categorical) -> np.ndarray:
+    """Places in CLASSES.
+
+    >>> read_classes(pd.Categorical(["Abnormal high", "ABNORMAL, NCS", "NOT DONE"])).tolist()
+    [2.0, 3.0, nan]
+    """
+    places = classify_indicators(indicators)
+    abnormal = np.asarray(indicators.categories.str.upper().str.fullmatch(_SAID_ABNORMAL), bool)
+    return np.where(np.isnan(places) & abnormal[indicators.codes], ABNORMAL, places)
 
 
 def says_abnormal(indicators: pd.Categorical) -> np.ndarray:

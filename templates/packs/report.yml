@@ -46,6 +46,7 @@ figures:
   - {number: 14.3.1.4, standard: related-events, differences: false, total: true, section: 14.3.1 Displays of adverse events, requires: ADAE with AEREL}
   - {number: 14.3.1.5, standard: serious-events, differences: false, total: true, section: 14.3.1 Displays of adverse events, requires: ADAE with AESER}
   - {number: 14.3.1.6, standard: events-ending-treatment, differences: false, total: true, section: 14.3.1 Displays of adverse events, requires: ADAE with AEACN}
+  - {number: 14.3.1.7, standard: deaths, section: 14.3.1 Displays of adverse events, requires: "ADSL with DTHFL or DTHDT, or ADAE with AESDTH or AEOUT"}
 
   - {number: 14.3.2.1, standard: death-listing, population: everyone, section: 14.3.2 Deaths and other serious or significant adverse events, requires: ADSL with DTHFL or DTHDT,
      footnotes: Subjects who were never treated are listed too. The table of deaths counts only the treated.}
@@ -60,8 +61,8 @@ figures:
     if_none: No adverse event ended treatment.
     where: trial.ended_treatment
     optional: true
-    columns: [trial.subject, TRTA, trial.term, ASTDT, trial.day, AENDT, trial.grade, AESER, AEREL, AEOUT]
-    labels: {TRTA: Treatment, ASTDT: Onset, AENDT: End, AESER: Serious, AEREL: Causality, AEOUT: Outcome}
+    columns: [trial.subject, TRTA, trial.term, AETERM, ASTDT, trial.day, AENDT, trial.grade, AESER, AEREL, AEOUT]
+    labels: {TRTA: Treatment, AETERM: As reported, ASTDT: Onset, AENDT: End, AESER: Serious, AEREL: Causality, AEOUT: Outcome}
     sort: [trial.subject, trial.day]
 
   - {number: 14.3.4.1, standard: abnormal-values, section: 14.3.4 Laboratory values, requires: ADLB with normal ranges}
@@ -128,6 +129,7 @@ figures:
     columns: [trial.subject, TRTA, EXTRT, EXDOSE, EXDOSU, ASTDT, ASTDTM, ASTDY]
     labels: {TRTA: Treatment, EXTRT: Drug, EXDOSE: Dose, EXDOSU: Unit, ASTDT: Date, ASTDTM: Date and time, ASTDY: Study day}
   - {number: 16.2.5.2, id: pk-table-by-subject, kind: pk_table, data: adpc, individual: true, name: Individual concentrations, section: 16.2 Subject data listings, requires: ADPC}
+  - {number: 16.2.5.3, id: pk-individuals-by-subject, kind: pk_profile, data: adpc, summary: individual, per_subject: true, number_panels: false, name: Profile of each subject, section: 16.2 Subject data listings, requires: ADPC}
   - {number: 16.2.6.1, id: pk-parameters-by-subject, kind: pk_parameters, data: adpp, individual: true, name: Individual PK parameters, section: 16.2 Subject data listings, requires: ADPP}
   - {number: 16.2.6.2, id: nca-review, kind: nca_review, data: adpp, section: 16.2 Subject data listings, skip: true}
   - number: 16.2.7
@@ -139,8 +141,8 @@ figures:
     requires: ADAE
     if_none: No adverse event was reported.
     optional: true
-    columns: [trial.subject, TRTA, trial.term, ASTDT, trial.day, AENDT, trial.grade, AESER, AEREL, AEACN, AEOUT]
-    labels: {TRTA: Treatment, ASTDT: Onset, AENDT: End, AESER: Serious, AEREL: Causality, AEACN: Action taken, AEOUT: Outcome}
+    columns: [trial.subject, TRTA, trial.term, AETERM, ASTDT, trial.day, AENDT, trial.grade, AESER, AEREL, AEACN, AEOUT]
+    labels: {TRTA: Treatment, AETERM: As reported, ASTDT: Onset, AENDT: End, AESER: Serious, AEREL: Causality, AEACN: Action taken, AEOUT: Outcome}
     sort: [trial.subject, trial.day]
   - number: 16.2.8
     id: laboratory-listing
@@ -153,3 +155,15 @@ figures:
     columns: [trial.subject, TRTA, PARAM, AVISIT, ADY, AVAL, ANRLO, ANRHI]
     labels: {TRTA: Treatment, PARAM: Test, AVISIT: Visit, ADY: Study day, AVAL: Value, ANRLO: Lower limit, ANRHI: Upper limit}
     sort: [trial.subject, PARAM, ADY]
+  - number: 16.2.9
+    id: medication-listing
+    kind: listing
+    data: adcm
+    title: Medications, by subject
+    section: 16.2 Subject data listings
+    requires: ADCM
+    if_none: No medication was recorded.
+    where: trial.occurred
+    optional: true
+    columns: [trial.subject, TRT01A, TRT02A, trial.term, CMTRT, ASTDT, AENDT, CMINDC, trial.concomitant]
+    labels: {TRT01A: Treatment, TRT02A: Second treatment, CMTRT: As reported, ASTDT: Start, AENDT: End, CMINDC: Indication}

@@ -17,4 +17,6 @@ figures:
         where: trial.occurred and trial.concomitant
         sort: frequency
         missing: Uncoded
-        note: A medication that began before the first dose and went on is concomitant.
+      - id: subsequent
+        label: Any medication begun after treatment, and so not concomitant
+        count: trial.occurred and trial.subsequent

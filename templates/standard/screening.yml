@@ -9,6 +9,7 @@ figures:
     name: Screening
     population:  # Everyone, whatever `defaults` says.
     group: none
+    by: none  # Those who failed are in no part or period.
     rows:
       - {id: screened, label: Screened, count: "1"}
       - {id: failed, label: Failed screening, count: trial.screen_failure, optional: true}

@@ -1,4 +1,4 @@
-about: Each subject who stopped early.
+about: Each subject who stopped treatment or left the study early.
 role: subjects
 needs: ADSL with EOTSTT, EOSSTT or DCDECOD
 figures:
@@ -7,7 +7,7 @@ figures:
     data: adsl
     title: Subjects who stopped early
     name: Listing of withdrawals
-    where: trial.discontinued
+    where: trial.withdrew
     if_none: No subject stopped early.
     optional: true
     columns: [trial.subject, TRT01A, TRT02A, TRT03A, TRT04A, AGE, SEX, TRTSDT, TRTEDT,

@@ -204,7 +204,9 @@ def test_a_question_that_was_not_asked_is_no_occurrence(standard, name, domain):
         c,Named,Y,N,,,
     """)
     output = standard(name, {"total": False}, **{f"ad{domain.lower()}": records})
-    assert set(counts(output).values()) == {1}
+    found = counts(output)
+    assert found.pop("subsequent", 0) == 0
+    assert set(found.values()) == {1}
     assert any("NOT DONE" in str(one) and not one.doubt for one in output.readings)
 
 

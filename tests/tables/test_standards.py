@@ -81,7 +81,7 @@ def test_a_medication_that_began_earlier_and_went_on_is_concomitant(standard):
         a,Began after,2021-04-01,
     """)
     found = [key.rpartition(" | ")[2] for key in counts(standard("medications", adcm=adcm))]
-    assert found[1:] == ["May have overlapped", "Went on"]
+    assert found[1:] == ["May have overlapped", "Went on", "subsequent"]
     with pytest.raises(LeftOut, match="blinding hides"):
         standard("medications", blind=True, adcm=adcm)
 

@@ -31,6 +31,7 @@ from pkreport.trial.exclusions import exclusion_reasons
 from pkreport.trial.levels import levels_of
 from pkreport.trial.meanings import PREFIX, describe_meaning, is_condition
 from pkreport.trial.order import order_timepoints, order_visits
+from pkreport.trial.worded import in_words
 from pkreport.wording import count
 
 _WIDEST = 12
@@ -85,7 +86,8 @@ def build(scope: Scope, options: Options) -> Iterator[Sheet]:
 
 def _is_given(records: Slice, name: str) -> bool:
     try:
-        return records.dataset.is_filled(name)
+        dataset = records.dataset
+        return dataset.is_filled(name) or bool(dataset.holds(name) and in_words(dataset, name))
     except (ColumnError, LeftOut):
         return False
 
@@ -136,7 +138,7 @@ def _ordered(records: Slice, name: str) -> pd.Categorical:
 
 def _sheet(facet: Facet, names: list[str], subject: str, options: Options) -> Sheet:
     frame, dataset = facet.frame, facet.records.dataset
-    printed = [print_column(facet, name, name == subject, options) for name in names]
+    printed = [print_column(facet, name, name == subject, options, names) for name in names]
     columns, texts = [one.column for one in printed], [one.texts for one in printed]
     marks = [note for one in printed for note in one.notes]
     if any(reasons := list(exclusion_reasons(dataset)[frame.index])):
@@ -154,9 +156,14 @@ def _sheet(facet: Facet, names: list[str], subject: str, options: Options) -> Sh
     named = dict.fromkeys([*chosen, *(name for name in names if is_condition(dataset, name))])
     marks.append(Note.joined(describe_meaning(dataset, name) for name in named))
     size = f"{count(sizes[0])} of {count(sizes[1], 'subject')}"
+    # What the rows are sorted by tells them apart, and so repeats where a wide listing continues.
+    stub = max((at for at, name in enumerate(names, 1) if name in options.sort), default=1)
+    table = Table(
+        tuple(columns), tuple(_in_pages(facet, rows, options)), stub=stub, interactive=True
+    )
     return Sheet(
         facet.title(f"listing of {dataset.name}"),
-        [Table(tuple(columns), tuple(_in_pages(facet, rows, options)), interactive=True)],
+        [table],
         pd.DataFrame(
             {"stat": ["n", "n_subjects"], "value": sizes, "text": [f"{n:,}" for n in sizes]}
         ),

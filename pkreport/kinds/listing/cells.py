@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +10,7 @@ import pandas as pd
 from pydantic import Field
 
 from pkreport.analysis.facets import Facet
-from pkreport.columns import as_text, is_number
+from pkreport.columns import as_text, is_number, present
 from pkreport.config.base import Name
 from pkreport.config.figure import FigureOptions
 from pkreport.config.shell import Digits, LabelOptions
@@ -18,11 +19,15 @@ from pkreport.layout.pivot import relabel, span_over
 from pkreport.layout.tables import EXCLUDED
 from pkreport.model.output import Column
 from pkreport.trial import meanings, ranges, units
+from pkreport.trial.characteristics import CHARACTERISTICS, NAMES
+from pkreport.trial.dataset import Dataset
 from pkreport.trial.dates import imputed_parts
 from pkreport.trial.exclusions import is_excluded
-from pkreport.trial.results import is_result, param_codes, read_results, result_column
+from pkreport.trial.results import is_result, param_codes, result_column
+from pkreport.trial.worded import in_words
 
 OUT_OF_RANGE = "L: below the normal range. H: above it."
+ABNORMAL = "A: flagged as abnormal, in no direction."
 
 
 class PrintOptions(LabelOptions, FigureOptions):
@@ -31,7 +36,7 @@ class PrintOptions(LabelOptions, FigureOptions):
     param_formats: dict[str, Digits] = Field(default_factory=dict)
     """The digits of one parameter's results, baselines, changes and limits."""
     mark_range: bool = True
-    """Puts L or H after a result that is outside its normal range."""
+    """Puts L or H after a result that is outside its normal range, and A if it is just abnormal."""
 
 
 @dataclass(frozen=True)
@@ -41,7 +46,10 @@ class Printed:
     notes: list[str]
 
 
-def print_column(facet: Facet, name: str, is_subject: bool, options: PrintOptions) -> Printed:
+def print_column(
+    facet: Facet, name: str, is_subject: bool, options: PrintOptions, beside: Collection[str] = ()
+) -> Printed:
+    """`beside` are the listing's columns."""
     dataset, rows = facet.records.dataset, facet.frame.index
     column = dataset.column(name)
     values = column.values.iloc[rows]
@@ -55,18 +63,28 @@ def print_column(facet: Facet, name: str, is_subject: bool, options: PrintOption
         raise facet.records.scope.error("formats", f"{name} holds no numbers. Remove it here.")
     if column.tokens is not None:
         text = text.mask(text == "", column.tokens.iloc[rows])
+    if (words := in_words(dataset, name)) and words not in beside:
+        text = text.mask(text == "", np.asarray(dataset.categories(words)[rows], object))
     notes, filled = [], (text != "").to_numpy()
     for mark, marked, note in _marks(facet, name, options):
         if (marked := marked & filled).any():
             text = text.mask(marked, text + mark)
             notes.append(note)
-    label, names = column.label or name, (name, name.lower())
+    label, names = column.label or _usual_label(dataset, name), (name, name.lower())
     heading = Column(
         relabel(options, label, *names),
         "decimal" if numeric else "left",
         span_over(options, label, *names),
     )
     return Printed(heading, text.tolist(), notes)
+
+
+def _usual_label(dataset: Dataset, name: str) -> str:
+    """A subject's weight and the like have words, and their unit if the data state one."""
+    if not any(name in names for names in CHARACTERISTICS):
+        return name
+    stated = list(filter(None, present(units.column_units(dataset, name))))
+    return f"{NAMES[name]} ({stated[0]})" if len(stated) == 1 else NAMES[name]
 
 
 def _with_digits(
@@ -94,10 +112,10 @@ def _marks(facet: Facet, name: str, options: PrintOptions) -> list[tuple[str, np
     if is_result(dataset, name):
         marks.append(("†", is_excluded(dataset)[rows], EXCLUDED))
     if options.mark_range and name == result_column(dataset):
-        limits = ranges.normal_range(dataset)
-        places = ranges.classify(read_results(dataset, name)[rows], limits[rows])
+        places = ranges.classify_records(dataset)[0][rows]
         marks += [
             (" L", places == ranges.LOW, OUT_OF_RANGE),
             (" H", places == ranges.HIGH, OUT_OF_RANGE),
+            (" A", places == ranges.ABNORMAL, ABNORMAL),
         ]
     return marks

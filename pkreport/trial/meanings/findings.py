@@ -24,7 +24,7 @@ from pkreport.trial.placing import record_periods
 from pkreport.trial.pooled import studies_of
 from pkreport.trial.results import Results, param_codes, read_results, result_column
 from pkreport.trial.standard import FOR_ANALYSIS
-from pkreport.wording import count, listed
+from pkreport.wording import count
 
 _AVERAGES = ("average", "mean")
 _HYS_DAYS = 30
@@ -204,21 +204,27 @@ def _change(sign: int, percent: bool, dataset: Dataset) -> Found:
 
 
 def _classes(dataset: Dataset) -> tuple[np.ndarray, str]:
-    limits, indicator = ranges.normal_range(dataset), ranges.indicator_column(dataset)
-    if not limits.columns and indicator is None:
+    if not _has_range(dataset):
         raise lacking(dataset, "ANRLO and ANRHI")
-    places = ranges.classify(read_results(dataset, result_column(dataset)), limits)
-    sources = [f"each record's {listed(limits.columns)}"] if limits.columns else []
-    if indicator and np.isnan(places).any():
-        said = ranges.classify_indicators(dataset.categories(indicator))
-        sources += [indicator] if (np.isnan(places) & ~np.isnan(said)).any() else []
-        places = np.where(np.isnan(places), said, places)
+    places, sources = ranges.classify_records(dataset)
     return places, f"by {', else '.join(sources)}"
 
 
+def _undirected(dataset: Dataset) -> Found:
+    """The records of each test that is ever abnormal without being low or high."""
+    return _in_parameter(dataset, _classes(dataset)[0] == ranges.ABNORMAL), ""
+
+
+def _directed(dataset: Dataset) -> Found:
+    """The records of each test but those that can only be normal or abnormal."""
+    sided = np.isin(_classes(dataset)[0], (ranges.LOW, ranges.HIGH))
+    told = _in_parameter(dataset, sided | ranges.normal_range(dataset).known)
+    return told | ~np.asarray(_undirected(dataset)[0]), ""
+
+
 def _worded(places: np.ndarray) -> pd.Categorical:
-    codes = np.nan_to_num(places, nan=len(ranges.CATEGORIES)).astype(int)
-    return pd.Categorical.from_codes(codes, [*ranges.CATEGORIES, ""]).remove_unused_categories()
+    codes = np.nan_to_num(places, nan=len(ranges.CLASSES)).astype(int)
+    return pd.Categorical.from_codes(codes, [*ranges.CLASSES, ""]).remove_unused_categories()
 
 
 def _range(dataset: Dataset) -> Found:
@@ -258,7 +264,7 @@ def _toxicity(dataset: Dataset, prefix: str, end: str) -> tuple[np.ndarray, str]
 
 
 def _sides(dataset: Dataset, prefix: str) -> np.ndarray:
-    """Low, Normal, High or blank, of each record (`A`) or of its baseline (`B`)."""
+    """One of the classes or a blank, of each record (`A`) or of its baseline (`B`)."""
     return np.asarray((_range if prefix == "A" else _baseline_range)(dataset)[0])
 
 
@@ -392,6 +398,8 @@ MEANINGS = {
     "fall": Meaning("Fall from baseline", partial(_change, -1, False)),
     "percent_fall": Meaning("Fall from baseline (%)", partial(_change, -1, True)),
     "range": Meaning("Low, normal or high", _range),
+    "directed": Meaning("Can be low or high", _directed),
+    "undirected": Meaning("Can be abnormal in no direction", _undirected),
     "baseline_range": Meaning("Class at baseline", _baseline_range),
     "high_grade": Meaning("Grade of a high value", partial(_lab_grade, "H")),
     "low_grade": Meaning("Grade of a low value", partial(_lab_grade, "L")),

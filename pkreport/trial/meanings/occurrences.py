@@ -8,6 +8,7 @@ from datetime import date
 from functools import partial
 
 import numpy as np
+import pandas as pd
 
 from pkreport.columns import constant, each, recode
 from pkreport.parse.categories import severity_rank
@@ -16,6 +17,8 @@ from pkreport.trial.dataset import Dataset
 from pkreport.trial.doubts import doubt
 from pkreport.trial.flags import doubt_spellings, flagged, fold, is_no, is_yes
 from pkreport.trial.meanings.meaning import Found, Meaning, first_of, lacking
+from pkreport.trial.periods import subject_periods
+from pkreport.trial.stay import calendar_of
 from pkreport.wording import count, listed
 
 _CLASSES = (*standard.ORGAN_CLASS, "MHBODSYS", "MHSOC", "CMCLAS", "ATC2", "ATC1")
@@ -23,6 +26,22 @@ _ON_TREATMENT = ("ONTRTFL", "CONFL", "CONCOMFL", "CONMEDFL", "CMCONFL")
 _GOING_ON = ("CMONGO", "CMENRF", "CMENRTPT")
 _EARLY_POINT = r"screen|consent|enrol|baseline|randomi[sz]|(first|1st) (\w+ ){0,2}dos|^day -?1$"
 _LATE_POINT = r"\b(end|last|final|eo[st])\b|follow|complet|terminat|discharge"
+_ENDED_BEFORE = "surely ended before the first dose"
+_UNFLAGGED = "is not flagged as on treatment"
+_SINGLE_DOSE = "after a single dose"
+_FINAL_CONCOMITANT = {
+    _ENDED_BEFORE: "A medication is concomitant unless it surely ended before the first dose, or "
+    "began after the last.",
+    _UNFLAGGED: "One that began later counts too if the sponsor flags it as on treatment.",
+    _SINGLE_DOSE: "After a single dose, one that began by the end of the study counts too.",
+}
+_FINAL_SORTS = {
+    "related": {
+        "": "An event is related if its causality is recorded as related, or as at least possible. "
+        "An unlikely relation does not count.",
+        "not counted": "Nor does a causality that is missing or unclear.",
+    }
+}
 
 
 def _organ_class(dataset: Dataset) -> Found:
@@ -112,11 +131,10 @@ def _grade(dataset: Dataset) -> Found:
 
 
 def _concomitant(dataset: Dataset) -> Found:
-    first, last = dates.first_dose(dataset), dates.last_dose(dataset)
-    if dataset.rows and not (first.known.any() and dates.starts(dataset).known.any()):
-        raise lacking(dataset, "ASTDT")
+    subsequent, rule = _subsequent(dataset)
+    first = dates.first_dose(dataset)
     ended, began = dates.ends(dataset), dates.starts(dataset)
-    outside = ended.before(first) | last.before(began)
+    outside = ended.before(first) | np.asarray(subsequent)
     _doubt_late_first_dose(dataset, ended.before(first))
     end_days = dates.study_days(dataset, end=True)
     outside |= ~ended.known & (end_days < 0)
@@ -125,11 +143,49 @@ def _concomitant(dataset: Dataset) -> Found:
     elif not any(map(dataset.holds, (*dates.ENDS, *dates.END_DAYS, "CMONGO", "CMENRTPT"))):
         _doubt_endless(dataset, began.before(first))
     outside |= _ended_by_time_point(dataset, ~outside & ~ended.known & np.isnan(end_days))
-    last_day = dates.compute_study_day(last.date, first.date)
-    outside |= ~began.known & (dates.study_days(dataset) > last_day)
     endless = ~outside & ~ended.known & np.isnan(end_days) & began.before(first)
     _doubt_prior(dataset, endless, began.before(first))
-    return ~outside, "unless it surely ended before the first dose, or began after the last"
+    return ~outside, f"unless it {_ENDED_BEFORE}, or {rule}"
+
+
+def _subsequent(dataset: Dataset) -> Found:
+    """The medications that began too late to be concomitant."""
+    first = dates.first_dose(dataset)
+    if dataset.rows and not (first.known.any() and dates.starts(dataset).known.any()):
+        raise lacking(dataset, "ASTDT")
+    late, rule = _began_after(dataset, dates.last_dose(dataset)), "began after the last dose"
+    if not late.any():
+        return late, rule
+    for name in filter(dataset.holds, _ON_TREATMENT):
+        if (marked := is_yes(dataset.categories(name))).any():
+            return late & ~marked, f"{rule} and {_UNFLAGGED} in {name}"
+    single = late & _had_single_doses(dataset)
+    if (kept := single & ~_began_after(dataset, dates.read_moments(dataset, "EOSDT"))).any():
+        return late & ~kept, f"{rule} ({_SINGLE_DOSE}, after the end of the study)"
+    return late, rule
+
+
+def _began_after(dataset: Dataset, moments: dates.Moments) -> np.ndarray:
+    began = dates.starts(dataset)
+    day = dates.compute_study_day(moments.date, dates.first_dose(dataset).date)
+    return moments.before(began) | (~began.known & (dates.study_days(dataset) > day))
+
+
+def _had_single_doses(dataset: Dataset) -> np.ndarray:
+    """Whether each record's subject was dosed on one day of their last period, by design.
+
+    It is by design where that holds for most of the subjects in their part of the study.
+    """
+    roster = dataset.study.subject_level()
+    if roster is None:
+        return np.zeros(dataset.rows, dtype=bool)
+    opened = np.column_stack([dates.first_dose(roster).date, calendar_of(roster).dosed])
+    days = pd.Series(dates.last_dose(roster).date - np.fmax.reduce(opened, axis=1))
+    subjects = pd.Series(np.asarray(roster.subjects(), str))
+    parts = subject_periods(dataset.study).groupby("subject")["part"].first()
+    single = (days == 0).astype(float).where(days.notna())
+    usual = single.groupby(subjects.map(parts)).transform("mean") > 0.5
+    return np.asarray(dataset.subjects().isin(subjects[usual & (days == 0)]))
 
 
 def _ended_by_time_point(dataset: Dataset, undated: np.ndarray) -> np.ndarray:
@@ -239,7 +295,10 @@ MEANINGS = {
     "emergent": Meaning("Treatment-emergent", _emergent),
     **{
         sort.replace(" ", "_"): Meaning(
-            found.label, partial(_event_sort, sort), partial(_unjudged, sort)
+            found.label,
+            partial(_event_sort, sort),
+            partial(_unjudged, sort),
+            _FINAL_SORTS.get(sort, {}),
         )
         for sort, found in events.SORTS.items()
     },
@@ -249,5 +308,6 @@ MEANINGS = {
     "class": Meaning("Class", _organ_class),
     "term": Meaning("Term", partial(first_of, events.TERMS)),
     "occurred": Meaning("Occurred", _occurred),
-    "concomitant": Meaning("Concomitant", _concomitant),
+    "concomitant": Meaning("Concomitant", _concomitant, final=_FINAL_CONCOMITANT),
+    "subsequent": Meaning("Begun after treatment", _subsequent),
 }

@@ -130,6 +130,16 @@ def _stopped_by_status(dataset: Dataset) -> Found:
     return stopped, rule
 
 
+def _withdrew(dataset: Dataset) -> Found:
+    """One may leave the study after the last dose, as after a single one, or before the first."""
+    stopped, rule = _discontinued(dataset)
+    enrolled = ~has_failed_screening(dataset)
+    for name in filter(None, (dataset.first(("EOSSTT", "DCDECOD")), dataset.first(["DCSREAS"]))):
+        if (told := enrolled & ~stopped & endings.gives_reason(dataset.categories(name))).any():
+            stopped, rule = stopped | told, f"{rule}, or {name} tells of leaving the study"
+    return stopped, rule
+
+
 def _left(reason: str, status_names: tuple[str, ...], dataset: Dataset) -> Found:
     """Everyone who should have a reason, so that the reasons add up."""
     left = endings.gives_reason(first_of((reason,), dataset)[0])
@@ -160,6 +170,11 @@ MEANINGS = {
     "screen_failure": Meaning("Screen failure", _known_screen_failure),
     "randomised": Meaning("Randomised", _randomised),
     "discontinued": Meaning("Stopped early", _discontinued),
+    "withdrew": Meaning(
+        "Withdrew",
+        _withdrew,
+        final={"": "A withdrawal is an early end of the treatment, of the study, or of both."},
+    ),
     "left_treatment": Meaning("Left treatment", _left_treatment),
     "left_study": Meaning("Left the study", partial(_left, "DCSREAS", ("EOSSTT", "DCDECOD"))),
     "died": Meaning("Died", _died),
