@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterable
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -18,8 +19,10 @@ from pkreport.parse.visits import parse_visit
 from pkreport.parse.windows import parse_timepoint
 from pkreport.trial import dates, standard
 from pkreport.trial.baselines import KIND, baseline_flag, baseline_values, is_baseline
+from pkreport.trial.meanings.findings import is_average
 from pkreport.wording import count
 
+COPY = "a derived copy"
 _PROFILE = ["subject", "param", "unlike", "timepoint"]
 _CARRIED = re.compile(r"MIN|MAX|LOV|OCF|^[LWB]C$|COPY|LAST|WORST|BEST|ENDPOINT", re.IGNORECASE)
 _POSTDOSE = re.compile(r"(post|after)[ -]?(the )?(dos|infus|inject)", re.IGNORECASE)
@@ -50,12 +53,38 @@ def mark_later(records: Slice, averaged: bool = False) -> Slice:
     order = _against_baseline(frame, times, clock)
     early = marked | (day < 1) | (order <= 0) | (named & ~((order > 0) & ((day >= 1) | dosed)))
     early |= _called_predose(records, day) | (_timed_predose(records, times) & ~dosed)
+    early |= _precede_dose(records, frame, day, marked) & ~dosed
     records = records.with_frame(frame.assign(later=~early))
     spare = early & ~frame.index.isin(frame["baseline"])
     if flag:
         records = records.drop(spare & marked, REPEAT)
     records = records.drop(spare[records.frame.index], "not after baseline")
-    return records.drop(_copies(records, day[records.frame.index]), "a derived copy")
+    records = records.drop(_copies(records, day[records.frame.index]), COPY)
+    unsure = (day == 1) & ~early & ~dosed & times["time"].isna()
+    return records.noting(partial(_describe_first_day, unsure.index[unsure]))
+
+
+def _precede_dose(
+    records: Slice, frame: pd.DataFrame, day: pd.Series, marked: np.ndarray
+) -> pd.Series:
+    """Records of day 1 that the baselines show to be from before the dose, if no time tells.
+
+    They are the readings of an averaged baseline, and those of a subject whose baseline is
+    earlier while most others have theirs on that day.
+    """
+    dataset, own = records.dataset, frame["baseline"].to_numpy()
+    first_day = (day == 1) & (own >= 0)
+    if not first_day.any():
+        return first_day
+    timed = dates.starts(dataset).timed & dates.first_dose(dataset).timed
+    usual = (day == 1).astype(float).where(marked).groupby(frame["param"]).transform("mean") > 0.5
+    earlier = day.reindex(own).to_numpy() < 1
+    return first_day & ~timed[frame.index] & (is_average(dataset)[own] | (usual & earlier))
+
+
+def _describe_first_day(unsure: pd.Index, rows: pd.DataFrame) -> str:
+    number = rows.index.intersection(unsure).nunique()
+    return f"Counted as after baseline: {count(number)} of day 1 with no time." if number else ""
 
 
 def count_absent(records: Slice, lacking: str) -> Callable[[pd.DataFrame], str]:

@@ -16,6 +16,10 @@ from pkreport.wording import count
 _LONGEST_RECODING = 120
 """In characters: about one line of a footnote."""
 _COUNTED = re.compile(r"\d (\w+ )?(record|subject|event|result|value|profile|sample)s?\b")
+_CARDIOVASCULAR = re.compile(
+    r"\b(non-CV|CV[ -](death|mortality|event|hospital|cause|disease|risk|history|related))",
+    re.IGNORECASE,
+)
 _ABBREVIATIONS = {
     "ADA": "anti-drug antibody",
     "AE": "adverse event",
@@ -124,7 +128,8 @@ def _describe_look_up(rule: LookUp | StatusLookUp) -> str:
 
 def spell_out(texts: Iterable[str]) -> str:
     """The abbreviations that stand in these texts."""
-    words = set(re.findall(r"[A-Za-z][A-Za-z0-9]*", "\n".join(texts)))
+    text = "\n".join(texts)
+    words = set(re.findall(r"[A-Za-z][A-Za-z0-9]*", _CARDIOVASCULAR.sub("", text)))
     if "PD" in words and words & {"CR", "PR"} and "Mean" not in words:
         words.discard("SD")  # Among tumour responses it is stable disease.
     used = [

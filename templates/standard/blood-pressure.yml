@@ -20,4 +20,4 @@ figures:
          cuts: ["<90"], take: min}
       - {id: low-diastolic, label: Lowest diastolic, params: [DIABP, DBP], thresholds: trial.value, of: with_value,
          cuts: ["<60"], take: min}
-    footnotes: All positions count.
+    footnotes: Single readings count, in any position.

@@ -177,7 +177,7 @@ def _names_param(*texts: str | None) -> bool:
 def _picks_variant(block: Block) -> bool:
     """Whether it tells a parameter's specimens or assessors apart by itself."""
     named = _named(block.where, block.count, block.rate) | set(block.levels)
-    parting = (*standard.SPECIMEN, *standard.TEST_CATEGORY, *standard.QUALIFIER)
+    parting = (*standard.SPECIMEN, *standard.TEST_CATEGORY, *standard.QUALIFIER, *standard.POSITION)
     return block.sort_of != "summary" and not named.isdisjoint(parting)
 
 

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from pkreport.analysis.baseline import COPY
 from pkreport.analysis.member_periods import MemberPeriods
 from pkreport.columns import each, is_number
 from pkreport.expr import Expression, parse
@@ -38,6 +39,7 @@ def doubt_blocks(blocks: Sequence[Prepared]) -> None:
         _doubt_blank_grades(one)
         _doubt_bounded(one)
         _doubt_passed_over(one)
+        _warn_of_dropped_copies(one.source)
         if not heeds_sign:
             _doubt_signed_grades(one)
         if role_of(one.source.dataset) == "events":
@@ -276,6 +278,21 @@ def _doubt_passed_over(one: Prepared) -> None:
                     evidence=f"{other} is filled in {count(filled)} of those.",
                     otherwise=f"Use both with {joined}",
                 )
+
+
+def _warn_of_dropped_copies(source: Source) -> None:
+    """`after_baseline` has left them out before any block chooses its records."""
+    block, copies = source.block, source.records.ledger.reasons().get(COPY, ())
+    for key in ("where", "count"):
+        text = getattr(block, key)
+        if not (text and len(copies) and standard.DERIVATION in parse(text).columns):
+            continue
+        derived = np.asarray(source.dataset.categories(standard.DERIVATION) != "")
+        if (source.matches(text, key) & derived)[copies].any():
+            source.records.scope.warn(
+                f"Block {block.id} asks for derived records, which `after_baseline` has left out. "
+                "Move the condition on DTYPE to the table's own `where`, or set `average: true`."
+            )
 
 
 def _doubt_bounded(one: Prepared) -> None:

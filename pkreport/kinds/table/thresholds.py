@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -16,7 +17,9 @@ from pkreport.parse.categories import is_grade
 from pkreport.parse.cuts import Cut, parse_cut
 from pkreport.stats.rounding import above, at_least
 from pkreport.trial import grades, meanings, ranges, units
+from pkreport.trial.dataset import ColumnError
 from pkreport.trial.magnitudes import doubt_unstated_units
+from pkreport.trial.meanings.findings import CHANGES, change_to
 from pkreport.trial.results import TEXTS, param_codes, read_results, result_column
 from pkreport.wording import count, listed
 
@@ -65,6 +68,9 @@ def prepare_thresholds(source: Source, selected: np.ndarray) -> Counter:
     if not scale.multiple_of and source.has_result_unit(str(source.block.thresholds)):
         doubt_unstated_units(source.dataset)
     value, side = _read_values(source, column)
+    directions = {cut.direction for cut in cuts} - {0}
+    if column in CHANGES:
+        value, side = _with_least_changes(source, column, value, directions)
     notes, unused = [_BOUNDED] if side[selected].any() else [], []
     if scale.multiple_of:
         limit = _read_limit(source, scale.multiple_of)
@@ -77,7 +83,6 @@ def prepare_thresholds(source: Source, selected: np.ndarray) -> Counter:
         _refuse_mixed_units(source, selected & ~np.isnan(value))
     if meanings.is_change(column) and source.dataset.holds(result_column(source.dataset)):
         unused.append(_without_change(source, selected & np.isnan(value)))
-    directions = {cut.direction for cut in cuts} - {0}
     banded = block.bands or not all(cut.direction for cut in cuts)
     take = ("min" if directions == {-1} else "max") if banded else None
     guesses = banded and not (block.take or block.bands) and len(directions) != 1
@@ -94,12 +99,14 @@ def prepare_thresholds(source: Source, selected: np.ndarray) -> Counter:
         for place, (text, label) in enumerate(zip(block.cuts, labels, strict=True))
     ]
 
+    floor = -np.inf if column in CHANGES else 0  # No result is below it.
+
     def tally(batch: Batch) -> Tally:
         bounded = side[batch.rows]
         within = np.array([is_within(batch.value, cut) for cut in cuts])
         certain = np.array(
             [
-                (bounded == 0) | (bounded == cut.direction) | ((bounded < 0) & (cut.low <= 0))
+                (bounded == 0) | (bounded == cut.direction) | ((bounded < 0) & (cut.low <= floor))
                 for cut in cuts
             ]
         )
@@ -199,6 +206,20 @@ def _read_values(source: Source, column: str) -> tuple[np.ndarray, np.ndarray]:
     bounded = np.isnan(results.value) | (results.value == results.bound)
     side = np.where(bounded & ~np.isnan(results.bound), 1.0 * results.above - results.below, 0)
     return np.where(side != 0, results.beyond, results.value), side
+
+
+def _with_least_changes(
+    source: Source, column: str, value: np.ndarray, directions: set[int]
+) -> tuple[np.ndarray, np.ndarray]:
+    """From 70 to `<15` is a fall of at least 78%, which passes any lower cut on falls."""
+    dataset, side = source.dataset, np.zeros(len(value))
+    with suppress(ColumnError):  # With no result or no baseline, no change is known.
+        results = read_results(dataset, result_column(dataset))
+        side = CHANGES[column][0] * (1.0 * results.above - results.below)
+        side *= np.isnan(value) & np.isnan(results.value) & np.isin(side, list(directions))
+        if side.any():
+            value = np.where(side != 0, change_to(dataset, column, results.beyond), value)
+    return value, side * ~np.isnan(value)
 
 
 def _read_grades(source: Source, column: str) -> np.ndarray:

@@ -27,6 +27,14 @@ from pkreport.trial.standard import FOR_ANALYSIS
 from pkreport.wording import count
 
 _AVERAGES = ("average", "mean")
+CHANGES = {
+    standard.CHANGE: (1, False),
+    standard.PERCENT_CHANGE: (1, True),
+    "TRIAL.CHANGE": (1, False),
+    "TRIAL.FALL": (-1, False),
+    "TRIAL.PERCENT_FALL": (-1, True),
+}
+"""Each with its sign, and whether it is in percent."""
 _HYS_DAYS = 30
 _MOSTLY = 2 / 3
 
@@ -48,7 +56,8 @@ def _analysed(dataset: Dataset) -> Found:
     if dataset.holds(standard.DERIVATION):
         derived = each(dataset.categories(standard.DERIVATION), bool)
     params, visit = param_codes(dataset), dataset.first(standard.VISIT)
-    columns = [dataset.subjects(), params, *([dataset.categories(visit)] if visit else [])]
+    apart = filter(None, (visit, *map(dataset.first, (standard.POSITION, standard.SPECIMEN))))
+    columns = [dataset.subjects(), params, *map(dataset.categories, apart)]
     # With as many rows as keys, pandas would take bare categoricals for one key's values.
     keys = [pd.Series(column) for column in columns]
     original, when = pd.Series(~derived), pd.Series(timepoints(dataset)[0])
@@ -78,8 +87,8 @@ def _passed_over(
 ) -> tuple[np.ndarray, str]:
     """The visits of a subject that the flag leaves out altogether, as after rescue therapy.
 
-    `keys` are the subject, the parameter and any visit. A flag that most subjects lack at a visit
-    has another purpose, such as marking the worst value.
+    `keys` are the subject, the parameter, and any visit, position and specimen. A flag that most
+    subjects lack at a visit has another purpose, such as marking the worst value.
     """
     own = pd.Series(marked).groupby(keys).transform("any")
     in_use = own.groupby([studies, *keys[1:]]).transform("any")
@@ -196,11 +205,16 @@ def _in_own_unit(dataset: Dataset, flagged: np.ndarray) -> np.ndarray:
     return converted
 
 
-def _change(sign: int, percent: bool, dataset: Dataset) -> Found:
-    start = np.asarray(_baseline(dataset)[0])
-    change = sign * (np.asarray(_value(dataset)[0]) - start)
+def change_to(dataset: Dataset, name: str, values: np.ndarray) -> np.ndarray:
+    """What a change of that name in CHANGES would be, if the records had these values."""
+    (sign, percent), start = CHANGES[name], np.asarray(_baseline(dataset)[0])
+    change = sign * (values - start)
     change = 100 * change / np.where(start > 0, start, np.nan) if percent else change
-    return change.round(10) + 0.0, ""
+    return change.round(10) + 0.0
+
+
+def _change(name: str, dataset: Dataset) -> Found:
+    return change_to(dataset, name, np.asarray(_value(dataset)[0])), ""
 
 
 def _classes(dataset: Dataset) -> tuple[np.ndarray, str]:
@@ -394,9 +408,9 @@ MEANINGS = {
     "analysed": Meaning("Analysed records", _analysed),
     "pretreatment": Meaning("At or before baseline", _pretreatment),
     "baseline": Meaning("Baseline", _baseline),
-    "change": Meaning("Change from baseline", partial(_change, 1, False)),
-    "fall": Meaning("Fall from baseline", partial(_change, -1, False)),
-    "percent_fall": Meaning("Fall from baseline (%)", partial(_change, -1, True)),
+    "change": Meaning("Change from baseline", partial(_change, "TRIAL.CHANGE")),
+    "fall": Meaning("Fall from baseline", partial(_change, "TRIAL.FALL")),
+    "percent_fall": Meaning("Fall from baseline (%)", partial(_change, "TRIAL.PERCENT_FALL")),
     "range": Meaning("Low, normal or high", _range),
     "directed": Meaning("Can be low or high", _directed),
     "undirected": Meaning("Can be abnormal in no direction", _undirected),

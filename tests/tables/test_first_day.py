@@ -1,0 +1,72 @@
+"""Which records of day 1 are later than the baseline, where no time tells."""
+
+import pandas as pd
+import pytest
+
+from tests.helpers import notes, stat, table, warnings
+
+ADSL = pd.DataFrame({"USUBJID": list("abc"), "TRT01A": "Simulor", "SAFFL": "Y"})
+HIGH = [{"id": "high", "thresholds": "AVAL", "cuts": ">500"}]
+
+
+def later(figure, records, rows=HIGH):
+    return figure("table", {"adeg": records, "adsl": ADSL}, after_baseline=True, rows=rows)
+
+
+AVERAGED = table("""
+    AVISIT,AVISITN,ADY,AVAL,DTYPE,ABLFL
+    Day 1,1,1,508,,
+    Day 1,1,1,512,,
+    Baseline,0,1,510,AVERAGE,Y
+    Week 4,4,29,428,,
+    Week 4,4,29,432,,
+    Week 4,4,29,430,AVERAGE,
+""").assign(USUBJID="a", PARAMCD="QTCF")
+
+
+def test_the_readings_of_an_averaged_baseline_are_not_after_it(figure):
+    assert stat(later(figure, AVERAGED), "n") == [0]
+
+
+def test_a_block_that_asks_for_the_copies_is_told_that_they_are_gone(figure):
+    rows = [HIGH[0] | {"where": 'DTYPE = "AVERAGE"'}]
+    assert "asks for derived records" in warnings(later(figure, AVERAGED, rows))
+    assert not warnings(later(figure, AVERAGED, [HIGH[0] | {"where": 'DTYPE = ""'}]))
+
+
+@pytest.mark.parametrize(("others", "n"), [(1, 0), (-7, 1)])
+def test_day_1_is_predose_where_most_baselines_are_of_that_day(figure, others, n):
+    adeg = pd.DataFrame(
+        {"USUBJID": list("aaabc"), "ADY": [-7, 1, 29, others, others], "ABLFL": [*"Y  YY"]}
+    ).assign(PARAMCD="QTCF", AVAL=[400, 510, 400, 400, 400])
+    output = later(figure, adeg.replace(" ", ""))
+    assert stat(output, "n") == [n]
+    assert ("1 record of day 1 with no time" in notes(output)) == bool(n)
+
+
+def test_an_average_in_one_position_leaves_the_other_its_baseline(figure):
+    advs = table("""
+        VSPOS,AVISIT,AVAL,DTYPE,ABLFL
+        SITTING,,84,,
+        SITTING,,86,,
+        SITTING,Baseline,85,AVERAGE,Y
+        STANDING,Baseline,80,,Y
+    """).assign(USUBJID="a", PARAMCD="SYSBP", ADY=1)
+    output = figure("table", {"advs": advs, "adsl": ADSL}, standard="by-visit")
+    assert sorted(stat(output, "mean", category="value")) == [80, 85]
+
+
+def test_a_fall_to_below_the_limit_passes_the_cuts_that_it_must(figure):
+    adlb = table("""
+        ADY,ABLFL,AVAL,AVALC
+        1,Y,50,50
+        8,,48,48
+        15,,,<15
+    """).assign(USUBJID="a", PARAMCD="EGFR")
+    output = figure("table", {"adlb": adlb, "adsl": ADSL}, standard="kidney")
+    assert stat(output, "n") == [1, 1, 0]  # Falls of 25%, 50% and 75%; this one is over 70%.
+
+
+def test_cv_before_death_is_no_coefficient_of_variation(figure):
+    adtte = ADSL.assign(PARAMCD="CVD", PARAM="Time to CV death (days)", AVAL=[3, 5, 8], CNSR=0)
+    assert "coefficient" not in notes(figure("kaplan_meier", {"adtte": adtte, "adsl": ADSL}))
