@@ -19,7 +19,9 @@ from pkreport.parse.visits import parse_visit
 from pkreport.parse.windows import parse_timepoint
 from pkreport.trial import dates, standard
 from pkreport.trial.baselines import KIND, baseline_flag, baseline_values, is_baseline
+from pkreport.trial.dataset import Dataset
 from pkreport.trial.meanings.findings import is_average
+from pkreport.trial.placing import record_periods
 from pkreport.wording import count
 
 COPY = "a derived copy"
@@ -85,6 +87,20 @@ def _precede_dose(
 def _describe_first_day(unsure: pd.Index, rows: pd.DataFrame) -> str:
     number = rows.index.intersection(unsure).nunique()
     return f"Counted as after baseline: {count(number)} of day 1 with no time." if number else ""
+
+
+def describe_other_baselines(dataset: Dataset, rows: pd.DataFrame) -> str:
+    """In a table by visit, the visit that most baselines were taken at does not hold them all."""
+    flagged = rows[is_baseline(dataset.aside())[rows.index]]
+    if flagged.empty:
+        return ""
+    periods = np.nan_to_num(record_periods(dataset).period[flagged.index])
+    visits = flagged["visit"].astype("str").groupby([flagged["param"].array, periods])
+    others = flagged["subject"][
+        visits.transform(lambda own: own != own.mode().iloc[0]).astype(bool)
+    ]
+    text = f"The baseline of {count(others.nunique(), 'subject')} is at another visit than most"
+    return f"{text}, and stands under that visit." if len(others) else ""
 
 
 def count_absent(records: Slice, lacking: str) -> Callable[[pd.DataFrame], str]:

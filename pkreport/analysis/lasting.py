@@ -14,18 +14,30 @@ from pkreport.analysis.slice import Slice
 from pkreport.analysis.subjects import panel_levels
 from pkreport.columns import reorder
 from pkreport.expr import parse
-from pkreport.trial import standard
+from pkreport.trial import dates, standard
 from pkreport.trial.cover import PHASES, narrowing
 from pkreport.trial.dataset import Dataset
-from pkreport.trial.events import occurred
+from pkreport.trial.events import TERMS, first_stated, occurred
 from pkreport.trial.overlaps import overlapped_periods
 from pkreport.trial.roles import role_of
 
 
 def outlasts_periods(dataset: Dataset) -> bool:
-    """A dataset that gives its medications periods of its own has settled where they count."""
+    """A dataset that gives its medications periods of its own is tabled by treatment."""
     role = role_of(dataset)
     return role == "history" or (role == "medications" and not dataset.holds(standard.PERIOD))
+
+
+def may_last(dataset: Dataset) -> bool:
+    """A medication's APERIOD is that of its start, unless it has a record in each period."""
+    if role_of(dataset) != "medications" or not dataset.holds(standard.PERIOD):
+        return outlasts_periods(dataset)
+    began = dates.starts(dataset)
+    courses = pd.DataFrame(
+        {"subject": dataset.subjects(), "term": first_stated(dataset, TERMS), "start": began.start}
+    ).assign(period=dataset.categories(standard.PERIOD))
+    repeated = courses[began.known].drop_duplicates().duplicated(["subject", "term", "start"])
+    return bool(began.known.any() and not repeated.any())
 
 
 def select_occurrences(subjects: Slice, emergent: bool, **changes: Any) -> Slice:
@@ -38,7 +50,7 @@ def select_occurrences(subjects: Slice, emergent: bool, **changes: Any) -> Slice
 def _lasts_across(subjects: Slice, dataset: Dataset) -> bool:
     """Whether one record may belong to several groups or panels. A phase is the record's own."""
     by_phase = subjects.cover and not set(subjects.cover.divisions).isdisjoint(PHASES)
-    if by_phase or not outlasts_periods(dataset):
+    if by_phase or not may_last(dataset):
         return False
     return bool(MemberPeriods(subjects.dataset, subjects.frame).partial.any())
 

@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 import pandas as pd
 
-from pkreport.trial import meanings
+from pkreport.expr import parse
+from pkreport.trial import meanings, standard
 from pkreport.trial.cover import is_of_period
 from pkreport.trial.dataset import ColumnError, Dataset
 from pkreport.trial.doubts import doubt
-from pkreport.trial.placing import record_periods
+from pkreport.trial.placing import marks_period, record_periods
 from pkreport.trial.stay import Calendar, calendar_of
 from pkreport.wording import listed
 
@@ -108,9 +110,15 @@ class MemberPeriods:
             )
         return np.ones(len(self.members), dtype=bool)
 
-    def doubt_narrowed(self, events: Dataset, names: Iterable[str], time: str) -> None:
-        """`names` choose among the events, and leave the members' periods as they are."""
-        name = next(filter(is_of_period, names), None)
+    def doubt_narrowed(
+        self, events: Dataset, names: Collection[str], where: str | None, time: str
+    ) -> None:
+        """`names` choose among the events, and leave the members' periods as they are.
+
+        So does a period's flag in the figure's `where`.
+        """
+        flags = (one for one in (*names, *parse(where or "1").columns) if marks_period(events, one))
+        name = next(chain(filter(is_of_period, names), flags), None)
         if name and time in meanings.TIMES and self.several and (self.held.sum(axis=1) > 1).any():
             doubt(
                 events,
@@ -119,7 +127,8 @@ class MemberPeriods:
                 reading=f"{name} chooses events, but the time at risk is that of all the periods "
                 "in a group.",
                 evidence="Some subjects stand in one group for several periods.",
-                otherwise=f"Name {name} in the figure's `by`, or by itself in its `where`",
+                otherwise=f"Name {name if is_of_period(name) else standard.PERIOD} in the "
+                "figure's `by`, or by itself in its `where`",
             )
 
     def starts(

@@ -261,7 +261,8 @@ def _first_events(scope: Scope, options: TimeOptions) -> Iterator[Facet]:
     if own is None:
         own = subjects.numbers(column, "time").to_numpy() * days
         doubt_whole_study(subjects, [column])
-    periods.doubt_narrowed(events.dataset, parse(options.event or "1").columns, column)
+    named = parse(options.event or "1").columns
+    periods.doubt_narrowed(events.dataset, named, options.where, column)
     subjects = _stratified(subjects.assign(end=own))
     events = _dated(events.assign(onset=onsets[events.frame.index]))
     _doubt_window(events.dataset, options, column, subjects.frame["end"])

@@ -18,6 +18,7 @@ from pkreport.analysis.events import (
     split_events,
 )
 from pkreport.analysis.facets import Facet
+from pkreport.analysis.member_periods import MemberPeriods
 from pkreport.analysis.scope import Scope
 from pkreport.analysis.slice import Slice
 from pkreport.analysis.subjects import select_subjects
@@ -166,7 +167,8 @@ def _report(events: Slice, name: str, index: pd.Index) -> None:
 def _report_other_deaths(subjects: Slice, fatal: pd.Series) -> None:
     """A death may follow the treatment-emergent period, or be recorded as no event."""
     dead, signs = endings.died(subjects.dataset)
-    died = subjects.frame["subject"][dead[subjects.frame.index]].drop_duplicates()
+    last = MemberPeriods(subjects.dataset, subjects.frame).final
+    died = subjects.frame["subject"][dead[subjects.frame.index] & last].drop_duplicates()
     if len(others := died[~died.isin(set(fatal))]):
         subjects.scope.find(
             "Safety",

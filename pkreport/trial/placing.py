@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -21,6 +22,7 @@ from pkreport.trial.units import days_in, record_units
 
 OCCURRENCES = ("events", "medications", "history", "disposition", "doses")
 EXPOSURE = ("concentrations", "parameters", "doses")
+_PERIOD_FLAG = re.compile(r"(TRTEM|TREM|ONTRT?|TEAE)\d+FL")
 BASELINE_LEAD = 7 * DAY
 """How long before its first dose a period's baseline may be taken."""
 
@@ -263,3 +265,11 @@ def _precedes_dosing(dataset: Dataset, visits: pd.Categorical) -> np.ndarray:
         flags = is_yes(dataset.categories("TRTEMFL"))
         early |= ~flags & flags.any()
     return early
+
+
+def marks_period(dataset: Dataset, name: str) -> bool:
+    """Whether it is a flag such as TRTEM01FL that marks the records of one period of several."""
+    if not (_PERIOD_FLAG.fullmatch(name) and dataset.holds(name)):
+        return False
+    periods = pd.Series(record_periods(dataset).period)
+    return periods[is_yes(dataset.categories(name))].nunique() == 1 < periods.nunique()

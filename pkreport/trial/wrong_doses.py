@@ -33,7 +33,8 @@ def doubt_wrong_doses(dataset: Dataset, members: pd.DataFrame, are_arms: bool) -
         expected = [taken["group"].map(stated_dose).astype(float)]
         if are_arms:
             given = taken[taken["amount"] > 0].groupby("group")["amount"]
-            expected.append(taken["group"].map(given.agg(lambda amounts: amounts.mode().min())))
+            usual = given.agg(lambda amounts: amounts.mode().min())
+            expected.append(taken["group"].map(usual).astype(float))
         found = (_never_took(taken, dose) for dose in expected)
         if subjects := next((one for one in found if one is not None), None):
             doubt(

@@ -70,3 +70,11 @@ def test_a_fall_to_below_the_limit_passes_the_cuts_that_it_must(figure):
 def test_cv_before_death_is_no_coefficient_of_variation(figure):
     adtte = ADSL.assign(PARAMCD="CVD", PARAM="Time to CV death (days)", AVAL=[3, 5, 8], CNSR=0)
     assert "coefficient" not in notes(figure("kaplan_meier", {"adtte": adtte, "adsl": ADSL}))
+
+
+def test_a_footnote_counts_the_baselines_that_stand_under_another_visit(figure):
+    adlb = ADSL.assign(
+        AVISIT=["Baseline", "Baseline", "Screening"], ABLFL="Y", PARAMCD="ALT", AVAL=5
+    )
+    output = figure("table", {"adlb": adlb, "adsl": ADSL}, standard="by-visit")
+    assert "The baseline of 1 subject is at another visit than most" in notes(output)

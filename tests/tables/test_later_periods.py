@@ -148,3 +148,55 @@ def test_a_time_in_the_extension_under_the_first_treatment_warns(figure, name):
     output = figure("kaplan_meier", data, settled, group=name)
     assert (stat(output, "n", group="Drug"), warnings(output)) == ([3], "")
     assert not warnings(figure("kaplan_meier", data, EXTENSION, **SECOND))
+
+
+EXTENDED = (
+    pd.DataFrame({"USUBJID": list("ab"), "SAFFL": "Y", "TRT01A": ["Placebo", "Drug"]})
+    .assign(TRT02A="Drug", TRTSDT="2025-01-01", TR01SDT="2025-01-01", TR02SDT="2025-04-01")
+    .assign(TRTEDT="2025-12-31", EOSDT="2025-12-31")
+)
+APART = {"design": {"periods": {1: {"label": "Blind"}, 2: {"label": "Open"}}}}
+
+
+def test_a_medication_that_goes_on_counts_in_the_extension_whatever_its_own_period(figure):
+    adcm = pd.DataFrame({"USUBJID": list("ab"), "CMDECOD": "Metformin", "APERIOD": 1})
+    adcm = adcm.assign(ASTDT="2020-01-01", AENDT=["", "2025-02-01"])
+    rows = [{"id": "any", "count": "1"}]
+    data = {"adcm": adcm, "adsl": EXTENDED}
+    output = figure("table", data, APART, rows=rows, where="APERIOD = 2", group="none")
+    assert stat(output, "n") == [1]
+
+
+def test_a_periods_flag_does_not_shorten_the_time_at_risk_in_silence(figure):
+    adae = pd.DataFrame({"USUBJID": "a", "ASTDT": ["2025-02-01", "2025-06-01"], "AEDECOD": "Rash"})
+    data = {"adae": adae.assign(TRTEMFL="Y", TRTEM01FL=["Y", ""]), "adsl": EXTENDED}
+
+    def said(where):
+        keys = {"standard": "incidence-rates", "group": "TRT01A", "where": where}
+        return warnings(figure("table", data, **keys))
+
+    assert "TRTEM01FL chooses events, but the time at risk" in said('TRTEM01FL = "Y"')
+    assert "chooses events" not in said('TRTEM01FL = "Y" and APERIOD = 1')
+
+
+def test_a_result_that_is_also_a_later_baseline_stays_in_its_own_period(figure):
+    adlb = pd.DataFrame(
+        {
+            "AVISIT": ["Baseline", "Week 12", "Week 12", "Week 24"],
+            "BASETYPE": ["BLIND", "BLIND", "OPEN", "OPEN"],
+            "ABLFL": ["Y", "", "Y", ""],
+            "APERIOD": [1, 1, 2, 2],
+            "AVAL": [20, 50, 50, 60],
+            "BASE": [20, 20, 50, 50],
+        }
+    ).assign(USUBJID="a", PARAMCD="ALT")
+    data = {"adlb": adlb, "adsl": EXTENDED}
+    output = figure("table", data, APART, standard="by-visit", where="APERIOD = 1", group="none")
+    assert stat(output, "mean", category="change") == [30]
+
+
+def test_a_death_in_the_extension_is_not_missed_in_the_period_before(figure):
+    adae = pd.DataFrame({"USUBJID": ["a"], "ASTDT": "2025-06-01", "AEOUT": "FATAL", "TRTEMFL": "Y"})
+    data = {"adae": adae.assign(AEDECOD="Sepsis"), "adsl": EXTENDED.assign(DTHFL=["Y", ""])}
+    output = figure("ae_overview", data, APART, where="APERIOD = 1")
+    assert not [one for one in output.findings if "died" in one.text]

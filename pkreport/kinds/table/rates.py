@@ -61,7 +61,9 @@ def prepare_rate(source: Source, selected: np.ndarray) -> Counter:
         roster = batch.roster
         if block.time in meanings.TIMES:
             time = source.member_days(block.time, "time", roster)
-            roster.periods.doubt_narrowed(source.dataset, source.read, block.time)
+            roster.periods.doubt_narrowed(
+                source.dataset, source.read, source.options.where, block.time
+            )
         elif of_subjects:
             _refuse_shared_time(source, roster)
             time = days[roster.rows]

@@ -4,17 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
-from pkreport.analysis.baseline import mark_later
+from pkreport.analysis.baseline import describe_other_baselines, mark_later
 from pkreport.analysis.designed import by_sequence
 from pkreport.analysis.differences import Contrast, choose_contrast
 from pkreport.analysis.events import split_events
 from pkreport.analysis.facets import Facet, split_facets
 from pkreport.analysis.groups import TOTAL
-from pkreport.analysis.lasting import outlasts_periods, select_occurrences
+from pkreport.analysis.lasting import may_last, outlasts_periods, select_occurrences
 from pkreport.analysis.member_periods import MemberPeriods
 from pkreport.analysis.planned_arms import tabled_arms_of_times
 from pkreport.analysis.schedule import keep_scheduled, order_visits, ordered_timepoints
@@ -105,6 +106,7 @@ def select_dataset(subjects: Slice, options: Options, name: str, blocks: Sequenc
     records = select_occurrences(subjects, emergent, data=name, params=params, **others)
     if own and (options.by_visit or options.visit):
         records = order_visits(keep_scheduled(records))
+        records = records.noting(partial(describe_other_baselines, dataset))
     visits, later = records.frame["visit"], options.after_baseline and (own or role in _MEASURED)
     summarised = [block.summary for block in blocks if meanings.has_result_unit(str(block.summary))]
     if summarised or later:
@@ -202,7 +204,7 @@ def _panel(
     places = pd.Index(keys(members))
     for name, frame in frames.items():
         frame = frame.assign(member=places.get_indexer(keys(frame)))
-        if outlasts_periods(facet.records.scope.dataset(name)):  # A pool has it once.
+        if may_last(facet.records.scope.dataset(name)):  # A pool has it once.
             frame = frame[~pd.MultiIndex.from_arrays([frame.index, frame["member"]]).duplicated()]
         frames[name] = frame[frame["member"] >= 0]
     stratified = "stratum" in members and contrast.compared

@@ -35,6 +35,8 @@ CHANGES = {
     "TRIAL.PERCENT_FALL": (-1, True),
 }
 """Each with its sign, and whether it is in percent."""
+_SORTS = (*standard.POSITION, *standard.SPECIMEN, *standard.QUALIFIER, baselines.KIND, "APERIOD")
+"""Records that differ in one of these do not compete for a visit."""
 _HYS_DAYS = 30
 _MOSTLY = 2 / 3
 
@@ -56,8 +58,9 @@ def _analysed(dataset: Dataset) -> Found:
     if dataset.holds(standard.DERIVATION):
         derived = each(dataset.categories(standard.DERIVATION), bool)
     params, visit = param_codes(dataset), dataset.first(standard.VISIT)
-    apart = filter(None, (visit, *map(dataset.first, (standard.POSITION, standard.SPECIMEN))))
-    columns = [dataset.subjects(), params, *map(dataset.categories, apart)]
+    sorts = map(dataset.categories, filter(dataset.holds, _SORTS))
+    columns = [dataset.subjects(), params, *([dataset.categories(visit)] if visit else [])]
+    columns += (values for values in sorts if len(set(values.categories) - {""}) > 1)
     # With as many rows as keys, pandas would take bare categoricals for one key's values.
     keys = [pd.Series(column) for column in columns]
     original, when = pd.Series(~derived), pd.Series(timepoints(dataset)[0])
@@ -87,7 +90,7 @@ def _passed_over(
 ) -> tuple[np.ndarray, str]:
     """The visits of a subject that the flag leaves out altogether, as after rescue therapy.
 
-    `keys` are the subject, the parameter, and any visit, position and specimen. A flag that most
+    `keys` are the subject, the parameter, and any visit and sorts of record. A flag that most
     subjects lack at a visit has another purpose, such as marking the worst value.
     """
     own = pd.Series(marked).groupby(keys).transform("any")
