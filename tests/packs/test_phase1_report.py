@@ -1,4 +1,4 @@
-"""The report pack on a study of single doses and a crossover. The answers are worked out from the rows."""
+"""The report pack on single doses and a crossover. The answers are worked out from the rows."""
 
 import pytest
 

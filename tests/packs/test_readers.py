@@ -62,7 +62,7 @@ def test_grades_that_nobody_has_can_go_unprinted(figure):
     adae = {"USUBJID": ["a", "b"], "AEDECOD": ["Cough", "Rash"], "AESEV": ["MILD", "SEVERE"]}
     block = {"id": "ae", "levels": "AEDECOD", "worst": "AESEV", "empty_grades": False}
     output = figure("table", {"adae": adae, "adsl": ADSL}, rows=[block])
-    labels = ["Any", "MILD", "SEVERE", "Cough", "MILD", "Rash", "SEVERE"]
+    labels = ["Any", "MILD", "MODERATE", "SEVERE", "Cough", "MILD", "Rash", "SEVERE"]
     assert [row[0] for row in printed(output)] == labels
     assert "ae | Cough | SEVERE" in set(output.results["category"])
 

@@ -1,5 +1,6 @@
 """An interim cut of an extension, whose columns tell of only one period or run across both."""
 
+import pandas as pd
 import pytest
 
 from tests.helpers import notes, stat, table, warnings

@@ -37,6 +37,7 @@ _IN_DAYS = (*TIMES, f"{PREFIX}DAY", ONSET, *time_spent.DURATIONS)
 _ENDINGS = (
     *("EOTSTT", "EOSSTT", "DCTREAS", "DCSREAS", "DCDECOD", "DTHFL", "DTHCAUS", "DTHCGR1"),
     *(PREFIX + rule for rule in ("DIED", "DISCONTINUED", "LEFT_TREATMENT", "LEFT_STUDY")),
+    f"{PREFIX}WITHDREW",
 )
 _DURATION = re.compile(r"TR(?:T|\d\d)DUR([DMY])")
 
