@@ -32,13 +32,27 @@ from pkreport.layout.notes import describe_geomean
 from pkreport.layout.sheet import Kind, Sheet, with_table
 from pkreport.layout.times import time_text
 from pkreport.layout.visit_series import summary_points
-from pkreport.model.plot import Chart, Key, Lines, Look, Mark, NumberAxis, Plot, Points, Reference
+from pkreport.model.plot import (
+    INK,
+    Chart,
+    Key,
+    Lines,
+    Look,
+    Mark,
+    NumberAxis,
+    Plot,
+    Points,
+    Reference,
+)
 from pkreport.trial import dosing
 from pkreport.trial import looks as palette
+from pkreport.trial.pk_doubts import doubt_samples
 
 _CENTRES = {"mean": "mean", "median": "median", "geomean": "geometric mean"}
 _PLOTS_ON_A_PAGE = 12
 _DAYS_IN_A_ROW = 4
+_MOST_KEYS = 8
+"""A longer legend of arms and intervals names each of them once."""
 
 
 class Options(ConcentrationOptions, ChartOptions, BarOptions):
@@ -70,6 +84,7 @@ def build(scope: Scope, options: Options) -> Iterator[Sheet]:
     if individual and not scope.plan.subjects:
         raise LeftOut("It is about single subjects.")
     records, time = select_concentrations(scope, options, individual)
+    doubt_samples(records.dataset, records.frame.index)
     records = derive_doses(records)
     if individual:  # Two samples may share an actual time, but a copy shares the nominal one too.
         records = settle_repeats(records, ["category", "run", "time", "nominal"], "all")
@@ -140,7 +155,7 @@ def _summary(facet: Facet, options: Options, x: NumberAxis, unit: str) -> Sheet:
     notes = [bars.note, _describe_breaks(plots, breaks, line), suppressed]
     return Sheet(
         facet.title(f"{_CENTRES[centre]} {{}}{bars.title}", "profile"),
-        with_table(_chart(plots, legend, options), detail, options),
+        with_table(_chart(plots, _keys(facet, legend), options), detail, options),
         results,
         summary_points(cells, centre, "time"),
         [*notes, describe_geomean(cells, [centre, *shown])],
@@ -184,7 +199,7 @@ def _individuals(facet: Facet, options: Options, x: NumberAxis, unit: str) -> It
             plots = _by_day(plot(samples), rows.assign(line=line), options, unit)
         yield Sheet(
             facet.title("individual {}", "profiles"),
-            [_chart(plots, legend, options)],
+            [_chart(plots, _keys(facet, legend), options)],
             points=point_rows(facet, rows[mine], rows["time"][mine]),
             notes=[
                 "Each line is one subject.",
@@ -240,8 +255,20 @@ def _y_axis(facet: Facet, options: Options) -> NumberAxis:
     return number_axis(options.y_axis, concentration_label(facet, options), include=(0,))
 
 
-def _chart(plots: list[Plot], legend: dict[str, Key], options: Options) -> Chart:
-    keys = tuple(legend.values()) if list(legend) != ["\t"] else ()
+def _keys(facet: Facet, legend: dict[str, Key]) -> tuple[Key, ...]:
+    arms, intervals = {}, {}
+    for name, key in legend.items():
+        series, interval = name.rsplit("\t", 1)
+        label = series and facet.groups[series].label
+        arms[series] = Key(label, Look(key.look.color), ("line",))
+        look = Look(INK, key.look.marker, dash=key.look.dash)
+        intervals[interval] = Key(interval or "No interval", look, key.shows)
+    if len(legend) > max(_MOST_KEYS, len(arms) + len(intervals)):
+        return (*arms.values(), *map(intervals.__getitem__, present(facet.frame["category"])))
+    return tuple(legend.values()) if list(legend) != ["\t"] else ()
+
+
+def _chart(plots: list[Plot], keys: tuple[Key, ...], options: Options) -> Chart:
     in_a_row = len(plots) <= (1 if options.per_subject else _DAYS_IN_A_ROW)
     both = options.y_axis.scale is None and in_a_row
     columns = len(plots) if in_a_row and len(plots) > 1 else None

@@ -39,6 +39,7 @@ from pkreport.layout.tables import (
 )
 from pkreport.layout.times import time_text
 from pkreport.trial import dosing, standard
+from pkreport.trial.pk_doubts import doubt_samples
 
 _SHOWN = ("n", "n_blq", "mean", "sd", "cv", "geomean", "geocv", "median", "min", "max")
 
@@ -73,6 +74,7 @@ def _select(scope: Scope, options: Options, individual: bool = False) -> tuple[S
     records, time = select_concentrations(
         scope, options, individual, nominal=True, **(_AS_MEASURED if individual else {})
     )
+    doubt_samples(records.dataset, records.frame.index)
     records = add_any_visits(records)
     refuse_copies(records, _KEYS if time in dosing.SINCE_LAST else ["category", "timepoint"])
     return _part_intervals(records), time

@@ -42,7 +42,10 @@ def amounts_by_day(dataset: Dataset, timing: Timing) -> pd.Series:
 
 
 def changed_doses(dataset: Dataset) -> pd.DataFrame | None:
-    """Each sample's `amount` and `unit`. None unless some subject took several amounts."""
+    """Each sample's `amount` and `unit`, and whether it is `later` than that dose.
+
+    None unless some subject took several amounts.
+    """
     return dataset.remember("changed doses", _changed_doses)
 
 
@@ -75,7 +78,7 @@ def _changed_doses(dataset: Dataset) -> pd.DataFrame | None:
             "and no date or study day says which one those samples followed.",
             otherwise="give the samples their dates, or define DOSEA in `columns`",
         )
-    return found
+    return found.assign(later=later)
 
 
 def _days_in(visit: str) -> float:

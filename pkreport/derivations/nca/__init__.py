@@ -30,6 +30,7 @@ from pkreport.noncompartmental.units import UnitsError
 from pkreport.noncompartmental.values import both
 from pkreport.trial.dataset import Dataset
 from pkreport.trial.derived import Derived
+from pkreport.trial.pk_doubts import doubt_samples
 
 
 @dataclass(frozen=True)
@@ -60,6 +61,7 @@ def derive(dataset: Dataset, options: NcaOptions) -> Derived:
     note_shapes(samples, analysis, profiles, options)
     doubt_sparse(samples, rows, profiles, options)
     doubt_above_limit(samples, profiles)
+    doubt_samples(dataset, samples.rows.index, doses=not options.dose)
     if not options.sparse:
         doubt_cut_short(samples, analysis, profiles)
 

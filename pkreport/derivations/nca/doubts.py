@@ -11,6 +11,7 @@ from pkreport.model.reading import Reading
 from pkreport.noncompartmental.analysis import Analysis
 from pkreport.trial.dataset import Dataset
 from pkreport.trial.evidence import name_subjects
+from pkreport.trial.pk_doubts import name_profiles
 from pkreport.wording import count, listed
 
 _AREAS = {
@@ -104,12 +105,12 @@ def doubt_cut_short(samples: Samples, analysis: Analysis, profiles: pd.DataFrame
     own = profiles.iloc[last.index].set_axis(last.index)
     usual = last["time"].groupby(own.groupby(_ALIKE, dropna=False).ngroup()).transform("median")
     short = (last["time"] < _CUT_SHORT * usual) & (last["conc"] > 0) & ~last["blq"]
-    if number := int((short & ~own["urine"] & (own["flag"] == "")).sum()):
+    if len(rows := own["row"][short & ~own["urine"] & (own["flag"] == "")]):
         samples.doubt(
             "NCA sampling",
             "A profile whose sampling stopped early counts in AUClast like a whole one.",
-            f"In {count(number, 'profile')} the last sample is quantified, and was taken before "
-            "half the time of the group's usual last one.",
+            f"In {name_profiles(samples.dataset, rows.to_numpy())} the last sample is quantified, "
+            "and was taken before half the time of the group's usual last one.",
             "leave such subjects out with `where` or the population",
         )
 
