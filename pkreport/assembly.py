@@ -26,6 +26,7 @@ from pkreport.model.output import (
     USED,
     Block,
     Column,
+    Finding,
     Output,
     Panel,
     Row,
@@ -82,7 +83,7 @@ def _build(kind: Kind, scope: Scope) -> Output:
         pool_arms(scope)
     _check_columns(kind, scope)
     with scope.at("data"):
-        sheets = list(kind.build(scope, scope.options)) or [_empty_sheet(kind, scope)]
+        sheets, raised = _sheets(kind, scope)
     warn_of_unmatched(scope, sheets)
     sheets, options = apply_chart_keys(sheets, scope), scope.options
     shared = [*map(over_all_panels, scope.notes)] if len(sheets) > 1 else scope.notes
@@ -109,12 +110,37 @@ def _build(kind: Kind, scope: Scope) -> Output:
         sources=tuple(dict.fromkeys(dataset for dataset, _ in scope.data.consulted)),
         consulted=tuple(pair for pair in scope.data.consulted if pair[1]),
         footnoted_columns=_footnoted_columns(scope, panels),
-        findings=tuple(dict.fromkeys(scope.findings)),
+        findings=_findings(scope, raised, panels),
         readings=(*scope.data.readings, *_unused(scope, panels), *conflicts),
         settings=options.model_dump(mode="json"),
         export=getattr(options, "export", None),
     )
     return with_subtitle(output, options.subtitle)
+
+
+def _sheets(kind: Kind, scope: Scope) -> tuple[list[Sheet], dict[Finding, int]]:
+    """Also the place of the sheet that was being made when each finding was first raised."""
+    sheets: list[Sheet] = []
+    raised: dict[Finding, int] = {}
+    seen = 0
+    for sheet in kind.build(scope, scope.options):
+        for finding in scope.findings[seen:]:
+            raised.setdefault(finding, len(sheets))
+        sheets.append(sheet)
+        seen = len(scope.findings)
+    return sheets or [_empty_sheet(kind, scope)], raised
+
+
+def _findings(
+    scope: Scope, raised: dict[Finding, int], panels: Sequence[Panel]
+) -> tuple[Finding, ...]:
+    """A result points to its own panel. One that points to none leads to the first."""
+    return tuple(
+        replace(one, panel=panels[raised[one]].key)
+        if raised.get(one) and not (one.panel or one.warning)
+        else one
+        for one in dict.fromkeys(scope.findings)
+    )
 
 
 def _check_columns(kind: Kind, scope: Scope) -> None:

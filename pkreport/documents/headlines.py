@@ -38,6 +38,15 @@ def shares(rows: pd.DataFrame) -> str:
     return _by_group(counted[~counted["group"].isin(empty)], _SHARE)
 
 
+def shares_of_cases(rows: pd.DataFrame) -> str:
+    """Among many groups, those in which it happened are not to be lost among the others."""
+    sizes = rows[rows["stat"] == "n"]
+    spared = sizes["group"][sizes["value"] == 0]
+    if len(sizes) <= _MOST_GROUPS or len(spared) < 2 or not shares(rows):
+        return shares(rows)
+    return f"{shares(rows[~rows['group'].isin(spared)])}; none in the other groups"
+
+
 def _any_event(output: Output) -> str:
     rows = output.results
     told = "" if output.settings.get("where") else shares(rows[rows["category"] == "any"])

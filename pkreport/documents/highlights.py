@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from pkreport.documents.appendix import CHANGES, READINGS
 from pkreport.documents.front import LEFT_OUT
-from pkreport.documents.headlines import DESCRIBERS, described_panel, shares
+from pkreport.documents.headlines import DESCRIBERS, described_panel, shares_of_cases
 from pkreport.documents.notes import without_columns, without_remedies
 from pkreport.errors import NO_RECORDS, NONE_SERIOUS
 from pkreport.model.output import TOPICS, Finding, Output, Table
@@ -19,14 +19,17 @@ from pkreport.wording import count, listed
 
 ATTENTION = "Needs attention"
 
+_LIMITING = ("ae_overview", "Dose-limiting")
+_GRAVEST = {("deaths", "died"): "Died", _LIMITING: "A dose-limiting toxicity"}
 _GRAVE = {
-    ("deaths", "died"): "Died",
     ("events-overview", "serious"): "A serious treatment-emergent event",
     ("ae_overview", "severe"): "A severe treatment-emergent event",
     ("liver", "hy"): "Bilirubin ≥2 × ULN within 30 days of ALT or AST ≥3 × ULN",
     ("qtcf", "value | >500"): "QTcF above 500 ms",
 }
 """By kind or standard output, and category of its results."""
+_GRAVE_CASES = re.compile(r"\btrial\.(died|fatal|serious|limiting)\b", re.IGNORECASE)
+"""In the condition of a listing."""
 _FEW_DOUBTS = 4
 """So many are given in full."""
 _OF_A_DATASET = re.compile(r"[A-Z][A-Z0-9_]+: ")
@@ -93,6 +96,7 @@ def _attention(report: Report) -> Iterator[Sentence]:
         (finding, output) for output in report.outputs for finding in output.findings
     ]
     found += [(finding, None) for finding in report.overview.findings]
+    found.sort(key=lambda pair: not pair[1] or pair[1].kind != "ae_overview")  # Deaths lead.
     found.sort(key=lambda pair: (TOPICS.index(pair[0].topic), not pair[0].warning))
     sentences = []
     for finding, output in found:
@@ -104,9 +108,11 @@ def _attention(report: Report) -> Iterator[Sentence]:
                 text = f"{output.name}. {text}"
             one = _about(output, text, finding.panel) if output else Sentence(text)
             sentences.append((finding.topic, one))
-    yield from _grave_counts(report)
+    yield from _grave_counts(report, _GRAVEST)
     yield from _listed_cases(report)
-    yield from (sentence for topic, sentence in sentences if topic != "Data")
+    yield from (sentence for topic, sentence in sentences if topic == "Safety")
+    yield from _grave_counts(report, _GRAVE)
+    yield from (sentence for topic, sentence in sentences if topic not in ("Safety", "Data"))
     if len(doubts) <= _FEW_DOUBTS:
         told = dict.fromkeys(_in_doubt(one, report) for one in doubts)
         yield from (Sentence(text, READINGS, "Appendix") for text in told)
@@ -161,27 +167,30 @@ def _results(report: Report) -> Iterator[Sentence]:
                 yield _about(output, _whose(output, report) + text, described_panel(output))
 
 
-def _grave_counts(report: Report) -> Iterator[Sentence]:
+def _grave_counts(report: Report, wanted: dict[tuple[str, str], str]) -> Iterator[Sentence]:
     """The rows of standard tables that nobody may miss, where they are not all zero."""
     told = {output.kind for output in report.outputs if output.findings}
-    for (standard, category), words in _GRAVE.items():
+    for (standard, category), words in wanted.items():
         if category == "serious" and "ae_overview" in told:
             continue
         for output in (one for one in report.outputs if _sort(one) == standard):
             rows = output.results[output.results["category"] == category]
-            if rows["value"][rows["stat"] == "n"].any() and (text := shares(rows)):
+            if rows["value"][rows["stat"] == "n"].any() and (text := shares_of_cases(rows)):
                 yield _about(output, f"{_whose(output, report)}{words}: {text}.")
 
 
 def _listed_cases(report: Report) -> Iterator[Sentence]:
-    """A listing that says what to print `if_none` is of something that may not happen at all."""
-    for output in report.outputs:
+    """Listings of something grave that may not happen at all, unless a table has told of it."""
+    tabled = any(_grave_counts(report, {_LIMITING: ""}))
+    for output in (one for one in report.outputs if one.settings.get("if_none")):
         sizes = output.results["value"][output.results["stat"] == "n_subjects"]
-        if not output.settings.get("if_none") or len(sizes) != 1:
+        if len(sizes) != 1:
             continue
         size = count(int(sizes.iloc[0]), "subject")
         if not output.settings.get("standard"):
-            yield _about(output, f"{_whose(output, report)}{output.name}: {size}.")
+            where = output.settings.get("where") or ""
+            if _GRAVE_CASES.search(where) and not (tabled and where == "trial.limiting"):
+                yield _about(output, f"{_whose(output, report)}{output.name}: {size}.")
         elif _sort(output) == "death-listing" and sizes.iloc[0] > _tabled_deaths(report):
             yield _about(output, f"{_whose(output, report)}Died, treated or not: {size}.")
 

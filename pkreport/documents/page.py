@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -128,6 +129,8 @@ class Cited:
     reference: str
     target: str
     """The id of those pages."""
+    panel: str = ""
+    """The key of the panel among them, if it is about one."""
 
     @property
     def height(self) -> float:
@@ -202,3 +205,13 @@ class Pages:
     @property
     def entry(self) -> str:
         return self.title or self.pages[0].titles[0].text
+
+
+def panel_starts(listed: Sequence[Pages]) -> dict[tuple[str, str], tuple[int, int]]:
+    """By id and panel: its place in `listed`, and that of its first page there."""
+    found: dict[tuple[str, str], tuple[int, int]] = {}
+    for at, pages in enumerate(listed):
+        for after, page in enumerate(pages.pages):
+            if page.panel:
+                found.setdefault((pages.id, page.panel), (at, after))
+    return found

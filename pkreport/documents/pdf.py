@@ -14,7 +14,18 @@ from pkreport.disk import write_files
 from pkreport.documents import front, parts
 from pkreport.documents.checks import characters
 from pkreport.documents.fonts import load_fonts, own_fonts
-from pkreport.documents.page import Cited, Columns, Grid, GridRow, Page, Pages, Picture, Piece, Text
+from pkreport.documents.page import (
+    Cited,
+    Columns,
+    Grid,
+    GridRow,
+    Page,
+    Pages,
+    Picture,
+    Piece,
+    Text,
+    panel_starts,
+)
 from pkreport.documents.running import Line, load_logo, running_lines
 from pkreport.documents.templating import (
     cell_indent,
@@ -50,6 +61,7 @@ def pdf_sources(
     sources.labels = {
         pages.id: label for pages, label in reversed([*zip(listed, labels, strict=True)])
     }
+    sources.panels = {key: (labels[at], after) for key, (at, after) in panel_starts(listed).items()}
     sources.labels[left_out.id] = "left-out"
     # A layout of the user's own would not say where the parts belong.
     own_layout = any((folder / "pdf/layout.typ").exists() for folder in folders[:-1])
@@ -123,6 +135,8 @@ class _Sources:
         self.pictures = 0
         self.labels: dict[str, str] = {}
         """Typst's name for the pages that a link leads to, by their id."""
+        self.panels: dict[tuple[str, str], tuple[str, int]] = {}
+        """By id and panel: such a name, and how many pages after it the panel begins."""
 
     def add_fonts(self, text: str) -> list[str]:
         """The families that `text` needs, in the order to try them."""
@@ -191,7 +205,9 @@ class _Sources:
         if isinstance(piece, Text):
             return {"style": piece.style.name, "lines": piece.lines}
         if isinstance(piece, Cited):
-            link = {"reference": piece.reference, "label": self.labels[piece.target]}
+            first = self.labels[piece.target], 0
+            label, after = self.panels.get((piece.target, piece.panel), first)
+            link = {"reference": piece.reference, "label": label, "after": after}
             return self._piece(piece.text) | link
         if isinstance(piece, Columns):
             stacks = [self._pieces(stack) for stack in piece.stacks]

@@ -74,7 +74,9 @@ def _named(report: Report, name: str) -> Iterator[KeyFigure]:
 
 
 def _figures(output: Output, panel: Panel) -> list[KeyFigure]:
-    caption = Sentence(f"{panel.title}.", output.id, output.heading(panel) or output.name)
+    caption = Sentence(
+        f"{panel.title}.", output.id, output.heading(panel) or output.name, panel.key
+    )
     charts = (block for block in panel.blocks if isinstance(block, Chart) and not block.animation)
     return [
         KeyFigure(caption, chart.without("new"), (output.kind, output.section)) for chart in charts
@@ -135,7 +137,7 @@ def _cited(sentence: Sentence, style: str, setter: Typesetter) -> Piece:
         return setter.text(style, sentence.text)
     lines = (*whole.lines[:-1], whole.lines[-1].removesuffix(reference + _PAGE))
     text = replace(whole, text=f"{printable(sentence.text)} ", lines=lines)
-    return Cited(text, f"{reference}\u00a0", sentence.target)
+    return Cited(text, f"{reference}\u00a0", sentence.target, sentence.panel)
 
 
 def _set_figures(summary: Summary, setter: Typesetter, room: float) -> list[Piece]:

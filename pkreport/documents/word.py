@@ -7,7 +7,7 @@ import zipfile
 from collections.abc import Sequence
 
 from pkreport.documents import front
-from pkreport.documents.page import Pages
+from pkreport.documents.page import Pages, panel_starts
 from pkreport.documents.templating import fill, office_context, sections, source_date
 from pkreport.documents.written import with_written
 from pkreport.model.report import Report
@@ -28,6 +28,8 @@ _WRITTEN_PARTS = {
     "word/numbering.xml": "numbering.xml",
     "word/_rels/footnotes.xml.rels": "footnotes.rels",
 }
+_FIRST_OF_PANELS = 1_000_000
+"""The numbers of the bookmarks of panels lie above all others."""
 
 
 def word_files(
@@ -41,15 +43,21 @@ def word_files(
     pages = [page for part in parts for page in part.content.pages]
     pictures = [picture for page in pages for picture in page.pictures]
     contents = front.contents(report, listed, len(cover.pages))
-    numbers = (entry.page for entries in contents for entry in entries)
+    numbers = [entry.page for entries in contents for entry in entries]
     targets: dict[str, tuple[int, int]] = {}
     for bookmark, (pages_of_one, page) in enumerate(zip(listed, numbers, strict=True), 1):
         targets.setdefault(pages_of_one.id, (bookmark, page))
+    panels, bookmarks = {}, {}
+    for bookmark, (key, (at, after)) in enumerate(panel_starts(listed).items(), _FIRST_OF_PANELS):
+        panels[key] = (bookmark if after else at + 1), numbers[at] + after
+        bookmarks[at + 1, after] = bookmark
     context = office_context(report)
     context |= {
         "sections": parts,
         "contents": contents,
         "targets": targets,
+        "panel_targets": panels,
+        "panel_bookmarks": bookmarks,
         "summary": summary,
         "written": written,
         "contents_title": front.contents_title(report),

@@ -76,3 +76,10 @@ def test_times_that_name_only_planned_arms_are_of_everyone_as_planned(tmp_path):
         pd.DataFrame(rows).to_csv(tmp_path / f"{name}.csv", index=False)
     output = open_study(tmp_path, pack="monitoring", only=["time-to-event"]).output("time-to-event")
     assert stat(output, "n_events") == [2, 2]
+
+
+def test_a_routine_listing_needs_no_attention(tmp_path):
+    adsl = {"USUBJID": list("ab"), "TRT01A": "Simulor", "SAFFL": "Y"}
+    adae = {"USUBJID": list("ab"), "AEDECOD": "Cough", "TRTEMFL": "Y", "ASTDY": 2}
+    said = summary(tmp_path, "report", ["event-listing"], adsl=adsl, adae=adae)
+    assert "by subject: 2 subjects" not in said

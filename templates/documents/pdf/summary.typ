@@ -4,8 +4,12 @@
 
 #let cited(piece) = {
   let target = label(piece.label)
-  let number = context str(locate(target).page())
-  let reference = link(target, text(fill: colors.link, weight: "regular", piece.reference + number))
+  // A later panel of an output lies so many pages after its label.
+  let reference = context {
+    let number = locate(target).page() + piece.after
+    let place = if piece.after == 0 { target } else { (page: number, x: 0pt, y: 0pt) }
+    link(place, text(fill: colors.link, weight: "regular", piece.reference + str(number)))
+  }
   paragraph((..piece, lines: (..piece.lines.slice(0, -1), piece.lines.last() + reference)))
 }
 

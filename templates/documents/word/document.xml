@@ -13,7 +13,7 @@
 </w:sectPr>
 {% endmacro %}
 
-{% macro page_of(pieces, new_page, listed, alt="") %}
+{% macro page_of(pieces, new_page, listed, alt="", mark=none) %}
   {% for piece in pieces %}
     {% set break %}{% if new_page and loop.first %}<w:pageBreakBefore/>{% endif %}{% endset %}
     {% if piece.kind == "text" and listed and loop.first %}
@@ -21,6 +21,11 @@
 <w:p>
   <w:pPr><w:pStyle w:val="Heading1"/>{{ break }}</w:pPr>
   <w:bookmarkStart w:id="{{ count.headings }}" w:name="_Toc{{ count.headings }}"/>{{ word.run(piece.text) }}<w:bookmarkEnd w:id="{{ count.headings }}"/>
+</w:p>
+    {% elif piece.kind == "text" and mark and loop.first %}
+<w:p>
+  <w:pPr><w:pStyle w:val="{{ piece.style.name }}"/>{{ break }}</w:pPr>
+  <w:bookmarkStart w:id="{{ mark }}" w:name="_Toc{{ mark }}"/>{{ word.run(piece.text) }}<w:bookmarkEnd w:id="{{ mark }}"/>
 </w:p>
     {% elif piece.kind == "text" %}
 <w:p><w:pPr><w:pStyle w:val="{{ piece.style.name }}"/>{{ break }}</w:pPr>{{ word.run(piece.text) }}</w:p>
@@ -33,7 +38,7 @@
   {{ word.image("figure" ~ count.pictures, count.pictures, piece.width, piece.height, ((alt or pieces[0].text) ~ ". " ~ piece.statistics) | trim) }}
 </w:p>
     {% elif piece.kind == "cited" %}
-      {% set bookmark, number = targets[piece.target] %}
+      {% set bookmark, number = panel_targets.get((piece.target, piece.panel), targets[piece.target]) %}
       {% set look = '<w:b w:val="0"/><w:color w:val="%s"/>' % paper.colors.link[1:] %}
 <w:p><w:pPr><w:pStyle w:val="{{ piece.text.style.name }}"/></w:pPr>{{ word.run(piece.text.text) }}
   <w:hyperlink w:anchor="_Toc{{ bookmark }}">{{ word.run(piece.reference, look) }}{{ word.field("PAGEREF _Toc" ~ bookmark ~ " \\h", number, look) }}</w:hyperlink>
@@ -85,8 +90,9 @@
 <w:body>
 {% for section in sections %}
   {% set is_cover = loop.first %}
+  {% set section_at = loop.index0 %}
   {% for page in section.content.pages %}
-{{ page_of(page.pieces, not loop.first, not is_cover and loop.first) }}
+{{ page_of(page.pieces, not loop.first, not is_cover and loop.first, mark=panel_bookmarks.get((section_at, loop.index0))) }}
   {% endfor %}
 {{ written.bodies.get(section.content.id, "") | safe }}
   {% if is_cover %}{{ contents_list() }}{% endif %}
