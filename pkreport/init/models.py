@@ -6,6 +6,7 @@ from typing import Any
 
 from pkreport.columns import present
 from pkreport.init.by_visit import choose_by_visit, choose_measurements
+from pkreport.init.draft import one_of
 from pkreport.init.noncompartmental import leave_steady_infinity
 from pkreport.init.offer import Offer
 from pkreport.init.parameters import choose_parameters, mostly_intravenous
@@ -15,6 +16,7 @@ from pkreport.parse.doses import is_placebo
 from pkreport.trial import ecg, standard
 from pkreport.trial.exposures import is_exposure, is_usually_compared
 from pkreport.trial.levels import levels_of
+from pkreport.trial.schemes import differ_only_in_dose
 from pkreport.trial.supplied import differ_in_dose
 from pkreport.wording import listed
 
@@ -35,6 +37,7 @@ def add_comparison(offer: Offer) -> None:
     reference = offer.design.reference(groups) if groups[1:] else None
     if reference and any(map(is_usually_compared, present(choice.rows["param"]))):
         why = "The other groups are compared with this one."
+        _leave_other_doses(choice, groups, reference)
         analytes = choice.rows.groupby("unlike")["series"]
         # In an interaction of two drugs, each is compared with itself alone.
         shared = all(reference in present(own) for _, own in analytes)
@@ -44,6 +47,15 @@ def add_comparison(offer: Offer) -> None:
         if "be" in offer.draft.populations:
             keys["population"] = offer.subjects("be", "pp", "pk")[0]
         offer.add("pk-comparison", "pk_comparison", **keys, reference=named)
+
+
+def _leave_other_doses(choice: Choice, groups: list[str], reference: str) -> None:
+    """Beside a fed cohort, the other steps of an escalation are not meant to be equivalent."""
+    steps = [name for name in groups if differ_only_in_dose([name, reference])]
+    others = [name for name in groups if name not in steps]
+    if steps and others[1:] and not choice.offer.chapter.within:
+        why = "Cohorts that differ from the reference only in their dose are not compared with it."
+        choice.keep(one_of("TRTA", steps, negated=True), why)
 
 
 def _per_dose(choice: Choice) -> dict[str, Any]:

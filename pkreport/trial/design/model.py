@@ -8,6 +8,7 @@ from typing import Any
 
 from pkreport.config.design import DesignSettings
 from pkreport.config.writing import as_yaml
+from pkreport.parse.doses import is_placebo
 from pkreport.trial import arms, standard
 from pkreport.trial.schemes import (
     Scheme,
@@ -169,7 +170,9 @@ class Design:
         if self.escalation:
             return f"a dose escalation with {count(len(part.treatments), 'starting dose')}"
         if part.ascending:
-            return f"a study of {part.ascending} ascending doses"
+            others = sum(not is_placebo(name) for name in part.treatments) - part.ascending
+            more = f" and {count(others, 'other treatment')}" if others else ""
+            return f"a study of {part.ascending} ascending doses{more}"
         if len(part.treatments) == 1:
             return "a single-arm study"
         return f"a parallel-group study of {treatments}"

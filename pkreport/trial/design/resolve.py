@@ -30,6 +30,8 @@ from pkreport.trial.schemes import (
     find_scheme,
     is_untreated,
     part_key,
+    stated_dose,
+    without_dose,
 )
 
 
@@ -97,8 +99,17 @@ def _find_parts(data: StudyData, declared: DesignSettings, table: pd.DataFrame) 
 
 
 def _count_ascending(data: StudyData, rows: pd.DataFrame, names: list[str]) -> int:
-    """Each of three or more doses began after most subjects of the dose below had begun."""
-    doses = [name for name in names if not is_placebo(name)]
+    """Each of three or more doses began after most subjects of the dose below had begun.
+
+    Another treatment, such as a fed cohort's, must repeat one of those doses.
+    """
+    active = [name for name in names if not is_placebo(name)]
+    families = (
+        [name for name in active if without_dose(name) == without_dose(one)] for one in active
+    )
+    doses = max(families, key=len, default=[])
+    if not set(map(stated_dose, active)) <= set(map(stated_dose, doses)):
+        return 0
     roster = data.subject_level()
     if roster is None or len(doses) < 3 or not differ_only_in_dose(doses):
         return 0
