@@ -63,6 +63,13 @@ class _Parameter:
         order = zip(self.gaps(compared).round(9), self.counts.values["n"].sum(axis=1), strict=True)
         return max(enumerate(order), key=lambda entry: entry[1])[0]
 
+    def hidden(self, compared: bool) -> str:
+        """The direction that is not drawn, unless fewer subjects have it."""
+        sizes, shown = self.counts.values["n"].sum(axis=1), self.line(compared)
+        if (size := int(sizes[1 - shown])) < max(sizes[shown], 1):
+            return ""
+        return f"{self.name(1 - shown)} ({count(size, 'subject')})"
+
     def name(self, line: int) -> str:
         name = self.facet.name.removesuffix(f"({self.facet.unit})").strip()
         return ", ".join(filter(None, (name, self.facet.detail, _DIRECTIONS[line].lower())))
@@ -94,6 +101,10 @@ def build(scope: Scope, options: Options) -> Iterator[Sheet]:
     ]
     if sparse := sum(one.subjects < enough for one in parameters):
         notes.append(f"Ranked last, as few subjects have them: {count(sparse, 'parameter')}.")
+    if hidden := list(filter(None, (one.hidden(compared) for one in parameters))):
+        notes.append(
+            f"Not drawn, though at least as common as the other direction: {listed(hidden, 4)}."
+        )
     if lacking:
         notes.append(f"With no normal range or no later value, so not shown: {listed(lacking)}.")
     yield Sheet(

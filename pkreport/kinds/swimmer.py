@@ -23,6 +23,7 @@ from pkreport.model.plot import INK, Bars, Chart, Intervals, Key, Look, Plot, Po
 from pkreport.trial import dates, endings, events
 from pkreport.trial.dataset import ColumnError
 from pkreport.trial.meanings.time_spent import days_treated_so_far
+from pkreport.trial.open_ends import doubt_open_ends
 from pkreport.trial.roles import role_of
 from pkreport.trial.stay import subject_stays
 from pkreport.wording import count
@@ -37,6 +38,9 @@ _EVENTS = {
 """The last that applies gives an event its marker."""
 _ENDINGS = {
     "ongoing": Key("Ongoing", Look(INK, "triangle-right", marker_color=INK)),
+    "open": Key(
+        "No end recorded", Look(INK, "triangle-right", marker_color="#ffffff", marker_size=1.9)
+    ),
     "discontinued": Key("Left the study", Look(INK, "tick", marker_size=1.4)),
     "death": Key("Death", Look(INK, "x", marker_size=1.4)),
 }
@@ -67,8 +71,11 @@ def build(scope: Scope, options: Options) -> Iterator[Sheet]:
             f"{subjects.dataset.name} has no date of the first dose. Define TRTSDT in `columns`."
         )
         raise scope.error("data", message)
+    courses["open"] = courses[["last_dose", "last_seen", "death"]].isna().all(axis=1)
+    courses["open"] &= courses["dosed"] & courses["status"].isin(["", "ongoing"])
     subjects = subjects.assign(**{name: column.to_numpy() for name, column in courses.items()})
     subjects = subjects.drop(~subjects.frame["dosed"], "no date of the first dose")
+    doubt_open_ends(subjects.dataset, subjects.frame[subjects.frame["open"]])
     for facet in split_facets(subjects, by_param=False):
         yield _sheet(facet, marked, options)
 
@@ -121,7 +128,9 @@ def _sheet(facet: Facet, marked: Slice | None, options: Options) -> Sheet:
         )
     ]
     followed = rows[["y"]].assign(low=0.0, high=rows["end"], series="followed")
-    points = pd.concat([_event_points(rows, marked), _endings(rows)])
+    ends = _endings(rows)
+    beneath = ends["series"] == "open"  # Such a line ends at its last event, which must show.
+    points = pd.concat([ends[beneath], _event_points(rows, marked), ends[~beneath]])
     keys = {
         name: key for name, key in (_EVENTS | _ENDINGS).items() if (points["series"] == name).any()
     }
@@ -176,6 +185,7 @@ def _event_points(subjects: pd.DataFrame, marked: Slice | None) -> pd.DataFrame 
 
 def _endings(rows: pd.DataFrame) -> pd.DataFrame:
     ending = rows["status"].mask(rows["death"].notna(), "death")
+    ending = ending.mask(rows["open"] & (ending == ""), "open")
     points = rows[["y"]].assign(subject=rows["subject"].astype("str"), series=ending, about="")
     points = points.assign(x=rows["death"].fillna(rows["end"]))[ending.isin(_ENDINGS)]
     return points.assign(text=[f"Day {day}" for day in exact_text(points["x"])])

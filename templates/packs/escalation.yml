@@ -86,6 +86,18 @@ figures:
 
   - {standard: serious-listing, section: Adverse events, requires: ADAE or AE with AESER}
 
+  - id: severe-listing
+    kind: listing
+    data: adae
+    title: Severe adverse events, or those of grade 3 or more
+    section: Adverse events
+    requires: ADAE or AE with AETOXGR or AESEV
+    if_none: No adverse event was severe, or of grade 3 or more.
+    where: trial.severe
+    optional: true
+    columns: [trial.subject, TRTA, trial.term, AETERM, trial.day, trial.grade, AESER, AEREL]
+    labels: {TRTA: Treatment, AETERM: As reported, AESER: Serious, AEREL: Causality}
+
   - id: swimmer
     kind: swimmer
     data: adae

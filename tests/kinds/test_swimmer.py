@@ -55,3 +55,16 @@ def test_subjects_alone_can_be_drawn_and_need_the_date_of_a_dose(figure):
     assert [slot.label for slot in panel.blocks[0].plots[0].y.slots] == ["D", "C"]
     with pytest.raises(InputError, match="no date of the first dose"):
         figure("swimmer", {"adsl": {"USUBJID": ["A"], "TRT01A": ["10 mg"]}})
+
+
+def test_a_subject_whose_treatment_and_study_have_no_end_is_no_dropout(figure):
+    dm = {"USUBJID": ["a", "b"], "ARM": "X", "RFXSTDTC": "2026-01-01"}
+    dm |= {"RFXENDTC": ["2026-01-10", ""], "RFPENDTC": ["2026-01-20", ""]}
+    output = figure("swimmer", {"dm": dm})
+    assert "No end recorded" in [key.label for key in output.panels[0].blocks[0].legend]
+    (doubt,) = (one for one in output.readings if one.doubt)
+    ongoing = 'ifc(missing(RFXENDTC), "ONGOING", "")'
+    assert ongoing in doubt.setting
+    columns = {"dm": {"DCUTDT": '"2026-01-31"', "EOTSTT": ongoing}}
+    output = figure("swimmer", {"dm": dm}, {"columns": columns})
+    assert sorted(output.points["x"]) == [10, 31]

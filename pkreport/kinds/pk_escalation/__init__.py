@@ -18,6 +18,7 @@ from pkreport.config.base import Column as ColumnOption
 from pkreport.config.base import Many
 from pkreport.config.figure import ChartOptions, Confidence, ValueOptions
 from pkreport.errors import suggest
+from pkreport.kinds.pk_escalation.left_out import describe_absent, find_beyond, report_beyond
 from pkreport.layout.estimates import Estimates, fixed
 from pkreport.layout.marks import (
     exact_text,
@@ -46,12 +47,18 @@ from pkreport.stats.rounding import format_significant
 from pkreport.stats.summary import geomean
 from pkreport.trial.exposures import is_exposure
 from pkreport.trial.parameters import NAMING
+from pkreport.trial.results import param_codes
 from pkreport.trial.supplied import dose_column
+from pkreport.wording import count
 
 Positive = Annotated[float, Field(gt=0)]
 
 _MODELS: dict[Scaling, str] = {"power": "Power model", "proportional": "In proportion"}
 _MODEL = Look("#5c6670", "diamond")
+_BEYOND = Key(
+    "Left out, yet above the limit", Look("#b3200b", "triangle-up", marker_size=1.3), ("hollow",)
+)
+_PLACE = ["panel", "param", "visit"]
 
 
 class Options(ValueOptions, ChartOptions, Confidence):
@@ -62,7 +69,8 @@ class Options(ValueOptions, ChartOptions, Confidence):
     next_doses: Many[Positive] = ()
     """The doses to predict, in that column's unit. By default twice the highest."""
     exposure_limits: dict[str, Positive] = Field(default_factory=dict)
-    """For each parameter, the exposure that is not to be passed, in the parameter's own unit."""
+    """For each parameter, the exposure that is not to be passed, in the parameter's own unit.
+    Such a parameter is shown even if `params` does not name it."""
     confidence: float = Field(90, ge=50, lt=100)
     """The level of the intervals, in percent."""
 
@@ -77,6 +85,16 @@ class _Exposure:
     records: pd.DataFrame
     next_doses: np.ndarray
     limit: float | None
+    beyond: pd.DataFrame
+    """Its rows of `find_beyond`."""
+
+    @property
+    def name(self) -> str:
+        return ", ".join(filter(None, (self.measure.heading, self.facet.detail)))
+
+    @property
+    def limit_text(self) -> str:
+        return f"its limit of {exact_text([self.limit or np.nan])[0]}"
 
     def dose_text(self, dose: float) -> str:
         return f"{exact_text([dose])[0]} {dose_unit(self.rows)}".rstrip()
@@ -88,12 +106,13 @@ class _Exposure:
 
 def build(scope: Scope, options: Options) -> Iterator[Sheet]:
     column = options.dose or dose_column(scope.dataset()) or NAMING["dose"][0]
-    records = select_parameters(scope, dose=column)
-    known = list(records.frame["param"].cat.categories)
-    for param in (param for param in options.exposure_limits if param not in known):
-        raise scope.error(
-            "exposure_limits", f"{param} is not among the parameters{suggest(param, known)}"
-        )
+    held = param_codes(scope.dataset()).categories
+    limited = [param for param in options.exposure_limits if param in held]
+    params = tuple(dict.fromkeys([*options.params, *limited])) if options.params else ()
+    records = select_parameters(scope, dose=column, params=params)
+    beyond = find_beyond(scope, column, {one: options.exposure_limits[one] for one in limited})
+    scope.notes += describe_absent(records)
+    shown = set()
     for facet in split_facets(records, by_param=False):
         for measure in modelled(facet):
             rows = measure.rows[(measure.rows["y"] > 0) & (measure.rows["dose"] > 0)]
@@ -101,7 +120,21 @@ def build(scope: Scope, options: Options) -> Iterator[Sheet]:
                 values = rows[["subject", "dose"]].assign(value=rows["y"])
                 doses = np.unique(options.next_doses or 2 * rows["dose"].max())
                 limit = options.exposure_limits.get(measure.param)
-                yield _sheet(_Exposure(facet, measure, rows, values, doses, limit), options)
+                own = (beyond[_PLACE] == [facet.panel, measure.param, measure.visit]).all(axis=1)
+                one = _Exposure(facet, measure, rows, values, doses, limit, beyond[own])
+                report_beyond(scope, one.beyond)
+                beyond = beyond[~own]
+                shown.add(measure.param)
+                yield _sheet(one, options)
+    report_beyond(scope, beyond)
+    for param in (param for param in options.exposure_limits if param not in shown):
+        message = f"{param} is not among the parameters{suggest(param, held)}"
+        if param not in held and not (shown and options.requires):
+            raise scope.error("exposure_limits", message)
+        scope.warn(
+            f"Nothing is held against the limit of {param}, as no value of it is summarised. "
+            "Check `exposure_limits` and `where`."
+        )
 
 
 def _figures(value: float) -> str:
@@ -118,20 +151,30 @@ def _sheet(one: _Exposure, options: Options) -> Sheet:
     scalings: list[Scaling] = ["power", "proportional"] if several else ["proportional"]
     observed = list(_observed(one))
     predicted = [found for scaling in scalings for found in _predicted(one, scaling)]
+    _find_predicted(one, scalings)
     level = f"{options.confidence:g}%"
     notes = [
+        "Above the limit: the subjects observed above it, or the percentage of further subjects "
+        "predicted to be. The upper end is that of the range or of the PI."
+        if one.limit
+        else "",
+        f"Above the limit, yet in no mean or prediction: {count(len(one.beyond), 'value')}."
+        if len(one.beyond)
+        else "",
         "The power model is ln(value) = intercept + slope × ln(dose)." if several else "",
         "In proportion means that the values at the highest dose are scaled by the dose.",
         f"The {level} CI is of the geometric mean, and the {level} prediction interval (PI) is for "
         "one further subject. Neither allows for kinetics that change above the doses given.",
-        "" if options.next_doses else "No next dose was stated, so twice the highest is predicted.",
+        ""
+        if options.next_doses
+        else "No next dose was stated, so twice the highest shown is predicted.",
         "" if one.limit else "No limit of exposure is stated.",
         describe_unfit(len(measure.rows) - len(one.rows), "with no dose or value above zero"),
     ]
     return Sheet(
         ", ".join(filter(None, (f"{measure.heading}: exposure at the next dose", facet.detail))),
         [_chart(one, scalings[0], options), _table(one, observed, predicted, level)],
-        pd.concat(numbers.results() for _, numbers in (*observed, *predicted)),
+        pd.concat(numbers.results() for _, numbers in (*observed, *_left_out(one), *predicted)),
         point_rows(facet, one.rows, one.rows["dose"]),
         notes,
         cells=[
@@ -158,9 +201,34 @@ def _observed(one: _Exposure) -> Iterator[Line]:
             numbers.add(fixed(0), percent_of_limit=100 * values.max() / one.limit)
             numbers.add(fixed(0), n_above=(values > one.limit).sum())
             if values.max() > one.limit:
-                text = f"{one.measure.heading} passed its limit at {one.dose_text(dose)}."
+                share = f"{numbers['n_above']} of {count(len(values), 'subject')}"
+                text = f"{one.name} passed {one.limit_text} at {one.dose_text(dose)}, in {share}."
                 one.facet.records.scope.find("Safety", text)
         yield (one.dose_text(dose), "Observed"), numbers
+
+
+def _left_out(one: _Exposure) -> Iterator[Line]:
+    for dose, values in one.beyond.groupby("dose")["y"]:
+        keys = {"param": one.measure.param, "visit": one.measure.visit}
+        numbers = Estimates(**keys, group=one.dose_text(dose), category="excluded")
+        numbers.add(_figures, min=values.min(), max=values.max())
+        numbers.add(fixed(0), percent_of_limit=100 * values.max() / one.limit, n_above=len(values))
+        yield (one.dose_text(dose), "Left out"), numbers
+
+
+def _find_predicted(one: _Exposure, scalings: list[Scaling]) -> None:
+    """For each next dose, the worse of the predictions."""
+    predicted = pd.concat(one.predict(scaling, one.next_doses) for scaling in scalings)
+    for dose, worst in predicted.groupby("x")[["geomean", "pi_high"]].max().iterrows():
+        passing = f"pass {one.limit_text} at {one.dose_text(dose)}"
+        if one.limit and round(worst["geomean"] / one.limit, 9) > 1:
+            mean = _figures(worst["geomean"])
+            text = f"is predicted to {passing}: the geometric mean reaches {mean}"
+        elif one.limit and worst["pi_high"] > one.limit:
+            text = f"may {passing}: the prediction interval reaches {_figures(worst['pi_high'])}"
+        else:
+            continue
+        one.facet.records.scope.find("Safety", f"{one.name} {text}.")
 
 
 def _predicted(one: _Exposure, scaling: Scaling) -> Iterator[Line]:
@@ -174,9 +242,6 @@ def _predicted(one: _Exposure, scaling: Scaling) -> Iterator[Line]:
         if one.limit:
             numbers.add(fixed(0), percent_of_limit=100 * row.pi_high / one.limit)
             numbers.add(fixed(1), percent_above=row.chance)
-            if row.pi_high > one.limit:
-                text = f"{one.measure.heading} may pass its limit at {one.dose_text(row.x)}."
-                one.facet.records.scope.find("Safety", text)
         yield (one.dose_text(row.x), _MODELS[scaling]), numbers
 
 
@@ -184,13 +249,17 @@ def _table(one: _Exposure, observed: list[Line], predicted: list[Line], level: s
     columns = [Column("Dose", "left"), Column("Basis", "left"), Column("n"), Column("GeoMean")]
     columns += [Column(f"{level} CI", "center"), Column(f"Range, or {level} PI", "center")]
     if one.limit:
-        columns += [Column("Its top, % of limit"), Column("Above the limit", "center")]
+        columns += [Column("Upper end, % of limit"), Column("Above the limit", "center")]
     rows = []
     for cell, (names, found) in enumerate(observed):
         values = [found["n"], found["geomean"], "", f"{found['min']} to {found['max']}"]
         if one.limit:
             values += [found["percent_of_limit"], f"{found['n_above']} of {found['n']}"]
         rows.append(Row((*names, *values), (None, None, *[cell] * len(values))))
+    for names, found in _left_out(one):
+        span = " to ".join(dict.fromkeys((found["min"], found["max"])))
+        values = [span, found["percent_of_limit"], found["n_above"]]
+        rows.append(Row((*names, "", "", "", *values)))
     for names, found in predicted:
         values = ["", found["geomean"], found.interval("geo_ci"), found.interval("pi")]
         if one.limit:
@@ -203,7 +272,7 @@ def _table(one: _Exposure, observed: list[Line], predicted: list[Line], level: s
 
 def _chart(one: _Exposure, scaling: Scaling, options: Options) -> Chart:
     rows, facet = one.rows, one.facet
-    doses = np.unique([*rows["dose"], *one.next_doses])
+    doses = np.unique([*rows["dose"], *one.beyond["dose"], *one.next_doses])
     band = one.predict(scaling, np.geomspace(doses[0], doses[-1], 30)).dropna().assign(series="\t")
     ahead = one.predict(scaling, one.next_doses).dropna().assign(series="\t")
     ahead = ahead.assign(y=ahead["geomean"], low=ahead["pi_low"], high=ahead["pi_high"])
@@ -219,7 +288,11 @@ def _chart(one: _Exposure, scaling: Scaling, options: Options) -> Chart:
     ]
     if one.limit:
         marks.append(Reference(one.limit, label=f"Limit {exact_text([one.limit])[0]}"))
-    unit, looks = dose_unit(rows), series_looks(facet) | {"\t": _MODEL}
+    if len(beyond := one.beyond):
+        points = beyond[["subject", "y"]].assign(x=beyond["dose"], series="\tbeyond")
+        points = points.assign(about=beyond["why"], text=value_text(beyond))
+        marks.append(Points(points, "flag", hollow=True))
+    unit, looks = dose_unit(rows), series_looks(facet) | {"\t": _MODEL, "\tbeyond": _BEYOND.look}
     x = number_axis(
         options.x_axis,
         f"Dose ({unit})" if unit else "Dose",
@@ -232,6 +305,7 @@ def _chart(one: _Exposure, scaling: Scaling, options: Options) -> Chart:
         *legend(facet, looks, "marker"),
         Key(f"{_MODELS[scaling]}, {options.confidence:g}% PI", _MODEL, ("band", "line")),
         Key("Predicted", _MODEL),
+        *([_BEYOND] if len(beyond) else []),
     )
     return Chart((Plot(x, y, tuple(marks), looks),), keys, switch="none")
 
