@@ -101,9 +101,11 @@ def _attention(report: Report) -> Iterator[Sentence]:
     sentences = []
     for finding, output in found:
         for_programmers = not (output or finding.warning) and _OF_A_DATASET.match(finding.text)
-        if finding.text not in said and not (for_programmers and report.document.notes != "review"):
-            said.add(finding.text)
-            text = without_remedies(finding.text)
+        whose = _whose(output, report) if output and finding.topic != "Data" else ""
+        hidden = for_programmers and report.document.notes != "review"
+        if whose + finding.text not in said and not hidden:
+            said.add(whose + finding.text)
+            text = whose + without_remedies(finding.text)
             if output and finding.topic == "Data":
                 text = f"{output.name}. {text}"
             one = _about(output, text, finding.panel) if output else Sentence(text)
@@ -113,12 +115,13 @@ def _attention(report: Report) -> Iterator[Sentence]:
     yield from (sentence for topic, sentence in sentences if topic == "Safety")
     yield from _grave_counts(report, _GRAVE)
     yield from (sentence for topic, sentence in sentences if topic not in ("Safety", "Data"))
-    if len(doubts) <= _FEW_DOUBTS:
-        told = dict.fromkeys(_in_doubt(one, report) for one in doubts)
-        yield from (Sentence(text, READINGS, "Appendix") for text in told)
-    else:
-        topics = listed(dict.fromkeys(reading.topic for reading in doubts), 4)
-        text = f"{count(len(doubts), 'doubt')} about the data could change a number: {topics}."
+    told = dict.fromkeys(_in_doubt(one, report) for one in doubts[:_FEW_DOUBTS])
+    yield from (Sentence(text, READINGS, "Appendix") for text in told)
+    if rest := doubts[_FEW_DOUBTS:]:
+        topics = listed(dict.fromkeys(reading.topic for reading in rest), 4)
+        text = (
+            f"{count(len(rest), 'further doubt')} about the data could change a number: {topics}."
+        )
         yield Sentence(text, READINGS, "Appendix")
     failed = (name for name, why in report.left_out if why not in (NO_RECORDS, NONE_SERIOUS))
     if missing := [name for name in failed if "." not in name]:

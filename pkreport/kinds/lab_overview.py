@@ -30,6 +30,7 @@ from pkreport.trial.standard import VALUE
 from pkreport.wording import count, listed
 
 _DIRECTIONS = ("High", "Low")
+_UNDIRECTED = "Abnormal"
 _ROWS = 22
 """Parameters in one column of the figure."""
 _SPARSE = 0.5
@@ -43,7 +44,8 @@ class Options(LaterOptions, ChartOptions):
 @dataclass(frozen=True)
 class _Parameter:
     counts: Counts
-    """A line for each of _DIRECTIONS."""
+    """A line for each of `directions`."""
+    directions: tuple[str, ...]
 
     @property
     def facet(self) -> Facet:
@@ -64,15 +66,14 @@ class _Parameter:
         return max(enumerate(order), key=lambda entry: entry[1])[0]
 
     def hidden(self, compared: bool) -> str:
-        """The direction that is not drawn, unless fewer subjects have it."""
-        sizes, shown = self.counts.values["n"].sum(axis=1), self.line(compared)
-        if (size := int(sizes[1 - shown])) < max(sizes[shown], 1):
-            return ""
-        return f"{self.name(1 - shown)} ({count(size, 'subject')})"
+        """The directions that are not drawn, unless fewer subjects have them."""
+        sizes, shown = self.counts.values["n"].sum(axis=1).astype(int), self.line(compared)
+        others = (line for line in np.flatnonzero(sizes >= max(sizes[shown], 1)) if line != shown)
+        return listed(f"{self.name(line)} ({count(sizes[line], 'subject')})" for line in others)
 
     def name(self, line: int) -> str:
         name = self.facet.name.removesuffix(f"({self.facet.unit})").strip()
-        return ", ".join(filter(None, (name, self.facet.detail, _DIRECTIONS[line].lower())))
+        return ", ".join(filter(None, (name, self.facet.detail, self.directions[line].lower())))
 
 
 def build(scope: Scope, options: Options) -> Iterator[Sheet]:
@@ -99,6 +100,8 @@ def build(scope: Scope, options: Options) -> Iterator[Sheet]:
         f"Parameters are ranked by {order}, and shown in the direction in which that is greater. "
         "The ranking guides the reading, and is no test.",
     ]
+    if any(_UNDIRECTED in one.directions for one in parameters):
+        notes.append("Abnormal is a result that the data flag so, with no direction.")
     if sparse := sum(one.subjects < enough for one in parameters):
         notes.append(f"Ranked last, as few subjects have them: {count(sparse, 'parameter')}.")
     if hidden := list(filter(None, (one.hidden(compared) for one in parameters))):
@@ -141,13 +144,17 @@ def _count(facet: Facet) -> _Parameter:
     later = facet.frame[facet.frame["later"]]
     groups = {series: facet.groups[series] for series in present(later["series"])}
     facet = replace(facet, frame=later, groups=groups)
-    rows = later.assign(line=pd.Index(_DIRECTIONS).get_indexer(later["new"]))
+    directions = (
+        (*_DIRECTIONS, _UNDIRECTED) if (later["place"] == _UNDIRECTED).any() else _DIRECTIONS
+    )
+    rows = later.assign(line=pd.Index(directions).get_indexer(later["new"]))
     sizes = group_sizes(facet, later)
-    return _Parameter(count_subjects(facet, rows[rows["line"] >= 0], len(_DIRECTIONS), sizes))
+    counts = count_subjects(facet, rows[rows["line"] >= 0], len(directions), sizes)
+    return _Parameter(counts, directions)
 
 
 def _cells(one: _Parameter) -> list[Cell]:
-    return one.counts.cells(map(one.name, range(len(_DIRECTIONS))))
+    return one.counts.cells(map(one.name, range(len(one.directions))))
 
 
 def _first_cells(parameters: Sequence[_Parameter]) -> np.ndarray:
@@ -189,7 +196,7 @@ def _chart(whole: Facet, parameters: Sequence[_Parameter], sparse: int, options:
 def _results(parameters: Sequence[_Parameter], compared: bool) -> pd.DataFrame:
     frames = []
     for rank, one in enumerate(parameters, 1):
-        shown = _DIRECTIONS[one.line(compared)].lower()
+        shown = one.directions[one.line(compared)].lower()
         ranked = {
             "category": [shown],
             "group": "",
@@ -197,7 +204,7 @@ def _results(parameters: Sequence[_Parameter], compared: bool) -> pd.DataFrame:
             "value": rank,
             "text": str(rank),
         }
-        counted = one.counts.results(category=[name.lower() for name in _DIRECTIONS])
+        counted = one.counts.results(category=[name.lower() for name in one.directions])
         keys = {name: getattr(one.facet, name) for name in ("param", "panel", "timepoint")}
         frames += [counted.assign(**keys), pd.DataFrame(ranked).assign(**keys)]
     return pd.concat(frames, ignore_index=True)
@@ -207,7 +214,7 @@ def _table(whole: Facet, parameters: Sequence[_Parameter]) -> Table:
     rows = []
     for one, first in zip(parameters, _first_cells(parameters), strict=True):
         text, places = one.counts.text, {series: at for at, series in enumerate(one.facet.groups)}
-        for line in range(len(_DIRECTIONS)):
+        for line in range(len(one.directions)):
             values, cells = [one.name(line)], list[int | None]([None])
             for at in map(places.get, whole.groups):
                 parts = (text[stat][line, at] for stat in ("n", "denominator", "percent"))

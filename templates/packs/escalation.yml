@@ -84,19 +84,18 @@ figures:
     columns: [trial.subject, TRTA, trial.term, AETERM, trial.day, trial.grade, AESER, AEREL, AEOUT]
     labels: {TRTA: Treatment, AETERM: As reported, AESER: Serious, AEREL: Causality, AEOUT: Outcome}
 
-  - {standard: serious-listing, section: Adverse events, requires: ADAE or AE with AESER}
-
-  - id: severe-listing
+  - id: serious-listing
     kind: listing
     data: adae
-    title: Severe adverse events, or those of grade 3 or more
+    title: Serious or severe adverse events
     section: Adverse events
-    requires: ADAE or AE with AETOXGR or AESEV
-    if_none: No adverse event was severe, or of grade 3 or more.
-    where: trial.severe
+    requires: ADAE or AE with AESER, and AETOXGR or AESEV
+    if_none: No adverse event was serious, severe, or of grade 3 or more.
+    where: trial.serious or trial.severe
     optional: true
-    columns: [trial.subject, TRTA, trial.term, AETERM, trial.day, trial.grade, AESER, AEREL]
-    labels: {TRTA: Treatment, AETERM: As reported, AESER: Serious, AEREL: Causality}
+    columns: [trial.subject, TRTA, trial.term, AETERM, trial.day, trial.grade, trial.serious, AEREL, AEOUT]
+    labels: {TRTA: Treatment, AETERM: As reported, AEREL: Causality, AEOUT: Outcome}
+    sort: [trial.subject, trial.day]
 
   - id: swimmer
     kind: swimmer

@@ -58,3 +58,13 @@ def test_parameters_are_ranked_by_the_gap_in_new_abnormal_values(figure):
 def test_a_blinded_overview_ranks_by_the_pooled_percentage(figure):
     output = figure("lab_overview", {"adlb": records().query("PARAMCD != 'RARE'")}, blind=True)
     assert ranks(output) == [("K", "low"), ("ALB", "low"), ("ALT", "high")]
+
+
+def test_a_result_that_is_abnormal_in_no_direction_has_a_row(figure):
+    adlb = [
+        {"USUBJID": name, "PARAMCD": "UPROT", "ADY": day, "ABLFL": "Y" * (day == 1)}
+        | {"AVALC": "3+" if bad else "NEGATIVE", "ANRIND": "ABNORMAL" if bad else "NORMAL"}
+        for name, day, bad in (("a", 1, 0), ("a", 8, 1), ("b", 1, 0), ("b", 8, 0))
+    ]
+    output = figure("lab_overview", {"adlb": pd.DataFrame(adlb).assign(AVAL=float("nan"))})
+    assert stat(output, "percent", category="abnormal") == [50]

@@ -84,3 +84,10 @@ def test_a_condition_prints_in_words(figure):
     assert "AEREL is PROBABLE" in notes(output)
     counts = figure("table", data, rows=[{"levels": "trial.serious"}])
     assert [row[:2] for row in listed(counts)[-2:]] == [("No", "2 (66.7)"), ("Yes", "1 (33.3)")]
+
+
+def test_the_noise_of_binary_arithmetic_is_not_printed(figure):
+    adlb = {"USUBJID": list("abc"), "CHG": [5.9 - 4.6, 1234567890123456.0, 0.123456789]}
+    (panel,) = figure("listing", {"adlb": adlb}, columns=["USUBJID", "CHG"]).panels
+    printed = [row.values[1] for row in panel.blocks[0].rows]
+    assert printed == ["1.3", "1234567890123456", "0.123456789"]

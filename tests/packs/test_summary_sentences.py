@@ -83,3 +83,18 @@ def test_a_routine_listing_needs_no_attention(tmp_path):
     adae = {"USUBJID": list("ab"), "AEDECOD": "Cough", "TRTEMFL": "Y", "ASTDY": 2}
     said = summary(tmp_path, "report", ["event-listing"], adsl=adsl, adae=adae)
     assert "by subject: 2 subjects" not in said
+
+
+def test_each_period_tells_of_its_own_fatal_event(tmp_path):
+    adsl = pd.DataFrame({"USUBJID": list("abcd"), "TRT01A": ["Placebo", "Drug"] * 2}).assign(
+        SAFFL="Y", TRT02A=["", "Drug", "Drug", "Drug"], TRTSDT="2025-01-01"
+    )
+    adsl["TR02SDT"] = ["", *["2025-04-01"] * 3]
+    adae = {"USUBJID": ["a", "b"], "ASTDT": ["2025-02-01", "2025-06-01"], "AEDECOD": "Sepsis"}
+    for name, rows in {"adsl": adsl, "adae": adae | {"AEOUT": "FATAL", "TRTEMFL": "Y"}}.items():
+        pd.DataFrame(rows).to_csv(tmp_path / f"{name}.csv", index=False)
+    study = open_study(tmp_path)
+    overviews = [study.output(one.id) for one in study.plan.figures if one.kind == "ae_overview"]
+    said = [one.text for topic in highlights(study.report(overviews)) for one in topic.sentences]
+    fatal = [text for text in said if "1 subject had 1 fatal" in text]
+    assert ["Extension" in text for text in fatal] == [False, True]

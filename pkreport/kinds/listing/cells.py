@@ -26,6 +26,7 @@ from pkreport.trial.exclusions import is_excluded
 from pkreport.trial.results import is_result, param_codes, result_column
 from pkreport.trial.worded import in_words
 
+_FIGURES = 12
 OUT_OF_RANGE = "L: below the normal range. H: above it."
 ABNORMAL = "A: flagged as abnormal, in no direction."
 
@@ -96,7 +97,11 @@ def _with_digits(
         rules += [
             (values.notna() & (params == code), own) for code, own in options.param_formats.items()
         ]
-    text = text.copy()
+    # What is past 12 figures is the noise of binary arithmetic, as in 1.3000000000000007.
+    noisy = (text.str.len() > _FIGURES + 2) & (values % 1 != 0)
+    text = text.mask(
+        noisy, as_text(values[noisy].map(lambda value: float(f"{value:.{_FIGURES}g}")))
+    )
     for rows, digits in rules:
         if rows.any():
             text[rows] = format_digits("", values[rows].to_numpy(), digits)
