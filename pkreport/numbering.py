@@ -35,7 +35,7 @@ def number_outputs(store: Store, outputs: Sequence[Output]) -> tuple[Output, ...
         entry.id: entry.number or next(free)
         for entry in sorted(entries, key=lambda entry: sections.index(entry.section))
     }
-    numbered = (_numbered(store, output, numbers[output.id]) for output in outputs)
+    numbered = (_numbered(output, numbers[output.id]) for output in outputs)
     return tuple(sorted(numbered, key=lambda output: number_key(output.number)))
 
 
@@ -71,9 +71,8 @@ def _entries(store: Store, built: dict[str, Output]) -> Iterator[Outline]:
         yield Outline(output.id, output.kind, "", output.section, output.number, chosen=True)
 
 
-def _numbered(store: Store, output: Output, number: str) -> Output:
+def _numbered(output: Output, number: str) -> Output:
     panels = output.panels
-    options = next((one for one in store.plan.figures if one.id == output.id), None)
-    if options and options.number_panels and len(panels) > 1:
+    if output.settings.get("number_panels") and len(panels) > 1:
         panels = tuple(replace(one, number=f"{number}.{at}") for at, one in enumerate(panels, 1))
     return replace(output, number=number, panels=panels)

@@ -57,7 +57,8 @@ def add_groups(records: Slice, columns: Sequence[str | None] | None = None) -> S
 
 def add_pools(records: Slice) -> Slice:
     """Repeats the rows of each pool's members under the pool's name. Nothing is dropped after."""
-    pools = {} if records.scope.plan.blind else records.options.pools
+    ungrouped = records.scope.plan.blind or records.options.group == ()
+    pools = {} if ungrouped else records.options.pools
     groups, copies = dict(records.groups), []
     for place, (name, members) in enumerate(pools.items()):
         if name in groups:

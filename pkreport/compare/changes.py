@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -23,9 +24,12 @@ from pkreport.model.output import RESULT_KEYS, Column, Output, Panel, Row, Table
 from pkreport.model.plot import Chart
 from pkreport.model.profile import Profiles
 from pkreport.model.report import Report
+from pkreport.parse.dates import iso_seconds
 from pkreport.trial import course, standard
 from pkreport.trial.dataset import StudyData
 from pkreport.wording import count, listed
+
+log = logging.getLogger(__name__)
 
 
 def with_changes(report: Report, data: StudyData, previous: Path) -> Report:
@@ -33,6 +37,7 @@ def with_changes(report: Report, data: StudyData, previous: Path) -> Report:
     if bool(old.manifest.get("blind")) != report.blind:
         state = "blinded and this one is not" if not report.blind else "not blinded and this one is"
         raise InputError(f"The --previous build is {state}. Compare builds that are alike.")
+    _warn_if_later(old, report)
     earlier = read_earlier(old) if report.records else Earlier({}, complete=True)
     compared = []
     for records in report.records:
@@ -86,6 +91,17 @@ def with_changes(report: Report, data: StudyData, previous: Path) -> Report:
         ),
         profiles=report.profiles and _marked_profiles(report.profiles, compared),
     )
+
+
+def _warn_if_later(old: StoredBuild, report: Report) -> None:
+    cuts = pd.Series([old.manifest.get("data_cut") or "", report.overview.data_cut], dtype="str")
+    then, now = iso_seconds(cuts)
+    if then > now:
+        log.warning(
+            "The --previous build is of a later data cut (%s) than this one (%s), so what is new "
+            "reads backwards. Name the earlier build.",
+            *cuts,
+        )
 
 
 def _gaps(report: Report, earlier: Earlier, compared: Sequence[Compared]) -> Iterator[str]:
@@ -206,6 +222,8 @@ def _differ(old: object, new: object) -> bool:
 
 def _marked(output: Output, rows: dict[str, np.ndarray], newcomers: set[str]) -> Output:
     """A point is new with its subject, or with its record: its `row`, and any `row_y`."""
+    if "data" not in output.settings:  # It is under aliases, which a mark would tie to subjects.
+        return output
 
     def mark(points: pd.DataFrame, dataset: str) -> pd.DataFrame:
         if "subject" not in points or "line" in points:

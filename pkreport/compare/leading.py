@@ -46,11 +46,11 @@ def find_leading(compared: Sequence[Compared]) -> dict[str, pd.DataFrame]:
         for turn in _turns(one.dataset):
             is_now = np.append(False, turn.rows)[one.rows]
             was = former.get((turn.title, turn.aspect), False)
-            leads = (is_now | was) & (one.differs_in(turn.columns) | removed)
+            leads = (is_now | was) & (one.differs_in((*turn.columns, *turn.told)) | removed)
             rows = listing[leads]
             names = [
                 ", ".join([one.dataset.name, *filter(None, keys)])
-                for keys in rows[one.keys[1:]].to_numpy()
+                for keys in _keys(one)[leads].to_numpy()
             ]
             told = [name for name in turn.told if name in one.versions.now]
             sides = (side[leads][told] for side in (one.versions.before, one.versions.now))
@@ -65,6 +65,15 @@ def find_leading(compared: Sequence[Compared]) -> dict[str, pd.DataFrame]:
         title: rows[~rows.index.duplicated()].sort_values("Subject", kind="stable")
         for title, rows in tables.items()
     }
+
+
+def _keys(one: Compared) -> pd.DataFrame:
+    """Those of each record beyond its subject. An uncoded event goes by its reported term."""
+    keys, (coded, verbatim) = one.listing[one.keys[1:]], standard.TERM
+    if coded not in keys or verbatim not in one.versions.now:
+        return keys
+    before, now = one.versions.before[verbatim], one.versions.now[verbatim]
+    return keys.assign(**{coded: keys[coded].mask(keys[coded] == "", now.mask(now == "", before))})
 
 
 def _with_treatments(table: pd.DataFrame, dataset: Dataset) -> pd.DataFrame:

@@ -49,7 +49,7 @@ def cover(report: Report) -> Pages:
             ("cover-text", study.design),
         ],
         [("cover-text", _facts(dates)), ("cover-text", _facts(study.facts))],
-        [("cover-mark", MEANINGS.get(mark, mark)) for mark in marks(report)],
+        [("cover-mark", _meaning(mark, report)) for mark in marks(report)],
     ]
     for group in groups:
         texts = [setter.text(style, text) for style, text in group if text]
@@ -66,6 +66,12 @@ def cover(report: Report) -> Pages:
         bodies[0].insert(0, Gap(flow.left / 3))
     pages = [Page((), tuple(body), continued=at > 0) for at, body in enumerate(bodies)]
     return Pages(tuple(pages))
+
+
+def _meaning(mark: str, report: Report) -> str:
+    if mark == "BLINDED" and report.manifest.get("aliases"):
+        return "BLINDED: arms are pooled. Only concentrations are shown by dose, under aliases."
+    return MEANINGS.get(mark, mark)
 
 
 def _facts(pairs: Sequence[tuple[str, str]]) -> str:

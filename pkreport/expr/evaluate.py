@@ -81,7 +81,7 @@ class Evaluator:
         if self._holds_grades(node):
             return self._grades(node)
         text = self._quote(node)
-        message = f"{user} needs a number, but {text} is text; convert it: input({text}, best.)."
+        message = f"{user} needs a number, but {text} is text; convert it: {_as_number(text)}."
         raise MistakeAt(node.start, message)
 
     def _text(self, node: Node, user: str) -> Text:
@@ -141,7 +141,7 @@ class Evaluator:
             if self._is_worded(text):
                 remedy = "list the values that you mean with `in`, each in quotes"
         elif text.kind != "constant":
-            remedy = f"convert it: input({words}, best.)"
+            remedy = f"convert it: {_as_number(words)}"
         elif not text.value.strip():
             remedy = "a missing number is written as a dot"
         elif not math.isnan(read_date(text.value)):
@@ -300,3 +300,8 @@ def _compare(name: str, left: Any, right: Any, cut: Sequence[int] = ()) -> Truth
 
 def _has_own_length(node: Node) -> bool:
     return node.kind == "constant" or (node.kind == "call" and node.value in _UNPADDED)
+
+
+def _as_number(text: str) -> str:
+    """SDTM's dates are text, and their names end in DTC."""
+    return f"input({text}, {'yymmdd10.' if text.upper().endswith('DTC') else 'best.'})"

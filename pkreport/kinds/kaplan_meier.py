@@ -220,7 +220,12 @@ def _chart(
         )
     height = "Cumulative incidence" if options.cumulative else "Probability of no event"
     plot = Plot(
-        number_axis(options.x_axis, _time_label(facet), include=(0, *times), ticks=tuple(times)),
+        number_axis(
+            options.x_axis,
+            _time_label(facet),
+            include=(0, *times),
+            ticks=tuple(sorted({0.0, *times})),
+        ),
         number_axis(options.y_axis, height, include=(0,) if options.cumulative else (0, 1)),
         tuple(marks),
         looks,

@@ -68,7 +68,8 @@ class _Parameter:
     def hidden(self, compared: bool) -> str:
         """The directions that are not drawn, unless fewer subjects have them."""
         sizes, shown = self.counts.values["n"].sum(axis=1).astype(int), self.line(compared)
-        others = (line for line in np.flatnonzero(sizes >= max(sizes[shown], 1)) if line != shown)
+        least = max(sizes[shown], 1)
+        others = (line for line, size in enumerate(sizes) if size >= least and line != shown)
         return listed(f"{self.name(line)} ({count(sizes[line], 'subject')})" for line in others)
 
     def name(self, line: int) -> str:

@@ -153,8 +153,9 @@ def _summary(facet: Facet, options: Options, x: NumberAxis, unit: str) -> Sheet:
     plot = Plot(x, _y_axis(facet, options), marks, looks, rows)
     plots = _by_day(plot, timing.assign(line=0), options, unit)
     notes = [bars.note, _describe_breaks(plots, breaks, line), suppressed]
+    troughs = timing["trough"].all() and (timing["nominal"] > 0).any()
     return Sheet(
-        facet.title(f"{_CENTRES[centre]} {{}}{bars.title}", "profile"),
+        facet.title(f"{_CENTRES[centre]} {{}}{bars.title}", "troughs" if troughs else "profile"),
         with_table(_chart(plots, _keys(facet, legend), options), detail, options),
         results,
         summary_points(cells, centre, "time"),

@@ -202,7 +202,7 @@ def _notes(dots: pd.DataFrame, options: Options, time: str | None) -> Iterator[s
     if not options.scatter:
         return
     if time is None:
-        yield "Dots are samples, centred and jittered: the data give no actual time."
+        yield "Dots are samples, centred and jittered: no actual time is available."
         return
     yield (
         "Dots are samples, offset to the left if drawn before their window's midpoint and to the "

@@ -6,6 +6,7 @@ which a subject could be known. So no kind has anything to leak.
 
 from __future__ import annotations
 
+import logging
 import secrets
 from collections.abc import Iterator
 from contextlib import suppress
@@ -21,6 +22,7 @@ from pkreport.config.study_file import Population
 from pkreport.errors import InputError, LeftOut, Problem
 from pkreport.model.output import Finding, Output, Table
 from pkreport.model.plot import Chart
+from pkreport.model.report import Report
 from pkreport.pipeline.checksums import pickle_digest
 from pkreport.pipeline.options import Options
 from pkreport.pipeline.outputs import Computed
@@ -36,6 +38,8 @@ from pkreport.trial.secrets import Secrets
 from pkreport.trial.supplied import mixes_doses
 from pkreport.wording import count
 
+log = logging.getLogger(__name__)
+
 _SHORTEST_KEY = 16
 _NOTE = "Subjects go by aliases, which are not their identifiers elsewhere in this report."
 _CHANGED = "Subjects who changed dose stay in their first group, so that none can be told by that."
@@ -48,6 +52,8 @@ def add_aliased(computed: Computed, source: Path, options: Options, out: Path) -
     if options.aliases.resolve().is_relative_to(out):
         raise _refusal("the key would be published with the report. Keep it outside the output.")
     key, made = read_key(options.aliases)
+    if made:
+        log.warning("A new key was made for the aliases. Keep its file, or they will change.")
     try:
         found = dict(aliased_outputs(open_study(source, pack=options.pack), key))
         if not found and options.pack != REVIEW:  # Such as `monitoring`, which holds no PK.
@@ -60,7 +66,7 @@ def add_aliased(computed: Computed, source: Path, options: Options, out: Path) -
     if not found:
         raise _refusal(
             "there is no figure of concentrations or PK parameters to show under aliases. "
-            "Add one, or build without this flag."
+            "Add one to the study file, as `pkreport init` writes it, or build without this flag."
         )
     found = {id: one for id, one in found.items() if id in options.only or not options.only}
     computed.left_out = [(id, why) for id, why in computed.left_out if id not in found]
@@ -68,11 +74,21 @@ def add_aliased(computed: Computed, source: Path, options: Options, out: Path) -
         if isinstance(output, str):
             computed.left_out.append((id, output))
             continue
-        if made:
-            text = "A new key was made for the aliases. Keep its file, or they will change."
-            output, made = _warning(output, text), False
+        if options.pack != REVIEW:  # As the pack's own outputs do.
+            output = replace(output, settings=output.settings | {"number_panels": True})
         computed.outputs.append(output)
         computed.keys[id] = pickle_digest(output)
+
+
+def as_aliased(report: Report) -> Report:
+    """The blinded study knows nothing of these outputs, and says that their files are in none."""
+    readings = (
+        replace(
+            one, reading=one.reading.replace("in no output.", "in no output, unless under aliases.")
+        )
+        for one in report.readings
+    )
+    return replace(report, readings=tuple(readings), manifest={**report.manifest, "aliases": True})
 
 
 def _warning(output: Output, text: str) -> Output:
@@ -204,7 +220,9 @@ def _detached(output: Output) -> Output:
         )
         for panel in output.panels
     )
-    settings = {name: output.settings[name] for name in ("id", "kind", "footnotes")}
+    settings = {
+        name: output.settings[name] for name in ("id", "kind", "footnotes", "number_panels")
+    }
     return replace(
         output,
         panels=tuple(panels),

@@ -13,7 +13,7 @@ from pkreport.config.plan import Plan
 from pkreport.disk import write_files
 from pkreport.exports.files import write_data
 from pkreport.model.report import Report
-from pkreport.pipeline.aliases import add_aliased
+from pkreport.pipeline.aliases import add_aliased, as_aliased
 from pkreport.pipeline.cache import Cache, library_folder
 from pkreport.pipeline.drawing import Drawing
 from pkreport.pipeline.folder import refuse_overlap
@@ -79,8 +79,9 @@ def write_study(
     report = study.report(
         computed.outputs, computed.left_out, options.formats, options.previous, computed.subgroups
     )
-    aliased = {"aliases": True} if options.aliases else {}
-    report = replace(report, manifest={"versions": versions(quarto), **report.manifest, **aliased})
+    report = replace(report, manifest={"versions": versions(quarto), **report.manifest})
+    if options.aliases:
+        report = as_aliased(report)
     if not kept:
         study.store.release()
 

@@ -20,6 +20,7 @@ from pkreport.trial.catalog import Store
 from pkreport.trial.dataset import Dataset, StudyData
 from pkreport.trial.dosing import SINCE_FIRST, before_first_dose
 from pkreport.trial.evidence import find_strangers, name_subjects, sample_records
+from pkreport.trial.meanings.findings import is_average
 from pkreport.trial.order import order_visits, visit_kind
 from pkreport.trial.populations import population_subjects
 from pkreport.trial.results import param_codes, read_results, result_column
@@ -35,7 +36,8 @@ _APART = (
     *standard.SPECIMEN,
     *standard.ANALYTE,
     *standard.TIMEPOINT,
-    *("PARCAT1", "DTYPE", "APERIOD", "ATPTREF", "NFRLT", "BASETYPE"),
+    *standard.POSITION,
+    *("EGREPNUM", "VSREPNUM", "PARCAT1", "DTYPE", "APERIOD", "ATPTREF", "NFRLT", "BASETYPE"),
 )
 
 
@@ -175,6 +177,7 @@ def _repeats(records: _Records) -> Iterator[Finding]:
     keys = records.frame.assign(**{name: dataset.categories(name) for name in apart})
     if column:
         keys = keys.assign(visit=dataset.categories(column))[records.at_planned_visit(column)]
+    keys = keys[~keys["param"].isin(records.frame["param"][is_average(dataset)])]  # Replicates.
     if len(repeated := keys[is_repeat(keys, keep=False)]):
         text = (
             f"{dataset.name}: {count(len(repeated))} of "

@@ -58,7 +58,10 @@ LABELS = {name: fact for fact, names in FACTS.items() for name in names} | {
 """For the columns that tell of a turn, in a file that has no labels."""
 
 _LEAVING = ("EOTSTT", "EOSSTT", "DCDECOD")
-_LEAVING_TOLD = ("EOTSTT", "DCTREAS", "EOSSTT", "DCSREAS", "DCDECOD")
+_OF_AN_EVENT = (
+    *(*events.SERIOUS, *events.OUTCOME, *events.GRADE, *events.SEVERITY),
+    *(*events.CAUSALITY, standard.TERM[0]),
+)
 _AS_COLLECTED = re.compile(
     r"(LB|VS|EG|PC|IS)(ORRESU?|STRES[CNU])|AVALC?|A?E?REL|A(E)?ACN|AESDTH|AETERM"
     r"|CMDOS[EU]|(CM|EX|EC)(DOSFRQ|ROUTE)|DTH(FL|DT|DTC|CAUS)|EO[ST]STT|DC([ST]REAS|DECOD)"
@@ -95,7 +98,7 @@ class Turn:
     columns: tuple[str, ...]
     """Those that decide it."""
     told: tuple[str, ...]
-    """Those that a reader wants to see of such a record, the most telling first."""
+    """Those that a reader wants to hear of in such a record, the most telling first."""
     aspect: str = ""
     """Tells apart the turns that one dataset has under one title."""
 
@@ -116,7 +119,7 @@ def find_turns(dataset: Dataset) -> Iterator[Turn]:
         for sort, title in sorts.items():
             if verdict := events.judge_events(dataset, sort):
                 columns = tuple(name for one in verdict.evidence for name in one.columns)
-                told = (*events.SERIOUS, *events.OUTCOME, *events.GRADE, *events.SEVERITY, *columns)
+                told = (*_OF_AN_EVENT, *columns)
                 yield Turn(title, verdict.rows, columns, tuple(dict.fromkeys(told)))
     if role != "subjects":
         return
@@ -133,7 +136,7 @@ def _withdrawals(roster: Dataset) -> Iterator[Turn]:
     if not columns:
         return
     stopped = np.asarray(MEANINGS["discontinued"].find(roster)[0])
-    yield Turn(WITHDRAWALS, stopped, columns[:1], _LEAVING_TOLD)
+    yield Turn(WITHDRAWALS, stopped, columns[:1], (columns[0], *endings.REASONS.values()))
     left = (endings.study_statuses(roster) == "discontinued") & ~has_failed_screening(roster)
     if "EOSSTT" in columns:
-        yield Turn(WITHDRAWALS, left, ("EOSSTT",), _LEAVING_TOLD, "study")
+        yield Turn(WITHDRAWALS, left, ("EOSSTT",), ("EOSSTT", "DCSREAS"), "study")

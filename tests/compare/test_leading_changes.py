@@ -50,11 +50,20 @@ def test_events_that_were_serious_lead_whatever_else_was_removed(changes, blind)
 
 def test_an_event_that_was_only_coded_is_not_new(changes):
     found = changes({}, {"adae": ADAE.fillna({"AEDECOD": "Hip fracture"})})
-    assert led(found, "Serious adverse events") == []
+    assert [row[:2] for row in led(found, "Serious adverse events")] == [("e", "Changed")]
     (records,) = (one for one in found.tables if one.title == "Records of ADAE")
     assert [(row.values[1], row.values[-1]) for row in records.rows] == [
         ("Changed", "AEDECOD: missing → Hip fracture")
     ]
+
+
+def test_a_known_death_or_serious_event_leads_when_what_is_known_of_it_changes(changes):
+    adsl, adae = ADSL.assign(DTHFL=[*"NYNNN"], DTHCAUS=""), ADAE.assign(AEREL="NOT RELATED")
+    now = {"adsl": adsl.assign(DTHCAUS=["", "Sepsis", "", "", ""])}
+    now["adae"] = adae.assign(AEREL=["RELATED"] * 4 + ["NOT RELATED"])
+    found = changes({"adsl": adsl, "adae": adae}, now)
+    assert [row[-1] for row in led(found, "Deaths")] == ["DTHCAUS: missing → Sepsis"]
+    assert [row[0] for row in led(found, "Serious adverse events")] == ["b", "d"]
 
 
 def test_completing_the_study_after_stopping_treatment_is_no_withdrawal(changes):

@@ -2,6 +2,8 @@
 
 import pandas as pd
 
+from tests.helpers import stat
+
 ARMS = {"P1": "Placebo", "P2": "Placebo", "P3": "Placebo", "P4": "Placebo"}
 ARMS |= {"D1": "Drug", "D2": "Drug", "D3": "Drug", "D4": "Drug"}
 # Baseline, then later values, against a range of 10 to 20. Other subjects stay at 15.

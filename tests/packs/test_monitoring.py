@@ -63,6 +63,20 @@ def test_the_open_report_has_pk_under_aliases(build, tmp_path):
     assert "pk-profiles" in set(results["figure"])
 
 
+def test_aliases_and_an_earlier_cut_go_together(build, tmp_path):
+    flags = ("--blind", "--aliases", tmp_path / "key")
+    build("first", ADSL, *flags, to="data")
+    slides = build("second", ADSL.assign(DTHFL=[*"YNNN"]), *flags, "--previous", tmp_path / "first")
+    assert "deaths, 1 subject" in slides[1]
+    assert "new key" not in slides[1]
+
+
+def test_a_later_cut_is_not_taken_for_the_previous_in_silence(build, tmp_path, capsys):
+    build("later", ADSL.assign(DCUTDT="2025-06-30"), to="data")
+    build("earlier", ADSL, "--previous", tmp_path / "later", to="data")
+    assert "of a later data cut (2025-06-30)" in capsys.readouterr().err
+
+
 def test_the_open_and_the_closed_report_number_their_outputs_alike(write_study):
     path = write_study({"extends": "monitoring"}, adsl=ADSL.to_dict("list"))
     for blind in (False, True):

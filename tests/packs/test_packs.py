@@ -52,7 +52,7 @@ def test_a_sheet_with_sdtm_gives_the_slides_of_an_escalation_meeting(escalation)
     left_out = closing[: closing.index(["Dataset", "Another reading would change a number"])]
     assert {"FIH-101-4002", "Rash", "Grade 3"} <= set(limiting)
     texts = [shape.text for shape in slide(slides, "Serious").shapes if shape.has_text_frame]
-    assert any("No serious adverse event was reported." in text for text in texts)
+    assert any("Serious or severe adverse events" in text for text in texts)
     reasons = dict(left_out[1:])
     assert len(reasons) == 3
     assert reasons["QTcF after baseline"].startswith("It needs ADEG or EG with QTcF.")

@@ -30,7 +30,7 @@ def test_the_readings_of_an_averaged_baseline_are_not_after_it(figure):
 
 def test_a_block_that_asks_for_the_copies_is_told_that_they_are_gone(figure):
     rows = [HIGH[0] | {"where": 'DTYPE = "AVERAGE"'}]
-    assert "asks for derived records" in warnings(later(figure, AVERAGED, rows))
+    assert "finds only derived records" in warnings(later(figure, AVERAGED, rows))
     assert not warnings(later(figure, AVERAGED, [HIGH[0] | {"where": 'DTYPE = ""'}]))
 
 
@@ -78,3 +78,20 @@ def test_a_footnote_counts_the_baselines_that_stand_under_another_visit(figure):
     )
     output = figure("table", {"adlb": adlb, "adsl": ADSL}, standard="by-visit")
     assert "The baseline of 1 subject is at another visit than most" in notes(output)
+
+
+def test_a_change_that_only_the_averages_carry_is_counted_or_warned_of(figure):
+    adeg = AVERAGED.assign(CHG=[None] * 5 + [-80])
+    block = {"id": "fall", "thresholds": "CHG", "cuts": "<-60"}
+    averaged = later(figure, adeg, [block | {"average": True}])
+    assert (stat(averaged, "n"), warnings(averaged)) == ([1], "")
+    for alone in (block, {"id": "fall", "count": "AVAL > 400 and . < CHG < -60"}):
+        assert "finds only derived records" in warnings(later(figure, adeg, [alone]))
+
+
+def test_a_denominator_by_time_on_treatment_holds_subjects_without_events(figure):
+    adsl = ADSL.assign(TRTDURD=[40, 40, 10])
+    adae = {"USUBJID": ["a", "c"], "AEDECOD": "Rash", "ASTDY": [30, 5]}
+    rows = [{"id": "late", "count": "ASTDY >= 29", "of": {"where": "trial.duration >= 29"}}]
+    output = figure("table", {"adae": adae, "adsl": adsl}, rows=rows)
+    assert (stat(output, "n"), stat(output, "denominator")) == ([1], [2])

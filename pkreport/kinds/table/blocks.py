@@ -20,7 +20,12 @@ from pkreport.kinds.table.rates import prepare_rate
 from pkreport.kinds.table.select import Panel
 from pkreport.kinds.table.source import Lacking, Source
 from pkreport.kinds.table.summary import prepare_summary
-from pkreport.kinds.table.taking import average_replicates, take_one, undated_rivals
+from pkreport.kinds.table.taking import (
+    average_replicates,
+    take_one,
+    undated_rivals,
+    with_own_averages,
+)
 from pkreport.kinds.table.tally import Batch, Counter, Tally
 from pkreport.kinds.table.thresholds import prepare_thresholds
 from pkreport.parse.categories import grades_between, is_grade, ranks_by_meaning
@@ -103,10 +108,13 @@ def prepare(source: Source, parent: str | None) -> Prepared:
         warn_of_missing(source, block.where, "where", selected & met)
         selected &= met | source.is_timed(block.where)  # Then each member is tested.
     counter = _prepare_counter(source, selected)
+    if block.average:
+        counter = replace(counter, value=with_own_averages(source, counter.value))
     of_records = of_subjects = None
     if isinstance(block.of, Among):
         roster = source.subjects.dataset
-        if all(map(roster.has, parse(block.of.where).columns)):
+        names = parse(block.of.where).columns
+        if all(roster.has(name) or meanings.is_of_stay(name) for name in names):
             of_subjects = source.matches(block.of.where, "of", roster)
             members = np.isin(np.arange(roster.rows), source.subjects.frame.index)
             warn_of_missing(source, block.of.where, "of", of_subjects & members, roster)
@@ -305,13 +313,14 @@ def _batch(one: Prepared, panel: Panel, frame: pd.DataFrame, parents: np.ndarray
             batch = batch[~np.isnan(batch.value)]
         among = roster.having(batch.member)
     if one.of_subjects is not None:
-        among = one.of_subjects[roster.rows]
+        assert isinstance(block.of, Among)
+        among = source.members_meeting(block.of.where, one.of_subjects, roster)
     batch = replace(batch[among[batch.member]], among=among)
     take = source.block.take or counter.take
     if counter.needs_value or take not in (None, "all"):
         batch = batch[~np.isnan(batch.value)]
     if source.block.average:
-        batch = average_replicates(source, batch, counter.value)
+        batch = average_replicates(source, batch)
     if counter.guesses and (batch.value != highest_within(batch.member, batch.value)).any():
         source.records.scope.warn(
             f"Block {source.block.id}: its cuts do not tell whether high or low values matter, so "

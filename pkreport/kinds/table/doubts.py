@@ -39,7 +39,7 @@ def doubt_blocks(blocks: Sequence[Prepared]) -> None:
         _doubt_blank_grades(one)
         _doubt_bounded(one)
         _doubt_passed_over(one)
-        _warn_of_dropped_copies(one.source)
+        _warn_of_dropped_copies(one)
         if not heeds_sign:
             _doubt_signed_grades(one)
         if role_of(one.source.dataset) == "events":
@@ -280,19 +280,25 @@ def _doubt_passed_over(one: Prepared) -> None:
                 )
 
 
-def _warn_of_dropped_copies(source: Source) -> None:
-    """`after_baseline` has left them out before any block chooses its records."""
-    block, copies = source.block, source.records.ledger.reasons().get(COPY, ())
-    for key in ("where", "count"):
-        text = getattr(block, key)
-        if not (text and len(copies) and standard.DERIVATION in parse(text).columns):
-            continue
-        derived = np.asarray(source.dataset.categories(standard.DERIVATION) != "")
-        if (source.matches(text, key) & derived)[copies].any():
-            source.records.scope.warn(
-                f"Block {block.id} asks for derived records, which `after_baseline` has left out. "
-                "Move the condition on DTYPE to the table's own `where`, or set `average: true`."
-            )
+def _warn_of_dropped_copies(one: Prepared) -> None:
+    """`after_baseline` leaves them out before a block chooses, and it may want only those."""
+    source, block = one.source, one.source.block
+    copies = np.asarray(source.records.ledger.reasons().get(COPY, ()), dtype=np.int64)
+    if not len(copies):
+        return
+    wanted = ~np.isnan(one.counter.value) | (not one.counter.needs_value)
+    if one.params:
+        wanted &= param_codes(source.dataset).isin(one.params)
+    for key, text in (("where", block.where), ("count", block.count)):
+        wanted &= source.matches(text, key) if text else True
+    if one.of_records is not None:
+        wanted &= one.of_records
+    if wanted[copies].any() and not wanted[source.records.frame.index].any():
+        source.records.scope.warn(
+            f"Block {block.id} finds only derived records, such as averages, which "
+            "`after_baseline` has left out. Select them in the table's own `where`, as with "
+            'DTYPE = "AVERAGE".'
+        )
 
 
 def _doubt_bounded(one: Prepared) -> None:

@@ -131,10 +131,18 @@ class Source:
         """The records that meet a condition, given its `mask` over the rows of the dataset."""
         if not self.is_timed(where):
             return batch[mask[batch.rows]]
-        inputs = self.dataset.inputs(where).iloc[batch.rows].reset_index(drop=True)
+        return batch[self._by_own_time(where, key, batch.roster)[batch.member]]
+
+    def members_meeting(self, where: str, mask: np.ndarray, roster: Roster) -> np.ndarray:
+        """For a condition on subjects, given its `mask` over the rows of ADSL."""
+        timed = not set(parse(where).columns).isdisjoint(meanings.TIMES)
+        return self._by_own_time(where, "of", roster) if timed else mask[roster.rows]
+
+    def _by_own_time(self, where: str, key: str, roster: Roster) -> np.ndarray:
+        inputs = self.subjects.dataset.inputs(where).iloc[roster.rows].reset_index(drop=True)
         for name in filter(inputs.__contains__, meanings.TIMES):
-            inputs[name] = self.member_days(name, key, batch.roster)[batch.member]
-        return batch[parse(where).select(inputs)]
+            inputs[name] = self.member_days(name, key, roster)
+        return parse(where).select(inputs)
 
     def numbers(self, name: str, key: str) -> np.ndarray:
         self._require(name, key)

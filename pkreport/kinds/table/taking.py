@@ -15,22 +15,22 @@ from pkreport.trial.meanings.findings import is_average
 from pkreport.trial.results import param_codes
 
 
-def average_replicates(source: Source, batch: Batch, values: np.ndarray) -> Batch:
-    """The dataset's own average is taken where it has one, since BASE is made in the same way.
-
-    `values` are those of all its records.
-    """
-    dataset, rows = source.dataset, batch.rows
+def average_replicates(source: Source, batch: Batch) -> Batch:
     occasions = source.numbers(meanings.OCCASION, "average").astype(np.int64)
-    batch = _merged(batch, batch.member * len(occasions) + occasions[rows], mean=True)
+    return _merged(batch, batch.member * len(occasions) + occasions[batch.rows], mean=True)
+
+
+def with_own_averages(source: Source, values: np.ndarray) -> np.ndarray:
+    """Each replicate with the value of the dataset's own average, which BASE and CHG go by."""
+    dataset = source.dataset
     if not (stated := is_average(dataset) & ~np.isnan(values)).any():
-        return batch
+        return values
+    occasions = source.numbers(meanings.OCCASION, "average")
     keys = [dataset.subjects().codes, param_codes(dataset).codes, occasions]
-    offered = pd.Series(values[stated]).groupby([key[stated] for key in keys])
-    sole = offered.first()[offered.nunique() == 1]
-    own = sole.reindex(pd.MultiIndex.from_arrays([key[rows] for key in keys])).to_numpy()
+    offered = pd.Series(values).where(stated).groupby(keys)
+    own = offered.transform("max").where(offered.transform("nunique") == 1).to_numpy()
     source.records.scope.notes.append("Where the data hold the average of replicates, it is taken.")
-    return replace(batch, value=np.where(np.isnan(own), batch.value, own))
+    return np.where(np.isnan(own), values, own)
 
 
 def take_one(source: Source, batch: Batch, take: str) -> tuple[Batch, np.ndarray]:

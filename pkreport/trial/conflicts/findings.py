@@ -18,6 +18,7 @@ from pkreport.trial.conflicts.check import MEASURED, Check, has_one_period, numb
 from pkreport.trial.dataset import Dataset
 from pkreport.trial.flags import fold
 from pkreport.trial.grades import signed_grade
+from pkreport.trial.meanings.timing import timepoints
 from pkreport.trial.once import once
 from pkreport.trial.results import param_codes, read_results, result_column
 from pkreport.trial.units import factor, record_units, unit_in
@@ -93,11 +94,22 @@ def _blank_beside_baseline(name: str, dataset: Dataset) -> np.ndarray:
     if not (blank & later).any():
         return np.zeros(dataset.rows, bool)
     later &= ~np.isnan(_at_baseline(dataset, values)[0]) & has_one_period(dataset)
+    later &= ~_lacks_timed_baseline(dataset)
     sorts = 2 * param_codes(dataset).codes.astype(np.int64) + _is_original(dataset)
     studies = dataset.categories("STUDYID").codes if dataset.has("STUDYID") else 0 * sorts
     of_study = group_numbers(map(pd.Series, (sorts, studies)))
     shares = within(np.where(later, blank, np.nan), of_study, "mean")
     return blank & later & (within(shares, sorts, "min") <= 0.5)
+
+
+def _lacks_timed_baseline(dataset: Dataset) -> np.ndarray:
+    """Where each timepoint or position has a baseline of its own, the records of one without."""
+    when, flagged = pd.Categorical(timepoints(dataset)[0]).codes, baselines.is_baseline(dataset)
+    profiles, params = _profiles(dataset), param_codes(dataset).codes
+    several = (
+        within(within(np.where(flagged, when, np.nan), profiles, "nunique"), params, "max") > 1
+    )
+    return several & ~within(flagged, group_numbers(map(pd.Series, (profiles, when))), "any")
 
 
 def _late_baseline(dataset: Dataset) -> np.ndarray:
