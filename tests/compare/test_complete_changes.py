@@ -97,12 +97,13 @@ def test_doses_medications_unscheduled_visits_and_source_values_are_compared(cut
     report = cuts.report(NOW)
     changes = report.changes
     assert (edits(changes), changes.gaps) == (EDITS, ())
-    # Subject c's serious fall, raised ALT and withdrawal were all known.
+    # Subject c's raised ALT and withdrawal were known, but the serious fall has a new outcome.
     assert {one.title: [row.values[:3] for row in one.rows] for one in changes.leading} == {
         "Deaths": [("b", "New", "ADAE, Sepsis, 20"), ("b", "Changed", "ADSL")],
         "Serious adverse events": [
             ("a", "Changed", "ADAE, Rash, 3"),
             ("b", "New", "ADAE, Sepsis, 20"),
+            ("c", "Changed", "ADAE, Fall, 4"),
         ],
         "Liver cases": [("b", "Changed", "ADLB, ALT, Week 2")],
         "Withdrawals": [("b", "Changed", "ADSL")],
@@ -129,6 +130,7 @@ def test_what_is_removed_or_no_longer_so_leads_too(cuts):
         "Serious adverse events": [
             ("a", "Changed", "ADAE, Rash, 3"),
             ("b", "Removed", "ADAE, Sepsis, 20"),
+            ("c", "Changed", "ADAE, Fall, 4"),
         ],
         "Liver cases": [("b", "Changed", "ADLB, ALT, Week 2")],
         "Withdrawals": [("b", "Changed", "ADSL")],
