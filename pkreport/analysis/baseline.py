@@ -20,7 +20,7 @@ from pkreport.parse.windows import parse_timepoint
 from pkreport.trial import dates, standard
 from pkreport.trial.baselines import KIND, baseline_flag, baseline_values, is_baseline
 from pkreport.trial.dataset import Dataset
-from pkreport.trial.meanings.findings import is_average
+from pkreport.trial.meanings.analysed import is_average
 from pkreport.trial.placing import record_periods
 from pkreport.wording import count
 

@@ -31,6 +31,7 @@ from pkreport.layout.sheet import Kind, Sheet
 from pkreport.layout.tables import counted_groups
 from pkreport.model.note import Note
 from pkreport.trial import endings, standard
+from pkreport.trial.copies import doubt_episodes
 from pkreport.trial.dates import imputed_parts
 from pkreport.trial.events import (
     DESCRIPTION,
@@ -54,6 +55,7 @@ def build(scope: Scope, options: Options) -> Iterator[Sheet]:
     check_cells(scope, EVENTS)
     subjects = select_subjects(scope, safety=True, total=options.total)
     events = select_events(subjects, options.emergent)
+    doubt_episodes(events.dataset)
     chosen = _choose_rows(events, options)
     for name in ("fatal", "serious"):
         if name in chosen:

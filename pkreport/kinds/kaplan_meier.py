@@ -78,7 +78,7 @@ def _sheet(facet: Facet, options: Options) -> Sheet:
         for place, (series, rows) in enumerate(members.items())
     )
     results, test = apply_formats(results, options, facet.param), _logrank(facet)
-    chart, points = _chart(facet, members, curves, times, test)
+    chart, points = _chart(facet, members, curves, np.union1d(0, times), test)
     table = _table(facet, results, times, options)
     return Sheet(
         facet.title("Kaplan–Meier estimates"),
@@ -224,7 +224,7 @@ def _chart(
             options.x_axis,
             _time_label(facet),
             include=(0, *times),
-            ticks=tuple(sorted({0.0, *times})),
+            ticks=tuple(times),
         ),
         number_axis(options.y_axis, height, include=(0,) if options.cumulative else (0, 1)),
         tuple(marks),

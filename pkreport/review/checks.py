@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from pkreport.analysis.scope import as_table
-from pkreport.columns import distinct_rows, each, is_repeat, present
+from pkreport.columns import distinct_rows, each, group_numbers, is_repeat, present
 from pkreport.errors import InputError, LeftOut, suggest
 from pkreport.model.output import Finding
 from pkreport.trial import standard
@@ -20,7 +20,8 @@ from pkreport.trial.catalog import Store
 from pkreport.trial.dataset import Dataset, StudyData
 from pkreport.trial.dosing import SINCE_FIRST, before_first_dose
 from pkreport.trial.evidence import find_strangers, name_subjects, sample_records
-from pkreport.trial.meanings.findings import is_average
+from pkreport.trial.flags import is_yes
+from pkreport.trial.meanings.analysed import is_average
 from pkreport.trial.order import order_visits, visit_kind
 from pkreport.trial.populations import population_subjects
 from pkreport.trial.results import param_codes, read_results, result_column
@@ -178,6 +179,11 @@ def _repeats(records: _Records) -> Iterator[Finding]:
     if column:
         keys = keys.assign(visit=dataset.categories(column))[records.at_planned_visit(column)]
     keys = keys[~keys["param"].isin(records.frame["param"][is_average(dataset)])]  # Replicates.
+    if dataset.shows(standard.FOR_ANALYSIS):  # It settles which record of a window counts.
+        marked = pd.Series(is_yes(dataset.glance(standard.FOR_ANALYSIS)))[keys.index]
+        keys = keys[
+            marked | ~marked.groupby(group_numbers(keys[name] for name in keys)).transform("any")
+        ]
     if len(repeated := keys[is_repeat(keys, keep=False)]):
         text = (
             f"{dataset.name}: {count(len(repeated))} of "

@@ -52,6 +52,11 @@ class Results:
         return cls(np.asarray(values, dtype=float), none, none, unknown, none, unknown, none)
 
     @property
+    def only_bounded(self) -> np.ndarray:
+        """Whether it is beyond a limit, and has no number."""
+        return np.isnan(self.value) & (self.below | self.above)
+
+    @property
     def beyond(self) -> np.ndarray:
         """The number nearest to its bound that each such result may stand for."""
         side = (1.0 * self.above - self.below) * ~self.inclusive

@@ -73,6 +73,7 @@ def spelling(unit: str) -> str:
     """
     text = re.sub(r"[⁻⁰¹²³⁴-⁹]+", r"^\g<0>", unit.strip().replace("(s)", ""))
     text = unicodedata.normalize("NFKC", text).replace("μ", "u").replace("−", "-")
+    text = re.sub(r"(?i)(?<![a-z])cells? ?(?=/)", "", text)
     text = re.sub(r"^[x×*]? ?10(?:\*\*?|\^|[Ee])(?=\d)", "10^", text).replace("**", "^")
     text = re.sub(r" *([*/^()]) *", r"\1", re.sub("[·•×⋅]", "*", text))
     text = re.sub(r"(?<=[A-Za-z])(?:\.| +)(?=[A-Za-z])", "*", text).replace(" ", "")

@@ -14,4 +14,4 @@ figures:
               DCTREAS, EOSDT, DCSREAS, DCDECOD]
     labels: {TRT01A: Treatment, TRT02A: Second treatment, TRT03A: Third treatment,
              TRT04A: Fourth treatment, AGE: Age, SEX: Sex, TRTSDT: First dose, TRTEDT: Last dose,
-             DCTREAS: Reason for stopping treatment, EOSDT: Left the study, DCSREAS: Reason for leaving}
+             DCTREAS: Reason for stopping treatment, EOSDT: End of study, DCSREAS: Reason for leaving}

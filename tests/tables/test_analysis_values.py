@@ -167,3 +167,47 @@ def test_each_parameters_footnotes_count_its_own_records(figure):
     assert "1 record" not in notes(output, 0)
     assert "without a number: 1 record" in notes(output, 1)
     assert "1 record, an unscheduled visit" in notes(output, 1)
+
+
+EGFR = table("""
+    USUBJID,ADY,ABLFL,AVAL,AVALC
+    a,1,Y,,>90
+    a,29,,30,30
+    b,1,Y,80,80
+    b,29,,,>90
+    c,1,Y,70,70
+    c,29,,50,50
+""").assign(PARAMCD="EGFR")
+
+
+def test_a_baseline_beyond_a_limit_does_not_drop_its_subject_in_silence(figure):
+    assert "That leaves out 1 subject." in warnings(standard(figure, "kidney", {"adlb": EGFR}))
+
+
+def test_a_count_of_those_with_a_value_tells_of_results_without_a_number(figure):
+    rows = [{"id": "low", "count": "AVAL < 60", "of": "with_value", "where": "ADY > 1"}]
+    output = figure("table", {"adlb": EGFR, "adsl": ADSL}, rows=rows)
+    assert stat(output, "denominator") == [2]
+    assert "beyond a limit and without a number: 1 record" in notes(output)
+
+
+def test_no_other_record_replaces_a_flagged_one_that_has_no_number(figure):
+    adlb = pd.DataFrame(
+        {"USUBJID": list("aab"), "AVAL": [None, 100, 20], "ANL01FL": ["Y", "", "Y"]}
+    )
+    output = standard(figure, "by-visit", {"adlb": adlb.assign(PARAMCD="ALT", AVISIT="Week 12")})
+    assert stat(output, "mean", category="value") == [20]
+
+
+@pytest.mark.parametrize(("counting", "warned"), [("events", True), ("subjects", False)])
+def test_the_records_of_one_episode_are_not_several_events_in_silence(figure, counting, warned):
+    adae = {"USUBJID": "a", "AEDECOD": "Asthma", "AEGRPID": [1, 1, 2], "ASTDY": [3, 5, 40]}
+    rows = [{"id": "r", "rate": "1", "time": "TRTDURD", "counting": counting}]
+    output = figure("table", {"adae": adae, "adsl": ADSL.assign(TRTDURD=100)}, rows=rows)
+    assert ("an earlier episode goes on in 1 record" in warnings(output)) == warned
+
+
+def test_cells_in_a_microlitre_convert_exactly(figure):
+    adlb = {"USUBJID": list("ab"), "PARAMCD": "EOS", "AVAL": [0.29, 0.3], "AVALU": "10^9/L"}
+    rows = [{"id": "e", "thresholds": "AVAL", "cuts": ">=300", "unit": "cells/uL"}]
+    assert stat(figure("table", {"adlb": adlb, "adsl": ADSL}, rows=rows), "n") == [1]

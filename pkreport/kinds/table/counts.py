@@ -10,12 +10,12 @@ import numpy as np
 from pkreport.columns import is_number
 from pkreport.expr import parse
 from pkreport.kinds.table.source import Source
-from pkreport.kinds.table.tally import Batch, Counter, Line, Tally, tally_lines
+from pkreport.kinds.table.tally import Batch, Counter, Line, Tally, Unused, tally_lines
 from pkreport.layout.fields import RISK_DIFFERENCE, SHARE, WITH_EVENTS, Field, Form
 from pkreport.parse.categories import is_grade, signed_grade
 from pkreport.trial import meanings
 from pkreport.trial.dataset import Dataset
-from pkreport.trial.results import result_column
+from pkreport.trial.results import read_results, result_column
 from pkreport.wording import count
 
 _HUGE = 1e100
@@ -81,6 +81,14 @@ def _orders(condition: str, name: str) -> bool:
     return any('"' not in text and "'" not in text for text in own)
 
 
+def without_number(source: Source, selected: np.ndarray) -> Unused:
+    results = read_results(source.dataset, result_column(source.dataset))
+    return Unused(
+        selected & results.only_bounded,
+        lambda rows: f"Left out, being beyond a limit and without a number: {count(len(rows))}.",
+    )
+
+
 def prepare_count(source: Source, selected: np.ndarray) -> Counter:
     block, condition = source.block, str(source.block.count)
     met = source.matches(condition, "count")
@@ -94,4 +102,9 @@ def prepare_count(source: Source, selected: np.ndarray) -> Counter:
     # Either key leaves out a record that lacks the first column, but not one that lacks another.
     valued = ~np.isnan(value) if block.of == "with_value" or block.take else True
     warn_of_missing(source, condition, "count", met & selected & valued)
-    return Counter(tally, share_form(source), value, column, met=met)
+    measured = block.of == "with_value" and column in (
+        meanings.VALUE,
+        result_column(source.dataset),
+    )
+    unused = [without_number(source, selected)] if measured else []
+    return Counter(tally, share_form(source), value, column, met=met, unused=unused)

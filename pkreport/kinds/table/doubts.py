@@ -2,48 +2,42 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
-from pkreport.analysis.baseline import COPY
 from pkreport.analysis.member_periods import MemberPeriods
-from pkreport.columns import each, is_number
-from pkreport.expr import Expression, parse
+from pkreport.columns import is_number
+from pkreport.config.shell import stats_in
+from pkreport.expr import parse
 from pkreport.kinds.table.blocks import Prepared
+from pkreport.kinds.table.grade_doubts import doubt_grades, simple_conditions
 from pkreport.kinds.table.notes import columns_read
 from pkreport.kinds.table.source import Source, is_time_to_event
-from pkreport.parse.categories import is_grade
-from pkreport.trial import grades, meanings, standard
+from pkreport.kinds.table.value_doubts import doubt_values
+from pkreport.trial import meanings, standard
+from pkreport.trial.copies import doubt_episodes
 from pkreport.trial.cover import is_of_subject
-from pkreport.trial.doubts import definition, doubt
-from pkreport.trial.results import param_codes, read_results, result_column
+from pkreport.trial.doubts import doubt
 from pkreport.trial.roles import role_of
 from pkreport.trial.stay import days_since
 from pkreport.wording import count, listed
 
-_NEGATIVE = re.compile(r"(?<!\w)[-−][1-5]\b|\babs\(", re.IGNORECASE)
-
 
 def doubt_blocks(blocks: Sequence[Prepared]) -> None:
     by_id = {one.source.block.id: one for one in blocks}
-    heeds_sign = any(_NEGATIVE.search(text) for one in blocks for text in _criteria(one.source))
+    doubt_grades(blocks)
     for one in blocks:
         one.source.records.scope.named.append((one.source.dataset.name, tuple(one.source.read)))
         _doubt_subjects_without_records(one)
         _doubt_narrowed(one.source)
         _doubt_censored(one)
-        _doubt_ungraded_codes(one)
-        _doubt_blank_grades(one)
-        _doubt_bounded(one)
-        _doubt_passed_over(one)
-        _warn_of_dropped_copies(one)
-        if not heeds_sign:
-            _doubt_signed_grades(one)
+        doubt_values(one)
         if role_of(one.source.dataset) == "events":
             _doubt_study_days(one)
+            if _counts_events(one.source):
+                doubt_episodes(one.source.dataset)
             if one.source.block.of == "parent" and one.parent is not None:
                 _doubt_other_events(one, by_id[one.parent])
 
@@ -158,181 +152,16 @@ def _doubt_censored(one: Prepared) -> None:
         )
 
 
-def _simple_conditions(*texts: str | None) -> list[Expression]:
-    """The parts of these expressions that each read one column."""
-    parts = (part for text in texts if text for part in parse(text).conditions())
-    return [part for part in parts if len(part.columns) == 1]
-
-
-def _criteria(source: Source) -> list[str]:
+def _counts_events(source: Source) -> bool:
     block = source.block
-    return list(filter(None, (block.count, block.where, *block.cuts)))
-
-
-def _doubt_signed_grades(one: Prepared) -> None:
-    """A platelet count of grade -4 is not at least 3."""
-    source, block = one.source, one.source.block
-    dataset, rows = source.dataset, source.records.frame.index.to_numpy()
-    if one.params:
-        rows = rows[param_codes(dataset)[rows].isin(one.params)]
-    conditions = _simple_conditions(block.count, block.where)
-    measured = block.thresholds or block.summary
-    for name, own in _named_grades(measured, conditions).items():
-        low = each(dataset.categories(name), lambda text: text.startswith("-"))[rows].astype(bool)
-        if not low.any():
-            continue
-        values = dataset.values(name).iloc[rows[low]]
-        unsigned = values.abs() if is_number(values) else values.astype("str").str.lstrip("-")
-        signed, plain = (pd.DataFrame({name: grade}) for grade in (values, unsigned))
-        if name == measured or any(
-            (condition.select(signed) != condition.select(plain)).any() for condition in own
-        ):
-            doubt(
-                dataset,
-                name,
-                "grades",
-                reading=f"Block {block.id} takes a negative grade as less than grade 0.",
-                evidence=f"{name} is negative, as for low values, in {count(int(low.sum()))}.",
-                otherwise="Name trial.low_grade, trial.high_grade or trial.either_grade",
-            )
-
-
-def _named_grades(
-    measured: str | None, conditions: Sequence[Expression]
-) -> dict[str, list[Expression]]:
-    """The columns of grades that a block measures or tests, each with its own conditions."""
-    named = filter(None, (measured, *(condition.columns[0] for condition in conditions)))
-    return {
-        name: [condition for condition in conditions if condition.columns == (name,)]
-        for name in filter(is_grade, named)
-    }
-
-
-def _doubt_ungraded_codes(one: Prepared) -> None:
-    """The code 9, for unknown, is at least 3 to an expression, and raises a mean."""
-    source, block = one.source, one.source.block
-    dataset = source.dataset
-    conditions = _simple_conditions(block.count, block.rate, block.where)
-    for name, own in _named_grades(block.summary, conditions).items():
-        codes = grades.ungraded_values(dataset, name)
-        coded = dataset.categories(name).isin(codes) & one.selected
-        if not coded.any():
-            continue
-        values = dataset.values(name)[coded]
-        ends = pd.DataFrame({name: [1.0, 5.0] if is_number(values) else ["1", "5"]})
-        if name == block.summary or any(
-            list(condition.select(ends)) == [False, True]
-            and condition.select(pd.DataFrame({name: values})).any()
-            for condition in own
-        ):
-            doubt(
-                dataset,
-                name,
-                "grades",
-                reading=f"Block {block.id} takes {listed(codes)} as a high grade.",
-                evidence=f"That stands for no grade in {name}, in {count(int(coded.sum()))}.",
-                otherwise="Count grades with `thresholds`, or blank it in `columns`",
-            )
-
-
-def _doubt_blank_grades(one: Prepared) -> None:
-    """Where only abnormal results are graded, not all who were tested have a grade."""
-    source, name = one.source, one.counter.column
-    dataset = source.dataset
-    if source.block.of != "with_value" or not is_grade(name):
-        return
-    if role_of(dataset) == "events" or not dataset.has(standard.VALUE):
-        return
-    found = grades.read_grades(dataset, name)
-    if found is None or (found == 0).any():
-        return
-    tested = one.selected & ~np.isnan(read_results(dataset, result_column(dataset)).value)
-    codes = param_codes(dataset).codes
-    if (blank := tested & np.isnan(found) & np.isin(codes, codes[~np.isnan(found)])).any():
-        doubt(
-            dataset,
-            name,
-            "denominators",
-            reading=f"Block {source.block.id} leaves results without a grade out of its "
-            "denominators.",
-            evidence=f"{meanings.spelled(name)} is never 0, and is blank in "
-            f"{count(int(blank.sum()))} with a result.",
-            otherwise="Give normal results the grade 0 in `columns`",
-        )
-
-
-def _doubt_passed_over(one: Prepared) -> None:
-    """`DTHCAUS or DTHCGR1` is one column or the other, though some records have only the second."""
-    dataset = one.source.dataset
-    for name, others in one.source.passed_over.items():
-        blank = one.selected & np.asarray(dataset.categories(name) == "")
-        for other in filter(dataset.shows, others):
-            if filled := int((blank & np.asarray(dataset.glance(other) != "")).sum()):
-                both = "coalesce" if is_number(dataset.values(name)) else "coalescec"
-                joined = definition(dataset, name, f"{both}({name}, {other})")
-                doubt(
-                    dataset,
-                    name,
-                    "blanks",
-                    reading=f"Block {one.source.block.id} takes a blank {name} as missing.",
-                    evidence=f"{other} is filled in {count(filled)} of those.",
-                    otherwise=f"Use both with {joined}",
-                )
-
-
-def _warn_of_dropped_copies(one: Prepared) -> None:
-    """`after_baseline` leaves them out before a block chooses, and it may want only those."""
-    source, block = one.source, one.source.block
-    copies = np.asarray(source.records.ledger.reasons().get(COPY, ()), dtype=np.int64)
-    if not len(copies):
-        return
-    wanted = ~np.isnan(one.counter.value) | (not one.counter.needs_value)
-    if one.params:
-        wanted &= param_codes(source.dataset).isin(one.params)
-    for key, text in (("where", block.where), ("count", block.count)):
-        wanted &= source.matches(text, key) if text else True
-    if one.of_records is not None:
-        wanted &= one.of_records
-    if wanted[copies].any() and not wanted[source.records.frame.index].any():
-        source.records.scope.warn(
-            f"Block {block.id} finds only derived records, such as averages, which "
-            "`after_baseline` has left out. Select them in the table's own `where`, as with "
-            'DTYPE = "AVERAGE".'
-        )
-
-
-def _doubt_bounded(one: Prepared) -> None:
-    """To an expression, a result of `>200` that has no number is missing, and so not above 180."""
-    dataset, block = one.source.dataset, one.source.block
-    column = result_column(dataset)
-    for text in filter(None, (block.count, block.rate, block.where)):
-        names = [name for name in parse(text).columns if name in (column, meanings.VALUE)]
-        if not names or not is_number(dataset.values(names[0])):
-            continue
-        results = read_results(dataset, column)
-        inputs = dataset.inputs(text)
-        rows = one.source.records.frame.index.to_numpy()
-        rows = rows[inputs[names[0]].isna().to_numpy()[rows] & ~np.isnan(results.bound[rows])]
-        rows = rows[param_codes(dataset)[rows].isin(one.params)] if one.params else rows
-        at_bound = inputs.iloc[rows].assign(**dict.fromkeys(names, results.beyond[rows]))
-        met = parse(text).select(inputs.iloc[rows]) & (block.of != "with_value")
-        if missed := int((parse(text).select(at_bound) & ~met).sum()):
-            doubt(
-                dataset,
-                column,
-                "limits",
-                reading=f"Block {block.id} passes over results that are beyond a limit and have "
-                "no number.",
-                evidence=f"By their limits, its condition holds for {count(missed, 'result')}.",
-                otherwise="Count them with `thresholds`, or give them a number in `columns`",
-            )
+    return block.counting == "events" or "n_events" in stats_in(block.cells or source.options.cells)
 
 
 def _doubt_study_days(one: Prepared) -> None:
     """By its study day, no event of a second period falls in the first week of its treatment."""
     source, block = one.source, one.source.block
     measured = [name for name in (block.summary, block.thresholds) if name]
-    conditions = _simple_conditions(block.count, block.where)
+    conditions = simple_conditions(block.count, block.where)
     named = [*measured, *(condition.columns[0] for condition in conditions)]
     if not (names := list(filter(meanings.is_study_day, dict.fromkeys(named)))):
         return

@@ -30,7 +30,7 @@ from pkreport.kinds.table.tally import Roster
 from pkreport.trial import meanings, standard
 from pkreport.trial.dataset import Dataset
 from pkreport.trial.domains import standing_in
-from pkreport.trial.meanings.findings import analysis_flag_passed_over
+from pkreport.trial.meanings.analysed import analysis_flag_passed_over
 from pkreport.trial.results import param_codes, result_column
 from pkreport.trial.roles import role_of
 

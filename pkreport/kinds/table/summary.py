@@ -10,8 +10,9 @@ import pandas as pd
 from pkreport.columns import present
 from pkreport.config.shell import stats_in
 from pkreport.config.statistics import LABELS, percentile_of
+from pkreport.kinds.table.counts import without_number
 from pkreport.kinds.table.source import Lacking, Source
-from pkreport.kinds.table.tally import Batch, Counter, Line, Roster, Tally, Unused, split_records
+from pkreport.kinds.table.tally import Batch, Counter, Line, Roster, Tally, split_records
 from pkreport.layout.fields import each_stat
 from pkreport.stats.intervals import compute_t_interval
 from pkreport.stats.summary import summarize
@@ -70,11 +71,8 @@ def prepare_summary(source: Source, selected: np.ndarray) -> Counter:
         each_stat(shown, [*LABELS, *stats], **limits),
         difference=f"{{mean_difference}} {DIFFERENCE_LIMITS}",
     )
-    unnumbered = Unused(
-        selected & np.isnan(value) & (beyond["n_blq"] | beyond["n_alq"]),
-        lambda rows: f"Left out, being beyond a limit and without a number: {count(len(rows))}.",
-    )
-    return Counter(tally, form, value, column, heading, needs_value=True, unused=[unnumbered])
+    unused = [without_number(source, selected)] if any(map(np.any, beyond.values())) else []
+    return Counter(tally, form, value, column, heading, needs_value=True, unused=unused)
 
 
 def _subjects_without(batch: Batch) -> int:

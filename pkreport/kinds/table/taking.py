@@ -11,7 +11,7 @@ from pkreport.kinds.table.source import Source
 from pkreport.kinds.table.tally import Batch
 from pkreport.stats.counting import highest_within
 from pkreport.trial import meanings
-from pkreport.trial.meanings.findings import is_average
+from pkreport.trial.meanings.analysed import is_average
 from pkreport.trial.results import param_codes
 
 

@@ -19,7 +19,7 @@ from pkreport.stats.rounding import above, at_least
 from pkreport.trial import grades, meanings, ranges, units
 from pkreport.trial.dataset import ColumnError
 from pkreport.trial.magnitudes import doubt_unstated_units
-from pkreport.trial.meanings.findings import CHANGES, change_to
+from pkreport.trial.meanings.changes import CHANGES, change_to
 from pkreport.trial.results import TEXTS, param_codes, read_results, result_column
 from pkreport.wording import count, listed
 
@@ -265,7 +265,7 @@ def _without_change(source: Source, unchanged: np.ndarray) -> Unused:
     """A QTcF of `>500` is past a cut on values, but its rise is not known."""
     results = read_results(source.dataset, result_column(source.dataset))
     return Unused(
-        unchanged & np.isnan(results.value) & (results.below | results.above),
+        unchanged & results.only_bounded,
         lambda rows: f"No change is known for {count(len(rows), 'result')} beyond a limit.",
     )
 

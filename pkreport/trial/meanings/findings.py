@@ -1,4 +1,4 @@
-"""Measured values: their baselines, classes and toxicity grades."""
+"""Measured values: their classes and toxicity grades, and the names of all their rules."""
 
 from __future__ import annotations
 
@@ -8,109 +8,22 @@ import numpy as np
 import pandas as pd
 
 from pkreport.columns import each, group_numbers, present
-from pkreport.model.reading import Reading
 from pkreport.parse.visits import parse_visit, precedes_treatment
 from pkreport.stats.rounding import at_least
-from pkreport.trial import baselines, dates, ranges, standard, units
+from pkreport.trial import baselines, dates, ranges, standard
 from pkreport.trial.dataset import ColumnError, Dataset
 from pkreport.trial.doubts import doubt
-from pkreport.trial.flags import flagged, fold
 from pkreport.trial.grades import read_grades
 from pkreport.trial.liver import find_liver_codes, is_not_blood
-from pkreport.trial.matching import find_record
+from pkreport.trial.meanings.analysed import analysed_records
+from pkreport.trial.meanings.changes import at_baseline, own_baseline, own_change, own_value
 from pkreport.trial.meanings.meaning import Found, Meaning, lacking
-from pkreport.trial.meanings.timing import occasions, shared_timepoints, timepoints
+from pkreport.trial.meanings.timing import timepoints
 from pkreport.trial.placing import record_periods
-from pkreport.trial.pooled import studies_of
 from pkreport.trial.results import Results, param_codes, read_results, result_column
-from pkreport.trial.standard import FOR_ANALYSIS
 from pkreport.wording import count
 
-_AVERAGES = ("average", "mean")
-CHANGES = {
-    standard.CHANGE: (1, False),
-    standard.PERCENT_CHANGE: (1, True),
-    "TRIAL.CHANGE": (1, False),
-    "TRIAL.FALL": (-1, False),
-    "TRIAL.PERCENT_FALL": (-1, True),
-}
-"""Each with its sign, and whether it is in percent."""
-_SORTS = (*standard.POSITION, *standard.SPECIMEN, *standard.QUALIFIER, baselines.KIND, "APERIOD")
-"""Records that differ in one of these do not compete for a visit."""
 _HYS_DAYS = 30
-_MOSTLY = 2 / 3
-
-
-def _value(dataset: Dataset) -> Found:
-    return read_results(dataset, result_column(dataset)).value, ""
-
-
-def is_average(dataset: Dataset) -> np.ndarray:
-    """The records that the dataset derived as the mean of replicates."""
-    if not dataset.holds(standard.DERIVATION):
-        return np.zeros(dataset.rows, dtype=bool)
-    return each(dataset.categories(standard.DERIVATION), lambda kind: fold(kind) in _AVERAGES)
-
-
-def _analysed(dataset: Dataset) -> Found:
-    """Of a subject's records at a visit and timepoint, those that the data put first."""
-    derived, averaged = np.zeros(dataset.rows, dtype=bool), is_average(dataset)
-    if dataset.holds(standard.DERIVATION):
-        derived = each(dataset.categories(standard.DERIVATION), bool)
-    params, visit = param_codes(dataset), dataset.first(standard.VISIT)
-    sorts = map(dataset.categories, filter(dataset.holds, _SORTS))
-    columns = [dataset.subjects(), params, *([dataset.categories(visit)] if visit else [])]
-    columns += (values for values in sorts if len(set(values.categories) - {""}) > 1)
-    # With as many rows as keys, pandas would take bare categoricals for one key's values.
-    keys = [pd.Series(column) for column in columns]
-    original, when = pd.Series(~derived), pd.Series(timepoints(dataset)[0])
-    baseline, marked = baselines.is_baseline(dataset), np.zeros(dataset.rows, dtype=bool)
-    if dataset.holds(FOR_ANALYSIS):
-        marked = flagged(dataset, FOR_ANALYSIS)
-    rank = pd.Series(1.0 + 2 * baseline + marked)
-    usable = original | ~original.groupby(params).transform("any")
-    # An average stands for its replicates. One across timepoints must be flagged above them.
-    above = ~(rank <= rank.where(original).groupby(keys).transform("max"))
-    usable |= averaged & (above | original.groupby([*keys, when]).transform("any"))
-    rank += 0.5 * averaged
-    passed_over, rule = _passed_over(marked, keys, studies_of(dataset))
-    usable &= baseline | ~passed_over
-    results = read_results(dataset, result_column(dataset))
-    numberless = np.isnan(results.value)
-    # A result such as `>500` stays where there is no other, so that a summary can tell of it.
-    ranks = pd.Series(np.where(numberless, 0, rank))
-    ranks = ranks.where(usable & (~numberless | results.below | results.above))
-    best = ranks.groupby([*keys, when]).transform("max")
-    averages = "; an average stands for its replicates" if averaged.any() else ""
-    return (ranks == best).to_numpy(), f"{rule}{averages}; no copies"
-
-
-def _passed_over(
-    marked: np.ndarray, keys: list[pd.Series], studies: pd.Series
-) -> tuple[np.ndarray, str]:
-    """The visits of a subject that the flag leaves out altogether, as after rescue therapy.
-
-    `keys` are the subject, the parameter, and any visit and sorts of record. A flag that most
-    subjects lack at a visit has another purpose, such as marking the worst value.
-    """
-    own = pd.Series(marked).groupby(keys).transform("any")
-    in_use = own.groupby([studies, *keys[1:]]).transform("any")
-    share = own.where(in_use).astype(float).groupby([studies, keys[1]]).transform("mean")
-    passed_over = (in_use & ~own & (share > _MOSTLY)).to_numpy()
-    rule = f"at each visit a subject's baseline, else their records with {FOR_ANALYSIS} = Y"
-    lenient = (~own & ~passed_over).any()
-    if passed_over.any() and lenient:
-        return passed_over, f"{rule}, else all where the flag is not in use"
-    return passed_over, f"{rule}, else all" if lenient else rule
-
-
-def analysis_flag_passed_over(dataset: Dataset) -> None:
-    """The flag marks one record a visit, and a search for the worst must see the others too."""
-    if dataset.holds(FOR_ANALYSIS):
-        dataset.column(FOR_ANALYSIS)
-        reading = f"Tables of what came after baseline look at records without {FOR_ANALYSIS} too."
-        setting = f'`where: {FOR_ANALYSIS} = "Y"` leaves them out.'
-        dataset.study.note(Reading(dataset.name, "flags", reading, setting=setting))
 
 
 def _pretreatment(dataset: Dataset) -> Found:
@@ -121,103 +34,6 @@ def _pretreatment(dataset: Dataset) -> Found:
             visits, lambda name: precedes_treatment(name) or parse_visit(name).baseline
         )
     return early, ""
-
-
-def _at_baseline(
-    dataset: Dataset, values: np.ndarray, carried: np.ndarray | None, replicates: str = ""
-) -> np.ndarray:
-    """What each record carries of its baseline, else the value in the flagged record.
-
-    `replicates` names the statistic that makes one value of several that are flagged together.
-    """
-    if carried is not None and not np.isnan(carried).all():
-        return _from_averages(dataset, carried)
-    if not len(flags := np.flatnonzero(baselines.is_baseline(dataset))):
-        raise lacking(dataset, f"{standard.BASELINE_VALUE} or {baselines.FLAGS[0]}")
-    kinds = baselines.baseline_kinds(dataset, record_periods(dataset).period)
-    keys = [dataset.subjects(), param_codes(dataset), kinds]
-    if replicates:
-        flags, values = _join_replicates(dataset, flags, values, keys, replicates)
-    rows, twice = find_record(keys, [key[flags] for key in keys])
-    for apart in ((*standard.TIMEPOINT, *standard.POSITION), standard.PARAM_NAME, standard.UNIT):
-        if twice.size and (name := dataset.first(apart)):
-            keys.append(dataset.categories(name))
-            rows, twice = find_record(keys, [key[flags] for key in keys])
-    if twice.size:
-        raise ColumnError(
-            f"{dataset.name} flags several baselines of one parameter for a subject. "
-            f"Define {standard.BASELINE_VALUE}, or a narrower {baselines.FLAGS[0]}, in `columns`."
-        )
-    return np.append(values[flags], np.nan)[rows]
-
-
-def _join_replicates(
-    dataset: Dataset, flags: np.ndarray, values: np.ndarray, keys: list[pd.Categorical], how: str
-) -> tuple[np.ndarray, np.ndarray]:
-    """The first of each set of flagged replicates, and the values with theirs joined."""
-    own = [pd.Series(key[flags]) for key in keys]
-    if not pd.DataFrame(dict(enumerate(own))).duplicated().any():
-        return flags, values
-    names = filter(None, map(dataset.first, (standard.PARAM_NAME, standard.UNIT)))
-    apart = [occasions(dataset)[0], *map(dataset.categories, names)]
-    sets = pd.Series(values[flags]).groupby([*own, *(pd.Series(key[flags]) for key in apart)])
-    values = values.copy()
-    values[flags] = sets.transform(how)
-    return flags[sets.cumcount() == 0], values
-
-
-def _from_averages(dataset: Dataset, carried: np.ndarray) -> np.ndarray:
-    """Replicates often carry no baseline, and then have that of their average."""
-    visit = dataset.first(standard.VISIT)
-    if not visit or not (averaged := is_average(dataset)).any():
-        return carried
-    kinds = baselines.baseline_kinds(dataset, record_periods(dataset).period)
-    keys = [dataset.subjects(), param_codes(dataset), kinds, dataset.categories(visit)]
-    when, offered = shared_timepoints(dataset), pd.Series(carried).where(averaged)
-    for values, by in ((offered, [*keys, when]), (offered.where(np.asarray(when == "")), keys)):
-        alike = values.groupby([pd.Series(key) for key in by], dropna=False)
-        found = alike.transform("max").where(alike.transform("nunique") == 1)
-        carried = np.where(np.isnan(carried) & ~averaged, found, carried)
-    return carried
-
-
-def _baseline(dataset: Dataset) -> Found:
-    carried = baselines.baseline_values(dataset)
-    found = _at_baseline(dataset, _value(dataset)[0], carried, replicates="mean")
-    looked_up = carried is None or np.isnan(carried).all()
-    return _in_own_unit(dataset, found) if looked_up else found, ""
-
-
-def _in_own_unit(dataset: Dataset, flagged: np.ndarray) -> np.ndarray:
-    """The flagged record may be from another laboratory than the one that it is held against."""
-    own = units.record_units(dataset)
-    codes = _at_baseline(dataset, own.codes.astype(float), None, replicates="first")
-    codes = np.where(np.isnan(codes), own.codes, codes).astype(int)
-    if (codes == own.codes).all():
-        return flagged
-    converted = units.convert(flagged, pd.Categorical.from_codes(codes, dtype=own.dtype), own)
-    if lost := int((np.isnan(converted) & ~np.isnan(flagged)).sum()):
-        doubt(
-            dataset,
-            result_column(dataset),
-            "units",
-            reading="A result has no baseline if the unit of that does not convert to its own.",
-            evidence=f"That holds for {count(lost)}.",
-            otherwise="Give the test one unit, by defining AVAL and AVALU in `columns`",
-        )
-    return converted
-
-
-def change_to(dataset: Dataset, name: str, values: np.ndarray) -> np.ndarray:
-    """What a change of that name in CHANGES would be, if the records had these values."""
-    (sign, percent), start = CHANGES[name], np.asarray(_baseline(dataset)[0])
-    change = sign * (values - start)
-    change = 100 * change / np.where(start > 0, start, np.nan) if percent else change
-    return change.round(10) + 0.0
-
-
-def _change(name: str, dataset: Dataset) -> Found:
-    return change_to(dataset, name, np.asarray(_value(dataset)[0])), ""
 
 
 def _classes(dataset: Dataset) -> tuple[np.ndarray, str]:
@@ -253,7 +69,7 @@ def _baseline_range(dataset: Dataset) -> Found:
     limits, carried = ranges.normal_range(dataset), None
     if not baselines.is_baseline(dataset).any() and dataset.holds(standard.BASELINE_VALUE):
         carried = ranges.classify(read_results(dataset, standard.BASELINE_VALUE), limits)
-    places = _at_baseline(dataset, _classes(dataset)[0], carried)
+    places = at_baseline(dataset, _classes(dataset)[0], carried)
     if np.isnan(places).any() and (stated := baselines.baseline_values(dataset)) is not None:
         # BASE may be a mean, or come from a record that the dataset does not flag.
         places = np.where(np.isnan(places), ranges.classify(Results.of(stated), limits), places)
@@ -323,7 +139,7 @@ def _is_low(dataset: Dataset, prefix: str, name: str, graded: np.ndarray) -> np.
         return low
     lows, highs = (_in_parameter(dataset, graded & side) for side in (low, high))
     limits = ranges.normal_range(dataset)
-    value = np.asarray((_value if prefix == "A" else _baseline)(dataset)[0])
+    value = np.asarray((own_value if prefix == "A" else own_baseline)(dataset)[0])
     middle = (limits.low + limits.high) / 2
     guess = np.where(lows != highs, lows, value < middle)
     unsure = unplaced & ((lows == highs) | np.where(guess, value > middle, value < middle))
@@ -361,7 +177,7 @@ def _shared(dataset: Dataset, carried: np.ndarray) -> np.ndarray:
 def _baseline_lab_grade(end: str, dataset: Dataset) -> Found:
     if found := _toxicity(dataset, "B", end):
         return _shared(dataset, found[0]), found[1]
-    return _at_baseline(dataset, np.asarray(_lab_grade(end, dataset)[0]), None), ""
+    return at_baseline(dataset, np.asarray(_lab_grade(end, dataset)[0]), None), ""
 
 
 def _hys_screen(dataset: Dataset) -> Found:
@@ -407,13 +223,13 @@ def _blood(dataset: Dataset) -> Found:
 
 MEANINGS = {
     "blood": Meaning("Of blood", _blood),
-    "value": Meaning("Value", _value),
-    "analysed": Meaning("Analysed records", _analysed),
+    "value": Meaning("Value", own_value),
+    "analysed": Meaning("Analysed records", analysed_records),
     "pretreatment": Meaning("At or before baseline", _pretreatment),
-    "baseline": Meaning("Baseline", _baseline),
-    "change": Meaning("Change from baseline", partial(_change, "TRIAL.CHANGE")),
-    "fall": Meaning("Fall from baseline", partial(_change, "TRIAL.FALL")),
-    "percent_fall": Meaning("Fall from baseline (%)", partial(_change, "TRIAL.PERCENT_FALL")),
+    "baseline": Meaning("Baseline", own_baseline),
+    "change": Meaning("Change from baseline", partial(own_change, "TRIAL.CHANGE")),
+    "fall": Meaning("Fall from baseline", partial(own_change, "TRIAL.FALL")),
+    "percent_fall": Meaning("Fall from baseline (%)", partial(own_change, "TRIAL.PERCENT_FALL")),
     "range": Meaning("Low, normal or high", _range),
     "directed": Meaning("Can be low or high", _directed),
     "undirected": Meaning("Can be abnormal in no direction", _undirected),
