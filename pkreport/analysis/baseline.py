@@ -21,7 +21,8 @@ from pkreport.trial import dates, standard
 from pkreport.trial.baselines import KIND, baseline_flag, baseline_values, is_baseline
 from pkreport.trial.dataset import Dataset
 from pkreport.trial.meanings.analysed import is_average
-from pkreport.trial.placing import record_periods
+from pkreport.trial.meanings.timing import occasions
+from pkreport.trial.placing import days_into_period, record_periods
 from pkreport.wording import count
 
 COPY = "a derived copy"
@@ -56,6 +57,12 @@ def mark_later(records: Slice, averaged: bool = False) -> Slice:
     early = marked | (day < 1) | (order <= 0) | (named & ~((order > 0) & ((day >= 1) | dosed)))
     early |= _called_predose(records, day) | (_timed_predose(records, times) & ~dosed)
     early |= _precede_dose(records, frame, day, marked) & ~dosed
+    early |= _await_later_dose(records, frame) & ~dosed
+    if between := (early & (day > 1) & (periods_of(records) > 1)).sum():
+        records.scope.notes.append(
+            "A later period's baseline, and whatever precedes its first dose, counts under no "
+            f"treatment and in no total: {count(between)}."
+        )
     records = records.with_frame(frame.assign(later=~early))
     spare = early & ~frame.index.isin(frame["baseline"])
     if flag:
@@ -82,6 +89,27 @@ def _precede_dose(
     usual = (day == 1).astype(float).where(marked).groupby(frame["param"]).transform("mean") > 0.5
     earlier = day.reindex(own).to_numpy() < 1
     return first_day & ~timed[frame.index] & (is_average(dataset)[own] | (usual & earlier))
+
+
+def _await_later_dose(records: Slice, frame: pd.DataFrame) -> np.ndarray:
+    """Records of a second or later period that were made before its first dose."""
+    dataset, periods = records.dataset, record_periods(records.dataset).period
+    waiting = np.zeros(dataset.rows, dtype=bool)
+    if not (numbers := np.unique(periods[periods > 1]).astype(int)).size:
+        return waiting[frame.index]
+    taken, column = dates.starts(dataset), timepoint_column(records)
+    called = each(dataset.categories(column), _is_predose) if column else False
+    for number in numbers:
+        dose = dates.read_moments(dataset, f"TR{number:02}SDTM", f"TR{number:02}SDT")
+        first_day = np.where(dose.known, taken.date == dose.date, days_into_period(dataset) == 0)
+        waiting |= (periods == number) & (taken.before(dose) | (first_day & called))
+    own, alike = frame["baseline"].to_numpy(), np.asarray(occasions(dataset)[0])
+    replicates = (own >= 0) & is_average(dataset)[own] & (alike[frame.index] == alike[own])
+    return waiting[frame.index] | (replicates & taken.known[frame.index])
+
+
+def _is_predose(timepoint: str) -> bool:
+    return bool(_PREDOSE.fullmatch(timepoint))
 
 
 def _describe_first_day(unsure: pd.Index, rows: pd.DataFrame) -> str:
@@ -161,7 +189,7 @@ def _called_predose(records: Slice, day: pd.Series) -> np.ndarray:
     """Such a record may follow a baseline of day -1, but shows no effect of the treatment."""
     if not (column := timepoint_column(records)):
         return np.zeros(len(day), bool)
-    predose = each(records.categories(column), lambda text: bool(_PREDOSE.fullmatch(text)))
+    predose = each(records.categories(column), _is_predose)
     predose &= (day == 1).to_numpy()
     return predose & ~(periods_of(records) > 1).to_numpy() if predose.any() else predose
 

@@ -16,6 +16,7 @@ from pkreport.analysis.treatment import (
     add_enrolments,
     default_levels,
     drop_unplaced,
+    note_planned_sequences,
     stated_levels,
     treatment_levels,
 )
@@ -24,6 +25,7 @@ from pkreport.errors import suggest
 from pkreport.trial import looks, standard
 from pkreport.trial.arms import role_by_layout
 from pkreport.trial.cover import TREATMENTS
+from pkreport.trial.design import SEQUENCE
 from pkreport.trial.levels import MISSING
 from pkreport.trial.wrong_doses import doubt_wrong_doses
 
@@ -114,6 +116,8 @@ def _levels(records: Slice, column: str | None) -> Levels | None:
         return treatment_levels(records, planned=TREATMENTS[column] == "planned")
     if column in TREATMENTS and records.dataset.holds(column):
         return stated_levels(records, column)
+    if column == SEQUENCE:
+        note_planned_sequences(records)
     return shown_levels(records, column, "group")
 
 

@@ -10,6 +10,7 @@ from pkreport.analysis.designed import declared_design, periods_of
 from pkreport.analysis.slice import Slice
 from pkreport.columns import present, recode, reorder
 from pkreport.trial import arms
+from pkreport.trial.dataset import Dataset
 from pkreport.trial.design import SEQUENCE, study_design
 from pkreport.trial.doubts import doubt
 from pkreport.trial.flags import doubt_spellings
@@ -57,10 +58,22 @@ def default_levels(records: Slice) -> Levels | None:
     return found
 
 
+def _with_planned_sequences(records: Slice) -> Dataset | None:
+    """ADSL, unless its sequences are those that the subjects took."""
+    roster = records.scope.data.subject_level()
+    return roster if roster and arms.own_column(roster, arms.SEQUENCE) in (None, SEQUENCE) else None
+
+
+def note_planned_sequences(records: Slice) -> None:
+    others = study_design(records.scope.data).not_as_assigned
+    if others and _with_planned_sequences(records):
+        took = count(len(others), "subject")
+        records.scope.notes.append(f"Sequences are as planned. In the study, {took} took another.")
+
+
 def _doubt_sequences(records: Slice, period: int) -> None:
     """A sequence is as planned, so it may name a placebo that its subject never took."""
-    roster = records.scope.data.subject_level()
-    if roster is None or arms.own_column(roster, arms.SEQUENCE) not in (None, SEQUENCE):
+    if (roster := _with_planned_sequences(records)) is None:
         return
     table = subject_periods(records.scope.data)
     shown = present(records.frame["subject"][periods_of(records) == period])

@@ -105,8 +105,9 @@ figures:
     section: 16.2 Subject data listings
     requires: ADSL
     optional: true
-    columns: [trial.subject, TRT01A, TRT02A, RANDFL, ITTFL, FASFL, SAFFL, PPROTFL, PKFL]
-    labels: {TRT01A: Treatment, TRT02A: Second treatment, RANDFL: Randomized, ITTFL: Intention to treat,
+    columns: [trial.subject, TRT01A, TRT02A, TRT03A, TRT04A, RANDFL, ITTFL, FASFL, SAFFL, PPROTFL, PKFL]
+    labels: {TRT01A: Treatment, TRT02A: Second treatment, TRT03A: Third treatment, TRT04A: Fourth treatment,
+             RANDFL: Randomised, ITTFL: Intention to treat,
              FASFL: Full analysis set, SAFFL: Safety, PPROTFL: Per protocol, PKFL: Pharmacokinetic}
   - number: 16.2.4
     id: demographic-listing
@@ -116,8 +117,9 @@ figures:
     section: 16.2 Subject data listings
     requires: ADSL
     optional: true
-    columns: [trial.subject, TRT01A, TRT02A, AGE, SEX, RACE, ETHNIC, WEIGHTBL, HEIGHTBL, BMIBL]
-    labels: {TRT01A: Treatment, TRT02A: Second treatment, AGE: Age, SEX: Sex, RACE: Race, ETHNIC: Ethnicity}
+    columns: [trial.subject, TRT01A, TRT02A, TRT03A, TRT04A, AGE, SEX, RACE, ETHNIC, WEIGHTBL, HEIGHTBL, BMIBL]
+    labels: {TRT01A: Treatment, TRT02A: Second treatment, TRT03A: Third treatment, TRT04A: Fourth treatment,
+             AGE: Age, SEX: Sex, RACE: Race, ETHNIC: Ethnicity}
   - number: 16.2.5.1
     id: dose-listing
     kind: listing
@@ -165,5 +167,5 @@ figures:
     if_none: No medication was recorded.
     where: trial.occurred
     optional: true
-    columns: [trial.subject, TRT01A, TRT02A, trial.term, CMTRT, ASTDT, AENDT, CMINDC, trial.concomitant]
-    labels: {TRT01A: Treatment, TRT02A: Second treatment, CMTRT: As reported, ASTDT: Start, AENDT: End, CMINDC: Indication}
+    columns: [trial.subject, TRTA, trial.term, CMTRT, ASTDT, AENDT, CMINDC, trial.concomitant]
+    labels: {TRTA: Treatment at its start, CMTRT: As reported, ASTDT: Start, AENDT: End, CMINDC: Indication}

@@ -16,3 +16,4 @@ figures:
     rows:
       - {id: value, label: Value, summary: trial.value, where: trial.analysed, take: mean}
       - {id: change, label: Change, summary: trial.change, where: trial.analysed and not trial.pretreatment, take: mean}
+    footnotes: Where the data flag a visit's record for analysis, a subject's other records there are not used.

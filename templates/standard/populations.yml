@@ -14,7 +14,7 @@ figures:
     optional: true
     stub: Population
     rows:
-      - {id: randomized, label: Randomized, count: RANDFL}
+      - {id: randomized, label: Randomised, count: RANDFL}
       - {id: itt, label: Intention to treat, count: ITTFL}
       - {id: fas, label: Full analysis set, count: FASFL}
       - {id: safety, label: Safety, count: SAFFL}

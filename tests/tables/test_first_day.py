@@ -95,3 +95,29 @@ def test_a_denominator_by_time_on_treatment_holds_subjects_without_events(figure
     rows = [{"id": "late", "count": "ASTDY >= 29", "of": {"where": "trial.duration >= 29"}}]
     output = figure("table", {"adae": adae, "adsl": adsl}, rows=rows)
     assert (stat(output, "n"), stat(output, "denominator")) == ([1], [2])
+
+
+CROSSED = ADSL.assign(
+    TRT01A=list("ABA"), TRT02A=list("BAB"), TRT01P=list("ABB"), TRT02P=list("BAA")
+)
+CROSSED = CROSSED.assign(TRTSDT="2025-01-01", TR01SDT="2025-01-01", TR02SDT="2025-01-15")
+
+
+@pytest.mark.parametrize("baseline", [["Y", "", "", "", ""], ["Y", "", "Y", "", ""]])
+def test_a_predose_record_does_not_count_under_the_treatment_to_come(figure, baseline):
+    adeg = table("""
+        APERIOD,ADT,ATPT,AVAL
+        1,2024-12-31,,400
+        1,2025-01-01,2 h,400
+        2,2025-01-14,,400
+        2,2025-01-15,Predose,510
+        2,2025-01-15,2 h,400
+    """).assign(USUBJID="a", PARAMCD="QTCF", ABLFL=baseline)
+    output = figure("table", {"adeg": adeg, "adsl": CROSSED}, after_baseline=True, rows=HIGH)
+    assert stat(output, "n") == [0, 0]
+    assert "counts under no treatment and in no total: 2 records" in notes(output)
+
+
+def test_a_table_by_sequence_says_that_those_are_as_planned(figure):
+    output = figure("table", {"adsl": CROSSED}, group="TRTSEQP", rows=[{"id": "all", "count": "1"}])
+    assert "Sequences are as planned. In the study, 1 subject took another." in notes(output)
