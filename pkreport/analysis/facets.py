@@ -58,6 +58,15 @@ class Facet:
         text = " ".join((self.param, self.panel, self.timepoint))
         return "-".join(re.findall(r"[A-Za-z0-9_]+", text))[:60].rstrip("-")
 
+    def noting_only(self, rows: pd.DataFrame) -> Facet:
+        """For a page that shows only these of its rows, whose footnotes then count no others."""
+        if rows.empty:
+            return self
+        split = bool(self.timepoint) or self.panel != rows["panel"].iloc[0]
+        visits = set(self.frame["visit"][self.frame["param"].isin(present(rows["param"]))])
+        wider = split or visits != set(rows["visit"])
+        return replace(self, notes=describe_rows(self.records, rows, wider))
+
     def title(self, what: str, plain: str = "values") -> str:
         """`mean {} by visit` gives `Albumin: mean change from baseline by visit, Female`."""
         words = what.replace("{}", _CHANGES.get(_analysed(self.records), plain))

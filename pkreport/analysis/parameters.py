@@ -26,6 +26,7 @@ from pkreport.errors import suggest
 from pkreport.parse.visits import split_period
 from pkreport.trial.design import SEQUENCE
 from pkreport.trial.exposures import is_exposure, is_logarithm
+from pkreport.trial.pk_surprises import doubt_placebo
 from pkreport.trial.supplied import differ_in_dose
 from pkreport.wording import count
 
@@ -61,6 +62,8 @@ def select_parameters(
     With `individual`, excluded records and repeats stay.
     """
     records = add_values(select_records(scope, **changes))
+    if records.dataset.name not in scope.plan.file.derive:  # NCA has looked at the samples.
+        doubt_placebo(records.dataset)
     records = records if individual else drop_excluded(records)
     records = split_unlike(add_any_visits(add_groups(records)), across_params=True)
     within = is_within_subject(records, records.frame) if within is None else within

@@ -25,6 +25,7 @@ from pkreport.trial.arms import treatment_columns
 from pkreport.trial.dataset import Dataset
 from pkreport.trial.derived import Derived
 from pkreport.trial.flags import is_yes
+from pkreport.trial.periods import subject_periods
 from pkreport.trial.pk_records import SAMPLE_COLUMNS, full_subjects
 from pkreport.trial.results import read_results
 from pkreport.trial.schemes import stated_dose, stated_unit
@@ -143,6 +144,8 @@ def _design(sheet: Sheet, rows: pd.DataFrame) -> dict[str, object]:
     if dose[active].groupby(treatment[active]).nunique().max() > 1:  # `Active` is no arm.
         treatment = treatment.mask(active, (treatment + " " + by_dose).str.strip())
     if "period" in sheet.columns or not _has_arms(sheet, rows["subject"]):
+        if "period" not in sheet.columns:
+            treatment = treatment.mask(treatment == "", _known_arms(sheet, rows["subject"]))
         treatment = treatment.mask(treatment == "", by_dose.mask(by_dose == "", cohort))
     route = sheet.text("route", rows)
     given = (route != "") & (treatment != "") & ~each(treatment, is_placebo)
@@ -186,6 +189,16 @@ def _has_arms(sheet: Sheet, subjects: pd.Series) -> bool:
     roster = sheet.dataset.study.subject_level()
     known = roster is not None and subjects.isin(roster.subjects().categories).all()
     return bool(roster and known and treatment_columns(roster))
+
+
+def _known_arms(sheet: Sheet, subjects: pd.Series) -> pd.Series:
+    """From ADSL or DM, or blank. One stranger must not put placebo under its cohort's dose."""
+    study = sheet.dataset.study
+    if (roster := study.subject_level()) is None or not treatment_columns(roster):
+        return pd.Series("", subjects.index)
+    arms = subject_periods(study).drop_duplicates(["subject", "treatment"])
+    sole = arms.drop_duplicates("subject", keep=False).set_index("subject")["treatment"]
+    return subjects.map(sole).fillna("")
 
 
 def _period_of(text: str) -> float:

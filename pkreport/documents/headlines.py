@@ -137,10 +137,14 @@ def _next_dose(output: Output) -> str:
     if (found := _highest_prediction(output)) is None:
         return ""
     own, panel = found
-    told = _by_group(own, "{group} is {geomean} (prediction interval {pi_low} to {pi_high})")
+    share = (
+        ", up to {percent_of_limit}% of the limit" if "percent_of_limit" in set(own["stat"]) else ""
+    )
+    interval = f"prediction interval {{pi_low}} to {{pi_high}}{share}"
+    told = _by_group(own, f"{{geomean}} at {{group}} ({interval})")
     limited = (output.results["stat"] == "percent_of_limit").any()
     limit = "" if limited else " No limit of exposure is stated."
-    return f"Predicted {panel.label} at {told}.{limit}" if told else ""
+    return f"{panel.label}: the power model predicts {told}.{limit}" if told else ""
 
 
 def described_panel(output: Output) -> str:
@@ -175,3 +179,5 @@ DESCRIBERS: dict[str, Callable[[Output], str]] = {
     "lab_overview": _laboratory,
 }
 """By kind, or by the name of a standard output."""
+OF_EACH_PART = ("pk_parameters", "pk_escalation", "ae_overview", "events-overview")
+"""These are told for each population that has one, such as each part of a study."""

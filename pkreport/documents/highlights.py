@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from pkreport.documents.appendix import CHANGES, READINGS
 from pkreport.documents.front import LEFT_OUT
-from pkreport.documents.headlines import DESCRIBERS, described_panel, shares_of_cases
+from pkreport.documents.headlines import DESCRIBERS, OF_EACH_PART, described_panel, shares_of_cases
 from pkreport.documents.notes import without_columns, without_remedies
 from pkreport.errors import NO_RECORDS, NONE_SERIOUS
 from pkreport.model.output import TOPICS, Finding, Output, Table
@@ -20,16 +20,23 @@ from pkreport.wording import count, listed
 ATTENTION = "Needs attention"
 
 _LIMITING = ("ae_overview", "Dose-limiting")
-_GRAVEST = {("deaths", "died"): "Died", _LIMITING: "A dose-limiting toxicity"}
+_GRAVEST = {
+    ("deaths", "died"): "Died",
+    _LIMITING: "A dose-limiting toxicity",
+    ("liver", "hy"): "Bilirubin ≥2 × ULN within 30 days of ALT or AST ≥3 × ULN",
+}
 _GRAVE = {
     ("events-overview", "serious"): "A serious treatment-emergent event",
     ("ae_overview", "severe"): "A severe treatment-emergent event",
-    ("liver", "hy"): "Bilirubin ≥2 × ULN within 30 days of ALT or AST ≥3 × ULN",
     ("qtcf", "value | >500"): "QTcF above 500 ms",
 }
 """By kind or standard output, and category of its results."""
 _GRAVE_CASES = re.compile(r"\btrial\.(died|fatal|serious|limiting)\b", re.IGNORECASE)
 """In the condition of a listing."""
+_OF_A_DEATH = re.compile(r"\b(?:fatal|died)\b")
+_STOPPING = ("pk_escalation", "edish")
+"""Kinds whose findings on safety are a passed limit, or a possible case of Hy's law."""
+_SIZE = re.compile(r" \(N = [\d,]+\)$")
 _FEW_DOUBTS = 4
 """So many are given in full."""
 _OF_A_DATASET = re.compile(r"[A-Z][A-Z0-9_]+: ")
@@ -43,6 +50,8 @@ class Sentence(NamedTuple):
     """What those pages are called, such as `Table 4`."""
     panel: str = ""
     """The key of the panel among them, if it is about one."""
+    urgent: bool = False
+    """Whether everything else gives way to it on a page that is too small."""
 
 
 @dataclass(frozen=True)
@@ -101,7 +110,7 @@ def _attention(report: Report) -> Iterator[Sentence]:
     sentences = []
     for finding, output in found:
         for_programmers = not (output or finding.warning) and _OF_A_DATASET.match(finding.text)
-        whose = _whose(output, report) if output and finding.topic != "Data" else ""
+        whose = _whose(output, report, finding.text) if output and finding.topic != "Data" else ""
         hidden = for_programmers and report.document.notes != "review"
         if whose + finding.text not in said and not hidden:
             said.add(whose + finding.text)
@@ -109,11 +118,14 @@ def _attention(report: Report) -> Iterator[Sentence]:
             if output and finding.topic == "Data":
                 text = f"{output.name}. {text}"
             one = _about(output, text, finding.panel) if output else Sentence(text)
-            sentences.append((finding.topic, one))
-    yield from _grave_counts(report, _GRAVEST)
-    yield from _listed_cases(report)
-    yield from (sentence for topic, sentence in sentences if topic == "Safety")
+            sentences.append((finding.topic, one._replace(urgent=_is_urgent(finding, output))))
+    safety = [sentence for topic, sentence in sentences if topic == "Safety"]
+    cases = list(_listed_cases(report))
+    yield from (one._replace(urgent=True) for one in _grave_counts(report, _GRAVEST))
+    yield from (one for one in (*cases, *safety) if one.urgent)
+    yield from (one for one in safety if not one.urgent)
     yield from _grave_counts(report, _GRAVE)
+    yield from (one for one in cases if not one.urgent)
     yield from (sentence for topic, sentence in sentences if topic not in ("Safety", "Data"))
     told = dict.fromkeys(_in_doubt(one, report) for one in doubts[:_FEW_DOUBTS])
     yield from (Sentence(text, READINGS, "Appendix") for text in told)
@@ -128,6 +140,12 @@ def _attention(report: Report) -> Iterator[Sentence]:
         text = f"{count(len(missing), 'output')} could not be made or shown."
         yield Sentence(text, LEFT_OUT, "List")
     yield from (sentence for topic, sentence in sentences if topic == "Data")
+
+
+def _is_urgent(finding: Finding, output: Output | None) -> bool:
+    if finding.topic != "Safety" or output is None:
+        return False
+    return output.kind in _STOPPING or bool(_OF_A_DEATH.search(finding.text))
 
 
 def _in_doubt(doubt: Reading, report: Report) -> str:
@@ -161,13 +179,21 @@ def _changes(report: Report) -> Iterator[Sentence]:
 
 
 def _results(report: Report) -> Iterator[Sentence]:
-    """Each sort of sentence once, from the first output that can give it."""
-    used = set()
+    """Each sort of sentence from the first output that can give it; then of other populations."""
+    used, firsts, others = set(), [], []
     for sort, describe in DESCRIBERS.items():
+        if describe in used:
+            continue
+        told: dict[str | None, Sentence] = {}
         for output in (one for one in report.outputs if _sort(one) == sort):
-            if describe not in used and (text := describe(output)):
+            population = output.settings.get("population")
+            if population not in told and (text := describe(output)):
                 used.add(describe)
-                yield _about(output, _whose(output, report) + text, described_panel(output))
+                text = _whose(output, report, text) + text
+                told[population] = _about(output, text, described_panel(output))
+        firsts += list(told.values())[:1]
+        others += list(told.values())[1:] if sort in OF_EACH_PART else []
+    yield from (*firsts, *others)
 
 
 def _grave_counts(report: Report, wanted: dict[tuple[str, str], str]) -> Iterator[Sentence]:
@@ -192,10 +218,23 @@ def _listed_cases(report: Report) -> Iterator[Sentence]:
         size = count(int(sizes.iloc[0]), "subject")
         if not output.settings.get("standard"):
             where = output.settings.get("where") or ""
-            if _GRAVE_CASES.search(where) and not (tabled and where == "trial.limiting"):
-                yield _about(output, f"{_whose(output, report)}{output.name}: {size}.")
+            if not _GRAVE_CASES.search(where) or (tabled and where == "trial.limiting"):
+                continue
+            urgent = "trial.serious" not in where.lower()
+            if urgent or sizes.iloc[0] != _tabled_serious(report, output):
+                text = f"{_whose(output, report)}{output.name}: {size}."
+                yield _about(output, text)._replace(urgent=urgent)
         elif _sort(output) == "death-listing" and sizes.iloc[0] > _tabled_deaths(report):
-            yield _about(output, f"{_whose(output, report)}Died, treated or not: {size}.")
+            text = f"{_whose(output, report)}Died, treated or not: {size}."
+            yield _about(output, text)._replace(urgent=True)
+
+
+def _tabled_serious(report: Report, listing: Output) -> float | None:
+    """The subjects with a serious event of whom an overview of the same population tells."""
+    for one in report.outputs:
+        if one.kind == "ae_overview" and one.subtitle == listing.subtitle and one.findings:
+            return float(one.results.query("category == 'serious' and stat == 'n'")["value"].max())
+    return None
 
 
 def _tabled_deaths(report: Report) -> float:
@@ -208,7 +247,14 @@ def _sort(output: Output) -> str:
     return output.settings.get("standard") or output.kind
 
 
-def _whose(output: Output, report: Report) -> str:
-    """Where each part or period has such an output, a sentence must say whose it is."""
+def _whose(output: Output, report: Report, text: str = "") -> str:
+    """Where each part or period has such an output, a sentence must say whose it is.
+
+    A `text` that opens with the name of its part has done so.
+    """
     sets = {other.subtitle for other in report.outputs if _sort(other) == _sort(output)}
-    return f"{output.subtitle}. " if len(sets) > 1 and output.subtitle else ""
+    part = re.escape(_SIZE.sub("", output.subtitle).partition(", ")[2])
+    if len(sets) < 2 or not output.subtitle or (part and re.match(rf"(Part )?{part}[:,]", text)):
+        return ""
+    sizes_tell = len({_SIZE.sub("", one) for one in sets}) < len(sets)
+    return f"{output.subtitle if sizes_tell else _SIZE.sub('', output.subtitle)}. "

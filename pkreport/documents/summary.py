@@ -124,6 +124,8 @@ def _set_topics(
         # Findings are in order of urgency, and get twice the room of any other topic.
         sizes = {name: sum(len(one.text) for one in own) for name, own in shown.items()}
         sizes[ATTENTION] = (sizes[ATTENTION] + 1) // 2
+        if shown[ATTENTION] and shown[ATTENTION][-1].urgent:
+            sizes[ATTENTION] = 1  # It goes only when nothing else is left.
         aside = len(shown[ATTENTION]) > 1 and not shown[ATTENTION][-1].target
         shown[ATTENTION if aside else max(sizes, key=sizes.__getitem__)].pop()
 

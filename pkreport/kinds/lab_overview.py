@@ -26,6 +26,7 @@ from pkreport.layout.sheet import Kind, Sheet
 from pkreport.model.output import Cell, Column, Row, Table
 from pkreport.model.plot import Chart, Intervals, Look, Plot, Points, Slot, SlotAxis
 from pkreport.trial.dataset import ColumnError
+from pkreport.trial.passed_over import doubt_unranged
 from pkreport.trial.standard import VALUE
 from pkreport.wording import count, listed
 
@@ -81,7 +82,10 @@ def build(scope: Scope, options: Options) -> Iterator[Sheet]:
     records = select_records(scope)
     every = present(records.frame["param"])
     records = _later_classes(records)
-    parameters = [_count(facet) for facet in split_facets(records) if facet.frame["later"].any()]
+    facets = [facet for facet in split_facets(records) if facet.frame["later"].any()]
+    details = {facet.detail for facet in facets}
+    shared = details.pop() if len(details) == 1 else ""  # The title says it once for all.
+    parameters = [_count(replace(facet, detail="") if shared else facet) for facet in facets]
     if not parameters:
         return
     seen = {series for one in parameters for series in one.facet.groups}
@@ -112,7 +116,9 @@ def build(scope: Scope, options: Options) -> Iterator[Sheet]:
     if lacking:
         notes.append(f"With no normal range or no later value, so not shown: {listed(lacking)}.")
     yield Sheet(
-        "Laboratory overview: subjects with a new abnormal value",
+        ", ".join(
+            filter(None, ("Laboratory overview: subjects with a new abnormal value", shared))
+        ),
         [_chart(whole, parameters, sparse, options)],
         _results(parameters, compared),
         notes=notes,
@@ -127,6 +133,7 @@ def _later_classes(records: Slice) -> Slice:
     with records.scope.at("data"):
         classes = records.categories("TRIAL.RANGE")
         records = records.assign(y=records.numbers("TRIAL.VALUE"), place=classes.astype("str"))
+    doubt_unranged(records.dataset, records.frame.index[records.frame["place"] == ""])
     records = records.drop(records.frame["place"] == "", "no value or no normal range")
     records = add_groups(drop_excluded(records))
     if records.overlaid:

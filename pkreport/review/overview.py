@@ -159,7 +159,12 @@ def _grouped_periods(data: StudyData, roster: Dataset) -> tuple[pd.DataFrame, di
     shown = set(periods["group"]) if (groups != "").any() else set()
     if MISSING in shown and _were_not_treated(roster, periods["subject"][groups == ""]):
         levels = levels | {MISSING: replace(levels[MISSING], label="Not treated")}
-    return periods, {group: level for group, level in levels.items() if group in shown}
+    places = {part.name: place for place, part in enumerate(design.all_parts)}
+    first = periods["part"].map(places).groupby(periods["group"]).min().dropna()
+    order = [group for group in levels if group in shown]
+    if not data.plan.blind:  # Each part's arms stand together.
+        order.sort(key=lambda group: (group == MISSING, first.get(group, len(places))))
+    return periods, {group: levels[group] for group in order}
 
 
 def _were_not_treated(roster: Dataset, subjects: pd.Series) -> bool:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 from functools import partial
 
@@ -26,6 +27,8 @@ FLAGS = {
 }
 """Each flag that excludes where it is set, with the columns that may give its reason."""
 _INCLUDED = "ANL01FL"
+BY_STUDY_FILE = re.compile(r"excluded \(.*?\)(?=;|$)")
+"""The reason for an entry of `exclude`, which NCA hands on to the profile's parameters."""
 
 
 @dataclass(frozen=True)
@@ -75,9 +78,24 @@ def _by_flags(dataset: Dataset) -> list[Exclusion]:
         name = next(filter(dataset.holds, (flag, f"{flag}N")), None)
         if name and (rows := flagged(dataset, name)).any():
             why = next(filter(dataset.holds, reasons), "")
+            found += _handed_on(dataset, name, why, rows) if why else []
             found.append(Exclusion(f"excluded by {name}", rows, name, why))
             _note(dataset, name, f"Records in which {name} is set stay out of summaries.", rows)
     return found
+
+
+def _handed_on(dataset: Dataset, flag: str, why: str, rows: np.ndarray) -> list[Exclusion]:
+    """Derived records whose source the study file excludes keep that entry's reason."""
+    if dataset.name not in dataset.study.plan.file.derive:
+        return []
+    reasons = recode(
+        dataset.categories(why),
+        lambda text: found[0] if (found := BY_STUDY_FILE.match(text)) else "",
+    )
+    return [
+        Exclusion(reason, rows & np.asarray(reasons == reason), flag)
+        for reason in filter(None, present(reasons))
+    ]
 
 
 def _by_analysis_flag(dataset: Dataset) -> list[Exclusion]:

@@ -17,6 +17,7 @@ from pkreport.trial.doubts import doubt
 from pkreport.trial.exclusions import is_excluded
 from pkreport.trial.once import once
 from pkreport.trial.pk_records import analytes_of
+from pkreport.trial.pk_surprises import doubt_surprises
 from pkreport.trial.pk_times import REFERENCE
 from pkreport.trial.supplied import SAME_DOSE, dose_column
 from pkreport.wording import count, listed
@@ -60,6 +61,7 @@ def _profiles(dataset: Dataset) -> pd.DataFrame:
 
 def doubt_samples(dataset: Dataset, rows: pd.Index, doses: bool = True) -> None:
     """Where any of `rows` is concerned. Each doubt tells of the whole dataset, and so is one."""
+    doubt_surprises(dataset)
     if doses and (column := dose_column(dataset)) and (wrong := _other_doses(dataset))[rows].any():
         doubt(
             dataset,

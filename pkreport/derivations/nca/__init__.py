@@ -13,7 +13,7 @@ from pkreport.derivations.deriving import SettingError
 from pkreport.derivations.nca.describing import name_profiles
 from pkreport.derivations.nca.doubts import (
     doubt_above_limit,
-    doubt_cut_short,
+    doubt_incomplete,
     doubt_sparse,
     note_rules,
     note_shapes,
@@ -63,7 +63,7 @@ def derive(dataset: Dataset, options: NcaOptions) -> Derived:
     doubt_above_limit(samples, profiles)
     doubt_samples(dataset, samples.rows.index, doses=not options.dose)
     if not options.sparse:
-        doubt_cut_short(samples, analysis, profiles)
+        doubt_incomplete(samples, rows, analysis, profiles)
 
     keys, labels = name_profiles(samples, profiles, options)
     table = tabulate(analysis.values, keys, profiles["time_unit"])

@@ -5,11 +5,13 @@ from __future__ import annotations
 import pandas as pd
 
 from pkreport.config.nca import NcaOptions
+from pkreport.derivations.nca.gaps import find_gapped
 from pkreport.derivations.nca.profiles import ABOVE_LIMIT
 from pkreport.derivations.nca.samples import Samples
 from pkreport.model.reading import Reading
 from pkreport.noncompartmental.analysis import Analysis
 from pkreport.trial.dataset import Dataset
+from pkreport.trial.doubts import doubt
 from pkreport.trial.evidence import name_subjects
 from pkreport.trial.pk_doubts import name_profiles
 from pkreport.wording import count, listed
@@ -97,7 +99,26 @@ def note_shapes(
         )
 
 
-def doubt_cut_short(samples: Samples, analysis: Analysis, profiles: pd.DataFrame) -> None:
+def doubt_incomplete(
+    samples: Samples, rows: pd.DataFrame, analysis: Analysis, profiles: pd.DataFrame
+) -> None:
+    """Of summarised profiles that stop early or have a gap. Each is named once."""
+    short = _doubt_cut_short(samples, analysis, profiles)
+    gapped = profiles.loc[find_gapped(rows, profiles.groupby(_ALIKE, dropna=False).ngroup())]
+    if len(firsts := gapped["row"][(gapped["flag"] == "") & ~gapped.index.isin(short)]):
+        doubt(
+            samples.dataset,
+            samples.concentration,
+            "NCA sampling",
+            reading="A profile with a gap counts like a whole one, so its Cmax and areas may be "
+            "too low.",
+            evidence="Results are missing at the peak, or several in a row, in "
+            f"{name_profiles(samples.dataset, firsts.to_numpy())}.",
+            otherwise="Wait for those results, or leave the profiles out with `exclude`",
+        )
+
+
+def _doubt_cut_short(samples: Samples, analysis: Analysis, profiles: pd.DataFrame) -> pd.Index:
     """Such a profile's AUClast is right by definition, yet understates its group's exposure."""
     points = analysis.points[analysis.points["conc"].notna() | analysis.points["blq"]]
     last = points.sort_values("time").drop_duplicates("profile", keep="last").set_index("profile")
@@ -113,6 +134,7 @@ def doubt_cut_short(samples: Samples, analysis: Analysis, profiles: pd.DataFrame
             "and was taken before half the time of the group's usual last one.",
             "leave such subjects out with `where` or the population",
         )
+    return rows.index
 
 
 def doubt_above_limit(samples: Samples, profiles: pd.DataFrame) -> None:

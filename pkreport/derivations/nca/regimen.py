@@ -358,7 +358,10 @@ class _Regimen:
             lengths = listed(f"{length:g} {unit}" for length in np.unique(tau[sampled].dropna()))
             reading = f"NCA takes the dosing interval to be {lengths}."
             samples.note("NCA dose", reading, f"That is by {source}.", "`tau` in `derive`.")
-        if (steady & sampled & tau.isna()).any():
+        with_drug = (
+            ((self.rows["conc"] > 0) & ~self.rows["blq"]).groupby(self.rows["dose_id"]).any()
+        )
+        if (steady & sampled & with_drug & tau.isna()).any():
             evidence = "Nothing gives the dosing interval."
             reading = "Profiles after repeated doses have no AUCTAU or clearance."
             samples.doubt("NCA dose", reading, evidence, "give `tau`, or set `steady_state: false`")

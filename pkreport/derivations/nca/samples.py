@@ -21,6 +21,7 @@ from pkreport.trial.doubts import doubt
 from pkreport.trial.evidence import sample_records
 from pkreport.trial.exclusions import exclusion_reasons
 from pkreport.trial.flags import doubt_filter
+from pkreport.trial.pk_doubts import name_profiles
 from pkreport.trial.pk_times import Timing, time_samples
 from pkreport.trial.placing import record_periods
 from pkreport.trial.record_treatments import record_treatments
@@ -220,15 +221,17 @@ def _with_times(samples: Samples, rows: pd.DataFrame, options: NcaOptions) -> pd
 
 
 def _doubt_whole_profiles(samples: Samples, rows: pd.DataFrame, first: str, second: str) -> None:
-    """Of profiles that have only the second sort of time, beside others that have the first."""
+    """Of profiles with drug and only the second sort of time, where others have the first."""
     profiles = rows.groupby("occasion")
     lacking = (profiles[first].count() == 0) & (profiles[second].nunique() >= 3)
+    lacking &= ((rows["conc"] > 0) & ~rows["blq"]).groupby(rows["occasion"]).any()
     if lacking.any():
+        named = name_profiles(samples.dataset, rows.index[rows["occasion"].map(lacking)].to_numpy())
         doubt(
             samples.dataset,
             own_column(samples.dataset, standard.TIMEPOINT) or samples.concentration,
             "NCA times",
-            reading=f"NCA uses {second} times throughout {count(int(lacking.sum()), 'profile')}.",
+            reading=f"NCA uses {second} times throughout {named}.",
             evidence=f"The others have {first} times. The dose's own time may be missing.",
             otherwise="give every sample its time since the dose in `columns`",
         )

@@ -18,7 +18,13 @@ from pkreport.config.base import Column as ColumnOption
 from pkreport.config.base import Many
 from pkreport.config.figure import ChartOptions, Confidence, ValueOptions
 from pkreport.errors import suggest
-from pkreport.kinds.pk_escalation.left_out import describe_absent, find_beyond, report_beyond
+from pkreport.kinds.pk_escalation.left_out import (
+    describe_absent,
+    describe_excluded,
+    find_beyond,
+    report_beyond,
+    whose,
+)
 from pkreport.layout.estimates import Estimates, fixed
 from pkreport.layout.marks import (
     exact_text,
@@ -54,6 +60,7 @@ from pkreport.wording import count
 Positive = Annotated[float, Field(gt=0)]
 
 _MODELS: dict[Scaling, str] = {"power": "Power model", "proportional": "In proportion"}
+_BY: dict[Scaling, str] = {"power": "by the power model", "proportional": "in proportion to dose"}
 _MODEL = Look("#5c6670", "diamond")
 _BEYOND = Key(
     "Left out, yet above the limit", Look("#b3200b", "triangle-up", marker_size=1.3), ("hollow",)
@@ -90,7 +97,7 @@ class _Exposure:
 
     @property
     def name(self) -> str:
-        return ", ".join(filter(None, (self.measure.heading, self.facet.detail)))
+        return whose(self.facet) + self.measure.heading
 
     @property
     def limit_text(self) -> str:
@@ -101,7 +108,11 @@ class _Exposure:
 
     def predict(self, scaling: Scaling, doses: np.ndarray) -> pd.DataFrame:
         level = self.facet.records.options.confidence / 100
-        return predict_exposure(self.records, doses, scaling, level).assign(x=doses)
+        predicted = predict_exposure(self.records, doses, scaling, level).assign(x=doses)
+        top = self.records[self.records["dose"] == self.records["dose"].max()]
+        if scaling == "proportional" and len(top) == 1:  # A sentinel gives no interval.
+            predicted["geomean"] = doses * top["value"].item() / top["dose"].item()
+        return predicted
 
 
 def build(scope: Scope, options: Options) -> Iterator[Sheet]:
@@ -111,7 +122,7 @@ def build(scope: Scope, options: Options) -> Iterator[Sheet]:
     params = tuple(dict.fromkeys([*options.params, *limited])) if options.params else ()
     records = select_parameters(scope, dose=column, params=params)
     beyond = find_beyond(scope, column, {one: options.exposure_limits[one] for one in limited})
-    scope.notes += describe_absent(records)
+    scope.notes += [*describe_excluded(records), *describe_absent(records)]
     shown = set()
     for facet in split_facets(records, by_param=False):
         for measure in modelled(facet):
@@ -181,7 +192,7 @@ def _sheet(one: _Exposure, options: Options) -> Sheet:
             facet.records.cell(f"{measure.heading}, {one.dose_text(dose)}", rows.index.to_numpy())
             for dose, rows in one.rows.groupby("dose")
         ],
-        facet=facet,
+        facet=facet.noting_only(measure.rows),
         label=measure.heading,
         key=f"{measure.param} {measure.visit}",
     )
@@ -217,18 +228,23 @@ def _left_out(one: _Exposure) -> Iterator[Line]:
 
 
 def _find_predicted(one: _Exposure, scalings: list[Scaling]) -> None:
-    """For each next dose, the worse of the predictions."""
-    predicted = pd.concat(one.predict(scaling, one.next_doses) for scaling in scalings)
-    for dose, worst in predicted.groupby("x")[["geomean", "pi_high"]].max().iterrows():
-        passing = f"pass {one.limit_text} at {one.dose_text(dose)}"
-        if one.limit and round(worst["geomean"] / one.limit, 9) > 1:
-            mean = _figures(worst["geomean"])
-            text = f"is predicted to {passing}: the geometric mean reaches {mean}"
-        elif one.limit and worst["pi_high"] > one.limit:
-            text = f"may {passing}: the prediction interval reaches {_figures(worst['pi_high'])}"
-        else:
-            continue
-        one.facet.records.scope.find("Safety", f"{one.name} {text}.")
+    """The lowest next doses at which a mean and an interval pass the limit, by either method."""
+    if not one.limit:
+        return
+    predicted = pd.concat(one.predict(how, one.next_doses).assign(how=how) for how in scalings)
+    for stat, verb, what in (
+        ("geomean", "is predicted to", "geometric mean"),
+        ("pi_high", "may", "prediction interval"),
+    ):
+        above = predicted[(predicted[stat] / one.limit).round(9) > 1]
+        if len(above):
+            worst = above.sort_values(["x", stat], ascending=[True, False]).iloc[0]
+            one.facet.records.scope.find(
+                "PK",
+                f"{one.name} {verb} pass {one.limit_text} at {one.dose_text(worst['x'])}: "
+                f"{_BY[worst['how']]}, the {what} reaches {_figures(worst[stat])}.",
+            )
+            predicted = predicted[predicted["x"] < worst["x"]]
 
 
 def _predicted(one: _Exposure, scaling: Scaling) -> Iterator[Line]:

@@ -16,7 +16,7 @@ from pkreport.layout.marks import exact_text
 from pkreport.parse.doses import is_placebo
 from pkreport.stats.rounding import format_significant
 from pkreport.trial.design import study_design
-from pkreport.trial.exclusions import exclusion_reasons
+from pkreport.trial.exclusions import BY_STUDY_FILE, exclusion_reasons
 from pkreport.trial.exposures import AREA_TO_INFINITY, AREA_TO_LAST
 from pkreport.trial.periods import subject_periods
 from pkreport.trial.results import param_codes
@@ -27,6 +27,11 @@ _COLUMNS = ["panel", "param", "visit", "subject", "dose", "y", "why", "passed"]
 _AT_LEAST = "no value, but AUClast alone is this much"
 _WHOLE_AREAS = (*AREA_TO_INFINITY, "AUCTAU")
 """Where a profile is too short to give one of these, its area to the last sample is less."""
+
+
+def whose(facet: Facet) -> str:
+    """Opens a finding about one panel of several, as `Part A: ` does."""
+    return f"{facet.detail}: " if facet.detail else ""
 
 
 def find_beyond(scope: Scope, dose: str, limits: Mapping[str, float]) -> pd.DataFrame:
@@ -67,9 +72,8 @@ def _beyond(facet: Facet, limits: Mapping[str, float]) -> Iterator[pd.DataFrame]
         above = above[above["y"] > limit]
         if len(above):
             known = param in facet.names_with_units()
-            detail = f", {facet.detail}" if facet.detail else ""
             passed = [
-                f"{heading(param, visit) if known else param}{detail} "
+                f"{whose(facet)}{heading(param, visit) if known else param} "
                 f"passed its limit of {exact_text([limit])[0]} at "
                 f"{exact_text([dose])[0]} {dose_unit(facet.frame)}".rstrip()
                 for visit, dose in zip(above["visit"], above["dose"], strict=True)
@@ -89,6 +93,16 @@ def report_beyond(scope: Scope, beyond: pd.DataFrame) -> None:
         )
 
 
+def describe_excluded(records: Slice) -> list[str]:
+    """Footnotes on whom the study file keeps out of the predictions, and why."""
+    subjects = records.dataset.subjects()
+    return [
+        f"Subjects {reason}: {listed(present(subjects[rows]))}."
+        for reason, rows in records.ledger.reasons().items()
+        if BY_STUDY_FILE.fullmatch(reason) and len(rows) and records.scope.plan.subjects
+    ]
+
+
 def describe_absent(records: Slice) -> list[str]:
     """Footnotes on the active treatments that are not shown. A higher dose is a finding too."""
     scope, drawn = records.scope, present(records.frame["subject"])
@@ -106,4 +120,10 @@ def describe_absent(records: Slice) -> list[str]:
         steps = [stated_dose(one) for one in shown if differ_only_in_dose([name, one])]
         if pending and steps and stated_dose(name) > max(steps):
             scope.find("PK", f"{name}, with {size}, is above every dose that has PK parameters.")
-    return [f"{words}: {listed(names, 4)}." for words, names in absent.items()]
+    notes = [f"{words}: {listed(names, 4)}." for words, names in absent.items()]
+    dosed = table["treatment"].isin([name for name in shown if name and not is_placebo(name)])
+    if len(lacking := table["subject"][dosed & ~table["subject"].isin(measured)]):
+        notes.append(
+            f"In a group that is shown, but with no PK parameters: {scope.name_subjects(lacking)}."
+        )
+    return notes

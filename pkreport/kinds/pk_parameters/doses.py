@@ -142,7 +142,7 @@ def _table(facet: Facet, fitted: Sequence[_Fitted], unfitted: Sequence[str]) -> 
         pd.concat(one.numbers.results() for one in fitted),
         notes=[*(note for one in fitted for note in one.notes), lacking, criterion],
         cells=[facet.records.cell(o.measure.heading, o.rows.index.to_numpy()) for o in fitted],
-        facet=facet,
+        facet=facet.noting_only(pd.concat(one.measure.rows for one in fitted)),
         label="Dose proportionality",
         key="proportionality",
     )
@@ -201,7 +201,7 @@ def _plot(facet: Facet, one: _Fitted) -> Sheet:
         [Chart((Plot(x, y, marks, looks),), keys, switch="none")],
         points=point_rows(facet, rows, rows["dose"]),
         notes=one.notes,
-        facet=facet,
+        facet=facet.noting_only(measure.rows),
         label=f"{measure.heading} against dose",
         key=f"dose {measure.param} {measure.visit}",
     )

@@ -33,9 +33,11 @@ _COLUMNS = (
 def ratio_sheet(facet: Facet, reference: str, measures: Iterable[Modelled]) -> Sheet:
     rows, results, notes, cells, unfit = [], [], list[str](), list[Cell](), 0
     arms = facet.frame.groupby("param", observed=True)["series"].unique()
+    compared = [facet.frame[:0]]
     for param, visit, heading, values in measures:
         if reference not in arms[param] or len(arms[param]) < 2:
             continue  # Such as CL/F, where the reference is intravenous.
+        compared.append(values)
         unfit += int((values["y"] <= 0).sum())
         paired = _is_paired(facet, values, visit)
         records = model_records(facet.records, values, paired)
@@ -61,7 +63,7 @@ def ratio_sheet(facet: Facet, reference: str, measures: Iterable[Modelled]) -> S
         pd.concat(results) if results else None,
         notes=[*notes, describe_doses(facet), describe_unfit(unfit, "being zero or less")],
         cells=cells,
-        facet=facet,
+        facet=facet.noting_only(pd.concat(compared)),
         label="Ratios",
     )
 

@@ -99,8 +99,9 @@ def _find_parts(data: StudyData, declared: DesignSettings, table: pd.DataFrame) 
 
 
 def _count_ascending(data: StudyData, rows: pd.DataFrame, names: list[str]) -> int:
-    """Each of three or more doses began after most subjects of the dose below had begun.
+    """Each dose began after most subjects of the dose below had begun.
 
+    Two doses may do so by chance, and need three subjects each.
     Another treatment, such as a fed cohort's, must repeat one of those doses.
     """
     active = [name for name in names if not is_placebo(name)]
@@ -111,11 +112,13 @@ def _count_ascending(data: StudyData, rows: pd.DataFrame, names: list[str]) -> i
     if not set(map(stated_dose, active)) <= set(map(stated_dose, doses)):
         return 0
     roster = data.subject_level()
-    if roster is None or len(doses) < 3 or not differ_only_in_dose(doses):
+    if roster is None or len(doses) < 2 or not differ_only_in_dose(doses):
         return 0
     first = dict(zip(roster.subjects(), dates.first_dose(roster.aside()).start, strict=True))
     began = rows["start"].fillna(rows["subject"].map(first))
-    starts = began.groupby(rows["treatment"]).agg(["min", "median"]).reindex(doses)
+    starts = began.groupby(rows["treatment"]).agg(["min", "median", "count"]).reindex(doses)
+    if len(doses) == 2 and starts["count"].min() < 3:
+        return 0
     return len(doses) if (starts["min"] > starts["median"].shift()).iloc[1:].all() else 0
 
 
