@@ -5,7 +5,8 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from pkreport.trial import events
+from pkreport.trial import events, standard
+from pkreport.trial.arms import own_column, texts
 from pkreport.trial.dataset import Dataset
 from pkreport.trial.doubts import doubt
 from pkreport.trial.evidence import name_subjects
@@ -41,7 +42,10 @@ def doubt_related_before_dose(dataset: Dataset) -> None:
 
 
 def doubt_unranged(dataset: Dataset, unjudged: pd.Index) -> None:
-    """Of those rows, the results with no range that lie far outside their test's other ranges."""
+    """Of those rows, the results with no range that lie far outside their test's other ranges.
+
+    A derived record, such as a count that was calculated from a share, was never given one.
+    """
     seen = dataset.aside()
     limits, column = normal_range(seen), result_column(seen)
     value, codes = read_results(seen, column).value, param_codes(seen)
@@ -50,6 +54,7 @@ def doubt_unranged(dataset: Dataset, unjudged: pd.Index) -> None:
     )
     far = value > _FAR * tests["high"].transform("max").where(lambda high: high > 0)
     far |= _FAR * value < tests["low"].transform("min").where(lambda low: low > 0)
+    far &= texts(seen, own_column(seen, [standard.DERIVATION])) == ""
     rows = unjudged[(far.to_numpy() & np.isnan(limits.low) & np.isnan(limits.high))[unjudged]]
     if len(rows):
         doubt(

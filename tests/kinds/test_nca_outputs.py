@@ -95,7 +95,9 @@ def test_the_next_dose_is_predicted_and_held_against_the_limit(figure):
     assert found["80 mg", "proportional", "geomean"] == pytest.approx(3200)
     assert found["40 mg", "observed", "percent_of_limit"] == pytest.approx(25 / 0.9)
     (finding,) = output.findings
-    assert finding.text.startswith("CMAX may pass its limit of 6400 at 80 mg: the prediction")
+    assert finding.text.startswith(
+        "CMAX may pass its limit of 6400 at 80 mg: in proportion to dose, the prediction"
+    )
 
 
 def test_recovery_in_urine_is_cumulative(figure):

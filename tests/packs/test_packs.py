@@ -70,7 +70,7 @@ def test_the_slides_give_the_numbers_of_the_results(escalation):
     predicted = results.query(
         "figure == 'pk-escalation' and param == 'CMAX' and category == 'power'"
     )
-    told = "at 600 mg is {geomean} (prediction interval {pi_low} to {pi_high})"
+    told = "predicts {geomean} at 600 mg (prediction interval {pi_low} to {pi_high})"
     assert told.format_map(dict(zip(predicted["stat"], predicted["text"], strict=True))) in summary
     assert "A dose-limiting toxicity: Simulor 300 mg 1 of 3 (33.3%); none in the" in summary
     assert "No limit of exposure is stated." in summary
