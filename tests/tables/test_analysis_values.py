@@ -3,6 +3,7 @@
 import pandas as pd
 import pytest
 
+from pkreport.errors import InputError
 from tests.helpers import notes, stat, table, warnings
 
 ADSL = pd.DataFrame({"USUBJID": list("abcd"), "TRT01A": "Simulor", "SAFFL": "Y"})
@@ -211,3 +212,39 @@ def test_cells_in_a_microlitre_convert_exactly(figure):
     adlb = {"USUBJID": list("ab"), "PARAMCD": "EOS", "AVAL": [0.29, 0.3], "AVALU": "10^9/L"}
     rows = [{"id": "e", "thresholds": "AVAL", "cuts": ">=300", "unit": "cells/uL"}]
     assert stat(figure("table", {"adlb": adlb, "adsl": ADSL}, rows=rows), "n") == [1]
+
+
+GRADED = table("""
+    USUBJID,AESEV,AEACN,AEACNN,ASTDY
+    a,SEVERE,DRUG WITHDRAWN,1,10
+    a,MILD,DOSE NOT CHANGED,3,20
+    b,MODERATE,DOSE NOT CHANGED,3,10
+    b,MILD,DOSE NOT CHANGED,3,20
+""").assign(AEDECOD="Rash")
+
+
+def test_a_rate_by_worst_severity_counts_each_subject_under_their_highest(figure):
+    block = {"id": "r", "rate": "1", "levels": "AESEV", "take": "max", "time": "TRTDURD"}
+    data = {"adae": GRADED, "adsl": ADSL.assign(TRTDURD=100)}
+    counts = figure("table", data, rows=[block]).results.query("stat == 'n'")
+    assert dict(counts[["category", "value"]].to_numpy()) == {
+        "r": 2,
+        "r | MODERATE": 1,
+        "r | SEVERE": 1,
+    }
+    with pytest.raises(InputError, match="cannot find the first"):
+        figure("table", data, rows=[block | {"until": "ASTDY"}])
+
+
+def test_an_order_that_only_codes_give_is_told(figure):
+    output = figure("table", {"adae": GRADED, "adsl": ADSL}, rows=[{"id": "w", "worst": "AEACN"}])
+    told = "From least to worst, by their codes: DRUG WITHDRAWN, DOSE NOT CHANGED."
+    assert told in notes(output)
+    assert told in warnings(output)
+
+
+def test_an_undated_medication_that_began_after_treatment_is_not_concomitant(figure):
+    adcm = {"USUBJID": list("ab"), "CMDECOD": "Aspirin", "ASTDT": ["2025-01-05", ""]}
+    adsl = ADSL.assign(TRTSDT="2025-01-01", TRTEDT="2025-03-01")
+    data = {"adcm": adcm | {"CMSTRF": ["DURING", "AFTER"]}, "adsl": adsl}
+    assert stat(figure("table", data, rows=[{"id": "c", "count": "trial.concomitant"}]), "n") == [1]

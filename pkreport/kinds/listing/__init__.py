@@ -156,6 +156,7 @@ def _sheet(facet: Facet, names: list[str], subject: str, options: Options) -> Sh
     named = dict.fromkeys([*chosen, *(name for name in names if is_condition(dataset, name))])
     marks.append(Note.joined(describe_meaning(dataset, name) for name in named))
     size = f"{count(sizes[0])} of {count(sizes[1], 'subject')}"
+    size += " over all pages" if options.page_by else ""
     # What the rows are sorted by tells them apart, and so repeats where a wide listing continues.
     stub = max((at for at, name in enumerate(names, 1) if name in options.sort), default=1)
     table = Table(

@@ -13,7 +13,7 @@ from pkreport.columns import each, is_number, present, recode, reorder
 from pkreport.errors import suggest
 from pkreport.kinds.table.source import Source
 from pkreport.parse.categories import is_grade, ranks_by_meaning
-from pkreport.trial import standard
+from pkreport.trial import events, standard
 from pkreport.trial.flags import NO, fold, says_yes
 from pkreport.trial.grades import ungraded_values
 from pkreport.trial.levels import MISSING, levels_of
@@ -51,6 +51,18 @@ def read_level(source: Source, column: str, key: str, order: Sequence[str] | Non
     codes = reorder(recode(text, lambda value: value or MISSING), [*values, MISSING]).codes
     blank = block.missing if key == "levels" and block.missing != "none" else "Missing"
     return Level([*values, MISSING], [*labels, blank], codes.astype(np.int64), len(declared))
+
+
+def read_levels(source: Source, selected: np.ndarray) -> list[Level]:
+    """A block's own. To take the highest or lowest, the last of them must have an order."""
+    block = source.block
+    ordered = block.take in ("max", "min") and not block.worst
+    return [
+        read_grades(source, name, "levels", selected)
+        if ordered and name == block.levels[-1]
+        else read_level(source, name, "levels")
+        for name in block.levels
+    ]
 
 
 def _read_overlapping(source: Source, pattern: str, key: str) -> Level:
@@ -114,6 +126,18 @@ def read_grades(source: Source, column: str, key: str, selected: np.ndarray) -> 
     return replace(level, values=values, labels=labels, codes=codes[level.codes])
 
 
+def _tell_numbered_order(source: Source, column: str, order: list[str]) -> None:
+    """A code such as AEACNN may only be the order in which a table prints its values."""
+    if len(order) < 2 or is_number(source.dataset.column(column).stored):
+        return
+    text = f"From least to worst, by their codes: {', '.join(order)}."
+    source.records.scope.notes.append(text)
+    if column in (*events.ACTION, *events.OUTCOME):
+        source.records.scope.warn(
+            f"Block {source.block.id}: {text} List the values of {column} in `declared`."
+        )
+
+
 def _read_in_order(
     source: Source, column: str, key: str, found: list[str], blanks: list[str]
 ) -> Level:
@@ -144,7 +168,9 @@ def _read_in_order(
         return read_level(source, column, key, [*sorted(found, key=ranks.__getitem__), *blanks])
     numbered = [column, *filter(dataset.has, standard.companions(column))]
     if len(found) < 2 or any(is_number(dataset.column(name).stored) for name in numbered):
-        return read_level(source, column, key)
+        level = read_level(source, column, key)
+        _tell_numbered_order(source, column, [one for one in level.values if one in found])
+        return level
     message = (
         f"nothing tells the order of the grades in {column} ({listed(found)}). List them in "
         f"`declared: {{{column}: [{', '.join(found[:8])}]}}`, rearranged from least to worst."

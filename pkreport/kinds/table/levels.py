@@ -10,7 +10,7 @@ import pandas as pd
 
 from pkreport.config.shell import stats_in
 from pkreport.kinds.table.counts import share_form
-from pkreport.kinds.table.level_values import Level, read_grades, read_level
+from pkreport.kinds.table.level_values import Level, read_grades, read_level, read_levels
 from pkreport.kinds.table.source import Source
 from pkreport.kinds.table.tally import (
     Batch,
@@ -142,17 +142,10 @@ def level_heading(source: Source) -> str:
 
 def prepare_levels(source: Source, selected: np.ndarray) -> Counter:
     block = source.block
-    ordered = block.take in ("max", "min") and not block.worst
     if block.of == "subgroup":
         levels, of_subjects = _read_subgroups(source)
     else:
-        levels = [
-            read_grades(source, name, "levels", selected)
-            if ordered and name == block.levels[-1]
-            else read_level(source, name, "levels")
-            for name in block.levels
-        ]
-        of_subjects = []
+        levels, of_subjects = read_levels(source, selected), []
     grades = read_grades(source, block.worst, "worst", selected) if block.worst else None
     names: dict[str, str] = {}
     if grades:

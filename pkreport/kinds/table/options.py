@@ -156,6 +156,9 @@ class Block(Settings):
             "`until` ends the time at a first event, and so cannot count events. Remove one.": (
                 bool(self.until) and self.counting == "events"
             ),
+            "`take` keeps one event, and so cannot find the first or count all. Remove it.": (
+                self.take not in (None, "all") and (bool(self.until) or self.counting == "events")
+            ),
             f"`take: {self.take}` needs numbers. Use it with thresholds or summary.": (
                 self.take in ("mean", "sum") and sort not in ("thresholds", "summary")
             ),

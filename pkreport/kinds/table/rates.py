@@ -11,7 +11,7 @@ from pkreport.columns import present, recode, reorder
 from pkreport.config.shell import stats_in
 from pkreport.expr import parse
 from pkreport.kinds.table.counts import condition_label, condition_value, warn_of_missing
-from pkreport.kinds.table.level_values import Level, read_level
+from pkreport.kinds.table.level_values import Level, read_levels
 from pkreport.kinds.table.levels import Nest, level_heading
 from pkreport.kinds.table.source import Source, is_time_to_event
 from pkreport.kinds.table.summary import DIFFERENCE_LIMITS
@@ -47,7 +47,7 @@ def prepare_rate(source: Source, selected: np.ndarray) -> Counter:
     block, confidence = source.block, source.options.confidence
     met = source.matches(str(block.rate), "rate")
     warn_of_missing(source, str(block.rate), "rate", met & selected)
-    levels = [read_level(source, name, "levels") for name in block.levels]
+    levels = read_levels(source, selected)
     of_subjects = source.subjects.dataset.has(str(block.time)) or not source.dataset.holds(
         str(block.time)
     )
@@ -124,6 +124,8 @@ def prepare_rate(source: Source, selected: np.ndarray) -> Counter:
     if traits:
         notes.append("The row of a subgroup has the person-years of its own subjects.")
     value, column = condition_value(source, str(block.rate))
+    if levels and block.take:
+        value, column = np.where(met, levels[-1].ranks, np.nan), block.levels[-1].partition("*")[0]
     return Counter(tally, form, value, column, level_heading(source), notes=notes)
 
 

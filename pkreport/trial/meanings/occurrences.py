@@ -154,6 +154,9 @@ def _subsequent(dataset: Dataset) -> Found:
     if dataset.rows and not (first.known.any() and dates.starts(dataset).known.any()):
         raise lacking(dataset, "ASTDT")
     late, rule = _began_after(dataset, dates.last_dose(dataset)), "began after the last dose"
+    if dataset.holds("CMSTRF"):
+        undated = ~dates.starts(dataset).known & np.isnan(dates.study_days(dataset))
+        late |= undated & (each(dataset.categories("CMSTRF"), fold) == "after")
     if not late.any():
         return late, rule
     for name in filter(dataset.holds, _ON_TREATMENT):
