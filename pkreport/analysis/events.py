@@ -24,6 +24,7 @@ from pkreport.trial.copies import doubt_copies
 from pkreport.trial.cover import is_of_subject, narrowing
 from pkreport.trial.events import EMERGENT_FLAGS, Emergence, doubt_empty, emergence, occurred
 from pkreport.trial.gaps import doubt_unflagged
+from pkreport.trial.passed_over import doubt_related_before_dose
 from pkreport.wording import count
 
 COUNTING = (
@@ -94,6 +95,8 @@ def keep_emergent(events: Slice, emergent: bool) -> Slice:
     if found := applied_emergence(events, emergent):
         if found.flag:
             doubt_unflagged(events.dataset, found.flag)
+        elif role_by_layout(events.dataset) == "events":
+            doubt_related_before_dose(events.dataset)
         events = events.drop(~found.rows[events.frame.index], "not treatment-emergent")
         scope.notes.append(f"Events are treatment-emergent ({found.rule}).")
     elif emergent and emergence(events.dataset) is None:

@@ -24,7 +24,6 @@ from pkreport.trial import dates, endings, events
 from pkreport.trial.dataset import ColumnError
 from pkreport.trial.meanings.time_spent import days_treated_so_far
 from pkreport.trial.open_ends import doubt_open_ends
-from pkreport.trial.passed_over import doubt_related_before_dose
 from pkreport.trial.roles import role_of
 from pkreport.trial.stay import subject_stays
 from pkreport.wording import count
@@ -85,7 +84,6 @@ def _events(subjects: Slice, options: Options) -> Slice:
     """Treatment-emergent events, with `x`, the day of onset, and `sort`, a key of _EVENTS."""
     records = select_events(subjects)
     dataset, index = records.dataset, records.frame.index
-    doubt_related_before_dose(dataset)
     sorts = np.full(len(index), "other", dtype=object)
     for sort in ("severe", "serious"):
         if verdict := events.judge_events(dataset, sort):

@@ -58,7 +58,8 @@ def _period(dataset: Dataset) -> np.ndarray:
     unknown = np.isnan(placed.period) & dataset.subjects().isin(
         subject_periods(dataset.study)["subject"]
     )
-    if unknown.any() and design.treatments:
+    lasting = arms.role_by_layout(dataset) in ("medications", "history")  # They count in all.
+    if unknown.any() and design.treatments and not lasting:
         doubt(
             dataset,
             standard.PERIOD,

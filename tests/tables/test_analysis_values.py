@@ -248,3 +248,12 @@ def test_an_undated_medication_that_began_after_treatment_is_not_concomitant(fig
     adsl = ADSL.assign(TRTSDT="2025-01-01", TRTEDT="2025-03-01")
     data = {"adcm": adcm | {"CMSTRF": ["DURING", "AFTER"]}, "adsl": adsl}
     assert stat(figure("table", data, rows=[{"id": "c", "count": "trial.concomitant"}]), "n") == [1]
+
+
+def test_a_high_result_with_no_range_is_named_by_the_liver_table(figure):
+    adlb = pd.DataFrame(
+        {"USUBJID": list("abcd") * 10, "AVAL": 20.0, "ANRHI": 40.0, "ADY": range(2, 42)}
+    )
+    adlb.loc[0, ["AVAL", "ANRHI"]] = 400, None
+    output = standard(figure, "liver", {"adlb": adlb.assign(PARAMCD="ALT")})
+    assert "ALT lay far outside the other records' ranges in 1 subject (a)" in warnings(output)

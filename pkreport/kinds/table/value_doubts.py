@@ -3,15 +3,19 @@
 from __future__ import annotations
 
 import numpy as np
+import pandas as pd
 
 from pkreport.analysis.baseline import COPY
 from pkreport.columns import is_number
 from pkreport.expr import parse
 from pkreport.kinds.table.blocks import Prepared
+from pkreport.kinds.table.options import Block
+from pkreport.kinds.table.source import Source
 from pkreport.parse.cuts import parse_cut
 from pkreport.trial import meanings
 from pkreport.trial.doubts import definition, doubt
 from pkreport.trial.meanings.changes import has_bounded_baseline
+from pkreport.trial.passed_over import doubt_unranged
 from pkreport.trial.results import param_codes, read_results, result_column
 from pkreport.wording import count
 
@@ -19,8 +23,20 @@ from pkreport.wording import count
 def doubt_values(one: Prepared) -> None:
     _doubt_bounded(one)
     _doubt_bounded_baselines(one)
+    if _goes_by_range(one.source):
+        doubt_unranged(one.source.dataset, pd.Index(np.flatnonzero(one.selected)))
     _doubt_passed_over(one)
     _warn_of_dropped_copies(one)
+
+
+def _scales(block: Block) -> set[str]:
+    """What its cuts are multiples of."""
+    return {parse_cut(cut).multiple_of for cut in (*block.cuts, f">0 {block.unit or ''}")}
+
+
+def _goes_by_range(source: Source) -> bool:
+    limited = not _scales(source.block).isdisjoint(("ULN", "LLN"))
+    return limited or f"{meanings.PREFIX}RANGE" in source.read
 
 
 def _doubt_passed_over(one: Prepared) -> None:
@@ -93,8 +109,7 @@ def _doubt_bounded(one: Prepared) -> None:
 def _doubt_bounded_baselines(one: Prepared) -> None:
     """An eGFR that goes from `>90` to 30 has surely fallen, though by no known amount."""
     dataset, block = one.source.dataset, one.source.block
-    relative = any(parse_cut(cut).multiple_of == "baseline" for cut in block.cuts)
-    relative |= any(map(meanings.is_change, one.source.read)) or "baseline" in (block.unit or "")
+    relative = "baseline" in _scales(block) or any(map(meanings.is_change, one.source.read))
     if block.summary or not (relative and dataset.holds(column := result_column(dataset))):
         return
     lost = one.selected & has_bounded_baseline(dataset) & np.isnan(one.counter.value)
