@@ -29,7 +29,11 @@ COPY = "a derived copy"
 _PROFILE = ["subject", "param", "unlike", "timepoint"]
 _CARRIED = re.compile(r"MIN|MAX|LOV|OCF|^[LWB]C$|COPY|LAST|WORST|BEST|ENDPOINT", re.IGNORECASE)
 _POSTDOSE = re.compile(r"(post|after)[ -]?(the )?(dos|infus|inject)", re.IGNORECASE)
-_PREDOSE = re.compile(r"(day 1\W+)?pre[ -]?dose|[-−] ?[\d.]+ ?(h|min)\w*", re.IGNORECASE)
+_PREDOSE = re.compile(
+    r"(day 1\W+)?(pre[ -]?|(before|prior to) (the )?)(dos(e|ing)|infusion|injection|treatment)"
+    r"|[-−] ?[\d.]+ ?(h|min)\w*",
+    re.IGNORECASE,
+)
 """Not the trough, nor the sample before an evening dose, which follow the morning's."""
 _SCREENING = re.compile(r"screen|run.?in|pre.?(treatment|baseline|study)", re.IGNORECASE)
 

@@ -11,9 +11,10 @@ from itertools import chain
 import numpy as np
 import pandas as pd
 
+from pkreport.config.figure import PanelOptions
 from pkreport.expr import parse
-from pkreport.trial import meanings, standard
-from pkreport.trial.cover import is_of_period
+from pkreport.trial import dates, meanings, standard
+from pkreport.trial.cover import PHASES, is_of_period
 from pkreport.trial.dataset import ColumnError, Dataset
 from pkreport.trial.doubts import doubt
 from pkreport.trial.placing import marks_period, record_periods
@@ -111,13 +112,16 @@ class MemberPeriods:
         return np.ones(len(self.members), dtype=bool)
 
     def doubt_narrowed(
-        self, events: Dataset, names: Collection[str], where: str | None, time: str
+        self, events: Dataset, names: Collection[str], options: PanelOptions, time: str
     ) -> None:
         """`names` choose among the events, and leave the members' periods as they are.
 
-        So does a period's flag in the figure's `where`.
+        So do a period's flag and a phase within a period, in the figure's `where` or `by`.
         """
-        flags = (one for one in (*names, *parse(where or "1").columns) if marks_period(events, one))
+        every = (*names, *parse(options.where or "1").columns, *options.by)
+        if meanings.is_of_stay(time) or meanings.spans_periods(time):
+            _doubt_phases(events, [one for one in every if one in PHASES])
+        flags = (one for one in every if marks_period(events, one))
         name = next(chain(filter(is_of_period, names), flags), None)
         if name and time in meanings.TIMES and self.several and (self.held.sum(axis=1) > 1).any():
             doubt(
@@ -163,3 +167,20 @@ class MemberPeriods:
         )
         first = np.flatnonzero(~mine.duplicated())
         return np.append(first, -1)[mine[first].get_indexer(theirs)]
+
+
+def _doubt_phases(events: Dataset, names: Sequence[str]) -> None:
+    """Induction and maintenance may be phases of one period, whose time is not divided."""
+    for name in filter(events.holds, names):
+        phases = pd.Series(events.categories(name))
+        phases = phases[(phases != "") & ~(dates.study_days(events) < 1)]
+        periods = np.nan_to_num(record_periods(events).period[phases.index])
+        if (phases.groupby(periods).nunique() > 1).any():
+            doubt(
+                events,
+                name,
+                "denominators",
+                reading=f"{name} chooses events, but the time at risk is not that of the phase.",
+                evidence="One period has several phases.",
+                otherwise="Define each phase's length in `columns`, and name it in `time`",
+            )

@@ -262,7 +262,7 @@ def _first_events(scope: Scope, options: TimeOptions) -> Iterator[Facet]:
         own = subjects.numbers(column, "time").to_numpy() * days
         doubt_whole_study(subjects, [column])
     named = parse(options.event or "1").columns
-    periods.doubt_narrowed(events.dataset, named, options.where, column)
+    periods.doubt_narrowed(events.dataset, named, options, column)
     subjects = _stratified(subjects.assign(end=own))
     events = _dated(events.assign(onset=onsets[events.frame.index]))
     _doubt_window(events.dataset, options, column, subjects.frame["end"])

@@ -257,3 +257,28 @@ def test_a_high_result_with_no_range_is_named_by_the_liver_table(figure):
     adlb.loc[0, ["AVAL", "ANRHI"]] = 400, None
     output = standard(figure, "liver", {"adlb": adlb.assign(PARAMCD="ALT")})
     assert "ALT lay far outside the other records' ranges in 1 subject (a)" in warnings(output)
+
+
+@pytest.mark.parametrize("keys", [{"by": "APHASE"}, {"where": 'APHASE = "INDUCTION"'}])
+@pytest.mark.parametrize("name", ["incidence-rates", "time-to-first-event"])
+def test_a_phase_does_not_take_the_whole_studys_time_in_silence(figure, name, keys):
+    adae = {"USUBJID": "a", "ASTDY": [5, 100], "APHASE": ["INDUCTION", "MAINTENANCE"]}
+    data = {"adae": adae | {"AEDECOD": "Rash", "TRTEMFL": "Y"}}
+    data["adsl"] = ADSL.assign(TRTSDT="2025-01-01", EOSDT="2025-12-31")
+    kind = "table" if name == "incidence-rates" else "kaplan_meier"
+    assert "not that of the phase" in warnings(figure(kind, data, standard=name, **keys))
+
+
+def test_an_undated_prior_therapy_is_not_concomitant_in_silence(figure):
+    adcm = {"USUBJID": list("ab"), "CMDECOD": "Infliximab", "ASTDT": ["2025-01-05", ""]}
+    adcm |= {"AENDT": ["2025-01-06", ""], "CMCAT": ["GENERAL", "PRIOR THERAPY"]}
+    data = {"adcm": adcm, "adsl": ADSL.assign(TRTSDT="2025-01-01", TRTEDT="2025-03-01")}
+    output = figure("table", data, standard="medications")
+    assert "CMCAT suggests otherwise for 1 record" in warnings(output)
+
+
+def test_a_query_that_every_record_names_goes_by_its_flag(figure):
+    adae = {"USUBJID": list("ab"), "AEDECOD": ["Sepsis", "Rash"], "CQ01FL": ["Y", "N"]}
+    adae |= {"CQ01NAM": "Infections", "TRTEMFL": "Y"}
+    output = standard(figure, "special-interest", {"adae": adae})
+    assert stat(output, "n", category="terms | Infections") == [1]

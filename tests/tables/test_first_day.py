@@ -121,3 +121,10 @@ def test_a_predose_record_does_not_count_under_the_treatment_to_come(figure, bas
 def test_a_table_by_sequence_says_that_those_are_as_planned(figure):
     output = figure("table", {"adsl": CROSSED}, group="TRTSEQP", rows=[{"id": "all", "count": "1"}])
     assert "Sequences are as planned. In the study, 1 subject took another." in notes(output)
+
+
+@pytest.mark.parametrize("timepoint", ["PRE-INFUSION", "Prior to injection", "Before dosing"])
+def test_predose_has_many_names(figure, timepoint):
+    adeg = {"USUBJID": "a", "PARAMCD": "QTCF", "ADY": [-7, 1, 1], "ABLFL": ["Y", "", ""]}
+    adeg |= {"ATPT": ["", timepoint, "1 h"], "AVAL": [400, 510, 400]}
+    assert stat(later(figure, adeg), "n") == [0]

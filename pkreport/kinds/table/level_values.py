@@ -9,12 +9,12 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from pkreport.columns import each, is_number, present, recode, reorder
+from pkreport.columns import blank_unless, each, is_number, present, recode, reorder
 from pkreport.errors import suggest
 from pkreport.kinds.table.source import Source
 from pkreport.parse.categories import is_grade, ranks_by_meaning
 from pkreport.trial import events, standard
-from pkreport.trial.flags import NO, fold, says_yes
+from pkreport.trial.flags import NO, flagged, fold, says_yes
 from pkreport.trial.grades import ungraded_values
 from pkreport.trial.levels import MISSING, levels_of
 from pkreport.wording import listed
@@ -81,8 +81,10 @@ def _read_overlapping(source: Source, pattern: str, key: str) -> Level:
 def _queries(source: Source, column: str) -> Iterator[pd.Categorical]:
     """Each record's query. One that has broad terms gets a further row for its narrow ones."""
     names = recode(source.text(column, "levels"), partial(_query_name, source.label(column)))
-    yield names
     stem = column.removesuffix("NAM")
+    if stem != column and (flag := source.dataset.first([f"{stem}FL"])):
+        names = blank_unless(flagged(source.dataset, flag), names)  # Every record may name it.
+    yield names
     if stem == column or not (scope := source.dataset.first((f"{stem}SC", f"{stem}SCN"))):
         return
     scopes = source.dataset.categories(scope)

@@ -61,14 +61,12 @@ def prepare_rate(source: Source, selected: np.ndarray) -> Counter:
         roster = batch.roster
         if block.time in meanings.TIMES:
             time = source.member_days(block.time, "time", roster)
-            roster.periods.doubt_narrowed(
-                source.dataset, source.read, source.options.where, block.time
-            )
         elif of_subjects:
             _refuse_shared_time(source, roster)
             time = days[roster.rows]
         else:
             time = _own_times(source, batch, days)
+        roster.periods.doubt_narrowed(source.dataset, source.read, source.options, str(block.time))
         among = batch.among & (time >= 0)
         notes = _describe_untimed(source, batch, among)
         batch = source.meeting(str(block.rate), "rate", met, batch[among[batch.member]])
@@ -269,7 +267,8 @@ def _describe_late(source: Source, batch: Batch, time: np.ndarray, days: np.ndar
         unit = "" if stated else f" {column} states no unit, which {column}U would give."
         source.records.scope.warn(
             f"Block {source.block.id}: {text} Name a longer `time` than {column}, or leave them "
-            f"out with the block's `where`.{unit}",
+            f"out with the block's `where`. If it starts after day 1, count `until` from then."
+            + unit,
             source.records.sample(late),
         )
     return [text]

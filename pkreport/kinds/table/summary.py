@@ -12,7 +12,7 @@ from pkreport.config.shell import stats_in
 from pkreport.config.statistics import LABELS, percentile_of
 from pkreport.kinds.table.counts import without_number
 from pkreport.kinds.table.source import Lacking, Source
-from pkreport.kinds.table.tally import Batch, Counter, Line, Roster, Tally, split_records
+from pkreport.kinds.table.tally import Batch, Counter, Line, Roster, Tally, Unused, split_records
 from pkreport.layout.fields import each_stat
 from pkreport.stats.intervals import compute_t_interval
 from pkreport.stats.summary import summarize
@@ -71,7 +71,12 @@ def prepare_summary(source: Source, selected: np.ndarray) -> Counter:
         each_stat(shown, [*LABELS, *stats], **limits),
         difference=f"{{mean_difference}} {DIFFERENCE_LIMITS}",
     )
-    unused = [without_number(source, selected)] if any(map(np.any, beyond.values())) else []
+    bounded = selected & (beyond["n_blq"] | beyond["n_alq"])
+    numbered = Unused(
+        bounded & ~np.isnan(value),
+        lambda rows: f"Beyond a limit, and taken at the number in the data: {count(len(rows))}.",
+    )
+    unused = [without_number(source, selected), numbered] if bounded.any() else []
     return Counter(tally, form, value, column, heading, needs_value=True, unused=unused)
 
 

@@ -106,7 +106,7 @@ class Tally:
 
 @dataclass(frozen=True)
 class Unused:
-    """Records that a block can make nothing of. Each page's footnote counts its own."""
+    """Records that a block cannot take as measured. Each page's footnote counts its own."""
 
     rows: np.ndarray
     """A mask over the dataset."""

@@ -27,7 +27,10 @@ _RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 _MOST_UNLIMITED = 0.05
 _FIGURES = 4
 """Those of a value that was converted by a factor of the study file."""
-_BOUNDED = "A result beyond a limit of measurement counts for the cuts that it is certain to pass."
+_BOUNDED = (
+    "A result beyond a limit of measurement counts for the cuts that it is certain to pass, unless "
+    "the data give it a number of its own."
+)
 
 
 def is_within(values: np.ndarray, cut: Cut) -> np.ndarray:

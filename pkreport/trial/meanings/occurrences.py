@@ -143,7 +143,8 @@ def _concomitant(dataset: Dataset) -> Found:
     elif not any(map(dataset.holds, (*dates.ENDS, *dates.END_DAYS, "CMONGO", "CMENRTPT"))):
         _doubt_endless(dataset, began.before(first))
     outside |= _ended_by_time_point(dataset, ~outside & ~ended.known & np.isnan(end_days))
-    endless = ~outside & ~ended.known & np.isnan(end_days) & began.before(first)
+    endless = ~outside & ~ended.known & np.isnan(end_days)
+    endless &= began.before(first) | (~began.known & ~(dates.study_days(dataset) > 0))
     _doubt_prior(dataset, endless, began.before(first))
     return ~outside, f"unless it {_ENDED_BEFORE}, or {rule}"
 
@@ -253,8 +254,8 @@ def _doubt_prior(dataset: Dataset, endless: np.ndarray, earlier: np.ndarray) -> 
                 dataset,
                 name,
                 "medications",
-                reading="A medication that began before the first dose, and has no end, counts as "
-                "concomitant.",
+                reading="A medication that has no end counts as concomitant, however early it "
+                "may have begun.",
                 evidence=f"{name} suggests otherwise for {count(number)}.",
                 otherwise="Define CMENRF in `columns` as BEFORE for those that had ended",
             )
