@@ -21,6 +21,8 @@ _AS_ASSIGNED = ("ITTFL", "MITTFL", "FASFL", "RANDFL")
 
 def is_as_planned(times: Dataset) -> bool:
     """Times to events that name only the planned arms are meant for intention to treat."""
+    if times.study.plan.blind:  # It has the same subjects, though it may read neither column.
+        return "TRTP" in times.source.columns and "TRTA" not in times.source.columns
     return bool(arms.own_column(times, ["TRTP"]) and not arms.own_column(times, ["TRTA"]))
 
 

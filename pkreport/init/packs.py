@@ -141,7 +141,7 @@ def _offer(entry: Entry, offers: Sequence[Offer]) -> None:
     fitting = [offer for offer in offers if offer.role == role]
     named = {"standard": entry.get("standard")}
     treated = whole.get("safety") or (whole["kind"] == "listing" and "where" in whole)
-    if role == "subjects" and (_is_of_everyone(entry) or not treated):  # Such as screening.
+    if _is_of_everyone(entry) or (role == "subjects" and not treated):  # Such as screening.
         for offer in fitting[:1]:
             offer.draft.populations.setdefault("everyone", {"label": "All Subjects"})
             offer.draft.add(entry["id"], whole["kind"], offer.name, population="everyone", **named)

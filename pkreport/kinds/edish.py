@@ -153,7 +153,11 @@ def _corners(counts: Counts) -> Iterator[Corner]:
     room = sum(len(group.short) + 5 for group in groups) <= 50  # Else the table alone has them.
     for meaning, where, numbers in zip(_MEANINGS, _CORNERS, counts.text["n"], strict=False):
         sizes = (f"{group.short}: {n}" for group, n in zip(groups, numbers, strict=True))
-        texts = [meaning, "; ".join(sizes)] if room else [meaning]
+        texts = (
+            [meaning, "; ".join(size.replace(" ", "\u00a0") for size in sizes)]
+            if room
+            else [meaning]
+        )
         lines = [Corner(text, where) for text in texts]
         yield from lines if "top" in where else reversed(lines)
 

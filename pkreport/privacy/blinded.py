@@ -31,6 +31,7 @@ _SET_WORDS = re.compile(
 _ARM_WORDS = re.compile(r"(?<![a-z])active|(high|mid|low)\W?dose|\d\W?mg")
 _PLAIN_WORDS = frozenset({"all", "and", "any", "the", "with", "plus"})
 _SETTINGS = {
+    "number_panels",
     "id",
     "kind",
     "standard",

@@ -39,6 +39,8 @@ LABELS = {name: fact for fact, names in FACTS.items() for name in names} | {
     "AESER": "Serious",
     "AEOUT": "Outcome",
     "AESDTH": "Fatal",
+    "AEREL": "Causality",
+    "AEDECOD": "Term",
     "AEACN": "Action taken",
     "ASTDY": "Study day",
     "ADY": "Study day",
@@ -119,7 +121,7 @@ def find_turns(dataset: Dataset) -> Iterator[Turn]:
         for sort, title in sorts.items():
             if verdict := events.judge_events(dataset, sort):
                 columns = tuple(name for one in verdict.evidence for name in one.columns)
-                told = (*_OF_AN_EVENT, *columns)
+                told = columns if title == WITHDRAWALS else (*_OF_AN_EVENT, *columns)
                 yield Turn(title, verdict.rows, columns, tuple(dict.fromkeys(told)))
     if role != "subjects":
         return

@@ -87,13 +87,13 @@ figures:
   - id: serious-listing
     kind: listing
     data: adae
-    title: Serious or severe adverse events
+    title: Serious or severe adverse events, emergent or not
     section: Adverse events
     requires: ADAE or AE with AESER, and AETOXGR or AESEV
     if_none: No adverse event was serious, severe, or of grade 3 or more.
     where: trial.serious or trial.severe
     optional: true
-    columns: [trial.subject, TRTA, trial.term, AETERM, trial.day, trial.grade, trial.serious, AEREL, AEOUT]
+    columns: [trial.subject, TRTA, trial.term, AETERM, trial.day, trial.emergent, trial.grade, trial.serious, AEREL, AEOUT]
     labels: {TRTA: Treatment, AETERM: As reported, AEREL: Causality, AEOUT: Outcome}
     sort: [trial.subject, trial.day]
 

@@ -31,7 +31,7 @@ figures:
   - {standard: events-overview, section: Events and deaths, requires: ADSL or DM with ADAE or AE}
   - {standard: common-events, section: Events and deaths, requires: ADSL or DM with ADAE or AE}
   - {standard: serious-events, section: Events and deaths, requires: ADAE or AE with AESER}
-  - {standard: serious-listing, section: Events and deaths, requires: ADAE or AE with AESER}
+  - {standard: serious-listing, population: everyone, section: Events and deaths, requires: ADAE or AE with AESER}
   - {standard: events-ending-treatment, section: Events and deaths, requires: ADAE or AE with the action taken in AEACN}
   - {standard: deaths, section: Events and deaths, requires: "ADSL with DTHFL or DTHDT, or ADAE with AESDTH or AEOUT"}
   - standard: death-listing

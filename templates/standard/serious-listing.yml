@@ -10,6 +10,6 @@ figures:
     where: trial.serious
     if_none: No serious adverse event was reported.
     optional: true
-    columns: [trial.subject, TRTA, trial.term, AETERM, ASTDT, trial.day, trial.grade, AEREL, AEOUT]
+    columns: [trial.subject, TRTA, trial.term, AETERM, ASTDT, trial.day, trial.emergent, trial.grade, AEREL, AEOUT]
     labels: {TRTA: Treatment, AETERM: As reported, ASTDT: Onset, AEREL: Causality, AEOUT: Outcome}
     sort: [trial.subject, trial.day]

@@ -61,3 +61,13 @@ def test_a_peak_above_the_limit_warns_that_exposure_is_understated(tmp_path):
     profiles, parameters = outputs(tmp_path, frames)
     assert "understate exposure. That concerns 1 subject (FIH-101-4001)" in warnings(parameters)
     assert "ALQ: 1 result, with no number, so counted in n ALQ and not in n." in notes(profiles)
+
+
+@pytest.mark.parametrize(("pending", "warned"), [(["12 h", "24 h", "48 h"], True), ([], False)])
+def test_a_cohort_whose_late_results_are_all_pending_is_named(tmp_path, pending, warned):
+    frames = simulate()
+    sheet = frames["bioanalysis"]
+    late = (sheet["Dose (mg)"] == 300) & sheet["Nominal Time"].isin(pending)
+    sheet.loc[late, "Concentration (ng/mL)"] = "Pending"
+    said = warnings(outputs(tmp_path, frames)[1])
+    assert ("The results of Simulor 300 mg end by half the time" in said) == warned

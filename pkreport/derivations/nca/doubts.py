@@ -27,6 +27,8 @@ _SECOND_PEAK = 3.0
 _PART_OF_SCHEDULE = 0.7
 """In a sparse design, nobody is sampled at more than this share of the group's times."""
 _ALIKE = ["treatment", "period", "named", "visit", "analyte", "specimen"]
+_STILL_HIGH = 0.1
+"""The share of its peak above which a profile has not nearly ended."""
 _CUT_SHORT = 0.5
 """The share of the others' time before which a profile's sampling has stopped early."""
 
@@ -104,6 +106,7 @@ def doubt_incomplete(
 ) -> None:
     """Of summarised profiles that stop early or have a gap. Each is named once."""
     short = _doubt_cut_short(samples, analysis, profiles)
+    _doubt_short_groups(samples, analysis, profiles)
     gapped = profiles.loc[find_gapped(rows, profiles.groupby(_ALIKE, dropna=False).ngroup())]
     if len(firsts := gapped["row"][(gapped["flag"] == "") & ~gapped.index.isin(short)]):
         doubt(
@@ -115,6 +118,29 @@ def doubt_incomplete(
             evidence="Results are missing at the peak, or several in a row, in "
             f"{name_profiles(samples.dataset, firsts.to_numpy())}.",
             otherwise="Wait for those results, or leave the profiles out with `exclude`",
+        )
+
+
+def _doubt_short_groups(samples: Samples, analysis: Analysis, profiles: pd.DataFrame) -> None:
+    """At an escalation meeting, the late samples of the whole newest cohort are often pending."""
+    points = analysis.points[analysis.points["conc"].notna() | analysis.points["blq"]]
+    last = points.sort_values("time").drop_duplicates("profile", keep="last").set_index("profile")
+    left = last["conc"].mask(last["blq"], 0) / points.groupby("profile")["conc"].max()
+    own = profiles.assign(end=last["time"], left=left)
+    own = own[own["tau"].isna() & ~own["urine"] & (own["left"] >= 0)]
+    ends = own.groupby(_ALIKE, dropna=False)[["end", "left"]].median().reset_index()
+    longest = ends.groupby(_ALIKE[1:], dropna=False)["end"].transform("max")
+    short = ends[(ends["end"] <= _CUT_SHORT * longest) & (ends["left"] > _STILL_HIGH)]
+    if len(short):
+        doubt(
+            samples.dataset,
+            samples.concentration,
+            "NCA sampling",
+            reading="AUClast is compared between groups, though some were sampled for a far "
+            "shorter time, which understates their exposure.",
+            evidence=f"The results of {listed(short['treatment'].unique())} end by half the time "
+            "of another group's, while concentrations are still high.",
+            otherwise="Wait for the later results, or compare an area that all the groups cover",
         )
 
 

@@ -107,6 +107,8 @@ def prepare(source: Source, parent: str | None) -> Prepared:
         met = source.matches(block.where, "where")
         warn_of_missing(source, block.where, "where", selected & met)
         selected &= met | source.is_timed(block.where)  # Then each member is tested.
+    if block.rate and block.levels and block.take:  # The highest is that of the events counted.
+        selected &= source.matches(block.rate, "rate")
     counter = _prepare_counter(source, selected)
     if block.average:
         counter = replace(counter, value=with_own_averages(source, counter.value))
@@ -292,6 +294,13 @@ def _places(one: Prepared, frame: pd.DataFrame) -> Iterator[tuple[Place, pd.Data
         yield from found.get(param, [] if by_visit else [((param, "", "", ""), wanted[:0])])
 
 
+def _passing_blanks(batch: Batch) -> Batch:
+    """A subject whose levels are all blank stays, and so stands under Missing."""
+    blank = np.isnan(batch.value)
+    kept = ~blank | ~batch.roster.having(batch.member[~blank])[batch.member]
+    return replace(batch, value=np.nan_to_num(batch.value))[kept]
+
+
 def _batch(one: Prepared, panel: Panel, frame: pd.DataFrame, parents: np.ndarray | None) -> Batch:
     source, counter, roster = one.source, one.counter, panel.roster
     rows = frame.index.to_numpy()
@@ -317,7 +326,9 @@ def _batch(one: Prepared, panel: Panel, frame: pd.DataFrame, parents: np.ndarray
         among = source.members_meeting(block.of.where, one.of_subjects, roster)
     batch = replace(batch[among[batch.member]], among=among)
     take = source.block.take or counter.take
-    if counter.needs_value or take not in (None, "all"):
+    if block.levels or block.worst:
+        batch = _passing_blanks(batch) if take not in (None, "all") else batch
+    elif counter.needs_value or take not in (None, "all"):
         batch = batch[~np.isnan(batch.value)]
     if source.block.average:
         batch = average_replicates(source, batch)

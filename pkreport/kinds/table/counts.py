@@ -15,6 +15,7 @@ from pkreport.layout.fields import RISK_DIFFERENCE, SHARE, WITH_EVENTS, Field, F
 from pkreport.parse.categories import is_grade, signed_grade
 from pkreport.trial import meanings
 from pkreport.trial.dataset import Dataset
+from pkreport.trial.meanings.changes import CHANGES
 from pkreport.trial.results import read_results, result_column
 from pkreport.wording import count
 
@@ -40,7 +41,11 @@ def condition_label(source: Source, condition: str) -> str:
 
 def condition_value(source: Source, condition: str) -> tuple[np.ndarray, str]:
     """A condition is about the first column that it names. Its highest is that of the result."""
-    column = next(iter(parse(condition).columns), "")
+    names = parse(condition).columns
+    if source.block.take in ("max", "min"):
+        measures = (result_column(source.dataset), meanings.VALUE, *CHANGES)
+        names = tuple(sorted(names, key=lambda name: name not in measures))
+    column = next(iter(names), "")
     if not column:
         return np.zeros(source.dataset.rows), ""
     if is_number(values := source.dataset.values(column)):

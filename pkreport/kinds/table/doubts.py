@@ -20,6 +20,7 @@ from pkreport.trial import meanings, standard
 from pkreport.trial.copies import doubt_episodes
 from pkreport.trial.cover import is_of_subject
 from pkreport.trial.doubts import doubt
+from pkreport.trial.results import param_codes
 from pkreport.trial.roles import role_of
 from pkreport.trial.stay import days_since
 from pkreport.wording import count, listed
@@ -33,6 +34,7 @@ def doubt_blocks(blocks: Sequence[Prepared]) -> None:
         _doubt_subjects_without_records(one)
         _doubt_narrowed(one.source)
         _doubt_censored(one)
+        _warn_of_one_class(one)
         doubt_values(one)
         if role_of(one.source.dataset) == "events":
             _doubt_study_days(one)
@@ -130,6 +132,22 @@ def _doubt_other_events(one: Prepared, parent: Prepared) -> None:
             f"{parent.source.block.id}.",
             evidence=f"It has {count(int(others.sum()), 'event')} that the row above has not.",
             otherwise="Add that row's condition to the block's `where`",
+        )
+
+
+def _warn_of_one_class(one: Prepared) -> None:
+    """Class by highest severity reads as the highest within each class, which `take` is not."""
+    source, block = one.source, one.source.block
+    if block.take not in ("max", "min") or len(block.levels) < 2 or "*" in block.levels[0]:
+        return
+    dataset = source.dataset
+    keys = {"subject": dataset.subjects(), "param": param_codes(dataset)}
+    outer = pd.DataFrame(keys | {name: dataset.categories(name) for name in block.levels[:-1]})
+    if outer[one.selected].drop_duplicates().duplicated(list(keys)).any():
+        source.records.scope.warn(
+            f"Block {block.id} takes one record of each subject, who so stands under one "
+            f"{meanings.spelled(block.levels[0])} only. For the worst within each row, move "
+            f"{meanings.spelled(block.levels[-1])} to `worst`, and drop `take`."
         )
 
 

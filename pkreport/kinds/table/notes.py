@@ -119,13 +119,17 @@ def _describe_denominator(one: Prepared) -> str:
     if block.sort_of in ("summary", "rate"):
         return ""
     if isinstance(block.of, Among):
-        return "Percentages are of the group's subjects to whom the row applies."
+        valued = one.counter.needs_value and one.of_records is not None
+        who = ", and who have a value" if valued else ""
+        return f"Percentages are of the group's subjects to whom the row applies{who}."
     if block.of == "parent" and block.worst and "grade" in (one.source.options.across or ()):
         return (
             "Percentages under a grade are of all the subjects in that row. The others are of the "
             "group's subjects in all the rows under that heading."
         )
-    return f"Percentages are of {_DENOMINATORS[block.of]}."
+    nested = block.of == "with_value" and block.levels[1:] and not block.worst
+    which = f" of {one.source.label(block.levels[-1])}" if nested else ""
+    return f"Percentages are of {_DENOMINATORS[block.of]}{which}."
 
 
 def _describe_taking(one: Prepared) -> str:
@@ -133,6 +137,8 @@ def _describe_taking(one: Prepared) -> str:
     taken = _TAKEN.get(block.take or one.counter.take or "")
     if not taken:
         return "Replicates are averaged." if block.average else ""
+    if block.count and block.take in ("max", "min") and len(parse(block.count).columns) > 1:
+        taken = f"{taken} of {one.source.label(one.counter.column)}"
     averaged = ", after replicates are averaged" if block.average else ""
     if taken == "mean":
         return f"A subject with several values counts by their mean{averaged}."

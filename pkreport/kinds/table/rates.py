@@ -123,7 +123,7 @@ def prepare_rate(source: Source, selected: np.ndarray) -> Counter:
         notes.append("The row of a subgroup has the person-years of its own subjects.")
     value, column = condition_value(source, str(block.rate))
     if levels and block.take:
-        value, column = np.where(met, levels[-1].ranks, np.nan), block.levels[-1].partition("*")[0]
+        value, column = levels[-1].ranks, block.levels[-1].partition("*")[0]
     return Counter(tally, form, value, column, level_heading(source), notes=notes)
 
 
@@ -239,8 +239,9 @@ def _describe(source: Source) -> str:
     ends = "ends at their first event of that row" if block.until else "runs on after an event"
     if not block.until and is_time_to_event(source, str(block.time)):
         ends = f"is {block.time}, which ends at the event or at censoring"
+    years = "person-year" if block.per == 1 else f"{block.per:g} person-years"
     return (
-        f"A rate is of {what} per {block.per:g} person-years of {YEAR} days, with an exact "
+        f"A rate is of {what} per {years} of {YEAR} days, with an exact "
         f"Poisson interval. A subject's time at risk {ends}."
     )
 

@@ -86,7 +86,13 @@ def select_members(scope: Scope, options: Options) -> Slice:
     if read == {options.data} and options.data in standard.SUBJECT_DATASETS:
         timed = all(block.skip or _tells_time(block) for block in options.rows)
         return select_described(scope, bool(options.total), options.safety, timed)
-    return select_subjects(scope, safety=options.safety, total=options.total)
+    subjects = select_subjects(scope, safety=options.safety, total=options.total)
+    if not (options.data == subjects.dataset.name and options.where and subjects.cover):
+        return subjects
+    # The condition chooses subjects, and so their records in the blocks' other datasets too.
+    scope.notes.append(f"Records: {options.data} where {options.where}.")
+    members = pd.Index(present(subjects.frame["subject"]), dtype="str")
+    return replace(subjects, cover=replace(subjects.cover, members=members))
 
 
 def _tells_time(block: Block) -> bool:

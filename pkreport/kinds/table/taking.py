@@ -14,6 +14,8 @@ from pkreport.trial import meanings
 from pkreport.trial.meanings.analysed import is_average
 from pkreport.trial.results import param_codes
 
+_OWN_AVERAGE = "Where a derived record holds the average of replicates, they count at its value."
+
 
 def average_replicates(source: Source, batch: Batch) -> Batch:
     occasions = source.numbers(meanings.OCCASION, "average").astype(np.int64)
@@ -29,7 +31,7 @@ def with_own_averages(source: Source, values: np.ndarray) -> np.ndarray:
     keys = [dataset.subjects().codes, param_codes(dataset).codes, occasions]
     offered = pd.Series(values).where(stated).groupby(keys)
     own = offered.transform("max").where(offered.transform("nunique") == 1).to_numpy()
-    source.records.scope.notes.append("Where the data hold the average of replicates, it is taken.")
+    source.records.scope.notes.append(_OWN_AVERAGE)
     return np.where(np.isnan(own), values, own)
 
 

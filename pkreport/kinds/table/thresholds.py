@@ -88,7 +88,7 @@ def prepare_thresholds(source: Source, selected: np.ndarray) -> Counter:
         unused.append(_without_change(source, selected & np.isnan(value)))
     banded = block.bands or not all(cut.direction for cut in cuts)
     take = ("min" if directions == {-1} else "max") if banded else None
-    guesses = banded and not (block.take or block.bands) and len(directions) != 1
+    guesses = banded and not block.take and len(directions) != 1
     if banded and is_grade(column) and min(_ends(cuts)) >= 0:
         take, guesses = "max", False
     suffix = f" {block.unit}" if block.unit else ""
