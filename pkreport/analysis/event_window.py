@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from pkreport.expr import parse
-from pkreport.trial import meanings
+from pkreport.trial import dates, meanings
 
 _LONG_AFTER = 365
 """Times the longest time at risk: a day that only a window without an end holds."""
@@ -23,6 +23,9 @@ def narrowed_days(texts: Iterable[str | None], time: str, longest: float) -> Ite
     for text in filter(None, texts):
         for condition in parse(text).conditions():
             names = condition.columns
+            dated = not set(names).isdisjoint(dates.STARTS)
+            if time == meanings.FOLLOW_UP and dated and not set(names).isdisjoint(dates.LAST_DOSE):
+                yield names[0]
             if not names or not all(map(meanings.is_study_day, names)):
                 continue
             passes = condition.select(pd.DataFrame(dict.fromkeys(names, ends)))

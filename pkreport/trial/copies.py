@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from pkreport.errors import InputError, LeftOut
-from pkreport.trial import dates, events, standard
+from pkreport.trial import dates, events
 from pkreport.trial.dataset import Dataset
 from pkreport.trial.doubts import doubt
 from pkreport.trial.once import once
@@ -17,7 +17,7 @@ from pkreport.wording import count
 
 _TELLING = ("AESEQ", "ASTDTM", "ASTDT", "AESTDTC", "ASTDY", "AESTDY")
 """Without a value in one of these, two like records may well be two events."""
-_EPISODE = "AEGRPID"
+_EPISODES = ("AEGRPID", "CMSEQ", "MHSEQ")
 _NUMBERING = re.compile(r"ASEQ|AOCC\w*F[LN]")
 """ADaM numbers its rows and flags first occurrences after any merge, so copies differ in these."""
 _QUERY = re.compile(r"(CQ|SMQ|FMQ|OCMQ)\d*(NAM|CD|SCN?)")
@@ -66,18 +66,20 @@ def doubt_copies(dataset: Dataset) -> None:
 
 
 def doubt_episodes(dataset: Dataset) -> None:
-    """Some forms open a new record whenever an event's severity changes."""
-    if not dataset.shows(_EPISODE):
+    """Some forms open a new record whenever an event's severity changes, and a drug that
+    has several classes has a record for each.
+    """
+    if not (column := next(filter(dataset.shows, _EPISODES), None)):
         return
     seen = dataset.aside()
-    keys = {"episode": seen.categories(_EPISODE), "term": events.first_stated(seen, standard.TERM)}
+    keys = {"episode": seen.categories(column), "term": events.first_stated(seen, events.TERMS)}
     records = pd.DataFrame(keys).assign(subject=seen.subjects()).query("episode != ''")
     if further := int(records.duplicated().sum()):
         doubt(
             dataset,
-            _EPISODE,
+            column,
             "events",
             reading="Each record of one episode counts as an event.",
-            evidence=f"By {_EPISODE}, an earlier episode goes on in {count(further)}.",
+            evidence=f"By {column}, an earlier episode goes on in {count(further)}.",
             otherwise="Keep one record of each episode with `where`",
         )

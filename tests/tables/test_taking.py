@@ -58,3 +58,27 @@ def test_a_table_of_some_subjects_says_so_whatever_its_blocks_read(make):
     output = make({"adsl": ADSL, "adae": ADAE}, *blocks, where="AGE >= 65")
     assert (stat(output, "n"), warnings(output)) == ([2, 2], "")
     assert "ADSL where AGE >= 65" in notes(output)
+
+
+def test_the_last_of_several_postures_is_not_taken_in_silence(make):
+    advs = {"USUBJID": "a", "PARAMCD": "SYSBP", "ADY": 8, "AVAL": [120, 100], "ATPTN": [1, 2]}
+    data = {"advs": advs | {"ATPT": ["SUPINE", "STANDING 3 MIN"]}}
+    last = {"summary": "AVAL", "take": "last"}
+    assert "Keep them apart with `timepoint: ATPT`" in warnings(make(data, last))
+    apart = make(data, last, timepoint="ATPT")
+    assert (stat(apart, "mean"), warnings(apart)) == ([120, 100], "")
+
+
+def test_a_course_that_stands_under_two_classes_is_not_two_events_in_silence(make):
+    adcm = {"USUBJID": "a", "CMSEQ": 1, "CMDECOD": "Diclofenac", "CMCLAS": ["Oral", "Topical"]}
+    assert "By CMSEQ" in warnings(make({"adcm": adcm}, {"count": "1", "cells": "{n_events}"}))
+    assert not warnings(make({"adcm": adcm}, {"count": "1"}))
+
+
+@pytest.mark.parametrize(("time", "warned"), [("trial.follow_up", True), ("trial.duration", False)])
+def test_events_on_treatment_belong_over_the_time_on_treatment(figure, time, warned):
+    adsl = ADSL.assign(TRTSDT="2025-01-01", TRTEDT="2025-02-01", EOSDT="2025-12-31")
+    adae = {"USUBJID": "a", "AEDECOD": "Rash", "ASTDT": ["2025-01-10", "2025-06-01"]}
+    rows = [{"id": "r", "rate": "1", "where": "ASTDT <= TRTEDT", "time": time}]
+    output = figure("table", {"adae": adae, "adsl": adsl}, rows=rows)
+    assert ("has the events of some days" in warnings(output)) == warned

@@ -36,10 +36,10 @@ def doubt_blocks(blocks: Sequence[Prepared]) -> None:
         _doubt_censored(one)
         _warn_of_one_class(one)
         doubt_values(one)
+        if _counts_events(one.source):
+            doubt_episodes(one.source.dataset)
         if role_of(one.source.dataset) == "events":
             _doubt_study_days(one)
-            if _counts_events(one.source):
-                doubt_episodes(one.source.dataset)
             if one.source.block.of == "parent" and one.parent is not None:
                 _doubt_other_events(one, by_id[one.parent])
 

@@ -157,7 +157,8 @@ def _describe_condition(one: Prepared) -> str:
         parts.append(f"among those with {block.of.where}")
     if block.dataset:
         parts.append(f"in {block.dataset}")
-    if block.label is None and (block.count or block.rate) and not block.levels:
+    unlabelled = block.label is None and not block.levels
+    if parts[0] and (unlabelled or not parse(parts[0]).columns):
         parts.pop(0)
     text = " ".join(filter(None, parts))
     return f"{_name(one)}: {text}" if text else ""

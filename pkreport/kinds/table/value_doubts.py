@@ -2,22 +2,27 @@
 
 from __future__ import annotations
 
+import re
+
 import numpy as np
 import pandas as pd
 
 from pkreport.analysis.baseline import COPY
-from pkreport.columns import is_number
+from pkreport.columns import is_number, present
 from pkreport.expr import parse
 from pkreport.kinds.table.blocks import Prepared
 from pkreport.kinds.table.options import Block
 from pkreport.kinds.table.source import Source
 from pkreport.parse.cuts import parse_cut
-from pkreport.trial import meanings
+from pkreport.trial import meanings, standard
 from pkreport.trial.doubts import definition, doubt
 from pkreport.trial.meanings.changes import has_bounded_baseline
+from pkreport.trial.meanings.timing import shared_timepoints
 from pkreport.trial.passed_over import doubt_unranged
 from pkreport.trial.results import param_codes, read_results, result_column
-from pkreport.wording import count
+from pkreport.wording import count, listed
+
+_POSTURE = re.compile(r"supine|lying|sitting|seated|standing|recumbent", re.IGNORECASE)
 
 
 def doubt_values(one: Prepared) -> None:
@@ -27,6 +32,7 @@ def doubt_values(one: Prepared) -> None:
         doubt_unranged(one.source.dataset, pd.Index(np.flatnonzero(one.selected)))
     _doubt_passed_over(one)
     _warn_of_dropped_copies(one)
+    _warn_of_timepoints(one)
 
 
 def _scales(block: Block) -> set[str]:
@@ -76,6 +82,24 @@ def _warn_of_dropped_copies(one: Prepared) -> None:
             f"Block {block.id} finds only derived records, such as averages, which "
             "`after_baseline` has left out. Select them in the table's own `where`, as with "
             'DTYPE = "AVERAGE".'
+        )
+
+
+def _warn_of_timepoints(one: Prepared) -> None:
+    """The last of lying and standing is no subject's last value, but one of two measurements."""
+    source, block = one.source, one.source.block
+    column = source.dataset.first(standard.TIMEPOINT)
+    if not column or source.options.timepoint or block.take not in ("first", "last", "mean"):
+        return
+    names = list(filter(None, present(shared_timepoints(source.dataset)[one.selected])))
+    if len(postures := list(filter(_POSTURE.search, names))) > 1:
+        source.records.scope.warn(
+            f"Block {block.id} takes one value of a subject from {listed(postures)} together. "
+            f"Keep them apart with `timepoint: {column}`, or choose one with `where`."
+        )
+    if len(names) > 1 and block.take != "mean":
+        source.records.scope.notes.append(
+            "The records of one day go in the order of their timepoints."
         )
 
 
