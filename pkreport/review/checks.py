@@ -15,6 +15,7 @@ from pkreport.analysis.scope import as_table
 from pkreport.columns import distinct_rows, each, group_numbers, is_repeat, present
 from pkreport.errors import InputError, LeftOut, suggest
 from pkreport.model.output import Finding
+from pkreport.review.vomiting import review_vomiting
 from pkreport.trial import standard
 from pkreport.trial.catalog import Store
 from pkreport.trial.dataset import Dataset, StudyData
@@ -46,10 +47,13 @@ def review_study(store: Store) -> tuple[Finding, ...]:
     """A finding is a warning only where no setting could have taken care of it."""
     plan = store.plan
     findings = [Finding("Data", text, warning=True) for text in _review_settings(StudyData(store))]
-    for name in dict.fromkeys(figure.data for figure in plan.figures):
+    names = tuple(dict.fromkeys(figure.data for figure in plan.figures))
+    for name in names:
         figures = [one.model_dump(include=_KEYS) for one in plan.figures if one.data == name]
         review = partial(_review_dataset, name, figures)
         findings += StudyData(store).recall(("review", name, repr(figures)), review)
+    vomiting = partial(review_vomiting, names)
+    findings += StudyData(store).recall(("vomiting", names, store.names), vomiting)
     return tuple(dict.fromkeys(findings))
 
 

@@ -39,6 +39,17 @@ def test_cohorts_that_were_dosed_in_turn_are_no_parallel_groups(tmp_path, in_tur
     assert design in summary(tmp_path, "escalation", ["cohorts"], dm=dm)
 
 
+@pytest.mark.parametrize(("route", "told"), [("ORAL", True), ("INTRAVENOUS", False)])
+def test_vomiting_after_an_oral_dose_needs_attention(tmp_path, route, told):
+    frames = simulate()
+    dosed = frames["dm"].set_index("USUBJID")["RFXSTDTC"]["FIH-101-4003"]
+    sick = {"USUBJID": "FIH-101-4003", "AEDECOD": "Vomiting", "AESTDTC": f"{dosed}T08:40"}
+    frames["ae"] = pd.concat([frames["ae"], pd.DataFrame([sick])])
+    frames["ex"]["EXROUTE"] = route
+    said = summary(tmp_path, "escalation", ["pk-profiles", "ae-overview"], **frames)
+    assert ("1 subject (FIH-101-4003) vomited on the day" in said) == told
+
+
 def test_a_severe_event_needs_attention(tmp_path):
     frames = simulate()
     said = summary(tmp_path, "escalation", ["ae-overview"], dm=frames["dm"], ae=frames["ae"])

@@ -153,12 +153,14 @@ def _doubt_cut_short(samples: Samples, analysis: Analysis, profiles: pd.DataFram
     usual = last["time"].groupby(own.groupby(_ALIKE, dropna=False).ngroup()).transform("median")
     short = (last["time"] < _CUT_SHORT * usual) & (last["conc"] > 0) & ~last["blq"]
     if len(rows := own["row"][short & ~own["urine"] & (own["flag"] == "")]):
-        samples.doubt(
+        doubt(
+            samples.dataset,
+            samples.concentration,
             "NCA sampling",
-            "A profile whose sampling stopped early counts in AUClast like a whole one.",
-            f"In {name_profiles(samples.dataset, rows.to_numpy())} the last sample is quantified, "
-            "and was taken before half the time of the group's usual last one.",
-            "leave such subjects out with `where` or the population",
+            reading="A profile whose sampling stopped early counts in AUClast like a whole one.",
+            evidence=f"In {name_profiles(samples.dataset, rows.to_numpy())} the last sample is "
+            "quantified, and was taken before half the time of the group's usual last one.",
+            otherwise="Leave such profiles out with `exclude`",
         )
     return rows.index
 
@@ -166,12 +168,14 @@ def _doubt_cut_short(samples: Samples, analysis: Analysis, profiles: pd.DataFram
 def doubt_above_limit(samples: Samples, profiles: pd.DataFrame) -> None:
     """Those are the highest exposures, so the summaries of the rest are too low."""
     if len(subjects := profiles["subject"][profiles["flag"] == ABOVE_LIMIT]):
-        samples.doubt(
+        doubt(
+            samples.dataset,
+            samples.concentration,
             "NCA sampling",
-            "A profile with a result above the limit of quantification is left out of summaries "
-            "and predictions, which then understate exposure.",
-            f"That concerns {name_subjects(samples.dataset.study.plan, subjects)}.",
-            "leave those samples out with `where` until the laboratory has diluted them",
+            reading="A profile with a result above the limit of quantification is left out of "
+            "summaries and predictions, which then understate exposure.",
+            evidence=f"That concerns {name_subjects(samples.dataset.study.plan, subjects)}.",
+            otherwise="Wait for the results of the diluted samples",
         )
 
 
