@@ -98,8 +98,10 @@ def _exposure(output: Output) -> str:
         sizes = own.groupby(place, observed=True)["value"].transform("size")
         first = own[sizes == sizes.max()].iloc[-1]
         own = own[(own[place] == first[place]).all(axis=1)]
-        pattern = "{geomean} ({group})" if first["group"] else "{geomean}"
-        values = _by_group(own if len(own) <= _MOST_GROUPS else own.iloc[[0, -1]], pattern)
+        own = own if len(own) <= _MOST_GROUPS else own.iloc[[0, -1]]
+        told = rows[rows["stat"].isin(["geomean", "n"])].merge(own[["param", "group", *place]])
+        pattern = "{geomean} ({group}, n = {n})" if first["group"] else "{geomean} (n = {n})"
+        values = _by_group(told, pattern)
         where = ", ".join(filter(None, first[place]))
         name = _EXPOSURES[code] + _unit(output, first)
         texts += [f"{name}{f', {where}' if where else ''}: {values}."] if values else []

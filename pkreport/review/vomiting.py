@@ -17,6 +17,7 @@ from pkreport.trial.evidence import name_subjects
 from pkreport.trial.exclusions import is_excluded
 from pkreport.trial.pk_doses import ROUTE
 from pkreport.trial.pk_doubts import tells_of
+from pkreport.trial.pk_records import concentration_column, read_concentrations
 from pkreport.trial.roles import role_by_name, role_of
 
 _ORAL = re.compile(r"oral|\bp\.?o\b", re.IGNORECASE)
@@ -56,4 +57,7 @@ def _sick_on_day_1(dataset: Dataset) -> set[str]:
 def _summarised(samples: Dataset) -> set[str]:
     """Where any sample of a subject is excluded, someone has looked at them already."""
     subjects = samples.subjects()
-    return set(present(subjects)) - set(present(subjects[np.asarray(is_excluded(samples))]))
+    measured = read_concentrations(samples, concentration_column(samples)).value > 0
+    return set(present(subjects[measured])) - set(
+        present(subjects[np.asarray(is_excluded(samples))])
+    )

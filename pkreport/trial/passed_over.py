@@ -50,7 +50,7 @@ def doubt_unranged(dataset: Dataset, unjudged: pd.Index) -> None:
     limits, column = normal_range(seen), result_column(seen)
     value, codes = read_results(seen, column).value, param_codes(seen)
     tests = pd.DataFrame({"low": limits.low, "high": limits.high}).groupby(
-        [codes, record_units(seen)]
+        [codes.codes, record_units(seen).codes]
     )
     far = value > _FAR * tests["high"].transform("max").where(lambda high: high > 0)
     far |= _FAR * value < tests["low"].transform("min").where(lambda low: low > 0)

@@ -100,7 +100,9 @@ def _other_doses(dataset: Dataset) -> np.ndarray:
     stated = seen.values(column)
     ratio = (taken["amount"] / stated).where(taken["later"] & (stated > 0))
     if not ratio.dropna().between(0.99, 1.01).mean() > 0.5:
-        ratio /= ratio.groupby([seen.subjects(), analytes_of(seen)[1]]).transform("first")
+        ratio /= ratio.groupby([seen.subjects().codes, analytes_of(seen)[1].codes]).transform(
+            "first"
+        )
     differs = (ratio >= SAME_DOSE) | (ratio <= 1 / SAME_DOSE)
     return differs.to_numpy() & ~is_excluded(seen)
 

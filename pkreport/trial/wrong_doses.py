@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 
 from pkreport.errors import InputError
-from pkreport.trial import standard
+from pkreport.trial import standard, units
 from pkreport.trial.dataset import Dataset
 from pkreport.trial.doubts import doubt
 from pkreport.trial.evidence import name_subjects
 from pkreport.trial.once import once
 from pkreport.trial.pk_doses import AMOUNTS, Doses, find_doses
-from pkreport.trial.schemes import stated_dose
+from pkreport.trial.schemes import stated_dose, stated_unit
 from pkreport.trial.supplied import SAME_DOSE, dose_column, mixes_doses
 
 
@@ -30,6 +30,8 @@ def doubt_wrong_doses(dataset: Dataset, members: pd.DataFrame, are_arms: bool) -
     distinct = members.drop_duplicates().astype("str")
     for source, column, taken in _records_of_doses(dataset, members):
         taken = taken.astype({"subject": "str"}).merge(distinct, on="subject")
+        pairs = zip(taken["unit"], taken["group"].map(stated_unit), strict=True)
+        taken["amount"] *= [units.factor(own, named) or 1.0 for own, named in pairs]
         expected = [taken["group"].map(stated_dose).astype(float)]
         if are_arms:
             given = taken[taken["amount"] > 0].groupby("group")["amount"]
@@ -52,14 +54,15 @@ def doubt_wrong_doses(dataset: Dataset, members: pd.DataFrame, are_arms: bool) -
 def _records_of_doses(
     dataset: Dataset, members: pd.DataFrame
 ) -> Iterator[tuple[Dataset, str, pd.DataFrame]]:
-    """Each source with its column, and each `subject` and `amount` that it gives."""
+    """Each source with its column, and each `subject`, `amount` and `unit` that it gives."""
     if doses := _recorded(dataset):
         apart = doses.source in dataset.study.store.names
         source = dataset.study.dataset(doses.source) if apart else dataset
-        amounts = doses.table[["subject", "amount"]].dropna().drop_duplicates()
+        amounts = doses.table[["subject", "amount", "unit"]].dropna().drop_duplicates()
         yield source, source.first(("AMT", *AMOUNTS)) or standard.VALUE, amounts
     if column := dose_column(dataset):
         own = members[["subject"]].assign(amount=dataset.values(column).to_numpy()[members.index])
+        own["unit"] = np.asarray(units.column_units(dataset, column)[members.index])
         yield dataset, column, own.dropna().drop_duplicates()
 
 

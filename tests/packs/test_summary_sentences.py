@@ -50,6 +50,15 @@ def test_vomiting_after_an_oral_dose_needs_attention(tmp_path, route, told):
     assert ("1 subject (FIH-101-4003) vomited on the day" in said) == told
 
 
+def test_an_exposure_is_told_with_the_number_of_its_subjects(tmp_path):
+    frames = simulate()
+    sheet = frames["bioanalysis"]
+    sheet.loc[sheet["Subject"] > "4001", "Concentration (ng/mL)"] = "Pending"
+    said = summary(tmp_path, "escalation", ["pk-parameters"], **frames)
+    assert "(Simulor 100 mg, n = 5)" in said
+    assert "(Simulor 300 mg, n = 1)" in said
+
+
 def test_a_severe_event_needs_attention(tmp_path):
     frames = simulate()
     said = summary(tmp_path, "escalation", ["ae-overview"], dm=frames["dm"], ae=frames["ae"])

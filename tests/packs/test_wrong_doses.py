@@ -45,6 +45,12 @@ def test_planned_daily_and_weighed_doses_draw_no_doubt(tmp_path, factors):
     assert not any(NEVER_TOOK in warnings(output) for output in outputs(tmp_path, frames))
 
 
+def test_a_dose_in_another_unit_is_the_same_dose(tmp_path):
+    frames = simulate()
+    frames["ex"].loc[frames["ex"]["EXDOSE"] == 10, ["EXDOSE", "EXDOSU"]] = 10_000, "ug"
+    assert not any(NEVER_TOOK in warnings(output) for output in outputs(tmp_path, frames))
+
+
 def test_one_who_was_never_titrated_up_took_the_dose_that_all_began_with(tmp_path):
     frames = simulate()
     frames["dm"] = frames["dm"].replace(r"Simulor (\d+) mg", r"Level \1", regex=True)

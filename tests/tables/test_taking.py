@@ -82,3 +82,11 @@ def test_events_on_treatment_belong_over_the_time_on_treatment(figure, time, war
     rows = [{"id": "r", "rate": "1", "where": "ASTDT <= TRTEDT", "time": time}]
     output = figure("table", {"adae": adae, "adsl": adsl}, rows=rows)
     assert ("has the events of some days" in warnings(output)) == warned
+
+
+def test_events_are_not_counted_from_one_record_of_each_subject_in_silence(make):
+    cells = {"cells": "{n} [{n_events}]"}
+    taken = make({"adae": ADAE}, {"levels": "AESEV", "take": "max"}, **cells)
+    assert "its `n_events` counts no others" in warnings(taken)
+    worst = make({"adae": ADAE}, {"worst": "AESEV"}, **cells)
+    assert (stat(worst, "n_events", category="b0"), warnings(worst)) == ([4], "")

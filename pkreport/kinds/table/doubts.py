@@ -38,6 +38,7 @@ def doubt_blocks(blocks: Sequence[Prepared]) -> None:
         doubt_values(one)
         if _counts_events(one.source):
             doubt_episodes(one.source.dataset)
+            _warn_of_taken_events(one)
         if role_of(one.source.dataset) == "events":
             _doubt_study_days(one)
             if one.source.block.of == "parent" and one.parent is not None:
@@ -167,6 +168,15 @@ def _doubt_censored(one: Prepared) -> None:
             "time observed and not the time to the event.",
             evidence=f"{meanings.CENSORED} censors {count(n)}.",
             otherwise="Estimate the time to the event with `kaplan_meier`",
+        )
+
+
+def _warn_of_taken_events(one: Prepared) -> None:
+    block = one.source.block
+    if not block.summary and (block.take or one.counter.take) not in (None, "all"):
+        one.source.records.scope.warn(
+            f"Block {block.id} takes one record of each subject, so its `n_events` counts no "
+            "others. To count every event under its own grade, use `worst`."
         )
 
 
