@@ -94,7 +94,7 @@ figures:
     where: trial.serious or trial.severe
     optional: true
     columns: [trial.subject, TRTA, trial.term, AETERM, trial.day, trial.emergent, trial.grade, trial.serious, AEREL, AEOUT]
-    labels: {TRTA: Treatment, AETERM: As reported, AEREL: Causality, AEOUT: Outcome}
+    labels: {TRTA: Treatment, AETERM: As reported, trial.emergent: Emergent, AEREL: Causality, AEOUT: Outcome}
     sort: [trial.subject, trial.day]
 
   - id: swimmer

@@ -11,5 +11,5 @@ figures:
     if_none: No serious adverse event was reported.
     optional: true
     columns: [trial.subject, TRTA, trial.term, AETERM, ASTDT, trial.day, trial.emergent, trial.grade, AEREL, AEOUT]
-    labels: {TRTA: Treatment, AETERM: As reported, ASTDT: Onset, AEREL: Causality, AEOUT: Outcome}
+    labels: {TRTA: Treatment, AETERM: As reported, ASTDT: Onset, trial.emergent: Emergent, AEREL: Causality, AEOUT: Outcome}
     sort: [trial.subject, trial.day]

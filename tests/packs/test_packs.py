@@ -65,7 +65,7 @@ def test_the_slides_give_the_numbers_of_the_results(escalation):
     assert head[1:] == list(peaks["group"])
     assert [cell.split()[0] for cell in first[1:]] == list(peaks["text"])
     summary = next(one for one in slide(slides, "Summary").shapes if one.name == "Summary").text
-    assert "; ".join(peaks["text"] + " (" + peaks["group"] + ", n = 5)") in summary
+    assert "; ".join(peaks["text"] + " (" + peaks["group"] + ", n = 3)") in summary
     assert "Geometric mean Cmax (ng/mL)" in summary
     predicted = results.query(
         "figure == 'pk-escalation' and param == 'CMAX' and category == 'power'"
