@@ -29,6 +29,8 @@ COPY = "a derived copy"
 _PROFILE = ["subject", "param", "unlike", "timepoint"]
 _CARRIED = re.compile(r"MIN|MAX|LOV|OCF|^[LWB]C$|COPY|LAST|WORST|BEST|ENDPOINT", re.IGNORECASE)
 _POSTDOSE = re.compile(r"(post|after)[ -]?(the )?(dos|infus|inject)", re.IGNORECASE)
+_BEFORE_SOMETHING = re.compile(r"\b(before|prior|pre)\b", re.IGNORECASE)
+"""Such as `45 min before spirometry`, which may be on either side of the dose."""
 _PREDOSE = re.compile(
     r"(day 1\W+)?(pre[ -]?|(before|prior to) (the )?)(dos(e|ing)|infusion|injection|treatment)"
     r"|[-−] ?[\d.]+ ?(h|min)\w*",
@@ -173,7 +175,8 @@ def _times_of_day(records: Slice) -> pd.DataFrame:
 
     def is_dosed(text: str) -> bool:
         when = parse_timepoint(text)
-        return not when.predose and ((when.high or 0) > 0 or bool(_POSTDOSE.search(text)))
+        timed = (when.high or 0) > 0 and not _BEFORE_SOMETHING.search(text)
+        return not when.predose and (timed or bool(_POSTDOSE.search(text)))
 
     clock, column = _numeric(records, standard.CLOCK), timepoint_column(records)
     clock["dosed"] = each(records.categories(column), is_dosed).astype(float) if column else 0.0

@@ -45,7 +45,7 @@ _VISIT = re.compile(
 )
 _UNIT_FIRST = re.compile(rf"(?<![a-z])(hours?|hr|h|minutes?) ?(-?{_NUMBER}(?:-{_NUMBER})?)(?!\d)")
 _ISO_DURATION = re.compile(r"-?p(?:\d+d)?(?:t(?:[\d.]+[hms]){1,3})?")
-_DOSE = r"(?:dos|infus|inject|admin|treat|drug)"
+_DOSE = r"(?:dos|infus|inject|admin|treat|drug|imp\b|inhal|applic)"
 _WHICH = "(?:(?:to|the|start|of|next|first|morning|evening|am|pm|study)[ -])*"
 _BEFORE = re.compile(
     rf"(?<![a-z])(?:(?:pre|before|prior)[ -]?(?:{_WHICH}{_DOSE}|$)|pre(?![a-z]| ?-? ?[a-z]))"

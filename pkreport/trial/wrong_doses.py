@@ -43,7 +43,8 @@ def doubt_wrong_doses(dataset: Dataset, members: pd.DataFrame, are_arms: bool) -
                 source,
                 column,
                 "doses",
-                reading="A subject's PK is summarised with their group, whatever dose they took.",
+                reading="A subject's PK is summarised with their group, whatever dose they took. "
+                "Models and predictions go by the dose of each profile.",
                 evidence=f"By the records of dosing, {name_subjects(dataset.study.plan, subjects)} "
                 "never took their group's dose.",
                 otherwise="Correct their treatment, or leave them out with `exclude`",

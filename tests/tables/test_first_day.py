@@ -128,3 +128,15 @@ def test_predose_has_many_names(figure, timepoint):
     adeg = {"USUBJID": "a", "PARAMCD": "QTCF", "ADY": [-7, 1, 1], "ABLFL": ["Y", "", ""]}
     adeg |= {"ATPT": ["", timepoint, "1 h"], "AVAL": [400, 510, 400]}
     assert stat(later(figure, adeg), "n") == [0]
+
+
+@pytest.mark.parametrize("timepoint", ["45 MIN PRIOR TO IMP", "45 min before spirometry"])
+def test_a_time_before_something_does_not_show_that_the_dose_was_given(figure, timepoint):
+    adeg = {
+        "USUBJID": list("aaabc"),
+        "PARAMCD": "QTCF",
+        "ADY": [-7, 1, 29, 1, 1],
+        "ATPT": timepoint,
+    }
+    adeg |= {"ABLFL": ["Y", "", "", "Y", "Y"], "AVAL": [400, 510, 400, 400, 400]}
+    assert stat(later(figure, adeg), "n") == [0]

@@ -12,6 +12,7 @@ from pkreport.analysis.parameters import headings_of, select_parameters
 from pkreport.analysis.scope import Scope
 from pkreport.analysis.slice import Slice
 from pkreport.columns import present
+from pkreport.derivations.nca.profiles import ABOVE_LIMIT
 from pkreport.layout.marks import exact_text
 from pkreport.parse.doses import is_placebo
 from pkreport.stats.rounding import format_significant
@@ -46,12 +47,23 @@ def find_beyond(scope: Scope, dose: str, limits: Mapping[str, float]) -> pd.Data
     aside = Scope(scope.data.store, scope.options, scope.subgroup)  # They still count as unused.
     records = select_parameters(aside, dose=dose, individual=True, params=params)
     records = records.assign(why=exclusion_reasons(records.dataset)[records.frame.index])
+    _report_unmeasured(scope, records.frame[records.frame["param"].isin(list(limits))])
     found = [
         rows[_COLUMNS]
         for facet in split_facets(records, by_param=False)
         for rows in _beyond(facet, limits)
     ]
     return pd.concat(found, ignore_index=True) if found else pd.DataFrame(columns=_COLUMNS)
+
+
+def _report_unmeasured(scope: Scope, rows: pd.DataFrame) -> None:
+    subjects = rows["subject"][rows["why"].astype("str").str.contains(ABOVE_LIMIT, regex=False)]
+    if len(subjects):
+        scope.find(
+            "Safety",
+            f"A limit of exposure may have been passed in {scope.name_subjects(subjects)}, whose "
+            "highest concentrations are above the range of the assay.",
+        )
 
 
 def _beyond(facet: Facet, limits: Mapping[str, float]) -> Iterator[pd.DataFrame]:
