@@ -125,3 +125,11 @@ def test_a_fed_cohort_is_compared_only_with_its_own_dose(tmp_path):
     output = built(tmp_path, frames, "pk-comparison")
     groups = " ".join(set(output.results["group"]))
     assert "100 mg fed" in groups and "10 mg" not in groups and "300 mg" not in groups
+
+
+def test_a_result_above_the_range_of_the_assay_may_have_passed_the_limit(figure):
+    adpp = parameters().assign(PPSUMRSN="")
+    adpp.loc[5, ["PPSUMXF", "PPSUMRSN"]] = "Y", "a result is above the limit of quantification"
+    output = figure("pk_escalation", {"adpp": adpp}, params="CMAX", exposure_limits={"CMAX": 90})
+    (finding,) = output.findings
+    assert finding.text.startswith("A limit of exposure may have been passed in 1 subject (f)")
