@@ -10,33 +10,29 @@ import numpy as np
 import pandas as pd
 
 from pkreport.analysis.designed import periods_of
+from pkreport.analysis.first_day import (
+    await_later_dose,
+    called_predose,
+    describe_first_day,
+    is_dosed,
+    precede_dose,
+    timed_predose,
+)
 from pkreport.analysis.repeats import REPEAT
 from pkreport.analysis.schedule import name_visits, ordered_timepoints, timepoint_column, visit_kind
 from pkreport.analysis.slice import Slice
 from pkreport.columns import each, group_numbers, is_number, present
 from pkreport.model.note import Note
 from pkreport.parse.visits import parse_visit
-from pkreport.parse.windows import parse_timepoint
 from pkreport.trial import dates, standard
 from pkreport.trial.baselines import KIND, baseline_flag, baseline_values, is_baseline
 from pkreport.trial.dataset import Dataset
-from pkreport.trial.meanings.analysed import is_average
-from pkreport.trial.meanings.timing import occasions
-from pkreport.trial.placing import days_into_period, record_periods
+from pkreport.trial.placing import record_periods
 from pkreport.wording import count
 
 COPY = "a derived copy"
 _PROFILE = ["subject", "param", "unlike", "timepoint"]
 _CARRIED = re.compile(r"MIN|MAX|LOV|OCF|^[LWB]C$|COPY|LAST|WORST|BEST|ENDPOINT", re.IGNORECASE)
-_POSTDOSE = re.compile(r"(post|after)[ -]?(the )?(dos|infus|inject)", re.IGNORECASE)
-_BEFORE_SOMETHING = re.compile(r"\b(before|prior|pre)\b", re.IGNORECASE)
-"""Such as `45 min before spirometry`, which may be on either side of the dose."""
-_PREDOSE = re.compile(
-    r"(day 1\W+)?(pre[ -]?|(before|prior to) (the )?)(dos(e|ing)|infusion|injection|treatment)"
-    r"|[-−] ?[\d.]+ ?(h|min)\w*",
-    re.IGNORECASE,
-)
-"""Not the trough, nor the sample before an evening dose, which follow the morning's."""
 _SCREENING = re.compile(r"screen|run.?in|pre.?(treatment|baseline|study)", re.IGNORECASE)
 
 
@@ -61,9 +57,9 @@ def mark_later(records: Slice, averaged: bool = False) -> Slice:
     frame = records.frame.assign(baseline=_find_baselines(records, candidates, flag, averaged))
     order = _against_baseline(frame, times, clock)
     early = marked | (day < 1) | (order <= 0) | (named & ~((order > 0) & ((day >= 1) | dosed)))
-    early |= _called_predose(records, day) | (_timed_predose(records, times) & ~dosed)
-    early |= _precede_dose(records, frame, day, marked) & ~dosed
-    early |= _await_later_dose(records, frame) & ~dosed
+    early |= called_predose(records, day) | (timed_predose(records, times) & ~dosed)
+    early |= precede_dose(records, frame, day, marked) & ~dosed
+    early |= await_later_dose(records, frame) & ~dosed
     if between := (early & (day > 1) & (periods_of(records) > 1)).sum():
         records.scope.notes.append(
             "A later period's baseline, and whatever precedes its first dose, counts under no "
@@ -76,51 +72,7 @@ def mark_later(records: Slice, averaged: bool = False) -> Slice:
     records = records.drop(spare[records.frame.index], "not after baseline")
     records = records.drop(_copies(records, day[records.frame.index]), COPY)
     unsure = (day == 1) & ~early & ~dosed & times["time"].isna()
-    return records.noting(partial(_describe_first_day, unsure.index[unsure]))
-
-
-def _precede_dose(
-    records: Slice, frame: pd.DataFrame, day: pd.Series, marked: np.ndarray
-) -> pd.Series:
-    """Records of day 1 that the baselines show to be from before the dose, if no time tells.
-
-    They are the readings of an averaged baseline, and those of a subject whose baseline is
-    earlier while most others have theirs on that day.
-    """
-    dataset, own = records.dataset, frame["baseline"].to_numpy()
-    first_day = (day == 1) & (own >= 0)
-    if not first_day.any():
-        return first_day
-    timed = dates.starts(dataset).timed & dates.first_dose(dataset).timed
-    usual = (day == 1).astype(float).where(marked).groupby(frame["param"]).transform("mean") > 0.5
-    earlier = day.reindex(own).to_numpy() < 1
-    return first_day & ~timed[frame.index] & (is_average(dataset)[own] | (usual & earlier))
-
-
-def _await_later_dose(records: Slice, frame: pd.DataFrame) -> np.ndarray:
-    """Records of a second or later period that were made before its first dose."""
-    dataset, periods = records.dataset, record_periods(records.dataset).period
-    waiting = np.zeros(dataset.rows, dtype=bool)
-    if not (numbers := np.unique(periods[periods > 1]).astype(int)).size:
-        return waiting[frame.index]
-    taken, column = dates.starts(dataset), timepoint_column(records)
-    called = each(dataset.categories(column), _is_predose) if column else False
-    for number in numbers:
-        dose = dates.read_moments(dataset, f"TR{number:02}SDTM", f"TR{number:02}SDT")
-        first_day = np.where(dose.known, taken.date == dose.date, days_into_period(dataset) == 0)
-        waiting |= (periods == number) & (taken.before(dose) | (first_day & called))
-    own, alike = frame["baseline"].to_numpy(), np.asarray(occasions(dataset)[0])
-    replicates = (own >= 0) & is_average(dataset)[own] & (alike[frame.index] == alike[own])
-    return waiting[frame.index] | (replicates & taken.known[frame.index])
-
-
-def _is_predose(timepoint: str) -> bool:
-    return bool(_PREDOSE.fullmatch(timepoint))
-
-
-def _describe_first_day(unsure: pd.Index, rows: pd.DataFrame) -> str:
-    number = rows.index.intersection(unsure).nunique()
-    return f"Counted as after baseline: {count(number)} of day 1 with no time." if number else ""
+    return records.noting(partial(describe_first_day, unsure.index[unsure]))
 
 
 def describe_other_baselines(dataset: Dataset, rows: pd.DataFrame) -> str:
@@ -173,32 +125,9 @@ def _times(records: Slice) -> pd.DataFrame:
 def _times_of_day(records: Slice) -> pd.DataFrame:
     """What orders the records of one visit, in falling rank."""
 
-    def is_dosed(text: str) -> bool:
-        when = parse_timepoint(text)
-        timed = (when.high or 0) > 0 and not _BEFORE_SOMETHING.search(text)
-        return not when.predose and (timed or bool(_POSTDOSE.search(text)))
-
     clock, column = _numeric(records, standard.CLOCK), timepoint_column(records)
     clock["dosed"] = each(records.categories(column), is_dosed).astype(float) if column else 0.0
     return clock
-
-
-def _timed_predose(records: Slice, times: pd.DataFrame) -> np.ndarray:
-    """A recheck on the morning of the first dose may follow the flagged baseline."""
-    timed = (times["time"].notna() & (times["day"] == 1)).to_numpy()
-    if not timed.any():
-        return timed
-    dataset = records.dataset
-    return timed & dates.starts(dataset).before(dates.first_dose(dataset))[times.index]
-
-
-def _called_predose(records: Slice, day: pd.Series) -> np.ndarray:
-    """Such a record may follow a baseline of day -1, but shows no effect of the treatment."""
-    if not (column := timepoint_column(records)):
-        return np.zeros(len(day), bool)
-    predose = each(records.categories(column), _is_predose)
-    predose &= (day == 1).to_numpy()
-    return predose & ~(periods_of(records) > 1).to_numpy() if predose.any() else predose
 
 
 def _baseline_flag(records: Slice) -> str | None:

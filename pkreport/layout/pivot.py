@@ -150,20 +150,16 @@ def _write_cells(
     results: pd.DataFrame, keys: Sequence[Key], forms: Sequence[Form], options: ShellOptions
 ) -> tuple[Key, dict[Place, _Entry]]:
     """The key of the fields, and each cell's text by its place, which ends with the field's."""
-    fields: dict[tuple[str, int], int] = {}
-    writers: list[list[tuple[int, CellWriter]]] = []
-    for form in forms:
-        labels = [field_label(one, form, options) for one in form.fields]
-        twins = [(label, labels[:at].count(label)) for at, label in enumerate(labels)]
-        writers.append(
-            [
-                (
-                    fields.setdefault(twin, len(fields)),
-                    CellWriter(one.pattern, options.zero_percent),
-                )
-                for twin, one in zip(twins, form.fields, strict=True)
-            ]
-        )
+    labelled = ([field_label(one, form, options) for one in form.fields] for form in forms)
+    twins = [[(label, own[:at].count(label)) for at, label in enumerate(own)] for own in labelled]
+    fields = {twin: at for at, twin in enumerate(_merged(twins))}
+    writers = [
+        [
+            (fields[twin], CellWriter(one.pattern, options.zero_percent))
+            for twin, one in zip(own, form.fields, strict=True)
+        ]
+        for own, form in zip(twins, forms, strict=True)
+    ]
     differences = [form.difference and CellWriter(form.difference, True) for form in forms]
     moved = [(at, _compared_places(key)) for at, key in enumerate(keys) if key.compared]
     entries: dict[Place, _Entry] = {}
@@ -183,6 +179,21 @@ def _write_cells(
     }
     headings = {at: Heading(label, lone.get(at, "")) for (label, _), at in fields.items()}
     return Key("stat", "Statistic", dict(headings.items())), entries
+
+
+def _merged(orders: Sequence[Sequence[tuple[str, int]]]) -> list[tuple[str, int]]:
+    """One order of the fields, in which a new one precedes those that follow it in its own.
+
+    >>> _merged([[("n", 0), ("Rate", 0)], [("Events", 0), ("Rate", 0)]])
+    [('n', 0), ('Events', 0), ('Rate', 0)]
+    """
+    merged: list[tuple[str, int]] = []
+    for order in orders:
+        for at, field in enumerate(order):
+            if field not in merged:
+                later = (merged.index(one) for one in order[at:] if one in merged)
+                merged.insert(next(later, len(merged)), field)
+    return merged
 
 
 def _compared_places(key: Key) -> dict[int, int]:
