@@ -189,10 +189,10 @@ def _merged(orders: Sequence[Sequence[tuple[str, int]]]) -> list[tuple[str, int]
     """
     merged: list[tuple[str, int]] = []
     for order in orders:
-        for at, field in enumerate(order):
-            if field not in merged:
+        for at, twin in enumerate(order):
+            if twin not in merged:
                 later = (merged.index(one) for one in order[at:] if one in merged)
-                merged.insert(next(later, len(merged)), field)
+                merged.insert(next(later, len(merged)), twin)
     return merged
 
 
