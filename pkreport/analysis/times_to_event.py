@@ -306,7 +306,8 @@ def _describe_late(scope: Scope, members: pd.DataFrame, column: str) -> list[str
     if late > MOST_LATE * events["subject"].nunique():
         scope.warn(
             f"{text} That overstates the risk, since others are censored by then. Name a longer "
-            f"`time` than {meanings.spelled(column)}, or leave them out with `where`."
+            f"`time` than {meanings.spelled(column)}, or leave them out with `where`. Onsets count "
+            f"from the first dose, so a later phase needs a time-to-event dataset."
         )
     return [text]
 

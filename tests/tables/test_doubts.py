@@ -48,6 +48,11 @@ def make(figure):
             {"of": {"where": "AGE < 65 and not missing(AGE)"}},
         ),
         (
+            {"count": "1", "of": {"where": "AGE >= 65"}},
+            "leaves out 1 subject for whom AGE is missing",
+            {"of": {"where": "AGE >= 65 and not missing(AGE)"}},
+        ),
+        (
             {"count": 'AEDECOD = "Rash" and (ASTDY > 0 and AEDECOD in ("Nausea"))'},
             'No record has both "Rash", "Nausea" in AEDECOD',
             {"count": 'AEDECOD = "Rash" and AEDECOD in ("Rash", "Nausea")'},

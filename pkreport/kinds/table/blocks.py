@@ -13,7 +13,7 @@ from pkreport.analysis.formats import Formats, fit_formats
 from pkreport.columns import group_places, present
 from pkreport.errors import suggest
 from pkreport.expr import parse
-from pkreport.kinds.table.counts import prepare_count, warn_of_missing
+from pkreport.kinds.table.counts import prepare_count, warn_of_missing, warn_of_unjudged
 from pkreport.kinds.table.levels import prepare_levels
 from pkreport.kinds.table.options import Among, Block
 from pkreport.kinds.table.rates import prepare_rate
@@ -120,6 +120,7 @@ def prepare(source: Source, parent: str | None) -> Prepared:
             of_subjects = source.matches(block.of.where, "of", roster)
             members = np.isin(np.arange(roster.rows), source.subjects.frame.index)
             warn_of_missing(source, block.of.where, "of", of_subjects & members, roster)
+            warn_of_unjudged(source, block.of.where, ~of_subjects & members)
         else:
             of_records = source.matches(block.of.where, "of")
             warn_of_missing(source, block.of.where, "of", of_records & selected)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -61,9 +62,30 @@ def warn_of_missing(
     source: Source, condition: str, key: str, counted: np.ndarray, dataset: Dataset | None = None
 ) -> None:
     """In SAS's language a missing number is below every other, and so meets `AVAL < 90`."""
+    for name, lost in _decided_by_missing(dataset or source.dataset, condition, counted):
+        source.records.scope.warn(
+            f"Block {source.block.id} counts {count(lost)} only because {name} is "
+            f"missing, which is below every number. Add `and not missing({name})` to `{key}`."
+        )
+
+
+def warn_of_unjudged(source: Source, condition: str, left_out: np.ndarray) -> None:
+    """A subject whose time on treatment is unknown fails `trial.duration > 42`, events and all."""
+    for name, lost in _decided_by_missing(source.subjects.dataset, condition, left_out):
+        source.records.scope.warn(
+            f"Block {source.block.id} leaves out {count(lost, 'subject')} for whom {name} is "
+            f"missing. Give them a value, or say in `of` whether `missing({name})` counts."
+        )
+
+
+def _decided_by_missing(
+    dataset: Dataset, condition: str, rows: np.ndarray
+) -> Iterator[tuple[str, int]]:
+    """Each column, with how many of the rows would turn if its gaps were high and not low."""
     if re.search(r"missing|\bnull\b|(?<![\w.])\.(?!\d)", condition, re.IGNORECASE):
         return
-    inputs = (dataset or source.dataset).inputs(condition)[counted].reset_index(drop=True)
+    inputs = dataset.inputs(condition)[rows].reset_index(drop=True)
+    met = parse(condition).select(inputs)
     for name, values in inputs.items():
         if is_number(values) and values.isna().any():
             raised = values.fillna(_HUGE)
@@ -72,12 +94,9 @@ def warn_of_missing(
             raised = values.astype("str").mask(values.isin(ungraded), "5")
         else:
             continue
-        lost = ~parse(condition).select(inputs.assign(**{name: raised}))
-        if lost.any():
-            source.records.scope.warn(
-                f"Block {source.block.id} counts {count(int(lost.sum()))} only because {name} is "
-                f"missing, which is below every number. Add `and not missing({name})` to `{key}`."
-            )
+        turned = met != parse(condition).select(inputs.assign(**{name: raised}))
+        if turned.any():
+            yield meanings.spelled(str(name)), int(turned.sum())
 
 
 def _orders(condition: str, name: str) -> bool:

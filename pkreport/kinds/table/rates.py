@@ -249,7 +249,7 @@ def _describe(source: Source) -> str:
 def _describe_untimed(source: Source, batch: Batch, among: np.ndarray) -> list[str]:
     if not (untimed := len(np.unique(batch.roster.rows[batch.among & ~among]))):
         return []
-    text = f"Not in the person-years, having no time at risk: {count(untimed, 'subject')}."
+    text = f"Not in the rates, having no time at risk: {count(untimed, 'subject')}."
     if 10 * untimed > len(np.unique(batch.roster.rows[batch.among])):
         remedy = f"Give them a value of {source.block.time} in `columns`, or narrow `of`."
         source.records.scope.warn(f"Block {source.block.id}: {text} {remedy}")
@@ -268,8 +268,8 @@ def _describe_late(source: Source, batch: Batch, time: np.ndarray, days: np.ndar
         unit = "" if stated else f" {column} states no unit, which {column}U would give."
         source.records.scope.warn(
             f"Block {source.block.id}: {text} Name a longer `time` than {column}, or leave them "
-            f"out with the block's `where`. If it starts after day 1, count `until` from then."
-            + unit,
+            f"out with the block's `where`. This check takes the time to start on day 1. A rate "
+            f"of subjects can count `until` from a later day." + unit,
             source.records.sample(late),
         )
     return [text]
