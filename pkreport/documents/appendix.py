@@ -27,19 +27,23 @@ def readings(report: Report) -> Pages:
     """Each choice about what the data mean, with doubts first and marked."""
     doubts = [reading for reading in report.readings if reading.doubt]
     settled = [reading for reading in report.readings if not reading.doubt]
+    labels = ["Dataset", "Topic", "Reading", "Evidence"]
+    if for_review := report.document.notes == "review":
+        labels.append("Setting that settles it")
     rows: list[Row] = []
     for heading, group in ((_DOUBTS, doubts), ("Other readings", settled)):
         if doubts and group:
             rows.append(Row((heading,), heading=True))
-        rows += (_reading_row(reading, indent=int(bool(doubts))) for reading in group)
-    labels = ("Dataset", "Topic", "Reading", "Evidence", "Setting that settles it")
+        rows += (_reading_row(one, int(bool(doubts)), for_review) for one in group)
     table = Table(tuple(Column(label, "left") for label in labels), tuple(rows))
     return table_pages(report, READINGS, "How the data were read", table, "appendix")
 
 
-def _reading_row(reading: Reading, indent: int) -> Row:
+def _reading_row(reading: Reading, indent: int, with_setting: bool) -> Row:
     text = f"DOUBT. {reading.reading}" if reading.doubt else reading.reading
-    values = (reading.dataset or "Study", reading.topic, text, reading.evidence, reading.setting)
+    values = [reading.dataset or "Study", reading.topic, text, reading.evidence]
+    if with_setting:
+        values.append(reading.setting)
     return Row(tuple(map(with_quotes, values)), indent=indent)
 
 

@@ -131,7 +131,7 @@ figures:
     columns: [trial.subject, TRTA, EXTRT, EXDOSE, EXDOSU, ASTDT, ASTDTM, ASTDY]
     labels: {TRTA: Treatment, EXTRT: Drug, EXDOSE: Dose, EXDOSU: Unit, ASTDT: Date, ASTDTM: Date and time, ASTDY: Study day}
   - {number: 16.2.5.2, id: pk-table-by-subject, kind: pk_table, data: adpc, individual: true, name: Individual concentrations, section: 16.2 Subject data listings, requires: ADPC}
-  - {number: 16.2.5.3, id: pk-individuals-by-subject, kind: pk_profile, data: adpc, summary: individual, per_subject: true, number_panels: false, name: Profile of each subject, section: 16.2 Subject data listings, requires: ADPC}
+  - {number: 16.2.5.3, id: pk-individuals-by-subject, kind: pk_profile, data: adpc, summary: individual, per_subject: true, name: Profile of each subject, section: 16.2 Subject data listings, requires: ADPC}
   - {number: 16.2.6.1, id: pk-parameters-by-subject, kind: pk_parameters, data: adpp, individual: true, name: Individual PK parameters, section: 16.2 Subject data listings, requires: ADPP}
   - {number: 16.2.6.2, id: nca-review, kind: nca_review, data: adpp, section: 16.2 Subject data listings, skip: true}
   - number: 16.2.7

@@ -35,6 +35,10 @@ from pkreport.wording import count, listed
 THRESHOLD = 10.0
 """The prolongation, in ms, that ICH E14 asks the upper limit to exclude."""
 _BEYOND = "‡"
+_PEAKS = (
+    "Each dose stands at the geometric mean of its subjects' highest concentrations, "
+    "among those matched to an ECG."
+)
 _FIT, _BINS = Look("#14568f"), Look(marker="circle", marker_color="#ffffff")
 _RANDOM = {
     "unstructured": "a correlated random intercept and slope",
@@ -133,7 +137,7 @@ def effect_sheet(effect: Effect) -> Sheet:
             {"group": "", "category": ""}
         ),
         points,
-        ["Each dose stands at the geometric mean of its subjects' highest concentrations.", *notes],
+        [_PEAKS, *notes],
         cells=[line.cell for line in lines],
         facet=facet,
         label="Predictions",
