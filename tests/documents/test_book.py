@@ -10,7 +10,7 @@ import pytest
 from pypdf import PdfReader
 
 from pkreport import documents
-from pkreport.documents import binding, parts
+from pkreport.documents import appendix, binding, parts
 from pkreport.documents.page import Pages
 from pkreport.model.output import Column, Finding, Row, Table
 from pkreport.model.profile import Lanes, Profiles
@@ -77,6 +77,13 @@ def book(tmp_path_factory):
     for name, content in files.items():
         (folder / name).write_bytes(content)
     return folder, reading.read_pdf(folder / "report.pdf"), sources
+
+
+@pytest.mark.parametrize(("notes", "printed"), [("review", True), ("final", False)])
+def test_only_a_reviewer_is_told_the_setting_that_settles_a_doubt(notes, printed):
+    pages = str(appendix.readings(samples.report(document={"notes": notes}, readings=READINGS)))
+    assert "ANRLO is the limit." in pages
+    assert ("low: A1LO" in pages) == printed
 
 
 def test_the_summary_follows_the_cover_and_its_references_lead_to_the_evidence(book):

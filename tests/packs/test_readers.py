@@ -45,7 +45,8 @@ def test_a_brief_table_has_one_cell_for_each_parameter_and_arm(figure):
         ("4.00 (127.0) [2]", "9.00 (NC) [1]"),
         ("4.00 (2.00, 6.00) [2]", ""),
     ]
-    assert "Cmax (ng/mL), Day 7: 4.00 (10 mg); 9.00 (20 mg)." in DESCRIBERS[output.kind](output)
+    said = "Geometric mean Cmax (ng/mL), Day 7: 4.00 (10 mg, n = 2); 9.00 (20 mg, n = 1)."
+    assert said in DESCRIBERS[output.kind](output)
     with pytest.raises(InputError, match="Remove it, or `individual`"):
         figure("pk_parameters", {"adpp": ADPP}, brief=True, individual=True)
 
