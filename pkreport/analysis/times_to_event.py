@@ -272,7 +272,7 @@ def _first_events(scope: Scope, options: TimeOptions) -> Iterator[Facet]:
     )
     day = "day of the first event within its period" if later else "study day of the first event"
     text = f"Time is the {day}. Others are censored as their follow-up ends."
-    scope.notes += [text, Note(rule)]
+    scope.notes += [text, Note(rule), meanings.describe_meaning(events.dataset, meanings.ONSET)]
     for facet, _ in split_events(events, subjects):
         assert facet.subjects is not None
         members = MemberPeriods(subjects.dataset, facet.subjects)

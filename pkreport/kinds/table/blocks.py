@@ -22,6 +22,7 @@ from pkreport.kinds.table.source import Lacking, Source
 from pkreport.kinds.table.summary import prepare_summary
 from pkreport.kinds.table.taking import (
     average_replicates,
+    note_blanks_passed,
     take_one,
     undated_rivals,
     with_own_averages,
@@ -327,6 +328,8 @@ def _batch(one: Prepared, panel: Panel, frame: pd.DataFrame, parents: np.ndarray
         among = source.members_meeting(block.of.where, one.of_subjects, roster)
     batch = replace(batch[among[batch.member]], among=among)
     take = source.block.take or counter.take
+    if take in ("first", "last"):
+        note_blanks_passed(source, batch, take)
     if block.levels or block.worst:
         batch = _passing_blanks(batch) if take not in (None, "all") else batch
     elif counter.needs_value or take not in (None, "all"):

@@ -249,7 +249,7 @@ def _describe(source: Source) -> str:
 def _describe_untimed(source: Source, batch: Batch, among: np.ndarray) -> list[str]:
     if not (untimed := len(np.unique(batch.roster.rows[batch.among & ~among]))):
         return []
-    text = f"Not in the rates, having no time at risk: {count(untimed, 'subject')}."
+    text = f"Left out with their events, having no time at risk: {count(untimed, 'subject')}."
     if 10 * untimed > len(np.unique(batch.roster.rows[batch.among])):
         remedy = f"Give them a value of {source.block.time} in `columns`, or narrow `of`."
         source.records.scope.warn(f"Block {source.block.id}: {text} {remedy}")

@@ -50,6 +50,15 @@ def take_one(source: Source, batch: Batch, take: str) -> tuple[Batch, np.ndarray
     return batch[batch.item == highest_within(batch.member, batch.item)], unsettled
 
 
+def note_blanks_passed(source: Source, batch: Batch, take: str) -> None:
+    """An ongoing first episode has no duration, so the first duration is that of the second."""
+    blank = np.isnan(batch.value)
+    if np.isin(batch.member[blank], batch.member[~blank]).any():
+        source.records.scope.notes.append(
+            f"A record without a value is passed over, even if it is the subject's {take}."
+        )
+
+
 def undated_rivals(source: Source, batch: Batch, taken: Batch) -> np.ndarray:
     """The rows that were passed over only for want of a date, and have another value."""
     undated = np.isnan(source.numbers(meanings.ORDER, "take"))

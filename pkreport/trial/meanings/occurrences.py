@@ -92,7 +92,7 @@ def _event_sort(sort: str, dataset: Dataset) -> Found:
         named, counted = ", else ".join(one.columns), " or ".join(one.counted)
         rule = f"{named} is {counted}" if counted else f"{named} marks none"
         unclear = listed(value or "a blank" for value in one.unclear)
-        rules.append(f"{rule} (not counted: {unclear})" if unclear else rule)
+        rules.append(f"{rule} (taken as no: {unclear})" if unclear else rule)
         events.doubt_unclear(dataset, sort, one)
     for found in events.contradictions(dataset):
         if found.sort == sort:
