@@ -29,6 +29,7 @@ from pkreport.trial.roles import role_by_name
 Entry = dict[str, Any]
 
 _NAMING = ("id", "kind", "standard", "data", "skip")
+_TOO_SPARSE = "That is there, but its sampling times give no such profile."
 _PROPOSED_ONLY = ("concentrations", "parameters", "antibodies")
 """Their records need choices that only a proposal makes, such as of the specimen."""
 
@@ -56,7 +57,8 @@ def apply_pack(draft: Draft, name: str, offers: Sequence[Offer]) -> None:
         if len(draft.figures) > start:
             _dress(draft.figures[start:], entry)
         elif role in _PROPOSED_ONLY and any(draft.roles[one] for one in draft.roles if one == role):
-            why = reasons.get(entry["id"], "")
+            sparse = _TOO_SPARSE if entry.get("kind") == "pk_profile" else ""
+            why = reasons.get(entry["id"], sparse)
             draft.unused[entry["id"]] = f"It needs {entry['requires']}. {why}".strip()
         else:
             draft.figures.append(Figure(entry | {"data": (_usual(entry) | entry)["data"]}))

@@ -238,3 +238,25 @@ def test_a_rate_of_deaths_notes_those_after_the_time_at_risk(make):
 def test_an_untitled_table_is_named_after_its_data(labs):
     output = labs({"count": "1"}, params=["ALT", "PLAT"])
     assert (len(output.panels), output.name) == (2, "Summary of ADLB")
+
+
+def test_a_first_value_says_that_it_passes_over_a_blank(make):
+    block = {"summary": "ADURN", "take": "first", "stats": ["mean"]}
+    passed = make(block, adae=ADAE.assign(ADURN=[None, 5, 20]))
+    assert stat(passed, "mean") == [12.5]
+    assert "passed over, even if it is the subject's first" in notes(passed)
+    assert "passed over" not in notes(make(block, adae=ADAE.assign(ADURN=[1, 5, 20])))
+
+
+def test_a_blank_causality_is_said_to_be_unrelated(make):
+    output = make({"count": "not trial.related"}, adae=ADAE.assign(AEREL=["RELATED"] * 2 + [""]))
+    assert stat(output, "n") == [1]
+    assert "taken as no: a blank" in notes(output)
+
+
+def test_a_curve_says_that_onsets_are_imputed(figure):
+    adae = ADAE.drop(columns=["ASTDT", "ASTDY"]).assign(
+        AESTDTC=["2021-01-10", "2021-02", "2021-03"]
+    )
+    output = figure("kaplan_meier", {"adae": adae, "adsl": ADSL})
+    assert "Day of onset: imputed for 2 records" in notes(output)

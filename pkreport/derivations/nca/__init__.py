@@ -14,6 +14,7 @@ from pkreport.derivations.nca.describing import name_profiles
 from pkreport.derivations.nca.doubts import (
     doubt_above_limit,
     doubt_incomplete,
+    doubt_later_doses,
     doubt_sparse,
     note_rules,
     note_shapes,
@@ -59,6 +60,7 @@ def derive(dataset: Dataset, options: NcaOptions) -> Derived:
     analysis = _analyse(samples, rows, profiles, options)
     note_rules(dataset, options)
     note_shapes(samples, analysis, profiles, options)
+    doubt_later_doses(samples, rows)
     doubt_sparse(samples, rows, profiles, options)
     doubt_above_limit(samples, profiles)
     doubt_samples(dataset, samples.rows.index, doses=not options.dose)

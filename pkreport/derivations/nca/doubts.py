@@ -101,6 +101,30 @@ def note_shapes(
         )
 
 
+def doubt_later_doses(samples: Samples, rows: pd.DataFrame) -> None:
+    """Doses with a date and no time place no sample, yet show one that follows a later dose."""
+    if (doses := samples.timing.doses) is None:
+        return
+    table, day = doses.table.astype({"subject": "str"}), 24 * samples.timing.hour
+    by_subject = table.groupby("subject")
+    table = table.assign(given=table["at"] - by_subject["at"].transform("min"))
+    alone = by_subject["drug"].transform("nunique") == 1
+    table = table[alone & ~table["timed"] & (table["amount"] > 0)]
+    last = rows[rows["conc"] > 0].sort_values("time").drop_duplicates("dose_id", keep="last")
+    pairs = last.astype({"subject": "str"}).merge(table[["subject", "given"]], on="subject")
+    since = pairs["given"] - (pairs["first"] - pairs["time"])
+    if len(late := pairs["row"][(since >= day) & (since + day <= pairs["time"])].unique()):
+        doubt(
+            samples.dataset,
+            samples.concentration,
+            "NCA dose",
+            reading="A profile holds samples that were drawn after a later dose, so its Cmax, "
+            "Tmax and areas are not those of one dose.",
+            evidence=f"That is by {doses.source}, in {name_profiles(samples.dataset, late)}.",
+            otherwise="Leave the later samples out with `where` in its entry of `derive`",
+        )
+
+
 def doubt_incomplete(
     samples: Samples, rows: pd.DataFrame, analysis: Analysis, profiles: pd.DataFrame
 ) -> None:

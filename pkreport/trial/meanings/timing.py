@@ -129,9 +129,7 @@ def shared_timepoints(dataset: Dataset) -> pd.Categorical:
 
 MEANINGS = {
     "day": Meaning("Study day", _day),
-    "onset": Meaning(
-        "Day of onset", _onset, final={"imputed": "Some days of onset are imputed."}
-    ),
+    "onset": Meaning("Day of onset", _onset, final={"imputed": "Some days of onset are imputed."}),
     "order": Meaning("Order in time", _order),
     "occasion": Meaning("Occasion", occasions),
     "timepoint": Meaning("Timepoint", timepoints),
