@@ -260,3 +260,25 @@ def test_a_curve_says_that_onsets_are_imputed(figure):
     )
     output = figure("kaplan_meier", {"adae": adae, "adsl": ADSL})
     assert "Day of onset: imputed for 2 records" in notes(output)
+
+
+@pytest.mark.parametrize("key", ["count", "where"])
+def test_records_that_fail_for_want_of_a_date_are_not_dropped_in_silence(make, key):
+    adsl = ADSL.assign(TRTEDT=["2021-12-31", "2021-07-02", None])
+    block = {"count": "1", key: "ASTDT <= TRTEDT + 28"}
+    assert "leaves out 1 record with no TRTEDT" in warnings(make(block, adsl=adsl))
+    mended = make(block | {key: "ASTDT <= TRTEDT + 28 or missing(TRTEDT)"}, adsl=adsl)
+    assert (stat(mended, "n"), "no TRTEDT" in warnings(mended)) == ([2], False)
+    window = make({"count": "1", key: "1 <= ASTDY <= 28"}, adae=ADAE.assign(ASTDY=[10, 32, None]))
+    assert "leaves out 1 record with no ASTDY" in warnings(window)
+
+
+def test_a_summary_of_changes_counts_the_results_beyond_a_limit(figure):
+    adlb = table("""
+        USUBJID,PARAMCD,AVISIT,ADY,AVAL,AVALC,BASE,CHG
+        a,EOS,Week 4,28,0.1,0.1,0.5,-0.4
+        b,EOS,Week 4,28,,<0.02,0.6,
+    """)
+    rows = [{"id": "a", "summary": "CHG", "take": "last"}]
+    output = figure("table", {"adlb": adlb, "adsl": ADSL}, rows=rows)
+    assert "o change is known for 1 result beyond a limit" in notes(output)

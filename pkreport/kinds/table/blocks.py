@@ -13,8 +13,9 @@ from pkreport.analysis.formats import Formats, fit_formats
 from pkreport.columns import group_places, present
 from pkreport.errors import suggest
 from pkreport.expr import parse
-from pkreport.kinds.table.counts import prepare_count, warn_of_missing, warn_of_unjudged
+from pkreport.kinds.table.counts import prepare_count
 from pkreport.kinds.table.levels import prepare_levels
+from pkreport.kinds.table.missing_values import warn_of_missing, warn_of_undated, warn_of_unjudged
 from pkreport.kinds.table.options import Among, Block
 from pkreport.kinds.table.rates import prepare_rate
 from pkreport.kinds.table.select import Panel
@@ -107,6 +108,7 @@ def prepare(source: Source, parent: str | None) -> Prepared:
     if block.where:
         met = source.matches(block.where, "where")
         warn_of_missing(source, block.where, "where", selected & met)
+        warn_of_undated(source, block.where, "where", selected & ~met)
         selected &= met | source.is_timed(block.where)  # Then each member is tested.
     if block.rate and block.levels and block.take:  # The highest is that of the events counted.
         selected &= source.matches(block.rate, "rate")
@@ -125,6 +127,7 @@ def prepare(source: Source, parent: str | None) -> Prepared:
         else:
             of_records = source.matches(block.of.where, "of")
             warn_of_missing(source, block.of.where, "of", of_records & selected)
+            warn_of_undated(source, block.of.where, "of", ~of_records & selected)
         if counter.needs_value and of_records is not None:
             of_records = of_records & ~np.isnan(counter.value)
     elif block.of == "with_value":

@@ -2,25 +2,20 @@
 
 from __future__ import annotations
 
-import re
-from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from pkreport.columns import is_number
 from pkreport.expr import parse
+from pkreport.kinds.table.missing_values import warn_of_missing, warn_of_undated
 from pkreport.kinds.table.source import Source
 from pkreport.kinds.table.tally import Batch, Counter, Line, Tally, Unused, tally_lines
 from pkreport.layout.fields import RISK_DIFFERENCE, SHARE, WITH_EVENTS, Field, Form
-from pkreport.parse.categories import is_grade, signed_grade
 from pkreport.trial import meanings
-from pkreport.trial.dataset import Dataset
 from pkreport.trial.meanings.changes import CHANGES
 from pkreport.trial.results import read_results, result_column
 from pkreport.wording import count
-
-_HUGE = 1e100
 
 
 def share_form(source: Source) -> Form:
@@ -58,58 +53,20 @@ def condition_value(source: Source, condition: str) -> tuple[np.ndarray, str]:
     return np.where(source.is_stated(column), numbers, np.nan), column
 
 
-def warn_of_missing(
-    source: Source, condition: str, key: str, counted: np.ndarray, dataset: Dataset | None = None
-) -> None:
-    """In SAS's language a missing number is below every other, and so meets `AVAL < 90`."""
-    for name, lost in _decided_by_missing(dataset or source.dataset, condition, counted):
-        source.records.scope.warn(
-            f"Block {source.block.id} counts {count(lost)} only because {name} is "
-            f"missing, which is below every number. Add `and not missing({name})` to `{key}`."
-        )
-
-
-def warn_of_unjudged(source: Source, condition: str, left_out: np.ndarray) -> None:
-    """A subject whose time on treatment is unknown fails `trial.duration > 42`, events and all."""
-    for name, lost in _decided_by_missing(source.subjects.dataset, condition, left_out):
-        source.records.scope.warn(
-            f"Block {source.block.id} leaves out {count(lost, 'subject')} for whom {name} is "
-            f"missing. Give them a value, or say in `of` whether `missing({name})` counts."
-        )
-
-
-def _decided_by_missing(
-    dataset: Dataset, condition: str, rows: np.ndarray
-) -> Iterator[tuple[str, int]]:
-    """Each column, with how many of the rows would turn if its gaps were high and not low."""
-    if re.search(r"missing|\bnull\b|(?<![\w.])\.(?!\d)", condition, re.IGNORECASE):
-        return
-    inputs = dataset.inputs(condition)[rows].reset_index(drop=True)
-    met = parse(condition).select(inputs)
-    for name, values in inputs.items():
-        if is_number(values) and values.isna().any():
-            raised = values.fillna(_HUGE)
-        elif not is_number(values) and is_grade(name) and _orders(condition, name):
-            ungraded = [text for text in values.unique() if np.isnan(signed_grade(text))]
-            raised = values.astype("str").mask(values.isin(ungraded), "5")
-        else:
-            continue
-        turned = met != parse(condition).select(inputs.assign(**{name: raised}))
-        if turned.any():
-            yield meanings.spelled(str(name)), int(turned.sum())
-
-
-def _orders(condition: str, name: str) -> bool:
-    """Whether a test holds these grades against a number, and so reads them as numbers."""
-    own = (one.written for one in parse(condition).conditions() if name in one.columns)
-    return any('"' not in text and "'" not in text for text in own)
-
-
 def without_number(source: Source, selected: np.ndarray) -> Unused:
     results = read_results(source.dataset, result_column(source.dataset))
     return Unused(
         selected & results.only_bounded,
         lambda rows: f"Left out, being beyond a limit and without a number: {count(len(rows))}.",
+    )
+
+
+def without_change(source: Source, unchanged: np.ndarray) -> Unused:
+    """A QTcF of `>500` is past a cut on values, but its rise is not known."""
+    results = read_results(source.dataset, result_column(source.dataset))
+    return Unused(
+        unchanged & results.only_bounded,
+        lambda rows: f"No change is known for {count(len(rows), 'result')} beyond a limit.",
     )
 
 
@@ -126,6 +83,7 @@ def prepare_count(source: Source, selected: np.ndarray) -> Counter:
     # Either key leaves out a record that lacks the first column, but not one that lacks another.
     valued = ~np.isnan(value) if block.of == "with_value" or block.take else True
     warn_of_missing(source, condition, "count", met & selected & valued)
+    warn_of_undated(source, condition, "count", ~met & selected & valued)
     measured = block.of == "with_value" and column in (
         meanings.VALUE,
         result_column(source.dataset),

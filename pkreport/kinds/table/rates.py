@@ -10,9 +10,10 @@ from pkreport.analysis.event_window import narrowed_days
 from pkreport.columns import present, recode, reorder
 from pkreport.config.shell import stats_in
 from pkreport.expr import parse
-from pkreport.kinds.table.counts import condition_label, condition_value, warn_of_missing
+from pkreport.kinds.table.counts import condition_label, condition_value
 from pkreport.kinds.table.level_values import Level, read_levels
 from pkreport.kinds.table.levels import Nest, level_heading
+from pkreport.kinds.table.missing_values import warn_of_missing, warn_of_undated
 from pkreport.kinds.table.source import Source, is_time_to_event
 from pkreport.kinds.table.summary import DIFFERENCE_LIMITS
 from pkreport.kinds.table.tally import (
@@ -47,6 +48,7 @@ def prepare_rate(source: Source, selected: np.ndarray) -> Counter:
     block, confidence = source.block, source.options.confidence
     met = source.matches(str(block.rate), "rate")
     warn_of_missing(source, str(block.rate), "rate", met & selected)
+    warn_of_undated(source, str(block.rate), "rate", ~met & selected)
     levels = read_levels(source, selected)
     of_subjects = source.subjects.dataset.has(str(block.time)) or not source.dataset.holds(
         str(block.time)
@@ -249,7 +251,7 @@ def _describe(source: Source) -> str:
 def _describe_untimed(source: Source, batch: Batch, among: np.ndarray) -> list[str]:
     if not (untimed := len(np.unique(batch.roster.rows[batch.among & ~among]))):
         return []
-    text = f"Left out with their events, having no time at risk: {count(untimed, 'subject')}."
+    text = f"Left out altogether, having no time at risk: {count(untimed, 'subject')}."
     if 10 * untimed > len(np.unique(batch.roster.rows[batch.among])):
         remedy = f"Give them a value of {source.block.time} in `columns`, or narrow `of`."
         source.records.scope.warn(f"Block {source.block.id}: {text} {remedy}")

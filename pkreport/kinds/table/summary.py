@@ -10,7 +10,7 @@ import pandas as pd
 from pkreport.columns import present
 from pkreport.config.shell import stats_in
 from pkreport.config.statistics import LABELS, percentile_of
-from pkreport.kinds.table.counts import without_number
+from pkreport.kinds.table.counts import without_change, without_number
 from pkreport.kinds.table.source import Lacking, Source
 from pkreport.kinds.table.tally import Batch, Counter, Line, Roster, Tally, Unused, split_records
 from pkreport.layout.fields import each_stat
@@ -20,6 +20,7 @@ from pkreport.trial import meanings, standard, units
 from pkreport.trial.characteristics import NAMES
 from pkreport.trial.dataset import ColumnError
 from pkreport.trial.magnitudes import doubt_impossible, doubt_unstated_units
+from pkreport.trial.meanings.changes import CHANGES
 from pkreport.trial.results import read_results, result_column
 from pkreport.wording import count
 
@@ -77,6 +78,8 @@ def prepare_summary(source: Source, selected: np.ndarray) -> Counter:
         lambda rows: f"Beyond a limit, and taken at the number in the data: {count(len(rows))}.",
     )
     unused = [without_number(source, selected), numbered] if bounded.any() else []
+    if column in CHANGES and source.dataset.has(result_column(source.dataset)):
+        unused.append(without_change(source, selected & np.isnan(value)))
     return Counter(tally, form, value, column, heading, needs_value=True, unused=unused)
 
 

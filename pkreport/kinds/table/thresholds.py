@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from pkreport.columns import each, present
-from pkreport.kinds.table.counts import share_form
+from pkreport.kinds.table.counts import share_form, without_change
 from pkreport.kinds.table.source import Lacking, Source
 from pkreport.kinds.table.tally import Batch, Counter, Line, Tally, Unused, tally_lines
 from pkreport.parse.categories import is_grade
@@ -85,7 +85,7 @@ def prepare_thresholds(source: Source, selected: np.ndarray) -> Counter:
     else:
         _refuse_mixed_units(source, selected & ~np.isnan(value))
     if meanings.is_change(column) and source.dataset.holds(result_column(source.dataset)):
-        unused.append(_without_change(source, selected & np.isnan(value)))
+        unused.append(without_change(source, selected & np.isnan(value)))
     banded = block.bands or not all(cut.direction for cut in cuts)
     take = ("min" if directions == {-1} else "max") if banded else None
     guesses = banded and not block.take and len(directions) != 1
@@ -262,15 +262,6 @@ def _unlimited(source: Source, used: np.ndarray, limit: np.ndarray, name: str) -
         text = describe(np.flatnonzero(lost))
         source.records.scope.warn(f"{text} Define ANRLO and ANRHI for them in `columns`.")
     return Unused(lost, describe)
-
-
-def _without_change(source: Source, unchanged: np.ndarray) -> Unused:
-    """A QTcF of `>500` is past a cut on values, but its rise is not known."""
-    results = read_results(source.dataset, result_column(source.dataset))
-    return Unused(
-        unchanged & results.only_bounded,
-        lambda rows: f"No change is known for {count(len(rows), 'result')} beyond a limit.",
-    )
 
 
 def _converted(
