@@ -282,3 +282,11 @@ def test_a_summary_of_changes_counts_the_results_beyond_a_limit(figure):
     rows = [{"id": "a", "summary": "CHG", "take": "last"}]
     output = figure("table", {"adlb": adlb, "adsl": ADSL}, rows=rows)
     assert "o change is known for 1 result beyond a limit" in notes(output)
+
+
+def test_screen_failures_that_nothing_marks_are_not_put_at_0_in_silence(make):
+    adsl = ADSL.assign(RANDFL=list("YYN"), TRTSDT=["2021-01-01", "2021-01-01", None])
+    block = {"count": "trial.screen_failure", "data": "adsl"}
+    assert "RANDFL is not Y for 1 subject" in warnings(make(block, adsl=adsl))
+    marked = make(block, adsl=adsl.assign(SCRFFL=list("NNY")))
+    assert "Nobody counts as a screen failure" not in warnings(marked)

@@ -174,7 +174,8 @@ def _doubt_cut_short(samples: Samples, analysis: Analysis, profiles: pd.DataFram
     last = points.sort_values("time").drop_duplicates("profile", keep="last").set_index("profile")
     last = last[points.groupby("profile").size().reindex(last.index) > 2]
     own = profiles.iloc[last.index].set_axis(last.index)
-    usual = last["time"].groupby(own.groupby(_ALIKE, dropna=False).ngroup()).transform("median")
+    alike = own.groupby([*_ALIKE, "steady"], dropna=False).ngroup()
+    usual = last["time"].groupby(alike).transform("median")
     short = (last["time"] < _CUT_SHORT * usual) & (last["conc"] > 0) & ~last["blq"]
     if len(rows := own["row"][short & ~own["urine"] & (own["flag"] == "")]):
         doubt(

@@ -68,7 +68,24 @@ def _known_screen_failure(dataset: Dataset) -> Found:
     unseen = dataset.study.plan.blind and not rule
     if unseen and np.isnan(dates.first_dose(dataset).date).any() and _hides_failures(dataset):
         raise LeftOut("Only the arm could tell who failed screening, and blinding hides it.")
+    if not rule:
+        _doubt_unmarked_failures(dataset)
     return failed, rule
+
+
+def _doubt_unmarked_failures(dataset: Dataset) -> None:
+    if (name := dataset.first(("ENRLFL", "RANDFL"))) is None:
+        return
+    outside = ~flagged(dataset, name) & np.isnan(dates.first_dose(dataset).date)
+    if outside.any() and not outside.all():
+        doubt(
+            dataset,
+            name,
+            "screen failures",
+            reading="Nobody counts as a screen failure, since no column marks one.",
+            evidence=f"But {name} is not Y for {count(int(outside.sum()), 'subject')} never dosed.",
+            otherwise="Define SCRFFL in `columns` as Y for those who failed",
+        )
 
 
 def _hides_failures(dataset: Dataset) -> bool:
