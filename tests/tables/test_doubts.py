@@ -3,6 +3,8 @@
 import pandas as pd
 import pytest
 
+from pkreport.config.document import DocumentSettings
+from pkreport.documents.notes import Wording
 from pkreport.errors import InputError
 from tests.helpers import notes, stat, table, warnings
 
@@ -252,6 +254,8 @@ def test_a_blank_causality_is_said_to_be_unrelated(make):
     output = make({"count": "not trial.related"}, adae=ADAE.assign(AEREL=["RELATED"] * 2 + [""]))
     assert stat(output, "n") == [1]
     assert "taken as no: a blank" in notes(output)
+    final = Wording.of(output, DocumentSettings(notes="final"))(output.panels[0].footnotes)
+    assert "Nor does a causality that is missing" in " ".join(final)
 
 
 def test_a_curve_says_that_onsets_are_imputed(figure):

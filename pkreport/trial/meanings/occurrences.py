@@ -35,11 +35,12 @@ _FINAL_CONCOMITANT = {
     _UNFLAGGED: "One that began later counts too if the sponsor flags it as on treatment.",
     _SINGLE_DOSE: "After a single dose, one that began by the end of the study counts too.",
 }
+_AS_NO = "taken as no"
 _FINAL_SORTS = {
     "related": {
         "": "An event is related if its causality is recorded as related, or as at least possible. "
         "An unlikely relation does not count.",
-        "not counted": "Nor does a causality that is missing or unclear.",
+        _AS_NO: "Nor does a causality that is missing or unclear.",
     }
 }
 
@@ -92,7 +93,7 @@ def _event_sort(sort: str, dataset: Dataset) -> Found:
         named, counted = ", else ".join(one.columns), " or ".join(one.counted)
         rule = f"{named} is {counted}" if counted else f"{named} marks none"
         unclear = listed(value or "a blank" for value in one.unclear)
-        rules.append(f"{rule} (taken as no: {unclear})" if unclear else rule)
+        rules.append(f"{rule} ({_AS_NO}: {unclear})" if unclear else rule)
         events.doubt_unclear(dataset, sort, one)
     for found in events.contradictions(dataset):
         if found.sort == sort:
