@@ -13,12 +13,12 @@ from pkreport.kinds.table.source import Source
 from pkreport.parse.categories import is_grade, signed_grade
 from pkreport.trial import meanings
 from pkreport.trial.dataset import Dataset
+from pkreport.trial.meanings.timing import DATED
 from pkreport.wording import count
 
 _HUGE = 1e100
 _OF_MISSING = r"missing|\bnull\b|(?<![\w.])\.(?!\d)"
 """A condition that speaks of missing values has been written with them in mind."""
-_DATED = r"(DT|DTM|DY|^TRIAL\.(DAY|ONSET))$"
 
 
 def warn_of_missing(
@@ -45,7 +45,7 @@ def warn_of_undated(source: Source, condition: str, key: str, left_out: np.ndarr
     """With no last dose, even an event of day 1 fails `ASTDT <= TRTEDT + 28`."""
     if re.search(_OF_MISSING, condition, re.IGNORECASE):
         return
-    if not (dated := [name for name in parse(condition).columns if re.search(_DATED, name)]):
+    if not (dated := [name for name in parse(condition).columns if re.search(DATED, name)]):
         return
     every = source.dataset.inputs(condition)
     inputs = every[left_out].reset_index(drop=True)

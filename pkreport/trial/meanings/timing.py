@@ -15,6 +15,9 @@ from pkreport.trial.placing import record_periods
 from pkreport.trial.results import param_codes
 from pkreport.wording import count
 
+DATED = r"(DT|DTM|DY|^TRIAL\.(DAY|ONSET))$"
+"""The names of columns that hold a date or a study day."""
+
 _LONGEST_PAUSE = 30 * 60
 """In seconds, between two replicates."""
 
